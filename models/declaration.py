@@ -1,0 +1,216 @@
+"""What a model declares. Kernels, derivatives, controls and checks are all derived from it."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import date
+from functools import cached_property
+
+import sympy as sp
+
+from .quantities import (
+    Compartment,
+    Formula,
+    Group,
+    Parameter,
+    Section,
+    Stock,
+    Window,
+    quantities_in,
+)
+
+
+@dataclass(frozen=True)
+class Flow:
+    """People moving between two compartments. `rate` is the whole flow per day, not per person."""
+
+    source: Compartment
+    target: Compartment
+    rate: Formula
+
+
+@dataclass(frozen=True)
+class Series:
+    """A curve that a run reports, one value a day."""
+
+    name: str
+    label: str
+    formula: Formula
+    unit: str = "people"
+    _: KW_ONLY
+    #: Report the formula's increase over the day ending then. Undefined on day 0.
+    daily: bool = False
+    #: A threshold to draw beside the series, such as the beds. `days_over` counts against it.
+    limit: "Series | None" = None
+    #: The same series for each group of the population.
+    parts: Sequence["Series"] = ()
+    group: Group | None = None
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """A joint limit on parameters: `margin` may not be negative. `names` are the inputs to blame."""
+
+    margin: Formula
+    message: str
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A starting scenario. `values` holds only what differs from the parameters' defaults."""
+
+    name: str
+    label: str
+    days: int
+    start_date: date | None = None
+    values: Mapping[str, float] = field(default_factory=dict)
+    #: Dated changes, as (day, values).
+    changes: Sequence[tuple[float, Mapping[str, float]]] = ()
+
+
+@dataclass(frozen=True)
+class Policy:
+    """A named setting of all the levers: the preset's, except for `values`."""
+
+    name: str
+    label: str
+    help: str
+    values: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Headline:
+    """An outcome worth showing. `noun` completes "about 790 fewer ..." for counts of people."""
+
+    outcome: str
+    label: str
+    noun: str = ""
+    #: Whether policy aims to lower it. Levers are then described by how far they do.
+    lower_is_better: bool = True
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Series that are drawn together, each split by group if `by_group`."""
+
+    title: str
+    series: tuple[str, ...]
+    by_group: bool = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Model:
+    """One epidemic model. Time is in days."""
+
+    name: str
+    title: str
+    #: The question that the model answers, in one line.
+    question: str
+    source: str
+    #: Errata and limits, in plain words.
+    notes: Sequence[str] = ()
+
+    parameters: Sequence[Parameter]
+    flows: Sequence[Flow]
+    #: The rate of change of each stock that is not a compartment.
+    stocks: Mapping[Stock, Formula] = field(default_factory=dict)
+    #: Values on day 0. States that are left out start at 0.
+    initial: Mapping[Stock, Formula]
+    requirements: Sequence[Requirement] = ()
+    #: Upper bounds on the rates per person and day, from parameters alone. The largest sets the step.
+    fastest_rates: Sequence[Formula]
+    #: The fewest steps a day. Kinks from `Min` and `Max` need more than the rates alone.
+    min_steps: int = 2
+
+    series: Sequence[Series]
+    #: Named outcomes: each is its series' value on the last day.
+    outcomes: Sequence[Series] = ()
+
+    presets: Sequence[Preset]
+    policies: Sequence[Policy] = ()
+    #: The figures above the charts.
+    headlines: Sequence[Headline]
+    #: Outcomes that levers are ranked by. The first is the default outcome.
+    goals: Sequence[Headline]
+    #: The first is the main chart.
+    charts: Sequence[Chart]
+
+    def __post_init__(self) -> None:
+        used = quantities_in(*self.formulas)
+        declared = {*self.parameters, *self.states}
+        for quantity in used:
+            if isinstance(quantity, Parameter | Stock) and quantity not in declared:
+                raise ValueError(f"{self.name} uses '{quantity.name}' but does not declare it.")
+        reported = [*self.series, *(part for series in self.series for part in series.parts)]
+        for items in (self.parameters, self.states, reported):
+            name, count = Counter(item.name for item in items).most_common(1)[0]
+            if count > 1:
+                raise ValueError(f"{self.name} declares '{name}' twice.")
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}>"
+
+    @property
+    def formulas(self) -> list[Formula]:
+        reported = [*self.series_by_name.values(), *self.outcomes]
+        return [
+            *(flow.rate for flow in self.flows),
+            *self.stocks.values(),
+            *self.initial.values(),
+            *(series.formula for series in reported),
+        ]
+
+    @cached_property
+    def compartments(self) -> tuple[Compartment, ...]:
+        ends = (end for flow in self.flows for end in (flow.source, flow.target))
+        return tuple(dict.fromkeys(ends))
+
+    @cached_property
+    def states(self) -> tuple[Stock, ...]:
+        return (*self.compartments, *self.stocks)
+
+    @cached_property
+    def rates(self) -> dict[Stock, sp.Expr]:
+        """The time derivative of every state."""
+        terms: dict[Stock, list[Formula]] = {compartment: [] for compartment in self.compartments}
+        for flow in self.flows:
+            terms[flow.source].append(-flow.rate)
+            terms[flow.target].append(flow.rate)
+        terms |= {stock: [rate] for stock, rate in self.stocks.items()}
+        return {state: sp.Add(*map(sp.sympify, parts)) for state, parts in terms.items()}
+
+    @cached_property
+    def windows(self) -> tuple[Window, ...]:
+        return tuple(q for q in quantities_in(*self.formulas) if isinstance(q, Window))
+
+    @cached_property
+    def parameter_by_name(self) -> dict[str, Parameter]:
+        return {parameter.name: parameter for parameter in self.parameters}
+
+    @cached_property
+    def series_by_name(self) -> dict[str, Series]:
+        """Every reported series: those declared, then their parts and limits."""
+        parts = (part for series in self.series for part in series.parts)
+        limits = (series.limit for series in self.series if series.limit)
+        return {series.name: series for series in (*self.series, *parts, *limits)}
+
+    @cached_property
+    def levers(self) -> tuple[Parameter, ...]:
+        return tuple(parameter for parameter in self.parameters if parameter.lever)
+
+    @cached_property
+    def sections(self) -> dict[Section, list[Parameter]]:
+        sections: dict[Section, list[Parameter]] = {}
+        for parameter in self.parameters:
+            sections.setdefault(parameter.section, []).append(parameter)
+        return sections
+
+    @cached_property
+    def timings(self) -> frozenset[str]:
+        """The names of the windows' starts and lengths."""
+        return frozenset(end.name for w in self.windows for end in (w.start, w.length))
+
+    def can_change(self, name: str) -> bool:
+        """Whether a dated change may set this parameter."""
+        return not self.parameter_by_name[name].initial and name not in self.timings

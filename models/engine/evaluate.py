@@ -1,0 +1,110 @@
+"""Running graph nodes with NumPy: everything outside the time loop, for many days or runs at once."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .emit import Block
+from .graph import INPUTS
+from .system import System
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+#: Gives the value of an input, such as ("state", 3), in any shape that broadcasts.
+Reader = Callable[[str, int], Any]
+
+
+def _matrices(entries: Sequence[Any]) -> Floats:
+    size = math.isqrt(len(entries))
+    stacked = np.stack(np.broadcast_arrays(*entries), axis=-1)
+    # LAPACK refuses NaN. The states that caused one are refused after this, by name.
+    return np.nan_to_num(stacked).reshape(*stacked.shape[:-1], size, size)
+
+
+def _radius(*entries: Any) -> Any:
+    return np.abs(np.linalg.eigvals(_matrices(entries))).max(axis=-1)
+
+
+def _leading_vector(matrices: Floats) -> Any:
+    values, vectors = np.linalg.eig(matrices)
+    leading = values.real.argmax(axis=-1)[..., None, None]
+    return np.abs(np.take_along_axis(vectors, leading, axis=-1))[..., 0]
+
+
+def _radius_slope(*entries_and_slopes: Any) -> Any:
+    """l' dA r / l' r, with the Perron vectors l and r. 0 where a repeated root leaves none."""
+    half = len(entries_and_slopes) // 2
+    matrices, slopes = _matrices(entries_and_slopes[:half]), _matrices(entries_and_slopes[half:])
+    right, left = _leading_vector(matrices), _leading_vector(matrices.swapaxes(-1, -2))
+    overlap = (left * right).sum(axis=-1)
+    slope = np.einsum("...i,...ij,...j->...", left, slopes, right)
+    return np.where(overlap > 1e-12, slope / overlap, 0.0)
+
+
+FUNCTIONS = {
+    "exp_": np.exp,
+    "log_": np.log,
+    "abs_": np.abs,
+    "min_": np.minimum,
+    "max_": np.maximum,
+    "select_": lambda condition, yes, no: np.where(condition, yes, no)[()],
+    "radius_": _radius,
+    "radius_slope_": _radius_slope,
+}
+
+
+class Formulas:
+    """Some nodes of a system as a function of its inputs.
+
+    With `active` parameters it returns the nodes' tangents instead of their values.
+    """
+
+    def __init__(
+        self, system: System, roots: Sequence[int], active: Sequence[int] | None = None
+    ) -> None:
+        graph, roots = system.graph.copy(), list(roots)
+        if active is not None:
+            roots = graph.differentiate(roots, system.seeds(graph, active))
+        inputs = [index for index in graph.needed_by(roots) if graph.nodes[index].op in INPUTS]
+        self.inputs = [(graph.nodes[index].op, int(graph.nodes[index].value)) for index in inputs]
+        self.states = np.array(sorted(i for op, i in self.inputs if op == "state"), np.int64)
+        self.parameters = frozenset(i for op, i in self.inputs if op == "parameter")
+        names = {index: f"given{index}" for index in inputs}
+        block = Block(graph, roots, names)
+        block.add(f"return [{', '.join([block.value(root) for root in roots])}]")
+        namespace: dict[str, Any] = dict(FUNCTIONS)
+        exec(f"def formulas({', '.join(names.values())}):\n    {block.take(1)}", namespace)
+        self._function: Callable[..., list[Any]] = namespace["formulas"]
+
+    def __call__(self, read: Reader) -> list[Any]:
+        with np.errstate(all="ignore"):  # an undefined value is NaN, for callers to judge
+            return self._function(*(read(op, index) for op, index in self.inputs))
+
+
+@lru_cache(maxsize=512)
+def formulas(
+    system: System, roots: tuple[int, ...], active: tuple[int, ...] | None = None
+) -> Formulas:
+    return Formulas(system, roots, active)
+
+
+def stack(values: Sequence[Any], shape: tuple[int, ...]) -> Floats:
+    """Values that broadcast to `shape`, as one array with a new first axis."""
+    stacked = np.empty((len(values), *shape))
+    for index, value in enumerate(values):
+        stacked[index] = value
+    return stacked
+
+
+def of_parameters(system: System, nodes: Sequence[int], rows: Floats) -> Floats:
+    """(rows, nodes): formulas that use parameters alone, for each row of parameters."""
+    compute = formulas(system, tuple(nodes))
+    if len(rows) == 1:  # NumPy's scalars are ten times faster than its arrays of one
+        row = rows[0]
+        return np.array([compute(lambda _, index: row[index])], float)
+    return np.ascontiguousarray(stack(compute(lambda _, index: rows[:, index]), (len(rows),)).T)

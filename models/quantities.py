@@ -1,0 +1,184 @@
+"""The named things that a model's equations are written in.
+
+Each behaves as a SymPy symbol in arithmetic, so `beta * S * I / N` is an ordinary expression.
+"""
+
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import sympy as sp
+
+MAX_DAYS = 3650
+
+Formula: TypeAlias = "Quantity | sp.Expr | float"
+
+
+class Handle(sp.Dummy):
+    """The symbol that stands for a quantity inside expressions, and leads back to it."""
+
+    __slots__ = ("quantity",)
+    quantity: "Quantity"
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    """Something with a public `name`, a `label` in plain words and a LaTeX `symbol`."""
+
+    name: str
+    label: str
+    symbol: str
+
+    @cached_property
+    def handle(self) -> Handle:
+        handle = Handle(self.name)
+        handle.quantity = self
+        return handle
+
+    def _sympy_(self) -> Handle:
+        return self.handle
+
+    def __add__(self, other: Formula) -> sp.Expr:
+        return self.handle + other
+
+    def __sub__(self, other: Formula) -> sp.Expr:
+        return self.handle - other
+
+    def __rsub__(self, other: Formula) -> sp.Expr:
+        return other - self.handle
+
+    def __mul__(self, other: Formula) -> sp.Expr:
+        return self.handle * other
+
+    def __truediv__(self, other: Formula) -> sp.Expr:
+        return self.handle / other
+
+    def __rtruediv__(self, other: Formula) -> sp.Expr:
+        return other / self.handle
+
+    def __pow__(self, other: Formula) -> sp.Expr:
+        return self.handle**other
+
+    def __neg__(self) -> sp.Expr:
+        return -self.handle
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+@dataclass(frozen=True)
+class Group:
+    """A part of the population, such as an age group. `people` reads well after "among"."""
+
+    name: str
+    label: str
+    people: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """Parameters that are shown together: the levers of one measure, or related assumptions."""
+
+    name: str
+    label: str
+    hint: str = ""
+    levers: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter(Quantity):
+    """A number that users may set, from `limits[0]` to `limits[1]`.
+
+    The unit "share" is a fraction shown as a percentage, and "switch" takes only 0 and 1.
+    """
+
+    unit: str
+    default: float
+    limits: tuple[float, float]
+    help: str
+    _: KW_ONLY
+    section: Section
+    group: Group | None = None
+    #: The parameter describes day 0, so a dated change to it is refused.
+    initial: bool = False
+    #: The default range for global sensitivity.
+    study: tuple[float, float] | None = None
+    #: A realistic move of a lever, signed towards the stricter policy. Default: a tenth of its value.
+    step: float | None = None
+    #: How a move up and a move down read, with `{}` for its size.
+    moves: tuple[str, str] | None = None
+    #: How the slider spaces its values. "near-one" spaces by log(1 - value).
+    scale: Literal["linear", "log", "near-one"] = "linear"
+
+    @property
+    def lever(self) -> bool:
+        return self.section.levers
+
+    @property
+    def is_switch(self) -> bool:
+        return self.unit == "switch"
+
+    @property
+    def title(self) -> str:
+        """The label, with the group where there is one."""
+        return f"{self.label}, {self.group.label.lower()}" if self.group else self.label
+
+
+@dataclass(frozen=True, eq=False)
+class Stock(Quantity):
+    """A state with a rate of change of its own, such as supplies or a running total."""
+
+    _: KW_ONLY
+    group: Group | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Compartment(Stock):
+    """People in one condition. Only flows change it, so people are conserved."""
+
+
+@dataclass(frozen=True, eq=False)
+class Term(Quantity):
+    """A named part of the equations, computed once however often it is used."""
+
+    formula: Formula
+    _: KW_ONLY
+    group: Group | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Window(Quantity):
+    """1 from day `start` for `length` days, and 0 otherwise."""
+
+    start: Parameter
+    length: Parameter
+
+
+#: The day being reported. Series and named outcomes may use it; rates may not.
+DAY = Quantity("day", "Day", "t")
+
+
+class SpectralRadius(sp.Function):
+    """The largest eigenvalue of a non-negative square matrix, given row by row. For series only."""
+
+
+def either(switch: Quantity, on: Formula, off: Formula) -> sp.Expr:
+    """`on` where a switch or a window is 1, and `off` where it is 0."""
+    return sp.Piecewise((on, switch.handle > 0), (off, True))
+
+
+def quantities_in(*formulas: Formula) -> list[Quantity]:
+    """Every quantity that the formulas use, each term after those that it is made of."""
+    found: dict[Quantity, None] = {}
+
+    def visit(formula: Formula) -> None:
+        for handle in sorted(sp.sympify(formula).free_symbols, key=lambda symbol: symbol.name):
+            quantity = handle.quantity
+            if quantity not in found:
+                if isinstance(quantity, Term):
+                    visit(quantity.formula)
+                found[quantity] = None
+
+    for formula in formulas:
+        visit(formula)
+    return list(found)
