@@ -1,0 +1,31 @@
+"""EpiLever: epidemic policy what-ifs with exact sensitivities. See docs/python.md."""
+
+from .models.analysis.dgsm import Dgsm
+from .models.analysis.local import Local
+from .models.analysis.run import Run
+from .models.analysis.steps import Steps
+from .models.catalog import get_model, model_names
+from .models.errors import InputError
+from .models.formats import load
+from .models.formats.files import from_dict, save, to_dict
+from .models.formats.links import to_link
+from .models.scenario import Change, Scenario
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Change",
+    "Dgsm",
+    "InputError",
+    "Local",
+    "Run",
+    "Scenario",
+    "Steps",
+    "from_dict",
+    "get_model",
+    "load",
+    "model_names",
+    "save",
+    "to_dict",
+    "to_link",
+]

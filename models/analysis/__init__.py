@@ -1,0 +1,1 @@
+"""What can be asked of a scenario. Each module is one verb of `Scenario`."""

@@ -1,0 +1,23 @@
+"""The models that ship. Each public module here declares one, as `MODEL`, and is found by name."""
+
+import importlib
+import pkgutil
+from functools import cache
+
+from ..declaration import Model
+from ..errors import require_name
+
+DEFAULT_MODEL = "age-policy"
+
+
+@cache
+def model_names() -> tuple[str, ...]:
+    modules = (module.name for module in pkgutil.iter_modules(__path__))
+    return tuple(name.replace("_", "-") for name in modules if not name.startswith("_"))
+
+
+def get_model(name: str) -> Model:
+    """The declaration of the model with this name."""
+    module = require_name(name, model_names(), "model").replace("-", "_")
+    model: Model = importlib.import_module(f".{module}", __name__).MODEL
+    return model

@@ -1,0 +1,283 @@
+"""Vaccination, boosters, distancing, tracing and triage by age, after Hante and Meng.
+
+States are shares of the whole population. The equations hold for any number of groups; the
+tables in `_age_inputs` give Germany's three.
+"""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from ..declaration import Chart, Flow, Headline, Model, Requirement, Series
+from ..quantities import DAY, Compartment, Formula, Group, SpectralRadius, Stock, Term, either
+from . import _age_inputs as p
+from ._age_inputs import GROUPS, STATUSES
+
+SEVERITIES = {"asymptomatic": "a", "symptomatic": "s", "severe": "v"}
+#: Far less than one person. It keeps 0 / 0 out of ratios whose numerator is then 0 or unused.
+TINY = 1e-30
+
+
+def compartments(name: str, label: str, symbol: str) -> dict[Group, Compartment]:
+    return {
+        k: Compartment(f"{name}_{k.name}", label, f"{symbol}_{{{i}}}", group=k)
+        for i, k in enumerate(GROUPS, 1)
+    }
+
+
+def terms(
+    name: str, label: str, symbol: str, formula: Callable[[Group], Formula]
+) -> dict[Group, Term]:
+    return {
+        k: Term(f"{name}_{k.name}", label, f"{symbol}_{{{i}}}", formula(k), group=k)
+        for i, k in enumerate(GROUPS, 1)
+    }
+
+
+S = compartments("susceptible", "Susceptible", "S")
+V = compartments("vaccinated", "Vaccinated", "V")
+B = compartments("boosted", "Boosted", "B")
+M = dict(zip(STATUSES, (S, V, B), strict=True))
+En = {m: compartments(f"untraced_{m}", "Exposed, untraced", f"E^{{n,{m[0]}}}") for m in STATUSES}
+Et = {m: compartments(f"traced_{m}", "Exposed, traced", f"E^{{t,{m[0]}}}") for m in STATUSES}
+I = {c: compartments(f"infectious_{c}", "Infectious", f"I^{x}") for c, x in SEVERITIES.items()}
+Q = {c: compartments(f"isolated_{c}", "Isolated", f"Q^{x}") for c, x in SEVERITIES.items()}
+R = compartments("recovered", "Recovered", "R")
+D = compartments("deaths", "Dead", "D")
+infections = {
+    k: Stock(f"infections_{k.name}", "Infections so far", f"X_{{{i}}}", group=k)
+    for i, k in enumerate(GROUPS, 1)
+}
+burden = Stock("burden", "Weighted days of illness", "W")
+
+N = Term("population", "Population", "N", sum(p.population.values()))
+
+
+def contact(j: Group, k: Group) -> sp.Expr:
+    return sp.Min(p.contact[j], p.contact[k])
+
+
+def both_traced(j: Group, k: Group) -> sp.Expr:
+    return p.tracing[j] * p.tracing[k]
+
+
+def severity_split(m: str, k: Group) -> dict[str, Formula]:
+    eta, nu = p.asymptomatic[m][k], p.severe[m][k]
+    return {"asymptomatic": eta, "symptomatic": (1 - eta) * (1 - nu), "severe": (1 - eta) * nu}
+
+
+sick = terms("sick", "With symptoms", "Y", lambda k: I["symptomatic"][k] + I["severe"][k])
+traced = terms(
+    "traced",
+    "Infectious contacts that are traced",
+    r"\tau",
+    lambda k: sum(contact(j, k) * both_traced(j, k) * sick[j] for j in GROUPS),
+)
+untraced = terms(
+    "untraced",
+    "Infectious contacts that are not traced",
+    r"\lambda",
+    lambda k: sum(contact(j, k) * (I["asymptomatic"][j] + sick[j]) for j in GROUPS) - traced[k],
+)
+
+C = terms("severe", "Severe cases", "C", lambda k: I["severe"][k] + Q["severe"][k])
+offered = terms("offered", "Severe cases offered a bed", "O", lambda k: p.triage[k] * C[k])
+served = Term(
+    "served",
+    "Share of offers that the pooled beds can meet",
+    r"\theta",
+    sp.Min(1, p.icu_beds / N / sp.Max(sum(offered.values()), TINY)),
+)
+treated = terms(
+    "treated",
+    "In intensive care",
+    "H",
+    lambda k: either(p.pooled_icu, offered[k] * served, sp.Min(offered[k], p.icu_beds / N)),
+)
+dying = terms(
+    "dying",
+    "Deaths a day; having no bed doubles the risk",
+    r"\delta",
+    lambda k: p.lethality[k] * (2 * C[k] - treated[k]) / p.infectious_days,
+)
+
+
+def infection_flows(k: Group) -> list[Flow]:
+    return [
+        Flow(M[m][k], exposed[m][k], p.beta[m][k] * contacts[k] * M[m][k])
+        for m in STATUSES
+        for exposed, contacts in ((En, untraced), (Et, traced))
+    ]
+
+
+def flows(k: Group) -> list[Flow]:
+    return [
+        Flow(S[k], V[k], p.vaccination[k] * S[k] / p.vaccine_days),
+        Flow(V[k], B[k], p.booster[k] * V[k] / p.booster_days),
+        *infection_flows(k),
+        *(
+            Flow(exposed[m][k], ill[c][k], share * exposed[m][k] / p.latent_days)
+            for exposed, ill in ((En, I), (Et, Q))
+            for m in STATUSES
+            for c, share in severity_split(m, k).items()
+        ),
+        *(Flow(ill[c][k], R[k], ill[c][k] / p.infectious_days) for ill in (I, Q) for c in ill),
+        # Everyone leaves I and Q towards R, and the dying are diverted from that stream.
+        Flow(R[k], D[k], dying[k]),
+        *(Flow(immune[k], S[k], immune[k] / p.immunity_days) for immune in (V, B, R)),
+    ]
+
+
+def exposed_at_start(k: Group) -> sp.Expr:
+    return p.start_infectious[k] * p.latent_days / p.infectious_days
+
+
+def uninfected_at_start(k: Group) -> sp.Expr:
+    return p.population[k] - p.start_infectious[k] - exposed_at_start(k) - p.start_recovered[k]
+
+
+def initial_state(k: Group) -> dict[Stock, Formula]:
+    vaccinated, boosted = p.start_vaccinated[k], p.start_boosted[k]
+    cover = dict(zip(STATUSES, (1 - vaccinated, vaccinated - boosted, boosted), strict=True))
+    # The first cases are spread in proportion to who gets infected; by cover alone if nobody can.
+    risk = sum(p.beta[m][k] * cover[m] for m in STATUSES)
+    weight = {
+        m: cover[m] * sp.Piecewise((p.beta[m][k] / risk, risk > TINY), (1, True)) for m in STATUSES
+    }
+    people: dict[Stock, Formula] = {R[k]: p.start_recovered[k]}
+    for m in STATUSES:
+        people[M[m][k]] = uninfected_at_start(k) * cover[m]
+        people[En[m][k]] = exposed_at_start(k) * weight[m]
+    for c in SEVERITIES:
+        share = sum(weight[m] * severity_split(m, k)[c] for m in STATUSES)
+        people[I[c][k]] = p.start_infectious[k] * share
+    return {state: count / N for state, count in people.items()}
+
+
+def requirements(k: Group) -> list[Requirement]:
+    infectious, recovered, population, boosted, vaccinated = (
+        family[k].name
+        for family in (
+            p.start_infectious,
+            p.start_recovered,
+            p.population,
+            p.start_boosted,
+            p.start_vaccinated,
+        )
+    )
+    return [
+        Requirement(
+            uninfected_at_start(k),
+            f"There are more cases than people among {k.people}: {infectious}, the exposed that "
+            f"come with them (latent_days / infectious_days each) and {recovered} "
+            f"add up to more than {population}.",
+            (infectious, recovered, population),
+        ),
+        Requirement(
+            p.start_vaccinated[k] - p.start_boosted[k],
+            f"{boosted} may not exceed {vaccinated}, which includes the boosted.",
+            (boosted, vaccinated),
+        ),
+    ]
+
+
+def next_generation(k: Group, j: Group) -> sp.Expr:
+    """One entry of the next-generation matrix, folded to one row and column a group.
+
+    The matrix over all En classes is a product A B through the groups' forces of infection, so
+    the smaller B A has the same spectral radius.
+    """
+    spreaders = sum(
+        p.beta[m][j] * M[m][j] * (1 - both_traced(j, k) * (1 - p.asymptomatic[m][j]))
+        for m in STATUSES
+    )
+    return contact(j, k) * p.infectious_days * spreaders
+
+
+def people(
+    name: str,
+    label: str,
+    *families: dict[Group, Compartment] | dict[Group, Stock] | dict[Group, Term],
+    daily: bool = False,
+    limit: Series | None = None,
+) -> Series:
+    shares = {k: sum(family[k] for family in families) for k in GROUPS}
+    unit = "people a day" if daily else "people"
+    parts = [
+        Series(
+            f"{name}_{k.name}", f"{label}, {k.label.lower()}", N * share, unit, daily=daily, group=k
+        )
+        for k, share in shares.items()
+    ]
+    return Series(
+        name, label, N * sum(shares.values()), unit, daily=daily, limit=limit, parts=parts
+    )
+
+
+def ill(*severities: str) -> sp.Expr:
+    return sum(I[c][k] + Q[c][k] for c in severities for k in GROUPS)
+
+
+DEATHS = Headline("deaths:final", "Deaths", "deaths")
+PEAK = Headline("severe:peak", "Peak severe cases", "severe cases at the peak")
+
+MODEL = Model(
+    name="age-policy",
+    title="Policy by age",
+    question="Which measure, in which age group, saves the most lives?",
+    source="Falk M. Hante and Shanshan Meng, Sensitivity-based decision support for critical "
+    "measures using the example of COVID-19 dynamics. Starting values are derived from Robert "
+    "Koch-Institut case and vaccination data.",
+    notes=p.NOTES,
+    parameters=p.PARAMETERS,
+    flows=[flow for k in GROUPS for flow in flows(k)],
+    stocks={
+        **{infections[k]: sum(flow.rate for flow in infection_flows(k)) for k in GROUPS},
+        burden: p.weight_asymptomatic * ill("asymptomatic")
+        + p.weight_symptomatic * ill("symptomatic", "severe"),
+    },
+    initial={state: value for k in GROUPS for state, value in initial_state(k).items()},
+    requirements=[requirement for k in GROUPS for requirement in requirements(k)],
+    fastest_rates=[
+        *(p.beta[m][k] for m in STATUSES for k in GROUPS),
+        *(p.vaccination[k] / p.vaccine_days for k in GROUPS),
+        *(p.booster[k] / p.booster_days for k in GROUPS),
+        *(1 / days for days in (p.latent_days, p.infectious_days, p.immunity_days)),
+    ],
+    min_steps=4,
+    series=[
+        people("susceptible", "Susceptible", S),
+        people("vaccinated", "Vaccinated", V),
+        people("boosted", "Boosted", B),
+        people("exposed", "Exposed", *En.values(), *Et.values()),
+        people("infectious", "Infectious", *I.values()),
+        people("isolated", "Isolated", *Q.values()),
+        people("active", "Active cases", *I.values(), *Q.values()),
+        people("severe", "Severe cases", C, limit=Series("beds", "ICU beds", p.icu_beds, "beds")),
+        people("in_icu", "In intensive care", treated),
+        people("recovered", "Recovered", R),
+        people("deaths", "Deaths", D),
+        people("new_infections", "New infections", infections, daily=True),
+        Series(
+            "rt",
+            "Reproduction number",
+            SpectralRadius(*(next_generation(k, j) for k in GROUPS for j in GROUPS)),
+            "",
+        ),
+    ],
+    outcomes=[Series("cost", "Cost", sum(D.values()) + burden / DAY, "")],
+    presets=p.PRESETS,
+    policies=p.POLICIES,
+    headlines=[
+        DEATHS,
+        PEAK,
+        Headline("severe:days_over", "Days over ICU beds"),
+        Headline("rt:final", "Rt on the last day"),
+    ],
+    goals=[DEATHS, PEAK, Headline("cost", "Cost (deaths and illness)")],
+    charts=[
+        Chart("Severe cases", ("severe",), by_group=True),
+        Chart("Deaths by age", ("deaths",), by_group=True),
+        Chart("Reproduction number, Rt", ("rt",)),
+    ],
+)

@@ -1,0 +1,130 @@
+"""Links: the model in the path, and what differs from the preset in a readable query.
+
+    /explore/age-policy?preset=omicron&changes=1&day@1=14&contact_adult@1=0.5&format=1
+
+`format` comes last, so that a link that lost its end can be told from a whole one. Keys that
+start with `view.` belong to the page and not to the scenario.
+"""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
+
+from ..catalog import DEFAULT_MODEL, get_model
+from ..errors import InputError, quote, read_number, require_number
+from ..scenario import MAX_CHANGES, Scenario
+from .files import FORMAT, require_format
+
+EXPLORE = "/explore/"
+VIEW = "view."
+MAX_LINK_LENGTH = 100_000
+CUT_OFF = f"The link does not end with format={FORMAT}, so it may have been cut off."
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a link holds. Each error is about a part that was left out."""
+
+    scenario: Scenario
+    view: dict[str, str]
+    errors: list[InputError]
+    cut_off: bool
+
+
+def _text(number: float) -> str:
+    return repr(number).removesuffix(".0")
+
+
+def to_query(scenario: Scenario, view: Mapping[str, str] | None = None) -> str:
+    preset = scenario.untouched
+    pairs = {"preset": scenario.preset}
+    if scenario.name:
+        pairs["name"] = scenario.name
+    if scenario.days != preset.days:
+        pairs["days"] = str(scenario.days)
+    if scenario.start_date != preset.start_date:
+        pairs["start_date"] = scenario.start_date.isoformat() if scenario.start_date else "none"
+    pairs |= {n: _text(v) for n, v in scenario.values.items() if v != preset.values[n]}
+    if scenario.changes != preset.changes:
+        pairs["changes"] = str(len(scenario.changes))
+        for k, change in enumerate(scenario.changes, 1):
+            pairs |= {f"{n}@{k}": _text(v) for n, v in {"day": change.day, **change.set}.items()}
+    pairs |= {VIEW + key: value for key, value in (view or {}).items()}
+    return urlencode({**pairs, "format": FORMAT}, safe="@:,")
+
+
+def to_link(scenario: Scenario, server: str = "http://127.0.0.1:8050") -> str:
+    """The address that opens this scenario on a server."""
+    return f"{server.rstrip('/')}{EXPLORE}{scenario.model.name}?{to_query(scenario)}"
+
+
+def from_link(link: str) -> Scenario:
+    """The scenario in a link. Unlike the page, this refuses a link with any faulty part."""
+    try:
+        parts = urlsplit(link)
+    except ValueError:
+        raise InputError(f"{quote(link)} is not a valid link.") from None
+    _, explore, model = unquote(parts.path).rpartition(EXPLORE)
+    reading = read_query(model.strip("/") if explore else DEFAULT_MODEL, parts.query)
+    if reading.errors:
+        raise reading.errors[0]
+    if reading.cut_off:
+        warnings.warn(CUT_OFF, stacklevel=2)
+    return reading.scenario
+
+
+def read_query(model: str, query: str) -> Reading:
+    """Read as much of a link as makes a possible scenario, and say what was left out."""
+    if len(query) > MAX_LINK_LENGTH:
+        raise InputError(f"A link may have at most {MAX_LINK_LENGTH:,} characters.")
+    errors: list[InputError] = []
+    pairs: dict[str, str] = {}
+    for key, text in parse_qsl(query.removeprefix("?"), keep_blank_values=True):
+        if pairs.setdefault(key, text) != text:
+            errors.append(InputError(f"{quote(key)} is given twice, with different values.", key))
+    version = pairs.pop("format", "")
+    if version:
+        require_format(read_number("format", version))
+    cut_off = bool(pairs) and not version
+    view = {key.removeprefix(VIEW): pairs.pop(key) for key in list(pairs) if key.startswith(VIEW)}
+
+    get_model(model)  # an unknown model is no part that can be left out
+    while True:
+        try:
+            return Reading(_build(model, dict(pairs)), view, errors, cut_off)
+        except InputError as error:
+            errors.append(error)
+            faulty = [key for key in error.names if key in pairs]
+            if len(errors) > 20 or not faulty:
+                faulty = [key for key in pairs if key != "preset"] or ["preset"]
+                errors.append(InputError("The link's other values were left out too."))
+            for key in faulty:
+                del pairs[key]
+
+
+def _build(model: str, pairs: dict[str, str]) -> Scenario:
+    fields: dict[str, Any] = {key: pairs.pop(key) for key in ("preset", "name") if key in pairs}
+    if "start_date" in pairs:
+        fields["start_date"] = None if (day := pairs.pop("start_date")) == "none" else day
+    if "days" in pairs:
+        fields["days"] = read_number("days", pairs.pop("days"))
+    if "changes" in pairs:
+        count = read_number("changes", pairs.pop("changes"))
+        count = int(require_number("changes", count, 0, MAX_CHANGES, whole=True))
+        for k in range(1, count + 1):
+            if f"day@{k}" not in pairs:
+                dated = [key for key in pairs if "@" in key]
+                message = f"The link's dated changes are incomplete: day@{k} is missing."
+                raise InputError(message, "changes", *dated)
+        fields["changes"] = [(0, {})] * count
+    return Scenario(model, set={key: _number(key, text) for key, text in pairs.items()}, **fields)
+
+
+def _number(key: str, text: str) -> Any:
+    """Text that is no number stays text, so that an unknown name is reported first."""
+    try:
+        return read_number(key, text)
+    except InputError:
+        return text

@@ -1,0 +1,112 @@
+"""Outcomes: single numbers read off a run's daily values."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from .declaration import Model, Series
+from .engine.evaluate import Floats, Ints
+from .errors import InputError, quote, require_name, require_number
+
+KINDS = ("final", "peak", "peak_day", "day=N", "auc", "auc_squared", "days_over")
+COUNTS_DAYS = ("peak_day", "days_over")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A model's named outcome, or `SERIES:KIND`, for a run of `horizon` days."""
+
+    text: str
+    series: Series
+    kind: str
+    horizon: int
+    #: The only day that it reads, if there is just one.
+    day: int | None = None
+
+    @classmethod
+    def parse(cls, text: str, model: Model, horizon: int) -> "Outcome":
+        if not isinstance(text, str):
+            raise InputError(f"An outcome is text such as 'deaths:final', not {quote(text)}.")
+        name, colon, kind = text.partition(":")
+        if not colon:
+            named = {series.name: series for series in model.outcomes}
+            if name not in named:
+                examples = [f"{series}:final" for series in model.series_by_name]
+                require_name(name, [*named, *examples], "outcome")
+            return cls(text, named[name], "day", horizon, horizon)
+        series = model.series_by_name[require_name(name, model.series_by_name, "series")]
+        if kind == "final":
+            return cls(text, series, "day", horizon, horizon)
+        if kind.startswith("day="):
+            given = int(kind[4:]) if re.fullmatch(r"day=[0-9]{1,9}", kind) else kind[4:]
+            day = require_number(f"The day in {quote(text)}", given, 0, horizon, whole=True)
+            return cls(text, series, "day", horizon, int(day))
+        return cls(text, series, require_name(kind, KINDS, "kind of outcome"), horizon)
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        """The names of the series that it needs."""
+        limit = self.series.limit if self.kind == "days_over" else None
+        return (self.series.name, limit.name) if limit else (self.series.name,)
+
+    def require_derivative(self) -> None:
+        if self.kind in COUNTS_DAYS:
+            raise InputError(
+                f"{self.text} counts whole days, so it has no derivative. "
+                f"Try {self.series.name}:peak.",
+                self.text,
+            )
+
+    def value(self, curves: Mapping[str, Floats], days: Ints) -> Floats:
+        """(runs,), from series of shape (runs, days). Undefined days are left out."""
+        curve = curves[self.series.name]
+        if self.kind == "days_over":
+            limit = curves[self.series.limit.name] if self.series.limit else 0
+            return np.asarray((curve > limit).sum(axis=1), float)
+        weights = self._weights(curve, days)
+        if self.kind == "peak_day":
+            return weights @ days
+        read = np.where(weights != 0, curve, 0)
+        return np.asarray((weights * (read**2 if self.kind == "auc_squared" else read)).sum(axis=1))
+
+    def gradient(
+        self, curves: Mapping[str, Floats], slopes: Mapping[str, Floats], days: Ints
+    ) -> Floats:
+        """(runs, inputs), given also the slopes of shape (runs, days, inputs)."""
+        curve = curves[self.series.name]
+        weights = self._weights(curve, days)
+        if self.kind == "auc_squared":
+            weights = 2 * weights * np.where(weights != 0, curve, 0)
+        read = np.where(weights[..., None] != 0, slopes[self.series.name], 0)
+        gradient: Floats = np.einsum("rd,rdi->ri", weights, read)
+        if not np.isfinite(gradient).all():
+            raise InputError(f"{self.text} has no finite derivative in this scenario.", self.text)
+        return gradient
+
+    def _weights(self, curve: Floats, days: Ints) -> Floats:
+        """How much each day counts."""
+        defined, weights = np.isfinite(curve), np.zeros(curve.shape)
+        if self.day is not None:
+            weights[:, np.searchsorted(days, self.day)] = 1
+            defined = defined & (weights > 0)
+        elif self.kind in ("peak", "peak_day"):
+            weights[np.arange(len(curve)), np.where(defined, curve, -np.inf).argmax(axis=1)] = 1
+        else:
+            spans = (defined[:, 1:] & defined[:, :-1]) / 2
+            weights[:, 1:] += spans
+            weights[:, :-1] += spans
+        if not defined.any(axis=1).all():
+            raise InputError(f"{self.text} is undefined in this scenario.", self.text)
+        return weights
+
+
+def needs(outcomes: Iterable[Outcome]) -> tuple[list[str], Ints]:
+    """The series and the days that these outcomes read between them."""
+    series: dict[str, None] = {}
+    days: set[int] = set()
+    for outcome in outcomes:
+        series |= dict.fromkeys(outcome.reads)
+        days.update(range(outcome.horizon + 1) if outcome.day is None else [outcome.day])
+    return list(series), np.array(sorted(days), np.int64)
