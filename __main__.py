@@ -1,0 +1,5 @@
+"""`python -m epilever`."""
+
+from .cli.main import main
+
+raise SystemExit(main())

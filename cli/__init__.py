@@ -1,0 +1,1 @@
+"""The `epilever` command."""

@@ -1,0 +1,39 @@
+"""Writing a command's result, as CSV or as JSON."""
+
+import csv
+import json
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Output:
+    """One result in both of its forms."""
+
+    document: Mapping[str, Any]
+    header: Sequence[str]
+    rows: Iterable[Iterable[Any]]
+
+    def write(self, as_json: bool) -> None:
+        if as_json:
+            print(json.dumps(_plain(self.document), allow_nan=False))
+        else:
+            writer = csv.writer(sys.stdout, lineterminator="\n")
+            writer.writerow(self.header)
+            writer.writerows(_plain(list(row)) for row in self.rows)
+
+
+def _plain(value: Any) -> Any:
+    """Built-in types only. An undefined number is null in JSON, and an empty cell in CSV."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
