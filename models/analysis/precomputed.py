@@ -16,7 +16,7 @@ from ..scenario import Scenario
 from .dgsm import Dgsm, DgsmIndex, measure
 
 FOLDER = Path(__file__).resolve().parents[1] / "catalog" / "precomputed"
-SAMPLES = 4096
+SAMPLES = 2048
 
 
 @dataclass(frozen=True)

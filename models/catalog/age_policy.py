@@ -218,6 +218,24 @@ def ill(*severities: str) -> sp.Expr:
     return sum(I[c][k] + Q[c][k] for c in severities for k in GROUPS)
 
 
+def fastest_rates() -> list[Formula]:
+    betas = (p.beta[m][k] * p.contact[k] for m in STATUSES for k in GROUPS)
+    infection = sp.Max(*betas, evaluate=False)
+    onset, recovery = 1 / p.latent_days, 1 / p.infectious_days
+    growth = (sp.sqrt((onset - recovery) ** 2 + 4 * infection * onset) - onset - recovery) / 2
+    return [
+        infection,
+        onset,
+        1 / p.immunity_days,
+        *(p.vaccination[k] / p.vaccine_days for k in GROUPS),
+        *(p.booster[k] / p.booster_days for k in GROUPS),
+        # Deaths have a kink where severe cases cross the beds. Stepping over it costs up to
+        # (h r)^2 / 24 if they rise or fall at the rate r, so those rates count several times.
+        3.6 * growth,
+        3.6 * recovery,
+    ]
+
+
 DEATHS = Headline("deaths:final", "Deaths", "deaths")
 PEAK = Headline("severe:peak", "Peak severe cases", "severe cases at the peak")
 
@@ -238,12 +256,7 @@ MODEL = Model(
     },
     initial={state: value for k in GROUPS for state, value in initial_state(k).items()},
     requirements=[requirement for k in GROUPS for requirement in requirements(k)],
-    fastest_rates=[
-        *(p.beta[m][k] for m in STATUSES for k in GROUPS),
-        *(p.vaccination[k] / p.vaccine_days for k in GROUPS),
-        *(p.booster[k] / p.booster_days for k in GROUPS),
-        *(1 / days for days in (p.latent_days, p.infectious_days, p.immunity_days)),
-    ],
+    fastest_rates=fastest_rates(),
     min_steps=4,
     series=[
         people("susceptible", "Susceptible", S),

@@ -1,0 +1,65 @@
+"""A small model that uses every feature of the engine: a window, kinks, a stock and functions."""
+
+import numpy as np
+import sympy as sp
+
+from epilever.models.declaration import Chart, Flow, Headline, Model, Preset, Series
+from epilever.models.quantities import DAY, Compartment, Parameter, Section, Stock, Window, either
+
+LEVERS, ASSUMED = Section("levers", "Levers", levers=True), Section("assumed", "Assumed")
+
+
+def parameter(name, default, high, section=LEVERS, **options):
+    return Parameter(name, name, name, "", default, (0, high), name, section=section, **options)
+
+
+beta, recovery = parameter("beta", 0.5, 3), parameter("recovery", 0.1, 1, ASSUMED)
+start, length = parameter("start", 10.4, 100), parameter("length", 7.3, 100)
+cut, cap = parameter("cut", 0.3, 1), parameter("cap", 0.9, 1)
+seed = parameter("seed", 0.01, 1, ASSUMED, initial=True)
+growth, power = parameter("growth", 0.01, 100, ASSUMED), parameter("power", 1.5, 3, ASSUMED)
+S, I, R = (Compartment(name, name, name) for name in "SIR")
+money = Stock("money", "money", "M")
+closed = Window("closed", "closed", "w", start, length)
+
+
+def declare(**changes):
+    fields = {
+        "name": "toy",
+        "title": "Toy",
+        "question": "Does the engine work?",
+        "source": "The tests",
+        "parameters": [beta, recovery, start, length, cut, cap, seed, growth, power],
+        "flows": [
+            Flow(S, I, sp.Min(beta, cap) * either(closed, cut, 1) * S * I),
+            Flow(I, R, recovery * I),
+        ],
+        "stocks": {money: growth * money + sp.exp(-I) * sp.log(2 + S) * (1 + R) ** power},
+        "initial": {S: 1 - seed, I: seed, money: sp.Max(seed, 0.001)},
+        "fastest_rates": [beta, recovery],
+        "series": [
+            *(Series(state.name, state.name, state) for state in (S, I, R, money)),
+            Series("new", "new", I + R, daily=True),
+            Series("pace", "pace", beta * R / DAY),
+        ],
+        "presets": [Preset("plain", "Plain", 30)],
+        "headlines": [],
+        "goals": [Headline("R:final", "Recovered")],
+        "charts": [Chart("I", ("I",))],
+    }
+    return Model(**fields | changes)
+
+
+TOY = declare()
+
+
+def initial(v):
+    return np.array([1 - v["seed"], v["seed"], 0, max(v["seed"], 0.001)])
+
+
+def rates(y, v):
+    s, i, r, m = y
+    is_closed = v["start"] <= v["time"] < v["start"] + v["length"]
+    new = min(v["beta"], v["cap"]) * (v["cut"] if is_closed else 1) * s * i
+    income = np.exp(-i) * np.log(2 + s) * (1 + r) ** v["power"]
+    return [-new, new - v["recovery"] * i, v["recovery"] * i, v["growth"] * m + income]
