@@ -97,6 +97,8 @@ class Chart:
     title: str
     series: tuple[str, ...]
     by_group: bool = False
+    #: A level to rule a line at, such as Rt = 1.
+    mark: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -200,11 +202,19 @@ class Model:
         return tuple(parameter for parameter in self.parameters if parameter.lever)
 
     @cached_property
+    def switches(self) -> tuple[Parameter, ...]:
+        return tuple(parameter for parameter in self.parameters if parameter.is_switch)
+
+    @cached_property
     def sections(self) -> dict[Section, list[Parameter]]:
         sections: dict[Section, list[Parameter]] = {}
         for parameter in self.parameters:
             sections.setdefault(parameter.section, []).append(parameter)
         return sections
+
+    @cached_property
+    def groups(self) -> tuple[Group, ...]:
+        return tuple(dict.fromkeys(state.group for state in self.states if state.group))
 
     @cached_property
     def timings(self) -> frozenset[str]:

@@ -47,7 +47,7 @@ def require_name(name: object, known: Collection[str], kind: str) -> str:
 
 def require_number(name: str, value: object, low: float, high: float, whole: bool = False) -> float:
     """Return `value` as a float, or refuse it unless it is a number from `low` to `high`."""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+    if isinstance(value, float | int | numbers.Real) and not isinstance(value, bool):
         # Compared before conversion, because a huge int overflows a float. NaN fails both tests.
         if value <= high and not value < low and (not whole or value == math.floor(value)):
             return float(value) + 0.0  # -0.0 and 0.0 must give one cache key

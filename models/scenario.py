@@ -205,6 +205,8 @@ def _find_preset(model: Model, name: str | None) -> Preset:
 def _locate(model: Model, name: object, changes: int) -> tuple[Parameter, int]:
     """The parameter behind a name, and the number of the change that it is in, or 0."""
     known = model.parameter_by_name
+    if isinstance(name, str) and name in known:
+        return known[name], 0
     dated = re.fullmatch(r"(.*)@(0|[1-9][0-9]{0,8})", name) if isinstance(name, str) else None
     if not dated:
         return known[require_name(name, known, "parameter")], 0

@@ -5,39 +5,29 @@ There is a result for each of a model's presets, settings of its switches, and g
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from functools import cache
 from itertools import product
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from ..declaration import Model
 from ..scenario import Scenario
 from .dgsm import Dgsm, DgsmIndex, measure
+from .sampling import study_ranges
 
 FOLDER = Path(__file__).resolve().parents[1] / "catalog" / "precomputed"
 SAMPLES = 2048
 
 
-@dataclass(frozen=True)
-class Precomputed:
-    result: Dgsm
-    #: What the result held fixed and the asking scenario has otherwise: parameters by name,
-    #: "days" or "changes". Empty when the result applies as it stands.
-    differs: tuple[str, ...]
-
-
-def _switches(model: Model) -> list[str]:
-    return [parameter.name for parameter in model.parameters if parameter.is_switch]
-
-
 def _label(scenario: Scenario) -> str:
-    settings = (f"{name}={scenario.values[name]:.0f}" for name in _switches(scenario.model))
+    settings = (f"{p.name}={scenario.values[p.name]:.0f}" for p in scenario.model.switches)
     return " ".join([scenario.preset, *settings])
 
 
 def _scenarios(model: Model) -> Iterator[Scenario]:
-    names = _switches(model)
+    names = [switch.name for switch in model.switches]
     for preset, settings in product(model.presets, product((0, 1), repeat=len(names))):
         yield Scenario(model, preset.name, set=dict(zip(names, settings, strict=True)))
 
@@ -71,14 +61,21 @@ def shipped(model: Model) -> dict[str, Any]:
     return json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
 
 
-def look_up(scenario: Scenario, outcome: str) -> Precomputed | None:
+def look_up(scenario: Scenario, outcome: str) -> Dgsm | None:
     """The shipped result for the scenario's preset and switches, if there is one."""
     stored = shipped(scenario.model).get(_label(scenario), {}).get(outcome)
     if stored is None:
         return None
     indices = {name: DgsmIndex(**index) for name, index in stored["indices"].items()}
+    return Dgsm(**{**stored, "indices": MappingProxyType(indices)})
+
+
+def untested_changes(scenario: Scenario) -> list[str]:
+    """What the shipped results hold fixed and the scenario has otherwise.
+
+    These are parameters by name, "days" and "changes".
+    """
     preset = scenario.untouched
-    covered = {*indices, *_switches(scenario.model)}
-    differs = [n for n, v in scenario.values.items() if v != preset.values[n] and n not in covered]
-    differs += [n for n in ("days", "changes") if getattr(scenario, n) != getattr(preset, n)]
-    return Precomputed(Dgsm(**{**stored, "indices": indices}), tuple(differs))
+    covered = {*study_ranges(preset), *(switch.name for switch in scenario.model.switches)}
+    found = [n for n, v in scenario.values.items() if v != preset.values[n] and n not in covered]
+    return found + [n for n in ("days", "changes") if getattr(scenario, n) != getattr(preset, n)]

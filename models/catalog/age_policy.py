@@ -273,7 +273,7 @@ MODEL = Model(
         people("new_infections", "New infections", infections, daily=True),
         Series(
             "rt",
-            "Reproduction number",
+            "Rt",
             SpectralRadius(*(next_generation(k, j) for k in GROUPS for j in GROUPS)),
             "",
         ),
@@ -291,6 +291,6 @@ MODEL = Model(
     charts=[
         Chart("Severe cases", ("severe",), by_group=True),
         Chart("Deaths by age", ("deaths",), by_group=True),
-        Chart("Reproduction number, Rt", ("rt",)),
+        Chart("Reproduction number, Rt", ("rt",), mark=1),
     ],
 )

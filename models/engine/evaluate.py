@@ -21,9 +21,9 @@ Reader = Callable[[str, int], Any]
 
 def _matrices(entries: Sequence[Any]) -> Floats:
     size = math.isqrt(len(entries))
-    stacked = np.stack(np.broadcast_arrays(*entries), axis=-1)
+    stacked = np.moveaxis(stack(entries, np.broadcast_shapes(*map(np.shape, entries))), 0, -1)
     # LAPACK refuses NaN. The states that caused one are refused after this, by name.
-    return np.nan_to_num(stacked).reshape(*stacked.shape[:-1], size, size)
+    return np.where(np.isfinite(stacked), stacked, 0).reshape(*stacked.shape[:-1], size, size)
 
 
 def _radius(*entries: Any) -> Any:

@@ -43,7 +43,9 @@ def test_every_input_of_age_policy(outcome):
     assert {"start_infectious_adult", "day@2", "icu_beds@1"} < local.gradient.keys()
     for name, slope in local.gradient.items():
         rounding = 1e-8 * local.value / scenario[name]
-        assert slope == pytest.approx(central(scenario, outcome, name), rel=1e-6, abs=rounding), name
+        assert slope == pytest.approx(central(scenario, outcome, name), rel=1e-6, abs=rounding), (
+            name
+        )
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,19 @@
+// Dash loads the files here in alphabetical order, so this one first. Each adds a part to `epilever`.
+window.epilever = {
+  byId: (id) => document.getElementById(id),
+
+  /** Make an element. Children that are strings stay text. */
+  element(tag, attributes = {}, ...children) {
+    const made = document.createElement(tag);
+    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+    made.append(...children);
+    return made;
+  },
+
+  /** Writing the same text again would still cost a layout. */
+  setText(target, text) {
+    if (target.textContent !== text) target.textContent = text;
+  },
+
+  same: (a, b) => JSON.stringify(a) === JSON.stringify(b),
+};

@@ -1,0 +1,55 @@
+// A page's charts. Only those that changed and are on screen are drawn, in the system's colours.
+epilever.Charts = class {
+  constructor(root, darkColours) {
+    Object.assign(this, { darkColours, charts: new Map() });
+    this.scheme = matchMedia("(prefers-color-scheme: dark)");
+    this.scheme.onchange = () => this.charts.forEach((chart) => this.redraw(chart));
+    onbeforeprint = () => this.charts.forEach((chart) => this.draw(chart));
+    const observer = new IntersectionObserver((entries) => {
+      for (const { target, isIntersecting } of entries) {
+        const chart = this.charts.get(target.id);
+        chart.visible = isIntersecting;
+        if (chart.stale) this.redraw(chart);
+      }
+    });
+    for (const plot of root.querySelectorAll(".plot")) {
+      const card = plot.closest(".card");
+      const chart = {};
+      chart.view = card.matches(".bars") ? new epilever.Bars(plot) : new epilever.Curves(plot, () => this.redraw(chart));
+      card.querySelector(".tabulate").onclick = () => {
+        if (chart.text) epilever.showTable(card.querySelector("h2").textContent, chart.view.table(JSON.parse(chart.text)));
+      };
+      this.charts.set(plot.id, chart);
+      observer.observe(plot);
+    }
+  }
+
+  show(figures) {
+    for (const [id, figure] of Object.entries(figures)) {
+      const [chart, text] = [this.charts.get(id), JSON.stringify(figure)];
+      if (text === chart.text) continue;
+      const first = !chart.text;
+      chart.text = text;
+      if (first) this.draw(chart); // bars have no height until then
+      else this.redraw(chart);
+    }
+  }
+
+  /** While a thumb is down, the axes stay as they are. */
+  hold(holding) {
+    if (holding !== Boolean(this.holding)) this.charts.forEach((chart) => chart.view.hold(holding));
+    this.holding = holding;
+  }
+
+  redraw(chart) {
+    chart.stale = true;
+    if (chart.visible) this.draw(chart);
+  }
+
+  draw(chart) {
+    if (!chart.text) return;
+    chart.stale = false;
+    const dark = (colour) => this.darkColours[colour] ?? colour;
+    chart.view.draw(JSON.parse(this.scheme.matches ? chart.text.replace(/#[0-9a-f]{6}/g, dark) : chart.text));
+  }
+};

@@ -1,0 +1,15 @@
+// Messages above the results. There is at most one of each kind, and its text stays text.
+epilever.notify = (kind, message, action) => {
+  const { byId, element } = epilever;
+  const old = byId(`notice-${kind}`);
+  if (old?.firstChild.textContent === message) return;
+  old?.remove();
+  if (!message) return;
+  const notice = element("div", { id: `notice-${kind}`, class: "notice" }, element("p", {}, message));
+  if (action) {
+    const button = element("button", {}, action.label);
+    button.onclick = action.run;
+    notice.append(button);
+  }
+  byId("notices").append(notice);
+};

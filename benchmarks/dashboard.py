@@ -1,0 +1,128 @@
+"""What a visitor waits for: the server's work, a key press, the first chart; and memory."""
+
+import itertools
+import gzip
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psutil
+from measuring import report, seconds
+from playwright.sync_api import sync_playwright
+from werkzeug.test import create_environ
+
+from epilever import Scenario, to_dict
+from epilever.pages.explore import default_view
+from epilever.web.factory import create_app
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support.serving import CHROMIUM_FLAGS, callback_body, find_chromium, served
+
+FIRST_CHART = "#chart-0 .scatterlayer path"
+
+# From the key event to the end of the frame by which all these charts have changed.
+WATCH_PAINT = """ids => {
+    const changed = id => new Promise(done => new MutationObserver((_, observer) => {
+        observer.disconnect();
+        done();
+    }).observe(document.getElementById(id), {subtree: true, attributeFilter: ["d", "style"]}));
+    const frameEnd = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
+    window.painted = new Promise(resolve => addEventListener("keydown", async event => {
+        await Promise.all(ids.map(changed));
+        await frameEnd();
+        resolve(performance.now() - event.timeStamp);
+    }, {once: true, capture: true}));
+}"""
+
+
+def server_time(scenario, lever, target):
+    """The whole request through Flask and Dash, compression included, beside a cached one."""
+    server, state = create_app().server, {"view": default_view(scenario.model)}
+
+    def timed(value):
+        moved = to_dict(scenario.replace(set={lever: value}))
+        request = create_environ(
+            "/_dash-update-component",
+            method="POST",
+            json=callback_body(state | {"scenario": moved}),
+            headers={"Accept-Encoding": "gzip"},
+        )
+        body = []
+        took = seconds(lambda: body.extend(server(request, lambda *_: None)))
+        assert b'"figures"' in gzip.decompress(b"".join(body))
+        return took * 1e3
+
+    values = [scenario[lever] * (1 + n / 2000) for n in range(400)]
+    fresh, cached = map(
+        statistics.median, zip(*((timed(v), timed(v)) for v in values), strict=True)
+    )
+    what = f"Uncached move, {scenario.model.name}/{scenario.preset}"
+    report(what, fresh, "ms", at_most=target, beside=f"{fresh / cached:.2g} x a cached one")
+
+
+def first_chart(page, address, started):
+    page.goto(address)
+    page.wait_for_selector(FIRST_CHART, state="attached", timeout=120_000)
+    return time.perf_counter() - started
+
+
+def key_to_paint(page, slider, charts):
+    page.get_by_role("slider", name=slider).focus()
+    times = []
+    for key in itertools.islice(itertools.cycle(["ArrowRight"] * 20 + ["ArrowLeft"] * 20), 40):
+        page.wait_for_timeout(500)
+        page.evaluate(WATCH_PAINT, charts)
+        page.keyboard.press(key)
+        times.append(page.evaluate("painted"))
+    beside = f"slowest of {len(times)}: {max(times):.0f} ms"
+    report(
+        "Key press to paint, all charts in view",
+        statistics.median(times),
+        "ms",
+        at_most=100,
+        beside=beside,
+    )
+
+
+def peak_memory(process):
+    (worker,) = psutil.Process(process.pid).children()
+    status = Path(f"/proc/{worker.pid}/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1000
+
+
+def main():
+    for preset in ("delta", "omicron"):
+        server_time(Scenario("age-policy", preset), "tracing_young", 10)
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        port = 0
+        for start, profile, target in (
+            ("first start", "regular", 20),
+            ("later start", "regular", 5),
+            ("later start, in a new browser", "new", 5),
+        ):
+            browser = playwright.chromium.launch_persistent_context(
+                Path(folder, profile),
+                executable_path=find_chromium(),
+                args=CHROMIUM_FLAGS,
+                viewport={"width": 1366, "height": 768},
+            )
+            (page,) = browser.pages
+            page.wait_for_timeout(4000)  # Chromium is busy for a while after it opens
+            started = time.perf_counter()
+            with served(port=port, EPILEVER_CACHE_DIR=folder) as (address, process):
+                port = urlsplit(address).port  # the browser's cache goes by address
+                waited = first_chart(page, address, started)
+                report(f"First chart after a {start}", waited, "s", at_most=target)
+                if profile == "new":
+                    charts = ["chart-0", "chart-1", "chart-2", "local"]
+                    key_to_paint(page, "Tracing, under 18", charts)
+                elif start == "first start":
+                    report("Peak memory of the worker", peak_memory(process), "MB", at_most=400)
+                browser.close()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Controls, charts and cards that pages share."""

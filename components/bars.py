@@ -1,0 +1,97 @@
+"""Ranked bars: which lever matters most, here and across whole ranges. assets/bars.js draws them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+from ..models.analysis.precomputed import look_up, untested_changes
+from ..models.analysis.steps import Step, usual_move
+from ..models.declaration import Headline, Model
+from ..models.quantities import Parameter
+from ..models.scenario import Scenario
+from . import theme, words
+
+
+def _bar(
+    model: Model, lever: Parameter, value: float, detail: str, text: str, meaning: str, *cells: str
+) -> dict[str, Any]:
+    """`detail` follows the name, `meaning` shows on hovering, and `cells` go in the data table."""
+    colour = theme.measure_colour(model, lever.section)
+    shown = {"name": lever.title, "detail": detail, "text": text, "meaning": meaning}
+    return shown | {"value": value, "colour": colour, "cells": cells}
+
+
+def step_bars(model: Model, steps: Sequence[Step], goal: Headline) -> dict[str, Any]:
+    bars = []
+    for step in steps:
+        size = words.move_size(step.lever, step.move)
+        move = ("+" if step.move > 0 else words.MINUS) + size
+        rough, exact = (words.signed(words.number(step.effect, digits)) for digits in (2, 4))
+        short, meaning = move.replace("point", "pt"), words.step_sentence(step, goal)
+        bars.append(_bar(model, step.lever, step.effect, short, rough, meaning, move, exact))
+    return {"bars": bars, "columns": ["Lever", "Move", f"{goal.label}: estimated change"]}
+
+
+def gradient_bars(model: Model, gradient: Mapping[str, float], goal: Headline) -> dict[str, Any]:
+    bars = []
+    for name, slope in sorted(gradient.items(), key=lambda item: -abs(item[1])):
+        rough, exact = (words.signed(words.number(slope, digits)) for digits in (3, 4))
+        bars.append(_bar(model, model.parameter_by_name[name], slope, "", rough, name, exact))
+    return {"bars": bars, "columns": ["Lever", f"{goal.label}: derivative"]}
+
+
+def best_move(steps: Sequence[Step], goal: Headline) -> str:
+    best = min(steps, key=lambda step: step.effect)
+    if best.effect >= 0:
+        return f"None of these moves lowers “{goal.label}”."
+    return f"Best move: {words.step_sentence(best, goal)}."
+
+
+def global_bars(scenario: Scenario, goal: Headline) -> tuple[dict[str, Any], str, str]:
+    """The precomputed bars, their caption, and a warning if the scenario has left them behind."""
+    switches = tuple((p.name, scenario.values[p.name]) for p in scenario.model.switches)
+    bars, caption = _global_bars(scenario.model, scenario.preset, switches, goal)
+    others = {"days": "the horizon", "changes": "the dated changes"}
+    changed = untested_changes(scenario) if bars["bars"] else []
+    names = [others.get(name) or f"“{scenario.parameter(name).title}”" for name in changed]
+    warning = f"This chart does not follow your change to {words.listing(names)}."
+    return bars, caption, warning if names else ""
+
+
+@cache
+def _global_bars(
+    model: Model, preset: str, switches: tuple[tuple[str, float], ...], goal: Headline
+) -> tuple[dict[str, Any], str]:
+    """DGSM as the root mean square effect of each lever's usual move, which compares across units."""
+    scenario = Scenario(model, preset, set=dict(switches))
+    columns = ["Lever", "Range", "Move", "Typical effect", "DGSM", "Bound on total Sobol index"]
+    result = look_up(scenario, goal.outcome)
+    if result is None:
+        return {
+            "bars": [],
+            "columns": columns,
+        }, f"`epilever precompute {model.name}` fills this chart."
+    bars = []
+    for name, index in result.indices.items():
+        lever = scenario.parameter(name)
+        move = usual_move(lever, scenario[name])
+        effect, size = math.sqrt(index.dgsm) * abs(move), words.move_size(lever, move)
+        span = words.span(lever, index.low, index.high)
+        rough, omega, bound = (
+            words.number(effect, 2),
+            words.number(index.dgsm),
+            words.number(index.total_bound),
+        )
+        meaning = f"A move of {size} typically changes it by {rough}. DGSM: {omega}."
+        cells = (span, size, words.number(effect, 4), omega, bound)
+        bars.append(
+            _bar(model, lever, effect, f"{size}, within {span}", f"±{rough}", meaning, *cells)
+        )
+    label = next(known.label for known in model.presets if known.name == preset)
+    caption = (
+        f"{goal.label}: how far one move of each lever typically shifts it, over "
+        f"{result.samples:,} policies drawn from the ranges shown (the root mean square, from "
+        f"DGSM). Computed in advance for “{label}”."
+    )
+    return {"bars": sorted(bars, key=lambda bar: -bar["value"]), "columns": columns}, caption

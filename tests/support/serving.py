@@ -1,0 +1,58 @@
+"""A real `epilever serve` on loopback, and a real Chromium. The benchmarks use these too."""
+
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextlib.contextmanager
+def served(command=(sys.executable, "-m", "epilever", "serve"), cwd=None, port=0, **environment):
+    """Yield the server's address and its process."""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder) / "log"
+        with log.open("w") as stream:
+            process = subprocess.Popen(
+                [*command, "--port", str(port)],
+                cwd=cwd or folder,
+                env=os.environ | environment,
+                stderr=stream,
+            )
+        try:
+            deadline = time.monotonic() + 60
+            while not (address := re.search(r"(http://\S+)/ ", log.read_text())):
+                assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+                time.sleep(0.02)
+            yield address[1], process
+        finally:
+            process.terminate()
+            process.wait(30)
+        assert "Traceback" not in log.read_text(), log.read_text()
+
+
+def callback_body(state, number=1):
+    """What the browser posts to /_dash-update-component for one request of Explore."""
+    return {
+        "output": "explore-reply.data",
+        "outputs": {"id": "explore-reply", "property": "data"},
+        "inputs": [
+            {
+                "id": "explore-request",
+                "property": "data",
+                "value": {"number": number, "state": state},
+            }
+        ],
+        "changedPropIds": ["explore-request.data"],
+    }

@@ -1,0 +1,76 @@
+"""Building the Dash app: the frame around the pages, and which address shows which."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote as quote_url
+
+from dash import Dash, Input, Output, State, dcc, html
+from flask import Flask
+
+from ..components import frame
+from ..models.catalog import DEFAULT_MODEL
+from ..models.errors import InputError, quote
+from ..models.formats.links import EXPLORE
+from ..pages import explore
+from .cache import ResultCache
+
+MAX_REQUEST_BYTES = 2**20
+ASSETS = Path(__file__).resolve().parents[1] / "assets"
+PLOTLY = {"namespace": "plotly", "relative_package_path": "package_data/plotly.min.js"}
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="data:image/svg+xml,ICON">{%css%}</head>
+<body>
+<noscript>EpiLever needs JavaScript.</noscript>
+{%app_entry%}{%config%}{%scripts%}{%renderer%}
+</body>
+</html>""".replace("ICON", quote_url((ASSETS / "icon.svg").read_text()))
+
+
+class App(Dash):
+    def interpolate_index(self, scripts: str = "", **parts: Any) -> str:  # type: ignore[override]
+        """Leave out Dash's polyfill for Internet Explorer: it replaces `Number` with a slow one."""
+        kept = (line for line in scripts.splitlines() if "/polyfill@" not in line)
+        return str(super().interpolate_index(scripts="\n".join(kept), **parts))
+
+
+def create_app(config: Mapping[str, Any] | None = None) -> Dash:
+    """A new app. `config` goes to Flask, for example to choose a Flask-Caching backend."""
+    server = Flask("epilever", root_path=str(ASSETS.parent), static_folder=None)
+    server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    server.config["COMPRESS_ALGORITHM"] = ["zstd", "gzip"]  # zstd is several times faster
+    server.config.update(config or {})
+    app = App(
+        "epilever",
+        server=server,
+        assets_folder=str(ASSETS),
+        index_string=INDEX,
+        title="EpiLever",
+        update_title=None,
+        compress=True,
+        shared_storage=None,
+        suppress_callback_exceptions=True,  # a page's components exist only while it is shown
+    )
+    # Served as Dash serves it to `dcc.Graph`, but from the start: assets/curves.js calls it directly.
+    app.scripts.append_script(PLOTLY)
+    app.layout = html.Div([dcc.Location(id="address"), frame.header(app), html.Div(id="page")])
+    explore.register(app, ResultCache(server))
+
+    # Dash's own router keeps its pages in a registry that all apps in a process share.
+    @app.callback(
+        Output("page", "children"), Input("address", "pathname"), State("address", "search")
+    )
+    def show_page(pathname: object, query: object) -> Any:
+        path = f"/{app.strip_relative_path(str(pathname or '/'))}/"
+        try:
+            if path in ("//", EXPLORE):
+                return explore.layout(DEFAULT_MODEL, str(query or ""))
+            if path.startswith(EXPLORE):
+                return explore.layout(path.removeprefix(EXPLORE).strip("/"), str(query or ""))
+            raise InputError(f"There is no page at {quote(pathname)}.")
+        except InputError as error:
+            return frame.dead_end(app, str(error))
+
+    return app

@@ -1,0 +1,75 @@
+"""Serving the dashboard: gunicorn, or waitress on Windows, and never the debug server."""
+
+import socket
+import sys
+import threading
+import webbrowser
+
+from flask import Flask
+
+from ..models.errors import InputError, quote, require_number
+from ..models.scenario import Scenario
+from .factory import create_app
+
+# One process, so that there is one cache and one compilation. Kernels release the GIL.
+THREADS = 8
+
+
+def serve(host: str, port: int, open_browser: bool = False) -> None:
+    """Serve until interrupted. Port 0 takes any free one."""
+    require_number("--port", port, 0, 65535, whole=True)
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family)
+    except (OSError, TypeError) as error:
+        cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
+        raise InputError(
+            f"Cannot listen on {quote(host)}, port {port}: {cause}. Try another --host or --port."
+        ) from None
+    shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    address = f"http://{f'[{shown}]' if ':' in shown else shown}:{listener.getsockname()[1]}/"
+
+    def start() -> Flask:
+        """Runs in the process that serves: a thread must not be running when gunicorn forks."""
+        sys.setswitchinterval(0.001)  # so that a model that is compiling holds up no request
+        server: Flask = create_app().server
+        threading.Thread(target=lambda: Scenario().steps(), daemon=True).start()
+        return server
+
+    print(f"EpiLever is at {address} (Ctrl+C stops it)", file=sys.stderr, flush=True)
+    if open_browser:
+        _open(address)
+    if sys.platform == "win32":
+        import waitress
+
+        waitress.serve(start(), sockets=[listener], threads=THREADS)
+    else:
+        from gunicorn.app.base import BaseApplication
+
+        class Application(BaseApplication):  # type: ignore[misc]
+            def load_config(self) -> None:
+                options = {
+                    "bind": f"fd://{listener.fileno()}",
+                    "threads": THREADS,
+                    "loglevel": "warning",
+                    "graceful_timeout": 3,
+                    "limit_request_line": 8190,  # the most it allows; links carry scenarios
+                    "limit_request_field_size": 16384,  # and come back as the Referer
+                    "control_socket_disable": True,  # it needs a writable home
+                }
+                for name, value in options.items():
+                    self.cfg.set(name, value)
+
+            def load(self) -> Flask:
+                return start()
+
+        Application().run()
+
+
+def _open(address: str) -> None:
+    """Open a graphical browser if there is one. A text browser would take over the terminal."""
+    try:
+        if type(webbrowser.get()) is not webbrowser.GenericBrowser:
+            webbrowser.open(address)
+    except webbrowser.Error:
+        pass  # the address has been printed
