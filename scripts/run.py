@@ -1,0 +1,84 @@
+"""Set up `.venv` in the checkout if need be, then run something in it. Needs only Python 3.11.
+
+python3 scripts/run.py serve --open     or any other `epilever` command
+python3 scripts/run.py test [PYTEST ARGUMENTS]
+python3 scripts/run.py lint
+python3 scripts/run.py benchmark
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def call(*command: object, cwd: Path | str | None = ROOT) -> None:
+    if status := subprocess.call(list(map(str, command)), cwd=cwd):
+        raise SystemExit(status)
+
+
+def install(requirements: str) -> None:
+    """Install pinned requirements and the checkout itself, unless that has been done."""
+    inputs = [ROOT / name for name in ("pyproject.toml", "requirements.txt", requirements)]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in inputs) + bytes(ROOT))
+    done = VENV / f"installed-{digest.hexdigest()[:16]}"
+    if done.exists():
+        return
+    print(f"Installing {requirements} into {VENV}. This happens once.", file=sys.stderr)
+    if not any(VENV.glob("installed-*")):  # also after a first attempt that was interrupted
+        call(sys.executable, "-m", "venv", VENV)
+    call(PYTHON, "-m", "pip", "install", "--quiet", "-r", requirements, "-e", ".")
+    done.touch()
+
+
+def install_chromium() -> None:
+    """Where that needs no password. Elsewhere the browser tests say that they are skipped."""
+    if not shutil.which("chromium") and shutil.which("apt-get") and os.geteuid() == 0:
+        call("apt-get", "update", "-qq")
+        call("apt-get", "install", "-y", "-qq", "chromium")
+
+
+def lint() -> None:
+    call(PYTHON, "-m", "ruff", "check", ".")
+    call(PYTHON, "-m", "ruff", "format", "--check", ".")
+    # mypy takes a package's name from its folder, and the checkout may be called anything.
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "epilever").symlink_to(ROOT)
+        settings = ("--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache")
+        call(PYTHON, "-m", "mypy", *settings, "-p", "epilever", cwd=folder)
+
+
+def main(task: str = "--help", *arguments: str) -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        raise SystemExit("EpiLever needs Python 3.11 or later.")
+    if task == "test":
+        install("tests/requirements.txt")
+        install_chromium()
+        call(PYTHON, "-m", "pytest", *arguments)
+    elif task == "lint":
+        install("tests/requirements.txt")
+        lint()
+    elif task == "benchmark":
+        install("benchmarks/requirements.txt")
+        install_chromium()
+        for name in arguments or ("engine", "dashboard"):
+            call(PYTHON, ROOT / "benchmarks" / f"{name}.py")
+    else:
+        install("requirements.txt")
+        if os.name != "nt":  # become the command, so that signals reach it
+            os.execv(PYTHON, [str(PYTHON), "-m", "epilever", task, *arguments])
+        call(PYTHON, "-m", "epilever", task, *arguments, cwd=None)
+
+
+if __name__ == "__main__":
+    try:
+        main(*sys.argv[1:])
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
