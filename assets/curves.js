@@ -16,7 +16,7 @@ epilever.Curves = class {
   constructor(plot, redraw) {
     const card = plot.closest(".card");
     Object.assign(this, { card, redraw, hidden: new Set(), zoom: {}, held: null });
-    this.target = plot.appendChild(epilever.element("div"));
+    this.target = plot.appendChild(epilever.element("div", { "aria-hidden": true }));
     this.unzoomButton = card.querySelector(".unzoom");
     this.unzoomButton.onclick = () => this.setZoom({});
     new ResizeObserver(([{ contentRect }]) => {

@@ -11,7 +11,7 @@ epilever.Explore = class {
     });
     this.fields = [...root.querySelectorAll("[data-field]")].map((place) => {
       const spec = JSON.parse(place.dataset.field);
-      return new epilever.Field(place, spec, (value, live) => this.setValue(spec.name, value, live));
+      return new epilever.Field(place, spec, (...edit) => this.setValue(spec.name, ...edit));
     });
     this.listen();
     document.title = start.title;
@@ -38,8 +38,8 @@ epilever.Explore = class {
     this.refresh();
   }
 
-  setValue(name, value, live) {
-    const together = this.root.querySelector(`[data-together~="${name}"][aria-pressed="true"]`);
+  setValue(name, value, live, alone) {
+    const together = alone ? null : this.root.querySelector(`[data-together~="${name}"][aria-pressed="true"]`);
     this.edit(({ scenario }) => {
       for (const each of together?.dataset.together.split(" ") ?? [name]) {
         epilever.Explore.holder(scenario, each)[each] = value;
@@ -96,7 +96,7 @@ epilever.Explore = class {
     byId("preset").onchange = ({ target }) => this.choosePreset(target.value);
     byId("goal").onchange = ({ target }) => this.edit((state) => (state.view.goal = target.value));
 
-    this.root.onpointerdown = ({ target }) => target.type === "range" && this.charts.hold(true);
+    this.root.addEventListener("pointerdown", ({ target }) => this.charts.hold(target.type === "range"));
     document.onpointerup = document.onpointercancel = () => this.charts.hold(false);
     document.onkeydown = (event) => {
       const key = event.key?.toLowerCase();

@@ -1,6 +1,7 @@
 // Native inputs inside the placeholders that components/controls.py describes.
 epilever.Field = class {
-  /** `edit(value, live)` reports a new value; `live` is true while a slider is still moving. */
+  /** `edit(value, live)` reports a new value; `live` is true while a slider is still moving.
+   * A third argument, `alone`, says that linked sliders should not follow. */
   constructor(root, spec, edit) {
     const { element } = epilever;
     Object.assign(this, { root, spec, edit });
@@ -11,7 +12,7 @@ epilever.Field = class {
     else this.addBox();
     this.resetButton = element("button", { class: "reset", "aria-label": `Reset ${spec.title}` }, "↺");
     this.resetButton.onclick = () => {
-      edit(this.preset, false);
+      edit(this.preset, false, true);
       this.input.focus();
     };
     root.append(this.resetButton);

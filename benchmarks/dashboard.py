@@ -1,7 +1,7 @@
 """What a visitor waits for: the server's work, a key press, the first chart; and memory."""
 
-import itertools
 import gzip
+import itertools
 import statistics
 import sys
 import tempfile

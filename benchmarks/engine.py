@@ -34,35 +34,31 @@ def main():
         steps_a_day(runs.system, np.vstack([r.regimes()[1] for r in (runs, many)]))
     )
     start = runs.at_start(runs.system.initial)[0]
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        run, wide = peer.compiled(model, start, days, int(steps))
-        mapped = run.map(BATCH)
-        one, batch = (peer.ca.DM(r.values[:, : len(model.parameters)].T) for r in (runs, many))
-        actions = {
-            "tangents": lambda: solve(runs, ["deaths"], [days], levers),
-            "batch": lambda: solve(many, ["deaths"], [days]),
-            "peer tangents": lambda: wide(one),
-            "peer batch": lambda: mapped(batch),
-        }
+    run, wide = peer.compiled(model, start, days, int(steps))
+    mapped = run.map(BATCH)
+    one, batch = (peer.ca.DM(r.values[:, : len(model.parameters)].T) for r in (runs, many))
+    actions = {
+        "tangents": lambda: solve(runs, ["deaths"], [days], levers),
+        "batch": lambda: solve(many, ["deaths"], [days]),
+        "peer tangents": lambda: wide(one),
+        "peer batch": lambda: mapped(batch),
+    }
 
-        # Both sides must compute the same thing.
-        people = sum(value for name, value in scenario.values.items() if "population" in name)
-        deaths = people * np.array([state.name.startswith("deaths") for state in model.states])
-        theirs = np.array(wide(one)).reshape(-1, len(start))[1:] @ deaths
-        np.testing.assert_allclose(actions["tangents"]().slopes["deaths"][0, 0], theirs, rtol=1e-9)
-        theirs = deaths @ np.array(mapped(batch))
-        np.testing.assert_allclose(actions["batch"]().values["deaths"][:, 0], theirs, rtol=1e-9)
+    # Both sides must compute the same thing.
+    people = sum(value for name, value in scenario.values.items() if "population" in name)
+    deaths = people * np.array([state.name.startswith("deaths") for state in model.states])
+    theirs = np.array(wide(one)).reshape(-1, len(start))[1:] @ deaths
+    np.testing.assert_allclose(actions["tangents"]().slopes["deaths"][0, 0], theirs, rtol=1e-9)
+    theirs = deaths @ np.array(mapped(batch))
+    np.testing.assert_allclose(actions["batch"]().values["deaths"][:, 0], theirs, rtol=1e-9)
 
-        kernels = {
-            "tangents": tangent_kernel(runs.system, False, False),
-            "batch": batch_kernel(runs.system),
-        }
-        actions |= {
-            f"kernel {n}": compiled_call(kernel, actions[n]) for n, kernel in kernels.items()
-        }
-        with one_core():
-            best = best_times(actions, rounds=100)
-        del run, wide, mapped, actions  # CasADi removes its files now, from this folder
+    kernels = {
+        "tangents": tangent_kernel(runs.system, False, False),
+        "batch": batch_kernel(runs.system),
+    }
+    actions |= {f"kernel {n}": compiled_call(kernel, actions[n]) for n, kernel in kernels.items()}
+    with one_core():
+        best = best_times(actions, rounds=100)
 
     print(f"{len(start)} states, {days} days, {steps} steps a day; best of 100")
     for name, title, count, target in (
@@ -79,4 +75,6 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    # CasADi compiles in the working folder, and cleans up there when its functions go.
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        main()

@@ -62,7 +62,7 @@ def models(args: Namespace) -> Output:
 
     model = get_model(args.model)
     presets = [Scenario(model, preset.name) for preset in model.presets]
-    parameters = [
+    parameters: list[dict[str, Any]] = [
         {
             "name": p.name,
             "kind": "lever" if p.lever else "assumption",

@@ -1,4 +1,4 @@
-"""Ranked bars: which lever matters most, here and across whole ranges. assets/bars.js draws them."""
+"""Ranked bars: which lever matters most, here and across ranges. assets/bars.js draws them."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -63,7 +63,7 @@ def global_bars(scenario: Scenario, goal: Headline) -> tuple[dict[str, Any], str
 def _global_bars(
     model: Model, preset: str, switches: tuple[tuple[str, float], ...], goal: Headline
 ) -> tuple[dict[str, Any], str]:
-    """DGSM as the root mean square effect of each lever's usual move, which compares across units."""
+    """DGSM as the root mean square effect of each lever's usual move: one unit for all."""
     scenario = Scenario(model, preset, set=dict(switches))
     columns = ["Lever", "Range", "Move", "Typical effect", "DGSM", "Bound on total Sobol index"]
     result = look_up(scenario, goal.outcome)

@@ -52,7 +52,12 @@ def _help(family: Sequence[Parameter]) -> tuple[html.Button, html.P]:
     name = f"{first.name}, …" if len(family) > 1 else first.name
     span = words.span(first, *first.limits)
     symbol_text = re.sub(r"_\{\d+\}$", "", first.symbol) if first.group else first.symbol
-    details = [symbol(symbol_text), " · ", html.Code(name), "" if first.is_switch else f" · {span}"]
+    details: list[Any] = [
+        symbol(symbol_text),
+        " · ",
+        html.Code(name),
+        "" if first.is_switch else f" · {span}",
+    ]
     button = html.Button(
         "?",
         className="help",
@@ -115,8 +120,10 @@ def assumptions(model: Model) -> html.Details:
         for family in _families(parameters):
             button, text = _help(family)
             first = family[0]
-            unit = "" if first.unit in ("", "share", "switch") else first.unit
-            label = [first.label, html.Span(unit, className="unit"), button]
+            unit = (
+                "" if first.unit in ("share", "switch") or first.unit in first.label else first.unit
+            )
+            label: list[Any] = [first.label, html.Span(unit, className="unit"), button]
             if len(family) > 1:
                 boxes = html.Div([parameter_field(p) for p in family], className="columns")
                 parts += [
@@ -130,7 +137,7 @@ def assumptions(model: Model) -> html.Details:
 
 def timeline() -> html.Details:
     days = field("days", "Horizon in days", "box", low=1, high=MAX_DAYS, unit="days", whole=True)
-    rows = (
+    rows: Any = (
         (["Horizon", html.Span("days", className="unit")], days),
         ("Start date", field("start_date", "Start date", "date")),
     )

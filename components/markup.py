@@ -26,7 +26,7 @@ def markup(node: Any) -> str:
         return "".join(map(markup, node))
     if not isinstance(node, Component):
         return escape(str(node))
-    described = node.to_plotly_json()  # type: ignore[no-untyped-call]
+    described = node.to_plotly_json()
     tag, props = described["type"].lower(), described["props"]
     inside, opening = markup(props.pop("children", None)), tag
     for name, value in props.items():

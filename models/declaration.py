@@ -49,7 +49,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Requirement:
-    """A joint limit on parameters: `margin` may not be negative. `names` are the inputs to blame."""
+    """A joint limit on parameters: `margin` may not be negative. `names` are at fault."""
 
     margin: Formula
     message: str
@@ -120,7 +120,7 @@ class Model:
     #: Values on day 0. States that are left out start at 0.
     initial: Mapping[Stock, Formula]
     requirements: Sequence[Requirement] = ()
-    #: Upper bounds on the rates per person and day, from parameters alone. The largest sets the step.
+    #: Bounds on the daily rates per person, from parameters alone. The largest sets the step.
     fastest_rates: Sequence[Formula]
     #: The fewest steps a day. Kinks from `Min` and `Max` need more than the rates alone.
     min_steps: int = 2

@@ -1,9 +1,9 @@
 """The one error that bad input raises, and checks that word it the same way everywhere."""
 
 import difflib
-import math
 import numbers
 from collections.abc import Collection
+from typing import Any
 
 LONGEST_QUOTE = 60
 LONGEST_LIST = 12
@@ -47,10 +47,11 @@ def require_name(name: object, known: Collection[str], kind: str) -> str:
 
 def require_number(name: str, value: object, low: float, high: float, whole: bool = False) -> float:
     """Return `value` as a float, or refuse it unless it is a number from `low` to `high`."""
-    if isinstance(value, float | int | numbers.Real) and not isinstance(value, bool):
-        # Compared before conversion, because a huge int overflows a float. NaN fails both tests.
-        if value <= high and not value < low and (not whole or value == math.floor(value)):
-            return float(value) + 0.0  # -0.0 and 0.0 must give one cache key
+    number: Any = value
+    is_number = isinstance(value, (float, int, numbers.Real)) and not isinstance(value, bool)
+    # Compared before conversion, because a huge int overflows a float. NaN is in no range.
+    if is_number and low <= number <= high and not (whole and number % 1):
+        return float(number) + 0.0  # -0.0 and 0.0 must give one cache key
     kind = "a whole number" if whole else "a number"
     raise InputError(
         f"{name} must be {kind} from {plain(low)} to {plain(high)}, not {quote(value)}.", name

@@ -103,7 +103,7 @@ class Parameter(Quantity):
     initial: bool = False
     #: The default range for global sensitivity.
     study: tuple[float, float] | None = None
-    #: A realistic move of a lever, signed towards the stricter policy. Default: a tenth of its value.
+    #: A realistic move, signed towards the stricter policy. Default: a tenth of the value.
     step: float | None = None
     #: How a move up and a move down read, with `{}` for its size.
     moves: tuple[str, str] | None = None

@@ -146,7 +146,7 @@ class Scenario:
         }
 
     def replace(self, *, set: Mapping[str, float] | None = None, **fields: Any) -> "Scenario":
-        """A copy with the values in `set`, and any of `changes`, `days`, `start_date` and `name`."""
+        """A copy with new values in `set`, or new `changes`, `days`, `start_date` or `name`."""
         if "preset" in fields:
             raise InputError("To start from another preset, make a new Scenario.", "preset")
         arguments = self._arguments() | fields
@@ -171,7 +171,7 @@ class Scenario:
         return local.differentiate(self, outcome, vary)
 
     def steps(self, outcome: str | None = None, series: Sequence[str] = ()) -> steps.Steps:
-        """What a realistic move of each lever would do. Its `run` holds `series`, at no extra cost."""
+        """What a realistic move of each lever would do. Its `run` holds `series` too."""
         return steps.estimate(self, outcome, series)
 
     def global_sensitivity(

@@ -21,7 +21,10 @@ PLOTLY = {"namespace": "plotly", "relative_package_path": "package_data/plotly.m
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="data:image/svg+xml,ICON">{%css%}</head>
+<head>
+{%metas%}<title>{%title%}</title>
+<link rel="icon" href="data:image/svg+xml,ICON">{%css%}
+</head>
 <body>
 <noscript>EpiLever needs JavaScript.</noscript>
 {%app_entry%}{%config%}{%scripts%}{%renderer%}
@@ -33,7 +36,7 @@ class App(Dash):
     def interpolate_index(self, scripts: str = "", **parts: Any) -> str:  # type: ignore[override]
         """Leave out Dash's polyfill for Internet Explorer: it replaces `Number` with a slow one."""
         kept = (line for line in scripts.splitlines() if "/polyfill@" not in line)
-        return str(super().interpolate_index(scripts="\n".join(kept), **parts))
+        return str(super().interpolate_index(scripts="\n".join(kept), **parts))  # type: ignore[no-untyped-call]
 
 
 def create_app(config: Mapping[str, Any] | None = None) -> Dash:
@@ -44,7 +47,7 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
     server.config.update(config or {})
     app = App(
         "epilever",
-        server=server,
+        server=server,  # type: ignore[arg-type]
         assets_folder=str(ASSETS),
         index_string=INDEX,
         title="EpiLever",
@@ -53,7 +56,7 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
         shared_storage=None,
         suppress_callback_exceptions=True,  # a page's components exist only while it is shown
     )
-    # Served as Dash serves it to `dcc.Graph`, but from the start: assets/curves.js calls it directly.
+    # The copy that `dcc.Graph` would load. assets/curves.js calls it directly.
     app.scripts.append_script(PLOTLY)
     app.layout = html.Div([dcc.Location(id="address"), frame.header(app), html.Div(id="page")])
     explore.register(app, ResultCache(server))

@@ -46,7 +46,7 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
     else:
         from gunicorn.app.base import BaseApplication
 
-        class Application(BaseApplication):  # type: ignore[misc]
+        class Application(BaseApplication):
             def load_config(self) -> None:
                 options = {
                     "bind": f"fd://{listener.fileno()}",

@@ -1,4 +1,4 @@
-"""Running graph nodes with NumPy: everything outside the time loop, for many days or runs at once."""
+"""Running graph nodes with NumPy: everything outside the time loop, for many days at once."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -46,13 +46,19 @@ def _radius_slope(*entries_and_slopes: Any) -> Any:
     return np.where(overlap > 1e-12, slope / overlap, 0.0)
 
 
+def _select(condition: Any, yes: Any, no: Any) -> Any:
+    if isinstance(condition, np.ndarray):
+        return np.where(condition, yes, no)
+    return yes if condition else no
+
+
 FUNCTIONS = {
     "exp_": np.exp,
     "log_": np.log,
     "abs_": np.abs,
     "min_": np.minimum,
     "max_": np.maximum,
-    "select_": lambda condition, yes, no: np.where(condition, yes, no)[()],
+    "select_": _select,
     "radius_": _radius,
     "radius_slope_": _radius_slope,
 }

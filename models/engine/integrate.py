@@ -35,7 +35,8 @@ def steps_a_day(system: System, parameters: Floats) -> Ints:
     rows = parameters.reshape(-1, parameters.shape[-1])
     fastest = of_parameters(system, system.fastest_rates, rows).max(axis=1)
     needed = np.maximum(fastest / MAX_STEP_RATE, system.model.min_steps)
-    return np.exp2(np.ceil(np.log2(needed))).astype(np.int64).reshape(parameters.shape[:-1])
+    steps: Ints = np.exp2(np.ceil(np.log2(needed))).astype(np.int64)
+    return steps.reshape(parameters.shape[:-1])
 
 
 def _rows(days: Ints) -> Ints:

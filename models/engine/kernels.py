@@ -42,9 +42,13 @@ def kernel_folder() -> Path:
             error.strerror,
         )
         folder = Path(tempfile.mkdtemp(prefix="epilever-"))
-        owner = os.getpid()  # a forked worker that exits must leave the folder to the others
-        atexit.register(lambda: os.getpid() == owner and shutil.rmtree(folder, ignore_errors=True))
+        atexit.register(_remove, folder, os.getpid())
     return folder
+
+
+def _remove(folder: Path, owner: int) -> None:
+    if os.getpid() == owner:  # a forked worker that exits must leave the folder to the others
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 class Kernel:

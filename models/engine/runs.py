@@ -59,7 +59,7 @@ class Runs:
         return np.ascontiguousarray(borders[:, 1:]), np.ascontiguousarray(parameters)
 
     def require_possible(self) -> None:
-        """Refuse values that are each in range but together break one of the model's requirements."""
+        """Refuse values that are each in range but together break a requirement."""
         worst = self.at_start(self.system.margins).min(axis=0)
         for requirement, margin in zip(self.system.model.requirements, worst, strict=True):
             if not margin >= 0:

@@ -1,4 +1,4 @@
-"""age-policy written a second time, in plain NumPy for SciPy. It shares no code with the product."""
+"""age-policy written a second time, in plain NumPy for SciPy. It shares no product code."""
 
 import numpy as np
 

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from epilever import InputError, Scenario
+
+
+def test_each_kind_reads_the_daily_values():
+    run = Scenario(set={"icu_beds": 14000}).run()
+    severe, new = run.series["severe"], run.series["new_infections"]
+    assert np.isnan(new[0])
+    expected = {
+        "severe:final": severe[90],
+        "severe:day=30": severe[30],
+        "severe:peak": severe.max(),
+        "severe:peak_day": severe.argmax(),
+        "severe:auc": np.trapezoid(severe),
+        "severe:auc_squared": np.trapezoid(severe**2),
+        "severe:days_over": (severe > 14000).sum(),
+        "new_infections:peak": new[1:].max(),
+        "new_infections:auc": np.trapezoid(new[1:]),
+    }
+    assert {text: run.outcome(text) for text in expected} == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("deaths", "Did you mean 'deaths:final'"),
+        ("costs", "Did you mean 'cost'"),
+        ("deths:final", "Did you mean 'deaths'"),
+        ("deaths:peek", "Did you mean 'peak'"),
+        ("deaths:day=91", "from 0 to 90"),
+        ("deaths:day=N", "whole number"),
+        ("new_infections:day=0", "undefined"),
+        ("severe:peak_day", "no derivative"),
+    ],
+)
+def test_a_bad_outcome_is_refused(text, said):
+    with pytest.raises(InputError, match=said):
+        Scenario().local(text)

@@ -1,0 +1,72 @@
+"""Explore as a visitor works it."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+
+class ExplorePage:
+    def __init__(self, page, address):
+        self.page, self.address = page, address
+        self.problems, self.posts = [], []
+        page.on("pageerror", lambda error: self.problems.append(str(error)))
+        page.on("console", lambda line: line.type == "error" and self.problems.append(line.text))
+        page.on("request", self._note)
+
+    def _note(self, request):
+        if not request.url.startswith((self.address, "data:", "blob:")):
+            self.problems.append(f"A request left for {request.url}")
+        if request.method == "POST":
+            self.posts.append(request)
+
+    def open(self, path, solved=True):
+        self.page.goto(self.address + path)
+        if solved:
+            self.wait()
+
+    def wait(self):
+        """Until the charts show the controls' present values."""
+        self.page.wait_for_selector("#explore.solved[aria-busy=false]", timeout=120_000)
+        self.page.wait_for_selector("#chart-0 .js-line", state="attached")
+
+    def delay(self, milliseconds):
+        network = self.page.context.new_cdp_session(self.page)
+        conditions = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
+        network.send("Network.enable")
+        network.send("Network.emulateNetworkConditions", conditions | {"latency": milliseconds})
+
+    def slider(self, name):
+        return self.page.get_by_role("slider", name=name, exact=True)
+
+    def box(self, name):
+        return self.page.get_by_role("textbox", name=name, exact=True)
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def type(self, name, text):
+        self.box(name).fill(text)
+        self.box(name).press("Enter")
+
+    def unfold(self, section):
+        self.page.locator("summary", has_text=section).click()
+
+    def plotted(self, expression, chart="chart-0"):
+        """An expression of `plot`, plotly's own element."""
+        return self.page.locator(f"#{chart} .js-plotly-plot").evaluate(f"plot => {expression}")
+
+    def line(self, series, chart="chart-0"):
+        """The values that the line on screen stands for, read back from its pixels."""
+        path = self.page.locator(f"#{chart} .trace{series} .js-line").get_attribute("d")
+        heights = [float(point.split(",")[1]) for point in path[1:].split("L")]
+        return np.array(self.plotted(f"{heights}.map(plot._fullLayout.yaxis.p2c)", chart))
+
+    def assert_shows(self, scenario):
+        """The first headline figure and the main chart are those of this scenario."""
+        run, model = scenario.run(), scenario.model
+        expect(self.page.locator("#tile-0")).to_have_text(
+            f"{run.outcome(model.headlines[0].outcome):,.0f}"
+        )
+        self.wait()
+        name = model.charts[0].series[0]
+        top = self.plotted("plot.layout.yaxis.range[1]")
+        np.testing.assert_allclose(self.line(name), run.series[name], atol=top / 2000)

@@ -1,0 +1,91 @@
+import csv
+import io
+import json
+import shlex
+import socket
+
+import pytest
+
+from epilever import Scenario, from_dict, model_names, save, to_link
+from epilever.cli.main import main
+
+
+@pytest.fixture
+def epilever(capsys):
+    def run(command):
+        assert main(shlex.split(command)) == 0
+        out = capsys.readouterr().out
+        return json.loads(out) if "--json" in command else list(csv.DictReader(io.StringIO(out)))
+
+    return run
+
+
+def test_run_writes_one_row_a_day_at_full_precision(epilever):
+    rows = epilever("run age-policy/omicron --days 3 --set tracing_adult=0.6")
+    expected = Scenario("age-policy", "omicron", days=3, set={"tracing_adult": 0.6}).run()
+    assert [row["date"] for row in rows] == ["2021-12-30", "2021-12-31", "2022-01-01", "2022-01-02"]
+    assert [float(row["deaths"]) for row in rows] == expected.series["deaths"].tolist()
+    assert rows[0]["new_infections"] == ""
+
+
+def test_run_takes_a_file_or_a_link(epilever, tmp_path):
+    scenario = Scenario(days=20, changes=[(5, {"contact_adult": 0.5})])
+    save(scenario, tmp_path / "plan.json")
+    for source in (tmp_path / "plan.json", to_link(scenario)):
+        result = epilever(f"run '{source}' --set day@1=6 --outcome cost --json")
+        moved = scenario.replace(set={"day@1": 6})
+        assert from_dict(result["scenario"]) == moved
+        assert result["outcomes"] == {"cost": moved.run().outcome("cost")}
+        assert result["series"]["new_infections"][0] is None
+
+
+def test_local_and_global_report_the_api(epilever):
+    local = Scenario().local("cost")
+    result = epilever("local age-policy --outcome cost --json")
+    assert (result["value"], result["gradient"]) == (local.value, local.gradient)
+
+    (row,) = epilever(
+        "global age-policy --method dgsm --vary booster_adult=0:1 --samples 16 --seed 4"
+    )
+    found = Scenario().global_sensitivity(vary={"booster_adult": (0, 1)}, samples=16, seed=4)
+    assert float(row["dgsm"]) == found.indices["booster_adult"].dgsm
+
+
+def test_models_lists_the_names_that_other_commands_take(epilever):
+    assert [row["name"] for row in epilever("models")] == list(model_names())
+    described = epilever("models age-policy --json")
+    assert list(described["presets"]) == ["delta", "omicron"]
+    assert {p["name"]: p["default"] for p in described["parameters"]} == Scenario().values
+    assert [series["name"] for series in described["series"]] == list(Scenario().run().series)
+
+
+@pytest.mark.parametrize(
+    ("command", "said"),
+    [
+        ("run age-policy --set tracing_adult=nan", "tracing_adult must be a number from 0 to 1"),
+        ("run age-policy --set tracing_adult=0,5", "decimals with a point"),
+        ("run age-policy --set tracing_adult", "NAME=VALUE"),
+        ("run age-policy --set tracing_adlt=0.5", "'tracing_adult'"),
+        ("run age-policy --days 3651", "from 1 to 3,650"),
+        ("run age-policy --days soon", "days must be a number"),
+        ("run age-polcy/delta", "'age-policy'"),
+        ("run age-policy/alpha", "delta, omicron"),
+        ("run missing.json", "No such file"),
+        ("run", "required: scenario"),
+        ("local age-policy --vary pooled_icu", "is a switch"),
+        ("global age-policy --vary tracing_adult=0.5", "NAME=LOW:HIGH"),
+        ("serve --port 70000", "--port must"),
+    ],
+)
+def test_bad_input_gives_status_2_and_one_line(capsys, command, said):
+    assert main(shlex.split(command)) == 2
+    out, err = capsys.readouterr()
+    assert not out
+    assert said in err
+    assert err.count("\n") == 1
+
+
+def test_serve_says_when_its_port_is_taken(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert main(["serve", "--port", str(taken.getsockname()[1])]) == 2
+    assert "already in use" in capsys.readouterr().err
