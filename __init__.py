@@ -4,6 +4,7 @@ from .models.analysis.dgsm import Dgsm
 from .models.analysis.local import Local
 from .models.analysis.run import Run
 from .models.analysis.steps import Steps
+from .models.analysis.sweep import Sweep
 from .models.catalog import get_model, model_names
 from .models.errors import InputError
 from .models.formats import load
@@ -21,6 +22,7 @@ __all__ = [
     "Run",
     "Scenario",
     "Steps",
+    "Sweep",
     "from_dict",
     "get_model",
     "load",

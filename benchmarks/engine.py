@@ -8,7 +8,7 @@ import peer
 from measuring import best_times, one_core, report
 
 from epilever import Scenario
-from epilever.models.engine.integrate import steps_a_day
+from epilever.models.engine.stepping import steps_a_day
 from epilever.models.engine.kernels import batch_kernel, tangent_kernel
 from epilever.models.engine.solve import solve
 
@@ -30,9 +30,7 @@ def main():
     model, runs, days = scenario.model, scenario.runs, scenario.days
     levers = [lever.name for lever in model.levers]
     many = runs.varied(levers, np.random.default_rng(0).uniform(0.4, 0.8, (BATCH, len(levers))))
-    (steps,) = np.unique(
-        steps_a_day(runs.system, np.vstack([r.regimes()[1] for r in (runs, many)]))
-    )
+    (steps,) = np.unique(steps_a_day(runs.system, np.vstack([r.regimes[1] for r in (runs, many)])))
     start = runs.at_start(runs.system.initial)[0]
     run, wide = peer.compiled(model, start, days, int(steps))
     mapped = run.map(BATCH)

@@ -1,13 +1,17 @@
 """What each command does: read its arguments, call the API, and shape the result."""
 
 from argparse import Namespace
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from ..models.analysis import precomputed
+from ..models.analysis.sweep import MAX_RUNS
 from ..models.catalog import get_model, model_names
 from ..models.declaration import Model
-from ..models.errors import InputError, quote, read_number
+from ..models.errors import InputError, quote, read_number, require_number
 from ..models.formats import load
 from ..models.formats.files import to_dict
 from ..models.scenario import Scenario
@@ -39,6 +43,22 @@ def _ranges(given: list[str]) -> dict[str, tuple[float, float]]:
             raise InputError(f"--vary takes NAME=LOW:HIGH, not {quote(f'{name}={text}')}.", name)
         ranges[name] = (read_number(name, low), read_number(name, high))
     return ranges
+
+
+def _values(name: str, text: str) -> Iterable[float]:
+    """A list, `a,b,c`, or evenly spaced values, `LO:HI:COUNT` with an optional `:log`."""
+    if ":" not in text:
+        return [read_number(name, value) for value in text.split(",")]
+    parts, logarithmic = text.removesuffix(":log").split(":"), text.endswith(":log")
+    if len(parts) != 3:
+        raise InputError(f"A range of {name} is LO:HI:COUNT, not {quote(text)}.", name)
+    low, high, count = (read_number(name, part) for part in parts)
+    count = int(require_number(f"The count for {name}", count, 2, MAX_RUNS, whole=True))
+    least = 1e-300 if logarithmic else -1e300
+    if not all(least <= end <= 1e300 for end in (low, high)):
+        raise InputError(f"The ends of {name} must be finite, and above 0 for :log.", name)
+    spaced = (np.geomspace if logarithmic else np.linspace)(float(low), float(high), count)
+    return [float(f"{value:.14g}") for value in spaced]
 
 
 def _table(document: dict[str, Any], rows: list[dict[str, Any]]) -> Output:
@@ -102,7 +122,7 @@ def run(args: Namespace) -> Output:
     result = scenario.run()
     model = scenario.model
     usual = [figure.outcome for figure in (*model.goals, *model.headlines)]
-    outcomes = {text: result.outcome(text) for text in asked or usual}
+    outcomes = {text: result.outcome(text) for text in asked} or result.outcomes(usual)
     columns: dict[str, Any] = {"day": result.day}
     if result.date is not None:
         columns["date"] = result.date.astype(str)
@@ -120,6 +140,13 @@ def local(args: Namespace) -> Output:
     rows = [(name, scenario[name], slope) for name, slope in result.gradient.items()]
     document = vars(result) | {"scenario": to_dict(scenario)}
     return Output(document, ["parameter", "value", "gradient"], rows)
+
+
+def sweep(args: Namespace) -> Output:
+    scenario = _scenario(args)
+    given = _pairs("--vary", "NAME=a,b,c", args.vary)
+    rows = scenario.sweep({n: _values(n, text) for n, text in given.items()}, args.outcome).rows()
+    return _table({"scenario": to_dict(scenario), "rows": rows}, rows)
 
 
 def global_sensitivity(args: Namespace) -> Output:

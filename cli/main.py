@@ -63,6 +63,10 @@ def build_parser() -> Parser:
     sub.add_argument("--outcome", metavar="O", help=f"{OUTCOME}; default: the model's")
     repeatable(sub, "--vary", "NAME", "an input to differentiate by; default: the levers")
 
+    sub = analysis("sweep", commands.sweep, "Write outcomes over a grid of values.")
+    repeatable(sub, "--vary", "NAME=VALUES", "a,b,c or LO:HI:COUNT or LO:HI:COUNT:log")
+    repeatable(sub, "--outcome", "O", f"{OUTCOME}; default: the model's")
+
     sub = analysis("global", commands.global_sensitivity, "Rank inputs over whole ranges.")
     sub.add_argument("--method", default="dgsm", help="dgsm: the mean squared derivative")
     sub.add_argument("--outcome", metavar="O", help=f"{OUTCOME}; default: the model's")

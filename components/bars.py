@@ -50,7 +50,7 @@ def best_move(steps: Sequence[Step], goal: Headline) -> str:
 
 def global_bars(scenario: Scenario, goal: Headline) -> tuple[dict[str, Any], str, str]:
     """The precomputed bars, their caption, and a warning if the scenario has left them behind."""
-    switches = tuple((p.name, scenario.values[p.name]) for p in scenario.model.switches)
+    switches = tuple((name, scenario.values[name]) for name in scenario.model.variants)
     bars, caption = _global_bars(scenario.model, scenario.preset, switches, goal)
     others = {"days": "the horizon", "changes": "the dated changes"}
     changed = untested_changes(scenario) if bars["bars"] else []

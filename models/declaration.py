@@ -9,12 +9,13 @@ from functools import cached_property
 import sympy as sp
 
 from .quantities import (
-    Compartment,
     Formula,
     Group,
     Parameter,
+    Quantity,
     Section,
     Stock,
+    Total,
     Window,
     quantities_in,
 )
@@ -22,11 +23,18 @@ from .quantities import (
 
 @dataclass(frozen=True)
 class Flow:
-    """People moving between two compartments. `rate` is the whole flow per day, not per person."""
+    """A movement between two stocks, or into or out of the model where an end is None.
 
-    source: Compartment
-    target: Compartment
+    `rate` is the whole flow per day, not the flow per person.
+    """
+
+    source: Stock | None
+    target: Stock | None
     rate: Formula
+    #: A word or two for its arrow in the diagram.
+    label: str = ""
+    #: For people who are diverted on their way into `source`: where they really come from.
+    origins: Sequence[Stock] = ()
 
 
 @dataclass(frozen=True)
@@ -115,15 +123,18 @@ class Model:
 
     parameters: Sequence[Parameter]
     flows: Sequence[Flow]
-    #: The rate of change of each stock that is not a compartment.
-    stocks: Mapping[Stock, Formula] = field(default_factory=dict)
     #: Values on day 0. States that are left out start at 0.
     initial: Mapping[Stock, Formula]
+    #: The number of people on day 0.
+    population: Formula
     requirements: Sequence[Requirement] = ()
     #: Bounds on the daily rates per person, from parameters alone. The largest sets the step.
     fastest_rates: Sequence[Formula]
     #: The fewest steps a day. Kinks from `Min` and `Max` need more than the rates alone.
     min_steps: int = 2
+    #: For kinks too sharp for any fixed step: an amount of a state that is too small to matter.
+    #: Setting it makes the kernels shorten their steps on the days that need it.
+    negligible: float | None = None
 
     series: Sequence[Series]
     #: Named outcomes: each is its series' value on the last day.
@@ -135,13 +146,16 @@ class Model:
     headlines: Sequence[Headline]
     #: Outcomes that levers are ranked by. The first is the default outcome.
     goals: Sequence[Headline]
-    #: The first is the main chart.
+    #: The first is the main chart, until the user chooses other series.
     charts: Sequence[Chart]
+    #: Series that are 1 on days worth pointing out. They are marked along the main chart.
+    flags: tuple[str, ...] = ()
+    #: Switches for whose settings global sensitivity is precomputed, as it is for each preset.
+    variants: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        used = quantities_in(*self.formulas)
         declared = {*self.parameters, *self.states}
-        for quantity in used:
+        for quantity in self.quantities:
             if isinstance(quantity, Parameter | Stock) and quantity not in declared:
                 raise ValueError(f"{self.name} uses '{quantity.name}' but does not declare it.")
         reported = [*self.series, *(part for series in self.series for part in series.parts)]
@@ -153,38 +167,35 @@ class Model:
     def __repr__(self) -> str:
         return f"<Model {self.name}>"
 
-    @property
-    def formulas(self) -> list[Formula]:
+    @cached_property
+    def quantities(self) -> list[Quantity]:
+        """Everything that the equations and the reported series use."""
         reported = [*self.series_by_name.values(), *self.outcomes]
-        return [
+        return quantities_in(
             *(flow.rate for flow in self.flows),
-            *self.stocks.values(),
             *self.initial.values(),
             *(series.formula for series in reported),
-        ]
-
-    @cached_property
-    def compartments(self) -> tuple[Compartment, ...]:
-        ends = (end for flow in self.flows for end in (flow.source, flow.target))
-        return tuple(dict.fromkeys(ends))
+        )
 
     @cached_property
     def states(self) -> tuple[Stock, ...]:
-        return (*self.compartments, *self.stocks)
+        """The ends of the flows, then the running totals."""
+        ends = (end for flow in self.flows for end in (flow.source, flow.target) if end)
+        return (*dict.fromkeys(ends), *(q for q in self.quantities if isinstance(q, Total)))
 
     @cached_property
     def rates(self) -> dict[Stock, sp.Expr]:
         """The time derivative of every state."""
-        terms: dict[Stock, list[Formula]] = {compartment: [] for compartment in self.compartments}
+        terms = {state: [state.rate] if isinstance(state, Total) else [] for state in self.states}
         for flow in self.flows:
-            terms[flow.source].append(-flow.rate)
-            terms[flow.target].append(flow.rate)
-        terms |= {stock: [rate] for stock, rate in self.stocks.items()}
+            for end, sign in ((flow.source, -1), (flow.target, 1)):
+                if end:
+                    terms[end].append(sign * flow.rate)
         return {state: sp.Add(*map(sp.sympify, parts)) for state, parts in terms.items()}
 
     @cached_property
     def windows(self) -> tuple[Window, ...]:
-        return tuple(q for q in quantities_in(*self.formulas) if isinstance(q, Window))
+        return tuple(q for q in self.quantities if isinstance(q, Window))
 
     @cached_property
     def parameter_by_name(self) -> dict[str, Parameter]:
@@ -200,10 +211,6 @@ class Model:
     @cached_property
     def levers(self) -> tuple[Parameter, ...]:
         return tuple(parameter for parameter in self.parameters if parameter.lever)
-
-    @cached_property
-    def switches(self) -> tuple[Parameter, ...]:
-        return tuple(parameter for parameter in self.parameters if parameter.is_switch)
 
     @cached_property
     def sections(self) -> dict[Section, list[Parameter]]:

@@ -14,6 +14,10 @@ KINDS = ("final", "peak", "peak_day", "day=N", "auc", "auc_squared", "days_over"
 COUNTS_DAYS = ("peak_day", "days_over")
 
 
+class UndefinedOutcome(InputError):
+    """Its series has no value on the days that it reads, as Rt has none if nobody recovers."""
+
+
 @dataclass(frozen=True)
 class Outcome:
     """A model's named outcome, or `SERIES:KIND`, for a run of `horizon` days."""
@@ -98,7 +102,7 @@ class Outcome:
             weights[:, 1:] += spans
             weights[:, :-1] += spans
         if not defined.any(axis=1).all():
-            raise InputError(f"{self.text} is undefined in this scenario.", self.text)
+            raise UndefinedOutcome(f"{self.text} is undefined in this scenario.", self.text)
         return weights
 
 

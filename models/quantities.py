@@ -9,6 +9,8 @@ from typing import Literal, TypeAlias
 
 import sympy as sp
 
+from .errors import require_number
+
 MAX_DAYS = 3650
 
 Formula: TypeAlias = "Quantity | sp.Expr | float"
@@ -62,6 +64,12 @@ class Quantity:
     def __neg__(self) -> sp.Expr:
         return -self.handle
 
+    def __lt__(self, other: Formula) -> sp.Basic:
+        return self.handle < other
+
+    def __gt__(self, other: Formula) -> sp.Basic:
+        return self.handle > other
+
     __radd__ = __add__
     __rmul__ = __mul__
 
@@ -107,6 +115,8 @@ class Parameter(Quantity):
     step: float | None = None
     #: How a move up and a move down read, with `{}` for its size.
     moves: tuple[str, str] | None = None
+    #: The stretch that its slider covers, if less than its limits. Its box takes any value.
+    slider: tuple[float, float] | None = None
     #: How the slider spaces its values. "near-one" spaces by log(1 - value).
     scale: Literal["linear", "log", "near-one"] = "linear"
 
@@ -118,6 +128,12 @@ class Parameter(Quantity):
     def is_switch(self) -> bool:
         return self.unit == "switch"
 
+    def checked(self, value: object, name: str | None = None) -> float:
+        """`value` as a float if it is allowed. A refusal calls the parameter `name`, if given."""
+        if self.is_switch and isinstance(value, bool):
+            return float(value)
+        return require_number(name or self.name, value, *self.limits, whole=self.is_switch)
+
     @property
     def title(self) -> str:
         """The label, with the group where there is one."""
@@ -126,15 +142,24 @@ class Parameter(Quantity):
 
 @dataclass(frozen=True, eq=False)
 class Stock(Quantity):
-    """A state with a rate of change of its own, such as supplies or a running total."""
+    """A state that flows fill and drain, such as a store of supplies."""
 
     _: KW_ONLY
     group: Group | None = None
+    #: Its (column, row) in the flow diagram, where a plain chain would not read well.
+    place: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Compartment(Stock):
-    """People in one condition. Only flows change it, so people are conserved."""
+    """People in one condition. Flows between compartments conserve them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Total(Stock):
+    """A running total of `rate`, from 0. It becomes a state wherever a formula uses it."""
+
+    rate: Formula
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,11 +189,11 @@ class SpectralRadius(sp.Function):
 
 def either(switch: Quantity, on: Formula, off: Formula) -> sp.Expr:
     """`on` where a switch or a window is 1, and `off` where it is 0."""
-    return sp.Piecewise((on, switch.handle > 0), (off, True))
+    return sp.Piecewise((on, switch > 0), (off, True))
 
 
 def quantities_in(*formulas: Formula) -> list[Quantity]:
-    """Every quantity that the formulas use, each term after those that it is made of."""
+    """Every quantity that the formulas use, each after those that it is made of."""
     found: dict[Quantity, None] = {}
 
     def visit(formula: Formula) -> None:
@@ -177,6 +202,8 @@ def quantities_in(*formulas: Formula) -> list[Quantity]:
             if quantity not in found:
                 if isinstance(quantity, Term):
                     visit(quantity.formula)
+                elif isinstance(quantity, Total):
+                    visit(quantity.rate)
                 found[quantity] = None
 
     for formula in formulas:

@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from types import EllipsisType, MappingProxyType
 from typing import Any, NamedTuple
 
-from .analysis import dgsm, local, run, steps
+from .analysis import dgsm, local, run, steps, sweep
 from .analysis.sampling import DEFAULT_SEED
 from .catalog import DEFAULT_MODEL, get_model
 from .declaration import Model, Preset
@@ -48,7 +48,7 @@ class Scenario:
     >>> lockdown = scenario.replace(changes=[(14, {"contact_adult": 0.5})])
 
     Names in `set` may be `NAME@k` for a value in the k-th change, or `day@k` for its day.
-    Bad input raises `InputError`, so a scenario that exists can be run.
+    Bad input raises `InputError`, with a message that names it.
     """
 
     model: Model
@@ -79,7 +79,7 @@ class Scenario:
         dated = _read_changes(model, base.changes if changes is None else changes)
         for given, value in _require_mapping("set", {} if set is None else set).items():
             parameter, k = _locate(model, given, len(dated))
-            number = _checked(parameter, given, value)
+            number = parameter.checked(value, given)
             if not k:
                 values[given] = number
             elif parameter is CHANGE_DAY:
@@ -124,6 +124,11 @@ class Scenario:
     def runs(self) -> Runs:
         """This scenario as the engine takes it."""
         return Runs.of(self.model, list(self.values.values()), self.changes)
+
+    @property
+    def population(self) -> float:
+        """The number of people on day 0."""
+        return float(self.runs.at_start([self.runs.system.population])[0, 0])
 
     @property
     def untouched(self) -> "Scenario":
@@ -173,6 +178,12 @@ class Scenario:
     def steps(self, outcome: str | None = None, series: Sequence[str] = ()) -> steps.Steps:
         """What a realistic move of each lever would do. Its `run` holds `series` too."""
         return steps.estimate(self, outcome, series)
+
+    def sweep(
+        self, vary: Mapping[str, Iterable[float]], outcomes: Sequence[str] | None = None
+    ) -> sweep.Sweep:
+        """Outcomes (default: the model's) for every combination of the values in `vary`."""
+        return sweep.sweep(self, vary, outcomes)
 
     def global_sensitivity(
         self,
@@ -230,12 +241,6 @@ def _changeable(model: Model, name: object) -> Parameter:
     return model.parameter_by_name[name]
 
 
-def _checked(parameter: Parameter, name: str, value: object) -> float:
-    if parameter.is_switch and isinstance(value, bool):
-        return float(value)
-    return require_number(name, value, *parameter.limits, whole=parameter.is_switch)
-
-
 def _require_mapping(name: str, value: object) -> Mapping[str, Any]:
     if not isinstance(value, Mapping):
         raise InputError(f"{name} must map names to numbers, not be {quote(value)}.", name)
@@ -258,10 +263,10 @@ def _read_changes(model: Model, changes: object) -> list[tuple[float, dict[str, 
                 f"Change {k} needs just a day and a set, not {quote(change)}.", "changes"
             )
         sets = {
-            name: _checked(_changeable(model, name), f"{name}@{k}", value)
+            name: _changeable(model, name).checked(value, f"{name}@{k}")
             for name, value in _require_mapping(f"The set of change {k}", values).items()
         }
-        found.append((_checked(CHANGE_DAY, f"day@{k}", day), sets))
+        found.append((CHANGE_DAY.checked(day, f"day@{k}"), sets))
     return found
 
 

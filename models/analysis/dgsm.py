@@ -15,7 +15,6 @@ import numpy as np
 from ..engine.evaluate import Floats
 from ..engine.runs import Runs
 from ..engine.solve import solve
-from ..engine.source import LANES
 from ..errors import InputError, plain, require_number
 from ..outcomes import Outcome, needs
 from . import sampling
@@ -24,7 +23,6 @@ if TYPE_CHECKING:
     from ..scenario import Scenario
 
 DEFAULT_SAMPLES = 1024
-CHUNK_BYTES = 2**25
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,6 @@ def measure(
     ranges = sampling.checked_ranges(scenario, vary)
     samples = DEFAULT_SAMPLES if samples is None else samples
     samples = int(require_number("samples", samples, 2, sampling.MAX_SAMPLES, whole=True))
-    sampling.require_affordable(scenario, ranges, samples * math.ceil(len(ranges) / LANES))
     series, days = needs(outcomes)
 
     def evaluate(runs: Runs) -> tuple[Floats, Floats]:
@@ -69,10 +66,8 @@ def measure(
         gradients = [outcome.gradient(curves.values, curves.slopes, days) for outcome in outcomes]
         return np.array(values), np.square(gradients).sum(axis=1)
 
-    run_bytes = 8 * LANES * len(days) * len(scenario.model.states)
-    size = min(max(CHUNK_BYTES // run_bytes, 1), 64)
     points = sampling.sobol_points(ranges, samples, seed)
-    chunks = sampling.in_chunks(scenario, list(ranges), points, size, evaluate)
+    chunks = sampling.in_chunks(scenario, list(ranges), points, len(days), evaluate, len(ranges))
     values = np.concatenate([chunk[0] for chunk in chunks], axis=1)
     omegas = np.sum([chunk[1] for chunk in chunks], axis=0) / samples
     return [

@@ -1,6 +1,6 @@
 """Global sensitivity that ships with the models, so that the dashboard shows it at once.
 
-There is a result for each of a model's presets, settings of its switches, and goals.
+There is a result for each of a model's presets, settings of its variants, and goals.
 """
 
 import json
@@ -22,12 +22,12 @@ SAMPLES = 2048
 
 
 def _label(scenario: Scenario) -> str:
-    settings = (f"{p.name}={scenario.values[p.name]:.0f}" for p in scenario.model.switches)
+    settings = (f"{name}={scenario.values[name]:.0f}" for name in scenario.model.variants)
     return " ".join([scenario.preset, *settings])
 
 
 def _scenarios(model: Model) -> Iterator[Scenario]:
-    names = [switch.name for switch in model.switches]
+    names = model.variants
     for preset, settings in product(model.presets, product((0, 1), repeat=len(names))):
         yield Scenario(model, preset.name, set=dict(zip(names, settings, strict=True)))
 
@@ -62,7 +62,7 @@ def shipped(model: Model) -> dict[str, Any]:
 
 
 def look_up(scenario: Scenario, outcome: str) -> Dgsm | None:
-    """The shipped result for the scenario's preset and switches, if there is one."""
+    """The shipped result for the scenario's preset and variant, if there is one."""
     stored = shipped(scenario.model).get(_label(scenario), {}).get(outcome)
     if stored is None:
         return None
@@ -76,6 +76,6 @@ def untested_changes(scenario: Scenario) -> list[str]:
     These are parameters by name, "days" and "changes".
     """
     preset = scenario.untouched
-    covered = {*study_ranges(preset), *(switch.name for switch in scenario.model.switches)}
+    covered = {*study_ranges(preset), *scenario.model.variants}
     found = [n for n, v in scenario.values.items() if v != preset.values[n] and n not in covered]
     return found + [n for n in ("days", "changes") if getattr(scenario, n) != getattr(preset, n)]

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..engine.evaluate import Floats, Ints
 from ..engine.solve import Curves, solve
 from ..errors import InputError, require_name
+from ..outcomes import UndefinedOutcome
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -49,6 +50,16 @@ class Run:
                 raise InputError(f"{outcome.text} needs {name}, which this run left out.", name)
         return float(outcome.value(self._curves, self.day)[0])
 
+    def outcomes(self, texts: Iterable[str]) -> dict[str, float]:
+        """Several outcomes. One that is undefined is NaN here, where `outcome` would refuse it."""
+        found = {}
+        for text in texts:
+            try:
+                found[text] = self.outcome(text)
+            except UndefinedOutcome:
+                found[text] = np.nan
+        return found
+
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
@@ -60,12 +71,9 @@ def listed(names: Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(dict.fromkeys(names))
 
 
-def checked_series(scenario: "Scenario", series: Iterable[str]) -> list[str]:
-    return [require_name(name, scenario.model.series_by_name, "series") for name in listed(series)]
-
-
 def simulate(scenario: "Scenario", series: Sequence[str] | None = None) -> Run:
     model = scenario.model
-    names = checked_series(scenario, model.series_by_name if series is None else series)
+    wanted = listed(model.series_by_name if series is None else series)
+    names = [require_name(name, model.series_by_name, "series") for name in wanted]
     names += [outcome.name for outcome in model.outcomes]
     return Run.of(scenario, solve(scenario.runs, names, range(scenario.days + 1)))

@@ -1,5 +1,6 @@
 """Ranges, quasi-random samples over them, and running the samples on every core."""
 
+import math
 import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -8,8 +9,8 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from ..engine.evaluate import Floats
-from ..engine.integrate import steps_a_day
 from ..engine.runs import Runs
+from ..engine.source import LANES
 from ..errors import InputError, plain, quote, require_number
 from .local import continuous_inputs
 
@@ -20,6 +21,7 @@ DEFAULT_SEED = 2021
 MAX_SAMPLES = 2**20
 #: Runs x RK4 steps x states, for one request: a few minutes on a laptop.
 MAX_WORK = 4e9
+CHUNK_BYTES = 2**25
 
 Ranges = dict[str, tuple[float, float]]
 Result = TypeVar("Result")
@@ -68,38 +70,42 @@ def sobol_points(ranges: Ranges, samples: int, seed: int) -> Floats:
     return points
 
 
-def require_affordable(scenario: "Scenario", ranges: Ranges, runs: int) -> None:
-    """Refuse work past the cap, judged at the ends of the ranges, before any of it is done."""
-    ends = scenario.runs.varied(list(ranges), np.array(list(ranges.values())).T)
-    steps = int(steps_a_day(ends.system, ends.regimes()[1]).max())
-    work = runs * scenario.days * steps * len(scenario.model.states)
-    if work > MAX_WORK:
-        raise InputError(
-            f"This is {work / MAX_WORK:.2g} times the most work that one analysis may do "
-            f"({MAX_WORK:.0e} runs x steps x states). Use fewer samples or fewer days.",
-            "samples",
-        )
-
-
 def in_chunks(
     scenario: "Scenario",
     names: list[str],
     points: Floats,
-    size: int,
+    days: int,
     work: Callable[[Runs], Result],
+    lanes: int,
 ) -> list[Result]:
-    """Apply `work` to the runs at `points`, `size` at a time, on threads, and keep the order."""
+    """Apply `work` to the runs at `points`, a chunk at a time on every core, and keep the order.
+
+    Each run reports on `days` days, with `lanes` derivatives. That sets the size of a chunk, so
+    memory does not grow with the number of runs. All runs are checked before any is started.
+    """
+    states, passes = len(scenario.model.states), max(math.ceil(lanes / LANES), 1)
+    run_bytes = 8 * days * states * (passes * LANES if lanes else 1)
+    most = 64 if lanes else 256
+    size = min(max(CHUNK_BYTES // run_bytes, 1), most)
+    starts = range(0, len(points), size)
 
     def runs_from(first: int) -> Runs:
         return scenario.runs.varied(names, points[first : first + size])
 
-    starts = range(0, len(points), size)
+    steps = 0.0
     for first in starts:
+        runs = runs_from(first)
         try:
-            runs_from(first).require_possible()
+            runs.require_possible()
+            steps += runs.steps_until(scenario.days).sum()
         except InputError as error:
-            message = f"Part of these ranges is impossible. {error}"
-            raise InputError(message, *error.names) from None
+            raise InputError(f"Some of these values cannot be run. {error}", *error.names) from None
+        if steps / (first + len(runs)) * len(points) * states * passes > MAX_WORK:
+            raise InputError(
+                f"This is more work than one analysis may do ({MAX_WORK:.0e} runs x steps x "
+                "states). Use fewer samples or values, or fewer days.",
+                "samples",
+            )
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     pool = ThreadPoolExecutor(cores)
     try:

@@ -4,9 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ..engine.solve import solve
+import numpy as np
+
+from ..engine.solve import Curves, solve
+from ..errors import require_name
+from ..outcomes import Outcome
 from ..quantities import Parameter
-from .run import Run, checked_series, listed
+from .run import Run, listed
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -28,39 +32,59 @@ class Steps:
     value: float
     #: Largest effect first.
     ranked: tuple[Step, ...]
+    #: The move that lowers the outcome most, which may be the reverse of a ranked one.
+    best: Step | None
 
 
 def usual_move(lever: Parameter, value: float) -> float:
     """The lever's declared step, or else a tenth of its value, or of its range if it is at 0."""
-    low, high = lever.limits
-    return lever.step or abs(value) / 10 or (high - low) / 10
+    low, high = lever.slider or lever.limits
+    size = 1 - value if lever.scale == "near-one" else abs(value)
+    return lever.step or size / 10 or (high - low if lever.scale == "linear" else 10 * low) / 10
 
 
-def possible_move(lever: Parameter, value: float) -> float:
-    """The usual move, cut short at a limit. A lever already on that limit moves the other way."""
+def _within_limits(lever: Parameter, value: float, move: float) -> float:
+    """The move, cut short at a limit."""
     low, high = lever.limits
-    wanted = usual_move(lever, value)
-    forwards, backwards = (min(max(m, low - value), high - value) for m in (wanted, -wanted))
-    return forwards if abs(forwards) > 1e-9 * abs(wanted) else backwards
+    possible = min(max(move, low - value), high - value)
+    return possible if abs(possible) > 1e-9 * abs(move) else 0
+
+
+def _effects(
+    scenario: "Scenario", outcome: Outcome, series: Sequence[str], moves: dict[Parameter, float]
+) -> tuple[Curves, list[Step]]:
+    days = np.arange(scenario.days + 1)
+    curves = solve(
+        scenario.runs,
+        listed([*series, *outcome.reads]),
+        days,
+        [lever.name for lever in moves],
+        sides=[1 if move > 0 else -1 for move in moves.values()],
+        slopes_of=outcome.reads,
+    )
+    slopes = outcome.gradient(curves.values, curves.slopes, days)[0].tolist()
+    pairs = zip(moves.items(), slopes, strict=True)
+    return curves, [Step(lever, move, move * slope) for (lever, move), slope in pairs]
 
 
 def estimate(scenario: "Scenario", text: str | None, series: Sequence[str]) -> Steps:
     outcome = scenario.outcome(text)
     outcome.require_derivative()
-    levers = scenario.model.levers
-    moves = [possible_move(lever, scenario.values[lever.name]) for lever in levers]
-    curves = solve(
-        scenario.runs,
-        listed([*checked_series(scenario, series), *outcome.reads]),
-        range(scenario.days + 1),
-        [lever.name for lever in levers],
-        sides=[1 if move > 0 else -1 for move in moves],
-        slopes_of=outcome.reads,
-    )
+    moves, reverses = {}, {}
+    for lever in scenario.model.levers:
+        value = scenario.values[lever.name]
+        usual = usual_move(lever, value)
+        forwards, backwards = (_within_limits(lever, value, move) for move in (usual, -usual))
+        moves[lever] = forwards or backwards  # a lever on its limit can only move back
+        reverses[lever] = backwards if forwards else 0
+    series = [require_name(n, scenario.runs.system.series, "series") for n in listed(series)]
+    curves, steps = _effects(scenario, outcome, series, moves)
+
+    # A harmful move may be the best one when reversed. Its slope that way takes a second run.
+    gain = max(0, *(-step.effect for step in steps))
+    rivals = {s.lever: back for s in steps if (back := reverses[s.lever]) and s.effect > gain}
+    reversed_steps = _effects(scenario, outcome, (), rivals)[1] if rivals else []
+    best = min([*steps, *reversed_steps], key=lambda step: step.effect)
     run = Run.of(scenario, curves)
-    slopes = outcome.gradient(curves.values, curves.slopes, run.day)[0].tolist()
-    found = [
-        Step(lever, m, m * slope) for lever, m, slope in zip(levers, moves, slopes, strict=True)
-    ]
-    ranked = tuple(sorted(found, key=lambda step: -abs(step.effect)))
-    return Steps(run, outcome.text, run.outcome(text), ranked)
+    ranked = tuple(sorted(steps, key=lambda step: -abs(step.effect)))
+    return Steps(run, outcome.text, run.outcome(text), ranked, best if best.effect < 0 else None)

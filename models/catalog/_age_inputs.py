@@ -6,6 +6,7 @@ from typing import Any
 
 from ..declaration import Policy, Preset
 from ..quantities import MAX_DAYS, Group, Parameter, Section
+from ._parts import PEOPLE, SHARE, START
 
 GROUPS = (
     Group("young", "Under 18", "under-18s"),
@@ -13,8 +14,6 @@ GROUPS = (
     Group("senior", "60 and over", "over-60s"),
 )
 STATUSES = ("unvaccinated", "vaccinated", "boosted")
-SHARE = (0, 1)
-PEOPLE = (0, 10**10)
 
 Family = dict[Group, Parameter]
 
@@ -123,7 +122,6 @@ HOSPITALS = Section("hospitals", "Hospitals")
 DURATIONS = Section("durations", "Durations")
 SPREAD = Section("spread", "Transmission")
 COURSE = Section("course", "Course of the illness")
-START = Section("start", "On the first day")
 WEIGHTS = Section("weights", "Weights in the cost")
 
 icu_beds = Parameter(

@@ -9,18 +9,28 @@ from collections.abc import Callable
 import sympy as sp
 
 from ..declaration import Chart, Flow, Headline, Model, Requirement, Series
-from ..quantities import DAY, Compartment, Formula, Group, SpectralRadius, Stock, Term, either
+from ..quantities import (
+    DAY,
+    Compartment,
+    Formula,
+    Group,
+    SpectralRadius,
+    Stock,
+    Term,
+    Total,
+    either,
+)
 from . import _age_inputs as p
 from ._age_inputs import GROUPS, STATUSES
+from ._parts import LAST_RT, RT_CHART, TINY, rt
 
 SEVERITIES = {"asymptomatic": "a", "symptomatic": "s", "severe": "v"}
-#: Far less than one person. It keeps 0 / 0 out of ratios whose numerator is then 0 or unused.
-TINY = 1e-30
 
 
-def compartments(name: str, label: str, symbol: str) -> dict[Group, Compartment]:
+def compartments(name: str, label: str, symbol: str, *place: float) -> dict[Group, Compartment]:
+    column, row = place
     return {
-        k: Compartment(f"{name}_{k.name}", label, f"{symbol}_{{{i}}}", group=k)
+        k: Compartment(f"{name}_{k.name}", label, f"{symbol}_{{{i}}}", group=k, place=(column, row))
         for i, k in enumerate(GROUPS, 1)
     }
 
@@ -34,22 +44,27 @@ def terms(
     }
 
 
-S = compartments("susceptible", "Susceptible", "S")
-V = compartments("vaccinated", "Vaccinated", "V")
-B = compartments("boosted", "Boosted", "B")
+S = compartments("susceptible", "Susceptible", "S", 0, 0)
+V = compartments("vaccinated", "Vaccinated", "V", 0, 1)
+B = compartments("boosted", "Boosted", "B", 0, 2)
 M = dict(zip(STATUSES, (S, V, B), strict=True))
-En = {m: compartments(f"untraced_{m}", "Exposed, untraced", f"E^{{n,{m[0]}}}") for m in STATUSES}
-Et = {m: compartments(f"traced_{m}", "Exposed, traced", f"E^{{t,{m[0]}}}") for m in STATUSES}
-I = {c: compartments(f"infectious_{c}", "Infectious", f"I^{x}") for c, x in SEVERITIES.items()}
-Q = {c: compartments(f"isolated_{c}", "Isolated", f"Q^{x}") for c, x in SEVERITIES.items()}
-R = compartments("recovered", "Recovered", "R")
-D = compartments("deaths", "Dead", "D")
-infections = {
-    k: Stock(f"infections_{k.name}", "Infections so far", f"X_{{{i}}}", group=k)
-    for i, k in enumerate(GROUPS, 1)
+En = {
+    m: compartments(f"untraced_{m}", "Exposed, untraced", f"E^{{n,{m[0]}}}", 1.25, 0.5)
+    for m in STATUSES
 }
-burden = Stock("burden", "Weighted days of illness", "W")
-
+Et = {
+    m: compartments(f"traced_{m}", "Exposed, traced", f"E^{{t,{m[0]}}}", 1.25, 1.5)
+    for m in STATUSES
+}
+I = {
+    c: compartments(f"infectious_{c}", "Infectious", f"I^{x}", 2.25, 0.5)
+    for c, x in SEVERITIES.items()
+}
+Q = {
+    c: compartments(f"isolated_{c}", "Isolated", f"Q^{x}", 2.25, 1.5) for c, x in SEVERITIES.items()
+}
+R = compartments("recovered", "Recovered", "R", 3.35, 0.5)
+D = compartments("deaths", "Dead", "D", 3.35, 1.5)
 N = Term("population", "Population", "N", sum(p.population.values()))
 
 
@@ -112,8 +127,8 @@ def infection_flows(k: Group) -> list[Flow]:
 
 def flows(k: Group) -> list[Flow]:
     return [
-        Flow(S[k], V[k], p.vaccination[k] * S[k] / p.vaccine_days),
-        Flow(V[k], B[k], p.booster[k] * V[k] / p.booster_days),
+        Flow(S[k], V[k], p.vaccination[k] * S[k] / p.vaccine_days, "vaccination"),
+        Flow(V[k], B[k], p.booster[k] * V[k] / p.booster_days, "booster"),
         *infection_flows(k),
         *(
             Flow(exposed[m][k], ill[c][k], share * exposed[m][k] / p.latent_days)
@@ -123,8 +138,11 @@ def flows(k: Group) -> list[Flow]:
         ),
         *(Flow(ill[c][k], R[k], ill[c][k] / p.infectious_days) for ill in (I, Q) for c in ill),
         # Everyone leaves I and Q towards R, and the dying are diverted from that stream.
-        Flow(R[k], D[k], dying[k]),
-        *(Flow(immune[k], S[k], immune[k] / p.immunity_days) for immune in (V, B, R)),
+        Flow(R[k], D[k], dying[k], origins=(I["severe"][k], Q["severe"][k])),
+        *(
+            Flow(immune[k], S[k], immune[k] / p.immunity_days, "waning" if immune is R else "")
+            for immune in (V, B, R)
+        ),
     ]
 
 
@@ -197,7 +215,7 @@ def next_generation(k: Group, j: Group) -> sp.Expr:
 def people(
     name: str,
     label: str,
-    *families: dict[Group, Compartment] | dict[Group, Stock] | dict[Group, Term],
+    *families: dict[Group, Compartment] | dict[Group, Total] | dict[Group, Term],
     daily: bool = False,
     limit: Series | None = None,
 ) -> Series:
@@ -236,6 +254,24 @@ def fastest_rates() -> list[Formula]:
     ]
 
 
+infections = {
+    k: Total(
+        f"infections_{k.name}",
+        "Infections so far",
+        f"X_{{{i}}}",
+        sum(flow.rate for flow in infection_flows(k)),
+        group=k,
+    )
+    for i, k in enumerate(GROUPS, 1)
+}
+burden = Total(
+    "burden",
+    "Weighted days of illness",
+    "W",
+    p.weight_asymptomatic * ill("asymptomatic")
+    + p.weight_symptomatic * ill("symptomatic", "severe"),
+)
+
 DEATHS = Headline("deaths:final", "Deaths", "deaths")
 PEAK = Headline("severe:peak", "Peak severe cases", "severe cases at the peak")
 
@@ -249,12 +285,8 @@ MODEL = Model(
     notes=p.NOTES,
     parameters=p.PARAMETERS,
     flows=[flow for k in GROUPS for flow in flows(k)],
-    stocks={
-        **{infections[k]: sum(flow.rate for flow in infection_flows(k)) for k in GROUPS},
-        burden: p.weight_asymptomatic * ill("asymptomatic")
-        + p.weight_symptomatic * ill("symptomatic", "severe"),
-    },
     initial={state: value for k in GROUPS for state, value in initial_state(k).items()},
+    population=N,
     requirements=[requirement for k in GROUPS for requirement in requirements(k)],
     fastest_rates=fastest_rates(),
     min_steps=4,
@@ -271,12 +303,7 @@ MODEL = Model(
         people("recovered", "Recovered", R),
         people("deaths", "Deaths", D),
         people("new_infections", "New infections", infections, daily=True),
-        Series(
-            "rt",
-            "Rt",
-            SpectralRadius(*(next_generation(k, j) for k in GROUPS for j in GROUPS)),
-            "",
-        ),
+        rt(SpectralRadius(*(next_generation(k, j) for k in GROUPS for j in GROUPS))),
     ],
     outcomes=[Series("cost", "Cost", sum(D.values()) + burden / DAY, "")],
     presets=p.PRESETS,
@@ -285,12 +312,13 @@ MODEL = Model(
         DEATHS,
         PEAK,
         Headline("severe:days_over", "Days over ICU beds"),
-        Headline("rt:final", "Rt on the last day"),
+        LAST_RT,
     ],
     goals=[DEATHS, PEAK, Headline("cost", "Cost (deaths and illness)")],
     charts=[
         Chart("Severe cases", ("severe",), by_group=True),
         Chart("Deaths by age", ("deaths",), by_group=True),
-        Chart("Reproduction number, Rt", ("rt",), mark=1),
+        RT_CHART,
     ],
+    variants=("pooled_icu",),
 )

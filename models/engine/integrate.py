@@ -5,17 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .evaluate import Floats, Ints, formulas, of_parameters, stack
+from .evaluate import Floats, Ints, formulas, stack
 from .kernels import batch_kernel, tangent_kernel
 from .runs import Runs
 from .schedule import plan_of
 from .source import LANES
-from .system import System
-
-#: The largest product of a step and the fastest rate. RK4 loses about 1/120 of its fourth power
-#: for each e-fold of growth, and an epidemic has at most some 25 of those. It is no round number,
-#: so that round inputs do not sit where the number of steps jumps.
-MAX_STEP_RATE = 0.1313
+from .stepping import steps_a_day
 
 
 @dataclass(frozen=True)
@@ -30,15 +25,6 @@ class Lanes:
         return Lanes(self.slots + (-1,) * spare, self.sides + (0,) * spare)
 
 
-def steps_a_day(system: System, parameters: Floats) -> Ints:
-    """The steps that each regime needs, from its parameters (..., parameters): a power of two."""
-    rows = parameters.reshape(-1, parameters.shape[-1])
-    fastest = of_parameters(system, system.fastest_rates, rows).max(axis=1)
-    needed = np.maximum(fastest / MAX_STEP_RATE, system.model.min_steps)
-    steps: Ints = np.exp2(np.ceil(np.log2(needed))).astype(np.int64)
-    return steps.reshape(parameters.shape[:-1])
-
-
 def _rows(days: Ints) -> Ints:
     """For each day up to the last, its row in the output or -1."""
     rows = np.full(days[-1] + 1, -1)
@@ -49,10 +35,10 @@ def _rows(days: Ints) -> Ints:
 def integrate_batch(runs: Runs, days: Ints, keep: Ints, refine: int = 1) -> Floats:
     """The states numbered `keep`, as (runs, days, kept)."""
     system = runs.system
-    ends, parameters = runs.regimes()
+    ends, parameters = runs.regimes
     states = np.empty((len(runs), len(days), len(keep)))
     batch_kernel(system)(
-        np.empty((3, LANES), np.int64),
+        np.empty((4, LANES), np.int64),
         runs.at_start(system.initial),
         parameters,
         ends,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ..declaration import Model
 from ..errors import InputError
 from .evaluate import Floats, of_parameters
 from .schedule import Schedule, schedule_of
+from .stepping import steps_a_day
 from .system import System, system_of
 
 
@@ -20,6 +22,8 @@ class Runs:
     schedule: Schedule
     #: (runs, slots).
     values: Floats
+    #: Made by `varied`. Such runs take the batch kernel, however few they are.
+    sampled: bool = False
 
     @classmethod
     def of(
@@ -40,12 +44,13 @@ class Runs:
         """The first run, once for each row of `samples`, whose columns are `names`."""
         values = np.tile(self.values[:1], (len(samples), 1))
         values[:, [self.schedule.slots[name] for name in names]] = samples
-        return replace(self, values=values)
+        return replace(self, values=values, sampled=True)
 
     def at_start(self, nodes: Sequence[int]) -> Floats:
         """(runs, nodes): formulas of the parameters before any switch."""
         return of_parameters(self.system, nodes, self.values[:, self.schedule.base])
 
+    @cached_property
     def regimes(self) -> tuple[Floats, Floats]:
         """The day on which each regime ends, (runs, regimes), and its parameters in a third axis.
 
@@ -57,6 +62,12 @@ class Runs:
         sources = self.schedule.sources(days, borders[:, :-1])
         parameters = np.take_along_axis(self.values[:, None, :], sources, axis=2)
         return np.ascontiguousarray(borders[:, 1:]), np.ascontiguousarray(parameters)
+
+    def steps_until(self, day: int) -> Floats:
+        """About how many steps each run takes. Rates that would need too many are refused."""
+        ends, parameters = self.regimes
+        lengths = np.diff(np.minimum(ends, day), axis=1, prepend=0)
+        return np.asarray((lengths * steps_a_day(self.system, parameters)).sum(axis=1))
 
     def require_possible(self) -> None:
         """Refuse values that are each in range but together break a requirement."""

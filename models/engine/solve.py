@@ -1,16 +1,20 @@
 """The engine's entry point: series, and their exact derivatives, for one run or many."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
+from ..quantities import Parameter, quantities_in
 from .evaluate import Floats, Ints, formulas, stack
 from .integrate import Lanes, integrate_batch, integrate_tangents
 from .runs import Runs
 from .source import LANES
+
+#: No count of people, things or money is this large, and charts could not draw much more.
+LARGEST = 1e36
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,7 @@ def solve(
     slopes_of = (series if slopes_of is None else slopes_of) if vary else ()
 
     parts = []
-    if not vary and len(runs) > 1:
+    if not vary and runs.sampled:
         states = integrate_batch(runs, reported, keep, refine)
     else:
         # A single plain run takes the tangent kernel too: the dashboard then compiles only one.
@@ -56,14 +60,11 @@ def solve(
             states, tangents = integrate_tangents(runs, reported, keep, lanes, refine)
             if vary:
                 parts.append(_observe(runs, slopes_of, reported, keep, states, lanes, tangents))
-    if not np.isfinite(states).all():
-        raise InputError(
-            "The numbers in this scenario grow past what can be computed. "
-            "Lower its rates, or shorten its horizon (days).",
-            "days",
-        )
+    if not (np.abs(states) < LARGEST).all():
+        raise _overflow(runs, int(wanted[-1]), int((np.abs(states) < LARGEST).all((1, 2)).argmin()))
 
     def by_name(names: Sequence[str], curves: Floats) -> dict[str, Floats]:
+        curves[np.isinf(curves)] = np.nan
         if daily:
             for index, name in enumerate(names):
                 if name in daily:
@@ -74,6 +75,23 @@ def solve(
     return Curves(
         by_name(series, _observe(runs, series, reported, keep, states)[..., 0]),
         by_name(slopes_of, np.concatenate(parts, axis=-1)) if parts else {},
+    )
+
+
+def _overflow(runs: Runs, last_day: int, run: int) -> InputError:
+    """Find the state that first failed in a run, and the parameters that drive it."""
+    model = runs.system.model
+    one = replace(runs, values=runs.values[run : run + 1])
+    days, every = np.arange(last_day + 1), np.arange(len(model.states))
+    states, _ = integrate_tangents(one, days, every, Lanes((), ()))
+    day, index = np.argwhere(~(np.abs(states[0]) < LARGEST))[0]
+    state = model.states[index]
+    names = [q.name for q in quantities_in(model.rates[state]) if isinstance(q, Parameter)]
+    return InputError(
+        f"“{state.label}” grows too large, or turns too sharply, to be computed on day {day:,}. "
+        f"Shorten the horizon (days), or change {' or '.join(names)}.",
+        *names,
+        "days",
     )
 
 

@@ -32,6 +32,7 @@ class System:
 
         self.rates = [self._lower(model.rates[state]) for state in model.states]
         self.initial = [self._lower(model.initial.get(state, 0)) for state in model.states]
+        self.population = self._lower(model.population)
         self.margins = [self._lower(requirement.margin) for requirement in model.requirements]
         self.fastest_rates = [self._lower(rate) for rate in model.fastest_rates]
         reported = (*model.series_by_name.values(), *model.outcomes)

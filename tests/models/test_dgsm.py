@@ -44,7 +44,7 @@ def test_a_seed_repeats_exactly_on_any_number_of_threads(monkeypatch):
         ({"vary": {"tracing_adult": 0.5}}, "a low and a high"),
         ({"vary": {"pooled_icu": (0, 1)}}, "is a switch"),
         ({"vary": {}}, "at least one"),
-        ({"vary": {"start_boosted_young": (0, 1)}}, "Part of these ranges is impossible"),
+        ({"vary": {"start_boosted_young": (0, 1)}}, "Some of these values cannot be run"),
         ({"vary": {"weight_symptomatic": (0, 1)}, "samples": 8}, "does not vary"),
         ({"outcome": "severe:peak_day"}, "no derivative"),
         ({"samples": 10**9}, "samples must"),

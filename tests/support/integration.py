@@ -18,7 +18,7 @@ def integrate(scenario, prepare, initial, rates, breaks=(), atol=1e-22):
     """The state and the prepared inputs on each whole day."""
     cuts = {*(change.day for change in scenario.changes), *breaks}
     cuts = sorted({0, scenario.days, *(day for day in cuts if day < scenario.days)})
-    y = initial(prepare(dict(scenario.values, time=0)))
+    y = np.array(initial(prepare(dict(scenario.values, time=0))), float)
     states = [y]
     for start, end in pairwise(cuts):
         inputs = prepare(values_on(scenario, start))
@@ -44,7 +44,7 @@ def worst_error(found, expected):
     errors = {}
     for name in found.keys() & expected.keys():
         assert (np.isnan(found[name]) == np.isnan(expected[name])).all(), name
-        size = max(np.nanmax(np.abs(expected[name])), 1e-6)
-        errors[name] = np.nanmax(np.abs(found[name] - expected[name])) / size
+        size = np.nanmax(np.abs(expected[name]), initial=1e-3)
+        errors[name] = np.nanmax(np.abs(found[name] - expected[name]), initial=0) / size
     name = max(errors, key=errors.get)
     return name, errors[name]

@@ -7,9 +7,13 @@ from epilever import InputError, Scenario, get_model
 
 def random_value(parameter, rng):
     low, high = parameter.limits
+    if parameter.slider and (rng.random() < 0.8 or high > 1e6 * parameter.slider[1]):
+        high = parameter.slider[1]
+    if parameter.name.endswith(("_start", "_length")):
+        return round(rng.uniform(0, 100), rng.choice([0, 2]))
     if parameter.is_switch or rng.random() < 0.2:
         return float(rng.choice([low, high]))
-    if high - low > 20:  # wide limits span orders of magnitude
+    if high - low > 20 or parameter.scale == "log":  # wide limits span orders of magnitude
         return float(np.exp(rng.uniform(np.log(max(low, high * 1e-9, 0.01)), np.log(high))))
     return float(rng.uniform(low, high))
 

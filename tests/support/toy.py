@@ -33,8 +33,9 @@ def declare(**changes):
         "flows": [
             Flow(S, I, sp.Min(beta, cap) * either(closed, cut, 1) * S * I),
             Flow(I, R, recovery * I),
+            Flow(None, money, growth * money + sp.exp(-I) * sp.log(2 + S) * (1 + R) ** power),
         ],
-        "stocks": {money: growth * money + sp.exp(-I) * sp.log(2 + S) * (1 + R) ** power},
+        "population": 1,
         "initial": {S: 1 - seed, I: seed, money: sp.Max(seed, 0.001)},
         "fastest_rates": [beta, recovery],
         "series": [

@@ -1,0 +1,73 @@
+"""What `sir` and `seir` share."""
+
+from typing import Any
+
+from ..declaration import Flow, Headline, Preset
+from ..quantities import Compartment, Parameter, Section
+from . import _parts as parts
+
+S = Compartment("susceptible", "Susceptible", "S")
+I = Compartment("infectious", "Infectious", "I")
+R = Compartment("recovered", "Recovered", "R")
+
+ILLNESS = Section(
+    "illness", "Illness", "Faster recovery leaves less time to spread it.", levers=True
+)
+N, start_infectious = parts.population(1e6), parts.first_cases(I, 200)
+beta = Parameter(
+    "beta",
+    "Infection rate",
+    r"\beta",
+    "a day",
+    0.6,
+    (0, 5),
+    "How many people one case infects in a day, while everyone is susceptible.",
+    section=Section("spread", "Transmission", "Lower is stricter.", levers=True),
+    step=-0.05,
+    slider=(0, 2),
+)
+recovery = Parameter(
+    "recovery",
+    "Recovery rate",
+    r"\gamma",
+    "a day",
+    0.04,
+    (0, 5),
+    "The rate at which cases stop being infectious: 0.04 is a mean of 25 days.",
+    section=ILLNESS,
+    step=0.01,
+    slider=(0, 1),
+)
+
+infection = beta * S * I / N
+recovering = Flow(I, R, recovery * I, "recovery")
+reported = [parts.new_infections(infection), parts.rt(beta * S / N / recovery)]
+
+PEAK = Headline("infectious:peak", "Peak infectious", "people infectious at the peak")
+MA_ET_AL = (
+    "Ma, Li, Zhao, Liu, Zhang, Wu and Nie (2022), Understanding dynamics of pandemic models to "
+    "support predictions of COVID-19 transmission, doi:10.1109/JBHI.2022.3168825."
+)
+SHARED: dict[str, Any] = {
+    "source": MA_ET_AL,
+    "notes": [
+        "Everyone mixes evenly, nobody changes their behaviour, and immunity is for life. Nobody "
+        "is born or dies.",
+        "The preset is the paper's example of a city, not a fit to an outbreak. Each of its first "
+        "cases infects 15 others, far more than COVID-19 did.",
+    ],
+    "population": N,
+    "initial": {S: N - start_infectious, I: start_infectious},
+    "requirements": [parts.cases_fit(N, start_infectious)],
+    "presets": [Preset("city", "A city of a million", 180)],
+    "headlines": [
+        PEAK,
+        Headline("new_infections:peak", "Most infections in a day"),
+        Headline("susceptible:final", "Never infected", lower_is_better=False),
+        Headline("rt:day=0", "Rt on the first day"),
+    ],
+    "goals": [
+        PEAK,
+        Headline("new_infections:peak", "Most infections in a day", "infections on the worst day"),
+    ],
+}

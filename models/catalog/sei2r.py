@@ -1,0 +1,18 @@
+"""An epidemic with mild and severe cases, and no hospitals."""
+
+from ..declaration import Chart
+from . import _hospital as h
+from ._parts import LAST_RT, RT_CHART
+
+MODEL = h.assemble(
+    h.epidemic(),
+    name="sei2r",
+    title="Quarantine timing",
+    question="How do a quarantine's start, length and strictness flatten the curve?",
+    headlines=[h.DEATHS, h.PEAK, h.COST, LAST_RT],
+    charts=[
+        Chart("People", ("severe", "mild", "exposed")),
+        Chart("Costs so far", ("productivity_loss",)),
+        RT_CHART,
+    ],
+)
