@@ -1,6 +1,7 @@
 // A page's charts. Only those that changed and are on screen are drawn, in the system's colours.
 epilever.Charts = class {
-  constructor(root, darkColours) {
+  /** `edit(values, live)` reports a band that is dragged on the main chart. */
+  constructor(root, darkColours, edit) {
     Object.assign(this, { darkColours, charts: new Map() });
     this.scheme = matchMedia("(prefers-color-scheme: dark)");
     this.scheme.onchange = () => this.charts.forEach((chart) => this.redraw(chart));
@@ -15,7 +16,7 @@ epilever.Charts = class {
     for (const plot of root.querySelectorAll(".plot")) {
       const card = plot.closest(".card");
       const chart = {};
-      chart.view = card.matches(".bars") ? new epilever.Bars(plot) : new epilever.Curves(plot, () => this.redraw(chart));
+      chart.view = card.matches(".bars") ? new epilever.Bars(plot) : new epilever.Curves(plot, () => this.redraw(chart), edit);
       card.querySelector(".tabulate").onclick = () => {
         if (chart.text) epilever.showTable(card.querySelector("h2").textContent, chart.view.table(JSON.parse(chart.text)));
       };
@@ -30,7 +31,7 @@ epilever.Charts = class {
       if (text === chart.text) continue;
       const first = !chart.text;
       chart.text = text;
-      if (first) this.draw(chart); // bars have no height until then
+      if (first) this.draw(chart); // a chart has no size until then
       else this.redraw(chart);
     }
   }

@@ -2,17 +2,18 @@
 epilever.Explore = class {
   constructor(root, start) {
     Object.assign(this, { root, start, history: new epilever.History(start.state) });
-    root.innerHTML = start.markup;
-    this.charts = new epilever.Charts(root, start.dark);
+    for (const [id, markup] of Object.entries(start.markup)) epilever.byId(id).innerHTML = markup;
+    const setValues = (values, live) => this.setValues(values, live);
+    this.charts = new epilever.Charts(root, start.dark, setValues);
+    this.ranges = [...root.querySelectorAll("[data-window]")].map((place) => new epilever.RangeSlider(place, setValues));
+    this.timeline = new epilever.Timeline(epilever.byId("changes"), this);
+    epilever.byId("timeline").open = this.state.scenario.changes.length > 0;
     this.live = new epilever.Live("explore", {
       state: () => this.state,
       receive: (reply) => this.receive(reply),
       waiting: () => this.waiting(),
     });
-    this.fields = [...root.querySelectorAll("[data-field]")].map((place) => {
-      const spec = JSON.parse(place.dataset.field);
-      return new epilever.Field(place, spec, (...edit) => this.setValue(spec.name, ...edit));
-    });
+    this.fixedFields = [...root.querySelectorAll("[data-field]")].map((place) => this.field(place, JSON.parse(place.dataset.field)));
     this.listen();
     document.title = start.title;
     const dismiss = { label: "Dismiss", run: () => epilever.notify("link", "") };
@@ -28,9 +29,28 @@ epilever.Explore = class {
     return this.start.presets[this.state.scenario.preset];
   }
 
-  /** The object in a scenario that holds a field's value. */
-  static holder(scenario, name) {
-    return name in scenario.set ? scenario.set : scenario;
+  get fields() {
+    return [...this.fixedFields, ...this.timeline.fields];
+  }
+
+  /** Where in a scenario the value of a field is, as [object, key]. The object may not exist. */
+  static place(scenario, name) {
+    const [key, k] = name.split("@");
+    const holder = k ? scenario.changes[k - 1] : scenario;
+    return [holder && key in holder.set ? holder.set : holder, key];
+  }
+
+  static value(scenario, name) {
+    const [holder, key] = epilever.Explore.place(scenario, name);
+    return holder?.[key];
+  }
+
+  field(place, spec) {
+    return new epilever.Field(place, spec, (value, live, alone) => {
+      const together = alone ? null : this.root.querySelector(`[data-together~="${spec.name}"][aria-pressed="true"]`);
+      const names = together?.dataset.together.split(" ") ?? [spec.name];
+      this.setValues(Object.fromEntries(names.map((name) => [name, value])), live);
+    });
   }
 
   edit(change, live) {
@@ -38,13 +58,21 @@ epilever.Explore = class {
     this.refresh();
   }
 
-  setValue(name, value, live, alone) {
-    const together = alone ? null : this.root.querySelector(`[data-together~="${name}"][aria-pressed="true"]`);
+  setValues(values, live) {
     this.edit(({ scenario }) => {
-      for (const each of together?.dataset.together.split(" ") ?? [name]) {
-        epilever.Explore.holder(scenario, each)[each] = value;
+      for (const [name, value] of Object.entries(values)) {
+        const [holder, key] = epilever.Explore.place(scenario, name);
+        holder[key] = value;
       }
     }, live);
+  }
+
+  toggleSeries(name) {
+    this.edit(({ view }) => {
+      const chosen = view.series.split(",");
+      const others = chosen.filter((other) => other !== name);
+      view.series = (chosen.includes(name) && others.length ? others : [...others, name]).join(",");
+    });
   }
 
   policy(name) {
@@ -92,11 +120,19 @@ epilever.Explore = class {
     on("[data-view]", ({ dataset }) => this.edit((state) => (state.view[dataset.view] = dataset.value)));
     on("[data-together]", (button) => flip(button, "ariaPressed"));
     on("#sheet", (button) => flip(button, "ariaExpanded"));
-    on(".help", (button) => (byId(button.getAttribute("aria-controls")).hidden = !flip(button, "ariaExpanded")));
+    on("[data-series]", ({ dataset }) => this.toggleSeries(dataset.series));
+    on("dialog .close", (button) => button.closest("dialog").close());
+    on("#choose-model", () => {
+      if (!byId("models-body").firstChild) dash_clientside.set_props("explore-models-asked", { data: Date.now() });
+      byId("models").showModal();
+    });
+    on(".help, [aria-controls=chart-options]", (button) => (byId(button.getAttribute("aria-controls")).hidden = !flip(button, "ariaExpanded")));
     byId("preset").onchange = ({ target }) => this.choosePreset(target.value);
-    byId("goal").onchange = ({ target }) => this.edit((state) => (state.view.goal = target.value));
+    for (const key of ["goal", "against"]) {
+      byId(key).onchange = ({ target }) => this.edit((state) => (state.view[key] = target.value));
+    }
 
-    this.root.addEventListener("pointerdown", ({ target }) => this.charts.hold(target.type === "range"));
+    this.root.addEventListener("pointerdown", ({ target }) => this.charts.hold(target.matches("[type=range], .grip")));
     document.onpointerup = document.onpointercancel = () => this.charts.hold(false);
     document.onkeydown = (event) => {
       const key = event.key?.toLowerCase();
@@ -112,9 +148,18 @@ epilever.Explore = class {
     const { byId, Explore } = epilever;
     const { scenario, baseline, view } = this.state;
     this.live.edited();
+    this.timeline.show(scenario);
+    for (const range of this.ranges) range.show(scenario);
     for (const field of this.fields) {
-      const { name } = field.spec;
-      field.show(Explore.holder(scenario, name)[name], Explore.holder(this.preset, name)[name]);
+      const value = Explore.value(scenario, field.spec.name);
+      const preset = Explore.value(this.preset, field.spec.name);
+      field.show(value, preset === undefined ? value : preset);
+    }
+    const series = view.series.split(",");
+    for (const button of this.root.querySelectorAll("[data-series]")) {
+      const chosen = series.includes(button.dataset.series);
+      button.ariaPressed = chosen;
+      button.disabled = !chosen && series.length >= button.parentElement.dataset.most;
     }
     for (const button of this.root.querySelectorAll("[data-policy]")) {
       const values = Object.entries(this.policy(button.dataset.policy));
@@ -124,7 +169,7 @@ epilever.Explore = class {
       button.ariaPressed = view[button.dataset.view] === button.dataset.value;
     }
     byId("preset").value = scenario.preset;
-    byId("goal").value = view.goal;
+    for (const key of ["goal", "against"]) byId(key).value = view[key];
     byId("undo").disabled = !this.history.past.length;
     byId("redo").disabled = !this.history.future.length;
     byId("unpin").hidden = !baseline;
@@ -151,7 +196,7 @@ epilever.Explore = class {
   /** A server's message, with parameters named as the page names them. */
   withTitles(message) {
     const titles = new Map(this.fields.map(({ spec }) => [spec.name, `“${spec.title}”`]));
-    return message.replace(/\b[a-z]+_\w+\b(?![@'])/g, (name) => titles.get(name) ?? name);
+    return message.replace(/\b[a-z]+_\w+\b(@\d+)?(?!['@])/g, (name) => titles.get(name) ?? name);
   }
 
   waiting() {
@@ -159,7 +204,7 @@ epilever.Explore = class {
     epilever.notify(
       "waiting",
       first
-        ? "Preparing this model. The very first start compiles it, which takes some seconds."
+        ? "Preparing this model. Its first use compiles it, which takes some seconds."
         : "Waiting for the server. The charts do not show your latest change yet.",
     );
   }
@@ -177,9 +222,14 @@ dash_clientside.explore = {
   start(start) {
     const root = epilever.byId("explore");
     // The callback may come before React has put the page in the document.
-    if (!root) setTimeout(() => dash_clientside.explore.start(start), 10);
+    if (!epilever.byId("parameters")) setTimeout(() => dash_clientside.explore.start(start), 10);
     else epilever.page = new epilever.Explore(root, start);
     return dash_clientside.no_update;
+  },
+  listModels(markup) {
+    const list = epilever.byId("models-body");
+    list.innerHTML = markup;
+    list.querySelector(`[data-model="${epilever.page.state.scenario.model}"]`).ariaCurrent = "page";
   },
   exchange: (_, reply) => void epilever.page?.live.exchange(reply),
 };

@@ -19,10 +19,11 @@ epilever.Field = class {
   }
 
   addSlider() {
-    const { low, high, title } = this.spec;
-    const attributes = { type: "range", min: low, max: high, step: (high - low) / 100 };
+    const { title } = this.spec;
+    this.scale = epilever.scaleOf(this.spec);
+    const attributes = { type: "range", min: 0, max: this.scale.last, step: 1 };
     this.slider = epilever.element("input", { ...attributes, "aria-label": title });
-    const report = (live) => () => this.edit(epilever.numbers.tidy(this.slider.valueAsNumber), live);
+    const report = (live) => () => this.edit(this.scale.value(this.slider.valueAsNumber), live);
     this.slider.oninput = report(true);
     this.slider.onchange = report(false);
     this.root.append(this.slider);
@@ -97,10 +98,10 @@ epilever.Field = class {
     const text = this.spec.kind === "date" ? (value ?? "") : epilever.numbers.write(value, this.spec);
     if (this.input.value !== text) this.input.value = text;
     if (this.slider) {
-      const { low, high, unit } = this.spec;
-      this.slider.value = value;
+      const { unit } = this.spec;
+      this.slider.value = Math.round(this.scale.position(value));
       this.slider.ariaValueText = unit === "share" ? `${text}%` : `${text} ${unit}`;
-      this.slider.style.setProperty("--filled", (value - low) / (high - low));
+      this.slider.style.setProperty("--filled", this.slider.valueAsNumber / this.scale.last);
     }
   }
 };

@@ -1,13 +1,16 @@
 // Reading what people type in a number box, and writing values back into one.
 epilever.numbers = (() => {
-  const COUNTED = ["people", "beds", "units", "days"];
+  const COUNTED = ["people", "beds", "units", "units a day", "days"];
 
   /** Removes the dust that scaling by 100 leaves, as in 0.07 * 100. */
   const tidy = (value) => Number(value.toPrecision(14));
   const scaleOf = (spec) => (spec.unit === "share" ? 100 : 1);
 
   function write(value, spec) {
-    const shown = Number((value * scaleOf(spec)).toPrecision(10));
+    const scaled = value * scaleOf(spec);
+    const exact = Number(scaled.toPrecision(10));
+    // A value such as 1/7 is shown short. It keeps all its digits until it is edited.
+    const shown = exact === Number(scaled.toPrecision(14)) ? exact : Number(scaled.toPrecision(4));
     if (shown !== 0 && Math.abs(shown) < 1e-4) return shown.toExponential();
     const useGrouping = COUNTED.includes(spec.unit) || shown >= 1e6;
     return shown.toLocaleString("en-US", { maximumSignificantDigits: 10, useGrouping });

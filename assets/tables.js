@@ -7,6 +7,5 @@ epilever.showTable = (title, [head, ...rows]) => {
   const heads = element("tr", {}, ...head.map((text) => element("th", { scope: "col" }, text)));
   byId("table-title").textContent = title;
   byId("table-body").replaceChildren(element("table", {}, element("thead", {}, heads), element("tbody", {}, ...body)));
-  byId("table-close").onclick = () => byId("table-dialog").close();
-  byId("table-dialog").showModal();
+  byId("table").showModal();
 };

@@ -15,7 +15,7 @@ from playwright.sync_api import sync_playwright
 from werkzeug.test import create_environ
 
 from epilever import Scenario, to_dict
-from epilever.pages.explore import default_view
+from epilever.components.view import default_view
 from epilever.web.factory import create_app
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))

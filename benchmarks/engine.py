@@ -8,9 +8,9 @@ import peer
 from measuring import best_times, one_core, report
 
 from epilever import Scenario
-from epilever.models.engine.stepping import steps_a_day
 from epilever.models.engine.kernels import batch_kernel, tangent_kernel
 from epilever.models.engine.solve import solve
+from epilever.models.engine.stepping import steps_a_day
 
 BATCH = 256
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from ..models.analysis.precomputed import look_up, untested_changes
+from ..models.analysis.precomputed import look_up, shipped, untested_changes
 from ..models.analysis.steps import Step, usual_move
 from ..models.declaration import Headline, Model
 from ..models.quantities import Parameter
@@ -22,13 +22,18 @@ def _bar(
     return shown | {"value": value, "colour": colour, "cells": cells}
 
 
+def _short(lever: Parameter, move: str) -> str:
+    """A move without any unit too long for its column."""
+    return move.replace("point", "pt").removesuffix(f" {lever.unit}" if " " in lever.unit else "")
+
+
 def step_bars(model: Model, steps: Sequence[Step], goal: Headline) -> dict[str, Any]:
     bars = []
     for step in steps:
         size = words.move_size(step.lever, step.move)
         move = ("+" if step.move > 0 else words.MINUS) + size
         rough, exact = (words.signed(words.number(step.effect, digits)) for digits in (2, 4))
-        short, meaning = move.replace("point", "pt"), words.step_sentence(step, goal)
+        short, meaning = _short(step.lever, move), words.step_sentence(step, goal)
         bars.append(_bar(model, step.lever, step.effect, short, rough, meaning, move, exact))
     return {"bars": bars, "columns": ["Lever", "Move", f"{goal.label}: estimated change"]}
 
@@ -41,10 +46,9 @@ def gradient_bars(model: Model, gradient: Mapping[str, float], goal: Headline) -
     return {"bars": bars, "columns": ["Lever", f"{goal.label}: derivative"]}
 
 
-def best_move(steps: Sequence[Step], goal: Headline) -> str:
-    best = min(steps, key=lambda step: step.effect)
-    if best.effect >= 0:
-        return f"None of these moves lowers “{goal.label}”."
+def best_move(best: Step | None, goal: Headline) -> str:
+    if best is None:
+        return f"No small move of one lever lowers “{goal.label}”."
     return f"Best move: {words.step_sentence(best, goal)}."
 
 
@@ -68,15 +72,18 @@ def _global_bars(
     columns = ["Lever", "Range", "Move", "Typical effect", "DGSM", "Bound on total Sobol index"]
     result = look_up(scenario, goal.outcome)
     if result is None:
-        return {
-            "bars": [],
-            "columns": columns,
-        }, f"`epilever precompute {model.name}` fills this chart."
+        reason = (
+            f"{goal.label} stays the same over this preset's ranges, so there is nothing to rank."
+        )
+        missing = f"`epilever precompute {model.name}` fills this chart."
+        return {"bars": [], "columns": columns}, reason if shipped(model) else missing
     bars = []
     for name, index in result.indices.items():
         lever = scenario.parameter(name)
         move = usual_move(lever, scenario[name])
         effect, size = math.sqrt(index.dgsm) * abs(move), words.move_size(lever, move)
+        if effect < 1e-4 * math.sqrt(result.variance):  # no more than the steps' own error
+            effect = 0
         span = words.span(lever, index.low, index.high)
         rough, omega, bound = (
             words.number(effect, 2),
@@ -86,7 +93,15 @@ def _global_bars(
         meaning = f"A move of {size} typically changes it by {rough}. DGSM: {omega}."
         cells = (span, size, words.number(effect, 4), omega, bound)
         bars.append(
-            _bar(model, lever, effect, f"{size}, within {span}", f"±{rough}", meaning, *cells)
+            _bar(
+                model,
+                lever,
+                effect,
+                f"{_short(lever, size)}, within {span}",
+                f"±{rough}" if effect else "0",
+                meaning,
+                *cells,
+            )
         )
     label = next(known.label for known in model.presets if known.name == preset)
     caption = (

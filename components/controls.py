@@ -15,20 +15,45 @@ from typing import Any
 from dash import html
 
 from ..models.declaration import Model
-from ..models.quantities import MAX_DAYS, Parameter, Section
+from ..models.quantities import MAX_DAYS, Parameter, Section, Window
 from . import theme, words
 from .markup import attributes
+from .view import MAX_SERIES, options
 
 
-def field(name: str, title: str, kind: str, **options: Any) -> html.Div:
-    spec = json.dumps({"name": name, "title": title, "kind": kind, **options})
-    return html.Div(className=f"field {kind}", **attributes(data_field=spec))
+def field(spec: dict[str, Any]) -> html.Div:
+    return html.Div(className=f"field {spec['kind']}", **attributes(data_field=json.dumps(spec)))
+
+
+def field_spec(parameter: Parameter) -> dict[str, Any]:
+    """What assets/fields.js needs to know about a parameter."""
+    return {
+        "name": parameter.name,
+        "title": parameter.title,
+        "kind": "switch" if parameter.is_switch else "slider" if parameter.lever else "box",
+        "low": parameter.limits[0],
+        "high": parameter.limits[1],
+        "unit": parameter.unit,
+        "ends": parameter.slider or parameter.limits,
+        "scale": parameter.scale,
+    }
 
 
 def parameter_field(parameter: Parameter) -> html.Div:
-    kind = "switch" if parameter.is_switch else "slider" if parameter.lever else "box"
-    low, high = parameter.limits
-    return field(parameter.name, parameter.title, kind, low=low, high=high, unit=parameter.unit)
+    return field(field_spec(parameter))
+
+
+def _window(window: Window) -> list[Any]:
+    """A range slider over the horizon, above boxes for the start and the length."""
+    spec = {"title": window.label, "start": window.start.name, "length": window.length.name}
+    button, text = _help([window.start], f"{window.start.help} {window.length.help}")
+    start, length = (field(field_spec(p) | {"kind": "box"}) for p in (window.start, window.length))
+    boxes = [html.Span("From day", className="label"), start, "for", length, "days", button]
+    return [
+        html.Div(className="range", **attributes(data_window=json.dumps(spec))),
+        html.Div(boxes, className="row timing"),
+        text,
+    ]
 
 
 def symbol(latex: str) -> html.I:
@@ -45,7 +70,7 @@ def symbol(latex: str) -> html.I:
     return html.I([tags[mark](braced or single) for mark, braced, single in parts])
 
 
-def _help(family: Sequence[Parameter]) -> tuple[html.Button, html.P]:
+def _help(family: Sequence[Parameter], meaning: str = "") -> tuple[html.Button, html.P]:
     """A "?" button and the paragraph that it opens."""
     first = family[0]
     id = f"help-{first.name}"
@@ -64,7 +89,7 @@ def _help(family: Sequence[Parameter]) -> tuple[html.Button, html.P]:
         **attributes(aria_label=f"About “{first.label}”", aria_controls=id, aria_expanded="false"),
     )
     return button, html.P(
-        [first.help, html.Br(), *details], id=id, className="help-text", hidden=True
+        [meaning or first.help, html.Br(), *details], id=id, className="help-text", hidden=True
     )
 
 
@@ -73,17 +98,23 @@ def _families(parameters: Iterable[Parameter]) -> list[list[Parameter]]:
     return [list(family) for _, family in groupby(parameters, lambda p: p.label)]
 
 
-def _row(label: Any, parameter: Parameter) -> html.Div:
+def _row(label: Any, parameter: Parameter, kind: str = "") -> html.Div:
     return html.Div(
-        [html.Span(label, className="label"), parameter_field(parameter)], className="row"
+        [html.Span(label, className="label"), parameter_field(parameter)], className=f"row {kind}"
     )
+
+
+def _label(parameter: Parameter, button: html.Button) -> list[Any]:
+    implied = parameter.unit in ("share", "switch") or parameter.unit in parameter.label.lower()
+    return [parameter.label, html.Span("" if implied else parameter.unit, className="unit"), button]
 
 
 def measure(model: Model, section: Section) -> html.Section:
     """The sliders of one measure."""
     title: list[Any] = [html.H2(section.label)]
-    rows: list[Any] = []
-    for family in _families(model.sections[section]):
+    windows = [window for window in model.windows if window.start.section == section]
+    rows: list[Any] = [part for window in windows for part in _window(window)]
+    for family in _families(p for p in model.sections[section] if p.name not in model.timings):
         button, text = _help(family)
         if len(family) > 1:
             together = html.Button(
@@ -99,9 +130,9 @@ def measure(model: Model, section: Section) -> html.Section:
             title += [button, together]
             rows += [text, *(_row(lever.group.label, lever) for lever in family if lever.group)]
         else:
-            rows += [_row([family[0].label, button], family[0]), text]
+            rows += [_row(_label(family[0], button), family[0], "wide"), text]
     return html.Section(
-        [html.Header(title), html.P(section.hint, className="hint"), *rows],
+        [html.Header([*title, html.P(section.hint, className="hint")]), *rows],
         className="measure",
         style={"--measure": theme.css_colour(theme.measure_colour(model, section))},
     )
@@ -120,10 +151,7 @@ def assumptions(model: Model) -> html.Details:
         for family in _families(parameters):
             button, text = _help(family)
             first = family[0]
-            unit = (
-                "" if first.unit in ("share", "switch") or first.unit in first.label else first.unit
-            )
-            label: list[Any] = [first.label, html.Span(unit, className="unit"), button]
+            label = _label(first, button)
             if len(family) > 1:
                 boxes = html.Div([parameter_field(p) for p in family], className="columns")
                 parts += [
@@ -136,25 +164,74 @@ def assumptions(model: Model) -> html.Details:
 
 
 def timeline() -> html.Details:
-    days = field("days", "Horizon in days", "box", low=1, high=MAX_DAYS, unit="days", whole=True)
-    rows: Any = (
-        (["Horizon", html.Span("days", className="unit")], days),
-        ("Start date", field("start_date", "Start date", "date")),
-    )
+    """The horizon, the start date, and a place for the dated changes (assets/timeline.js)."""
+    days = {
+        "name": "days",
+        "title": "Horizon in days",
+        "kind": "box",
+        "unit": "days",
+        "whole": True,
+    }
+    start = {"name": "start_date", "title": "Start date", "kind": "date"}
+    horizon: list[Any] = ["Horizon", html.Span("days", className="unit")]
     return html.Details(
         [
             html.Summary("Timeline"),
-            *(
-                html.Div([html.Span(label, className="label"), box], className="row")
-                for label, box in rows
+            html.Div(
+                [html.Span(horizon, className="label"), field(days | {"low": 1, "high": MAX_DAYS})],
+                className="row",
             ),
+            html.Div([html.Span("Start date", className="label"), field(start)], className="row"),
+            html.Div(id="changes"),
         ],
         id="timeline",
     )
 
 
-def choice(id: str, title: str, options: Iterable[tuple[str, str]]) -> html.Select:
-    items = [html.Option(label, value=value) for value, label in options]
+def changeable(model: Model) -> dict[str, dict[str, Any]]:
+    """The fields that a dated change may hold, by name."""
+    return {
+        p.name: field_spec(p) | {"colour": theme.css_colour(theme.measure_colour(model, p.section))}
+        for p in model.parameters
+        if model.can_change(p.name)
+    }
+
+
+def segments(model: Model, key: str, title: str) -> html.Div:
+    """Buttons for the values of one key of the view."""
+    buttons = [
+        html.Button(label, **attributes(data_view=key, data_value=value, aria_pressed="false"))
+        for value, label in options(model)[key].items()
+    ]
+    return html.Div(buttons, className="segments", role="group", **attributes(aria_label=title))
+
+
+def chart_options(model: Model) -> html.Div:
+    known = options(model)
+    series = [
+        html.Button(label, className="chip", **attributes(data_series=name, aria_pressed="false"))
+        for name, label in known["series"].items()
+    ]
+    switches = [("split", "Groups")] * bool(model.groups)
+    switches += [("panels", "Panels"), ("values", "Values"), ("axis", "Axis")]
+    against = choice("against", "Horizontal axis", known["against"].items())
+    return html.Div(
+        [
+            html.Div(series, role="group", **attributes(aria_label="Series", data_most=MAX_SERIES)),
+            html.Div(
+                [
+                    *(segments(model, key, title) for key, title in switches),
+                    html.Label(["Against", against], title="Choose a series for a phase plane"),
+                ]
+            ),
+        ],
+        id="chart-options",
+        hidden=True,
+    )
+
+
+def choice(id: str, title: str, values: Iterable[tuple[str, str]]) -> html.Select:
+    items = [html.Option(label, value=value) for value, label in values]
     return html.Select(items, id=id, **attributes(aria_label=title))
 
 

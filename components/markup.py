@@ -1,13 +1,13 @@
 """Dash's HTML components as markup, for the parts of a page that no callback touches.
 
-Every update in Dash costs time for each component that it has mounted: with Explore's thousand
-or so, about 90 ms a slider move. So a page hands such parts to the browser as plain HTML.
+Every update in Dash costs time for each component that it has mounted: Explore's thousand
+or so would add about 80 ms to a slider move. So a page delivers such parts as plain HTML.
 """
 
-from html import escape
 from typing import Any
 
 from dash.development.base_component import Component
+from markupsafe import escape
 
 RENAMED = {"className": "class", "htmlFor": "for"}
 EMPTY_TAGS = {"br", "hr", "img"}
@@ -19,13 +19,13 @@ def attributes(**named: object) -> dict[str, Any]:
 
 
 def markup(node: Any) -> str:
-    """Text is escaped, so it stays text. Styles take CSS names."""
+    """Text is escaped, so it stays text, unless it is `Markup`. Styles take CSS names."""
     if node is None:
         return ""
     if isinstance(node, list | tuple):
         return "".join(map(markup, node))
     if not isinstance(node, Component):
-        return escape(str(node))
+        return str(escape(node))
     described = node.to_plotly_json()
     tag, props = described["type"].lower(), described["props"]
     inside, opening = markup(props.pop("children", None)), tag
@@ -33,5 +33,5 @@ def markup(node: Any) -> str:
         if isinstance(value, dict):
             value = ";".join(f"{key}:{item}" for key, item in value.items())
         if value is not None and value is not False:
-            opening += f' {RENAMED.get(name, name).lower()}="{escape(str(value))}"'
+            opening += f' {RENAMED.get(name, name).lower()}="{escape(value)}"'
     return f"<{opening}>" if tag in EMPTY_TAGS else f"<{opening}>{inside}</{tag}>"

@@ -1,16 +1,16 @@
-"""What pages keep of a solved scenario: small, and cheap to cache."""
+"""What pages keep of a solved scenario: plain numbers, which are cheap to cache."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ..models.analysis.steps import Step
+from ..models.engine.evaluate import Floats
 from ..models.scenario import Scenario
 
 Value = TypeVar("Value")
+#: (lever, move, effect).
+Move = tuple[str, float, float]
 
 
 class Cache(Protocol):
@@ -19,14 +19,20 @@ class Cache(Protocol):
 
 @dataclass(frozen=True)
 class Solution:
-    #: Single precision is plenty for drawing, and half as much to keep and to send.
-    series: dict[str, NDArray[np.float32]]
+    series: dict[str, Floats]
     outcomes: dict[str, float]
-    #: (lever, move, effect), largest effect first.
-    moves: list[tuple[str, float, float]]
+    population: float
+    #: Largest effect first.
+    moves: list[Move]
+    best: Move | None
 
-    def steps(self, scenario: Scenario) -> list[Step]:
-        return [Step(scenario.parameter(name), move, effect) for name, move, effect in self.moves]
+
+def step_of(scenario: Scenario, move: Move) -> Step:
+    return Step(scenario.parameter(move[0]), *move[1:])
+
+
+def _move(step: Step) -> Move:
+    return step.lever.name, step.move, step.effect
 
 
 def solved(scenario: Scenario, goal: str, series: Sequence[str], cache: Cache) -> Solution:
@@ -34,17 +40,15 @@ def solved(scenario: Scenario, goal: str, series: Sequence[str], cache: Cache) -
 
     def compute() -> Solution:
         figures = [scenario.outcome(headline.outcome) for headline in scenario.model.headlines]
-        figures += [
-            scenario.outcome(f"{o.series.name}:peak_day") for o in figures if o.kind == "peak"
-        ]
+        peak_days = [f"{figure.text}_day" for figure in figures if figure.kind == "peak"]
         steps = scenario.steps(goal, [*series, *(name for o in figures for name in o.reads)])
         curves = steps.run.series
-        with np.errstate(over="ignore"):
-            drawn = {name: curves[name].astype(np.float32) for name in series}
         return Solution(
-            drawn,
-            {outcome.text: steps.run.outcome(outcome.text) for outcome in figures},
-            [(step.lever.name, step.move, step.effect) for step in steps.ranked],
+            {name: curves[name] for name in series},
+            steps.run.outcomes([*(figure.text for figure in figures), *peak_days]),
+            scenario.population,
+            [_move(step) for step in steps.ranked],
+            steps.best and _move(steps.best),
         )
 
     return cache(("solution", scenario.key, goal, tuple(series)), compute)

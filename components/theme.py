@@ -4,15 +4,17 @@ The hues are those of Okabe and Ito and of Paul Tol, which stay apart for colour
 Figures are built in the light colours; the browser swaps in the dark ones (assets/charts.js).
 """
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 from ..models.declaration import Model, Series
-from ..models.quantities import Section
+from ..models.quantities import Group, Section
 
 INK, MUTED, GRID, PAPER = "#1d2733", "#5c6875", "#e6e9ec", "#ffffff"
 BLUE, SKY, RED, GREEN, PINK = "#0072b2", "#56b4e9", "#d55e00", "#009e73", "#cc79a7"
 AMBER, TEAL, WINE = "#dd9500", "#44aa99", "#882255"
+INDIGO, OLIVE = "#5b4bb7", "#8a8a2a"
 
 DARK = {
     INK: "#e8ecf0",
@@ -24,10 +26,29 @@ DARK = {
     RED: "#f07f2e",
     GREEN: "#22b88c",
     WINE: "#e0699f",
+    INDIGO: "#a195f0",
+    OLIVE: "#b8b851",
 }
 
 MEASURES = (BLUE, SKY, RED, GREEN, PINK, AMBER)
 GROUPS = (AMBER, TEAL, WINE)
+#: A series keeps its colour in every model. Names that share one are seldom drawn together.
+SERIES = {
+    name: colour
+    for colour, names in {
+        BLUE: "susceptible hospitalised in_icu hospital_stock hospital_cost beds limited_by_beds",
+        AMBER: "exposed asymptomatic demand limited_by_supplies",
+        RED: "infectious severe unreported productivity_loss",
+        GREEN: "recovered immune producer_stock production_cost",
+        PINK: "mild isolated quarantined undetected",
+        WINE: "active reported cumulative",
+        SKY: "vaccinated protected born",
+        INDIGO: "boosted new_infections total",
+        INK: "deaths rt",
+    }.items()
+    for name in names.split()
+}
+SPARE = (TEAL, OLIVE, INDIGO, SKY, PINK, AMBER, GREEN, WINE, BLUE, RED)
 FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Noto Sans", sans-serif'
 
 
@@ -37,10 +58,17 @@ def measure_colour(model: Model, section: Section) -> str:
     return MEASURES[measures.index(section) % len(MEASURES)] if section.levers else MUTED
 
 
-def series_colour(model: Model, series: Series) -> str:
-    if series.group is None:
-        return INK
-    return GROUPS[model.groups.index(series.group) % len(GROUPS)]
+def group_colour(model: Model, group: Group) -> str:
+    return GROUPS[model.groups.index(group) % len(GROUPS)]
+
+
+def series_colours(drawn: Sequence[Series]) -> dict[str, str]:
+    """Each series' own colour, or a spare one if it has none or another line has taken it."""
+    colours: dict[str, str] = {}
+    for series in drawn:
+        wanted = (SERIES.get(series.name), *SPARE)
+        colours[series.name] = next(c for c in wanted if c and c not in colours.values())
+    return colours
 
 
 def css_colour(colour: str) -> str:

@@ -37,7 +37,7 @@ def figure(value: float) -> str:
 
 
 def signed(text: str) -> str:
-    return text if text == "0" or text.startswith(MINUS) else f"+{text}"
+    return text if text in ("0", "undefined") or text.startswith(MINUS) else f"+{text}"
 
 
 def day(scenario: Scenario, index: float) -> str:
@@ -45,6 +45,15 @@ def day(scenario: Scenario, index: float) -> str:
         return f"day {index:g}"
     date = scenario.start_date + timedelta(days=index)
     return f"{date.day} {date:%b %Y}"
+
+
+def amount(parameter: Parameter, value: float) -> str:
+    """A parameter's value, with its unit."""
+    if parameter.is_switch:
+        return "on" if value else "off"
+    if parameter.unit == "share":
+        return f"{number(100 * value, 4)}%"
+    return f"{number(value, 4)} {parameter.unit}".strip()
 
 
 def span(parameter: Parameter, low: float, high: float) -> str:
@@ -59,7 +68,7 @@ def move_size(parameter: Parameter, move: float) -> str:
     share = parameter.unit == "share"
     size = number(abs(move) * (100 if share else 1), 2)
     unit = "points" if share else parameter.unit
-    return f"{size} {unit.removesuffix('s') if size == '1' else unit}".strip()
+    return f"{size} {unit.removesuffix('s') if size == '1' and ' ' not in unit else unit}".strip()
 
 
 def step_sentence(step: Step, goal: Headline) -> str:
@@ -77,6 +86,6 @@ def step_sentence(step: Step, goal: Headline) -> str:
     return f"{action}, for {effect}" if goal.noun or not step.effect else f"{action}, and {effect}"
 
 
-def listing(items: list[str], most: int = 3) -> str:
+def listing(items: list[str], most: int = 3, separator: str = "; ") -> str:
     items = items if len(items) <= most else [*items[: most - 1], f"{len(items) - most + 1} more"]
-    return " and ".join(filter(None, ["; ".join(items[:-1]), *items[-1:]]))
+    return " and ".join(filter(None, [separator.join(items[:-1]), *items[-1:]]))

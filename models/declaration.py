@@ -195,7 +195,8 @@ class Model:
 
     @cached_property
     def windows(self) -> tuple[Window, ...]:
-        return tuple(q for q in self.quantities if isinstance(q, Window))
+        used = (quantity for quantity in self.quantities if isinstance(quantity, Window))
+        return tuple(sorted(used, key=lambda window: self.parameters.index(window.start)))
 
     @cached_property
     def parameter_by_name(self) -> dict[str, Parameter]:

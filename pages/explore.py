@@ -10,29 +10,24 @@ from functools import cache
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
-from ..components import bars, cards, controls, curves, theme
-from ..components.about import about
+from ..components import about, bars, cards, controls, theme
+from ..components.bands import bands
+from ..components.curves import Drawing, curves
+from ..components.equations import equations
 from ..components.markup import attributes, markup
-from ..components.solution import Cache, solved
+from ..components.solution import Cache, solved, step_of
+from ..components.view import View, checked, default_view, options, read_view
+from ..models.catalog import get_model
 from ..models.declaration import Headline, Model
-from ..models.errors import InputError, quote, require_name
+from ..models.errors import InputError, quote
 from ..models.formats import links
 from ..models.formats.files import from_dict, to_dict
-from ..models.scenario import Scenario
+from ..models.scenario import MAX_CHANGES, Scenario
 
-BARS = {"step": "Realistic move", "gradient": "Raw gradient"}
 BASELINE = "baseline."
-
-
-def choices(model: Model) -> dict[str, list[str]]:
-    """The options of the view, each with its default first."""
-    return {"goal": [goal.outcome for goal in model.goals], "bars": list(BARS)}
-
-
-def default_view(model: Model) -> dict[str, str]:
-    return {key: options[0] for key, options in choices(model).items()}
+STORES = ("started", "edited", "request", "reply", "models-asked", "models")
 
 
 def layout(model_name: str, query: str) -> html.Div:
@@ -48,9 +43,7 @@ def layout(model_name: str, query: str) -> html.Div:
             if key.startswith(BASELINE):
                 pinned[key.removeprefix(BASELINE)] = value
             else:
-                view[key] = require_name(
-                    value, choices(model)[require_name(key, view, "view")], key
-                )
+                view[key] = checked(model, key, value)
         except InputError as error:
             errors.append(error)
     baseline = links.read_query(model_name, urlencode(pinned))
@@ -69,40 +62,63 @@ def layout(model_name: str, query: str) -> html.Div:
         "title": f"{model.title} · EpiLever",
         "notices": notices,
         "dark": theme.DARK,
+        "changeable": controls.changeable(model),
+        "mostChanges": MAX_CHANGES,
         "markup": _markup(model),
     }
-    stores = [dcc.Store(id=f"explore-{name}") for name in ("started", "edited", "request", "reply")]
-    return html.Div([html.Div(id="explore"), dcc.Store(id="explore-start", data=start), *stores])
-
-
-@cache
-def _markup(model: Model) -> str:
-    return markup([_sidebar(model), _results(model)])
-
-
-def _sidebar(model: Model) -> html.Aside:
-    presets = [(preset.name, preset.label) for preset in model.presets]
-    return html.Aside(
+    stores = [dcc.Store(id=f"explore-{name}") for name in STORES]
+    formulas = html.Details(
         [
-            html.Button(
-                "Levers", id="sheet", **attributes(aria_expanded="true", aria_controls="levers")
-            ),
-            html.Div(
-                [
-                    controls.choice("preset", "Preset", presets),
-                    controls.policies(model),
-                    *(controls.measure(model, s) for s in model.sections if s.levers),
-                    controls.timeline(),
-                    controls.assumptions(model),
-                ],
-                id="levers",
-            ),
-        ],
-        **attributes(aria_label="Levers and assumptions"),
+            html.Summary("Equations", id="equations-asked"),
+            html.Div(id="equations", className="scrolls", tabIndex=0),
+        ]
+    )
+    described = html.Section(
+        [html.Div(id="overview"), formulas, html.Div(id="parameters")], className="card about"
+    )
+    sidebar = html.Aside(id="sidebar", **attributes(aria_label="Levers and assumptions"))
+    return html.Div(
+        [
+            html.Div([sidebar, html.Main([html.Div(id="results"), described])], id="explore"),
+            dcc.Store(id="explore-start", data=start),
+            dcc.Store(id="explore-model", data=model.name),
+            *stores,
+        ]
     )
 
 
-def _results(model: Model) -> html.Main:
+@cache
+def _markup(model: Model) -> dict[str, str]:
+    """The parts of the page that no callback touches, by the id of their place."""
+    parts = {
+        "sidebar": _sidebar(model),
+        "results": _results(model),
+        "overview": about.overview(model),
+        "parameters": about.parameter_table(model),
+    }
+    return {id: markup(part) for id, part in parts.items()}
+
+
+def _sidebar(model: Model) -> list[Any]:
+    presets = controls.choice("preset", "Preset", [(p.name, p.label) for p in model.presets])
+    return [
+        html.Button(
+            "Levers", id="sheet", **attributes(aria_expanded="true", aria_controls="levers")
+        ),
+        html.Div(
+            [
+                presets,
+                controls.policies(model),
+                *(controls.measure(model, section) for section in model.sections if section.levers),
+                controls.timeline(),
+                controls.assumptions(model),
+            ],
+            id="levers",
+        ),
+    ]
+
+
+def _results(model: Model) -> list[Any]:
     actions = [
         html.Span(id="baseline-name"),
         html.Button("Pin as baseline", id="pin", title="Compare from now on with this scenario"),
@@ -111,29 +127,31 @@ def _results(model: Model) -> html.Main:
         html.Button("Redo", id="redo"),
         html.Button("Reset", id="reset", title="Return every value to the preset"),
     ]
-    scales = [
-        html.Button(label, **attributes(data_view="bars", data_value=value, aria_pressed="false"))
-        for value, label in BARS.items()
+    chooser = html.Button("Change model", id="choose-model", **attributes(aria_haspopup="dialog"))
+    title = html.Div([html.H1(model.title), chooser, html.P(model.question)], className="title")
+    board = "board few" if len(model.levers) <= 8 else "board"
+    unfold = attributes(aria_controls="chart-options", aria_expanded="false")
+    main = cards.chart_card(
+        "chart-0",
+        model.charts[0].title,
+        "major",
+        tools=[html.Button("Options", className="quiet", **unfold)],
+        above=[controls.chart_options(model)],
+        below=[html.Div(id="flags")],
+    )
+    minors = [
+        cards.chart_card(f"chart-{i}", c.title, "minor") for i, c in enumerate(model.charts) if i
     ]
+    goal = controls.choice("goal", "Outcome", options(model)["goal"].items())
     local = cards.chart_card(
         "local",
         "What matters most here",
         "local bars",
         above=[
             html.P(id="best-move", className="finding"),
-            html.Div(
-                [
-                    controls.choice("goal", "Outcome", [(g.outcome, g.label) for g in model.goals]),
-                    html.Div(scales, className="segments"),
-                ],
-                className="options",
-            ),
+            html.Div([goal, controls.segments(model, "bars", "Bars")], className="options"),
         ],
         below=[html.P(id="local-caption", className="caption")],
-    )
-    first, *others = (
-        cards.chart_card(f"chart-{i}", chart.title, "minor" if i else "major")
-        for i, chart in enumerate(model.charts)
     )
     overall = cards.chart_card(
         "global",
@@ -141,23 +159,15 @@ def _results(model: Model) -> html.Main:
         "global bars",
         above=[html.P(id="global-caption", className="caption"), html.P(id="global-warning")],
     )
-    return html.Main(
-        [
-            html.Header(
-                [
-                    html.Div([html.H1(model.title), html.P(model.question)]),
-                    html.Div(actions, className="actions"),
-                ],
-                className="heading",
-            ),
-            html.Div(id="notices", role="alert"),
-            cards.tiles(model),
-            html.Div([first, local, html.Div(others, className="minors")], className="board"),
-            overall,
-            about(model),
-            cards.table_dialog(),
-        ]
-    )
+    return [
+        html.Header([title, html.Div(actions, className="actions")], className="heading"),
+        html.Div(id="notices", role="alert"),
+        cards.tiles(model),
+        html.Div([main, local, html.Div(minors, className="minors")], className=board),
+        overall,
+        cards.dialog("table"),
+        cards.dialog("models", "Choose a model"),
+    ]
 
 
 @dataclass(frozen=True)
@@ -166,7 +176,7 @@ class Request:
 
     scenario: Scenario
     pinned: Scenario | None
-    view: dict[str, str]
+    view: View
 
     @classmethod
     def read(cls, state: object) -> "Request":
@@ -176,12 +186,7 @@ class Request:
         pinned = None if state.get("baseline") is None else from_dict(state["baseline"])
         if pinned and pinned.model is not scenario.model:
             raise InputError("The baseline must be a scenario of the same model.")
-        options = choices(scenario.model).items()
-        return cls(
-            scenario,
-            pinned,
-            {key: require_name(view.get(key), known, key) for key, known in options},
-        )
+        return cls(scenario, pinned, read_view(scenario.model, view))
 
     @property
     def goal(self) -> Headline:
@@ -206,24 +211,27 @@ class Request:
 def reply(request: Request, cache: Cache) -> dict[str, Any]:
     """Everything that the page shows: figures, texts and tones by id, and its address."""
     scenario, goal, model = request.scenario, request.goal, request.scenario.model
-    series = [s.name for chart in model.charts for s in curves.drawn_series(model, chart)]
+    drawings = [Drawing.chosen(model, request.view), *map(Drawing, model.charts[1:])]
+    series = [*dict.fromkeys(name for d in drawings for name in d.needs(model)), *model.flags]
     now, baseline = (solved(s, goal.outcome, series, cache) for s in (scenario, request.baseline))
     texts, tones = cards.tile_texts(scenario, now, baseline)
+    marks = bands(scenario, now)
     figures = {
-        f"chart-{i}": curves.curves(chart, scenario, now, baseline)
-        for i, chart in enumerate(model.charts)
+        f"chart-{i}": curves(drawing, scenario, now, baseline) | {"bands": marks}
+        for i, drawing in enumerate(drawings)
     }
 
-    steps = now.steps(scenario)
-    texts["best-move"] = bars.best_move(steps, goal)
+    texts["best-move"] = bars.best_move(now.best and step_of(scenario, now.best), goal)
     if request.view["bars"] == "step":
-        figures["local"] = bars.step_bars(model, steps, goal)
+        figures["local"] = bars.step_bars(model, [step_of(scenario, m) for m in now.moves], goal)
         texts["local-caption"] = "Linear estimates, for one lever moved at a time."
     else:
         key = ("gradient", scenario.key, goal.outcome)
         gradient = cache(key, lambda: dict(scenario.local(goal.outcome).gradient))
         figures["local"] = bars.gradient_bars(model, gradient, goal)
         texts["local-caption"] = "Exact slopes for each unit of a lever; for shares, 1 is 100%."
+    if scenario.changes:
+        texts["local-caption"] += " A move lasts until a dated change sets that lever."
 
     figures["global"], texts["global-caption"], texts["global-warning"] = bars.global_bars(
         scenario, goal
@@ -256,3 +264,30 @@ def register(app: Dash, cache: Cache) -> None:
             return {"number": number, **reply(Request.read(sent.get("state")), cache)}
         except InputError as error:
             return {"number": number, "error": str(error), "names": error.names}
+
+    # Both of these wait to be asked: one imports every model, and the other loads MathJax.
+    @app.callback(
+        Output("explore-models", "data"),
+        Input("explore-models-asked", "data"),
+        prevent_initial_call=True,
+    )
+    def list_models(_: object) -> str:
+        return markup(about.model_list(app.get_relative_path(links.EXPLORE)))
+
+    app.clientside_callback(
+        ClientsideFunction("explore", "listModels"),
+        Input("explore-models", "data"),
+        prevent_initial_call=True,
+    )
+
+    @app.callback(
+        Output("equations", "children"),
+        Input("equations-asked", "n_clicks"),
+        State("explore-model", "data"),
+        prevent_initial_call=True,
+    )
+    def typeset(_: object, model_name: str) -> Any:
+        try:
+            return dcc.Markdown(equations(get_model(model_name)), mathjax=True)
+        except InputError as error:
+            return str(error)

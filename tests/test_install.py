@@ -14,7 +14,7 @@ import pytest
 from support.serving import callback_body, served
 
 from epilever import Scenario, to_dict
-from epilever.pages.explore import default_view
+from epilever.components.view import default_view
 
 ROOT = Path(__file__).parents[1]
 

@@ -15,7 +15,7 @@ import numpy as np
 from ..engine.evaluate import Floats
 from ..engine.runs import Runs
 from ..engine.solve import solve
-from ..errors import InputError, plain, require_number
+from ..errors import InputError, require_number
 from ..outcomes import Outcome, needs
 from . import sampling
 
@@ -23,6 +23,10 @@ if TYPE_CHECKING:
     from ..scenario import Scenario
 
 DEFAULT_SAMPLES = 1024
+
+
+class ConstantOutcome(InputError):
+    """The outcome is the same all over the ranges, so any indices would be rounding error."""
 
 
 @dataclass(frozen=True)
@@ -80,9 +84,10 @@ def _summarise(
     outcome: str, ranges: sampling.Ranges, values: Floats, omegas: Floats, seed: int
 ) -> Dgsm:
     mean, variance = float(values.mean()), float(values.var())
-    if math.sqrt(variance) <= 1e-11 * abs(mean):
-        raise InputError(
-            f"{outcome} does not vary over these ranges (it stays at {plain(mean)}), "
+    # Moving a switch that changes nothing still moves the steps, and so the last digits.
+    if math.sqrt(variance) <= 1e-9 * abs(mean):
+        raise ConstantOutcome(
+            f"{outcome} does not vary over these ranges (it stays at {mean:,.6g}), "
             "so no input matters more than another.",
             outcome,
         )

@@ -13,8 +13,9 @@ from types import MappingProxyType
 from typing import Any
 
 from ..declaration import Model
+from ..outcomes import Outcome
 from ..scenario import Scenario
-from .dgsm import Dgsm, DgsmIndex, measure
+from .dgsm import ConstantOutcome, Dgsm, DgsmIndex, measure
 from .sampling import study_ranges
 
 FOLDER = Path(__file__).resolve().parents[1] / "catalog" / "precomputed"
@@ -32,19 +33,26 @@ def _scenarios(model: Model) -> Iterator[Scenario]:
         yield Scenario(model, preset.name, set=dict(zip(names, settings, strict=True)))
 
 
+def _entries(scenario: Scenario, goals: list[Outcome]) -> dict[str, Any]:
+    """A result for each goal, or None for one that does not vary."""
+    try:
+        results = measure(scenario, goals, samples=SAMPLES) if goals else []
+    except ConstantOutcome as error:
+        others = [goal for goal in goals if goal.text not in error.names]
+        return dict.fromkeys(error.names) | _entries(scenario, others)
+    return {
+        result.outcome: vars(result)
+        | {"indices": {n: asdict(i) for n, i in result.indices.items()}}
+        for result in results
+    }
+
+
 def compute(model: Model) -> dict[str, Any]:
     """The content of a model's file, computed afresh."""
-    content: dict[str, Any] = {}
-    for scenario in _scenarios(model):
-        goals = [scenario.outcome(goal.outcome) for goal in model.goals]
-        content[_label(scenario)] = {
-            result.outcome: {
-                **vars(result),
-                "indices": {name: asdict(index) for name, index in result.indices.items()},
-            }
-            for result in measure(scenario, goals, samples=SAMPLES)
-        }
-    return content
+    return {
+        _label(scenario): _entries(scenario, [scenario.outcome(g.outcome) for g in model.goals])
+        for scenario in _scenarios(model)
+    }
 
 
 def write(model: Model) -> Path:
@@ -62,7 +70,7 @@ def shipped(model: Model) -> dict[str, Any]:
 
 
 def look_up(scenario: Scenario, outcome: str) -> Dgsm | None:
-    """The shipped result for the scenario's preset and variant, if there is one."""
+    """The shipped result for the scenario's preset and variant, if it has one that varies."""
     stored = shipped(scenario.model).get(_label(scenario), {}).get(outcome)
     if stored is None:
         return None

@@ -63,8 +63,11 @@ def _effects(
         slopes_of=outcome.reads,
     )
     slopes = outcome.gradient(curves.values, curves.slopes, days)[0].tolist()
-    pairs = zip(moves.items(), slopes, strict=True)
-    return curves, [Step(lever, move, move * slope) for (lever, move), slope in pairs]
+    # Moving a switch that changes nothing still moves the steps, and so the last digits.
+    noise = 1e-10 * abs(outcome.value(curves.values, days)[0])
+    effects = (move * slope for move, slope in zip(moves.values(), slopes, strict=True))
+    pairs = zip(moves.items(), effects, strict=True)
+    return curves, [Step(*pair, effect if abs(effect) > noise else 0.0) for pair, effect in pairs]
 
 
 def estimate(scenario: "Scenario", text: str | None, series: Sequence[str]) -> Steps:

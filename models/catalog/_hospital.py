@@ -143,7 +143,7 @@ def hospitals(*others: Formula) -> Part:
         cost=cost,
         fastest_rates=[1],
         notes=[
-            "Only new severe cases are admitted: whoever finds no bed on falling ill never gets one.",
+            "Only new severe cases are admitted: whoever finds no bed at first never gets one.",
             "The source sizes its beds and stores for a million people but simulates 100,000. The "
             "“Notebook” preset keeps that.",
             "The source's prose charges lost productivity for all the dead, and its equations only "
@@ -203,7 +203,7 @@ def supplies() -> Part:
         fastest_rates=[0.25 / period],
         notes=[
             "The source's “money for production” adds up a total that is already cumulative, so it "
-            "is not money spent. It is kept as published; the cost of production shown here is ours.",
+            "is not money spent. It is kept as published; the cost of production here is ours.",
             "The source's demand counts patients in hospital twice. It too is kept as published.",
         ],
     )

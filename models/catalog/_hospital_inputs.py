@@ -7,10 +7,10 @@ from . import _parts as parts
 from ._parts import SHARE
 
 QUARANTINE = Section("quarantine", "Quarantine", "Less contact is stricter.", levers=True)
-DISRUPTION = Section("disruption", "Delivery disruption", "Deliveries take longer.", levers=True)
+DISRUPTION = Section("disruption", "Delivery disruption", "Slower deliveries.", levers=True)
 OUTAGE = Section("outage", "Production outage", "Factories make less.", levers=True)
 BEDS = Section("beds", "Hospital beds", "Higher admits more.", levers=True)
-SUPPLY = Section("supply", "Supply", "More, and sooner, admits more.", levers=True)
+SUPPLY = Section("supply", "Supply", "More and sooner is better.", levers=True)
 STORES = Section("stores", "Capacity", "Both stores start full.", levers=True)
 SPREAD = Section("spread", "Transmission")
 COURSE = Section("course", "Course of the illness")
@@ -62,7 +62,7 @@ def amount(
 quarantine = window(QUARANTINE, "quarantine", "Q", 60, 56, step=1)
 quarantine_contact = Parameter(
     "quarantine_contact",
-    "Contacts kept",
+    "Contacts in quarantine",
     "q_Q",
     "share",
     0.25,
@@ -75,7 +75,7 @@ quarantine_contact = Parameter(
 disruption = window(DISRUPTION, "disruption", "D", 70, 7, step=-1)
 disruption_factor = Parameter(
     "disruption_factor",
-    "Slowdown",
+    "Delivery slowdown",
     "k_D",
     "times",
     2,
@@ -87,7 +87,7 @@ disruption_factor = Parameter(
 outage = window(OUTAGE, "outage", "O", 70, 0, step=-1)
 outage_production = Parameter(
     "outage_production",
-    "Output kept",
+    "Output in the outage",
     "k_O",
     "share",
     0.5,
@@ -107,7 +107,7 @@ beds = amount(
     section=BEDS,
     initial=True,
     slider=(10, 1e5),
-    moves=("{} more", "{} fewer"),
+    moves=("{} added", "{} taken away"),
 )
 bed_growth = Parameter(
     "bed_growth",

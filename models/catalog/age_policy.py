@@ -268,8 +268,9 @@ burden = Total(
     "burden",
     "Weighted days of illness",
     "W",
-    p.weight_asymptomatic * ill("asymptomatic")
-    + p.weight_symptomatic * ill("symptomatic", "severe"),
+    p.weight_asymptomatic * Term("silent", "All cases without symptoms", "Z^a", ill("asymptomatic"))
+    + p.weight_symptomatic
+    * Term("ill", "All cases with symptoms", "Z^s", ill("symptomatic", "severe")),
 )
 
 DEATHS = Headline("deaths:final", "Deaths", "deaths")

@@ -13,10 +13,10 @@ from ..quantities import MAX_DAYS, Compartment, Parameter, Section, Term
 from . import _parts as parts
 from ._parts import SHARE, START
 
-s = Compartment("susceptible", "Susceptible", "s", place=(0, 0.6))
+s = Compartment("susceptible", "Susceptible", "s", place=(0, 0.9))
 i = Compartment("active", "Detected cases", "i", place=(1.3, 0))
-j = Compartment("undetected", "Undetected cases", "j", place=(1.3, 1.2))
-r = Compartment("immune", "Immune", "r", place=(2.6, 0.6))
+j = Compartment("undetected", "Undetected cases", "j", place=(1.3, 1.8))
+r = Compartment("immune", "Immune", "r", place=(2.6, 0.9))
 
 MASKS = Section("masks", "Masks", "Higher is stricter.", levers=True)
 MEDIA = Section("media", "Media", "It acts only near 100%. Higher is stricter.", levers=True)
@@ -53,7 +53,7 @@ w = Parameter(
     "share",
     0.9921,
     (0, 0.9999),
-    "How early reports of cases make people careful: at 99% they are halfway there once 1% are ill.",
+    "How soon news of cases makes people careful: at 99%, they are halfway once 1% are ill.",
     section=MEDIA,
     scale="near-one",
     moves=("{} more awareness", "{} less awareness"),
@@ -153,8 +153,9 @@ MODEL = Model(
     name="masks",
     title="Masks and awareness",
     question="How much do masks and media awareness hold down a wave?",
-    source="Wijaya, Götz, Ganegoda, Rockenfeller, Aldila, Schäfer and Jayathunga, Reassessment of "
-    "new normal along with its typical measures against Covid-19 via an optimal decision framework.",
+    source="Wijaya, Götz, Ganegoda, Rockenfeller, Aldila, Schäfer and Jayathunga, Reassessment "
+    "of new normal along with its typical measures against Covid-19 via an optimal decision "
+    "framework.",
     notes=[
         "The preset is our own least-squares fit to Germany's active cases as counted by Johns "
         "Hopkins University, not the paper's. It is off by 17,600 people on a typical day "
@@ -164,7 +165,7 @@ MODEL = Model(
         "Here awareness outweighs masks only when it is close to 100%, not everywhere as the "
         "paper reports.",
         "The dated change is the requirement to wear medical masks from 19 January 2021. It is the "
-        "only measure in the model, so it is credited with all that changed then, lockdown included.",
+        "only measure in the model, so it is credited with everything that changed then.",
     ],
     parameters=[u, v, w, beta_0, beta_ratio, illness_days, waning, lifespan_years, N, s_0, i_0, p],
     flows=[

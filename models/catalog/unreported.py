@@ -50,7 +50,7 @@ to_reported = rate(
 )
 to_unreported = rate(
     "to_unreported",
-    "Missing rate",
+    "Non-reporting rate",
     r"\nu_U",
     0.0285,
     "The rate at which cases without symptoms fall ill and are not reported.",

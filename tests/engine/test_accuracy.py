@@ -114,5 +114,5 @@ def test_a_run_in_a_batch_does_not_depend_on_its_neighbours():
 
 
 def test_an_overflow_is_refused_rather_than_returned():
-    with pytest.raises(InputError, match="“money” grows too large.* growth"):
+    with pytest.raises(InputError, match=r"“money” grows too large.* growth"):
         Scenario(toy.TOY, set={"growth": 100}, days=400).run()

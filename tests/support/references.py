@@ -8,6 +8,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from epilever import Scenario
+
 from . import age_reference
 from .integration import integrate
 
@@ -167,12 +169,7 @@ HOSPITAL_STATES = (
     "other_deaths born"
 )
 #: What the two smaller hospital models lack, set so that it has no effect.
-ABSENT = dict.fromkeys(
-    "beds bed_growth beta_hospital fatality_hospital bed_day_cost production producer_capacity "
-    "hospital_capacity transport_capacity use_healthy use_mild use_severe use_hospital unit_cost "
-    "disruption_start disruption_length outage_start outage_length".split(),
-    0,
-) | {"delivery_period": 1}
+ABSENT = dict.fromkeys(Scenario("hospital-econ").values, 0) | {"delivery_period": 1}
 
 
 def hospital(scenario):

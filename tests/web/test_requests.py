@@ -4,8 +4,8 @@ import pytest
 from support.serving import callback_body
 
 from epilever import Scenario, to_dict
+from epilever.components.view import default_view
 from epilever.models.analysis import steps
-from epilever.pages.explore import default_view
 from epilever.web.factory import create_app
 
 STATE = {"scenario": to_dict(Scenario()), "view": default_view(Scenario().model)}
@@ -80,4 +80,4 @@ def test_an_oversized_request_is_refused(client):
 def test_a_baseline_with_no_deaths_gives_no_percentage(client):
     nobody = {f"start_infectious_{age}": 0 for age in ("young", "adult", "senior")}
     reply = ask(client, STATE | {"baseline": to_dict(Scenario(set=nobody))})
-    assert reply["texts"]["tile-0-change"] == "+10,749 from baseline"
+    assert reply["texts"]["tile-0-change"] == "+10,749 vs baseline"

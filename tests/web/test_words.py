@@ -25,5 +25,5 @@ def test_numbers(value, digits, text):
 
 def test_text_stays_text_in_markup():
     assert markup(html.P(["<b>", html.Br()], title='"x', hidden=False)) == (
-        '<p title="&quot;x">&lt;b&gt;<br></p>'
+        '<p title="&#34;x">&lt;b&gt;<br></p>'
     )

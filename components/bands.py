@@ -1,0 +1,44 @@
+"""Stretches of time to mark on the charts: measures, dated changes and flagged days."""
+
+from typing import Any
+
+import numpy as np
+
+from ..models.engine.evaluate import Floats
+from ..models.scenario import Scenario
+from . import theme, words
+from .solution import Solution
+
+
+def _stretches(flag: Floats) -> list[tuple[int, int]]:
+    """The first and last day of each run of flagged days."""
+    edges = np.flatnonzero(np.diff(flag > 0, prepend=False, append=False)).tolist()
+    return [(first, after - 1) for first, after in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def bands(scenario: Scenario, now: Solution) -> dict[str, list[dict[str, Any]]]:
+    """What assets/bands.js draws. `names` are the inputs that dragging a band edits."""
+    model, values = scenario.model, scenario.values
+    measures = [
+        {
+            "label": window.label,
+            "names": [window.start.name, window.length.name],
+            "start": values[window.start.name],
+            "length": values[window.length.name],
+            "colour": theme.measure_colour(model, window.start.section),
+        }
+        for window in model.windows
+        if values[window.length.name]
+    ]
+    changes = [
+        {"label": f"Change {k}", "names": [f"day@{k}"], "start": change.day, "colour": theme.MUTED}
+        for k, change in enumerate(scenario.changes, 1)
+    ]
+    flags = []
+    for name in model.flags:
+        series, stretches = model.series_by_name[name], _stretches(now.series[name])
+        spans = [str(a) if a == b else f"{a}–{b}" for a, b in stretches]
+        days = f"days {words.listing(spans, most=4, separator=', ')}" if spans else "never"
+        colour = theme.series_colours([series])[name]
+        flags.append({"text": f"{series.label}: {days}", "stretches": stretches, "colour": colour})
+    return {"measures": measures, "changes": changes, "flags": flags}

@@ -1,0 +1,49 @@
+"""How a user has chosen to look at a scenario. Links carry it as `view.KEY=value`."""
+
+from collections.abc import Mapping
+from functools import cache
+
+from ..models.declaration import Model
+from ..models.errors import InputError, quote, require_name
+
+MAX_SERIES = 8
+
+View = dict[str, str]
+
+
+@cache
+def options(model: Model) -> dict[str, dict[str, str]]:
+    """For each key, the label of each value. The first is the default."""
+    series = {name: s.label for name, s in model.series_by_name.items() if not s.group}
+    series = {name: label for name, label in series.items() if name not in model.flags}
+    groups = {"groups": "By age", "total": "Total"}
+    return {
+        "goal": {goal.outcome: goal.label for goal in model.goals},
+        "bars": {"step": "Realistic move", "gradient": "Raw gradient"},
+        "series": series,
+        "split": groups if model.charts[0].by_group else dict(reversed(groups.items())),
+        "panels": {"together": "Together", "apart": "Apart"},
+        "values": {"level": "Level", "per100k": "Per 100,000", "change": "Daily change"},
+        "axis": {"linear": "Linear", "log": "Log"},
+        "against": {"time": "Time", **series},
+    }
+
+
+def default_view(model: Model) -> View:
+    view = {key: next(iter(values)) for key, values in options(model).items()}
+    return view | {"series": ",".join(model.charts[0].series)}
+
+
+def checked(model: Model, key: object, value: object) -> str:
+    """One value of a view. `series` is a list with commas."""
+    key = require_name(key, options(model), "view")
+    if key != "series" or not isinstance(value, str):
+        return require_name(value, options(model)[key], key)
+    names = list(dict.fromkeys(value.split(",")))
+    if len(names) > MAX_SERIES:
+        raise InputError(f"A chart shows at most {MAX_SERIES} series, not {quote(value)}.")
+    return ",".join(require_name(name, options(model)[key], key) for name in names)
+
+
+def read_view(model: Model, given: Mapping[str, object]) -> View:
+    return default_view(model) | {key: checked(model, key, value) for key, value in given.items()}
