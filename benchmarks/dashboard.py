@@ -96,6 +96,7 @@ def peak_memory(process):
 def main():
     for preset in ("delta", "omicron"):
         server_time(Scenario("age-policy", preset), "tracing_young", 10)
+    server_time(Scenario("hospital-econ"), "quarantine_contact", 20)
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         port = 0
         for start, profile, target in (

@@ -48,7 +48,14 @@ def _window(window: Window) -> list[Any]:
     spec = {"title": window.label, "start": window.start.name, "length": window.length.name}
     button, text = _help([window.start], f"{window.start.help} {window.length.help}")
     start, length = (field(field_spec(p) | {"kind": "box"}) for p in (window.start, window.length))
-    boxes = [html.Span("From day", className="label"), start, "for", length, "days", button]
+    boxes: list[Any] = [
+        html.Span("From day", className="label"),
+        start,
+        "for",
+        length,
+        "days",
+        button,
+    ]
     return [
         html.Div(className="range", **attributes(data_window=json.dumps(spec))),
         html.Div(boxes, className="row timing"),

@@ -30,7 +30,7 @@ def _arrows(model: Model) -> dict[tuple[str | None, str | None], Arrow]:
     arrows: dict[tuple[str | None, str | None], Arrow] = {}
     for flow in model.flows:
         used = [q.start if isinstance(q, Window) else q for q in quantities_in(flow.rate)]
-        for source in flow.origins or [flow.source]:
+        for source in (*flow.origins,) or (flow.source,):
             ends = (source.label if source else None, flow.target.label if flow.target else None)
             arrow = arrows.setdefault(ends, Arrow())
             arrow.label = arrow.label or flow.label

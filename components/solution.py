@@ -48,7 +48,7 @@ def solved(scenario: Scenario, goal: str, series: Sequence[str], cache: Cache) -
             steps.run.outcomes([*(figure.text for figure in figures), *peak_days]),
             scenario.population,
             [_move(step) for step in steps.ranked],
-            steps.best and _move(steps.best),
+            _move(steps.best) if steps.best else None,
         )
 
     return cache(("solution", scenario.key, goal, tuple(series)), compute)

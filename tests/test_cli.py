@@ -51,6 +51,17 @@ def test_local_and_global_report_the_api(epilever):
     assert float(row["dgsm"]) == found.indices["booster_adult"].dgsm
 
 
+def test_sweep_takes_lists_and_ranges(epilever):
+    rows = epilever("sweep sir --vary beta=0.2,1 --vary recovery=0.01:1:3:log --outcome rt:day=0")
+    found = [[float(cell) for cell in row.values()] for row in rows]
+    grid = [(beta, recovery) for beta in (0.2, 1) for recovery in (0.01, 0.1, 1)]
+    assert found == [pytest.approx([b, r, 0.9998 * b / r]) for b, r in grid]
+
+
+def test_an_undefined_headline_is_null(epilever):
+    assert epilever("run sir --set recovery=0 --json")["outcomes"]["rt:day=0"] is None
+
+
 def test_models_lists_the_names_that_other_commands_take(epilever):
     assert [row["name"] for row in epilever("models")] == list(model_names())
     described = epilever("models age-policy --json")
@@ -74,6 +85,9 @@ def test_models_lists_the_names_that_other_commands_take(epilever):
         ("run", "required: scenario"),
         ("local age-policy --vary pooled_icu", "is a switch"),
         ("global age-policy --vary tracing_adult=0.5", "NAME=LOW:HIGH"),
+        ("sweep sir", "at least one input"),
+        ("sweep sir --vary beta=0:1:5:log", "above 0"),
+        ("sweep sir --vary beta=0:1", "LO:HI:COUNT"),
         ("serve --port 70000", "--port must"),
     ],
 )

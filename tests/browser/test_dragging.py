@@ -30,7 +30,7 @@ def test_charts_follow_a_drag_on_a_slow_link_and_end_on_its_last_value(visit):
 
     assert min(during["curves"], during["bars"]) >= 5
     assert during["axes"] == 1
-    value = float(slider.input_value())
+    value = float(slider.input_value()) / 100
     assert value < 0.3
     visitor.assert_shows(Scenario(set={"tracing_adult": value}))
     assert visitor.plotted("plot.layout.yaxis.range[1]") > visitor.line("severe").max() > 30_000

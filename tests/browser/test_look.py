@@ -38,7 +38,7 @@ def test_charts_follow_the_colour_scheme(visit):
 def test_every_chart_has_a_table_and_the_raw_gradient_is_one_click_away(visit):
     visitor = visit(timezone_id="America/Los_Angeles")
     dialog = visitor.page.get_by_role("dialog")
-    visitor.button("Table of “Severe cases”").click()
+    visitor.page.locator(".major .tabulate").click()
     expect(dialog.get_by_role("row")).to_have_count(92)
     expect(dialog.get_by_role("row").nth(37)).to_contain_text("362021-12-0715,014")
     expect(visitor.page.locator("#tile-1-when")).to_have_text("on 7 Dec 2021")
@@ -46,7 +46,7 @@ def test_every_chart_has_a_table_and_the_raw_gradient_is_one_click_away(visit):
 
     visitor.button("Raw gradient").click()
     visitor.wait()
-    visitor.button("Table of “What matters most here”").click()
+    visitor.page.locator(".local .tabulate").click()
     slope = Scenario().local().gradient["contact_senior"]
     expect(dialog.get_by_role("row", name="Contacts, 60 and over")).to_contain_text(
         f"+{slope:,.0f}"

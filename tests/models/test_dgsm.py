@@ -60,7 +60,7 @@ def test_bad_requests_are_refused(options, said):
 
 def flattened(tree, path=()):
     if not isinstance(tree, dict):
-        return {} if isinstance(tree, str) else {path: tree}
+        return {} if isinstance(tree, str) else {path: -1 if tree is None else tree}
     return {k: v for key, item in tree.items() for k, v in flattened(item, (*path, key)).items()}
 
 

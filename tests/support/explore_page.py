@@ -3,6 +3,8 @@
 import numpy as np
 from playwright.sync_api import expect
 
+from epilever.components.words import figure
+
 
 class ExplorePage:
     def __init__(self, page, address):
@@ -64,7 +66,7 @@ class ExplorePage:
         """The first headline figure and the main chart are those of this scenario."""
         run, model = scenario.run(), scenario.model
         expect(self.page.locator("#tile-0")).to_have_text(
-            f"{run.outcome(model.headlines[0].outcome):,.0f}"
+            figure(run.outcome(model.headlines[0].outcome))
         )
         self.wait()
         name = model.charts[0].series[0]

@@ -1,0 +1,38 @@
+import itertools
+
+import pytest
+
+from epilever import InputError, Scenario
+
+
+def test_a_grid_holds_each_run_with_the_last_input_fastest():
+    scenario = Scenario("sei2hr", days=100)
+    vary = {"quarantine_start": [40, 55.5], "births": [0, 1], "beds": [0, 500, 3000]}
+    sweep = scenario.sweep(vary, ["deaths:final", "severe:peak_day"])
+    assert sweep.outcomes["deaths:final"].shape == (2, 2, 3)
+    for row, point in zip(sweep.rows(), itertools.product(*vary.values()), strict=True):
+        values = dict(zip(vary, point, strict=True))
+        assert row == pytest.approx(
+            values | scenario.replace(set=values).run().outcomes(sweep.outcomes)
+        )
+
+
+def test_peaks_match_ma_et_al():
+    sweep = Scenario("sir").sweep({"recovery": [0.02, 0.1]}, ["infectious:peak"])
+    assert sweep.outcomes["infectious:peak"] == pytest.approx([852_687, 532_761], rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("vary", "said"),
+    [
+        ({}, "at least one input"),
+        ({"beta": []}, "needs a list"),
+        ({"beta": 0.5}, "needs a list"),
+        ({"beta": [0.5, 7]}, "beta must be a number from 0 to 5"),
+        ({"start_infectious": [1, 2e6]}, "more cases than people"),
+        ({"beta": itertools.repeat(1)}, "at most 100,000 runs"),
+    ],
+)
+def test_bad_grids_are_refused(vary, said):
+    with pytest.raises(InputError, match=said):
+        Scenario("sir").sweep(vary)
