@@ -39,7 +39,8 @@ epilever.axes = {
 
   /** Ticks as 20k and 3M where people say that, and as powers of ten beyond. */
   ticks([low, high], type) {
-    const [small, large] = type === "log" ? [10 ** low, 10 ** high] : [Math.max(-low, high), Math.max(-low, high)];
+    const [small, large] =
+      type === "log" ? [10 ** low, 10 ** high] : [Math.max(-low, high), Math.max(-low, high)];
     const exponentformat = small < 1e-3 || large > 1e12 ? "power" : "B";
     return type === "log" ? { exponentformat, dtick: high - low > 5 ? 2 : 1 } : { exponentformat };
   },

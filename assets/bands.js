@@ -51,9 +51,16 @@ epilever.Bands = class {
 
   add(band) {
     const { element } = epilever;
-    const item = element("div", { class: band.length ? "band" : "band moment", "data-band": band.names[0] });
+    const item = element("div", {
+      class: band.length ? "band" : "band moment",
+      "data-band": band.names[0],
+    });
     for (const grip of this.edit ? ["whole", ...(band.length ? ["start", "end"] : [])] : []) {
-      const handle = element("span", { class: `grip ${grip}`, title: "Drag to move" }, grip === "whole" ? band.label : "");
+      const handle = element(
+        "span",
+        { class: `grip ${grip}`, title: "Drag to move" },
+        grip === "whole" ? band.label : "",
+      );
       handle.addEventListener("pointerdown", (event) => this.drag(event, item.band, grip));
       item.append(handle);
     }
@@ -73,8 +80,15 @@ epilever.Bands = class {
         start: clamp(Math.max(-start, length - 3650), Math.max(length - 1, 0)),
         end: clamp(Math.min(1 - length, 0), 3650 - length),
       }[grip];
-      const values = { whole: [start + shift, length], start: [start + shift, length - shift], end: [start, length + shift] }[grip];
-      this.edit(Object.fromEntries(names.map((name, i) => [name, epilever.numbers.tidy(values[i])])), live);
+      const values = {
+        whole: [start + shift, length],
+        start: [start + shift, length - shift],
+        end: [start, length + shift],
+      }[grip];
+      this.edit(
+        Object.fromEntries(names.map((name, i) => [name, epilever.numbers.tidy(values[i])])),
+        live,
+      );
       if (!live) handle.onpointermove = handle.onpointerup = null;
     };
     handle.onpointermove = follow(true);
@@ -87,6 +101,8 @@ epilever.Bands = class {
     const lines = flags.map(({ text, colour }) => [text, colour]);
     if (same(lines, place.lines)) return;
     place.lines = lines;
-    place.replaceChildren(...lines.map(([text, colour]) => element("p", { style: `--measure:${colour}` }, text)));
+    place.replaceChildren(
+      ...lines.map(([text, colour]) => element("p", { style: `--measure:${colour}` }, text)),
+    );
   }
 };

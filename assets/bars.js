@@ -10,7 +10,9 @@ epilever.Bars = class {
     const { element, setText } = epilever;
     while (this.list.children.length > bars.length) this.list.lastChild.remove();
     while (this.list.children.length < bars.length) {
-      const parts = ["name", "detail", "track", "value"].map((name) => element("span", { class: name }));
+      const parts = ["name", "detail", "track", "value"].map((name) =>
+        element("span", { class: name }),
+      );
       parts[2].append(element("span"));
       this.list.append(element("li", {}, ...parts));
     }

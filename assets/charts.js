@@ -16,9 +16,15 @@ epilever.Charts = class {
     for (const plot of root.querySelectorAll(".plot")) {
       const card = plot.closest(".card");
       const chart = {};
-      chart.view = card.matches(".bars") ? new epilever.Bars(plot) : new epilever.Curves(plot, () => this.redraw(chart), edit);
+      chart.view = card.matches(".bars")
+        ? new epilever.Bars(plot)
+        : new epilever.Curves(plot, () => this.redraw(chart), edit);
       card.querySelector(".tabulate").onclick = () => {
-        if (chart.text) epilever.showTable(card.querySelector("h2").textContent, chart.view.table(JSON.parse(chart.text)));
+        if (chart.text)
+          epilever.showTable(
+            card.querySelector("h2").textContent,
+            chart.view.table(JSON.parse(chart.text)),
+          );
       };
       this.charts.set(plot.id, chart);
       observer.observe(plot);
@@ -31,7 +37,8 @@ epilever.Charts = class {
       if (text === chart.text) continue;
       const first = !chart.text;
       chart.text = text;
-      if (first) this.draw(chart); // a chart has no size until then
+      if (first)
+        this.draw(chart); // a chart has no size until then
       else this.redraw(chart);
     }
   }
@@ -51,6 +58,8 @@ epilever.Charts = class {
     if (!chart.text) return;
     chart.stale = false;
     const dark = (colour) => this.darkColours[colour] ?? colour;
-    chart.view.draw(JSON.parse(this.scheme.matches ? chart.text.replace(/#[0-9a-f]{6}/g, dark) : chart.text));
+    chart.view.draw(
+      JSON.parse(this.scheme.matches ? chart.text.replace(/#[0-9a-f]{6}/g, dark) : chart.text),
+    );
   }
 };

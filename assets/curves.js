@@ -3,7 +3,13 @@ epilever.Curves = class {
   /** `redraw()` asks for `draw` to be called again. `edit(values, live)` reports a dragged band. */
   constructor(plot, redraw, edit) {
     const card = plot.closest(".card");
-    Object.assign(this, { plot, card, redraw, panels: [], edit: card.matches(".major") ? edit : null });
+    Object.assign(this, {
+      plot,
+      card,
+      redraw,
+      panels: [],
+      edit: card.matches(".major") ? edit : null,
+    });
     this.unzoom = card.querySelector(".unzoom");
     this.unzoom.onclick = () => this.panels.forEach((panel) => panel.setZoom({}));
   }
@@ -29,7 +35,10 @@ epilever.Curves = class {
     });
     const { unit } = panels[0].layout.meta;
     const clipped = this.panels.some((panel) => panel.clipped);
-    const notes = [several || unit === title.toLowerCase() ? "" : unit, clipped ? "lower values rest on the axis" : ""];
+    const notes = [
+      several || unit === title.toLowerCase() ? "" : unit,
+      clipped ? "lower values rest on the axis" : "",
+    ];
     setText(this.card.querySelector("h2"), title);
     setText(this.card.querySelector(".unit"), notes.filter(Boolean).join("; "));
     this.unzoom.hidden = !this.panels.some((panel) => panel.zoomed);
@@ -47,12 +56,26 @@ epilever.Curves = class {
     };
     const { start, across } = panels[0].layout.meta;
     const named = panels.flatMap(({ data, layout: { meta } }) =>
-      data.toReversed().map(({ name, y }) => [panels.length > 1 && meta.title && meta.title !== name ? `${meta.title}: ${name}` : name, y]),
+      data
+        .toReversed()
+        .map(({ name, y }) => [
+          panels.length > 1 && meta.title && meta.title !== name ? `${meta.title}: ${name}` : name,
+          y,
+        ]),
     );
-    if (across) named.unshift([across, panels[0].data.at(-1).x], [`${across}, baseline`, panels[0].data[0].x]);
+    if (across)
+      named.unshift(
+        [across, panels[0].data.at(-1).x],
+        [`${across}, baseline`, panels[0].data[0].x],
+      );
     const columns = named.map(([, packed]) => epilever.axes.unpack(packed));
-    const date = (day) => (start ? [new Date(Date.parse(start) + day * 864e5).toISOString().slice(0, 10)] : []);
-    const rows = Array.from(columns[0], (_, day) => [`${day}`, ...date(day), ...columns.map((c) => cell(c[day]))]);
+    const date = (day) =>
+      start ? [new Date(Date.parse(start) + day * 864e5).toISOString().slice(0, 10)] : [];
+    const rows = Array.from(columns[0], (_, day) => [
+      `${day}`,
+      ...date(day),
+      ...columns.map((c) => cell(c[day])),
+    ]);
     return [["Day", ...(start ? ["Date"] : []), ...named.map(([name]) => name)], ...rows];
   }
 };

@@ -5,7 +5,9 @@ epilever.Explore = class {
     for (const [id, markup] of Object.entries(start.markup)) epilever.byId(id).innerHTML = markup;
     const setValues = (values, live) => this.setValues(values, live);
     this.charts = new epilever.Charts(root, start.dark, setValues);
-    this.ranges = [...root.querySelectorAll("[data-window]")].map((place) => new epilever.RangeSlider(place, setValues));
+    this.ranges = [...root.querySelectorAll("[data-window]")].map(
+      (place) => new epilever.RangeSlider(place, setValues),
+    );
     this.timeline = new epilever.Timeline(epilever.byId("changes"), this);
     epilever.byId("timeline").open = this.state.scenario.changes.length > 0;
     this.live = new epilever.Live("explore", {
@@ -13,7 +15,9 @@ epilever.Explore = class {
       receive: (reply) => this.receive(reply),
       waiting: () => this.waiting(),
     });
-    this.fixedFields = [...root.querySelectorAll("[data-field]")].map((place) => this.field(place, JSON.parse(place.dataset.field)));
+    this.fixedFields = [...root.querySelectorAll("[data-field]")].map((place) =>
+      this.field(place, JSON.parse(place.dataset.field)),
+    );
     this.listen();
     document.title = start.title;
     const dismiss = { label: "Dismiss", run: () => epilever.notify("link", "") };
@@ -47,7 +51,9 @@ epilever.Explore = class {
 
   field(place, spec) {
     return new epilever.Field(place, spec, (value, live, alone) => {
-      const together = alone ? null : this.root.querySelector(`[data-together~="${spec.name}"][aria-pressed="true"]`);
+      const together = alone
+        ? null
+        : this.root.querySelector(`[data-together~="${spec.name}"][aria-pressed="true"]`);
       const names = together?.dataset.together.split(" ") ?? [spec.name];
       this.setValues(Object.fromEntries(names.map((name) => [name, value])), live);
     });
@@ -104,7 +110,8 @@ epilever.Explore = class {
   listen() {
     const { byId } = epilever;
     const on = (selector, action) => {
-      for (const button of this.root.querySelectorAll(selector)) button.onclick = () => action(button);
+      for (const button of this.root.querySelectorAll(selector))
+        button.onclick = () => action(button);
     };
     const flip = (button, attribute) => (button[attribute] = button[attribute] !== "true");
 
@@ -116,23 +123,34 @@ epilever.Explore = class {
     });
     on("#pin", () => this.edit((state) => (state.baseline = structuredClone(state.scenario))));
     on("#unpin", () => this.edit((state) => (state.baseline = null)));
-    on("[data-policy]", ({ dataset }) => this.edit((state) => Object.assign(state.scenario.set, this.policy(dataset.policy))));
-    on("[data-view]", ({ dataset }) => this.edit((state) => (state.view[dataset.view] = dataset.value)));
+    on("[data-policy]", ({ dataset }) =>
+      this.edit((state) => Object.assign(state.scenario.set, this.policy(dataset.policy))),
+    );
+    on("[data-view]", ({ dataset }) =>
+      this.edit((state) => (state.view[dataset.view] = dataset.value)),
+    );
     on("[data-together]", (button) => flip(button, "ariaPressed"));
     on("#sheet", (button) => flip(button, "ariaExpanded"));
     on("[data-series]", ({ dataset }) => this.toggleSeries(dataset.series));
     on("dialog .close", (button) => button.closest("dialog").close());
     on("#choose-model", () => {
-      if (!byId("models-body").firstChild) dash_clientside.set_props("explore-models-asked", { data: Date.now() });
+      if (!byId("models-body").firstChild)
+        dash_clientside.set_props("explore-models-asked", { data: Date.now() });
       byId("models").showModal();
     });
-    on(".help, [aria-controls=chart-options]", (button) => (byId(button.getAttribute("aria-controls")).hidden = !flip(button, "ariaExpanded")));
+    on(
+      ".help, [aria-controls=chart-options]",
+      (button) =>
+        (byId(button.getAttribute("aria-controls")).hidden = !flip(button, "ariaExpanded")),
+    );
     byId("preset").onchange = ({ target }) => this.choosePreset(target.value);
     for (const key of ["goal", "against"]) {
       byId(key).onchange = ({ target }) => this.edit((state) => (state.view[key] = target.value));
     }
 
-    this.root.addEventListener("pointerdown", ({ target }) => this.charts.hold(target.matches("[type=range], .grip")));
+    this.root.addEventListener("pointerdown", ({ target }) =>
+      this.charts.hold(target.matches("[type=range], .grip")),
+    );
     document.onpointerup = document.onpointercancel = () => this.charts.hold(false);
     document.onkeydown = (event) => {
       const key = event.key?.toLowerCase();
@@ -180,9 +198,11 @@ epilever.Explore = class {
     const { byId, notify, setText } = epilever;
     notify("waiting", "");
     const undo = { label: "Undo", run: () => this.travel("undo") };
-    const refusal = reply.error && `${this.withTitles(reply.error)} The charts show the last scenario that ran.`;
-    notify("refused", refusal ?? "", undo);
-    for (const field of this.fields) field.markInvalid(Boolean(reply.names?.includes(field.spec.name)));
+    const solved = this.root.classList.contains("solved");
+    const kept = solved ? " The charts show the last scenario that ran." : "";
+    notify("refused", reply.error ? this.withTitles(reply.error) + kept : "", solved && undo);
+    for (const field of this.fields)
+      field.markInvalid(Boolean(reply.names?.includes(field.spec.name)));
     if (!reply.error) {
       this.charts.show(reply.figures);
       for (const [id, text] of Object.entries(reply.texts)) setText(byId(id), text);
@@ -213,7 +233,10 @@ epilever.Explore = class {
   writeAddress(query) {
     clearTimeout(this.addressTimer);
     const prefix = JSON.parse(epilever.byId("_dash-config").textContent).requests_pathname_prefix;
-    this.addressTimer = setTimeout(() => history.replaceState(null, "", `${prefix}${this.start.path}?${query}`), 150);
+    this.addressTimer = setTimeout(
+      () => history.replaceState(null, "", `${prefix}${this.start.path}?${query}`),
+      150,
+    );
   }
 };
 

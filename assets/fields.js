@@ -10,7 +10,11 @@ epilever.Field = class {
     if (spec.kind === "switch") this.addInput("checkbox", (input) => Number(input.checked));
     else if (spec.kind === "date") this.addInput("date", (input) => this.readDate(input));
     else this.addBox();
-    this.resetButton = element("button", { class: "reset", "aria-label": `Reset ${spec.title}` }, "↺");
+    this.resetButton = element(
+      "button",
+      { class: "reset", "aria-label": `Reset ${spec.title}` },
+      "↺",
+    );
     this.resetButton.onclick = () => {
       edit(this.preset, false, true);
       this.input.focus();
@@ -95,7 +99,8 @@ epilever.Field = class {
     const { value } = this;
     this.refuse("");
     if (this.spec.kind === "switch") return void (this.input.checked = Boolean(value));
-    const text = this.spec.kind === "date" ? (value ?? "") : epilever.numbers.write(value, this.spec);
+    const text =
+      this.spec.kind === "date" ? (value ?? "") : epilever.numbers.write(value, this.spec);
     if (this.input.value !== text) this.input.value = text;
     if (this.slider) {
       const { unit } = this.spec;

@@ -5,7 +5,11 @@ epilever.notify = (kind, message, action) => {
   if (old?.firstChild.textContent === message) return;
   old?.remove();
   if (!message) return;
-  const notice = element("div", { id: `notice-${kind}`, class: "notice" }, element("p", {}, message));
+  const notice = element(
+    "div",
+    { id: `notice-${kind}`, class: "notice" },
+    element("p", {}, message),
+  );
   if (action) {
     const button = element("button", {}, action.label);
     button.onclick = action.run;

@@ -25,7 +25,9 @@ epilever.numbers = (() => {
       const [whole, decimal] = [text.replace(lone[1], ""), text.replace(",", ".")];
       if (usual) return lone[1] === "," ? whole : decimal;
       if (Number(whole) / scaleOf(spec) > spec.high) return decimal;
-      throw new Error(`“${text}” could mean two things. Type ${whole} or ${Number(decimal)}${decimal.endsWith("0") ? "" : "0"}.`);
+      throw new Error(
+        `“${text}” could mean two things. Type ${whole} or ${Number(decimal)}${decimal.endsWith("0") ? "" : "0"}.`,
+      );
     }
     if (/^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(text)) return text.replaceAll(",", "");
     if (/^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$/.test(text)) text = text.replaceAll(".", "");
@@ -36,7 +38,10 @@ epilever.numbers = (() => {
   function read(typed, spec) {
     const percent = spec.unit === "share" ? "%" : "";
     const span = `from ${write(spec.low, spec)}${percent} to ${write(spec.high, spec)}${percent}`;
-    let text = typed.trim().replace("−", "-").replace(/(?<=\d)[\s'’](?=\d{3}(\D|$))/g, "");
+    let text = typed
+      .trim()
+      .replace("−", "-")
+      .replace(/(?<=\d)[\s'’](?=\d{3}(\D|$))/g, "");
     if (percent) text = text.replace(/\s*%$/, "");
     text = withoutMarks(text, spec);
     const isNumber = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text);

@@ -3,7 +3,12 @@
 // It calls plotly.js itself, with a stated size and ranges. `dcc.Graph` measures both again at every
 // redraw and adds several Dash updates, which together more than double the time to paint.
 epilever.Panel = class {
-  static CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
+  static CONFIG = {
+    displayModeBar: false,
+    showSendToCloud: false,
+    showTips: false,
+    doubleClick: false,
+  };
 
   /** `redraw()` asks for `draw` to be called again. `bands` go over the curves. */
   constructor(redraw, bands) {
@@ -41,8 +46,11 @@ epilever.Panel = class {
     const { meta, ...layout } = figure.layout;
     this.drawLegend(figure.data);
     if (!this.size?.width) return;
-    if (layout.uirevision !== this.revision) Object.assign(this, { zoom: {}, revision: layout.uirevision });
-    const data = figure.data.filter((trace) => !this.hidden.has(trace.legendgroup)).map((trace) => ({ ...trace }));
+    if (layout.uirevision !== this.revision)
+      Object.assign(this, { zoom: {}, revision: layout.uirevision });
+    const data = figure.data
+      .filter((trace) => !this.hidden.has(trace.legendgroup))
+      .map((trace) => ({ ...trace }));
     const sized = { ...layout, ...this.size, uirevision: undefined };
     this.fit(data, sized, meta);
     const shown = meta.across ? null : marks;
@@ -74,7 +82,9 @@ epilever.Panel = class {
       const columns = (wanted) => data.filter(wanted).map((trace) => trace[key]);
       // A limit far above the curves would flatten them, so it is left off the top.
       const ceiling = 4 * extremes(columns((trace) => trace.meta !== "limit")).high;
-      const fitting = columns((trace) => trace.meta !== "limit" || !ceiling || extremes([trace[key]]).least <= ceiling);
+      const fitting = columns(
+        (trace) => trace.meta !== "limit" || !ceiling || extremes([trace[key]]).least <= ceiling,
+      );
       const found = extremes(key === "y" ? [...fitting, meta.include] : fitting);
       ranges[name] = this.held?.[name] ?? range(found, type);
       layout[name] = { ...layout[name], ...ticks(ranges[name], type) };
@@ -82,7 +92,9 @@ epilever.Panel = class {
         if (key === "y") {
           const format = type !== "log" && extremes([trace.y]).high >= 1000 ? ",.0f" : ",.4~r";
           trace.customdata = trace.y;
-          trace.hovertemplate = meta.across ? `Day %{pointNumber}: %{customdata:${format}}` : `%{customdata:${format}}`;
+          trace.hovertemplate = meta.across
+            ? `Day %{pointNumber}: %{customdata:${format}}`
+            : `%{customdata:${format}}`;
         }
         if (type !== "log") continue;
         // A log axis has no place for 0, so such values rest on its edge. Hovering gives the true ones.
@@ -92,7 +104,8 @@ epilever.Panel = class {
       }
     }
     this.ranges = ranges;
-    for (const name of ["xaxis", "yaxis"]) layout[name] = { ...layout[name], range: [...(this.zoom[name] ?? ranges[name])] };
+    for (const name of ["xaxis", "yaxis"])
+      layout[name] = { ...layout[name], range: [...(this.zoom[name] ?? ranges[name])] };
   }
 
   /**
@@ -120,7 +133,9 @@ epilever.Panel = class {
   listen() {
     this.target.on("plotly_doubleclick", () => this.setZoom({}));
     this.target.on("plotly_relayout", (update) => {
-      const moved = ["xaxis", "yaxis"].filter((axis) => Object.keys(update).some((key) => key.startsWith(`${axis}.range`)));
+      const moved = ["xaxis", "yaxis"].filter((axis) =>
+        Object.keys(update).some((key) => key.startsWith(`${axis}.range`)),
+      );
       const ranges = moved.map((axis) => [axis, [...this.target.layout[axis].range]]);
       if (moved.length) this.setZoom({ ...this.zoom, ...Object.fromEntries(ranges) });
     });
@@ -129,7 +144,9 @@ epilever.Panel = class {
   /** The legend is HTML, which wraps on a phone and takes the keyboard. */
   drawLegend(data) {
     const { element } = epilever;
-    const lines = data.map(({ legendgroup, name, line }) => ({ legendgroup, name, line })).reverse();
+    const lines = data
+      .map(({ legendgroup, name, line }) => ({ legendgroup, name, line }))
+      .reverse();
     if (epilever.same(lines, this.lines)) return;
     this.lines = lines;
     const entries = new Map();
@@ -137,8 +154,15 @@ epilever.Panel = class {
       if (entries.has(group)) continue;
       const dash = { dot: "dotted", undefined: "solid" }[line.dash] ?? "dashed";
       const colour = group === "baseline" ? "var(--muted)" : line.color;
-      const sample = element("span", { style: `border-top: ${Math.round(line.width + 0.5)}px ${dash} ${colour}` });
-      const button = element("button", { "aria-pressed": !this.hidden.has(group) }, sample, group === "baseline" ? "Baseline" : name);
+      const sample = element("span", {
+        style: `border-top: ${Math.round(line.width + 0.5)}px ${dash} ${colour}`,
+      });
+      const button = element(
+        "button",
+        { "aria-pressed": !this.hidden.has(group) },
+        sample,
+        group === "baseline" ? "Baseline" : name,
+      );
       button.onclick = () => {
         if (!this.hidden.delete(group)) this.hidden.add(group);
         button.ariaPressed = !this.hidden.has(group);

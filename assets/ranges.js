@@ -5,7 +5,12 @@ epilever.RangeSlider = class {
     Object.assign(this, { root, spec: JSON.parse(root.dataset.window) });
     const { title, start, length } = this.spec;
     this.thumbs = ["first day", "end day"].map((words, index) => {
-      const thumb = epilever.element("input", { type: "range", min: 0, step: 1, "aria-label": `${title}, ${words}` });
+      const thumb = epilever.element("input", {
+        type: "range",
+        min: 0,
+        step: 1,
+        "aria-label": `${title}, ${words}`,
+      });
       const report = (live) => () => {
         // A thumb that meets the other pushes it along.
         const day = thumb.valueAsNumber;

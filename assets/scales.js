@@ -8,7 +8,8 @@ epilever.scaleOf = ({ ends: [low, high], low: least, scale }) => {
     const [spare, last] = [least === 0 ? 1 : 0, Math.round(40 * Math.log10(high / low))];
     return {
       last: last + spare,
-      value: (position) => (position < spare ? 0 : digits(low * 10 ** ((position - spare) / 40), 3)),
+      value: (position) =>
+        position < spare ? 0 : digits(low * 10 ** ((position - spare) / 40), 3),
       position: (value) => (value > 0 ? Math.max(40 * Math.log10(value / low), 0) + spare : 0),
     };
   }

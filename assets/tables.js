@@ -2,10 +2,17 @@
 epilever.showTable = (title, [head, ...rows]) => {
   const { byId, element } = epilever;
   const body = rows.map(([first, ...others]) =>
-    element("tr", {}, element("th", { scope: "row" }, first), ...others.map((text) => element("td", {}, text))),
+    element(
+      "tr",
+      {},
+      element("th", { scope: "row" }, first),
+      ...others.map((text) => element("td", {}, text)),
+    ),
   );
   const heads = element("tr", {}, ...head.map((text) => element("th", { scope: "col" }, text)));
   byId("table-title").textContent = title;
-  byId("table-body").replaceChildren(element("table", {}, element("thead", {}, heads), element("tbody", {}, ...body)));
+  byId("table-body").replaceChildren(
+    element("table", {}, element("thead", {}, heads), element("tbody", {}, ...body)),
+  );
   byId("table").showModal();
 };

@@ -26,9 +26,15 @@ epilever.Timeline = class {
 
   add(name) {
     this.page.edit(({ scenario }) => {
-      const last = Math.max(0, ...scenario.changes.map(({ day }) => day).filter((day) => day < scenario.days));
+      const last = Math.max(
+        0,
+        ...scenario.changes.map(({ day }) => day).filter((day) => day < scenario.days),
+      );
       const day = Math.round(last + (scenario.days - last) / 3);
-      scenario.changes.push({ day, set: { [name]: epilever.Timeline.inForce(scenario, name, day) } });
+      scenario.changes.push({
+        day,
+        set: { [name]: epilever.Timeline.inForce(scenario, name, day) },
+      });
     });
     this.focus(`${name}@${this.page.state.scenario.changes.length}`);
   }
@@ -53,30 +59,74 @@ epilever.Timeline = class {
       const place = element("div", { class: `field ${spec.kind}` });
       this.fields.push(this.page.field(place, spec));
       const style = `--measure:${spec.colour ?? "var(--muted)"}`;
-      return element("div", { class: "row wide", style }, element("span", { class: "label" }, label, ...more), place);
+      return element(
+        "div",
+        { class: "row wide", style },
+        element("span", { class: "label" }, label, ...more),
+        place,
+      );
     };
 
     const names = Object.keys(change.set);
-    const day = { name: `day@${k}`, title: `Day of change ${k}`, kind: "slider", unit: "days", low: 0, high: 3650, ends: [0, days], scale: "days" };
+    const day = {
+      name: `day@${k}`,
+      title: `Day of change ${k}`,
+      kind: "slider",
+      unit: "days",
+      low: 0,
+      high: 3650,
+      ends: [0, days],
+      scale: "days",
+    };
     const values = names.map((name) => {
       const { title } = this.specs[name];
-      const remove = remover(`Remove “${title}” from change ${k}`, (_, own) => delete own.set[name], day.name);
-      return row({ ...this.specs[name], name: `${name}@${k}`, title: `${title}, change ${k}` }, title, ...(names.length > 1 ? [remove] : []));
+      const remove = remover(
+        `Remove “${title}” from change ${k}`,
+        (_, own) => delete own.set[name],
+        day.name,
+      );
+      return row(
+        { ...this.specs[name], name: `${name}@${k}`, title: `${title}, change ${k}` },
+        title,
+        ...(names.length > 1 ? [remove] : []),
+      );
     });
     const also = this.picker("Also change…", names, (name) =>
-      edit((scenario, own) => (own.set[name] = epilever.Timeline.inForce(scenario, name, own.day)), `${name}@${k}`),
+      edit(
+        (scenario, own) => (own.set[name] = epilever.Timeline.inForce(scenario, name, own.day)),
+        `${name}@${k}`,
+      ),
     );
     also.ariaLabel = `Also change, in change ${k}`;
-    const heading = element("header", {}, element("h3", {}, `Change ${k}`), remover(`Remove change ${k}`, ({ changes }) => changes.splice(index, 1)));
-    return element("section", { class: "dated" }, heading, row(day, "From day"), ...values, ...(also.length > 1 ? [also] : []));
+    const heading = element(
+      "header",
+      {},
+      element("h3", {}, `Change ${k}`),
+      remover(`Remove change ${k}`, ({ changes }) => changes.splice(index, 1)),
+    );
+    return element(
+      "section",
+      { class: "dated" },
+      heading,
+      row(day, "From day"),
+      ...values,
+      ...(also.length > 1 ? [also] : []),
+    );
   }
 
   /** A list of the levers that can change, less those in `taken`. */
   picker(prompt, taken, pick) {
     const { element } = epilever;
-    const names = this.page.start.levers.filter((name) => name in this.specs && !taken.includes(name));
+    const names = this.page.start.levers.filter(
+      (name) => name in this.specs && !taken.includes(name),
+    );
     const options = names.map((name) => element("option", { value: name }, this.specs[name].title));
-    const select = element("select", { "aria-label": prompt }, element("option", { value: "" }, prompt), ...options);
+    const select = element(
+      "select",
+      { "aria-label": prompt },
+      element("option", { value: "" }, prompt),
+      ...options,
+    );
     select.onchange = () => pick(select.value);
     return select;
   }

@@ -1,6 +1,5 @@
 """What a visitor waits for: the server's work, a key press, the first chart; and memory."""
 
-import gzip
 import itertools
 import statistics
 import sys
@@ -10,6 +9,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
+from flask_compress.compat import compression
 from measuring import report, seconds
 from playwright.sync_api import sync_playwright
 from werkzeug.test import create_environ
@@ -39,7 +39,7 @@ WATCH_PAINT = """ids => {
 
 
 def server_time(scenario, lever, target):
-    """The whole request through Flask and Dash, compression included, beside a cached one."""
+    """A whole request through Flask and Dash, with the compression that Chromium asks for."""
     server, state = create_app().server, {"view": default_view(scenario.model)}
 
     def timed(value):
@@ -48,11 +48,11 @@ def server_time(scenario, lever, target):
             "/_dash-update-component",
             method="POST",
             json=callback_body(state | {"scenario": moved}),
-            headers={"Accept-Encoding": "gzip"},
+            headers={"Accept-Encoding": "gzip, deflate, br, zstd"},
         )
         body = []
         took = seconds(lambda: body.extend(server(request, lambda *_: None)))
-        assert b'"figures"' in gzip.decompress(b"".join(body))
+        assert b'"figures"' in compression.zstd.decompress(b"".join(body))
         return took * 1e3
 
     values = [scenario[lever] * (1 + n / 2000) for n in range(400)]

@@ -72,9 +72,7 @@ def _global_bars(
     columns = ["Lever", "Range", "Move", "Typical effect", "DGSM", "Bound on total Sobol index"]
     result = look_up(scenario, goal.outcome)
     if result is None:
-        reason = (
-            f"{goal.label} stays the same over this preset's ranges, so there is nothing to rank."
-        )
+        reason = f"“{goal.label}” is the same all over this preset's ranges: nothing to rank."
         missing = f"`epilever precompute {model.name}` fills this chart."
         return {"bars": [], "columns": columns}, reason if shipped(model) else missing
     bars = []

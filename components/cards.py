@@ -79,7 +79,7 @@ def tile_texts(
             share = (
                 f" ({words.signed(words.number(100 * (value / before - 1), 2))}%)" if before else ""
             )
-            change = f"{words.signed(words.figure(value - before))}{share} vs baseline"
+            change = f"{words.signed(words.difference(value - before))}{share} vs baseline"
             tone = ("better" if value < before else "worse") if headline.lower_is_better else ""
         texts[f"tile-{i}"] = words.figure(value)
         texts[f"tile-{i}-when"] = f"on {words.day(scenario, peak_day)}" if dated else ""

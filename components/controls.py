@@ -18,7 +18,6 @@ from ..models.declaration import Model
 from ..models.quantities import MAX_DAYS, Parameter, Section, Window
 from . import theme, words
 from .markup import attributes
-from .view import MAX_SERIES, options
 
 
 def field(spec: dict[str, Any]) -> html.Div:
@@ -202,57 +201,3 @@ def changeable(model: Model) -> dict[str, dict[str, Any]]:
         for p in model.parameters
         if model.can_change(p.name)
     }
-
-
-def segments(model: Model, key: str, title: str) -> html.Div:
-    """Buttons for the values of one key of the view."""
-    buttons = [
-        html.Button(label, **attributes(data_view=key, data_value=value, aria_pressed="false"))
-        for value, label in options(model)[key].items()
-    ]
-    return html.Div(buttons, className="segments", role="group", **attributes(aria_label=title))
-
-
-def chart_options(model: Model) -> html.Div:
-    known = options(model)
-    series = [
-        html.Button(label, className="chip", **attributes(data_series=name, aria_pressed="false"))
-        for name, label in known["series"].items()
-    ]
-    switches = [("split", "Groups")] * bool(model.groups)
-    switches += [("panels", "Panels"), ("values", "Values"), ("axis", "Axis")]
-    against = choice("against", "Horizontal axis", known["against"].items())
-    return html.Div(
-        [
-            html.Div(series, role="group", **attributes(aria_label="Series", data_most=MAX_SERIES)),
-            html.Div(
-                [
-                    *(segments(model, key, title) for key, title in switches),
-                    html.Label(["Against", against], title="Choose a series for a phase plane"),
-                ]
-            ),
-        ],
-        id="chart-options",
-        hidden=True,
-    )
-
-
-def choice(id: str, title: str, values: Iterable[tuple[str, str]]) -> html.Select:
-    items = [html.Option(label, value=value) for value, label in values]
-    return html.Select(items, id=id, **attributes(aria_label=title))
-
-
-def policies(model: Model) -> html.Div:
-    buttons = [
-        html.Button(
-            policy.label,
-            title=policy.help,
-            **attributes(
-                data_policy=policy.name, aria_pressed="false", aria_description=policy.help
-            ),
-        )
-        for policy in model.policies
-    ]
-    return html.Div(
-        buttons, className="segments", role="group", **attributes(aria_label="Published policies")
-    )

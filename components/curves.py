@@ -133,7 +133,7 @@ def _panel(
         )
         for extra in drawing.companions(series):
             if extra.group is None:
-                line(extra, "limit", extra.label, theme.MUTED, dash="dot")
+                line(extra, "limit", extra.label, theme.BLUE, dash="dot")
             elif alone:
                 line(extra, "part", extra.group.label, theme.group_colour(model, extra.group))
             else:  # the colour names the series, so the width must name the group

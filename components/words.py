@@ -2,6 +2,7 @@
 
 import math
 from datetime import timedelta
+from functools import lru_cache
 
 from ..models.analysis.steps import Step
 from ..models.declaration import Headline
@@ -36,6 +37,11 @@ def figure(value: float) -> str:
     return number(value, 4 if abs(value) >= 1e6 else 3)
 
 
+def difference(value: float) -> str:
+    """The change in a headline figure, short enough to leave room for its percentage."""
+    return figure(value) if abs(value) < 1e6 else number(value, 2)
+
+
 def signed(text: str) -> str:
     return text if text in ("0", "undefined") or text.startswith(MINUS) else f"+{text}"
 
@@ -63,6 +69,7 @@ def span(parameter: Parameter, low: float, high: float) -> str:
     return f"{number(low, 4)} to {number(high, 4)} {parameter.unit}".strip()
 
 
+@lru_cache(maxsize=256)  # the same few moves come with every reply
 def move_size(parameter: Parameter, move: float) -> str:
     """The size of a move, such as "10 points" or "1 day"."""
     share = parameter.unit == "share"

@@ -38,7 +38,7 @@ def require_name(name: object, known: Collection[str], kind: str) -> str:
     message = f"Unknown {kind} {quote(name)}."
     if nearest:
         message += f" Did you mean '{nearest[0]}'?"
-    if len(known) <= LONGEST_LIST:
+    if 0 < len(known) <= LONGEST_LIST:
         message += f" Choose from: {', '.join(known)}."
     elif not nearest:
         message += " `epilever models MODEL` lists the names."

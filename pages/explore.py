@@ -12,7 +12,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
-from ..components import about, bars, cards, controls, theme
+from ..components import about, bars, cards, choices, controls, theme
 from ..components.bands import bands
 from ..components.curves import Drawing, curves
 from ..components.equations import equations
@@ -100,7 +100,7 @@ def _markup(model: Model) -> dict[str, str]:
 
 
 def _sidebar(model: Model) -> list[Any]:
-    presets = controls.choice("preset", "Preset", [(p.name, p.label) for p in model.presets])
+    presets = choices.choice("preset", "Preset", [(p.name, p.label) for p in model.presets])
     return [
         html.Button(
             "Levers", id="sheet", **attributes(aria_expanded="true", aria_controls="levers")
@@ -108,7 +108,7 @@ def _sidebar(model: Model) -> list[Any]:
         html.Div(
             [
                 presets,
-                controls.policies(model),
+                choices.policies(model),
                 *(controls.measure(model, section) for section in model.sections if section.levers),
                 controls.timeline(),
                 controls.assumptions(model),
@@ -136,20 +136,20 @@ def _results(model: Model) -> list[Any]:
         model.charts[0].title,
         "major",
         tools=[html.Button("Options", className="quiet", **unfold)],
-        above=[controls.chart_options(model)],
+        above=[choices.chart_options(model)],
         below=[html.Div(id="flags")],
     )
     minors = [
         cards.chart_card(f"chart-{i}", c.title, "minor") for i, c in enumerate(model.charts) if i
     ]
-    goal = controls.choice("goal", "Outcome", options(model)["goal"].items())
+    goal = choices.choice("goal", "Outcome", options(model)["goal"].items())
     local = cards.chart_card(
         "local",
         "What matters most here",
         "local bars",
         above=[
             html.P(id="best-move", className="finding"),
-            html.Div([goal, controls.segments(model, "bars", "Bars")], className="options"),
+            html.Div([goal, choices.segments(model, "bars", "Bars")], className="options"),
         ],
         below=[html.P(id="local-caption", className="caption")],
     )

@@ -33,7 +33,7 @@ def require_format(version: object) -> None:
         newer = isinstance(version, int) and version > FORMAT
         advice = " It comes from a newer EpiLever: upgrade to open it." if newer else ""
         raise InputError(
-            f"The scenario has format {quote(version)}; only format {FORMAT} is known.{advice}",
+            f"The scenario has format {quote(version)}; only the number {FORMAT} is known.{advice}",
             "format",
         )
 

@@ -58,19 +58,28 @@ def test_bad_requests_are_refused(options, said):
         Scenario().global_sensitivity(**options)
 
 
-def flattened(tree, path=()):
-    if not isinstance(tree, dict):
-        return {} if isinstance(tree, str) else {path: -1 if tree is None else tree}
-    return {k: v for key, item in tree.items() for k, v in flattened(item, (*path, key)).items()}
+def flattened(content):
+    """Every number in a model's file. DGSM is made a share of the variance, so that one tolerance
+    suits all: the indices of levers with no effect are rounding error, which processors differ in.
+    """
+    numbers = {}
+    for label, results in content.items():
+        for outcome, result in results.items():
+            numbers[label, outcome] = 0 if result is None else result["samples"]
+            for name, index in result["indices"].items() if result else ():
+                share = index["dgsm"] * (index["high"] - index["low"]) ** 2 / result["variance"]
+                summary = {key: result[key] for key in ("seed", "mean")}
+                for key, number in (index | summary | {"dgsm": share}).items():
+                    numbers[label, outcome, name, key] = number
+    return numbers
 
 
 @pytest.mark.parametrize("name", model_names())
 def test_the_shipped_results_are_not_stale(name):
     model = get_model(name)
     shipped, fresh = flattened(precomputed.shipped(model)), flattened(precomputed.compute(model))
-    assert shipped == pytest.approx(fresh, rel=1e-6, abs=1e-30), (
-        f"Run `epilever precompute {name}`."
-    )
+    advice = f"Run `epilever precompute {name}`."
+    assert shipped == pytest.approx(fresh, rel=1e-6, abs=1e-10), advice
 
 
 def test_a_shipped_result_follows_the_switches_and_knows_what_it_held_fixed():
