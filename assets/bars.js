@@ -1,4 +1,4 @@
-// Ranked, signed bars in plain HTML: ten times faster to redraw than a plotly chart, and read aloud.
+// Ranked, signed bars in plain HTML, which redraws faster than plotly and suits screen readers.
 epilever.Bars = class {
   constructor(plot) {
     this.list = plot.appendChild(epilever.element("ol"));

@@ -109,8 +109,8 @@ epilever.Panel = class {
   }
 
   /**
-   * When only the values changed, move the lines and leave the rest. That takes a twentieth of the
-   * time of a redraw, which follows at the next pause to bring hovering up to date.
+   * When only the values changed, move the lines and leave the rest. That is far quicker than a
+   * redraw, which follows at the next pause to bring hovering up to date.
    */
   moveLines(data) {
     const { xaxis, yaxis } = this.target._fullLayout;

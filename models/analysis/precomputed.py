@@ -13,6 +13,7 @@ from types import MappingProxyType
 from typing import Any
 
 from ..declaration import Model
+from ..errors import InputError
 from ..outcomes import Outcome
 from ..scenario import Scenario
 from .dgsm import ConstantOutcome, Dgsm, DgsmIndex, measure
@@ -59,7 +60,10 @@ def write(model: Model) -> Path:
     # Eight digits, so that another processor's rounding does not show as a change.
     rounded = json.loads(json.dumps(compute(model)), parse_float=lambda x: float(f"{float(x):.8g}"))
     path = FOLDER / f"{model.name}.json"
-    path.write_text(json.dumps(rounded, indent=1) + "\n", encoding="utf-8")
+    try:
+        path.write_text(json.dumps(rounded, indent=1) + "\n", encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
     return path
 
 

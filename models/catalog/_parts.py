@@ -12,7 +12,7 @@ TINY = 1e-30
 
 START = Section("start", "On the first day")
 
-RT_CHART = Chart("Reproduction number, Rt", ("rt",), mark=1)
+RT_CHART = Chart("Reproduction number", ("rt",), mark=1)
 LAST_RT = Headline("rt:final", "Rt on the last day")
 NEW_INFECTIONS_CHART = Chart("New infections", ("new_infections",))
 
