@@ -1,5 +1,8 @@
 // Dash loads the files here in alphabetical order, so this one first. Each adds a part to `epilever`.
 window.epilever = {
+  /** The latest day that a measure or a change may name, as in models/quantities.py. */
+  MAX_DAYS: 3650,
+
   byId: (id) => document.getElementById(id),
 
   /** Make an element. Children that are strings stay text. */

@@ -76,9 +76,9 @@ epilever.Bands = class {
       const wanted = Math.round((event.clientX - down.clientX) / this.pixelsADay);
       const clamp = (low, high) => Math.min(Math.max(wanted, low), high);
       const shift = {
-        whole: clamp(-start, 3650 - start),
-        start: clamp(Math.max(-start, length - 3650), Math.max(length - 1, 0)),
-        end: clamp(Math.min(1 - length, 0), 3650 - length),
+        whole: clamp(-start, epilever.MAX_DAYS - start),
+        start: clamp(Math.max(-start, length - epilever.MAX_DAYS), Math.max(length - 1, 0)),
+        end: clamp(Math.min(1 - length, 0), epilever.MAX_DAYS - length),
       }[grip];
       const values = {
         whole: [start + shift, length],

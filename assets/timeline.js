@@ -74,7 +74,7 @@ epilever.Timeline = class {
       kind: "slider",
       unit: "days",
       low: 0,
-      high: 3650,
+      high: epilever.MAX_DAYS,
       ends: [0, days],
       scale: "days",
     };

@@ -1,1 +1,1 @@
-"""The server around the pages: the app, its cache and its settings."""
+"""The server around the pages: the app, its cache, and serving it."""

@@ -56,7 +56,7 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
         shared_storage=None,
         suppress_callback_exceptions=True,  # a page's components exist only while it is shown
     )
-    # The copy that `dcc.Graph` would load. assets/curves.js calls it directly.
+    # The copy that `dcc.Graph` would load. assets/panel.js calls it directly.
     app.scripts.append_script(PLOTLY)
     app.layout = html.Div([dcc.Location(id="address"), frame.header(app), html.Div(id="page")])
     explore.register(app, ResultCache(server))

@@ -47,8 +47,7 @@ def checked_ranges(scenario: "Scenario", vary: Mapping[str, tuple[float, float]]
     for name in continuous_inputs(scenario, vary):
         if not isinstance(vary[name], tuple | list) or len(vary[name]) != 2:
             raise InputError(f"{name} needs a low and a high value, not {quote(vary[name])}.", name)
-        limits = scenario.parameter(name).limits
-        low, high = (require_number(name, end, *limits) for end in vary[name])
+        low, high = (scenario.parameter(name).checked(end, name) for end in vary[name])
         if low >= high:
             fault = "has no width" if low == high else "is reversed"
             raise InputError(

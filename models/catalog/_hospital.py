@@ -37,6 +37,9 @@ room = BEDS - H
 DEATHS = Headline("deaths:final", "Deaths", "deaths")
 PEAK = Headline("severe:peak", "Peak severe cases", "severe cases at the peak")
 COST = Headline("cost", "Cost")
+SHORT_OF_BEDS = Headline("limited_by_beds:days_over", "Days short of beds")
+#: Admissions turn sharply when the beds or the supplies run out, which needs shorter steps.
+KINKED: dict[str, Any] = {"min_steps": 8, "negligible": 1e-3}
 
 
 @dataclass(frozen=True)

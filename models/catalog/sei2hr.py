@@ -1,6 +1,6 @@
 """An epidemic whose hospitals are limited by beds alone."""
 
-from ..declaration import Chart, Headline
+from ..declaration import Chart
 from . import _hospital as h
 from ._parts import RT_CHART
 
@@ -10,12 +10,11 @@ MODEL = h.assemble(
     name="sei2hr",
     title="Hospital beds",
     question="When should a quarantine start, if beds are scarce?",
-    min_steps=8,
-    negligible=1e-3,
+    **h.KINKED,
     headlines=[
         h.DEATHS,
         h.PEAK,
-        Headline("limited_by_beds:days_over", "Days short of beds"),
+        h.SHORT_OF_BEDS,
         h.COST,
     ],
     charts=[
