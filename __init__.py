@@ -1,10 +1,13 @@
-"""EpiLever: epidemic policy what-ifs with exact sensitivities. See docs/python.md."""
+"""EpiLever: epidemic policy what-ifs with exact sensitivities. See docs/interface.md."""
 
 from .models.analysis.dgsm import Dgsm
-from .models.analysis.local import Local
+from .models.analysis.efast import Efast
+from .models.analysis.local import Local, LocalCurves
 from .models.analysis.run import Run
+from .models.analysis.sobol import Sobol, SobolOverTime
 from .models.analysis.steps import Steps
 from .models.analysis.sweep import Sweep
+from .models.analysis.uncertainty import Bands
 from .models.catalog import get_model, model_names
 from .models.errors import InputError
 from .models.formats import load
@@ -15,12 +18,17 @@ from .models.scenario import Change, Scenario
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bands",
     "Change",
     "Dgsm",
+    "Efast",
     "InputError",
     "Local",
+    "LocalCurves",
     "Run",
     "Scenario",
+    "Sobol",
+    "SobolOverTime",
     "Steps",
     "Sweep",
     "from_dict",

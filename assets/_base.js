@@ -3,6 +3,9 @@ window.epilever = {
   /** The latest day that a measure or a change may name, as in models/quantities.py. */
   MAX_DAYS: 3650,
 
+  /** The class of each page, by its name. Their files sort after page.js, which they extend. */
+  pages: {},
+
   byId: (id) => document.getElementById(id),
 
   /** Make an element. Children that are strings stay text. */

@@ -6,17 +6,19 @@ epilever.Bars = class {
 
   hold() {}
 
-  draw({ bars }) {
+  /** With `most`, the rest are only in the table. */
+  draw({ bars: all, most }) {
     const { element, setText } = epilever;
+    const bars = all.slice(0, most);
     while (this.list.children.length > bars.length) this.list.lastChild.remove();
     while (this.list.children.length < bars.length) {
       const parts = ["name", "detail", "track", "value"].map((name) =>
         element("span", { class: name }),
       );
-      parts[2].append(element("span"));
+      parts[2].append(element("span"), element("span"), element("i"));
       this.list.append(element("li", {}, ...parts));
     }
-    const values = bars.map((bar) => bar.value);
+    const values = bars.flatMap((bar) => [bar.value, bar.part ?? 0, ...(bar.interval ?? [])]);
     const low = Math.min(0, ...values);
     const share = (value) => (100 * value) / (Math.max(0, ...values) - low || 1);
     this.list.style.setProperty("--count", bars.length);
@@ -28,8 +30,13 @@ epilever.Bars = class {
       setText(name, bar.name);
       setText(detail, bar.detail);
       setText(value, bar.text);
-      const [left, width] = [share(Math.min(bar.value, 0) - low), share(Math.abs(bar.value))];
-      track.firstChild.style.cssText = `left:${left}%;width:${width}%;background:${bar.colour}`;
+      const place = (a, b) =>
+        `left:${share(Math.min(a, b) - low)}%;width:${share(Math.abs(a - b))}%;`;
+      const [whole, part, interval] = track.children;
+      const [split, fill] = ["part" in bar, `background:${bar.colour};`];
+      whole.style.cssText = place(0, bar.value) + fill + (split ? "opacity:0.35" : "");
+      part.style.cssText = split ? place(0, bar.part) + fill : "";
+      interval.style.cssText = bar.interval ? place(...bar.interval) : "display:none";
     });
   }
 

@@ -15,10 +15,10 @@ epilever.Charts = class {
     });
     for (const plot of root.querySelectorAll(".plot")) {
       const card = plot.closest(".card");
-      const chart = {};
-      chart.view = card.matches(".bars")
-        ? new epilever.Bars(plot)
-        : new epilever.Curves(plot, () => this.redraw(chart), edit);
+      const chart = { card };
+      const { Bars, Figure, Curves } = epilever;
+      const View = card.matches(".bars") ? Bars : card.matches(".figure") ? Figure : Curves;
+      chart.view = new View(plot, () => this.redraw(chart), edit);
       card.querySelector(".tabulate").onclick = () => {
         if (chart.text)
           epilever.showTable(
@@ -58,8 +58,11 @@ epilever.Charts = class {
     if (!chart.text) return;
     chart.stale = false;
     const dark = (colour) => this.darkColours[colour] ?? colour;
-    chart.view.draw(
-      JSON.parse(this.scheme.matches ? chart.text.replace(/#[0-9a-f]{6}/g, dark) : chart.text),
+    const figure = JSON.parse(
+      this.scheme.matches ? chart.text.replace(/(?<=")#[0-9a-f]{6}/g, dark) : chart.text,
     );
+    if (figure.title) epilever.setText(chart.card.querySelector("h2"), figure.title);
+    if (figure.unit) epilever.setText(chart.card.querySelector(".unit"), figure.unit);
+    chart.view.draw(figure);
   }
 };

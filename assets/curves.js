@@ -39,7 +39,6 @@ epilever.Curves = class {
       several || unit === title.toLowerCase() ? "" : unit,
       clipped ? "lower values rest on the axis" : "",
     ];
-    setText(this.card.querySelector("h2"), title);
     setText(this.card.querySelector(".unit"), notes.filter(Boolean).join("; "));
     this.unzoom.hidden = !this.panels.some((panel) => panel.zoomed);
     if (this.edit) Bands.describe(epilever.byId("flags"), bands.flags);
@@ -54,7 +53,7 @@ epilever.Curves = class {
       const digits = Math.min(Math.max(Math.floor(Math.log10(size)) + 1, 4), 7);
       return value.toLocaleString("en-US", { maximumSignificantDigits: digits });
     };
-    const { start, across } = panels[0].layout.meta;
+    const { start, across, first = 0, every = 1 } = panels[0].layout.meta;
     const named = panels.flatMap(({ data, layout: { meta } }) =>
       data
         .toReversed()
@@ -66,15 +65,15 @@ epilever.Curves = class {
     if (across)
       named.unshift(
         [across, panels[0].data.at(-1).x],
-        [`${across}, baseline`, panels[0].data[0].x],
+        [`${across}, baseline`, panels[0].data.find(({ meta }) => meta === "baseline").x],
       );
     const columns = named.map(([, packed]) => epilever.axes.unpack(packed));
     const date = (day) =>
       start ? [new Date(Date.parse(start) + day * 864e5).toISOString().slice(0, 10)] : [];
-    const rows = Array.from(columns[0], (_, day) => [
-      `${day}`,
-      ...date(day),
-      ...columns.map((c) => cell(c[day])),
+    const rows = Array.from(columns[0], (_, row) => [
+      `${first + row * every}`,
+      ...date(first + row * every),
+      ...columns.map((c) => cell(c[row])),
     ]);
     return [["Day", ...(start ? ["Date"] : []), ...named.map(([name]) => name)], ...rows];
   }

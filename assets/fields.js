@@ -53,8 +53,8 @@ epilever.Field = class {
     const frame = epilever.element("span", { class: "number" });
     this.addInput("text", (input) => epilever.numbers.read(input.value, this.spec), frame);
     Object.assign(this.input, { inputMode: "decimal", autocomplete: "off", spellcheck: false });
-    this.input.oninput = () => (this.typing = true);
-    this.input.onblur = () => (this.typing = false);
+    this.input.oninput = () => this.input.toggleAttribute("data-typing", true);
+    this.input.onblur = () => void this.input.removeAttribute("data-typing");
     this.input.onkeydown = (event) => void (event.key === "Escape" && this.restore());
     if (this.spec.unit === "share") frame.append("%");
     this.root.append(frame);
@@ -70,7 +70,7 @@ epilever.Field = class {
 
   /** Say under the row why the typed text was not taken. An empty message withdraws that. */
   refuse(message) {
-    this.typing = false;
+    this.input.removeAttribute("data-typing");
     this.refusal?.remove();
     this.refusal = null;
     this.input.removeAttribute("aria-errormessage");

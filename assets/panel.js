@@ -95,6 +95,8 @@ epilever.Panel = class {
           trace.hovertemplate = meta.across
             ? `Day %{pointNumber}: %{customdata:${format}}`
             : `%{customdata:${format}}`;
+          if (trace.meta === "band")
+            this.describeBand(trace, data[data.indexOf(trace) - 1], format);
         }
         if (type !== "log") continue;
         // A log axis has no place for 0, so such values rest on its edge. Hovering gives the true ones.
@@ -108,6 +110,14 @@ epilever.Panel = class {
       layout[name] = { ...layout[name], range: [...(this.zoom[name] ?? ranges[name])] };
   }
 
+  /** A band's upper edge speaks for both, and takes its name. */
+  describeBand(trace, lower, format) {
+    if (!trace.fill) return Object.assign(trace, { hoverinfo: "skip", hovertemplate: undefined });
+    trace.customdata = Array.from(trace.y, (high, day) => [lower.customdata[day], high]);
+    trace.hovertemplate = `%{customdata[0]:${format}} to %{customdata[1]:${format}}`;
+    trace.name = trace.uid.startsWith("p75") ? "50% band" : "90% band";
+  }
+
   /**
    * When only the values changed, move the lines and leave the rest. That is far quicker than a
    * redraw, which follows at the next pause to bring hovering up to date.
@@ -116,16 +126,27 @@ epilever.Panel = class {
     const { xaxis, yaxis } = this.target._fullLayout;
     const paths = data.map(({ uid }) => this.target.querySelectorAll(`.trace${uid} .js-line`));
     if (paths.some((found) => found.length !== 1)) return false;
-    data.forEach(({ x, x0, dx, y }, index) => {
+    const pointsOf = ({ x, x0, dx, y }) => {
       const start = x ? 0 : xaxis.d2c(x0);
+      return Array.from(y, (value, day) => [
+        xaxis.c2p(x ? x[day] : start + day * dx),
+        yaxis.c2p(value),
+      ]);
+    };
+    const defined = (point) => point.every(Number.isFinite);
+    data.forEach((trace, index) => {
       let [path, pen] = ["", "M"];
-      y.forEach((value, day) => {
-        const point = [xaxis.c2p(x ? x[day] : start + day * dx), yaxis.c2p(value)];
-        const defined = point.every(Number.isFinite);
-        if (defined) path += pen + point;
-        pen = defined ? "L" : "M";
-      });
+      const points = pointsOf(trace);
+      for (const point of points) {
+        if (defined(point)) path += pen + point;
+        pen = defined(point) ? "L" : "M";
+      }
       paths[index][0].setAttribute("d", path);
+      if (!trace.fill) return;
+      // Plotly keeps a band's fill with its lower edge.
+      const outline = [...points, ...pointsOf(data[index - 1]).reverse()].filter(defined);
+      const fill = this.target.querySelector(`.trace${data[index - 1].uid} .js-fill`);
+      fill?.setAttribute("d", `M${outline.join("L")}Z`);
     });
     return true;
   }
@@ -152,16 +173,18 @@ epilever.Panel = class {
     const entries = new Map();
     for (const { legendgroup: group, name, line } of lines) {
       if (entries.has(group)) continue;
-      const dash = { dot: "dotted", undefined: "solid" }[line.dash] ?? "dashed";
+      const dash = { dot: "dotted", solid: "solid", undefined: "solid" }[line.dash] ?? "dashed";
       const colour = group === "baseline" ? "var(--muted)" : line.color;
       const sample = element("span", {
-        style: `border-top: ${Math.round(line.width + 0.5)}px ${dash} ${colour}`,
+        style: line.width
+          ? `border-top: ${Math.round(line.width + 0.5)}px ${dash} ${colour}`
+          : `height: 9px; background: ${colour}; opacity: 0.25`,
       });
       const button = element(
         "button",
         { "aria-pressed": !this.hidden.has(group) },
         sample,
-        group === "baseline" ? "Baseline" : name,
+        group === "baseline" ? "Baseline" : line.width ? name : group,
       );
       button.onclick = () => {
         if (!this.hidden.delete(group)) this.hidden.add(group);

@@ -28,6 +28,16 @@ class Output:
             writer.writerows(_plain(list(row)) for row in self.rows)
 
 
+def table(document: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> Output:
+    """With a column for every key that any row has."""
+    header = list(dict.fromkeys(key for row in rows for key in row))
+    return Output(document, header, ([row.get(key) for key in header] for row in rows))
+
+
+def warn(text: object) -> None:
+    print(f"epilever: {text}", file=sys.stderr)
+
+
 def _plain(value: Any) -> Any:
     """Built-in types only. An undefined number is null in JSON, and an empty cell in CSV."""
     if isinstance(value, np.ndarray | np.generic):

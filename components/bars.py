@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
+from ..models.analysis.dgsm import Dgsm
 from ..models.analysis.precomputed import look_up, shipped, untested_changes
 from ..models.analysis.steps import Step, usual_move
 from ..models.declaration import Headline, Model
@@ -12,14 +13,31 @@ from ..models.quantities import Parameter
 from ..models.scenario import Scenario
 from . import theme, words
 
+GLOBAL_COLUMNS = ["Lever", "Range", "Move", "Typical effect", "DGSM", "Bound on total Sobol index"]
+
+
+def bar(
+    name: str,
+    value: float,
+    colour: str,
+    text: str,
+    cells: Sequence[str],
+    detail: str = "",
+    meaning: str = "",
+) -> dict[str, Any]:
+    """`detail` follows the name, `meaning` shows on hovering, and `cells` go in the data table.
+
+    A bar may also be given a `part`, which is drawn solid inside it, and an `interval`.
+    """
+    shown = {"name": name, "detail": detail, "text": text, "meaning": meaning}
+    return shown | {"value": value if math.isfinite(value) else 0, "colour": colour, "cells": cells}
+
 
 def _bar(
     model: Model, lever: Parameter, value: float, detail: str, text: str, meaning: str, *cells: str
 ) -> dict[str, Any]:
-    """`detail` follows the name, `meaning` shows on hovering, and `cells` go in the data table."""
     colour = theme.measure_colour(model, lever.section)
-    shown = {"name": lever.title, "detail": detail, "text": text, "meaning": meaning}
-    return shown | {"value": value, "colour": colour, "cells": cells}
+    return bar(lever.title, value, colour, text, cells, detail, meaning)
 
 
 def _short(lever: Parameter, move: str) -> str:
@@ -67,15 +85,19 @@ def global_bars(scenario: Scenario, goal: Headline) -> tuple[dict[str, Any], str
 def _global_bars(
     model: Model, preset: str, switches: tuple[tuple[str, float], ...], goal: Headline
 ) -> tuple[dict[str, Any], str]:
-    """DGSM as the root mean square effect of each lever's usual move: one unit for all."""
     scenario = Scenario(model, preset, set=dict(switches))
-    columns = ["Lever", "Range", "Move", "Typical effect", "DGSM", "Bound on total Sobol index"]
     result = look_up(scenario, goal.outcome)
     if result is None:
         reason = f"“{goal.label}” is the same all over this preset's ranges: nothing to rank."
         missing = f"`epilever precompute {model.name}` fills this chart."
-        return {"bars": [], "columns": columns}, reason if shipped(model) else missing
-    bars = []
+        return {"bars": [], "columns": GLOBAL_COLUMNS}, reason if shipped(model) else missing
+    bars, caption = typical_moves(scenario, result, goal)
+    return bars, f"{caption} Computed in advance for “{words.preset(scenario)}”."
+
+
+def typical_moves(scenario: Scenario, result: Dgsm, goal: Headline) -> tuple[dict[str, Any], str]:
+    """DGSM as the root mean square effect of each lever's usual move: one unit for all."""
+    model, bars = scenario.model, []
     for name, index in result.indices.items():
         lever = scenario.parameter(name)
         move = usual_move(lever, scenario[name])
@@ -101,10 +123,9 @@ def _global_bars(
                 *cells,
             )
         )
-    label = next(known.label for known in model.presets if known.name == preset)
     caption = (
         f"{goal.label}: how far one move of each lever typically shifts it, over "
         f"{result.samples:,} policies drawn from the ranges shown (the root mean square, from "
-        f"DGSM). Computed in advance for “{label}”."
+        "DGSM)."
     )
-    return {"bars": sorted(bars, key=lambda bar: -bar["value"]), "columns": columns}, caption
+    return {"bars": sorted(bars, key=lambda bar: -bar["value"]), "columns": GLOBAL_COLUMNS}, caption

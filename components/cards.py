@@ -1,4 +1,4 @@
-"""The boxes that results are shown in. The browser fills them by id (assets/explore.js)."""
+"""The boxes that results are shown in. The browser fills them by id (assets/page.js)."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from dash import html
 from ..models.declaration import Model
 from ..models.scenario import Scenario
 from . import words
-from .markup import attributes
+from .markup import attributes, shown_when
 from .solution import Solution
 
 
@@ -21,8 +21,9 @@ def chart_card(
     tools: Sequence[Any] = (),
     above: Sequence[Any] = (),
     below: Sequence[Any] = (),
+    when: str = "",
 ) -> html.Section:
-    """A card for curves or, if `kind` includes "bars", for ranked bars."""
+    """A card for curves or, if `kind` includes "bars" or "figure", for bars or a plotly figure."""
     table = html.Button(
         "Table",
         className="quiet tabulate",
@@ -34,7 +35,31 @@ def chart_card(
         id=id, className="plot", role="group", **attributes(aria_labelledby=f"{id}-title")
     )
     parts = [html.Header(heading), *above, plot, *below]
-    return html.Section(parts, className=f"card {kind}")
+    return html.Section(parts, className=f"card {kind}", **shown_when(when))
+
+
+def result(name: str, parts: Sequence[Any], when: str = "", advice: bool = False) -> html.Section:
+    """A finding above its cards. It is hidden until there is one, and dims when out of date."""
+    said = [html.P(id=f"{name}-finding", className="finding", role="status")]
+    said += [html.P(id=f"{name}-advice", className="warning")] * advice
+    return html.Section(
+        [*said, *parts], id=f"{name}-result", className="result", **shown_when(when)
+    )
+
+
+def job_bar(label: str = "") -> html.Div:
+    """Where long work is started, followed and cancelled (assets/job.js)."""
+    return html.Div(
+        [
+            html.Button(label, id="job-start", className="primary"),
+            html.Progress(
+                id="job-share", max="1", hidden=True, **attributes(aria_label="Progress")
+            ),
+            html.Button("Cancel", id="job-stop", hidden=True),
+            html.P(id="job-status", role="status"),
+        ],
+        id="job",
+    )
 
 
 def dialog(id: str, title: str = "") -> html.Dialog:

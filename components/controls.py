@@ -17,7 +17,7 @@ from dash import html
 from ..models.declaration import Model
 from ..models.quantities import MAX_DAYS, Parameter, Section, Window
 from . import theme, words
-from .markup import attributes
+from .markup import attributes, shown_when
 
 
 def field(spec: dict[str, Any]) -> html.Div:
@@ -201,3 +201,27 @@ def changeable(model: Model) -> dict[str, dict[str, Any]]:
         for p in model.parameters
         if model.can_change(p.name)
     }
+
+
+def sheet(title: str, parts: Sequence[Any]) -> list[Any]:
+    """A sidebar's content, under the button that folds it away on a phone."""
+    fold = attributes(aria_expanded="true", aria_controls="levers")
+    return [html.Button(title, id="sheet", **fold), html.Div(list(parts), id="levers")]
+
+
+def group(title: str, *parts: Any, tools: Sequence[Any] = (), when: str = "") -> html.Section:
+    """Settings under a heading."""
+    heading = html.Header([html.H2(title), *tools])
+    return html.Section([heading, *parts], className="group", **shown_when(when))
+
+
+def setting(label: str, control: Any, when: str = "") -> html.Div:
+    parts = [html.Span(label, className="label"), control]
+    return html.Div(parts, className="row", **shown_when(when))
+
+
+def count(key: str, title: str, low: int, high: int, when: str = "") -> html.Div:
+    """A box for a whole number in the view."""
+    spec = {"name": key, "title": title, "kind": "box", "whole": True, "low": low, "high": high}
+    box = html.Div(className="field box", **attributes(data_number=json.dumps(spec)))
+    return setting(title, box, when)

@@ -1,9 +1,10 @@
 """Charts of series, as plotly figures, one for each panel. assets/curves.js draws them."""
 
 import base64
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,6 +52,11 @@ class Drawing:
         names = [s.name for series in chosen for s in (series, *self.companions(series))]
         return names + ([] if self.against == "time" else [self.against])
 
+    @property
+    def banded(self) -> tuple[str, ...]:
+        """The series that get uncertainty bands. A daily change of percentiles would be none."""
+        return self.chart.series if self.against == "time" and self.values != "change" else ()
+
     def unit(self, series: Series) -> str:
         if self.values == "change":
             return f"daily change in {series.unit}" if series.unit else "daily change"
@@ -58,19 +64,59 @@ class Drawing:
         return f"{series.unit} per 100,000" if scaled else series.unit
 
     def curve(self, series: Series, solution: Solution) -> dict[str, str]:
-        """A series as plotly's packed array. Single precision is plenty for drawing."""
         values: Floats = solution.series[series.name]
         if self.values == "change":
             values = np.diff(values, prepend=np.nan)
         elif self.values == "per100k" and series.unit:
             values = values * (100_000 / solution.population)
-        with np.errstate(over="ignore"):  # the browser leaves a gap at an infinite value
-            data = values.astype("<f4").tobytes()
-        return {"dtype": "f4", "bdata": base64.b64encode(data).decode()}
+        return packed(values)
+
+
+class Line(NamedTuple):
+    name: str
+    values: Floats
+    colour: str
+    dash: str = "solid"
+
+
+#: For some series, their daily percentiles.
+Spread = Mapping[str, Mapping[int, Floats]]
+
+
+def packed(values: Floats) -> dict[str, str]:
+    """As plotly's packed array. Single precision is plenty for drawing."""
+    with np.errstate(over="ignore"):  # the browser leaves a gap at an infinite value
+        data = values.astype("<f4").tobytes()
+    return {"dtype": "f4", "bdata": base64.b64encode(data).decode()}
+
+
+def lines(
+    scenario: Scenario,
+    title: str,
+    unit: str,
+    drawn: Sequence[Line],
+    every: int = 0,
+    include: Sequence[float] = (),
+) -> dict[str, Any]:
+    """A chart of lines with a value a day from day 0, or else one on each `every`-th day."""
+    traces = [
+        {"type": "scatter", "mode": "lines", "uid": f"line{i}", "name": line.name, "meta": "total"}
+        | _steps(scenario, every, every or 1)
+        | {"y": packed(line.values), "legendrank": i, "legendgroup": line.name}
+        | {"line": {"color": line.colour, "width": 2, "dash": line.dash, "simplify": False}}
+        for i, line in enumerate(drawn)
+    ]
+    layout = _layout(scenario, _time_axis(scenario), "linear", f"{title} {unit}", [])
+    layout["meta"] |= {"unit": unit, "include": list(include), "first": every, "every": every or 1}
+    return {"title": title, "panels": [{"data": traces[::-1], "layout": layout}]}
 
 
 def curves(
-    drawing: Drawing, scenario: Scenario, now: Solution, baseline: Solution
+    drawing: Drawing,
+    scenario: Scenario,
+    now: Solution,
+    baseline: Solution,
+    spread: Spread | None = None,
 ) -> dict[str, Any]:
     """The chart's panels. Series in different units never share one."""
     panels: dict[str, list[Series]] = {}
@@ -78,7 +124,9 @@ def curves(
         panels.setdefault(series.name if drawing.panels == "apart" else series.unit, []).append(
             series
         )
-    figures = [_panel(drawing, members, scenario, now, baseline) for members in panels.values()]
+    figures = [
+        _panel(drawing, each, scenario, now, baseline, spread or {}) for each in panels.values()
+    ]
     return {"title": drawing.chart.title, "panels": figures}
 
 
@@ -99,12 +147,41 @@ def _time_axis(scenario: Scenario) -> dict[str, Any]:
     }
 
 
+def _steps(scenario: Scenario, first: int = 0, every: int = 1) -> dict[str, Any]:
+    """Where a trace's values lie on the time axis."""
+    if scenario.start_date is None:
+        return {"x0": first, "dx": every}
+    return {
+        "x0": (scenario.start_date + timedelta(first)).isoformat(),
+        "dx": every * DAY_MILLISECONDS,
+    }
+
+
+def _ribbons(
+    series: Series, colour: str, bounds: Mapping[int, dict[str, str]], time: dict[str, Any]
+) -> list[dict[str, Any]]:
+    """The 50% and 90% bands: for each, an upper edge that fills down to the lower one."""
+    return [
+        {"type": "scatter", "mode": "lines", "uid": f"p{percent}_{series.name}", "meta": "band"}
+        | {"name": f"{series.label}, {percent}th percentile", "legendgroup": "50% and 90% bands"}
+        | time
+        | {"y": bounds[percent], "line": {"color": colour, "width": 0, "simplify": False}}
+        | ({"fill": "tonexty", "fillcolor": f"{colour}24"} if percent > 50 else {})
+        for percent in (75, 25, 95, 5)
+    ]
+
+
 def _panel(
-    drawing: Drawing, members: list[Series], scenario: Scenario, now: Solution, baseline: Solution
+    drawing: Drawing,
+    members: list[Series],
+    scenario: Scenario,
+    now: Solution,
+    baseline: Solution,
+    spread: Spread,
 ) -> dict[str, Any]:
-    model, start = scenario.model, scenario.start_date and scenario.start_date.isoformat()
+    model = scenario.model
     across = None if drawing.against == "time" else model.series_by_name[drawing.against]
-    time = {"x0": start, "dx": DAY_MILLISECONDS} if start else {"x0": 0, "dx": 1}
+    time = _steps(scenario)
     alone = len(members) == 1
     traces: list[dict[str, Any]] = []
 
@@ -150,38 +227,43 @@ def _panel(
             width=1.2,
         )
 
-    xaxis = theme.axis(
-        showgrid=bool(across), ticks="outside", ticklen=4, tickcolor=theme.GRID, tickangle=0
-    )
+    for series in (series for series in members if series.name in spread):
+        bounds = {
+            percent: drawing.curve(series, replace(now, series={series.name: values}))
+            for percent, values in spread[series.name].items()
+        }
+        traces += _ribbons(series, colours[series.name], bounds, time)
+
+    xaxis = _time_axis(scenario)
     if across:
         title = ", ".join(filter(None, [across.label, drawing.unit(across)]))
-        xaxis |= {
-            "type": drawing.axis,
-            "title": {"text": title, "font": {"size": 12}, "standoff": 4},
-        }
-    else:
-        xaxis |= _time_axis(scenario)
+        heading = {"text": title, "font": {"size": 12}, "standoff": 4}
+        xaxis = {"type": drawing.axis, "showgrid": True, "title": heading}
     marks = [] if drawing.chart.mark is None or drawing.values == "change" else [drawing.chart.mark]
+    layout = _layout(scenario, xaxis, drawing.axis, f"{drawing} {members[0].name}", marks)
+    layout["meta"] |= {
+        "title": members[0].label if alone else "",
+        "unit": drawing.unit(members[0]),
+        "across": across and across.label,
+    }
+    return {"data": traces[::-1], "layout": layout}  # the last is drawn on top
+
+
+def _layout(
+    scenario: Scenario, xaxis: dict[str, Any], scale: str, identity: str, marks: list[float]
+) -> dict[str, Any]:
+    """Zooming lasts while `identity` does. `marks` are levels to rule lines at."""
+    start, phase = scenario.start_date and scenario.start_date.isoformat(), "title" in xaxis
+    ticks = {"ticks": "outside", "ticklen": 4, "tickcolor": theme.GRID, "tickangle": 0}
     rule = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
     style = {"line": {"color": theme.MUTED, "width": 1}}
-    return {
-        "data": traces[::-1],  # the last is drawn on top
-        "layout": theme.layout(
-            margin={"l": 44, "r": 16, "t": 8, "b": 42 if across else 24},
-            hovermode="closest" if across else "x unified",
-            legend={"traceorder": "reversed"},
-            uirevision=f"{start} {scenario.days} {drawing} {members[0].name}",
-            xaxis=xaxis,
-            yaxis=theme.axis(
-                type=drawing.axis, nticks=6, separatethousands=True, ticklabelstandoff=4
-            ),
-            shapes=[rule | style | {"y0": mark, "y1": mark} for mark in marks],
-            meta={
-                "title": members[0].label if alone else "",
-                "unit": drawing.unit(members[0]),
-                "start": start,
-                "include": marks,
-                "across": across and across.label,
-            },
-        ),
-    }
+    return theme.layout(
+        margin={"l": 44, "r": 16, "t": 8, "b": 42 if phase else 24},
+        hovermode="closest" if phase else "x unified",
+        legend={"traceorder": "reversed"},
+        uirevision=f"{start} {scenario.days} {identity}",
+        xaxis=theme.axis(showgrid=False, **ticks) | xaxis,
+        yaxis=theme.axis(type=scale, nticks=6, separatethousands=True, ticklabelstandoff=4),
+        shapes=[rule | style | {"y0": mark, "y1": mark} for mark in marks],
+        meta={"start": start, "include": marks},
+    )

@@ -2,12 +2,21 @@
 
 from dash import Dash, html
 
+from ..models.formats.links import PAGES
+from .markup import attributes
+
 
 def header(app: Dash) -> html.Header:
     home = app.get_relative_path("/")
+    # assets/address.js adds the current scenario to these links.
+    links = [
+        html.A(page.capitalize(), href=f"{home}{page}/", **attributes(data_page=page))
+        for page in PAGES
+    ]
     return html.Header(
         [
             html.A(["Epi", html.Span("Lever")], href=home, className="brand"),
+            html.Nav(links, **attributes(aria_label="Pages")),
             html.P("These are scenarios, not forecasts.", className="caveat"),
         ],
         className="masthead",

@@ -18,6 +18,11 @@ def attributes(**named: object) -> dict[str, Any]:
     return {name.replace("_", "-"): value for name, value in named.items()}
 
 
+def shown_when(condition: str) -> dict[str, Any]:
+    """Show an element only for some views: `tab=a,b` is either value, `&` is and, a space is or."""
+    return attributes(data_when=condition) if condition else {}
+
+
 def markup(node: Any) -> str:
     """Text is escaped, so it stays text, unless it is `Markup`. Styles take CSS names."""
     if node is None:

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from ..models.declaration import Model, Series
 from ..models.quantities import Group, Section
 
@@ -15,8 +17,16 @@ INK, MUTED, GRID, PAPER = "#1d2733", "#5c6875", "#e6e9ec", "#ffffff"
 BLUE, SKY, RED, GREEN, PINK = "#0072b2", "#56b4e9", "#d55e00", "#009e73", "#cc79a7"
 AMBER, TEAL, WINE = "#dd9500", "#44aa99", "#882255"
 INDIGO, OLIVE = "#5b4bb7", "#8a8a2a"
+PALE, NAVY, BLANK = "#e9f2f8", "#08355c", "#f4f4f2"
+#: From small to large, and from negative to positive.
+RAMP, SIGNED = (PALE, "#7dbbe3", "#1f7ab8", NAVY), (BLUE, BLANK, RED)
 
 DARK = {
+    PALE: "#1f2f3e",
+    NAVY: "#e3f3fd",
+    BLANK: "#2a2f35",
+    "#7dbbe3": "#27659b",
+    "#1f7ab8": "#62b0e6",
     INK: "#e8ecf0",
     MUTED: "#9daab8",
     GRID: "#2c3641",
@@ -69,6 +79,16 @@ def series_colours(drawn: Sequence[Series]) -> dict[str, str]:
         wanted = (SERIES.get(series.name), *SPARE)
         colours[series.name] = next(c for c in wanted if c and c not in colours.values())
     return colours
+
+
+def graded(count: int) -> list[str]:
+    """Colours for values in order, from amber to violet. All of them show on light and dark."""
+    stops = np.array(
+        [list(bytes.fromhex(colour)) for colour in ("e8a820", "2fa58d", "2f7fc9", "8a4fc0")]
+    )
+    places = np.linspace(0, len(stops) - 1, count)
+    mixed = np.array([np.interp(places, range(len(stops)), channel) for channel in stops.T])
+    return [f"#{bytes(colour).hex()}" for colour in mixed.T.round().astype(np.uint8)]
 
 
 def css_colour(colour: str) -> str:

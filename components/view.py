@@ -31,12 +31,14 @@ def options(model: Model) -> dict[str, dict[str, str]]:
 
 def default_view(model: Model) -> View:
     view = {key: next(iter(values)) for key, values in options(model).items()}
-    return view | {"series": ",".join(model.charts[0].series)}
+    return view | {"series": ",".join(model.charts[0].series), "ranges": ""}
 
 
 def checked(model: Model, key: object, value: object) -> str:
     """One value of a view. `series` is a list with commas."""
-    key = require_name(key, options(model), "view")
+    key = require_name(key, [*options(model), "ranges"], "view")
+    if key == "ranges":  # only a scenario can check these: see `inputs.read_ranges`
+        return value if isinstance(value, str) else require_name(value, (), key)
     if key != "series" or not isinstance(value, str):
         return require_name(value, options(model)[key], key)
     names = list(dict.fromkeys(value.split(",")))

@@ -1,16 +1,28 @@
 """Numbers, dates and sentences as pages show them."""
 
 import math
+import textwrap
 from datetime import timedelta
 from functools import lru_cache
 
 from ..models.analysis.steps import Step
-from ..models.declaration import Headline
+from ..models.declaration import Headline, Series
+from ..models.outcomes import Outcome
 from ..models.quantities import Parameter
 from ..models.scenario import Scenario
 
 MINUS = "−"
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+#: The kinds of outcome, as a list offers them.
+KINDS = {
+    "final": "on the last day",
+    "peak": "at its peak",
+    "peak_day": "day of its peak",
+    "day": "on day…",
+    "auc": "summed over days",
+    "auc_squared": "squared and summed",
+    "days_over": "days over its limit",
+}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -28,6 +40,16 @@ def number(value: float, digits: int = 3) -> str:
             return f"{rounded / size:g} {word}"
     text = f"{rounded:,.{max(digits - 1 - power, 0)}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def brief(value: float) -> str:
+    """Two digits in a few characters, for a heat map's cell: 0.12, 34k, 2e-5."""
+    rounded = float(f"{value:.2g}")
+    for size, letter in ((1e9, "B"), (1e6, "M"), (1e3, "k")):
+        if size <= abs(rounded) < 1000 * size:
+            return f"{rounded / size:g}{letter}"
+    text = f"{rounded:g}" if not rounded or 1e-3 <= abs(rounded) < 1e3 else f"{rounded:.0e}"
+    return text.replace("e-0", "e-").replace("e+", "e").replace("-", MINUS)
 
 
 def figure(value: float) -> str:
@@ -91,6 +113,51 @@ def step_sentence(step: Step, goal: Headline) -> str:
     else:
         effect = f"{goal.label.lower()} {'falls' if step.effect < 0 else 'rises'} by about {size}"
     return f"{action}, for {effect}" if goal.noun or not step.effect else f"{action}, and {effect}"
+
+
+def title(scenario: Scenario, name: str) -> str:
+    """An input in words, also if it is `NAME@k` or `day@k`."""
+    base, _, k = name.partition("@")
+    if base == "day":
+        return f"Day of change {k}"
+    return scenario.parameter(name).title + (f", change {k}" if k else "")
+
+
+def series(shown: Series) -> str:
+    group = shown.group.label.lower() if shown.group else ""
+    return shown.label if group in shown.label.lower() else f"{shown.label}, {group}"
+
+
+def outcome(scenario: Scenario, asked: Outcome) -> str:
+    """An outcome in words: the model's own for it, or else its series and kind."""
+    model = scenario.model
+    for headline in (*model.goals, *model.headlines):
+        if headline.outcome == asked.text:
+            return headline.label
+    kind = asked.text.partition(":")[2]
+    ending = KINDS.get(kind, f"on day {asked.day}")
+    return f"{series(asked.series)}, {ending}" if kind else asked.series.label
+
+
+def preset(scenario: Scenario) -> str:
+    return next(known.label for known in scenario.model.presets if known.name == scenario.preset)
+
+
+def edits(scenario: Scenario) -> list[str]:
+    """How a scenario differs from its preset."""
+    usual = scenario.untouched
+    changed = (scenario.parameter(n) for n, v in scenario.values.items() if v != usual.values[n])
+    found = [f"{p.title}: {amount(p, scenario.values[p.name])}" for p in changed]
+    if scenario.days != usual.days:
+        found.append(f"Horizon: {scenario.days:,} days")
+    if scenario.changes != usual.changes:
+        found.append(f"Dated changes: {len(scenario.changes) or 'none'}")
+    return found
+
+
+def wrapped(label: str) -> str:
+    """On short lines, for plotly."""
+    return "<br>".join(textwrap.wrap(label, 11, break_long_words=False))
 
 
 def listing(items: list[str], most: int = 3, separator: str = "; ") -> str:

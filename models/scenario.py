@@ -8,7 +8,9 @@ from functools import cache, cached_property
 from types import EllipsisType, MappingProxyType
 from typing import Any, NamedTuple
 
-from .analysis import dgsm, local, run, steps, sweep
+from .analysis import dgsm, efast, local, run, sobol, steps, sweep, uncertainty
+from .analysis.local import LocalCurves
+from .analysis.progress import Progress
 from .analysis.sampling import DEFAULT_SEED
 from .catalog import DEFAULT_MODEL, get_model
 from .declaration import Model, Preset
@@ -19,6 +21,7 @@ from .quantities import MAX_DAYS, Parameter, Section
 
 MAX_CHANGES = 100
 MAX_NAME_LENGTH = 200
+METHODS = ("dgsm", "sobol", "efast")
 
 #: What `day@k` is, wherever a parameter is expected.
 CHANGE_DAY = Parameter(
@@ -120,6 +123,12 @@ class Scenario:
             raise InputError(f"Change {k} does not set {parameter.name}.", name)
         return parameter
 
+    @property
+    def inputs(self) -> list[str]:
+        """Every name that has a value: the parameters, then `day@k` and `NAME@k`."""
+        changes = enumerate(self.changes, 1)
+        return [*self.values, *(f"{n}@{k}" for k, change in changes for n in ("day", *change.set))]
+
     @cached_property
     def runs(self) -> Runs:
         """This scenario as the engine takes it."""
@@ -175,15 +184,31 @@ class Scenario:
         """Exact derivatives of an outcome by the inputs in `vary` (default: the levers)."""
         return local.differentiate(self, outcome, vary)
 
+    def local_curves(
+        self, series: Sequence[str] | None = None, vary: Sequence[str] | None = None
+    ) -> LocalCurves:
+        """Exact derivatives of series on every day, by the inputs in `vary` (default: levers)."""
+        return local.over_time(self, series, vary)
+
     def steps(self, outcome: str | None = None, series: Sequence[str] = ()) -> steps.Steps:
         """What a realistic move of each lever would do. Its `run` holds `series` too."""
         return steps.estimate(self, outcome, series)
 
     def sweep(
-        self, vary: Mapping[str, Iterable[float]], outcomes: Sequence[str] | None = None
+        self,
+        vary: Mapping[str, Iterable[float]],
+        outcomes: Sequence[str] | None = None,
+        *,
+        curves: Sequence[str] = (),
+        elasticities: bool = False,
+        progress: Progress | None = None,
     ) -> sweep.Sweep:
-        """Outcomes (default: the model's) for every combination of the values in `vary`."""
-        return sweep.sweep(self, vary, outcomes)
+        """Outcomes (default: the model's) for every combination of the values in `vary`.
+
+        It also keeps the daily values of the series in `curves` and, if asked, each outcome's
+        elasticity to each varied input.
+        """
+        return sweep.sweep(self, vary, outcomes, curves, elasticities, progress)
 
     def global_sensitivity(
         self,
@@ -193,10 +218,50 @@ class Scenario:
         method: str = "dgsm",
         samples: int | None = None,
         seed: int = DEFAULT_SEED,
-    ) -> dgsm.Dgsm:
-        """Which inputs matter across the ranges in `vary` (default: the model's study ranges)."""
-        require_name(method, ("dgsm",), "method")
-        return dgsm.measure(self, [self.outcome(outcome)], vary, samples, seed)[0]
+        nodes: int | None = None,
+        second_order: bool = False,
+        progress: Progress | None = None,
+    ) -> Any:
+        """Which inputs matter across the ranges in `vary` (default: the model's study ranges).
+
+        The method "dgsm" gives a `Dgsm`, by the trapezoid rule if `nodes` is given; "sobol" a
+        `Sobol`, with pairs if `second_order`; and "efast" an `Efast`.
+        """
+        method, checked = require_name(method, METHODS, "method"), self.outcome(outcome)
+        if nodes is not None and method != "dgsm":
+            raise InputError(f"nodes belong to the method dgsm, not to {method}.", "nodes")
+        if second_order and method != "sobol":
+            raise InputError(f"Second-order indices need the method sobol, not {method}.", "method")
+        if method == "sobol":
+            return sobol.measure(self, checked, vary, samples, seed, second_order, progress)
+        if method == "efast":
+            return efast.measure(self, checked, vary, samples, seed, progress)
+        return dgsm.measure(self, [checked], vary, samples, seed, nodes, progress)[0]
+
+    def sobol_over_time(
+        self,
+        series: str,
+        vary: Mapping[str, tuple[float, float]] | None = None,
+        *,
+        every: int | None = None,
+        samples: int | None = None,
+        seed: int = DEFAULT_SEED,
+        progress: Progress | None = None,
+    ) -> sobol.SobolOverTime:
+        """Sobol indices of a series on every `every`-th day (default: some 36 days in all)."""
+        return sobol.over_time(self, series, vary, every, samples, seed, progress)
+
+    def bands(
+        self,
+        vary: Mapping[str, tuple[float, float]],
+        series: Sequence[str] | None = None,
+        *,
+        draws: int | None = None,
+        seed: int = DEFAULT_SEED,
+        progress: Progress | None = None,
+    ) -> uncertainty.Bands:
+        """Daily percentiles of series, over values drawn evenly from the ranges in `vary`."""
+        return uncertainty.bands(self, vary, series, draws, seed, progress)
 
 
 @cache

@@ -1,10 +1,8 @@
 """Explore: drag a lever, and see what happens and which lever matters most.
 
-The browser owns the scenario and sends all of it with each request, so the server keeps nothing
-about a visitor. assets/live.js keeps one request in flight, and assets/explore.js shows the reply.
+assets/page_explore.js is the browser's side.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -12,29 +10,29 @@ from urllib.parse import parse_qsl, urlencode
 
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
-from ..components import about, bars, cards, choices, controls, theme
+from ..components import about, bars, cards, choices, controls, exchange, inputs
 from ..components.bands import bands
-from ..components.curves import Drawing, curves
+from ..components.curves import Drawing, Spread, curves
 from ..components.equations import equations
 from ..components.markup import attributes, markup
 from ..components.solution import Cache, solved, step_of
 from ..components.view import View, checked, default_view, options, read_view
+from ..models.analysis.progress import Progress
+from ..models.analysis.sampling import study_ranges
 from ..models.catalog import get_model
 from ..models.declaration import Headline, Model
-from ..models.errors import InputError, quote
+from ..models.errors import InputError
 from ..models.formats import links
 from ..models.formats.files import from_dict, to_dict
 from ..models.scenario import MAX_CHANGES, Scenario
 
 BASELINE = "baseline."
-STORES = ("started", "edited", "request", "reply", "models-asked", "models")
 
 
 def layout(model_name: str, query: str) -> html.Div:
     reading = links.read_query(model_name, query)
     scenario, model = reading.scenario, reading.scenario.model
-    notices = [links.CUT_OFF] if reading.cut_off else []
-    errors = list(reading.errors)
+    errors = []
 
     view = default_view(model)
     pinned = {}
@@ -43,11 +41,11 @@ def layout(model_name: str, query: str) -> html.Div:
             if key.startswith(BASELINE):
                 pinned[key.removeprefix(BASELINE)] = value
             else:
+                inputs.read_ranges(scenario, value if key == "ranges" else "")
                 view[key] = checked(model, key, value)
         except InputError as error:
             errors.append(error)
     baseline = links.read_query(model_name, urlencode(pinned))
-    notices += [f"Left out of the link: {error}" for error in (*errors, *baseline.errors)]
 
     start = {
         "state": {
@@ -58,15 +56,14 @@ def layout(model_name: str, query: str) -> html.Div:
         "presets": {preset.name: to_dict(Scenario(model, preset.name)) for preset in model.presets},
         "policies": {policy.name: dict(policy.values) for policy in model.policies},
         "levers": [lever.name for lever in model.levers],
-        "path": f"{links.EXPLORE.lstrip('/')}{model.name}",
+        "inputs": inputs.specs(scenario.replace(changes=[])),
         "title": f"{model.title} · EpiLever",
-        "notices": notices,
-        "dark": theme.DARK,
+        "notices": exchange.link_notices(reading, [*errors, *baseline.errors]),
         "changeable": controls.changeable(model),
         "mostChanges": MAX_CHANGES,
         "markup": _markup(model),
     }
-    stores = [dcc.Store(id=f"explore-{name}") for name in STORES]
+    stores = [dcc.Store(id=f"explore-{name}") for name in ("models-asked", "models")]
     formulas = html.Details(
         [
             html.Summary("Equations", id="equations-asked"),
@@ -76,15 +73,8 @@ def layout(model_name: str, query: str) -> html.Div:
     described = html.Section(
         [html.Div(id="overview"), formulas, html.Div(id="parameters")], className="card about"
     )
-    sidebar = html.Aside(id="sidebar", **attributes(aria_label="Levers and assumptions"))
-    return html.Div(
-        [
-            html.Div([sidebar, html.Main([html.Div(id="results"), described])], id="explore"),
-            dcc.Store(id="explore-start", data=start),
-            dcc.Store(id="explore-model", data=model.name),
-            *stores,
-        ]
-    )
+    extra = (dcc.Store(id="explore-model", data=model.name), *stores)
+    return exchange.shell("explore", start, "Levers and assumptions", described, extra=extra)
 
 
 @cache
@@ -101,21 +91,20 @@ def _markup(model: Model) -> dict[str, str]:
 
 def _sidebar(model: Model) -> list[Any]:
     presets = choices.choice("preset", "Preset", [(p.name, p.label) for p in model.presets])
-    return [
-        html.Button(
-            "Levers", id="sheet", **attributes(aria_expanded="true", aria_controls="levers")
-        ),
-        html.Div(
-            [
-                presets,
-                choices.policies(model),
-                *(controls.measure(model, section) for section in model.sections if section.levers),
-                controls.timeline(),
-                controls.assumptions(model),
-            ],
-            id="levers",
-        ),
+    hint = (
+        "Give any assumption a low and a high value. The charts then show where 50% and 90% of "
+        "256 runs fall. The bands reflect these ranges; they are not forecasts."
+    )
+    ranges = [html.P(hint, className="hint"), inputs.range_list("ranges", "Add a range to…")]
+    parts = [
+        presets,
+        choices.policies(model),
+        *(controls.measure(model, section) for section in model.sections if section.levers),
+        controls.timeline(),
+        controls.assumptions(model),
+        html.Details([html.Summary("Uncertainty"), *ranges], id="uncertainty"),
     ]
+    return controls.sheet("Levers", parts)
 
 
 def _results(model: Model) -> list[Any]:
@@ -142,7 +131,7 @@ def _results(model: Model) -> list[Any]:
     minors = [
         cards.chart_card(f"chart-{i}", c.title, "minor") for i, c in enumerate(model.charts) if i
     ]
-    goal = choices.choice("goal", "Outcome", options(model)["goal"].items())
+    goal = choices.view_choice("goal", "Outcome", options(model)["goal"].items())
     local = cards.chart_card(
         "local",
         "What matters most here",
@@ -158,6 +147,7 @@ def _results(model: Model) -> list[Any]:
         "What matters across all plausible policies",
         "global bars",
         above=[html.P(id="global-caption", className="caption"), html.P(id="global-warning")],
+        below=[cards.job_bar("Recompute for my scenario")],
     )
     return [
         html.Header([title, html.Div(actions, className="actions")], className="heading"),
@@ -179,10 +169,8 @@ class Request:
     view: View
 
     @classmethod
-    def read(cls, state: object) -> "Request":
-        if not isinstance(state, Mapping) or not isinstance(view := state.get("view"), Mapping):
-            raise InputError(f"A request holds a scenario and a view, not {quote(state)}.")
-        scenario = from_dict(state.get("scenario"))
+    def read(cls, state: Any) -> "Request":
+        scenario, view = exchange.read_state(state)
         pinned = None if state.get("baseline") is None else from_dict(state["baseline"])
         if pinned and pinned.model is not scenario.model:
             raise InputError("The baseline must be a scenario of the same model.")
@@ -199,6 +187,13 @@ class Request:
         return baseline if baseline.days == days else baseline.replace(days=days)
 
     @property
+    def basis(self) -> str:
+        """All that global sensitivity over the study ranges rests on."""
+        scenario, ranges = self.scenario, study_ranges(self.scenario)
+        fixed = [value for name, value in scenario.values.items() if name not in ranges]
+        return repr((ranges, fixed, scenario.days, scenario.changes))
+
+    @property
     def query(self) -> str:
         defaults = default_view(self.scenario.model)
         view = {key: value for key, value in self.view.items() if value != defaults[key]}
@@ -208,6 +203,31 @@ class Request:
         return links.to_query(self.scenario, view)
 
 
+def _spread(request: Request, drawings: list[Drawing], cache: Cache) -> Spread:
+    """Uncertainty bands, if any input has a range."""
+    scenario, ranges = (
+        request.scenario,
+        inputs.read_ranges(request.scenario, request.view["ranges"]),
+    )
+    series = [*dict.fromkeys(name for drawing in drawings for name in drawing.banded)]
+    if not ranges or not series:
+        return {}
+
+    def compute() -> Spread:
+        return {name: dict(found) for name, found in scenario.bands(ranges, series).series.items()}
+
+    return cache(("spread", scenario.key, tuple(ranges.items()), tuple(series)), compute)
+
+
+def work(state: object, progress: Progress) -> dict[str, Any]:
+    """The global bars for the user's own scenario, as a job."""
+    request = Request.read(state)
+    result = request.scenario.global_sensitivity(request.goal.outcome, progress=progress)
+    figure, caption = bars.typical_moves(request.scenario, result, request.goal)
+    caption += " Computed for your scenario."
+    return {"figure": figure, "caption": caption, "goal": result.outcome, "basis": request.basis}
+
+
 def reply(request: Request, cache: Cache) -> dict[str, Any]:
     """Everything that the page shows: figures, texts and tones by id, and its address."""
     scenario, goal, model = request.scenario, request.goal, request.scenario.model
@@ -215,9 +235,10 @@ def reply(request: Request, cache: Cache) -> dict[str, Any]:
     series = [*dict.fromkeys(name for d in drawings for name in d.needs(model)), *model.flags]
     now, baseline = (solved(s, goal.outcome, series, cache) for s in (scenario, request.baseline))
     texts, tones = cards.tile_texts(scenario, now, baseline)
-    marks = bands(scenario, now)
+    marks, spread = bands(scenario, now), _spread(request, drawings, cache)
     figures = {
-        f"chart-{i}": curves(drawing, scenario, now, baseline) | {"bands": marks}
+        f"chart-{i}": curves(drawing, scenario, now, baseline, spread if drawing.banded else None)
+        | {"bands": marks}
         for i, drawing in enumerate(drawings)
     }
 
@@ -237,33 +258,12 @@ def reply(request: Request, cache: Cache) -> dict[str, Any]:
         scenario, goal
     )
     texts["baseline-name"] = f"Baseline: {'pinned' if request.pinned else 'the preset'}"
-    return {"figures": figures, "texts": texts, "tones": tones, "query": request.query}
+    shown = {"figures": figures, "texts": texts, "tones": tones}
+    return shown | {"query": request.query, "basis": request.basis}
 
 
 def register(app: Dash, cache: Cache) -> None:
-    # Without an output, Dash would not call it when the page appears.
-    app.clientside_callback(
-        ClientsideFunction("explore", "start"),
-        Output("explore-started", "data"),
-        Input("explore-start", "data"),
-    )
-    app.clientside_callback(
-        ClientsideFunction("explore", "exchange"),
-        Input("explore-edited", "data"),
-        Input("explore-reply", "data"),
-        prevent_initial_call=True,
-    )
-
-    @app.callback(
-        Output("explore-reply", "data"), Input("explore-request", "data"), prevent_initial_call=True
-    )
-    def answer(message: object) -> dict[str, Any]:
-        sent = message if isinstance(message, dict) else {}
-        number = sent["number"] if isinstance(sent.get("number"), int) else None
-        try:
-            return {"number": number, **reply(Request.read(sent.get("state")), cache)}
-        except InputError as error:
-            return {"number": number, "error": str(error), "names": error.names}
+    exchange.register(app, "explore", lambda state: reply(Request.read(state), cache))
 
     # Both of these wait to be asked: one imports every model, and the other loads MathJax.
     @app.callback(

@@ -103,3 +103,44 @@ def test_serve_says_when_its_port_is_taken(capsys):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert main(["serve", "--port", str(taken.getsockname()[1])]) == 2
     assert "already in use" in capsys.readouterr().err
+
+
+def test_local_has_three_scales_over_time_and_their_root_mean_square(epilever):
+    decay = "local sir --set beta=0 --set recovery=0.1 --days 2 --vary recovery --scale full"
+    (row,) = epilever(f"{decay} --outcome infectious:final")
+    assert float(row["elasticity"]) == pytest.approx(-0.2)
+    curves = epilever(f"{decay} --over-time --json")["curves"]
+    assert curves["infectious"]["recovery"] == pytest.approx([0, -0.1, -0.2])
+    assert curves["recovered"]["recovery"][0] is None
+    (row,) = epilever(f"{decay} --rms --series infectious")
+    assert float(row["recovery"]) == pytest.approx((0.05 / 3) ** 0.5)
+
+
+def test_sweep_writes_curves_and_elasticities(epilever):
+    decay = "sweep sir --set beta=0 --days 2 --vary start_infectious=10,20"
+    rows = epilever(f"{decay} --curve infectious")
+    assert [(row["day"], row["infectious"]) for row in rows[::3]] == [("0", "10.0"), ("0", "20.0")]
+    rows = epilever(f"{decay} --outcome infectious:final --elasticity")
+    assert float(rows[1]["elasticity(infectious:final, start_infectious)"]) == pytest.approx(1)
+
+
+def test_global_writes_intervals_pairs_grids_and_days(epilever):
+    wanted = Scenario("sir").global_sensitivity(method="sobol", second_order=True)
+    beta, _, pair = epilever("global sir --method sobol --second-order")
+    assert float(beta["total_high"]) == wanted.indices["beta"].total_interval[1]
+    assert float(pair["second"]) == wanted.pairs["beta", "recovery"].second
+    assert epilever("global sir --nodes 5 --json")["samples"] == 25
+    assert epilever("global sir --over-time infectious --every 60 --json")["day"] == [60, 120, 180]
+
+
+def test_bands_writes_percentiles(epilever):
+    rows = epilever("bands sir --vary beta=0.4:0.8 --series infectious")
+    wanted = Scenario("sir").bands({"beta": (0.4, 0.8)}).series["infectious"][95]
+    assert [float(row["infectious_p95"]) for row in rows] == wanted.tolist()
+
+
+def test_progress_and_advice_go_to_standard_error(capsys):
+    assert main(["global", "sir", "--method", "sobol", "--samples", "16", "--progress"]) == 0
+    out, err = capsys.readouterr()
+    assert "100% |" in err and "Use more --samples" in err
+    assert out.startswith("parameter,")

@@ -1,5 +1,6 @@
 """Building the Dash app: the frame around the pages, and which address shows which."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,14 +9,17 @@ from urllib.parse import quote as quote_url
 from dash import Dash, Input, Output, State, dcc, html
 from flask import Flask
 
-from ..components import frame
+from ..components import exchange, frame
 from ..models.catalog import DEFAULT_MODEL
-from ..models.errors import InputError, quote
-from ..models.formats.links import EXPLORE
-from ..pages import explore
+from ..models.errors import InputError, quote, read_number, require_number
+from ..pages import explore, sensitivity
+from . import jobs
 from .cache import ResultCache
+from .workers import Workers
 
 MAX_REQUEST_BYTES = 2**20
+LAYOUTS = {"explore": explore.layout, "sensitivity": sensitivity.layout}
+WORKS = {"explore": explore.work, "sensitivity": sensitivity.work}
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
 PLOTLY = {"namespace": "plotly", "relative_package_path": "package_data/plotly.min.js"}
 
@@ -39,6 +43,12 @@ class App(Dash):
         return str(super().interpolate_index(scripts="\n".join(kept), **parts))  # type: ignore[no-untyped-call]
 
 
+def _count(server: Flask, name: str, default: int, most: int) -> int:
+    """A setting that is a whole number, from Flask's configuration or else the environment."""
+    given = read_number(name, str(server.config.get(name) or os.environ.get(name) or default))
+    return int(require_number(name, given, 1, most, whole=True))
+
+
 def create_app(config: Mapping[str, Any] | None = None) -> Dash:
     """A new app. `config` goes to Flask, for example to choose a Flask-Caching backend."""
     server = Flask("epilever", root_path=str(ASSETS.parent), static_folder=None)
@@ -58,21 +68,26 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
     )
     # The copy that `dcc.Graph` would load. assets/panel.js calls it directly.
     app.scripts.append_script(PLOTLY)
-    app.layout = html.Div([dcc.Location(id="address"), frame.header(app), html.Div(id="page")])
+    app.layout = html.Div(
+        [dcc.Location(id="address"), frame.header(app), html.Div(id="page"), *jobs.stores()]
+    )
     explore.register(app, ResultCache(server))
+    exchange.register(app, "sensitivity", sensitivity.reply)
+    workers = Workers()
+    jobs.register(app, WORKS, workers, _count(server, "EPILEVER_JOBS", 2, 64))
 
     # Dash's own router keeps its pages in a registry that all apps in a process share.
     @app.callback(
         Output("page", "children"), Input("address", "pathname"), State("address", "search")
     )
     def show_page(pathname: object, query: object) -> Any:
-        path = f"/{app.strip_relative_path(str(pathname or '/'))}/"
+        page, _, model = str(app.strip_relative_path(str(pathname or "/"))).partition("/")
         try:
-            if path in ("//", EXPLORE):
-                return explore.layout(DEFAULT_MODEL, str(query or ""))
-            if path.startswith(EXPLORE):
-                return explore.layout(path.removeprefix(EXPLORE).strip("/"), str(query or ""))
-            raise InputError(f"There is no page at {quote(pathname)}.")
+            if page and page not in LAYOUTS:
+                raise InputError(f"There is no page at {quote(pathname)}.")
+            if page == "sensitivity":
+                workers.warm()
+            return LAYOUTS[page or "explore"](model or DEFAULT_MODEL, str(query or ""))
         except InputError as error:
             return frame.dead_end(app, str(error))
 

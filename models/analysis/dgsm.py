@@ -1,4 +1,4 @@
-"""Derivative-based global sensitivity measures, by quasi-Monte Carlo.
+"""Derivative-based global sensitivity measures, by quasi-Monte Carlo or the trapezoid rule.
 
 omega_i is the mean of (dy/dp_i)^2 over independent uniform inputs. It bounds the total Sobol
 index: S_i <= (high - low)^2 omega_i / (pi^2 Var y) (Sobol and Kucherenko, 2009).
@@ -18,15 +18,13 @@ from ..engine.solve import solve
 from ..errors import InputError, require_number
 from ..outcomes import Outcome, needs
 from . import sampling
+from .progress import Progress
+from .sampling import ConstantOutcome as ConstantOutcome
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
 
 DEFAULT_SAMPLES = 1024
-
-
-class ConstantOutcome(InputError):
-    """The outcome is the same all over the ranges, so any indices would be rounding error."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +45,25 @@ class Dgsm:
     mean: float
     variance: float
     indices: Mapping[str, DgsmIndex]
+    #: The nodes on each axis, if the trapezoid rule was used. `samples` is then the grid's size.
+    nodes: int | None = None
+
+
+def trapezoid_grid(ranges: sampling.Ranges, nodes: int) -> tuple[Floats, Floats]:
+    """The points of the tensor trapezoid rule, and their weights, which sum to 1."""
+    inputs = len(ranges)
+    if nodes**inputs > sampling.MAX_SAMPLES:
+        raise InputError(
+            f"{nodes:,} nodes on each of {inputs} inputs make more than the "
+            f"{sampling.MAX_SAMPLES:,} runs allowed. Use fewer nodes or inputs, or quasi-random "
+            "samples.",
+            "nodes",
+        )
+    places = np.indices((nodes,) * inputs, np.int32).reshape(inputs, -1).T
+    ends = ((places == 0) | (places == nodes - 1)).sum(axis=1)
+    axes = [np.linspace(low, high, nodes) for low, high in ranges.values()]
+    points = np.column_stack([axis[place] for axis, place in zip(axes, places.T, strict=True)])
+    return points, 0.5**ends / (nodes - 1) ** inputs
 
 
 def measure(
@@ -55,44 +72,56 @@ def measure(
     vary: Mapping[str, tuple[float, float]] | None = None,
     samples: int | None = None,
     seed: int = sampling.DEFAULT_SEED,
+    nodes: int | None = None,
+    progress: Progress | None = None,
 ) -> list[Dgsm]:
-    """The measures of several outcomes, from one set of runs."""
+    """The measures of several outcomes, from one set of runs: on a grid, if `nodes` is given."""
     for outcome in outcomes:
         outcome.require_derivative()
     ranges = sampling.checked_ranges(scenario, vary)
-    samples = DEFAULT_SAMPLES if samples is None else samples
-    samples = int(require_number("samples", samples, 2, sampling.MAX_SAMPLES, whole=True))
+    if nodes is None:
+        samples = sampling.checked_samples(samples, DEFAULT_SAMPLES)
+        points, weights = sampling.sobol_points(ranges, samples, seed), np.ones(samples)
+    elif samples is None:
+        nodes = int(require_number("nodes", nodes, 2, sampling.MAX_SAMPLES, whole=True))
+        points, weights = trapezoid_grid(ranges, nodes)
+    else:
+        raise InputError("Give samples or nodes, not both.", "samples", "nodes")
+    sampling.require_room(len(points) * len(outcomes) * (len(ranges) + 1))
     series, days = needs(outcomes)
 
-    def evaluate(runs: Runs) -> tuple[Floats, Floats]:
+    def evaluate(runs: Runs) -> Floats:
+        """(runs, outcomes, 1 + inputs): each outcome's value, then its squared slopes."""
         curves = solve(runs, series, days, list(ranges))
         values = [outcome.value(curves.values, days) for outcome in outcomes]
         gradients = [outcome.gradient(curves.values, curves.slopes, days) for outcome in outcomes]
-        return np.array(values), np.square(gradients).sum(axis=1)
+        return np.dstack([np.transpose(values), np.square(gradients).swapaxes(0, 1)])
 
-    points = sampling.sobol_points(ranges, samples, seed)
-    chunks = sampling.in_chunks(scenario, list(ranges), points, len(days), evaluate, len(ranges))
-    values = np.concatenate([chunk[0] for chunk in chunks], axis=1)
-    omegas = np.sum([chunk[1] for chunk in chunks], axis=0) / samples
-    return [
-        _summarise(outcome.text, ranges, y, omega, seed)
-        for outcome, y, omega in zip(outcomes, values, omegas, strict=True)
-    ]
+    def joined(chunks: list[Floats]) -> Floats:
+        found = np.concatenate(chunks)
+        for outcome, values in zip(outcomes, found[..., 0].T, strict=True):
+            sampling.require_variation(outcome.text, values)
+        return found
 
-
-def _summarise(
-    outcome: str, ranges: sampling.Ranges, values: Floats, omegas: Floats, seed: int
-) -> Dgsm:
-    mean, variance = float(values.mean()), float(values.var())
-    # Moving a switch that changes nothing still moves the steps, and so the last digits.
-    if math.sqrt(variance) <= 1e-9 * abs(mean):
-        raise ConstantOutcome(
-            f"{outcome} does not vary over these ranges (it stays at {mean:,.6g}), "
-            "so no input matters more than another.",
-            outcome,
-        )
-    indices = {
-        name: DgsmIndex(low, high, omega, (high - low) ** 2 * omega / (math.pi**2 * variance))
-        for (name, (low, high)), omega in zip(ranges.items(), omegas.tolist(), strict=True)
-    }
-    return Dgsm(outcome, len(values), seed, mean, variance, MappingProxyType(indices))
+    chunks = sampling.in_chunks(
+        scenario,
+        list(ranges),
+        points,
+        len(days),
+        evaluate,
+        len(ranges),
+        until=days[-1],
+        progress=progress,
+        pilot=None if nodes else joined,  # a grid's first runs are all in one corner
+    )
+    results = []
+    for outcome, found in zip(outcomes, joined(chunks).swapaxes(0, 1), strict=True):
+        mean, *omegas = np.average(found, axis=0, weights=weights).tolist()
+        variance = float(np.average((found[:, 0] - mean) ** 2, weights=weights))
+        indices = {
+            name: DgsmIndex(low, high, omega, (high - low) ** 2 * omega / (math.pi**2 * variance))
+            for (name, (low, high)), omega in zip(ranges.items(), omegas, strict=True)
+        }
+        fields = (len(points), seed, mean, variance, MappingProxyType(indices), nodes)
+        results.append(Dgsm(outcome.text, *fields))
+    return results

@@ -42,7 +42,7 @@ def _entries(scenario: Scenario, goals: list[Outcome]) -> dict[str, Any]:
         others = [goal for goal in goals if goal.text not in error.names]
         return dict.fromkeys(error.names) | _entries(scenario, others)
     return {
-        result.outcome: vars(result)
+        result.outcome: {key: value for key, value in vars(result).items() if key != "nodes"}
         | {"indices": {n: asdict(i) for n, i in result.indices.items()}}
         for result in results
     }

@@ -71,6 +71,16 @@ def listed(names: Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(dict.fromkeys(names))
 
 
+def checked_series(scenario: "Scenario", series: Iterable[str] | None) -> list[str]:
+    """The series named, or else all but those of single groups and those that only flag days."""
+    model = scenario.model
+    if series is None:
+        return [s.name for s in model.series if s.name not in model.flags]
+    if not (names := listed(series)):
+        raise InputError("Name at least one series.", "series")
+    return [require_name(name, model.series_by_name, "series") for name in names]
+
+
 def simulate(scenario: "Scenario", series: Sequence[str] | None = None) -> Run:
     model = scenario.model
     wanted = listed(model.series_by_name if series is None else series)

@@ -4,27 +4,49 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING, TypeVar
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import numpy as np
 
-from ..engine.evaluate import Floats
+from ..engine.evaluate import Floats, Ints
 from ..engine.runs import Runs
+from ..engine.solve import solve
 from ..engine.source import LANES
-from ..errors import InputError, plain, quote, require_number
+from ..errors import InputError, plain, quote, read_number, require_number
+from ..outcomes import Outcome, needs
 from .local import continuous_inputs
+from .progress import Progress
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
 
 DEFAULT_SEED = 2021
 MAX_SAMPLES = 2**20
-#: Runs x RK4 steps x states, for one request: a few minutes on a laptop.
-MAX_WORK = 4e9
+#: Runs x RK4 steps x states, for one request: a few minutes on a laptop. A run with derivatives
+#: counts as `LANES` runs for each pass that it takes.
+MAX_WORK = 6.4e10
+#: The most numbers that an analysis may hold in one array.
+MAX_NUMBERS = 2**25
 CHUNK_BYTES = 2**25
+#: The work in a chunk: enough to dwarf its set-up in Python, and short enough to cancel.
+CHUNK_WORK = 2e7
+#: An outcome that is the same in this many runs, spread over the ranges, is taken to be constant.
+PILOT_RUNS = 4096
 
 Ranges = dict[str, tuple[float, float]]
 Result = TypeVar("Result")
+
+
+class ConstantOutcome(InputError):
+    """The outcome is the same all over the ranges, so any indices would be rounding error."""
+
+
+class Points(Protocol):
+    """Rows of input values. An array is one; a large design makes its rows on demand."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, rows: Ints, /) -> Floats: ...
 
 
 def study_ranges(scenario: "Scenario") -> Ranges:
@@ -37,6 +59,24 @@ def study_ranges(scenario: "Scenario") -> Ranges:
                 low, high = sorted((0.75 * value, 1.25 * value))
                 ranges[lever.name] = (max(low, lever.limits[0]), min(high, lever.limits[1]))
     return ranges
+
+
+def suggested_range(scenario: "Scenario", name: str) -> tuple[float, float]:
+    """A range to start from: the declared one, or else the value give or take a quarter."""
+    parameter, value = scenario.parameter(name), scenario[name]
+    if parameter.study:
+        return parameter.study
+    least, most = parameter.limits
+    low, high = sorted(float(f"{factor * value:.3g}") for factor in (0.75, 1.25))
+    return max(low, least), min(high or (parameter.slider or parameter.limits)[1] / 10, most)
+
+
+def read_range(name: str, text: str) -> tuple[float, float]:
+    """`LOW:HIGH`, as the command line and links spell a range."""
+    low, colon, high = text.partition(":")
+    if not colon:
+        raise InputError(f"A range is NAME=LOW:HIGH, not {quote(f'{name}={text}')}.", name)
+    return read_number(name, low), read_number(name, high)
 
 
 def checked_ranges(scenario: "Scenario", vary: Mapping[str, tuple[float, float]] | None) -> Ranges:
@@ -59,55 +99,155 @@ def checked_ranges(scenario: "Scenario", vary: Mapping[str, tuple[float, float]]
     return ranges
 
 
-def sobol_points(ranges: Ranges, samples: int, seed: int) -> Floats:
-    """(samples, inputs): a scrambled Sobol sequence. Powers of two cover the ranges most evenly."""
+def checked_seed(seed: object) -> int:
+    return int(require_number("seed", seed, 0, 2**32 - 1, whole=True))
+
+
+def checked_samples(samples: object, default: int, least: int = 2, name: str = "samples") -> int:
+    given = default if samples is None else samples
+    return int(require_number(name, given, least, MAX_SAMPLES, whole=True))
+
+
+def require_room(numbers: int) -> None:
+    if numbers > MAX_NUMBERS:
+        raise InputError(
+            f"This needs more memory than one analysis may use ({MAX_NUMBERS:,} numbers). "
+            "Use fewer samples or values, fewer inputs, or fewer days.",
+            "samples",
+        )
+
+
+def is_constant(values: Floats) -> bool:
+    # Moving a switch that changes nothing still moves the steps, and so the last digits.
+    return bool(values.std() <= 1e-9 * abs(values.mean()))
+
+
+def require_variation(outcome: str, values: Floats) -> None:
+    if is_constant(values):
+        raise ConstantOutcome(
+            f"{outcome} does not vary over these ranges (it stays at {values.mean():,.6g} in "
+            f"{values.size:,} runs), so no input matters more than another.",
+            outcome,
+        )
+
+
+def unit_points(dimensions: int, samples: int, seed: int) -> Floats:
+    """(samples, dimensions): a scrambled Sobol sequence. Powers of two cover most evenly."""
+    require_room(dimensions * samples)
+    draw = _remembered if samples <= 1024 else _draw  # bands ask again at every slider move
+    return draw(dimensions, samples, checked_seed(seed))
+
+
+def _draw(dimensions: int, samples: int, seed: int) -> Floats:
     from scipy.stats import qmc  # slow to import, and the dashboard starts without it
 
-    rng = int(require_number("seed", seed, 0, 2**32 - 1, whole=True))
-    unit = qmc.Sobol(len(ranges), rng=rng).random_base2((samples - 1).bit_length())[:samples]
-    points: Floats = qmc.scale(unit, *np.array(list(ranges.values())).T)
+    points: Floats = qmc.Sobol(dimensions, rng=seed).random_base2((samples - 1).bit_length())
+    points.flags.writeable = False
+    return points[:samples]
+
+
+_remembered = lru_cache(maxsize=16)(_draw)
+
+
+def stretched(unit: Floats, ranges: Ranges) -> Floats:
+    """Points of the unit cube, moved into the ranges."""
+    low, high = np.array(list(ranges.values())).T
+    points: Floats = unit * (high - low) + low
     return points
+
+
+def sobol_points(ranges: Ranges, samples: int, seed: int) -> Floats:
+    """(samples, inputs), spread evenly over the ranges."""
+    return stretched(unit_points(len(ranges), samples, seed), ranges)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_chunks(
     scenario: "Scenario",
     names: list[str],
-    points: Floats,
+    points: Points,
     days: int,
     work: Callable[[Runs], Result],
     lanes: int,
+    *,
+    until: int | None = None,
+    progress: Progress | None = None,
+    pilot: Callable[[list[Result]], object] | None = None,
 ) -> list[Result]:
     """Apply `work` to the runs at `points`, a chunk at a time on every core, and keep the order.
 
-    Each run reports on `days` days, with `lanes` derivatives. That sets the size of a chunk, so
-    memory does not grow with the number of runs. All runs are checked before any is started.
+    Each run goes `until` a day (default: the horizon) and reports on `days` days, with `lanes`
+    derivatives. That sets the size of a chunk, so memory does not grow with the number of runs.
+    `pilot` is shown the results of the first `PILOT_RUNS` runs, and may refuse to go on.
     """
-    states, passes = len(scenario.model.states), max(math.ceil(lanes / LANES), 1)
-    run_bytes = 8 * days * states * (passes * LANES if lanes else 1)
-    most = 64 if lanes else 256
-    size = min(max(CHUNK_BYTES // run_bytes, 1), most)
-    starts = range(0, len(points), size)
 
-    def runs_from(first: int) -> Runs:
-        return scenario.runs.varied(names, points[first : first + size])
-
-    steps = 0.0
-    for first in starts:
-        runs = runs_from(first)
+    def runs_at(rows: Ints) -> tuple[Runs, float]:
+        """The runs, checked, and their mean number of steps."""
+        runs = scenario.runs.varied(names, points[rows])
         try:
             runs.require_possible()
-            steps += runs.steps_until(scenario.days).sum()
+            return runs, runs.steps_until(scenario.days if until is None else until).mean()
         except InputError as error:
             raise InputError(f"Some of these values cannot be run. {error}", *error.names) from None
-        if steps / (first + len(runs)) * len(points) * states * passes > MAX_WORK:
-            raise InputError(
-                f"This is more work than one analysis may do ({MAX_WORK:.0e} runs x steps x "
-                "states). Use fewer samples or values, or fewer days.",
-                "samples",
-            )
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = ThreadPoolExecutor(cores)
+
+    count = len(points)
+    _, steps = runs_at(np.linspace(0, count - 1, min(count, 257)).astype(np.int64))
+    width = len(scenario.model.states) * max(math.ceil(lanes / LANES) * LANES, 1)
+    run_work = max(steps, 1) * width
+    if count * run_work > MAX_WORK:
+        raise InputError(
+            f"This is more work than one analysis may do: {count:,} runs, where about "
+            f"{float(f'{MAX_WORK / run_work:.2g}'):,.0f} fit. "
+            "Use fewer samples or values, or fewer days.",
+            "samples",
+        )
+    regimes = scenario.runs.regimes[1].size
+    fitting = min(CHUNK_BYTES / (8 * (days * width + regimes)), CHUNK_WORK / run_work)
+    size = int(min(max(fitting, 1), PILOT_RUNS, math.ceil(count / 2)))
+    if not lanes:
+        size = math.ceil(size / LANES) * LANES
+    starts = range(0, count, size)
+
+    def chunk(first: int) -> Result:
+        return work(runs_at(np.arange(first, min(first + size, count)))[0])
+
+    if progress:
+        progress(0.0)
+    results: list[Result] = []
+    pool = ThreadPoolExecutor(cores())
     try:
-        return list(pool.map(lambda first: work(runs_from(first)), starts))
+        for result in pool.map(chunk, starts):
+            results.append(result)
+            if pilot and len(results) == math.ceil(PILOT_RUNS / size):
+                pilot(results)
+            if progress:
+                progress(len(results) / len(starts))
     finally:
         pool.shutdown(cancel_futures=True)
+    return results
+
+
+def outcome_at(
+    scenario: "Scenario",
+    outcome: Outcome,
+    names: list[str],
+    points: Points,
+    progress: Progress | None = None,
+) -> Floats:
+    """An outcome at each of the points. One that does not vary is refused."""
+    require_room(len(points))
+    series, days = needs([outcome])
+
+    def evaluate(runs: Runs) -> Floats:
+        return outcome.value(solve(runs, series, days).values, days)
+
+    def joined(chunks: list[Floats]) -> Floats:
+        values = np.concatenate(chunks)
+        require_variation(outcome.text, values)
+        return values
+
+    options: dict[str, Any] = {"until": days[-1], "progress": progress, "pilot": joined}
+    return joined(in_chunks(scenario, names, points, len(days), evaluate, 0, **options))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from types import MappingProxyType
 from typing import TYPE_CHECKING
@@ -12,10 +12,12 @@ import numpy as np
 from ..engine.evaluate import Floats
 from ..engine.runs import Runs
 from ..engine.solve import solve
-from ..errors import InputError, quote
+from ..errors import InputError, quote, read_number, require_number
 from ..outcomes import needs
 from . import sampling
-from .run import frozen, listed
+from .local import continuous_inputs, normalised
+from .progress import Progress
+from .run import checked_series, frozen, listed
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -29,12 +31,35 @@ class Sweep:
     axes: Mapping[str, Floats]
     #: For each outcome, an array with one axis an input.
     outcomes: Mapping[str, Floats]
+    #: For each series asked for, an array with one axis an input, and then one for the days.
+    curves: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    #: If asked for: for each outcome and input, p (dy/dp) / y over the grid. NaN where y is 0.
+    elasticities: Mapping[str, Mapping[str, Floats]] = field(default_factory=dict, repr=False)
 
     def rows(self) -> list[dict[str, float]]:
         """One row a run, the last input changing fastest."""
         grids = np.meshgrid(*self.axes.values(), indexing="ij")
-        table = np.column_stack([grid.ravel() for grid in (*grids, *self.outcomes.values())])
-        return [dict(zip([*self.axes, *self.outcomes], row, strict=True)) for row in table.tolist()]
+        columns = {**dict(zip(self.axes, grids, strict=True)), **self.outcomes}
+        for text, by_input in self.elasticities.items():
+            columns |= {f"elasticity({text}, {name})": grid for name, grid in by_input.items()}
+        table = np.column_stack([grid.ravel() for grid in columns.values()])
+        return [dict(zip(columns, row, strict=True)) for row in table.tolist()]
+
+
+def read_values(name: str, text: str) -> list[float]:
+    """A list, `a,b,c`, or evenly spaced values, `LO:HI:COUNT` with an optional `:log`."""
+    if ":" not in text:
+        return [read_number(name, value) for value in text.split(",")]
+    parts, logarithmic = text.removesuffix(":log").split(":"), text.endswith(":log")
+    if len(parts) != 3:
+        raise InputError(f"A range of {name} is LO:HI:COUNT, not {quote(text)}.", name)
+    low, high, count = (read_number(name, part) for part in parts)
+    count = int(require_number(f"The count for {name}", count, 2, MAX_RUNS, whole=True))
+    least = 1e-300 if logarithmic else -1e300
+    if not all(least <= end <= 1e300 for end in (low, high)):
+        raise InputError(f"The ends of {name} must be finite, and above 0 for :log.", name)
+    spaced = (np.geomspace if logarithmic else np.linspace)(float(low), float(high), count)
+    return [float(f"{value:.14g}") for value in spaced]
 
 
 def _checked_axes(scenario: "Scenario", vary: Mapping[str, Iterable[float]]) -> dict[str, Floats]:
@@ -53,19 +78,59 @@ def _checked_axes(scenario: "Scenario", vary: Mapping[str, Iterable[float]]) -> 
 
 
 def sweep(
-    scenario: "Scenario", vary: Mapping[str, Iterable[float]], texts: Sequence[str] | None
+    scenario: "Scenario",
+    vary: Mapping[str, Iterable[float]],
+    texts: Sequence[str] | None,
+    curves: Sequence[str] = (),
+    elasticities: bool = False,
+    progress: Progress | None = None,
 ) -> Sweep:
     outcomes = [scenario.outcome(text) for text in listed(texts or [scenario.outcome().text])]
     axes = _checked_axes(scenario, vary)
     grids = np.meshgrid(*axes.values(), indexing="ij")
     points = np.column_stack([grid.ravel() for grid in grids])
     series, days = needs(outcomes)
+    drawn = checked_series(scenario, curves) if curves else []
+    if drawn:
+        series, days = listed([*series, *drawn]), np.arange(scenario.days + 1)
+        sampling.require_room(len(points) * len(days) * len(drawn))
+    differentiated = outcomes if elasticities else []
+    for outcome in differentiated:
+        outcome.require_derivative()
+    names = continuous_inputs(scenario, axes) if elasticities else []
 
-    def evaluate(runs: Runs) -> Floats:
-        curves = solve(runs, series, days).values
-        return np.array([outcome.value(curves, days) for outcome in outcomes])
+    def evaluate(runs: Runs) -> list[Floats]:
+        found = solve(runs, series, days, names)
+        return [
+            *(outcome.value(found.values, days) for outcome in outcomes),
+            *(found.values[name] for name in drawn),
+            *(outcome.gradient(found.values, found.slopes, days) for outcome in differentiated),
+        ]
 
-    chunks = sampling.in_chunks(scenario, list(axes), points, len(days), evaluate, lanes=0)
-    found = np.concatenate(chunks, axis=1).reshape(len(outcomes), *grids[0].shape)
-    by_text = {outcome.text: frozen(grid) for outcome, grid in zip(outcomes, found, strict=True)}
-    return Sweep(MappingProxyType(axes), MappingProxyType(by_text))
+    chunks = sampling.in_chunks(
+        scenario,
+        list(axes),
+        points,
+        len(days),
+        evaluate,
+        len(names),
+        until=days[-1],
+        progress=progress,
+    )
+    parts = (
+        frozen(np.concatenate(part).reshape(*grids[0].shape, *part[0].shape[1:]))
+        for part in zip(*chunks, strict=True)
+    )
+    values = {outcome.text: next(parts) for outcome in outcomes}
+    lines = {name: next(parts) for name in drawn}
+    ratios = {}
+    for outcome, slopes in zip(differentiated, parts, strict=True):
+        full = normalised(slopes, values[outcome.text][..., None], np.stack(grids, -1), "full")
+        by_input = zip(names, np.moveaxis(frozen(full), -1, 0), strict=True)
+        ratios[outcome.text] = MappingProxyType(dict(by_input))
+    return Sweep(
+        MappingProxyType(axes),
+        MappingProxyType(values),
+        MappingProxyType(lines),
+        MappingProxyType(ratios),
+    )

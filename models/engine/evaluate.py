@@ -27,7 +27,34 @@ def _matrices(entries: Sequence[Any]) -> Floats:
 
 
 def _radius(*entries: Any) -> Any:
-    return np.abs(np.linalg.eigvals(_matrices(entries))).max(axis=-1)
+    """The Perron root, by Newton's method on the characteristic polynomial, from above.
+
+    On thousands of small matrices that is some twenty times faster than LAPACK, which takes over
+    wherever the root is repeated or the iteration has not settled.
+    """
+    size, shape = math.isqrt(len(entries)), np.broadcast_shapes(*map(np.shape, entries))
+    matrix = stack(entries, shape).reshape(size, size, -1)
+    # Newton's identities give the coefficients from the traces of the matrix's powers.
+    power, traces = matrix, [np.trace(matrix)]
+    for k in range(2, size + 1):
+        traces.append(sum(power[i, j] * matrix[j, i] for i, j in np.ndindex(size, size)))
+        if k < size:
+            power = sum(power[:, j, None] * matrix[j] for j in range(size))
+    coefficients: list[Any] = [1.0]
+    for k in range(1, size + 1):
+        coefficients.append(-sum(c * traces[k - 1 - i] for i, c in enumerate(coefficients)) / k)
+    root = np.minimum(matrix.sum(axis=0).max(axis=0), matrix.sum(axis=1).max(axis=0))
+    for _ in range(7):
+        value, slope = root + coefficients[1], 1.0
+        for coefficient in coefficients[2:]:
+            value, slope = value * root + coefficient, slope * root + value
+        step = value / slope
+        root = root - step
+    unsure = ~((np.abs(step) < 1e-9 * root) & (slope > 0.01 * root ** (size - 1)))
+    if unsure.any():
+        doubtful = _matrices(list(matrix.reshape(size * size, -1)[:, unsure]))
+        root[unsure] = np.abs(np.linalg.eigvals(doubtful)).max(axis=-1)
+    return root.reshape(shape)
 
 
 def _leading_vector(matrices: Floats) -> Any:

@@ -37,17 +37,14 @@ def integrate_batch(runs: Runs, days: Ints, keep: Ints, refine: int = 1) -> Floa
     system = runs.system
     ends, parameters = runs.regimes
     states = np.empty((len(runs), len(days), len(keep)))
-    batch_kernel(system)(
-        np.empty((4, LANES), np.int64),
-        runs.at_start(system.initial),
-        parameters,
-        ends,
-        steps_a_day(system, parameters) * refine,
-        _rows(days),
-        keep,
-        states,
-    )
-    return states
+    steps = steps_a_day(system, parameters) * refine
+    inputs = [runs.at_start(system.initial), parameters, ends, steps]
+    # A batch is as slow as its slowest lane, so runs that take like steps go together.
+    order = None if (steps == steps[0]).all() else np.argsort(steps.sum(axis=1), kind="stable")
+    if order is not None:
+        inputs = [array[order] for array in inputs]
+    batch_kernel(system)(np.empty((4, LANES), np.int64), *inputs, _rows(days), keep, states)
+    return states if order is None else states[np.argsort(order)]
 
 
 def integrate_tangents(

@@ -23,14 +23,19 @@ from .system import System
 _lock = threading.Lock()
 
 
-@cache
 def kernel_folder() -> Path:
-    """Where generated source and its machine code are kept.
+    """Where generated source and its machine code are kept."""
+    return cache_folder("kernels")
+
+
+@cache
+def cache_folder(name: str) -> Path:
+    """A private folder for what may be deleted at any time between starts.
 
     numba cannot cache without a writable folder, so a private temporary one stands in if need be.
     """
     base = os.environ.get("EPILEVER_CACHE_DIR") or platformdirs.user_cache_dir("epilever", False)
-    folder = Path(base) / "kernels"
+    folder = Path(base) / name
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

@@ -6,6 +6,7 @@
 start with `view.` belong to the page and not to the scenario.
 """
 
+import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ from ..scenario import MAX_CHANGES, Scenario
 from .files import FORMAT, require_format
 
 EXPLORE = "/explore/"
+#: The pages whose addresses, `/PAGE/MODEL?QUERY`, hold a scenario.
+PAGES = ("explore", "sensitivity")
 VIEW = "view."
 MAX_LINK_LENGTH = 100_000
 CUT_OFF = f"The link does not end with format={FORMAT}, so it may have been cut off."
@@ -33,7 +36,7 @@ class Reading:
     cut_off: bool
 
 
-def _text(number: float) -> str:
+def number_text(number: float) -> str:
     return repr(number).removesuffix(".0")
 
 
@@ -46,11 +49,13 @@ def to_query(scenario: Scenario, view: Mapping[str, str] | None = None) -> str:
         pairs["days"] = str(scenario.days)
     if scenario.start_date != preset.start_date:
         pairs["start_date"] = scenario.start_date.isoformat() if scenario.start_date else "none"
-    pairs |= {n: _text(v) for n, v in scenario.values.items() if v != preset.values[n]}
+    pairs |= {n: number_text(v) for n, v in scenario.values.items() if v != preset.values[n]}
     if scenario.changes != preset.changes:
         pairs["changes"] = str(len(scenario.changes))
         for k, change in enumerate(scenario.changes, 1):
-            pairs |= {f"{n}@{k}": _text(v) for n, v in {"day": change.day, **change.set}.items()}
+            pairs |= {
+                f"{n}@{k}": number_text(v) for n, v in {"day": change.day, **change.set}.items()
+            }
     pairs |= {VIEW + key: value for key, value in (view or {}).items()}
     return urlencode({**pairs, "format": FORMAT}, safe="@:,")
 
@@ -66,8 +71,8 @@ def from_link(link: str) -> Scenario:
         parts = urlsplit(link)
     except ValueError:
         raise InputError(f"{quote(link)} is not a valid link.") from None
-    _, explore, model = unquote(parts.path).rpartition(EXPLORE)
-    reading = read_query(model.strip("/") if explore else DEFAULT_MODEL, parts.query)
+    page = re.search(f".*/(?:{'|'.join(PAGES)})/(.*)", unquote(parts.path))
+    reading = read_query(page[1].strip("/") if page else DEFAULT_MODEL, parts.query)
     if reading.errors:
         raise reading.errors[0]
     if reading.cut_off:

@@ -1,4 +1,4 @@
-"""Explore as a visitor works it."""
+"""The pages as a visitor works them."""
 
 import numpy as np
 from playwright.sync_api import expect
@@ -27,8 +27,9 @@ class ExplorePage:
 
     def wait(self):
         """Until the charts show the controls' present values."""
-        self.page.wait_for_selector("#explore.solved[aria-busy=false]", timeout=120_000)
-        self.page.wait_for_selector("#chart-0 .js-line", state="attached")
+        self.page.wait_for_selector(".page.solved[aria-busy=false]", timeout=120_000)
+        if self.page.locator("#explore").count():
+            self.page.wait_for_selector("#chart-0 .js-line", state="attached")
 
     def delay(self, milliseconds):
         network = self.page.context.new_cdp_session(self.page)
@@ -51,6 +52,14 @@ class ExplorePage:
 
     def unfold(self, section):
         self.page.locator("summary", has_text=section).click()
+
+    def table(self, chart, title=""):
+        """A chart's data table, as its rows by their first cells."""
+        expect(self.page.locator(f"#{chart}-title")).to_contain_text(title)
+        self.page.locator(f".card:has(#{chart}) .tabulate").click()
+        rows = [row.split("\t") for row in self.page.locator("#table tbody tr").all_inner_texts()]
+        self.page.keyboard.press("Escape")
+        return {first: cells for first, *cells in rows}
 
     def plotted(self, expression, chart="chart-0"):
         """An expression of `plot`, plotly's own element."""

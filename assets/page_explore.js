@@ -1,32 +1,34 @@
 // The Explore page in the browser: it owns the scenario, and shows what pages/explore.py replies.
-epilever.Explore = class {
+epilever.pages.explore = class Explore extends epilever.Page {
+  /** Its ranges are for uncertainty, so assumptions are offered first. */
+  uncertain = true;
+
   constructor(root, start) {
-    Object.assign(this, { root, start, history: new epilever.History(start.state) });
-    for (const [id, markup] of Object.entries(start.markup)) epilever.byId(id).innerHTML = markup;
+    super(root, start);
     const setValues = (values, live) => this.setValues(values, live);
-    this.charts = new epilever.Charts(root, start.dark, setValues);
-    this.ranges = [...root.querySelectorAll("[data-window]")].map(
+    this.ranges = this.all("[data-window]").map(
       (place) => new epilever.RangeSlider(place, setValues),
     );
     this.timeline = new epilever.Timeline(epilever.byId("changes"), this);
     epilever.byId("timeline").open = this.state.scenario.changes.length > 0;
-    this.live = new epilever.Live("explore", {
-      state: () => this.state,
-      receive: (reply) => this.receive(reply),
-      waiting: () => this.waiting(),
-    });
-    this.fixedFields = [...root.querySelectorAll("[data-field]")].map((place) =>
+    epilever.byId("uncertainty").open = Boolean(this.state.view.ranges);
+    this.fixedFields = this.all("[data-field]").map((place) =>
       this.field(place, JSON.parse(place.dataset.field)),
     );
-    this.listen();
-    document.title = start.title;
-    const dismiss = { label: "Dismiss", run: () => epilever.notify("link", "") };
-    epilever.notify("link", start.notices.join("\n"), dismiss);
-    this.refresh();
+    this.job = new epilever.Job(this, {
+      start: () => this.job.start(this.state),
+      done: (recomputed) => {
+        this.recomputed = recomputed;
+        this.accept(this.latest);
+      },
+    });
   }
 
-  get state() {
-    return this.history.state;
+  /** A tenth either way of the value in force. */
+  rangeFor(name) {
+    const [{ low, high, range }, value] = [this.start.inputs[name], this.state.scenario.set[name]];
+    const ends = [0.9, 1.1].map((factor) => Number((factor * value).toPrecision(3)));
+    return value > 0 ? [Math.max(ends[0], low), Math.min(ends[1], high)] : range;
   }
 
   get preset() {
@@ -45,7 +47,7 @@ epilever.Explore = class {
   }
 
   static value(scenario, name) {
-    const [holder, key] = epilever.Explore.place(scenario, name);
+    const [holder, key] = Explore.place(scenario, name);
     return holder?.[key];
   }
 
@@ -59,15 +61,10 @@ epilever.Explore = class {
     });
   }
 
-  edit(change, live) {
-    this.history.edit(change, live);
-    this.refresh();
-  }
-
   setValues(values, live) {
     this.edit(({ scenario }) => {
       for (const [name, value] of Object.entries(values)) {
-        const [holder, key] = epilever.Explore.place(scenario, name);
+        const [holder, key] = Explore.place(scenario, name);
         holder[key] = value;
       }
     }, live);
@@ -102,19 +99,10 @@ epilever.Explore = class {
     });
   }
 
-  travel(direction) {
-    this.history[direction]();
-    this.refresh();
-  }
-
   listen() {
+    super.listen();
     const { byId } = epilever;
-    const on = (selector, action) => {
-      for (const button of this.root.querySelectorAll(selector))
-        button.onclick = () => action(button);
-    };
-    const flip = (button, attribute) => (button[attribute] = button[attribute] !== "true");
-
+    const [on, flip] = [this.on.bind(this), epilever.Page.flip];
     on("#undo", () => this.travel("undo"));
     on("#redo", () => this.travel("redo"));
     on("#reset", () => {
@@ -126,13 +114,8 @@ epilever.Explore = class {
     on("[data-policy]", ({ dataset }) =>
       this.edit((state) => Object.assign(state.scenario.set, this.policy(dataset.policy))),
     );
-    on("[data-view]", ({ dataset }) =>
-      this.edit((state) => (state.view[dataset.view] = dataset.value)),
-    );
     on("[data-together]", (button) => flip(button, "ariaPressed"));
-    on("#sheet", (button) => flip(button, "ariaExpanded"));
     on("[data-series]", ({ dataset }) => this.toggleSeries(dataset.series));
-    on("dialog .close", (button) => button.closest("dialog").close());
     on("#choose-model", () => {
       if (!byId("models-body").firstChild)
         dash_clientside.set_props("explore-models-asked", { data: Date.now() });
@@ -144,28 +127,17 @@ epilever.Explore = class {
         (byId(button.getAttribute("aria-controls")).hidden = !flip(button, "ariaExpanded")),
     );
     byId("preset").onchange = ({ target }) => this.choosePreset(target.value);
-    for (const key of ["goal", "against"]) {
-      byId(key).onchange = ({ target }) => this.edit((state) => (state.view[key] = target.value));
-    }
 
     this.root.addEventListener("pointerdown", ({ target }) =>
       this.charts.hold(target.matches("[type=range], .grip")),
     );
     document.onpointerup = document.onpointercancel = () => this.charts.hold(false);
-    document.onkeydown = (event) => {
-      const key = event.key?.toLowerCase();
-      const typing = this.fields.some((field) => field.typing);
-      if (!(event.ctrlKey || event.metaKey) || typing || !["z", "y"].includes(key)) return;
-      event.preventDefault();
-      this.travel(key === "y" || event.shiftKey ? "redo" : "undo");
-    };
   }
 
-  /** Make the controls agree with the state, and ask the server about it. */
   refresh() {
-    const { byId, Explore } = epilever;
+    super.refresh();
+    const { byId } = epilever;
     const { scenario, baseline, view } = this.state;
-    this.live.edited();
     this.timeline.show(scenario);
     for (const range of this.ranges) range.show(scenario);
     for (const field of this.fields) {
@@ -183,76 +155,45 @@ epilever.Explore = class {
       const values = Object.entries(this.policy(button.dataset.policy));
       button.ariaPressed = values.every(([name, value]) => scenario.set[name] === value);
     }
-    for (const button of this.root.querySelectorAll("[data-view]")) {
-      button.ariaPressed = view[button.dataset.view] === button.dataset.value;
-    }
     byId("preset").value = scenario.preset;
-    for (const key of ["goal", "against"]) byId(key).value = view[key];
     byId("undo").disabled = !this.history.past.length;
     byId("redo").disabled = !this.history.future.length;
     byId("unpin").hidden = !baseline;
-    this.root.ariaBusy = this.live.pending;
   }
 
   receive(reply) {
-    const { byId, notify, setText } = epilever;
-    notify("waiting", "");
-    const undo = { label: "Undo", run: () => this.travel("undo") };
-    const solved = this.root.classList.contains("solved");
-    const kept = solved ? " The charts show the last scenario that ran." : "";
-    notify("refused", reply.error ? this.withTitles(reply.error) + kept : "", solved && undo);
     for (const field of this.fields)
       field.markInvalid(Boolean(reply.names?.includes(field.spec.name)));
-    if (!reply.error) {
-      this.charts.show(reply.figures);
-      for (const [id, text] of Object.entries(reply.texts)) setText(byId(id), text);
-      for (const [id, tone] of Object.entries(reply.tones)) byId(id).dataset.tone = tone;
-      this.root.classList.add("solved");
-      this.writeAddress(reply.query);
-    }
-    this.root.ariaBusy = this.live.pending;
+    super.receive(reply);
   }
 
-  /** A server's message, with parameters named as the page names them. */
-  withTitles(message) {
-    const titles = new Map(this.fields.map(({ spec }) => [spec.name, `“${spec.title}”`]));
-    return message.replace(/\b[a-z]+_\w+\b(@\d+)?(?!['@])/g, (name) => titles.get(name) ?? name);
+  /** Global bars that were recomputed replace the precomputed ones, while the outcome is theirs. */
+  accept(reply) {
+    this.latest = reply;
+    const own = this.recomputed?.goal === this.state.view.goal && this.recomputed;
+    if (!own) return this.show(reply);
+    const warning =
+      own.basis === reply.basis ? "" : "Your scenario has changed since this was computed.";
+    this.show({
+      ...reply,
+      figures: { ...reply.figures, global: own.figure },
+      texts: { ...reply.texts, "global-caption": own.caption, "global-warning": warning },
+    });
   }
 
-  waiting() {
-    const first = !this.root.classList.contains("solved");
-    epilever.notify(
-      "waiting",
-      first
-        ? "Preparing this model. Its first use compiles it, which takes some seconds."
-        : "Waiting for the server. The charts do not show your latest change yet.",
-    );
+  refuse(reply) {
+    super.refuse(reply, this.latest ? " The charts show the last scenario that ran." : "");
   }
 
-  /** Browsers limit how often the address may change, so wait for a pause. */
-  writeAddress(query) {
-    clearTimeout(this.addressTimer);
-    const prefix = JSON.parse(epilever.byId("_dash-config").textContent).requests_pathname_prefix;
-    this.addressTimer = setTimeout(
-      () => history.replaceState(null, "", `${prefix}${this.start.path}?${query}`),
-      150,
-    );
+  get titles() {
+    return new Map(this.fields.map(({ spec }) => [spec.name, spec.title]));
   }
 };
 
-window.dash_clientside ??= {};
 dash_clientside.explore = {
-  start(start) {
-    const root = epilever.byId("explore");
-    // The callback may come before React has put the page in the document.
-    if (!epilever.byId("parameters")) setTimeout(() => dash_clientside.explore.start(start), 10);
-    else epilever.page = new epilever.Explore(root, start);
-    return dash_clientside.no_update;
-  },
   listModels(markup) {
     const list = epilever.byId("models-body");
     list.innerHTML = markup;
     list.querySelector(`[data-model="${epilever.page.state.scenario.model}"]`).ariaCurrent = "page";
   },
-  exchange: (_, reply) => void epilever.page?.live.exchange(reply),
 };

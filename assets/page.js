@@ -1,0 +1,171 @@
+// What pages share in the browser: a state with its history, the controls of its view, and showing
+// the server's replies. components/exchange.py is the other side.
+epilever.Page = class {
+  constructor(root, start) {
+    Object.assign(this, { root, start, history: new epilever.History(start.state) });
+    for (const [id, markup] of Object.entries(start.markup)) epilever.byId(id).innerHTML = markup;
+    this.charts = new epilever.Charts(root, start.dark, (...given) => this.setValues(...given));
+    this.live = new epilever.Live(start.name, {
+      state: () => this.request,
+      receive: (reply) => this.receive(reply),
+      waiting: () => this.waiting(),
+    });
+    /** Controls that show the view. Each has `show(view)`. */
+    this.controls = [
+      ...this.all("[data-ranges]").map((place) => new epilever.RangeList(place, this)),
+      ...this.all("[data-number]").map((place) => this.numberBox(place)),
+    ];
+  }
+
+  /** Called once the subclass is built. */
+  begin() {
+    this.listen();
+    document.title = this.start.title;
+    const dismiss = { label: "Dismiss", run: () => epilever.notify("link", "") };
+    epilever.notify("link", this.start.notices.join("\n"), dismiss);
+    epilever.address.follow(this.start.name, this.state.scenario.model, location.search.slice(1));
+    this.refresh();
+  }
+
+  get state() {
+    return this.history.state;
+  }
+
+  /** What the server is asked about. */
+  get request() {
+    return this.state;
+  }
+
+  all(selector) {
+    return [...this.root.querySelectorAll(selector)];
+  }
+
+  on(selector, action) {
+    for (const button of this.all(selector)) button.onclick = () => void action(button);
+  }
+
+  static flip(button, attribute) {
+    return (button[attribute] = button[attribute] !== "true");
+  }
+
+  numberBox(place) {
+    const spec = JSON.parse(place.dataset.number);
+    const field = new epilever.Field(place, spec, (value) => this.setView(spec.name, `${value}`));
+    const usual = Number(this.start.defaults[spec.name]);
+    return { show: (view) => field.show(Number(view[spec.name]), usual) };
+  }
+
+  edit(change, live) {
+    this.history.edit(change, live);
+    this.refresh();
+  }
+
+  setView(key, value) {
+    this.edit(({ view }) => (view[key] = value));
+  }
+
+  travel(direction) {
+    this.history[direction]();
+    this.refresh();
+  }
+
+  listen() {
+    this.on("[data-view]", ({ dataset }) => this.setView(dataset.view, dataset.value));
+    this.on("[data-reset]", ({ dataset: { reset } }) =>
+      this.setView(reset, this.start.defaults[reset]),
+    );
+    this.on("#sheet", (button) => epilever.Page.flip(button, "ariaExpanded"));
+    this.on("dialog .close", (button) => button.closest("dialog").close());
+    for (const list of this.all("[data-choice]"))
+      list.onchange = () => this.setView(list.dataset.choice, list.value);
+    document.onkeydown = (event) => {
+      const key = event.key?.toLowerCase();
+      if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
+      if (event.target.matches("[data-typing], textarea, .text")) return; // the box has its own undo
+      event.preventDefault();
+      this.travel(key === "y" || event.shiftKey ? "redo" : "undo");
+    };
+  }
+
+  /** Make the controls agree with the state, and ask the server about it. */
+  refresh() {
+    const { view } = this.state;
+    this.live.edited();
+    for (const control of this.controls) control.show(view);
+    for (const button of this.all("[data-view]"))
+      button.ariaPressed = view[button.dataset.view] === button.dataset.value;
+    for (const list of this.all("[data-choice]")) list.value = view[list.dataset.choice];
+    const holds = (test) => test.split("=")[1].split(",").includes(view[test.split("=")[0]]);
+    for (const part of this.all("[data-when]"))
+      part.hidden = !part.dataset.when.split(" ").some((tests) => tests.split("&").every(holds));
+    this.root.ariaBusy = this.live.pending;
+  }
+
+  receive(reply) {
+    epilever.notify("waiting", "");
+    if (reply.error) this.refuse(reply);
+    else {
+      epilever.notify("refused", "");
+      this.accept(reply);
+      this.root.classList.add("solved");
+      epilever.address.write(this.start.name, this.state.scenario.model, reply.query);
+    }
+    this.root.ariaBusy = this.live.pending;
+  }
+
+  accept(reply) {
+    this.show(reply);
+  }
+
+  refuse({ error }, more = "") {
+    const undo = this.history.past.length && { label: "Undo", run: () => this.travel("undo") };
+    epilever.notify("refused", this.withTitles(error) + more, undo);
+  }
+
+  /** Put a reply's parts in their places, which it names by id. */
+  show({ figures = {}, texts = {}, tones = {}, markup = {}, hidden = {} }) {
+    const { byId, setText } = epilever;
+    for (const [id, hide] of Object.entries(hidden)) byId(id).closest(".card").hidden = hide;
+    this.charts.show(figures);
+    for (const [id, text] of Object.entries(texts)) setText(byId(id), text);
+    for (const [id, tone] of Object.entries(tones)) byId(id).dataset.tone = tone;
+    for (const [id, html] of Object.entries(markup)) byId(id).innerHTML = html;
+  }
+
+  /** How the page names each input. */
+  get titles() {
+    return new Map(Object.entries(this.start.inputs).map(([name, spec]) => [name, spec.title]));
+  }
+
+  /** A server's message, with inputs named as the page names them. */
+  withTitles(message) {
+    const { titles } = this;
+    const titled = (name) => (titles.has(name) ? `“${titles.get(name)}”` : name);
+    return message.replace(/\b[a-z]+_\w+\b(@\d+)?(?!['@])/g, titled);
+  }
+
+  waiting() {
+    const first = !this.root.classList.contains("solved");
+    epilever.notify(
+      "waiting",
+      first
+        ? "Preparing this model. Its first use compiles it, which takes some seconds."
+        : "Waiting for the server. The charts do not show your latest change yet.",
+    );
+  }
+};
+
+window.dash_clientside ??= {};
+dash_clientside.page = {
+  start(start) {
+    const root = epilever.byId(start.name);
+    // The callback may come before React has put the page in the document.
+    if (!root) setTimeout(() => dash_clientside.page.start(start), 10);
+    else {
+      epilever.page = new epilever.pages[start.name](root, start);
+      epilever.page.begin();
+    }
+    return dash_clientside.no_update;
+  },
+  exchange: (_, reply) => void epilever.page?.live.exchange(reply),
+};

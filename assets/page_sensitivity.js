@@ -1,0 +1,83 @@
+// The Sensitivity page in the browser. It keeps each tab's last result, and says when that no longer
+// answers the settings. pages/sensitivity.py is the other side.
+epilever.pages.sensitivity = class extends epilever.Page {
+  constructor(root, start) {
+    super(root, start);
+    this.results = {};
+    this.controls.push(
+      new epilever.OutcomePicker(this),
+      ...this.all("[data-axis]").map((place) => new epilever.SweepAxis(place, this)),
+    );
+    this.job = new epilever.Job(this, {
+      start: () => this.compute(),
+      done: (result) => this.keep(result),
+      ended: () => this.describe(),
+    });
+  }
+
+  rangeFor(name) {
+    return this.start.inputs[name].range;
+  }
+
+  compute() {
+    this.asked = this.latest;
+    this.job.start(this.state);
+    this.describe();
+  }
+
+  keep(result) {
+    this.results[result.tab] = result;
+    epilever.byId(`${result.tab}-result`).classList.add("filled");
+    this.show(result);
+  }
+
+  accept(reply) {
+    const { tab, result, preview, automatic } = (this.latest = reply);
+    this.show(reply);
+    if (result) this.keep(result);
+    else if (preview && (this.results[tab]?.advance ?? true))
+      this.keep({ ...preview, advance: true });
+    const underWay = this.job.running && epilever.same(this.asked.basis, reply.basis);
+    if (!this.job.running) this.job.message = "";
+    // Work that starts by itself gives way to newer settings, but never displaces work that was asked for.
+    const free = !this.job.running || this.asked.automatic;
+    if (automatic && free && !underWay && !this.live.pending && this.changes?.length !== 0)
+      this.compute();
+    this.describe();
+  }
+
+  refuse(reply) {
+    super.refuse(reply);
+    this.latest = null;
+    this.describe();
+  }
+
+  /** In words, what has changed since the tab's result was computed; undefined without a result. */
+  get changes() {
+    const basis = this.results[this.latest.tab]?.basis;
+    return basis && Object.keys(basis).filter((key) => basis[key] !== this.latest.basis[key]);
+  }
+
+  describe() {
+    const { job, latest } = this;
+    const { tab } = this.state.view;
+    const [result, changes] = [this.results[tab], latest ? this.changes : ["the settings"]];
+    epilever.byId(`${tab}-result`).classList.toggle("stale", Boolean(changes?.length));
+    const manual = ["global", "time"].includes(tab);
+    epilever.byId("job").hidden = !job.running && !manual && (!latest || changes?.length === 0);
+    epilever.byId("job").classList.toggle("floating", job.running && !manual);
+    job.startPart.disabled = !latest;
+    job.startPart.textContent = result?.advance
+      ? "Recompute for my scenario"
+      : result
+        ? "Recompute"
+        : "Compute";
+    if (job.running) return;
+    if (job.message || !latest) job.say(job.message ?? "", true);
+    else if (!result) job.say("Choose the ranges and the method, then compute. It takes seconds.");
+    else if (changes.length) {
+      const made = result.advance ? "Computed in advance for the preset" : "Out of date";
+      job.say(`${made}: you have changed ${new Intl.ListFormat("en-GB").format(changes)}.`, true);
+    } else job.say(result.advance ? "Computed in advance for the preset." : "");
+  }
+};

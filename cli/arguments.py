@@ -1,0 +1,58 @@
+"""Turning a command's arguments into what the API takes."""
+
+import contextlib
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+
+from ..models.analysis.progress import Progress
+from ..models.analysis.sampling import Ranges, read_range
+from ..models.errors import InputError, quote, read_number
+from ..models.formats import load
+from ..models.scenario import Scenario
+
+
+def pairs(option: str, form: str, given: list[str]) -> dict[str, str]:
+    found = {}
+    for text in given:
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"{option} takes {form}, not {quote(text)}.")
+        found[name.strip()] = value
+    return found
+
+
+def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
+    """With `--set` and `--days` applied."""
+    values = {n: read_number(n, v) for n, v in pairs("--set", "NAME=VALUE", args.set).items()}
+    days = scenario.days if args.days is None else read_number("days", args.days)
+    return scenario.replace(set=values, days=days)
+
+
+def scenario_of(args: Namespace) -> Scenario:
+    return adjusted(load(args.scenario), args)
+
+
+def ranges(option: str, given: list[str]) -> Ranges:
+    return {n: read_range(n, text) for n, text in pairs(option, "NAME=LOW:HIGH", given).items()}
+
+
+@contextlib.contextmanager
+def progress_bar(args: Namespace) -> Iterator[Progress]:
+    """A bar on standard error, if that is a terminal or `--progress` asks for it."""
+    from tqdm import tqdm
+
+    form = "{percentage:3.0f}% |{bar}| {elapsed} so far, {remaining} left"
+    shown = sys.stderr.isatty() if args.progress is None else args.progress
+    bars: list[tqdm] = []
+
+    def report(share: float) -> None:
+        if not bars:  # not before the input has been accepted, so that a refusal stays one line
+            bars.append(tqdm(total=1.0, bar_format=form, disable=not shown))
+        bars[0].update(share - bars[0].n)
+
+    try:
+        yield report
+    finally:
+        for bar in bars:
+            bar.close()

@@ -1,0 +1,68 @@
+"""What pages share on the server: their shell, and the callback that answers their requests.
+
+The browser owns a page's state and sends all of it with each request, so the server keeps nothing
+about a visitor. assets/page.js is the other side.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+
+from ..models.errors import InputError, quote
+from ..models.formats import links
+from ..models.formats.files import from_dict
+from ..models.scenario import Scenario
+from . import theme
+from .markup import attributes
+
+
+def shell(
+    name: str, start: dict[str, Any], sidebar_label: str, *below: Any, extra: tuple[Any, ...] = ()
+) -> html.Div:
+    """A sidebar and a main part, for the browser to fill from `start["markup"]`."""
+    sidebar = html.Aside(id="sidebar", **attributes(aria_label=sidebar_label))
+    main = html.Main([html.Div(id="results"), *below])
+    stores = [dcc.Store(id=f"{name}-{part}") for part in ("started", "edited", "request", "reply")]
+    start = {"name": name, "dark": theme.DARK, **start}
+    page = html.Div([sidebar, main], id=name, className="page")
+    return html.Div([page, dcc.Store(id=f"{name}-start", data=start), *stores, *extra])
+
+
+def link_notices(reading: links.Reading, errors: list[InputError]) -> list[str]:
+    """What to say about a link that was not whole, or had faulty parts."""
+    left_out = (f"Left out of the link: {error}" for error in (*reading.errors, *errors))
+    return [*([links.CUT_OFF] if reading.cut_off else []), *left_out]
+
+
+def read_state(state: object) -> tuple[Scenario, Mapping[str, object]]:
+    """The scenario and the unchecked view in a request."""
+    if not isinstance(state, Mapping) or not isinstance(view := state.get("view"), Mapping):
+        raise InputError(f"A request holds a scenario and a view, not {quote(state)}.")
+    return from_dict(state.get("scenario")), view
+
+
+def register(app: Dash, name: str, reply: Callable[[Any], dict[str, Any]]) -> None:
+    # Without an output, Dash would not call it when the page appears.
+    app.clientside_callback(
+        ClientsideFunction("page", "start"),
+        Output(f"{name}-started", "data"),
+        Input(f"{name}-start", "data"),
+    )
+    app.clientside_callback(
+        ClientsideFunction("page", "exchange"),
+        Input(f"{name}-edited", "data"),
+        Input(f"{name}-reply", "data"),
+        prevent_initial_call=True,
+    )
+
+    @app.callback(
+        Output(f"{name}-reply", "data"), Input(f"{name}-request", "data"), prevent_initial_call=True
+    )
+    def answer(message: object) -> dict[str, Any]:
+        sent = message if isinstance(message, dict) else {}
+        number = sent["number"] if isinstance(sent.get("number"), int) else None
+        try:
+            return {"number": number, **reply(sent.get("state"))}
+        except InputError as error:
+            return {"number": number, "error": str(error), "names": error.names}

@@ -1,0 +1,103 @@
+"""Choosing a scenario's inputs, ranges for them and an outcome, on the pages that analyse it."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+
+from ..models.analysis.sampling import Ranges, read_range, suggested_range
+from ..models.errors import InputError, quote
+from ..models.formats.links import number_text
+from ..models.scenario import Scenario
+from . import controls, theme, words
+from .choices import choice
+from .markup import attributes
+
+
+def continuous(scenario: Scenario) -> list[str]:
+    return [name for name in scenario.inputs if not scenario.parameter(name).is_switch]
+
+
+def is_lever(scenario: Scenario, name: str) -> bool:
+    return scenario.parameter(name).lever or name.startswith("day@")
+
+
+def colour(scenario: Scenario, name: str) -> str:
+    return theme.measure_colour(scenario.model, scenario.parameter(name).section)
+
+
+def specs(scenario: Scenario) -> dict[str, dict[str, Any]]:
+    """What the browser needs to offer each input, and a range to start from."""
+    found = {}
+    for name in continuous(scenario):
+        parameter = scenario.parameter(name)
+        found[name] = controls.field_spec(parameter) | {
+            "name": name,
+            "title": words.title(scenario, name),
+            "kind": "box",
+            "section": "Dated changes" if "@" in name else parameter.section.label,
+            "lever": is_lever(scenario, name),
+            "colour": theme.css_colour(colour(scenario, name)),
+            "range": suggested_range(scenario, name),
+        }
+    return found
+
+
+def read_ranges(scenario: Scenario, text: object) -> Ranges:
+    """`NAME:LOW:HIGH,...`, as views spell ranges. The analysis checks the numbers."""
+    if not isinstance(text, str):
+        raise InputError(f"Ranges are text such as beta:0.3:0.5, not {quote(text)}.")
+    parts = (part.partition(":") for part in text.split(",") if part)
+    ranges = {name: read_range(name, ends) for name, _, ends in parts}
+    for name, ends in ranges.items():
+        for end in ends:
+            scenario.parameter(name).checked(end, name)
+    return ranges
+
+
+def ranges_text(ranges: Mapping[str, tuple[float, float]]) -> str:
+    return ",".join(
+        ":".join([name, *(number_text(float(f"{end:.14g}")) for end in ends)])
+        for name, ends in ranges.items()
+    )
+
+
+def range_list(key: str, prompt: str) -> html.Div:
+    """A place for the list of ranges in a view's `key` (assets/range-list.js)."""
+    return html.Div(className="range-list", **attributes(data_ranges=key, data_prompt=prompt))
+
+
+def outcome_picker(scenario: Scenario) -> html.Div:
+    """A series, and how to sum it up (assets/outcome.js)."""
+    model = scenario.model
+    named = [html.Option(o.label, value=o.name, **attributes(data_named=1)) for o in model.outcomes]
+    series = [html.Option(words.series(s), value=name) for name, s in model.series_by_name.items()]
+    day = {"name": "outcome-day", "title": "Day", "kind": "box", "unit": "days", "whole": True}
+    return html.Div(
+        [
+            html.Select([*named, *series], id="outcome-series", **attributes(aria_label="Series")),
+            choice("outcome-kind", "Summary of the series", words.KINDS.items()),
+            html.Div(
+                id="outcome-day",
+                className="field box",
+                **attributes(data_spec=json.dumps(day | {"low": 0, "high": scenario.days})),
+            ),
+        ],
+        id="outcome",
+    )
+
+
+def summary(scenario: Scenario) -> html.Section:
+    """Which scenario a page is about."""
+    edits = words.edits(scenario)
+    preset = words.preset(scenario)
+    lines = [preset, *edits[:3], *([f"and {len(edits) - 3} more"] if edits[3:] else [])]
+    link = html.A("Edit in Explore", **attributes(data_page="explore"))
+    return html.Section(
+        [
+            html.Header([html.H2(scenario.name or scenario.model.title), link]),
+            *(html.P(line) for line in lines),
+        ],
+        className="scenario",
+    )

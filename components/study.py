@@ -1,0 +1,122 @@
+"""The settings of the Sensitivity page. Links carry them as `view.KEY=value`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..models.analysis import sobol
+from ..models.analysis.precomputed import look_up
+from ..models.analysis.sampling import DEFAULT_SEED, Ranges, study_ranges, suggested_range
+from ..models.analysis.sweep import read_values
+from ..models.errors import InputError, quote, read_number, require_name
+from ..models.formats.links import number_text
+from ..models.outcomes import Outcome
+from ..models.scenario import Scenario
+from . import inputs
+from .local_views import SCALES
+from .view import View
+
+#: For each key that is a choice, the label of each value. The first is the default.
+OPTIONS = {
+    "tab": {
+        "local": "Local",
+        "sweep": "Sweep one",
+        "map": "Sweep two",
+        "global": "Global",
+        "time": "Over time",
+    },
+    "scale": SCALES,
+    "inputs": {"levers": "Levers", "assumptions": "Assumptions", "all": "All"},
+    "shows": {"outcome": "The outcome", "x": "Elasticity, across", "y": "Elasticity, up"},
+    "shape": {"heat": "Heat map", "surface": "3D surface"},
+    "method": {
+        "dgsm": "DGSM, quasi-random points",
+        "trapezoid": "DGSM, trapezoid rule",
+        "sobol": "Sobol",
+        "pairs": "Sobol, with pairs",
+        "efast": "eFAST",
+    },
+    "samples": {str(2**k): f"{2**k:,}" for k in (10, 11, 12, 13, 14, 15, 16, 8, 9)},
+}
+NUMBERS = ("nodes", "seed", "every")
+#: For each key that holds an input and its values, how many it starts with and may have.
+AXES = {"sweep": (6, 16), "x": (21, 101), "y": (21, 101)}
+
+
+def sweep_range(scenario: Scenario, name: str) -> tuple[float, float]:
+    """Where a sweep starts: all of a share, the days of the run, or a range around the value."""
+    parameter = scenario.parameter(name)
+    if name in scenario.model.timings or name.startswith("day@"):
+        return 0, min(2 * scenario[name] or scenario.days / 2, scenario.days)
+    if parameter.lever and parameter.unit == "share" and parameter.scale == "linear":
+        return parameter.slider or parameter.limits
+    return suggested_range(scenario, name)
+
+
+def default_view(scenario: Scenario) -> View:
+    """Sweeps start with the two levers that matter most to the preset."""
+    goal = scenario.outcome().text
+    shipped = look_up(scenario, goal)
+    bounds = {name: i.total_bound for name, i in shipped.indices.items()} if shipped else {}
+    levers = [name for name in inputs.continuous(scenario) if inputs.is_lever(scenario, name)]
+    first, second, *_ = [*sorted(levers, key=lambda n: -bounds.get(n, 0)), *scenario.values]
+    view = {key: next(iter(values)) for key, values in OPTIONS.items()}
+    for key, name in zip(AXES, (first, first, second), strict=True):
+        ends = (number_text(float(end)) for end in sweep_range(scenario, name))
+        view[key] = ":".join([name, *ends, str(AXES[key][0])])
+    numbers = zip(NUMBERS, map(str, (3, DEFAULT_SEED, sobol.usual_gap(scenario.days))), strict=True)
+    return (
+        view
+        | dict(numbers)
+        | {"outcome": goal, "ranges": inputs.ranges_text(study_ranges(scenario))}
+    )
+
+
+def _axis(scenario: Scenario, key: str, text: str) -> tuple[str, list[float]]:
+    name, _, spelt = text.partition(":")
+    parameter, values, most = scenario.parameter(name), read_values(name, spelt), AXES[key][1]
+    if len(values) > most:
+        raise InputError(f"This chart shows at most {most} values of {name}.", name)
+    if len(set(values)) < len(values):
+        raise InputError(f"The values of {name} must differ. Give its range some width.", name)
+    return name, [parameter.checked(value, name) for value in values]
+
+
+def checked(scenario: Scenario, key: object, value: object) -> Any:
+    """What one value of the view means."""
+    key = require_name(key, [*OPTIONS, *NUMBERS, *AXES, "outcome", "ranges"], "view")
+    if not isinstance(value, str):
+        raise InputError(f"{key} must be text, not {quote(value)}.", key)
+    if key in OPTIONS:
+        return require_name(value, OPTIONS[key], key)
+    if key in NUMBERS:
+        return read_number(key, value)
+    if key in AXES:
+        return _axis(scenario, key, value)
+    return scenario.outcome(value) if key == "outcome" else inputs.read_ranges(scenario, value)
+
+
+@dataclass(frozen=True)
+class Study:
+    """A scenario and the page's settings. A setting is checked when a tab reads it."""
+
+    scenario: Scenario
+    view: Mapping[str, Any]
+
+    def __getitem__(self, key: str) -> Any:
+        return checked(self.scenario, key, self.view[key])
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.scenario.outcome(self.view["outcome"])
+
+    @property
+    def ranges(self) -> Ranges:
+        return inputs.read_ranges(self.scenario, self.view["ranges"])
+
+    @property
+    def inputs(self) -> list[str]:
+        """Those that the local tab differentiates by."""
+        wanted = {"levers": [True], "assumptions": [False], "all": [True, False]}[self["inputs"]]
+        names = inputs.continuous(self.scenario)
+        return [name for name in names if inputs.is_lever(self.scenario, name) in wanted]

@@ -1,0 +1,23 @@
+"""How long work reports, and is stopped."""
+
+from collections.abc import Callable
+
+#: Is told the share of the work that is done. It is first called with 0, when the input has been
+#: checked and before any run. Whatever it raises stops the work and reaches the caller.
+Progress = Callable[[float], None]
+
+
+class Stopped(Exception):
+    """For a `Progress` to raise."""
+
+
+def check(work: Callable[[Progress], object]) -> None:
+    """Let `work` refuse its input, without doing it."""
+
+    def stop(_: float) -> None:
+        raise Stopped
+
+    try:
+        work(stop)
+    except Stopped:
+        return

@@ -1,0 +1,71 @@
+"""Bands: how far the curves spread when inputs are known only to lie within ranges."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..engine.evaluate import Floats, Ints
+from ..engine.runs import Runs
+from ..engine.solve import solve
+from . import sampling
+from .progress import Progress
+from .run import checked_series, frozen
+
+if TYPE_CHECKING:
+    from ..scenario import Scenario
+
+DEFAULT_DRAWS = 256
+PERCENTILES = (5, 25, 50, 75, 95)
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    ranges: Mapping[str, tuple[float, float]]
+    draws: int
+    seed: int
+    day: Ints = field(repr=False)
+    #: For each series and each of `PERCENTILES`, (days,). NaN on a day when any draw is undefined.
+    series: Mapping[str, Mapping[int, Floats]] = field(repr=False)
+
+
+def percentiles(draws: Floats) -> dict[int, Floats]:
+    """Over the last axis, as `np.percentile` gives them. One sort is several times faster."""
+    ordered = np.sort(draws)
+    found = {}
+    for percent in PERCENTILES:
+        below, part = divmod((ordered.shape[-1] - 1) * percent, 100)
+        low, high = ordered[..., below], ordered[..., below + 1]
+        undefined = np.isnan(ordered[..., -1])
+        found[percent] = frozen(np.where(undefined, np.nan, low + (high - low) * part / 100))
+    return found
+
+
+def bands(
+    scenario: "Scenario",
+    vary: Mapping[str, tuple[float, float]],
+    series: Sequence[str] | None,
+    draws: int | None,
+    seed: int,
+    progress: Progress | None,
+) -> Bands:
+    ranges = sampling.checked_ranges(scenario, vary or {})
+    names, days = checked_series(scenario, series), np.arange(scenario.days + 1)
+    draws = sampling.checked_samples(draws, DEFAULT_DRAWS, name="draws")
+    sampling.require_room(draws * len(days) * len(names))
+
+    def evaluate(runs: Runs) -> Floats:
+        return np.array([curves.T for curves in solve(runs, names, days).values.values()])
+
+    points = sampling.sobol_points(ranges, draws, seed)
+    chunks = sampling.in_chunks(
+        scenario, list(ranges), points, len(days), evaluate, 0, progress=progress
+    )
+    found = percentiles(np.concatenate(chunks, axis=2))
+    by_name = {
+        name: MappingProxyType({percent: rows[i] for percent, rows in found.items()})
+        for i, name in enumerate(names)
+    }
+    return Bands(MappingProxyType(ranges), draws, seed, frozen(days), MappingProxyType(by_name))

@@ -1,0 +1,82 @@
+"""Long work on a real server: the cap, the queue, cancelling, and a worker that dies."""
+
+import psutil
+import pytest
+import requests
+from support.job_client import JobClient
+from support.serving import callback_body, served
+
+from epilever import Scenario, to_dict
+
+SCENARIO = to_dict(Scenario("seir-protect"))
+SHORT = {"scenario": SCENARIO, "view": {"tab": "global", "method": "sobol"}}
+LONG = {
+    "scenario": SCENARIO | {"days": 3650},
+    "view": {"tab": "global", "method": "sobol", "samples": "16384"},
+}
+
+
+@pytest.fixture(scope="module")
+def server():
+    with served(EPILEVER_JOBS="1") as found:
+        yield found
+
+
+@pytest.fixture
+def client(server):
+    return JobClient(server[0])
+
+
+def workers(server):
+    (web,) = psutil.Process(server[1].pid).children()
+    return [child for child in web.children() if child.status() != psutil.STATUS_ZOMBIE]
+
+
+def test_jobs_queue_behind_the_cap_while_sliders_stay_live(server, client):
+    running = client.start("sensitivity", LONG)
+    assert 0 < client.until(running, "share") < 1
+    dropped, waiting = (client.start("sensitivity", state) for state in (LONG, SHORT))
+    assert [client.poll(job)["place"] for job in (running, dropped, waiting)] == [0, 1, 2]
+    (worker,) = workers(server)
+    assert worker.nice() > 0
+
+    move = callback_body({"scenario": SCENARIO, "view": {}})
+    assert '"figures"' in requests.post(client.url, json=move, timeout=60).text
+    assert client.poll(waiting)["place"] == 2
+
+    client.cancel(dropped)
+    assert client.poll(waiting)["place"] == 1
+    client.cancel(running)
+    reply = client.until(waiting, "reply")
+    wanted = Scenario("seir-protect").global_sensitivity(method="sobol").indices["protection"]
+    assert reply["figures"]["indices"]["bars"][0]["value"] == wanted.total
+    assert "reply" not in client.poll(running)
+    assert workers(server) == [worker]
+
+
+def test_a_killed_worker_ends_its_job_with_an_error_and_is_replaced(server, client):
+    job = client.start("sensitivity", LONG)
+    client.until(job, "share")
+    workers(server)[0].kill()
+    assert "stopped" in client.until(job, "reply")["error"]
+    assert "figures" in client.until(client.start("sensitivity", SHORT), "reply")
+
+
+@pytest.mark.parametrize(
+    ("page", "state", "said"),
+    [
+        ("nowhere", SHORT, "Unknown page"),
+        ("sensitivity", [], "A request holds"),
+        ("sensitivity", SHORT | {"view": {"tab": "global", "ranges": "beta:1:0.5"}}, "reversed"),
+    ],
+)
+def test_a_job_checks_its_input(client, page, state, said):
+    assert said in client.until(client.start(page, state), "reply")["error"]
+
+
+def test_a_job_is_for_its_own_visitor_only(server, client):
+    job = client.start("sensitivity", SHORT)
+    stranger = JobClient(server[0])
+    stranger.cancel(job)
+    assert stranger.poll(job) == {}
+    assert "figures" in client.until(job, "reply")
