@@ -9,10 +9,10 @@ from .models.analysis.steps import Steps
 from .models.analysis.sweep import Sweep
 from .models.analysis.uncertainty import Bands
 from .models.catalog import get_model, model_names
+from .models.comparison import Comparison
 from .models.errors import InputError
-from .models.formats import load
-from .models.formats.files import from_dict, save, to_dict
-from .models.formats.links import to_link
+from .models.formats import load, load_comparison, save, to_dict, to_link
+from .models.formats.files import from_dict
 from .models.scenario import Change, Scenario
 
 __version__ = "0.1.0"
@@ -20,6 +20,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Bands",
     "Change",
+    "Comparison",
     "Dgsm",
     "Efast",
     "InputError",
@@ -34,6 +35,7 @@ __all__ = [
     "from_dict",
     "get_model",
     "load",
+    "load_comparison",
     "model_names",
     "save",
     "to_dict",

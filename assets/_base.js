@@ -21,5 +21,8 @@ window.epilever = {
     if (target.textContent !== text) target.textContent = text;
   },
 
+  /** Plotly reads tags in its text. */
+  plotlyText: (text) => text.replace(/[&<>]/g, (mark) => `&#${mark.charCodeAt(0)};`),
+
   same: (a, b) => JSON.stringify(a) === JSON.stringify(b),
 };

@@ -1,43 +1,62 @@
 // The page's address, and the links that carry its scenario to the other pages.
 epilever.address = {
+  get prefix() {
+    return JSON.parse(epilever.byId("_dash-config").textContent).requests_pathname_prefix;
+  },
+
+  /** A query too long for a proxy goes after "#", which the browser keeps to itself. */
   of(page, model, query) {
-    const prefix = JSON.parse(epilever.byId("_dash-config").textContent).requests_pathname_prefix;
-    return `${prefix}${page}/${model}${query && "?"}${query}`;
+    const path = `${this.prefix}${page}/${model}`;
+    const long = `${location.origin}${path}?${query}`.length > epilever.page.start.longest;
+    return `${path}${query && (long ? "#" : "?")}${query}`;
+  },
+
+  /** Go to a link that the server wrote, `/PAGE/MODEL?QUERY`. */
+  go(link) {
+    const [, page, model, query] = link.split(/[/?]/);
+    const target = new URL(this.of(page, model, query), location.href);
+    const inPlace = target.hash && target.pathname === location.pathname && !location.search;
+    clearTimeout(this.timer);
+    location.assign(target);
+    if (inPlace) location.reload();
   },
 
   /** Browsers limit how often the address may change, so wait for a pause. */
   write(page, model, query) {
-    this.current = this.of(page, model, query);
-    const write = () => {
+    this.flush = () => {
       clearTimeout(this.timer);
-      history.replaceState(null, "", this.current);
+      history.replaceState(null, "", this.of(page, model, query));
       this.follow(page, model, query);
     };
     clearTimeout(this.timer);
-    this.timer = setTimeout(write, 150);
-    document.querySelector(".masthead nav").onclick = write; // a click must not outrun the pause
+    this.timer = setTimeout(this.flush, 150);
   },
 
-  /** How each page was last viewed in this tab. Without storage, pages open in their usual view. */
-  views(page, model, parts) {
-    try {
-      if (parts) sessionStorage[`epilever.${page}.${model}`] = parts.join("&");
-      return sessionStorage[`epilever.${page}.${model}`] ?? "";
-    } catch {
-      return "";
-    }
-  },
+  /** Write the address now. */
+  flush() {},
 
   follow(page, model, query) {
+    const { tab } = epilever.library;
     const parts = query.split("&").filter((part) => part && !part.startsWith("format="));
-    const isView = (part) => part.startsWith("view.");
-    this.views(page, model, parts.filter(isView));
-    const scenario = parts.filter((part) => !isView(part));
+    tab(
+      `view.${page}.${model}`,
+      parts.filter((part) => part.startsWith("view.")),
+    );
+    const scenario = parts.filter(
+      (part) => !/^(view\.|\d+\.|(scenarios|reference|ranges)=)/.test(part),
+    );
     for (const link of document.querySelectorAll("a[data-page]")) {
       const target = link.dataset.page;
-      const kept = [...scenario, this.views(target, model), "format=1"].filter(Boolean);
+      const kept = [...scenario, ...(tab(`view.${target}.${model}`) ?? []), "format=1"];
       link.href = this.of(target, model, kept.join("&"));
-      link.ariaCurrent = target === page ? "page" : null;
+      link.ariaCurrent = target === page && link.closest("nav") ? "page" : null;
+      // The link must hold the last edit, also one whose reply is still to come.
+      link.onclick = async (event) => {
+        if (event.ctrlKey || event.metaKey || event.shiftKey) return this.flush();
+        event.preventDefault();
+        await epilever.page.settled(2000);
+        if (target !== page) location.assign(link.href);
+      };
     }
   },
 };

@@ -40,7 +40,7 @@ epilever.Bars = class {
     });
   }
 
-  table({ columns, bars }) {
-    return [columns, ...bars.map((bar) => [bar.name, ...bar.cells])];
+  table({ table, columns, bars }) {
+    return table ?? [columns, ...bars.map((bar) => [bar.name, ...bar.cells])];
   }
 };

@@ -31,6 +31,15 @@ epilever.Charts = class {
     }
   }
 
+  /** The charts that are part of the present view. */
+  get shown() {
+    const shown = [...this.charts.values()].filter(
+      (chart) => chart.text && chart.card.offsetParent,
+    );
+    for (const chart of shown) if (chart.stale) this.draw(chart);
+    return shown;
+  }
+
   show(figures) {
     for (const [id, figure] of Object.entries(figures)) {
       const [chart, text] = [this.charts.get(id), JSON.stringify(figure)];

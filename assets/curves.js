@@ -70,7 +70,7 @@ epilever.Curves = class {
     const columns = named.map(([, packed]) => epilever.axes.unpack(packed));
     const date = (day) =>
       start ? [new Date(Date.parse(start) + day * 864e5).toISOString().slice(0, 10)] : [];
-    const rows = Array.from(columns[0], (_, row) => [
+    const rows = Array.from({ length: Math.max(...columns.map((c) => c.length)) }, (_, row) => [
       `${first + row * every}`,
       ...date(first + row * every),
       ...columns.map((c) => cell(c[row])),

@@ -1,5 +1,5 @@
 // Messages above the results. There is at most one of each kind, and its text stays text.
-epilever.notify = (kind, message, action) => {
+epilever.notify = (kind, message, ...actions) => {
   const { byId, element } = epilever;
   const old = byId(`notice-${kind}`);
   if (old?.firstChild.textContent === message) return;
@@ -10,7 +10,7 @@ epilever.notify = (kind, message, action) => {
     { id: `notice-${kind}`, class: "notice" },
     element("p", {}, message),
   );
-  if (action) {
+  for (const action of actions.filter(Boolean)) {
     const button = element("button", {}, action.label);
     button.onclick = action.run;
     notice.append(button);

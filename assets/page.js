@@ -20,10 +20,15 @@ epilever.Page = class {
   /** Called once the subclass is built. */
   begin() {
     this.listen();
+    new epilever.Sharing(this);
     document.title = this.start.title;
     const dismiss = { label: "Dismiss", run: () => epilever.notify("link", "") };
     epilever.notify("link", this.start.notices.join("\n"), dismiss);
-    epilever.address.follow(this.start.name, this.state.scenario.model, location.search.slice(1));
+    epilever.address.follow(
+      this.start.name,
+      this.state.scenario.model,
+      (location.search || location.hash).slice(1),
+    );
     this.refresh();
   }
 
@@ -34,6 +39,33 @@ epilever.Page = class {
   /** What the server is asked about. */
   get request() {
     return this.state;
+  }
+
+  /** Resolves when the server has answered the last edit, and the address shows it. */
+  async settled(patience = Infinity) {
+    const end = Date.now() + patience;
+    while (this.live.pending && Date.now() < end) await new Promise((done) => setTimeout(done, 20));
+    epilever.address.flush();
+  }
+
+  /** A file has been read. */
+  opened({ link }) {
+    epilever.address.go(link);
+  }
+
+  /** The scenario has been saved, perhaps under another name. It joins this tab's comparison. */
+  saved(scenario) {
+    const key = `compared.${scenario.model}`;
+    const compared = epilever.library.tab(key);
+    if (compared?.length && compared.length < 8) epilever.library.tab(key, [...compared, scenario]);
+    this.edit((state) => (state.scenario.name = scenario.name));
+  }
+
+  /** A range to start an input with: for uncertainty, a tenth either way of its value. */
+  rangeFor(name) {
+    const [{ low, high, range }, value] = [this.start.inputs[name], this.state.scenario.set[name]];
+    const ends = [0.9, 1.1].map((factor) => Number((factor * value).toPrecision(3)));
+    return this.uncertain && value > 0 ? [Math.max(ends[0], low), Math.min(ends[1], high)] : range;
   }
 
   all(selector) {
@@ -103,6 +135,7 @@ epilever.Page = class {
 
   receive(reply) {
     epilever.notify("waiting", "");
+    this.refused = Boolean(reply.error);
     if (reply.error) this.refuse(reply);
     else {
       epilever.notify("refused", "");

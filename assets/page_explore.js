@@ -24,13 +24,6 @@ epilever.pages.explore = class Explore extends epilever.Page {
     });
   }
 
-  /** A tenth either way of the value in force. */
-  rangeFor(name) {
-    const [{ low, high, range }, value] = [this.start.inputs[name], this.state.scenario.set[name]];
-    const ends = [0.9, 1.1].map((factor) => Number((factor * value).toPrecision(3)));
-    return value > 0 ? [Math.max(ends[0], low), Math.min(ends[1], high)] : range;
-  }
-
   get preset() {
     return this.start.presets[this.state.scenario.preset];
   }
@@ -158,6 +151,7 @@ epilever.pages.explore = class Explore extends epilever.Page {
     byId("preset").value = scenario.preset;
     byId("undo").disabled = !this.history.past.length;
     byId("redo").disabled = !this.history.future.length;
+    byId("scenario-name").textContent = scenario.name;
     byId("unpin").hidden = !baseline;
   }
 

@@ -15,10 +15,6 @@ epilever.pages.sensitivity = class extends epilever.Page {
     });
   }
 
-  rangeFor(name) {
-    return this.start.inputs[name].range;
-  }
-
   compute() {
     this.asked = this.latest;
     this.job.start(this.state);

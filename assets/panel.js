@@ -42,17 +42,22 @@ epilever.Panel = class {
     this.redraw();
   }
 
-  draw(figure, marks) {
-    const { meta, ...layout } = figure.layout;
-    this.drawLegend(figure.data);
-    if (!this.size?.width) return;
-    if (layout.uirevision !== this.revision)
-      Object.assign(this, { zoom: {}, revision: layout.uirevision });
+  /** The figure as plotly takes it: unpacked, without hidden lines, and with its ranges. */
+  prepare(figure) {
+    const { meta, uirevision, ...layout } = figure.layout;
+    if (uirevision !== this.revision) Object.assign(this, { zoom: {}, revision: uirevision });
     const data = figure.data
       .filter((trace) => !this.hidden.has(trace.legendgroup))
-      .map((trace) => ({ ...trace }));
-    const sized = { ...layout, ...this.size, uirevision: undefined };
-    this.fit(data, sized, meta);
+      .map((trace) => ({ ...trace, name: epilever.plotlyText(trace.name) }));
+    this.fit(data, layout, meta);
+    return { data, layout, meta };
+  }
+
+  draw(figure, marks) {
+    this.drawLegend(figure.data);
+    if (!this.size?.width) return;
+    const { data, layout, meta } = this.prepare(figure);
+    const sized = { ...layout, ...this.size };
     const shown = meta.across ? null : marks;
     sized.margin = { ...layout.margin, t: layout.margin.t + this.bands.headroom(shown) };
     if (matchMedia("(pointer: coarse)").matches) sized.dragmode = false; // a finger scrolls the page

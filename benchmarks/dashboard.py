@@ -63,6 +63,30 @@ def server_time(scenario, lever, target):
     report(what, fresh, "ms", at_most=target, beside=f"{fresh / cached:.2g} x a cached one")
 
 
+def comparison_time():
+    """Eight scenarios, none of them cached, beside the eight moves that Explore would solve."""
+    client, scenario = create_app().server.test_client(), Scenario()
+
+    def timed(page, offset):
+        members = [
+            to_dict(scenario.replace(set={"tracing_young": offset + k / 10})) for k in range(8)
+        ]
+        states = [{"scenario": member, "view": {}} for member in members]
+        states = [states[0] | {"members": members}] if page == "compare" else states
+        bodies = [callback_body(state, page=page) for state in states]
+        replies = []
+        took = seconds(
+            lambda: replies.extend(client.post("/_dash-update-component", json=b) for b in bodies)
+        )
+        assert all(b'"figures"' in reply.data for reply in replies)
+        return took * 1e3
+
+    pairs = ((timed("compare", n / 1000), timed("explore", n / 1000 + 1e-4)) for n in range(40))
+    together, apart = map(statistics.median, zip(*pairs, strict=True))
+    beside = f"{together / apart:.2g} x eight moves in Explore"
+    report("Eight uncached scenarios compared", together, "ms", at_most=100, beside=beside)
+
+
 def first_chart(page, address, started):
     page.goto(address)
     page.wait_for_selector(FIRST_CHART, state="attached", timeout=120_000)
@@ -97,6 +121,7 @@ def main():
     for preset in ("delta", "omicron"):
         server_time(Scenario("age-policy", preset), "tracing_young", 10)
     server_time(Scenario("hospital-econ"), "quarantine_contact", 20)
+    comparison_time()
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         port = 0
         for start, profile, target in (

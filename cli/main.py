@@ -11,12 +11,14 @@ from .. import __version__
 from ..models.analysis.local import SCALES
 from ..models.analysis.sampling import DEFAULT_SEED
 from ..models.errors import InputError
-from . import commands, sensitivity
+from ..models.formats.links import SERVER
+from . import briefing, commands, sensitivity
 from .output import warn
 
 OUTCOME = (
     "a named outcome, or SERIES:final, :peak, :peak_day, :day=N, :auc, :auc_squared, :days_over"
 )
+Sub = argparse.ArgumentParser
 
 
 class Parser(argparse.ArgumentParser):
@@ -24,40 +26,64 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
 
+def repeatable(sub: Sub, flag: str, form: str, summary: str) -> None:
+    sub.add_argument(
+        flag, action="append", default=[], metavar=form, help=f"{summary} (repeatable)"
+    )
+
+
+def as_json(sub: Sub) -> None:
+    sub.add_argument("--json", action="store_true", help="write JSON instead of CSV")
+
+
+def adjustable(sub: Sub) -> None:
+    repeatable(sub, "--set", "NAME=VALUE", "replace a value; shares are fractions, from 0 to 1")
+    sub.add_argument("--days", metavar="N", help="the horizon")
+
+
+def one(sub: Sub) -> None:
+    sub.add_argument("scenario", help="MODEL, MODEL/PRESET, a scenario file or a link")
+    adjustable(sub)
+
+
+def several(sub: Sub) -> None:
+    sources = "MODEL, MODEL/PRESET, or the file or link of a scenario or a comparison"
+    sub.add_argument("scenarios", nargs="+", metavar="SCENARIO", help=sources)
+    adjustable(sub)
+    sub.add_argument(
+        "--reference", type=int, metavar="K", help="counted from 1; default: the first"
+    )
+    repeatable(sub, "--vary", "NAME=LO:HI", "an uncertain input's range")
+
+
+def slow(sub: Sub) -> None:
+    bar = "show a progress bar; default: if standard error is a terminal"
+    sub.add_argument("--progress", action=argparse.BooleanOptionalAction, help=bar)
+
+
+def seeded(sub: Sub) -> None:
+    sub.add_argument("--seed", type=int, default=DEFAULT_SEED, help="default: %(default)s")
+
+
+def linked(sub: Sub) -> None:
+    sub.add_argument(
+        "--server", default=SERVER, metavar="URL", help="for the link; default: %(default)s"
+    )
+
+
 def build_parser() -> Parser:
     parser = Parser(prog="epilever", description="Epidemic policy what-ifs.")
     parser.add_argument("--version", action="version", version=f"epilever {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def command(name: str, action: Callable[..., object], summary: str) -> argparse.ArgumentParser:
+    def command(
+        name: str, action: Callable[..., object], summary: str, *options: Callable[[Sub], None]
+    ) -> Sub:
         sub = subparsers.add_parser(name, help=summary, description=summary)
         sub.set_defaults(action=action)
-        if action is not commands.serve:
-            sub.add_argument("--json", action="store_true", help="write JSON instead of CSV")
+        for add in options:
+            add(sub)
         return sub
-
-    def analysis(name: str, action: Callable[..., object], summary: str) -> argparse.ArgumentParser:
-        sub = command(name, action, summary)
-        sub.add_argument("scenario", help="MODEL, MODEL/PRESET, a scenario file or a link")
-        repeatable(sub, "--set", "NAME=VALUE", "replace a value; shares are fractions, from 0 to 1")
-        sub.add_argument("--days", metavar="N", help="the horizon")
-        return sub
-
-    def slow(name: str, action: Callable[..., object], summary: str) -> argparse.ArgumentParser:
-        sub = analysis(name, action, summary)
-        bar = "show a progress bar; default: if standard error is a terminal"
-        sub.add_argument("--progress", action=argparse.BooleanOptionalAction, help=bar)
-        return sub
-
-    def seeded(name: str, action: Callable[..., object], summary: str) -> argparse.ArgumentParser:
-        sub = slow(name, action, summary)
-        sub.add_argument("--seed", type=int, default=DEFAULT_SEED, help="default: %(default)s")
-        return sub
-
-    def repeatable(sub: argparse.ArgumentParser, flag: str, form: str, summary: str) -> None:
-        sub.add_argument(
-            flag, action="append", default=[], metavar=form, help=f"{summary} (repeatable)"
-        )
 
     sub = command("serve", commands.serve, "Serve the dashboard.")
     sub.add_argument("--host", default="127.0.0.1", help="default: this machine only")
@@ -65,14 +91,18 @@ def build_parser() -> Parser:
     sub.add_argument("--open", action="store_true", help="open it in a browser")
 
     sub = command(
-        "models", commands.models, "List the models, or one's presets, inputs and series."
+        "models", commands.models, "List the models, or one's presets, inputs and series.", as_json
     )
     sub.add_argument("model", nargs="?")
 
-    sub = analysis("run", commands.run, "Write a scenario's daily values, or its outcomes.")
+    sub = command(
+        "run", commands.run, "Write a scenario's daily values, or its outcomes.", one, as_json
+    )
     repeatable(sub, "--outcome", "O", OUTCOME)
 
-    sub = analysis("local", sensitivity.local, "Write exact derivatives of an outcome or series.")
+    sub = command(
+        "local", sensitivity.local, "Write exact derivatives of an outcome or series.", one, as_json
+    )
     sub.add_argument("--outcome", metavar="O", help=f"{OUTCOME}; default: the model's")
     repeatable(sub, "--vary", "NAME", "an input to differentiate by; default: the levers")
     scales = "raw: dy/dp (the default); half: (dy/dp) / y; full: the elasticity, p (dy/dp) / y"
@@ -82,13 +112,23 @@ def build_parser() -> Parser:
     shape.add_argument("--rms", action="store_true", help="their root mean square over time")
     repeatable(sub, "--series", "NAME", "for --over-time or --rms; default: all")
 
-    sub = slow("sweep", sensitivity.sweep, "Write outcomes over a grid of values.")
+    sub = command(
+        "sweep", sensitivity.sweep, "Write outcomes over a grid of values.", one, as_json, slow
+    )
     repeatable(sub, "--vary", "NAME=VALUES", "a,b,c or LO:HI:COUNT or LO:HI:COUNT:log")
     repeatable(sub, "--outcome", "O", f"{OUTCOME}; default: the model's")
     repeatable(sub, "--curve", "SERIES", "write this series' daily values for every run")
     sub.add_argument("--elasticity", action="store_true", help="add each outcome's elasticities")
 
-    sub = seeded("global", sensitivity.global_sensitivity, "Rank inputs over whole ranges.")
+    sub = command(
+        "global",
+        sensitivity.global_sensitivity,
+        "Rank inputs over whole ranges.",
+        one,
+        as_json,
+        slow,
+        seeded,
+    )
     sub.add_argument("--method", help="dgsm (the default), sobol or efast")
     sub.add_argument("--outcome", metavar="O", help=f"{OUTCOME}; default: the model's")
     repeatable(sub, "--vary", "NAME=LO:HI", "an input's range; default: the study ranges")
@@ -99,12 +139,38 @@ def build_parser() -> Parser:
     sub.add_argument("--over-time", metavar="SERIES", help="sobol indices on a grid of days")
     sub.add_argument("--every", type=int, metavar="N", help="the days between those")
 
-    sub = seeded("bands", sensitivity.bands, "Write daily percentiles over uncertain inputs.")
+    sub = command(
+        "bands",
+        sensitivity.bands,
+        "Write daily percentiles over uncertain inputs.",
+        one,
+        as_json,
+        slow,
+        seeded,
+    )
     repeatable(sub, "--vary", "NAME=LO:HI", "an uncertain input's range")
     repeatable(sub, "--series", "NAME", "default: all")
     sub.add_argument("--draws", type=int, metavar="N", help="default: 256")
 
-    sub = command("precompute", commands.precompute, "Remake the dashboard's global sensitivities.")
+    summary = "Write scenarios' outcomes, and their changes from a reference."
+    sub = command("compare", briefing.compare, summary, several, as_json, slow, seeded)
+    repeatable(sub, "--outcome", "O", f"{OUTCOME}; default: the model's usual ones")
+    sub.add_argument("--draws", type=int, metavar="N", help="over the ranges; default: 256")
+
+    sub = command("report", briefing.report, "Write a printable brief, as HTML.", several, linked)
+    sub.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    sub.add_argument("--outcome", metavar="O", help="one of the model's goals, to judge by")
+    sub.add_argument("--series", metavar="NAME", help="the first chart")
+    sub.add_argument("--title", default="", help="default: the model's question")
+
+    sub = command(
+        "export", briefing.export, "Write a scenario file, CSV or workbook.", several, linked
+    )
+    sub.add_argument("-o", "--output", metavar="FILE", required=True, help=".json, .csv or .xlsx")
+
+    sub = command(
+        "precompute", commands.precompute, "Remake the dashboard's global sensitivities.", as_json
+    )
     sub.add_argument("models", nargs="*", metavar="MODEL", help="default: all")
     return parser
 

@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from ..models.formats.sheets import inert
+
 
 @dataclass(frozen=True)
 class Output:
@@ -25,7 +27,7 @@ class Output:
         else:
             writer = csv.writer(sys.stdout, lineterminator="\n")
             writer.writerow(self.header)
-            writer.writerows(_plain(list(row)) for row in self.rows)
+            writer.writerows(map(inert, _plain(list(row))) for row in self.rows)
 
 
 def table(document: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> Output:

@@ -38,6 +38,16 @@ def chart_card(
     return html.Section(parts, className=f"card {kind}", **shown_when(when))
 
 
+def table_card(id: str, title: str, caption: str = "") -> html.Section:
+    """A card for a table that the server sends as markup."""
+    named = attributes(aria_labelledby=f"{id}-title")
+    place = html.Div(id=id, className="scrolls", tabIndex=0, role="group", **named)
+    heading = html.Header(html.H2(title, id=f"{id}-title"))
+    return html.Section(
+        [heading, place, html.P(caption, className="caption")], className="card whole"
+    )
+
+
 def result(name: str, parts: Sequence[Any], when: str = "", advice: bool = False) -> html.Section:
     """A finding above its cards. It is hidden until there is one, and dims when out of date."""
     said = [html.P(id=f"{name}-finding", className="finding", role="status")]
@@ -62,11 +72,11 @@ def job_bar(label: str = "") -> html.Div:
     )
 
 
-def dialog(id: str, title: str = "") -> html.Dialog:
+def dialog(id: str, title: str = "", parts: Sequence[Any] = ()) -> html.Dialog:
     heading = html.Header(
         [html.H2(title, id=f"{id}-title"), html.Button("Close", className="close")]
     )
-    body = html.Div(id=f"{id}-body", tabIndex=0)
+    body = html.Div(list(parts), id=f"{id}-body", tabIndex=None if parts else 0)
     return html.Dialog([heading, body], id=id, **attributes(aria_labelledby=f"{id}-title"))
 
 
@@ -97,17 +107,10 @@ def tile_texts(
         value, before = (found.outcomes[headline.outcome] for found in (now, baseline))
         peak_day = now.outcomes.get(f"{headline.outcome}_day", math.nan)
         dated = value > 0 and not math.isnan(peak_day)
-        change, tone = "same as baseline", ""
-        if math.isnan(value - before):
-            change = ""
-        elif abs(value - before) > 1e-9 * abs(before):
-            share = (
-                f" ({words.signed(words.number(100 * (value / before - 1), 2))}%)" if before else ""
-            )
-            change = f"{words.signed(words.difference(value - before))}{share} vs baseline"
-            tone = ("better" if value < before else "worse") if headline.lower_is_better else ""
+        change, tone = words.change(value, before)
+        change = f"{change} vs baseline" if change else "same as baseline"
         texts[f"tile-{i}"] = words.figure(value)
         texts[f"tile-{i}-when"] = f"on {words.day(scenario, peak_day)}" if dated else ""
-        texts[f"tile-{i}-change"] = change
-        tones[f"tile-{i}-change"] = tone
+        texts[f"tile-{i}-change"] = "" if math.isnan(value - before) else change
+        tones[f"tile-{i}-change"] = tone if headline.lower_is_better else ""
     return texts, tones

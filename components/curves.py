@@ -97,16 +97,17 @@ def lines(
     drawn: Sequence[Line],
     every: int = 0,
     include: Sequence[float] = (),
+    axis: str = "linear",
 ) -> dict[str, Any]:
     """A chart of lines with a value a day from day 0, or else one on each `every`-th day."""
     traces = [
         {"type": "scatter", "mode": "lines", "uid": f"line{i}", "name": line.name, "meta": "total"}
         | _steps(scenario, every, every or 1)
-        | {"y": packed(line.values), "legendrank": i, "legendgroup": line.name}
+        | {"y": packed(line.values), "legendrank": i, "legendgroup": f"line {line.name}"}
         | {"line": {"color": line.colour, "width": 2, "dash": line.dash, "simplify": False}}
         for i, line in enumerate(drawn)
     ]
-    layout = _layout(scenario, _time_axis(scenario), "linear", f"{title} {unit}", [])
+    layout = _layout(scenario, _time_axis(scenario), axis, f"{title} {unit} {axis}", [])
     layout["meta"] |= {"unit": unit, "include": list(include), "first": every, "every": every or 1}
     return {"title": title, "panels": [{"data": traces[::-1], "layout": layout}]}
 

@@ -13,7 +13,7 @@ from ..models.errors import InputError, quote
 from ..models.formats import links
 from ..models.formats.files import from_dict
 from ..models.scenario import Scenario
-from . import theme
+from . import sharing, theme
 from .markup import attributes
 
 
@@ -24,8 +24,9 @@ def shell(
     sidebar = html.Aside(id="sidebar", **attributes(aria_label=sidebar_label))
     main = html.Main([html.Div(id="results"), *below])
     stores = [dcc.Store(id=f"{name}-{part}") for part in ("started", "edited", "request", "reply")]
-    start = {"name": name, "dark": theme.DARK, **start}
-    page = html.Div([sidebar, main], id=name, className="page")
+    start = {"name": name, "dark": theme.DARK, "longest": links.LONGEST_SAFE_LINK, **start}
+    start["markup"] = start["markup"] | {"dialogs": sharing.dialogs()}
+    page = html.Div([sidebar, main, html.Div(id="dialogs")], id=name, className="page")
     return html.Div([page, dcc.Store(id=f"{name}-start", data=start), *stores, *extra])
 
 

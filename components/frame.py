@@ -13,11 +13,15 @@ def header(app: Dash) -> html.Header:
         html.A(page.capitalize(), href=f"{home}{page}/", **attributes(data_page=page))
         for page in PAGES
     ]
+    tools = [
+        html.Button(name, id=f"tool-{name.lower()}") for name in ("Open", "Save", "Share", "Export")
+    ]
     return html.Header(
         [
             html.A(["Epi", html.Span("Lever")], href=home, className="brand"),
             html.Nav(links, **attributes(aria_label="Pages")),
             html.P("These are scenarios, not forecasts.", className="caveat"),
+            html.Div(tools, className="tools"),
         ],
         className="masthead",
     )

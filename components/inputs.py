@@ -1,14 +1,12 @@
 """Choosing a scenario's inputs, ranges for them and an outcome, on the pages that analyse it."""
 
 import json
-from collections.abc import Mapping
 from typing import Any
 
 from dash import html
 
-from ..models.analysis.sampling import Ranges, read_range, suggested_range
-from ..models.errors import InputError, quote
-from ..models.formats.links import number_text
+from ..models.analysis.sampling import Ranges, suggested_range
+from ..models.formats import links
 from ..models.scenario import Scenario
 from . import controls, theme, words
 from .choices import choice
@@ -45,22 +43,18 @@ def specs(scenario: Scenario) -> dict[str, dict[str, Any]]:
 
 
 def read_ranges(scenario: Scenario, text: object) -> Ranges:
-    """`NAME:LOW:HIGH,...`, as views spell ranges. The analysis checks the numbers."""
-    if not isinstance(text, str):
-        raise InputError(f"Ranges are text such as beta:0.3:0.5, not {quote(text)}.")
-    parts = (part.partition(":") for part in text.split(",") if part)
-    ranges = {name: read_range(name, ends) for name, _, ends in parts}
+    """A view's ranges, within their inputs' limits. The analysis checks their order."""
+    ranges = links.read_ranges(text)
     for name, ends in ranges.items():
         for end in ends:
             scenario.parameter(name).checked(end, name)
     return ranges
 
 
-def ranges_text(ranges: Mapping[str, tuple[float, float]]) -> str:
-    return ",".join(
-        ":".join([name, *(number_text(float(f"{end:.14g}")) for end in ends)])
-        for name, ends in ranges.items()
-    )
+def ranges_text(ranges: Ranges) -> str:
+    """Without the dust that taking a quarter off a value leaves."""
+    tidy = {n: (float(f"{low:.14g}"), float(f"{high:.14g}")) for n, (low, high) in ranges.items()}
+    return links.ranges_text(tidy)
 
 
 def range_list(key: str, prompt: str) -> html.Div:

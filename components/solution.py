@@ -40,6 +40,7 @@ def solved(scenario: Scenario, goal: str, series: Sequence[str], cache: Cache) -
 
     def compute() -> Solution:
         figures = [scenario.outcome(headline.outcome) for headline in scenario.model.headlines]
+        figures.append(scenario.outcome(goal))
         peak_days = [f"{figure.text}_day" for figure in figures if figure.kind == "peak"]
         steps = scenario.steps(goal, [*series, *(name for o in figures for name in o.reads)])
         curves = steps.run.series

@@ -9,11 +9,12 @@ from ..models.analysis.precomputed import look_up
 from ..models.analysis.sampling import DEFAULT_SEED, Ranges, study_ranges, suggested_range
 from ..models.analysis.sweep import read_values
 from ..models.errors import InputError, quote, read_number, require_name
+from ..models.formats import code
 from ..models.formats.links import number_text
 from ..models.outcomes import Outcome
 from ..models.scenario import Scenario
 from . import inputs
-from .local_views import SCALES
+from .local_views import SCALES, shown_series
 from .view import View
 
 #: For each key that is a choice, the label of each value. The first is the default.
@@ -120,3 +121,46 @@ class Study:
         wanted = {"levers": [True], "assumptions": [False], "all": [True, False]}[self["inputs"]]
         names = inputs.continuous(self.scenario)
         return [name for name in names if inputs.is_lever(self.scenario, name) in wanted]
+
+    @property
+    def global_options(self) -> dict[str, Any]:
+        """The keywords of `Scenario.global_sensitivity`."""
+        method = self["method"]
+        if method == "trapezoid":
+            return {"nodes": self["nodes"]}
+        options = {"method": method, "samples": int(self["samples"]), "seed": self["seed"]}
+        return options | ({"method": "sobol", "second_order": True} if method == "pairs" else {})
+
+    def code(self) -> code.Code:
+        """The Python and the command that give the present tab's numbers."""
+        scenario, tab, outcome = self.scenario, self["tab"], self.outcome.text
+        flags = [f"--outcome {outcome}"]
+        if tab == "local":
+            vary = None if self.inputs == [p.name for p in scenario.model.levers] else self.inputs
+            call = f"local({outcome!r}, {vary!r}).scaled({self['scale']!r})"
+            flags += [f"--scale {self['scale']}", *(f"--vary {name}" for name in vary or ())]
+        elif tab in ("sweep", "map"):
+            keys = ["sweep"] if tab == "sweep" else ["x", "y"]
+            slopes = tab == "map" and self["shows"] != "outcome"
+            axes = dict(self[key] for key in keys)
+            call = f"sweep({axes!r}, [{outcome!r}], elasticities={slopes}).rows()"
+            flags += [f"--vary {self.view[key].replace(':', '=', 1)}" for key in keys]
+            flags += ["--elasticity"] * slopes
+        else:
+            options, start, end = self.global_options, f"global_sensitivity({outcome!r}", "indices"
+            if tab == "time":
+                series = shown_series(scenario, self.outcome).name
+                options = {key: int(self[key]) for key in ("every", "samples", "seed")}
+                start, end, flags = (
+                    f"sobol_over_time({series!r}",
+                    "total",
+                    [f"--over-time {series}"],
+                )
+            keywords = ", ".join(f"{key}={value!r}" for key, value in options.items())
+            call = f"{start}, {self.ranges!r}, {keywords}).{end}"
+            flags += ["--second-order" if v is True else f"--{k} {v}" for k, v in options.items()]
+            flags.append(code.range_flags(self.ranges))
+        verb = {"map": "sweep", "time": "global"}.get(tab, tab)
+        return code.analysis(
+            scenario, f"result = scenario.{call}\nprint(result)", verb, " ".join(flags)
+        )

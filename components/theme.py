@@ -41,6 +41,7 @@ DARK = {
 }
 
 MEASURES = (BLUE, SKY, RED, GREEN, PINK, AMBER)
+SCENARIOS = (INK, BLUE, RED, GREEN, PINK, AMBER, INDIGO, SKY)
 GROUPS = (AMBER, TEAL, WINE)
 #: A series keeps its colour in every model. Names that share one are seldom drawn together.
 SERIES = {

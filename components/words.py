@@ -64,6 +64,14 @@ def difference(value: float) -> str:
     return figure(value) if abs(value) < 1e6 else number(value, 2)
 
 
+def change(value: float, before: float) -> tuple[str, str]:
+    """Such as "+1,200 (+11%)", and "worse" or "better" if lower is better. Empty for no change."""
+    if not abs(value - before) > 1e-9 * abs(before):
+        return "", ""
+    share = f" ({signed(number(100 * (value - before) / abs(before), 2))}%)" if before else ""
+    return signed(difference(value - before)) + share, "better" if value < before else "worse"
+
+
 def signed(text: str) -> str:
     return text if text in ("0", "undefined") or text.startswith(MINUS) else f"+{text}"
 
@@ -120,7 +128,8 @@ def title(scenario: Scenario, name: str) -> str:
     base, _, k = name.partition("@")
     if base == "day":
         return f"Day of change {k}"
-    return scenario.parameter(name).title + (f", change {k}" if k else "")
+    when = f", change {k}" if k else ", day 0" if name.startswith("start_") else ""
+    return scenario.parameter(name).title + when
 
 
 def series(shown: Series) -> str:
@@ -147,12 +156,22 @@ def edits(scenario: Scenario) -> list[str]:
     """How a scenario differs from its preset."""
     usual = scenario.untouched
     changed = (scenario.parameter(n) for n, v in scenario.values.items() if v != usual.values[n])
-    found = [f"{p.title}: {amount(p, scenario.values[p.name])}" for p in changed]
+    found = [f"{title(scenario, p.name)}: {amount(p, scenario.values[p.name])}" for p in changed]
     if scenario.days != usual.days:
         found.append(f"Horizon: {scenario.days:,} days")
     if scenario.changes != usual.changes:
         found.append(f"Dated changes: {len(scenario.changes) or 'none'}")
     return found
+
+
+def changes(scenario: Scenario) -> list[str]:
+    """Each value that a dated change sets, in order of days."""
+    known = scenario.model.parameter_by_name
+    return [
+        f"Day {dated.day:g}: {known[name].title} to {amount(known[name], value)}"
+        for dated in sorted(scenario.changes, key=lambda dated: dated.day)
+        for name, value in dated.set.items()
+    ]
 
 
 def wrapped(label: str) -> str:

@@ -6,7 +6,7 @@ assets/page_explore.js is the browser's side.
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import urlencode
 
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
@@ -15,14 +15,16 @@ from ..components.bands import bands
 from ..components.curves import Drawing, Spread, curves
 from ..components.equations import equations
 from ..components.markup import attributes, markup
+from ..components.sharing import Subject
 from ..components.solution import Cache, solved, step_of
 from ..components.view import View, checked, default_view, options, read_view
 from ..models.analysis.progress import Progress
 from ..models.analysis.sampling import study_ranges
 from ..models.catalog import get_model
+from ..models.comparison import Comparison
 from ..models.declaration import Headline, Model
 from ..models.errors import InputError
-from ..models.formats import links
+from ..models.formats import code, links
 from ..models.formats.files import from_dict, to_dict
 from ..models.scenario import MAX_CHANGES, Scenario
 
@@ -117,7 +119,10 @@ def _results(model: Model) -> list[Any]:
         html.Button("Reset", id="reset", title="Return every value to the preset"),
     ]
     chooser = html.Button("Change model", id="choose-model", **attributes(aria_haspopup="dialog"))
-    title = html.Div([html.H1(model.title), chooser, html.P(model.question)], className="title")
+    title = html.Div(
+        [html.H1(model.title), chooser, html.P([html.Bdi(id="scenario-name"), model.question])],
+        className="title",
+    )
     board = "board few" if len(model.levers) <= 8 else "board"
     unfold = attributes(aria_controls="chart-options", aria_expanded="false")
     main = cards.chart_card(
@@ -198,8 +203,7 @@ class Request:
         defaults = default_view(self.scenario.model)
         view = {key: value for key, value in self.view.items() if value != defaults[key]}
         if self.pinned:
-            pairs = parse_qsl(links.to_query(self.pinned))
-            view |= {BASELINE + key: value for key, value in pairs if key != "format"}
+            view |= {BASELINE + key: value for key, value in links.to_pairs(self.pinned).items()}
         return links.to_query(self.scenario, view)
 
 
@@ -226,6 +230,19 @@ def work(state: object, progress: Progress) -> dict[str, Any]:
     figure, caption = bars.typical_moves(request.scenario, result, request.goal)
     caption += " Computed for your scenario."
     return {"figure": figure, "caption": caption, "goal": result.outcome, "basis": request.basis}
+
+
+def subject(state: object) -> Subject:
+    """The report sets the scenario beside its baseline, if they differ."""
+    request = Request.read(state)
+    scenario, baseline = request.scenario, request.baseline
+    ranges = inputs.read_ranges(scenario, request.view["ranges"])
+    named = scenario.replace(name=scenario.name or "This scenario")
+    pair = [baseline.replace(name=baseline.name or "Baseline")] * (baseline.key != scenario.key)
+    series = scenario.model.series_by_name[request.view["series"].split(",")[0]]
+    briefed = Comparison([*pair, named], ranges=ranges)
+    own = Comparison([scenario], ranges=ranges)
+    return Subject(own, code.of_scenario(scenario, ranges), briefed, request.goal, series)
 
 
 def reply(request: Request, cache: Cache) -> dict[str, Any]:

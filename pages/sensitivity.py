@@ -11,11 +11,13 @@ from dash import html
 
 from ..components import cards, choices, controls, exchange, global_views, inputs, local_views
 from ..components.markup import attributes, markup
+from ..components.sharing import Subject
 from ..components.study import AXES, OPTIONS, Study, checked, default_view, sweep_range
 from ..models.analysis import precomputed
 from ..models.analysis.progress import Progress, check
 from ..models.analysis.run import checked_series
 from ..models.analysis.sampling import MAX_SAMPLES
+from ..models.comparison import Comparison
 from ..models.errors import InputError
 from ..models.formats import links
 from ..models.formats.files import to_dict
@@ -178,20 +180,11 @@ def _map(study: Study, progress: Progress) -> Reply:
 
 
 def _global(study: Study, progress: Progress) -> Reply:
-    method = study["method"]
-    size = (
-        {"nodes": study["nodes"]} if method == "trapezoid" else {"samples": int(study["samples"])}
+    scenario, options = study.scenario, study.global_options
+    result = scenario.global_sensitivity(
+        study.outcome.text, study.ranges, progress=progress, **options
     )
-    result = study.scenario.global_sensitivity(
-        study.outcome.text,
-        study.ranges,
-        method={"trapezoid": "dgsm", "pairs": "sobol"}.get(method, method),
-        second_order=method == "pairs",
-        seed=study["seed"],
-        progress=progress,
-        **size,
-    )
-    return global_views.indices(study.scenario, result)
+    return global_views.indices(scenario, result)
 
 
 def _time(study: Study, progress: Progress) -> Reply:
@@ -258,6 +251,11 @@ def _preview(study: Study) -> Reply | None:
 def work(state: object, progress: Progress) -> Reply:
     study = _read(state)
     return TABS[study["tab"]][1](study, progress) | {"tab": study["tab"], "basis": _basis(study)}
+
+
+def subject(state: object) -> Subject:
+    study = _read(state)
+    return Subject(Comparison([study.scenario]), study.code())
 
 
 def reply(state: object) -> Reply:

@@ -12,13 +12,14 @@ from flask import Flask
 from ..components import exchange, frame
 from ..models.catalog import DEFAULT_MODEL
 from ..models.errors import InputError, quote, read_number, require_number
-from ..pages import explore, sensitivity
-from . import jobs
+from ..models.formats.links import query_of
+from ..pages import compare, explore, sensitivity
+from . import jobs, tools
 from .cache import ResultCache
 from .workers import Workers
 
 MAX_REQUEST_BYTES = 2**20
-LAYOUTS = {"explore": explore.layout, "sensitivity": sensitivity.layout}
+PAGES = {"explore": explore, "compare": compare, "sensitivity": sensitivity}
 WORKS = {"explore": explore.work, "sensitivity": sensitivity.work}
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
 PLOTLY = {"namespace": "plotly", "relative_package_path": "package_data/plotly.min.js"}
@@ -71,23 +72,31 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
     app.layout = html.Div(
         [dcc.Location(id="address"), frame.header(app), html.Div(id="page"), *jobs.stores()]
     )
-    explore.register(app, ResultCache(server))
+    cache = ResultCache(server)
+    explore.register(app, cache)
+    exchange.register(app, "compare", lambda state: compare.reply(state, cache))
+    subjects = {name: page.subject for name, page in PAGES.items()}
+    server.register_blueprint(tools.blueprint(subjects), url_prefix="/tools")
     exchange.register(app, "sensitivity", sensitivity.reply)
     workers = Workers()
     jobs.register(app, WORKS, workers, _count(server, "EPILEVER_JOBS", 2, 64))
 
     # Dash's own router keeps its pages in a registry that all apps in a process share.
     @app.callback(
-        Output("page", "children"), Input("address", "pathname"), State("address", "search")
+        Output("page", "children"),
+        Input("address", "pathname"),
+        State("address", "search"),
+        State("address", "hash"),
     )
-    def show_page(pathname: object, query: object) -> Any:
+    def show_page(pathname: object, search: object, fragment: object) -> Any:
+        query = query_of(str(search or ""), str(fragment or ""))
         page, _, model = str(app.strip_relative_path(str(pathname or "/"))).partition("/")
         try:
-            if page and page not in LAYOUTS:
+            if page and page not in PAGES:
                 raise InputError(f"There is no page at {quote(pathname)}.")
             if page == "sensitivity":
                 workers.warm()
-            return LAYOUTS[page or "explore"](model or DEFAULT_MODEL, str(query or ""))
+            return PAGES[page or "explore"].layout(model or DEFAULT_MODEL, query)
         except InputError as error:
             return frame.dead_end(app, str(error))
 

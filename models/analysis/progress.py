@@ -21,3 +21,8 @@ def check(work: Callable[[Progress], object]) -> None:
         work(stop)
     except Stopped:
         return
+
+
+def part_of(progress: Progress | None, k: int, parts: int) -> Progress | None:
+    """For the k-th, from 0, of several equal parts of the work."""
+    return progress and (lambda share: progress((k + share) / parts))

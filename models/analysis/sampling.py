@@ -2,10 +2,10 @@
 
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 import numpy as np
 
@@ -230,24 +230,48 @@ def in_chunks(
     return results
 
 
+def outcomes_at(
+    scenario: "Scenario",
+    outcomes: Sequence[Outcome],
+    names: list[str],
+    points: Points,
+    progress: Progress | None = None,
+    pilot: Callable[[list[Floats]], object] | None = None,
+) -> Floats:
+    """(outcomes, points)."""
+    require_room(len(points) * len(outcomes))
+    series, days = needs(outcomes)
+
+    def evaluate(runs: Runs) -> Floats:
+        curves = solve(runs, series, days).values
+        return np.array([outcome.value(curves, days) for outcome in outcomes])
+
+    chunks = in_chunks(
+        scenario,
+        names,
+        points,
+        len(days),
+        evaluate,
+        0,
+        until=days[-1],
+        progress=progress,
+        pilot=pilot,
+    )
+    return np.hstack(chunks)
+
+
 def outcome_at(
     scenario: "Scenario",
     outcome: Outcome,
     names: list[str],
     points: Points,
-    progress: Progress | None = None,
+    progress: Progress | None,
 ) -> Floats:
     """An outcome at each of the points. One that does not vary is refused."""
-    require_room(len(points))
-    series, days = needs([outcome])
 
-    def evaluate(runs: Runs) -> Floats:
-        return outcome.value(solve(runs, series, days).values, days)
-
-    def joined(chunks: list[Floats]) -> Floats:
-        values = np.concatenate(chunks)
+    def varying(chunks: list[Floats]) -> Floats:
+        values: Floats = np.hstack(chunks)[0]
         require_variation(outcome.text, values)
         return values
 
-    options: dict[str, Any] = {"until": days[-1], "progress": progress, "pilot": joined}
-    return joined(in_chunks(scenario, names, points, len(days), evaluate, 0, **options))
+    return varying([outcomes_at(scenario, [outcome], names, points, progress, varying)])

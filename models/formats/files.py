@@ -2,9 +2,9 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ..errors import InputError, quote, require_name
 from ..scenario import Scenario
@@ -12,6 +12,8 @@ from ..scenario import Scenario
 FORMAT = 1
 MAX_FILE_BYTES = 2**20
 KEYS = ("format", "name", "model", "preset", "days", "start_date", "set", "changes")
+
+Built = TypeVar("Built")
 
 
 def to_dict(scenario: Scenario) -> dict[str, Any]:
@@ -59,28 +61,40 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def read_file(path: Path) -> Scenario:
-    """Open a file in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+def parse(data: bytes, name: object, build: Callable[[Any], Built]) -> Built:
+    """Read JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     try:
-        with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
         if len(data) > MAX_FILE_BYTES:
             raise InputError("It is over 1 MB, the limit for a scenario file.")
-        return from_dict(json.loads(data, object_pairs_hook=_without_repeats))
+        return build(json.loads(data, object_pairs_hook=_without_repeats))
     except InputError as error:
-        raise InputError(f"{path}: {error}", *error.names) from None
-    except OSError as error:
-        cause = error.strerror
+        raise InputError(f"{name}: {error}", *error.names) from None
     except json.JSONDecodeError as error:
         cause = f"it is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg})"
+        cause = cause if data.strip() else "it is empty"
     except UnicodeDecodeError:
         cause = "it is not text in UTF-8 or UTF-16. Save it again as UTF-8"
     except (RecursionError, ValueError):
         cause = "its JSON is nested too deeply, or holds a number with thousands of digits"
-    raise InputError(f"Cannot read {path}: {cause}.")
+    raise InputError(f"Cannot read {name}: {cause}.")
+
+
+def read_path(path: Path, build: Callable[[Any], Built]) -> Built:
+    try:
+        with path.open("rb") as file:
+            return parse(file.read(MAX_FILE_BYTES + 1), path, build)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def read_file(path: Path) -> Scenario:
+    return read_path(path, from_dict)
+
+
+def encode(content: Mapping[str, Any]) -> bytes:
+    return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()
 
 
 def save(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     """Write a scenario file, in UTF-8."""
-    text = json.dumps(to_dict(scenario), indent=2, ensure_ascii=False)
-    Path(path).write_text(text + "\n", encoding="utf-8")
+    Path(path).write_bytes(encode(to_dict(scenario)))

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
+from ..analysis.sampling import Ranges, read_range
 from ..catalog import DEFAULT_MODEL, get_model
 from ..errors import InputError, quote, read_number, require_number
 from ..scenario import MAX_CHANGES, Scenario
@@ -20,9 +21,12 @@ from .files import FORMAT, require_format
 
 EXPLORE = "/explore/"
 #: The pages whose addresses, `/PAGE/MODEL?QUERY`, hold a scenario.
-PAGES = ("explore", "sensitivity")
+PAGES = ("explore", "compare", "sensitivity")
 VIEW = "view."
 MAX_LINK_LENGTH = 100_000
+#: Proxies commonly refuse more. A longer address carries its query after "#", which is not sent.
+LONGEST_SAFE_LINK = 4000
+SERVER = "http://127.0.0.1:8050"
 CUT_OFF = f"The link does not end with format={FORMAT}, so it may have been cut off."
 
 
@@ -40,7 +44,23 @@ def number_text(number: float) -> str:
     return repr(number).removesuffix(".0")
 
 
-def to_query(scenario: Scenario, view: Mapping[str, str] | None = None) -> str:
+def ranges_text(ranges: Mapping[str, tuple[float, float]]) -> str:
+    """`NAME:LOW:HIGH,...`."""
+    return ",".join(
+        ":".join([name, *(number_text(float(end)) for end in ends)])
+        for name, ends in ranges.items()
+    )
+
+
+def read_ranges(text: object) -> Ranges:
+    """The reverse. Only a scenario can check the names and numbers."""
+    if not isinstance(text, str):
+        raise InputError(f"Ranges are text such as beta:0.3:0.5, not {quote(text)}.")
+    parts = (part.partition(":") for part in text.split(",") if part)
+    return {name: read_range(name, ends) for name, _, ends in parts}
+
+
+def to_pairs(scenario: Scenario) -> dict[str, str]:
     preset = scenario.untouched
     pairs = {"preset": scenario.preset}
     if scenario.name:
@@ -56,23 +76,45 @@ def to_query(scenario: Scenario, view: Mapping[str, str] | None = None) -> str:
             pairs |= {
                 f"{n}@{k}": number_text(v) for n, v in {"day": change.day, **change.set}.items()
             }
-    pairs |= {VIEW + key: value for key, value in (view or {}).items()}
-    return urlencode({**pairs, "format": FORMAT}, safe="@:,")
+    return pairs
 
 
-def to_link(scenario: Scenario, server: str = "http://127.0.0.1:8050") -> str:
+def encode(pairs: Mapping[str, str], view: Mapping[str, str] | None = None) -> str:
+    shown = {VIEW + key: value for key, value in (view or {}).items()}
+    return urlencode({**pairs, **shown, "format": FORMAT}, safe="@:,")
+
+
+def to_query(scenario: Scenario, view: Mapping[str, str] | None = None) -> str:
+    return encode(to_pairs(scenario), view)
+
+
+def to_link(scenario: Scenario, server: str = SERVER) -> str:
     """The address that opens this scenario on a server."""
     return f"{server.rstrip('/')}{EXPLORE}{scenario.model.name}?{to_query(scenario)}"
 
 
-def from_link(link: str) -> Scenario:
-    """The scenario in a link. Unlike the page, this refuses a link with any faulty part."""
+def split(link: str) -> tuple[str, str]:
+    """A link's model and query."""
     try:
         parts = urlsplit(link)
     except ValueError:
         raise InputError(f"{quote(link)} is not a valid link.") from None
     page = re.search(f".*/(?:{'|'.join(PAGES)})/(.*)", unquote(parts.path))
-    reading = read_query(page[1].strip("/") if page else DEFAULT_MODEL, parts.query)
+    return (page and page[1].strip("/")) or DEFAULT_MODEL, query_of(parts.query, parts.fragment)
+
+
+def query_of(search: str, fragment: str) -> str:
+    return search or (fragment.removeprefix("#") if "=" in fragment else "")
+
+
+def require_length(query: str) -> None:
+    if len(query) > MAX_LINK_LENGTH:
+        raise InputError(f"A link may have at most {MAX_LINK_LENGTH:,} characters.")
+
+
+def from_link(link: str) -> Scenario:
+    """The scenario in a link. Unlike the page, this refuses a link with any faulty part."""
+    reading = read_query(*split(link))
     if reading.errors:
         raise reading.errors[0]
     if reading.cut_off:
@@ -82,8 +124,7 @@ def from_link(link: str) -> Scenario:
 
 def read_query(model: str, query: str) -> Reading:
     """Read as much of a link as makes a possible scenario, and say what was left out."""
-    if len(query) > MAX_LINK_LENGTH:
-        raise InputError(f"A link may have at most {MAX_LINK_LENGTH:,} characters.")
+    require_length(query)
     errors: list[InputError] = []
     pairs: dict[str, str] = {}
     for key, text in parse_qsl(query.removeprefix("?"), keep_blank_values=True):

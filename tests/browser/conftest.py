@@ -28,8 +28,9 @@ def visit(browser, address):
     """Open a path as a new visitor. No visitor may meet an error, or call another host."""
     visitors = []
 
-    def visit(path="/", solved=True, **options):
+    def visit(path="/", solved=True, script="", **options):
         context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
+        context.add_init_script(script)
         visitors.append(ExplorePage(context.new_page(), address))
         visitors[-1].open(path, solved)
         return visitors[-1]

@@ -61,6 +61,43 @@ class ExplorePage:
         self.page.keyboard.press("Escape")
         return {first: cells for first, *cells in rows}
 
+    def save_as(self, name):
+        self.page.locator("#tool-save").click()
+        self.type("Scenario name", name)
+        said = self.page.locator("#save-said")
+        expect(said).to_contain_text("aved")
+        text = said.inner_text()
+        self.page.keyboard.press("Escape")
+        return text
+
+    def go_to(self, page):
+        self.page.get_by_role("navigation").get_by_role("link", name=page).click()
+        self.page.wait_for_selector(f"#{page.lower()}")
+        self.wait()
+
+    def link(self):
+        self.button("Share").click()
+        expect(self.page.locator("#share-link")).not_to_be_empty()
+        link = self.page.locator("#share-link").inner_text()
+        self.page.keyboard.press("Escape")
+        return link
+
+    def export(self, button):
+        """The name and content of what a button in Export downloads."""
+        self.page.locator("#tool-export").click()
+        with self.page.expect_download() as download:
+            self.button(button).click()
+        self.page.keyboard.press("Escape")
+        return download.value.suggested_filename, download.value.path().read_bytes()
+
+    def open_file(self, content, name="plan.json"):
+        file = {"name": name, "mimeType": "application/json", "buffer": content}
+        self.page.locator("#open-file").set_input_files(file)
+
+    def expect_refusals(self):
+        """Chromium logs every refused request as an error."""
+        self.problems[:] = [problem for problem in self.problems if "status of 4" not in problem]
+
     def plotted(self, expression, chart="chart-0"):
         """An expression of `plot`, plotly's own element."""
         return self.page.locator(f"#{chart} .js-plotly-plot").evaluate(f"plot => {expression}")

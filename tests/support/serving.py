@@ -42,17 +42,17 @@ def served(command=(sys.executable, "-m", "epilever", "serve"), cwd=None, port=0
         assert "Traceback" not in log.read_text(), log.read_text()
 
 
-def callback_body(state, number=1):
-    """What the browser posts to /_dash-update-component for one request of Explore."""
+def callback_body(state, number=1, page="explore"):
+    """What the browser posts to /_dash-update-component for one request of a page."""
     return {
-        "output": "explore-reply.data",
-        "outputs": {"id": "explore-reply", "property": "data"},
+        "output": f"{page}-reply.data",
+        "outputs": {"id": f"{page}-reply", "property": "data"},
         "inputs": [
             {
-                "id": "explore-request",
+                "id": f"{page}-request",
                 "property": "data",
                 "value": {"number": number, "state": state},
             }
         ],
-        "changedPropIds": ["explore-request.data"],
+        "changedPropIds": [f"{page}-request.data"],
     }

@@ -1,0 +1,95 @@
+// The Compare page in the browser. pages/compare.py is the other side.
+epilever.pages.compare = class extends epilever.Page {
+  uncertain = true;
+
+  constructor(root, start) {
+    super(root, start);
+    this.list = new epilever.ScenarioList(epilever.byId("library"), this);
+    this.controls.push(this.list, { show: () => this.showMembers() });
+    // A link says what to compare. Otherwise: what this tab last compared, or what is saved.
+    const { state } = this;
+    const { model } = state.scenario;
+    if (state.members.length) return;
+    const saved = this.list.saved
+      .map((item) => item.scenario)
+      .filter((own) => own?.model === model);
+    const last = epilever.library.tab(`compared.${model}`);
+    state.members = last?.length ? last : saved.slice(-start.most);
+    const explored = epilever.library.tab(`view.explore.${model}`) ?? [];
+    const own = new URLSearchParams(explored.join("&")).get("view.ranges");
+    state.view.ranges = epilever.library.tab(`ranges.${model}`)?.[0] ?? own ?? "";
+  }
+
+  get full() {
+    return this.state.members.length >= this.start.most;
+  }
+
+  listen() {
+    super.listen();
+    epilever.byId("tool-save").hidden = true; // each scenario in the list has its own
+    this.on("#add-current", () =>
+      this.add([{ ...this.state.scenario, name: this.state.scenario.name || "From Explore" }]),
+    );
+    this.on("[data-set]", ({ dataset }) => {
+      const replaced = this.list.rows?.some((row) => !row.key);
+      const { members } = this.state;
+      const load = (found) =>
+        this.edit((state) => ((state.members = found), (state.view.reference = "1")));
+      load(structuredClone(this.start.sets[dataset.set]));
+      const own = !Object.values(this.start.sets).some((set) => epilever.same(set, members));
+      if (replaced && own)
+        this.list.offerUndo("This replaced scenarios that were not saved.", () => load(members));
+    });
+  }
+
+  add(scenarios, at = this.state.members.length) {
+    const { most } = this.start;
+    if (this.state.members.length + scenarios.length > most)
+      return this.list.say(`A comparison has at most ${most} scenarios. Untick one first.`);
+    this.edit(({ members, view }) => {
+      if (at < view.reference && members.length)
+        view.reference = `${+view.reference + scenarios.length}`;
+      members.splice(at, 0, ...scenarios);
+    });
+  }
+
+  drop(index) {
+    this.edit(({ members, view }) => {
+      members.splice(index, 1);
+      const place = view.reference - 1;
+      view.reference = `${1 + (index === place ? 0 : place - (index < place))}`;
+    });
+  }
+
+  /** One scenario of this model joins the comparison. Anything else opens in its own right. */
+  opened(file) {
+    const [first, ...others] = file.scenarios;
+    if (others.length || first.model !== this.state.scenario.model) super.opened(file);
+    else this.add([first]);
+  }
+
+  showMembers() {
+    const { byId, element, library } = epilever;
+    const { members, scenario, view } = this.state;
+    const options = members.map(({ name }, k) =>
+      element("option", { value: k + 1 }, name || `Scenario ${k + 1}`),
+    );
+    byId("reference").replaceChildren(...options);
+    byId("count").textContent = `${members.length} of ${this.start.most} compared`;
+    byId("empty").hidden = members.length > 0;
+    byId("add-current").disabled = this.full;
+    library.tab(`compared.${scenario.model}`, members);
+    if (view.ranges || this.history.past.length)
+      library.tab(`ranges.${scenario.model}`, [view.ranges]);
+  }
+
+  accept(reply) {
+    epilever.byId("compare-result").className = reply.figures ? "result filled" : "result";
+    this.show(reply);
+  }
+
+  refuse(reply) {
+    super.refuse(reply);
+    epilever.byId("compare-result").classList.add("stale");
+  }
+};

@@ -1,0 +1,86 @@
+"""The commands that take several scenarios: compare, report and export."""
+
+import os
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from .. import __version__
+from ..models import formats
+from ..models.comparison import Comparison
+from ..models.errors import InputError, quote, require_name, require_number
+from ..models.formats import files, sheets
+from ..models.scenario import MAX_NAME_LENGTH
+from .arguments import adjusted, progress_bar, ranges
+from .output import Output
+
+
+def _comparison(args: Namespace) -> Comparison:
+    """All the sources' scenarios, with the first source's reference and everyone's ranges."""
+    found = [formats.load_comparison(source) for source in args.scenarios]
+    scenarios = []
+    vary: dict[str, tuple[float, float]] = {}
+    for source, comparison in zip(args.scenarios, found, strict=True):
+        vary |= comparison.ranges
+        # An unnamed scenario goes by its file, or by MODEL/PRESET as it was typed.
+        usual = Path(source).stem if os.path.isfile(source) else source
+        usual = "" if comparison.scenarios[1:] or "?" in usual else usual[:MAX_NAME_LENGTH]
+        scenarios += [adjusted(s, args).replace(name=s.name or usual) for s in comparison.scenarios]
+    reference = found[0].reference + 1 if args.reference is None else args.reference
+    reference = require_number("--reference", reference, 1, len(scenarios), whole=True)
+    return Comparison(scenarios, int(reference) - 1, vary | ranges("--vary", args.vary))
+
+
+def compare(args: Namespace) -> Output:
+    comparison = _comparison(args)
+    with progress_bar(args) as progress:
+        header, *rows = sheets.outcome_rows(
+            comparison, args.outcome, draws=args.draws, seed=args.seed, progress=progress
+        )
+    document = {"comparison": formats.to_dict(comparison), "differing": comparison.differing}
+    return Output(
+        document | {"rows": [dict(zip(header, row, strict=True)) for row in rows]}, header, rows
+    )
+
+
+def _write(path: str | None, content: bytes, args: Namespace) -> None:
+    if path is None:
+        sys.stdout.buffer.write(content)
+        return
+    sources = [source for source in args.scenarios if os.path.isfile(source)]
+    try:
+        if os.path.exists(path) and any(os.path.samefile(source, path) for source in sources):
+            raise InputError(f"{path} is one of the inputs. Choose another name for the output.")
+        Path(path).write_bytes(content)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def _link(comparison: Comparison, server: str) -> str:
+    if not server.startswith(("http://", "https://")):
+        raise InputError(f"--server must start with http:// or https://, not {quote(server)}.")
+    return formats.to_link(comparison.simplest, server)
+
+
+def report(args: Namespace) -> None:
+    from ..components.report import report  # the other commands start faster without Dash
+
+    comparison = _comparison(args)
+    model = comparison.model
+    goals, known = {goal.outcome: goal for goal in model.goals}, model.series_by_name
+    goal = goals[require_name(args.outcome, goals, "goal")] if args.outcome else None
+    series = known[require_name(args.series, known, "series")] if args.series else None
+    text = report(comparison, _link(comparison, args.server), goal, series, args.title)
+    _write(args.output, text.encode(errors="replace"), args)
+
+
+def export(args: Namespace) -> None:
+    comparison = _comparison(args)
+    ending = require_name(Path(args.output).suffix.lower(), (".json", ".csv", ".xlsx"), "ending")
+    if ending == ".json":
+        content = files.encode(formats.to_dict(comparison.simplest))
+    elif ending == ".csv":
+        content = sheets.to_csv(sheets.daily_rows(comparison))
+    else:
+        content = sheets.to_workbook(comparison, __version__, _link(comparison, args.server))
+    _write(args.output, content, args)

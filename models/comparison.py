@@ -1,0 +1,157 @@
+"""Several scenarios of one model, side by side."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from types import MappingProxyType
+
+import numpy as np
+
+from .analysis import sampling
+from .analysis.progress import Progress, part_of
+from .analysis.run import frozen, listed
+from .analysis.uncertainty import DEFAULT_DRAWS, percentiles
+from .declaration import Model
+from .engine.evaluate import Floats
+from .errors import InputError, quote, require_number
+from .scenario import Scenario
+
+MAX_SCENARIOS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """One outcome, with an entry for each scenario."""
+
+    value: Floats
+    #: From the reference.
+    change: Floats
+    #: The same, as a percentage. NaN where the reference is 0.
+    percent: Floats
+
+    @classmethod
+    def of(cls, values: Sequence[float], reference: int) -> "Difference":
+        value = np.array(values, float)
+        change, base = value - value[reference], abs(value[reference])
+        percent = 100 * change / base if base else np.full(len(value), np.nan)
+        return cls(frozen(value), frozen(change), frozen(percent))
+
+
+@dataclass(frozen=True, eq=False)
+class Odds:
+    """One outcome over the ranges, with an entry for each scenario."""
+
+    #: The 5th and 95th percentiles of the difference from the reference.
+    low: Floats
+    high: Floats
+    #: The share of the draws in which the scenario is lowest. Ties are shared.
+    best: Floats
+
+
+@dataclass(frozen=True, init=False)
+class Comparison:
+    """Up to eight scenarios, one of them the `reference` (an index), and any uncertain `ranges`."""
+
+    scenarios: tuple[Scenario, ...]
+    reference: int
+    ranges: Mapping[str, tuple[float, float]]
+
+    def __init__(
+        self,
+        scenarios: Iterable[Scenario],
+        reference: int = 0,
+        ranges: Mapping[str, tuple[float, float]] | None = None,
+    ) -> None:
+        found = tuple(scenarios)
+        require_count(len(found))
+        for scenario in found:
+            if not isinstance(scenario, Scenario):
+                raise InputError(f"A comparison holds scenarios, not {quote(scenario)}.")
+            if scenario.model is not found[0].model:
+                models = f"{found[0].model.name} and {scenario.model.name}"
+                raise InputError(f"A comparison is of one model, but this has {models}.", "model")
+        checked = [sampling.checked_ranges(s, ranges) for s in found] if ranges else [{}]
+        vars(self).update(
+            scenarios=found,
+            reference=int(require_number("reference", reference, 0, len(found) - 1, whole=True)),
+            ranges=MappingProxyType(checked[0]),
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.scenarios, self.reference))
+
+    @property
+    def model(self) -> Model:
+        return self.scenarios[0].model
+
+    @property
+    def simplest(self) -> "Scenario | Comparison":
+        """The scenario itself, if there is only one and there are no ranges."""
+        return self if self.scenarios[1:] or self.ranges else self.scenarios[0]
+
+    @property
+    def names(self) -> list[str]:
+        """A different name for each scenario: its own, with a number if that is taken."""
+        names: list[str] = []
+        for k, scenario in enumerate(self.scenarios, 1):
+            own = scenario.name.strip() or f"Scenario {k}"
+            numbered = (f"{own} ({n})" for n in range(2, MAX_SCENARIOS + 2))
+            names.append(next(name for name in (own, *numbered) if name not in names))
+        return names
+
+    @property
+    def differing(self) -> list[str]:
+        """What the scenarios differ in: parameters by name, "days", "start_date" and "changes"."""
+        first, *others = self.scenarios
+        found = [n for n, v in first.values.items() if any(s.values[n] != v for s in others)]
+        fields = ("days", "start_date", "changes")
+        return found + [
+            n for n in fields if any(getattr(s, n) != getattr(first, n) for s in others)
+        ]
+
+    def outcomes(self, texts: Sequence[str] | None = None) -> dict[str, Difference]:
+        """Outcomes (default: the model's usual ones), each over its scenario's own horizon."""
+        usual = [figure.outcome for figure in (*self.model.headlines, *self.model.goals)]
+        texts = listed(texts or usual)
+        found = [scenario.run().outcomes(texts) for scenario in self.scenarios]
+        return {text: Difference.of([f[text] for f in found], self.reference) for text in texts}
+
+    def odds(
+        self,
+        texts: Sequence[str] | None = None,
+        *,
+        draws: int | None = None,
+        seed: int = sampling.DEFAULT_SEED,
+        progress: Progress | None = None,
+    ) -> dict[str, Odds]:
+        """How outcomes (default: the model's goals) differ over the ranges.
+
+        Every scenario gets the same draws, in place of its own values for those inputs.
+        """
+        texts = listed(texts or [goal.outcome for goal in self.model.goals])
+        ranges = sampling.checked_ranges(self.scenarios[0], self.ranges)
+        draws = sampling.checked_samples(draws, DEFAULT_DRAWS, name="draws")
+        points, count = sampling.sobol_points(ranges, draws, seed), len(self.scenarios)
+        sampling.require_room(draws * count * len(texts))
+        found = [
+            sampling.outcomes_at(
+                scenario,
+                [scenario.outcome(text) for text in texts],
+                list(ranges),
+                points,
+                part_of(progress, k, count),
+            )
+            for k, scenario in enumerate(self.scenarios)
+        ]
+        odds = {}
+        for text, values in zip(texts, np.stack(found, axis=1), strict=True):
+            spread, lowest = percentiles(values - values[self.reference]), values.min(axis=0)
+            wins = values <= lowest + 1e-9 * np.abs(lowest)
+            odds[text] = Odds(spread[5], spread[95], frozen((wins / wins.sum(axis=0)).mean(axis=1)))
+        return odds
+
+
+def require_count(scenarios: int) -> None:
+    if not 1 <= scenarios <= MAX_SCENARIOS:
+        raise InputError(
+            f"A comparison has 1 to {MAX_SCENARIOS} scenarios, not {scenarios:,}.", "scenarios"
+        )

@@ -1,0 +1,78 @@
+"""Scenarios as Python and as command-line arguments, to reproduce what a page shows."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ..comparison import Comparison
+from ..scenario import Scenario
+from . import comparisons, links
+
+
+class Code(NamedTuple):
+    python: str
+    command: str
+
+
+def constructor(scenario: Scenario, indent: str = "") -> str:
+    preset = scenario.untouched
+    given: dict[str, object] = {"name": scenario.name} if scenario.name else {}
+    if scenario.days != preset.days:
+        given["days"] = scenario.days
+    if scenario.start_date != preset.start_date:
+        given["start_date"] = scenario.start_date and scenario.start_date.isoformat()
+    if values := {n: v for n, v in scenario.values.items() if v != preset.values[n]}:
+        given["set"] = values
+    if scenario.changes != preset.changes:
+        given["changes"] = [(change.day, dict(change.set)) for change in scenario.changes]
+    parts = [
+        f"{scenario.model.name!r}, {scenario.preset!r}",
+        *(f"{k}={v!r}" for k, v in given.items()),
+    ]
+    if len(line := ", ".join(parts)) <= 64:
+        return f"epilever.Scenario({line})"
+    return "epilever.Scenario(\n" + "".join(f"{indent}    {p},\n" for p in parts) + f"{indent})"
+
+
+def arguments(scenario: Scenario) -> str:
+    """A link holds nothing that a shell expands inside double quotes."""
+    pairs = links.to_pairs(scenario.replace(name=""))
+    if pairs.keys() & {"changes", "start_date"}:
+        return f'"{links.to_link(scenario, "")}"'
+    start = f"{scenario.model.name}/{pairs.pop('preset')}"
+    flags = (f"--days {v}" if n == "days" else f"--set {n}={v}" for n, v in pairs.items())
+    return " ".join([start, *flags])
+
+
+def range_flags(ranges: Mapping[str, tuple[float, float]], flag: str = "--vary") -> str:
+    return " ".join(f"{flag} {name}={low!r}:{high!r}" for name, (low, high) in ranges.items())
+
+
+def analysis(scenario: Scenario, python: str, verb: str, flags: str) -> Code:
+    """`python` is lines that use `scenario`."""
+    return Code(
+        f"import epilever\n\nscenario = {constructor(scenario)}\n{python}\n",
+        f"epilever {verb} {arguments(scenario)} {flags}".strip(),
+    )
+
+
+def of_scenario(scenario: Scenario, ranges: Mapping[str, tuple[float, float]]) -> Code:
+    outcomes = [headline.outcome for headline in scenario.model.headlines]
+    python = f"run = scenario.run()\nprint(run.outcomes({outcomes!r}))"
+    code = analysis(scenario, python, "run", " ".join(f"--outcome {text}" for text in outcomes))
+    if not ranges:
+        return code
+    return Code(
+        f"{code.python}bands = scenario.bands({dict(ranges)!r})\n",
+        f"{code.command}\nepilever bands {arguments(scenario)} {range_flags(ranges)}",
+    )
+
+
+def of_comparison(comparison: Comparison) -> Code:
+    listed = "".join(f"    {constructor(scenario, '    ')},\n" for scenario in comparison.scenarios)
+    ranges = f", ranges={dict(comparison.ranges)!r}" if comparison.ranges else ""
+    python = (
+        f"import epilever\n\nscenarios = [\n{listed}]\n"
+        f"comparison = epilever.Comparison(scenarios, reference={comparison.reference}{ranges})\n"
+        "print(comparison.outcomes())\n" + ("print(comparison.odds())\n" if ranges else "")
+    )
+    return Code(python, f'epilever compare "{comparisons.to_link(comparison, "")}"')
