@@ -2,6 +2,7 @@
 
 from .models.analysis.dgsm import Dgsm
 from .models.analysis.efast import Efast
+from .models.analysis.fit import Fit
 from .models.analysis.local import Local, LocalCurves
 from .models.analysis.run import Run
 from .models.analysis.sobol import Sobol, SobolOverTime
@@ -10,6 +11,7 @@ from .models.analysis.sweep import Sweep
 from .models.analysis.uncertainty import Bands
 from .models.catalog import get_model, model_names
 from .models.comparison import Comparison
+from .models.data.observations import Observations, read
 from .models.errors import InputError
 from .models.formats import load, load_comparison, save, to_dict, to_link
 from .models.formats.files import from_dict
@@ -23,9 +25,11 @@ __all__ = [
     "Comparison",
     "Dgsm",
     "Efast",
+    "Fit",
     "InputError",
     "Local",
     "LocalCurves",
+    "Observations",
     "Run",
     "Scenario",
     "Sobol",
@@ -37,6 +41,7 @@ __all__ = [
     "load",
     "load_comparison",
     "model_names",
+    "read",
     "save",
     "to_dict",
     "to_link",

@@ -24,5 +24,7 @@ window.epilever = {
   /** Plotly reads tags in its text. */
   plotlyText: (text) => text.replace(/[&<>]/g, (mark) => `&#${mark.charCodeAt(0)};`),
 
+  listing: (items) => new Intl.ListFormat("en-GB").format(items),
+
   same: (a, b) => JSON.stringify(a) === JSON.stringify(b),
 };

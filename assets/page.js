@@ -41,6 +41,11 @@ epilever.Page = class {
     return this.state;
   }
 
+  /** What exports are about. A page that finds a new scenario, as a fit does, has it as `found`. */
+  get exported() {
+    return { ...this.request, found: this.found };
+  }
+
   /** Resolves when the server has answered the last edit, and the address shows it. */
   async settled(patience = Infinity) {
     const end = Date.now() + patience;

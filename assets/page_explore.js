@@ -5,6 +5,7 @@ epilever.pages.explore = class Explore extends epilever.Page {
 
   constructor(root, start) {
     super(root, start);
+    this.observed = epilever.library.tab(`observed.${start.state.scenario.model}`) ?? [];
     const setValues = (values, live) => this.setValues(values, live);
     this.ranges = this.all("[data-window]").map(
       (place) => new epilever.RangeSlider(place, setValues),
@@ -22,6 +23,11 @@ epilever.pages.explore = class Explore extends epilever.Page {
         this.accept(this.latest);
       },
     });
+  }
+
+  /** With any data that a fit has brought along in this tab. */
+  get request() {
+    return this.observed.length ? { ...this.state, observed: this.observed } : this.state;
   }
 
   get preset() {
@@ -96,6 +102,10 @@ epilever.pages.explore = class Explore extends epilever.Page {
     super.listen();
     const { byId } = epilever;
     const [on, flip] = [this.on.bind(this), epilever.Page.flip];
+    on("#forget", () => {
+      epilever.library.tab(`observed.${this.state.scenario.model}`, (this.observed = []));
+      this.refresh();
+    });
     on("#undo", () => this.travel("undo"));
     on("#redo", () => this.travel("redo"));
     on("#reset", () => {
@@ -152,6 +162,7 @@ epilever.pages.explore = class Explore extends epilever.Page {
     byId("undo").disabled = !this.history.past.length;
     byId("redo").disabled = !this.history.future.length;
     byId("scenario-name").textContent = scenario.name;
+    byId("forget").hidden = !this.observed.length;
     byId("unpin").hidden = !baseline;
   }
 

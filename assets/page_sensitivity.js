@@ -73,7 +73,7 @@ epilever.pages.sensitivity = class extends epilever.Page {
     else if (!result) job.say("Choose the ranges and the method, then compute. It takes seconds.");
     else if (changes.length) {
       const made = result.advance ? "Computed in advance for the preset" : "Out of date";
-      job.say(`${made}: you have changed ${new Intl.ListFormat("en-GB").format(changes)}.`, true);
+      job.say(`${made}: you have changed ${epilever.listing(changes)}.`, true);
     } else job.say(result.advance ? "Computed in advance for the preset." : "");
   }
 };

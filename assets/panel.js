@@ -63,6 +63,7 @@ epilever.Panel = class {
     if (matchMedia("(pointer: coarse)").matches) sized.dragmode = false; // a finger scrolls the page
 
     const frame = JSON.stringify([sized, data.map(({ x, y, customdata, ...style }) => style)]);
+    const lines = data.filter(({ mode }) => mode === "lines"); // points are data, and wait for the redraw
     const plot = () => {
       const first = !this.target.on;
       Plotly.react(this.target, data, sized, epilever.Panel.CONFIG);
@@ -70,7 +71,7 @@ epilever.Panel = class {
       if (first) this.listen();
     };
     clearTimeout(this.timer);
-    if (frame === this.frame && this.moveLines(data)) this.timer = setTimeout(plot, 200);
+    if (frame === this.frame && this.moveLines(lines)) this.timer = setTimeout(plot, 200);
     else plot();
     this.bands.draw(shown, this.target._fullLayout, meta.start);
   }
@@ -120,7 +121,7 @@ epilever.Panel = class {
     if (!trace.fill) return Object.assign(trace, { hoverinfo: "skip", hovertemplate: undefined });
     trace.customdata = Array.from(trace.y, (high, day) => [lower.customdata[day], high]);
     trace.hovertemplate = `%{customdata[0]:${format}} to %{customdata[1]:${format}}`;
-    trace.name = trace.uid.startsWith("p75") ? "50% band" : "90% band";
+    trace.name = trace.band;
   }
 
   /**

@@ -123,7 +123,7 @@ epilever.Sharing = class {
     const wanted = this.name.value.trim().toWellFormed();
     if (!wanted) throw new Error("Give the scenario a name.");
     await this.ready();
-    const saved = library.save({ ...this.page.state.scenario, name: wanted });
+    const saved = library.save({ ...(this.page.found ?? this.page.state.scenario), name: wanted });
     this.page.saved(saved);
     return saved.name === wanted
       ? `Saved as “${wanted}”.`
@@ -131,7 +131,7 @@ epilever.Sharing = class {
   }
 
   ask(kind) {
-    const body = { page: this.page.start.name, state: this.page.request, link: location.href };
+    const body = { page: this.page.start.name, state: this.page.exported, link: location.href };
     return epilever.Sharing.post(`export/${kind}`, JSON.stringify(body));
   }
 

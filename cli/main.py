@@ -8,11 +8,14 @@ from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from .. import __version__
+from ..models.analysis.fit import DEFAULT_STARTS
 from ..models.analysis.local import SCALES
+from ..models.analysis.residuals import ERRORS
 from ..models.analysis.sampling import DEFAULT_SEED
+from ..models.data.sources import JHU
 from ..models.errors import InputError
 from ..models.formats.links import SERVER
-from . import briefing, commands, sensitivity
+from . import briefing, commands, fitting, sensitivity
 from .output import warn
 
 OUTCOME = (
@@ -63,6 +66,25 @@ def slow(sub: Sub) -> None:
 
 def seeded(sub: Sub) -> None:
     sub.add_argument("--seed", type=int, default=DEFAULT_SEED, help="default: %(default)s")
+
+
+def tabular(sub: Sub) -> None:
+    sub.add_argument("file", help="CSV, TSV or xlsx")
+    repeatable(sub, "--where", "COLUMN=VALUE", "keep only these rows")
+    sub.add_argument("--sum", action="store_true", help="add up the rows of each date")
+    order = sub.add_mutually_exclusive_group()
+    for flag, first, example in (
+        ("--day-first", True, "3 April"),
+        ("--month-first", False, "4 March"),
+    ):
+        order.add_argument(
+            flag, dest="day_first", action="store_const", const=first, help=f"03/04 is {example}"
+        )
+    sub.add_argument("--decimal", choices=("point", "comma"), help="if 1.234 reads both ways")
+    sub.add_argument("--date-column", metavar="C", help="the column of dates or day numbers")
+    sub.add_argument("--sheet", metavar="NAME", help="default: the first with dates")
+    sub.add_argument("--daily", action="store_true", help="turn a running total into daily values")
+    sub.add_argument("--mean7", action="store_true", help="take the centred 7-day mean")
 
 
 def linked(sub: Sub) -> None:
@@ -167,6 +189,27 @@ def build_parser() -> Parser:
         "export", briefing.export, "Write a scenario file, CSV or workbook.", several, linked
     )
     sub.add_argument("-o", "--output", metavar="FILE", required=True, help=".json, .csv or .xlsx")
+
+    sub = command("read", fitting.read, "Write one column of a table, by date.", tabular, as_json)
+    sub.add_argument("--column", metavar="C", help="needed if there are several")
+
+    sub = command("fit", fitting.fit, "Fit inputs to data.", one, tabular, as_json, slow, seeded)
+    repeatable(sub, "--observe", "SERIES=COLUMN", "a series, and the column that measures it")
+    repeatable(sub, "--free", "NAME=LO:HI", "an input, or reporting[_SERIES]; default: suggested")
+    sub.add_argument("--errors", choices=ERRORS, default=ERRORS[0], help="default: %(default)s")
+    sub.add_argument(
+        "--reporting", type=float, default=1, metavar="SHARE", help="that the data count"
+    )
+    sub.add_argument(
+        "--starts", type=int, default=DEFAULT_STARTS, metavar="N", help="default: %(default)s"
+    )
+    sub.add_argument("--start-date", metavar="DATE", help="of day 0; none takes the data's first")
+
+    command("example", fitting.example, "Write synthetic data to try a fit on.", one)
+
+    sub = command("download", fitting.download, "Fetch a country's COVID-19 cases.", as_json)
+    sub.add_argument("country", help="as Johns Hopkins names it, such as Germany or US")
+    sub.add_argument("--source", default=JHU, metavar="URL", help="a folder with the three files")
 
     sub = command(
         "precompute", commands.precompute, "Remake the dashboard's global sensitivities.", as_json

@@ -36,6 +36,17 @@ def table(document: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> Out
     return Output(document, header, ([row.get(key) for key in header] for row in rows))
 
 
+def flat(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """With two columns for each field whose name ends in "interval"."""
+    row: dict[str, Any] = {}
+    for key, value in fields.items():
+        if (stem := key.removesuffix("interval")) == key:
+            row[key] = value
+        else:
+            row[f"{stem}low"], row[f"{stem}high"] = value or (None, None)
+    return row
+
+
 def warn(text: object) -> None:
     print(f"epilever: {text}", file=sys.stderr)
 

@@ -10,7 +10,7 @@ from ..models.errors import InputError
 from ..models.formats.files import to_dict
 from ..models.scenario import Scenario
 from .arguments import pairs, progress_bar, ranges, scenario_of
-from .output import Output, table, warn
+from .output import Output, flat, table, warn
 
 COLUMNS = {"raw": "gradient", "half": "half_normalised", "full": "elasticity"}
 
@@ -65,15 +65,6 @@ def sweep(args: Namespace) -> Output:
     return Output(document | {"curves": curves}, [*vary, "day", *curves], daily)
 
 
-def _flat(index: dict[str, Any]) -> dict[str, Any]:
-    """With two columns for each interval."""
-    row: dict[str, Any] = {}
-    for key, value in index.items():
-        stem = key.removesuffix("interval")
-        row |= {key: value} if stem == key else {f"{stem}low": value[0], f"{stem}high": value[1]}
-    return row
-
-
 def _warn_if_wide(margin: float) -> None:
     if margin > WIDE:
         warn(f"Some indices are uncertain by ±{margin:.2f}. Use more --samples.")
@@ -99,14 +90,14 @@ def global_sensitivity(args: Namespace) -> Output:
         )
     indices = {name: asdict(index) for name, index in result.indices.items()}
     document = {"scenario": to_dict(scenario), "method": method, **vars(result), "indices": indices}
-    rows = [{"parameter": name, **_flat(index)} for name, index in indices.items()]
+    rows = [{"parameter": name, **flat(index)} for name, index in indices.items()]
     if isinstance(result, Sobol):
         _warn_if_wide(result.margin)
         document["pairs"] = [{"inputs": pair, **asdict(i)} for pair, i in result.pairs.items()]
         rows += [
             {
                 "parameter": " ".join(pair),
-                **_flat({"second": i.second, "second_interval": i.interval}),
+                **flat({"second": i.second, "second_interval": i.interval}),
             }
             for pair, i in result.pairs.items()
         ]

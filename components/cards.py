@@ -24,17 +24,17 @@ def chart_card(
     when: str = "",
 ) -> html.Section:
     """A card for curves or, if `kind` includes "bars" or "figure", for bars or a plotly figure."""
-    table = html.Button(
+    tabulate = html.Button(
         "Table",
         className="quiet tabulate",
         **attributes(aria_describedby=f"{id}-title", aria_haspopup="dialog"),
     )
     unzoom = html.Button("Reset zoom", className="quiet unzoom", hidden=True)
-    heading = [html.H2(title, id=f"{id}-title"), html.Span(className="unit"), unzoom, *tools, table]
+    top = [html.H2(title, id=f"{id}-title"), html.Span(className="unit"), unzoom, *tools, tabulate]
     plot = html.Div(
         id=id, className="plot", role="group", **attributes(aria_labelledby=f"{id}-title")
     )
-    parts = [html.Header(heading), *above, plot, *below]
+    parts = [html.Header(top), *above, plot, *below]
     return html.Section(parts, className=f"card {kind}", **shown_when(when))
 
 
@@ -42,10 +42,8 @@ def table_card(id: str, title: str, caption: str = "") -> html.Section:
     """A card for a table that the server sends as markup."""
     named = attributes(aria_labelledby=f"{id}-title")
     place = html.Div(id=id, className="scrolls", tabIndex=0, role="group", **named)
-    heading = html.Header(html.H2(title, id=f"{id}-title"))
-    return html.Section(
-        [heading, place, html.P(caption, className="caption")], className="card whole"
-    )
+    top = html.Header(html.H2(title, id=f"{id}-title"))
+    return html.Section([top, place, html.P(caption, className="caption")], className="card whole")
 
 
 def result(name: str, parts: Sequence[Any], when: str = "", advice: bool = False) -> html.Section:
@@ -57,7 +55,7 @@ def result(name: str, parts: Sequence[Any], when: str = "", advice: bool = False
     )
 
 
-def job_bar(label: str = "") -> html.Div:
+def job_bar(label: str = "", *actions: Any) -> html.Div:
     """Where long work is started, followed and cancelled (assets/job.js)."""
     return html.Div(
         [
@@ -66,6 +64,7 @@ def job_bar(label: str = "") -> html.Div:
                 id="job-share", max="1", hidden=True, **attributes(aria_label="Progress")
             ),
             html.Button("Cancel", id="job-stop", hidden=True),
+            *actions,
             html.P(id="job-status", role="status"),
         ],
         id="job",
@@ -73,11 +72,9 @@ def job_bar(label: str = "") -> html.Div:
 
 
 def dialog(id: str, title: str = "", parts: Sequence[Any] = ()) -> html.Dialog:
-    heading = html.Header(
-        [html.H2(title, id=f"{id}-title"), html.Button("Close", className="close")]
-    )
+    top = html.Header([html.H2(title, id=f"{id}-title"), html.Button("Close", className="close")])
     body = html.Div(list(parts), id=f"{id}-body", tabIndex=None if parts else 0)
-    return html.Dialog([heading, body], id=id, **attributes(aria_labelledby=f"{id}-title"))
+    return html.Dialog([top, body], id=id, **attributes(aria_labelledby=f"{id}-title"))
 
 
 def tiles(model: Model) -> html.Section:
@@ -114,3 +111,14 @@ def tile_texts(
         texts[f"tile-{i}-change"] = "" if math.isnan(value - before) else change
         tones[f"tile-{i}-change"] = tone if headline.lower_is_better else ""
     return texts, tones
+
+
+def table(heads: Sequence[Any], rows: list[list[Any]], kind: str) -> html.Table:
+    cells = [html.Th(head, scope="col") if isinstance(head, str) else head for head in heads]
+    parts = [html.Thead(html.Tr(cells)), html.Tbody([html.Tr(row) for row in rows])]
+    return html.Table(parts, className=kind)
+
+
+def heading(title: str, question: str, *tools: Any) -> html.Header:
+    named = html.Div([html.H1(title), html.P(question, id="question")], className="title")
+    return html.Header([named, *tools], className="heading")

@@ -10,7 +10,7 @@ from dash import html
 from ..models.comparison import Comparison, Difference, Odds
 from ..models.declaration import Headline, Series
 from ..models.scenario import Scenario
-from . import bars, theme, words
+from . import bars, cards, theme, words
 from .curves import Line
 from .markup import attributes
 from .solution import Cache, solved
@@ -117,7 +117,9 @@ class Contrast:
             [self._heading(k, "row"), *(self._figure(headline, k) for headline in headlines)]
             for k in range(len(self.names))
         ]
-        return _table(["Scenario", *(headline.label for headline in headlines)], rows, "outcomes")
+        return cards.table(
+            ["Scenario", *(headline.label for headline in headlines)], rows, "outcomes"
+        )
 
     def odds_table(self) -> html.Table | None:
         if not self.odds:
@@ -128,7 +130,7 @@ class Contrast:
             interval = "" if k == self.comparison.reference else ends
             rows.append([self._heading(k, "row"), html.Td(interval), html.Td(f"{best:.0%}")])
         heads = ["Scenario", f"{self.goal.label}: difference, in 90% of draws", "Lowest in"]
-        return _table(heads, rows, "odds")
+        return cards.table(heads, rows, "odds")
 
     def input_table(self) -> html.Table | html.P:
         """Only what differs. Values that are not the reference's stand out."""
@@ -147,7 +149,7 @@ class Contrast:
         if not rows:
             return html.P("These scenarios have the same inputs.", className="caption")
         heads = [self._heading(k, "col") for k in range(len(scenarios))]
-        return _table(["Input", *heads], rows, "inputs")
+        return cards.table(["Input", *heads], rows, "inputs")
 
     def lever_bars(self, most: int = MOST_LEVERS) -> dict[str, Any]:
         """For the strongest levers, a bar a scenario: its slope times the reference's move."""
@@ -177,9 +179,3 @@ def _input_text(scenario: Scenario, name: str) -> str:
     if name == "changes":
         return "\n".join(words.changes(scenario)) or "none"
     return words.amount(scenario.parameter(name), scenario[name])
-
-
-def _table(heads: Sequence[Any], rows: list[list[Any]], kind: str) -> html.Table:
-    cells = [html.Th(head, scope="col") if isinstance(head, str) else head for head in heads]
-    parts = [html.Thead(html.Tr(cells)), html.Tbody([html.Tr(row) for row in rows])]
-    return html.Table(parts, className=kind)

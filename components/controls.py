@@ -169,28 +169,19 @@ def assumptions(model: Model) -> html.Details:
     return html.Details(parts, id="assumptions")
 
 
-def timeline() -> html.Details:
-    """The horizon, the start date, and a place for the dated changes (assets/timeline.js)."""
-    days = {
-        "name": "days",
-        "title": "Horizon in days",
-        "kind": "box",
-        "unit": "days",
-        "whole": True,
-    }
+def period() -> list[html.Div]:
+    """The horizon and the start date."""
+    days = {"name": "days", "title": "Horizon in days", "kind": "box", "unit": "days"}
     start = {"name": "start_date", "title": "Start date", "kind": "date"}
     horizon: list[Any] = ["Horizon", html.Span("days", className="unit")]
+    limits = {"whole": True, "low": 1, "high": MAX_DAYS}
+    return [setting(horizon, field(days | limits)), setting("Start date", field(start))]
+
+
+def timeline() -> html.Details:
+    """The period, and a place for the dated changes (assets/timeline.js)."""
     return html.Details(
-        [
-            html.Summary("Timeline"),
-            html.Div(
-                [html.Span(horizon, className="label"), field(days | {"low": 1, "high": MAX_DAYS})],
-                className="row",
-            ),
-            html.Div([html.Span("Start date", className="label"), field(start)], className="row"),
-            html.Div(id="changes"),
-        ],
-        id="timeline",
+        [html.Summary("Timeline"), *period(), html.Div(id="changes")], id="timeline"
     )
 
 
@@ -215,7 +206,7 @@ def group(title: str, *parts: Any, tools: Sequence[Any] = (), when: str = "") ->
     return html.Section([heading, *parts], className="group", **shown_when(when))
 
 
-def setting(label: str, control: Any, when: str = "") -> html.Div:
+def setting(label: Any, control: Any, when: str = "") -> html.Div:
     parts = [html.Span(label, className="label"), control]
     return html.Div(parts, className="row", **shown_when(when))
 

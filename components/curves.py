@@ -64,19 +64,28 @@ class Drawing:
         return f"{series.unit} per 100,000" if scaled else series.unit
 
     def curve(self, series: Series, solution: Solution) -> dict[str, str]:
-        values: Floats = solution.series[series.name]
+        return packed(self.scaled(series, solution.series[series.name], solution))
+
+    def scaled(self, series: Series, values: Floats, solution: Solution) -> Floats:
         if self.values == "change":
-            values = np.diff(values, prepend=np.nan)
-        elif self.values == "per100k" and series.unit:
-            values = values * (100_000 / solution.population)
-        return packed(values)
+            return np.diff(values, prepend=np.nan)
+        if self.values == "per100k" and series.unit:
+            return values * (100_000 / solution.population)
+        return values
 
 
 class Line(NamedTuple):
     name: str
     values: Floats
     colour: str
+    #: One of plotly's, or "points".
     dash: str = "solid"
+
+
+class Ribbon(NamedTuple):
+    name: str
+    low: Floats
+    high: Floats
 
 
 #: For some series, their daily percentiles.
@@ -98,15 +107,12 @@ def lines(
     every: int = 0,
     include: Sequence[float] = (),
     axis: str = "linear",
+    ribbons: Sequence[Ribbon] = (),
 ) -> dict[str, Any]:
     """A chart of lines with a value a day from day 0, or else one on each `every`-th day."""
-    traces = [
-        {"type": "scatter", "mode": "lines", "uid": f"line{i}", "name": line.name, "meta": "total"}
-        | _steps(scenario, every, every or 1)
-        | {"y": packed(line.values), "legendrank": i, "legendgroup": f"line {line.name}"}
-        | {"line": {"color": line.colour, "width": 2, "dash": line.dash, "simplify": False}}
-        for i, line in enumerate(drawn)
-    ]
+    time = _steps(scenario, every, every or 1)
+    traces = [_trace(f"line{i}", line, time) | {"legendrank": i} for i, line in enumerate(drawn)]
+    traces += _ribbons("line", "95% intervals of the curve", drawn[0].colour, ribbons, time)
     layout = _layout(scenario, _time_axis(scenario), axis, f"{title} {unit} {axis}", [])
     layout["meta"] |= {"unit": unit, "include": list(include), "first": every, "every": every or 1}
     return {"title": title, "panels": [{"data": traces[::-1], "layout": layout}]}
@@ -118,15 +124,18 @@ def curves(
     now: Solution,
     baseline: Solution,
     spread: Spread | None = None,
+    seen: Mapping[str, Line] | None = None,
 ) -> dict[str, Any]:
-    """The chart's panels. Series in different units never share one."""
+    """The chart's panels, with any observations that are `seen` of a series. Series in different
+    units never share a panel."""
     panels: dict[str, list[Series]] = {}
     for series in (scenario.model.series_by_name[name] for name in drawing.chart.series):
         panels.setdefault(series.name if drawing.panels == "apart" else series.unit, []).append(
             series
         )
     figures = [
-        _panel(drawing, each, scenario, now, baseline, spread or {}) for each in panels.values()
+        _panel(drawing, each, scenario, now, baseline, spread or {}, seen or {})
+        for each in panels.values()
     ]
     return {"title": drawing.chart.title, "panels": figures}
 
@@ -158,17 +167,28 @@ def _steps(scenario: Scenario, first: int = 0, every: int = 1) -> dict[str, Any]
     }
 
 
+def _trace(uid: str, line: Line, time: dict[str, Any]) -> dict[str, Any]:
+    trace = {"type": "scatter", "mode": "lines", "uid": uid, "name": line.name, "meta": "total"}
+    values = time | {"y": packed(line.values), "legendgroup": f"line {line.name}"}
+    style = {"color": line.colour, "width": 2, "dash": line.dash, "simplify": False}
+    if line.dash != "points":
+        return trace | values | {"line": style}
+    dots = {"mode": "markers", "marker": {"color": line.colour, "size": 4.5, "opacity": 0.65}}
+    return trace | values | dots | {"line": style | {"dash": "dot"}}
+
+
 def _ribbons(
-    series: Series, colour: str, bounds: Mapping[int, dict[str, str]], time: dict[str, Any]
+    uid: str, group: str, colour: str, ribbons: Sequence[Ribbon], time: dict[str, Any]
 ) -> list[dict[str, Any]]:
-    """The 50% and 90% bands: for each, an upper edge that fills down to the lower one."""
+    """For each, an upper edge that fills down to a lower one. `group` names them in the legend."""
     return [
-        {"type": "scatter", "mode": "lines", "uid": f"p{percent}_{series.name}", "meta": "band"}
-        | {"name": f"{series.label}, {percent}th percentile", "legendgroup": "50% and 90% bands"}
+        {"type": "scatter", "mode": "lines", "uid": f"{edge}{k}_{uid}", "meta": "band"}
+        | {"name": f"{ribbon.name}, {edge}", "band": ribbon.name, "legendgroup": group}
         | time
-        | {"y": bounds[percent], "line": {"color": colour, "width": 0, "simplify": False}}
-        | ({"fill": "tonexty", "fillcolor": f"{colour}24"} if percent > 50 else {})
-        for percent in (75, 25, 95, 5)
+        | {"y": packed(values), "line": {"color": colour, "width": 0, "simplify": False}}
+        | ({"fill": "tonexty", "fillcolor": f"{colour}24"} if edge == "high" else {})
+        for k, ribbon in enumerate(ribbons)
+        for edge, values in (("high", ribbon.high), ("low", ribbon.low))
     ]
 
 
@@ -179,6 +199,7 @@ def _panel(
     now: Solution,
     baseline: Solution,
     spread: Spread,
+    seen: Mapping[str, Line],
 ) -> dict[str, Any]:
     model = scenario.model
     across = None if drawing.against == "time" else model.series_by_name[drawing.against]
@@ -229,11 +250,15 @@ def _panel(
         )
 
     for series in (series for series in members if series.name in spread):
-        bounds = {
-            percent: drawing.curve(series, replace(now, series={series.name: values}))
-            for percent, values in spread[series.name].items()
-        }
-        traces += _ribbons(series, colours[series.name], bounds, time)
+        bounds = {p: drawing.scaled(series, v, now) for p, v in spread[series.name].items()}
+        name = "" if alone else f"{series.label}, "
+        pairs = [Ribbon(f"{name}{100 - 2 * p}% band", bounds[p], bounds[100 - p]) for p in (25, 5)]
+        traces += _ribbons(series.name, "50% and 90% bands", colours[series.name], pairs, time)
+    for series in (extra for shown in members for extra in (shown, *drawing.companions(shown))):
+        if series.name in seen and not across:
+            points = seen[series.name]
+            points = points._replace(values=drawing.scaled(series, points.values, now))
+            traces.insert(0, _trace(f"observed_{series.name}", points, time))
 
     xaxis = _time_axis(scenario)
     if across:

@@ -15,6 +15,7 @@ from ..models.formats.files import from_dict
 from ..models.scenario import Scenario
 from . import sharing, theme
 from .markup import attributes
+from .view import View
 
 
 def shell(
@@ -34,6 +35,26 @@ def link_notices(reading: links.Reading, errors: list[InputError]) -> list[str]:
     """What to say about a link that was not whole, or had faulty parts."""
     left_out = (f"Left out of the link: {error}" for error in (*reading.errors, *errors))
     return [*([links.CUT_OFF] if reading.cut_off else []), *left_out]
+
+
+def linked_view(
+    reading: links.Reading, defaults: View, check: Callable[[Scenario, str, str], object]
+) -> tuple[View, list[InputError]]:
+    """A link's view, with the default wherever `check` refuses a value."""
+    view, errors = dict(defaults), []
+    for key, value in reading.view.items():
+        try:
+            check(reading.scenario, key, value)
+            view[key] = value
+        except InputError as error:
+            errors.append(error)
+    return view, errors
+
+
+def query(scenario: Scenario, view: Mapping[str, object], defaults: View) -> str:
+    """A page's address holds only what is not the default."""
+    own = {key: str(view[key]) for key, usual in defaults.items() if view[key] != usual}
+    return links.to_query(scenario, own)
 
 
 def read_state(state: object) -> tuple[Scenario, Mapping[str, object]]:

@@ -9,7 +9,8 @@ from dash import html
 from ..models.comparison import Comparison
 from ..models.declaration import Headline, Series
 from ..models.formats.code import Code
-from ..models.scenario import MAX_NAME_LENGTH
+from ..models.formats.files import from_dict
+from ..models.scenario import MAX_NAME_LENGTH, Scenario
 from .cards import dialog
 from .markup import attributes, markup
 
@@ -25,6 +26,16 @@ class Subject:
     briefed: Comparison | None = None
     goal: Headline | None = None
     series: Series | None = None
+
+    @classmethod
+    def of_result(cls, scenario: Scenario, found: object, name: str, code: Code) -> "Subject":
+        """The scenario that a page has `found`, if any. The report sets it beside the one before."""
+        if not found:
+            return cls(Comparison([scenario]), code)
+        result = from_dict(found).replace(name=name)
+        return cls(
+            Comparison([result]), code, Comparison([scenario.replace(name="Before"), result])
+        )
 
 
 def _row(title: str, meaning: str, **buttons: str) -> html.Div:

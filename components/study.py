@@ -156,8 +156,7 @@ class Study:
                     "total",
                     [f"--over-time {series}"],
                 )
-            keywords = ", ".join(f"{key}={value!r}" for key, value in options.items())
-            call = f"{start}, {self.ranges!r}, {keywords}).{end}"
+            call = f"{start}, {self.ranges!r}, {code.keywords(options)}).{end}"
             flags += ["--second-order" if v is True else f"--{k} {v}" for k, v in options.items()]
             flags.append(code.range_flags(self.ranges))
         verb = {"map": "sweep", "time": "global"}.get(tab, tab)

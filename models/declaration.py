@@ -109,6 +109,14 @@ class Chart:
     mark: float | None = None
 
 
+@dataclass(frozen=True)
+class Fitting:
+    """What a first fit observes, and what it frees, with bounds."""
+
+    series: str
+    free: Mapping[str, tuple[float, float]]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Model:
     """One epidemic model. Time is in days."""
@@ -152,6 +160,8 @@ class Model:
     flags: tuple[str, ...] = ()
     #: Switches for whose settings global sensitivity is precomputed, as it is for each preset.
     variants: tuple[str, ...] = ()
+    #: Without it, a first fit frees the first levers.
+    fitting: Fitting | None = None
 
     def __post_init__(self) -> None:
         declared = {*self.parameters, *self.states}

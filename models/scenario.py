@@ -9,10 +9,12 @@ from types import EllipsisType, MappingProxyType
 from typing import Any, NamedTuple
 
 from .analysis import dgsm, efast, local, run, sobol, steps, sweep, uncertainty
+from .analysis.fit import DEFAULT_STARTS, Fit, fit
 from .analysis.local import LocalCurves
 from .analysis.progress import Progress
 from .analysis.sampling import DEFAULT_SEED
 from .catalog import DEFAULT_MODEL, get_model
+from .data.observations import Observations
 from .declaration import Model, Preset
 from .engine.runs import Runs
 from .errors import InputError, quote, require_name, require_number
@@ -262,6 +264,25 @@ class Scenario:
     ) -> uncertainty.Bands:
         """Daily percentiles of series, over values drawn evenly from the ranges in `vary`."""
         return uncertainty.bands(self, vary, series, draws, seed, progress)
+
+    def fit(
+        self,
+        observed: Mapping[str, Observations],
+        free: Mapping[str, tuple[float, float]] | None = None,
+        *,
+        errors: str = "gaussian",
+        reporting: float = 1,
+        starts: int = DEFAULT_STARTS,
+        seed: int = DEFAULT_SEED,
+        progress: Progress | None = None,
+    ) -> Fit:
+        """Estimate the inputs in `free` (default: the model's suggestion) within their bounds.
+
+        `observed` maps series to their observations, and `errors` is "gaussian", "poisson" or
+        "log". The data count the share `reporting` of each series. That can be freed too, as
+        "reporting", or as "reporting_SERIES" for one series.
+        """
+        return fit(self, observed, free, errors, reporting, starts, seed, progress)
 
 
 @cache

@@ -33,6 +33,11 @@ def _default_view(model: Model) -> View:
     return {key: next(iter(values)) for key, values in _options(model).items()}
 
 
+def _checked(scenario: Scenario, key: str, value: object) -> str:
+    known = _options(scenario.model)
+    return require_name(value, known[require_name(key, known, "view")], key)
+
+
 def _sets(scenario: Scenario) -> dict[str, list[dict[str, Any]]]:
     """The comparisons that one click loads, by the label of their button."""
     model, preset, sets = scenario.model, scenario.untouched, {}
@@ -47,14 +52,12 @@ def _sets(scenario: Scenario) -> dict[str, list[dict[str, Any]]]:
 
 def layout(model_name: str, query: str) -> html.Div:
     reading = comparisons.read_query(model_name, query)
-    scenario, comparison, errors = reading.rest.scenario, reading.comparison, []
-    model = scenario.model
-    view, known = _default_view(model), _options(model)
-    for key, value in reading.rest.view.items():
-        try:
-            view[key] = require_name(value, known[require_name(key, known, "view")], key)
-        except InputError as error:
-            errors.append(error)
+    scenario, comparison, model = (
+        reading.rest.scenario,
+        reading.comparison,
+        reading.rest.scenario.model,
+    )
+    view, errors = exchange.linked_view(reading.rest, _default_view(model), _checked)
     view["reference"] = str(comparison.reference + 1 if comparison else 1)
     view["ranges"] = links.ranges_text(comparison.ranges if comparison else {})
     members = [to_dict(member) for member in comparison.scenarios] if comparison else []
@@ -124,13 +127,7 @@ def _markup(model: Model, sets: tuple[str, ...]) -> dict[str, str]:
         html.Div([*loaders, html.A("Go to Explore", **attributes(data_page="explore"))]),
     ]
     results = [
-        html.Header(
-            html.Div(
-                [html.H1("Compare"), html.P(f"{model.title}: which scenario does best, and why?")],
-                className="title",
-            ),
-            className="heading",
-        ),
+        cards.heading("Compare", f"{model.title}: which scenario does best, and why?"),
         html.Div(id="notices", role="alert"),
         html.Section(empty, id="empty", className="card empty", hidden=True),
         cards.result("compare", parts),
@@ -150,8 +147,8 @@ class Request:
     @classmethod
     def read(cls, state: Any) -> "Request":
         scenario, given = exchange.read_state(state)
-        known, usual = _options(scenario.model), _default_view(scenario.model)
-        view = {key: require_name(given.get(key, usual[key]), known[key], key) for key in known}
+        usual = _default_view(scenario.model).items()
+        view = {key: _checked(scenario, key, given.get(key, value)) for key, value in usual}
         if not state.get("members"):
             return cls(scenario, None, view)
         content = {

@@ -3,6 +3,7 @@
 assets/page_explore.js is the browser's side.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -10,11 +11,12 @@ from urllib.parse import urlencode
 
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
-from ..components import about, bars, cards, choices, controls, exchange, inputs
+from ..components import about, bars, cards, choices, controls, exchange, inputs, observed
 from ..components.bands import bands
 from ..components.curves import Drawing, Spread, curves
 from ..components.equations import equations
 from ..components.markup import attributes, markup
+from ..components.observed import Observed
 from ..components.sharing import Subject
 from ..components.solution import Cache, solved, step_of
 from ..components.view import View, checked, default_view, options, read_view
@@ -129,7 +131,10 @@ def _results(model: Model) -> list[Any]:
         "chart-0",
         model.charts[0].title,
         "major",
-        tools=[html.Button("Options", className="quiet", **unfold)],
+        tools=[
+            html.Button("Remove data", id="forget", className="quiet"),
+            html.Button("Options", className="quiet", **unfold),
+        ],
         above=[choices.chart_options(model)],
         below=[html.Div(id="flags")],
     )
@@ -172,6 +177,8 @@ class Request:
     scenario: Scenario
     pinned: Scenario | None
     view: View
+    #: Data that a fit has brought along.
+    observed: Sequence[Observed] = ()
 
     @classmethod
     def read(cls, state: Any) -> "Request":
@@ -179,7 +186,8 @@ class Request:
         pinned = None if state.get("baseline") is None else from_dict(state["baseline"])
         if pinned and pinned.model is not scenario.model:
             raise InputError("The baseline must be a scenario of the same model.")
-        return cls(scenario, pinned, read_view(scenario.model, view))
+        seen = observed.from_browser(scenario, state.get("observed", []))
+        return cls(scenario, pinned, read_view(scenario.model, view), seen)
 
     @property
     def goal(self) -> Headline:
@@ -253,8 +261,11 @@ def reply(request: Request, cache: Cache) -> dict[str, Any]:
     now, baseline = (solved(s, goal.outcome, series, cache) for s in (scenario, request.baseline))
     texts, tones = cards.tile_texts(scenario, now, baseline)
     marks, spread = bands(scenario, now), _spread(request, drawings, cache)
+    seen = {one.series: one.points(scenario) for one in request.observed}
     figures = {
-        f"chart-{i}": curves(drawing, scenario, now, baseline, spread if drawing.banded else None)
+        f"chart-{i}": curves(
+            drawing, scenario, now, baseline, spread if drawing.banded else None, seen
+        )
         | {"bands": marks}
         for i, drawing in enumerate(drawings)
     }

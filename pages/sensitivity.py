@@ -28,15 +28,8 @@ Reply = dict[str, Any]
 
 def layout(model_name: str, query: str) -> html.Div:
     reading = links.read_query(model_name, query)
-    scenario, errors = reading.scenario, []
-    defaults = default_view(scenario)
-    view = dict(defaults)
-    for key, value in reading.view.items():
-        try:
-            checked(scenario, key, value)
-            view[key] = value
-        except InputError as error:
-            errors.append(error)
+    scenario, defaults = reading.scenario, default_view(reading.scenario)
+    view, errors = exchange.linked_view(reading, defaults, checked)
     specs = inputs.specs(scenario)
     start = {
         "state": {"scenario": to_dict(scenario), "view": view},
@@ -137,11 +130,8 @@ def _results() -> list[Any]:
         cards.result(tab, parts, when=f"tab={tab}", advice=tab in ("global", "time"))
         for tab, parts in tabs.items()
     ]
-    title = html.Div([html.H1("Sensitivity"), html.P(id="question")], className="title")
     return [
-        html.Header(
-            [title, choices.buttons("tab", "Analysis", OPTIONS["tab"])], className="heading"
-        ),
+        cards.heading("Sensitivity", "", choices.buttons("tab", "Analysis", OPTIONS["tab"])),
         html.Div(id="notices", role="alert"),
         cards.job_bar(),
         *sections,
@@ -260,11 +250,9 @@ def subject(state: object) -> Subject:
 
 def reply(state: object) -> Reply:
     study = _read(state)
-    scenario, tab, defaults = study.scenario, study["tab"], default_view(study.scenario)
-    view = {
-        key: str(study.view[key]) for key, usual in defaults.items() if study.view[key] != usual
-    }
-    found: Reply = {"query": links.to_query(scenario, view), "tab": tab, "basis": _basis(study)}
+    scenario, tab = study.scenario, study["tab"]
+    query = exchange.query(scenario, study.view, default_view(scenario))
+    found: Reply = {"query": query, "tab": tab, "basis": _basis(study)}
     found["texts"] = {"question": TABS[tab][0]}
     # Derivatives by assumptions or by a change's day need a kernel that is slow to compile.
     if tab == "sweep" or (tab == "local" and study["inputs"] == "levers" and not scenario.changes):

@@ -1,6 +1,5 @@
 """Building the Dash app: the frame around the pages, and which address shows which."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,16 +10,17 @@ from flask import Flask
 
 from ..components import exchange, frame
 from ..models.catalog import DEFAULT_MODEL
-from ..models.errors import InputError, quote, read_number, require_number
+from ..models.errors import InputError, quote
 from ..models.formats.links import query_of
-from ..pages import compare, explore, sensitivity
-from . import jobs, tools
+from ..models.settings import whole_setting
+from ..pages import compare, explore, fit, sensitivity
+from . import jobs, tools, uploads
 from .cache import ResultCache
 from .workers import Workers
 
 MAX_REQUEST_BYTES = 2**20
-PAGES = {"explore": explore, "compare": compare, "sensitivity": sensitivity}
-WORKS = {"explore": explore.work, "sensitivity": sensitivity.work}
+PAGES = {"explore": explore, "compare": compare, "sensitivity": sensitivity, "fit": fit}
+WORKS = {name: page.work for name, page in PAGES.items() if hasattr(page, "work")}
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
 PLOTLY = {"namespace": "plotly", "relative_package_path": "package_data/plotly.min.js"}
 
@@ -42,12 +42,6 @@ class App(Dash):
         """Leave out Dash's polyfill for Internet Explorer: it replaces `Number` with a slow one."""
         kept = (line for line in scripts.splitlines() if "/polyfill@" not in line)
         return str(super().interpolate_index(scripts="\n".join(kept), **parts))  # type: ignore[no-untyped-call]
-
-
-def _count(server: Flask, name: str, default: int, most: int) -> int:
-    """A setting that is a whole number, from Flask's configuration or else the environment."""
-    given = read_number(name, str(server.config.get(name) or os.environ.get(name) or default))
-    return int(require_number(name, given, 1, most, whole=True))
 
 
 def create_app(config: Mapping[str, Any] | None = None) -> Dash:
@@ -78,8 +72,10 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
     subjects = {name: page.subject for name, page in PAGES.items()}
     server.register_blueprint(tools.blueprint(subjects), url_prefix="/tools")
     exchange.register(app, "sensitivity", sensitivity.reply)
+    exchange.register(app, "fit", fit.reply)
+    server.register_blueprint(uploads.blueprint(), url_prefix="/tools")
     workers = Workers()
-    jobs.register(app, WORKS, workers, _count(server, "EPILEVER_JOBS", 2, 64))
+    jobs.register(app, WORKS, workers, whole_setting("EPILEVER_JOBS", 2, 64))
 
     # Dash's own router keeps its pages in a registry that all apps in a process share.
     @app.callback(
@@ -94,7 +90,7 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
         try:
             if page and page not in PAGES:
                 raise InputError(f"There is no page at {quote(pathname)}.")
-            if page == "sensitivity":
+            if page in WORKS and page != "explore":
                 workers.warm()
             return PAGES[page or "explore"].layout(model or DEFAULT_MODEL, query)
         except InputError as error:

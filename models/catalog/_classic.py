@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..declaration import Flow, Headline, Preset
+from ..declaration import Fitting, Flow, Headline, Preset
 from ..quantities import Compartment, Parameter, Section
 from . import _parts as parts
 
@@ -56,6 +56,15 @@ SHARED: dict[str, Any] = {
         "The preset is the paper's example of a city, not a fit to an outbreak. Each of its first "
         "cases infects 15 others, far more than COVID-19 did.",
     ],
+    "fitting": Fitting(
+        "infectious",
+        {
+            "beta": (0.02, 5),
+            "recovery": (0.005, 2),
+            "population": (100, 1e9),
+            "start_infectious": (0.01, 1e6),
+        },
+    ),
     "population": N,
     "initial": {S: N - start_infectious, I: start_infectious},
     "requirements": [parts.cases_fit(N, start_infectious)],

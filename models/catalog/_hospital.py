@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..declaration import Flow, Headline, Model, Preset, Series
+from ..declaration import Fitting, Flow, Headline, Model, Preset, Series
 from ..quantities import Compartment, Formula, Stock, Term, Total, either, quantities_in
 from . import _hospital_inputs as p
 from . import _parts as parts
@@ -238,6 +238,15 @@ def assemble(*included: Part, **fields: Any) -> Model:
             Preset("notebook", "Notebook", 365),
             Preset("package", "Package defaults", 365, values=package),
         ],
+        fitting=Fitting(
+            "severe",
+            {
+                "beta_mild": (0.02, 2),
+                "quarantine_contact": (0, 1),
+                "infectious_days": (3, 60),
+                "severe_fraction": (0.001, 0.6),
+            },
+        ),
         goals=[DEATHS, PEAK, COST],
         **fields,
     )

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from ..declaration import Chart, Flow, Headline, Model, Requirement, Series
+from ..declaration import Chart, Fitting, Flow, Headline, Model, Requirement, Series
 from ..quantities import (
     DAY,
     Compartment,
@@ -315,6 +315,7 @@ MODEL = Model(
         Headline("severe:days_over", "Days over ICU beds"),
         LAST_RT,
     ],
+    fitting=Fitting("in_icu", {"tracing_young": (0, 1), "contact_adult": (0.1, 1)}),
     goals=[DEATHS, PEAK, Headline("cost", "Cost (deaths and illness)")],
     charts=[
         Chart("Severe cases", ("severe",), by_group=True),

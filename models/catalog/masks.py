@@ -8,7 +8,7 @@ from datetime import date
 
 import sympy as sp
 
-from ..declaration import Chart, Flow, Headline, Model, Preset, Requirement, Series
+from ..declaration import Chart, Fitting, Flow, Headline, Model, Preset, Requirement, Series
 from ..quantities import MAX_DAYS, Compartment, Parameter, Section, Term
 from . import _parts as parts
 from ._parts import SHARE, START
@@ -206,6 +206,15 @@ MODEL = Model(
         Headline("active:final", "Detected on the last day"),
         parts.LAST_RT,
     ],
+    fitting=Fitting(
+        "active",
+        {
+            "beta_0": (0.05, 5),
+            "start_active": (1e-8, 5e-4),
+            "awareness": (0, 0.9999),
+            "mask_usage@1": (0.1, 1),
+        },
+    ),
     goals=[CASE_DAYS, PEAK],
     charts=[Chart("Detected cases", ("active",)), parts.NEW_INFECTIONS_CHART, parts.RT_CHART],
 )

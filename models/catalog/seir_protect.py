@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from ..declaration import Chart, Flow, Headline, Model, Preset, Series
+from ..declaration import Chart, Fitting, Flow, Headline, Model, Preset, Series
 from ..quantities import DAY, MAX_DAYS, Compartment, Parameter, Section, Stock, Term
 from . import _parts as parts
 from ._classic import MA_ET_AL
@@ -158,6 +158,9 @@ MODEL = Model(
     ],
     presets=[Preset("wuhan", "Wuhan, 2020", 180)],
     headlines=[CASES, PEAK, DEATHS, Headline("rt:day=0", "Rt on the first day")],
+    fitting=Fitting(
+        "quarantined", {"beta": (0.1, 3), "protection": (0.005, 0.5), "cure": (0.005, 1)}
+    ),
     goals=[CASES, PEAK, DEATHS],
     charts=[
         Chart("People", ("infectious", "exposed", "quarantined")),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..declaration import Chart, Flow, Headline, Model, Preset, Requirement
+from ..declaration import Chart, Fitting, Flow, Headline, Model, Preset, Requirement
 from ..quantities import Compartment, Parameter, Section, Stock
 from . import _parts as parts
 
@@ -146,6 +146,9 @@ MODEL = Model(
     ],
     presets=[Preset("wuhan", "Wuhan, 2020", 120)],
     headlines=[PEAK, REPORTED, DEATHS, Headline("rt:day=0", "Rt on the first day")],
+    fitting=Fitting(
+        "reported", {"beta": (1e-9, 3e-7), "recovery": (0.02, 1), "start_asymptomatic": (0.01, 1e5)}
+    ),
     goals=[PEAK, REPORTED, DEATHS],
     charts=[
         Chart("Cases", ("unreported", "reported", "asymptomatic")),

@@ -1,7 +1,8 @@
 """Scenarios as Python and as command-line arguments, to reproduce what a page shows."""
 
+import shlex
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..comparison import Comparison
 from ..scenario import Scenario
@@ -47,6 +48,10 @@ def range_flags(ranges: Mapping[str, tuple[float, float]], flag: str = "--vary")
     return " ".join(f"{flag} {name}={low!r}:{high!r}" for name, (low, high) in ranges.items())
 
 
+def keywords(options: Mapping[str, object]) -> str:
+    return ", ".join(f"{key}={value!r}" for key, value in options.items())
+
+
 def analysis(scenario: Scenario, python: str, verb: str, flags: str) -> Code:
     """`python` is lines that use `scenario`."""
     return Code(
@@ -76,3 +81,42 @@ def of_comparison(comparison: Comparison) -> Code:
         "print(comparison.outcomes())\n" + ("print(comparison.odds())\n" if ranges else "")
     )
     return Code(python, f'epilever compare "{comparisons.to_link(comparison, "")}"')
+
+
+def of_fit(
+    scenario: Scenario,
+    columns: Mapping[str, str],
+    reading: Mapping[str, Any],
+    free: Mapping[str, tuple[float, float]],
+    options: Mapping[str, object],
+) -> Code:
+    """For a file called data.csv. `reading` holds the keywords of `read`, and under "columns" each
+    column's treatment. The command line treats all columns as the first."""
+    given = {key: value for key, value in reading.items() if key != "columns" and value != {}}
+    treatments = [*reading.get("columns", ()), *[{}] * (len(columns) + 1)]
+    lines = "".join(
+        f"    {series!r}: epilever.read('data.csv', {column!r}, **{given!r})".replace(", **{}", "")
+        + ".daily()" * bool(treatment.get("daily"))
+        + ".weekly_mean()" * bool(treatment.get("mean7"))
+        + ",\n"
+        for (series, column), treatment in zip(columns.items(), treatments, strict=False)
+    )
+    python = (
+        f"observed = {{\n{lines}}}\n"
+        f"fit = scenario.fit(observed, {dict(free)!r}, {keywords(options)})\nprint(fit.estimates)"
+    )
+    named = {
+        key.replace("_", "-"): given[key]
+        for key in ("decimal", "sheet", "date_column")
+        if key in given
+    }
+    words = [
+        "data.csv",
+        *(f"--observe={series}={column}" for series, column in columns.items()),
+        *(f"--where={name}={value}" for name, value in given.get("where", {}).items()),
+        *(f"--{key}={value}" for key, value in {**named, **options}.items()),
+        *(f"--{key}" for key in ("daily", "mean7") if treatments[0].get(key)),
+        *["--sum"] * given.get("total", False),
+        *["--day-first" if given.get("day_first") else "--month-first"] * ("day_first" in given),
+    ]
+    return analysis(scenario, python, "fit", f"{shlex.join(words)} {range_flags(free, '--free')}")

@@ -71,7 +71,7 @@ def parse(data: bytes, name: object, build: Callable[[Any], Built]) -> Built:
         raise InputError(f"{name}: {error}", *error.names) from None
     except json.JSONDecodeError as error:
         cause = f"it is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg})"
-        cause = cause if data.strip() else "it is empty"
+        cause += "" if data.strip() else ": it is empty"
     except UnicodeDecodeError:
         cause = "it is not text in UTF-8 or UTF-16. Save it again as UTF-8"
     except (RecursionError, ValueError):

@@ -1,0 +1,172 @@
+// The user's table. The browser keeps the file, and has the server read it again for each change of
+// options (web/uploads.py).
+epilever.DataSource = class {
+  /** `changed(reading, isNew)` is told of every reading. `columns()` says what to pick. */
+  constructor(page, columns, changed) {
+    const { byId, element, Sharing } = epilever;
+    Object.assign(this, { page, columns, changed, count: 0 });
+    const chooser = element("input", { type: "file", id: "data-file", hidden: "" });
+    byId("data").append(chooser);
+    const takeFile = (file) => file && this.take(file.name, async () => file);
+    chooser.onchange = () => {
+      takeFile(chooser.files[0]);
+      chooser.value = "";
+    };
+    const fetched = (route, body) => async () => (await Sharing.post(route, body)).blob();
+    const takeText = (text) => this.take("Pasted table", async () => new Blob([text]));
+    page.on("#data-choose", () => chooser.click());
+    page.on("#data-example", () =>
+      this.take(
+        "Synthetic example: not real data",
+        fetched("example", JSON.stringify(page.start.state.scenario)),
+      ),
+    );
+    page.on("#data-paste", () => (byId("paste").showModal(), byId("paste-text").focus()));
+    page.on("#paste-read", () => (byId("paste").close(), takeText(byId("paste-text").value)));
+    byId("data-folder")?.addEventListener("change", ({ target }) => {
+      if (target.value) this.take(target.value, fetched("folder", target.value));
+      target.value = "";
+    });
+    page.root.ondragover = (event) => event.preventDefault();
+    page.root.ondrop = (event) => {
+      event.preventDefault();
+      takeFile(event.dataTransfer.files[0]);
+    };
+  }
+
+  /** A file that is refused outright leaves the one before in place. */
+  async take(name, get) {
+    const { megabytes } = this.page.start;
+    try {
+      const file = await get();
+      if (file.size > megabytes * 2 ** 20)
+        throw new Error(`${name} is over ${megabytes} MB, the limit.`);
+      // A copy, because a browser cannot read a file again once it has changed on disk.
+      Object.assign(this, {
+        name,
+        file: new Blob([await file.arrayBuffer()]),
+        options: { where: {} },
+        asked: new Set(),
+        fresh: true,
+      });
+      await this.read();
+    } catch (error) {
+      epilever.byId("data-error").textContent = error.message;
+    }
+  }
+
+  async read() {
+    const { byId, Sharing } = epilever;
+    const number = ++this.count;
+    byId("data").ariaBusy = true;
+    byId("data-summary").textContent = "Reading…";
+    const options = { ...this.options, columns: this.fresh ? [] : this.columns() };
+    const reading = await Sharing.post("read", new Blob([JSON.stringify(options), "\n", this.file]))
+      .then((response) => response.json())
+      .catch((error) => ({ error: error.message }));
+    if (number !== this.count) return;
+    this.show(reading);
+    this.changed(reading, this.fresh);
+    this.fresh &&= !reading.columns;
+    byId("data").ariaBusy = false;
+  }
+
+  /** The command line's advice, as this page's. */
+  static plain(message) {
+    return message
+      .replace(/Say --day-first.*/, "Choose their order above.")
+      .replace(
+        /Say (which is the decimal mark, with )?--decimal.*/,
+        "Choose the decimal mark above.",
+      )
+      .replace(/Choose with --where.*/, "Choose one above, or add them up.")
+      .replace(/ with --sum/, " above")
+      .replace(/, or name a column.*/, ", or call a column of day numbers “day”.")
+      .replace(/ --date-column can.*/, "");
+  }
+
+  show(reading) {
+    const { byId, element, DataSource } = epilever;
+    const { rows = [], notes = [], observed = [] } = reading;
+    byId("data-name").textContent = this.name;
+    byId("data-summary").textContent = [reading.summary, ...observed.map(DataSource.span)].join(
+      " ",
+    );
+    byId("data-error").textContent = DataSource.plain(reading.error ?? "");
+    byId("data-preview").hidden = !rows.length;
+    byId("data-preview").open = true;
+    byId("data-skipped").textContent =
+      `The first rows${notes.length ? ", and what was skipped or assumed" : ""}`;
+    byId("data-notes").replaceChildren(
+      ...notes.map((note) => element("li", {}, DataSource.plain(note))),
+    );
+    const line = (cells, k) =>
+      element("tr", {}, ...cells.map((text) => element(k ? "td" : "th", {}, text)));
+    byId("data-rows").replaceChildren(element("table", {}, ...rows.map(line)));
+    for (const key of reading.ask ?? []) this.asked.add(key);
+    const focused =
+      document.activeElement.closest("#data-options") && document.activeElement.ariaLabel;
+    byId("data-options").replaceChildren(...this.controls(reading));
+    [...byId("data-options").querySelectorAll("select")]
+      .find((list) => list.ariaLabel === focused)
+      ?.focus();
+  }
+
+  static span({ column, start, day }) {
+    const when = (n) =>
+      start ? new Date(Date.parse(start) + n * 864e5).toISOString().slice(0, 10) : `day ${n}`;
+    return `“${column}” has ${day.length.toLocaleString("en-US")} values, from ${when(day[0])} to ${when(day.at(-1))}.`;
+  }
+
+  /** A list for each thing that this file leaves open. */
+  controls({ sheets, dates = [], filters = {} }) {
+    const { element } = epilever;
+    const { options } = this;
+    const list = (label, holder, key, choices, chosen = holder[key]) => {
+      const select = element(
+        "select",
+        { "aria-label": label },
+        ...choices.map(([, text]) => element("option", {}, text)),
+      );
+      select.selectedIndex = Math.max(
+        choices.findIndex(([value]) => value === chosen),
+        0,
+      );
+      select.onchange = () => {
+        holder[key] = choices[select.selectedIndex][0];
+        if (key === "sheet" && holder === options)
+          Object.assign(this, { options: { where: {}, sheet: holder.sheet }, fresh: true });
+        this.read();
+      };
+      return element("label", {}, label, select);
+    };
+    const same = (names) => names.map((name) => [name, name || "(blank)"]);
+    const open = [undefined, "Choose…"];
+    const asks = (key) => this.asked.has(key);
+    return [
+      sheets?.names.length > 1 &&
+        list("Sheet", options, "sheet", same(sheets.names), sheets.chosen),
+      dates.length > 1 && list("Dates from", options, "date_column", same(dates)),
+      asks("day_first") &&
+        list("Order of dates", options, "day_first", [
+          open,
+          [true, "Day first"],
+          [false, "Month first"],
+        ]),
+      asks("decimal") &&
+        list("Decimal mark", options, "decimal", [
+          open,
+          ["point", "Point: 1,234.5"],
+          ["comma", "Comma: 1.234,5"],
+        ]),
+      ...Object.entries(filters).map(([name, values]) =>
+        list(name, options.where, name, [[undefined, "Any"], ...same(values)]),
+      ),
+      asks("total") &&
+        list("Rows of one date", options, "total", [
+          [undefined, "Keep apart"],
+          [true, "Add them up"],
+        ]),
+    ].filter(Boolean);
+  }
+};

@@ -1,0 +1,211 @@
+// The Fit page in the browser. pages/fit.py is the other side. Data go in no link and no storage,
+// until the user carries a fit to Explore.
+epilever.pages.fit = class extends epilever.Page {
+  static TREATMENTS = {
+    "As they are": {},
+    "7-day mean": { mean7: true },
+    "Running total to daily": { daily: true },
+    "Total to daily, 7-day mean": { daily: true, mean7: true },
+  };
+
+  constructor(root, start) {
+    super(root, start);
+    /** Each has a `series`, a `column`, a `treatment`, and whether it is `partial`ly reported. */
+    Object.assign(this, { matches: [], reading: {}, observed: [] });
+    const columns = () =>
+      this.matches.map(({ column, treatment }) => ({
+        column,
+        ...this.constructor.TREATMENTS[treatment],
+      }));
+    this.source = new epilever.DataSource(this, columns, (reading, isNew) =>
+      this.read(reading, isNew),
+    );
+    for (const place of this.all("[data-field]")) {
+      const spec = JSON.parse(place.dataset.field);
+      const field = new epilever.Field(place, spec, (value) =>
+        this.edit(({ scenario }) => (scenario[spec.name] = value)),
+      );
+      this.controls.push({
+        show: () => field.show(this.state.scenario[spec.name], start.state.scenario[spec.name]),
+      });
+    }
+    this.job = new epilever.Job(this, {
+      start: () => {
+        this.asked = this.request;
+        this.job.start(this.asked);
+      },
+      done: (result) => {
+        this.result = { ...result, request: this.asked };
+        epilever.byId("data-preview").open = false;
+        if (epilever.same(this.asked.observed, this.observed)) this.show(result);
+        else this.result = null;
+      },
+      ended: () => this.describe(),
+    });
+    this.showMatches();
+  }
+
+  get request() {
+    return { ...this.state, observed: this.observed };
+  }
+
+  get exported() {
+    const { options, columns } = this.source;
+    return { ...super.exported, reading: { ...options, columns: columns() } };
+  }
+
+  listen() {
+    super.listen();
+    this.on("#match", () => this.matchPeriod());
+    this.on("#use", () => {
+      const { link, reporting, request } = this.result;
+      const observed = request.observed.map((one, k) => ({ ...one, reporting: reporting[k] }));
+      const key = `observed.${request.scenario.model}`;
+      if (
+        epilever.library.tab(key, observed) ||
+        confirm("This browser blocks storage, so Explore cannot draw your data. Go on?")
+      )
+        epilever.address.go(link);
+    });
+  }
+
+  /** The series that a column seems to measure. */
+  seriesFor(column) {
+    const names = this.start.series.map(([name]) => name);
+    const own = column.toLowerCase().replace("synthetic_", "");
+    return names.includes(own) ? own : this.start.suggested;
+  }
+
+  read(reading, isNew) {
+    this.reading = reading;
+    if (isNew) {
+      const { columns = [] } = reading;
+      const column =
+        columns.find((name) => name.toLowerCase() === this.start.suggested) ?? columns[0];
+      this.matches = column
+        ? [{ column, series: this.seriesFor(column), treatment: "As they are" }]
+        : [];
+      this.placed = false;
+      if (column !== columns[0]) return void setTimeout(() => this.source.read());
+    }
+    this.showMatches();
+    this.observe();
+  }
+
+  observe() {
+    const read = this.reading.observed ?? [];
+    this.observed = read.map((one, k) => ({
+      ...one,
+      series: this.matches[k].series,
+      reporting: this.matches[k].partial ? null : 1,
+    }));
+    this.result = null;
+    if (read.length && !this.placed) this.matchPeriod(true);
+    this.placed ||= read.length > 0;
+    this.refresh();
+  }
+
+  /** Start on the data's first day and end on their last. `gently` keeps dates that the data overlap. */
+  matchPeriod(gently) {
+    const origin = ({ start }) => (start ? Date.parse(start) / 864e5 : 0);
+    let first = Math.min(...this.observed.map((one) => (one.start ? origin(one) + one.day[0] : 0)));
+    const last = Math.max(...this.observed.map((one) => origin(one) + one.day.at(-1)));
+    const dated = this.observed[0].start;
+    this.edit(({ scenario }) => {
+      const own = Date.parse(scenario.start_date) / 864e5;
+      if (gently && dated && own + scenario.days > first && own < last) return;
+      if (dated) scenario.start_date = new Date(first * 864e5).toISOString().slice(0, 10);
+      scenario.days = Math.min(Math.max(last - first, 1), epilever.MAX_DAYS);
+    });
+  }
+
+  showMatches() {
+    const { byId, element } = epilever;
+    const { series, mostSeries } = this.start;
+    const place = byId("mapping");
+    const controls = () => [...place.querySelectorAll("select, input, button")];
+    const focused = controls().indexOf(document.activeElement);
+    const reread = () => (this.showMatches(), this.source.read());
+    const rows = this.matches.map((match, k) => {
+      const suffix = k ? ` ${k + 1}` : "";
+      const list = (label, key, choices, then) => {
+        const select = element(
+          "select",
+          { "aria-label": label + suffix },
+          ...choices.map(([value, text]) => element("option", { value }, text)),
+        );
+        select.value = match[key];
+        select.onchange = () => ((match[key] = select.value), then());
+        return element("label", {}, label, select);
+      };
+      const same = (names) => names.map((name) => [name, name]);
+      const tick = element("input", { type: "checkbox" });
+      tick.checked = match.partial;
+      tick.onchange = () => ((match.partial = tick.checked), this.observe());
+      const remove = element("button", { class: "quiet" }, "Remove this series");
+      remove.onclick = () => (this.matches.splice(k, 1), reread());
+      return element(
+        "div",
+        { class: "match" },
+        list("Column", "column", same(this.reading.columns ?? [match.column]), reread),
+        list("Values", "treatment", same(Object.keys(this.constructor.TREATMENTS)), reread),
+        list("Series", "series", series, () => this.observe()),
+        element("label", { class: "tick" }, tick, "Only a share is reported: estimate it"),
+        ...(k ? [remove] : []),
+      );
+    });
+    const more = element("button", {}, "Match another column");
+    const unused = (names, key) =>
+      names.find((name) => !this.matches.some((match) => match[key] === name));
+    const column = unused(this.reading.columns ?? [], "column");
+    more.onclick = () => {
+      const wanted = unused([this.seriesFor(column), ...series.map(([name]) => name)], "series");
+      this.matches.push({ column, series: wanted, treatment: "As they are" });
+      reread();
+    };
+    const hint = element("p", { class: "hint" }, "Load some data first.");
+    place.replaceChildren(
+      ...(rows.length ? rows : [hint]),
+      ...(column && rows.length < mostSeries ? [more] : []),
+    );
+    if (focused >= 0) (controls()[focused] ?? controls().at(-1))?.focus();
+  }
+
+  accept(reply) {
+    this.latest = reply;
+    this.job.message = "";
+    epilever.byId("fit-result").classList.toggle("filled", Boolean(reply.figures));
+    if (!this.result) this.show({ ...reply, texts: { "fit-finding": "", "fit-advice": "" } });
+    this.describe();
+  }
+
+  refuse(reply) {
+    super.refuse(reply);
+    this.latest = null;
+    this.describe();
+  }
+
+  describe() {
+    const { byId, same } = epilever;
+    const { job, latest, result, state } = this;
+    const parts = {
+      "the period": (s) => s.scenario.days + `${s.scenario.start_date}`,
+      "the free inputs": (s) => s.view.free,
+      "the method": (s) => [s.view.errors, s.view.starts, s.view.seed],
+    };
+    const changes = result
+      ? Object.keys(parts).filter((key) => !same(parts[key](state), parts[key](result.request)))
+      : [];
+    byId("fit-result").classList.toggle("stale", changes.length > 0 || !latest);
+    byId("job").hidden = !this.observed.length && !job.running;
+    this.found = result && !changes.length ? result.scenario : undefined;
+    byId("use").hidden = !this.found;
+    byId("match").disabled = !this.observed.length;
+    job.startPart.disabled = !latest || Boolean(latest.objection);
+    if (job.running) return;
+    const outdated = changes.length
+      ? `Out of date: you have changed ${epilever.listing(changes)}.`
+      : "";
+    job.say(job.message || this.withTitles(latest?.objection ?? "") || outdated, true);
+  }
+};

@@ -1,0 +1,92 @@
+"""The commands that work with data: read, fit, example and download."""
+
+import sys
+from argparse import Namespace
+from dataclasses import asdict
+
+from ..models.data import sources
+from ..models.data.observations import Observations, open_table, pick
+from ..models.data.table import Table
+from ..models.errors import InputError, quote
+from ..models.formats import files
+from .arguments import pairs, progress_bar, ranges, scenario_of
+from .output import Output, flat, table, warn
+
+
+def _table(args: Namespace) -> Table:
+    return open_table(args.file, args.day_first, args.date_column, args.sheet)
+
+
+def _observations(found: Table, column: str | None, args: Namespace) -> Observations:
+    where: dict[str, list[str]] = {}
+    for text in args.where:
+        for name, value in pairs("--where", "COLUMN=VALUE", [text]).items():
+            where.setdefault(name, []).append(value)
+    observations = pick(found, column, where, args.sum, args.decimal)
+    observations = observations.daily() if args.daily else observations
+    return observations.weekly_mean() if args.mean7 else observations
+
+
+def read(args: Namespace) -> Output:
+    found = _observations(_table(args), args.column, args)
+    for note in found.notes:
+        warn(note)
+    key, times = ("day", found.day) if found.date is None else ("date", found.date.astype(str))
+    document = {"column": found.column, key: times, "value": found.value, "notes": found.notes}
+    return Output(document, [key, "value"], zip(times, found.value, strict=True))
+
+
+def fit(args: Namespace) -> Output:
+    scenario, columns = scenario_of(args), pairs("--observe", "SERIES=COLUMN", args.observe)
+    if len(columns) < len(args.observe):
+        raise InputError(f"Each series can be observed once, not as in {quote(args.observe)}.")
+    if args.start_date:
+        scenario = scenario.replace(
+            start_date=None if args.start_date == "none" else args.start_date
+        )
+    found = _table(args)
+    observed = {
+        series: _observations(found, column or None, args) for series, column in columns.items()
+    }
+    with progress_bar(args) as progress:
+        result = scenario.fit(
+            observed,
+            ranges("--free", args.free) or None,
+            errors=args.errors,
+            reporting=args.reporting,
+            starts=args.starts,
+            seed=args.seed,
+            progress=progress,
+        )
+    notes = [*dict.fromkeys(note for one in observed.values() for note in one.notes)]
+    if result.left_out:
+        notes.append(
+            f"{result.left_out:,} rows are outside the horizon, or too low for these errors."
+        )
+    for note in (*notes, *result.warnings):
+        warn(note)
+    estimates = {name: asdict(estimate) for name, estimate in result.estimates.items()}
+    document = vars(result) | {
+        "scenario": files.to_dict(result.scenario),
+        "estimates": estimates,
+        "series": {name: vars(series) for name, series in result.series.items()},
+        "notes": notes,
+    }
+    intervals = ("pointwise", "simultaneous")
+    rows = [
+        {
+            "parameter": name,
+            **flat({f"{k}_interval" if k in intervals else k: v for k, v in found.items()}),
+        }
+        for name, found in estimates.items()
+    ]
+    return table(document, rows)
+
+
+def example(args: Namespace) -> None:
+    sys.stdout.write(sources.example(scenario_of(args)))
+
+
+def download(args: Namespace) -> Output:
+    row = {"file": str(sources.download(args.country, args.source)), "credit": sources.CREDIT}
+    return table(row, [row])

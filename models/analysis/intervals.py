@@ -1,0 +1,86 @@
+"""How well data settle a fit's estimates: covariance, intervals and identifiability."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine.evaluate import Floats
+from .residuals import Problem
+
+#: A direction is unidentifiable if its singular value is under this share of the largest.
+FLAT = 1e-6
+#: An input is part of such a direction if it has at least this weight in it.
+INVOLVED = 0.01
+#: The share of the way between the bounds within which an estimate is on one.
+ON_BOUND = 1e-5
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    #: The bounds.
+    low: float
+    high: float
+    #: "estimated", "on a bound" or "unidentifiable". Only the first has the fields below.
+    status: str
+    se: float | None = None
+    #: 95% intervals: for this input alone, and for all of them at once.
+    pointwise: tuple[float, float] | None = None
+    simultaneous: tuple[float, float] | None = None
+
+
+class Precision:
+    """The covariance s^2 (J'J)^-1 at a fit, through the singular values of J with unit columns."""
+
+    def __init__(
+        self, problem: Problem, values: Floats, residuals: Floats, jacobian: Floats
+    ) -> None:
+        from scipy.special import chdtri
+
+        count, free = jacobian.shape
+        norms, stretch = np.linalg.norm(jacobian, axis=0), problem.stretch(values)
+        idle = norms * stretch <= 1e-9 * max((norms * stretch).max(), np.linalg.norm(residuals))
+        scales = np.where(idle, 0, 1 / np.where(idle, 1, norms))
+        _, sizes, directions = np.linalg.svd(jacobian * scales, full_matrices=False)
+        flat = sizes <= FLAT * sizes[0]
+        scatter = math.sqrt(residuals @ residuals / (count - free))
+        #: The covariance is this times its transpose.
+        self._root = scatter * scales[:, None] * directions[~flat].T / sizes[~flat]
+        self._multiples = [math.sqrt(chdtri(degrees, 0.05)) for degrees in (1, free)]
+
+        tangled = idle | (np.linalg.norm(directions[flat], axis=0) > INVOLVED)
+        bound = np.minimum(values - problem.low, problem.high - values) <= ON_BOUND * stretch
+        self.estimates: dict[str, Estimate] = {}
+        for k, (name, ends) in enumerate(problem.bounds.items()):
+            value, se = float(values[k]), float(np.linalg.norm(self._root[k]))
+            if tangled[k] or bound[k]:
+                self.estimates[name] = Estimate(
+                    value, *ends, "unidentifiable" if tangled[k] else "on a bound"
+                )
+            else:
+                near, far = ((value - m * se, value + m * se) for m in self._multiples)
+                self.estimates[name] = Estimate(value, *ends, "estimated", se, near, far)
+
+        errors = np.linalg.norm(self._root, axis=1)
+        vague = (
+            ~tangled
+            & ~bound
+            & (self._multiples[0] * errors > np.minimum(np.abs(values), stretch / 2))
+        )
+        findings = {
+            "The data cannot identify what has no effect on the observed days": idle,
+            "The data cannot identify inputs whose effects offset each other": tangled & ~idle,
+            "On a bound, and so without an interval": bound & ~tangled,
+            "Barely settled by the data, so the interval is only rough": vague,
+        }
+        self.warnings = [
+            f"{finding}: {', '.join(np.array(problem.names)[chosen])}."
+            for finding, chosen in findings.items()
+            if chosen.any()
+        ]
+
+    def half_widths(self, slopes: Floats) -> list[Floats]:
+        """Pointwise and simultaneous, for quantities with these slopes by the free inputs."""
+        errors = np.linalg.norm(slopes @ self._root, axis=1)
+        return [multiple * errors for multiple in self._multiples]

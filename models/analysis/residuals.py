@@ -1,0 +1,190 @@
+"""A fit's least-squares problem: the model against observations, with its exact Jacobian."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..data.observations import Observations
+from ..engine.evaluate import Floats, Ints
+from ..engine.runs import Runs
+from ..engine.solve import solve
+from ..errors import InputError, plain, quote, require_name, require_number
+from . import sampling
+
+if TYPE_CHECKING:
+    from ..scenario import Scenario
+
+ERRORS = ("gaussian", "poisson", "log")
+#: The share of the model's series that the data count. `reporting_SERIES` is that of one series.
+REPORTING = "reporting"
+
+
+@dataclass(frozen=True)
+class Target:
+    """The observations of one series that a fit uses, on the scenario's days."""
+
+    day: Ints
+    value: Floats
+    left_out: int
+
+
+def misfit(errors: str, model: Floats, data: Floats) -> tuple[Floats, Floats]:
+    """Residuals, and their slopes by the model's values.
+
+    Poisson's are deviance residuals, whose least squares are the maximum likelihood.
+    """
+    if errors == "gaussian":
+        return model - data, np.ones(model.shape)
+    floor = 1e-12 * (data.max() or 1)
+    model = np.maximum(model, 0) + floor
+    if errors == "log":
+        return np.log(model / data), 1 / model
+    gap = data / model - 1
+    with np.errstate(all="ignore"):
+        # The residual over that of Pearson, which tends to 1 where the formula gives 0 / 0.
+        deviance = 2 * (np.where(data > 0, (1 + gap) * np.log(data / model), 0) - gap)
+        ratio = np.where(np.abs(gap) < 1e-4, 1 - gap / 6, np.sqrt(deviance) / np.abs(gap))
+    return -gap * np.sqrt(model) * ratio, 1 / (np.sqrt(model) * ratio)
+
+
+def first_date(observed: Mapping[str, Observations]) -> date | None:
+    dates = (found.date[0].item() for found in observed.values() if found.date is not None)
+    return min(dates, default=None)
+
+
+def _target(scenario: "Scenario", name: str, found: Observations, errors: str) -> Target:
+    day = found.days_from(scenario.start_date)
+    usable = (day >= int(scenario.model.series_by_name[name].daily)) & (day <= scenario.days)
+    if not usable.any():
+        span = found.day if found.date is None else found.date
+        start = scenario.start_date or "day 0"
+        raise InputError(
+            f"The data for {name} run from {span[0]} to {span[-1]}, and miss the scenario's "
+            f"{scenario.days:,} days from {start}. Change its start date or its horizon.",
+            "start_date",
+        )
+    if errors != "gaussian":
+        usable &= found.value > 0 if errors == "log" else found.value >= 0
+    if not usable.any() or not np.abs(found.value).max() < 1e30:
+        raise InputError(
+            f"The values for {name} are too large, or too low for {errors} errors.", name
+        )
+    return Target(day[usable], found.value[usable], int((~usable).sum()))
+
+
+class Problem:
+    """Searches move in the unit cube. Bounds that span a hundredfold are spaced by logarithm."""
+
+    def __init__(
+        self,
+        scenario: "Scenario",
+        observed: Mapping[str, Observations],
+        free: Mapping[str, tuple[float, float]],
+        errors: str = "gaussian",
+        reporting: float = 1,
+    ) -> None:
+        if not isinstance(observed, Mapping) or not observed:
+            raise InputError("Name at least one series, with its observations.", "observe")
+        if not isinstance(free, Mapping) or not free:
+            raise InputError("Free at least one input, with its bounds.", "free")
+        for name, found in observed.items():
+            require_name(name, scenario.model.series_by_name, "series")
+            if not isinstance(found, Observations):
+                raise InputError(f"{name} needs Observations, not {quote(found)}.", name)
+        if scenario.start_date is None:
+            scenario = scenario.replace(start_date=first_date(observed))
+        self.scenario, self.errors = scenario, require_name(errors, ERRORS, "error model")
+        self.reporting = require_number(REPORTING, reporting, 1e-9, 1)
+        self.targets = {n: _target(scenario, n, found, errors) for n, found in observed.items()}
+        self.data = np.concatenate([target.value for target in self.targets.values()])
+
+        factors = {REPORTING, *(f"{REPORTING}_{name}" for name in observed)}
+        own = {name: ends for name, ends in free.items() if name not in factors}
+        self.inputs = list(own)
+        bounds = sampling.checked_ranges(scenario, own) if own else {}
+        for name in (name for name in free if name in factors):
+            low, high = (require_number(name, end, 0, 1) for end in free[name])
+            if low >= high:
+                raise InputError(
+                    f"The bounds of {name}, {plain(low)} to {plain(high)}, must rise.", name
+                )
+            bounds[name] = (low, high)
+        self.bounds, self.names = bounds, list(bounds)
+        if len(self.data) <= len(bounds):
+            raise InputError(
+                f"{len(self.data)} usable observations cannot settle {len(bounds)} free inputs. "
+                "Free fewer, or use more days.",
+                "free",
+            )
+        self.low, self.high = np.array(list(bounds.values())).T
+        self.logs = (self.low > 0) & (self.high >= 100 * self.low)
+        self.origin = self._spaced(self.low)
+        self.width = self._spaced(self.high) - self.origin
+        self.days = np.arange(max(target.day[-1] for target in self.targets.values()) + 1)
+
+    def _spaced(self, values: Floats) -> Floats:
+        return np.where(self.logs, np.log(np.where(self.logs, values, 1)), values)
+
+    def values_at(self, unit: Floats) -> Floats:
+        spaced = self.origin + unit * self.width
+        values: Floats = np.where(self.logs, np.exp(np.where(self.logs, spaced, 0)), spaced)
+        return values.clip(self.low, self.high)
+
+    def stretch(self, values: Floats) -> Floats:
+        """How fast each value changes with its place in the cube."""
+        return self.width * np.where(self.logs, values, 1)
+
+    @property
+    def current(self) -> Floats:
+        """The scenario's own values, clipped to the bounds, as a place in the cube."""
+        values = [self.scenario[n] if n in self.inputs else self.reporting for n in self.names]
+        return (self._spaced(np.clip(values, self.low, self.high)) - self.origin) / self.width
+
+    def runs(self, values: Floats) -> Runs:
+        """For each row of values."""
+        return self.scenario.runs.varied(self.inputs, values[:, : len(self.inputs)])
+
+    def factor(self, series: str) -> int | None:
+        """The place of the series' free reporting fraction, if it has one."""
+        own = (name for name in (f"{REPORTING}_{series}", REPORTING) if name in self.bounds)
+        return next(map(self.names.index, own), None)
+
+    def curves(self, values: Floats, days: Ints) -> dict[str, tuple[Floats, Floats]]:
+        """Each series as the data would count it, (days,), and its slopes, (days, free inputs)."""
+        runs = self.runs(values[None]) if self.inputs else self.scenario.runs
+        runs.require_possible()
+        solved, found = solve(runs, list(self.targets), days, self.inputs), {}
+        for name in self.targets:
+            curve, k = solved.values[name][0], self.factor(name)
+            share = self.reporting if k is None else values[k]
+            slopes = np.zeros((len(days), len(values)))
+            if self.inputs:
+                slopes[:, : len(self.inputs)] = share * solved.slopes[name][0]
+            if k is not None:
+                slopes[:, k] = curve
+            found[name] = (share * curve, slopes)
+        return found
+
+    def residuals(self, values: Floats) -> tuple[Floats, Floats]:
+        """(observations,), and the Jacobian by the values, (observations, free inputs)."""
+        curves = self.curves(values, self.days)
+        parts = [(curves[n][0][t.day], curves[n][1][t.day]) for n, t in self.targets.items()]
+        model, slopes = map(np.concatenate, zip(*parts, strict=True))
+        residuals, by_model = misfit(self.errors, model, self.data)
+        return residuals, by_model[:, None] * slopes
+
+    def costs(self, values: Floats) -> Floats:
+        """The sum of squared residuals for each row of values, all of which must be possible."""
+        solved = solve(self.runs(values), list(self.targets), self.days).values
+        parts = []
+        for name, target in self.targets.items():
+            k = self.factor(name)
+            parts.append(
+                solved[name][:, target.day] * (self.reporting if k is None else values[:, k, None])
+            )
+        return np.asarray(
+            np.square(misfit(self.errors, np.hstack(parts), self.data)[0]).sum(axis=1)
+        )

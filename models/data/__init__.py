@@ -1,0 +1,1 @@
+"""Reading the tables that people download and save. See docs/fitting.md."""

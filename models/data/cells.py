@@ -1,0 +1,243 @@
+"""From a file's bytes to a grid of text."""
+
+import csv
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..engine.evaluate import Ints
+from ..errors import InputError, require_name
+from ..settings import whole_setting
+from .dates import looks_like_date
+
+MAX_UNPACKED_MB = 100
+MAX_CELLS = 20_000_000
+BLOCK_CELLS = 200_000
+SEPARATORS = (",", ";", "\t", "|", " ")
+TOO_MANY = f"The table has more than {MAX_CELLS:,} cells, the limit. Keep only the part you need."
+
+Texts = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Grid:
+    #: (rows, columns), without padding. A workbook's fractions end in an exponent, as in "1.5e0",
+    #: which tells them from text whose point may mark thousands.
+    cells: Texts
+    #: The line in the file on which each row ends.
+    lines: Ints
+    #: Empty for a workbook.
+    separator: str
+    #: How the file was read, in words.
+    form: str
+    sheets: tuple[str, ...] = ()
+    sheet: str = ""
+
+
+def max_megabytes() -> int:
+    return whole_setting("EPILEVER_MAX_UPLOAD_MB", 50, 2000)
+
+
+def require_size(size: int) -> None:
+    if size > max_megabytes() * 2**20:
+        raise InputError(
+            f"The file is over {max_megabytes()} MB, the limit (EPILEVER_MAX_UPLOAD_MB)."
+        )
+
+
+def read_grid(data: bytes, sheet: str | None = None) -> Grid:
+    require_size(len(data))
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return _workbook(data, sheet)
+    if data.startswith((b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8")):
+        raise InputError("This is a PDF, a picture or a compressed file. Use CSV, TSV or xlsx.")
+    return _text(data)
+
+
+def _encoding(data: bytes) -> str:
+    if data.startswith((b"\xff\xfe\0\0", b"\0\0\xfe\xff")):
+        return "utf-32"
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        return "utf-16"
+    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
+    if max(even, odd) > len(data[:4000]) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        # Numbers and dates say nothing about the encoding, so only lines with other bytes count.
+        telling = islice((line for line in data[: 2**22].splitlines() if not line.isascii()), 200)
+        return _legacy_encoding(b"\n".join(dict.fromkeys(telling)))
+    return "utf-8-sig"
+
+
+def _legacy_encoding(sample: bytes) -> str:
+    """Lone accents among plain letters are Western. A header is too short for a detector."""
+    import charset_normalizer
+
+    def accents(encoding: str) -> int:
+        return sum(
+            c in "äöüßéèêàâçñáíóúãõåøæìòùîôû" for c in sample.decode(encoding, "ignore").lower()
+        )
+
+    if not re.search(rb"[\x80-\xff]{3}", sample):
+        return max(("cp1252", "mac_roman", "cp850"), key=accents)
+    usual = [
+        "cp1251",
+        "cp932",
+        "gb18030",
+        "big5",
+        "cp949",
+        "cp1253",
+        "cp1255",
+        "cp1256",
+        "cp1250",
+        "cp1252",
+    ]
+    best = charset_normalizer.from_bytes(sample, cp_isolation=usual).best()
+    return best.encoding if best else "cp1252"
+
+
+def _reader(lines: Iterable[str], separator: str) -> Any:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _separator(sample: list[str]) -> str:
+    """The one that sets dates, or else numbers, apart on most lines.
+
+    Sniffers go by regularity, which title rows, footnotes and decimal commas all upset.
+    """
+
+    def merit(separator: str) -> tuple[bool, int, int, int]:
+        rows = [row for row in _reader(sample, separator) if len(row) > 1]
+        dated = sum(any(map(looks_like_date, (cell.strip() for cell in row[:60]))) for row in rows)
+        numbered = sum(any(cell.strip().isdigit() for cell in row[:60]) for row in rows)
+        return separator != " " and bool(dated), dated, len(rows) * bool(numbered), separator != ","
+
+    return max(SEPARATORS[::-1], key=lambda separator: (*merit(separator), separator != " "))
+
+
+def _text(data: bytes) -> Grid:
+    encoding = _encoding(data)
+    stream = io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
+    sample = [line[:20_000] for line in islice(stream, 150)]
+    start = "".join(sample[:5]).lstrip().lower()
+    if start.startswith(("<!doctype", "<html", "<?xml", "{", "[{")) or "\0" in start:
+        raise InputError(
+            "This is a web page, JSON or a binary file, not a table. Use CSV, TSV or xlsx."
+        )
+    stream.seek(0)
+    declared = re.fullmatch(r'"?sep=([^"\n])"?\s*', sample[0]) if sample else None
+    try:
+        separator = declared[1] if declared else _separator(sample)
+        cells, lines = _packed(_records(_reader(stream, separator)))
+    except csv.Error as error:
+        raise InputError(
+            f"The file is not sound CSV ({error}). Look for an unclosed quote."
+        ) from None
+    name = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}.get(separator, separator)
+    return Grid(
+        cells, lines, separator, f"{encoding.removesuffix('-sig').upper()} text with {name}"
+    )
+
+
+def _records(reader: Any) -> Iterator[tuple[int, Sequence[str]]]:
+    last = 0
+    for row in reader:
+        line = reader.line_num
+        if line > last + 1 and re.search(r"\n.{0,80}?\d[-./]\d\d?[-./]\d+[,;\t]", "\0".join(row)):
+            raise InputError(
+                f"A quote on line {last + 1:,} is not closed, and swallows later rows."
+            )
+        last = line
+        if any(row):
+            yield line, row
+
+
+def _packed(records: Iterator[tuple[int, Sequence[str]]]) -> tuple[Texts, Ints]:
+    """A block at a time: a cell takes four times the memory in a list that it does in an array."""
+    blocks: list[Texts] = []
+    numbers, width, count = [], 1, 0
+    while block := list(islice(records, max(BLOCK_CELLS // width, 1) if blocks else 20)):
+        lines, rows = zip(*block, strict=True)
+        width, count = max(width, *map(len, rows)), count + len(rows)
+        if width * count > MAX_CELLS:
+            raise InputError(TOO_MANY)
+        full = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows]
+        blocks.append(np.strings.strip(np.array(full, np.dtypes.StringDType())))
+        numbers.append(np.array(lines))
+    if not blocks:
+        raise InputError("The file is empty.")
+    cells = np.empty((count, width), np.dtypes.StringDType())
+    while blocks:
+        part = blocks.pop()
+        count -= len(part)
+        cells[count : count + len(part), : part.shape[1]] = part
+    return cells, np.concatenate(numbers)
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float):
+        text = str(int(value)) if value.is_integer() else repr(value)
+        return text if "." not in text or "e" in text else f"{text}e0"
+    return value.isoformat() if isinstance(value, datetime.date) else str(value)
+
+
+def _require_bounded(data: bytes) -> None:
+    """Refuse a workbook that would unpack, or spread, past the limits."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        if sum(member.file_size for member in members) > MAX_UNPACKED_MB * 2**20:
+            raise InputError(
+                f"The workbook unpacks to more than {MAX_UNPACKED_MB} MB, the limit. "
+                "Save the sheet you need as CSV."
+            )
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(
+                "This archive is not an xlsx workbook. Unpack it, or save it as xlsx or CSV."
+            )
+
+
+def _workbook(data: bytes, sheet: str | None) -> Grid:
+    import openpyxl
+
+    if not data.startswith(b"PK"):
+        raise InputError("This is an old xls workbook, or has a password. Save it as xlsx or CSV.")
+    try:
+        _require_bounded(data)
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        pages = {page.title: page for page in book.worksheets if page.sheet_state == "visible"}
+
+        def records(name: str) -> Iterator[tuple[int, Sequence[str]]]:
+            pages[name].reset_dimensions()  # many programs write wrong ones
+            for line, row in enumerate(pages[name].iter_rows(values_only=True), 1):
+                if line > 2**20:
+                    raise InputError(TOO_MANY)
+                texts = ["" if value is None else _cell_text(value) for value in row]
+                while texts and not texts[-1]:
+                    texts.pop()
+                if texts:
+                    yield line, texts
+
+        def dates_in(name: str) -> int:
+            cells = (cell for _, row in islice(records(name), 40) for cell in row[:40])
+            return min(sum(map(looks_like_date, cells)), 3)
+
+        name = max(pages, key=dates_in) if sheet is None else require_name(sheet, pages, "sheet")
+        return Grid(
+            *_packed(records(name)), "", f"the sheet “{name}” of a workbook", tuple(pages), name
+        )
+    except InputError:
+        raise
+    except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each have their own
+        raise InputError(
+            f"The workbook is damaged or incomplete ({type(error).__name__})."
+        ) from None

@@ -1,0 +1,140 @@
+"""Dates as people spell them. A column is read as a whole, so one clear date settles the rest."""
+
+import contextlib
+import re
+import warnings
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from functools import cache
+from typing import Any
+
+from ..errors import InputError, quote
+
+TIME = r"(?:[T ,_]+\d{1,2}[:h]\d\d.*)?"
+YEAR_FIRST = re.compile(
+    rf"(\d{{4}})[-./年] ?(\d\d?)[-./月] ?(\d\d?)[.日]?(?:Z|[+-]\d\d:\d\d)?{TIME}"
+)
+COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:T\d{4,6}Z?)?")
+EITHER = re.compile(rf"(\d\d?)([-./]) ?(\d\d?)\2 ?(\d{{4}}|\d\d)\.?{TIME}")
+WEEK = re.compile(r"(?i)(\d{4})[- /]?K?W ?(\d\d?)(?:-?([1-7]))?")
+#: After English: German, French, Spanish, Italian, Portuguese and Dutch.
+MONTHS = (
+    "jan january januar jän jänner janvier janv enero ene gennaio gen janeiro januari",
+    "feb february februar février févr febrero febbraio fevereiro fev februari",
+    "mar march märz mär mrz mars marzo março maart mrt",
+    "apr april avril avr abril abr aprile",
+    "may mai mayo maggio mag maio mei",
+    "jun june juni juin junio giugno giu junho",
+    "jul july juli juillet juil julio luglio lug julho",
+    "aug august août agosto ago augustus",
+    "sep sept september septembre septiembre settembre set setembro",
+    "oct october oktober okt octobre octubre ottobre ott outubro out",
+    "nov november novembre noviembre novembro",
+    "dec december dezember dez décembre déc diciembre dic dicembre dezembro",
+)
+NAMED = re.compile(rf"(?i)(?<![^\W\d])({'|'.join(' '.join(MONTHS).split())})(?![^\W\d])")
+
+
+class Ambiguous(InputError):
+    """The file reads in two ways. `names` holds the option that settles it."""
+
+
+@cache
+def _parser() -> Any:
+    from dateutil import parser
+
+    class Words(parser.parserinfo):
+        JUMP = (*parser.parserinfo.JUMP, "de", "er")
+
+    Words.MONTHS = [tuple(names.split()) for names in MONTHS]
+    return parser.parser(Words(dayfirst=True))
+
+
+def _with_month_name(text: str) -> date | None:
+    """None unless it gives a day, a month and a year."""
+    if len(text) > 50 or not re.search(r"\d", text) or not NAMED.search(text):
+        return None
+    with contextlib.suppress(ValueError, OverflowError), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        defaults = (datetime(2000, 1, 1), datetime(2004, 3, 3))
+        one, other = (_parser().parse(text, default=d, ignoretz=True).date() for d in defaults)
+        return one if one == other else None
+    return None
+
+
+def looks_like_date(text: str) -> bool:
+    patterns = (YEAR_FIRST, EITHER, COMPACT, WEEK)
+    return any(pattern.fullmatch(text) for pattern in patterns) or bool(_with_month_name(text))
+
+
+def _year(text: str) -> int:
+    return int(text) if len(text) > 2 else int(text) + (1900 if int(text) > 68 else 2000)
+
+
+def _valid(year: int, month: int, day: int) -> date | None:
+    try:
+        return date(year, month, day)
+    except ValueError:
+        return None
+
+
+def _in_order(spelt: Mapping[str, tuple[str, str, str]], day_first: bool | None) -> dict[str, date]:
+    """Dates such as 03/04/2021, all read one way."""
+    readings = {
+        first: {
+            text: _valid(_year(year), *map(int, (b, a) if first else (a, b)))
+            for text, (a, b, year) in spelt.items()
+        }
+        for first in (True, False)
+    }
+    faults = {
+        first: next((text for text, day in found.items() if not day), None)
+        for first, found in readings.items()
+    }
+    possible = [first for first in readings if not faults[first] and day_first in (None, first)]
+    if not possible:
+        said = [
+            f"{quote(text)} is no date with the {'day' if first else 'month'} first"
+            for first, text in faults.items()
+            if day_first in (None, first)
+        ]
+        raise InputError(f"{', and '.join(said)}.", "day_first")
+    if len(possible) == 2 and readings[True] != readings[False]:
+        example = next(text for text in spelt if readings[True][text] != readings[False][text])
+        raise Ambiguous(
+            f"Dates such as {quote(example)} read both ways. Say --day-first or --month-first.",
+            "day_first",
+        )
+    found = {text: day for text, day in readings[possible[0]].items() if day}
+    if all(len(a) == len(c) == 2 for a, _, c in spelt.values()):
+        # 20-03-01, 20-03-02, ... would otherwise pass as one day in each of many years.
+        other = [day for a, b, c in spelt.values() if (day := _valid(_year(a), int(b), int(c)))]
+        span = max(found.values()) - min(found.values())
+        if len(other) == len(spelt) and 10 * (max(other) - min(other)) < span:
+            raise InputError(
+                f"Dates such as {quote(next(iter(spelt)))} seem to start with a year of two "
+                "digits. Save them with four."
+            )
+    return found
+
+
+def read_dates(texts: Iterable[str], day_first: bool | None) -> tuple[dict[str, date], list[str]]:
+    """The date of each text that is one, and notes on how they were read.
+
+    A timestamp counts for the date that it shows, whatever its time zone.
+    """
+    found, spelt, notes = {}, {}, set()
+    for text in texts:
+        try:
+            if match := YEAR_FIRST.fullmatch(text) or COMPACT.fullmatch(text):
+                found[text] = date(*map(int, match.groups()))
+            elif match := EITHER.fullmatch(text):
+                spelt[text] = (match[1], match[3], match[4])
+            elif match := WEEK.fullmatch(text):
+                found[text] = date.fromisocalendar(*map(int, match.groups("1")))
+                notes |= set() if match[3] else {"Each ISO week is dated by its Monday."}
+            elif day := _with_month_name(text):
+                found[text] = day
+        except ValueError:
+            raise InputError(f"{quote(text)} is not a date that exists.") from None
+    return found | (_in_order(spelt, day_first) if spelt else {}), list(notes)

@@ -1,0 +1,119 @@
+"""Numbers as people spell them. What a point or a comma means is settled for a whole column."""
+
+import math
+import re
+from collections.abc import Callable, Collection, Iterable
+
+from ..errors import quote
+from .dates import Ambiguous
+
+MISSING = frozenset(
+    [
+        "",
+        *[
+            "na",
+            "n/a",
+            "n.a.",
+            "n.d.",
+            "nd",
+            "nan",
+            "null",
+            "none",
+            "nil",
+            "#n/a",
+            ".",
+            "..",
+            "...",
+            "-",
+            "--",
+            "–",
+            "—",
+            ":",
+            "x",
+            "?",
+        ],
+    ]
+)
+#: One mark before three digits, as in 1,234: a thousand and more, or one and a bit.
+TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+EXPONENT = re.compile(r"[+-]?\d+([.,]\d*)?[eE][+-]?\d+")
+SPELLINGS = {
+    decimal: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{marks}]\d\d)*(?:[{marks}]\d{{3}})+)(?:[{decimal}]\d*)?|[{decimal}]\d+)"
+    )
+    for decimal, marks in (".,", ",.")
+}
+
+
+def _bare(text: str) -> str:
+    """Without spaces or apostrophes between thousands, a percent sign or a footnote's mark."""
+    text = re.sub(r"(?<=\d)[\s'’](?=\d{3}(\D|$))", "", text)
+    return text.replace("−", "-").rstrip("%*†‡ \xa0\u202f")
+
+
+def read_number(text: str, decimal: str) -> float:
+    """NaN if it is none."""
+    if not (text.isascii() and text.isdigit()):
+        text = _bare(text)
+        if SPELLINGS[decimal].fullmatch(text):
+            text = text.replace("," if decimal == "." else ".", "")
+        elif not EXPONENT.fullmatch(text):
+            return math.nan
+    number = float(text.replace(",", "."))
+    return number if math.isfinite(number) else math.nan
+
+
+def is_number(text: str) -> bool:
+    return any(not math.isnan(read_number(text, decimal)) for decimal in ".,")
+
+
+def _evidence(texts: Iterable[str]) -> dict[str, str]:
+    """For each decimal mark, a text that reads only with that one."""
+    found: dict[str, str] = {}
+    for text in texts:
+        fitting = [mark for mark, spelling in SPELLINGS.items() if spelling.fullmatch(text)]
+        if len(fitting) == 1:
+            found.setdefault(fitting[0], text)
+    return found
+
+
+def decimal_mark(
+    texts: Collection[str], others: Callable[[], Iterable[str]], separator: str
+) -> tuple[str, list[str]]:
+    """The decimal mark of a column, and notes on it. `others` gives cells of the other columns."""
+    marked = [_bare(text) for text in texts if not text.isdigit()]
+    own = _evidence(marked)
+    if len(own) == 2:
+        raise Ambiguous(
+            f"The column has both {quote(own['.'])} and {quote(own[','])}. Say which is the "
+            "decimal mark, with --decimal point or --decimal comma.",
+            "decimal",
+        )
+    unclear = [text for text in marked if TWO_WAYS.fullmatch(text)]
+    if own or not unclear:
+        return next(iter(own), "."), []
+    example, whole = unclear[0], [text for text in texts if text.isdigit() and int(text[:9])]
+    mark = "," if "," in example else "."
+    opposite = "." if mark == "," else ","
+    # Whoever writes 304 without decimals writes neither 1.230 nor twenty numbers with just three.
+    grouped = whole and max(map(len, whole)) <= 3
+    grouped = grouped and (len(unclear) >= 20 or any(text.endswith("0") for text in unclear))
+    elsewhere = _evidence(map(_bare, others()))
+    if any(len(text) > 3 for text in whole):
+        decimal = mark
+    elif len(elsewhere) == 1 and not (grouped and mark in elsewhere):
+        (decimal,) = elsewhere
+    elif grouped and mark not in elsewhere and (separator, mark) != (",", "."):
+        decimal = opposite
+    elif separator == "," and not grouped:
+        decimal = "."
+    else:
+        raise Ambiguous(
+            f"{quote(example)} could have a decimal mark or a thousands mark. "
+            "Say --decimal point or --decimal comma.",
+            "decimal",
+        )
+    plain = (separator, mark, decimal) == (",", ".", ".")
+    return decimal, [] if plain else [
+        f"{quote(example)} is read as {read_number(example, decimal):g}."
+    ]

@@ -1,0 +1,180 @@
+"""Finding the table in a grid: its header, its dates, and the rows that are neither."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from ..engine.evaluate import Ints
+from ..errors import InputError
+from .cells import Grid, Texts
+from .dates import looks_like_date, read_dates
+from .names import folded, nearest
+from .numbers import MISSING, is_number
+from .times import DATE_WORD, DAY_NUMBER, DAY_WORD, Finder
+
+#: The only column of a table that has one column a day.
+VALUE = "value"
+NO_TIME = np.iinfo(np.int64).min
+SAMPLE = 200
+EPOCH = date(1970, 1, 1)
+
+
+def distinct(texts: Texts) -> tuple[list[str], Ints]:
+    """The different texts in order of appearance, and the place of each cell among them."""
+    places: dict[str, int] = {}
+    codes = [places.setdefault(text, len(places)) for text in texts.tolist()]
+    return list(places), np.array(codes, np.int64)
+
+
+def listed_lines(lines: Sequence[int] | Ints) -> str:
+    more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
+    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:5]))}{more}"
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    #: Of every column of the grid.
+    names: list[str]
+    #: The grid's rows that hold data.
+    rows: Ints
+    #: Days since 1970 if `dated`, or else day numbers: of each row, or of each of `day_columns`.
+    times: Ints
+    dated: bool
+    time_columns: list[int]
+    #: Whether `time_columns` hold the values, one column a day.
+    wide: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def date_choices(self) -> list[int]:
+        """The columns whose first row holds a date."""
+        first = (
+            [] if self.wide or not len(self.rows) else self.grid.cells[self.rows[0], :200].tolist()
+        )
+        others = (k for k, text in enumerate(first) if looks_like_date(text) and not text.isdigit())
+        return list(dict.fromkeys([*self.time_columns[:1], *others]))
+
+    def find(self, name: str) -> int:
+        """The column that a user means."""
+        known = {
+            n: k for k, n in enumerate(self.names) if not (self.wide and k in self.time_columns)
+        }
+        return known[nearest(name, list(known), "column")]
+
+    def column(self, k: int, rows: Ints) -> Texts:
+        texts: Texts = self.grid.cells[:, k][rows]
+        return texts
+
+    @cached_property
+    def _kinds(self) -> dict[int, str]:
+        """Of each column but those of time: "number", "text" or "empty"."""
+        kinds = {}
+        for k in sorted(set(range(len(self.names))) - set(self.time_columns)):
+            filled = self.rows[(self.grid.cells[:, k] != "")[self.rows]]
+            sample = self.column(k, filled[:: len(filled) // SAMPLE + 1]).tolist()
+            given = [text for text in sample if text.lower() not in MISSING]
+            numeric = 2 * sum(map(is_number, given)) > len(given)
+            kinds[k] = "number" if numeric else "text" if given else "empty"
+        return kinds
+
+    def columns(self, kind: str) -> list[int]:
+        return [k for k, found in self._kinds.items() if found == kind]
+
+    @property
+    def value_names(self) -> list[str]:
+        return [VALUE] if self.wide else [self.names[k] for k in self.columns("number")]
+
+
+def _names(header: Sequence[str]) -> list[str]:
+    """Every column gets a name of its own."""
+    names: dict[str, None] = {}
+    for k, text in enumerate(header, 1):
+        name = " ".join(text.replace("\ufeff", "").split()) or f"column {k}"
+        names[f"{name} (column {k})" if name in names else name] = None
+    return list(names)
+
+
+def _skipped(grid: Grid, rows: Sequence[int] | Ints, why: str) -> list[str]:
+    shown = [(grid.lines[r], " ".join(filter(None, grid.cells[r].tolist()))) for r in rows[:4]]
+    notes = [
+        f"Skipped line {line}, {why}: {text[:110]}{'…' * (len(text) > 110)}"
+        for line, text in shown
+        if text
+    ]
+    return notes + (
+        [f"Also skipped, {why}: {listed_lines(grid.lines[rows[4:]])}."] if len(rows) > 4 else []
+    )
+
+
+def _as_times(texts: list[str], day_first: bool | None) -> tuple[Ints, list[str]]:
+    dates, notes = read_dates(texts, day_first)
+    return np.array([(dates[t] - EPOCH).days if t in dates else NO_TIME for t in texts]), notes
+
+
+def _wide(grid: Grid, top: list[list[str]], day_first: bool | None) -> Table | None:
+    """A header of dates, with no dates under it."""
+    for r, row in enumerate(top[:-1]):
+        if sum(map(looks_like_date, row[:60])) >= 3:
+            columns = [k for k, text in enumerate(row) if looks_like_date(text)]
+            if any(looks_like_date(below[k]) for below in top[r + 1 :] for k in columns[:3]):
+                return None
+            times, notes = _as_times([row[k] for k in columns], day_first)
+            below = np.arange(r + 1, len(grid.cells))
+            filled = (grid.cells != "")[r + 1 :, columns].any(axis=1)
+            notes += _skipped(grid, np.arange(r), "above the table")
+            notes += _skipped(grid, below[~filled], "which has no values")
+            return Table(grid, _names(row), below[filled], times, True, columns, True, notes)
+    return None
+
+
+def _header(top: list[list[str]]) -> int | None:
+    """Of the rows above the data, the one that names most columns."""
+
+    def merit(r: int) -> tuple[int, bool, int]:
+        words = [folded(text) for text in top[r] if text]
+        timely = any(re.fullmatch(f"(?!#)({DATE_WORD}|{DAY_WORD})", word) for word in words)
+        return sum(not is_number(word) for word in words) + timely, timely, r
+
+    return max((r for r in range(len(top)) if merit(r)[0]), key=merit, default=None)
+
+
+def _is_data(row: list[str]) -> bool:
+    """A title may hold a date or a number, but data has both, or two numbers."""
+    return sum(looks_like_date(text) or is_number(text) for text in row[:60] if text) >= 2
+
+
+def find_table(grid: Grid, day_first: bool | None = None, date_column: str | None = None) -> Table:
+    top = grid.cells[:SAMPLE].tolist()
+    if wide := _wide(grid, top[:30], day_first):
+        return wide
+    first = next((r for r, row in enumerate(top) if _is_data(row)), min(len(top) - 1, 1))
+    header = _header(top[:first])
+    names = _names(top[header] if header is not None else [""] * len(top[0]))
+    body = first if header is None else header + 1
+    if len(top) < 2:
+        raise InputError("The file has only one row. It needs a header, and rows of data.")
+    columns, texts, dated, note = Finder(grid.cells[body:], names, date_column).find()
+    notes = [note] if note else []
+    spellings, codes = distinct(texts)
+    if dated:
+        times, more = _as_times(spellings, day_first)
+    else:
+        whole = (re.fullmatch(DAY_NUMBER, text) for text in spellings)
+        times, more = np.array([int(found[1]) if found else NO_TIME for found in whole]), []
+    times, rows = times[codes], np.arange(body, len(grid.cells))
+    notes += more + _skipped(grid, np.arange(body if header is None else header), "above the table")
+    notes += _skipped(grid, rows[times == NO_TIME], f"which has no {'date' if dated else 'day'}")
+    rows, times = rows[times != NO_TIME], times[times != NO_TIME]
+    if header is not None and grid.separator in (",", " "):
+        beyond = max(k for k, text in enumerate(top[header]) if text) + 1
+        if len(spilt := rows[(grid.cells[:, beyond:] != "").any(axis=1)[rows]]):
+            raise InputError(
+                f"There are more cells than headings on {listed_lines(grid.lines[spilt])}. "
+                "A number or name that holds the separator must be in quotes."
+            )
+    return Table(grid, names, rows, times, dated, columns, False, notes)
