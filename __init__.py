@@ -15,6 +15,7 @@ from .models.data.observations import Observations, read
 from .models.errors import InputError
 from .models.formats import load, load_comparison, save, to_dict, to_link
 from .models.formats.files import from_dict
+from .models.optimise.result import Optimum
 from .models.scenario import Change, Scenario
 
 __version__ = "0.1.0"
@@ -30,6 +31,7 @@ __all__ = [
     "Local",
     "LocalCurves",
     "Observations",
+    "Optimum",
     "Run",
     "Scenario",
     "Sobol",

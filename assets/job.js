@@ -61,7 +61,7 @@ epilever.Job = class {
     const waiting = `Waiting for other analyses to finish: number ${place} in the queue.`;
     const preparing = "Starting. A model's first use compiles it, which takes some seconds.";
     this.say(place ? waiting : share ? `${Math.floor(100 * share)}% done` : preparing);
-    if (shown) this.handlers.shown?.(shown);
+    if (shown?.number === this.number) this.handlers.shown?.(shown);
     this.watch();
   }
 

@@ -1,6 +1,7 @@
 """The command line's grammar, and how errors leave it."""
 
 import argparse
+import io
 import os
 import sys
 import warnings
@@ -15,7 +16,8 @@ from ..models.analysis.sampling import DEFAULT_SEED
 from ..models.data.sources import JHU
 from ..models.errors import InputError
 from ..models.formats.links import SERVER
-from . import briefing, commands, fitting, sensitivity
+from ..models.optimise import search
+from . import briefing, commands, fitting, optimising, sensitivity
 from .output import warn
 
 OUTCOME = (
@@ -205,6 +207,25 @@ def build_parser() -> Parser:
     )
     sub.add_argument("--start-date", metavar="DATE", help="of day 0; none takes the data's first")
 
+    summary = "Find the best schedule of levers."
+    sub = command("optimise", optimising.optimise, summary, one, as_json, slow, seeded)
+    sub.add_argument("--minimise", metavar="O", help="an outcome, or effort; default: the model's")
+    repeatable(sub, "--lever", "NAME=LO:HI", "a lever, and its bounds")
+    sub.add_argument("--switches", type=int, default=0, metavar="M", help="0 (the default) to 4")
+    repeatable(sub, "--together", "A,B", "levers that switch on the same days")
+    repeatable(sub, "--budget", "NAME=MULTIPLE", "of what the lever spends now; default 1, or inf")
+    sub.add_argument("--shared-budget", type=float, metavar="MULTIPLE", help="one budget for all")
+    repeatable(sub, "--price", "NAME=PRICE", "of a lever's effort in that budget; default 1")
+    repeatable(sub, "--cap", "SERIES[=LEVEL]", "keep a series under a level, or its own limit")
+    sub.add_argument("--gains", action="store_true", help="add the gain against each budget (JSON)")
+    sub.add_argument(
+        "--starts",
+        type=int,
+        default=search.DEFAULT_STARTS,
+        metavar="N",
+        help="default: %(default)s",
+    )
+
     command("example", fitting.example, "Write synthetic data to try a fit on.", one)
 
     sub = command("download", fitting.download, "Fetch a country's COVID-19 cases.", as_json)
@@ -220,6 +241,8 @@ def build_parser() -> Parser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. Bad input gives status 2 and one line on standard error."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # names may be in any script
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda text, *_, **__: warn(text)

@@ -17,6 +17,10 @@ from . import sharing, theme
 from .markup import attributes
 from .view import View
 
+#: What a page's long work is handed. It takes the share that is done, and perhaps a reply to
+#: show meanwhile.
+Report = Callable[..., None]
+
 
 def shell(
     name: str, start: dict[str, Any], sidebar_label: str, *below: Any, extra: tuple[Any, ...] = ()

@@ -1,6 +1,7 @@
 """Choosing a scenario's inputs, ranges for them and an outcome, on the pages that analyse it."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from dash import html
@@ -62,10 +63,11 @@ def range_list(key: str, prompt: str) -> html.Div:
     return html.Div(className="range-list", **attributes(data_ranges=key, data_prompt=prompt))
 
 
-def outcome_picker(scenario: Scenario) -> html.Div:
-    """A series, and how to sum it up (assets/outcome.js)."""
+def outcome_picker(scenario: Scenario, more: Mapping[str, str] | None = None) -> html.Div:
+    """A series, and how to sum it up (assets/outcome.js). `more` labels further named outcomes."""
     model = scenario.model
-    named = [html.Option(o.label, value=o.name, **attributes(data_named=1)) for o in model.outcomes]
+    labels = {outcome.name: outcome.label for outcome in model.outcomes} | dict(more or {})
+    named = [html.Option(text, value=n, **attributes(data_named=1)) for n, text in labels.items()]
     series = [html.Option(words.series(s), value=name) for name, s in model.series_by_name.items()]
     day = {"name": "outcome-day", "title": "Day", "kind": "box", "unit": "days", "whole": True}
     return html.Div(

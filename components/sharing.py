@@ -29,7 +29,7 @@ class Subject:
 
     @classmethod
     def of_result(cls, scenario: Scenario, found: object, name: str, code: Code) -> "Subject":
-        """The scenario that a page has `found`, if any. The report sets it beside the one before."""
+        """The scenario that a page has `found`, if any. The report adds the one before."""
         if not found:
             return cls(Comparison([scenario]), code)
         result = from_dict(found).replace(name=name)

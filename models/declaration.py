@@ -117,6 +117,22 @@ class Fitting:
     free: Mapping[str, tuple[float, float]]
 
 
+@dataclass(frozen=True)
+class Question:
+    """An optimisation that the Optimise page offers in one click."""
+
+    label: str
+    minimise: str
+    levers: Mapping[str, tuple[float, float]]
+    _: KW_ONLY
+    #: The levers of one measure switch on the same days.
+    switches: int = 0
+    #: With prices, the levers share one budget.
+    prices: Mapping[str, float] = field(default_factory=dict)
+    #: A series to keep under its limit.
+    cap: str = ""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Model:
     """One epidemic model. Time is in days."""
@@ -162,6 +178,7 @@ class Model:
     variants: tuple[str, ...] = ()
     #: Without it, a first fit frees the first levers.
     fitting: Fitting | None = None
+    questions: Sequence[Question] = ()
 
     def __post_init__(self) -> None:
         declared = {*self.parameters, *self.states}

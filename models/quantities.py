@@ -111,6 +111,8 @@ class Parameter(Quantity):
     initial: bool = False
     #: The default range for global sensitivity.
     study: tuple[float, float] | None = None
+    #: A lever's level when nothing is done. Without it, the lever has no effort and no budget.
+    idle: float | None = None
     #: A realistic move, signed towards the stricter policy. Default: a tenth of the value.
     step: float | None = None
     #: How a move up and a move down read, with `{}` for its size.

@@ -1,7 +1,7 @@
 """The validated, hashable description of a run, and the verbs that analyse it."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cache, cached_property
@@ -18,6 +18,9 @@ from .data.observations import Observations
 from .declaration import Model, Preset
 from .engine.runs import Runs
 from .errors import InputError, quote, require_name, require_number
+from .optimise import search
+from .optimise.goal import checked_goal
+from .optimise.result import Optimum
 from .outcomes import Outcome
 from .quantities import MAX_DAYS, Parameter, Section
 
@@ -283,6 +286,33 @@ class Scenario:
         "reporting", or as "reporting_SERIES" for one series.
         """
         return fit(self, observed, free, errors, reporting, starts, seed, progress)
+
+    def optimise(
+        self,
+        minimise: str | None,
+        levers: Mapping[str, tuple[float, float]],
+        *,
+        switches: int = 0,
+        together: Sequence[Sequence[str]] = (),
+        budgets: Mapping[str, float] | None = None,
+        prices: Mapping[str, float] | None = None,
+        shared: float | None = None,
+        caps: Mapping[str, float | None] | None = None,
+        gains: bool = False,
+        starts: int = search.DEFAULT_STARTS,
+        seed: int = DEFAULT_SEED,
+        progress: Progress | None = None,
+        improved: Callable[[Optimum], None] | None = None,
+    ) -> Optimum:
+        """The best schedule found for `levers`, within their bounds, for an outcome or "effort".
+
+        Each lever may spend what it spends now, times its entry in `budgets`. With `prices` or
+        `shared` they draw on one budget instead: `shared` times what they spend now. `caps` holds
+        series under levels, or under their own limits for None. `gains` adds the optimum against
+        each budget, and `improved` is told of each better schedule as it is found.
+        """
+        goal = checked_goal(self, minimise, levers, together, budgets, prices, shared, caps)
+        return search.optimise(goal, switches, starts, seed, gains, progress, improved)
 
 
 @cache

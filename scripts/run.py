@@ -68,7 +68,7 @@ def main(task: str = "--help", *arguments: str) -> None:
     elif task == "benchmark":
         install("benchmarks/requirements.txt")
         install_chromium()
-        for name in arguments or ("engine", "dashboard", "sensitivity"):
+        for name in arguments or ("engine", "dashboard", "sensitivity", "fitting", "optimising"):
             call(PYTHON, ROOT / "benchmarks" / f"{name}.py")
     else:
         install("requirements.txt")

@@ -13,13 +13,19 @@ from ..models.catalog import DEFAULT_MODEL
 from ..models.errors import InputError, quote
 from ..models.formats.links import query_of
 from ..models.settings import whole_setting
-from ..pages import compare, explore, fit, sensitivity
+from ..pages import compare, explore, fit, optimise, sensitivity
 from . import jobs, tools, uploads
 from .cache import ResultCache
 from .workers import Workers
 
 MAX_REQUEST_BYTES = 2**20
-PAGES = {"explore": explore, "compare": compare, "sensitivity": sensitivity, "fit": fit}
+PAGES = {
+    "explore": explore,
+    "compare": compare,
+    "sensitivity": sensitivity,
+    "fit": fit,
+    "optimise": optimise,
+}
 WORKS = {name: page.work for name, page in PAGES.items() if hasattr(page, "work")}
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
 PLOTLY = {"namespace": "plotly", "relative_package_path": "package_data/plotly.min.js"}
@@ -71,8 +77,8 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
     exchange.register(app, "compare", lambda state: compare.reply(state, cache))
     subjects = {name: page.subject for name, page in PAGES.items()}
     server.register_blueprint(tools.blueprint(subjects), url_prefix="/tools")
-    exchange.register(app, "sensitivity", sensitivity.reply)
-    exchange.register(app, "fit", fit.reply)
+    for name in ("sensitivity", "fit", "optimise"):
+        exchange.register(app, name, PAGES[name].reply)
     server.register_blueprint(uploads.blueprint(), url_prefix="/tools")
     workers = Workers()
     jobs.register(app, WORKS, workers, whole_setting("EPILEVER_JOBS", 2, 64))

@@ -16,9 +16,10 @@ import diskcache
 from dash import ClientsideFunction, Dash, Input, Output, dcc
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
+from ..components.exchange import Report
 from ..models.analysis.progress import Stopped
 from ..models.engine.kernels import cache_folder
-from .workers import Report, Work, Workers
+from .workers import Work, Workers
 
 POLL_MILLISECONDS = 250
 MOST_WAITING = 64
@@ -140,8 +141,15 @@ def register(app: Dash, works: Mapping[str, Work], workers: Workers, most_runnin
     def job(report: Report, message: object) -> dict[str, Any]:
         sent = message if isinstance(message, dict) else {}
         work = works.get(str(sent.get("page")))
-        reply = workers.run(work, sent.get("state"), report) if work else {"error": "Unknown page."}
-        return {"number": sent.get("number"), **reply}
+        number = {"number": sent.get("number")}
+
+        def numbered(share: float, shown: dict[str, Any] | None = None) -> None:
+            report(share, shown and number | shown)
+
+        reply = (
+            workers.run(work, sent.get("state"), numbered) if work else {"error": "Unknown page."}
+        )
+        return number | reply
 
     app.callback(
         Output("job-reply", "data"),

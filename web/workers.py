@@ -16,11 +16,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
+from ..components.exchange import Report
 from ..models.analysis.progress import Stopped
 from ..models.errors import InputError
 
-#: Takes the share that is done, and perhaps something to show meanwhile.
-Report = Callable[..., None]
 #: A module's function, from a page's state to its reply.
 Work = Callable[[Any, Report], dict[str, Any]]
 

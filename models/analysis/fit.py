@@ -229,6 +229,7 @@ def fit(
     require_number("The number of free inputs", len(problem.names), 1, MAX_FREE)
     seed = sampling.checked_seed(seed)
     done, most, lock = 0, starts * SCOUTING + 2 * POLISHING, threading.Lock()
+    sampling.require_work(scenario.runs, int(problem.days[-1]), most, len(problem.inputs))
     if progress:
         progress(0.0)
 

@@ -165,6 +165,23 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _width(runs: Runs, lanes: int) -> int:
+    return len(runs.system.model.states) * max(math.ceil(lanes / LANES) * LANES, 1)
+
+
+def require_work(like: Runs, until: int, count: int, lanes: int) -> float:
+    """Refuse `count` runs `like` these if they are past `MAX_WORK`. Returns the work of one."""
+    run_work = max(float(like.steps_until(until).mean()), 1) * _width(like, lanes)
+    if count * run_work > MAX_WORK:
+        raise InputError(
+            f"This is more work than one analysis may do: {count:,} runs, where about "
+            f"{float(f'{MAX_WORK / run_work:.2g}'):,.0f} fit. "
+            "Use fewer samples, values or starts, or fewer days.",
+            "samples",
+        )
+    return run_work
+
+
 def in_chunks(
     scenario: "Scenario",
     names: list[str],
@@ -184,26 +201,19 @@ def in_chunks(
     `pilot` is shown the results of the first `PILOT_RUNS` runs, and may refuse to go on.
     """
 
-    def runs_at(rows: Ints) -> tuple[Runs, float]:
-        """The runs, checked, and their mean number of steps."""
+    def runs_at(rows: Ints) -> Runs:
         runs = scenario.runs.varied(names, points[rows])
         try:
             runs.require_possible()
-            return runs, runs.steps_until(scenario.days if until is None else until).mean()
+            runs.steps_until(0)
         except InputError as error:
             raise InputError(f"Some of these values cannot be run. {error}", *error.names) from None
+        return runs
 
     count = len(points)
-    _, steps = runs_at(np.linspace(0, count - 1, min(count, 257)).astype(np.int64))
-    width = len(scenario.model.states) * max(math.ceil(lanes / LANES) * LANES, 1)
-    run_work = max(steps, 1) * width
-    if count * run_work > MAX_WORK:
-        raise InputError(
-            f"This is more work than one analysis may do: {count:,} runs, where about "
-            f"{float(f'{MAX_WORK / run_work:.2g}'):,.0f} fit. "
-            "Use fewer samples or values, or fewer days.",
-            "samples",
-        )
+    spread = runs_at(np.linspace(0, count - 1, min(count, 257)).astype(np.int64))
+    run_work = require_work(spread, scenario.days if until is None else until, count, lanes)
+    width = _width(spread, lanes)
     regimes = scenario.runs.regimes[1].size
     fitting = min(CHUNK_BYTES / (8 * (days * width + regimes)), CHUNK_WORK / run_work)
     size = int(min(max(fitting, 1), PILOT_RUNS, math.ceil(count / 2)))
@@ -212,7 +222,7 @@ def in_chunks(
     starts = range(0, count, size)
 
     def chunk(first: int) -> Result:
-        return work(runs_at(np.arange(first, min(first + size, count)))[0])
+        return work(runs_at(np.arange(first, min(first + size, count))))
 
     if progress:
         progress(0.0)

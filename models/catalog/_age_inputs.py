@@ -75,6 +75,7 @@ vaccination = lever(
     "The share of unvaccinated people who come for a vaccine in each vaccination period.",
     ("Vaccination", "Uptake. Higher is stronger."),
     "vaccine uptake",
+    idle=0,
     studies=((0.2, 0.6), (0.2, 0.8), (0.2, 0.8)),
 )
 booster = lever(
@@ -85,6 +86,7 @@ booster = lever(
     "The share of vaccinated people who come for a booster in each booster period.",
     ("Boosters", "Uptake. Higher is stronger."),
     "booster uptake",
+    idle=0,
     studies=((0.02, 0.1), (0.02, 0.3), (0.06, 0.5)),
 )
 contact = lever(
@@ -96,6 +98,7 @@ contact = lever(
     ("Distancing", "Contacts kept. Lower is stricter."),
     "contact",
     step=-0.1,
+    idle=1,
     studies=((0.6, 1), (0.6, 1), (0.6, 1)),
 )
 tracing = lever(
@@ -106,6 +109,7 @@ tracing = lever(
     "The share who use the tracing app; a contact is isolated only if both people use it.",
     ("Tracing", "App use. Higher is stricter."),
     "tracing",
+    idle=0,
     studies=((0.4, 0.6), (0.6, 1), (0.6, 1)),
 )
 triage = lever(

@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..declaration import Fitting, Flow, Headline, Model, Preset, Series
+from ..declaration import Fitting, Flow, Headline, Model, Preset, Question, Series
 from ..quantities import Compartment, Formula, Stock, Term, Total, either, quantities_in
 from . import _hospital_inputs as p
 from . import _parts as parts
@@ -247,6 +247,13 @@ def assemble(*included: Part, **fields: Any) -> Model:
                 "severe_fraction": (0.001, 0.6),
             },
         ),
+        questions=[
+            Question(
+                "The best start for a quarantine of this length",
+                "deaths:final",
+                {"quarantine_start": (0, 200)},
+            )
+        ],
         goals=[DEATHS, PEAK, COST],
         **fields,
     )

@@ -69,6 +69,7 @@ quarantine_contact = Parameter(
     SHARE,
     "The share of normal contacts that people outside hospital keep during the quarantine.",
     section=QUARANTINE,
+    idle=1,
     step=-0.05,
     moves=("{} more contact in quarantine", "{} less contact in quarantine"),
 )

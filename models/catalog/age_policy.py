@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from ..declaration import Chart, Fitting, Flow, Headline, Model, Requirement, Series
+from ..declaration import Chart, Fitting, Flow, Headline, Model, Question, Requirement, Series
 from ..quantities import (
     DAY,
     Compartment,
@@ -276,6 +276,10 @@ burden = Total(
 DEATHS = Headline("deaths:final", "Deaths", "deaths")
 PEAK = Headline("severe:peak", "Peak severe cases", "severe cases at the peak")
 
+DISTANCING = {p.contact[k].name: (0.2, 1) for k in GROUPS}
+#: A day of distancing costs in proportion to the people who keep it.
+HEADS = dict(zip(DISTANCING, (0.167, 0.54, 0.293), strict=True))
+
 MODEL = Model(
     name="age-policy",
     title="Policy by age",
@@ -316,6 +320,23 @@ MODEL = Model(
         LAST_RT,
     ],
     fitting=Fitting("in_icu", {"tracing_young": (0, 1), "contact_adult": (0.1, 1)}),
+    questions=[
+        Question(
+            "Fewest deaths for the same total distancing",
+            "deaths:final",
+            DISTANCING,
+            switches=2,
+            prices=HEADS,
+        ),
+        Question(
+            "Least distancing that keeps severe cases within the beds",
+            "effort",
+            DISTANCING,
+            switches=2,
+            prices=HEADS,
+            cap="severe",
+        ),
+    ],
     goals=[DEATHS, PEAK, Headline("cost", "Cost (deaths and illness)")],
     charts=[
         Chart("Severe cases", ("severe",), by_group=True),

@@ -8,7 +8,17 @@ from datetime import date
 
 import sympy as sp
 
-from ..declaration import Chart, Fitting, Flow, Headline, Model, Preset, Requirement, Series
+from ..declaration import (
+    Chart,
+    Fitting,
+    Flow,
+    Headline,
+    Model,
+    Preset,
+    Question,
+    Requirement,
+    Series,
+)
 from ..quantities import MAX_DAYS, Compartment, Parameter, Section, Term
 from . import _parts as parts
 from ._parts import SHARE, START
@@ -32,6 +42,7 @@ u = Parameter(
     "The share of transmission that a mask stops, whichever of the two people wears it.",
     section=MASKS,
     step=0.01,
+    idle=0,
     moves=("masks that filter {} more", "masks that filter {} less"),
 )
 v = Parameter(
@@ -44,6 +55,7 @@ v = Parameter(
     "The share of contacts in which a person wears a mask properly.",
     section=MASKS,
     step=0.01,
+    idle=0,
     moves=("{} more mask use", "{} less mask use"),
 )
 w = Parameter(
@@ -55,6 +67,7 @@ w = Parameter(
     (0, 0.9999),
     "How soon news of cases makes people careful: at 99%, they are halfway once 1% are ill.",
     section=MEDIA,
+    idle=0,
     scale="near-one",
     moves=("{} more awareness", "{} less awareness"),
 )
@@ -149,6 +162,8 @@ immune_at_start = 1 - s_0 - (1 + p) * i_0
 PEAK = Headline("active:peak", "Peak detected cases", "detected cases at the peak")
 CASE_DAYS = Headline("active:auc", "Days of detected illness", "days of illness")
 
+PAPER_BOUNDS = {"mask_efficacy": (0, 0.7), "mask_usage": (0, 0.95), "awareness": (0, 0.995)}
+
 MODEL = Model(
     name="masks",
     title="Masks and awareness",
@@ -215,6 +230,12 @@ MODEL = Model(
             "mask_usage@1": (0.1, 1),
         },
     ),
+    questions=[
+        Question(
+            f"The paper's problem, with {words}", "active:auc_squared", PAPER_BOUNDS, switches=count
+        )
+        for count, words in ((1, "one switch"), (2, "two switches"))
+    ],
     goals=[CASE_DAYS, PEAK],
     charts=[Chart("Detected cases", ("active",)), parts.NEW_INFECTIONS_CHART, parts.RT_CHART],
 )

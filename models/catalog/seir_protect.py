@@ -30,6 +30,7 @@ protection = Parameter(
     (0, 5),
     "The rate at which susceptible people start to protect themselves fully, and for good.",
     section=PREVENTION,
+    idle=0,
     study=(0.085, 0.183),
     step=0.01,
     slider=(0, 0.5),

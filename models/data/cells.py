@@ -7,7 +7,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import accumulate, chain, compress, islice
 from typing import Any
 
 import numpy as np
@@ -20,11 +20,14 @@ from .dates import looks_like_date
 
 MAX_UNPACKED_MB = 100
 MAX_CELLS = 20_000_000
-BLOCK_CELLS = 200_000
+#: Rows read at a time. Under 700 lists at once never wake Python's garbage collector.
+BLOCK_ROWS = 500
 SEPARATORS = (",", ";", "\t", "|", " ")
 TOO_MANY = f"The table has more than {MAX_CELLS:,} cells, the limit. Keep only the part you need."
 
 Texts = NDArray[Any]
+#: Line numbers, and the rows on them.
+Block = tuple[Sequence[int], Sequence[Sequence[str]]]
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,12 @@ def _encoding(data: bytes) -> str:
     except UnicodeDecodeError:
         # Numbers and dates say nothing about the encoding, so only lines with other bytes count.
         telling = islice((line for line in data[: 2**22].splitlines() if not line.isascii()), 200)
-        return _legacy_encoding(b"\n".join(dict.fromkeys(telling)))
+        sample = b"\n".join(dict.fromkeys(telling))
+        # Other encodings seldom form UTF-8's sequences by chance, so a few faults are stray bytes.
+        text = sample.decode(errors="replace")
+        faults = text.count("\ufffd")
+        if faults > sum(not c.isascii() for c in text) - faults or faults > 3:
+            return _legacy_encoding(sample)
     return "utf-8-sig"
 
 
@@ -83,10 +91,9 @@ def _legacy_encoding(sample: bytes) -> str:
     """Lone accents among plain letters are Western. A header is too short for a detector."""
     import charset_normalizer
 
-    def accents(encoding: str) -> int:
-        return sum(
-            c in "äöüßéèêàâçñáíóúãõåøæìòùîôû" for c in sample.decode(encoding, "ignore").lower()
-        )
+    def accents(encoding: str) -> float:
+        usual, text = "äöüßéèêàâçñáíóúãõåøæìòùîôû", sample.decode(encoding, "ignore")
+        return sum(1 if c in usual else 0.5 * (c.lower() in usual) for c in text)
 
     if not re.search(rb"[\x80-\xff]{3}", sample):
         return max(("cp1252", "mac_roman", "cp850"), key=accents)
@@ -127,6 +134,8 @@ def _separator(sample: list[str]) -> str:
 
 def _text(data: bytes) -> Grid:
     encoding = _encoding(data)
+    if not encoding.startswith(("utf-16", "utf-32")) and data[:4000].count(0) <= 3:
+        data = data.replace(b"\0", b"")
     stream = io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
     sample = [line[:20_000] for line in islice(stream, 150)]
     start = "".join(sample[:5]).lstrip().lower()
@@ -138,7 +147,7 @@ def _text(data: bytes) -> Grid:
     declared = re.fullmatch(r'"?sep=([^"\n])"?\s*', sample[0]) if sample else None
     try:
         separator = declared[1] if declared else _separator(sample)
-        cells, lines = _packed(_records(_reader(stream, separator)))
+        cells, lines = _packed(_blocks(_reader(stream, separator)))
     except csv.Error as error:
         raise InputError(
             f"The file is not sound CSV ({error}). Look for an unclosed quote."
@@ -149,36 +158,45 @@ def _text(data: bytes) -> Grid:
     )
 
 
-def _records(reader: Any) -> Iterator[tuple[int, Sequence[str]]]:
+def _blocks(reader: Any) -> Iterator[Block]:
     last = 0
-    for row in reader:
-        line = reader.line_num
-        if line > last + 1 and re.search(r"\n.{0,80}?\d[-./]\d\d?[-./]\d+[,;\t]", "\0".join(row)):
-            raise InputError(
-                f"A quote on line {last + 1:,} is not closed, and swallows later rows."
-            )
-        last = line
-        if any(row):
-            yield line, row
+    while rows := list(islice(reader, BLOCK_ROWS)):
+        lines: Sequence[int] = range(last + 1, reader.line_num + 1)
+        if len(lines) > len(rows):  # some quoted cells span lines
+            texts = ["\0".join(row) for row in rows]
+            lines = [last + end for end in accumulate(1 + text.count("\n") for text in texts)]
+            for line, text in zip(lines, texts, strict=True):
+                if re.search(r"\n.{0,80}?\d[-./]\d\d?[-./]\d+[,;\t]", text):
+                    first = line - text.count("\n")
+                    raise InputError(
+                        f"A quote on line {first:,} is not closed, and hides later rows."
+                    )
+        last = reader.line_num
+        if not all(filled := list(map(any, rows))):
+            lines, rows = list(compress(lines, filled)), list(compress(rows, filled))
+        if rows:
+            yield lines, rows
 
 
-def _packed(records: Iterator[tuple[int, Sequence[str]]]) -> tuple[Texts, Ints]:
-    """A block at a time: a cell takes four times the memory in a list that it does in an array."""
-    blocks: list[Texts] = []
+def _packed(blocks: Iterable[Any]) -> tuple[Texts, Ints]:
+    """From `Block`s. A cell takes four times the memory in a list that it does in an array."""
+    parts: list[Texts] = []
     numbers, width, count = [], 1, 0
-    while block := list(islice(records, max(BLOCK_CELLS // width, 1) if blocks else 20)):
-        lines, rows = zip(*block, strict=True)
-        width, count = max(width, *map(len, rows)), count + len(rows)
-        if width * count > MAX_CELLS:
+    for lines, rows in blocks:
+        lengths = set(map(len, rows))
+        own, count = max(lengths), count + len(rows)
+        if (width := max(width, own)) * count > MAX_CELLS:
             raise InputError(TOO_MANY)
-        full = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows]
-        blocks.append(np.strings.strip(np.array(full, np.dtypes.StringDType())))
+        if len(lengths) > 1:
+            rows = [[*row, *[""] * (own - len(row))] for row in rows]
+        texts = list(map(str.strip, chain.from_iterable(rows)))
+        parts.append(np.array(texts, np.dtypes.StringDType()).reshape(-1, own))
         numbers.append(np.array(lines))
-    if not blocks:
+    if not parts:
         raise InputError("The file is empty.")
     cells = np.empty((count, width), np.dtypes.StringDType())
-    while blocks:
-        part = blocks.pop()
+    while parts:
+        part = parts.pop()
         count -= len(part)
         cells[count : count + len(part), : part.shape[1]] = part
     return cells, np.concatenate(numbers)
@@ -227,14 +245,15 @@ def _workbook(data: bytes, sheet: str | None) -> Grid:
                 if texts:
                     yield line, texts
 
-        def dates_in(name: str) -> int:
-            cells = (cell for _, row in islice(records(name), 40) for cell in row[:40])
-            return min(sum(map(looks_like_date, cells)), 3)
+        def promise(name: str) -> tuple[int, ...]:
+            """Whether it has a few dates, and then a few whole numbers."""
+            cells = [cell for _, row in islice(records(name), 40) for cell in row[:40]]
+            return tuple(min(sum(map(test, cells)), 3) for test in (looks_like_date, str.isdigit))
 
-        name = max(pages, key=dates_in) if sheet is None else require_name(sheet, pages, "sheet")
-        return Grid(
-            *_packed(records(name)), "", f"the sheet “{name}” of a workbook", tuple(pages), name
-        )
+        name = max(pages, key=promise) if sheet is None else require_name(sheet, pages, "sheet")
+        rows = records(name)
+        blocks = iter(lambda: tuple(zip(*islice(rows, BLOCK_ROWS), strict=True)), ())
+        return Grid(*_packed(blocks), "", f"the sheet “{name}” of a workbook", tuple(pages), name)
     except InputError:
         raise
     except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each have their own

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
@@ -63,6 +64,7 @@ def _with_month_name(text: str) -> date | None:
 
 
 def looks_like_date(text: str) -> bool:
+    text = unicodedata.normalize("NFKC", text)
     patterns = (YEAR_FIRST, EITHER, COMPACT, WEEK)
     return any(pattern.fullmatch(text) for pattern in patterns) or bool(_with_month_name(text))
 
@@ -126,14 +128,15 @@ def read_dates(texts: Iterable[str], day_first: bool | None) -> tuple[dict[str, 
     found, spelt, notes = {}, {}, set()
     for text in texts:
         try:
-            if match := YEAR_FIRST.fullmatch(text) or COMPACT.fullmatch(text):
+            plain = unicodedata.normalize("NFKC", text)
+            if match := YEAR_FIRST.fullmatch(plain) or COMPACT.fullmatch(plain):
                 found[text] = date(*map(int, match.groups()))
-            elif match := EITHER.fullmatch(text):
+            elif match := EITHER.fullmatch(plain):
                 spelt[text] = (match[1], match[3], match[4])
-            elif match := WEEK.fullmatch(text):
+            elif match := WEEK.fullmatch(plain):
                 found[text] = date.fromisocalendar(*map(int, match.groups("1")))
                 notes |= set() if match[3] else {"Each ISO week is dated by its Monday."}
-            elif day := _with_month_name(text):
+            elif day := _with_month_name(plain):
                 found[text] = day
         except ValueError:
             raise InputError(f"{quote(text)} is not a date that exists.") from None

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterable
 
 from ..errors import quote
@@ -47,13 +48,15 @@ SPELLINGS = {
 
 def _bare(text: str) -> str:
     """Without spaces or apostrophes between thousands, a percent sign or a footnote's mark."""
-    text = re.sub(r"(?<=\d)[\s'’](?=\d{3}(\D|$))", "", text)
-    return text.replace("−", "-").rstrip("%*†‡ \xa0\u202f")
+    if text.isascii() and text.replace(".", "").replace(",", "").isdigit():
+        return text
+    text = re.sub(r"(?<=\d)[\s'’](?=\d{3}(\D|$))", "", unicodedata.normalize("NFKC", text))
+    return text.replace("−", "-").rstrip("%*†‡ ")
 
 
 def read_number(text: str, decimal: str) -> float:
     """NaN if it is none."""
-    if not (text.isascii() and text.isdigit()):
+    if not (text.isascii() and text.replace(decimal, "", 1).isdigit()):
         text = _bare(text)
         if SPELLINGS[decimal].fullmatch(text):
             text = text.replace("," if decimal == "." else ".", "")
@@ -71,6 +74,8 @@ def _evidence(texts: Iterable[str]) -> dict[str, str]:
     """For each decimal mark, a text that reads only with that one."""
     found: dict[str, str] = {}
     for text in texts:
+        if "." in found and "," not in text and text.count(".") < 2:
+            continue  # the usual case, which can add nothing
         fitting = [mark for mark, spelling in SPELLINGS.items() if spelling.fullmatch(text)]
         if len(fitting) == 1:
             found.setdefault(fitting[0], text)
@@ -81,7 +86,7 @@ def decimal_mark(
     texts: Collection[str], others: Callable[[], Iterable[str]], separator: str
 ) -> tuple[str, list[str]]:
     """The decimal mark of a column, and notes on it. `others` gives cells of the other columns."""
-    marked = [_bare(text) for text in texts if not text.isdigit()]
+    marked = [_bare(text) for text in texts if not text.isdecimal()]
     own = _evidence(marked)
     if len(own) == 2:
         raise Ambiguous(
@@ -92,7 +97,7 @@ def decimal_mark(
     unclear = [text for text in marked if TWO_WAYS.fullmatch(text)]
     if own or not unclear:
         return next(iter(own), "."), []
-    example, whole = unclear[0], [text for text in texts if text.isdigit() and int(text[:9])]
+    example, whole = unclear[0], [text for text in texts if text.isdecimal() and int(text[:9])]
     mark = "," if "," in example else "."
     opposite = "." if mark == "," else ","
     # Whoever writes 304 without decimals writes neither 1.230 nor twenty numbers with just three.

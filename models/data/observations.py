@@ -119,7 +119,7 @@ def _matching(table: Table, where: Where) -> NDArray[np.bool_]:
 
 def _separating(table: Table, rows: Ints, times: Ints, value: int | None) -> list[int]:
     """The columns that differ between rows of one date and look like labels, text first."""
-    order = np.argsort(times, kind="stable")[:50_000]
+    order = np.argsort(times, kind="stable")[:20_000]
     twins = np.flatnonzero(np.diff(times[order]) == 0)
     most = np.unique(times, return_counts=True)[1].max()
     found = []
@@ -180,15 +180,16 @@ def pick(
     rows = table.rows[keep]
     times = np.zeros(len(rows), np.int64) if table.wide else table.times[keep]
     if len(np.unique(times)) < len(times):
-        separating = _separating(table, rows, times, value)
         if not total:
-            raise _repeats(table, rows, times, separating)
-        for k in separating:  # a total beside its parts would count them twice
-            texts, codes = distinct(table.column(k, rows))
-            parts = np.array([folded(text) not in TOTALS for text in texts])[codes]
-            if parts.any() and not parts.all():
+            raise _repeats(table, rows, times, _separating(table, rows, times, value))
+        for k in table.columns("text"):  # a total beside its parts would count them twice
+            texts = table.column(k, rows)
+            parts = np.ones(len(rows), bool)
+            for label in (text for text in set(texts.tolist()) if text.lower() in TOTALS):
+                parts &= texts != label
+            if parts.any() and not parts.all() and np.isin(times[~parts], times[parts]).any():
                 notes.append(
-                    f"Left out of the sum as totals: {listed_lines(table.grid.lines[rows[~parts]])}."
+                    f"Totals left out of the sum: {listed_lines(table.grid.lines[rows[~parts]])}."
                 )
                 rows, times = rows[parts], times[parts]
 

@@ -25,9 +25,9 @@ EPOCH = date(1970, 1, 1)
 
 def distinct(texts: Texts) -> tuple[list[str], Ints]:
     """The different texts in order of appearance, and the place of each cell among them."""
-    places: dict[str, int] = {}
-    codes = [places.setdefault(text, len(places)) for text in texts.tolist()]
-    return list(places), np.array(codes, np.int64)
+    cells = texts.tolist()
+    places = {text: place for place, text in enumerate(dict.fromkeys(cells))}
+    return list(places), np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
 
 
 def listed_lines(lines: Sequence[int] | Ints) -> str:
@@ -67,7 +67,8 @@ class Table:
         return known[nearest(name, list(known), "column")]
 
     def column(self, k: int, rows: Ints) -> Texts:
-        texts: Texts = self.grid.cells[:, k][rows]
+        unbroken = len(rows) and (np.diff(rows) == 1).all()  # a slice copies nothing
+        texts: Texts = self.grid.cells[slice(rows[0], rows[-1] + 1) if unbroken else rows, k]
         return texts
 
     @cached_property
@@ -75,8 +76,12 @@ class Table:
         """Of each column but those of time: "number", "text" or "empty"."""
         kinds = {}
         for k in sorted(set(range(len(self.names))) - set(self.time_columns)):
-            filled = self.rows[(self.grid.cells[:, k] != "")[self.rows]]
-            sample = self.column(k, filled[:: len(filled) // SAMPLE + 1]).tolist()
+            rows = self.rows[:: len(self.rows) // SAMPLE + 1]
+            if not any(
+                sample := self.column(k, rows).tolist()
+            ):  # it may be filled only here and there
+                rows = self.rows[self.column(k, self.rows) != ""]
+                sample = self.column(k, rows[:: len(rows) // SAMPLE + 1]).tolist()
             given = [text for text in sample if text.lower() not in MISSING]
             numeric = 2 * sum(map(is_number, given)) > len(given)
             kinds[k] = "number" if numeric else "text" if given else "empty"

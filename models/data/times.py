@@ -94,7 +94,7 @@ class Finder:
 
     def counting(self) -> Times | None:
         """A first column that counts up from 0 or 1, whatever its name."""
-        given = [text for text in self.cells[:200, 0].tolist() if text.isdigit()]
+        given = [text for text in self.cells[:200, 0].tolist() if text.isdecimal()]
         counts = ([str(first + n) for n in range(len(given))] for first in (0, 1))
         if self.chosen is not None or len(self.names) < 2 or len(given) < 3 or given not in counts:
             return None

@@ -21,7 +21,7 @@ from .files import FORMAT, require_format
 
 EXPLORE = "/explore/"
 #: The pages whose addresses, `/PAGE/MODEL?QUERY`, hold a scenario.
-PAGES = ("explore", "compare", "sensitivity", "fit")
+PAGES = ("explore", "compare", "sensitivity", "fit", "optimise")
 VIEW = "view."
 MAX_LINK_LENGTH = 100_000
 #: Proxies commonly refuse more. A longer address carries its query after "#", which is not sent.

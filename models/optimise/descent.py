@@ -1,0 +1,180 @@
+"""One local search: SLSQP on the logarithm of the outcome, with IND gradients."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..engine.evaluate import Floats
+from ..engine.solve import Curves, solve
+from ..errors import InputError
+from .goal import Goal
+from .space import GAP, Space
+
+#: A search aims this far under a cap, so that where it stops is not just over it.
+MARGIN = 2e-5
+#: A cap is kept on the worst day of each of this many stretches, at most.
+STRETCHES = 92
+
+
+class End(NamedTuple):
+    """A point that keeps the budgets. These sort from best to worst."""
+
+    #: The most by which a series exceeds its cap, as a share of it; 0 if none does.
+    excess: float
+    value: float
+
+
+@dataclass(frozen=True)
+class Reading:
+    """At one point. Slopes are by its coordinates."""
+
+    value: float
+    slopes: Floats
+    #: For each cap and stretch of days, the logarithm of the series over its cap.
+    loads: Floats
+    load_slopes: Floats
+
+
+def cap_series(goal: Goal) -> dict[str, str | None]:
+    """For each capped series, the series that is its cap, or None if that is a number."""
+    limits = {name: goal.scenario.model.series_by_name[name].limit for name in goal.caps}
+    return {
+        n: limit.name if limit and goal.caps[n] is None else None for n, limit in limits.items()
+    }
+
+
+def cap_ratios(goal: Goal, curves: dict[str, Floats]) -> dict[str, Floats]:
+    """Each capped series over its cap. A cap of 0 counts as a tiny one."""
+    return {
+        name: np.nan_to_num(curves[name])
+        / np.maximum(curves[limit] if limit else goal.caps[name] or 0, 1e-9)
+        for name, limit in cap_series(goal).items()
+    }
+
+
+class Landscape:
+    """The goal's outcome and caps over a space of schedules."""
+
+    def __init__(self, space: Space) -> None:
+        self.space, self.goal = space, space.goal
+        limits = cap_series(self.goal)
+        reads = self.goal.outcome.reads if self.goal.outcome else ()
+        self.series = [*dict.fromkeys(filter(None, [*reads, *limits, *limits.values()]))]
+        self.days = np.arange(self.goal.scenario.days + 1)
+
+    def _solve(self, points: Floats, vary: list[str]) -> Curves:
+        runs = self.space.runs.varied(self.space.names, self.space.values_at(points))
+        runs.require_possible()
+        return solve(runs, self.series, self.days, vary)
+
+    def _values(self, points: Floats, curves: Curves) -> Floats:
+        if self.goal.outcome:
+            return self.goal.outcome.value(curves.values, self.days)
+        return np.array([self.space.effort(point, self.goal.prices)[0] for point in points])
+
+    def ends(self, points: Floats) -> list[End]:
+        """For many points at once. One that cannot be run is infinitely bad."""
+        try:
+            curves = self._solve(points, [])
+            values = self._values(points, curves)
+        except InputError:
+            if len(points) == 1:
+                return [End(np.inf, np.inf)]
+            return [end for half in np.array_split(points, 2) for end in self.ends(half)]
+        ratios = np.hstack(
+            [np.ones((len(points), 1)), *cap_ratios(self.goal, curves.values).values()]
+        )
+        return list(map(End, (ratios.max(axis=1) - 1).tolist(), values.tolist()))
+
+    def curves(self, point: Floats) -> Curves:
+        """With slopes by the schedule's own values."""
+        return self._solve(point[None], self.space.names)
+
+    def read(self, point: Floats) -> Reading:
+        curves, width = self.curves(point), self.space.width
+        if self.goal.outcome:
+            value = float(self._values(point[None], curves)[0])
+            slopes = self.goal.outcome.gradient(curves.values, curves.slopes, self.days)[0] * width
+        else:
+            value, slopes = self.space.effort(point, self.goal.prices)
+        loads, load_slopes = [np.empty(0)], [np.empty((0, len(point)))]
+        for name, ratios in cap_ratios(self.goal, curves.values).items():
+            ratio, length = np.maximum(ratios[0], 1e-9), -(-len(self.days) // STRETCHES)
+            padded = np.pad(ratio, (0, -len(ratio) % length)).reshape(-1, length)
+            worst = padded.argmax(axis=1) + length * np.arange(len(padded))
+            own, limit = (
+                np.nan_to_num(
+                    curves.slopes[n][0, worst] / np.maximum(curves.values[n][0, worst, None], 1e-9)
+                )
+                if n
+                else 0
+                for n in (name, cap_series(self.goal)[name])
+            )
+            loads.append(np.log(ratio[worst]))
+            load_slopes.append((own - limit) * width * (ratio[worst, None] > 1e-9))
+        return Reading(value, slopes, np.concatenate(loads), np.vstack(load_slopes))
+
+    def descend(self, start: Floats, iterations: int, relieve: bool = False) -> tuple[End, Floats]:
+        """Where a search ends, or its start if that is better. With `relieve` it lowers the worst
+        excess over a cap, in place of the outcome."""
+        from scipy.optimize import minimize
+
+        space, budgets = self.space, self.goal.budgets.values()
+        last: dict[bytes, Reading] = {}
+        visited = [start]
+
+        def at(point: Floats) -> Reading:
+            if point.tobytes() not in last:
+                last.clear()
+                last[point.tobytes()] = self.read(space.ordered(point))
+            return last[point.tobytes()]
+
+        def objective(point: Floats) -> tuple[float, Floats]:
+            found = at(point)
+            if relieve:
+                return found.loads.max(), found.load_slopes[found.loads.argmax()]
+            # An effort may reach 0, where a logarithm would be too steep.
+            level = max(found.value, 0) + (1e-30 if self.goal.outcome else self.goal.scenario.days)
+            return np.log(level), found.slopes / level
+
+        def slack(point: Floats) -> tuple[Floats, Floats]:
+            """What is left of each constraint, and its slopes."""
+            order = space.order
+            rows = [(order @ point - GAP, order)]
+            for budget in budgets:
+                spent, slopes = space.effort(point, budget.prices)
+                scale = max(
+                    budget.amount,
+                    1e-3 * self.goal.scenario.days * max(budget.prices.values()),
+                    1e-30,
+                )
+                rows.append((np.array([budget.amount - spent]) / scale, -slopes[None] / scale))
+            if self.goal.caps and not relieve:
+                rows.append((-at(point).loads - MARGIN, -at(point).load_slopes))
+            return np.concatenate([row[0] for row in rows]), np.vstack([row[1] for row in rows])
+
+        try:
+            constraint = {
+                "type": "ineq",
+                "fun": lambda x: slack(x)[0],
+                "jac": lambda x: slack(x)[1],
+            }
+            result = minimize(
+                objective,
+                start,
+                jac=True,
+                method="SLSQP",
+                bounds=[(0, 1)] * len(start),
+                constraints=[constraint] if len(slack(start)[0]) else [],
+                callback=lambda point: visited.append(point.copy()),
+                options={"maxiter": iterations, "ftol": 1e-8},
+            )
+            visited.append(result.x)
+        except InputError:
+            pass  # it stepped to values that cannot be run, and ends where it had got to
+        # SLSQP's path is neither feasible nor downhill all the way, so its last steps all compete.
+        points = np.array([space.afforded(point) for point in (start, *visited[1:][-15:])])
+        ends = self.ends(points)
+        best = min(range(len(ends)), key=lambda k: ends[k])
+        return ends[best], points[best]

@@ -1,0 +1,179 @@
+"""What an optimisation is asked: its outcome, levers, budgets and caps, checked."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ..analysis import sampling
+from ..analysis.run import listed
+from ..errors import InputError, quote, require_name, require_number
+from ..outcomes import Outcome
+
+if TYPE_CHECKING:
+    from ..scenario import Scenario
+
+#: The outcome that is the priced total of the levers' efforts.
+EFFORT = "effort"
+#: The name of the one budget that all levers share.
+SHARED = "shared"
+MAX_SWITCHES, MAX_LEVERS, LARGEST = 4, 16, 1e12
+
+
+def levels_of(scenario: "Scenario", lever: str) -> list[tuple[float, float]]:
+    """(first day, level) for each stretch of the horizon in which a lever holds still."""
+    levels = {0.0: scenario.values[lever]}
+    for change in sorted(scenario.changes, key=lambda change: change.day):
+        if lever in change.set and change.day < scenario.days:
+            levels[change.day] = change.set[lever]
+    pairs = list(levels.items())
+    return [pair for k, pair in enumerate(pairs) if not k or pair[1] != pairs[k - 1][1]]
+
+
+def effort_of(scenario: "Scenario", lever: str) -> float:
+    """The lever's distance from doing nothing, integrated over the horizon."""
+    idle, levels = scenario.parameter(lever).idle or 0, levels_of(scenario, lever)
+    ends = [*(day for day, _ in levels[1:]), scenario.days]
+    return sum(
+        abs(level - idle) * (end - day) for (day, level), end in zip(levels, ends, strict=True)
+    )
+
+
+@dataclass(frozen=True)
+class Budget:
+    #: For each lever that draws on it, the price of its effort.
+    prices: Mapping[str, float]
+    #: What the scenario spends, and what may be spent.
+    current: float
+    amount: float
+
+    def spent(self, scenario: "Scenario") -> float:
+        return sum(price * effort_of(scenario, name) for name, price in self.prices.items())
+
+
+@dataclass(frozen=True)
+class Goal:
+    scenario: "Scenario"
+    #: None to minimise the effort.
+    outcome: Outcome | None
+    bounds: sampling.Ranges
+    #: The levers that share switch days. Those that cannot change during a run are in none.
+    groups: list[list[str]]
+    prices: Mapping[str, float]
+    budgets: Mapping[str, Budget]
+    #: For each capped series, its level, or None for the series' own limit.
+    caps: Mapping[str, float | None]
+
+    def cheapest(self, lever: str) -> float:
+        """The level nearest to doing nothing that the bounds allow."""
+        low, high = self.bounds[lever]
+        return min(max(self.scenario.parameter(lever).idle or 0, low), high)
+
+    def least(self, budget: Budget) -> float:
+        """What the bounds force it to spend."""
+        idle = {name: self.scenario.parameter(name).idle or 0 for name in budget.prices}
+        gaps = (price * abs(self.cheapest(n) - idle[n]) for n, price in budget.prices.items())
+        return sum(gaps) * self.scenario.days
+
+    def require_affordable(self) -> None:
+        for name, budget in self.budgets.items():
+            if self.least(budget) > budget.amount * (1 + 1e-12):
+                which = "The shared budget" if name == SHARED else f"The budget of {name}"
+                raise InputError(
+                    f"{which}, {budget.amount:,.4g}, is less than the {self.least(budget):,.4g} "
+                    "that its bounds force it to spend. Raise the budget, or widen the bounds.",
+                    name,
+                )
+
+
+def _groups(
+    scenario: "Scenario", levers: list[str], together: Sequence[Sequence[str]]
+) -> list[list[str]]:
+    groups = [[require_name(name, levers, "lever") for name in listed(group)] for group in together]
+    named = [name for group in groups for name in group]
+    for name in named:
+        if named.count(name) > 1:
+            raise InputError(f"{name} is in two groups that switch together.", name)
+    groups += [[name] for name in levers if name not in named]
+    changing = ([name for name in group if scenario.model.can_change(name)] for group in groups)
+    return [group for group in changing if group]
+
+
+def _by_lever(kind: str, given: object, priced: list[str], levers: list[str]) -> dict[str, float]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"{kind}s must map levers to numbers, not be {quote(given)}.")
+    for name in given:
+        if require_name(name, levers, "lever") not in priced:
+            raise InputError(f"{name} has no level of doing nothing, so it has no {kind}.", name)
+    return {
+        name: _multiple(f"The {kind} of {name}", value, kind == "budget")
+        for name, value in given.items()
+    }
+
+
+def _multiple(name: str, value: object, unlimited: bool = True) -> float:
+    return math.inf if unlimited and value == math.inf else require_number(name, value, 0, LARGEST)
+
+
+def _caps(scenario: "Scenario", caps: Mapping[str, float | None]) -> dict[str, float | None]:
+    found, known = {}, scenario.model.series_by_name
+    for name, level in caps.items():
+        series = known[require_name(name, known, "series")]
+        if level is None and not series.limit:
+            raise InputError(f"The cap on {name} needs a level: it has no limit of its own.", name)
+        found[name] = level and require_number(f"The cap on {name}", level, 0, 1e30)
+    return found
+
+
+def checked_goal(
+    scenario: "Scenario",
+    minimise: str | None,
+    levers: Mapping[str, tuple[float, float]],
+    together: Sequence[Sequence[str]] = (),
+    budgets: Mapping[str, float] | None = None,
+    prices: Mapping[str, float] | None = None,
+    shared: float | None = None,
+    caps: Mapping[str, float | None] | None = None,
+) -> Goal:
+    outcome = None if minimise == EFFORT else scenario.outcome(minimise)
+    if outcome:
+        outcome.require_derivative()
+    if not levers:
+        raise InputError("Name at least one lever, with its bounds.", "lever")
+    bounds = sampling.checked_ranges(scenario, levers)
+    names = [require_name(name, scenario.values, "lever") for name in bounds]
+    require_number("The number of levers", len(names), 1, MAX_LEVERS)
+    priced = [name for name in names if scenario.parameter(name).idle is not None]
+    if not priced and (not outcome or shared is not None):
+        raise InputError(
+            f"None of {', '.join(names)} has a level of doing nothing, so effort is undefined.",
+            *names,
+        )
+    if not outcome and not caps:
+        raise InputError(
+            "The least effort is none at all, unless a series has a cap. Add one.", "cap"
+        )
+    price = dict.fromkeys(priced, 1.0) | _by_lever("price", prices or {}, priced, names)
+
+    # Prices mean a shared budget. The least effort is not held to today's, unless that is asked.
+    shared = 1 if shared is None and prices and outcome else shared
+    scales = dict.fromkeys(priced if outcome and shared is None else (), 1.0)
+    scales |= _by_lever("budget", budgets or {}, priced, names)
+    scales |= {} if shared is None else {SHARED: _multiple("The shared budget", shared)}
+    limits = {}
+    for name, scale in scales.items():
+        own = price if name == SHARED else {name: 1.0}
+        current = Budget(own, 0, 0).spent(scenario)
+        if scale < math.inf:
+            limits[name] = Budget(own, current, scale * current)
+    goal = Goal(
+        scenario,
+        outcome,
+        bounds,
+        _groups(scenario, names, together),
+        price,
+        limits,
+        _caps(scenario, caps or {}),
+    )
+    goal.require_affordable()
+    return goal

@@ -1,0 +1,162 @@
+"""What an optimisation found, all of it measured by running the scenario that it returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..engine.evaluate import Floats
+from ..errors import InputError
+from .descent import End, cap_ratios
+from .goal import EFFORT, Budget, Goal, levels_of
+
+if TYPE_CHECKING:
+    from ..scenario import Scenario
+
+#: The series whose sum is everyone infected, where a model has no `active`.
+INFECTED = ("infectious", "asymptomatic", "unreported", "reported", "quarantined")
+
+
+@dataclass(frozen=True)
+class Spending:
+    """Priced effort: a lever's distance from doing nothing, times days."""
+
+    before: float
+    spent: float
+    budget: float
+
+
+@dataclass(frozen=True, eq=False)
+class Gains:
+    """The best found as one budget is scaled. NaN where no schedule keeps the constraints."""
+
+    #: The budget, as multiples of what the scenario spends.
+    scale: Floats
+    optimum: Floats
+    #: The baseline less the optimum.
+    gain: Floats
+    ate: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    #: With the schedule in place.
+    scenario: "Scenario"
+    outcome: str
+    baseline: float
+    optimum: float
+    #: Optimum over baseline. NaN if the baseline is 0.
+    ratio: float
+    #: The daily mean of baseline less optimal, for `series`. None when minimising the effort.
+    ate: float | None
+    series: str | None
+    #: For each lever, (first day, level) of each stretch.
+    schedule: Mapping[str, tuple[tuple[float, float], ...]]
+    #: For each budget: a lever's name, or "shared".
+    spending: Mapping[str, Spending]
+    #: The largest excess over a budget, as a share of it.
+    overspend: float
+    warnings: tuple[str, ...] = ()
+    #: For each budget, if asked for.
+    gains: Mapping[str, Gains] = field(default_factory=dict)
+
+
+def _overspend(goal: Goal, scenario: "Scenario") -> float:
+    shares = ((b.spent(scenario) - b.amount) / (b.amount or 1) for b in goal.budgets.values())
+    return max(0.0, *shares, 0.0)
+
+
+def judged(goal: Goal, scenario: "Scenario") -> End:
+    """Its excess is infinite if it breaks a budget or a bound."""
+    run = scenario.run()
+    value = (
+        run.outcome(goal.outcome.text)
+        if goal.outcome
+        else Budget(goal.prices, 0, 0).spent(scenario)
+    )
+    inside = all(
+        low <= level <= high
+        for n, (low, high) in goal.bounds.items()
+        for _, level in levels_of(scenario, n)
+    )
+    if not inside or _overspend(goal, scenario) > 1e-9:
+        return End(np.inf, value)
+    ratios = cap_ratios(goal, dict(run.series)).values()
+    return End(max(0.0, *(float(ratio.max()) - 1 for ratio in ratios), 0.0), value)
+
+
+def _infected(scenario: "Scenario") -> Floats:
+    series = scenario.run().series
+    names = ("exposed", "undetected", *(["active"] if "active" in series else INFECTED))
+    return np.asarray(sum(series[name] for name in names if name in series))
+
+
+def _has_effect(goal: Goal, scenario: "Scenario", lever: str, value: float) -> bool:
+    """Whether holding the lever anywhere within its bounds moves the outcome."""
+    others = [
+        (day, {n: v for n, v in sets.items() if n != lever}) for day, sets in scenario.changes
+    ]
+    assert goal.outcome
+    try:
+        swept = scenario.replace(changes=others).sweep(
+            {lever: np.linspace(*goal.bounds[lever], 5)}, [goal.outcome.text]
+        )
+    except InputError:
+        return True
+    return bool(np.abs(swept.outcomes[goal.outcome.text] - value).max() > 1e-7 * abs(value))
+
+
+def cautions(goal: Goal, scenario: "Scenario", value: float) -> list[str]:
+    said, model = [], scenario.model
+    if scenario is goal.scenario:
+        said.append("No schedule of this kind was found that does better than the current one.")
+    elif ((_infected(scenario) < 1) & (_infected(goal.scenario) >= 1)).any():
+        said.append(
+            "This schedule drives infections below one person, where the equations no longer "
+            "describe people: a real outbreak would end there, or restart from imported cases."
+        )
+    *_, earlier, last = _infected(scenario)
+    if scenario is not goal.scenario and last > max(earlier, 1):
+        said.append(
+            "Infections are rising on the last day. The search ignores what follows the horizon, "
+            "so try a longer one."
+        )
+    for name in goal.bounds:
+        if goal.outcome and not _has_effect(goal, scenario, name, value):
+            said.append(f"{name} has no effect on this outcome here, so its level means nothing.")
+        elif (
+            len(levels_of(scenario, name)) > 1
+            and name in goal.prices
+            and any(
+                window.start.section == scenario.parameter(name).section for window in model.windows
+            )
+        ):
+            said.append(f"{name} acts only during its measure, but its effort counts on every day.")
+    return said
+
+
+def summary(goal: Goal, scenario: "Scenario") -> Optimum:
+    baseline, optimum = (judged(goal, s).value for s in (goal.scenario, scenario))
+    series, ate, known = None, None, scenario.model.series_by_name
+    if goal.outcome:
+        options = (goal.outcome.series.name, "active", scenario.model.charts[0].series[0])
+        series = next(name for name in options if name in known)
+        before, after = (s.run([series]).series[series] for s in (goal.scenario, scenario))
+        ate = float(np.nanmean(before - after))
+    spending = {
+        n: Spending(b.current, b.spent(scenario), b.amount) for n, b in goal.budgets.items()
+    }
+    return Optimum(
+        scenario=scenario,
+        outcome=goal.outcome.text if goal.outcome else EFFORT,
+        baseline=baseline,
+        optimum=optimum,
+        ratio=optimum / baseline if baseline else np.nan,
+        ate=ate,
+        series=series,
+        schedule=MappingProxyType({name: tuple(levels_of(scenario, name)) for name in goal.bounds}),
+        spending=MappingProxyType(spending),
+        overspend=_overspend(goal, scenario),
+    )

@@ -1,0 +1,97 @@
+from datetime import date, timedelta
+
+from playwright.sync_api import expect
+
+from epilever import Scenario, load
+
+TRUTH = Scenario("sir", set={"beta": 0.5, "recovery": 0.1, "population": 5e4}, days=40)
+
+
+def agency_file():
+    """Newest first, two regions, German marks, a title and a footnote, in a Windows code page."""
+    rows = [
+        f"{date(2022, 3, 1) + timedelta(day):%d.%m.%Y};{region};{share * value:,.0f}".replace(
+            ",", "."
+        )
+        for day, value in enumerate(TRUTH.run().series["infectious"])
+        for region, share in (("Süd", 1), ("<b>Nord</b>", 0.2))
+    ]
+    return "\r\n".join(
+        ["Lagebericht", "Datum;Region;Fälle", *reversed(rows), "* vorläufig"]
+    ).encode("cp1252")
+
+
+def upload(visitor, content):
+    file = {"name": "bericht.csv", "mimeType": "text/csv", "buffer": content}
+    visitor.page.locator("#data-file").set_input_files(file)
+
+
+def fit(visitor):
+    visitor.button("Fit").click()
+    expect(visitor.page.locator("#fit-finding")).to_contain_text("The fit misses", timeout=120_000)
+
+
+def test_an_agencys_file_is_read_fitted_and_carried_to_explore(visit):
+    analyst = visit("/fit/sir")
+    page = analyst.page
+    upload(analyst, agency_file())
+    expect(page.locator("#data-error")).to_contain_text("They differ in: Region")
+    expect(page.locator("#data-notes")).to_contain_text("vorläufig")
+    expect(page.locator("#data-rows")).to_contain_text("<b>Nord</b>")
+    page.get_by_label("Region", exact=True).select_option(label="Süd")
+    expect(page.locator("#data-summary")).to_contain_text(
+        "41 values, from 2022-03-01 to 2022-04-10"
+    )
+    expect(page.locator("#fit-0 .point")).to_have_count(41)
+    fit(analyst)
+    expect(page.locator("#estimates").get_by_role("row", name="Infection rate")).to_contain_text(
+        "0.5 a day"
+    )
+    page.locator("#residuals").scroll_into_view_if_needed()
+    expect(page.locator("#residuals .point")).to_have_count(41)
+
+    page.get_by_label("Error model").select_option("poisson")
+    expect(page.locator("#job-status")).to_have_text("Out of date: you have changed the method.")
+    expect(analyst.button("Use these values in Explore")).to_be_hidden()
+    page.get_by_label("Error model").select_option("gaussian")
+    analyst.button("Use these values in Explore").click()
+    expect(page.locator("#chart-0 .point")).to_have_count(41)
+    fitted = load(link := analyst.link())
+    assert abs(fitted["population"] - 5e4) < 20 and fitted.start_date == date(2022, 3, 1)
+
+    stranger = visit(link.removeprefix(analyst.address))
+    expect(stranger.page.locator("#chart-0 .point")).to_have_count(0)
+    analyst.button("Remove data").click()
+    expect(page.locator("#chart-0 .point")).to_have_count(0)
+
+
+def test_the_example_is_labelled_and_takes_a_reporting_share(visit):
+    visitor = visit("/fit/seir-protect")
+    visitor.button("Try a synthetic example").click()
+    expect(visitor.page.locator("#data-name")).to_contain_text("not real data")
+    visitor.page.get_by_label("Only a share is reported").check()
+    fit(visitor)
+    expect(visitor.page.locator("#estimates")).to_contain_text("Share reported")
+
+
+def test_a_pasted_table_asks_about_its_dates_and_takes_a_second_series(visit):
+    visitor = visit("/fit/sir")
+    page = visitor.page
+    visitor.button("Paste").click()
+    rows = (f"{day:02}/03/2022\t{9 * day}\t{day}" for day in range(1, 11))
+    page.get_by_label("Pasted table").fill("\n".join(["date\till\trecovered", *rows]))
+    visitor.button("Read").click()
+    expect(page.locator("#data-error")).to_contain_text("read both ways")
+    page.get_by_label("Order of dates").select_option(label="Day first")
+    visitor.button("Match another column").click()
+    expect(page.locator("#fit-1-title")).to_have_text("Recovered")
+    expect(visitor.box("Horizon in days")).to_have_value("9")
+
+
+def test_a_file_over_the_limit_is_refused_without_being_sent(visit, tmp_path):
+    visitor = visit("/fit/sir")
+    with (tmp_path / "big.csv").open("wb") as file:
+        file.truncate(51 * 2**20)
+    visitor.page.locator("#data-file").set_input_files(tmp_path / "big.csv")
+    expect(visitor.page.locator("#data-error")).to_contain_text("over 50 MB")
+    assert not [post for post in visitor.posts if "/tools/" in post.url]

@@ -1,0 +1,225 @@
+"""One small table, saved in the ways that people save them."""
+
+import io
+import zipfile
+from datetime import date, datetime, timedelta
+
+import openpyxl
+import pytest
+from support.shared_data import FOLDER, needs_data
+
+from epilever import InputError, Observations, read
+
+DATES = [date(2021, 2, 25) + timedelta(k) for k in range(20)]
+CASES = [int(700 * 1.17**k) for k in range(20)]
+RATES = [round(1.5 + 0.37 * k, 2) for k in range(20)]
+GERMAN = str.maketrans(".,", ",.")
+
+
+def saved(sep=",", day="{:%Y-%m-%d}", count="{}", marks={}, order=1, top="", end="", head=None):  # noqa: B006
+    rows = [
+        sep.join(
+            [day.format(d), "Zürich", count.format(c).translate(marks), str(r).translate(marks)]
+        )
+        for d, c, r in zip(DATES, CASES, RATES, strict=True)
+    ]
+    header = sep.join(head or ["date", "Région", "Fälle", "rate"])
+    return top + "\n".join([header, *rows[::order]]) + "\n" + end
+
+
+def workbook(convert=lambda *row: row):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["About these data"])
+    sheet = book.create_sheet("Data")
+    for row in (["Weekly report"], [], [None, "date", "Fälle", "rate"]):
+        sheet.append(row)
+    for row in zip(DATES, CASES, RATES, strict=True):
+        sheet.append([None, *convert(*row)])
+    sheet.append([None, "Total", sum(CASES)])
+    book.save(data)
+    return data.getvalue()
+
+
+TEXTS = {
+    "clean": saved(),
+    "tabs": saved("\t"),
+    "bars": saved(" | "),
+    "aligned": saved("   "),
+    "windows": saved().replace("\n", "\r\n"),
+    "old mac": saved().replace("\n", "\r"),
+    "german": saved(";", "{:%d.%m.%Y}", "{:,}", GERMAN),
+    "declared": saved(";", top="sep=;\n", marks=GERMAN),
+    "thousands": saved(count='"{:,}"'),
+    "french": saved(";", "{:%d/%m/%Y}", "{:,}", {44: "\u202f", 46: ","}),
+    "swiss": saved(";", count="{:,}", marks={44: "’"}),
+    "exponents": saved(count="{:.6E}"),
+    "full width": saved(marks={k: k + 0xFEE0 for k in [46, *range(48, 58)]}),
+    "american": saved(day="{0.month}/{0.day}/{0:%y} 12:00 AM"),
+    "names": saved(day='"{:%A, %B %d, %Y}"'),
+    "short names": saved(day="{:%d-%b-%y}"),
+    "german names": saved(";", "{:%d. %B %Y}")
+    .replace("February", "Februar")
+    .replace("March", "März"),
+    "stamps": saved(day="{:%Y-%m-%d}T23:30:00-08:00"),
+    "compact": saved(day="{:%Y%m%d}"),
+    "week days": saved(day="{:%G-W%V-%u}"),
+    "parts": saved(day="{0.year},{0.month},{0.day}", head=["Year,Month,Day", "r", "Fälle", "rate"]),
+    "newest first": saved(order=-1),
+    "dressed": saved(
+        top="Cases, by day, in Zürich\nAs of 2021-03-20\n\n",
+        end=",,,\nTotal,,99999,\n* Provisional; see notes\n",
+    ),
+    "padded": saved(", ", head=[" DATE ", "région", "  FÄLLE", "Rate\xa0"]).replace("\n", ",\n\n"),
+}
+FILES = {name: text.encode() for name, text in TEXTS.items()}
+for encoding in (
+    "utf-8-sig",
+    "utf-16",
+    "utf-16-le",
+    "utf-16-be",
+    "utf-32",
+    "cp1252",
+    "mac_roman",
+    "cp850",
+):
+    FILES[encoding] = saved("\t").encode(encoding)
+FILES["stray byte"] = saved().encode().replace(b"rich", b"ri\xe9ch", 1)
+FILES["workbook"] = workbook()
+FILES["workbook of text"] = workbook(lambda d, c, r: (f"{d:%d.%m.%Y}", f"{c:,}", str(r)))
+FILES["workbook of serials"] = workbook(lambda d, c, r: ((d - date(1899, 12, 30)).days, c, r))
+FILES["workbook of times"] = workbook(lambda d, c, r: (datetime(d.year, d.month, d.day, 18), c, r))
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_file_saved_another_way_reads_the_same(name):
+    for column, values in (("Fälle", CASES), ("rate", RATES)):
+        found = read(FILES[name], column)
+        assert (found.date.tolist(), found.value.tolist()) == (DATES, values)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "header"),
+    [("cp1251", "Дата;Число заболевших за сутки"), ("cp932", "日付;新規陽性者の数です")],
+)
+def test_other_scripts_in_their_code_pages(encoding, header):
+    found = read(f"{header}\n2021/3/1;5\n2021/3/2;7".encode(encoding))
+    assert found.column == header.partition(";")[2]
+
+
+def test_what_was_skipped_is_listed():
+    text = TEXTS["dressed"].replace(",700,", ",<5,").replace(",819,", ",n/a,")
+    found = read(text.encode(), "Fälle")
+    assert found.value.tolist() == CASES[2:]
+    for said in (
+        "line 1, above the table: Cases",
+        "Total 99999",
+        "such as '<5': line 5",
+        "'Fälle': line 6",
+    ):
+        assert said in " ".join(found.notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "dates", "values"),
+    [
+        ("d,n\n01/02/21,1\n02/02/21,2", {"day_first": True}, ["2021-02-01", "2021-02-02"], [1, 2]),
+        ("d,n\n01/02/21,1\n02/02/21,2", {"day_first": False}, ["2021-01-02", "2021-02-02"], [1, 2]),
+        ("week,n\n2020-W53,1\n2021-W01,2", {}, ["2020-12-28", "2021-01-04"], [1, 2]),
+        ("year_week,n\n2020-53,1\n2021-01,2", {}, ["2020-12-28", "2021-01-04"], [1, 2]),
+        ("Jahr;KW;n\n2020;53;1\n2021;1;2", {}, ["2020-12-28", "2021-01-04"], [1, 2]),
+        ("2021-01-01,1.234\n2021-01-02,2.345", {}, ["2021-01-01", "2021-01-02"], [1.234, 2.345]),
+        ("d;n\n2021-01-01;1.234", {"decimal": "comma"}, ["2021-01-01"], [1234]),
+        ("d;n\n2021-01-01;1.230\n2021-01-02;304", {}, ["2021-01-01", "2021-01-02"], [1230, 304]),
+        ("Day,n\n3,1\n5,2", {}, [3, 5], [1, 2]),
+        ("step,n\n1,9\n2,8\n3,7", {}, [1, 2, 3], [9, 8, 7]),
+    ],
+)
+def test_small_tables(text, options, dates, values):
+    found = read(text.encode(), **options)
+    assert (found.day if found.date is None else found.date.astype(str)).tolist() == dates
+    assert found.value.tolist() == values
+
+
+REGIONS = b"date,region,code,sex,n\n" + b"".join(
+    b"2021-01-0%d,%s,%d,all,%d\n" % (day, region, code, day * size)
+    for day in (1, 2, 3)
+    for region, code, size in ((b"North", 1, 10), (b"South", 2, 7), (b"Total", 0, 17))
+)
+WIDE = b"""Province,Country,Lat,1/30/20,1/31/20,2/1/20
+,"Korea, South",36.5,1,2,4
+A,China,3,1,1,1
+B,China,4,5,6,7
+Note,,,,,
+"""
+
+
+def test_regions_are_filtered_or_summed_without_their_total():
+    assert read(REGIONS, "n", where={" Region": "south"}).value.tolist() == [7, 14, 21]
+    assert read(REGIONS, "n", total=True).value.tolist() == [17, 34, 51]
+    assert read(REGIONS, "n", where={"code": ["1", "2"]}, total=True).value.tolist() == [17, 34, 51]
+    with pytest.raises(InputError, match=r"lines 2, 3, 4.*differ in: region, code[.]"):
+        read(REGIONS, "n")
+
+
+def test_one_column_a_day():
+    found = read(WIDE, where={"Country": "China"}, total=True)
+    assert (found.start, found.value.tolist()) == (date(2020, 1, 30), [6, 7, 8])
+    assert read(WIDE, "korea, south").value.tolist() == [1, 2, 4]
+    with pytest.raises(InputError, match="differ in: Province, Lat"):
+        read(WIDE, where={"Country": "China"})
+
+
+def test_daily_values_and_the_weekly_mean():
+    daily = Observations([0, 1, 2, 5], [10, 14, 13, 19]).daily()
+    assert (daily.day.tolist(), daily.value.tolist()) == ([1, 2, 5], [4, -1, 2])
+    days = [*range(9), 10]
+    mean = Observations(days, [day + 7 * (day % 7 == 0) for day in days]).weekly_mean()
+    assert (mean.day.tolist(), mean.value.tolist()) == ([3, 4, 5], [4, 5, 6])
+
+
+def bomb():
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/workbook.xml", bytes(101 * 2**20))
+    return data.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("data", "said"),
+    [
+        (b"d,n\n01/02/21,1\n02/02/21,2", "--day-first or --month-first"),
+        (b"d,n\n13/02/21,1\n02/13/21,2", "no date with the day first"),
+        (b"d,n\n21-03-13,1\n21-03-14,2", "year of two digits"),
+        (b"d,n\n2021-02-28,1\n2021-02-30,2", "not a date that exists"),
+        (b"d;n\n2021-01-01;1.234\n2021-01-02;2.345", "--decimal"),
+        (b"d;n\n2021-01-01;1.5\n2021-01-02;2,5", "both '1.5' and '2,5'"),
+        (b"d,n\n2021-01-01,999\n2021-01-02,1,234", "more cells than headings on line 3"),
+        (b'd,n,x\n2021-01-01,1,"a\n2021-01-02,2,b\n', "quote on line 2"),
+        (b"d,n\n2021-01-01,1\n2021-01-01,1", "No other column"),
+        (b"d,a,b\n2021-01-01,1,2", "--column: a, b"),
+        (b"week,n\n1,5\n2,6", "without a year"),
+        (b"month,n\nMarch 2021,5\nApril 2021,6", "No column holds whole dates"),
+        (b" \n", "empty"),
+        (b"<!DOCTYPE html><p>", "web page"),
+        (b"\xd0\xcf\x11\xe0", "old xls"),
+        (lambda: workbook()[:900], "damaged"),
+        (bomb, "more than 100 MB"),
+        (lambda: b"," * 30_000 + b"x\n" + b"1,2\n" * 1000, "20,000,000 cells"),
+    ],
+)
+def test_what_cannot_be_read_says_why(data, said):
+    with pytest.raises(InputError, match=said):
+        read(data() if callable(data) else data)
+
+
+def test_the_size_limit_is_a_setting(monkeypatch):
+    monkeypatch.setenv("EPILEVER_MAX_UPLOAD_MB", "1")
+    with pytest.raises(InputError, match="over 1 MB"):
+        read(bytes(2**20 + 1))
+
+
+@needs_data
+def test_the_rki_file_with_points_for_thousands_and_commas_for_decimals():
+    path = FOLDER / "downloads" / "rki_Nowcasting_Zahlen_csv.csv"
+    assert read(path, "Schätzer_Neuerkrankungen").value[[0, -1]].tolist() == [304, 9220]
+    assert read(path, "Schätzer_Reproduktionszahl_R").value.max() < 4
