@@ -34,6 +34,7 @@ epilever.Budgets = class {
       page.setView(
         key,
         Object.entries(numbers)
+          .filter(([, number]) => number !== 1)
           .map((pair) => pair.join(":"))
           .join(","),
       );

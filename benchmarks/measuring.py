@@ -34,4 +34,4 @@ def report(what, value, unit, *, at_least=None, at_most=None, beside=""):
         verdict = f"at most {at_most}: {'met' if value <= at_most else 'MISSED'}"
     else:
         verdict = ""
-    print(f"{what:<52}{value:>8.3g} {unit:<4}{verdict:<22}{beside}", flush=True)
+    print(f"{what:<52}{value:>8.4g} {unit:<4}{verdict:<22}{beside}", flush=True)

@@ -96,3 +96,9 @@ def serve(args: Namespace) -> None:
     from ..web.serve import serve  # the other commands start faster without Dash
 
     serve(args.host, args.port, args.open)
+
+
+def worker(args: Namespace) -> None:
+    from ..web.serve import work
+
+    work()

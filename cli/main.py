@@ -114,6 +114,8 @@ def build_parser() -> Parser:
     sub.add_argument("--port", type=int, default=8050, help="default: %(default)s")
     sub.add_argument("--open", action="store_true", help="open it in a browser")
 
+    command("worker", commands.worker, "Run long analyses for servers that share a Redis.")
+
     sub = command(
         "models", commands.models, "List the models, or one's presets, inputs and series.", as_json
     )

@@ -4,11 +4,15 @@ The browser owns a page's state and sends all of it with each request, so the se
 about a visitor. assets/page.js is the other side.
 """
 
+import logging
+import traceback
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 
+from ..models.analysis.progress import work_limited
+from ..models.analysis.sampling import require_runnable
 from ..models.errors import InputError, quote
 from ..models.formats import links
 from ..models.formats.files import from_dict
@@ -20,6 +24,26 @@ from .view import View
 #: What a page's long work is handed. It takes the share that is done, and perhaps a reply to
 #: show meanwhile.
 Report = Callable[..., None]
+#: The most work in one request that is not a job: some seconds. See `sampling.MAX_WORK`.
+LIVE_WORK = 1e9
+FAILED = "This failed because of a fault in EpiLever. The server's log says where."
+
+
+def log_fault(error: Exception) -> None:
+    """Where it happened and its kind, but not its message, which may quote a visitor's input."""
+    frames = "".join(traceback.format_tb(error.__traceback__))
+    logging.getLogger("epilever").error("Traceback of a %s:\n%s", type(error).__name__, frames)
+
+
+def refusal(error: InputError) -> dict[str, Any]:
+    """As a reply. JSON has no place for the half characters that a forged name may hold."""
+    said, *names = (str(text).encode(errors="replace").decode() for text in (error, *error.names))
+    return {"error": said, "names": names}
+
+
+def request_number(sent: Mapping[str, Any]) -> int | None:
+    number = sent.get("number")
+    return number if isinstance(number, int) and abs(number) < 2**53 else None
 
 
 def shell(
@@ -65,7 +89,9 @@ def read_state(state: object) -> tuple[Scenario, Mapping[str, object]]:
     """The scenario and the unchecked view in a request."""
     if not isinstance(state, Mapping) or not isinstance(view := state.get("view"), Mapping):
         raise InputError(f"A request holds a scenario and a view, not {quote(state)}.")
-    return from_dict(state.get("scenario")), view
+    scenario = from_dict(state.get("scenario"))
+    require_runnable([scenario])
+    return scenario, view
 
 
 def register(app: Dash, name: str, reply: Callable[[Any], dict[str, Any]]) -> None:
@@ -87,8 +113,12 @@ def register(app: Dash, name: str, reply: Callable[[Any], dict[str, Any]]) -> No
     )
     def answer(message: object) -> dict[str, Any]:
         sent = message if isinstance(message, dict) else {}
-        number = sent["number"] if isinstance(sent.get("number"), int) else None
+        number = {"number": request_number(sent)}
         try:
-            return {"number": number, **reply(sent.get("state"))}
+            with work_limited(LIVE_WORK):
+                return number | reply(sent.get("state"))
         except InputError as error:
-            return {"number": number, "error": str(error), "names": error.names}
+            return number | refusal(error)
+        except Exception as error:
+            log_fault(error)
+            return number | {"error": FAILED}

@@ -132,6 +132,8 @@ class Comparison:
         draws = sampling.checked_samples(draws, DEFAULT_DRAWS, name="draws")
         points, count = sampling.sobol_points(ranges, draws, seed), len(self.scenarios)
         sampling.require_room(draws * count * len(texts))
+        longest = max(self.scenarios, key=lambda s: s.runs.steps_until(s.days)[0])
+        sampling.require_work(longest.runs, longest.days, draws * count, 0)
         found = [
             sampling.outcomes_at(
                 scenario,

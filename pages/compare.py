@@ -14,6 +14,7 @@ from ..components.report import usual_series
 from ..components.sharing import Subject
 from ..components.solution import Cache
 from ..components.view import View, options
+from ..models.analysis.sampling import require_runnable
 from ..models.comparison import MAX_SCENARIOS, Comparison
 from ..models.declaration import Headline, Model, Series
 from ..models.errors import InputError, read_number, require_name
@@ -158,6 +159,7 @@ class Request:
             "ranges": links.read_ranges(given.get("ranges", "")),
         }
         comparison = comparisons.from_dict(content)
+        require_runnable(comparison.scenarios)
         if comparison.model is not scenario.model:
             raise InputError(f"This page compares scenarios of {scenario.model.name} only.")
         return cls(scenario, comparison, view)

@@ -21,7 +21,7 @@ from ..components.sharing import Subject
 from ..components.solution import Cache, solved, step_of
 from ..components.view import View, checked, default_view, options, read_view
 from ..models.analysis.progress import Progress
-from ..models.analysis.sampling import study_ranges
+from ..models.analysis.sampling import require_runnable, study_ranges
 from ..models.catalog import get_model
 from ..models.comparison import Comparison
 from ..models.declaration import Headline, Model
@@ -197,7 +197,10 @@ class Request:
     def baseline(self) -> Scenario:
         """Over the scenario's own horizon, so that their figures compare."""
         baseline, days = self.pinned or self.scenario.untouched, self.scenario.days
-        return baseline if baseline.days == days else baseline.replace(days=days)
+        baseline = baseline if baseline.days == days else baseline.replace(days=days)
+        if self.pinned:
+            require_runnable([baseline])
+        return baseline
 
     @property
     def basis(self) -> str:

@@ -17,6 +17,13 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+#: What the tests run, and a file that shows each to be there.
+DEBIAN_PACKAGES = {
+    "chromium": "/usr/bin/chromium",
+    "nginx-light": "/usr/sbin/nginx",
+    "redis-server": "/usr/bin/redis-server",
+    "python3-venv": "/usr/share/python-wheels",
+}
 
 
 def call(*command: object, cwd: Path | str | None = ROOT) -> None:
@@ -38,11 +45,12 @@ def install(requirements: str) -> None:
     done.touch()
 
 
-def install_chromium() -> None:
-    """Where that needs no password. Elsewhere the browser tests say that they are skipped."""
-    if not shutil.which("chromium") and shutil.which("apt-get") and os.geteuid() == 0:
+def install_servers() -> None:
+    """Where that needs no password. Elsewhere the tests that need one say that they are skipped."""
+    missing = [package for package, path in DEBIAN_PACKAGES.items() if not Path(path).exists()]
+    if missing and shutil.which("apt-get") and os.geteuid() == 0:
         call("apt-get", "update", "-qq")
-        call("apt-get", "install", "-y", "-qq", "chromium")
+        call("apt-get", "install", "-y", "-qq", *missing)
 
 
 def lint() -> None:
@@ -60,15 +68,22 @@ def main(task: str = "--help", *arguments: str) -> None:
         raise SystemExit("EpiLever needs Python 3.11 or later.")
     if task == "test":
         install("tests/requirements.txt")
-        install_chromium()
+        install_servers()
         call(PYTHON, "-m", "pytest", *arguments)
     elif task == "lint":
         install("tests/requirements.txt")
         lint()
     elif task == "benchmark":
         install("benchmarks/requirements.txt")
-        install_chromium()
-        for name in arguments or ("engine", "dashboard", "sensitivity", "fitting", "optimising"):
+        install_servers()
+        for name in arguments or (
+            "engine",
+            "dashboard",
+            "sensitivity",
+            "fitting",
+            "optimising",
+            "classroom",
+        ):
             call(PYTHON, ROOT / "benchmarks" / f"{name}.py")
     else:
         install("requirements.txt")

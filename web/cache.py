@@ -1,14 +1,18 @@
 """Results kept between requests, through Flask-Caching."""
 
+import contextlib
 import hashlib
 import pickle
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from flask import Flask
 from flask_caching import Cache
+from flask_caching.backends import RedisCache
+
+from .stores import RedisStore, Unreachable
 
 Value = TypeVar("Value")
 
@@ -17,6 +21,7 @@ MAX_ENTRIES = 200
 MAX_ENTRY_BYTES = 2**18
 # With a timeout of 0, pruning a full SimpleCache would empty it.
 TIMEOUT_SECONDS = 24 * 3600
+SHARED_SECONDS = 600
 
 
 @cache
@@ -30,13 +35,24 @@ def fingerprint() -> str:
 
 
 class ResultCache:
-    """In memory, unless the server's configuration names another `CACHE_TYPE`."""
+    """In memory, unless the server's configuration names another `CACHE_TYPE`. With `shared`, Redis
+    stands behind that, for as long as it answers."""
 
-    def __init__(self, server: Flask) -> None:
+    def __init__(self, server: Flask, shared: RedisStore | None = None) -> None:
         server.config.setdefault("CACHE_TYPE", "SimpleCache")
         server.config.setdefault("CACHE_THRESHOLD", MAX_ENTRIES)
         server.config.setdefault("CACHE_DEFAULT_TIMEOUT", TIMEOUT_SECONDS)
-        self._store = Cache(server)
+        self._store, self._shared = Cache(server), shared
+        if shared:
+            self._redis = RedisCache(
+                shared.client, default_timeout=SHARED_SECONDS, key_prefix="epilever:cache:"
+            )
+
+    def _ask_redis(self, action: Callable[[RedisCache], Any]) -> Any:
+        if self._shared:
+            with contextlib.suppress(Unreachable), self._shared.reached():
+                return action(self._redis)
+        return None
 
     def __call__(self, key: tuple[object, ...], compute: Callable[[], Value]) -> Value:
         """The value kept under `key`, or else `compute()`.
@@ -44,11 +60,12 @@ class ResultCache:
         A key holds only numbers, text and tuples: the `repr` of an array leaves values out.
         """
         name = hashlib.sha256(f"{fingerprint()}{key!r}".encode()).hexdigest()
-        kept = self._store.get(name)
+        kept = self._store.get(name) or self._ask_redis(lambda redis: redis.get(name))
         if kept is not None:
             found: Value = pickle.loads(kept)
             return found
         value = compute()
         if len(data := pickle.dumps(value)) <= MAX_ENTRY_BYTES:
             self._store.set(name, data)
+            self._ask_redis(lambda redis: redis.set(name, data))
         return value

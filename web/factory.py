@@ -1,6 +1,7 @@
 """Building the Dash app: the frame around the pages, and which address shows which."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote as quote_url
@@ -9,14 +10,19 @@ from dash import Dash, Input, Output, State, dcc, html
 from flask import Flask
 
 from ..components import exchange, frame
+from ..components.view import default_view
 from ..models.catalog import DEFAULT_MODEL
 from ..models.errors import InputError, quote
 from ..models.formats.links import query_of
-from ..models.settings import whole_setting
+from ..models.scenario import Scenario
 from ..pages import compare, explore, fit, optimise, sensitivity
-from . import jobs, tools, uploads
+from . import guards, jobs, tools, uploads
 from .cache import ResultCache
-from .workers import Workers
+from .health import Health
+from .proxy import behind_proxy
+from .settings import Settings
+from .static import with_static_cache
+from .stores import RedisStore
 
 MAX_REQUEST_BYTES = 2**20
 PAGES = {
@@ -45,13 +51,39 @@ INDEX = """<!DOCTYPE html>
 
 class App(Dash):
     def interpolate_index(self, scripts: str = "", **parts: Any) -> str:  # type: ignore[override]
-        """Leave out Dash's polyfill for Internet Explorer: it replaces `Number` with a slow one."""
-        kept = (line for line in scripts.splitlines() if "/polyfill@" not in line)
+        """Leave out Dash's polyfill for Internet Explorer: it replaces `Number` with a slow one.
+        No page uses its table either."""
+        kept = (
+            line for line in scripts.splitlines() if not re.search("/polyfill@|/dash_table/", line)
+        )
         return str(super().interpolate_index(scripts="\n".join(kept), **parts))  # type: ignore[no-untyped-call]
+
+
+def _route(app: Dash, prefix: str, warm_workers: Callable[[], None]) -> None:
+    """Dash's own router keeps its pages in a registry that all apps in a process share."""
+
+    @app.callback(
+        Output("page", "children"),
+        Input("address", "pathname"),
+        State("address", "search"),
+        State("address", "hash"),
+    )
+    def show_page(pathname: object, search: object, fragment: object) -> Any:
+        query = query_of(str(search or ""), str(fragment or ""))
+        page, _, model = f"{pathname or ''}/".removeprefix(prefix).strip("/").partition("/")
+        try:
+            if page and page not in PAGES:
+                raise InputError(f"There is no page at {quote(pathname)}.")
+            if page in WORKS and page != "explore":
+                warm_workers()
+            return PAGES[page or "explore"].layout(model or DEFAULT_MODEL, query)
+        except InputError as error:
+            return frame.dead_end(app, exchange.refusal(error)["error"])
 
 
 def create_app(config: Mapping[str, Any] | None = None) -> Dash:
     """A new app. `config` goes to Flask, for example to choose a Flask-Caching backend."""
+    settings = Settings.read()
     server = Flask("epilever", root_path=str(ASSETS.parent), static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     server.config["COMPRESS_ALGORITHM"] = ["zstd", "gzip"]  # zstd is several times faster
@@ -64,6 +96,7 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
         title="EpiLever",
         update_title=None,
         compress=True,
+        requests_pathname_prefix=settings.prefix,
         shared_storage=None,
         suppress_callback_exceptions=True,  # a page's components exist only while it is shown
     )
@@ -72,34 +105,23 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
     app.layout = html.Div(
         [dcc.Location(id="address"), frame.header(app), html.Div(id="page"), *jobs.stores()]
     )
-    cache = ResultCache(server)
+    shared = RedisStore(settings.redis_url) if settings.redis_url else None
+    cache, manager = ResultCache(server, shared), jobs.QueueManager.of(WORKS, settings, shared)
+    _route(app, settings.prefix, manager.queue.warm)
+    jobs.register(app, manager)
     explore.register(app, cache)
     exchange.register(app, "compare", lambda state: compare.reply(state, cache))
-    subjects = {name: page.subject for name, page in PAGES.items()}
-    server.register_blueprint(tools.blueprint(subjects), url_prefix="/tools")
     for name in ("sensitivity", "fit", "optimise"):
         exchange.register(app, name, PAGES[name].reply)
-    server.register_blueprint(uploads.blueprint(), url_prefix="/tools")
-    workers = Workers()
-    jobs.register(app, WORKS, workers, whole_setting("EPILEVER_JOBS", 2, 64))
+    subjects = {name: page.subject for name, page in PAGES.items()}
+    for routes in (tools.blueprint(subjects), uploads.blueprint()):
+        server.register_blueprint(routes, url_prefix="/tools")
 
-    # Dash's own router keeps its pages in a registry that all apps in a process share.
-    @app.callback(
-        Output("page", "children"),
-        Input("address", "pathname"),
-        State("address", "search"),
-        State("address", "hash"),
-    )
-    def show_page(pathname: object, search: object, fragment: object) -> Any:
-        query = query_of(str(search or ""), str(fragment or ""))
-        page, _, model = str(app.strip_relative_path(str(pathname or "/"))).partition("/")
-        try:
-            if page and page not in PAGES:
-                raise InputError(f"There is no page at {quote(pathname)}.")
-            if page in WORKS and page != "explore":
-                workers.warm()
-            return PAGES[page or "explore"].layout(model or DEFAULT_MODEL, query)
-        except InputError as error:
-            return frame.dead_end(app, str(error))
+    def front_page() -> None:
+        explore.reply(explore.Request(Scenario(), None, default_view(Scenario().model)), cache)
 
+    health = server.extensions["health"] = Health(front_page, manager.status)
+    server.add_url_rule("/healthz", view_func=health.check)
+    guards.install(app, server)
+    server.wsgi_app = behind_proxy(with_static_cache(server.wsgi_app), settings)  # type: ignore[method-assign, assignment]
     return app

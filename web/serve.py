@@ -2,22 +2,25 @@
 
 import socket
 import sys
-import threading
 import webbrowser
 
 from flask import Flask
 
 from ..models.errors import InputError, quote, require_number
-from ..models.scenario import Scenario
-from .factory import create_app
+from . import queues
+from .factory import WORKS, create_app
+from .running import Runner
+from .settings import Settings
+from .stores import RedisStore
 
-# One process, so that there is one cache and one compilation. Kernels release the GIL.
+# For each process. Kernels release the GIL.
 THREADS = 8
 
 
 def serve(host: str, port: int, open_browser: bool = False) -> None:
     """Serve until interrupted. Port 0 takes any free one."""
     require_number("--port", port, 0, 65535, whole=True)
+    settings = Settings.read()
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         listener = socket.create_server((host, port), family=family)
@@ -27,13 +30,14 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
             f"Cannot listen on {quote(host)}, port {port}: {cause}. Try another --host or --port."
         ) from None
     shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    address = f"http://{f'[{shown}]' if ':' in shown else shown}:{listener.getsockname()[1]}/"
+    address = f"http://{f'[{shown}]' if ':' in shown else shown}:{listener.getsockname()[1]}"
+    address += settings.prefix
 
     def start() -> Flask:
         """Runs in the process that serves: a thread must not be running when gunicorn forks."""
         sys.setswitchinterval(0.001)  # so that a model that is compiling holds up no request
         server: Flask = create_app().server
-        threading.Thread(target=lambda: Scenario().steps(), daemon=True).start()
+        server.extensions["health"].begin()
         return server
 
     print(f"EpiLever is at {address} (Ctrl+C stops it)", file=sys.stderr, flush=True)
@@ -51,7 +55,9 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
                 options = {
                     "bind": f"fd://{listener.fileno()}",
                     "threads": THREADS,
-                    "loglevel": "warning",
+                    "workers": settings.processes,
+                    "forwarded_allow_ips": "",  # web/proxy.py alone decides whom to believe
+                    "loglevel": "error",  # warnings quote requests and their senders
                     "graceful_timeout": 3,
                     "limit_request_line": 8190,  # the most it allows; links carry scenarios
                     "limit_request_field_size": 16384,  # and come back as the Referer
@@ -64,6 +70,15 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
                 return start()
 
         Application().run()
+
+
+def work() -> None:
+    """Run the jobs of all the servers that share a Redis, until interrupted."""
+    settings = Settings.read()
+    if not settings.redis_url:
+        raise InputError("Set EPILEVER_REDIS_URL. Without it, `epilever serve` runs its own jobs.")
+    print("The EpiLever worker is waiting for jobs (Ctrl+C stops it)", file=sys.stderr, flush=True)
+    queues.work(Runner(RedisStore(settings.redis_url), WORKS), settings.redis_url, settings.jobs)
 
 
 def _open(address: str) -> None:

@@ -10,9 +10,11 @@ from flask import Blueprint, Response, jsonify, request, send_file
 from werkzeug.exceptions import HTTPException
 
 from .. import __version__
+from ..components.exchange import LIVE_WORK
 from ..components.report import report
 from ..components.sharing import Subject
 from ..models import formats
+from ..models.analysis.progress import work_limited
 from ..models.comparison import Comparison
 from ..models.errors import InputError, quote, require_name
 from ..models.formats import comparisons, files, links, sheets
@@ -77,6 +79,7 @@ def blueprint(subjects: Mapping[str, Callable[[Any], Subject]]) -> Blueprint:
         return jsonify(link=link, scenarios=[files.to_dict(s) for s in comparison.scenarios])
 
     @tools.post("/export/<kind>")
+    @work_limited(4 * LIVE_WORK)
     def export(kind: str) -> Response:
         """The body is JSON with a `page`, its `state` and its `link`."""
         require_name(kind, [*KINDS, "code"], "export")

@@ -7,7 +7,10 @@ from typing import Any
 from flask import Blueprint, Response, jsonify, request, send_file
 from werkzeug.exceptions import HTTPException
 
+from ..components.exchange import LIVE_WORK
 from ..components.observed import reading_options, to_browser
+from ..models.analysis.progress import work_limited
+from ..models.analysis.sampling import require_runnable
 from ..models.data import sources
 from ..models.data.cells import max_megabytes, read_grid, require_size
 from ..models.data.observations import RepeatedDates, pick
@@ -86,9 +89,11 @@ def blueprint() -> Blueprint:
             return jsonify(preview(data, options))
 
     @uploads.post("/example")
+    @work_limited(LIVE_WORK)
     def example() -> Response:
         """The body is a scenario's file."""
         scenario = files.parse(request.get_data(), "The scenario", files.from_dict)
+        require_runnable([scenario])
         return Response(sources.example(scenario), mimetype="text/csv")
 
     @uploads.post("/folder")

@@ -16,7 +16,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
-from ..components.exchange import Report
+from ..components.exchange import FAILED, Report, log_fault, refusal
 from ..models.analysis.progress import Stopped
 from ..models.errors import InputError
 
@@ -38,9 +38,14 @@ def answer(work: Work, state: object, report: Report) -> dict[str, Any]:
     try:
         return work(state, report)
     except InputError as error:
-        return {"error": str(error), "names": error.names}
+        return refusal(error)
     except Stopped:
         return {"cancelled": True}
+    except (EOFError, BrokenPipeError):  # the server has gone
+        raise
+    except Exception as error:
+        log_fault(error)
+        return {"error": FAILED}
 
 
 def main() -> None:

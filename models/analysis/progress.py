@@ -1,6 +1,9 @@
-"""How long work reports, and is stopped."""
+"""How long work reports, is limited, and is stopped."""
 
-from collections.abc import Callable
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 
 #: Is told the share of the work that is done. It is first called with 0, when the input has been
 #: checked and before any run. Whatever it raises stops the work and reaches the caller.
@@ -11,6 +14,19 @@ class Stopped(Exception):
     """For a `Progress` to raise."""
 
 
+#: A tighter limit than `sampling.MAX_WORK`, for callers that cannot wait.
+work_limit = ContextVar("work_limit", default=math.inf)
+
+
+@contextlib.contextmanager
+def work_limited(work: float) -> Iterator[None]:
+    token = work_limit.set(work)
+    try:
+        yield
+    finally:
+        work_limit.reset(token)
+
+
 def check(work: Callable[[Progress], object]) -> None:
     """Let `work` refuse its input, without doing it."""
 
@@ -18,7 +34,8 @@ def check(work: Callable[[Progress], object]) -> None:
         raise Stopped
 
     try:
-        work(stop)
+        with work_limited(math.inf):
+            work(stop)
     except Stopped:
         return
 

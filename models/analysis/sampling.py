@@ -16,7 +16,7 @@ from ..engine.source import LANES
 from ..errors import InputError, plain, quote, read_number, require_number
 from ..outcomes import Outcome, needs
 from .local import continuous_inputs
-from .progress import Progress
+from .progress import Progress, work_limit
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -172,14 +172,28 @@ def _width(runs: Runs, lanes: int) -> int:
 def require_work(like: Runs, until: int, count: int, lanes: int) -> float:
     """Refuse `count` runs `like` these if they are past `MAX_WORK`. Returns the work of one."""
     run_work = max(float(like.steps_until(until).mean()), 1) * _width(like, lanes)
-    if count * run_work > MAX_WORK:
+    most = min(MAX_WORK, work_limit.get())
+    if count * run_work > most:
         raise InputError(
             f"This is more work than one analysis may do: {count:,} runs, where about "
-            f"{float(f'{MAX_WORK / run_work:.2g}'):,.0f} fit. "
-            "Use fewer samples, values or starts, or fewer days.",
+            f"{float(f'{most / run_work:.2g}'):,.0f} fit. "
+            "Use fewer samples, values or starts, or fewer days."
+            + " The command line may do more."
+            * (most < MAX_WORK),
             "samples",
         )
     return run_work
+
+
+def require_runnable(scenarios: Sequence["Scenario"]) -> None:
+    """Refuse scenarios whose single runs, with derivatives, are together past the work limit."""
+    work = sum(float(s.runs.steps_until(s.days)[0]) * _width(s.runs, LANES) for s in scenarios)
+    if work > work_limit.get():
+        raise InputError(
+            "These rates are too fast, over so many days, to answer at once. "
+            "Shorten the horizon, or use the command line.",
+            "days",
+        )
 
 
 def in_chunks(

@@ -183,10 +183,10 @@ def pick(
         if not total:
             raise _repeats(table, rows, times, _separating(table, rows, times, value))
         for k in table.columns("text"):  # a total beside its parts would count them twice
-            texts = table.column(k, rows)
+            labels = table.column(k, rows)
             parts = np.ones(len(rows), bool)
-            for label in (text for text in set(texts.tolist()) if text.lower() in TOTALS):
-                parts &= texts != label
+            for label in (text for text in set(labels.tolist()) if text.lower() in TOTALS):
+                parts &= labels != label
             if parts.any() and not parts.all() and np.isin(times[~parts], times[parts]).any():
                 notes.append(
                     f"Totals left out of the sum: {listed_lines(table.grid.lines[rows[~parts]])}."

@@ -94,7 +94,11 @@ class Search:
         known = [space.point_of(self.best[1], spare) for spare in (0.15, 0.5, 0.85)]
         points = [space.point_of(self.goal.scenario), *known, *drawn[ranked[: self.starts]]]
         distinct = {point.round(9).tobytes(): point for point in points}.values()
-        self.descend(land, self.descend(land, distinct, SCOUTING)[:2], POLISHING)
+        best = self.descend(land, distinct, SCOUTING)[:2]
+        mirrors = [
+            space.mirrored(best[0], group) for group in self.goal.groups[: 2 * bool(switches)]
+        ]
+        self.descend(land, [*best, *self.descend(land, mirrors, SCOUTING)[:1]], POLISHING)
 
     def from_known(self, switches: int, scenarios: Iterable["Scenario"]) -> Found:
         """The best of these scenarios, and of searches from them."""
@@ -181,7 +185,7 @@ def optimise(
     switches = int(require_number("switches", switches, 0, MAX_SWITCHES, whole=True))
     starts = int(require_number("starts", starts, 1, MAX_STARTS, whole=True))
     seed, switches = sampling.checked_seed(seed), switches if goal.groups else 0
-    searches = (switches + 1) * (starts + 6) + gains * len(goal.budgets) * len((*LESS, *MORE))
+    searches = (switches + 1) * (starts + 7) + gains * len(goal.budgets) * len((*LESS, *MORE))
     lanes = len(Space(goal, switches).names)
     sampling.require_work(goal.scenario.runs, goal.scenario.days, searches * 2 * SCOUTING, lanes)
     done = 0

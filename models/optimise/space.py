@@ -126,6 +126,14 @@ class Space:
             (np.hstack([[], *steps]) > 0).tobytes() if self.switches else point.round(1).tobytes()
         )
 
+    def mirrored(self, point: Floats, group: list[str]) -> Floats:
+        """With one group's schedule run backwards: late effort for early."""
+        point = point.copy()
+        point[self.days[group[0]]] = 1 - point[self.days[group[0]]][::-1]
+        for name in group:
+            point[self.levels[name]] = point[self.levels[name]][::-1]
+        return self.afforded(point)
+
     def tidied(self, point: Floats) -> Floats:
         """Without stretches too brief, or steps too small, to mean anything."""
         point = point.copy()

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from xml.etree import ElementTree
 
 import openpyxl
@@ -71,11 +72,12 @@ def test_three_scenarios_are_compared_shared_and_printed_on_two_pages(visit, tmp
 
 def test_print_hands_the_report_to_the_browser(visit):
     visitor = visit(
-        "/explore/sir", script="window.print = () => (top.printed = document.body.innerHTML)"
+        "/explore/sir",
+        script="window.print = () => (top.document.title = document.body.textContent)",
     )
     visitor.button("Export").click()
     visitor.button("Print").click()
-    visitor.page.wait_for_function("() => top.printed?.includes?.('Headline figures')")
+    expect(visitor.page).to_have_title(re.compile("Headline figures"))
 
 
 def test_saved_scenarios_are_renamed_duplicated_deleted_restored_and_reopened(visit):

@@ -6,11 +6,23 @@ import time
 
 import requests
 
+from epilever import Scenario, to_dict
+
+from .serving import callback_body
+
+SCENARIO = to_dict(Scenario("seir-protect"))
+MOVE = {"scenario": SCENARIO, "view": {}}
+SHORT = {"scenario": SCENARIO, "view": {"tab": "global", "method": "sobol"}}
+LONG = {
+    "scenario": SCENARIO | {"days": 3650},
+    "view": {"tab": "global", "method": "sobol", "samples": "16384"},
+}
+
 
 class JobClient:
     def __init__(self, address):
         self.url = f"{address}/_dash-update-component"
-        page = requests.get(address, timeout=60).text
+        page = requests.get(f"{address}/", timeout=60).text
         config = json.loads(re.search(r'id="_dash-config"[^>]*>(.*?)</script>', page, re.S)[1])
         self.token = {"endId": config["end_id"]}
 
@@ -43,6 +55,11 @@ class JobClient:
             assert found and "reply" not in found and time.monotonic() < deadline, found
             time.sleep(0.05)
         return found[key]
+
+    def move(self, state):
+        """Explore's reply to a slider move."""
+        reply = requests.post(self.url, json=callback_body(state), timeout=60).json()
+        return reply["response"]["explore-reply"]["data"]
 
     def cancel(self, job):
         self._post("job-cancel", "job-cancel.id", 1, cancelJob=job["job"])

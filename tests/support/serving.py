@@ -4,11 +4,15 @@ import contextlib
 import os
 import re
 import shutil
+import signal
+import socket
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+
+import pytest
 
 CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
@@ -40,6 +44,39 @@ def served(command=(sys.executable, "-m", "epilever", "serve"), cwd=None, port=0
             process.terminate()
             process.wait(30)
         assert "Traceback" not in log.read_text(), log.read_text()
+
+
+def require(program):
+    """Its path. CI must have it; elsewhere the test is skipped without it."""
+    if not (path := shutil.which(program, path=f"{os.environ['PATH']}:/usr/sbin")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"This test needs `{program}`.")
+    return path
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def eventually(check, seconds=120):
+    """The first true result of `check`, which may fail to connect until then."""
+    deadline = time.monotonic() + seconds
+    while True:
+        with contextlib.suppress(OSError):
+            if found := check():
+                return found
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+@contextlib.contextmanager
+def running(*command, **options):
+    with subprocess.Popen(list(map(str, command)), start_new_session=True, **options) as process:
+        try:
+            yield process
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
 
 
 def callback_body(state, number=1, page="explore"):

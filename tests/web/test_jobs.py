@@ -1,24 +1,18 @@
 """Long work on a real server: the cap, the queue, cancelling, and a worker that dies."""
 
+import time
+
 import psutil
 import pytest
-import requests
-from support.job_client import JobClient
-from support.serving import callback_body, served
+from support.job_client import LONG, MOVE, SHORT, JobClient
+from support.serving import served
 
-from epilever import Scenario, to_dict
-
-SCENARIO = to_dict(Scenario("seir-protect"))
-SHORT = {"scenario": SCENARIO, "view": {"tab": "global", "method": "sobol"}}
-LONG = {
-    "scenario": SCENARIO | {"days": 3650},
-    "view": {"tab": "global", "method": "sobol", "samples": "16384"},
-}
+from epilever import Scenario
 
 
 @pytest.fixture(scope="module")
 def server():
-    with served(EPILEVER_JOBS="1") as found:
+    with served(EPILEVER_JOBS="1", EPILEVER_QUEUE="2") as found:
         yield found
 
 
@@ -40,8 +34,8 @@ def test_jobs_queue_behind_the_cap_while_sliders_stay_live(server, client):
     (worker,) = workers(server)
     assert worker.nice() > 0
 
-    move = callback_body({"scenario": SCENARIO, "view": {}})
-    assert '"figures"' in requests.post(client.url, json=move, timeout=60).text
+    assert "figures" in client.move(MOVE)
+    assert "Too many" in client.until(client.start("sensitivity", SHORT), "reply")["error"]
     assert client.poll(waiting)["place"] == 2
 
     client.cancel(dropped)
@@ -80,3 +74,11 @@ def test_a_job_is_for_its_own_visitor_only(server, client):
     stranger.cancel(job)
     assert stranger.poll(job) == {}
     assert "figures" in client.until(job, "reply")
+
+
+def test_a_killed_server_process_ends_its_jobs_with_an_error(server, client):
+    job = client.start("sensitivity", LONG)
+    client.until(job, "share")
+    psutil.Process(server[1].pid).children()[0].kill()
+    time.sleep(1)  # gunicorn starts another, and holds the port meanwhile
+    assert "has stopped" in client.until(job, "reply")["error"]

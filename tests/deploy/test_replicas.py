@@ -1,0 +1,111 @@
+"""Two servers, a Celery worker and a real Redis."""
+
+import contextlib
+import copy
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+import redis
+import requests
+from support.job_client import LONG, MOVE, SCENARIO, SHORT, JobClient
+from support.serving import eventually, free_port, require, running, served
+
+PORT = free_port()
+URL = f"redis://127.0.0.1:{PORT}/0"
+
+
+@contextlib.contextmanager
+def redis_server():
+    command = (require("redis-server"), "--bind", "127.0.0.1", "--port", PORT, "--save", "")
+    with running(*command, stdout=subprocess.DEVNULL) as process:
+        eventually(
+            lambda: (
+                not subprocess.run(
+                    ["redis-cli", "-p", str(PORT), "ping"], capture_output=True
+                ).returncode
+            )
+        )
+        yield process
+
+
+def worker():
+    environment = os.environ | {"EPILEVER_REDIS_URL": URL, "EPILEVER_JOBS": "1"}
+    return running(sys.executable, "-m", "epilever", "worker", env=environment)
+
+
+@pytest.fixture(scope="module")
+def replicas():
+    """They start before Redis does."""
+    with served(EPILEVER_REDIS_URL=URL) as (one, _), served(EPILEVER_REDIS_URL=URL) as (two, _):
+        yield one, two
+
+
+@pytest.fixture
+def clients(replicas):
+    """One visitor, whose requests may reach either replica."""
+    first = JobClient(replicas[0])
+    second = copy.copy(first)
+    second.url = JobClient(replicas[1]).url
+    return first, second
+
+
+def await_status(replicas, wanted):
+    for address in replicas:
+        eventually(
+            lambda a=address: requests.get(f"{a}/healthz", timeout=30).json().get("jobs") == wanted
+        )
+
+
+def refusal(client):
+    return client.until(client.start("sensitivity", SHORT), "reply")["error"]
+
+
+def test_replicas_share_jobs_and_the_cache_and_notice_a_killed_worker(replicas, clients):
+    one, two = clients
+    with redis_server():
+        await_status(replicas, "unserved")
+        assert "no `epilever worker`" in refusal(one)
+        store = redis.Redis.from_url(URL)
+        move = MOVE | {"scenario": SCENARIO | {"days": 77}}
+        assert one.move(move) == two.move(move)
+        sizes = {key: store.ttl(key) for key in store.keys("epilever:cache:*")}
+        store.config_resetstat()
+        assert two.move(move) and store.info()["keyspace_hits"] > 0 and min(sizes.values()) > 0
+
+        with worker() as process:
+            await_status(replicas, "ok")
+            long = one.start("sensitivity", LONG)
+            assert 0 < two.until(long, "share") < 1
+            short = two.start("sensitivity", SHORT)
+            assert one.poll(short)["place"] == 1
+            two.cancel(long)
+            assert "matters most" in one.until(short, "reply")["texts"]["global-finding"]
+            assert one.poll(long) == {}
+
+            begun, waiting = (one.start("sensitivity", LONG) for _ in range(2))
+            two.until(begun, "share")
+            process.kill()
+            assert "has stopped" in two.until(begun, "reply")["error"]
+            assert "no `epilever worker`" in two.until(waiting, "reply")["error"]
+
+
+def test_sliders_outlive_a_frozen_or_stopped_redis_and_jobs_come_back(replicas, clients):
+    one, two = clients
+    with worker():
+        with redis_server() as process:
+            await_status(replicas, "ok")
+            job = one.start("sensitivity", LONG)
+            one.until(job, "share")
+            process.send_signal(signal.SIGSTOP)
+            assert "figures" in two.move(MOVE | {"scenario": SCENARIO | {"days": 78}})
+            assert "cannot reach Redis" in one.until(job, "reply")["error"]
+            assert "cannot reach Redis" in refusal(two)
+        await_status(replicas, "down")
+        assert "figures" in one.move(MOVE | {"scenario": SCENARIO | {"days": 79}})
+        assert "cannot reach Redis" in refusal(one)
+        with redis_server():
+            await_status(replicas, "ok")
+            assert "figures" in two.until(one.start("sensitivity", SHORT), "reply")

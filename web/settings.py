@@ -1,0 +1,48 @@
+"""The server's settings, from the environment. docs/deployment.md has the table."""
+
+import os
+import re
+from dataclasses import dataclass
+
+from ..models.data.cells import max_megabytes
+from ..models.errors import InputError, quote
+from ..models.formats.links import PAGES
+from ..models.settings import whole_setting
+
+
+@dataclass(frozen=True)
+class Settings:
+    #: "/", or such as "/epi/".
+    prefix: str
+    trusted_proxies: int
+    redis_url: str
+    processes: int
+    jobs: int
+    queue: int
+
+    @classmethod
+    def read(cls) -> "Settings":
+        max_megabytes()  # read at each upload, but a fault should stop the start
+        redis_url = os.environ.get("EPILEVER_REDIS_URL", "")
+        if redis_url and not re.fullmatch(r"rediss?://\S+", redis_url):
+            # Not quoted, since it may hold a password.
+            raise InputError("EPILEVER_REDIS_URL must be such as redis://HOST:6379/0.")
+        return cls(
+            prefix=_prefix(os.environ.get("EPILEVER_URL_PREFIX", "")),
+            trusted_proxies=whole_setting("EPILEVER_TRUSTED_PROXIES", 0, 8, least=0),
+            redis_url=redis_url,
+            processes=whole_setting("EPILEVER_PROCESSES", 1, 64),
+            jobs=whole_setting("EPILEVER_JOBS", 2, 64),
+            queue=whole_setting("EPILEVER_QUEUE", 64, 10_000),
+        )
+
+
+def _prefix(given: str) -> str:
+    parts = [part for part in given.split("/") if part]
+    if not all(re.fullmatch(r"[A-Za-z0-9~-][\w.~-]*", part, re.ASCII) for part in parts):
+        raise InputError(f"EPILEVER_URL_PREFIX must be a path such as /epi/, not {quote(given)}.")
+    if parts and parts[0] in (*PAGES, "learn", "assets", "tools", "healthz"):
+        raise InputError(
+            f"EPILEVER_URL_PREFIX cannot start with /{parts[0]}/, which EpiLever uses."
+        )
+    return "/".join(["", *parts, ""])
