@@ -22,10 +22,10 @@ epilever.address = {
   },
 
   /** Browsers limit how often the address may change, so wait for a pause. */
-  write(page, model, query) {
+  write(page, model, query, place) {
     this.flush = () => {
       clearTimeout(this.timer);
-      history.replaceState(null, "", this.of(page, model, query));
+      history.replaceState(null, "", this.of(page, place, query));
       this.follow(page, model, query);
     };
     clearTimeout(this.timer);
@@ -39,7 +39,7 @@ epilever.address = {
     const { tab } = epilever.library;
     const parts = query.split("&").filter((part) => part && !part.startsWith("format="));
     tab(
-      `view.${page}.${model}`,
+      `view.${page}.${epilever.page.place}`,
       parts.filter((part) => part.startsWith("view.")),
     );
     const scenario = parts.filter(
@@ -55,7 +55,7 @@ epilever.address = {
         if (event.ctrlKey || event.metaKey || event.shiftKey) return this.flush();
         event.preventDefault();
         await epilever.page.settled(2000);
-        if (target !== page) location.assign(link.href);
+        if (target !== page || epilever.page.place !== model) location.assign(link.href);
       };
     }
   },

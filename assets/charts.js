@@ -2,7 +2,7 @@
 epilever.Charts = class {
   /** `edit(values, live)` reports a band that is dragged on the main chart. */
   constructor(root, darkColours, edit) {
-    Object.assign(this, { darkColours, charts: new Map() });
+    Object.assign(this, { darkColours, charts: new Map(), scale: 1 });
     this.scheme = matchMedia("(prefers-color-scheme: dark)");
     this.scheme.onchange = () => this.charts.forEach((chart) => this.redraw(chart));
     onbeforeprint = () => this.charts.forEach((chart) => this.draw(chart));
@@ -52,6 +52,13 @@ epilever.Charts = class {
     }
   }
 
+  /** Type and lines are drawn this many times their usual size. */
+  setScale(scale) {
+    if (scale === this.scale) return;
+    this.scale = scale;
+    this.charts.forEach((chart) => this.redraw(chart));
+  }
+
   /** While a thumb is down, the axes stay as they are. */
   hold(holding) {
     if (holding !== Boolean(this.holding)) this.charts.forEach((chart) => chart.view.hold(holding));
@@ -67,9 +74,11 @@ epilever.Charts = class {
     if (!chart.text) return;
     chart.stale = false;
     const dark = (colour) => this.darkColours[colour] ?? colour;
-    const figure = JSON.parse(
-      this.scheme.matches ? chart.text.replace(/(?<=")#[0-9a-f]{6}/g, dark) : chart.text,
-    );
+    const text = this.scheme.matches ? chart.text.replace(/(?<=")#[0-9a-f]{6}/g, dark) : chart.text;
+    const sizes = ["size", "width", "height", "l", "b"];
+    const scaled = (key, value) =>
+      sizes.includes(key) && typeof value === "number" ? value * this.scale : value;
+    const figure = JSON.parse(text, this.scale === 1 ? undefined : scaled);
     if (figure.title) epilever.setText(chart.card.querySelector("h2"), figure.title);
     if (figure.unit) epilever.setText(chart.card.querySelector(".unit"), figure.unit);
     chart.view.draw(figure);

@@ -30,6 +30,12 @@ epilever.Page = class {
       (location.search || location.hash).slice(1),
     );
     this.refresh();
+    new epilever.Present(this);
+  }
+
+  /** What follows the page's name in its address. */
+  get place() {
+    return this.state.scenario.model;
   }
 
   get state() {
@@ -115,6 +121,10 @@ epilever.Page = class {
     this.on("dialog .close", (button) => button.closest("dialog").close());
     for (const list of this.all("[data-choice]"))
       list.onchange = () => this.setView(list.dataset.choice, list.value);
+    this.root.addEventListener("pointerdown", ({ target }) =>
+      this.charts.hold(target.matches("[type=range], .grip")),
+    );
+    document.onpointerup = document.onpointercancel = () => this.charts.hold(false);
     document.onkeydown = (event) => {
       const key = event.key?.toLowerCase();
       if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
@@ -146,7 +156,7 @@ epilever.Page = class {
       epilever.notify("refused", "");
       this.accept(reply);
       this.root.classList.add("solved");
-      epilever.address.write(this.start.name, this.state.scenario.model, reply.query);
+      epilever.address.write(this.start.name, this.state.scenario.model, reply.query, this.place);
     }
     this.root.ariaBusy = this.live.pending;
   }

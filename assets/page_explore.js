@@ -130,11 +130,6 @@ epilever.pages.explore = class Explore extends epilever.Page {
         (byId(button.getAttribute("aria-controls")).hidden = !flip(button, "ariaExpanded")),
     );
     byId("preset").onchange = ({ target }) => this.choosePreset(target.value);
-
-    this.root.addEventListener("pointerdown", ({ target }) =>
-      this.charts.hold(target.matches("[type=range], .grip")),
-    );
-    document.onpointerup = document.onpointercancel = () => this.charts.hold(false);
   }
 
   refresh() {

@@ -16,6 +16,8 @@ from werkzeug.test import create_environ
 
 from epilever import Scenario, to_dict
 from epilever.components.view import default_view
+from epilever.models.lesson import lesson_files
+from epilever.models.published import entries
 from epilever.web.factory import create_app
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -111,6 +113,27 @@ def key_to_paint(page, slider, charts):
     )
 
 
+def learn_pages(page, address):
+    """Each is opened twice, and timed the second time, from the navigation to its first chart."""
+    times = {}
+    for path in (*(f"lessons/{n}" for n in lesson_files()), *(f"published/{n}" for n in entries())):
+        for _ in range(2):
+            started = time.perf_counter()
+            page.goto(f"{address}/learn/{path}")
+            drawn = ".plot :is(.js-line, .heatmaplayer image, .track)"
+            page.wait_for_selector(drawn, state="attached", timeout=120_000)
+            times[path] = time.perf_counter() - started
+    slowest = max(times, key=times.get)
+    beside = f"{slowest}; median of {len(times)}: {statistics.median(times.values()):.2f} s"
+    report(
+        "The slowest lesson or published result, once warm",
+        times[slowest],
+        "s",
+        at_most=2,
+        beside=beside,
+    )
+
+
 def peak_memory(process):
     (worker,) = psutil.Process(process.pid).children()
     status = Path(f"/proc/{worker.pid}/status").read_text()
@@ -145,6 +168,7 @@ def main():
                 if profile == "new":
                     charts = ["chart-0", "chart-1", "chart-2", "local"]
                     key_to_paint(page, "Tracing, under 18", charts)
+                    learn_pages(page, address)
                 elif start == "first start":
                     report("Peak memory of the worker", peak_memory(process), "MB", at_most=400)
                 browser.close()

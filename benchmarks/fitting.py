@@ -16,9 +16,10 @@ from epilever import Scenario, read
 from epilever.models.analysis.fit import DEFAULT_STARTS, search, starting_points
 from epilever.models.analysis.residuals import Problem
 from epilever.models.analysis.sampling import DEFAULT_SEED, cores
+from epilever.models.published.wijaya import BOUNDS as GERMANY_BOUNDS
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.shared_data import FOLDER, GERMANY_BOUNDS
+from support.shared_data import FOLDER
 
 # Far from the preset, which is itself the result of this fit.
 START = Scenario("masks", set={"beta_0": 1, "awareness": 0.3, "dark_figure": 2})

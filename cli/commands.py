@@ -3,7 +3,6 @@
 from argparse import Namespace
 from typing import Any
 
-from ..models.analysis import precomputed
 from ..models.catalog import get_model, model_names
 from ..models.declaration import Model
 from ..models.formats.files import to_dict
@@ -12,6 +11,7 @@ from .arguments import scenario_of
 from .output import Output, table
 
 # These commands were released under this module's name too.
+from .reproducing import precompute as precompute
 from .sensitivity import global_sensitivity as global_sensitivity
 from .sensitivity import local as local
 from .sensitivity import sweep as sweep
@@ -84,12 +84,6 @@ def run(args: Namespace) -> Output:
         return Output(document, ["outcome", "value"], outcomes.items())
     columns |= result.series
     return Output(document, list(columns), zip(*columns.values(), strict=True))
-
-
-def precompute(args: Namespace) -> Output:
-    chosen = [get_model(name) for name in args.models or model_names()]
-    rows = [{"model": model.name, "file": str(precomputed.write(model))} for model in chosen]
-    return table({"written": rows}, rows)
 
 
 def serve(args: Namespace) -> None:

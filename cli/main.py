@@ -17,7 +17,7 @@ from ..models.data.sources import JHU
 from ..models.errors import InputError
 from ..models.formats.links import SERVER
 from ..models.optimise import search
-from . import briefing, commands, fitting, optimising, sensitivity
+from . import briefing, commands, fitting, optimising, reproducing, sensitivity
 from .output import warn
 
 OUTCOME = (
@@ -228,6 +228,10 @@ def build_parser() -> Parser:
         help="default: %(default)s",
     )
 
+    summary = "Compute the source papers' experiments, beside their printed numbers."
+    sub = command("reproduce", reproducing.reproduce, summary, as_json, slow)
+    sub.add_argument("entries", nargs="*", metavar="EXPERIMENT", help="default: all")
+
     command("example", fitting.example, "Write synthetic data to try a fit on.", one)
 
     sub = command("download", fitting.download, "Fetch a country's COVID-19 cases.", as_json)
@@ -235,7 +239,7 @@ def build_parser() -> Parser:
     sub.add_argument("--source", default=JHU, metavar="URL", help="a folder with the three files")
 
     sub = command(
-        "precompute", commands.precompute, "Remake the dashboard's global sensitivities.", as_json
+        "precompute", reproducing.precompute, "Remake the dashboard's stored results.", as_json
     )
     sub.add_argument("models", nargs="*", metavar="MODEL", help="default: all")
     return parser

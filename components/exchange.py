@@ -36,9 +36,7 @@ def log_fault(error: Exception) -> None:
 
 
 def refusal(error: InputError) -> dict[str, Any]:
-    """As a reply. JSON has no place for the half characters that a forged name may hold."""
-    said, *names = (str(text).encode(errors="replace").decode() for text in (error, *error.names))
-    return {"error": said, "names": names}
+    return {"error": str(error), "names": error.names}
 
 
 def request_number(sent: Mapping[str, Any]) -> int | None:

@@ -43,7 +43,7 @@ def before(scenario: Scenario, observed: Sequence[Observed]) -> dict[str, Any]:
         points, curve = one.on_days(scenario), run.series[one.series]
         lines = [Line(one.data.column, points, theme.INK, "points")]
         if (
-            np.nan_to_num(curve).max() <= 20 * np.nan_to_num(points).max()
+            np.nan_to_num(curve).max() / 20 <= np.nan_to_num(points).max()
         ):  # or the data would vanish
             lines.append(Line("Your scenario, before fitting", curve, _colour(series), "dash"))
         figures[f"fit-{k}"] = curves.lines(scenario, words.series(series), series.unit, lines)

@@ -11,10 +11,11 @@ def header(app: Dash) -> html.Header:
     # assets/address.js adds the current scenario to these links.
     links = [
         html.A(page.capitalize(), href=f"{home}{page}/", **attributes(data_page=page))
-        for page in PAGES
+        for page in (*PAGES, "learn")
     ]
     tools = [
-        html.Button(name, id=f"tool-{name.lower()}") for name in ("Open", "Save", "Share", "Export")
+        html.Button(name, id=f"tool-{name.lower()}")
+        for name in ("Open", "Save", "Share", "Export", "Present")
     ]
     return html.Header(
         [

@@ -6,6 +6,7 @@ from typing import Any
 
 from dash import html
 
+from ..models.analysis.precomputed import look_up
 from ..models.analysis.sampling import Ranges, suggested_range
 from ..models.formats import links
 from ..models.scenario import Scenario
@@ -20,6 +21,14 @@ def continuous(scenario: Scenario) -> list[str]:
 
 def is_lever(scenario: Scenario, name: str) -> bool:
     return scenario.parameter(name).lever or name.startswith("day@")
+
+
+def strongest(scenario: Scenario) -> list[str]:
+    """The levers, those first that matter most to the preset's own outcome."""
+    shipped = look_up(scenario, scenario.outcome().text)
+    bounds = {name: i.total_bound for name, i in shipped.indices.items()} if shipped else {}
+    levers = [name for name in continuous(scenario) if is_lever(scenario, name)]
+    return sorted(levers, key=lambda name: -bounds.get(name, 0))
 
 
 def colour(scenario: Scenario, name: str) -> str:

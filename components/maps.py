@@ -1,4 +1,4 @@
-"""Heat maps and surfaces, as plotly figures with their tables. assets/figure.js draws them."""
+"""Charts whose axes are not time, as plotly figures with tables. assets/figure.js draws them."""
 
 import math
 from collections.abc import Sequence
@@ -125,4 +125,17 @@ def plane(
     return (
         {"title": label, "data": data, "layout": flat, "table": table},
         {"title": label, "data": [surface], "layout": solid, "table": table},
+    )
+
+
+def free_layout(across: str, legend: bool, **xaxis: Any) -> dict[str, Any]:
+    """For lines over something other than time."""
+    title = {"text": across, "font": {"size": 12}}
+    shared = {"exponentformat": "B", "automargin": True}
+    return theme.layout(
+        margin={"l": 8, "r": 16, "t": 8, "b": 8},
+        xaxis=theme.axis(title=title, showgrid=False, **shared, **xaxis),
+        yaxis=theme.axis(rangemode="tozero", hoverformat=",.4~r", **shared),
+        showlegend=legend,
+        legend={"orientation": "h", "y": 1, "yanchor": "bottom"},
     )

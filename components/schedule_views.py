@@ -11,7 +11,7 @@ from ..models.formats import files, links
 from ..models.optimise.goal import EFFORT, SHARED, levels_of
 from ..models.optimise.result import Optimum
 from ..models.scenario import Scenario
-from . import cards, curves, inputs, theme, words
+from . import cards, curves, inputs, maps, theme, words
 from .curves import Line
 from .markup import markup
 
@@ -122,20 +122,7 @@ def _gains(
         )
         for scale, *numbers in zip(*vars(found).values(), strict=True):
             table.append([title, f"{scale:.0%}", *(words.number(x, 4) for x in numbers)])
-    across = {
-        "title": {"text": "Budget, as a share of today's effort", "font": {"size": 12}},
-        "tickformat": ",.0%",
-    }
-    layout = theme.layout(
-        margin={"l": 8, "r": 16, "t": 8, "b": 8},
-        xaxis=theme.axis(**across, showgrid=False, automargin=True),
-        yaxis=theme.axis(
-            exponentformat="B", rangemode="tozero", automargin=True, hoverformat=",.4~r"
-        ),
-        hovermode="x unified",
-        showlegend=True,
-        legend={"orientation": "h", "y": 1, "yanchor": "bottom"},
-    )
+    layout = maps.free_layout("Budget, as a share of today's effort", True, tickformat=",.0%")
     return {"unit": f"fall in “{label}”", "data": data, "layout": layout, "table": table}
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..models.analysis import sobol
-from ..models.analysis.precomputed import look_up
 from ..models.analysis.sampling import DEFAULT_SEED, Ranges, study_ranges, suggested_range
 from ..models.analysis.sweep import read_values
 from ..models.errors import InputError, quote, read_number, require_name
@@ -57,10 +56,7 @@ def sweep_range(scenario: Scenario, name: str) -> tuple[float, float]:
 def default_view(scenario: Scenario) -> View:
     """Sweeps start with the two levers that matter most to the preset."""
     goal = scenario.outcome().text
-    shipped = look_up(scenario, goal)
-    bounds = {name: i.total_bound for name, i in shipped.indices.items()} if shipped else {}
-    levers = [name for name in inputs.continuous(scenario) if inputs.is_lever(scenario, name)]
-    first, second, *_ = [*sorted(levers, key=lambda n: -bounds.get(n, 0)), *scenario.values]
+    first, second, *_ = [*inputs.strongest(scenario), *scenario.values]
     view = {key: next(iter(values)) for key, values in OPTIONS.items()}
     for key, name in zip(AXES, (first, first, second), strict=True):
         ends = (number_text(float(end)) for end in sweep_range(scenario, name))

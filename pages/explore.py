@@ -59,6 +59,7 @@ def layout(model_name: str, query: str) -> html.Div:
         },
         "presets": {preset.name: to_dict(Scenario(model, preset.name)) for preset in model.presets},
         "policies": {policy.name: dict(policy.values) for policy in model.policies},
+        "strongest": inputs.strongest(scenario)[:3],
         "levers": [lever.name for lever in model.levers],
         "inputs": inputs.specs(scenario.replace(changes=[])),
         "title": f"{model.title} · EpiLever",

@@ -17,6 +17,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+AXE = "axe-core@4.14.1"
 #: What the tests run, and a file that shows each to be there.
 DEBIAN_PACKAGES = {
     "chromium": "/usr/bin/chromium",
@@ -53,6 +54,12 @@ def install_servers() -> None:
         call("apt-get", "install", "-y", "-qq", *missing)
 
 
+def install_axe() -> None:
+    """The accessibility checker that the browser tests run."""
+    if (npm := shutil.which("npm")) and not (VENV / "node_modules" / "axe-core").exists():
+        call(npm, "install", "--silent", "--no-save", "--prefix", VENV, AXE)
+
+
 def lint() -> None:
     call(PYTHON, "-m", "ruff", "check", ".")
     call(PYTHON, "-m", "ruff", "format", "--check", ".")
@@ -69,6 +76,7 @@ def main(task: str = "--help", *arguments: str) -> None:
     if task == "test":
         install("tests/requirements.txt")
         install_servers()
+        install_axe()
         call(PYTHON, "-m", "pytest", *arguments)
     elif task == "lint":
         install("tests/requirements.txt")

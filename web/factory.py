@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote as quote_url
+from urllib.parse import unquote
 
 from dash import Dash, Input, Output, State, dcc, html
 from flask import Flask
@@ -15,7 +17,7 @@ from ..models.catalog import DEFAULT_MODEL
 from ..models.errors import InputError, quote
 from ..models.formats.links import query_of
 from ..models.scenario import Scenario
-from ..pages import compare, explore, fit, optimise, sensitivity
+from ..pages import compare, explore, fit, learn, optimise, sensitivity
 from . import guards, jobs, tools, uploads
 from .cache import ResultCache
 from .health import Health
@@ -31,6 +33,7 @@ PAGES = {
     "sensitivity": sensitivity,
     "fit": fit,
     "optimise": optimise,
+    "learn": learn,
 }
 WORKS = {name: page.work for name, page in PAGES.items() if hasattr(page, "work")}
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
@@ -70,7 +73,9 @@ def _route(app: Dash, prefix: str, warm_workers: Callable[[], None]) -> None:
     )
     def show_page(pathname: object, search: object, fragment: object) -> Any:
         query = query_of(str(search or ""), str(fragment or ""))
-        page, _, model = f"{pathname or ''}/".removeprefix(prefix).strip("/").partition("/")
+        page, _, model = (
+            unquote(f"{pathname or ''}/").removeprefix(prefix).strip("/").partition("/")
+        )
         try:
             if page and page not in PAGES:
                 raise InputError(f"There is no page at {quote(pathname)}.")
@@ -78,7 +83,7 @@ def _route(app: Dash, prefix: str, warm_workers: Callable[[], None]) -> None:
                 warm_workers()
             return PAGES[page or "explore"].layout(model or DEFAULT_MODEL, query)
         except InputError as error:
-            return frame.dead_end(app, exchange.refusal(error)["error"])
+            return frame.dead_end(app, str(error))
 
 
 def create_app(config: Mapping[str, Any] | None = None) -> Dash:
@@ -110,7 +115,8 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
     _route(app, settings.prefix, manager.queue.warm)
     jobs.register(app, manager)
     explore.register(app, cache)
-    exchange.register(app, "compare", lambda state: compare.reply(state, cache))
+    for name in ("compare", "learn"):
+        exchange.register(app, name, partial(PAGES[name].reply, cache=cache))
     for name in ("sensitivity", "fit", "optimise"):
         exchange.register(app, name, PAGES[name].reply)
     subjects = {name: page.subject for name, page in PAGES.items()}

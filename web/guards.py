@@ -1,5 +1,6 @@
 """What every request and response passes: checks on callbacks, security headers, quiet errors."""
 
+import json
 from typing import Any
 
 from dash import Dash
@@ -63,10 +64,13 @@ def install(app: Dash, server: Flask) -> None:
     def check_callback() -> None:
         if request.content_encoding:
             abort(415, "Compressed requests are not accepted.")
-        if request.method == "POST" and request.path == "/_dash-update-component":
+        is_callback = request.path == "/_dash-update-component"
+        if request.method == "POST" and (is_callback or request.path.startswith("/tools/export/")):
             try:
-                sound = _is_sound(app, request.get_json())
-            except RecursionError:
+                body = request.get_json(force=not is_callback)
+                json.dumps(body, ensure_ascii=False).encode()  # fails for half a character
+                sound = not is_callback or _is_sound(app, body)
+            except (RecursionError, UnicodeEncodeError):
                 sound = False
             if not sound:
                 abort(400, "This is not a request that any page makes.")

@@ -131,7 +131,11 @@ def work(runner: Runner, url: str, most_running: int) -> None:
     """Be a Celery worker until interrupted. Its threads hand each job to a process."""
     app = celery_app(url)
     app.conf.broker_transport_options = {"socket_keepalive": True, "health_check_interval": 10}
-    app.task(name=TASK)(lambda key, message: runner.run(key, message))
+
+    def job(key: str, message: object) -> None:
+        runner.run(key, message)
+
+    app.task(name=TASK)(job)
     runner.workers.warm()
     with contextlib.suppress(Unreachable):  # Celery says so, and waits for Redis
         runner.keep_alive(WORKERS)

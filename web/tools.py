@@ -83,7 +83,7 @@ def blueprint(subjects: Mapping[str, Callable[[Any], Subject]]) -> Blueprint:
     def export(kind: str) -> Response:
         """The body is JSON with a `page`, its `state` and its `link`."""
         require_name(kind, [*KINDS, "code"], "export")
-        body = files.parse(request.get_data(), "The request", lambda content: content)
+        body = request.get_json(force=True)
         if not isinstance(body, dict) or not re.match("https?://", link := str(body.get("link"))):
             raise InputError(f"An export needs a page, its state and its link, not {quote(body)}.")
         subject = subjects[require_name(body.get("page"), subjects, "page")](body.get("state"))

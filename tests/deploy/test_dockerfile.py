@@ -23,7 +23,7 @@ def test_hadolint_finds_nothing():
 
 
 def replay(root, port):
-    """Build under `root`, with Debian's Python for the base image's. Returns the image's settings."""
+    """Build under `root`, on Debian's Python. Returns the image's settings."""
     text = (ROOT / "Dockerfile").read_text().replace("\\\n", "").replace("8050", str(port))
     text = re.sub(r"/(opt|usr/src|tmp|srv)/epilever", rf"{root}\g<0>", text)
     ignored = [line.removeprefix("**/") for line in (ROOT / ".dockerignore").read_text().split()]

@@ -6,13 +6,14 @@ import threading
 import numpy as np
 import pytest
 from scipy import optimize, stats
-from support.shared_data import FOLDER, GERMANY_BOUNDS, needs_data
+from support.shared_data import FOLDER, needs_data
 
 from epilever import InputError, Observations, Scenario, from_dict, model_names, read
 from epilever.cli.main import main
 from epilever.models.analysis import sampling
 from epilever.models.analysis.residuals import Problem
 from epilever.models.data import sources
+from epilever.models.published.wijaya import BOUNDS as GERMANY_BOUNDS
 
 TRUTH = Scenario(
     "sir", set={"beta": 0.4, "recovery": 0.1}, changes=[(22.4, {"beta": 0.15})], days=70

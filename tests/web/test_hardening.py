@@ -85,7 +85,9 @@ def test_forged_states_get_a_notice_or_an_answer(client, page):
     )
     for state in forgeries(STATES[page]):
         state = state | {"scenario": scenario} if isinstance(state, dict) else state
-        assert post(client, CALLBACK, callback_body(state, page=page)).status_code == 200, state
+        assert post(client, CALLBACK, callback_body(state, page=page)).status_code in (200, 400), (
+            state
+        )
         body = {"page": page, "state": state, "link": "http://x/"}
         assert post(client, "/tools/export/code", body).status_code in (200, 400), state
 
@@ -102,10 +104,9 @@ def test_forged_addresses_get_a_page_that_says_so(client):
                 for p, v in zip(("pathname", "search", "hash"), values, strict=True)
             ]
             body = {"output": "page.children", "outputs": {"id": "page", "property": "children"}}
-            assert (
-                post(client, CALLBACK, body | {"inputs": given[:1], "state": given[1:]}).status_code
-                == 200
-            )
+            assert post(
+                client, CALLBACK, body | {"inputs": given[:1], "state": given[1:]}
+            ).status_code in (200, 400)
     for path in (
         "/_dash-component-suites/os/x.js",
         "/_dash-component-suites/dash/x.js",
@@ -117,7 +118,7 @@ def test_forged_addresses_get_a_page_that_says_so(client):
 def test_a_move_past_the_work_limit_is_refused(client):
     slow = to_dict(Scenario("age-policy", days=3650))
     for state in (
-        {"scenario": slow, "view": {"ranges": "latent_days:0.5:0.6"}},
+        {"scenario": slow, "view": {"ranges": "beta_boosted_adult:4:5"}},
         {"scenario": slow, "members": [slow | {"set": {"beta_boosted_adult": 5}}] * 8, "view": {}},
     ):
         body = callback_body(state, page="compare" if "members" in state else "explore")

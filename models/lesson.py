@@ -1,0 +1,212 @@
+"""Lessons: one TOML file each, in `lessons/` or in `EPILEVER_LESSONS_DIR`. See docs/teaching.md."""
+
+import contextlib
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .analysis.sampling import study_ranges
+from .errors import InputError, quote, require_name
+from .scenario import Scenario
+
+FOLDER = Path(__file__).with_name("lessons")
+MAX_BYTES = 2**16
+FIELDS = {
+    "title": str,
+    "question": str,
+    "model": str,
+    "preset": str,
+    "days": int,
+    "set": dict,
+    "series": list,
+    "sliders": list,
+    "outcome": str,
+    "judge": str,
+    "prediction": str,
+    "choices": list,
+    "task": str,
+    "explanation": str,
+}
+OPTIONAL = ("preset", "days", "set", "judge")
+JUDGES = ("lowest", "fall", "global")
+#: Such as {now deaths:final}, {choice 2} or {value beta}.
+NUMBER = re.compile(r"\{(\w+) ([^{}]+)\}")
+
+
+@dataclass(frozen=True)
+class Choice:
+    text: str
+    #: What is tried, and what a fall is measured from.
+    scenario: Scenario
+    before: Scenario
+    #: For the judge "global".
+    input: str
+
+
+@dataclass(frozen=True)
+class Lesson:
+    name: str
+    title: str
+    question: str
+    scenario: Scenario
+    series: tuple[str, ...]
+    sliders: tuple[str, ...]
+    outcome: str
+    judge: str
+    prediction: str
+    choices: tuple[Choice, ...]
+    task: str
+    explanation: str
+
+    def scores(self) -> list[float]:
+        """For each choice: the outcome, its fall, or the input's total Sobol index."""
+        if self.judge == "global":
+            indices = self.scenario.global_sensitivity(self.outcome, method="sobol").indices
+            return [indices[choice.input].total for choice in self.choices]
+        after = [choice.scenario.run().outcome(self.outcome) for choice in self.choices]
+        if self.judge == "lowest":
+            return after
+        return [
+            c.before.run().outcome(self.outcome) - y
+            for c, y in zip(self.choices, after, strict=True)
+        ]
+
+    def answer(self, scores: list[float]) -> int:
+        return scores.index(min(scores) if self.judge == "lowest" else max(scores))
+
+
+@contextlib.contextmanager
+def _field(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _count(items: list[Any], least: int, most: int) -> list[Any]:
+    if not least <= len(items) <= most:
+        raise InputError(f"It needs {least} to {most} entries, not {len(items)}.")
+    return items
+
+
+def _choice(given: object, scenario: Scenario, judge: str) -> Choice:
+    keys = {"lowest": ("set",), "fall": ("set", "from"), "global": ("input",)}[judge]
+    if (
+        not isinstance(given, Mapping)
+        or not isinstance(given.get("text"), str)
+        or keys[0] not in given
+    ):
+        raise InputError(f"A choice needs `text` and `{keys[0]}`, not {quote(given)}.")
+    for key in given:
+        require_name(key, ("text", *keys), "key")
+    name = (
+        require_name(given["input"], study_ranges(scenario), "input") if judge == "global" else ""
+    )
+    tried, before = (scenario.replace(set=given.get(key)) for key in ("set", "from"))
+    return Choice(given["text"], tried, before, name)
+
+
+def _check_numbers(text: str, scenario: Scenario, choices: int) -> None:
+    for kind, what in NUMBER.findall(text):
+        if require_name(kind, ("now", "start", "value", "choice"), "kind of number") == "choice":
+            require_name(what, [str(k + 1) for k in range(choices)], "choice")
+        elif kind == "value":
+            scenario.parameter(what)
+        else:
+            scenario.outcome(what)
+    if stray := re.search(r"[{}].{0,20}", NUMBER.sub("", text)):
+        raise InputError(f"{quote(stray[0])} is not a number such as {{now deaths:final}}.")
+
+
+def _lesson(name: str, given: dict[str, Any]) -> Lesson:
+    for key in (*given, *FIELDS):
+        with _field(key):
+            kind = FIELDS[require_name(key, FIELDS, "field")]
+            if key not in given and key not in OPTIONAL:
+                raise InputError("This field is missing.")
+            if key in given and not isinstance(given[key], kind):
+                wanted = {str: "text", int: "a whole number", list: "a list", dict: "a table"}[kind]
+                raise InputError(f"It must be {wanted}, not {quote(given[key])}.")
+    options: dict[str, Any] = {}
+    for key in ("model", "preset", "days", "set"):  # one at a time, to name the one at fault
+        with _field(key):
+            options |= {key: given[key]} if key in given else {}
+            scenario = Scenario(**options)
+    model = scenario.model
+    with _field("series"):
+        series = [
+            require_name(n, model.series_by_name, "series") for n in _count(given["series"], 1, 4)
+        ]
+    with _field("sliders"):
+        movable = [p.name for p in model.parameters if not p.is_switch]
+        sliders = [require_name(n, movable, "parameter") for n in _count(given["sliders"], 1, 4)]
+    with _field("outcome"):
+        outcome = scenario.outcome(given["outcome"]).text
+    with _field("judge"):
+        judge = require_name(given.get("judge", JUDGES[0]), JUDGES, "judge")
+    with _field("choices"):
+        listed = _count(given["choices"], 2, 6)
+    choices = []
+    for k, choice in enumerate(listed, 1):
+        with _field(f"choice {k}"):
+            choices.append(_choice(choice, scenario, judge))
+    for key in ("task", "explanation"):
+        with _field(key):
+            _check_numbers(given[key], scenario, len(choices))
+    texts = {
+        key: given[key].strip()
+        for key in ("title", "question", "prediction", "task", "explanation")
+    }
+    return Lesson(
+        name=name,
+        scenario=scenario,
+        series=tuple(dict.fromkeys(series)),
+        sliders=tuple(dict.fromkeys(sliders)),
+        outcome=outcome,
+        judge=judge,
+        choices=tuple(choices),
+        **texts,
+    )
+
+
+def read_lesson(name: str, path: Path) -> Lesson:
+    """A mistake is reported with the file's name and the field's."""
+    with _field(path.name):
+        try:
+            with path.open("rb") as file:
+                data = file.read(MAX_BYTES + 1)
+            if len(data) > MAX_BYTES:
+                raise InputError("It is over 64 kB, the limit for a lesson.")
+            text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+            return _lesson(name, tomllib.loads(text))
+        except OSError as error:
+            raise InputError(f"It cannot be read: {error.strerror}.") from None
+        except UnicodeDecodeError:
+            raise InputError("It is not UTF-8 text. Save it again as UTF-8.") from None
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"It is not valid TOML: {error}.") from None
+
+
+def lesson_files() -> dict[str, Path]:
+    """In the order of their file names. A lesson's name is that without any leading number, and a
+    teacher's lesson replaces a shipped one of its name."""
+    folders = filter(None, [str(FOLDER), os.environ.get("EPILEVER_LESSONS_DIR")])
+    paths = (path for folder in folders for path in sorted(Path(folder).glob("[!.]*.toml")))
+    return {
+        "-".join(re.findall(r"[^\W_]+", re.sub(r"^\d+-", "", p.stem).lower())): p for p in paths
+    }
+
+
+def lessons() -> tuple[list[Lesson], list[str]]:
+    """Those that load, and what is wrong with the others."""
+    found, faults = [], []
+    for name, path in lesson_files().items():
+        try:
+            found.append(read_lesson(name, path))
+        except InputError as error:
+            faults.append(str(error))
+    return found, faults
