@@ -11,7 +11,8 @@ from .models.analysis.sweep import Sweep
 from .models.analysis.uncertainty import Bands
 from .models.catalog import get_model, model_names
 from .models.comparison import Comparison
-from .models.data.observations import Observations, read
+from .models.data.observations import Observations
+from .models.data.picking import read
 from .models.errors import InputError
 from .models.formats import load, load_comparison, save, to_dict, to_link
 from .models.formats.files import from_dict

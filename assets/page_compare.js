@@ -75,6 +75,7 @@ epilever.pages.compare = class extends epilever.Page {
       element("option", { value: k + 1 }, name || `Scenario ${k + 1}`),
     );
     byId("reference").replaceChildren(...options);
+    byId("reference").disabled = !members.length;
     byId("count").textContent = `${members.length} of ${this.start.most} compared`;
     byId("empty").hidden = members.length > 0;
     byId("add-current").disabled = this.full;

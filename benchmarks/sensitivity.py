@@ -13,7 +13,7 @@ from SALib.sample import sobol as peer_sampling
 from scipy.integrate import solve_ivp
 
 from epilever import Scenario, to_dict
-from epilever.models.analysis.sampling import study_ranges
+from epilever.models.analysis.ranges import study_ranges
 from epilever.pages.explore import Request, reply
 
 SAMPLES, PEER_SAMPLES, DAY = 16_384, 128, 60

@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from ..models.analysis.progress import Progress
-from ..models.analysis.sampling import Ranges, read_range
+from ..models.analysis.ranges import Ranges, read_range
 from ..models.errors import InputError, quote, read_number
 from ..models.formats import load
 from ..models.scenario import Scenario

@@ -5,7 +5,8 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from ..models.data import sources
-from ..models.data.observations import Observations, open_table, pick
+from ..models.data.observations import Observations
+from ..models.data.picking import open_table, pick
 from ..models.data.table import Table
 from ..models.errors import InputError, quote
 from ..models.formats import files

@@ -24,8 +24,7 @@ def sliders(lesson: Lesson) -> list[html.Div]:
             spec |= {"scale": "days", "ends": (0, scenario.days)}
         elif not parameter.slider and parameter.limits[1] > 100 * scenario[name] > 0:
             spec |= {"scale": "linear", "ends": (parameter.limits[0], 4 * scenario[name])}
-        unit = html.Span("" if parameter.unit == "share" else parameter.unit, className="unit")
-        label: list[Any] = [words.title(scenario, name), unit]
+        label: list[Any] = [words.title(scenario, name), controls.unit_of(parameter)]
         style = {"--measure": theme.css_colour(inputs.colour(scenario, name))}
         row = [html.Span(label, className="label"), controls.field(spec)]
         rows.append(html.Div(row, className="row wide", style=style))
@@ -88,8 +87,10 @@ def _solution(lesson: Lesson, scenario: Scenario, series: list[str]) -> Solution
 def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> dict[str, Any]:
     """`guess` counts from 1. With none, the answer and the explanation stay hidden."""
     model, label = scenario.model, words.outcome(scenario, scenario.outcome(lesson.outcome))
-    titles = [words.series(model.series_by_name[name]) for name in lesson.series]
-    drawing = Drawing(Chart(words.listing(titles, 4, ", "), lesson.series), panels="apart")
+    title = words.series(model.series_by_name[lesson.series[0]])
+    drawing = Drawing(
+        Chart("With your sliders" if lesson.series[1:] else title, lesson.series), panels="apart"
+    )
     now, start = (_solution(lesson, s, drawing.needs(model)) for s in (scenario, lesson.scenario))
     value, before = (found.outcomes[lesson.outcome] for found in (now, start))
     change = words.change(value, before)[0]

@@ -110,9 +110,14 @@ def _row(label: Any, parameter: Parameter, kind: str = "") -> html.Div:
     )
 
 
-def _label(parameter: Parameter, button: html.Button) -> list[Any]:
+def unit_of(parameter: Parameter) -> html.Span:
+    """To follow its label, unless that or its box says it."""
     implied = parameter.unit in ("share", "switch") or parameter.unit in parameter.label.lower()
-    return [parameter.label, html.Span("" if implied else parameter.unit, className="unit"), button]
+    return html.Span("" if implied else parameter.unit, className="unit")
+
+
+def _label(parameter: Parameter, button: html.Button) -> list[Any]:
+    return [parameter.label, unit_of(parameter), button]
 
 
 def measure(model: Model, section: Section) -> html.Section:

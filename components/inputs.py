@@ -7,7 +7,7 @@ from typing import Any
 from dash import html
 
 from ..models.analysis.precomputed import look_up
-from ..models.analysis.sampling import Ranges, suggested_range
+from ..models.analysis.ranges import Ranges, suggested_range
 from ..models.formats import links
 from ..models.scenario import Scenario
 from . import controls, theme, words

@@ -15,6 +15,8 @@ from ..models.scenario import Scenario
 from . import bars, curves, inputs, maps, theme, words
 
 MOST_BARS, MOST_LINES = 15, 6
+#: An elasticity under this is rounding error, and is shown as 0.
+ROUNDING = 1e-12
 SCALES = {"full": "Elasticity", "half": "Relative", "raw": "Raw"}
 UNITS = {"full": "% for each 1%", "half": "share for each unit", "raw": "for each unit"}
 READINGS = {
@@ -64,7 +66,8 @@ def local(result: Local, over_time: LocalCurves, scale: str) -> dict[str, Any]:
     scenario = result.scenario
     outcome = scenario.outcome(result.outcome)
     label, series = words.outcome(scenario, outcome), shown_series(scenario, outcome)
-    found = {key: result.scaled(key) for key in SCALES}
+    noise = {n for n, x in result.scaled("full").items() if 0 < abs(x) < ROUNDING}
+    found = {key: result.scaled(key) | dict.fromkeys(noise, 0.0) for key in SCALES}
     ranked = sorted(result.gradient, key=lambda name: -np.nan_to_num(abs(found[scale][name])))
     rows = [
         bars.bar(
@@ -78,10 +81,11 @@ def local(result: Local, over_time: LocalCurves, scale: str) -> dict[str, Any]:
     ]
     slopes = dict(zip(over_time.inputs, over_time.scaled(scale)[series.name].T, strict=True))
     rms, known = over_time.rms(scale), scenario.model.series_by_name
+    sizes = np.array(list(over_time.rms("full").values()))
     heat = maps.matrix(
         [words.title(scenario, name) for name in over_time.inputs],
         [words.series(known[name]) for name in rms],
-        np.array(list(rms.values())).T,
+        np.where((sizes > 0) & (sizes < ROUNDING), 0, np.array(list(rms.values()))).T,
         log=scale != "full",
     )
     fewer = f" These are the {MOST_LINES} largest." if len(slopes) > MOST_LINES else ""

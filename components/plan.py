@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..models.analysis.sampling import Ranges
+from ..models.analysis.ranges import Ranges
 from ..models.declaration import Question
 from ..models.errors import InputError, quote, read_number, require_name, require_number
 from ..models.formats import code, links

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..models.analysis import sobol
-from ..models.analysis.sampling import DEFAULT_SEED, Ranges, study_ranges, suggested_range
+from ..models.analysis.ranges import Ranges, study_ranges, suggested_range
+from ..models.analysis.sampling import DEFAULT_SEED
 from ..models.analysis.sweep import read_values
 from ..models.errors import InputError, quote, read_number, require_name
 from ..models.formats import code

@@ -8,6 +8,7 @@ import numpy as np
 
 from .analysis import sampling
 from .analysis.progress import Progress, part_of
+from .analysis.ranges import checked_ranges
 from .analysis.run import frozen, listed
 from .analysis.uncertainty import DEFAULT_DRAWS, percentiles
 from .declaration import Model
@@ -69,7 +70,7 @@ class Comparison:
             if scenario.model is not found[0].model:
                 models = f"{found[0].model.name} and {scenario.model.name}"
                 raise InputError(f"A comparison is of one model, but this has {models}.", "model")
-        checked = [sampling.checked_ranges(s, ranges) for s in found] if ranges else [{}]
+        checked = [checked_ranges(s, ranges) for s in found] if ranges else [{}]
         vars(self).update(
             scenarios=found,
             reference=int(require_number("reference", reference, 0, len(found) - 1, whole=True)),
@@ -128,7 +129,7 @@ class Comparison:
         Every scenario gets the same draws, in place of its own values for those inputs.
         """
         texts = listed(texts or [goal.outcome for goal in self.model.goals])
-        ranges = sampling.checked_ranges(self.scenarios[0], self.ranges)
+        ranges = checked_ranges(self.scenarios[0], self.ranges)
         draws = sampling.checked_samples(draws, DEFAULT_DRAWS, name="draws")
         points, count = sampling.sobol_points(ranges, draws, seed), len(self.scenarios)
         sampling.require_room(draws * count * len(texts))

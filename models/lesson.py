@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .analysis.sampling import study_ranges
+from .analysis.ranges import study_ranges
 from .errors import InputError, quote, require_name
 from .scenario import Scenario
 

@@ -134,7 +134,7 @@ def _markup(model: Model, sets: tuple[str, ...]) -> dict[str, str]:
         cards.result("compare", parts),
         cards.dialog("table"),
     ]
-    return {"sidebar": markup(controls.sheet("Scenarios", sidebar)), "results": markup(results)}
+    return {"sidebar": markup(controls.sheet("Settings", sidebar)), "results": markup(results)}
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,8 @@ from ..components.sharing import Subject
 from ..components.solution import Cache, solved, step_of
 from ..components.view import View, checked, default_view, options, read_view
 from ..models.analysis.progress import Progress
-from ..models.analysis.sampling import require_runnable, study_ranges
+from ..models.analysis.ranges import study_ranges
+from ..models.analysis.sampling import require_runnable
 from ..models.catalog import get_model
 from ..models.comparison import Comparison
 from ..models.declaration import Headline, Model

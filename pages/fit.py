@@ -16,8 +16,9 @@ from ..components.sharing import Subject
 from ..components.view import View
 from ..models.analysis.fit import DEFAULT_STARTS, MAX_STARTS, Fit, suggestion
 from ..models.analysis.progress import Progress, check
+from ..models.analysis.ranges import Ranges
 from ..models.analysis.residuals import REPORTING
-from ..models.analysis.sampling import DEFAULT_SEED, Ranges
+from ..models.analysis.sampling import DEFAULT_SEED
 from ..models.data.cells import max_megabytes
 from ..models.data.sources import data_files
 from ..models.errors import InputError, read_number, require_name

@@ -13,7 +13,7 @@ from ..models.analysis.progress import work_limited
 from ..models.analysis.sampling import require_runnable
 from ..models.data import sources
 from ..models.data.cells import max_megabytes, read_grid, require_size
-from ..models.data.observations import RepeatedDates, pick
+from ..models.data.picking import RepeatedDates, pick
 from ..models.data.table import Table, distinct, find_table
 from ..models.errors import InputError, require_name
 from ..models.formats import files

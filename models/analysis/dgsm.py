@@ -19,6 +19,7 @@ from ..errors import InputError, require_number
 from ..outcomes import Outcome, needs
 from . import sampling
 from .progress import Progress
+from .ranges import Ranges, checked_ranges
 from .sampling import ConstantOutcome as ConstantOutcome
 
 if TYPE_CHECKING:
@@ -49,7 +50,7 @@ class Dgsm:
     nodes: int | None = None
 
 
-def trapezoid_grid(ranges: sampling.Ranges, nodes: int) -> tuple[Floats, Floats]:
+def trapezoid_grid(ranges: Ranges, nodes: int) -> tuple[Floats, Floats]:
     """The points of the tensor trapezoid rule, and their weights, which sum to 1."""
     inputs = len(ranges)
     if nodes**inputs > sampling.MAX_SAMPLES:
@@ -78,7 +79,7 @@ def measure(
     """The measures of several outcomes, from one set of runs: on a grid, if `nodes` is given."""
     for outcome in outcomes:
         outcome.require_derivative()
-    ranges = sampling.checked_ranges(scenario, vary)
+    ranges = checked_ranges(scenario, vary)
     if nodes is None:
         samples = sampling.checked_samples(samples, DEFAULT_SAMPLES)
         points, weights = sampling.sobol_points(ranges, samples, seed), np.ones(samples)

@@ -17,6 +17,7 @@ from ..engine.evaluate import Floats, Ints
 from ..outcomes import Outcome
 from . import sampling
 from .progress import Progress
+from .ranges import Ranges, checked_ranges
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -60,7 +61,7 @@ def fewest_samples(inputs: int) -> int:
 class Design:
     """The runs, in the order (curve, fast input, place on the curve)."""
 
-    def __init__(self, ranges: sampling.Ranges, samples: int, seed: int) -> None:
+    def __init__(self, ranges: Ranges, samples: int, seed: int) -> None:
         inputs = len(ranges)
         curves = max(samples // max(fewest_samples(inputs), SHORTEST_CURVE), 1)
         self.ranges, self.shape = ranges, (curves, inputs, samples // curves)
@@ -101,7 +102,7 @@ def measure(
     seed: int,
     progress: Progress | None,
 ) -> Efast:
-    ranges, seed = sampling.checked_ranges(scenario, vary), sampling.checked_seed(seed)
+    ranges, seed = checked_ranges(scenario, vary), sampling.checked_seed(seed)
     least = fewest_samples(len(ranges))
     samples = sampling.checked_samples(samples, max(DEFAULT_SAMPLES, least), least)
     sampling.require_room(samples * len(ranges))

@@ -16,6 +16,7 @@ from ..errors import InputError, require_number
 from . import sampling
 from .intervals import Estimate, Precision
 from .progress import Progress
+from .ranges import suggested_range
 from .residuals import Problem
 from .run import frozen
 
@@ -70,9 +71,7 @@ def suggestion(scenario: "Scenario") -> Fitting:
         free = {name: ends for name, ends in model.fitting.free.items() if name in scenario.inputs}
         return Fitting(model.fitting.series, free)
     levers = [lever.name for lever in model.levers if not lever.is_switch][:3]
-    return Fitting(
-        model.charts[0].series[0], {n: sampling.suggested_range(scenario, n) for n in levers}
-    )
+    return Fitting(model.charts[0].series[0], {n: suggested_range(scenario, n) for n in levers})
 
 
 def _possible(problem: Problem, points: Floats) -> Floats:

@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..outcomes import Outcome
 from ..scenario import Scenario
 from .dgsm import ConstantOutcome, Dgsm, DgsmIndex, measure
-from .sampling import study_ranges
+from .ranges import study_ranges
 
 FOLDER = Path(__file__).resolve().parents[1] / "catalog" / "precomputed"
 SAMPLES = 2048

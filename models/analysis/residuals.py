@@ -12,7 +12,7 @@ from ..engine.evaluate import Floats, Ints
 from ..engine.runs import Runs
 from ..engine.solve import solve
 from ..errors import InputError, plain, quote, require_name, require_number
-from . import sampling
+from .ranges import checked_ranges
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -104,7 +104,7 @@ class Problem:
         factors = {REPORTING, *(f"{REPORTING}_{name}" for name in observed)}
         own = {name: ends for name, ends in free.items() if name not in factors}
         self.inputs = list(own)
-        bounds = sampling.checked_ranges(scenario, own) if own else {}
+        bounds = checked_ranges(scenario, own) if own else {}
         for name in (name for name in free if name in factors):
             low, high = (require_number(name, end, 0, 1) for end in free[name])
             if low >= high:

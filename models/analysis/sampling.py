@@ -1,8 +1,8 @@
-"""Ranges, quasi-random samples over them, and running the samples on every core."""
+"""Quasi-random samples, and running them on every core within the limits on work."""
 
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from typing import TYPE_CHECKING, Protocol, TypeVar
@@ -13,10 +13,12 @@ from ..engine.evaluate import Floats, Ints
 from ..engine.runs import Runs
 from ..engine.solve import solve
 from ..engine.source import LANES
-from ..errors import InputError, plain, quote, read_number, require_number
+from ..errors import InputError, require_number
 from ..outcomes import Outcome, needs
-from .local import continuous_inputs
 from .progress import Progress, work_limit
+from .ranges import Ranges as Ranges
+from .ranges import checked_ranges as checked_ranges
+from .ranges import study_ranges as study_ranges
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -34,7 +36,6 @@ CHUNK_WORK = 2e7
 #: An outcome that is the same in this many runs, spread over the ranges, is taken to be constant.
 PILOT_RUNS = 4096
 
-Ranges = dict[str, tuple[float, float]]
 Result = TypeVar("Result")
 
 
@@ -47,56 +48,6 @@ class Points(Protocol):
 
     def __len__(self) -> int: ...
     def __getitem__(self, rows: Ints, /) -> Floats: ...
-
-
-def study_ranges(scenario: "Scenario") -> Ranges:
-    """The declared ranges; failing any, each lever that is not 0, give or take a quarter."""
-    model = scenario.model
-    ranges = {p.name: p.study for p in model.parameters if p.study}
-    if not ranges:
-        for lever in model.levers:
-            if value := scenario.values[lever.name]:
-                low, high = sorted((0.75 * value, 1.25 * value))
-                ranges[lever.name] = (max(low, lever.limits[0]), min(high, lever.limits[1]))
-    return ranges
-
-
-def suggested_range(scenario: "Scenario", name: str) -> tuple[float, float]:
-    """A range to start from: the declared one, or else the value give or take a quarter."""
-    parameter, value = scenario.parameter(name), scenario[name]
-    if parameter.study:
-        return parameter.study
-    least, most = parameter.limits
-    low, high = sorted(float(f"{factor * value:.3g}") for factor in (0.75, 1.25))
-    return max(low, least), min(high or (parameter.slider or parameter.limits)[1] / 10, most)
-
-
-def read_range(name: str, text: str) -> tuple[float, float]:
-    """`LOW:HIGH`, as the command line and links spell a range."""
-    low, colon, high = text.partition(":")
-    if not colon:
-        raise InputError(f"A range is NAME=LOW:HIGH, not {quote(f'{name}={text}')}.", name)
-    return read_number(name, low), read_number(name, high)
-
-
-def checked_ranges(scenario: "Scenario", vary: Mapping[str, tuple[float, float]] | None) -> Ranges:
-    vary = study_ranges(scenario) if vary is None else vary
-    if not isinstance(vary, Mapping):
-        raise InputError(f"vary must map names to (low, high), not be {quote(vary)}.", "vary")
-    ranges = {}
-    for name in continuous_inputs(scenario, vary):
-        if not isinstance(vary[name], tuple | list) or len(vary[name]) != 2:
-            raise InputError(f"{name} needs a low and a high value, not {quote(vary[name])}.", name)
-        low, high = (scenario.parameter(name).checked(end, name) for end in vary[name])
-        if low >= high:
-            fault = "has no width" if low == high else "is reversed"
-            raise InputError(
-                f"The range of {name}, {plain(low)} to {plain(high)}, {fault}. "
-                "Give the low value first, then a higher one.",
-                name,
-            )
-        ranges[name] = (low, high)
-    return ranges
 
 
 def checked_seed(seed: object) -> int:

@@ -20,6 +20,7 @@ from ..errors import require_number
 from ..outcomes import Outcome
 from . import sampling
 from .progress import Progress
+from .ranges import Ranges, checked_ranges
 from .run import checked_series, frozen
 
 if TYPE_CHECKING:
@@ -89,7 +90,7 @@ class Design:
     """Saltelli's runs. For each base sample: A; A with each input in turn from B; for second
     order, B with each from A; and B."""
 
-    def __init__(self, ranges: sampling.Ranges, samples: int, seed: int, pairs: bool) -> None:
+    def __init__(self, ranges: Ranges, samples: int, seed: int, pairs: bool) -> None:
         inputs = len(ranges)
         unit = sampling.unit_points(2 * inputs, samples, seed)
         self.a, self.b = (sampling.stretched(half, ranges) for half in np.hsplit(unit, 2))
@@ -139,7 +140,7 @@ def measure(
     second_order: bool,
     progress: Progress | None,
 ) -> Sobol:
-    ranges = sampling.checked_ranges(scenario, vary)
+    ranges = checked_ranges(scenario, vary)
     samples, seed = sampling.checked_samples(samples, DEFAULT_SAMPLES), sampling.checked_seed(seed)
     count = len(ranges)
     pairs = list(combinations(ranges, 2)) if second_order else []
@@ -183,7 +184,7 @@ def over_time(
     progress: Progress | None,
 ) -> SobolOverTime:
     (series,) = checked_series(scenario, [series])
-    ranges = sampling.checked_ranges(scenario, vary)
+    ranges = checked_ranges(scenario, vary)
     samples, seed = sampling.checked_samples(samples, DEFAULT_SAMPLES), sampling.checked_seed(seed)
     every = usual_gap(scenario.days) if every is None else every
     every = int(require_number("every", every, 1, scenario.days, whole=True))

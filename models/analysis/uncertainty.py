@@ -12,6 +12,7 @@ from ..engine.runs import Runs
 from ..engine.solve import solve
 from . import sampling
 from .progress import Progress
+from .ranges import checked_ranges
 from .run import checked_series, frozen
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ def bands(
     seed: int,
     progress: Progress | None,
 ) -> Bands:
-    ranges = sampling.checked_ranges(scenario, vary or {})
+    ranges = checked_ranges(scenario, vary or {})
     names, days = checked_series(scenario, series), np.arange(scenario.days + 1)
     draws = sampling.checked_samples(draws, DEFAULT_DRAWS, name="draws")
     sampling.require_room(draws * len(days) * len(names))

@@ -224,6 +224,7 @@ def assemble(*included: Part, **fields: Any) -> Model:
     used |= {timing for window in windows for timing in (window.start, window.length)}
     parameters = [parameter for parameter in p.ALL if parameter in used]
     package = {q.name: p.PACKAGE[q.name] for q in parameters if q.name in p.PACKAGE}
+    timed = DEATHS if p.beds in parameters else PEAK  # without hospitals, timing hardly saves lives
     return Model(
         source="Anton Antonov, SEI2HR-Econ model with quarantine and supplies scenarios.",
         notes=[note for part in included for note in part.notes],
@@ -250,7 +251,7 @@ def assemble(*included: Part, **fields: Any) -> Model:
         questions=[
             Question(
                 "The best start for a quarantine of this length",
-                "deaths:final",
+                timed.outcome,
                 {"quarantine_start": (0, 200)},
             )
         ],

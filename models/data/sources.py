@@ -14,7 +14,8 @@ from ..analysis.fit import suggestion
 from ..errors import InputError, quote
 from ..scenario import Scenario
 from .cells import max_megabytes
-from .observations import Observations, open_table, pick
+from .observations import Observations
+from .picking import open_table, pick
 
 ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
 JHU = (

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
-from ..analysis.sampling import Ranges, read_range
+from ..analysis.ranges import Ranges, read_range
 from ..catalog import DEFAULT_MODEL, get_model
 from ..errors import InputError, quote, read_number, require_number
 from ..scenario import MAX_CHANGES, Scenario

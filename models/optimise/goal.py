@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ..analysis import sampling
+from ..analysis.ranges import Ranges, checked_ranges
 from ..analysis.run import listed
 from ..errors import InputError, quote, require_name, require_number
 from ..outcomes import Outcome
@@ -56,7 +56,7 @@ class Goal:
     scenario: "Scenario"
     #: None to minimise the effort.
     outcome: Outcome | None
-    bounds: sampling.Ranges
+    bounds: Ranges
     #: The levers that share switch days. Those that cannot change during a run are in none.
     groups: list[list[str]]
     prices: Mapping[str, float]
@@ -140,7 +140,7 @@ def checked_goal(
         outcome.require_derivative()
     if not levers:
         raise InputError("Name at least one lever, with its bounds.", "lever")
-    bounds = sampling.checked_ranges(scenario, levers)
+    bounds = checked_ranges(scenario, levers)
     names = [require_name(name, scenario.values, "lever") for name in bounds]
     require_number("The number of levers", len(names), 1, MAX_LEVERS)
     priced = [name for name in names if scenario.parameter(name).idle is not None]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..data import sources
-from ..data.observations import read
+from ..data.picking import read
 from ..formats.links import ranges_text
 from ..optimise.result import Optimum
 from ..scenario import Scenario
@@ -103,7 +103,9 @@ def schedules(scenario: Scenario) -> Finding:
     ]
     efficacy = max(level for _, level in found["Two switches"].schedule["mask_efficacy"])
     ceiling = scenario.model.questions[0].levers["mask_efficacy"][1]
-    checks.append(claim("The highest mask efficacy used", "moderate", efficacy, efficacy < ceiling))
+    checks.append(
+        claim("The highest mask efficacy used", "moderate", efficacy, efficacy < 0.95 * ceiling)
+    )
     return Finding(charts, checks)
 
 
@@ -130,7 +132,7 @@ ENTRIES = [
         "elasticity-maps",
         "Elasticities to masks and to awareness",
         "Efficacy is held at 100%, so mask use stands for the paper's product of the two. With our "
-        "fitted values, awareness outweighs masks only close to 100%, beyond this map.",
+        "fitted values, awareness outweighs masks only in a corner of the map.",
         MASKS.replace(set={"mask_efficacy": 1}, changes=[]),
         elasticities,
         "sensitivity",

@@ -207,7 +207,8 @@ def test_the_pages_first_answer_on_every_model(name):
     assert "objection" not in page.reply(state)
     found = page.work(state, lambda *_: None)
     assert "in this model" in found["texts"]["optimise-finding"]
-    assert from_dict(found["scenario"]).run().outcome() <= Scenario(name).run().outcome()
+    goal = default_view(Scenario(name))["outcome"]
+    assert from_dict(found["scenario"]).run().outcome(goal) < Scenario(name).run().outcome(goal)
 
 
 def test_the_pages_python_and_command_agree(capsys):

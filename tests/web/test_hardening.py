@@ -119,7 +119,11 @@ def test_a_move_past_the_work_limit_is_refused(client):
     slow = to_dict(Scenario("age-policy", days=3650))
     for state in (
         {"scenario": slow, "view": {"ranges": "beta_boosted_adult:4:5"}},
-        {"scenario": slow, "members": [slow | {"set": {"beta_boosted_adult": 5}}] * 8, "view": {}},
+        {
+            "scenario": slow,
+            "members": [slow | {"set": {"beta_boosted_adult": 5, "contact_adult": 1}}] * 8,
+            "view": {},
+        },
     ):
         body = callback_body(state, page="compare" if "members" in state else "explore")
         assert b"command line" in post(client, CALLBACK, body).data
