@@ -108,7 +108,7 @@ epilever.pages.fit = class extends epilever.Page {
   /** Start on the data's first day and end on their last. `gently` keeps dates that the data overlap. */
   matchPeriod(gently) {
     const origin = ({ start }) => (start ? Date.parse(start) / 864e5 : 0);
-    let first = Math.min(...this.observed.map((one) => (one.start ? origin(one) + one.day[0] : 0)));
+    const first = Math.min(...this.observed.map(origin));
     const last = Math.max(...this.observed.map((one) => origin(one) + one.day.at(-1)));
     const dated = this.observed[0].start;
     this.edit(({ scenario }) => {

@@ -18,6 +18,8 @@ def pairs(option: str, form: str, given: list[str]) -> dict[str, str]:
         name, equals, value = text.partition("=")
         if not equals:
             raise InputError(f"{option} takes {form}, not {quote(text)}.")
+        if name.strip() in found and option != "--set":  # which a later one overrules
+            raise InputError(f"{option} names {quote(name.strip())} twice.", name)
         found[name.strip()] = value
     return found
 

@@ -12,7 +12,7 @@ from ..models.errors import InputError, quote, require_name, require_number
 from ..models.formats import files, sheets
 from ..models.scenario import MAX_NAME_LENGTH
 from .arguments import adjusted, progress_bar, ranges
-from .output import Output
+from .output import Output, warn
 
 
 def _comparison(args: Namespace) -> Comparison:
@@ -37,6 +37,8 @@ def compare(args: Namespace) -> Output:
         header, *rows = sheets.outcome_rows(
             comparison, args.outcome, draws=args.draws, seed=args.seed, progress=progress
         )
+    if "days" in comparison.differing:
+        warn("The horizons differ, so totals cover different periods. --days gives them one.")
     document = {"comparison": formats.to_dict(comparison), "differing": comparison.differing}
     return Output(
         document | {"rows": [dict(zip(header, row, strict=True)) for row in rows]}, header, rows

@@ -8,7 +8,6 @@ from ..models.data import sources
 from ..models.data.observations import Observations
 from ..models.data.picking import open_table, pick
 from ..models.data.table import Table
-from ..models.errors import InputError, quote
 from ..models.formats import files
 from .arguments import pairs, progress_bar, ranges, scenario_of
 from .output import Output, flat, table, warn
@@ -39,8 +38,6 @@ def read(args: Namespace) -> Output:
 
 def fit(args: Namespace) -> Output:
     scenario, columns = scenario_of(args), pairs("--observe", "SERIES=COLUMN", args.observe)
-    if len(columns) < len(args.observe):
-        raise InputError(f"Each series can be observed once, not as in {quote(args.observe)}.")
     if args.start_date:
         scenario = scenario.replace(
             start_date=None if args.start_date == "none" else args.start_date
@@ -62,7 +59,7 @@ def fit(args: Namespace) -> Output:
     notes = [*dict.fromkeys(note for one in observed.values() for note in one.notes)]
     if result.left_out:
         notes.append(
-            f"{result.left_out:,} rows are outside the horizon, or too low for these errors."
+            f"{result.left_out:,} rows are outside the horizon, or impossible in this model."
         )
     for note in (*notes, *result.warnings):
         warn(note)

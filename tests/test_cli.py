@@ -144,3 +144,8 @@ def test_progress_and_advice_go_to_standard_error(capsys):
     out, err = capsys.readouterr()
     assert "100% |" in err and "Use more --samples" in err
     assert out.startswith("parameter,")
+
+
+def test_an_input_varied_twice_is_refused(capsys):
+    assert main(["sweep", "sir", "--vary", "beta=0.1", "--vary", "beta=0.2"]) == 2
+    assert "'beta' twice" in capsys.readouterr().err

@@ -58,7 +58,7 @@ class Fit:
     #: In the data's own unit, whatever the error model.
     rmse: float
     observations: int
-    #: Outside the horizon, or too low for the error model.
+    #: Outside the horizon, or impossible under the error model.
     left_out: int
     series: Mapping[str, FittedSeries]
     warnings: tuple[str, ...]
@@ -241,6 +241,7 @@ def fit(
         return problem.residuals(values)
 
     values, costs = search(problem, evaluate, starting_points(problem, starts, seed))
+    problem.leave_out_impossible(values)
     residuals, jacobian = problem.residuals(values)
     precision = Precision(problem, values, residuals, jacobian)
     series = _series(problem, values, residuals, precision)

@@ -50,10 +50,15 @@ class Precision:
         self._multiples = [math.sqrt(chdtri(degrees, 0.05)) for degrees in (1, free)]
 
         tangled = idle | (np.linalg.norm(directions[flat], axis=0) > INVOLVED)
-        bound = np.minimum(values - problem.low, problem.high - values) <= ON_BOUND * stretch
+        errors, room = (
+            np.linalg.norm(self._root, axis=1),
+            np.minimum(values - problem.low, problem.high - values),
+        )
+        # Between very wide bounds, an estimate may be near one and yet clearly off it.
+        bound = room <= np.clip(0.1 * errors, 1e-9 * stretch, ON_BOUND * stretch)
         self.estimates: dict[str, Estimate] = {}
         for k, (name, ends) in enumerate(problem.bounds.items()):
-            value, se = float(values[k]), float(np.linalg.norm(self._root[k]))
+            value, se = float(values[k]), float(errors[k])
             if tangled[k] or bound[k]:
                 self.estimates[name] = Estimate(
                     value, *ends, "unidentifiable" if tangled[k] else "on a bound"
@@ -62,7 +67,6 @@ class Precision:
                 near, far = ((value - m * se, value + m * se) for m in self._multiples)
                 self.estimates[name] = Estimate(value, *ends, "estimated", se, near, far)
 
-        errors = np.linalg.norm(self._root, axis=1)
         vague = (
             ~tangled
             & ~bound

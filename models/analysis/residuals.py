@@ -51,7 +51,7 @@ def misfit(errors: str, model: Floats, data: Floats) -> tuple[Floats, Floats]:
 
 
 def first_date(observed: Mapping[str, Observations]) -> date | None:
-    dates = (found.date[0].item() for found in observed.values() if found.date is not None)
+    dates = (found.start for found in observed.values() if found.start)
     return min(dates, default=None)
 
 
@@ -106,6 +106,10 @@ class Problem:
         self.inputs = list(own)
         bounds = checked_ranges(scenario, own) if own else {}
         for name in (name for name in free if name in factors):
+            if not isinstance(free[name], tuple | list) or len(free[name]) != 2:
+                raise InputError(
+                    f"{name} needs a low and a high value, not {quote(free[name])}.", name
+                )
             low, high = (require_number(name, end, 0, 1) for end in free[name])
             if low >= high:
                 raise InputError(
@@ -175,6 +179,20 @@ class Problem:
         model, slopes = map(np.concatenate, zip(*parts, strict=True))
         residuals, by_model = misfit(self.errors, model, self.data)
         return residuals, by_model[:, None] * slopes
+
+    def leave_out_impossible(self, values: Floats) -> None:
+        """Drop cases seen where the model has none whatever its inputs, as for deaths on day 0.
+
+        On a ratio's scale their residuals are boundless. They move no estimate, but would swell
+        every interval.
+        """
+        curves = self.curves(values, self.days) if self.errors != "gaussian" else {}
+        for name, (curve, slopes) in curves.items():
+            day, value, left_out = vars(self.targets[name]).values()
+            kept = (curve[day] > 0) | slopes[day].any(axis=1) | (value == 0)
+            if kept.sum() > len(self.names):
+                self.targets[name] = Target(day[kept], value[kept], left_out + int((~kept).sum()))
+        self.data = np.concatenate([target.value for target in self.targets.values()])
 
     def costs(self, values: Floats) -> Floats:
         """The sum of squared residuals for each row of values, all of which must be possible."""

@@ -34,6 +34,10 @@ MONTHS = (
     "dec december dezember dez décembre déc diciembre dic dicembre dezembro",
 )
 NAMED = re.compile(rf"(?i)(?<![^\W\d])({'|'.join(' '.join(MONTHS).split())})(?![^\W\d])")
+WEEKDAY = re.compile(
+    r"(?i)^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun|mo|di|mi|do|fr|sa|so|diens|mittwoch"
+    r"|donners|frei|sams|sonn|lun|mardi|mercre|jeu|vendre|same|dimanche)(day|tag|di)?\.?,? +"
+)
 
 
 class Ambiguous(InputError):
@@ -51,6 +55,11 @@ def _parser() -> Any:
     return parser.parser(Words(dayfirst=True))
 
 
+def _plain(text: str) -> str:
+    """With ordinary digits, and without a leading day of the week."""
+    return WEEKDAY.sub("", unicodedata.normalize("NFKC", text))
+
+
 def _with_month_name(text: str) -> date | None:
     """None unless it gives a day, a month and a year."""
     if len(text) > 50 or not re.search(r"\d", text) or not NAMED.search(text):
@@ -59,12 +68,14 @@ def _with_month_name(text: str) -> date | None:
         warnings.simplefilter("ignore")
         defaults = (datetime(2000, 1, 1), datetime(2004, 3, 3))
         one, other = (_parser().parse(text, default=d, ignoretz=True).date() for d in defaults)
-        return one if one == other else None
+        # "1-7 March 2021" would pass as 7 March 2001.
+        numbers = re.findall(r"\d+", re.split(r"\d\d?:\d\d", text)[0])
+        return one if one == other and len(numbers) <= 2 else None
     return None
 
 
 def looks_like_date(text: str) -> bool:
-    text = unicodedata.normalize("NFKC", text)
+    text = _plain(text)
     patterns = (YEAR_FIRST, EITHER, COMPACT, WEEK)
     return any(pattern.fullmatch(text) for pattern in patterns) or bool(_with_month_name(text))
 
@@ -128,7 +139,7 @@ def read_dates(texts: Iterable[str], day_first: bool | None) -> tuple[dict[str, 
     found, spelt, notes = {}, {}, set()
     for text in texts:
         try:
-            plain = unicodedata.normalize("NFKC", text)
+            plain = _plain(text)
             if match := YEAR_FIRST.fullmatch(plain) or COMPACT.fullmatch(plain):
                 found[text] = date(*map(int, match.groups()))
             elif match := EITHER.fullmatch(plain):

@@ -50,6 +50,7 @@ def _bare(text: str) -> str:
     """Without spaces or apostrophes between thousands, a percent sign or a footnote's mark."""
     if text.isascii() and text.replace(".", "").replace(",", "").isdigit():
         return text
+    text = re.sub(r"\s*(⁽?[⁰¹²³⁴-⁹]+⁾?|[(\[][a-zA-Z]{1,2}[)\]])$", "", text)
     text = re.sub(r"(?<=\d)[\s'’](?=\d{3}(\D|$))", "", unicodedata.normalize("NFKC", text))
     return text.replace("−", "-").rstrip("%*†‡ ")
 
@@ -110,7 +111,7 @@ def decimal_mark(
         (decimal,) = elsewhere
     elif grouped and mark not in elsewhere and (separator, mark) != (",", "."):
         decimal = opposite
-    elif separator == "," and not grouped:
+    elif separator == "," and not grouped and (mark == "," or max(map(len, whole), default=0) < 3):
         decimal = "."
     else:
         raise Ambiguous(

@@ -37,6 +37,8 @@ class Observations:
             raise InputError("Observations need one whole day for each value.")
         if (np.diff(day) <= 0).any():
             raise InputError("The days of observations must rise, with none repeated.")
+        if self.start is not None and type(self.start) is not date:
+            raise InputError(f"The start of observations is a date, not {quote(self.start)}.")
         known = np.isfinite(value)
         if not known.any():
             raise InputError(f"{quote(self.column)} has no values here.", self.column)
@@ -51,17 +53,17 @@ class Observations:
         return self.day + ((self.start - start).days if start and self.start else 0)
 
     def daily(self) -> "Observations":
-        """From a running total to its daily rise. After a gap, that is the mean over the gap."""
+        """From a running total to its daily rise. A gap gives its mean, at its middle."""
         rises, gaps = np.diff(self.value), np.diff(self.day)
         notes = (
             [f"The total falls on {falls:,} days, which are negative."]
             if (falls := (rises < 0).sum())
             else []
         )
-        notes += ["After a gap, the value is the mean daily rise over the gap."] * bool(
-            (gaps > 1).any()
+        notes += ["A gap gives its mean daily rise, dated at its middle."] * bool((gaps > 1).any())
+        return replace(
+            self, day=self.day[:-1] + gaps // 2 + 1, value=rises / gaps, notes=(*self.notes, *notes)
         )
-        return replace(self, day=self.day[1:], value=rises / gaps, notes=(*self.notes, *notes))
 
     def weekly_mean(self) -> "Observations":
         """The mean of the seven days around each day, where all seven have a value."""

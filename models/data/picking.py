@@ -1,6 +1,7 @@
 """Picking one series out of a table: its column, its rows, and sums over them."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from pathlib import Path
@@ -9,28 +10,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..analysis.run import listed
-from ..engine.evaluate import Ints
+from ..engine.evaluate import Floats, Ints
 from ..errors import InputError, quote, require_name
 from .cells import max_megabytes, read_grid
 from .names import folded, nearest
 from .numbers import MISSING, decimal_mark, read_number
 from .observations import Observations
-from .table import EPOCH, SAMPLE, VALUE, Table, distinct, find_table, listed_lines
+from .table import EPOCH, VALUE, Table, distinct, filled_down, find_table, listed_lines
+from .times import SAMPLE
 
 DECIMALS = {"point": ".", "comma": ","}
-TOTALS = {
-    "total",
-    "totals",
-    "grand total",
-    "all",
-    "all ages",
-    "sum",
-    "world",
-    "gesamt",
-    "insgesamt",
-    "summe",
-    "totale",
-}
+TOTAL = re.compile(
+    r"(?i)(grand |sub-?)?(total[es]?|totaal|all|alle|both|tous|toutes|todos|tutti|ensemble|sum"
+    r"|summe|gesamt|insgesamt|overall)\b(?! saints).{0,20}|world"
+)
 
 Where = Mapping[str, str | Sequence[str]]
 
@@ -39,12 +32,17 @@ class RepeatedDates(InputError):
     """`names` are the columns that tell the rows of one date apart."""
 
 
-def _matching(table: Table, where: Where) -> NDArray[np.bool_]:
+def _matching(table: Table, where: Where, notes: list[str]) -> NDArray[np.bool_]:
     """Which of the table's rows hold one of the wanted values in every named column."""
     keep = np.ones(len(table.rows), bool)
     for name, wanted in where.items():
         k = table.find(name)
         texts, codes = distinct(table.column(k, table.rows))
+        if not table.wide and "" in texts[1:]:
+            blank = codes == texts.index("")
+            if (~blank).sum() == len(texts) - 1 > 1:  # each label is written once
+                codes = filled_down(codes, blank)
+                notes.append(f"A blank in {quote(table.names[k])} is read as the label above it.")
         chosen = {
             folded(nearest(value, texts, f"value of {table.names[k]},")) for value in listed(wanted)
         }
@@ -103,6 +101,49 @@ def _row_named(table: Table, name: str) -> Where:
     )
 
 
+def _without_totals(table: Table, rows: Ints, times: Ints, value: int | None) -> NDArray[np.bool_]:
+    """Which rows to add up. A total beside its parts would count them twice."""
+    keep, spread = np.ones(len(rows), bool), rows[:: len(rows) // SAMPLE + 1]
+    for k in (*table.columns("text"), *table.columns("number")):
+        sample = set(table.column(k, spread).tolist())
+        if k == value or (k in table.columns("number") and len(sample) > SAMPLE / 3):
+            continue  # measurements, not labels
+        labels, totals = table.column(k, rows), np.zeros(len(rows), bool)
+        for label in filter(TOTAL.fullmatch, set(labels.tolist())):
+            totals |= labels == label
+        if totals.any():
+            keep &= ~(totals & np.isin(times, times[keep & ~totals]))
+    return keep
+
+
+def _numbers(table: Table, texts: list[str], decimal: str | None) -> tuple[Floats, list[str]]:
+    def others() -> list[str]:
+        spread = table.rows[:: len(table.rows) // SAMPLE + 1]
+        return [text for k in table.columns("number") for text in table.column(k, spread).tolist()]
+
+    if decimal is None:
+        mark, notes = decimal_mark(texts, others, table.grid.separator)
+    else:
+        mark, notes = DECIMALS[require_name(decimal, DECIMALS, "decimal mark")], []
+    return np.array([read_number(text, mark) for text in texts]), notes
+
+
+def _summed(times: Ints, values: Floats) -> tuple[Ints, Floats, list[str]]:
+    days, places, counts = np.unique(times, return_inverse=True, return_counts=True)
+    sums, largest = np.bincount(places, values).astype(float), np.zeros(len(days))
+    np.maximum.at(largest, places, values)
+    telling = np.bincount(places, values > 0) >= 3
+    if telling.sum() >= 3 and np.allclose(2 * largest[telling], sums[telling]):
+        raise InputError(
+            "On every date one row is the sum of the others, so adding them up would count them "
+            "twice. Choose that row, or the others, with --where."
+        )
+    notes = []
+    if len(days) and (fewer := (counts < counts.max()).sum()):
+        notes.append(f"On {fewer:,} dates the sum has fewer than the full {counts.max():,} rows.")
+    return days, sums, notes
+
+
 def pick(
     table: Table,
     column: str | None = None,
@@ -110,46 +151,31 @@ def pick(
     total: bool = False,
     decimal: str | None = None,
 ) -> Observations:
-    keep, notes = _matching(table, where or {}), list(table.notes)
+    notes = list(table.notes)
+    keep = _matching(table, where or {}, notes)
     value = None if table.wide else _value_column(table, column)
     if table.wide and column and folded(column) != VALUE:
-        keep &= _matching(table, _row_named(table, column))
+        keep &= _matching(table, _row_named(table, column), notes)
     rows = table.rows[keep]
     times = np.zeros(len(rows), np.int64) if table.wide else table.times[keep]
     if len(np.unique(times)) < len(times):
         if not total:
             raise _repeats(table, rows, times, _separating(table, rows, times, value))
-        for k in table.columns("text"):  # a total beside its parts would count them twice
-            labels = table.column(k, rows)
-            parts = np.ones(len(rows), bool)
-            for label in (text for text in set(labels.tolist()) if text.lower() in TOTALS):
-                parts &= labels != label
-            if parts.any() and not parts.all() and np.isin(times[~parts], times[parts]).any():
-                notes.append(
-                    f"Totals left out of the sum: {listed_lines(table.grid.lines[rows[~parts]])}."
-                )
-                rows, times = rows[parts], times[parts]
+        if not (parts := _without_totals(table, rows, times, value)).all():
+            totals = listed_lines(table.grid.lines[rows[~parts]])
+            notes.append(f"Totals left out of the sum: {totals}.")
+            rows, times = rows[parts], times[parts]
 
     name, lines = VALUE if value is None else table.names[value], table.grid.lines[rows]
     if value is None:
         if len(np.unique(table.times)) < len(table.times):
             raise InputError("Two columns have the same date. Remove one.")
-        texts, codes = distinct(
-            table.grid.cells[np.ix_(rows, np.array(table.time_columns))].ravel()
-        )
+        cells = table.grid.cells[np.ix_(rows, np.array(table.time_columns))].ravel()
         times, lines = np.tile(table.times, len(rows)), lines.repeat(len(table.times))
     else:
-        texts, codes = distinct(table.column(value, rows))
-
-    def others() -> list[str]:
-        spread = table.rows[:: len(table.rows) // SAMPLE + 1]
-        return [text for k in table.columns("number") for text in table.column(k, spread).tolist()]
-
-    if decimal is None:
-        mark, said = decimal_mark(texts, others, table.grid.separator)
-    else:
-        mark, said = DECIMALS[require_name(decimal, DECIMALS, "decimal mark")], []
-    numbers = np.array([read_number(text, mark) for text in texts])
+        cells = table.column(value, rows)
+    texts, codes = distinct(cells)
+    numbers, said = _numbers(table, texts, decimal)
     values, blank = numbers[codes], np.array([text.lower() in MISSING for text in texts])[codes]
     known = np.isfinite(values)
     if (faulty := ~known & ~blank).any():
@@ -159,13 +185,10 @@ def pick(
         said.append(f"Skipped as {fault}: {listed_lines(np.unique(lines[faulty]))}.")
     if blank.any():
         said.append(f"No value in {quote(name)}: {listed_lines(np.unique(lines[blank]))}.")
-    days, places, counts = np.unique(times[known], return_inverse=True, return_counts=True)
-    if len(days) and (fewer := (counts < counts.max()).sum()):
-        said.append(f"On {fewer:,} dates the sum has fewer than the full {counts.max():,} rows.")
+    days, sums, short = _summed(times[known], values[known])
     first = int(days[0]) if table.dated and len(days) else 0
     start = EPOCH + timedelta(first) if table.dated else None
-    sums = np.bincount(places, values[known]).astype(float)
-    return Observations(days - first, sums, start, name, (*notes, *said))
+    return Observations(days - first, sums, start, name, (*notes, *said, *short))
 
 
 def open_table(

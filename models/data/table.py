@@ -7,19 +7,20 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..engine.evaluate import Ints
 from ..errors import InputError
 from .cells import Grid, Texts
 from .dates import looks_like_date, read_dates
+from .header import Header, column_names, find_header, names_time
 from .names import folded, nearest
 from .numbers import MISSING, is_number
-from .times import DATE_WORD, DAY_NUMBER, DAY_WORD, Finder
+from .times import DAY_NUMBER, SAMPLE, Finder
 
 #: The only column of a table that has one column a day.
 VALUE = "value"
 NO_TIME = np.iinfo(np.int64).min
-SAMPLE = 200
 EPOCH = date(1970, 1, 1)
 
 
@@ -83,7 +84,7 @@ class Table:
                 rows = self.rows[self.column(k, self.rows) != ""]
                 sample = self.column(k, rows[:: len(rows) // SAMPLE + 1]).tolist()
             given = [text for text in sample if text.lower() not in MISSING]
-            numeric = 2 * sum(map(is_number, given)) > len(given)
+            numeric = 2 * sum(map(is_number, given)) >= len(given) > 0
             kinds[k] = "number" if numeric else "text" if given else "empty"
         return kinds
 
@@ -93,15 +94,6 @@ class Table:
     @property
     def value_names(self) -> list[str]:
         return [VALUE] if self.wide else [self.names[k] for k in self.columns("number")]
-
-
-def _names(header: Sequence[str]) -> list[str]:
-    """Every column gets a name of its own."""
-    names: dict[str, None] = {}
-    for k, text in enumerate(header, 1):
-        name = " ".join(text.replace("\ufeff", "").split()) or f"column {k}"
-        names[f"{name} (column {k})" if name in names else name] = None
-    return list(names)
 
 
 def _skipped(grid: Grid, rows: Sequence[int] | Ints, why: str) -> list[str]:
@@ -133,53 +125,63 @@ def _wide(grid: Grid, top: list[list[str]], day_first: bool | None) -> Table | N
             filled = (grid.cells != "")[r + 1 :, columns].any(axis=1)
             notes += _skipped(grid, np.arange(r), "above the table")
             notes += _skipped(grid, below[~filled], "which has no values")
-            return Table(grid, _names(row), below[filled], times, True, columns, True, notes)
+            return Table(grid, column_names(row), below[filled], times, True, columns, True, notes)
     return None
 
 
-def _header(top: list[list[str]]) -> int | None:
-    """Of the rows above the data, the one that names most columns."""
+def _require_one_table(grid: Grid, header: Header, rows: Ints, skipped: Ints) -> None:
+    """Refuse rows whose cells would be read under the wrong headings."""
+    if header.first == header.body or not len(rows):
+        return
+    named = [folded(text) for text in header.texts]
+    for r in skipped[(skipped > rows[0]) & (skipped < rows[-1])][:SAMPLE]:
+        texts = [folded(text) for text in grid.cells[r].tolist()]
+        if names_time(texts) and texts[0] == named[0] and texts != named:
+            raise InputError(f"A second table starts on line {grid.lines[r]}. Keep one in a file.")
+    width = max(k for k, text in enumerate(named) if text) + 1
+    spilt = rows[(grid.cells[:, width:] != "").any(axis=1)[rows]]
+    # With other separators, a few such cells are remarks and harm nothing.
+    if grid.separator and len(spilt) > (0 if grid.separator in ", " else 0.9 * len(rows)):
+        raise InputError(
+            f"There are more cells than headings on {listed_lines(grid.lines[spilt])}. Give every "
+            "column a heading, and put quotes around a number or name that holds the separator."
+        )
+    if grid.separator == " " and len(short := rows[(grid.cells[:, width - 1] == "")[rows]]):
+        raise InputError(
+            f"A cell is blank on {listed_lines(grid.lines[short])}, and spaces do not show which. "
+            "Write NA in it, or save the table as CSV."
+        )
 
-    def merit(r: int) -> tuple[int, bool, int]:
-        words = [folded(text) for text in top[r] if text]
-        timely = any(re.fullmatch(f"(?!#)({DATE_WORD}|{DAY_WORD})", word) for word in words)
-        return sum(not is_number(word) for word in words) + timely, timely, r
 
-    return max((r for r in range(len(top)) if merit(r)[0]), key=merit, default=None)
-
-
-def _is_data(row: list[str]) -> bool:
-    """A title may hold a date or a number, but data has both, or two numbers."""
-    return sum(looks_like_date(text) or is_number(text) for text in row[:60] if text) >= 2
+def filled_down(codes: Ints, blank: NDArray[np.bool_]) -> Ints:
+    """With each blank taking the entry above it, as merged cells mean."""
+    filled: Ints = codes[np.maximum.accumulate(np.where(blank, 0, np.arange(len(codes))))]
+    return filled
 
 
 def find_table(grid: Grid, day_first: bool | None = None, date_column: str | None = None) -> Table:
     top = grid.cells[:SAMPLE].tolist()
     if wide := _wide(grid, top[:30], day_first):
         return wide
-    first = next((r for r, row in enumerate(top) if _is_data(row)), min(len(top) - 1, 1))
-    header = _header(top[:first])
-    names = _names(top[header] if header is not None else [""] * len(top[0]))
-    body = first if header is None else header + 1
     if len(top) < 2:
         raise InputError("The file has only one row. It needs a header, and rows of data.")
-    columns, texts, dated, note = Finder(grid.cells[body:], names, date_column).find()
-    notes = [note] if note else []
+    header = find_header(top)
+    names, rows = column_names(header.texts), np.arange(header.body, len(grid.cells))
+    columns, texts, dated, note = Finder(grid.cells[header.body :], names, date_column).find()
     spellings, codes = distinct(texts)
     if dated:
-        times, more = _as_times(spellings, day_first)
+        times, notes = _as_times(spellings, day_first)
     else:
         whole = (re.fullmatch(DAY_NUMBER, text) for text in spellings)
-        times, more = np.array([int(found[1]) if found else NO_TIME for found in whole]), []
-    times, rows = times[codes], np.arange(body, len(grid.cells))
-    notes += more + _skipped(grid, np.arange(body if header is None else header), "above the table")
-    notes += _skipped(grid, rows[times == NO_TIME], f"which has no {'date' if dated else 'day'}")
-    rows, times = rows[times != NO_TIME], times[times != NO_TIME]
-    if header is not None and grid.separator in (",", " "):
-        beyond = max(k for k, text in enumerate(top[header]) if text) + 1
-        if len(spilt := rows[(grid.cells[:, beyond:] != "").any(axis=1)[rows]]):
-            raise InputError(
-                f"There are more cells than headings on {listed_lines(grid.lines[spilt])}. "
-                "A number or name that holds the separator must be in quotes."
-            )
-    return Table(grid, names, rows, times, dated, columns, False, notes)
+        times, notes = np.array([int(found[1]) if found else NO_TIME for found in whole]), []
+    times, blank = times[codes], texts == ""
+    if blank.mean() >= 0.4 and (blank[:-1] & (times[1:] != NO_TIME)).any():
+        merged = filled_down(times, blank)
+        # Footnotes under the table have a blank date too, but no second cell.
+        times = np.where((grid.cells[header.body :] != "").sum(axis=1) >= 2, merged, times)
+        notes.append("A blank date is read as the one above it.")
+    timed = times != NO_TIME
+    notes += [note] * bool(note) + _skipped(grid, np.arange(header.first), "above the table")
+    notes += _skipped(grid, rows[~timed], f"which has no {'date' if dated else 'day'}")
+    _require_one_table(grid, header, rows[timed], rows[~timed])
+    return Table(grid, names, rows[timed], times[timed], dated, columns, False, notes)

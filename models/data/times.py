@@ -12,11 +12,12 @@ from .dates import looks_like_date
 from .names import folded, nearest
 
 DATE_WORD = ".*(date|datum|fecha|timestamp|дата|日).*|data"
-DAY_WORD = r"(day|days|t|time|tag|jour|d[ií]a|giorno|dag)([ _]?(no\.?|number|\(.*\)))?"
+DAY_WORD = r"(day|days|t|time|tag|jour|d[ií]a|giorno|dag)([ _]?(no\.?|number|\((d|days?|tage?)\)))?"
 WEEK_WORD = ".*(week|woche|semaine|semana|settimana).*|kw"
 YEAR_WORD = "(iso.?)?year|(melde)?jahr|ann[ée]e|a[ñn]o|anno"
-MONTH_WORD = "month|monat|mois|mes"
+MONTH_WORD = "month|monat|mois|m[eê]se?|maand"
 DAY_NUMBER = r"(-?\d{1,6})([.,]0+)?"
+SAMPLE = 200
 
 
 class Times(NamedTuple):
@@ -66,17 +67,29 @@ class Finder:
         return Times([k], self._rewritten(k, lambda text: re.sub(r"^(\d{4})[-/]?", r"\1-W", text)))
 
     def parts(self) -> Times | None:
-        year, month, week, day = map(self._named, (YEAR_WORD, MONTH_WORD, WEEK_WORD, DAY_WORD))
-        cells = self.cells
+        """A column called "day" beside a month or a week does not count the days of a run."""
+        year, week = self._named(YEAR_WORD), self._named(WEEK_WORD)
+        month, day, cells = self._named(MONTH_WORD, ".+"), self._named(DAY_WORD), self.cells
+        if day is not None and len(set(cells[:SAMPLE, day].tolist())) == len(cells[:SAMPLE]) > 31:
+            return None  # it does after all
         if year is not None and month is not None and day is not None:
-            texts = cells[:, year] + "-" + cells[:, month] + "-" + cells[:, day]
+            if self._mostly(month, str.isdigit):
+                texts = cells[:, year] + "-" + cells[:, month] + "-" + cells[:, day]
+            else:
+                texts = cells[:, day] + " " + cells[:, month] + " " + cells[:, year]
             return Times([year, month, day], texts)
-        if week is None or day is not None:
-            return None
-        if year is None:
-            name = quote(self.names[week])
-            raise InputError(f"{name} numbers weeks without a year. Write them as 2021-W05.")
-        return Times([year, week], cells[:, year] + "-W" + cells[:, week])
+        if year is not None and week is not None:
+            weeks = cells[:, year] + "-W" + cells[:, week]
+            if day is None:
+                return Times([year, week], weeks)
+            return Times([year, week, day], weeks + "-" + cells[:, day])
+        if (part := week if week is not None else month if day is not None else None) is not None:
+            raise InputError(
+                f"{quote(self.names[part])} is without a year. Add a column called year (weeks are "
+                "read as ISO weeks), write whole dates, or name day numbers with --date-column.",
+                "date_column",
+            )
+        return None
 
     def serials(self) -> Times | None:
         def spelt(text: str) -> str:
@@ -94,9 +107,18 @@ class Finder:
 
     def counting(self) -> Times | None:
         """A first column that counts up from 0 or 1, whatever its name."""
-        given = [text for text in self.cells[:200, 0].tolist() if text.isdecimal()]
+        given = [text for text in self.cells[:SAMPLE, 0].tolist() if text.isdecimal()]
         counts = ([str(first + n) for n in range(len(given))] for first in (0, 1))
-        if self.chosen is not None or len(self.names) < 2 or len(given) < 3 or given not in counts:
+        undated = any(
+            re.fullmatch(f"{DATE_WORD}|{WEEK_WORD}|time.+", folded(n)) for n in self.names
+        )
+        if (
+            undated
+            or self.chosen is not None
+            or len(self.names) < 2
+            or len(given) < 3
+            or given not in counts
+        ):
             return None
         note = f"{quote(self.names[0])} is read as day numbers."
         return Times([0], self.cells[:, 0], dated=False, note=note)

@@ -116,12 +116,16 @@ def _multiple(name: str, value: object, unlimited: bool = True) -> float:
 
 
 def _caps(scenario: "Scenario", caps: Mapping[str, float | None]) -> dict[str, float | None]:
+    if not isinstance(caps, Mapping):
+        raise InputError(f"caps must map series to levels, not be {quote(caps)}.", "cap")
     found, known = {}, scenario.model.series_by_name
     for name, level in caps.items():
         series = known[require_name(name, known, "series")]
         if level is None and not series.limit:
             raise InputError(f"The cap on {name} needs a level: it has no limit of its own.", name)
-        found[name] = level and require_number(f"The cap on {name}", level, 0, 1e30)
+        found[name] = (
+            None if level is None else require_number(f"The cap on {name}", level, 0, 1e30)
+        )
     return found
 
 

@@ -117,6 +117,8 @@ def cautions(goal: Goal, scenario: "Scenario", value: float) -> list[str]:
             "This schedule drives infections below one person, where the equations no longer "
             "describe people: a real outbreak would end there, or restart from imported cases."
         )
+    if (before := judged(goal, goal.scenario)).excess and value > before.value:
+        said.append("It does worse than the current scenario, which breaks a bound, budget or cap.")
     *_, earlier, last = _infected(scenario)
     if scenario is not goal.scenario and last > max(earlier, 1):
         said.append(

@@ -117,9 +117,10 @@ class Search:
         if end.excess:
             series = scenario.run().series
             name, ratio = max(
-                cap_ratios(self.goal, dict(series)).items(), key=lambda pair: pair[1].max()
+                cap_ratios(self.goal, dict(series)).items(),
+                key=lambda pair: (pair[1][0] > 1, pair[1].max()),
             )
-            day, level = int(ratio.argmax()), self.goal.caps[name]
+            day, level = 0 if ratio[0] > 1 else int(ratio.argmax()), self.goal.caps[name]
             cap = series[name][day] / ratio[day] if level is None else level
             advice = "loosen the bounds or the budgets" if day else "change the first day's cases"
             raise InputError(

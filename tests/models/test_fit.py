@@ -2,6 +2,7 @@ import functools
 import http.server
 import json
 import threading
+from datetime import date
 
 import numpy as np
 import pytest
@@ -129,6 +130,26 @@ def test_what_the_data_cannot_identify_is_named_and_has_no_interval():
         {"infectious": Observations(DAYS[:31], data)}, DECAYING | {"recovery": (0.2, 1)}
     )
     assert bound.estimates["recovery"].status == "on a bound" and "streaks" in bound.warnings[-1]
+
+
+def test_running_totals_give_the_true_values_also_if_weekly():
+    totals, start = np.nancumsum(TRUTH.run().series["new_infections"]), date(2021, 1, 1)
+    # A week's mean lies above its middle day's value while cases grow this fast.
+    for every, tolerance in ((1, 1e-5), (7, 0.03)):
+        data = Observations(DAYS[::every], totals[::every], start).daily()
+        result = TRUTH.fit({"new_infections": data}, {"beta": (0.1, 1)})
+        assert result.scenario["beta"] == pytest.approx(0.4, rel=tolerance)
+        assert (result.scenario.start_date, result.left_out) == (start, 0)
+
+
+def test_a_case_where_the_model_has_none_and_very_wide_bounds_spoil_no_interval():
+    values = noisy(TRUTH.run().series["recovered"], "log", np.random.default_rng(1))
+    free, errors = {"beta": (0.1, 1), "start_infectious": (0, 1e8)}, []
+    for values[0] in (0, 1):
+        result = TRUTH.fit({"recovered": Observations(DAYS, values)}, free, errors="log", starts=1)
+        errors.append([estimate.se for estimate in result.estimates.values()])
+        assert result.left_out == 1 and None not in errors[-1]
+    assert errors[0] == pytest.approx(errors[1], rel=1e-3)
 
 
 def test_data_align_by_date_and_rows_outside_are_counted():

@@ -64,6 +64,13 @@ TEXTS = {
     "compact": saved(day="{:%Y%m%d}"),
     "week days": saved(day="{:%G-W%V-%u}"),
     "parts": saved(day="{0.year},{0.month},{0.day}", head=["Year,Month,Day", "r", "Fälle", "rate"]),
+    "named parts": saved(
+        day="{0.year},{0:%b},{0.day}", head=["anno,mese,giorno", "r", "Fälle", "rate"]
+    ),
+    "weekdays": saved(day="{:%a %d/%m/%Y}"),
+    "footnote marks": saved(count="{}¹"),
+    "provisional": saved(count="{} (p)"),
+    "titles with dates": saved(top="Period:,2021-01-01,2021-01-03\nGenerated,2021-03-05,Rows,3\n"),
     "newest first": saved(order=-1),
     "dressed": saved(
         top="Cases, by day, in Zürich\nAs of 2021-03-20\n\n",
@@ -130,6 +137,19 @@ def test_what_was_skipped_is_listed():
         ("2021-01-01,1.234\n2021-01-02,2.345", {}, ["2021-01-01", "2021-01-02"], [1.234, 2.345]),
         ("d;n\n2021-01-01;1.234", {"decimal": "comma"}, ["2021-01-01"], [1234]),
         ("d;n\n2021-01-01;1.230\n2021-01-02;304", {}, ["2021-01-01", "2021-01-02"], [1230, 304]),
+        ("2021-01-01,NA\n2021-01-02,4", {}, ["2021-01-02"], [4]),
+        ("day,2019,2020\n1,5,1\n2,6,2", {"column": "2020"}, [1, 2], [1, 2]),
+        ("year,week,day,n\n2021,1,7,1\n2021,2,1,2", {}, ["2021-01-10", "2021-01-11"], [1, 2]),
+        (
+            "Day,Cases,,Deaths,\n,New,Total,New,Total\n1,1,2,3,4",
+            {"column": "Deaths Total"},
+            [1],
+            [4],
+        ),
+        ("r,day,n\nN,1,5\n,2,7\nS,1,6\n,2,8", {"where": {"r": "S"}}, [1, 2], [6, 8]),
+        ("day,r,n\n1,N,5\n,S,7\n2,N,6\n,S,8", {"total": True}, [1, 2], [12, 14]),
+        ("day,r,n\n1,N,5\n1,S,7\n1,All regions,12\n2,Total:,9", {"total": True}, [1, 2], [12, 9]),
+        ("day,age,n\n1,0,1\n1,10,2\n1,20,3\n1,Total,6", {"column": "n", "total": True}, [1], [6]),
         ("Day,n\n3,1\n5,2", {}, [3, 5], [1, 2]),
         ("step,n\n1,9\n2,8\n3,7", {}, [1, 2, 3], [9, 8, 7]),
     ],
@@ -161,6 +181,11 @@ def test_regions_are_filtered_or_summed_without_their_total():
         read(REGIONS, "n")
 
 
+def test_an_unlabelled_total_is_not_added_to_its_parts():
+    with pytest.raises(InputError, match="count them twice"):
+        read(REGIONS.replace(b"Total", b"Utopia"), "n", total=True)
+
+
 def test_one_column_a_day():
     found = read(WIDE, where={"Country": "China"}, total=True)
     assert (found.start, found.value.tolist()) == (date(2020, 1, 30), [6, 7, 8])
@@ -171,7 +196,7 @@ def test_one_column_a_day():
 
 def test_daily_values_and_the_weekly_mean():
     daily = Observations([0, 1, 2, 5], [10, 14, 13, 19]).daily()
-    assert (daily.day.tolist(), daily.value.tolist()) == ([1, 2, 5], [4, -1, 2])
+    assert (daily.day.tolist(), daily.value.tolist()) == ([1, 2, 4], [4, -1, 2])
     days = [*range(9), 10]
     mean = Observations(days, [day + 7 * (day % 7 == 0) for day in days]).weekly_mean()
     assert (mean.day.tolist(), mean.value.tolist()) == ([3, 4, 5], [4, 5, 6])
@@ -197,6 +222,14 @@ def bomb():
         (b'd,n,x\n2021-01-01,1,"a\n2021-01-02,2,b\n', "quote on line 2"),
         (b"d,n\n2021-01-01,1\n2021-01-01,1", "No other column"),
         (b"d,a,b\n2021-01-01,1,2", "--column: a, b"),
+        (b"month,day,n\n1,31,5\n2,1,6", "without a year"),
+        (b"w,n\n1-7 March 2021,6\n8-14 March 2021,7", "No column holds"),
+        (b"No,Date,n\n1,1 Mar,6\n2,8 Mar,7\n3,15 Mar,9", "No column holds"),
+        (b"time (weeks),n\n1,6\n2,7\n3,9", "without a year"),
+        (b"date\ta\tb\n1\t2021-01-01\t50\t1\n2\t2021-01-02\t70\t2", "more cells than headings"),
+        (b"date,a\n2021-01-01,1\ndate,b\n2021-02-01,2", "second table starts on line 3"),
+        (b"date a b\n2021-01-01 1 2\n2021-01-02   3", "blank on line 3"),
+        (b"d,n\n2021-01-01,950\n2021-01-02,1.234", "--decimal"),
         (b"week,n\n1,5\n2,6", "without a year"),
         (b"month,n\nMarch 2021,5\nApril 2021,6", "No column holds whole dates"),
         (b" \n", "empty"),
