@@ -4,6 +4,8 @@ assets/page_explore.js is the browser's side.
 """
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -263,9 +265,16 @@ def reply(request: Request, cache: Cache) -> dict[str, Any]:
     scenario, goal, model = request.scenario, request.goal, request.scenario.model
     drawings = [Drawing.chosen(model, request.view), *map(Drawing, model.charts[1:])]
     series = [*dict.fromkeys(name for d in drawings for name in d.needs(model)), *model.flags]
-    now, baseline = (solved(s, goal.outcome, series, cache) for s in (scenario, request.baseline))
+    with ThreadPoolExecutor(1) as pool:  # the draws' kernels run beside the Python below
+        drawn = request.view["ranges"] and pool.submit(
+            copy_context().run, _spread, request, drawings, cache
+        )
+        now, baseline = (
+            solved(s, goal.outcome, series, cache) for s in (scenario, request.baseline)
+        )
+    spread = drawn.result() if drawn else {}
     texts, tones = cards.tile_texts(scenario, now, baseline)
-    marks, spread = bands(scenario, now), _spread(request, drawings, cache)
+    marks = bands(scenario, now)
     seen = {one.series: one.points(scenario) for one in request.observed}
     figures = {
         f"chart-{i}": curves(

@@ -12,6 +12,7 @@ from dash import Dash, Input, Output, State, dcc, html
 from flask import Flask
 
 from ..components import exchange, frame
+from ..components.markup import markup
 from ..components.view import default_view
 from ..models.catalog import DEFAULT_MODEL
 from ..models.errors import InputError, quote
@@ -23,7 +24,7 @@ from .cache import ResultCache
 from .health import Health
 from .proxy import behind_proxy
 from .settings import Settings
-from .static import with_static_cache
+from .static import ENCODINGS, with_static_cache
 from .stores import RedisStore
 
 MAX_REQUEST_BYTES = 2**20
@@ -47,7 +48,7 @@ INDEX = """<!DOCTYPE html>
 </head>
 <body>
 <noscript>EpiLever needs JavaScript.</noscript>
-{%app_entry%}{%config%}{%scripts%}{%renderer%}
+MASTHEAD{%app_entry%}{%config%}{%scripts%}{%renderer%}
 </body>
 </html>""".replace("ICON", quote_url((ASSETS / "icon.svg").read_text()))
 
@@ -91,13 +92,12 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
     settings = Settings.read()
     server = Flask("epilever", root_path=str(ASSETS.parent), static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
-    server.config["COMPRESS_ALGORITHM"] = ["zstd", "gzip"]  # zstd is several times faster
+    server.config["COMPRESS_ALGORITHM"] = list(ENCODINGS)
     server.config.update(config or {})
     app = App(
         "epilever",
         server=server,  # type: ignore[arg-type]
         assets_folder=str(ASSETS),
-        index_string=INDEX,
         title="EpiLever",
         update_title=None,
         compress=True,
@@ -105,11 +105,10 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
         shared_storage=None,
         suppress_callback_exceptions=True,  # a page's components exist only while it is shown
     )
+    app.index_string = INDEX.replace("MASTHEAD", markup(frame.header(app)))
     # The copy that `dcc.Graph` would load. assets/panel.js calls it directly.
     app.scripts.append_script(PLOTLY)
-    app.layout = html.Div(
-        [dcc.Location(id="address"), frame.header(app), html.Div(id="page"), *jobs.stores()]
-    )
+    app.layout = html.Div([dcc.Location(id="address"), html.Div(id="page"), *jobs.stores()])
     shared = RedisStore(settings.redis_url) if settings.redis_url else None
     cache, manager = ResultCache(server, shared), jobs.QueueManager.of(WORKS, settings, shared)
     _route(app, settings.prefix, manager.queue.warm)

@@ -68,7 +68,8 @@ def install(app: Dash, server: Flask) -> None:
         if request.method == "POST" and (is_callback or request.path.startswith("/tools/export/")):
             try:
                 body = request.get_json(force=not is_callback)
-                json.dumps(body, ensure_ascii=False).encode()  # fails for half a character
+                if b"\\ud" in request.get_data().lower() or not request.get_data().isascii():
+                    json.dumps(body, ensure_ascii=False).encode()  # fails for half a character
                 sound = not is_callback or _is_sound(app, body)
             except (RecursionError, UnicodeEncodeError):
                 sound = False

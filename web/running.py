@@ -42,9 +42,10 @@ class Runner:
     def _beat(self) -> None:
         while True:
             time.sleep(BEAT_SECONDS)
-            for key in list(self._beating):
-                with contextlib.suppress(Exception):  # a missed beat is how others learn of it
+            with contextlib.suppress(Exception):  # a missed beat is how others learn of it
+                for key in list(self._beating):
                     self.store.set(key, True, ALIVE_SECONDS)
+                self.store.sweep()
 
     def take(self, key: str) -> None:
         self.keep_alive(f"{key}-alive")

@@ -6,13 +6,16 @@ from collections.abc import Iterable
 from functools import partial
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-import brotli
 from dash.fingerprint import check_fingerprint
+from flask_compress.compat import compression
 from werkzeug.wrappers import Request, Response
 
 FOLDERS = ("/assets/", "/_dash-component-suites/")
-#: Browsers offer Brotli only over HTTPS and on localhost.
-ENCODINGS = {"br": partial(brotli.compress, quality=4), "gzip": partial(gzip.compress, mtime=0)}
+#: zstd is ten times faster, but browsers offer it only over HTTPS and on localhost.
+ENCODINGS = {
+    "zstd": partial(compression.zstd.compress, level=5),
+    "gzip": partial(gzip.compress, compresslevel=6, mtime=0),
+}
 #: Dash has about a hundred files. The bound is for odd spellings of their paths.
 MOST_KEPT = 256
 FOREVER = "public, max-age=31536000, immutable"

@@ -26,6 +26,9 @@ class Store(Protocol):
     def touch(self, key: str, seconds: int) -> bool: ...
     def delete(self, *keys: str) -> None: ...
 
+    def sweep(self) -> None:
+        """Erase what has expired."""
+
 
 def _encoded(value: object) -> bytes:
     return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
@@ -50,6 +53,9 @@ class DiskStore:
     def delete(self, *keys: str) -> None:
         for key in keys:
             self.cache.delete(key)
+
+    def sweep(self) -> None:
+        self.cache.expire()
 
 
 class RedisStore:
@@ -91,3 +97,6 @@ class RedisStore:
     def delete(self, *keys: str) -> None:
         with self.reached() as client:
             client.delete(*(self.PREFIX + key for key in keys))
+
+    def sweep(self) -> None:
+        """Redis does that by itself."""

@@ -13,6 +13,7 @@ from ..engine.evaluate import Floats, Ints
 from ..engine.runs import Runs
 from ..engine.solve import solve
 from ..engine.source import LANES
+from ..engine.stepping import MAX_STEPS_A_DAY
 from ..errors import InputError, require_number
 from ..outcomes import Outcome, needs
 from .progress import Progress, work_limit
@@ -138,6 +139,8 @@ def require_work(like: Runs, until: int, count: int, lanes: int) -> float:
 
 def require_runnable(scenarios: Sequence["Scenario"]) -> None:
     """Refuse scenarios whose single runs, with derivatives, are together past the work limit."""
+    if sum(s.days * MAX_STEPS_A_DAY * _width(s.runs, LANES) for s in scenarios) < work_limit.get():
+        return  # the usual case, which spares every slider move the count below
     work = sum(float(s.runs.steps_until(s.days)[0]) * _width(s.runs, LANES) for s in scenarios)
     if work > work_limit.get():
         raise InputError(
@@ -170,7 +173,6 @@ def in_chunks(
         runs = scenario.runs.varied(names, points[rows])
         try:
             runs.require_possible()
-            runs.steps_until(0)
         except InputError as error:
             raise InputError(f"Some of these values cannot be run. {error}", *error.names) from None
         return runs

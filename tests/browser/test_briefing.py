@@ -15,6 +15,12 @@ from epilever import Comparison, Scenario, load, load_comparison, to_dict, to_li
 from epilever.components.words import figure
 
 SIR = Scenario("sir")
+# As a browser holds a scenario in format 1. Never edit it: it must open in every later release.
+FROZEN = (
+    '{"format":1,"name":"Good","model":"sir","preset":"city","days":90,"start_date":null,"set":'
+    '{"beta":0.5,"recovery":0.04,"population":1000000,"start_infectious":200},'
+    '"changes":[{"day":7,"set":{"beta":0.1}}]}'
+)
 
 
 def stored(*scenarios, **texts):
@@ -232,13 +238,15 @@ def test_bad_files_name_the_cause(visit):
 
 
 def test_damaged_and_newer_saved_scenarios_are_kept_beside_the_others(visit):
-    script = stored(SIR.replace(name="Good"), x="{oops", y='{"format": 2}')
+    script = stored(w=FROZEN, x="{oops", y='{"format": 2}')
     visitor = visit("/compare/sir", script=script)
     expect(compared(visitor)).to_have_text(["Good"])
     expect(visitor.page.locator("#library")).to_contain_text("Damaged in storage")
     expect(visitor.page.locator("#library")).to_contain_text("Saved by a newer EpiLever")
     visitor.button("Duplicate Good").click()
     assert {"{oops", '{"format": 2}'} < set(storage(visitor))
+    visitor.button("Open Good").click()
+    visitor.assert_shows(SIR.replace(set={"beta": 0.5}, days=90, changes=[(7, {"beta": 0.1})]))
 
 
 def test_full_storage_says_so_and_loses_nothing(visit):

@@ -41,7 +41,7 @@ def test_a_class_goes_through_every_lesson(visit):
 
 
 def test_every_published_result_opens_with_its_verdict_and_charts(visit):
-    visitor = visit("/learn/")
+    visitor = visit("/learn/", viewport={"width": 1366, "height": 2000})  # only what shows is drawn
     page = visitor.page
     expect(page.locator("#published li")).to_have_count(len(published.entries()))
     expect(page.locator("#published li").first).to_contain_text("Differs")
