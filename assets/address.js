@@ -11,10 +11,14 @@ epilever.address = {
     return `${path}${query && (long ? "#" : "?")}${query}`;
   },
 
-  /** Go to a link that the server wrote, `/PAGE/MODEL?QUERY`. */
-  go(link) {
+  /** The whole address of a link that the server wrote, `/PAGE/MODEL?QUERY`. */
+  url(link) {
     const [, page, model, query] = link.split(/[/?]/);
-    const target = new URL(this.of(page, model, query), location.href);
+    return new URL(this.of(page, model, query), location.href);
+  },
+
+  go(link) {
+    const target = this.url(link);
     const inPlace = target.hash && target.pathname === location.pathname && !location.search;
     clearTimeout(this.timer);
     location.assign(target);

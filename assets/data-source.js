@@ -34,41 +34,76 @@ epilever.DataSource = class {
     };
   }
 
-  /** A file that is refused outright leaves the one before in place. */
+  /** A file that cannot be read at all leaves the one before in place. */
   async take(name, get) {
     const { megabytes } = this.page.start;
     try {
-      const file = await get();
-      if (file.size > megabytes * 2 ** 20)
+      const given = await get();
+      if (given.size > megabytes * 2 ** 20)
         throw new Error(`${name} is over ${megabytes} MB, the limit.`);
       // A copy, because a browser cannot read a file again once it has changed on disk.
-      Object.assign(this, {
-        name,
-        file: new Blob([await file.arrayBuffer()]),
-        options: { where: {} },
-        asked: new Set(),
-        fresh: true,
-      });
-      await this.read();
+      const [file, options] = [new Blob([await given.arrayBuffer()]), { where: {} }];
+      const reading = await this.ask(file, options);
+      if (!reading) return;
+      const mendable =
+        reading.columns || reading.ask?.includes("day_first") || reading.sheets?.names.length > 1;
+      if (this.file && !mendable) {
+        this.show(this.reading);
+        throw new Error(`${name} was not loaded. ${epilever.DataSource.plain(reading.error)}`);
+      }
+      Object.assign(this, { name, file, options, asked: new Set(), fresh: true });
+      this.accept(reading);
     } catch (error) {
       epilever.byId("data-error").textContent = error.message;
     }
   }
 
-  async read() {
-    const { byId, Sharing } = epilever;
+  /** The server's reading, or nothing if a later question has overtaken this one. */
+  async ask(file, options) {
     const number = ++this.count;
-    byId("data").ariaBusy = true;
-    byId("data-summary").textContent = "Reading…";
-    const options = { ...this.options, columns: this.fresh ? [] : this.columns() };
-    const reading = await Sharing.post("read", new Blob([JSON.stringify(options), "\n", this.file]))
+    epilever.byId("data").ariaBusy = true;
+    epilever.byId("data-summary").textContent = "Reading…";
+    const reading = await epilever.Sharing.post(
+      "read",
+      new Blob([JSON.stringify(options), "\n", file]),
+    )
       .then((response) => response.json())
       .catch((error) => ({ error: error.message }));
     if (number !== this.count) return;
-    this.show(reading);
+    epilever.byId("data").ariaBusy = false;
+    return reading;
+  }
+
+  async read() {
+    const columns = this.fresh ? [] : this.columns();
+    const reading = await this.ask(this.file, { ...this.options, columns });
+    if (reading) this.accept(reading);
+  }
+
+  accept(reading) {
+    this.show((this.reading = reading));
     this.changed(reading, this.fresh);
     this.fresh &&= !reading.columns;
-    byId("data").ariaBusy = false;
+  }
+
+  /** The file and its options as JSON, if it is small enough for the tab to keep. */
+  async packed() {
+    if (!this.file || this.file.size > 2 ** 20) return;
+    const bytes = Array.from(new Uint8Array(await this.file.arrayBuffer()), (byte) =>
+      String.fromCharCode(byte),
+    );
+    return {
+      name: this.name,
+      content: bytes.join(""),
+      options: this.options,
+      asked: [...this.asked],
+    };
+  }
+
+  unpack({ name, content, options, asked }) {
+    const file = new Blob([Uint8Array.from(content, (letter) => letter.charCodeAt(0))]);
+    Object.assign(this, { name, file, options, asked: new Set(asked), fresh: false });
+    this.read();
   }
 
   /** The command line's advice, as this page's. */

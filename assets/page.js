@@ -1,6 +1,13 @@
 // What pages share in the browser: a state with its history, the controls of its view, and showing
 // the server's replies. components/exchange.py is the other side.
 epilever.Page = class {
+  /** Whether Ctrl+Z steps back through the state. */
+  undoable = true;
+  /** Whether the page looks for a scenario. While its `result` is current, it has that as `found`. */
+  finds = false;
+  /** Whether its ranges are for uncertainty. Assumptions are then offered first. */
+  uncertain = false;
+
   constructor(root, start) {
     Object.assign(this, { root, start, history: new epilever.History(start.state) });
     for (const [id, markup] of Object.entries(start.markup)) epilever.byId(id).innerHTML = markup;
@@ -47,7 +54,7 @@ epilever.Page = class {
     return this.state;
   }
 
-  /** What exports are about. A page that finds a new scenario, as a fit does, has it as `found`. */
+  /** What exports are about. */
   get exported() {
     return { ...this.request, found: this.found };
   }
@@ -69,7 +76,7 @@ epilever.Page = class {
     const key = `compared.${scenario.model}`;
     const compared = epilever.library.tab(key);
     if (compared?.length && compared.length < 8) epilever.library.tab(key, [...compared, scenario]);
-    this.edit((state) => (state.scenario.name = scenario.name));
+    if (!this.found) this.edit((state) => (state.scenario.name = scenario.name));
   }
 
   /** A range to start an input with: for uncertainty, a tenth either way of its value. */
@@ -127,7 +134,7 @@ epilever.Page = class {
     document.onpointerup = document.onpointercancel = () => this.charts.hold(false);
     document.onkeydown = (event) => {
       const key = event.key?.toLowerCase();
-      if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
+      if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key) || !this.undoable) return;
       if (event.target.matches("[data-typing], textarea, .text")) return; // the box has its own undo
       event.preventDefault();
       this.travel(key === "y" || event.shiftKey ? "redo" : "undo");

@@ -1,6 +1,8 @@
 // The Compare page in the browser. pages/compare.py is the other side.
 epilever.pages.compare = class extends epilever.Page {
   uncertain = true;
+  /** Its history does not cover what is saved. Each removal offers its own Undo. */
+  undoable = false;
 
   constructor(root, start) {
     super(root, start);
@@ -15,6 +17,8 @@ epilever.pages.compare = class extends epilever.Page {
       .filter((own) => own?.model === model);
     const last = epilever.library.tab(`compared.${model}`);
     state.members = last?.length ? last : saved.slice(-start.most);
+    const [reference] = epilever.library.tab(`reference.${model}`) ?? [];
+    if (last?.length >= reference) state.view.reference = reference;
     const explored = epilever.library.tab(`view.explore.${model}`) ?? [];
     const own = new URLSearchParams(explored.join("&")).get("view.ranges");
     state.view.ranges = epilever.library.tab(`ranges.${model}`)?.[0] ?? own ?? "";
@@ -80,6 +84,7 @@ epilever.pages.compare = class extends epilever.Page {
     byId("empty").hidden = members.length > 0;
     byId("add-current").disabled = this.full;
     library.tab(`compared.${scenario.model}`, members);
+    library.tab(`reference.${scenario.model}`, [view.reference]);
     if (view.ranges || this.history.past.length)
       library.tab(`ranges.${scenario.model}`, [view.ranges]);
   }

@@ -1,6 +1,5 @@
 // The Explore page in the browser: it owns the scenario, and shows what pages/explore.py replies.
 epilever.pages.explore = class Explore extends epilever.Page {
-  /** Its ranges are for uncertainty, so assumptions are offered first. */
   uncertain = true;
 
   constructor(root, start) {

@@ -1,6 +1,8 @@
-// The Fit page in the browser. pages/fit.py is the other side. Data go in no link and no storage,
-// until the user carries a fit to Explore.
+// The Fit page in the browser. pages/fit.py is the other side. Data go in no link. The tab keeps a
+// small file and its fit, so that they outlast a visit to another page.
 epilever.pages.fit = class extends epilever.Page {
+  finds = true;
+
   static TREATMENTS = {
     "As they are": {},
     "7-day mean": { mean7: true },
@@ -31,18 +33,37 @@ epilever.pages.fit = class extends epilever.Page {
     }
     this.job = new epilever.Job(this, {
       start: () => {
+        epilever.notify("job", "");
         this.asked = this.request;
         this.job.start(this.asked);
       },
       done: (result) => {
         this.result = { ...result, request: this.asked };
         epilever.byId("data-preview").open = false;
-        if (epilever.same(this.asked.observed, this.observed)) this.show(result);
-        else this.result = null;
+        this.show(result);
+        this.remember();
       },
       ended: () => this.describe(),
     });
     this.showMatches();
+    this.key = `fit.${start.state.scenario.model}`;
+    const { source, matches, result } = epilever.library.tab(this.key) ?? {};
+    if (!source) return;
+    const own = ({ set, changes }) => ({ set, changes });
+    if (result && epilever.library.equal(own(result.request.scenario), own(this.state.scenario)))
+      this.result = result;
+    Object.assign(this, {
+      matches,
+      placed: epilever.library.equal(this.result?.request.scenario, this.state.scenario),
+    });
+    this.source.unpack(source);
+  }
+
+  async remember() {
+    const { matches, result } = this;
+    epilever.library.tab(this.key, {}); // so that full storage never brings an older file back
+    if (matches.length)
+      epilever.library.tab(this.key, { source: await this.source.packed(), matches, result });
   }
 
   get request() {
@@ -99,7 +120,16 @@ epilever.pages.fit = class extends epilever.Page {
       series: this.matches[k].series,
       reporting: this.matches[k].partial ? null : 1,
     }));
-    this.result = null;
+    const about = (request) => epilever.same(request.observed, this.observed);
+    if (this.result && !about(this.result.request)) this.result = null;
+    if (this.job.running && !about(this.asked)) {
+      this.job.cancel("");
+      epilever.notify("job", "The fit was cancelled, because the data changed.", {
+        label: "Dismiss",
+        run: () => epilever.notify("job", ""),
+      });
+    }
+    this.remember();
     if (read.length && !this.placed) this.matchPeriod(true);
     this.placed ||= read.length > 0;
     this.refresh();
@@ -175,7 +205,8 @@ epilever.pages.fit = class extends epilever.Page {
     this.latest = reply;
     this.job.message = "";
     epilever.byId("fit-result").classList.toggle("filled", Boolean(reply.figures));
-    if (!this.result) this.show({ ...reply, texts: { "fit-finding": "", "fit-advice": "" } });
+    if (reply.figures)
+      this.show(this.result ?? { ...reply, texts: { "fit-finding": "", "fit-advice": "" } });
     this.describe();
   }
 
@@ -198,7 +229,7 @@ epilever.pages.fit = class extends epilever.Page {
       : [];
     byId("fit-result").classList.toggle("stale", changes.length > 0 || !latest);
     byId("job").hidden = !this.observed.length && !job.running;
-    this.found = result && !changes.length ? result.scenario : undefined;
+    this.found = result && this.observed.length && !changes.length ? result.scenario : undefined;
     byId("use").hidden = !this.found;
     byId("match").disabled = !this.observed.length;
     job.startPart.disabled = !latest || Boolean(latest.objection);

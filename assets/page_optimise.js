@@ -1,5 +1,7 @@
 // The Optimise page in the browser. pages/optimise.py is the other side.
 epilever.pages.optimise = class extends epilever.Page {
+  finds = true;
+
   /** The keys of the view that each kind of setting holds. */
   static SETTINGS = {
     "the goal": ["outcome"],
@@ -18,6 +20,13 @@ epilever.pages.optimise = class extends epilever.Page {
       done: (result) => this.keep(result, true),
       ended: () => this.describe(),
     });
+    // The tab keeps the last result, so that it outlasts a visit to another page.
+    this.key = `optimum.${start.state.scenario.model}`;
+    const last = epilever.library.tab(this.key);
+    if (epilever.library.equal(last?.state.scenario, this.state.scenario)) {
+      this.asked = last.state;
+      this.keep(last, last.finished);
+    }
   }
 
   listen() {
@@ -30,7 +39,7 @@ epilever.pages.optimise = class extends epilever.Page {
     this.on("#add", () => this.addToCompare());
   }
 
-  /** Beside the scenario that it came from, and as many as fit of what this tab was comparing. */
+  /** Beside the scenario that it came from, and what this tab was comparing. */
   addToCompare() {
     const { library, Sharing, address } = epilever;
     const { scenario } = this.state;
@@ -39,7 +48,15 @@ epilever.pages.optimise = class extends epilever.Page {
     const known = compared.some((other) =>
       library.equal({ ...other, name: "" }, { ...before, name: "" }),
     );
-    const kept = [...(known ? [] : [before]), ...compared].slice(0, 7);
+    const kept = [...(known ? [] : [before]), ...compared];
+    if (kept.length > 7) {
+      const full =
+        "Compare has no room for this schedule. Untick some scenarios there, and come back.";
+      return epilever.notify("file", full, {
+        label: "Dismiss",
+        run: () => epilever.notify("file", ""),
+      });
+    }
     const name = library.unique(
       this.found.name,
       kept.map((other) => other.name),
@@ -62,6 +79,7 @@ epilever.pages.optimise = class extends epilever.Page {
 
   keep(result, finished) {
     this.result = { ...result, finished, state: this.asked };
+    epilever.library.tab(this.key, this.result);
     epilever.byId("optimise-result").classList.add("filled");
     this.show(result);
     this.describe();
@@ -95,7 +113,7 @@ epilever.pages.optimise = class extends epilever.Page {
       ? `Out of date: you have changed ${epilever.listing(changes)}.`
       : "";
     const warning =
-      this.withTitles(latest?.objection ?? "") || (job.message && job.message + early) || outdated;
+      this.withTitles(latest?.objection ?? "") || (job.message ?? "") + early || outdated;
     job.say(
       warning ||
         (result ? "" : "Choose a question or set your own, then optimise. It takes seconds."),

@@ -11,7 +11,7 @@ epilever.pages.sensitivity = class extends epilever.Page {
     this.job = new epilever.Job(this, {
       start: () => this.compute(),
       done: (result) => this.keep(result),
-      ended: () => this.describe(),
+      ended: () => this.proceed(),
     });
   }
 
@@ -28,17 +28,21 @@ epilever.pages.sensitivity = class extends epilever.Page {
   }
 
   accept(reply) {
-    const { tab, result, preview, automatic } = (this.latest = reply);
+    const { tab, result, preview } = (this.latest = reply);
     this.show(reply);
     if (result) this.keep(result);
     else if (preview && (this.results[tab]?.advance ?? true))
       this.keep({ ...preview, advance: true });
-    const underWay = this.job.running && epilever.same(this.asked.basis, reply.basis);
     if (!this.job.running) this.job.message = "";
-    // Work that starts by itself gives way to newer settings, but never displaces work that was asked for.
-    const free = !this.job.running || this.asked.automatic;
-    if (automatic && free && !underWay && !this.live.pending && this.changes?.length !== 0)
-      this.compute();
+    this.proceed();
+  }
+
+  /** Work that starts by itself gives way to newer settings, and waits for work that was asked for. */
+  proceed() {
+    const { job, asked, latest } = this;
+    const wanted = latest?.automatic && !this.live.pending && this.changes?.length !== 0;
+    const tried = epilever.same(asked?.basis, latest?.basis) && (job.running || job.message);
+    if (wanted && !tried && (!job.running || asked.automatic)) this.compute();
     this.describe();
   }
 

@@ -188,9 +188,9 @@ epilever.Panel = class {
       });
       const button = element(
         "button",
-        { "aria-pressed": !this.hidden.has(group) },
+        { "aria-pressed": !this.hidden.has(group), title: name },
         sample,
-        group === "baseline" ? "Baseline" : line.width ? name : group,
+        element("bdi", {}, group === "baseline" ? "Baseline" : line.width ? name : group),
       );
       button.onclick = () => {
         if (!this.hidden.delete(group)) this.hidden.add(group);

@@ -2,7 +2,16 @@
 epilever.ScenarioList = class {
   constructor(root, page) {
     Object.assign(this, { root, page });
-    addEventListener("storage", () => this.show()); // another tab has saved or deleted one
+    addEventListener("storage", (event) => this.follow(event));
+  }
+
+  /** Another tab has saved, renamed or deleted a scenario. */
+  follow({ key, newValue }) {
+    const { index } = this.rows?.find((row) => row.key === key) ?? {};
+    const { scenario } = epilever.library.read(newValue);
+    if (scenario && index !== undefined)
+      this.page.edit(({ members }) => (members[index] = scenario));
+    this.show();
   }
 
   /** The saved scenarios, or none with a notice if storage is blocked. */
@@ -150,11 +159,15 @@ epilever.ScenarioList = class {
   remove(row) {
     const { library } = epilever;
     const item = this.saved.find(({ key }) => key === row.key) ?? row;
+    const wasReference = this.page.state.view.reference === `${row.index + 1}`;
     library.remove(item);
     if (row.index !== undefined) this.page.drop(row.index);
     this.offerUndo(`Deleted “${row.scenario?.name ?? row.fault}”.`, () => {
       library.restore(item);
-      if (row.index !== undefined && !this.page.full) this.page.add([row.scenario], row.index);
+      if (row.index === undefined || this.page.full) return;
+      const at = Math.min(row.index, this.page.state.members.length);
+      this.page.add([row.scenario], at);
+      if (wasReference) this.page.setView("reference", `${at + 1}`);
     });
   }
 

@@ -99,18 +99,34 @@ epilever.Sharing = class {
     byId(id).showModal();
     if (id === "save") (this.name.select(), this.name.focus());
     this.attempt(id, async () => {
-      if (id === "save") return;
+      if (id === "save") return this.subject;
       await this.ready();
-      byId("share-link").textContent = location.href;
-      byId("share-short").hidden = Boolean(location.hash);
-      byId("share-long").hidden = !location.hash;
-      if (id !== "export") return;
+      const { link } = this;
+      byId("share-link").textContent = link;
+      byId("share-short").hidden = link.includes("#");
+      byId("share-long").hidden = !link.includes("#");
+      if (id !== "export") return this.subject;
       byId("export-charts").replaceChildren(
         ...this.page.charts.shown.map((chart) => this.offer(chart)),
       );
       const code = await (await this.ask("code")).json();
       for (const [key, text] of Object.entries(code)) byId(`export-${key}`).textContent = text;
+      return this.subject;
     });
+  }
+
+  /** The address or, where the page has found a scenario, the one that opens that in Explore. */
+  get link() {
+    const { found, result } = this.page;
+    return found ? epilever.address.url(result.link).href : location.href;
+  }
+
+  /** On a page that looks for a scenario: which one Save, Share and Export mean. */
+  get subject() {
+    if (!this.page.finds) return "";
+    return this.page.found
+      ? "This is the scenario that was found. Its link opens it in Explore, without any data."
+      : "There is no current result, so this is the scenario that you started from, without any data.";
   }
 
   async ready() {
@@ -125,13 +141,12 @@ epilever.Sharing = class {
     await this.ready();
     const saved = library.save({ ...(this.page.found ?? this.page.state.scenario), name: wanted });
     this.page.saved(saved);
-    return saved.name === wanted
-      ? `Saved as “${wanted}”.`
-      : `That name was taken, so this is saved as “${saved.name}”.`;
+    const said = saved.name === wanted ? "Saved" : "That name was taken, so this is saved";
+    return `${said} as “${saved.name}”. ${this.subject}`.trim();
   }
 
   ask(kind) {
-    const body = { page: this.page.start.name, state: this.page.exported, link: location.href };
+    const body = { page: this.page.start.name, state: this.page.exported, link: this.link };
     return epilever.Sharing.post(`export/${kind}`, JSON.stringify(body));
   }
 

@@ -93,15 +93,16 @@ def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> dict[
     )
     now, start = (_solution(lesson, s, drawing.needs(model)) for s in (scenario, lesson.scenario))
     value, before = (found.outcomes[lesson.outcome] for found in (now, start))
-    change = words.change(value, before)[0]
+    moved = (
+        f", against {words.figure(before)} at the start." if words.change(value, before)[0] else "."
+    )
     tried = ((choice.scenario.key, choice.before.key, choice.input) for choice in lesson.choices)
     scores = cache(
         ("scores", lesson.scenario.key, lesson.outcome, lesson.judge, *tried), lesson.scores
     )
     figures = {"live": curves(drawing, scenario, now, start) | {"bands": bands(scenario, now)}}
     texts = {
-        "live-finding": f"{label}: {words.figure(value)}"
-        + (f", which is {change} from the start." if change else "."),
+        "live-finding": f"{label}: {words.figure(value)}{moved}",
         "task": _filled(lesson.task, lesson, scenario, scores),
     }
     if lesson.judge == "global":

@@ -164,6 +164,11 @@ def views(before: Scenario, result: Optimum, caps: dict[str, float | None]) -> d
     for warning in result.warnings:
         first, _, rest = warning.partition(" ")
         advice.append(f"“{words.title(before, first)}” {rest}" if first in levers else warning)
+    if free := [
+        n for n in levers if before.parameter(n).idle is None and before.model.can_change(n)
+    ]:
+        titles = words.listing([f"“{words.title(before, name)}”" for name in free])
+        advice.append(f"No budget holds back {titles}, so this is not the same effort as now.")
     found = result.scenario.replace(name="Optimised")
     return {
         "figures": figures,

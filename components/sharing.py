@@ -69,7 +69,7 @@ def dialogs() -> str:
     share = [
         html.Div(
             [
-                html.P("The link holds everything, and opens this same view.", className="caption"),
+                html.P("The link holds the scenario and the settings.", className="caption"),
                 html.Pre(id="share-link", tabIndex=0),
                 html.Button("Copy link", className="primary", **attributes(data_copy="share-link")),
             ],

@@ -168,7 +168,7 @@ def changes(scenario: Scenario) -> list[str]:
     """Each value that a dated change sets, in order of days."""
     known = scenario.model.parameter_by_name
     return [
-        f"Day {dated.day:g}: {known[name].title} to {amount(known[name], value)}"
+        f"Day {number(dated.day, 4)}: {known[name].title} to {amount(known[name], value)}"
         for dated in sorted(scenario.changes, key=lambda dated: dated.day)
         for name, value in dated.set.items()
     ]

@@ -2,8 +2,8 @@
 
 Along a search curve one input oscillates fast and the others slowly, so the outcome's spectrum
 tells them apart. On one curve the estimator equals SALib's, which takes longer to import than the
-runs do. Here the samples are split over several curves with independent phases, as the paper's
-resampling does: one long curve covers the slow inputs poorly.
+default runs do. Here the samples are split over several curves with independent phases, as the
+paper's resampling does: one long curve covers the slow inputs poorly.
 """
 
 from collections.abc import Mapping

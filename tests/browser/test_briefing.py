@@ -95,12 +95,16 @@ def test_saved_scenarios_are_renamed_duplicated_deleted_restored_and_reopened(vi
     visitor.button("Duplicate Fast").click()
     visitor.type("Name of Fast (2)", "Usual")
     expect(compared(visitor)).to_have_text(["Usual", "Fast", "Usual (2)"])
-    before = storage(visitor)
+    before, reference = storage(visitor), visitor.page.get_by_label("Reference", exact=True)
+    reference.select_option(label="Fast")
     visitor.button("Delete Fast").click()
     expect(compared(visitor)).to_have_text(["Usual", "Usual (2)"])
     visitor.button("Undo").click()
     expect(compared(visitor)).to_have_text(["Usual", "Fast", "Usual (2)"])
     assert storage(visitor) == before
+    visitor.go_to("Explore")
+    visitor.go_to("Compare")
+    expect(reference).to_have_value("2")
 
     visitor.page = visitor.page.context.new_page()  # a later visit
     visitor.open("/compare/sir")

@@ -95,3 +95,24 @@ def test_a_file_over_the_limit_is_refused_without_being_sent(visit, tmp_path):
     visitor.page.locator("#data-file").set_input_files(tmp_path / "big.csv")
     expect(visitor.page.locator("#data-error")).to_contain_text("over 50 MB")
     assert not [post for post in visitor.posts if "/tools/" in post.url]
+
+
+def test_a_fit_outlasts_the_same_file_a_wrong_file_and_a_reload_and_is_what_is_saved(visit):
+    visitor = visit("/fit/sir")
+    page, curve = visitor.page, TRUTH.run().series["infectious"]
+    table = "\n".join(["day,Fälle", *(f"{day},{x:.0f}" for day, x in enumerate(curve))]).encode(
+        "cp1252"
+    )
+    upload(visitor, table)
+    fit(visitor)
+    upload(visitor, table)
+    expect(page.locator("#data")).to_have_attribute("aria-busy", "false")
+    upload(visitor, b"hello")
+    expect(page.locator("#data-error")).to_contain_text("was not loaded")
+    visitor.link()
+    page.reload()
+    expect(page.locator("#fit-finding")).to_contain_text("The fit misses")
+    expect(page.locator("#data-summary")).to_contain_text("“Fälle” has 41 values")
+    assert "that was found" in visitor.save_as("Fitted")
+    assert abs(load(visitor.link())["beta"] - 0.5) < 0.01
+    assert load(page.url).name == "" and load(page.url)["beta"] == 0.6

@@ -18,6 +18,8 @@ def test_a_question_gives_a_schedule_to_compare_and_to_explore(visit):
     visitor.type("Budget of Mask use (%)", "120")
     expect(page.locator("#job-status")).to_have_text("Out of date: you have changed the budgets.")
     visitor.type("Budget of Mask use (%)", "100")
+    visitor.go_to("Explore")
+    visitor.go_to("Optimise")
     visitor.button("Add to Compare").click()
     expect(page.locator("#outcomes tbody bdi")).to_have_text(["Baseline", "Optimised"])
     _, found = load_comparison(visitor.link()).scenarios

@@ -114,3 +114,12 @@ def test_ranges_give_bands_that_follow_the_sliders(visit):
     np.testing.assert_allclose(visitor.line("high1_infectious"), bands[95], atol=1000)
     page.reload()
     expect(fill).to_be_attached()
+
+
+def test_a_sweep_that_waits_for_another_job_then_starts_by_itself(visit):
+    visitor = visit("/sensitivity/seir-protect?days=3650&view.tab=time&view.samples=16384&format=1")
+    visitor.button("Compute").click()
+    visitor.button("Sweep two").click()
+    visitor.wait()
+    visitor.button("Cancel").click()
+    expect(visitor.page.locator("#map-finding")).to_contain_text("is lowest", timeout=120_000)
