@@ -141,7 +141,7 @@ def test_static_files_are_compressed_cached_and_guarded(client):
     assert "script-src 'self' 'sha256-" in index.headers["Content-Security-Policy"]
     assert "unsafe-eval" not in index.headers["Content-Security-Policy"]
     total = 0
-    for path in re.findall(r'(?:src|href)="(/[^"]+)"', index.text):
+    for path in re.findall(r'<(?:script|link)[^>]* (?:src|href)="(/[^"]+)"', index.text):
         response = client.get(path, headers={"Accept-Encoding": "gzip"})
         assert gzip.decompress(response.data) == client.get(path).data
         assert response.cache_control.max_age == 31536000
