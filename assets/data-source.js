@@ -154,7 +154,7 @@ epilever.DataSource = class {
   }
 
   /** A list for each thing that this file leaves open. */
-  controls({ sheets, dates = [], filters = {} }) {
+  controls({ sheets, encodings, dates = [], filters = {} }) {
     const { element } = epilever;
     const { options } = this;
     const list = (label, holder, key, choices, chosen = holder[key]) => {
@@ -169,8 +169,9 @@ epilever.DataSource = class {
       );
       select.onchange = () => {
         holder[key] = choices[select.selectedIndex][0];
-        if (key === "sheet" && holder === options)
-          Object.assign(this, { options: { where: {}, sheet: holder.sheet }, fresh: true });
+        // These change the columns' names, so the other options no longer hold.
+        if (["sheet", "encoding"].includes(key) && holder === options)
+          Object.assign(this, { options: { where: {}, [key]: holder[key] }, fresh: true });
         this.read();
       };
       return element("label", {}, label, select);
@@ -181,6 +182,7 @@ epilever.DataSource = class {
     return [
       sheets?.names.length > 1 &&
         list("Sheet", options, "sheet", same(sheets.names), sheets.chosen),
+      encodings && list("Alphabet", options, "encoding", encodings.names, encodings.chosen),
       dates.length > 1 && list("Dates from", options, "date_column", same(dates)),
       asks("day_first") &&
         list("Order of dates", options, "day_first", [

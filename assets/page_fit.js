@@ -8,6 +8,8 @@ epilever.pages.fit = class extends epilever.Page {
     "7-day mean": { mean7: true },
     "Running total to daily": { daily: true },
     "Total to daily, 7-day mean": { daily: true, mean7: true },
+    "Counts by week starting": { weekly: "starting" },
+    "Counts by week ending": { weekly: "ending" },
   };
 
   constructor(root, start) {
@@ -115,6 +117,10 @@ epilever.pages.fit = class extends epilever.Page {
 
   observe() {
     const read = this.reading.observed ?? [];
+    // Weekly counts reach past their dates, so a period that matched the data follows them.
+    const matched =
+      this.observed.length &&
+      Object.entries(this.period).every(([key, value]) => this.state.scenario[key] === value);
     this.observed = read.map((one, k) => ({
       ...one,
       series: this.matches[k].series,
@@ -130,23 +136,31 @@ epilever.pages.fit = class extends epilever.Page {
       });
     }
     this.remember();
-    if (read.length && !this.placed) this.matchPeriod(true);
+    if (read.length && (matched || !this.placed)) this.matchPeriod(!this.placed);
     this.placed ||= read.length > 0;
     this.refresh();
   }
 
-  /** Start on the data's first day and end on their last. `gently` keeps dates that the data overlap. */
-  matchPeriod(gently) {
+  /** From the data's first day to their last. */
+  get period() {
     const origin = ({ start }) => (start ? Date.parse(start) / 864e5 : 0);
+    const end = ({ day, span }) => day.at(-1) + Math.ceil(span.at(-1) / 2) - 1;
     const first = Math.min(...this.observed.map(origin));
-    const last = Math.max(...this.observed.map((one) => origin(one) + one.day.at(-1)));
-    const dated = this.observed[0].start;
-    this.edit(({ scenario }) => {
-      const own = Date.parse(scenario.start_date) / 864e5;
-      if (gently && dated && own + scenario.days > first && own < last) return;
-      if (dated) scenario.start_date = new Date(first * 864e5).toISOString().slice(0, 10);
-      scenario.days = Math.min(Math.max(last - first, 1), epilever.MAX_DAYS);
-    });
+    const last = Math.max(...this.observed.map((one) => origin(one) + end(one)));
+    const period = { days: Math.min(Math.max(last - first, 1), epilever.MAX_DAYS) };
+    if (this.observed[0].start)
+      period.start_date = new Date(first * 864e5).toISOString().slice(0, 10);
+    return period;
+  }
+
+  /** Take the data's period. `gently` keeps dates that the data overlap. */
+  matchPeriod(gently) {
+    const { period } = this;
+    const [own, theirs] = [this.state.scenario, period].map(({ start_date, days }) =>
+      [0, days].map((day) => Date.parse(start_date) / 864e5 + day),
+    );
+    if (gently && own[1] > theirs[0] && own[0] < theirs[1]) return;
+    this.edit(({ scenario }) => Object.assign(scenario, period));
   }
 
   showMatches() {

@@ -14,7 +14,7 @@ from .output import Output, flat, table, warn
 
 
 def _table(args: Namespace) -> Table:
-    return open_table(args.file, args.day_first, args.date_column, args.sheet)
+    return open_table(args.file, args.day_first, args.date_column, args.sheet, args.encoding)
 
 
 def _observations(found: Table, column: str | None, args: Namespace) -> Observations:
@@ -22,9 +22,7 @@ def _observations(found: Table, column: str | None, args: Namespace) -> Observat
     for text in args.where:
         for name, value in pairs("--where", "COLUMN=VALUE", [text]).items():
             where.setdefault(name, []).append(value)
-    observations = pick(found, column, where, args.sum, args.decimal)
-    observations = observations.daily() if args.daily else observations
-    return observations.weekly_mean() if args.mean7 else observations
+    return pick(found, column, where, args.sum, args.decimal).treated(vars(args))
 
 
 def read(args: Namespace) -> Output:

@@ -9,6 +9,8 @@ from ..models.analysis.fit import DEFAULT_STARTS
 from ..models.analysis.local import SCALES
 from ..models.analysis.residuals import ERRORS
 from ..models.analysis.sampling import DEFAULT_SEED
+from ..models.data.encodings import CODE_PAGES
+from ..models.data.observations import WEEKS
 from ..models.data.sources import JHU
 from ..models.errors import InputError
 from ..models.formats.links import SERVER
@@ -80,7 +82,16 @@ def tabular(sub: Sub) -> None:
     sub.add_argument("--decimal", choices=("point", "comma"), help="if 1.234 reads both ways")
     sub.add_argument("--date-column", metavar="C", help="the column of dates or day numbers")
     sub.add_argument("--sheet", metavar="NAME", help="default: the first with dates")
-    sub.add_argument("--daily", action="store_true", help="turn a running total into daily values")
+    sub.add_argument(
+        "--encoding", choices=CODE_PAGES, metavar="NAME", help="if not Unicode: %(choices)s"
+    )
+    counts = sub.add_mutually_exclusive_group()
+    counts.add_argument(
+        "--daily", action="store_true", help="turn a running total into daily values"
+    )
+    counts.add_argument(
+        "--weekly", choices=WEEKS, help="each value counts the week starting or ending on its date"
+    )
     sub.add_argument("--mean7", action="store_true", help="take the centred 7-day mean")
 
 

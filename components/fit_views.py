@@ -82,7 +82,7 @@ def _titled(scenario: Scenario, result: Fit, warning: str) -> str:
         titles = (f"“{_title(scenario, name)}”" for name in names.removesuffix(".").split(", "))
         return f"{start}: {'; '.join(titles)}."
     for name in result.series:
-        for lead in ("residuals of", "variation in"):
+        for lead in ("residuals of", "variation in", "data for"):
             label = words.series(scenario.model.series_by_name[name])
             warning = warning.replace(f"{lead} {name}", f"{lead} “{label}”")
     return warning

@@ -19,6 +19,7 @@ OPTIONS = {
     "day_first": bool,
     "date_column": str,
     "sheet": str,
+    "encoding": str,
     "decimal": str,
     "total": bool,
     "where": dict,
@@ -73,6 +74,7 @@ def to_browser(data: Observations) -> dict[str, Any]:
         "start": start,
         "day": data.day.tolist(),
         "value": data.value.tolist(),
+        "span": data.span.tolist(),
     }
 
 
@@ -93,7 +95,11 @@ def from_browser(scenario: Scenario, given: object) -> list[Observed]:
             Observed(
                 require_name(item.get("series"), scenario.model.series_by_name, "series"),
                 Observations(
-                    item.get("day", ()), item.get("value", ()), start, str(item.get("column"))
+                    item.get("day", ()),
+                    item.get("value", ()),
+                    start,
+                    str(item.get("column")),
+                    span=item.get("span", 1),
                 ),
                 None if share is None else require_number("reporting", share, 1e-9, 1),
             )

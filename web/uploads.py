@@ -13,6 +13,7 @@ from ..models.analysis.progress import work_limited
 from ..models.analysis.sampling import require_runnable
 from ..models.data import sources
 from ..models.data.cells import max_megabytes, read_grid, require_size
+from ..models.data.encodings import CODE_PAGES
 from ..models.data.picking import RepeatedDates, pick
 from ..models.data.table import Table, distinct, find_table
 from ..models.errors import InputError, require_name
@@ -50,7 +51,9 @@ def preview(data: bytes, options: Mapping[str, Any]) -> dict[str, Any]:
     """As much as can be read. `ask` names what would settle an `error`."""
     found: dict[str, Any] = {}
     try:
-        grid = read_grid(data, options.get("sheet"))
+        grid = read_grid(data, options.get("sheet"), options.get("encoding"))
+        if grid.code_page:
+            found["encodings"] = {"names": list(CODE_PAGES.items()), "chosen": grid.code_page}
         found["sheets"] = {"names": grid.sheets, "chosen": grid.sheet}
         table = find_table(grid, options.get("day_first"), options.get("date_column"))
         where, picked, notes = options.get("where", {}), [], list(table.notes)
@@ -63,8 +66,7 @@ def preview(data: bytes, options: Mapping[str, Any]) -> dict[str, Any]:
                 labels = [n for n in error.names if table.find(n) in table.columns("text")]
                 found["filters"] |= _choices(table, [*(labels or error.names)][:4])
                 raise InputError(str(error), "total") from None
-            one = one.daily() if wanted.get("daily") else one
-            one = one.weekly_mean() if wanted.get("mean7") else one
+            one = one.treated(wanted)
             notes += [note for note in one.notes if note not in notes]
             picked.append(to_browser(one))
         return found | {"observed": picked}

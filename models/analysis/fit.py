@@ -38,6 +38,8 @@ class FittedSeries:
     #: The observations that were used.
     day: Ints = field(repr=False)
     observed: Floats = field(repr=False)
+    #: The curve on their days, or its mean over the days that each is the mean of.
+    fitted: Floats = field(repr=False)
     #: Observed less fitted, on the error model's scale.
     residual: Floats = field(repr=False)
     #: On every day of the horizon, with the half-widths of its 95% intervals.
@@ -174,6 +176,7 @@ def _series(
         found[name] = FittedSeries(
             day=frozen(target.day),
             observed=frozen(target.value),
+            fitted=frozen(target.of(curve)),
             residual=frozen(-own),
             curve=frozen(curve),
             pointwise=pointwise,
@@ -184,10 +187,19 @@ def _series(
     return found
 
 
-def _warnings(series: Mapping[str, FittedSeries], costs: list[float]) -> list[str]:
-    said = []
+def _warnings(
+    problem: Problem, series: Mapping[str, FittedSeries], costs: list[float]
+) -> list[str]:
+    said = [
+        f"The data for {name} are a week apart, and each is taken as one day's count. "
+        "If they count whole weeks, read them as weekly counts."
+        for name, target in problem.targets.items()
+        if problem.scenario.model.series_by_name[name].daily
+        and (target.span == 1).all()
+        and not (np.diff(target.day) % 7).any()
+    ]
     for name, found in series.items():
-        gaps = found.observed - found.curve[found.day]
+        gaps = found.observed - found.fitted
         if np.abs(gaps).max() < 1e-6 * np.abs(found.observed).max():
             continue
         if gaps @ gaps > 0.5 * len(gaps) * found.observed.var():
@@ -245,7 +257,7 @@ def fit(
     residuals, jacobian = problem.residuals(values)
     precision = Precision(problem, values, residuals, jacobian)
     series = _series(problem, values, residuals, precision)
-    gaps = np.concatenate([found.observed - found.curve[found.day] for found in series.values()])
+    gaps = np.concatenate([found.observed - found.fitted for found in series.values()])
     if progress:
         progress(1.0)
     return Fit(
@@ -256,5 +268,5 @@ def fit(
         len(gaps),
         sum(target.left_out for target in problem.targets.values()),
         MappingProxyType(series),
-        (*precision.warnings, *_warnings(series, costs)),
+        (*precision.warnings, *_warnings(problem, series, costs)),
     )

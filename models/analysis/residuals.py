@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..data.observations import Observations
 from ..engine.evaluate import Floats, Ints
@@ -28,7 +30,33 @@ class Target:
 
     day: Ints
     value: Floats
-    left_out: int
+    span: Ints
+    left_out: int = 0
+
+    @property
+    def first(self) -> Ints:
+        return self.day - self.span // 2
+
+    @property
+    def last(self) -> Ints:
+        return self.first + self.span - 1
+
+    @cached_property
+    def _weights(self) -> Any:
+        from scipy.sparse import csr_array
+
+        ends = np.cumsum([0, *self.span])
+        days = np.arange(ends[-1]) + (self.first - ends[:-1]).repeat(self.span)
+        return csr_array((1 / self.span.repeat(self.span), days, ends))
+
+    def of(self, daily: Floats) -> Floats:
+        """What each observation measures of a model's rows for days 0, 1 and so on: their mean
+        over its span. In a fast outbreak that differs from the middle day's row."""
+        return np.asarray(self._weights @ daily[: self._weights.shape[1]])
+
+    def only(self, kept: NDArray[np.bool_]) -> "Target":
+        left_out = self.left_out + int((~kept).sum())
+        return Target(self.day[kept], self.value[kept], self.span[kept], left_out)
 
 
 def misfit(errors: str, model: Floats, data: Floats) -> tuple[Floats, Floats]:
@@ -56,8 +84,9 @@ def first_date(observed: Mapping[str, Observations]) -> date | None:
 
 
 def _target(scenario: "Scenario", name: str, found: Observations, errors: str) -> Target:
-    day = found.days_from(scenario.start_date)
-    usable = (day >= int(scenario.model.series_by_name[name].daily)) & (day <= scenario.days)
+    every = Target(found.days_from(scenario.start_date), found.value, found.span)
+    earliest = int(scenario.model.series_by_name[name].daily)
+    usable = (every.first >= earliest) & (every.last <= scenario.days)
     if not usable.any():
         span = found.day if found.date is None else found.date
         start = scenario.start_date or "day 0"
@@ -72,7 +101,7 @@ def _target(scenario: "Scenario", name: str, found: Observations, errors: str) -
         raise InputError(
             f"The values for {name} are too large, or too low for {errors} errors.", name
         )
-    return Target(day[usable], found.value[usable], int((~usable).sum()))
+    return every.only(usable)
 
 
 class Problem:
@@ -127,7 +156,7 @@ class Problem:
         self.logs = (self.low > 0) & (self.high >= 100 * self.low)
         self.origin = self._spaced(self.low)
         self.width = self._spaced(self.high) - self.origin
-        self.days = np.arange(max(target.day[-1] for target in self.targets.values()) + 1)
+        self.days = np.arange(max(target.last.max() for target in self.targets.values()) + 1)
 
     def _spaced(self, values: Floats) -> Floats:
         return np.where(self.logs, np.log(np.where(self.logs, values, 1)), values)
@@ -175,7 +204,7 @@ class Problem:
     def residuals(self, values: Floats) -> tuple[Floats, Floats]:
         """(observations,), and the Jacobian by the values, (observations, free inputs)."""
         curves = self.curves(values, self.days)
-        parts = [(curves[n][0][t.day], curves[n][1][t.day]) for n, t in self.targets.items()]
+        parts = [(t.of(curves[n][0]), t.of(curves[n][1])) for n, t in self.targets.items()]
         model, slopes = map(np.concatenate, zip(*parts, strict=True))
         residuals, by_model = misfit(self.errors, model, self.data)
         return residuals, by_model[:, None] * slopes
@@ -188,10 +217,10 @@ class Problem:
         """
         curves = self.curves(values, self.days) if self.errors != "gaussian" else {}
         for name, (curve, slopes) in curves.items():
-            day, value, left_out = vars(self.targets[name]).values()
-            kept = (curve[day] > 0) | slopes[day].any(axis=1) | (value == 0)
+            target = self.targets[name]
+            kept = (target.of(curve) > 0) | target.of(slopes).any(axis=1) | (target.value == 0)
             if kept.sum() > len(self.names):
-                self.targets[name] = Target(day[kept], value[kept], left_out + int((~kept).sum()))
+                self.targets[name] = target.only(kept)
         self.data = np.concatenate([target.value for target in self.targets.values()])
 
     def costs(self, values: Floats) -> Floats:
@@ -201,7 +230,7 @@ class Problem:
         for name, target in self.targets.items():
             k = self.factor(name)
             parts.append(
-                solved[name][:, target.day] * (self.reporting if k is None else values[:, k, None])
+                target.of(solved[name].T).T * (self.reporting if k is None else values[:, k, None])
             )
         return np.asarray(
             np.square(misfit(self.errors, np.hstack(parts), self.data)[0]).sum(axis=1)

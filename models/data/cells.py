@@ -17,6 +17,7 @@ from ..engine.evaluate import Ints
 from ..errors import InputError, require_name
 from ..settings import whole_setting
 from .dates import looks_like_date
+from .encodings import CODE_PAGES, encoding_of
 
 MAX_UNPACKED_MB = 100
 MAX_CELLS = 20_000_000
@@ -43,6 +44,8 @@ class Grid:
     form: str
     sheets: tuple[str, ...] = ()
     sheet: str = ""
+    #: Of a text that is not Unicode. It is a guess, unless the user chose it.
+    code_page: str = ""
 
 
 def max_megabytes() -> int:
@@ -56,61 +59,13 @@ def require_size(size: int) -> None:
         )
 
 
-def read_grid(data: bytes, sheet: str | None = None) -> Grid:
+def read_grid(data: bytes, sheet: str | None = None, encoding: str | None = None) -> Grid:
     require_size(len(data))
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _workbook(data, sheet)
     if data.startswith((b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8")):
         raise InputError("This is a PDF, a picture or a compressed file. Use CSV, TSV or xlsx.")
-    return _text(data)
-
-
-def _encoding(data: bytes) -> str:
-    if data.startswith((b"\xff\xfe\0\0", b"\0\0\xfe\xff")):
-        return "utf-32"
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return "utf-16"
-    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
-    if max(even, odd) > len(data[:4000]) / 8:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        # Numbers and dates say nothing about the encoding, so only lines with other bytes count.
-        telling = islice((line for line in data[: 2**22].splitlines() if not line.isascii()), 200)
-        sample = b"\n".join(dict.fromkeys(telling))
-        # Other encodings seldom form UTF-8's sequences by chance, so a few faults are stray bytes.
-        text = sample.decode(errors="replace")
-        faults = text.count("\ufffd")
-        if faults > sum(not c.isascii() for c in text) - faults or faults > 3:
-            return _legacy_encoding(sample)
-    return "utf-8-sig"
-
-
-def _legacy_encoding(sample: bytes) -> str:
-    """Lone accents among plain letters are Western. A header is too short for a detector."""
-    import charset_normalizer
-
-    def accents(encoding: str) -> float:
-        usual, text = "äöüßéèêàâçñáíóúãõåøæìòùîôû", sample.decode(encoding, "ignore")
-        return sum(1 if c in usual else 0.5 * (c.lower() in usual) for c in text)
-
-    if not re.search(rb"[\x80-\xff]{3}", sample):
-        return max(("cp1252", "mac_roman", "cp850"), key=accents)
-    usual = [
-        "cp1251",
-        "cp932",
-        "gb18030",
-        "big5",
-        "cp949",
-        "cp1253",
-        "cp1255",
-        "cp1256",
-        "cp1250",
-        "cp1252",
-    ]
-    best = charset_normalizer.from_bytes(sample, cp_isolation=usual).best()
-    return best.encoding if best else "cp1252"
+    return _text(data, encoding_of(data, encoding))
 
 
 def _reader(lines: Iterable[str], separator: str) -> Any:
@@ -132,8 +87,7 @@ def _separator(sample: list[str]) -> str:
     return max(SEPARATORS[::-1], key=lambda separator: (*merit(separator), separator != " "))
 
 
-def _text(data: bytes) -> Grid:
-    encoding = _encoding(data)
+def _text(data: bytes, encoding: str) -> Grid:
     if not encoding.startswith(("utf-16", "utf-32")) and data[:4000].count(0) <= 3:
         data = data.replace(b"\0", b"")
     stream = io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
@@ -153,9 +107,8 @@ def _text(data: bytes) -> Grid:
             f"The file is not sound CSV ({error}). Look for an unclosed quote."
         ) from None
     name = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}.get(separator, separator)
-    return Grid(
-        cells, lines, separator, f"{encoding.removesuffix('-sig').upper()} text with {name}"
-    )
+    form = f"{encoding.removesuffix('-sig').upper()} text with {name}"
+    return Grid(cells, lines, separator, form, code_page=encoding * (encoding in CODE_PAGES))
 
 
 def _blocks(reader: Any) -> Iterator[Block]:

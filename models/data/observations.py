@@ -1,15 +1,20 @@
 """One series of observed values."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..analysis.run import frozen
 from ..engine.evaluate import Floats, Ints
-from ..errors import InputError, quote
+from ..errors import InputError, quote, require_name
 from .table import VALUE
+
+#: From the date of a week's count to the middle of its week.
+WEEKS = {"starting": 3, "ending": -3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +27,13 @@ class Observations:
     column: str = VALUE
     #: What was skipped or assumed.
     notes: tuple[str, ...] = ()
+    #: How many days each value is the mean of, from `day - span // 2` on. One number holds for all.
+    span: Ints = field(default_factory=lambda: np.array(1), repr=False)
 
     def __post_init__(self) -> None:
         try:
             day, value = np.array(self.day, float), np.array(self.value, float)
+            span = np.array(self.span, float)
         except (TypeError, ValueError, OverflowError):
             raise InputError("Observations are lists of numbers.") from None
         if (
@@ -35,6 +43,12 @@ class Observations:
             or (day % 1).any()
         ):
             raise InputError("Observations need one whole day for each value.")
+        if (
+            span.shape not in ((), day.shape)
+            or not ((span >= 1) & (span < 8e6)).all()
+            or (span % 1).any()
+        ):
+            raise InputError("A span is a whole number of days, for all values or for each.")
         if (np.diff(day) <= 0).any():
             raise InputError("The days of observations must rise, with none repeated.")
         if self.start is not None and type(self.start) is not date:
@@ -42,7 +56,11 @@ class Observations:
         known = np.isfinite(value)
         if not known.any():
             raise InputError(f"{quote(self.column)} has no values here.", self.column)
-        vars(self).update(day=frozen(day[known].astype(np.int64)), value=frozen(value[known]))
+        vars(self).update(
+            day=frozen(day[known].astype(np.int64)),
+            value=frozen(value[known]),
+            span=frozen(np.broadcast_to(span, day.shape)[known].astype(np.int64)),
+        )
 
     @property
     def date(self) -> NDArray[np.datetime64] | None:
@@ -61,8 +79,29 @@ class Observations:
             else []
         )
         notes += ["A gap gives its mean daily rise, dated at its middle."] * bool((gaps > 1).any())
+        middles = self.day[:-1] + gaps // 2 + 1
         return replace(
-            self, day=self.day[:-1] + gaps // 2 + 1, value=rises / gaps, notes=(*self.notes, *notes)
+            self, day=middles, value=rises / gaps, span=gaps, notes=(*self.notes, *notes)
+        )
+
+    def from_weekly(self, week: str = "starting") -> "Observations":
+        """From counts for the week "starting" or "ending" on each day, to their daily means."""
+        middles = self.day + WEEKS[require_name(week, WEEKS, "kind of week")]
+        if (np.diff(self.day) < 7).any():
+            raise InputError(
+                f"{quote(self.column)} has values less than a week apart, so they do not count "
+                "whole weeks.",
+                self.column,
+            )
+        # Day 0 is the eve of the first week, because a model counts nothing on its day 0.
+        eve = int(middles[0]) - 4 if self.start and self.start > date.min + timedelta(7) else 0
+        return replace(
+            self,
+            day=middles - eve,
+            value=self.value / 7,
+            span=np.array(7),
+            start=self.start and self.start + timedelta(eve),
+            notes=(*self.notes, "A week's count gives its daily mean, dated at its middle."),
         )
 
     def weekly_mean(self) -> "Observations":
@@ -74,4 +113,12 @@ class Observations:
             )
         means = np.lib.stride_tricks.sliding_window_view(self.value, 7)[whole].mean(axis=1)
         note = f"The 7-day mean is centred. It drops {len(self.day) - len(whole):,} days."
-        return replace(self, day=self.day[whole + 3], value=means, notes=(*self.notes, note))
+        return replace(
+            self, day=self.day[whole + 3], value=means, span=np.array(7), notes=(*self.notes, note)
+        )
+
+    def treated(self, options: Mapping[str, Any]) -> "Observations":
+        """After those of "daily", "weekly" and "mean7" that are set, as on the command line."""
+        found = self.daily() if options.get("daily") else self
+        found = found.from_weekly(options["weekly"]) if options.get("weekly") else found
+        return found.weekly_mean() if options.get("mean7") else found

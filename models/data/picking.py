@@ -196,6 +196,7 @@ def open_table(
     day_first: bool | None = None,
     date_column: str | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> Table:
     """`source` is a file's path or its content."""
     if not isinstance(source, bytes):
@@ -204,7 +205,7 @@ def open_table(
                 source = file.read(max_megabytes() * 2**20 + 1)
         except OSError as error:
             raise InputError(f"Cannot read {source!s}: {error.strerror}.") from None
-    return find_table(read_grid(source, sheet), day_first, date_column)
+    return find_table(read_grid(source, sheet, encoding), day_first, date_column)
 
 
 def read(
@@ -217,10 +218,13 @@ def read(
     date_column: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> Observations:
     """One column of a CSV, TSV or xlsx file, from the rows that match `where`.
 
     `total` adds up rows of one date. `day_first` and `decimal` ("point" or "comma") are needed
-    only for a file that reads in two ways, and the refusal says so.
+    only for a file that reads in two ways, and the refusal says so. `encoding` replaces the
+    guess at the code page of a file that is not Unicode.
     """
-    return pick(open_table(source, day_first, date_column, sheet), column, where, total, decimal)
+    table = open_table(source, day_first, date_column, sheet, encoding)
+    return pick(table, column, where, total, decimal)

@@ -97,6 +97,7 @@ def of_fit(
     lines = "".join(
         f"    {series!r}: epilever.read('data.csv', {column!r}, **{given!r})".replace(", **{}", "")
         + ".daily()" * bool(treatment.get("daily"))
+        + f".from_weekly({treatment.get('weekly')!r})" * bool(treatment.get("weekly"))
         + ".weekly_mean()" * bool(treatment.get("mean7"))
         + ",\n"
         for (series, column), treatment in zip(columns.items(), treatments, strict=False)
@@ -107,9 +108,10 @@ def of_fit(
     )
     named = {
         key.replace("_", "-"): given[key]
-        for key in ("decimal", "sheet", "date_column")
+        for key in ("decimal", "sheet", "date_column", "encoding")
         if key in given
     }
+    named |= {"weekly": week} if (week := treatments[0].get("weekly")) else {}
     words = [
         "data.csv",
         *(f"--observe={series}={column}" for series, column in columns.items()),

@@ -88,6 +88,25 @@ def test_a_pasted_table_asks_about_its_dates_and_takes_a_second_series(visit):
     expect(visitor.box("Horizon in days")).to_have_value("9")
 
 
+def test_weekly_counts_in_a_central_european_code_page(visit):
+    visitor = visit("/fit/sir")
+    page = visitor.page
+    counts = TRUTH.replace(days=42).run().series["new_infections"][1:].reshape(6, 7).sum(axis=1)
+    rows = (f"2022-W{10 + week};{count:.0f}" for week, count in enumerate(counts))
+    upload(visitor, "\n".join(["Týden;Počet", *rows]).encode("cp1250"))
+    page.get_by_label("Alphabet").select_option(label="Central European")
+    expect(page.locator("#data-summary")).to_contain_text("“Počet” has 6 values")
+    page.get_by_label("Series", exact=True).select_option("new_infections")
+    page.get_by_label("Values", exact=True).select_option("Counts by week starting")
+    expect(visitor.box("Horizon in days")).to_have_value("42")
+    fit(visitor)
+    expect(page.locator("#fit-finding")).to_contain_text("the 6 observations")
+    visitor.button("Use these values in Explore").click()
+    expect(page.locator("#chart-0 .point")).to_have_count(6)
+    fitted = load(visitor.link())
+    assert fitted.start_date == date(2022, 3, 6) and abs(fitted["beta"] - 0.5) < 0.01
+
+
 def test_a_file_over_the_limit_is_refused_without_being_sent(visit, tmp_path):
     visitor = visit("/fit/sir")
     with (tmp_path / "big.csv").open("wb") as file:

@@ -9,7 +9,7 @@ import pytest
 from scipy import optimize, stats
 from support.shared_data import FOLDER, needs_data
 
-from epilever import InputError, Observations, Scenario, from_dict, model_names, read
+from epilever import InputError, Observations, Scenario, from_dict, model_names, read, save
 from epilever.cli.main import main
 from epilever.models.analysis import sampling
 from epilever.models.analysis.residuals import Problem
@@ -132,14 +132,49 @@ def test_what_the_data_cannot_identify_is_named_and_has_no_interval():
     assert bound.estimates["recovery"].status == "on a bound" and "streaks" in bound.warnings[-1]
 
 
-def test_running_totals_give_the_true_values_also_if_weekly():
+@pytest.mark.parametrize("errors", ["gaussian", "poisson", "log"])
+@pytest.mark.parametrize(
+    ("days", "options"),
+    [
+        (DAYS, {}),
+        (DAYS, {"mean7": True}),
+        (DAYS[::7], {}),
+        (DAYS[DAYS % 7 < 5], {}),
+        (np.array([0, 2, 3, 7, 15, 25, 26, 40, 70]), {}),
+    ],
+    ids=["daily", "7-day mean", "weekly", "weekdays", "irregular"],
+)
+def test_running_totals_give_the_true_values_whatever_their_gaps(days, options, errors):
     totals, start = np.nancumsum(TRUTH.run().series["new_infections"]), date(2021, 1, 1)
-    # A week's mean lies above its middle day's value while cases grow this fast.
-    for every, tolerance in ((1, 1e-5), (7, 0.03)):
-        data = Observations(DAYS[::every], totals[::every], start).daily()
-        result = TRUTH.fit({"new_infections": data}, {"beta": (0.1, 1)})
-        assert result.scenario["beta"] == pytest.approx(0.4, rel=tolerance)
-        assert (result.scenario.start_date, result.left_out) == (start, 0)
+    data = Observations(days, totals[days], start).treated({"daily": True, **options})
+    result = GUESS.fit({"new_infections": data}, FREE, errors=errors)
+    assert [result.scenario[n] for n in FREE] == pytest.approx([TRUTH[n] for n in FREE], rel=1e-5)
+    assert (result.scenario.start_date, result.left_out) == (start, 0)
+    assert result.rmse < 1e-6 * data.value.max()
+
+
+@pytest.mark.parametrize(("week", "first"), [("starting", 1), ("ending", 7)])
+def test_weekly_counts_give_the_true_values(week, first, tmp_path, capsys):
+    counts = TRUTH.run().series["new_infections"][1:].reshape(10, 7).sum(axis=1)
+    dates = np.datetime64("2021-01-03") + first + 7 * np.arange(10)
+    rows = (f"{day},{count}" for day, count in zip(dates, counts, strict=True))
+    (path := tmp_path / "weeks.csv").write_text("\n".join(["week,cases", *rows]))
+    save(TRUTH.replace(set={"beta": 0.7}), scenario := tmp_path / "guess.json")
+    command = ["fit", str(scenario), str(path), "--observe=new_infections=cases", "--json"]
+    assert main([*command, "--free=beta=0.1:1", f"--weekly={week}"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["estimates"]["beta"]["value"] == pytest.approx(0.4, rel=1e-6)
+    assert (found["scenario"]["start_date"], found["observations"]) == ("2021-01-03", 10)
+    assert not found["warnings"]
+    assert main([*command, "--free=beta=0.1:1"]) == 0
+    assert "read them as weekly counts" in capsys.readouterr().err
+
+
+def test_a_mean_that_reaches_past_the_horizon_is_left_out():
+    data = Observations(DAYS, TRUTH.run().series["infectious"]).weekly_mean()
+    result = TRUTH.replace(days=40).fit({"infectious": data}, {"beta": (0.1, 1)})
+    assert (result.series["infectious"].day[-1], result.left_out) == (37, 30)
+    assert result.scenario["beta"] == pytest.approx(0.4, rel=1e-6)
 
 
 def test_a_case_where_the_model_has_none_and_very_wide_bounds_spoil_no_interval():

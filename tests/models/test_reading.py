@@ -113,6 +113,17 @@ def test_other_scripts_in_their_code_pages(encoding, header):
     assert found.column == header.partition(";")[2]
 
 
+@pytest.mark.parametrize(
+    ("encoding", "name"), [("cp1250", "Jihočeský"), ("cp1254", "Şırnak"), ("cp1257", "Šiaulių")]
+)
+def test_a_code_page_can_be_named_and_never_overrules_unicode(encoding, name):
+    text = f"date;{name}\n2021-03-01;5\n2021-03-02;7"
+    for data in (text.encode(encoding), text.encode(), text.encode("utf-16")):
+        assert read(data, encoding=encoding).column == name
+    with pytest.raises(InputError, match="encoding"):
+        read(text.encode(), encoding="rot13")
+
+
 def test_what_was_skipped_is_listed():
     text = TEXTS["dressed"].replace(",700,", ",<5,").replace(",819,", ",n/a,")
     found = read(text.encode(), "Fälle")
@@ -200,6 +211,20 @@ def test_daily_values_and_the_weekly_mean():
     days = [*range(9), 10]
     mean = Observations(days, [day + 7 * (day % 7 == 0) for day in days]).weekly_mean()
     assert (mean.day.tolist(), mean.value.tolist()) == ([3, 4, 5], [4, 5, 6])
+
+
+def test_weekly_counts_become_daily_means():
+    weeks = read(b"week,cases\n2021-W01,70\n2021-W02,14\n2021-W04,7").from_weekly()
+    assert weeks.date.astype(str).tolist() == ["2021-01-07", "2021-01-14", "2021-01-28"]
+    assert (weeks.value.tolist(), weeks.span.tolist()) == ([10, 2, 1], [7, 7, 7])
+    with pytest.raises(InputError, match="less than a week apart"):
+        Observations([0, 7, 8], [1, 2, 3]).from_weekly()
+
+
+@pytest.mark.parametrize("span", [0, 1.5, [1, 1, 1], None, 1e30, [[1, 1]]])
+def test_a_span_is_whole_days(span):
+    with pytest.raises(InputError, match="span"):
+        Observations([0, 7], [1, 2], span=span)
 
 
 def bomb():
