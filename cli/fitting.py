@@ -56,9 +56,7 @@ def fit(args: Namespace) -> Output:
         )
     notes = [*dict.fromkeys(note for one in observed.values() for note in one.notes)]
     if result.left_out:
-        notes.append(
-            f"{result.left_out:,} rows are outside the horizon, or impossible in this model."
-        )
+        notes.append(f"Rows outside the horizon, or impossible in this model: {result.left_out:,}.")
     for note in (*notes, *result.warnings):
         warn(note)
     estimates = {name: asdict(estimate) for name, estimate in result.estimates.items()}

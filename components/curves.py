@@ -173,7 +173,8 @@ def _trace(uid: str, line: Line, time: dict[str, Any]) -> dict[str, Any]:
     style = {"color": line.colour, "width": 2, "dash": line.dash, "simplify": False}
     if line.dash != "points":
         return trace | values | {"line": style}
-    dots = {"mode": "markers", "marker": {"color": line.colour, "size": 4.5, "opacity": 0.65}}
+    size = 7 if np.isfinite(line.values).sum() <= 50 else 4.5
+    dots = {"mode": "markers", "marker": {"color": line.colour, "size": size, "opacity": 0.65}}
     return trace | values | dots | {"line": style | {"dash": "dot"}}
 
 

@@ -118,7 +118,7 @@ def after(scenario: Scenario, observed: Sequence[Observed], result: Fit) -> dict
         "free inputs."
     )
     if result.left_out:
-        finding += f" Another {result.left_out:,} are outside the horizon, or impossible here."
+        finding += f" It leaves out {result.left_out:,} as outside the horizon, or impossible here."
     rows = [_row(scenario, name, estimate) for name, estimate in result.estimates.items()]
     heads = ["Input", "Before", "Estimate", "95% interval", "95%, all at once"]
     # Explore lists whole series, and draws their parts by age.

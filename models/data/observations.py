@@ -74,7 +74,7 @@ class Observations:
         """From a running total to its daily rise. A gap gives its mean, at its middle."""
         rises, gaps = np.diff(self.value), np.diff(self.day)
         notes = (
-            [f"The total falls on {falls:,} days, which are negative."]
+            [f"The total falls, which makes {falls:,} of the daily values negative."]
             if (falls := (rises < 0).sum())
             else []
         )
