@@ -24,6 +24,9 @@ window.epilever = {
   /** Plotly reads tags in its text. */
   plotlyText: (text) => text.replace(/[&<>]/g, (mark) => `&#${mark.charCodeAt(0)};`),
 
+  /** The ISO date so many days after another. */
+  dateAfter: (start, days) => new Date(Date.parse(start) + days * 864e5).toISOString().slice(0, 10),
+
   listing: (items) => new Intl.ListFormat("en-GB").format(items),
 
   same: (a, b) => JSON.stringify(a) === JSON.stringify(b),

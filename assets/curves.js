@@ -68,8 +68,7 @@ epilever.Curves = class {
         [`${across}, baseline`, panels[0].data.find(({ meta }) => meta === "baseline").x],
       );
     const columns = named.map(([, packed]) => epilever.axes.unpack(packed));
-    const date = (day) =>
-      start ? [new Date(Date.parse(start) + day * 864e5).toISOString().slice(0, 10)] : [];
+    const date = (day) => (start ? [epilever.dateAfter(start, day)] : []);
     const rows = Array.from({ length: Math.max(...columns.map((c) => c.length)) }, (_, row) => [
       `${first + row * every}`,
       ...date(first + row * every),

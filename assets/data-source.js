@@ -148,8 +148,7 @@ epilever.DataSource = class {
   }
 
   static span({ column, start, day }) {
-    const when = (n) =>
-      start ? new Date(Date.parse(start) + n * 864e5).toISOString().slice(0, 10) : `day ${n}`;
+    const when = (n) => (start ? epilever.dateAfter(start, n) : `day ${n}`);
     return `“${column}” has ${day.length.toLocaleString("en-US")} values, from ${when(day[0])} to ${when(day.at(-1))}.`;
   }
 

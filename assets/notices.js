@@ -17,3 +17,10 @@ epilever.notify = (kind, message, ...actions) => {
   }
   byId("notices").append(notice);
 };
+
+/** A notice that the user can dismiss, after any other `actions`. */
+epilever.inform = (kind, message, ...actions) =>
+  epilever.notify(kind, message, ...actions, {
+    label: "Dismiss",
+    run: () => epilever.notify(kind, ""),
+  });

@@ -29,8 +29,7 @@ epilever.Page = class {
     this.listen();
     new epilever.Sharing(this);
     document.title = this.start.title;
-    const dismiss = { label: "Dismiss", run: () => epilever.notify("link", "") };
-    epilever.notify("link", this.start.notices.join("\n"), dismiss);
+    epilever.inform("link", this.start.notices.join("\n"));
     epilever.address.follow(
       this.start.name,
       this.state.scenario.model,
@@ -96,6 +95,18 @@ epilever.Page = class {
 
   static flip(button, attribute) {
     return (button[attribute] = button[attribute] !== "true");
+  }
+
+  /** Work the page's fields. `holder(scenario)` has their values, and `usual` what they reset to. */
+  addFields(holder, usual) {
+    for (const place of this.all("[data-field]")) {
+      const spec = JSON.parse(place.dataset.field);
+      const field = new epilever.Field(place, spec, (value, live) =>
+        this.edit(({ scenario }) => (holder(scenario)[spec.name] = value), live),
+      );
+      const value = (scenario) => holder(scenario)[spec.name];
+      this.controls.push({ show: () => field.show(value(this.state.scenario), value(usual)) });
+    }
   }
 
   numberBox(place) {

@@ -24,15 +24,7 @@ epilever.pages.fit = class extends epilever.Page {
     this.source = new epilever.DataSource(this, columns, (reading, isNew) =>
       this.read(reading, isNew),
     );
-    for (const place of this.all("[data-field]")) {
-      const spec = JSON.parse(place.dataset.field);
-      const field = new epilever.Field(place, spec, (value) =>
-        this.edit(({ scenario }) => (scenario[spec.name] = value)),
-      );
-      this.controls.push({
-        show: () => field.show(this.state.scenario[spec.name], start.state.scenario[spec.name]),
-      });
-    }
+    this.addFields((scenario) => scenario, start.state.scenario);
     this.job = new epilever.Job(this, {
       start: () => {
         epilever.notify("job", "");
@@ -130,10 +122,7 @@ epilever.pages.fit = class extends epilever.Page {
     if (this.result && !about(this.result.request)) this.result = null;
     if (this.job.running && !about(this.asked)) {
       this.job.cancel("");
-      epilever.notify("job", "The fit was cancelled, because the data changed.", {
-        label: "Dismiss",
-        run: () => epilever.notify("job", ""),
-      });
+      epilever.inform("job", "The fit was cancelled, because the data changed.");
     }
     this.remember();
     if (read.length && (matched || !this.placed)) this.matchPeriod(!this.placed);
@@ -148,8 +137,7 @@ epilever.pages.fit = class extends epilever.Page {
     const first = Math.min(...this.observed.map(origin));
     const last = Math.max(...this.observed.map((one) => origin(one) + end(one)));
     const period = { days: Math.min(Math.max(last - first, 1), epilever.MAX_DAYS) };
-    if (this.observed[0].start)
-      period.start_date = new Date(first * 864e5).toISOString().slice(0, 10);
+    if (this.observed[0].start) period.start_date = epilever.dateAfter("1970-01-01", first);
     return period;
   }
 

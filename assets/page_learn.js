@@ -4,15 +4,7 @@ epilever.pages.learn = class extends epilever.Page {
     super(root, start);
     for (const link of this.all("a[href]:not([data-page])"))
       link.href = epilever.address.prefix + link.getAttribute("href");
-    for (const place of this.all("[data-field]")) {
-      const spec = JSON.parse(place.dataset.field);
-      const field = new epilever.Field(place, spec, (value, live) =>
-        this.edit(({ scenario }) => (scenario.set[spec.name] = value), live),
-      );
-      this.controls.push({
-        show: () => field.show(this.state.scenario.set[spec.name], start.lesson.set[spec.name]),
-      });
-    }
+    this.addFields((scenario) => scenario.set, start.lesson);
     root.classList.toggle("lesson", Boolean(start.lesson));
     epilever.byId("sheet").ariaExpanded = Boolean(start.lesson);
   }

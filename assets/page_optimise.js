@@ -52,10 +52,7 @@ epilever.pages.optimise = class extends epilever.Page {
     if (kept.length > 7) {
       const full =
         "Compare has no room for this schedule. Untick some scenarios there, and come back.";
-      return epilever.notify("file", full, {
-        label: "Dismiss",
-        run: () => epilever.notify("file", ""),
-      });
+      return epilever.inform("file", full);
     }
     const name = library.unique(
       this.found.name,

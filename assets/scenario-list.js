@@ -27,8 +27,8 @@ epilever.ScenarioList = class {
     }
   }
 
-  say(message, action = { label: "Dismiss", run: () => this.say("") }) {
-    epilever.notify("library", message, action);
+  say(message) {
+    epilever.inform("library", message);
   }
 
   show() {
@@ -180,11 +180,6 @@ epilever.ScenarioList = class {
         epilever.notify(kind, "");
         this.show();
       });
-    epilever.notify(
-      kind,
-      message,
-      { label: "Undo", run },
-      { label: "Dismiss", run: () => epilever.notify(kind, "") },
-    );
+    epilever.inform(kind, message, { label: "Undo", run });
   }
 };

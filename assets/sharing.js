@@ -84,10 +84,7 @@ epilever.Sharing = class {
       epilever.notify("file", "");
       if (file) this.page.opened(await epilever.Sharing.read(file, file.name));
     } catch (error) {
-      epilever.notify("file", error.message, {
-        label: "Dismiss",
-        run: () => epilever.notify("file", ""),
-      });
+      epilever.inform("file", error.message);
     }
     this.chooser.value = "";
   }

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import html
 
+from ..models.analysis.run import Run
 from ..models.declaration import Chart, Headline
 from ..models.lesson import NUMBER, Lesson
 from ..models.scenario import Scenario
@@ -64,8 +65,8 @@ def _score_text(lesson: Lesson, score: float) -> str:
     return f"{score:.0%}" if lesson.judge == "global" else words.figure(score)
 
 
-def _filled(text: str, lesson: Lesson, scenario: Scenario, scores: list[float]) -> str:
-    runs = {"now": scenario.run(), "start": lesson.scenario.run()} if NUMBER.search(text) else {}
+def _filled(text: str, lesson: Lesson, runs: dict[str, Run], scores: list[float]) -> str:
+    scenario = runs["now"].scenario
 
     def number(match: re.Match[str]) -> str:
         kind, what = match.groups()
@@ -78,8 +79,8 @@ def _filled(text: str, lesson: Lesson, scenario: Scenario, scores: list[float]) 
     return NUMBER.sub(number, text)
 
 
-def _solution(lesson: Lesson, scenario: Scenario, series: list[str]) -> Solution:
-    run = scenario.run()
+def _solution(lesson: Lesson, run: Run, series: list[str]) -> Solution:
+    scenario = run.scenario
     shown = {name: run.series[name] for name in (*series, *scenario.model.flags)}
     return Solution(shown, run.outcomes([lesson.outcome]), scenario.population, [], None)
 
@@ -91,7 +92,8 @@ def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> dict[
     drawing = Drawing(
         Chart("With your sliders" if lesson.series[1:] else title, lesson.series), panels="apart"
     )
-    now, start = (_solution(lesson, s, drawing.needs(model)) for s in (scenario, lesson.scenario))
+    runs = {"now": scenario.run(), "start": lesson.scenario.run()}
+    now, start = (_solution(lesson, run, drawing.needs(model)) for run in runs.values())
     value, before = (found.outcomes[lesson.outcome] for found in (now, start))
     moved = (
         f", against {words.figure(before)} at the start." if words.change(value, before)[0] else "."
@@ -103,7 +105,7 @@ def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> dict[
     figures = {"live": curves(drawing, scenario, now, start) | {"bands": bands(scenario, now)}}
     texts = {
         "live-finding": f"{label}: {words.figure(value)}{moved}",
-        "task": _filled(lesson.task, lesson, scenario, scores),
+        "task": _filled(lesson.task, lesson, runs, scores),
     }
     if lesson.judge == "global":
         steps = [
@@ -135,5 +137,5 @@ def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> dict[
     figures["scores"] = {"title": title, "bars": rows, "columns": ["Choice", title]}
     verdict = "Right" if scores[guess - 1] == scores[answer] else "Not in this model"
     texts["ruling"] = f"{verdict}. The answer is “{lesson.choices[answer].text}”."
-    paragraphs = _filled(lesson.explanation, lesson, scenario, scores).split("\n\n")
+    paragraphs = _filled(lesson.explanation, lesson, runs, scores).split("\n\n")
     return found | {"markup": {"why": markup([html.P(text) for text in paragraphs])}}

@@ -15,10 +15,10 @@ from ..models.analysis.progress import work_limited
 from ..models.analysis.sampling import require_runnable
 from ..models.errors import InputError, quote
 from ..models.formats import links
-from ..models.formats.files import from_dict
+from ..models.formats.files import from_dict, to_dict
 from ..models.scenario import Scenario
 from . import sharing, theme
-from .markup import attributes
+from .markup import attributes, markup
 from .view import View
 
 #: What a page's long work is handed. It takes the share that is done, and perhaps a reply to
@@ -77,10 +77,34 @@ def linked_view(
     return view, errors
 
 
-def query(scenario: Scenario, view: Mapping[str, object], defaults: View) -> str:
+def settings_page(
+    name: str,
+    reading: links.Reading,
+    defaults: View,
+    check: Callable[[Scenario, str, str], object],
+    sidebar: list[Any],
+    results: list[Any],
+    **more: Any,
+) -> html.Div:
+    """A page whose state is the link's scenario and view. `more` goes to the browser too."""
+    view, errors = linked_view(reading, defaults, check)
+    start = {
+        "state": {"scenario": to_dict(reading.scenario), "view": view},
+        "defaults": defaults,
+        "title": f"{name.capitalize()} · {reading.scenario.model.title} · EpiLever",
+        "notices": link_notices(reading, errors),
+        "markup": {"sidebar": markup(sidebar), "results": markup(results)},
+    }
+    return shell(name, start | more, "Settings")
+
+
+def changed(view: Mapping[str, object], defaults: View) -> View:
     """A page's address holds only what is not the default."""
-    own = {key: str(view[key]) for key, usual in defaults.items() if view[key] != usual}
-    return links.to_query(scenario, own)
+    return {key: str(view[key]) for key, usual in defaults.items() if view[key] != usual}
+
+
+def query(scenario: Scenario, view: Mapping[str, object], defaults: View) -> str:
+    return links.to_query(scenario, changed(view, defaults))
 
 
 def read_state(state: object) -> tuple[Scenario, Mapping[str, object]]:

@@ -174,8 +174,7 @@ class Request:
 
     @property
     def query(self) -> str:
-        usual = _default_view(self.scenario.model)
-        view = {key: value for key, value in self.view.items() if value != usual[key]}
+        view = exchange.changed(self.view, _default_view(self.scenario.model))
         own: Mapping[str, str] = comparisons.to_pairs(self.comparison) if self.comparison else {}
         return links.encode({**links.to_pairs(self.scenario), **own}, view)
 

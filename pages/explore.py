@@ -215,8 +215,7 @@ class Request:
 
     @property
     def query(self) -> str:
-        defaults = default_view(self.scenario.model)
-        view = {key: value for key, value in self.view.items() if value != defaults[key]}
+        view = exchange.changed(self.view, default_view(self.scenario.model))
         if self.pinned:
             view |= {BASELINE + key: value for key, value in links.to_pairs(self.pinned).items()}
         return links.to_query(self.scenario, view)

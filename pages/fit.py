@@ -10,7 +10,7 @@ from typing import Any
 from dash import html
 
 from ..components import cards, choices, controls, exchange, fit_views, inputs, observed, words
-from ..components.markup import attributes, markup
+from ..components.markup import attributes
 from ..components.observed import MOST_SERIES, Observed
 from ..components.sharing import Subject
 from ..components.view import View
@@ -23,7 +23,6 @@ from ..models.data.cells import max_megabytes
 from ..models.data.sources import data_files
 from ..models.errors import InputError, read_number, require_name
 from ..models.formats import code, links
-from ..models.formats.files import to_dict
 from ..models.scenario import Scenario
 
 ERRORS = {
@@ -56,26 +55,21 @@ def _checked(scenario: Scenario, key: str, value: object) -> Any:
 
 def layout(model_name: str, query: str) -> html.Div:
     reading = links.read_query(model_name, query)
-    scenario, model, defaults = (
-        reading.scenario,
-        reading.scenario.model,
-        _default_view(reading.scenario),
-    )
-    view, errors = exchange.linked_view(reading, defaults, _checked)
-    start = {
-        "state": {"scenario": to_dict(scenario), "view": view},
-        "defaults": defaults,
-        "inputs": inputs.specs(scenario),
-        "series": [(s.name, words.series(s)) for s in model.series if s.name not in model.flags]
+    scenario, model = reading.scenario, reading.scenario.model
+    return exchange.settings_page(
+        "fit",
+        reading,
+        _default_view(scenario),
+        _checked,
+        _sidebar(scenario),
+        _results(),
+        inputs=inputs.specs(scenario),
+        series=[(s.name, words.series(s)) for s in model.series if s.name not in model.flags]
         + [(part.name, words.series(part)) for s in model.series for part in s.parts],
-        "suggested": suggestion(scenario).series,
-        "mostSeries": MOST_SERIES,
-        "megabytes": max_megabytes(),
-        "title": f"Fit · {model.title} · EpiLever",
-        "notices": exchange.link_notices(reading, errors),
-        "markup": {"sidebar": markup(_sidebar(scenario)), "results": markup(_results())},
-    }
-    return exchange.shell("fit", start, "Settings")
+        suggested=suggestion(scenario).series,
+        mostSeries=MOST_SERIES,
+        megabytes=max_megabytes(),
+    )
 
 
 def _sidebar(scenario: Scenario) -> list[Any]:

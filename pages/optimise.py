@@ -6,14 +6,13 @@ from typing import Any
 from dash import html
 
 from ..components import cards, choices, controls, exchange, inputs, schedule_views, words
-from ..components.markup import attributes, markup, shown_when
+from ..components.markup import attributes, shown_when
 from ..components.plan import OPTIONS, Plan, checked, default_view, view_of
 from ..components.sharing import Subject
 from ..components.study import sweep_range
 from ..models.analysis.progress import check
 from ..models.errors import InputError
 from ..models.formats import links
-from ..models.formats.files import to_dict
 from ..models.optimise.goal import EFFORT
 from ..models.optimise.result import Optimum
 from ..models.scenario import Scenario
@@ -21,29 +20,24 @@ from ..models.scenario import Scenario
 
 def layout(model_name: str, query: str) -> html.Div:
     reading = links.read_query(model_name, query)
-    scenario, model, defaults = (
-        reading.scenario,
-        reading.scenario.model,
-        default_view(reading.scenario),
-    )
-    view, errors = exchange.linked_view(reading, defaults, checked)
+    scenario, model = reading.scenario, reading.scenario.model
     specs = inputs.specs(scenario)
-    start = {
-        "state": {"scenario": to_dict(scenario), "view": view},
-        "defaults": defaults,
-        "questions": [view_of(question) for question in model.questions],
-        "inputs": {
+    return exchange.settings_page(
+        "optimise",
+        reading,
+        default_view(scenario),
+        checked,
+        _sidebar(scenario),
+        _results(scenario),
+        questions=[view_of(question) for question in model.questions],
+        inputs={
             p.name: specs[p.name]
             | {"range": sweep_range(scenario, p.name), "priced": p.idle is not None}
             for p in model.levers
             if p.name in specs
         },
-        "limits": {name: s.limit.label for name, s in model.series_by_name.items() if s.limit},
-        "title": f"Optimise · {model.title} · EpiLever",
-        "notices": exchange.link_notices(reading, errors),
-        "markup": {"sidebar": markup(_sidebar(scenario)), "results": markup(_results(scenario))},
-    }
-    return exchange.shell("optimise", start, "Settings")
+        limits={name: s.limit.label for name, s in model.series_by_name.items() if s.limit},
+    )
 
 
 def _sidebar(scenario: Scenario) -> list[Any]:

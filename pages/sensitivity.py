@@ -10,7 +10,7 @@ from typing import Any
 from dash import html
 
 from ..components import cards, choices, controls, exchange, global_views, inputs, local_views
-from ..components.markup import attributes, markup
+from ..components.markup import attributes
 from ..components.sharing import Subject
 from ..components.study import AXES, OPTIONS, Study, checked, default_view, sweep_range
 from ..models.analysis import precomputed
@@ -20,7 +20,6 @@ from ..models.analysis.sampling import MAX_SAMPLES
 from ..models.comparison import Comparison
 from ..models.errors import InputError
 from ..models.formats import links
-from ..models.formats.files import to_dict
 from ..models.scenario import Scenario
 
 Reply = dict[str, Any]
@@ -28,18 +27,17 @@ Reply = dict[str, Any]
 
 def layout(model_name: str, query: str) -> html.Div:
     reading = links.read_query(model_name, query)
-    scenario, defaults = reading.scenario, default_view(reading.scenario)
-    view, errors = exchange.linked_view(reading, defaults, checked)
+    scenario = reading.scenario
     specs = inputs.specs(scenario)
-    start = {
-        "state": {"scenario": to_dict(scenario), "view": view},
-        "defaults": defaults,
-        "inputs": {n: spec | {"sweep": sweep_range(scenario, n)} for n, spec in specs.items()},
-        "title": f"Sensitivity · {scenario.model.title} · EpiLever",
-        "notices": exchange.link_notices(reading, errors),
-        "markup": {"sidebar": markup(_sidebar(scenario)), "results": markup(_results())},
-    }
-    return exchange.shell("sensitivity", start, "Settings")
+    return exchange.settings_page(
+        "sensitivity",
+        reading,
+        default_view(scenario),
+        checked,
+        _sidebar(scenario),
+        _results(),
+        inputs={n: spec | {"sweep": sweep_range(scenario, n)} for n, spec in specs.items()},
+    )
 
 
 def _sidebar(scenario: Scenario) -> list[Any]:
@@ -238,9 +236,12 @@ def _preview(study: Study) -> Reply | None:
     return global_views.indices(study.scenario, result) | {"basis": basis, "tab": "global"}
 
 
-def work(state: object, progress: Progress) -> Reply:
-    study = _read(state)
+def _answer(study: Study, progress: Progress) -> Reply:
     return TABS[study["tab"]][1](study, progress) | {"tab": study["tab"], "basis": _basis(study)}
+
+
+def work(state: object, progress: Progress) -> Reply:
+    return _answer(_read(state), progress)
 
 
 def subject(state: object) -> Subject:
@@ -256,7 +257,7 @@ def reply(state: object) -> Reply:
     found["texts"] = {"question": TABS[tab][0]}
     # Derivatives by assumptions or by a change's day need a kernel that is slow to compile.
     if tab == "sweep" or (tab == "local" and study["inputs"] == "levers" and not scenario.changes):
-        return found | {"result": work(state, lambda _: None)}
-    check(lambda progress: TABS[tab][1](study, progress))
+        return found | {"result": _answer(study, lambda _: None)}
+    check(lambda progress: _answer(study, progress))
     preview = _preview(study) if tab == "global" else None
     return found | {"automatic": tab in ("local", "map"), "preview": preview}

@@ -81,14 +81,13 @@ def _possible(problem: Problem, points: Floats) -> Floats:
     return points[(runs.at_start(runs.system.margins) >= 0).all(axis=1)]
 
 
-def _costs(problem: Problem, points: Floats) -> Floats:
+def _costs(problem: Problem, points: Floats) -> list[float]:
     """Infinite at a point that cannot be run."""
-    try:
-        return np.nan_to_num(problem.costs(problem.values_at(points)), nan=np.inf)
-    except InputError:
-        if len(points) == 1:
-            return np.array([np.inf])
-        return np.concatenate([_costs(problem, half) for half in np.array_split(points, 2)])
+
+    def costs(batch: Floats) -> list[float]:
+        return list(np.nan_to_num(problem.costs(problem.values_at(batch)), nan=np.inf))
+
+    return sampling.where_runnable(costs, points, np.inf)
 
 
 def starting_points(problem: Problem, starts: int, seed: int) -> Floats:

@@ -1,6 +1,6 @@
 """Ranges of inputs: the usual ones, and checking those that are given."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ..errors import InputError, plain, quote, read_number
@@ -42,15 +42,20 @@ def read_range(name: str, text: str) -> tuple[float, float]:
     return read_number(name, low), read_number(name, high)
 
 
+def require_pair(name: str, ends: object) -> Sequence[object]:
+    if not isinstance(ends, tuple | list) or len(ends) != 2:
+        raise InputError(f"{name} needs a low and a high value, not {quote(ends)}.", name)
+    return ends
+
+
 def checked_ranges(scenario: "Scenario", vary: Mapping[str, tuple[float, float]] | None) -> Ranges:
     vary = study_ranges(scenario) if vary is None else vary
     if not isinstance(vary, Mapping):
         raise InputError(f"vary must map names to (low, high), not be {quote(vary)}.", "vary")
     ranges = {}
     for name in continuous_inputs(scenario, vary):
-        if not isinstance(vary[name], tuple | list) or len(vary[name]) != 2:
-            raise InputError(f"{name} needs a low and a high value, not {quote(vary[name])}.", name)
-        low, high = (scenario.parameter(name).checked(end, name) for end in vary[name])
+        ends = require_pair(name, vary[name])
+        low, high = (scenario.parameter(name).checked(end, name) for end in ends)
         if low >= high:
             fault = "has no width" if low == high else "is reversed"
             raise InputError(

@@ -14,7 +14,7 @@ from ..engine.evaluate import Floats, Ints
 from ..engine.runs import Runs
 from ..engine.solve import solve
 from ..errors import InputError, plain, quote, require_name, require_number
-from .ranges import checked_ranges
+from .ranges import checked_ranges, require_pair
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -135,11 +135,7 @@ class Problem:
         self.inputs = list(own)
         bounds = checked_ranges(scenario, own) if own else {}
         for name in (name for name in free if name in factors):
-            if not isinstance(free[name], tuple | list) or len(free[name]) != 2:
-                raise InputError(
-                    f"{name} needs a low and a high value, not {quote(free[name])}.", name
-                )
-            low, high = (require_number(name, end, 0, 1) for end in free[name])
+            low, high = (require_number(name, end, 0, 1) for end in require_pair(name, free[name]))
             if low >= high:
                 raise InputError(
                     f"The bounds of {name}, {plain(low)} to {plain(high)}, must rise.", name

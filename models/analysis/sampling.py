@@ -150,6 +150,20 @@ def require_runnable(scenarios: Sequence["Scenario"]) -> None:
         )
 
 
+def where_runnable(
+    judge: Callable[[Floats], list[Result]], points: Floats, otherwise: Result
+) -> list[Result]:
+    """A result for each point, or `otherwise`. A batch that is refused is halved, to find the
+    points at fault."""
+    try:
+        return judge(points)
+    except InputError:
+        if len(points) == 1:
+            return [otherwise]
+        halves = np.array_split(points, 2)
+        return [found for half in halves for found in where_runnable(judge, half, otherwise)]
+
+
 def in_chunks(
     scenario: "Scenario",
     names: list[str],

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..analysis.sampling import where_runnable
 from ..engine.evaluate import Floats
 from ..engine.solve import Curves, solve
 from ..errors import InputError
@@ -75,13 +76,11 @@ class Landscape:
 
     def ends(self, points: Floats) -> list[End]:
         """For many points at once. One that cannot be run is infinitely bad."""
-        try:
-            curves = self._solve(points, [])
-            values = self._values(points, curves)
-        except InputError:
-            if len(points) == 1:
-                return [End(np.inf, np.inf)]
-            return [end for half in np.array_split(points, 2) for end in self.ends(half)]
+        return where_runnable(self._ends, points, End(np.inf, np.inf))
+
+    def _ends(self, points: Floats) -> list[End]:
+        curves = self._solve(points, [])
+        values = self._values(points, curves)
         ratios = np.hstack(
             [np.ones((len(points), 1)), *cap_ratios(self.goal, curves.values).values()]
         )

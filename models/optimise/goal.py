@@ -39,6 +39,10 @@ def effort_of(scenario: "Scenario", lever: str) -> float:
     )
 
 
+def priced_effort(scenario: "Scenario", prices: Mapping[str, float]) -> float:
+    return sum(price * effort_of(scenario, name) for name, price in prices.items())
+
+
 @dataclass(frozen=True)
 class Budget:
     #: For each lever that draws on it, the price of its effort.
@@ -48,7 +52,7 @@ class Budget:
     amount: float
 
     def spent(self, scenario: "Scenario") -> float:
-        return sum(price * effort_of(scenario, name) for name, price in self.prices.items())
+        return priced_effort(scenario, self.prices)
 
 
 @dataclass(frozen=True)
@@ -167,7 +171,7 @@ def checked_goal(
     limits = {}
     for name, scale in scales.items():
         own = price if name == SHARED else {name: 1.0}
-        current = Budget(own, 0, 0).spent(scenario)
+        current = priced_effort(scenario, own)
         if scale < math.inf:
             limits[name] = Budget(own, current, scale * current)
     goal = Goal(

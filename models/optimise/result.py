@@ -10,7 +10,7 @@ import numpy as np
 from ..engine.evaluate import Floats
 from ..errors import InputError
 from .descent import End, cap_ratios
-from .goal import EFFORT, Budget, Goal, levels_of
+from .goal import EFFORT, Goal, levels_of, priced_effort
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -71,11 +71,7 @@ def _overspend(goal: Goal, scenario: "Scenario") -> float:
 def judged(goal: Goal, scenario: "Scenario") -> End:
     """Its excess is infinite if it breaks a budget or a bound."""
     run = scenario.run()
-    value = (
-        run.outcome(goal.outcome.text)
-        if goal.outcome
-        else Budget(goal.prices, 0, 0).spent(scenario)
-    )
+    value = run.outcome(goal.outcome.text) if goal.outcome else priced_effort(scenario, goal.prices)
     inside = all(
         low <= level <= high
         for n, (low, high) in goal.bounds.items()
