@@ -6,7 +6,6 @@ from .models.analysis.fit import Fit
 from .models.analysis.local import Local, LocalCurves
 from .models.analysis.run import Run
 from .models.analysis.sobol import Sobol, SobolOverTime
-from .models.analysis.steps import Steps
 from .models.analysis.sweep import Sweep
 from .models.analysis.uncertainty import Bands
 from .models.catalog import get_model, model_names
@@ -17,7 +16,7 @@ from .models.errors import InputError
 from .models.formats import load, load_comparison, save, to_dict, to_link
 from .models.formats.files import from_dict
 from .models.optimise.result import Optimum
-from .models.scenario import Change, Scenario
+from .models.scenario import Scenario
 
 __version__ = "0.1.0"
 
@@ -31,12 +30,14 @@ __all__ = [
     "InputError",
     "Local",
     "LocalCurves",
+    "Message",
     "Observations",
     "Optimum",
     "Run",
     "Scenario",
     "Sobol",
     "SobolOverTime",
+    "Step",
     "Steps",
     "Sweep",
     "from_dict",

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ..models.analysis.progress import Progress
 from ..models.analysis.ranges import Ranges, read_range
-from ..models.errors import InputError, quote, read_number
+from ..models.errors import InputError, read_number
 from ..models.formats import load
 from ..models.scenario import Scenario
 
@@ -17,9 +17,21 @@ def pairs(option: str, form: str, given: list[str]) -> dict[str, str]:
     for text in given:
         name, equals, value = text.partition("=")
         if not equals:
-            raise InputError(f"{option} takes {form}, not {quote(text)}.")
+            raise InputError(
+                "{option} takes {form}, not {text:quoted}.",
+                code="flag-form",
+                option=option,
+                form=form,
+                text=text,
+            )
         if name.strip() in found and option != "--set":  # which a later one overrules
-            raise InputError(f"{option} names {quote(name.strip())} twice.", name)
+            raise InputError(
+                "{option} names {name:quoted} twice.",
+                name,
+                code="flag-repeated",
+                option=option,
+                name=name.strip(),
+            )
         found[name.strip()] = value
     return found
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from .. import __version__
 from ..models import formats
 from ..models.comparison import Comparison
-from ..models.errors import InputError, quote, require_name, require_number
+from ..models.description import MAX_NAME_LENGTH
+from ..models.errors import InputError, file_error, require_name, require_number
 from ..models.formats import files, sheets
-from ..models.scenario import MAX_NAME_LENGTH
 from .arguments import adjusted, progress_bar, ranges
 from .output import Output, warn
 
@@ -52,15 +52,23 @@ def _write(path: str | None, content: bytes, args: Namespace) -> None:
     sources = [source for source in args.scenarios if os.path.isfile(source)]
     try:
         if os.path.exists(path) and any(os.path.samefile(source, path) for source in sources):
-            raise InputError(f"{path} is one of the inputs. Choose another name for the output.")
+            raise InputError(
+                "{path} is one of the inputs. Choose another name for the output.",
+                code="output-is-input",
+                path=path,
+            )
         Path(path).write_bytes(content)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+        raise file_error("write", path, error) from None
 
 
 def _link(comparison: Comparison, server: str) -> str:
     if not server.startswith(("http://", "https://")):
-        raise InputError(f"--server must start with http:// or https://, not {quote(server)}.")
+        raise InputError(
+            "--server must start with http:// or https://, not {server:quoted}.",
+            code="server-not-http",
+            server=server,
+        )
     return formats.to_link(comparison.simplest, server)
 
 

@@ -10,12 +10,6 @@ from ..models.scenario import Scenario
 from .arguments import scenario_of
 from .output import Output, table
 
-# These commands were released under this module's name too.
-from .reproducing import precompute as precompute
-from .sensitivity import global_sensitivity as global_sensitivity
-from .sensitivity import local as local
-from .sensitivity import sweep as sweep
-
 
 def _summary(model: Model) -> dict[str, Any]:
     presets = [preset.name for preset in model.presets]

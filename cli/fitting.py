@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 from dataclasses import asdict
 
+from ..models.analysis.synthetic import example_data
 from ..models.data import sources
 from ..models.data.observations import Observations
 from ..models.data.picking import open_table, pick
@@ -78,7 +79,7 @@ def fit(args: Namespace) -> Output:
 
 
 def example(args: Namespace) -> None:
-    sys.stdout.write(sources.example(scenario_of(args)))
+    sys.stdout.write(example_data(scenario_of(args)))
 
 
 def download(args: Namespace) -> Output:

@@ -25,7 +25,9 @@ Sub = argparse.ArgumentParser
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See `{self.prog} --help`.")
+        raise InputError(
+            "{cause}. See `{command} --help`.", code="usage", cause=message, command=self.prog
+        )
 
 
 def repeatable(sub: Sub, flag: str, form: str, summary: str) -> None:

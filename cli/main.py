@@ -7,9 +7,7 @@ import warnings
 from collections.abc import Sequence
 
 from ..models.errors import InputError
-from .grammar import OUTCOME as OUTCOME
-from .grammar import Parser as Parser
-from .grammar import build_parser as build_parser
+from .grammar import build_parser
 from .output import warn
 
 

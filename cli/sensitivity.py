@@ -20,7 +20,7 @@ def local(args: Namespace) -> Output:
     if args.over_time or args.rms:
         return _local_curves(scenario, args)
     if args.series:
-        raise InputError("--series goes with --over-time or --rms.")
+        raise InputError("--series goes with --over-time or --rms.", code="series-flag-alone")
     result = scenario.local(args.outcome, args.vary or None)
     scaled = {column: result.scaled(scale) for scale, column in COLUMNS.items()}
     column = COLUMNS[args.scale]
@@ -31,7 +31,9 @@ def local(args: Namespace) -> Output:
 
 def _local_curves(scenario: Scenario, args: Namespace) -> Output:
     if args.outcome:
-        raise InputError("--over-time and --rms take --series, not --outcome.")
+        raise InputError(
+            "--over-time and --rms take --series, not --outcome.", code="outcome-flag-over-time"
+        )
     result = scenario.local_curves(args.series or None, args.vary or None)
     curves, rms = result.scaled(args.scale), result.rms(args.scale)
     document = {"scenario": to_dict(scenario), "scale": args.scale}
@@ -75,7 +77,7 @@ def global_sensitivity(args: Namespace) -> Output:
     if args.over_time:
         return _over_time(scenario, vary, args)
     if args.every is not None:
-        raise InputError("--every goes with --over-time.")
+        raise InputError("--every goes with --over-time.", code="every-flag-alone")
     method = args.method or "dgsm"
     with progress_bar(args) as progress:
         result = scenario.global_sensitivity(
@@ -108,7 +110,8 @@ def _over_time(scenario: Scenario, vary: Any, args: Namespace) -> Output:
     if args.method not in (None, "sobol") or args.outcome or args.nodes or args.second_order:
         raise InputError(
             "--over-time gives first-order and total Sobol indices of a series. It takes no other "
-            "--method, and no --outcome, --nodes or --second-order."
+            "--method, and no --outcome, --nodes or --second-order.",
+            code="flags-beside-over-time",
         )
     with progress_bar(args) as progress:
         result = scenario.sobol_over_time(

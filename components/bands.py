@@ -2,21 +2,13 @@
 
 from typing import Any
 
-import numpy as np
-
-from ..models.engine.evaluate import Floats
+from ..models.analysis.run import flagged_stretches
+from ..models.analysis.summary import Summary
 from ..models.scenario import Scenario
 from . import theme, words
-from .solution import Solution
 
 
-def _stretches(flag: Floats) -> list[tuple[int, int]]:
-    """The first and last day of each run of flagged days."""
-    edges = np.flatnonzero(np.diff(flag > 0, prepend=False, append=False)).tolist()
-    return [(first, after - 1) for first, after in zip(edges[::2], edges[1::2], strict=True)]
-
-
-def bands(scenario: Scenario, now: Solution) -> dict[str, list[dict[str, Any]]]:
+def bands(scenario: Scenario, now: Summary) -> dict[str, list[dict[str, Any]]]:
     """What assets/bands.js draws. `names` are the inputs that dragging a band edits."""
     model, values = scenario.model, scenario.values
     measures = [
@@ -36,7 +28,7 @@ def bands(scenario: Scenario, now: Solution) -> dict[str, list[dict[str, Any]]]:
     ]
     flags = []
     for name in model.flags:
-        series, stretches = model.series_by_name[name], _stretches(now.series[name])
+        series, stretches = model.series_by_name[name], flagged_stretches(now.series[name])
         spans = [str(a) if a == b else f"{a}–{b}" for a, b in stretches]
         days = f"days {words.listing(spans, most=4, separator=', ')}" if spans else "never"
         colour = theme.series_colours([series])[name]

@@ -6,8 +6,8 @@ from functools import cache
 from typing import Any
 
 from ..models.analysis.dgsm import Dgsm
+from ..models.analysis.moves import Step, typical_steps
 from ..models.analysis.precomputed import look_up, shipped, untested_changes
-from ..models.analysis.steps import Step, usual_move
 from ..models.declaration import Headline, Model
 from ..models.quantities import Parameter
 from ..models.scenario import Scenario
@@ -96,14 +96,10 @@ def _global_bars(
 
 
 def typical_moves(scenario: Scenario, result: Dgsm, goal: Headline) -> tuple[dict[str, Any], str]:
-    """DGSM as the root mean square effect of each lever's usual move: one unit for all."""
+    """The bars of a global result, and their caption."""
     model, bars = scenario.model, []
-    for name, index in result.indices.items():
-        lever = scenario.parameter(name)
-        move = usual_move(lever, scenario[name])
-        effect, size = math.sqrt(index.dgsm) * abs(move), words.move_size(lever, move)
-        if effect < 1e-4 * math.sqrt(result.variance):  # no more than the steps' own error
-            effect = 0
+    for step, index in zip(typical_steps(scenario, result), result.indices.values(), strict=True):
+        lever, effect, size = step.lever, step.effect, words.move_size(step.lever, step.move)
         span = words.span(lever, index.low, index.high)
         rough, omega, bound = (
             words.number(effect, 2),

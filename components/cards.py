@@ -6,11 +6,11 @@ from typing import Any
 
 from dash import html
 
+from ..models.analysis.summary import Summary
 from ..models.declaration import Model
 from ..models.scenario import Scenario
 from . import words
 from .markup import attributes, shown_when
-from .solution import Solution
 
 
 def chart_card(
@@ -96,7 +96,7 @@ def tiles(model: Model) -> html.Section:
 
 
 def tile_texts(
-    scenario: Scenario, now: Solution, baseline: Solution
+    scenario: Scenario, now: Summary, baseline: Summary
 ) -> tuple[dict[str, str], dict[str, str]]:
     """The tiles' texts by id, and for each change whether it is "better" or "worse"."""
     texts, tones = {}, {}

@@ -6,14 +6,15 @@ from typing import Any
 from dash import html
 
 from ..models.analysis.run import Run
+from ..models.analysis.summary import Summary
 from ..models.declaration import Chart, Headline
 from ..models.lesson import NUMBER, Lesson
 from ..models.scenario import Scenario
 from . import bars, cards, controls, inputs, theme, words
 from .bands import bands
+from .cache import Cache
 from .curves import Drawing, curves
 from .markup import attributes, markup
-from .solution import Cache, Solution
 
 
 def sliders(lesson: Lesson) -> list[html.Div]:
@@ -79,10 +80,10 @@ def _filled(text: str, lesson: Lesson, runs: dict[str, Run], scores: list[float]
     return NUMBER.sub(number, text)
 
 
-def _solution(lesson: Lesson, run: Run, series: list[str]) -> Solution:
+def _summary(lesson: Lesson, run: Run, series: list[str]) -> Summary:
     scenario = run.scenario
     shown = {name: run.series[name] for name in (*series, *scenario.model.flags)}
-    return Solution(shown, run.outcomes([lesson.outcome]), scenario.population, [], None)
+    return Summary(shown, run.outcomes([lesson.outcome]), scenario.population, [], None)
 
 
 def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> dict[str, Any]:
@@ -93,7 +94,7 @@ def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> dict[
         Chart("With your sliders" if lesson.series[1:] else title, lesson.series), panels="apart"
     )
     runs = {"now": scenario.run(), "start": lesson.scenario.run()}
-    now, start = (_solution(lesson, run, drawing.needs(model)) for run in runs.values())
+    now, start = (_summary(lesson, run, drawing.needs(model)) for run in runs.values())
     value, before = (found.outcomes[lesson.outcome] for found in (now, start))
     moved = (
         f", against {words.figure(before)} at the start." if words.change(value, before)[0] else "."

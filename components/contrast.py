@@ -11,9 +11,9 @@ from ..models.comparison import Comparison, Difference, Odds
 from ..models.declaration import Headline, Series
 from ..models.scenario import Scenario
 from . import bars, cards, theme, words
+from .cache import Cache, summary_of
 from .curves import Line
 from .markup import attributes
-from .solution import Cache, solved
 
 MOST_LEVERS = 6
 FIELDS = {"days": "Horizon", "start_date": "Start date", "changes": "Dated changes"}
@@ -28,7 +28,9 @@ class Contrast:
         self.comparison, self.goal, self.names = comparison, goal, comparison.names
         scenarios = comparison.scenarios
         wanted = [*dict.fromkeys(s.name for shown in series for s in (shown, shown.limit) if s)]
-        self.solutions = [solved(scenario, goal.outcome, wanted, cache) for scenario in scenarios]
+        self.summaries = [
+            summary_of(scenario, goal.outcome, wanted, cache) for scenario in scenarios
+        ]
         self.odds: Odds | None = None
         if comparison.ranges and len(scenarios) > 1:
             ranges = tuple(comparison.ranges.items())
@@ -36,7 +38,7 @@ class Contrast:
             self.odds = cache(key, lambda: comparison.odds([goal.outcome])[goal.outcome])
 
     def difference(self, outcome: str) -> Difference:
-        values = [solution.outcomes[outcome] for solution in self.solutions]
+        values = [summary.outcomes[outcome] for summary in self.summaries]
         return Difference.of(values, self.comparison.reference)
 
     @property
@@ -48,10 +50,10 @@ class Contrast:
 
     def lines(self, series: Series) -> list[Line]:
         """One a scenario, then the series' limit if they share it and it is near enough to see."""
-        found = [solution.series[series.name] for solution in self.solutions]
+        found = [summary.series[series.name] for summary in self.summaries]
         lines = list(map(Line, self.names, found, theme.SCENARIOS))
         if series.limit:
-            limits = [solution.series[series.limit.name] for solution in self.solutions]
+            limits = [summary.series[series.limit.name] for summary in self.summaries]
             limit = max(limits, key=len)
             shared = all(np.array_equal(other, limit[: len(other)]) for other in limits)
             if shared and limit.min() <= 4 * max(np.nan_to_num(curve).max() for curve in found):
@@ -94,9 +96,9 @@ class Contrast:
         return html.Th([swatch, html.Bdi(self.names[k]), note], scope=scope)
 
     def _figure(self, headline: Headline, k: int) -> html.Td:
-        found, solution = self.difference(headline.outcome), self.solutions[k]
+        found, summary = self.difference(headline.outcome), self.summaries[k]
         parts: list[Any] = [html.Strong(words.figure(found.value[k]))]
-        peak_day = solution.outcomes.get(f"{headline.outcome}_day", math.nan)
+        peak_day = summary.outcomes.get(f"{headline.outcome}_day", math.nan)
         if found.value[k] > 0 and not math.isnan(peak_day):
             parts.append(
                 html.Small(
@@ -154,8 +156,8 @@ class Contrast:
     def lever_bars(self, most: int = MOST_LEVERS) -> dict[str, Any]:
         """For the strongest levers, a bar a scenario: its slope times the reference's move."""
         scenario = self.comparison.scenarios[self.comparison.reference]
-        moves = {name: move for name, move, _ in self.solutions[self.comparison.reference].moves}
-        slopes = [{n: effect / move for n, move, effect in s.moves} for s in self.solutions]
+        moves = {name: move for name, move, _ in self.summaries[self.comparison.reference].moves}
+        slopes = [{n: effect / move for n, move, effect in s.moves} for s in self.summaries]
         effects = {name: [own[name] * move + 0.0 for own in slopes] for name, move in moves.items()}
         rows, table = [], [["Lever", "Move", *self.names]]
         for rank, name in enumerate(sorted(effects, key=lambda n: -max(map(abs, effects[n])))):

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..models.analysis.summary import Summary
+from ..models.arrays import Floats
 from ..models.declaration import Chart, Model, Series
-from ..models.engine.evaluate import Floats
 from ..models.scenario import Scenario
 from . import theme
-from .solution import Solution
 from .view import View
 
 DAY_MILLISECONDS = 86_400_000
@@ -63,14 +63,14 @@ class Drawing:
         scaled = self.values == "per100k" and series.unit
         return f"{series.unit} per 100,000" if scaled else series.unit
 
-    def curve(self, series: Series, solution: Solution) -> dict[str, str]:
-        return packed(self.scaled(series, solution.series[series.name], solution))
+    def curve(self, series: Series, summary: Summary) -> dict[str, str]:
+        return packed(self.scaled(series, summary.series[series.name], summary))
 
-    def scaled(self, series: Series, values: Floats, solution: Solution) -> Floats:
+    def scaled(self, series: Series, values: Floats, summary: Summary) -> Floats:
         if self.values == "change":
             return np.diff(values, prepend=np.nan)
         if self.values == "per100k" and series.unit:
-            return values * (100_000 / solution.population)
+            return values * (100_000 / summary.population)
         return values
 
 
@@ -121,8 +121,8 @@ def lines(
 def curves(
     drawing: Drawing,
     scenario: Scenario,
-    now: Solution,
-    baseline: Solution,
+    now: Summary,
+    baseline: Summary,
     spread: Spread | None = None,
     seen: Mapping[str, Line] | None = None,
 ) -> dict[str, Any]:
@@ -197,8 +197,8 @@ def _panel(
     drawing: Drawing,
     members: list[Series],
     scenario: Scenario,
-    now: Solution,
-    baseline: Solution,
+    now: Summary,
+    baseline: Summary,
     spread: Spread,
     seen: Mapping[str, Line],
 ) -> dict[str, Any]:
@@ -210,12 +210,12 @@ def _panel(
 
     def line(series: Series, role: str, name: str, colour: str, **style: Any) -> None:
         """Lines of one `legendgroup` have one entry in the legend."""
-        solution = baseline if role == "baseline" else now
+        summary = baseline if role == "baseline" else now
         uid = f"baseline_{series.name}" if role == "baseline" else series.name
         traces.append(
             {"type": "scatter", "mode": "lines", "uid": uid, "name": name, "meta": role}
-            | ({"x": drawing.curve(across, solution)} if across else time)
-            | {"y": drawing.curve(series, solution), "legendrank": len(traces)}
+            | ({"x": drawing.curve(across, summary)} if across else time)
+            | {"y": drawing.curve(series, summary), "legendrank": len(traces)}
             | {"legendgroup": "baseline" if role == "baseline" else uid}
             | {"line": {"color": colour, "width": 1.5, "simplify": False, **style}}
         )

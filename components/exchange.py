@@ -13,7 +13,7 @@ from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 
 from ..models.analysis.progress import work_limited
 from ..models.analysis.sampling import require_runnable
-from ..models.errors import InputError, quote
+from ..models.errors import InputError
 from ..models.formats import links
 from ..models.formats.files import from_dict, to_dict
 from ..models.scenario import Scenario
@@ -110,7 +110,11 @@ def query(scenario: Scenario, view: Mapping[str, object], defaults: View) -> str
 def read_state(state: object) -> tuple[Scenario, Mapping[str, object]]:
     """The scenario and the unchecked view in a request."""
     if not isinstance(state, Mapping) or not isinstance(view := state.get("view"), Mapping):
-        raise InputError(f"A request holds a scenario and a view, not {quote(state)}.")
+        raise InputError(
+            "A request holds a scenario and a view, not {state:quoted}.",
+            code="malformed-request",
+            state=state,
+        )
     scenario = from_dict(state.get("scenario"))
     require_runnable([scenario])
     return scenario, view

@@ -10,8 +10,8 @@ from dash import html
 from ..models.analysis.fit import Fit
 from ..models.analysis.intervals import Estimate
 from ..models.analysis.residuals import REPORTING
+from ..models.arrays import Floats, Ints
 from ..models.declaration import Series
-from ..models.engine.evaluate import Floats, Ints
 from ..models.formats import files, links
 from ..models.scenario import Scenario
 from . import cards, curves, theme, words

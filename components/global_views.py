@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from ..models.analysis.dgsm import Dgsm
 from ..models.analysis.efast import Efast, EfastIndex
 from ..models.analysis.sobol import WIDE, Sobol, SobolIndex, SobolOverTime
@@ -134,9 +132,7 @@ def indices(scenario: Scenario, result: Dgsm | Sobol | Efast) -> dict[str, Any]:
 
 def over_time(scenario: Scenario, result: SobolOverTime) -> dict[str, Any]:
     series = words.series(scenario.model.series_by_name[result.series])
-    totals = np.array(list(result.total.values()))
-    known = np.flatnonzero(np.isfinite(totals[0]))
-    leaders = [list(result.total)[i] for i in totals[:, known].argmax(axis=0)]
+    days, leaders = zip(*result.leaders.items(), strict=True)
     first, last = (f"“{words.title(scenario, leaders[i])}”" for i in (0, -1))
     if len(set(leaders)) == 1:
         finding = f"{first} matters most for “{series}” on every one of these days."
@@ -144,13 +140,13 @@ def over_time(scenario: Scenario, result: SobolOverTime) -> dict[str, Any]:
         finding = f"{first} matters most for “{series}” at first and at the end, but not between."
     else:
         turn = next(i for i in range(len(leaders)) if len(set(leaders[i:])) == 1)
-        day = words.day(scenario, int(result.day[known[turn]]))
+        day = words.day(scenario, days[turn])
         finding = f"For “{series}”, {first} matters most at first, and {last} from {day} on."
     lines = input_lines(scenario, result.total)
     alone = {words.title(scenario, name): values for name, values in result.first.items()}
     every, unit = int(result.day[0]), "share of variance"
     firsts = [line._replace(values=alone[line.name]) for line in lines]
-    fewer = f" These are the {MOST_LINES} largest." if len(totals) > MOST_LINES else ""
+    fewer = f" These are the {MOST_LINES} largest." if len(result.total) > MOST_LINES else ""
     return {
         "figures": {
             "totals": curves.lines(scenario, f"{series}: total", unit, lines, every, (1,)),

@@ -6,29 +6,12 @@ from typing import Any
 
 from dash import html
 
-from ..models.analysis.precomputed import look_up
-from ..models.analysis.ranges import Ranges, suggested_range
+from ..models.analysis.ranges import Ranges, continuous, is_lever, suggested_range
 from ..models.formats import links
 from ..models.scenario import Scenario
 from . import controls, theme, words
 from .choices import choice
 from .markup import attributes
-
-
-def continuous(scenario: Scenario) -> list[str]:
-    return [name for name in scenario.inputs if not scenario.parameter(name).is_switch]
-
-
-def is_lever(scenario: Scenario, name: str) -> bool:
-    return scenario.parameter(name).lever or name.startswith("day@")
-
-
-def strongest(scenario: Scenario) -> list[str]:
-    """The levers, those first that matter most to the preset's own outcome."""
-    shipped = look_up(scenario, scenario.outcome().text)
-    bounds = {name: i.total_bound for name, i in shipped.indices.items()} if shipped else {}
-    levers = [name for name in continuous(scenario) if is_lever(scenario, name)]
-    return sorted(levers, key=lambda name: -bounds.get(name, 0))
 
 
 def colour(scenario: Scenario, name: str) -> str:

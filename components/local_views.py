@@ -8,8 +8,8 @@ import numpy as np
 
 from ..models.analysis.local import Local, LocalCurves
 from ..models.analysis.sweep import Sweep
+from ..models.arrays import Floats
 from ..models.declaration import Series
-from ..models.engine.evaluate import Floats
 from ..models.outcomes import Outcome
 from ..models.scenario import Scenario
 from . import bars, curves, inputs, maps, theme, words

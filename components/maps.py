@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.engine.evaluate import Floats
+from ..models.arrays import Floats
 from ..models.scenario import Scenario
 from . import theme, words
 

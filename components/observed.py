@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-import numpy as np
-
+from ..models.arrays import Floats
 from ..models.data.observations import Observations
-from ..models.engine.evaluate import Floats
-from ..models.errors import InputError, quote, require_name, require_number
+from ..models.errors import InputError, require_name, require_number
 from ..models.scenario import Scenario
 from . import theme, words
 from .curves import Line
@@ -35,11 +33,7 @@ class Observed:
     reporting: float | None
 
     def on_days(self, scenario: Scenario) -> Floats:
-        """A value or NaN for each of the scenario's days."""
-        day, values = self.data.days_from(scenario.start_date), np.full(scenario.days + 1, np.nan)
-        inside = (day >= 0) & (day <= scenario.days)
-        values[day[inside]] = self.data.value[inside]
-        return values
+        return self.data.on_days(scenario.start_date, scenario.days)
 
     def points(self, scenario: Scenario) -> Line:
         """To draw beside the whole series, so scaled up if only a share is reported."""
@@ -51,23 +45,34 @@ class Observed:
 def reading_options(options: object) -> Mapping[str, Any]:
     """How the browser wants a table read, checked."""
     if not isinstance(options, dict):
-        raise InputError(f"The options are an object, not {quote(options)}.")
+        raise InputError(
+            "The options are an object, not {options:quoted}.",
+            code="malformed-options",
+            options=options,
+        )
     for key, value in options.items():
         if not isinstance(value, OPTIONS[require_name(key, OPTIONS, "option")]):
-            raise InputError(f"{key} cannot be {quote(value)}.")
+            raise InputError(
+                "{key} cannot be {value:quoted}.", code="malformed-option", key=key, value=value
+            )
     columns, wanted = options.get("columns", []), options.get("where", {}).values()
     if (
         len(columns) > MOST_SERIES
         or not all(isinstance(c, dict) for c in columns)
         or not all(isinstance(w, str) for w in wanted)
     ):
-        raise InputError("The columns or the filters are malformed.")
+        raise InputError("The columns or the filters are malformed.", code="malformed-columns")
     return options
 
 
 def to_browser(data: Observations) -> dict[str, Any]:
     if len(data.day) > MOST_VALUES:
-        raise InputError(f"The page takes {MOST_VALUES:,} days, and this has {len(data.day):,}.")
+        raise InputError(
+            "The page takes {most:,} days, and this has {count:,}.",
+            code="too-many-days-observed",
+            most=MOST_VALUES,
+            count=len(data.day),
+        )
     start = data.start and data.start.isoformat()
     return {
         "column": data.column,
@@ -81,15 +86,26 @@ def to_browser(data: Observations) -> dict[str, Any]:
 def from_browser(scenario: Scenario, given: object) -> list[Observed]:
     """A list of what `to_browser` gives, each with its `series` and `reporting`."""
     if not isinstance(given, list) or len(given) > MOST_SERIES:
-        raise InputError(f"A page holds up to {MOST_SERIES} observed series, not {quote(given)}.")
+        raise InputError(
+            "A page holds up to {most} observed series, not {given:quoted}.",
+            code="too-many-observed",
+            most=MOST_SERIES,
+            given=given,
+        )
     found = []
     for item in given:
         if not isinstance(item, Mapping):
-            raise InputError(f"Observations are an object, not {quote(item)}.")
+            raise InputError(
+                "Observations are an object, not {item:quoted}.",
+                code="malformed-observations",
+                item=item,
+            )
         try:
             start = date.fromisoformat(item["start"]) if item.get("start") else None
         except (TypeError, ValueError):
-            raise InputError(f"{quote(item['start'])} is not a date.") from None
+            raise InputError(
+                "{start:quoted} is not a date.", code="start-not-a-date", start=item["start"]
+            ) from None
         share = item.get("reporting", 1)
         found.append(
             Observed(
@@ -105,5 +121,7 @@ def from_browser(scenario: Scenario, given: object) -> list[Observed]:
             )
         )
     if len({one.series for one in found}) < len(found):
-        raise InputError("Each series can be matched to one column only.")
+        raise InputError(
+            "Each series can be matched to one column only.", code="series-matched-twice"
+        )
     return found

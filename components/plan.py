@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..models.analysis.ranges import Ranges
+from ..models.analysis.ranges import Ranges, sweep_range
 from ..models.declaration import Question
-from ..models.errors import InputError, quote, read_number, require_name, require_number
+from ..models.errors import InputError, read_number, require_name, require_number
 from ..models.formats import code, links
 from ..models.optimise.goal import EFFORT, LARGEST, MAX_SWITCHES
 from ..models.scenario import Scenario
 from . import inputs
-from .study import sweep_range
 from .view import View
 
 OPTIONS = {
@@ -62,7 +61,13 @@ def checked(scenario: Scenario, key: str, value: object) -> Any:
     """What one value of the view means."""
     require_name(key, default_view(scenario), "view")
     if not isinstance(value, str):
-        raise InputError(f"{key} must be text, not {quote(value)}.", key)
+        raise InputError(
+            "{key} must be text, not {value:quoted}.",
+            key,
+            code="setting-not-text",
+            key=key,
+            value=value,
+        )
     if key in OPTIONS:
         return require_name(value, OPTIONS[key], key)
     if key == "outcome":

@@ -9,6 +9,7 @@ from dash import html
 from markupsafe import Markup
 
 from .. import __version__
+from ..models.analysis.summary import step_of
 from ..models.comparison import Comparison
 from ..models.declaration import Headline, Model, Series
 from ..models.formats.links import LONGEST_SAFE_LINK
@@ -17,7 +18,6 @@ from . import bars, words
 from .contrast import Contrast
 from .markup import markup
 from .sketch import sketch
-from .solution import step_of
 
 STYLE = Path(__file__).with_name("report.css")
 PAGE = Markup("""<!DOCTYPE html>
@@ -63,7 +63,7 @@ def _levers(contrast: Contrast) -> list[Any]:
     """The strongest levers in the reference, and each scenario's best move."""
     comparison, goal = contrast.comparison, contrast.goal
     scenario = comparison.scenarios[comparison.reference]
-    steps = [step_of(scenario, move) for move in contrast.solutions[comparison.reference].moves[:6]]
+    steps = [step_of(scenario, move) for move in contrast.summaries[comparison.reference].moves[:6]]
     reach = max(abs(step.effect) for step in steps) or 1
     rows = []
     for bar in bars.step_bars(comparison.model, steps, goal)["bars"]:
@@ -86,7 +86,7 @@ def _levers(contrast: Contrast) -> list[Any]:
             ]
         )
         for name, s, own in zip(
-            contrast.names, comparison.scenarios, contrast.solutions, strict=True
+            contrast.names, comparison.scenarios, contrast.summaries, strict=True
         )
     ]
     reference = contrast.names[comparison.reference]

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from ..models.engine.evaluate import Floats
+from ..models.arrays import Floats
 from ..models.formats import files, links
-from ..models.optimise.goal import EFFORT, SHARED, levels_of
+from ..models.optimise.goal import EFFORT, SHARED, daily_levels, levels_of
 from ..models.optimise.result import Optimum
 from ..models.scenario import Scenario
 from . import cards, curves, inputs, maps, theme, words
@@ -29,10 +29,7 @@ def _colours(scenario: Scenario, levers: list[str]) -> dict[str, str]:
 
 
 def _daily(scenario: Scenario, lever: str) -> Floats:
-    """The level in the middle of each day."""
-    days, levels = np.array(levels_of(scenario, lever)).T
-    middles = np.minimum(np.arange(scenario.days + 1), scenario.days - 1) + 0.5
-    found: Floats = levels[np.searchsorted(days, middles) - 1]
+    found = daily_levels(scenario, lever)
     return 100 * found if scenario.parameter(lever).unit == "share" else found
 
 

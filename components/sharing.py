@@ -8,9 +8,10 @@ from dash import html
 
 from ..models.comparison import Comparison
 from ..models.declaration import Headline, Series
+from ..models.description import MAX_NAME_LENGTH
 from ..models.formats.code import Code
 from ..models.formats.files import from_dict
-from ..models.scenario import MAX_NAME_LENGTH, Scenario
+from ..models.scenario import Scenario
 from .cards import dialog
 from .markup import attributes, markup
 

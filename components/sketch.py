@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 from markupsafe import Markup
 
-from ..models.engine.evaluate import Floats
+from ..models.arrays import Floats
 from ..models.scenario import Scenario
 from . import theme, words
 from .curves import Line

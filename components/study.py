@@ -5,10 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..models.analysis import sobol
-from ..models.analysis.ranges import Ranges, study_ranges, suggested_range
+from ..models.analysis.precomputed import strongest
+from ..models.analysis.ranges import (
+    Ranges,
+    continuous,
+    is_lever,
+    study_ranges,
+    sweep_range,
+)
 from ..models.analysis.sampling import DEFAULT_SEED
 from ..models.analysis.sweep import read_values
-from ..models.errors import InputError, quote, read_number, require_name
+from ..models.errors import InputError, read_number, require_name
 from ..models.formats import code
 from ..models.formats.links import number_text
 from ..models.outcomes import Outcome
@@ -44,20 +51,10 @@ NUMBERS = ("nodes", "seed", "every")
 AXES = {"sweep": (6, 16), "x": (21, 101), "y": (21, 101)}
 
 
-def sweep_range(scenario: Scenario, name: str) -> tuple[float, float]:
-    """Where a sweep starts: all of a share, the days of the run, or a range around the value."""
-    parameter = scenario.parameter(name)
-    if name in scenario.model.timings or name.startswith("day@"):
-        return 0, min(2 * scenario[name] or scenario.days / 2, scenario.days)
-    if parameter.lever and parameter.unit == "share" and parameter.scale == "linear":
-        return parameter.slider or parameter.limits
-    return suggested_range(scenario, name)
-
-
 def default_view(scenario: Scenario) -> View:
     """Sweeps start with the two levers that matter most to the preset."""
     goal = scenario.outcome().text
-    first, second, *_ = [*inputs.strongest(scenario), *scenario.values]
+    first, second, *_ = [*strongest(scenario), *scenario.values]
     view = {key: next(iter(values)) for key, values in OPTIONS.items()}
     for key, name in zip(AXES, (first, first, second), strict=True):
         ends = (number_text(float(end)) for end in sweep_range(scenario, name))
@@ -74,9 +71,20 @@ def _axis(scenario: Scenario, key: str, text: str) -> tuple[str, list[float]]:
     name, _, spelt = text.partition(":")
     parameter, values, most = scenario.parameter(name), read_values(name, spelt), AXES[key][1]
     if len(values) > most:
-        raise InputError(f"This chart shows at most {most} values of {name}.", name)
+        raise InputError(
+            "This chart shows at most {most} values of {name:input}.",
+            name,
+            code="too-many-swept",
+            most=most,
+            name=name,
+        )
     if len(set(values)) < len(values):
-        raise InputError(f"The values of {name} must differ. Give its range some width.", name)
+        raise InputError(
+            "The values of {name:input} must differ. Give its range some width.",
+            name,
+            code="swept-values-repeat",
+            name=name,
+        )
     return name, [parameter.checked(value, name) for value in values]
 
 
@@ -84,7 +92,13 @@ def checked(scenario: Scenario, key: object, value: object) -> Any:
     """What one value of the view means."""
     key = require_name(key, [*OPTIONS, *NUMBERS, *AXES, "outcome", "ranges"], "view")
     if not isinstance(value, str):
-        raise InputError(f"{key} must be text, not {quote(value)}.", key)
+        raise InputError(
+            "{key} must be text, not {value:quoted}.",
+            key,
+            code="setting-not-text",
+            key=key,
+            value=value,
+        )
     if key in OPTIONS:
         return require_name(value, OPTIONS[key], key)
     if key in NUMBERS:
@@ -116,8 +130,8 @@ class Study:
     def inputs(self) -> list[str]:
         """Those that the local tab differentiates by."""
         wanted = {"levers": [True], "assumptions": [False], "all": [True, False]}[self["inputs"]]
-        names = inputs.continuous(self.scenario)
-        return [name for name in names if inputs.is_lever(self.scenario, name) in wanted]
+        names = continuous(self.scenario)
+        return [name for name in names if is_lever(self.scenario, name) in wanted]
 
     @property
     def global_options(self) -> dict[str, Any]:

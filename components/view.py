@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cache
 
 from ..models.declaration import Model
-from ..models.errors import InputError, quote, require_name
+from ..models.errors import InputError, require_name
 
 MAX_SERIES = 8
 
@@ -43,7 +43,12 @@ def checked(model: Model, key: object, value: object) -> str:
         return require_name(value, options(model)[key], key)
     names = list(dict.fromkeys(value.split(",")))
     if len(names) > MAX_SERIES:
-        raise InputError(f"A chart shows at most {MAX_SERIES} series, not {quote(value)}.")
+        raise InputError(
+            "A chart shows at most {most} series, not {value:quoted}.",
+            code="too-many-series",
+            most=MAX_SERIES,
+            value=value,
+        )
     return ",".join(require_name(name, options(model)[key], key) for name in names)
 
 

@@ -5,7 +5,7 @@ import textwrap
 from datetime import timedelta
 from functools import lru_cache
 
-from ..models.analysis.steps import Step
+from ..models.analysis.moves import Step
 from ..models.declaration import Headline, Series
 from ..models.outcomes import Outcome
 from ..models.quantities import Parameter

@@ -9,11 +9,10 @@ import numpy as np
 from .analysis import sampling
 from .analysis.progress import Progress, part_of
 from .analysis.ranges import checked_ranges
-from .analysis.run import frozen, listed
 from .analysis.uncertainty import DEFAULT_DRAWS, percentiles
+from .arrays import Floats, frozen
 from .declaration import Model
-from .engine.evaluate import Floats
-from .errors import InputError, quote, require_number
+from .errors import InputError, listed, require_number
 from .scenario import Scenario
 
 MAX_SCENARIOS = 8
@@ -66,10 +65,19 @@ class Comparison:
         require_count(len(found))
         for scenario in found:
             if not isinstance(scenario, Scenario):
-                raise InputError(f"A comparison holds scenarios, not {quote(scenario)}.")
+                raise InputError(
+                    "A comparison holds scenarios, not {scenario:quoted}.",
+                    code="not-a-scenario",
+                    scenario=scenario,
+                )
             if scenario.model is not found[0].model:
                 models = f"{found[0].model.name} and {scenario.model.name}"
-                raise InputError(f"A comparison is of one model, but this has {models}.", "model")
+                raise InputError(
+                    "A comparison is of one model, but this has {models}.",
+                    "model",
+                    code="models-differ",
+                    models=models,
+                )
         checked = [checked_ranges(s, ranges) for s in found] if ranges else [{}]
         vars(self).update(
             scenarios=found,
@@ -156,5 +164,9 @@ class Comparison:
 def require_count(scenarios: int) -> None:
     if not 1 <= scenarios <= MAX_SCENARIOS:
         raise InputError(
-            f"A comparison has 1 to {MAX_SCENARIOS} scenarios, not {scenarios:,}.", "scenarios"
+            "A comparison has 1 to {most} scenarios, not {scenarios:,}.",
+            "scenarios",
+            code="scenario-count",
+            most=MAX_SCENARIOS,
+            scenarios=scenarios,
         )

@@ -2,47 +2,62 @@
 
 import difflib
 import numbers
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-LONGEST_QUOTE = 60
+from .messages import LONGEST_QUOTE, Message
+
 LONGEST_LIST = 12
+LIST_NAMES = Message("`epilever models MODEL` lists the names.", code="list-names")
 
 
 class InputError(ValueError):
-    """Input that cannot be run. The message names the cause; `names` are the inputs at fault."""
+    """Input that cannot be run. The message names the cause; `names` are the inputs at fault.
 
-    def __init__(self, message: str, *names: str) -> None:
-        super().__init__(message)
+    With a `code`, the text is the template of a `Message`, and `arguments` fill it.
+    """
+
+    def __init__(self, message: str, *names: str, code: str = "", **arguments: Any) -> None:
+        self.message = Message(message, code=code, **arguments) if code else Message.of(message)
+        super().__init__(self.message)
         self.names = names
 
+    @property
+    def code(self) -> str:
+        return self.message.code
 
-def quote(value: object) -> str:
-    """Show a user's value inside a message, cut to a readable length."""
-    if isinstance(value, int) and value.bit_length() > 128:
-        return "a number that large"
-    text = repr(value)
-    return text if len(text) <= LONGEST_QUOTE else f"{text[:LONGEST_QUOTE]}..."
+    @property
+    def arguments(self) -> Mapping[str, Any]:
+        return self.message.arguments
+
+    def within(self, place: object) -> "InputError":
+        """The same error, led by the file, field or scenario that it is in."""
+        return InputError(
+            "{place}: {cause}", *self.names, code="within", place=place, cause=self.message
+        )
 
 
-def plain(value: float) -> str:
-    """A number as a message shows it: 3,650 or 0.25."""
-    return f"{value:,.12g}"
+def require_name(
+    name: object, known: Collection[str], kind: str, otherwise: Message = LIST_NAMES
+) -> str:
+    """Return `name` if it is known, or refuse it with the nearest match.
 
-
-def require_name(name: object, known: Collection[str], kind: str) -> str:
-    """Return `name` if it is known, or refuse it with the nearest match."""
+    `otherwise` is the advice where nothing is near and the names are too many to list.
+    """
     if isinstance(name, str) and name in known:
         return name
     nearest = difflib.get_close_matches(str(name)[:LONGEST_QUOTE].lower(), list(known), n=1)
-    message = f"Unknown {kind} {quote(name)}."
-    if nearest:
-        message += f" Did you mean '{nearest[0]}'?"
+    advice = [Message("Did you mean '{name}'?", code="nearest-name", name=n) for n in nearest]
     if 0 < len(known) <= LONGEST_LIST:
-        message += f" Choose from: {', '.join(known)}."
-    elif not nearest:
-        message += " `epilever models MODEL` lists the names."
-    raise InputError(message, str(name))
+        advice.append(Message("Choose from: {known:list}.", code="known-names", known=[*known]))
+    raise InputError(
+        "Unknown {kind} {name:quoted}.{advice:then}",
+        str(name),
+        code="unknown-name",
+        kind=kind,
+        name=name,
+        advice=advice or [otherwise],
+    )
 
 
 def require_number(name: str, value: object, low: float, high: float, whole: bool = False) -> float:
@@ -52,9 +67,15 @@ def require_number(name: str, value: object, low: float, high: float, whole: boo
     # Compared before conversion, because a huge int overflows a float. NaN is in no range.
     if is_number and low <= number <= high and not (whole and number % 1):
         return float(number) + 0.0  # -0.0 and 0.0 must give one cache key
-    kind = "a whole number" if whole else "a number"
     raise InputError(
-        f"{name} must be {kind} from {plain(low)} to {plain(high)}, not {quote(value)}.", name
+        "{name:input} must be {kind} from {low:plain} to {high:plain}, not {value:quoted}.",
+        name,
+        code="out-of-range",
+        name=name,
+        kind="a whole number" if whole else "a number",
+        low=low,
+        high=high,
+        value=value,
     )
 
 
@@ -65,5 +86,28 @@ def read_number(name: str, text: str) -> float:
             return kind(text)
         except ValueError:
             continue
-    hint = " Write decimals with a point, and no thousands marks." if "," in text else ""
-    raise InputError(f"{name} must be a number, not {quote(text)}.{hint}", name)
+    hint = Message("Write decimals with a point, and no thousands marks.", code="use-a-point")
+    raise InputError(
+        "{name:input} must be a number, not {text:quoted}.{advice:then}",
+        name,
+        code="not-a-number",
+        name=name,
+        text=text,
+        advice=[hint] if "," in text else [],
+    )
+
+
+def file_error(action: str, path: object, error: OSError) -> InputError:
+    """For a file that the system would not "read" or "write"."""
+    return InputError(
+        "Cannot {action} {path}: {cause}.",
+        code="file-error",
+        action=action,
+        path=str(path),
+        cause=error.strerror,
+    )
+
+
+def listed(names: Iterable[str]) -> list[str]:
+    """Names without repeats. A lone string is one name, not its letters."""
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names))

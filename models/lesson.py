@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from .analysis.ranges import study_ranges
-from .errors import InputError, quote, require_name
+from .errors import InputError, require_name
+from .messages import Message
 from .scenario import Scenario
 
 FOLDER = Path(__file__).with_name("lessons")
@@ -84,12 +85,18 @@ def _field(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise error.within(name) from None
 
 
 def _count(items: list[Any], least: int, most: int) -> list[Any]:
     if not least <= len(items) <= most:
-        raise InputError(f"It needs {least} to {most} entries, not {len(items)}.")
+        raise InputError(
+            "It needs {least} to {most} entries, not {count}.",
+            code="entry-count",
+            least=least,
+            most=most,
+            count=len(items),
+        )
     return items
 
 
@@ -100,7 +107,12 @@ def _choice(given: object, scenario: Scenario, judge: str) -> Choice:
         or not isinstance(given.get("text"), str)
         or keys[0] not in given
     ):
-        raise InputError(f"A choice needs `text` and `{keys[0]}`, not {quote(given)}.")
+        raise InputError(
+            "A choice needs `text` and `{key}`, not {given:quoted}.",
+            code="choice-form",
+            key=keys[0],
+            given=given,
+        )
     for key in given:
         require_name(key, ("text", *keys), "key")
     name = (
@@ -119,7 +131,11 @@ def _check_numbers(text: str, scenario: Scenario, choices: int) -> None:
         else:
             scenario.outcome(what)
     if stray := re.search(r"[{}].{0,20}", NUMBER.sub("", text)):
-        raise InputError(f"{quote(stray[0])} is not a number such as {{now deaths:final}}.")
+        raise InputError(
+            "{text:quoted} is not a number such as {{now deaths:final}}.",
+            code="stray-brace",
+            text=stray[0],
+        )
 
 
 def _lesson(name: str, given: dict[str, Any]) -> Lesson:
@@ -127,10 +143,15 @@ def _lesson(name: str, given: dict[str, Any]) -> Lesson:
         with _field(key):
             kind = FIELDS[require_name(key, FIELDS, "field")]
             if key not in given and key not in OPTIONAL:
-                raise InputError("This field is missing.")
+                raise InputError("This field is missing.", code="missing-field")
             if key in given and not isinstance(given[key], kind):
                 wanted = {str: "text", int: "a whole number", list: "a list", dict: "a table"}[kind]
-                raise InputError(f"It must be {wanted}, not {quote(given[key])}.")
+                raise InputError(
+                    "It must be {wanted}, not {value:quoted}.",
+                    code="field-kind",
+                    wanted=wanted,
+                    value=given[key],
+                )
     options: dict[str, Any] = {}
     for key in ("model", "preset", "days", "set"):  # one at a time, to name the one at fault
         with _field(key):
@@ -180,15 +201,23 @@ def read_lesson(name: str, path: Path) -> Lesson:
             with path.open("rb") as file:
                 data = file.read(MAX_BYTES + 1)
             if len(data) > MAX_BYTES:
-                raise InputError("It is over 64 kB, the limit for a lesson.")
+                raise InputError(
+                    "It is over 64 kB, the limit for a lesson.", code="lesson-too-large"
+                )
             text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
             return _lesson(name, tomllib.loads(text))
         except OSError as error:
-            raise InputError(f"It cannot be read: {error.strerror}.") from None
+            raise InputError(
+                "It cannot be read: {cause}.", code="lesson-unreadable", cause=error.strerror
+            ) from None
         except UnicodeDecodeError:
-            raise InputError("It is not UTF-8 text. Save it again as UTF-8.") from None
+            raise InputError(
+                "It is not UTF-8 text. Save it again as UTF-8.", code="lesson-not-utf8"
+            ) from None
         except tomllib.TOMLDecodeError as error:
-            raise InputError(f"It is not valid TOML: {error}.") from None
+            raise InputError(
+                "It is not valid TOML: {cause}.", code="lesson-not-toml", cause=str(error)
+            ) from None
 
 
 def lesson_files() -> dict[str, Path]:
@@ -201,12 +230,12 @@ def lesson_files() -> dict[str, Path]:
     }
 
 
-def lessons() -> tuple[list[Lesson], list[str]]:
+def lessons() -> tuple[list[Lesson], list[Message]]:
     """Those that load, and what is wrong with the others."""
     found, faults = [], []
     for name, path in lesson_files().items():
         try:
             found.append(read_lesson(name, path))
         except InputError as error:
-            faults.append(str(error))
+            faults.append(error.message)
     return found, faults

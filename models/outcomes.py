@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .arrays import Floats, Ints
 from .declaration import Model, Series
-from .engine.evaluate import Floats, Ints
-from .errors import InputError, quote, require_name, require_number
+from .errors import InputError, require_name, require_number
+from .messages import quote
 
 KINDS = ("final", "peak", "peak_day", "day=N", "auc", "auc_squared", "days_over")
 COUNTS_DAYS = ("peak_day", "days_over")
@@ -32,7 +33,11 @@ class Outcome:
     @classmethod
     def parse(cls, text: str, model: Model, horizon: int) -> "Outcome":
         if not isinstance(text, str):
-            raise InputError(f"An outcome is text such as 'deaths:final', not {quote(text)}.")
+            raise InputError(
+                "An outcome is text such as 'deaths:final', not {text:quoted}.",
+                code="outcome-not-text",
+                text=text,
+            )
         name, colon, kind = text.partition(":")
         if not colon:
             named = {series.name: series for series in model.outcomes}
@@ -58,9 +63,11 @@ class Outcome:
     def require_derivative(self) -> None:
         if self.kind in COUNTS_DAYS:
             raise InputError(
-                f"{self.text} counts whole days, so it has no derivative. "
-                f"Try {self.series.name}:peak.",
+                "{outcome:outcome} counts whole days, so it has no derivative. Try {peak:outcome}.",
                 self.text,
+                code="counts-days",
+                outcome=self.text,
+                peak=f"{self.series.name}:peak",
             )
 
     def value(self, curves: Mapping[str, Floats], days: Ints) -> Floats:
@@ -86,7 +93,12 @@ class Outcome:
         read = np.where(weights[..., None] != 0, slopes[self.series.name], 0)
         gradient: Floats = np.einsum("rd,rdi->ri", weights, read)
         if not np.isfinite(gradient).all():
-            raise InputError(f"{self.text} has no finite derivative in this scenario.", self.text)
+            raise InputError(
+                "{outcome:outcome} has no finite derivative in this scenario.",
+                self.text,
+                code="no-finite-derivative",
+                outcome=self.text,
+            )
         return gradient
 
     def _weights(self, curve: Floats, days: Ints) -> Floats:
@@ -102,7 +114,12 @@ class Outcome:
             weights[:, 1:] += spans
             weights[:, :-1] += spans
         if not defined.any(axis=1).all():
-            raise UndefinedOutcome(f"{self.text} is undefined in this scenario.", self.text)
+            raise UndefinedOutcome(
+                "{outcome:outcome} is undefined in this scenario.",
+                self.text,
+                code="undefined-outcome",
+                outcome=self.text,
+            )
         return weights
 
 

@@ -8,11 +8,11 @@ from typing import Any
 from dash import html
 
 from ..components import cards, choices, controls, curves, exchange, inputs, theme, words
+from ..components.cache import Cache
 from ..components.contrast import Contrast
 from ..components.markup import attributes, markup
 from ..components.report import usual_series
 from ..components.sharing import Subject
-from ..components.solution import Cache
 from ..components.view import View, options
 from ..models.analysis.sampling import require_runnable
 from ..models.comparison import MAX_SCENARIOS, Comparison
@@ -161,7 +161,11 @@ class Request:
         comparison = comparisons.from_dict(content)
         require_runnable(comparison.scenarios)
         if comparison.model is not scenario.model:
-            raise InputError(f"This page compares scenarios of {scenario.model.name} only.")
+            raise InputError(
+                "This page compares scenarios of {model} only.",
+                code="other-model-compared",
+                model=scenario.model.name,
+            )
         return cls(scenario, comparison, view)
 
     @property

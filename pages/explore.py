@@ -15,23 +15,26 @@ from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
 from ..components import about, bars, cards, choices, controls, exchange, inputs, observed
 from ..components.bands import bands
+from ..components.cache import Cache, summary_of
 from ..components.curves import Drawing, Spread, curves
 from ..components.equations import equations
 from ..components.markup import attributes, markup
 from ..components.observed import Observed
 from ..components.sharing import Subject
-from ..components.solution import Cache, solved, step_of
 from ..components.view import View, checked, default_view, options, read_view
+from ..models.analysis.precomputed import strongest
 from ..models.analysis.progress import Progress
 from ..models.analysis.ranges import study_ranges
 from ..models.analysis.sampling import require_runnable
+from ..models.analysis.summary import step_of
 from ..models.catalog import get_model
 from ..models.comparison import Comparison
 from ..models.declaration import Headline, Model
+from ..models.description import MAX_CHANGES
 from ..models.errors import InputError
 from ..models.formats import code, links
 from ..models.formats.files import from_dict, to_dict
-from ..models.scenario import MAX_CHANGES, Scenario
+from ..models.scenario import Scenario
 
 BASELINE = "baseline."
 
@@ -62,7 +65,7 @@ def layout(model_name: str, query: str) -> html.Div:
         },
         "presets": {preset.name: to_dict(Scenario(model, preset.name)) for preset in model.presets},
         "policies": {policy.name: dict(policy.values) for policy in model.policies},
-        "strongest": inputs.strongest(scenario)[:3],
+        "strongest": strongest(scenario)[:3],
         "levers": [lever.name for lever in model.levers],
         "inputs": inputs.specs(scenario.replace(changes=[])),
         "title": f"{model.title} · EpiLever",
@@ -189,7 +192,9 @@ class Request:
         scenario, view = exchange.read_state(state)
         pinned = None if state.get("baseline") is None else from_dict(state["baseline"])
         if pinned and pinned.model is not scenario.model:
-            raise InputError("The baseline must be a scenario of the same model.")
+            raise InputError(
+                "The baseline must be a scenario of the same model.", code="other-model-pinned"
+            )
         seen = observed.from_browser(scenario, state.get("observed", []))
         return cls(scenario, pinned, read_view(scenario.model, view), seen)
 
@@ -269,7 +274,7 @@ def reply(request: Request, cache: Cache) -> dict[str, Any]:
             copy_context().run, _spread, request, drawings, cache
         )
         now, baseline = (
-            solved(s, goal.outcome, series, cache) for s in (scenario, request.baseline)
+            summary_of(s, goal.outcome, series, cache) for s in (scenario, request.baseline)
         )
     spread = drawn.result() if drawn else {}
     texts, tones = cards.tile_texts(scenario, now, baseline)

@@ -10,10 +10,10 @@ from typing import Any
 from dash import html
 
 from ..components import cards, classwork, controls, exchange, gallery
+from ..components.cache import Cache
 from ..components.glossary import glossary
 from ..components.markup import attributes, markup
 from ..components.sharing import Subject
-from ..components.solution import Cache
 from ..models import published
 from ..models.comparison import Comparison
 from ..models.errors import InputError, require_name
@@ -204,7 +204,7 @@ def reply(state: Any, cache: Cache) -> dict[str, Any]:
     if kind == "lessons":
         lesson = _lesson(name)
         if scenario.model is not lesson.scenario.model:
-            raise InputError("This lesson is about another model.")
+            raise InputError("This lesson is about another model.", code="other-model-taught")
         guess = _guess(lesson, "guess", view.get("guess"))
         query = exchange.query(scenario, view, {"guess": "0"})
         return classwork.views(lesson, scenario, guess, cache) | {"query": query}

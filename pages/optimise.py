@@ -9,8 +9,8 @@ from ..components import cards, choices, controls, exchange, inputs, schedule_vi
 from ..components.markup import attributes, shown_when
 from ..components.plan import OPTIONS, Plan, checked, default_view, view_of
 from ..components.sharing import Subject
-from ..components.study import sweep_range
 from ..models.analysis.progress import check
+from ..models.analysis.ranges import sweep_range
 from ..models.errors import InputError
 from ..models.formats import links
 from ..models.optimise.goal import EFFORT

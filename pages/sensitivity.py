@@ -12,9 +12,10 @@ from dash import html
 from ..components import cards, choices, controls, exchange, global_views, inputs, local_views
 from ..components.markup import attributes
 from ..components.sharing import Subject
-from ..components.study import AXES, OPTIONS, Study, checked, default_view, sweep_range
+from ..components.study import AXES, OPTIONS, Study, checked, default_view
 from ..models.analysis import precomputed
 from ..models.analysis.progress import Progress, check
+from ..models.analysis.ranges import sweep_range
 from ..models.analysis.run import checked_series
 from ..models.analysis.sampling import MAX_SAMPLES
 from ..models.comparison import Comparison
@@ -159,7 +160,7 @@ def _sweep(study: Study, progress: Progress) -> Reply:
 def _map(study: Study, progress: Progress) -> Reply:
     axes = dict([study["x"], study["y"]])
     if len(axes) < 2:
-        raise InputError("Choose two different inputs.")
+        raise InputError("Choose two different inputs.", code="same-input-twice")
     slope_by = None if study["shows"] == "outcome" else study[study["shows"]][0]
     scenario, outcome = study.scenario, study.outcome
     result = scenario.sweep(axes, [outcome.text], elasticities=bool(slope_by), progress=progress)

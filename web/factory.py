@@ -15,7 +15,7 @@ from ..components import exchange, frame
 from ..components.markup import markup
 from ..components.view import default_view
 from ..models.catalog import DEFAULT_MODEL
-from ..models.errors import InputError, quote
+from ..models.errors import InputError
 from ..models.formats.links import query_of
 from ..models.scenario import Scenario
 from ..pages import compare, explore, fit, learn, optimise, sensitivity
@@ -79,7 +79,9 @@ def _route(app: Dash, prefix: str, warm_workers: Callable[[], None]) -> None:
         )
         try:
             if page and page not in PAGES:
-                raise InputError(f"There is no page at {quote(pathname)}.")
+                raise InputError(
+                    "There is no page at {pathname:quoted}.", code="no-such-page", pathname=pathname
+                )
             if page in WORKS and page != "explore":
                 warm_workers()
             return PAGES[page or "explore"].layout(model or DEFAULT_MODEL, query)

@@ -6,7 +6,7 @@ import webbrowser
 
 from flask import Flask
 
-from ..models.errors import InputError, quote, require_number
+from ..models.errors import InputError, require_number
 from . import queues
 from .factory import WORKS, create_app
 from .running import Runner
@@ -27,7 +27,11 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
     except (OSError, TypeError) as error:
         cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
         raise InputError(
-            f"Cannot listen on {quote(host)}, port {port}: {cause}. Try another --host or --port."
+            "Cannot listen on {host:quoted}, port {port}: {cause}. Try another --host or --port.",
+            code="cannot-listen",
+            host=host,
+            port=port,
+            cause=cause,
         ) from None
     shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     address = f"http://{f'[{shown}]' if ':' in shown else shown}:{listener.getsockname()[1]}"
@@ -76,7 +80,10 @@ def work() -> None:
     """Run the jobs of all the servers that share a Redis, until interrupted."""
     settings = Settings.read()
     if not settings.redis_url:
-        raise InputError("Set EPILEVER_REDIS_URL. Without it, `epilever serve` runs its own jobs.")
+        raise InputError(
+            "Set EPILEVER_REDIS_URL. Without it, `epilever serve` runs its own jobs.",
+            code="no-redis",
+        )
     print("The EpiLever worker is waiting for jobs (Ctrl+C stops it)", file=sys.stderr, flush=True)
     queues.work(Runner(RedisStore(settings.redis_url), WORKS), settings.redis_url, settings.jobs)
 

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from ..models.data.cells import max_megabytes
-from ..models.errors import InputError, quote
+from ..models.errors import InputError
 from ..models.formats.links import PAGES
 from ..models.settings import whole_setting
 
@@ -26,7 +26,9 @@ class Settings:
         redis_url = os.environ.get("EPILEVER_REDIS_URL", "")
         if redis_url and not re.fullmatch(r"rediss?://\S+", redis_url):
             # Not quoted, since it may hold a password.
-            raise InputError("EPILEVER_REDIS_URL must be such as redis://HOST:6379/0.")
+            raise InputError(
+                "EPILEVER_REDIS_URL must be such as redis://HOST:6379/0.", code="bad-redis-url"
+            )
         return cls(
             prefix=_prefix(os.environ.get("EPILEVER_URL_PREFIX", "")),
             trusted_proxies=whole_setting("EPILEVER_TRUSTED_PROXIES", 0, 8, least=0),
@@ -40,9 +42,15 @@ class Settings:
 def _prefix(given: str) -> str:
     parts = [part for part in given.split("/") if part]
     if not all(re.fullmatch(r"[A-Za-z0-9~-][\w.~-]*", part, re.ASCII) for part in parts):
-        raise InputError(f"EPILEVER_URL_PREFIX must be a path such as /epi/, not {quote(given)}.")
+        raise InputError(
+            "EPILEVER_URL_PREFIX must be a path such as /epi/, not {given:quoted}.",
+            code="bad-prefix",
+            given=given,
+        )
     if parts and parts[0] in (*PAGES, "learn", "assets", "tools", "healthz"):
         raise InputError(
-            f"EPILEVER_URL_PREFIX cannot start with /{parts[0]}/, which EpiLever uses."
+            "EPILEVER_URL_PREFIX cannot start with /{first}/, which EpiLever uses.",
+            code="reserved-prefix",
+            first=parts[0],
         )
     return "/".join(["", *parts, ""])

@@ -16,7 +16,7 @@ from ..components.sharing import Subject
 from ..models import formats
 from ..models.analysis.progress import work_limited
 from ..models.comparison import Comparison
-from ..models.errors import InputError, quote, require_name
+from ..models.errors import InputError, require_name
 from ..models.formats import comparisons, files, links, sheets
 
 WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -85,7 +85,11 @@ def blueprint(subjects: Mapping[str, Callable[[Any], Subject]]) -> Blueprint:
         require_name(kind, [*KINDS, "code"], "export")
         body = request.get_json(force=True)
         if not isinstance(body, dict) or not re.match("https?://", link := str(body.get("link"))):
-            raise InputError(f"An export needs a page, its state and its link, not {quote(body)}.")
+            raise InputError(
+                "An export needs a page, its state and its link, not {body:quoted}.",
+                code="malformed-export",
+                body=body,
+            )
         subject = subjects[require_name(body.get("page"), subjects, "page")](body.get("state"))
         if kind == "code":
             return jsonify(subject.code._asdict())

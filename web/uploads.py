@@ -11,12 +11,13 @@ from ..components.exchange import LIVE_WORK
 from ..components.observed import reading_options, to_browser
 from ..models.analysis.progress import work_limited
 from ..models.analysis.sampling import require_runnable
+from ..models.analysis.synthetic import example_data
 from ..models.data import sources
 from ..models.data.cells import max_megabytes, read_grid, require_size
 from ..models.data.encodings import CODE_PAGES
 from ..models.data.picking import RepeatedDates, pick
 from ..models.data.table import Table, distinct, find_table
-from ..models.errors import InputError, require_name
+from ..models.errors import InputError, file_error, require_name
 from ..models.formats import files
 from .tools import refusal
 
@@ -65,7 +66,7 @@ def preview(data: bytes, options: Mapping[str, Any]) -> dict[str, Any]:
             except RepeatedDates as error:
                 labels = [n for n in error.names if table.find(n) in table.columns("text")]
                 found["filters"] |= _choices(table, [*(labels or error.names)][:4])
-                raise InputError(str(error), "total") from None
+                raise InputError(error.message, "total") from None
             one = one.treated(wanted)
             notes += [note for note in one.notes if note not in notes]
             picked.append(to_browser(one))
@@ -96,7 +97,7 @@ def blueprint() -> Blueprint:
         """The body is a scenario's file."""
         scenario = files.parse(request.get_data(), "The scenario", files.from_dict)
         require_runnable([scenario])
-        return Response(sources.example(scenario), mimetype="text/csv")
+        return Response(example_data(scenario), mimetype="text/csv")
 
     @uploads.post("/folder")
     def from_folder() -> Response:
@@ -107,6 +108,6 @@ def blueprint() -> Blueprint:
             require_size(path.stat().st_size)
             return send_file(path, "application/octet-stream")
         except OSError as error:
-            raise InputError(f"Cannot read {path.name}: {error.strerror}.") from None
+            raise file_error("read", path.name, error) from None
 
     return uploads

@@ -8,11 +8,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engine.evaluate import Floats
+from ..arrays import Floats
+from ..description import Description
 from ..engine.runs import Runs
 from ..engine.solve import solve
 from ..errors import InputError, require_number
@@ -20,10 +20,6 @@ from ..outcomes import Outcome, needs
 from . import sampling
 from .progress import Progress
 from .ranges import Ranges, checked_ranges
-from .sampling import ConstantOutcome as ConstantOutcome
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
 
 DEFAULT_SAMPLES = 1024
 
@@ -55,10 +51,13 @@ def trapezoid_grid(ranges: Ranges, nodes: int) -> tuple[Floats, Floats]:
     inputs = len(ranges)
     if nodes**inputs > sampling.MAX_SAMPLES:
         raise InputError(
-            f"{nodes:,} nodes on each of {inputs} inputs make more than the "
-            f"{sampling.MAX_SAMPLES:,} runs allowed. Use fewer nodes or inputs, or quasi-random "
-            "samples.",
+            "{nodes:,} nodes on each of {inputs} inputs make more than the {most:,} runs allowed. "
+            "Use fewer nodes or inputs, or quasi-random samples.",
             "nodes",
+            code="grid-too-large",
+            nodes=nodes,
+            inputs=inputs,
+            most=sampling.MAX_SAMPLES,
         )
     places = np.indices((nodes,) * inputs, np.int32).reshape(inputs, -1).T
     ends = ((places == 0) | (places == nodes - 1)).sum(axis=1)
@@ -68,7 +67,7 @@ def trapezoid_grid(ranges: Ranges, nodes: int) -> tuple[Floats, Floats]:
 
 
 def measure(
-    scenario: "Scenario",
+    scenario: Description,
     outcomes: Sequence[Outcome],
     vary: Mapping[str, tuple[float, float]] | None = None,
     samples: int | None = None,
@@ -87,7 +86,9 @@ def measure(
         nodes = int(require_number("nodes", nodes, 2, sampling.MAX_SAMPLES, whole=True))
         points, weights = trapezoid_grid(ranges, nodes)
     else:
-        raise InputError("Give samples or nodes, not both.", "samples", "nodes")
+        raise InputError(
+            "Give samples or nodes, not both.", "samples", "nodes", code="samples-and-nodes"
+        )
     sampling.require_room(len(points) * len(outcomes) * (len(ranges) + 1))
     series, days = needs(outcomes)
 

@@ -9,18 +9,15 @@ paper's resampling does: one long curve covers the slow inputs poorly.
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engine.evaluate import Floats, Ints
+from ..arrays import Floats, Ints
+from ..description import Description
 from ..outcomes import Outcome
 from . import sampling
 from .progress import Progress
 from .ranges import Ranges, checked_ranges
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
 
 DEFAULT_SAMPLES = 2048
 HARMONICS = 4
@@ -95,7 +92,7 @@ def estimate(values: Floats) -> tuple[Floats, Floats]:
 
 
 def measure(
-    scenario: "Scenario",
+    scenario: Description,
     outcome: Outcome,
     vary: Mapping[str, tuple[float, float]] | None,
     samples: int | None,

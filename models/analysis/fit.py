@@ -5,23 +5,21 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import Generic
 
 import numpy as np
 
+from ..arrays import Floats, Ints, frozen
 from ..data.observations import Observations
 from ..declaration import Fitting
-from ..engine.evaluate import Floats, Ints
+from ..description import Described, Description
 from ..errors import InputError, require_number
+from ..messages import Message
 from . import sampling
 from .intervals import Estimate, Precision
 from .progress import Progress
 from .ranges import suggested_range
 from .residuals import Problem
-from .run import frozen
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
 
 DEFAULT_STARTS, MAX_STARTS, MAX_FREE = 8, 64, 32
 #: Points tried for each start. Evaluations from each start, and then from the best of them.
@@ -52,9 +50,9 @@ class FittedSeries:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(Generic[Described]):
     #: With the estimates in place. One without a start date gets the data's first date.
-    scenario: "Scenario"
+    scenario: Described
     errors: str
     estimates: Mapping[str, Estimate]
     #: In the data's own unit, whatever the error model.
@@ -66,7 +64,7 @@ class Fit:
     warnings: tuple[str, ...]
 
 
-def suggestion(scenario: "Scenario") -> Fitting:
+def suggestion(scenario: Description) -> Fitting:
     """What the model suggests or, failing that, its first series and levers."""
     model = scenario.model
     if model.fitting:
@@ -101,7 +99,10 @@ def starting_points(problem: Problem, starts: int, seed: int) -> Floats:
             problem.runs(problem.values_at(problem.current[None])).require_possible()
         except InputError as error:
             raise InputError(
-                f"No values within these bounds can be run. {error}", *error.names
+                "No values within these bounds can be run. {cause}",
+                *error.names,
+                code="bounds-not-runnable",
+                cause=error.message,
             ) from None
     with ThreadPoolExecutor(sampling.cores()) as pool:
         blocks = [drawn[first : first + 64] for first in range(0, len(drawn), 64)]
@@ -160,7 +161,11 @@ def search(problem: Problem, evaluate: Evaluate, points: Floats) -> tuple[Floats
     cost, place = min(ends, key=lambda end: end[0])
     if not np.isfinite(cost):
         problem.residuals(problem.values_at(points[0]))  # which may say why
-        raise InputError("The series is undefined on an observed day, from every start.", "observe")
+        raise InputError(
+            "The series is undefined on an observed day, from every start.",
+            "observe",
+            code="undefined-at-every-start",
+        )
     return problem.values_at(place), [end[0] for end in ends]
 
 
@@ -188,10 +193,14 @@ def _series(
 
 def _warnings(
     problem: Problem, series: Mapping[str, FittedSeries], costs: list[float]
-) -> list[str]:
+) -> list[Message]:
     said = [
-        f"The data for {name} are a week apart, and each is taken as one day's count. "
-        "If they count whole weeks, read them as weekly counts."
+        Message(
+            "The data for {name:series} are a week apart, and each is taken as one day's count. "
+            "If they count whole weeks, read them as weekly counts.",
+            code="weekly-as-daily",
+            name=name,
+        )
         for name, target in problem.targets.items()
         if problem.scenario.model.series_by_name[name].daily
         and (target.span == 1).all()
@@ -203,28 +212,45 @@ def _warnings(
             continue
         if gaps @ gaps > 0.5 * len(gaps) * found.observed.var():
             said.append(
-                f"The model follows less than half of the variation in {name}. Free other inputs, "
-                "add a dated change, or fit a shorter period."
+                Message(
+                    "The model follows less than half of the variation in {name:series}. Free "
+                    "other inputs, add a dated change, or fit a shorter period.",
+                    code="poor-fit",
+                    name=name,
+                )
             )
         if found.autocorrelation > max(2 / np.sqrt(len(gaps)), 0.2):
             said.append(
-                f"The residuals of {name} run in streaks (autocorrelation "
-                f"{found.autocorrelation:.2f}), so the intervals are too narrow."
+                Message(
+                    "The residuals of {name:series} run in streaks (autocorrelation "
+                    "{autocorrelation:.2f}), so the intervals are too narrow.",
+                    code="residual-streaks",
+                    name=name,
+                    autocorrelation=found.autocorrelation,
+                )
             )
     spreads = [float(np.sqrt(np.mean(found.residual**2))) for found in series.values()]
     if max(spreads) > 3 * min(spreads):
         said.append(
-            "The series scatter by very different amounts, so one dominates the fit. "
-            "Another error model may weigh them better."
+            Message(
+                "The series scatter by very different amounts, so one dominates the fit. "
+                "Another error model may weigh them better.",
+                code="uneven-scatter",
+            )
         )
     best, *others = sorted(costs)
     if others and others[0] > 1.01 * best + 1e-12:
-        said.append("Only one start reached this fit, so a better one may exist. Try more starts.")
+        said.append(
+            Message(
+                "Only one start reached this fit, so a better one may exist. Try more starts.",
+                code="one-start",
+            )
+        )
     return said
 
 
 def fit(
-    scenario: "Scenario",
+    scenario: Description,
     observed: Mapping[str, Observations],
     free: Mapping[str, tuple[float, float]] | None,
     errors: str,

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
-from ..engine.evaluate import Floats
+from ..arrays import Floats
+from ..messages import Message
 from .residuals import Problem
 
 #: A direction is unidentifiable if its singular value is under this share of the largest.
@@ -14,6 +16,14 @@ FLAT = 1e-6
 INVOLVED = 0.01
 #: The share of the way between the bounds within which an estimate is on one.
 ON_BOUND = 1e-5
+FINDINGS = {
+    "no-effect-on-data": "The data cannot identify what has no effect on the observed days: "
+    "{names:inputs}.",
+    "effects-offset": "The data cannot identify inputs whose effects offset each other: "
+    "{names:inputs}.",
+    "on-a-bound": "On a bound, and so without an interval: {names:inputs}.",
+    "barely-settled": "Barely settled by the data, so the interval is only rough: {names:inputs}.",
+}
 
 
 @dataclass(frozen=True)
@@ -72,15 +82,11 @@ class Precision:
             & ~bound
             & (self._multiples[0] * errors > np.minimum(np.abs(values), stretch / 2))
         )
-        findings = {
-            "The data cannot identify what has no effect on the observed days": idle,
-            "The data cannot identify inputs whose effects offset each other": tangled & ~idle,
-            "On a bound, and so without an interval": bound & ~tangled,
-            "Barely settled by the data, so the interval is only rough": vague,
-        }
         self.warnings = [
-            f"{finding}: {', '.join(np.array(problem.names)[chosen])}."
-            for finding, chosen in findings.items()
+            Message(template, code=code, names=[*compress(problem.names, chosen)])
+            for (code, template), chosen in zip(
+                FINDINGS.items(), (idle, tangled & ~idle, bound & ~tangled, vague), strict=True
+            )
             if chosen.any()
         ]
 

@@ -3,19 +3,16 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import Generic
 
 import numpy as np
 
-from ..engine.evaluate import Floats, Ints
+from ..arrays import Floats, Ints, frozen
+from ..description import Described, Description
 from ..engine.solve import solve
-from ..errors import InputError, require_name
+from ..errors import InputError, listed, require_name
 from ..outcomes import needs
-from .run import checked_series, frozen, listed
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
-
+from .run import checked_series
 
 #: dy/dp; (dy/dp) / y; and the elasticity, p (dy/dp) / y.
 SCALES = ("raw", "half", "full")
@@ -31,8 +28,8 @@ def normalised(slopes: Floats, y: Floats | float, p: Floats | float, scale: str)
 
 
 @dataclass(frozen=True, eq=False)
-class Local:
-    scenario: "Scenario"
+class Local(Generic[Described]):
+    scenario: Described
     outcome: str
     value: float
     #: Signed, in the outcome's unit for each unit of the input. At a kink, the mean of both sides.
@@ -47,10 +44,10 @@ class Local:
 
 
 @dataclass(frozen=True, eq=False)
-class LocalCurves:
+class LocalCurves(Generic[Described]):
     """The derivatives of series on every day."""
 
-    scenario: "Scenario"
+    scenario: Described
     inputs: tuple[str, ...]
     day: Ints = field(repr=False)
     #: For each series, (days,).
@@ -76,23 +73,28 @@ class LocalCurves:
         return found
 
 
-def continuous_inputs(scenario: "Scenario", names: Iterable[str]) -> list[str]:
+def continuous_inputs(scenario: Description, names: Iterable[str]) -> list[str]:
     """Check that these inputs exist and can move by small amounts."""
     names = listed(names)
     if not names:
-        raise InputError("Name at least one input to vary.", "vary")
+        raise InputError("Name at least one input to vary.", "vary", code="nothing-varied")
     for name in names:
         if scenario.parameter(name).is_switch:
-            raise InputError(f"{name} is a switch, 0 or 1, so it cannot vary by degrees.", name)
+            raise InputError(
+                "{name:input} is a switch, 0 or 1, so it cannot vary by degrees.",
+                name,
+                code="switch-varied",
+                name=name,
+            )
     return names
 
 
-def _inputs(scenario: "Scenario", vary: Sequence[str] | None) -> list[str]:
+def _inputs(scenario: Description, vary: Sequence[str] | None) -> list[str]:
     levers = [lever.name for lever in scenario.model.levers]
     return continuous_inputs(scenario, levers if vary is None else vary)
 
 
-def differentiate(scenario: "Scenario", text: str | None, vary: Sequence[str] | None) -> Local:
+def differentiate(scenario: Description, text: str | None, vary: Sequence[str] | None) -> Local:
     outcome = scenario.outcome(text)
     outcome.require_derivative()
     names = _inputs(scenario, vary)
@@ -108,7 +110,7 @@ def differentiate(scenario: "Scenario", text: str | None, vary: Sequence[str] | 
 
 
 def over_time(
-    scenario: "Scenario", series: Sequence[str] | None, vary: Sequence[str] | None
+    scenario: Description, series: Sequence[str] | None, vary: Sequence[str] | None
 ) -> LocalCurves:
     names, days = _inputs(scenario, vary), np.arange(scenario.days + 1)
     curves = solve(scenario.runs, checked_series(scenario, series), days, names)

@@ -13,28 +13,29 @@ from types import MappingProxyType
 from typing import Any
 
 from ..declaration import Model
-from ..errors import InputError
+from ..description import Description
+from ..errors import file_error
 from ..outcomes import Outcome
-from ..scenario import Scenario
-from .dgsm import ConstantOutcome, Dgsm, DgsmIndex, measure
-from .ranges import study_ranges
+from .dgsm import Dgsm, DgsmIndex, measure
+from .ranges import continuous, is_lever, study_ranges
+from .sampling import ConstantOutcome
 
 FOLDER = Path(__file__).resolve().parents[1] / "catalog" / "precomputed"
 SAMPLES = 2048
 
 
-def _label(scenario: Scenario) -> str:
+def _label(scenario: Description) -> str:
     settings = (f"{name}={scenario.values[name]:.0f}" for name in scenario.model.variants)
     return " ".join([scenario.preset, *settings])
 
 
-def _scenarios(model: Model) -> Iterator[Scenario]:
+def _scenarios(model: Model) -> Iterator[Description]:
     names = model.variants
     for preset, settings in product(model.presets, product((0, 1), repeat=len(names))):
-        yield Scenario(model, preset.name, set=dict(zip(names, settings, strict=True)))
+        yield Description(model, preset.name, set=dict(zip(names, settings, strict=True)))
 
 
-def _entries(scenario: Scenario, goals: list[Outcome]) -> dict[str, Any]:
+def _entries(scenario: Description, goals: list[Outcome]) -> dict[str, Any]:
     """A result for each goal, or None for one that does not vary."""
     try:
         results = measure(scenario, goals, samples=SAMPLES) if goals else []
@@ -63,7 +64,7 @@ def write(model: Model) -> Path:
     try:
         path.write_text(json.dumps(rounded, indent=1) + "\n", encoding="utf-8")
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+        raise file_error("write", path, error) from None
     return path
 
 
@@ -73,7 +74,7 @@ def shipped(model: Model) -> dict[str, Any]:
     return json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
 
 
-def look_up(scenario: Scenario, outcome: str) -> Dgsm | None:
+def look_up(scenario: Description, outcome: str) -> Dgsm | None:
     """The shipped result for the scenario's preset and variant, if it has one that varies."""
     stored = shipped(scenario.model).get(_label(scenario), {}).get(outcome)
     if stored is None:
@@ -82,7 +83,7 @@ def look_up(scenario: Scenario, outcome: str) -> Dgsm | None:
     return Dgsm(**{**stored, "indices": MappingProxyType(indices)})
 
 
-def untested_changes(scenario: Scenario) -> list[str]:
+def untested_changes(scenario: Description) -> list[str]:
     """What the shipped results hold fixed and the scenario has otherwise.
 
     These are parameters by name, "days" and "changes".
@@ -91,3 +92,11 @@ def untested_changes(scenario: Scenario) -> list[str]:
     covered = {*study_ranges(preset), *scenario.model.variants}
     found = [n for n, v in scenario.values.items() if v != preset.values[n] and n not in covered]
     return found + [n for n in ("days", "changes") if getattr(scenario, n) != getattr(preset, n)]
+
+
+def strongest(scenario: Description) -> list[str]:
+    """The levers, those first that matter most to the preset's own outcome."""
+    shipped = look_up(scenario, scenario.outcome().text)
+    bounds = {name: i.total_bound for name, i in shipped.indices.items()} if shipped else {}
+    levers = [name for name in continuous(scenario) if is_lever(scenario, name)]
+    return sorted(levers, key=lambda name: -bounds.get(name, 0))

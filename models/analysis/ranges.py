@@ -1,18 +1,15 @@
 """Ranges of inputs: the usual ones, and checking those that are given."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
-from ..errors import InputError, plain, quote, read_number
+from ..description import Description
+from ..errors import InputError, read_number
 from .local import continuous_inputs
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
 
 Ranges = dict[str, tuple[float, float]]
 
 
-def study_ranges(scenario: "Scenario") -> Ranges:
+def study_ranges(scenario: Description) -> Ranges:
     """The declared ranges; failing any, each lever that is not 0, give or take a quarter."""
     model = scenario.model
     ranges = {p.name: p.study for p in model.parameters if p.study}
@@ -24,7 +21,7 @@ def study_ranges(scenario: "Scenario") -> Ranges:
     return ranges
 
 
-def suggested_range(scenario: "Scenario", name: str) -> tuple[float, float]:
+def suggested_range(scenario: Description, name: str) -> tuple[float, float]:
     """A range to start from: the declared one, or else the value give or take a quarter."""
     parameter, value = scenario.parameter(name), scenario[name]
     if parameter.study:
@@ -38,20 +35,36 @@ def read_range(name: str, text: str) -> tuple[float, float]:
     """`LOW:HIGH`, as the command line and links spell a range."""
     low, colon, high = text.partition(":")
     if not colon:
-        raise InputError(f"A range is NAME=LOW:HIGH, not {quote(f'{name}={text}')}.", name)
+        raise InputError(
+            "A range is NAME=LOW:HIGH, not {text:quoted}.",
+            name,
+            code="range-form",
+            text=f"{name}={text}",
+        )
     return read_number(name, low), read_number(name, high)
 
 
 def require_pair(name: str, ends: object) -> Sequence[object]:
     if not isinstance(ends, tuple | list) or len(ends) != 2:
-        raise InputError(f"{name} needs a low and a high value, not {quote(ends)}.", name)
+        raise InputError(
+            "{name:input} needs a low and a high value, not {ends:quoted}.",
+            name,
+            code="range-not-a-pair",
+            name=name,
+            ends=ends,
+        )
     return ends
 
 
-def checked_ranges(scenario: "Scenario", vary: Mapping[str, tuple[float, float]] | None) -> Ranges:
+def checked_ranges(scenario: Description, vary: Mapping[str, tuple[float, float]] | None) -> Ranges:
     vary = study_ranges(scenario) if vary is None else vary
     if not isinstance(vary, Mapping):
-        raise InputError(f"vary must map names to (low, high), not be {quote(vary)}.", "vary")
+        raise InputError(
+            "vary must map names to (low, high), not be {vary:quoted}.",
+            "vary",
+            code="ranges-not-a-mapping",
+            vary=vary,
+        )
     ranges = {}
     for name in continuous_inputs(scenario, vary):
         ends = require_pair(name, vary[name])
@@ -59,9 +72,32 @@ def checked_ranges(scenario: "Scenario", vary: Mapping[str, tuple[float, float]]
         if low >= high:
             fault = "has no width" if low == high else "is reversed"
             raise InputError(
-                f"The range of {name}, {plain(low)} to {plain(high)}, {fault}. "
-                "Give the low value first, then a higher one.",
+                "The range of {name:input}, {low:plain} to {high:plain}, {fault}. Give the low "
+                "value first, then a higher one.",
                 name,
+                code="range-order",
+                name=name,
+                low=low,
+                high=high,
+                fault=fault,
             )
         ranges[name] = (low, high)
     return ranges
+
+
+def continuous(scenario: Description) -> list[str]:
+    return [name for name in scenario.inputs if not scenario.parameter(name).is_switch]
+
+
+def is_lever(scenario: Description, name: str) -> bool:
+    return scenario.parameter(name).lever or name.startswith("day@")
+
+
+def sweep_range(scenario: Description, name: str) -> tuple[float, float]:
+    """Where a sweep starts: all of a share, the days of the run, or a range around the value."""
+    parameter = scenario.parameter(name)
+    if name in scenario.model.timings or name.startswith("day@"):
+        return 0, min(2 * scenario[name] or scenario.days / 2, scenario.days)
+    if parameter.lever and parameter.unit == "share" and parameter.scale == "linear":
+        return parameter.slider or parameter.limits
+    return suggested_range(scenario, name)

@@ -4,20 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import Floats, Ints
 from ..data.observations import Observations
-from ..engine.evaluate import Floats, Ints
+from ..description import Description
 from ..engine.runs import Runs
 from ..engine.solve import solve
-from ..errors import InputError, plain, quote, require_name, require_number
+from ..errors import InputError, require_name, require_number
 from .ranges import checked_ranges, require_pair
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
 
 ERRORS = ("gaussian", "poisson", "log")
 #: The share of the model's series that the data count. `reporting_SERIES` is that of one series.
@@ -83,7 +81,7 @@ def first_date(observed: Mapping[str, Observations]) -> date | None:
     return min(dates, default=None)
 
 
-def _target(scenario: "Scenario", name: str, found: Observations, errors: str) -> Target:
+def _target(scenario: Description, name: str, found: Observations, errors: str) -> Target:
     every = Target(found.days_from(scenario.start_date), found.value, found.span)
     earliest = int(scenario.model.series_by_name[name].daily)
     usable = (every.first >= earliest) & (every.last <= scenario.days)
@@ -91,15 +89,25 @@ def _target(scenario: "Scenario", name: str, found: Observations, errors: str) -
         span = found.day if found.date is None else found.date
         start = scenario.start_date or "day 0"
         raise InputError(
-            f"The data for {name} run from {span[0]} to {span[-1]}, and miss the scenario's "
-            f"{scenario.days:,} days from {start}. Change its start date or its horizon.",
+            "The data for {name:series} run from {first} to {last}, and miss the scenario's "
+            "{days:,} days from {start}. Change its start date or its horizon.",
             "start_date",
+            code="data-miss-horizon",
+            name=name,
+            first=span[0],
+            last=span[-1],
+            days=scenario.days,
+            start=start,
         )
     if errors != "gaussian":
         usable &= found.value > 0 if errors == "log" else found.value >= 0
     if not usable.any() or not np.abs(found.value).max() < 1e30:
         raise InputError(
-            f"The values for {name} are too large, or too low for {errors} errors.", name
+            "The values for {name:series} are too large, or too low for {errors} errors.",
+            name,
+            code="data-unusable",
+            name=name,
+            errors=errors,
         )
     return every.only(usable)
 
@@ -109,20 +117,32 @@ class Problem:
 
     def __init__(
         self,
-        scenario: "Scenario",
+        scenario: Description,
         observed: Mapping[str, Observations],
         free: Mapping[str, tuple[float, float]],
         errors: str = "gaussian",
         reporting: float = 1,
     ) -> None:
         if not isinstance(observed, Mapping) or not observed:
-            raise InputError("Name at least one series, with its observations.", "observe")
+            raise InputError(
+                "Name at least one series, with its observations.",
+                "observe",
+                code="nothing-observed",
+            )
         if not isinstance(free, Mapping) or not free:
-            raise InputError("Free at least one input, with its bounds.", "free")
+            raise InputError(
+                "Free at least one input, with its bounds.", "free", code="nothing-free"
+            )
         for name, found in observed.items():
             require_name(name, scenario.model.series_by_name, "series")
             if not isinstance(found, Observations):
-                raise InputError(f"{name} needs Observations, not {quote(found)}.", name)
+                raise InputError(
+                    "{name:series} needs Observations, not {found:quoted}.",
+                    name,
+                    code="not-observations",
+                    name=name,
+                    found=found,
+                )
         if scenario.start_date is None:
             scenario = scenario.replace(start_date=first_date(observed))
         self.scenario, self.errors = scenario, require_name(errors, ERRORS, "error model")
@@ -138,15 +158,23 @@ class Problem:
             low, high = (require_number(name, end, 0, 1) for end in require_pair(name, free[name]))
             if low >= high:
                 raise InputError(
-                    f"The bounds of {name}, {plain(low)} to {plain(high)}, must rise.", name
+                    "The bounds of {name:input}, {low:plain} to {high:plain}, must rise.",
+                    name,
+                    code="bounds-order",
+                    name=name,
+                    low=low,
+                    high=high,
                 )
             bounds[name] = (low, high)
         self.bounds, self.names = bounds, list(bounds)
         if len(self.data) <= len(bounds):
             raise InputError(
-                f"{len(self.data)} usable observations cannot settle {len(bounds)} free inputs. "
-                "Free fewer, or use more days.",
+                "{observations} usable observations cannot settle {free} free inputs. Free fewer, "
+                "or use more days.",
                 "free",
+                code="too-few-observations",
+                observations=len(self.data),
+                free=len(bounds),
             )
         self.low, self.high = np.array(list(bounds.values())).T
         self.logs = (self.low > 0) & (self.high >= 100 * self.low)

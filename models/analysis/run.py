@@ -3,31 +3,29 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Generic
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..engine.evaluate import Floats, Ints
+from ..arrays import Floats, Ints, frozen
+from ..description import Described, Description
 from ..engine.solve import Curves, solve
-from ..errors import InputError, require_name
+from ..errors import InputError, listed, require_name
 from ..outcomes import UndefinedOutcome
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class Run(Generic[Described]):
     """A solved scenario. Its arrays are read-only, with one value a day from day 0."""
 
-    scenario: "Scenario"
+    scenario: Described
     day: Ints = field(repr=False)
     _curves: Mapping[str, Floats] = field(repr=False)
 
-    @classmethod
-    def of(cls, scenario: "Scenario", curves: Curves) -> "Run":
-        return cls(scenario, frozen(np.arange(scenario.days + 1)), curves.values)
+    @staticmethod
+    def of(scenario: Description, curves: Curves) -> "Run":
+        return Run(scenario, frozen(np.arange(scenario.days + 1)), curves.values)
 
     @property
     def series(self) -> Mapping[str, Floats]:
@@ -47,7 +45,13 @@ class Run:
         outcome = self.scenario.outcome(text)
         for name in outcome.reads:
             if name not in self._curves:
-                raise InputError(f"{outcome.text} needs {name}, which this run left out.", name)
+                raise InputError(
+                    "{outcome:outcome} needs {name:series}, which this run left out.",
+                    name,
+                    code="series-left-out",
+                    outcome=outcome.text,
+                    name=name,
+                )
         return float(outcome.value(self._curves, self.day)[0])
 
     def outcomes(self, texts: Iterable[str]) -> dict[str, float]:
@@ -61,29 +65,25 @@ class Run:
         return found
 
 
-def frozen(array: NDArray[Any]) -> NDArray[Any]:
-    array.flags.writeable = False
-    return array
-
-
-def listed(names: Iterable[str]) -> list[str]:
-    """Names without repeats. A lone string is one name, not its letters."""
-    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
-
-
-def checked_series(scenario: "Scenario", series: Iterable[str] | None) -> list[str]:
+def checked_series(scenario: Description, series: Iterable[str] | None) -> list[str]:
     """The series named, or else all but those of single groups and those that only flag days."""
     model = scenario.model
     if series is None:
         return [s.name for s in model.series if s.name not in model.flags]
     if not (names := listed(series)):
-        raise InputError("Name at least one series.", "series")
+        raise InputError("Name at least one series.", "series", code="no-series")
     return [require_name(name, model.series_by_name, "series") for name in names]
 
 
-def simulate(scenario: "Scenario", series: Sequence[str] | None = None) -> Run:
+def simulate(scenario: Description, series: Sequence[str] | None = None) -> Run:
     model = scenario.model
     wanted = listed(model.series_by_name if series is None else series)
     names = [require_name(name, model.series_by_name, "series") for name in wanted]
     names += [outcome.name for outcome in model.outcomes]
     return Run.of(scenario, solve(scenario.runs, names, range(scenario.days + 1)))
+
+
+def flagged_stretches(flag: Floats) -> list[tuple[int, int]]:
+    """The first and last day of each run of flagged days."""
+    edges = np.flatnonzero(np.diff(flag > 0, prepend=False, append=False)).tolist()
+    return [(first, after - 1) for first, after in zip(edges[::2], edges[1::2], strict=True)]

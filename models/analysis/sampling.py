@@ -5,24 +5,21 @@ import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
-from ..engine.evaluate import Floats, Ints
+from ..arrays import Floats, Ints
+from ..description import Description
 from ..engine.runs import Runs
 from ..engine.solve import solve
 from ..engine.source import LANES
 from ..engine.stepping import MAX_STEPS_A_DAY
 from ..errors import InputError, require_number
+from ..messages import Message
 from ..outcomes import Outcome, needs
 from .progress import Progress, work_limit
-from .ranges import Ranges as Ranges
-from .ranges import checked_ranges as checked_ranges
-from .ranges import study_ranges as study_ranges
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
+from .ranges import Ranges
 
 DEFAULT_SEED = 2021
 MAX_SAMPLES = 2**20
@@ -63,9 +60,11 @@ def checked_samples(samples: object, default: int, least: int = 2, name: str = "
 def require_room(numbers: int) -> None:
     if numbers > MAX_NUMBERS:
         raise InputError(
-            f"This needs more memory than one analysis may use ({MAX_NUMBERS:,} numbers). "
-            "Use fewer samples or values, fewer inputs, or fewer days.",
+            "This needs more memory than one analysis may use ({most:,} numbers). Use fewer "
+            "samples or values, fewer inputs, or fewer days.",
             "samples",
+            code="too-much-memory",
+            most=MAX_NUMBERS,
         )
 
 
@@ -77,9 +76,13 @@ def is_constant(values: Floats) -> bool:
 def require_variation(outcome: str, values: Floats) -> None:
     if is_constant(values):
         raise ConstantOutcome(
-            f"{outcome} does not vary over these ranges (it stays at {values.mean():,.6g} in "
-            f"{values.size:,} runs), so no input matters more than another.",
+            "{outcome:outcome} does not vary over these ranges (it stays at {value:,.6g} in "
+            "{runs:,} runs), so no input matters more than another.",
             outcome,
+            code="constant-outcome",
+            outcome=outcome,
+            value=values.mean(),
+            runs=values.size,
         )
 
 
@@ -126,27 +129,30 @@ def require_work(like: Runs, until: int, count: int, lanes: int) -> float:
     run_work = max(float(like.steps_until(until).mean()), 1) * _width(like, lanes)
     most = min(MAX_WORK, work_limit.get())
     if count * run_work > most:
+        more = Message("The command line may do more.", code="command-line-may")
         raise InputError(
-            f"This is more work than one analysis may do: {count:,} runs, where about "
-            f"{float(f'{most / run_work:.2g}'):,.0f} fit. "
-            "Use fewer samples, values or starts, or fewer days."
-            + " The command line may do more."
-            * (most < MAX_WORK),
+            "This is more work than one analysis may do: {count:,} runs, where about "
+            "{fitting:,.0f} fit. Use fewer samples, values or starts, or fewer days.{advice:then}",
             "samples",
+            code="too-much-work",
+            count=count,
+            fitting=float(f"{most / run_work:.2g}"),
+            advice=[more] if most < MAX_WORK else [],
         )
     return run_work
 
 
-def require_runnable(scenarios: Sequence["Scenario"]) -> None:
+def require_runnable(scenarios: Sequence[Description]) -> None:
     """Refuse scenarios whose single runs, with derivatives, are together past the work limit."""
     if sum(s.days * MAX_STEPS_A_DAY * _width(s.runs, LANES) for s in scenarios) < work_limit.get():
         return  # the usual case, which spares every slider move the count below
     work = sum(float(s.runs.steps_until(s.days)[0]) * _width(s.runs, LANES) for s in scenarios)
     if work > work_limit.get():
         raise InputError(
-            "These rates are too fast, over so many days, to answer at once. "
-            "Shorten the horizon, or use the command line.",
+            "These rates are too fast, over so many days, to answer at once. Shorten the horizon, "
+            "or use the command line.",
             "days",
+            code="too-slow-to-answer",
         )
 
 
@@ -165,7 +171,7 @@ def where_runnable(
 
 
 def in_chunks(
-    scenario: "Scenario",
+    scenario: Description,
     names: list[str],
     points: Points,
     days: int,
@@ -188,7 +194,12 @@ def in_chunks(
         try:
             runs.require_possible()
         except InputError as error:
-            raise InputError(f"Some of these values cannot be run. {error}", *error.names) from None
+            raise InputError(
+                "Some of these values cannot be run. {cause}",
+                *error.names,
+                code="values-not-runnable",
+                cause=error.message,
+            ) from None
         return runs
 
     count = len(points)
@@ -222,7 +233,7 @@ def in_chunks(
 
 
 def outcomes_at(
-    scenario: "Scenario",
+    scenario: Description,
     outcomes: Sequence[Outcome],
     names: list[str],
     points: Points,
@@ -252,7 +263,7 @@ def outcomes_at(
 
 
 def outcome_at(
-    scenario: "Scenario",
+    scenario: Description,
     outcome: Outcome,
     names: list[str],
     points: Points,

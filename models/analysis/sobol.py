@@ -9,11 +9,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engine.evaluate import Floats, Ints
+from ..arrays import Floats, Ints, frozen
+from ..description import Description
 from ..engine.runs import Runs
 from ..engine.solve import solve
 from ..errors import require_number
@@ -21,10 +21,7 @@ from ..outcomes import Outcome
 from . import sampling
 from .progress import Progress
 from .ranges import Ranges, checked_ranges
-from .run import checked_series, frozen
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
+from .run import checked_series
 
 DEFAULT_SAMPLES = 1024
 RESAMPLES = 100
@@ -85,6 +82,13 @@ class SobolOverTime:
     #: The largest half-width of any day's 95% intervals.
     margin: float = math.nan
 
+    @property
+    def leaders(self) -> dict[int, str]:
+        """For each day that has indices, the input with the largest total."""
+        names, totals = list(self.total), np.array(list(self.total.values()))
+        known = np.flatnonzero(np.isfinite(totals[0]))
+        return {int(self.day[k]): names[totals[:, k].argmax()] for k in known}
+
 
 class Design:
     """Saltelli's runs. For each base sample: A; A with each input in turn from B; for second
@@ -132,7 +136,7 @@ def estimate(values: Floats, inputs: int, seed: int) -> tuple[Floats, Floats]:
 
 
 def measure(
-    scenario: "Scenario",
+    scenario: Description,
     outcome: Outcome,
     vary: Mapping[str, tuple[float, float]] | None,
     samples: int | None,
@@ -175,7 +179,7 @@ def usual_gap(horizon: int) -> int:
 
 
 def over_time(
-    scenario: "Scenario",
+    scenario: Description,
     series: str,
     vary: Mapping[str, tuple[float, float]] | None,
     every: int | None,
@@ -200,9 +204,11 @@ def over_time(
         found = {k: y for k, y in columns if np.isfinite(y).all() and not sampling.is_constant(y)}
         if not found:
             raise sampling.ConstantOutcome(
-                f"{series} does not vary over these ranges, or is undefined, on every one of "
+                "{series:series} does not vary over these ranges, or is undefined, on every one of "
                 "these days, so no input matters more than another.",
                 series,
+                code="constant-series",
+                series=series,
             )
         return found
 

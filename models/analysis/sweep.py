@@ -5,22 +5,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engine.evaluate import Floats
+from ..arrays import Floats, frozen
+from ..description import Description
 from ..engine.runs import Runs
 from ..engine.solve import solve
-from ..errors import InputError, quote, read_number, require_number
+from ..errors import InputError, listed, read_number, require_number
+from ..messages import Message
 from ..outcomes import needs
 from . import sampling
 from .local import continuous_inputs, normalised
 from .progress import Progress
-from .run import checked_series, frozen, listed
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
+from .run import checked_series
 
 MAX_RUNS = 100_000
 
@@ -52,33 +50,65 @@ def read_values(name: str, text: str) -> list[float]:
         return [read_number(name, value) for value in text.split(",")]
     parts, logarithmic = text.removesuffix(":log").split(":"), text.endswith(":log")
     if len(parts) != 3:
-        raise InputError(f"A range of {name} is LO:HI:COUNT, not {quote(text)}.", name)
+        raise InputError(
+            "A range of {name:input} is LO:HI:COUNT, not {text:quoted}.",
+            name,
+            code="values-form",
+            name=name,
+            text=text,
+        )
     low, high, count = (read_number(name, part) for part in parts)
-    count = int(require_number(f"The count for {name}", count, 2, MAX_RUNS, whole=True))
+    count = int(
+        require_number(
+            Message("The count for {name:input}", code="count-of-values", name=name),
+            count,
+            2,
+            MAX_RUNS,
+            whole=True,
+        )
+    )
     least = 1e-300 if logarithmic else -1e300
     if not all(least <= end <= 1e300 for end in (low, high)):
-        raise InputError(f"The ends of {name} must be finite, and above 0 for :log.", name)
+        raise InputError(
+            "The ends of {name:input} must be finite, and above 0 for :log.",
+            name,
+            code="ends-not-finite",
+            name=name,
+        )
     spaced = (np.geomspace if logarithmic else np.linspace)(float(low), float(high), count)
     return [float(f"{value:.14g}") for value in spaced]
 
 
-def _checked_axes(scenario: "Scenario", vary: Mapping[str, Iterable[float]]) -> dict[str, Floats]:
+def _checked_axes(scenario: Description, vary: Mapping[str, Iterable[float]]) -> dict[str, Floats]:
     if not isinstance(vary, Mapping) or not vary:
-        raise InputError("Name at least one input to vary, with its values.", "vary")
+        raise InputError(
+            "Name at least one input to vary, with its values.", "vary", code="nothing-swept"
+        )
     axes: dict[str, Floats] = {}
     for name, given in vary.items():
         parameter = scenario.parameter(name)
         values = list(islice(given, MAX_RUNS + 1)) if isinstance(given, Iterable) else []
         if not values:
-            raise InputError(f"{name} needs a list of values, not {quote(given)}.", name)
+            raise InputError(
+                "{name:input} needs a list of values, not {given:quoted}.",
+                name,
+                code="values-not-a-list",
+                name=name,
+                given=given,
+            )
         if len(values) * math.prod(map(len, axes.values())) > MAX_RUNS:
-            raise InputError(f"A sweep may have at most {MAX_RUNS:,} runs. Use fewer values.", name)
+            raise InputError(
+                "A sweep may have at most {most:,} runs. Use fewer values.",
+                name,
+                code="sweep-too-large",
+                most=MAX_RUNS,
+            )
         axes[name] = frozen(np.array([parameter.checked(value, name) for value in values]))
     return axes
 
 
 def sweep(
-    scenario: "Scenario",
+    scenario: Description,
     vary: Mapping[str, Iterable[float]],
     texts: Sequence[str] | None,
     curves: Sequence[str] = (),

@@ -3,20 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engine.evaluate import Floats, Ints
+from ..arrays import Floats, Ints, frozen
+from ..description import Description
 from ..engine.runs import Runs
 from ..engine.solve import solve
 from . import sampling
 from .progress import Progress
 from .ranges import checked_ranges
-from .run import checked_series, frozen
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
+from .run import checked_series
 
 DEFAULT_DRAWS = 256
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -45,7 +42,7 @@ def percentiles(draws: Floats) -> dict[int, Floats]:
 
 
 def bands(
-    scenario: "Scenario",
+    scenario: Description,
     vary: Mapping[str, tuple[float, float]],
     series: Sequence[str] | None,
     draws: int | None,

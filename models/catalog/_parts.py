@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..declaration import Chart, Headline, Requirement, Series
+from ..messages import Message
 from ..quantities import Formula, Parameter, Section, Stock, Total
 
 SHARE = (0, 1)
@@ -44,7 +45,12 @@ def first_cases(stock: Stock, default: float, **options: Any) -> Parameter:
 
 def cases_fit(people: Parameter, *cases: Parameter) -> Requirement:
     names = [case.name for case in cases]
-    message = f"There are more cases than people: {' + '.join(names)} may not exceed {people.name}."
+    message = Message(
+        "There are more cases than people: {cases:sum} may not exceed {people:input}.",
+        code="more-cases-than-people",
+        cases=names,
+        people=people.name,
+    )
     return Requirement(people - sum(cases), message, (*names, people.name))
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import sympy as sp
 
 from ..declaration import Chart, Fitting, Flow, Headline, Model, Question, Requirement, Series
+from ..messages import Message
 from ..quantities import (
     DAY,
     Compartment,
@@ -186,14 +187,28 @@ def requirements(k: Group) -> list[Requirement]:
     return [
         Requirement(
             uninfected_at_start(k),
-            f"There are more cases than people among {k.people}: {infectious}, the exposed that "
-            f"come with them (latent_days / infectious_days each) and {recovered} "
-            f"add up to more than {population}.",
+            Message(
+                "There are more cases than people among {people}: {infectious:input}, the exposed "
+                "that come with them ({latent:input} / {lasting:input} each) and {recovered:input} "
+                "add up to more than {population:input}.",
+                code="more-cases-than-group",
+                people=k.people,
+                infectious=infectious,
+                latent="latent_days",
+                lasting="infectious_days",
+                recovered=recovered,
+                population=population,
+            ),
             (infectious, recovered, population),
         ),
         Requirement(
             p.start_vaccinated[k] - p.start_boosted[k],
-            f"{boosted} may not exceed {vaccinated}, which includes the boosted.",
+            Message(
+                "{boosted:input} may not exceed {vaccinated:input}, which includes the boosted.",
+                code="boosted-exceed-vaccinated",
+                boosted=boosted,
+                vaccinated=vaccinated,
+            ),
             (boosted, vaccinated),
         ),
     ]

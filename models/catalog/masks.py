@@ -19,6 +19,7 @@ from ..declaration import (
     Requirement,
     Series,
 )
+from ..messages import Message
 from ..quantities import MAX_DAYS, Compartment, Parameter, Section, Term
 from . import _parts as parts
 from ._parts import SHARE, START
@@ -195,8 +196,14 @@ MODEL = Model(
     requirements=[
         Requirement(
             immune_at_start + 1e-15,  # shares that add up to 1 may round to a little more
-            "There are more cases than people: start_susceptible + (1 + dark_figure) x "
-            "start_active may not exceed the whole population.",
+            Message(
+                "There are more cases than people: {susceptible:input} + (1 + {dark:input}) x "
+                "{active:input} may not exceed the whole population.",
+                code="shares-exceed-population",
+                susceptible="start_susceptible",
+                dark="dark_figure",
+                active="start_active",
+            ),
             ("start_susceptible", "start_active", "dark_figure"),
         )
     ],

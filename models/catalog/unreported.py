@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..declaration import Chart, Fitting, Flow, Headline, Model, Preset, Requirement
+from ..messages import Message
 from ..quantities import Compartment, Parameter, Section, Stock
 from . import _parts as parts
 
@@ -124,7 +125,11 @@ MODEL = Model(
     requirements=[
         Requirement(
             N - 1,
-            "There must be at least one person: raise start_susceptible.",
+            Message(
+                "There must be at least one person: raise {name:input}.",
+                code="nobody",
+                name="start_susceptible",
+            ),
             ("start_susceptible",),
         )
     ],

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..engine.evaluate import Ints
+from ..arrays import Ints
 from ..errors import InputError, require_name
+from ..messages import Message
 from ..settings import whole_setting
 from .dates import looks_like_date
 from .encodings import CODE_PAGES, encoding_of
@@ -24,7 +25,11 @@ MAX_CELLS = 20_000_000
 #: Rows read at a time. Under 700 lists at once never wake Python's garbage collector.
 BLOCK_ROWS = 500
 SEPARATORS = (",", ";", "\t", "|", " ")
-TOO_MANY = f"The table has more than {MAX_CELLS:,} cells, the limit. Keep only the part you need."
+TOO_MANY = Message(
+    "The table has more than {most:,} cells, the limit. Keep only the part you need.",
+    code="too-many-cells",
+    most=MAX_CELLS,
+)
 
 Texts = NDArray[Any]
 #: Line numbers, and the rows on them.
@@ -55,7 +60,9 @@ def max_megabytes() -> int:
 def require_size(size: int) -> None:
     if size > max_megabytes() * 2**20:
         raise InputError(
-            f"The file is over {max_megabytes()} MB, the limit (EPILEVER_MAX_UPLOAD_MB)."
+            "The file is over {megabytes} MB, the limit (EPILEVER_MAX_UPLOAD_MB).",
+            code="file-too-large",
+            megabytes=max_megabytes(),
         )
 
 
@@ -64,7 +71,10 @@ def read_grid(data: bytes, sheet: str | None = None, encoding: str | None = None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _workbook(data, sheet)
     if data.startswith((b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8")):
-        raise InputError("This is a PDF, a picture or a compressed file. Use CSV, TSV or xlsx.")
+        raise InputError(
+            "This is a PDF, a picture or a compressed file. Use CSV, TSV or xlsx.",
+            code="not-a-table",
+        )
     return _text(data, encoding_of(data, encoding))
 
 
@@ -95,7 +105,8 @@ def _text(data: bytes, encoding: str) -> Grid:
     start = "".join(sample[:5]).lstrip().lower()
     if start.startswith(("<!doctype", "<html", "<?xml", "{", "[{")) or "\0" in start:
         raise InputError(
-            "This is a web page, JSON or a binary file, not a table. Use CSV, TSV or xlsx."
+            "This is a web page, JSON or a binary file, not a table. Use CSV, TSV or xlsx.",
+            code="markup-or-binary",
         )
     stream.seek(0)
     declared = re.fullmatch(r'"?sep=([^"\n])"?\s*', sample[0]) if sample else None
@@ -104,7 +115,9 @@ def _text(data: bytes, encoding: str) -> Grid:
         cells, lines = _packed(_blocks(_reader(stream, separator)))
     except csv.Error as error:
         raise InputError(
-            f"The file is not sound CSV ({error}). Look for an unclosed quote."
+            "The file is not sound CSV ({cause}). Look for an unclosed quote.",
+            code="unsound-csv",
+            cause=str(error),
         ) from None
     name = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}.get(separator, separator)
     form = f"{encoding.removesuffix('-sig').upper()} text with {name}"
@@ -122,7 +135,9 @@ def _blocks(reader: Any) -> Iterator[Block]:
                 if re.search(r"\n.{0,80}?\d[-./]\d\d?[-./]\d+[,;\t]", text):
                     first = line - text.count("\n")
                     raise InputError(
-                        f"A quote on line {first:,} is not closed, and hides later rows."
+                        "A quote on line {line:,} is not closed, and hides later rows.",
+                        code="unclosed-quote",
+                        line=first,
                     )
         last = reader.line_num
         if not all(filled := list(map(any, rows))):
@@ -146,7 +161,7 @@ def _packed(blocks: Iterable[Any]) -> tuple[Texts, Ints]:
         parts.append(np.array(texts, np.dtypes.StringDType()).reshape(-1, own))
         numbers.append(np.array(lines))
     if not parts:
-        raise InputError("The file is empty.")
+        raise InputError("The file is empty.", code="empty-file")
     cells = np.empty((count, width), np.dtypes.StringDType())
     while parts:
         part = parts.pop()
@@ -168,12 +183,15 @@ def _require_bounded(data: bytes) -> None:
         members = archive.infolist()
         if sum(member.file_size for member in members) > MAX_UNPACKED_MB * 2**20:
             raise InputError(
-                f"The workbook unpacks to more than {MAX_UNPACKED_MB} MB, the limit. "
-                "Save the sheet you need as CSV."
+                "The workbook unpacks to more than {most} MB, the limit. Save the sheet you need "
+                "as CSV.",
+                code="workbook-too-large",
+                most=MAX_UNPACKED_MB,
             )
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError(
-                "This archive is not an xlsx workbook. Unpack it, or save it as xlsx or CSV."
+                "This archive is not an xlsx workbook. Unpack it, or save it as xlsx or CSV.",
+                code="not-a-workbook",
             )
 
 
@@ -181,7 +199,10 @@ def _workbook(data: bytes, sheet: str | None) -> Grid:
     import openpyxl
 
     if not data.startswith(b"PK"):
-        raise InputError("This is an old xls workbook, or has a password. Save it as xlsx or CSV.")
+        raise InputError(
+            "This is an old xls workbook, or has a password. Save it as xlsx or CSV.",
+            code="old-workbook",
+        )
     try:
         _require_bounded(data)
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -211,5 +232,7 @@ def _workbook(data: bytes, sheet: str | None) -> Grid:
         raise
     except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each have their own
         raise InputError(
-            f"The workbook is damaged or incomplete ({type(error).__name__})."
+            "The workbook is damaged or incomplete ({kind}).",
+            code="damaged-workbook",
+            kind=type(error).__name__,
         ) from None

@@ -9,7 +9,8 @@ from datetime import date, datetime
 from functools import cache
 from typing import Any
 
-from ..errors import InputError, quote
+from ..errors import InputError
+from ..messages import Message, quote
 
 TIME = r"(?:[T ,_]+\d{1,2}[:h]\d\d.*)?"
 YEAR_FIRST = re.compile(
@@ -38,6 +39,7 @@ WEEKDAY = re.compile(
     r"(?i)^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun|mo|di|mi|do|fr|sa|so|diens|mittwoch"
     r"|donners|frei|sams|sonn|lun|mardi|mercre|jeu|vendre|same|dimanche)(day|tag|di)?\.?,? +"
 )
+MONDAYS = Message("Each ISO week is dated by its Monday.", code="iso-weeks")
 
 
 class Ambiguous(InputError):
@@ -111,12 +113,16 @@ def _in_order(spelt: Mapping[str, tuple[str, str, str]], day_first: bool | None)
             for first, text in faults.items()
             if day_first in (None, first)
         ]
-        raise InputError(f"{', and '.join(said)}.", "day_first")
+        raise InputError(
+            "{faults}.", "day_first", code="dates-fit-no-order", faults=", and ".join(said)
+        )
     if len(possible) == 2 and readings[True] != readings[False]:
         example = next(text for text in spelt if readings[True][text] != readings[False][text])
         raise Ambiguous(
-            f"Dates such as {quote(example)} read both ways. Say --day-first or --month-first.",
+            "Dates such as {example:quoted} read both ways. Say --day-first or --month-first.",
             "day_first",
+            code="date-order",
+            example=example,
         )
     found = {text: day for text, day in readings[possible[0]].items() if day}
     if all(len(a) == len(c) == 2 for a, _, c in spelt.values()):
@@ -125,18 +131,22 @@ def _in_order(spelt: Mapping[str, tuple[str, str, str]], day_first: bool | None)
         span = max(found.values()) - min(found.values())
         if len(other) == len(spelt) and 10 * (max(other) - min(other)) < span:
             raise InputError(
-                f"Dates such as {quote(next(iter(spelt)))} seem to start with a year of two "
-                "digits. Save them with four."
+                "Dates such as {example:quoted} seem to start with a year of two digits. Save them "
+                "with four.",
+                code="two-digit-year-first",
+                example=next(iter(spelt)),
             )
     return found
 
 
-def read_dates(texts: Iterable[str], day_first: bool | None) -> tuple[dict[str, date], list[str]]:
+def read_dates(
+    texts: Iterable[str], day_first: bool | None
+) -> tuple[dict[str, date], list[Message]]:
     """The date of each text that is one, and notes on how they were read.
 
     A timestamp counts for the date that it shows, whatever its time zone.
     """
-    found, spelt, notes = {}, {}, set()
+    found, spelt, notes = {}, {}, set[Message]()
     for text in texts:
         try:
             plain = _plain(text)
@@ -146,9 +156,11 @@ def read_dates(texts: Iterable[str], day_first: bool | None) -> tuple[dict[str, 
                 spelt[text] = (match[1], match[3], match[4])
             elif match := WEEK.fullmatch(plain):
                 found[text] = date.fromisocalendar(*map(int, match.groups("1")))
-                notes |= set() if match[3] else {"Each ISO week is dated by its Monday."}
+                notes |= set() if match[3] else {MONDAYS}
             elif day := _with_month_name(plain):
                 found[text] = day
         except ValueError:
-            raise InputError(f"{quote(text)} is not a date that exists.") from None
+            raise InputError(
+                "{text:quoted} is not a date that exists.", code="impossible-date", text=text
+            ) from None
     return found | (_in_order(spelt, day_first) if spelt else {}), list(notes)

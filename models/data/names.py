@@ -1,9 +1,9 @@
 """Matching the names that people type with those in a table."""
 
-import re
 import unicodedata
 
-from ..errors import InputError, require_name
+from ..errors import require_name
+from ..messages import Message
 
 
 def folded(text: str) -> str:
@@ -14,9 +14,10 @@ def folded(text: str) -> str:
 def nearest(name: str, known: list[str], kind: str) -> str:
     """The known name that is `name`, exactly or once folded."""
     alike = [other for other in known if folded(other) == folded(str(name))]
-    try:
-        return require_name(alike[0] if alike and name not in known else name, known, kind)
-    except InputError as error:
-        hint = f"There are {len(known):,}, such as {', '.join(known[:8])}."
-        message = re.sub("`epilever models.*", lambda _: hint, str(error))
-        raise InputError(message, *error.names) from None
+    hint = Message(
+        "There are {count:,}, such as {some:list}.",
+        code="some-names",
+        count=len(known),
+        some=known[:8],
+    )
+    return require_name(alike[0] if alike and name not in known else name, known, kind, hint)

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable
 
-from ..errors import quote
+from ..messages import Message
 from .dates import Ambiguous
 
 MISSING = frozenset(
@@ -85,15 +85,18 @@ def _evidence(texts: Iterable[str]) -> dict[str, str]:
 
 def decimal_mark(
     texts: Collection[str], others: Callable[[], Iterable[str]], separator: str
-) -> tuple[str, list[str]]:
+) -> tuple[str, list[Message]]:
     """The decimal mark of a column, and notes on it. `others` gives cells of the other columns."""
     marked = [_bare(text) for text in texts if not text.isdecimal()]
     own = _evidence(marked)
     if len(own) == 2:
         raise Ambiguous(
-            f"The column has both {quote(own['.'])} and {quote(own[','])}. Say which is the "
+            "The column has both {with_point:quoted} and {with_comma:quoted}. Say which is the "
             "decimal mark, with --decimal point or --decimal comma.",
             "decimal",
+            code="both-decimal-marks",
+            with_point=own["."],
+            with_comma=own[","],
         )
     unclear = [text for text in marked if TWO_WAYS.fullmatch(text)]
     if own or not unclear:
@@ -115,11 +118,21 @@ def decimal_mark(
         decimal = "."
     else:
         raise Ambiguous(
-            f"{quote(example)} could have a decimal mark or a thousands mark. "
-            "Say --decimal point or --decimal comma.",
+            "{example:quoted} could have a decimal mark or a thousands mark. Say --decimal point "
+            "or --decimal comma.",
             "decimal",
+            code="decimal-mark",
+            example=example,
         )
     plain = (separator, mark, decimal) == (",", ".", ".")
-    return decimal, [] if plain else [
-        f"{quote(example)} is read as {read_number(example, decimal):g}."
+    if plain:
+        return decimal, []
+    value = read_number(example, decimal)
+    return decimal, [
+        Message(
+            "{example:quoted} is read as {value:g}.",
+            code="number-read-as",
+            example=example,
+            value=value,
+        )
     ]

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..analysis.run import frozen
-from ..engine.evaluate import Floats, Ints
-from ..errors import InputError, quote, require_name
+from ..arrays import Floats, Ints, frozen
+from ..errors import InputError, require_name
+from ..messages import Message
 from .table import VALUE
 
 #: From the date of a week's count to the middle of its week.
 WEEKS = {"starting": 3, "ending": -3}
+WEEK_MEAN = Message("A week's count gives its daily mean, dated at its middle.", code="week-mean")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,27 +36,45 @@ class Observations:
             day, value = np.array(self.day, float), np.array(self.value, float)
             span = np.array(self.span, float)
         except (TypeError, ValueError, OverflowError):
-            raise InputError("Observations are lists of numbers.") from None
+            raise InputError(
+                "Observations are lists of numbers.", code="observations-not-numbers"
+            ) from None
         if (
             day.ndim != 1
             or day.shape != value.shape
             or not (np.abs(day) < 4e6).all()
             or (day % 1).any()
         ):
-            raise InputError("Observations need one whole day for each value.")
+            raise InputError(
+                "Observations need one whole day for each value.", code="observation-days"
+            )
         if (
             span.shape not in ((), day.shape)
             or not ((span >= 1) & (span < 8e6)).all()
             or (span % 1).any()
         ):
-            raise InputError("A span is a whole number of days, for all values or for each.")
+            raise InputError(
+                "A span is a whole number of days, for all values or for each.",
+                code="observation-span",
+            )
         if (np.diff(day) <= 0).any():
-            raise InputError("The days of observations must rise, with none repeated.")
+            raise InputError(
+                "The days of observations must rise, with none repeated.", code="observation-order"
+            )
         if self.start is not None and type(self.start) is not date:
-            raise InputError(f"The start of observations is a date, not {quote(self.start)}.")
+            raise InputError(
+                "The start of observations is a date, not {start:quoted}.",
+                code="observation-start",
+                start=self.start,
+            )
         known = np.isfinite(value)
         if not known.any():
-            raise InputError(f"{quote(self.column)} has no values here.", self.column)
+            raise InputError(
+                "{column:quoted} has no values here.",
+                self.column,
+                code="no-values",
+                column=self.column,
+            )
         vars(self).update(
             day=frozen(day[known].astype(np.int64)),
             value=frozen(value[known]),
@@ -70,15 +89,29 @@ class Observations:
         """The days, counted from another date if both are known."""
         return self.day + ((self.start - start).days if start and self.start else 0)
 
+    def on_days(self, start: "date | None", horizon: int) -> Floats:  # type: ignore[valid-type]
+        """A value or NaN for each day of a run that starts then."""
+        day, values = self.days_from(start), np.full(horizon + 1, np.nan)
+        inside = (day >= 0) & (day <= horizon)
+        values[day[inside]] = self.value[inside]
+        return values
+
     def daily(self) -> "Observations":
         """From a running total to its daily rise. A gap gives its mean, at its middle."""
         rises, gaps = np.diff(self.value), np.diff(self.day)
-        notes = (
-            [f"The total falls, which makes {falls:,} of the daily values negative."]
-            if (falls := (rises < 0).sum())
-            else []
-        )
-        notes += ["A gap gives its mean daily rise, dated at its middle."] * bool((gaps > 1).any())
+        notes = []
+        if falls := int((rises < 0).sum()):
+            notes.append(
+                Message(
+                    "The total falls, which makes {count:,} of the daily values negative.",
+                    code="total-falls",
+                    count=falls,
+                )
+            )
+        if (gaps > 1).any():
+            notes.append(
+                Message("A gap gives its mean daily rise, dated at its middle.", code="gap-mean")
+            )
         middles = self.day[:-1] + gaps // 2 + 1
         return replace(
             self, day=middles, value=rises / gaps, span=gaps, notes=(*self.notes, *notes)
@@ -89,9 +122,11 @@ class Observations:
         middles = self.day + WEEKS[require_name(week, WEEKS, "kind of week")]
         if (np.diff(self.day) < 7).any():
             raise InputError(
-                f"{quote(self.column)} has values less than a week apart, so they do not count "
-                "whole weeks.",
+                "{column:quoted} has values less than a week apart, so they do not count whole "
+                "weeks.",
                 self.column,
+                code="not-whole-weeks",
+                column=self.column,
             )
         # Day 0 is the eve of the first week, because a model counts nothing on its day 0.
         eve = int(middles[0]) - 4 if self.start and self.start > date.min + timedelta(7) else 0
@@ -101,7 +136,7 @@ class Observations:
             value=self.value / 7,
             span=np.array(7),
             start=self.start and self.start + timedelta(eve),
-            notes=(*self.notes, "A week's count gives its daily mean, dated at its middle."),
+            notes=(*self.notes, WEEK_MEAN),
         )
 
     def weekly_mean(self) -> "Observations":
@@ -109,10 +144,17 @@ class Observations:
         whole = np.flatnonzero(self.day[6:] - self.day[:-6] == 6)
         if not len(whole):
             raise InputError(
-                f"{quote(self.column)} has no seven days in a row to average.", self.column
+                "{column:quoted} has no seven days in a row to average.",
+                self.column,
+                code="no-week-to-average",
+                column=self.column,
             )
         means = np.lib.stride_tricks.sliding_window_view(self.value, 7)[whole].mean(axis=1)
-        note = f"The 7-day mean is centred. It drops {len(self.day) - len(whole):,} days."
+        note = Message(
+            "The 7-day mean is centred. It drops {count:,} days.",
+            code="centred-mean",
+            count=len(self.day) - len(whole),
+        )
         return replace(
             self, day=self.day[whole + 3], value=means, span=np.array(7), notes=(*self.notes, note)
         )

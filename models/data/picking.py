@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..analysis.run import listed
-from ..engine.evaluate import Floats, Ints
-from ..errors import InputError, quote, require_name
+from ..arrays import Floats, Ints
+from ..errors import InputError, file_error, listed, require_name
+from ..messages import Message
 from .cells import max_megabytes, read_grid
 from .names import folded, nearest
 from .numbers import MISSING, decimal_mark, read_number
@@ -32,7 +32,7 @@ class RepeatedDates(InputError):
     """`names` are the columns that tell the rows of one date apart."""
 
 
-def _matching(table: Table, where: Where, notes: list[str]) -> NDArray[np.bool_]:
+def _matching(table: Table, where: Where, notes: list[Message]) -> NDArray[np.bool_]:
     """Which of the table's rows hold one of the wanted values in every named column."""
     keep = np.ones(len(table.rows), bool)
     for name, wanted in where.items():
@@ -42,13 +42,19 @@ def _matching(table: Table, where: Where, notes: list[str]) -> NDArray[np.bool_]
             blank = codes == texts.index("")
             if (~blank).sum() == len(texts) - 1 > 1:  # each label is written once
                 codes = filled_down(codes, blank)
-                notes.append(f"A blank in {quote(table.names[k])} is read as the label above it.")
+                notes.append(
+                    Message(
+                        "A blank in {column:quoted} is read as the label above it.",
+                        code="label-filled-down",
+                        column=table.names[k],
+                    )
+                )
         chosen = {
             folded(nearest(value, texts, f"value of {table.names[k]},")) for value in listed(wanted)
         }
         keep &= np.array([folded(text) in chosen for text in texts])[codes]
     if not keep.any():
-        raise InputError("No row meets all of these conditions.", *where)
+        raise InputError("No row meets all of these conditions.", *where, code="no-matching-row")
     return keep
 
 
@@ -72,20 +78,43 @@ def _repeats(table: Table, rows: Ints, times: Ints, separating: list[int]) -> Re
     lines = listed_lines(table.grid.lines[rows[times == day]])
     when = "Every date" if table.wide else EPOCH + timedelta(day) if table.dated else f"Day {day}"
     names = [table.names[k] for k in separating]
-    advice = "No other column tells them apart. Remove the repeats, or add them up with --sum."
     if names:
-        advice = f"They differ in: {', '.join(names)}. "
-        advice += "Choose with --where COLUMN=VALUE, or add them up with --sum."
-    return RepeatedDates(f"{when} has more than one row ({lines}). {advice}", *names)
+        advice = Message(
+            "They differ in: {columns:list}. "
+            "Choose with --where COLUMN=VALUE, or add them up with --sum.",
+            code="choose-rows",
+            columns=names,
+        )
+    else:
+        advice = Message(
+            "No other column tells them apart. Remove the repeats, or add them up with --sum.",
+            code="remove-repeats",
+        )
+    return RepeatedDates(
+        "{when} has more than one row ({lines}). {advice}",
+        *names,
+        code="repeated-dates",
+        when=when,
+        lines=lines,
+        advice=advice,
+    )
 
 
 def _value_column(table: Table, column: str | None) -> int:
     if column is not None:
         return table.find(column)
     if len(numeric := table.columns("number")) != 1:
-        choices = f"Choose one with --column: {', '.join(table.value_names)}." if numeric else ""
+        choose = Message(
+            "Choose one with --column: {columns:list}.",
+            code="choose-column",
+            columns=table.value_names,
+        )
         raise InputError(
-            f"The table has {len(numeric)} columns of numbers. {choices}".strip(), "column"
+            "The table has {count} columns of numbers.{advice:then}",
+            "column",
+            code="column-count",
+            count=len(numeric),
+            advice=[choose] if numeric else [],
         )
     return numeric[0]
 
@@ -96,8 +125,11 @@ def _row_named(table: Table, name: str) -> Where:
         if folded(name) in map(folded, table.column(k, table.rows).tolist()):
             return {table.names[k]: name}
     raise InputError(
-        f"This table has one column a day. Say '{VALUE}' or a row's label, not {quote(name)}.",
+        "This table has one column a day. Say '{usual}' or a row's label, not {name:quoted}.",
         name,
+        code="not-a-row-label",
+        usual=VALUE,
+        name=name,
     )
 
 
@@ -116,7 +148,7 @@ def _without_totals(table: Table, rows: Ints, times: Ints, value: int | None) ->
     return keep
 
 
-def _numbers(table: Table, texts: list[str], decimal: str | None) -> tuple[Floats, list[str]]:
+def _numbers(table: Table, texts: list[str], decimal: str | None) -> tuple[Floats, list[Message]]:
     def others() -> list[str]:
         spread = table.rows[:: len(table.rows) // SAMPLE + 1]
         return [text for k in table.columns("number") for text in table.column(k, spread).tolist()]
@@ -128,7 +160,7 @@ def _numbers(table: Table, texts: list[str], decimal: str | None) -> tuple[Float
     return np.array([read_number(text, mark) for text in texts]), notes
 
 
-def _summed(times: Ints, values: Floats) -> tuple[Ints, Floats, list[str]]:
+def _summed(times: Ints, values: Floats) -> tuple[Ints, Floats, list[Message]]:
     days, places, counts = np.unique(times, return_inverse=True, return_counts=True)
     sums, largest = np.bincount(places, values).astype(float), np.zeros(len(days))
     np.maximum.at(largest, places, values)
@@ -136,11 +168,19 @@ def _summed(times: Ints, values: Floats) -> tuple[Ints, Floats, list[str]]:
     if telling.sum() >= 3 and np.allclose(2 * largest[telling], sums[telling]):
         raise InputError(
             "On every date one row is the sum of the others, so adding them up would count them "
-            "twice. Choose that row, or the others, with --where."
+            "twice. Choose that row, or the others, with --where.",
+            code="total-among-rows",
         )
     notes = []
     if len(days) and (fewer := (counts < counts.max()).sum()):
-        notes.append(f"On {fewer:,} dates the sum has fewer than the full {counts.max():,} rows.")
+        notes.append(
+            Message(
+                "On {dates:,} dates the sum has fewer than the full {rows:,} rows.",
+                code="short-sums",
+                dates=int(fewer),
+                rows=int(counts.max()),
+            )
+        )
     return days, sums, notes
 
 
@@ -163,13 +203,19 @@ def pick(
             raise _repeats(table, rows, times, _separating(table, rows, times, value))
         if not (parts := _without_totals(table, rows, times, value)).all():
             totals = listed_lines(table.grid.lines[rows[~parts]])
-            notes.append(f"Totals left out of the sum: {totals}.")
+            notes.append(
+                Message(
+                    "Totals left out of the sum: {lines}.", code="totals-left-out", lines=totals
+                )
+            )
             rows, times = rows[parts], times[parts]
 
     name, lines = VALUE if value is None else table.names[value], table.grid.lines[rows]
     if value is None:
         if len(np.unique(table.times)) < len(table.times):
-            raise InputError("Two columns have the same date. Remove one.")
+            raise InputError(
+                "Two columns have the same date. Remove one.", code="repeated-date-column"
+            )
         cells = table.grid.cells[np.ix_(rows, np.array(table.time_columns))].ravel()
         times, lines = np.tile(table.times, len(rows)), lines.repeat(len(table.times))
     else:
@@ -179,12 +225,33 @@ def pick(
     values, blank = numbers[codes], np.array([text.lower() in MISSING for text in texts])[codes]
     known = np.isfinite(values)
     if (faulty := ~known & ~blank).any():
-        fault = f"not a number in {quote(name)}, such as {quote(texts[codes[faulty.argmax()]])}"
+        example = texts[codes[faulty.argmax()]]
         if faulty.sum() > known.sum():
-            raise InputError(f"Most cells are {fault}.", name)
-        said.append(f"Skipped as {fault}: {listed_lines(np.unique(lines[faulty]))}.")
+            raise InputError(
+                "Most cells are not a number in {column:quoted}, such as {example:quoted}.",
+                name,
+                code="mostly-not-numbers",
+                column=name,
+                example=example,
+            )
+        said.append(
+            Message(
+                "Skipped as not a number in {column:quoted}, such as {example:quoted}: {lines}.",
+                code="skipped-not-numbers",
+                column=name,
+                example=example,
+                lines=listed_lines(np.unique(lines[faulty])),
+            )
+        )
     if blank.any():
-        said.append(f"No value in {quote(name)}: {listed_lines(np.unique(lines[blank]))}.")
+        said.append(
+            Message(
+                "No value in {column:quoted}: {lines}.",
+                code="blank-values",
+                column=name,
+                lines=listed_lines(np.unique(lines[blank])),
+            )
+        )
     days, sums, short = _summed(times[known], values[known])
     first = int(days[0]) if table.dated and len(days) else 0
     start = EPOCH + timedelta(first) if table.dated else None
@@ -204,7 +271,7 @@ def open_table(
             with Path(source).open("rb") as file:
                 source = file.read(max_megabytes() * 2**20 + 1)
         except OSError as error:
-            raise InputError(f"Cannot read {source!s}: {error.strerror}.") from None
+            raise file_error("read", source, error) from None
     return find_table(read_grid(source, sheet, encoding), day_first, date_column)
 
 

@@ -1,4 +1,4 @@
-"""Data to try at once: a synthetic example, the data folder, and Johns Hopkins' time series."""
+"""Data to try at once: the data folder, and Johns Hopkins' time series."""
 
 import http.client
 import os
@@ -10,9 +10,7 @@ from pathlib import Path
 import numpy as np
 import platformdirs
 
-from ..analysis.fit import suggestion
-from ..errors import InputError, quote
-from ..scenario import Scenario
+from ..errors import InputError, file_error
 from .cells import max_megabytes
 from .observations import Observations
 from .picking import open_table, pick
@@ -27,34 +25,6 @@ CREDIT = (
     "Hopkins University (CC BY 4.0): https://github.com/CSSEGISandData/COVID-19"
 )
 KINDS = ("confirmed", "recovered", "deaths")
-
-
-def example_truth(scenario: Scenario) -> dict[str, float]:
-    """The values behind the example: the scenario's, moved by a tenth up and down in turn."""
-    truth = {}
-    for k, (name, bounds) in enumerate(suggestion(scenario).free.items()):
-        pivot = scenario.parameter(name).scale == "near-one"  # such a value moves by its gap to 1
-        moved = float(f"{(scenario[name] - pivot) * (0.9 if k % 2 else 1.1):.3g}") + pivot
-        truth[name] = float(np.clip(moved, *bounds))
-    return truth
-
-
-def example(scenario: Scenario) -> str:
-    """A CSV file of the suggested series with noise, on the days when it stands above the noise."""
-    truth, series = example_truth(scenario), suggestion(scenario).series
-    run = scenario.replace(set=truth).run()
-    curve = np.nan_to_num(run.series[series])
-    noise = 0.02 * curve.max()
-    values = curve + np.random.default_rng(1).normal(0, noise, len(curve))
-    times = run.day if run.date is None else run.date
-    made = " ".join(f"{name}={value:g}" for name, value in truth.items())
-    rows = [
-        f"{time},{value:.0f}"
-        for time, value, true in zip(times, values, curve, strict=True)
-        if true >= 3 * noise
-    ]
-    header = f"{'day' if run.date is None else 'date'},synthetic_{series}"
-    return "\n".join([f"# SYNTHETIC DATA. Made with {made}", header, *rows, ""])
 
 
 def data_folder() -> Path:
@@ -83,14 +53,23 @@ def _fetch(source: str, kind: str, country: str) -> Observations:
             if response.length and len(data) <= max_megabytes() * 2**20:
                 raise http.client.IncompleteRead(b"", response.length)
     except (OSError, ValueError, http.client.HTTPException) as error:
-        raise InputError(f"Cannot download {address}: {getattr(error, 'reason', error)}.") from None
+        raise InputError(
+            "Cannot download {address}: {cause}.",
+            code="cannot-download",
+            address=address,
+            cause=str(getattr(error, "reason", error)),
+        ) from None
     return pick(open_table(data, day_first=False), where={"Country/Region": country}, total=True)
 
 
 def download(country: str, source: str = JHU) -> Path:
     """Write a country's confirmed, recovered, dead and active cases into the data folder."""
     if not source.startswith(("http://", "https://")):
-        raise InputError(f"--source must start with http:// or https://, not {quote(source)}.")
+        raise InputError(
+            "--source must start with http:// or https://, not {source:quoted}.",
+            code="source-not-http",
+            source=source,
+        )
     found = [_fetch(source, kind, country) for kind in KINDS]
     totals = [
         dict(zip(np.asarray(one.date).tolist(), one.value.tolist(), strict=True)) for one in found
@@ -112,5 +91,5 @@ def download(country: str, source: str = JHU) -> Path:
         draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
         draft.replace(path)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+        raise file_error("write", path, error) from None
     return path

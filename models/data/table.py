@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..engine.evaluate import Ints
+from ..arrays import Ints
 from ..errors import InputError
+from ..messages import Message
 from .cells import Grid, Texts
 from .dates import looks_like_date, read_dates
 from .header import Header, column_names, find_header, names_time
@@ -49,7 +50,7 @@ class Table:
     time_columns: list[int]
     #: Whether `time_columns` hold the values, one column a day.
     wide: bool = False
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
     @property
     def date_choices(self) -> list[int]:
@@ -96,19 +97,28 @@ class Table:
         return [VALUE] if self.wide else [self.names[k] for k in self.columns("number")]
 
 
-def _skipped(grid: Grid, rows: Sequence[int] | Ints, why: str) -> list[str]:
+def _skipped(grid: Grid, rows: Sequence[int] | Ints, why: str) -> list[Message]:
     shown = [(grid.lines[r], " ".join(filter(None, grid.cells[r].tolist()))) for r in rows[:4]]
     notes = [
-        f"Skipped line {line}, {why}: {text[:110]}{'…' * (len(text) > 110)}"
+        Message(
+            "Skipped line {line}, {why}: {text}",
+            code="skipped-line",
+            line=int(line),
+            why=why,
+            text=text[:110] + "…" * (len(text) > 110),
+        )
         for line, text in shown
         if text
     ]
-    return notes + (
-        [f"Also skipped, {why}: {listed_lines(grid.lines[rows[4:]])}."] if len(rows) > 4 else []
-    )
+    if len(rows) > 4:
+        lines = listed_lines(grid.lines[rows[4:]])
+        notes.append(
+            Message("Also skipped, {why}: {lines}.", code="skipped-lines", why=why, lines=lines)
+        )
+    return notes
 
 
-def _as_times(texts: list[str], day_first: bool | None) -> tuple[Ints, list[str]]:
+def _as_times(texts: list[str], day_first: bool | None) -> tuple[Ints, list[Message]]:
     dates, notes = read_dates(texts, day_first)
     return np.array([(dates[t] - EPOCH).days if t in dates else NO_TIME for t in texts]), notes
 
@@ -137,19 +147,27 @@ def _require_one_table(grid: Grid, header: Header, rows: Ints, skipped: Ints) ->
     for r in skipped[(skipped > rows[0]) & (skipped < rows[-1])][:SAMPLE]:
         texts = [folded(text) for text in grid.cells[r].tolist()]
         if names_time(texts) and texts[0] == named[0] and texts != named:
-            raise InputError(f"A second table starts on line {grid.lines[r]}. Keep one in a file.")
+            raise InputError(
+                "A second table starts on line {line}. Keep one in a file.",
+                code="second-table",
+                line=grid.lines[r],
+            )
     width = max(k for k, text in enumerate(named) if text) + 1
     spilt = rows[(grid.cells[:, width:] != "").any(axis=1)[rows]]
     # With other separators, a few such cells are remarks and harm nothing.
     if grid.separator and len(spilt) > (0 if grid.separator in ", " else 0.9 * len(rows)):
         raise InputError(
-            f"There are more cells than headings on {listed_lines(grid.lines[spilt])}. Give every "
-            "column a heading, and put quotes around a number or name that holds the separator."
+            "There are more cells than headings on {lines}. Give every column a heading, and put "
+            "quotes around a number or name that holds the separator.",
+            code="cells-past-headings",
+            lines=listed_lines(grid.lines[spilt]),
         )
     if grid.separator == " " and len(short := rows[(grid.cells[:, width - 1] == "")[rows]]):
         raise InputError(
-            f"A cell is blank on {listed_lines(grid.lines[short])}, and spaces do not show which. "
-            "Write NA in it, or save the table as CSV."
+            "A cell is blank on {lines}, and spaces do not show which. Write NA in it, or save the "
+            "table as CSV.",
+            code="blank-between-spaces",
+            lines=listed_lines(grid.lines[short]),
         )
 
 
@@ -164,7 +182,9 @@ def find_table(grid: Grid, day_first: bool | None = None, date_column: str | Non
     if wide := _wide(grid, top[:30], day_first):
         return wide
     if len(top) < 2:
-        raise InputError("The file has only one row. It needs a header, and rows of data.")
+        raise InputError(
+            "The file has only one row. It needs a header, and rows of data.", code="one-row"
+        )
     header = find_header(top)
     names, rows = column_names(header.texts), np.arange(header.body, len(grid.cells))
     columns, texts, dated, note = Finder(grid.cells[header.body :], names, date_column).find()
@@ -179,9 +199,9 @@ def find_table(grid: Grid, day_first: bool | None = None, date_column: str | Non
         merged = filled_down(times, blank)
         # Footnotes under the table have a blank date too, but no second cell.
         times = np.where((grid.cells[header.body :] != "").sum(axis=1) >= 2, merged, times)
-        notes.append("A blank date is read as the one above it.")
+        notes.append(Message("A blank date is read as the one above it.", code="date-filled-down"))
     timed = times != NO_TIME
-    notes += [note] * bool(note) + _skipped(grid, np.arange(header.first), "above the table")
+    notes += ([note] if note else []) + _skipped(grid, np.arange(header.first), "above the table")
     notes += _skipped(grid, rows[~timed], f"which has no {'date' if dated else 'day'}")
     _require_one_table(grid, header, rows[timed], rows[~timed])
     return Table(grid, names, rows[timed], times[timed], dated, columns, False, notes)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, quote
+from ..errors import InputError
+from ..messages import Message, quote
 from .cells import Texts
 from .dates import looks_like_date
 from .names import folded, nearest
@@ -25,7 +26,7 @@ class Times(NamedTuple):
     #: For each row, a date in a spelling that `read_dates` knows, or else a day number.
     texts: Texts
     dated: bool = True
-    note: str = ""
+    note: Message | None = None
 
 
 class Finder:
@@ -57,9 +58,14 @@ class Finder:
         found = sorted((k for k in self.allowed if self._mostly(k, looks_like_date)), key=doubt)
         if not found:
             return None
-        first, *others = (quote(self.names[k]) for k in found)
-        note = f"The dates are from {first}. --date-column can choose {', '.join(others)}."
-        return Times(found[:1], self.cells[:, found[0]], note=note if others else "")
+        first, *others = (self.names[k] for k in found)
+        note = Message(
+            "The dates are from {column:quoted}. --date-column can choose {others:list}.",
+            code="other-date-columns",
+            column=first,
+            others=[quote(name) for name in others],
+        )
+        return Times(found[:1], self.cells[:, found[0]], note=note if others else None)
 
     def weeks(self) -> Times | None:
         if (k := self._named(WEEK_WORD, r"(19|20)\d\d[-/]?\d\d?")) is None:
@@ -85,9 +91,11 @@ class Finder:
             return Times([year, week, day], weeks + "-" + cells[:, day])
         if (part := week if week is not None else month if day is not None else None) is not None:
             raise InputError(
-                f"{quote(self.names[part])} is without a year. Add a column called year (weeks are "
-                "read as ISO weeks), write whole dates, or name day numbers with --date-column.",
+                "{column:quoted} is without a year. Add a column called year (weeks are read as "
+                "ISO weeks), write whole dates, or name day numbers with --date-column.",
                 "date_column",
+                code="no-year",
+                column=self.names[part],
             )
         return None
 
@@ -98,7 +106,11 @@ class Finder:
 
         if (k := self._named(DATE_WORD, r"[2-6]\d{4}([.,]\d+(e0)?)?")) is None:
             return None
-        note = f"{quote(self.names[k])} is read as Excel's serial dates."
+        note = Message(
+            "{column:quoted} is read as Excel's serial dates.",
+            code="serial-dates",
+            column=self.names[k],
+        )
         return Times([k], self._rewritten(k, spelt), note=note)
 
     def day_numbers(self) -> Times | None:
@@ -120,7 +132,9 @@ class Finder:
             or given not in counts
         ):
             return None
-        note = f"{quote(self.names[0])} is read as day numbers."
+        note = Message(
+            "{column:quoted} is read as day numbers.", code="day-numbers", column=self.names[0]
+        )
         return Times([0], self.cells[:, 0], dated=False, note=note)
 
     def find(self) -> Times:
@@ -135,8 +149,9 @@ class Finder:
             if found := way():
                 return found
         raise InputError(
-            "No column holds whole dates or day numbers. The first row of data is "
-            f"{quote(self.cells[0].tolist())}. Write dates such as 2021-11-01, or name a column "
-            "of day numbers with --date-column.",
+            "No column holds whole dates or day numbers. The first row of data is {row:quoted}. "
+            "Write dates such as 2021-11-01, or name a column of day numbers with --date-column.",
             "date_column",
+            code="no-time-column",
+            row=self.cells[0].tolist(),
         )

@@ -6,14 +6,11 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Floats
 from .emit import Block
 from .graph import INPUTS
 from .system import System
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 #: Gives the value of an input, such as ("state", 3), in any shape that broadcasts.
 Reader = Callable[[str, int], Any]

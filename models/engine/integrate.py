@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .evaluate import Floats, Ints, formulas, stack
+from ..arrays import Floats, Ints
+from .evaluate import formulas, stack
 from .kernels import batch_kernel, tangent_kernel
 from .runs import Runs
 from .schedule import plan_of

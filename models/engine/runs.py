@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arrays import Floats
 from ..declaration import Model
 from ..errors import InputError
-from .evaluate import Floats, of_parameters
+from .evaluate import of_parameters
 from .schedule import Schedule, schedule_of
 from .stepping import steps_a_day
 from .system import System, system_of

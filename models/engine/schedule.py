@@ -13,8 +13,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import Floats, Ints
 from ..declaration import Model
-from .evaluate import Floats, Ints
 
 Flags = NDArray[np.bool_]
 

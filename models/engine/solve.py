@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..quantities import Parameter, quantities_in
-from .evaluate import Floats, Ints, formulas, stack
+from .evaluate import formulas, stack
 from .integrate import Lanes, integrate_batch, integrate_tangents
 from .runs import Runs
 from .source import LANES
@@ -88,10 +89,14 @@ def _overflow(runs: Runs, last_day: int, run: int) -> InputError:
     state = model.states[index]
     names = [q.name for q in quantities_in(model.rates[state]) if isinstance(q, Parameter)]
     return InputError(
-        f"“{state.label}” grows too large, or turns too sharply, to be computed on day {day:,}. "
-        f"Shorten the horizon (days), or change {' or '.join(names)}.",
+        "“{label}” grows too large, or turns too sharply, to be computed on day {day:,}. Shorten "
+        "the horizon (days), or change {names:either}.",
         *names,
         "days",
+        code="overflow",
+        label=state.label,
+        day=day,
+        names=names,
     )
 
 

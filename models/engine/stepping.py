@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..quantities import Parameter, quantities_in
-from .evaluate import Floats, Ints, of_parameters
+from .evaluate import of_parameters
 from .system import System
 
 #: The largest product of a step and the fastest rate. RK4 loses about 1/120 of its fourth power
@@ -25,10 +26,13 @@ def steps_a_day(system: System, parameters: Floats) -> Ints:
         culprit = quantities_in(model.fastest_rates[rates.max(axis=0).argmax()])
         names = [quantity.name for quantity in culprit if isinstance(quantity, Parameter)]
         raise InputError(
-            f"This scenario moves too fast to be computed accurately: a rate of {rates.max():.3g} "
-            f"a day, where the limit is {MAX_STEPS_A_DAY * MAX_STEP_RATE:.0f}. "
-            f"Change {' or '.join(names)}.",
+            "This scenario moves too fast to be computed accurately: a rate of {rate:.3g} a day, "
+            "where the limit is {most:.0f}. Change {names:either}.",
             *names,
+            code="too-fast",
+            rate=rates.max(),
+            most=MAX_STEPS_A_DAY * MAX_STEP_RATE,
+            names=names,
         )
     steps: Ints = np.exp2(np.ceil(np.log2(needed))).astype(np.int64)
     return steps.reshape(parameters.shape[:-1])

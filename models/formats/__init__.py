@@ -35,8 +35,10 @@ def load(source: Source) -> Scenario:
     first, *others = load_comparison(source).scenarios
     if others:
         raise InputError(
-            f"This is a comparison of {len(others) + 1} scenarios, where one is needed. "
-            "`epilever compare`, `epilever report` and `load_comparison` open it."
+            "This is a comparison of {count} scenarios, where one is needed. `epilever compare`, "
+            "`epilever report` and `load_comparison` open it.",
+            code="comparison-not-scenario",
+            count=len(others) + 1,
         )
     return first
 

@@ -12,7 +12,8 @@ from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from ..comparison import MAX_SCENARIOS, Comparison, require_count
-from ..errors import InputError, quote, read_number, require_name, require_number
+from ..errors import InputError, read_number, require_name, require_number
+from ..messages import quote
 from ..scenario import Scenario
 from . import files, links
 
@@ -41,7 +42,12 @@ def from_dict(content: object) -> Comparison:
     for key in content:
         require_name(key, KEYS, "key")
     if not isinstance(listed := content["scenarios"], list):
-        raise InputError(f"scenarios must be a list, not {quote(listed)}.", "scenarios")
+        raise InputError(
+            "scenarios must be a list, not {listed:quoted}.",
+            "scenarios",
+            code="scenarios-not-a-list",
+            listed=listed,
+        )
     require_count(len(listed))
     scenarios = []
     for k, entry in enumerate(listed, 1):
@@ -49,7 +55,7 @@ def from_dict(content: object) -> Comparison:
             whole = {"format": content["format"], **entry} if isinstance(entry, Mapping) else entry
             scenarios.append(files.from_dict(whole))
         except InputError as error:
-            raise InputError(f"Scenario {k}: {error}", *error.names) from None
+            raise error.within(f"Scenario {k}") from None
     reference = _index(content.get("reference", 1), len(scenarios))
     return Comparison(scenarios, reference, content.get("ranges"))
 
@@ -91,13 +97,18 @@ def read_query(model: str, query: str) -> Reading:
     if settings.get("scenarios", "0") != str(len(parts)) or len(parts) > MAX_SCENARIOS:
         said = quote(settings.get("scenarios", "0"))
         errors.append(
-            InputError(f"It should hold {said} scenarios, at most 8, and has {len(parts)}.")
+            InputError(
+                "It should hold {said} scenarios, at most 8, and has {count}.",
+                code="link-scenario-count",
+                said=said,
+                count=len(parts),
+            )
         )
     scenarios: list[Scenario] = []
     for k in sorted(parts)[:MAX_SCENARIOS]:
         reading = links.read_query(model, urlencode(parts[k]))
         scenarios.append(reading.scenario)
-        errors += [InputError(f"Scenario {k}: {error}") for error in reading.errors]
+        errors += [error.within(f"Scenario {k}") for error in reading.errors]
 
     comparison = Comparison(scenarios) if scenarios else None
     for key in ("reference", "ranges"):

@@ -6,7 +6,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..errors import InputError, quote, require_name
+from ..errors import InputError, file_error, require_name
+from ..messages import Message
 from ..scenario import Scenario
 
 FORMAT = 1
@@ -33,20 +34,31 @@ def to_dict(scenario: Scenario) -> dict[str, Any]:
 def require_format(version: object) -> None:
     if isinstance(version, bool) or version != FORMAT:
         newer = isinstance(version, int) and version > FORMAT
-        advice = " It comes from a newer EpiLever: upgrade to open it." if newer else ""
+        upgrade = Message("It comes from a newer EpiLever: upgrade to open it.", code="upgrade")
         raise InputError(
-            f"The scenario has format {quote(version)}; only the number {FORMAT} is known.{advice}",
+            "The scenario has format {version:quoted}; only the number {known} is known."
+            "{advice:then}",
             "format",
+            code="unknown-format",
+            version=version,
+            known=FORMAT,
+            advice=[upgrade] if newer else [],
         )
 
 
 def from_dict(content: object) -> Scenario:
     """The scenario that a file's content describes."""
     if not isinstance(content, Mapping):
-        raise InputError(f"A scenario is a JSON object, not {quote(content)}.")
+        raise InputError(
+            "A scenario is a JSON object, not {content:quoted}.",
+            code="scenario-not-an-object",
+            content=content,
+        )
     for key in ("format", "model"):
         if key not in content:
-            raise InputError(f"The scenario does not give its '{key}'.", key)
+            raise InputError(
+                "The scenario does not give its '{key}'.", key, code="missing-key", key=key
+            )
     require_format(content["format"])
     fields = {require_name(key, KEYS, "key"): value for key, value in content.items()}
     del fields["format"]
@@ -57,7 +69,12 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
         if found.setdefault(key, value) != value and value == value:
-            raise InputError(f"{quote(key)} is given twice, with different values.", key)
+            raise InputError(
+                "{key:quoted} is given twice, with different values.",
+                key,
+                code="repeated-key",
+                key=key,
+            )
     return found
 
 
@@ -65,10 +82,12 @@ def parse(data: bytes, name: object, build: Callable[[Any], Built]) -> Built:
     """Read JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     try:
         if len(data) > MAX_FILE_BYTES:
-            raise InputError("It is over 1 MB, the limit for a scenario file.")
+            raise InputError(
+                "It is over 1 MB, the limit for a scenario file.", code="scenario-file-too-large"
+            )
         return build(json.loads(data, object_pairs_hook=_without_repeats))
     except InputError as error:
-        raise InputError(f"{name}: {error}", *error.names) from None
+        raise error.within(name) from None
     except json.JSONDecodeError as error:
         cause = f"it is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg})"
         cause += "" if data.strip() else ": it is empty"
@@ -76,7 +95,7 @@ def parse(data: bytes, name: object, build: Callable[[Any], Built]) -> Built:
         cause = "it is not text in UTF-8 or UTF-16. Save it again as UTF-8"
     except (RecursionError, ValueError):
         cause = "its JSON is nested too deeply, or holds a number with thousands of digits"
-    raise InputError(f"Cannot read {name}: {cause}.")
+    raise InputError("Cannot read {name}: {cause}.", code="cannot-read", name=name, cause=cause)
 
 
 def read_path(path: Path, build: Callable[[Any], Built]) -> Built:
@@ -84,7 +103,7 @@ def read_path(path: Path, build: Callable[[Any], Built]) -> Built:
         with path.open("rb") as file:
             return parse(file.read(MAX_FILE_BYTES + 1), path, build)
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        raise file_error("read", path, error) from None
 
 
 def read_file(path: Path) -> Scenario:

@@ -15,8 +15,10 @@ from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 from ..analysis.ranges import Ranges, read_range
 from ..catalog import DEFAULT_MODEL, get_model
-from ..errors import InputError, quote, read_number, require_number
-from ..scenario import MAX_CHANGES, Scenario
+from ..description import MAX_CHANGES
+from ..errors import InputError, read_number, require_number
+from ..messages import Message
+from ..scenario import Scenario
 from .files import FORMAT, require_format
 
 EXPLORE = "/explore/"
@@ -27,7 +29,11 @@ MAX_LINK_LENGTH = 100_000
 #: Proxies commonly refuse more. A longer address carries its query after "#", which is not sent.
 LONGEST_SAFE_LINK = 4000
 SERVER = "http://127.0.0.1:8050"
-CUT_OFF = f"The link does not end with format={FORMAT}, so it may have been cut off."
+CUT_OFF = Message(
+    "The link does not end with format={format}, so it may have been cut off.",
+    code="link-cut-off",
+    format=FORMAT,
+)
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,11 @@ def ranges_text(ranges: Mapping[str, tuple[float, float]]) -> str:
 def read_ranges(text: object) -> Ranges:
     """The reverse. Only a scenario can check the names and numbers."""
     if not isinstance(text, str):
-        raise InputError(f"Ranges are text such as beta:0.3:0.5, not {quote(text)}.")
+        raise InputError(
+            "Ranges are text such as beta:0.3:0.5, not {text:quoted}.",
+            code="ranges-not-text",
+            text=text,
+        )
     parts = (part.partition(":") for part in text.split(",") if part)
     return {name: read_range(name, ends) for name, _, ends in parts}
 
@@ -98,7 +108,9 @@ def split(link: str) -> tuple[str, str]:
     try:
         parts = urlsplit(link)
     except ValueError:
-        raise InputError(f"{quote(link)} is not a valid link.") from None
+        raise InputError(
+            "{link:quoted} is not a valid link.", code="invalid-link", link=link
+        ) from None
     page = re.search(f".*/(?:{'|'.join(PAGES)})/(.*)", unquote(parts.path))
     return (page and page[1].strip("/")) or DEFAULT_MODEL, query_of(parts.query, parts.fragment)
 
@@ -109,7 +121,11 @@ def query_of(search: str, fragment: str) -> str:
 
 def require_length(query: str) -> None:
     if len(query) > MAX_LINK_LENGTH:
-        raise InputError(f"A link may have at most {MAX_LINK_LENGTH:,} characters.")
+        raise InputError(
+            "A link may have at most {most:,} characters.",
+            code="link-too-long",
+            most=MAX_LINK_LENGTH,
+        )
 
 
 def from_link(link: str) -> Scenario:
@@ -129,7 +145,14 @@ def read_query(model: str, query: str) -> Reading:
     pairs: dict[str, str] = {}
     for key, text in parse_qsl(query.removeprefix("?"), keep_blank_values=True):
         if pairs.setdefault(key, text) != text:
-            errors.append(InputError(f"{quote(key)} is given twice, with different values.", key))
+            errors.append(
+                InputError(
+                    "{key:quoted} is given twice, with different values.",
+                    key,
+                    code="repeated-key",
+                    key=key,
+                )
+            )
     version = pairs.pop("format", "")
     if version:
         require_format(read_number("format", version))
@@ -145,7 +168,11 @@ def read_query(model: str, query: str) -> Reading:
             faulty = [key for key in error.names if key in pairs]
             if len(errors) > 20 or not faulty:
                 faulty = [key for key in pairs if key != "preset"] or ["preset"]
-                errors.append(InputError("The link's other values were left out too."))
+                errors.append(
+                    InputError(
+                        "The link's other values were left out too.", code="link-rest-left-out"
+                    )
+                )
             for key in faulty:
                 del pairs[key]
 
@@ -162,8 +189,13 @@ def _build(model: str, pairs: dict[str, str]) -> Scenario:
         for k in range(1, count + 1):
             if f"day@{k}" not in pairs:
                 dated = [key for key in pairs if "@" in key]
-                message = f"The link's dated changes are incomplete: day@{k} is missing."
-                raise InputError(message, "changes", *dated)
+                raise InputError(
+                    "The link's dated changes are incomplete: day@{k} is missing.",
+                    "changes",
+                    *dated,
+                    code="link-changes-incomplete",
+                    k=k,
+                )
         fields["changes"] = [(0, {})] * count
     return Scenario(model, set={key: _number(key, text) for key, text in pairs.items()}, **fields)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis.sampling import where_runnable
-from ..engine.evaluate import Floats
+from ..arrays import Floats
 from ..engine.solve import Curves, solve
 from ..errors import InputError
 from .goal import Goal

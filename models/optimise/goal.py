@@ -3,15 +3,15 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ..analysis.ranges import Ranges, checked_ranges
-from ..analysis.run import listed
-from ..errors import InputError, quote, require_name, require_number
+from ..arrays import Floats
+from ..description import Description
+from ..errors import InputError, listed, require_name, require_number
+from ..messages import Message
 from ..outcomes import Outcome
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
 
 #: The outcome that is the priced total of the levers' efforts.
 EFFORT = "effort"
@@ -20,7 +20,7 @@ SHARED = "shared"
 MAX_SWITCHES, MAX_LEVERS, LARGEST = 4, 16, 1e12
 
 
-def levels_of(scenario: "Scenario", lever: str) -> list[tuple[float, float]]:
+def levels_of(scenario: Description, lever: str) -> list[tuple[float, float]]:
     """(first day, level) for each stretch of the horizon in which a lever holds still."""
     levels = {0.0: scenario.values[lever]}
     for change in sorted(scenario.changes, key=lambda change: change.day):
@@ -30,7 +30,7 @@ def levels_of(scenario: "Scenario", lever: str) -> list[tuple[float, float]]:
     return [pair for k, pair in enumerate(pairs) if not k or pair[1] != pairs[k - 1][1]]
 
 
-def effort_of(scenario: "Scenario", lever: str) -> float:
+def effort_of(scenario: Description, lever: str) -> float:
     """The lever's distance from doing nothing, integrated over the horizon."""
     idle, levels = scenario.parameter(lever).idle or 0, levels_of(scenario, lever)
     ends = [*(day for day, _ in levels[1:]), scenario.days]
@@ -39,7 +39,7 @@ def effort_of(scenario: "Scenario", lever: str) -> float:
     )
 
 
-def priced_effort(scenario: "Scenario", prices: Mapping[str, float]) -> float:
+def priced_effort(scenario: Description, prices: Mapping[str, float]) -> float:
     return sum(price * effort_of(scenario, name) for name, price in prices.items())
 
 
@@ -51,13 +51,13 @@ class Budget:
     current: float
     amount: float
 
-    def spent(self, scenario: "Scenario") -> float:
+    def spent(self, scenario: Description) -> float:
         return priced_effort(scenario, self.prices)
 
 
 @dataclass(frozen=True)
 class Goal:
-    scenario: "Scenario"
+    scenario: Description
     #: None to minimise the effort.
     outcome: Outcome | None
     bounds: Ranges
@@ -82,22 +82,35 @@ class Goal:
     def require_affordable(self) -> None:
         for name, budget in self.budgets.items():
             if self.least(budget) > budget.amount * (1 + 1e-12):
-                which = "The shared budget" if name == SHARED else f"The budget of {name}"
+                which = "The shared budget" if name == SHARED else _about("budget of", name)
                 raise InputError(
-                    f"{which}, {budget.amount:,.4g}, is less than the {self.least(budget):,.4g} "
-                    "that its bounds force it to spend. Raise the budget, or widen the bounds.",
+                    "{which}, {amount:,.4g}, is less than the {least:,.4g} that its bounds force "
+                    "it to spend. Raise the budget, or widen the bounds.",
                     name,
+                    code="budget-too-small",
+                    which=which,
+                    amount=budget.amount,
+                    least=self.least(budget),
                 )
 
 
+def _about(what: str, lever: str) -> Message:
+    return Message("The {what} {lever:input}", code="of-lever", what=what, lever=lever)
+
+
 def _groups(
-    scenario: "Scenario", levers: list[str], together: Sequence[Sequence[str]]
+    scenario: Description, levers: list[str], together: Sequence[Sequence[str]]
 ) -> list[list[str]]:
     groups = [[require_name(name, levers, "lever") for name in listed(group)] for group in together]
     named = [name for group in groups for name in group]
     for name in named:
         if named.count(name) > 1:
-            raise InputError(f"{name} is in two groups that switch together.", name)
+            raise InputError(
+                "{name:input} is in two groups that switch together.",
+                name,
+                code="lever-in-two-groups",
+                name=name,
+            )
     groups += [[name] for name in levers if name not in named]
     changing = ([name for name in group if scenario.model.can_change(name)] for group in groups)
     return [group for group in changing if group]
@@ -105,12 +118,23 @@ def _groups(
 
 def _by_lever(kind: str, given: object, priced: list[str], levers: list[str]) -> dict[str, float]:
     if not isinstance(given, Mapping):
-        raise InputError(f"{kind}s must map levers to numbers, not be {quote(given)}.")
+        raise InputError(
+            "{kind}s must map levers to numbers, not be {given:quoted}.",
+            code="not-by-lever",
+            kind=kind,
+            given=given,
+        )
     for name in given:
         if require_name(name, levers, "lever") not in priced:
-            raise InputError(f"{name} has no level of doing nothing, so it has no {kind}.", name)
+            raise InputError(
+                "{name:input} has no level of doing nothing, so it has no {kind}.",
+                name,
+                code="lever-without-idle",
+                name=name,
+                kind=kind,
+            )
     return {
-        name: _multiple(f"The {kind} of {name}", value, kind == "budget")
+        name: _multiple(_about(f"{kind} of", name), value, kind == "budget")
         for name, value in given.items()
     }
 
@@ -119,22 +143,36 @@ def _multiple(name: str, value: object, unlimited: bool = True) -> float:
     return math.inf if unlimited and value == math.inf else require_number(name, value, 0, LARGEST)
 
 
-def _caps(scenario: "Scenario", caps: Mapping[str, float | None]) -> dict[str, float | None]:
+def _caps(scenario: Description, caps: Mapping[str, float | None]) -> dict[str, float | None]:
     if not isinstance(caps, Mapping):
-        raise InputError(f"caps must map series to levels, not be {quote(caps)}.", "cap")
+        raise InputError(
+            "caps must map series to levels, not be {caps:quoted}.",
+            "cap",
+            code="caps-not-a-mapping",
+            caps=caps,
+        )
     found, known = {}, scenario.model.series_by_name
     for name, level in caps.items():
         series = known[require_name(name, known, "series")]
         if level is None and not series.limit:
-            raise InputError(f"The cap on {name} needs a level: it has no limit of its own.", name)
+            raise InputError(
+                "The cap on {name:series} needs a level: it has no limit of its own.",
+                name,
+                code="cap-needs-level",
+                name=name,
+            )
         found[name] = (
-            None if level is None else require_number(f"The cap on {name}", level, 0, 1e30)
+            None
+            if level is None
+            else require_number(
+                Message("The cap on {name:series}", code="cap-level", name=name), level, 0, 1e30
+            )
         )
     return found
 
 
 def checked_goal(
-    scenario: "Scenario",
+    scenario: Description,
     minimise: str | None,
     levers: Mapping[str, tuple[float, float]],
     together: Sequence[Sequence[str]] = (),
@@ -147,19 +185,23 @@ def checked_goal(
     if outcome:
         outcome.require_derivative()
     if not levers:
-        raise InputError("Name at least one lever, with its bounds.", "lever")
+        raise InputError("Name at least one lever, with its bounds.", "lever", code="no-lever")
     bounds = checked_ranges(scenario, levers)
     names = [require_name(name, scenario.values, "lever") for name in bounds]
     require_number("The number of levers", len(names), 1, MAX_LEVERS)
     priced = [name for name in names if scenario.parameter(name).idle is not None]
     if not priced and (not outcome or shared is not None):
         raise InputError(
-            f"None of {', '.join(names)} has a level of doing nothing, so effort is undefined.",
+            "None of {names:inputs} has a level of doing nothing, so effort is undefined.",
             *names,
+            code="effort-undefined",
+            names=names,
         )
     if not outcome and not caps:
         raise InputError(
-            "The least effort is none at all, unless a series has a cap. Add one.", "cap"
+            "The least effort is none at all, unless a series has a cap. Add one.",
+            "cap",
+            code="effort-without-cap",
         )
     price = dict.fromkeys(priced, 1.0) | _by_lever("price", prices or {}, priced, names)
 
@@ -185,3 +227,11 @@ def checked_goal(
     )
     goal.require_affordable()
     return goal
+
+
+def daily_levels(scenario: Description, lever: str) -> Floats:
+    """The lever's level in the middle of each day."""
+    days, levels = np.array(levels_of(scenario, lever)).T
+    middles = np.minimum(np.arange(scenario.days + 1), scenario.days - 1) + 0.5
+    found: Floats = levels[np.searchsorted(days, middles) - 1]
+    return found

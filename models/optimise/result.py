@@ -3,17 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import Generic
 
 import numpy as np
 
-from ..engine.evaluate import Floats
+from ..analysis.run import simulate
+from ..analysis.sweep import sweep
+from ..arrays import Floats
+from ..description import Described, Description
 from ..errors import InputError
+from ..messages import Message
 from .descent import End, cap_ratios
 from .goal import EFFORT, Goal, levels_of, priced_effort
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
 
 #: The series whose sum is everyone infected, where a model has no `active`.
 INFECTED = ("infectious", "asymptomatic", "unreported", "reported", "quarantined")
@@ -41,9 +42,9 @@ class Gains:
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum:
+class Optimum(Generic[Described]):
     #: With the schedule in place.
-    scenario: "Scenario"
+    scenario: Described
     outcome: str
     baseline: float
     optimum: float
@@ -63,14 +64,14 @@ class Optimum:
     gains: Mapping[str, Gains] = field(default_factory=dict)
 
 
-def _overspend(goal: Goal, scenario: "Scenario") -> float:
+def _overspend(goal: Goal, scenario: Description) -> float:
     shares = ((b.spent(scenario) - b.amount) / (b.amount or 1) for b in goal.budgets.values())
     return max(0.0, *shares, 0.0)
 
 
-def judged(goal: Goal, scenario: "Scenario") -> End:
+def judged(goal: Goal, scenario: Description) -> End:
     """Its excess is infinite if it breaks a budget or a bound."""
-    run = scenario.run()
+    run = simulate(scenario)
     value = run.outcome(goal.outcome.text) if goal.outcome else priced_effort(scenario, goal.prices)
     inside = all(
         low <= level <= high
@@ -83,47 +84,68 @@ def judged(goal: Goal, scenario: "Scenario") -> End:
     return End(max(0.0, *(float(ratio.max()) - 1 for ratio in ratios), 0.0), value)
 
 
-def _infected(scenario: "Scenario") -> Floats:
-    series = scenario.run().series
+def _infected(scenario: Description) -> Floats:
+    series = simulate(scenario).series
     names = ("exposed", "undetected", *(["active"] if "active" in series else INFECTED))
     return np.asarray(sum(series[name] for name in names if name in series))
 
 
-def _has_effect(goal: Goal, scenario: "Scenario", lever: str, value: float) -> bool:
+def _has_effect(goal: Goal, scenario: Description, lever: str, value: float) -> bool:
     """Whether holding the lever anywhere within its bounds moves the outcome."""
     others = [
         (day, {n: v for n, v in sets.items() if n != lever}) for day, sets in scenario.changes
     ]
     assert goal.outcome
     try:
-        swept = scenario.replace(changes=others).sweep(
-            {lever: np.linspace(*goal.bounds[lever], 5)}, [goal.outcome.text]
-        )
+        levels = {lever: np.linspace(*goal.bounds[lever], 5)}
+        swept = sweep(scenario.replace(changes=others), levels, [goal.outcome.text])
     except InputError:
         return True
     return bool(np.abs(swept.outcomes[goal.outcome.text] - value).max() > 1e-7 * abs(value))
 
 
-def cautions(goal: Goal, scenario: "Scenario", value: float) -> list[str]:
+def cautions(goal: Goal, scenario: Description, value: float) -> list[Message]:
     said, model = [], scenario.model
     if scenario is goal.scenario:
-        said.append("No schedule of this kind was found that does better than the current one.")
+        said.append(
+            Message(
+                "No schedule of this kind was found that does better than the current one.",
+                code="nothing-better",
+            )
+        )
     elif ((_infected(scenario) < 1) & (_infected(goal.scenario) >= 1)).any():
         said.append(
-            "This schedule drives infections below one person, where the equations no longer "
-            "describe people: a real outbreak would end there, or restart from imported cases."
+            Message(
+                "This schedule drives infections below one person, where the equations no longer "
+                "describe people: a real outbreak would end there, or restart from imported cases.",
+                code="below-one-person",
+            )
         )
     if (before := judged(goal, goal.scenario)).excess and value > before.value:
-        said.append("It does worse than the current scenario, which breaks a bound, budget or cap.")
+        said.append(
+            Message(
+                "It does worse than the current scenario, which breaks a bound, budget or cap.",
+                code="worse-but-feasible",
+            )
+        )
     *_, earlier, last = _infected(scenario)
     if scenario is not goal.scenario and last > max(earlier, 1):
         said.append(
-            "Infections are rising on the last day. The search ignores what follows the horizon, "
-            "so try a longer one."
+            Message(
+                "Infections are rising on the last day. The search ignores what follows the "
+                "horizon, so try a longer one.",
+                code="rising-at-horizon",
+            )
         )
     for name in goal.bounds:
         if goal.outcome and not _has_effect(goal, scenario, name, value):
-            said.append(f"{name} has no effect on this outcome here, so its level means nothing.")
+            said.append(
+                Message(
+                    "{name:input} has no effect on this outcome here, so its level means nothing.",
+                    code="idle-lever",
+                    name=name,
+                )
+            )
         elif (
             len(levels_of(scenario, name)) > 1
             and name in goal.prices
@@ -131,17 +153,24 @@ def cautions(goal: Goal, scenario: "Scenario", value: float) -> list[str]:
                 window.start.section == scenario.parameter(name).section for window in model.windows
             )
         ):
-            said.append(f"{name} acts only during its measure, but its effort counts on every day.")
+            said.append(
+                Message(
+                    "{name:input} acts only during its measure, but its effort counts on "
+                    "every day.",
+                    code="effort-outside-measure",
+                    name=name,
+                )
+            )
     return said
 
 
-def summary(goal: Goal, scenario: "Scenario") -> Optimum:
+def summary(goal: Goal, scenario: Description) -> Optimum:
     baseline, optimum = (judged(goal, s).value for s in (goal.scenario, scenario))
     series, ate, known = None, None, scenario.model.series_by_name
     if goal.outcome:
         options = (goal.outcome.series.name, "active", scenario.model.charts[0].series[0])
         series = next(name for name in options if name in known)
-        before, after = (s.run([series]).series[series] for s in (goal.scenario, scenario))
+        before, after = (simulate(s, [series]).series[series] for s in (goal.scenario, scenario))
         ate = float(np.nanmean(before - after))
     spending = {
         n: Spending(b.current, b.spent(scenario), b.amount) for n, b in goal.budgets.items()

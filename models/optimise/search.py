@@ -5,30 +5,28 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..analysis import sampling
 from ..analysis.progress import Progress
-from ..analysis.run import frozen
-from ..engine.evaluate import Floats
+from ..analysis.run import simulate
+from ..arrays import Floats, frozen
+from ..description import Description
 from ..errors import InputError, require_number
 from .descent import End, Landscape, cap_ratios
 from .goal import MAX_SWITCHES, Goal
 from .result import Gains, Optimum, cautions, judged, summary
 from .space import Space
 
-if TYPE_CHECKING:
-    from ..scenario import Scenario
-
-DEFAULT_STARTS, MAX_STARTS = 8, 64
+DEFAULT_STARTS = 8
+MAX_STARTS = 64
 #: Schedules tried for each start. Iterations from each start, and then from the best two.
 CANDIDATES, SCOUTING, POLISHING = 16, 20, 100
 #: The points of a gain chart, as multiples of the budget asked for.
 LESS, MORE = (0.8, 0.6), (1.2, 1.4)
 
-Found = tuple[End, "Scenario"]
+Found = tuple[End, Description]
 
 
 class Search:
@@ -47,7 +45,7 @@ class Search:
         self.step, self.improved, self.landscape = step, improved, landscape
         self.best: Found = (judged(goal, goal.scenario), goal.scenario)
 
-    def offer(self, scenario: "Scenario", gain: float = 1e-7) -> None:
+    def offer(self, scenario: Description, gain: float = 1e-7) -> None:
         """Keep it if it is better by the share `gain`: the steps' own error is no gain."""
         end, known = judged(self.goal, scenario), self.best[0]
         if end < End(known.excess, known.value - gain * abs(known.value)):
@@ -100,7 +98,7 @@ class Search:
         ]
         self.descend(land, [*best, *self.descend(land, mirrors, SCOUTING)[:1]], POLISHING)
 
-    def from_known(self, switches: int, scenarios: Iterable["Scenario"]) -> Found:
+    def from_known(self, switches: int, scenarios: Iterable[Description]) -> Found:
         """The best of these scenarios, and of searches from them."""
         space, points = Space(self.goal, switches), {}
         for scenario in scenarios:
@@ -113,9 +111,13 @@ class Search:
     def require_feasible(self) -> None:
         end, scenario = self.best
         if end.excess == np.inf:
-            raise InputError("No schedule within these bounds could be run.", *self.goal.bounds)
+            raise InputError(
+                "No schedule within these bounds could be run.",
+                *self.goal.bounds,
+                code="no-runnable-schedule",
+            )
         if end.excess:
-            series = scenario.run().series
+            series = simulate(scenario).series
             name, ratio = max(
                 cap_ratios(self.goal, dict(series)).items(),
                 key=lambda pair: (pair[1][0] > 1, pair[1].max()),
@@ -124,9 +126,15 @@ class Search:
             cap = series[name][day] / ratio[day] if level is None else level
             advice = "loosen the bounds or the budgets" if day else "change the first day's cases"
             raise InputError(
-                f"No schedule was found that keeps {name} under its cap of {cap:,.6g}. The nearest "
-                f"has {series[name][day]:,.6g} on day {day}. Raise the cap, or {advice}.",
+                "No schedule was found that keeps {name:series} under its cap of {cap:,.6g}. The "
+                "nearest has {nearest:,.6g} on day {day}. Raise the cap, or {advice}.",
                 name,
+                code="cap-not-kept",
+                name=name,
+                cap=cap,
+                nearest=series[name][day],
+                day=day,
+                advice=advice,
             )
 
 

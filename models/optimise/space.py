@@ -1,15 +1,12 @@
 """Schedules with a given number of switches, as points of the unit cube."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engine.evaluate import Floats
+from ..arrays import Floats
+from ..description import Description
 from .goal import Goal, levels_of
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
 
 #: The least time between switches, as a share of the horizon. Two on one day have no derivative.
 GAP = 1e-6
@@ -145,7 +142,7 @@ class Space:
                 point[place] = level
         return self.afforded(point)
 
-    def point_of(self, scenario: "Scenario", spare: float = 0.5) -> Floats:
+    def point_of(self, scenario: Description, spare: float = 0.5) -> Floats:
         """The nearest schedule to a scenario's. Switches that it lacks go near the share `spare` of
         the horizon, and those that it has too many are dropped from the end."""
         values = np.zeros(len(self.names))
@@ -160,7 +157,7 @@ class Space:
             ]
         return self.afforded((values - self.low) / self.width)
 
-    def scenario_at(self, point: Floats) -> "Scenario":
+    def scenario_at(self, point: Floats) -> Description:
         """Without switches that change nothing."""
         values, start, changes = self.values_at(point).tolist(), {}, list(self.kept)
         levels = {}

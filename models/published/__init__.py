@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import file_error
 from .entry import Check, Entry, Finding, MissingData
 
 FOLDER = Path(__file__).with_name("results")
@@ -48,5 +48,5 @@ def write(entry: Entry) -> Path | None:
     except MissingData:
         return None
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+        raise file_error("write", path, error) from None
     return path

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..engine.evaluate import Floats
+from ..arrays import Floats
 from ..scenario import Scenario
 from .entry import Entry, Finding, bars, claim, number
 

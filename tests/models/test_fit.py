@@ -13,6 +13,7 @@ from epilever import InputError, Observations, Scenario, from_dict, model_names,
 from epilever.cli.main import main
 from epilever.models.analysis import sampling
 from epilever.models.analysis.residuals import Problem
+from epilever.models.analysis.synthetic import example_data, example_truth
 from epilever.models.data import sources
 from epilever.models.published.wijaya import BOUNDS as GERMANY_BOUNDS
 
@@ -213,7 +214,7 @@ def test_bounds_that_enclose_impossible_states_still_give_a_possible_fit():
 
 
 def test_a_fit_repeats_exactly_on_any_number_of_threads(monkeypatch):
-    data = {"infectious": read(sources.example(Scenario("sir")).encode())}
+    data = {"infectious": read(example_data(Scenario("sir")).encode())}
     first = dict(Scenario("sir").fit(data).estimates)
     monkeypatch.setattr(sampling, "cores", lambda: 1)
     assert dict(Scenario("sir").fit(data).estimates) == first
@@ -222,10 +223,10 @@ def test_a_fit_repeats_exactly_on_any_number_of_threads(monkeypatch):
 @pytest.mark.parametrize("name", model_names())
 def test_the_first_click_on_each_example_finds_its_values(name):
     scenario = Scenario(name)
-    text = sources.example(scenario)
+    text = example_data(scenario)
     assert text.startswith("# SYNTHETIC")
     result = scenario.fit({scenario.model.fitting.series: read(text.encode())})
-    for key, true in sources.example_truth(scenario).items():
+    for key, true in example_truth(scenario).items():
         assert abs(result.estimates[key].value - true) < 3 * result.estimates[key].se
 
 

@@ -5,7 +5,7 @@ from support.serving import callback_body
 
 from epilever import Scenario, to_dict
 from epilever.components.view import default_view
-from epilever.models.analysis import steps
+from epilever.models.analysis import moves
 from epilever.web.factory import create_app
 
 STATE = {"scenario": to_dict(Scenario()), "view": default_view(Scenario().model)}
@@ -28,8 +28,8 @@ def edited(**fields):
 
 @pytest.fixture
 def solves(monkeypatch):
-    calls, solve = [], steps.solve
-    monkeypatch.setattr(steps, "solve", lambda *a, **k: calls.append(a) or solve(*a, **k))
+    calls, solve = [], moves.solve
+    monkeypatch.setattr(moves, "solve", lambda *a, **k: calls.append(a) or solve(*a, **k))
     return calls
 
 

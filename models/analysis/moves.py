@@ -1,19 +1,19 @@
 """What a realistic move of each lever would do, estimated from its slope."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Generic
 
 import numpy as np
 
+from ..description import Described, Description
 from ..engine.solve import Curves, solve
-from ..errors import require_name
+from ..errors import listed, require_name
 from ..outcomes import Outcome
 from ..quantities import Parameter
-from .run import Run, listed
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
+from .dgsm import Dgsm
+from .run import Run
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,8 @@ class Step:
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
-    run: Run
+class Steps(Generic[Described]):
+    run: Run[Described]
     outcome: str
     value: float
     #: Largest effect first.
@@ -51,7 +51,7 @@ def _within_limits(lever: Parameter, value: float, move: float) -> float:
 
 
 def _effects(
-    scenario: "Scenario", outcome: Outcome, series: Sequence[str], moves: dict[Parameter, float]
+    scenario: Description, outcome: Outcome, series: Sequence[str], moves: dict[Parameter, float]
 ) -> tuple[Curves, list[Step]]:
     days = np.arange(scenario.days + 1)
     curves = solve(
@@ -70,7 +70,7 @@ def _effects(
     return curves, [Step(*pair, effect if abs(effect) > noise else 0.0) for pair, effect in pairs]
 
 
-def estimate(scenario: "Scenario", text: str | None, series: Sequence[str]) -> Steps:
+def estimate(scenario: Description, text: str | None, series: Sequence[str]) -> Steps:
     outcome = scenario.outcome(text)
     outcome.require_derivative()
     moves, reverses = {}, {}
@@ -91,3 +91,15 @@ def estimate(scenario: "Scenario", text: str | None, series: Sequence[str]) -> S
     run = Run.of(scenario, curves)
     ranked = tuple(sorted(steps, key=lambda step: -abs(step.effect)))
     return Steps(run, outcome.text, run.outcome(text), ranked, best if best.effect < 0 else None)
+
+
+def typical_steps(scenario: Description, result: Dgsm) -> list[Step]:
+    """DGSM as the root mean square effect of each lever's usual move, which is one unit for all."""
+    steps = []
+    for name, index in result.indices.items():
+        lever = scenario.parameter(name)
+        move = usual_move(lever, scenario[name])
+        effect = math.sqrt(index.dgsm) * abs(move)
+        noise = 1e-4 * math.sqrt(result.variance)  # the integration's own error
+        steps.append(Step(lever, move, effect if effect >= noise else 0))
+    return steps

@@ -1,0 +1,316 @@
+"""The plain description of a run: checked, hashable and immutable. Analyses take one."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import cache, cached_property, partial
+from types import EllipsisType, MappingProxyType
+from typing import Any, NamedTuple, Self, cast
+
+from typing_extensions import TypeVar
+
+from .catalog import DEFAULT_MODEL, get_model
+from .declaration import Model, Preset
+from .engine.runs import Runs
+from .errors import InputError, require_name, require_number
+from .outcomes import Outcome
+from .quantities import MAX_DAYS, Parameter, Section
+
+MAX_CHANGES = 100
+MAX_NAME_LENGTH = 200
+
+#: What `day@k` is, wherever a parameter is expected.
+CHANGE_DAY = Parameter(
+    "day",
+    "Day of the change",
+    "t",
+    "days",
+    0,
+    (0, MAX_DAYS),
+    "The day from which a dated change holds.",
+    section=Section("timeline", "Timeline"),
+)
+
+
+class Change(NamedTuple):
+    """From `day` on, the values in `set` replace those in force."""
+
+    day: float
+    set: Mapping[str, float]
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Description:
+    """A model with every number that a run needs. `Scenario` says how to give them.
+
+    Copies are of the same class, so an analysis of a `Scenario` hands back a `Scenario`.
+    """
+
+    model: Model
+    preset: str
+    name: str
+    days: int
+    start_date: date | None
+    #: The value of every parameter on day 0.
+    values: Mapping[str, float] = field(hash=False)
+    changes: tuple[Change, ...] = field(hash=False)
+    #: Everything that decides the results, in one canonical form.
+    key: tuple[object, ...] = field(compare=False, hash=True)
+
+    def __init__(
+        self,
+        model: str | Model = DEFAULT_MODEL,
+        preset: str | None = None,
+        *,
+        set: Mapping[str, float] | None = None,
+        changes: Iterable[Any] | None = None,
+        days: int | None = None,
+        start_date: date | str | EllipsisType | None = ...,
+        name: str = "",
+    ) -> None:
+        model = model if isinstance(model, Model) else get_model(model)
+        base = _find_preset(model, preset)
+        values = {p.name: float(base.values.get(p.name, p.default)) for p in model.parameters}
+        dated = _read_changes(model, base.changes if changes is None else changes)
+        for given, value in _require_mapping("set", {} if set is None else set).items():
+            parameter, k = _locate(model, given, len(dated))
+            number = parameter.checked(value, given)
+            if not k:
+                values[given] = number
+            elif parameter is CHANGE_DAY:
+                dated[k - 1] = (number, dated[k - 1][1])
+            else:
+                dated[k - 1][1][parameter.name] = number
+        horizon = base.days if days is None else days
+
+        frozen = tuple(Change(day, MappingProxyType(dict(sorted(s.items())))) for day, s in dated)
+        vars(self).update(
+            model=model,
+            preset=base.name,
+            name=_read_name(name),
+            days=int(require_number("days", horizon, 1, MAX_DAYS, whole=True)),
+            start_date=base.start_date if start_date is ... else _read_date(start_date),
+            values=MappingProxyType(values),
+            changes=frozen,
+        )
+        schedule = tuple((change.day, tuple(change.set.items())) for change in frozen)
+        vars(self)["key"] = (model.name, self.days, tuple(values.values()), schedule)
+        self.runs.require_possible()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name or f'{self.model.name}/{self.preset}'}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), self.model.name, **self._arguments()), ()
+
+    def __getitem__(self, name: str) -> float:
+        """The value of a parameter, of `NAME@k` or of `day@k`."""
+        self.parameter(name)
+        return float(self.runs.values[0, self.runs.schedule.slots[name]])
+
+    def parameter(self, name: str) -> Parameter:
+        """The declaration behind a name that has a value here."""
+        parameter, k = _locate(self.model, name, len(self.changes))
+        if name not in self.runs.schedule.slots:
+            raise InputError(
+                "Change {k} does not set {name:input}.",
+                name,
+                code="not-in-change",
+                k=k,
+                name=parameter.name,
+            )
+        return parameter
+
+    @property
+    def inputs(self) -> list[str]:
+        """Every name that has a value: the parameters, then `day@k` and `NAME@k`."""
+        changes = enumerate(self.changes, 1)
+        return [*self.values, *(f"{n}@{k}" for k, change in changes for n in ("day", *change.set))]
+
+    @cached_property
+    def runs(self) -> Runs:
+        """This scenario as the engine takes it."""
+        return Runs.of(self.model, list(self.values.values()), self.changes)
+
+    @property
+    def population(self) -> float:
+        """The number of people on day 0."""
+        return float(self.runs.at_start([self.runs.system.population])[0, 0])
+
+    @property
+    def untouched(self) -> Self:
+        """The preset that this scenario started from."""
+        preset: Self = _preset(cast(Any, type(self)), self.model, self.preset)
+        return preset
+
+    def outcome(self, text: str | None = None) -> Outcome:
+        """Check an outcome against this scenario. The default is the model's."""
+        text = self.model.goals[0].outcome if text is None else text
+        return Outcome.parse(text, self.model, self.days)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            "preset": self.preset,
+            "name": self.name,
+            "days": self.days,
+            "start_date": self.start_date,
+            "set": dict(self.values),
+            "changes": [(change.day, dict(change.set)) for change in self.changes],
+        }
+
+    def replace(self, *, set: Mapping[str, float] | None = None, **fields: Any) -> Self:
+        """A copy with new values in `set`, or new `changes`, `days`, `start_date` or `name`."""
+        if "preset" in fields:
+            raise InputError(
+                "To start from another preset, make a new Scenario.",
+                "preset",
+                code="preset-replaced",
+            )
+        arguments = self._arguments() | fields
+        arguments["set"] |= _require_mapping("set", {} if set is None else set)
+        return type(self)(self.model, **arguments)
+
+    def with_policy(self, name: str) -> Self:
+        """A copy whose levers are those of one of the model's named policies."""
+        policies = {policy.name: policy for policy in self.model.policies}
+        policy = policies[require_name(name, policies, "policy")]
+        preset = self.untouched.values
+        return self.replace(
+            set={p.name: preset[p.name] for p in self.model.levers} | {**policy.values}
+        )
+
+
+#: The class of the description that a result holds: `Scenario`, for results of its verbs.
+Described = TypeVar("Described", bound=Description, default=Any, covariant=True)
+
+
+@cache
+def _preset(kind: Any, model: Model, name: str) -> Any:
+    return kind(model, name)
+
+
+def _find_preset(model: Model, name: str | None) -> Preset:
+    presets = {preset.name: preset for preset in model.presets}
+    return model.presets[0] if name is None else presets[require_name(name, presets, "preset")]
+
+
+def _locate(model: Model, name: object, changes: int) -> tuple[Parameter, int]:
+    """The parameter behind a name, and the number of the change that it is in, or 0."""
+    known = model.parameter_by_name
+    if isinstance(name, str) and name in known:
+        return known[name], 0
+    dated = re.fullmatch(r"(.*)@(0|[1-9][0-9]{0,8})", name) if isinstance(name, str) else None
+    if not dated:
+        return known[require_name(name, known, "parameter")], 0
+    k = int(dated[2])
+    if not 1 <= k <= changes:
+        raise InputError(
+            "{name:quoted} names change {k}, but changes count from 1 and there are {changes}.",
+            dated[0],
+            code="no-such-change",
+            name=name,
+            k=k,
+            changes=changes,
+        )
+    try:
+        return CHANGE_DAY if dated[1] == "day" else _changeable(model, dated[1]), k
+    except InputError as error:
+        raise InputError(error.message, dated[0]) from None
+
+
+def _changeable(model: Model, name: object) -> Parameter:
+    name = require_name(name, model.parameter_by_name, "parameter")
+    if not model.can_change(name):
+        reason = "is a measure's own timing" if name in model.timings else "sets the initial state"
+        raise InputError(
+            "{name:input} {reason}, so it cannot change during a run.",
+            name,
+            code="cannot-change",
+            name=name,
+            reason=reason,
+        )
+    return model.parameter_by_name[name]
+
+
+def _require_mapping(name: str, value: object) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(
+            "{name} must map names to numbers, not be {value:quoted}.",
+            name,
+            code="values-not-a-mapping",
+            name=name,
+            value=value,
+        )
+    return value
+
+
+def _read_changes(model: Model, changes: object) -> list[tuple[float, dict[str, float]]]:
+    if isinstance(changes, str | Mapping) or not isinstance(changes, Iterable):
+        raise InputError(
+            "changes must be a list, not {changes:quoted}.",
+            "changes",
+            code="changes-not-a-list",
+            changes=changes,
+        )
+    found = []
+    for k, change in enumerate(changes, 1):
+        if k > MAX_CHANGES:
+            raise InputError(
+                "A scenario may have at most {most} changes.",
+                "changes",
+                code="too-many-changes",
+                most=MAX_CHANGES,
+            )
+        if isinstance(change, Mapping) and change.keys() == {"day", "set"}:
+            day, values = change["day"], change["set"]
+        elif isinstance(change, tuple | list) and len(change) == 2:
+            day, values = change
+        else:
+            raise InputError(
+                "Change {k} needs just a day and a set, not {change:quoted}.",
+                "changes",
+                code="change-form",
+                k=k,
+                change=change,
+            )
+        sets = {
+            name: _changeable(model, name).checked(value, f"{name}@{k}")
+            for name, value in _require_mapping(f"The set of change {k}", values).items()
+        }
+        found.append((CHANGE_DAY.checked(day, f"day@{k}"), sets))
+    return found
+
+
+def _read_name(name: object) -> str:
+    if (
+        not isinstance(name, str)
+        or len(name) > MAX_NAME_LENGTH
+        or re.search("[\ud800-\udfff]", name)
+    ):
+        raise InputError(
+            "name must be text of at most {most} characters, not {name:quoted}.",
+            "name",
+            code="bad-name",
+            most=MAX_NAME_LENGTH,
+            name=name,
+        )
+    return name
+
+
+def _read_date(value: object) -> date | None:
+    if value is None:
+        return None
+    try:
+        day = date.fromisoformat(value) if isinstance(value, str) else value
+    except ValueError:
+        day = None
+    if not isinstance(day, date) or not 1000 <= day.year <= 9000:
+        raise InputError(
+            "start_date must be a date such as 2021-11-01, in the years 1000 to 9000, not "
+            "{value:quoted}.",
+            "start_date",
+            code="bad-start-date",
+            value=value,
+        )
+    return day.date() if isinstance(day, datetime) else day
