@@ -4,6 +4,7 @@ from .models.analysis.dgsm import Dgsm
 from .models.analysis.efast import Efast
 from .models.analysis.fit import Fit
 from .models.analysis.local import Local, LocalCurves
+from .models.analysis.moves import Step, Steps
 from .models.analysis.run import Run
 from .models.analysis.sobol import Sobol, SobolOverTime
 from .models.analysis.sweep import Sweep
@@ -12,9 +13,11 @@ from .models.catalog import get_model, model_names
 from .models.comparison import Comparison
 from .models.data.observations import Observations
 from .models.data.picking import read
+from .models.description import Change
 from .models.errors import InputError
 from .models.formats import load, load_comparison, save, to_dict, to_link
 from .models.formats.files import from_dict
+from .models.messages import Message
 from .models.optimise.result import Optimum
 from .models.scenario import Scenario
 

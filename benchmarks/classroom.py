@@ -78,7 +78,7 @@ def global_analyses(address):
 
     def follow(job):
         while not done.wait(0.25):
-            if "reply" in client.poll(job):
+            if "result" in client.poll(job):
                 job = client.start("sensitivity", state)
         client.cancel(job)
 

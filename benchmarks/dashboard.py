@@ -15,9 +15,9 @@ from playwright.sync_api import sync_playwright
 from werkzeug.test import create_environ
 
 from epilever import Scenario, to_dict
-from epilever.components.view import default_view
 from epilever.models.lesson import lesson_files
 from epilever.models.published import entries
+from epilever.pages.explore.view import default_view
 from epilever.web.factory import create_app
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))

@@ -4,11 +4,11 @@ import numpy as np
 from measuring import report, seconds
 
 from epilever import Scenario
-from epilever.components.plan import Plan, view_of
 from epilever.models.engine.solve import Curves, solve
 from epilever.models.optimise.descent import Landscape
 from epilever.models.optimise.goal import checked_goal
 from epilever.models.optimise.search import optimise
+from epilever.pages.optimise.request import Request, view_of
 
 
 class ByDifferences(Landscape):
@@ -24,7 +24,7 @@ class ByDifferences(Landscape):
 
 
 def measure(scenario, question, target):
-    plan = Plan(scenario, view_of(question))
+    plan = Request(scenario, view_of(question))
     options = plan.options
     switches = options.pop("switches")
     goal, results = checked_goal(scenario, plan["outcome"], plan.levers, **options), {}

@@ -14,7 +14,8 @@ from scipy.integrate import solve_ivp
 
 from epilever import Scenario, to_dict
 from epilever.models.analysis.ranges import study_ranges
-from epilever.pages.explore import Request, reply
+from epilever.pages.explore.reply import reply
+from epilever.pages.explore.request import Request
 
 SAMPLES, PEER_SAMPLES, DAY = 16_384, 128, 60
 SEIR = Scenario("seir-protect")

@@ -73,7 +73,7 @@ def _link(comparison: Comparison, server: str) -> str:
 
 
 def report(args: Namespace) -> None:
-    from ..components.report import report  # the other commands start faster without Dash
+    from ..components.report.brief import report  # the other commands start faster without Dash
 
     comparison = _comparison(args)
     model = comparison.model

@@ -1,1 +1,1 @@
-"""One page a module: its layout and its callbacks."""
+"""One package a page. `contract.py` says what a page is, and `registry.py` lists them."""

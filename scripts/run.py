@@ -2,6 +2,7 @@
 
 python3 scripts/run.py serve --open     or any other `epilever` command
 python3 scripts/run.py test [PYTEST ARGUMENTS]
+python3 scripts/run.py test-fast [PYTEST ARGUMENTS]
 python3 scripts/run.py lint
 python3 scripts/run.py benchmark
 """
@@ -17,7 +18,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-AXE = "axe-core@4.14.1"
+#: A file stays in one process, because its tests may share a server.
+PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
 #: What the tests run, and a file that shows each to be there.
 DEBIAN_PACKAGES = {
     "chromium": "/usr/bin/chromium",
@@ -54,10 +56,14 @@ def install_servers() -> None:
         call("apt-get", "install", "-y", "-qq", *missing)
 
 
-def install_axe() -> None:
-    """The accessibility checker that the browser tests run."""
-    if (npm := shutil.which("npm")) and not (VENV / "node_modules" / "axe-core").exists():
-        call(npm, "install", "--silent", "--no-save", "--prefix", VENV, AXE)
+def install_node_modules() -> str | None:
+    """The checks on JavaScript, and on accessibility. Returns npm's path, if there is one."""
+    lock = (ROOT / "package-lock.json").read_bytes()
+    done = ROOT / "node_modules" / f".installed-{hashlib.sha256(lock).hexdigest()[:16]}"
+    if (npm := shutil.which("npm")) and not done.exists():
+        call(npm, "ci", "--silent")
+        done.touch()
+    return npm
 
 
 def lint() -> None:
@@ -68,6 +74,10 @@ def lint() -> None:
         Path(folder, "epilever").symlink_to(ROOT)
         settings = ("--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache")
         call(PYTHON, "-m", "mypy", *settings, "-p", "epilever", cwd=folder)
+    call(PYTHON.with_name("lint-imports"), "--no-logo")
+    if not (npm := install_node_modules()):
+        raise SystemExit("Checking the JavaScript needs Node.js 20.19 or later, with npm.")
+    call(npm, "run", "--silent", "lint")
 
 
 def main(task: str = "--help", *arguments: str) -> None:
@@ -76,8 +86,11 @@ def main(task: str = "--help", *arguments: str) -> None:
     if task == "test":
         install("tests/requirements.txt")
         install_servers()
-        install_axe()
-        call(PYTHON, "-m", "pytest", *arguments)
+        install_node_modules()
+        call(PYTHON, "-m", "pytest", *PARALLEL, *arguments)
+    elif task == "test-fast":
+        install("tests/requirements.txt")
+        call(PYTHON, "-m", "pytest", *PARALLEL, "-m", "not slow", *arguments)
     elif task == "lint":
         install("tests/requirements.txt")
         lint()

@@ -1,16 +1,18 @@
 """The manual's examples, run as they stand."""
 
 import re
+import shutil
 import sys
 from pathlib import Path
 
 import pytest
-from support.serving import callback_body
+from support.explore_page import ExplorePage
+from support.replies import reply
+from support.serving import NOT_SOURCE, served
 
-from epilever import Scenario, model_names, to_dict
+from epilever import Scenario, model_names
 from epilever.models import catalog
 from epilever.pages import explore
-from epilever.web.factory import create_app
 
 ROOT = Path(__file__).parents[1]
 
@@ -41,6 +43,23 @@ def test_one_file_adds_a_model(sirs):
     endemic = 1e6 * (1 - 0.1 / 0.3) * 0.01 / (0.1 + 0.01)
     assert scenario.run().outcome() == pytest.approx(endemic, rel=1e-6)
     assert "waning" in str(explore.layout("sirs", ""))
-    body = callback_body({"scenario": to_dict(scenario), "view": {}})
-    reply = create_app().server.test_client().post("/_dash-update-component", json=body).json
-    assert len(reply["response"]["explore-reply"]["data"]["figures"]["local"]["bars"]) == 3
+    assert len(reply("explore", scenario)["figures"]["local"]["bars"]) == 3
+
+
+def test_one_class_adds_a_page(browser, tmp_path):
+    shutil.copytree(ROOT, tmp_path, dirs_exist_ok=True, ignore=NOT_SOURCE)
+    (tmp_path / "pages/peak").mkdir()
+    (tmp_path / "pages/peak/__init__.py").write_text(example("docs/new-page.md"), encoding="utf-8")
+    with (tmp_path / "pages/registry.py").open("a") as registry:
+        registry.write("from .peak import PeakPage\nPAGES['peak'] = PeakPage()\n")
+    with (
+        served([sys.executable, "app.py"], cwd=tmp_path) as (address, _),
+        browser.new_page() as page,
+    ):
+        visitor = ExplorePage(page, address)
+        visitor.open("/explore/sir?beta=0.3&format=1")
+        visitor.go_to("Peak")
+        day = Scenario("sir", set={"beta": 0.3}).run().outcome("infectious:peak_day")
+        assert page.inner_text("#finding") == f"The peak is on day {day:.0f}."
+        assert b'"beta": 0.3' in visitor.export("JSON")[1]
+        assert visitor.problems == []

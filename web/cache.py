@@ -12,7 +12,7 @@ from flask import Flask
 from flask_caching import Cache
 from flask_caching.backends import RedisCache
 
-from .stores import RedisStore, Unreachable
+from .jobs.store import RedisStore, Unreachable
 
 Value = TypeVar("Value")
 
@@ -28,7 +28,7 @@ SHARED_SECONDS = 600
 def fingerprint() -> str:
     """A digest of the code behind a result, so that a shared store never serves an old one."""
     root, digest = Path(__file__).resolve().parents[1], hashlib.sha256()
-    for folder in ("models", "components"):
+    for folder in ("models", "components", "pages"):
         for path in sorted((root / folder).rglob("*.py")):
             digest.update(path.read_bytes())
     return digest.hexdigest()

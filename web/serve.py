@@ -7,11 +7,11 @@ import webbrowser
 from flask import Flask
 
 from ..models.errors import InputError, require_number
-from . import queues
-from .factory import WORKS, create_app
-from .running import Runner
+from .factory import create_app
+from .jobs import queue
+from .jobs.runner import Runner
+from .jobs.store import RedisStore
 from .settings import Settings
-from .stores import RedisStore
 
 # For each process. Kernels release the GIL.
 THREADS = 8
@@ -60,7 +60,7 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
                     "bind": f"fd://{listener.fileno()}",
                     "threads": THREADS,
                     "workers": settings.processes,
-                    "forwarded_allow_ips": "",  # web/proxy.py alone decides whom to believe
+                    "forwarded_allow_ips": "",  # web/http/proxy.py alone decides whom to believe
                     "loglevel": "error",  # warnings quote requests and their senders
                     "graceful_timeout": 3,
                     "limit_request_line": 8190,  # the most it allows; links carry scenarios
@@ -85,7 +85,7 @@ def work() -> None:
             code="no-redis",
         )
     print("The EpiLever worker is waiting for jobs (Ctrl+C stops it)", file=sys.stderr, flush=True)
-    queues.work(Runner(RedisStore(settings.redis_url), WORKS), settings.redis_url, settings.jobs)
+    queue.work(Runner(RedisStore(settings.redis_url)), settings.redis_url, settings.jobs)
 
 
 def _open(address: str) -> None:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from ..models.data.cells import max_megabytes
 from ..models.errors import InputError
-from ..models.formats.links import PAGES
 from ..models.settings import whole_setting
+from ..pages.registry import PAGES
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def _prefix(given: str) -> str:
             code="bad-prefix",
             given=given,
         )
-    if parts and parts[0] in (*PAGES, "learn", "assets", "tools", "healthz"):
+    if parts and parts[0] in (*PAGES, "assets", "tools", "healthz"):
         raise InputError(
             "EPILEVER_URL_PREFIX cannot start with /{first}/, which EpiLever uses.",
             code="reserved-prefix",

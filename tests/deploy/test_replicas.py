@@ -1,7 +1,6 @@
 """Two servers, a Celery worker and a real Redis."""
 
 import contextlib
-import copy
 import os
 import signal
 import subprocess
@@ -46,10 +45,7 @@ def replicas():
 @pytest.fixture
 def clients(replicas):
     """One visitor, whose requests may reach either replica."""
-    first = JobClient(replicas[0])
-    second = copy.copy(first)
-    second.url = JobClient(replicas[1]).url
-    return first, second
+    return tuple(map(JobClient, replicas))
 
 
 def await_status(replicas, wanted):
@@ -60,7 +56,7 @@ def await_status(replicas, wanted):
 
 
 def refusal(client):
-    return client.until(client.start("sensitivity", SHORT), "reply")["error"]
+    return client.until(client.start("sensitivity", SHORT), "result")["error"]
 
 
 def test_replicas_share_jobs_and_the_cache_and_notice_a_killed_worker(replicas, clients):
@@ -82,14 +78,14 @@ def test_replicas_share_jobs_and_the_cache_and_notice_a_killed_worker(replicas, 
             short = two.start("sensitivity", SHORT)
             assert one.poll(short)["place"] == 1
             two.cancel(long)
-            assert "matters most" in one.until(short, "reply")["texts"]["global-finding"]
-            assert one.poll(long) == {}
+            assert "matters most" in one.until(short, "result")["texts"]["global-finding"]
+            assert "no longer" in one.poll(long)["result"]["error"]
 
             begun, waiting = (one.start("sensitivity", LONG) for _ in range(2))
             two.until(begun, "share")
             process.kill()
-            assert "has stopped" in two.until(begun, "reply")["error"]
-            assert "no `epilever worker`" in two.until(waiting, "reply")["error"]
+            assert "has stopped" in two.until(begun, "result")["error"]
+            assert "no `epilever worker`" in two.until(waiting, "result")["error"]
 
 
 def test_sliders_outlive_a_frozen_or_stopped_redis_and_jobs_come_back(replicas, clients):
@@ -101,11 +97,11 @@ def test_sliders_outlive_a_frozen_or_stopped_redis_and_jobs_come_back(replicas, 
             one.until(job, "share")
             process.send_signal(signal.SIGSTOP)
             assert "figures" in two.move(MOVE | {"scenario": SCENARIO | {"days": 78}})
-            assert "cannot reach Redis" in one.until(job, "reply")["error"]
+            assert "cannot reach Redis" in one.until(job, "result")["error"]
             assert "cannot reach Redis" in refusal(two)
         await_status(replicas, "down")
         assert "figures" in one.move(MOVE | {"scenario": SCENARIO | {"days": 79}})
         assert "cannot reach Redis" in refusal(one)
         with redis_server():
             await_status(replicas, "ok")
-            assert "figures" in two.until(one.start("sensitivity", SHORT), "reply")
+            assert "figures" in two.until(one.start("sensitivity", SHORT), "result")

@@ -20,10 +20,9 @@ from epilever import (
     to_link,
 )
 from epilever.cli.main import main
-from epilever.components.study import Study, default_view
 from epilever.models.formats import code, comparisons, sheets
 from epilever.web.factory import create_app
-from epilever.web.tools import file_stem
+from epilever.web.http.exports import file_stem
 
 # Released in format 1. Never edit these: they must open in every later release.
 FROZEN_FILE = """{"format": 1, "reference": 2, "ranges": {"recovery": [0.03, 0.05]}, "scenarios": [
@@ -203,26 +202,3 @@ def test_a_scenarios_python_and_command_give_its_numbers(scenario, capsys):
     assert main([*shlex.split(command)[1:], "--json"]) == 0
     found = json.loads(capsys.readouterr().out)["outcomes"]
     assert found == scenario.run().outcomes(found)
-
-
-@pytest.mark.parametrize(
-    "view",
-    [{}, {"tab": "sweep"}, {"tab": "map", "shows": "x"}, {"tab": "time"}]
-    + [{"tab": "global", "method": method} for method in ("dgsm", "trapezoid", "pairs", "efast")],
-)
-def test_a_studys_python_and_command_agree(view, capsys):
-    python, command = Study(Scenario("sir"), default_view(Scenario("sir")) | view).code()
-    names = {}
-    exec(python, names)
-    capsys.readouterr()
-    assert main(shlex.split(command)[1:]) == 0
-    found = names["result"][-1] if isinstance(names["result"], list) else names["result"]["beta"]
-    numbers = (
-        found.values()
-        if isinstance(found, dict)
-        else vars(found).values()
-        if hasattr(found, "low")
-        else np.ravel(found)
-    )
-    out = capsys.readouterr().out
-    assert all(repr(float(number)) in out for number in np.hstack(list(numbers)))

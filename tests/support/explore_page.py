@@ -3,7 +3,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from epilever.components.words import figure
+from epilever.components.text.words import figure
 
 
 class ExplorePage:

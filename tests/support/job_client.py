@@ -1,7 +1,5 @@
-"""Dash's background-callback protocol, as the browser speaks it."""
+"""Jobs on a real server, as the browser asks for them."""
 
-import json
-import re
 import time
 
 import requests
@@ -21,45 +19,33 @@ LONG = {
 
 class JobClient:
     def __init__(self, address):
-        self.url = f"{address}/_dash-update-component"
-        page = requests.get(f"{address}/", timeout=60).text
-        config = json.loads(re.search(r'id="_dash-config"[^>]*>(.*?)</script>', page, re.S)[1])
-        self.token = {"endId": config["end_id"]}
+        self.address = address
 
-    def _post(self, source, target, value, **query):
-        body = {
-            "output": target,
-            "outputs": dict(zip(("id", "property"), target.split("."), strict=True)),
-            "inputs": [{"id": source, "property": "data", "value": value}],
-            "changedPropIds": [f"{source}.data"],
-        }
-        response = requests.post(self.url, json=body, params=self.token | query, timeout=60)
+    def _post(self, route, **body):
+        response = requests.post(f"{self.address}/tools/jobs/{route}", json=body, timeout=60)
         response.raise_for_status()
-        return response.json() if response.content else {}
+        return response.json()
 
     def start(self, page, state):
-        message = {"number": 1, "page": page, "state": state}
-        answer = self._post("job-request", "job-reply.data", message)
-        return {key: answer[key] for key in ("cacheKey", "job")}
+        """The job's key, or its `result` if it was refused."""
+        return self._post("start", page=page, state=state)
 
     def poll(self, job):
-        """The job's progress, with its `reply` once it has one; empty if it is gone."""
-        answer = self._post("job-request", "job-reply.data", None, **job)
-        reply = answer.get("response", {}).get("job-reply")
-        progress = answer.get("progress", {}).get("job-progress.data", {})
-        return progress | ({"reply": reply["data"]} if reply else {})
+        return job if "result" in job else self._post("poll", **job)
 
     def until(self, job, key):
         deadline = time.monotonic() + 120
         while not (found := self.poll(job)).get(key):
-            assert found and "reply" not in found and time.monotonic() < deadline, found
+            assert "result" not in found and time.monotonic() < deadline, found
             time.sleep(0.05)
         return found[key]
 
     def move(self, state):
         """Explore's reply to a slider move."""
-        reply = requests.post(self.url, json=callback_body(state), timeout=60).json()
+        reply = requests.post(
+            f"{self.address}/_dash-update-component", json=callback_body(state), timeout=60
+        ).json()
         return reply["response"]["explore-reply"]["data"]
 
     def cancel(self, job):
-        self._post("job-cancel", "job-cancel.id", 1, cancelJob=job["job"])
+        self._post("cancel", **job)

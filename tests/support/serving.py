@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 
 CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+NOT_SOURCE = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "node_modules")
 
 
 def find_chromium():
@@ -93,3 +94,11 @@ def callback_body(state, number=1, page="explore"):
         ],
         "changedPropIds": [f"{page}-request.data"],
     }
+
+
+def page_body(path, search="", fragment=""):
+    """What the browser posts to be shown the page at an address."""
+    parts = {"pathname": path, "search": search, "hash": fragment}
+    given = [{"id": "address", "property": key, "value": value} for key, value in parts.items()]
+    outputs = {"id": "page", "property": "children"}
+    return {"output": "page.children", "outputs": outputs, "inputs": given[:1], "state": given[1:]}

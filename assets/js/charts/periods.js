@@ -1,0 +1,105 @@
+// Measures, dated changes and flagged days, laid over a chart. They are HTML, so that moving them
+// costs no redraw. Sliders and boxes do the same as dragging, for the keyboard.
+import { numbers } from "../controls/numbers.js";
+import { MAX_DAYS, element, same } from "../frame/base.js";
+
+export class Periods {
+  static LANE = 17;
+
+  /** With `edit(values, live)` the bands have labels and can be dragged; without, they only shade. */
+  constructor(edit) {
+    Object.assign(this, { edit, items: new Map() });
+    this.root = element("div", { class: "bands", "aria-hidden": true });
+    this.strips = this.root.appendChild(element("div"));
+  }
+
+  /** Pixels to keep free above the curves: a lane for each measure's label, and one for the changes. */
+  headroom(marks) {
+    if (!this.edit || !marks) return 0;
+    return Periods.LANE * (marks.measures.length + Math.min(marks.changes.length, 1));
+  }
+
+  draw(marks, { xaxis, yaxis }, start) {
+    const [origin, unit] = start ? [xaxis.d2c(start), 864e5] : [0, 1];
+    const pixel = (day) => xaxis.c2p(origin + day * unit);
+    this.pixelsADay = (pixel(1000) - pixel(0)) / 1000;
+    const room = this.headroom(marks);
+    const style = `left:${xaxis._offset}px;width:${xaxis._length}px;top:${yaxis._offset - room}px;height:${yaxis._length + room}px`;
+    if (style !== this.style) this.root.style.cssText = this.style = style;
+
+    const wanted = marks ? [...marks.measures, ...marks.changes] : [];
+    for (const [key, item] of this.items) {
+      if (wanted.some((band) => band.names[0] === key)) continue;
+      item.remove();
+      this.items.delete(key);
+    }
+    wanted.forEach((band, index) => {
+      const item = this.items.get(band.names[0]) ?? this.add(band);
+      const top = this.edit ? Periods.LANE * Math.min(index, marks.measures.length) : 0;
+      const [left, right] = [pixel(band.start), pixel(band.start + (band.length ?? 0))];
+      item.band = band;
+      item.classList.toggle("late", left > xaxis._length - 80);
+      item.style.cssText = `left:${left}px;width:${right - left}px;top:${top}px;--measure:${band.colour}`;
+    });
+
+    const strips = (this.edit && marks ? marks.flags : []).flatMap(({ stretches, colour }, row) =>
+      stretches.map(([first, last]) => {
+        const place = `left:${pixel(first - 0.5)}px;width:${pixel(last + 1) - pixel(first)}px;bottom:${-5 - 3 * row}px`;
+        return element("span", { class: "strip", style: `${place};background:${colour}` });
+      }),
+    );
+    if (strips.length || this.strips.firstChild) this.strips.replaceChildren(...strips);
+  }
+
+  add(band) {
+    const item = element("div", {
+      class: band.length ? "band" : "band moment",
+      "data-band": band.names[0],
+    });
+    for (const grip of this.edit ? ["whole", ...(band.length ? ["start", "end"] : [])] : []) {
+      const handle = element(
+        "span",
+        { class: `grip ${grip}`, title: "Drag to move" },
+        grip === "whole" ? band.label : "",
+      );
+      handle.addEventListener("pointerdown", (event) => this.drag(event, item.band, grip));
+      item.append(handle);
+    }
+    this.items.set(band.names[0], this.root.appendChild(item));
+    return item;
+  }
+
+  drag(down, { names, start, length }, grip) {
+    const handle = down.target;
+    down.preventDefault();
+    handle.setPointerCapture(down.pointerId);
+    const follow = (live) => (event) => {
+      const wanted = Math.round((event.clientX - down.clientX) / this.pixelsADay);
+      const clamp = (low, high) => Math.min(Math.max(wanted, low), high);
+      const shift = {
+        whole: clamp(-start, MAX_DAYS - start),
+        start: clamp(Math.max(-start, length - MAX_DAYS), Math.max(length - 1, 0)),
+        end: clamp(Math.min(1 - length, 0), MAX_DAYS - length),
+      }[grip];
+      const values = {
+        whole: [start + shift, length],
+        start: [start + shift, length - shift],
+        end: [start, length + shift],
+      }[grip];
+      this.edit(Object.fromEntries(names.map((name, i) => [name, numbers.tidy(values[i])])), live);
+      if (!live) handle.onpointermove = handle.onpointerup = null;
+    };
+    handle.onpointermove = follow(true);
+    handle.onpointerup = follow(false);
+  }
+
+  /** The flagged days in words, each after a sample of its strip. */
+  static describe(place, flags) {
+    const lines = flags.map(({ text, colour }) => [text, colour]);
+    if (same(lines, place.lines)) return;
+    place.lines = lines;
+    place.replaceChildren(
+      ...lines.map(([text, colour]) => element("p", { style: `--measure:${colour}` }, text)),
+    );
+  }
+}

@@ -1,0 +1,196 @@
+// The Explore page in the browser: it owns the scenario, and shows what pages/explore/ replies.
+import { Field } from "../controls/fields.js";
+import { byId, same } from "../frame/base.js";
+import { library } from "../frame/library.js";
+import { Page } from "../frame/page.js";
+import { Job } from "../jobs/bar.js";
+import { changesSince, outOfDate } from "../jobs/staleness.mjs";
+import { RangeSlider } from "./range-slider.js";
+import { Timeline } from "./timeline.js";
+
+export class ExplorePage extends Page {
+  uncertain = true;
+
+  constructor(root, start) {
+    super(root, start);
+    this.observed = library.tab(`observed.${start.state.scenario.model}`) ?? [];
+    const setValues = (values, live) => this.setValues(values, live);
+    this.ranges = this.all("[data-window]").map((place) => new RangeSlider(place, setValues));
+    this.timeline = new Timeline(byId("changes"), this);
+    byId("timeline").open = this.state.scenario.changes.length > 0;
+    byId("uncertainty").open = Boolean(this.state.view.ranges);
+    this.fixedFields = this.all("[data-field]").map((place) =>
+      this.field(place, JSON.parse(place.dataset.field)),
+    );
+    this.job = new Job(this, {
+      start: () => this.job.start(this.state),
+      done: (recomputed) => {
+        this.recomputed = recomputed;
+        this.accept(this.latest);
+      },
+    });
+  }
+
+  /** With any data that a fit has brought along in this tab. */
+  get request() {
+    return this.observed.length ? { ...this.state, observed: this.observed } : this.state;
+  }
+
+  get preset() {
+    return this.start.presets[this.state.scenario.preset];
+  }
+
+  get fields() {
+    return [...this.fixedFields, ...this.timeline.fields];
+  }
+
+  /** Where in a scenario the value of a field is, as [object, key]. The object may not exist. */
+  static place(scenario, name) {
+    const [key, k] = name.split("@");
+    const holder = k ? scenario.changes[k - 1] : scenario;
+    return [holder && key in holder.set ? holder.set : holder, key];
+  }
+
+  static value(scenario, name) {
+    const [holder, key] = ExplorePage.place(scenario, name);
+    return holder?.[key];
+  }
+
+  field(place, spec) {
+    return new Field(place, spec, (value, live, alone) => {
+      const together = alone
+        ? null
+        : this.root.querySelector(`[data-together~="${spec.name}"][aria-pressed="true"]`);
+      const names = together?.dataset.together.split(" ") ?? [spec.name];
+      this.setValues(Object.fromEntries(names.map((name) => [name, value])), live);
+    });
+  }
+
+  setValues(values, live) {
+    this.edit(({ scenario }) => {
+      for (const [name, value] of Object.entries(values)) {
+        const [holder, key] = ExplorePage.place(scenario, name);
+        holder[key] = value;
+      }
+    }, live);
+  }
+
+  toggleSeries(name) {
+    this.edit(({ view }) => {
+      const chosen = view.series.split(",");
+      const others = chosen.filter((other) => other !== name);
+      view.series = (chosen.includes(name) && others.length ? others : [...others, name]).join(",");
+    });
+  }
+
+  policy(name) {
+    const levers = this.start.levers.map((lever) => [lever, this.preset.set[lever]]);
+    return { ...Object.fromEntries(levers), ...this.start.policies[name] };
+  }
+
+  /** The new preset brings its assumptions; what the user changed stays, to be tried against it. */
+  choosePreset(name) {
+    const [from, to] = [this.preset, structuredClone(this.start.presets[name])];
+    this.edit((state) => {
+      const { scenario } = state;
+      for (const key of Object.keys(to.set)) {
+        const shared = from.set[key] === to.set[key];
+        if (shared) to.set[key] = scenario.set[key];
+      }
+      for (const key of ["name", "days", "changes"]) {
+        if (!same(scenario[key], from[key])) to[key] = scenario[key];
+      }
+      state.scenario = to;
+    });
+  }
+
+  listen() {
+    super.listen();
+    const [on, flip] = [this.on.bind(this), Page.flip];
+    on("#forget", () => {
+      library.tab(`observed.${this.state.scenario.model}`, (this.observed = []));
+      this.refresh();
+    });
+    on("#undo", () => this.travel("undo"));
+    on("#redo", () => this.travel("redo"));
+    on("#reset", () => {
+      for (const field of this.fields) field.restore();
+      this.edit((state) => (state.scenario = structuredClone(this.preset)));
+    });
+    on("#pin", () => this.edit((state) => (state.baseline = structuredClone(state.scenario))));
+    on("#unpin", () => this.edit((state) => (state.baseline = null)));
+    on("[data-policy]", ({ dataset }) =>
+      this.edit((state) => Object.assign(state.scenario.set, this.policy(dataset.policy))),
+    );
+    on("[data-together]", (button) => flip(button, "ariaPressed"));
+    on("[data-series]", ({ dataset }) => this.toggleSeries(dataset.series));
+    on("#choose-model", () => {
+      if (!byId("models-body").firstChild)
+        dash_clientside.set_props("explore-models-asked", { data: Date.now() });
+      byId("models").showModal();
+    });
+    on(
+      ".help, [aria-controls=chart-options]",
+      (button) =>
+        (byId(button.getAttribute("aria-controls")).hidden = !flip(button, "ariaExpanded")),
+    );
+    byId("preset").onchange = ({ target }) => this.choosePreset(target.value);
+  }
+
+  refresh() {
+    super.refresh();
+    const { scenario, baseline, view } = this.state;
+    this.timeline.show(scenario);
+    for (const range of this.ranges) range.show(scenario);
+    for (const field of this.fields) {
+      const value = ExplorePage.value(scenario, field.spec.name);
+      const preset = ExplorePage.value(this.preset, field.spec.name);
+      field.show(value, preset === undefined ? value : preset);
+    }
+    const series = view.series.split(",");
+    for (const button of this.root.querySelectorAll("[data-series]")) {
+      const chosen = series.includes(button.dataset.series);
+      button.ariaPressed = chosen;
+      button.disabled = !chosen && series.length >= button.parentElement.dataset.most;
+    }
+    for (const button of this.root.querySelectorAll("[data-policy]")) {
+      const values = Object.entries(this.policy(button.dataset.policy));
+      button.ariaPressed = values.every(([name, value]) => scenario.set[name] === value);
+    }
+    byId("preset").value = scenario.preset;
+    byId("undo").disabled = !this.history.past.length;
+    byId("redo").disabled = !this.history.future.length;
+    byId("scenario-name").textContent = scenario.name;
+    byId("forget").hidden = !this.observed.length;
+    byId("unpin").hidden = !baseline;
+  }
+
+  receive(reply) {
+    for (const field of this.fields)
+      field.markInvalid(Boolean(reply.names?.includes(field.spec.name)));
+    super.receive(reply);
+  }
+
+  /** Global bars that were recomputed replace the precomputed ones, while the outcome is theirs. */
+  accept(reply) {
+    this.latest = reply;
+    const own = this.recomputed?.goal === this.state.view.goal && this.recomputed;
+    if (!own) return this.show(reply);
+    const warning = outOfDate(changesSince(own, reply));
+    this.show({
+      ...reply,
+      figures: { ...reply.figures, ...own.figures },
+      texts: { ...reply.texts, ...own.texts, "global-warning": warning },
+    });
+  }
+
+  refuse(reply) {
+    super.refuse(reply, this.latest ? " The charts show the last scenario that ran." : "");
+  }
+
+  listModels(markup) {
+    const list = byId("models-body");
+    list.innerHTML = markup;
+    list.querySelector(`[data-model="${this.state.scenario.model}"]`).ariaCurrent = "page";
+  }
+}

@@ -1,0 +1,189 @@
+// The user's table. The browser keeps the file, and has the server read it again for each change of
+// options (web/http/uploads.py).
+import { byId, dateAfter, element } from "../frame/base.js";
+import { Sharing } from "../frame/sharing.js";
+
+export class DataSource {
+  /** `changed(reading, isNew)` is told of every reading. `columns()` says what to pick. */
+  constructor(page, columns, changed) {
+    Object.assign(this, { page, columns, changed, count: 0 });
+    const chooser = element("input", { type: "file", id: "data-file", hidden: "" });
+    byId("data").append(chooser);
+    const takeFile = (file) => file && this.take(file.name, async () => file);
+    chooser.onchange = () => {
+      takeFile(chooser.files[0]);
+      chooser.value = "";
+    };
+    const fetched = (route, body) => async () => (await Sharing.post(route, body)).blob();
+    const takeText = (text) => this.take("Pasted table", async () => new Blob([text]));
+    page.on("#data-choose", () => chooser.click());
+    page.on("#data-example", () =>
+      this.take(
+        "Synthetic example: not real data",
+        fetched("example", JSON.stringify(page.start.state.scenario)),
+      ),
+    );
+    page.on("#data-paste", () => (byId("paste").showModal(), byId("paste-text").focus()));
+    page.on("#paste-read", () => (byId("paste").close(), takeText(byId("paste-text").value)));
+    byId("data-folder")?.addEventListener("change", ({ target }) => {
+      if (target.value) this.take(target.value, fetched("folder", target.value));
+      target.value = "";
+    });
+    page.root.ondragover = (event) => event.preventDefault();
+    page.root.ondrop = (event) => {
+      event.preventDefault();
+      takeFile(event.dataTransfer.files[0]);
+    };
+  }
+
+  /** A file that cannot be read at all leaves the one before in place. */
+  async take(name, get) {
+    const { megabytes } = this.page.start;
+    try {
+      const given = await get();
+      if (given.size > megabytes * 2 ** 20)
+        throw new Error(`${name} is over ${megabytes} MB, the limit.`);
+      // A copy, because a browser cannot read a file again once it has changed on disk.
+      const [file, options] = [new Blob([await given.arrayBuffer()]), { where: {} }];
+      const reading = await this.ask(file, options);
+      if (!reading) return;
+      const mendable =
+        reading.columns || reading.ask?.includes("day_first") || reading.sheets?.names.length > 1;
+      if (this.file && !mendable) {
+        this.show(this.reading);
+        throw new Error(`${name} was not loaded. ${reading.error}`);
+      }
+      Object.assign(this, { name, file, options, asked: new Set(), fresh: true });
+      this.accept(reading);
+    } catch (error) {
+      byId("data-error").textContent = error.message;
+    }
+  }
+
+  /** The server's reading, or nothing if a later question has overtaken this one. */
+  async ask(file, options) {
+    const number = ++this.count;
+    byId("data").ariaBusy = true;
+    byId("data-summary").textContent = "Reading…";
+    const reading = await Sharing.post("read", new Blob([JSON.stringify(options), "\n", file]))
+      .then((response) => response.json())
+      .catch((error) => ({ error: error.message }));
+    if (number !== this.count) return;
+    byId("data").ariaBusy = false;
+    return reading;
+  }
+
+  async read() {
+    const columns = this.fresh ? [] : this.columns();
+    const reading = await this.ask(this.file, { ...this.options, columns });
+    if (reading) this.accept(reading);
+  }
+
+  accept(reading) {
+    this.show((this.reading = reading));
+    this.changed(reading, this.fresh);
+    this.fresh &&= !reading.columns;
+  }
+
+  /** The file and its options as JSON, if it is small enough for the tab to keep. */
+  async packed() {
+    if (!this.file || this.file.size > 2 ** 20) return;
+    const bytes = Array.from(new Uint8Array(await this.file.arrayBuffer()), (byte) =>
+      String.fromCharCode(byte),
+    );
+    return {
+      name: this.name,
+      content: bytes.join(""),
+      options: this.options,
+      asked: [...this.asked],
+    };
+  }
+
+  unpack({ name, content, options, asked }) {
+    const file = new Blob([Uint8Array.from(content, (letter) => letter.charCodeAt(0))]);
+    Object.assign(this, { name, file, options, asked: new Set(asked), fresh: false });
+    this.read();
+  }
+
+  show(reading) {
+    const { rows = [], notes = [], observed = [] } = reading;
+    byId("data-name").textContent = this.name;
+    byId("data-summary").textContent = [reading.summary, ...observed.map(DataSource.span)].join(
+      " ",
+    );
+    byId("data-error").textContent = reading.error ?? "";
+    byId("data-preview").hidden = !rows.length;
+    byId("data-preview").open = true;
+    byId("data-skipped").textContent =
+      `The first rows${notes.length ? ", and what was skipped or assumed" : ""}`;
+    byId("data-notes").replaceChildren(...notes.map((note) => element("li", {}, note)));
+    const line = (cells, k) =>
+      element("tr", {}, ...cells.map((text) => element(k ? "td" : "th", {}, text)));
+    byId("data-rows").replaceChildren(element("table", {}, ...rows.map(line)));
+    for (const key of reading.ask ?? []) this.asked.add(key);
+    const focused =
+      document.activeElement.closest("#data-options") && document.activeElement.ariaLabel;
+    byId("data-options").replaceChildren(...this.controls(reading));
+    [...byId("data-options").querySelectorAll("select")]
+      .find((list) => list.ariaLabel === focused)
+      ?.focus();
+  }
+
+  static span({ column, start, day }) {
+    const when = (n) => (start ? dateAfter(start, n) : `day ${n}`);
+    return `“${column}” has ${day.length.toLocaleString("en-US")} values, from ${when(day[0])} to ${when(day.at(-1))}.`;
+  }
+
+  /** A list for each thing that this file leaves open. */
+  controls({ sheets, encodings, dates = [], filters = {} }) {
+    const { options } = this;
+    const list = (label, holder, key, choices, chosen = holder[key]) => {
+      const select = element(
+        "select",
+        { "aria-label": label },
+        ...choices.map(([, text]) => element("option", {}, text)),
+      );
+      select.selectedIndex = Math.max(
+        choices.findIndex(([value]) => value === chosen),
+        0,
+      );
+      select.onchange = () => {
+        holder[key] = choices[select.selectedIndex][0];
+        // These change the columns' names, so the other options no longer hold.
+        if (["sheet", "encoding"].includes(key) && holder === options)
+          Object.assign(this, { options: { where: {}, [key]: holder[key] }, fresh: true });
+        this.read();
+      };
+      return element("label", {}, label, select);
+    };
+    const same = (names) => names.map((name) => [name, name || "(blank)"]);
+    const open = [undefined, "Choose…"];
+    const asks = (key) => this.asked.has(key);
+    return [
+      sheets?.names.length > 1 &&
+        list("Sheet", options, "sheet", same(sheets.names), sheets.chosen),
+      encodings && list("Alphabet", options, "encoding", encodings.names, encodings.chosen),
+      dates.length > 1 && list("Dates from", options, "date_column", same(dates)),
+      asks("day_first") &&
+        list("Order of dates", options, "day_first", [
+          open,
+          [true, "Day first"],
+          [false, "Month first"],
+        ]),
+      asks("decimal") &&
+        list("Decimal mark", options, "decimal", [
+          open,
+          ["point", "Point: 1,234.5"],
+          ["comma", "Comma: 1.234,5"],
+        ]),
+      ...Object.entries(filters).map(([name, values]) =>
+        list(name, options.where, name, [[undefined, "Any"], ...same(values)]),
+      ),
+      asks("total") &&
+        list("Rows of one date", options, "total", [
+          [undefined, "Keep apart"],
+          [true, "Add them up"],
+        ]),
+    ].filter(Boolean);
+  }
+}

@@ -1,0 +1,69 @@
+// The page's address, and the links that carry its scenario to the other pages.
+import { byId, current } from "./base.js";
+import { library } from "./library.js";
+
+export const address = {
+  get prefix() {
+    return JSON.parse(byId("_dash-config").textContent).requests_pathname_prefix;
+  },
+
+  /** A query too long for a proxy goes after "#", which the browser keeps to itself. */
+  of(page, model, query) {
+    const path = `${this.prefix}${page}/${model}`;
+    const long = `${location.origin}${path}?${query}`.length > current.page.start.longest;
+    return `${path}${query && (long ? "#" : "?")}${query}`;
+  },
+
+  /** The whole address of a link that the server wrote, `/PAGE/MODEL?QUERY`. */
+  url(link) {
+    const [, page, model, query] = link.split(/[/?]/);
+    return new URL(this.of(page, model, query), location.href);
+  },
+
+  go(link) {
+    const target = this.url(link);
+    const inPlace = target.hash && target.pathname === location.pathname && !location.search;
+    clearTimeout(this.timer);
+    location.assign(target);
+    if (inPlace) location.reload();
+  },
+
+  /** Browsers limit how often the address may change, so wait for a pause. */
+  write(page, model, query, place) {
+    this.flush = () => {
+      clearTimeout(this.timer);
+      history.replaceState(null, "", this.of(page, place, query));
+      this.follow(page, model, query);
+    };
+    clearTimeout(this.timer);
+    this.timer = setTimeout(this.flush, 150);
+  },
+
+  /** Write the address now. */
+  flush() {},
+
+  follow(page, model, query) {
+    const { tab } = library;
+    const parts = query.split("&").filter((part) => part && !part.startsWith("format="));
+    tab(
+      `view.${page}.${current.page.place}`,
+      parts.filter((part) => part.startsWith("view.")),
+    );
+    const scenario = parts.filter(
+      (part) => !/^(view\.|\d+\.|(scenarios|reference|ranges)=)/.test(part),
+    );
+    for (const link of document.querySelectorAll("a[data-page]")) {
+      const target = link.dataset.page;
+      const kept = [...scenario, ...(tab(`view.${target}.${model}`) ?? []), "format=1"];
+      link.href = this.of(target, model, kept.join("&"));
+      link.ariaCurrent = target === page && link.closest("nav") ? "page" : null;
+      // The link must hold the last edit, also one whose reply is still to come.
+      link.onclick = async (event) => {
+        if (event.ctrlKey || event.metaKey || event.shiftKey) return this.flush();
+        event.preventDefault();
+        await current.page.settled(2000);
+        if (target !== page || current.page.place !== model) location.assign(link.href);
+      };
+    }
+  },
+};

@@ -1,0 +1,33 @@
+// Small helpers that most modules use.
+
+/** The latest day that a measure or a change may name, as in models/quantities.py. */
+export const MAX_DAYS = 3650;
+
+/** Its `page` is the one that is shown. */
+export const current = {};
+
+export const byId = (id) => document.getElementById(id);
+
+/** Make an element. Children that are strings stay text. */
+export function element(tag, attributes = {}, ...children) {
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+/** Writing the same text again would still cost a layout. */
+export function setText(target, text) {
+  if (target.textContent !== text) target.textContent = text;
+}
+
+/** Plotly reads tags in its text. */
+export const plotlyText = (text) => text.replace(/[&<>]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+
+/** The ISO date so many days after another. */
+export const dateAfter = (start, days) =>
+  new Date(Date.parse(start) + days * 864e5).toISOString().slice(0, 10);
+
+export const listing = (items) => new Intl.ListFormat("en-GB").format(items);
+
+export const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);

@@ -1,0 +1,101 @@
+// One job at a time on the server: handing it in, asking after it, and cancelling it.
+// web/jobs/routes.py is the other side.
+
+/**
+ * @typedef {Record<string, unknown> & { error?: string }} Result
+ * @typedef {{ job?: string, place?: number, share?: number, shown?: Result, result?: Result }} News
+ * @typedef {(route: "start" | "poll" | "cancel", body: object) => Promise<News>} Post
+ * @typedef {{ progress(news: News): void, result(result: Result): void }} Handlers
+ */
+
+const POLL_MILLISECONDS = 250;
+/** After failing to reach the server for this long, it is taken to be gone. */
+const PATIENCE_MILLISECONDS = 15000;
+
+export const UNREACHED = "The server did not take this analysis. Try again.";
+export const LOST = "The server has stopped answering about this analysis. Try again.";
+
+/**
+ * @param {string} prefix The path that the server is under.
+ * @returns {Post}
+ */
+export const poster = (prefix) => async (route, body) => {
+  const response = await fetch(`${prefix}tools/jobs/${route}`, {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(body),
+    keepalive: route === "cancel", // it may be sent as the page closes
+    signal: AbortSignal.timeout(PATIENCE_MILLISECONDS),
+  });
+  if (!response.ok) throw new Error(`Status ${response.status}`);
+  return response.json();
+};
+
+export class JobClient {
+  /** @type {{ job?: string } | undefined} The job that is wanted. It has a key once it is taken. */
+  #wanted;
+
+  /**
+   * @param {Post} post
+   * @param {Handlers} handlers They hear nothing of a job once it is cancelled or replaced.
+   */
+  constructor(post, handlers) {
+    this.post = post;
+    this.handlers = handlers;
+  }
+
+  /**
+   * Replace any job that is running. Resolves when this one has ended, in whatever way.
+   * @param {string} page
+   * @param {object} state
+   */
+  async start(page, state) {
+    this.cancel();
+    /** @type {{ job?: string }} */
+    const own = (this.#wanted = {});
+    /** @type {News} */
+    let news = await this.post("start", { page, state }).catch(() => ({
+      result: { error: UNREACHED },
+    }));
+    own.job = news.job;
+    if (this.#wanted !== own) return this.#drop(own.job);
+    while (!news.result) {
+      news = await this.#poll(own);
+      if (this.#wanted !== own) return;
+      if (!news.result) this.handlers.progress(news);
+    }
+    this.#wanted = undefined;
+    this.handlers.result(news.result);
+  }
+
+  cancel() {
+    this.#drop(this.#wanted?.job);
+    this.#wanted = undefined;
+  }
+
+  /** @param {string | undefined} job If this fails, the server drops the job for want of polls. */
+  #drop(job) {
+    if (job) this.post("cancel", { job }).catch(() => {});
+  }
+
+  /**
+   * The next news. Time counts from the first failure, because a hidden tab polls seldom.
+   * @param {{ job?: string }} own
+   * @returns {Promise<News>}
+   */
+  async #poll(own) {
+    for (let failing; ;) {
+      await new Promise((done) => setTimeout(done, POLL_MILLISECONDS));
+      if (this.#wanted !== own) return {};
+      const asked = Date.now();
+      try {
+        return await this.post("poll", own);
+      } catch {
+        failing ??= asked;
+        if (Date.now() - failing < PATIENCE_MILLISECONDS) continue;
+        this.#drop(own.job);
+        return { result: { error: LOST } };
+      }
+    }
+  }
+}

@@ -1,0 +1,1 @@
+"""Curves, bars and maps, as data for assets/js/charts/ to draw."""

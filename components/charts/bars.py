@@ -1,0 +1,57 @@
+"""Ranked bars. assets/js/charts/bars.js draws them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from ...models.analysis.moves import Step
+from ...models.declaration import Headline, Model
+from ...models.quantities import Parameter
+from ..text import words
+from . import theme
+
+
+def bar(
+    name: str,
+    value: float,
+    colour: str,
+    text: str,
+    cells: Sequence[str],
+    detail: str = "",
+    meaning: str = "",
+) -> dict[str, Any]:
+    """`detail` follows the name, `meaning` shows on hovering, and `cells` go in the data table.
+
+    A bar may also be given a `part`, which is drawn solid inside it, and an `interval`.
+    """
+    shown = {"name": name, "detail": detail, "text": text, "meaning": meaning}
+    return shown | {"value": value if math.isfinite(value) else 0, "colour": colour, "cells": cells}
+
+
+def lever_bar(
+    model: Model, lever: Parameter, value: float, detail: str, text: str, meaning: str, *cells: str
+) -> dict[str, Any]:
+    colour = theme.measure_colour(model, lever.section)
+    return bar(lever.title, value, colour, text, cells, detail, meaning)
+
+
+def short_move(lever: Parameter, move: str) -> str:
+    """A move without any unit too long for its column."""
+    return move.replace("point", "pt").removesuffix(f" {lever.unit}" if " " in lever.unit else "")
+
+
+def step_bars(model: Model, steps: Sequence[Step], goal: Headline) -> dict[str, Any]:
+    bars = []
+    for step in steps:
+        size = words.move_size(step.lever, step.move)
+        move = ("+" if step.move > 0 else words.MINUS) + size
+        rough, exact = (words.signed(words.number(step.effect, digits)) for digits in (2, 4))
+        short, meaning = short_move(step.lever, move), words.step_sentence(step, goal)
+        bars.append(lever_bar(model, step.lever, step.effect, short, rough, meaning, move, exact))
+    return {"bars": bars, "columns": ["Lever", "Move", f"{goal.label}: estimated change"]}
+
+
+def best_move(best: Step | None, goal: Headline) -> str:
+    if best is None:
+        return f"No small move of one lever lowers “{goal.label}”."
+    return f"Best move: {words.step_sentence(best, goal)}."

@@ -1,0 +1,1 @@
+"""Fields, lists and buttons, which assets/js/controls/ works."""

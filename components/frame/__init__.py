@@ -1,0 +1,1 @@
+"""What surrounds results: the masthead, cards and dialogs."""

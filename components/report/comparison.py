@@ -1,0 +1,190 @@
+"""A comparison as tables, lines, bars and sentences, for the Compare page and the report."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from ...models.comparison import Comparison, Difference, Odds
+from ...models.declaration import Headline, Model, Series
+from ...models.scenario import Scenario
+from ..cache import Cache, summary_of
+from ..charts import bars, theme
+from ..charts.curves import Line
+from ..frame import cards
+from ..text import words
+from ..text.markup import attributes
+
+MOST_LEVERS = 6
+FIELDS = {"days": "Horizon", "start_date": "Start date", "changes": "Dated changes"}
+
+
+class SolvedComparison:
+    """A solved comparison. `goal` is what it is judged by, and `series` are those to draw."""
+
+    def __init__(
+        self, comparison: Comparison, goal: Headline, series: Sequence[Series], cache: Cache
+    ) -> None:
+        self.comparison, self.goal, self.names = comparison, goal, comparison.names
+        scenarios = comparison.scenarios
+        wanted = [*dict.fromkeys(s.name for shown in series for s in (shown, shown.limit) if s)]
+        self.summaries = [
+            summary_of(scenario, goal.outcome, wanted, cache) for scenario in scenarios
+        ]
+        self.odds: Odds | None = None
+        if comparison.ranges and len(scenarios) > 1:
+            ranges = tuple(comparison.ranges.items())
+            key = ("odds", *(s.key for s in scenarios), comparison.reference, ranges, goal.outcome)
+            self.odds = cache(key, lambda: comparison.odds([goal.outcome])[goal.outcome])
+
+    def difference(self, outcome: str) -> Difference:
+        values = [summary.outcomes[outcome] for summary in self.summaries]
+        return Difference.of(values, self.comparison.reference)
+
+    @property
+    def clock(self) -> Scenario:
+        """The scenario whose time axis the charts take. It has dates only if all share them."""
+        longest = max(self.comparison.scenarios, key=lambda scenario: scenario.days)
+        shared = "start_date" not in self.comparison.differing
+        return longest if shared else longest.replace(start_date=None)
+
+    def lines(self, series: Series) -> list[Line]:
+        """One a scenario, then the series' limit if they share it and it is near enough to see."""
+        found = [summary.series[series.name] for summary in self.summaries]
+        lines = list(map(Line, self.names, found, theme.SCENARIOS))
+        if series.limit:
+            limits = [summary.series[series.limit.name] for summary in self.summaries]
+            limit = max(limits, key=len)
+            shared = all(np.array_equal(other, limit[: len(other)]) for other in limits)
+            if shared and limit.min() <= 4 * max(np.nan_to_num(curve).max() for curve in found):
+                lines.append(Line(series.limit.label, limit, theme.MUTED, "dot"))
+        return lines
+
+    def finding(self) -> str:
+        found, label = self.difference(self.goal.outcome), self.goal.label
+        reference, best = self.comparison.reference, int(np.nan_to_num(found.value).argmin())
+        value = words.figure(found.value[best])
+        if len(self.names) == 1:
+            return f"“{label}” comes to {value}."
+        if np.ptp(found.value) <= 1e-9 * abs(found.value[reference]):
+            return f"“{label}” is {value} in all these scenarios."
+        said = f"“{label}” is lowest in “{self.names[best]}”, at {value}"
+        if best != reference and found.change[best]:
+            share = words.number(abs(found.percent[best]), 2)
+            said += f": {words.difference(-found.change[best])} ({share}%) below "
+            said += f"“{self.names[reference]}”"
+        often = self.odds and f" It is lowest in {self.odds.best[best]:.0%} of the draws."
+        return f"{said}.{often or ''}"
+
+    def cautions(self) -> str:
+        comparison, said = self.comparison, []
+        if "days" in comparison.differing:
+            said.append("The horizons differ, so totals cover different periods.")
+        if "start_date" in comparison.differing:
+            said.append("The start dates differ, so the charts count days from each start.")
+        if masked := [name for name in comparison.ranges if name in comparison.differing]:
+            titles = words.listing([f"“{words.title(comparison.scenarios[0], n)}”" for n in masked])
+            said.append(f"In the draws, one range replaces each scenario's own {titles}.")
+        return " ".join(said)
+
+    def _heading(self, k: int, scope: str) -> html.Th:
+        swatch = html.Span(
+            className="swatch", style={"background": theme.css_colour(theme.SCENARIOS[k])}
+        )
+        marked = scope == "row" and k == self.comparison.reference and len(self.names) > 1
+        note = html.Small(" reference") if marked else None
+        return html.Th([swatch, html.Bdi(self.names[k]), note], scope=scope)
+
+    def _figure(self, headline: Headline, k: int) -> html.Td:
+        found, summary = self.difference(headline.outcome), self.summaries[k]
+        parts: list[Any] = [html.Strong(words.figure(found.value[k]))]
+        peak_day = summary.outcomes.get(f"{headline.outcome}_day", math.nan)
+        if found.value[k] > 0 and not math.isnan(peak_day):
+            parts.append(
+                html.Small(
+                    f"on {words.day(self.comparison.scenarios[k], peak_day)}", className="when"
+                )
+            )
+        if k != self.comparison.reference:
+            text, tone = words.change(found.value[k], found.value[self.comparison.reference])
+            toned = attributes(data_tone=tone if headline.lower_is_better else "")
+            parts.append(
+                html.Small("" if math.isnan(found.change[k]) else text or "the same", **toned)
+            )
+        return html.Td(parts)
+
+    def outcome_table(self) -> html.Table:
+        headlines = {h.outcome: h for h in (self.goal, *self.comparison.model.headlines)}.values()
+        rows = [
+            [self._heading(k, "row"), *(self._figure(headline, k) for headline in headlines)]
+            for k in range(len(self.names))
+        ]
+        return cards.table(
+            ["Scenario", *(headline.label for headline in headlines)], rows, "outcomes"
+        )
+
+    def odds_table(self) -> html.Table | None:
+        if not self.odds:
+            return None
+        rows = []
+        for k, (low, high, best) in enumerate(zip(*vars(self.odds).values(), strict=True)):
+            ends = " to ".join(words.signed(words.number(end)) for end in (low, high))
+            interval = "" if k == self.comparison.reference else ends
+            rows.append([self._heading(k, "row"), html.Td(interval), html.Td(f"{best:.0%}")])
+        heads = ["Scenario", f"{self.goal.label}: difference, in 90% of draws", "Lowest in"]
+        return cards.table(heads, rows, "odds")
+
+    def input_table(self) -> html.Table | html.P:
+        """Only what differs. Values that are not the reference's stand out."""
+        scenarios, rows = self.comparison.scenarios, []
+        for name in self.comparison.differing:
+            texts = [_input_text(scenario, name) for scenario in scenarios]
+            if len(set(texts)) == 1 and name not in FIELDS:  # they differ in later digits
+                texts = [f"{scenario[name]:.12g}" for scenario in scenarios]
+            usual = texts[self.comparison.reference]
+            cells = [
+                html.Td(text, className="same" if text == usual else "other") for text in texts
+            ]
+            rows.append(
+                [html.Th(FIELDS.get(name) or words.title(scenarios[0], name), scope="row"), *cells]
+            )
+        if not rows:
+            return html.P("These scenarios have the same inputs.", className="caption")
+        heads = [self._heading(k, "col") for k in range(len(scenarios))]
+        return cards.table(["Input", *heads], rows, "inputs")
+
+    def lever_bars(self, most: int = MOST_LEVERS) -> dict[str, Any]:
+        """For the strongest levers, a bar a scenario: its slope times the reference's move."""
+        scenario = self.comparison.scenarios[self.comparison.reference]
+        moves = {name: move for name, move, _ in self.summaries[self.comparison.reference].moves}
+        slopes = [{n: effect / move for n, move, effect in s.moves} for s in self.summaries]
+        effects = {name: [own[name] * move + 0.0 for own in slopes] for name, move in moves.items()}
+        rows, table = [], [["Lever", "Move", *self.names]]
+        for rank, name in enumerate(sorted(effects, key=lambda n: -max(map(abs, effects[n])))):
+            lever = scenario.parameter(name)
+            move = ("+" if moves[name] > 0 else words.MINUS) + words.move_size(lever, moves[name])
+            table.append(
+                [lever.title, move, *(words.signed(words.number(e, 4)) for e in effects[name])]
+            )
+            for k, effect in enumerate(effects[name] if rank < most else ()):
+                title = "" if k else f"{lever.title}: {move}"
+                text = words.signed(words.number(effect, 2))
+                rows.append(bars.bar(title, effect, theme.SCENARIOS[k], text, (), self.names[k]))
+        return {"unit": f"change in {self.goal.label.lower()}", "bars": rows, "table": table}
+
+
+def _input_text(scenario: Scenario, name: str) -> str:
+    if name == "days":
+        return f"{scenario.days:,} days"
+    if name == "start_date":
+        return words.day(scenario, 0) if scenario.start_date else "none"
+    if name == "changes":
+        return "\n".join(words.changes(scenario)) or "none"
+    return words.amount(scenario.parameter(name), scenario[name])
+
+
+def usual_series(model: Model) -> list[Series]:
+    """The first series of each of the model's charts."""
+    return [model.series_by_name[name] for name in dict.fromkeys(c.series[0] for c in model.charts)]

@@ -1,0 +1,1 @@
+"""Numbers, sentences, messages and markup as pages show them."""

@@ -1,0 +1,61 @@
+"""Messages as pages word them: with labels for names, and with advice that a page can follow."""
+
+from collections.abc import Iterable
+
+from ...models.errors import InputError
+from ...models.messages import Wording
+from ...models.scenario import Scenario
+from . import words
+
+#: By code. One that is empty leaves its sentence out.
+TEMPLATES = {
+    "list-names": "",
+    "date-order": "Dates such as {example:quoted} read both ways. Choose their order above.",
+    "decimal-mark": "{example:quoted} could have a decimal mark or a thousands mark. "
+    "Choose the decimal mark above.",
+    "both-decimal-marks": "The column has both {with_point:quoted} and {with_comma:quoted}. "
+    "Choose the decimal mark above.",
+    "choose-rows": "They differ in: {columns:list}. Choose one above, or add them up.",
+    "remove-repeats": "No other column tells them apart. Remove the repeats, or add them up above.",
+    "choose-column": "Choose one of them: {columns:list}.",
+    "total-among-rows": "On every date one row is the sum of the others, so adding them up would "
+    "count them twice. Choose that row above, or remove it from the file.",
+    "other-date-columns": "The dates are from {column:quoted}.",
+    "no-year": "{column:quoted} is without a year. Add a column called year (weeks are read as ISO "
+    "weeks), write whole dates, or keep just a column of day numbers called “day”.",
+    "no-time-column": "No column holds whole dates or day numbers. The first row of data is "
+    "{row:quoted}. Write dates such as 2021-11-01, or call a column of day numbers “day”.",
+    "file-too-large": "The file is over {megabytes} MB, the limit.",
+}
+
+
+class PageWording(Wording):
+    """Without a scenario, names stay as they are, as suits a message about a link or a file."""
+
+    templates = TEMPLATES
+
+    def __init__(self, scenario: Scenario | None = None) -> None:
+        self.scenario = scenario
+
+    def label(self, scenario: Scenario, kind: str, name: str) -> str | None:
+        """None for a name that the scenario does not have."""
+        model, (base, _, place) = scenario.model, name.partition("@")
+        if kind == "input":
+            known = base in model.parameter_by_name or (base == "day" and place)
+            return words.title(scenario, name) if known else None
+        if kind == "series":
+            return (
+                words.series(model.series_by_name[name]) if name in model.series_by_name else None
+            )
+        try:
+            return words.outcome(scenario, scenario.outcome(name))
+        except InputError:
+            return None
+
+    def name(self, kind: str, name: str) -> str:
+        label = self.scenario and self.label(self.scenario, kind, name)
+        return f"“{label}”" if label else name
+
+    def names(self, inputs: Iterable[str]) -> str:
+        """Labels may hold commas."""
+        return "; ".join(self.name("input", name) for name in inputs)

@@ -1,0 +1,184 @@
+"""Numbers, dates and sentences as pages show them."""
+
+import math
+import textwrap
+from datetime import timedelta
+from functools import lru_cache
+
+from ...models.analysis.moves import Step
+from ...models.declaration import Headline, Series
+from ...models.outcomes import Outcome
+from ...models.quantities import Parameter
+from ...models.scenario import Scenario
+
+MINUS = "−"
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+#: The kinds of outcome, as a list offers them.
+KINDS = {
+    "final": "on the last day",
+    "peak": "at its peak",
+    "peak_day": "day of its peak",
+    "day": "on day…",
+    "auc": "summed over days",
+    "auc_squared": "squared and summed",
+    "days_over": "days over its limit",
+}
+
+
+def number(value: float, digits: int = 3) -> str:
+    """With separators and `digits` significant digits: 10,700, 0.00271, 2.61 million."""
+    if not math.isfinite(value):
+        return "undefined"
+    if value < 0:
+        return MINUS + number(-value, digits)
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    rounded, power = float(f"{mantissa}e{exponent}"), int(exponent)
+    if rounded and not -5 <= power < 15:
+        return f"{float(mantissa):g} × 10{str(power).translate(SUPERSCRIPTS)}"
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if rounded >= size:
+            return f"{rounded / size:g} {word}"
+    text = f"{rounded:,.{max(digits - 1 - power, 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def brief(value: float) -> str:
+    """Two digits in a few characters, for a heat map's cell: 0.12, 34k, 2e-5."""
+    rounded = float(f"{value:.2g}")
+    for size, letter in ((1e9, "B"), (1e6, "M"), (1e3, "k")):
+        if size <= abs(rounded) < 1000 * size:
+            return f"{rounded / size:g}{letter}"
+    text = f"{rounded:g}" if not rounded or 1e-3 <= abs(rounded) < 1e3 else f"{rounded:.0e}"
+    return text.replace("e-0", "e-").replace("e+", "e").replace("-", MINUS)
+
+
+def figure(value: float) -> str:
+    """A headline figure: whole up to a million, since people are whole."""
+    if 100 <= abs(value) < 1e6:
+        return f"{value:,.0f}".replace("-", MINUS)
+    return number(value, 4 if abs(value) >= 1e6 else 3)
+
+
+def difference(value: float) -> str:
+    """The change in a headline figure, short enough to leave room for its percentage."""
+    return figure(value) if abs(value) < 1e6 else number(value, 2)
+
+
+def change(value: float, before: float) -> tuple[str, str]:
+    """Such as "+1,200 (+11%)", and "worse" or "better" if lower is better. Empty for no change."""
+    if not abs(value - before) > 1e-9 * abs(before):
+        return "", ""
+    share = f" ({signed(number(100 * (value - before) / abs(before), 2))}%)" if before else ""
+    return signed(difference(value - before)) + share, "better" if value < before else "worse"
+
+
+def signed(text: str) -> str:
+    return text if text in ("0", "undefined") or text.startswith(MINUS) else f"+{text}"
+
+
+def day(scenario: Scenario, index: float) -> str:
+    if scenario.start_date is None:
+        return f"day {index:g}"
+    date = scenario.start_date + timedelta(days=index)
+    return f"{date.day} {date:%b %Y}"
+
+
+def amount(parameter: Parameter, value: float) -> str:
+    """A parameter's value, with its unit."""
+    if parameter.is_switch:
+        return "on" if value else "off"
+    if parameter.unit == "share":
+        return f"{number(100 * value, 4)}%"
+    return f"{number(value, 4)} {parameter.unit}".strip()
+
+
+def span(parameter: Parameter, low: float, high: float) -> str:
+    """A range of a parameter's values, with its unit."""
+    if parameter.unit == "share":
+        return f"{number(100 * low, 4)} to {number(100 * high, 4)}%"
+    return f"{number(low, 4)} to {number(high, 4)} {parameter.unit}".strip()
+
+
+@lru_cache(maxsize=256)  # the same few moves come with every reply
+def move_size(parameter: Parameter, move: float) -> str:
+    """The size of a move, such as "10 points" or "1 day"."""
+    share = parameter.unit == "share"
+    size = number(abs(move) * (100 if share else 1), 2)
+    unit = "points" if share else parameter.unit
+    return f"{size} {unit.removesuffix('s') if size == '1' and ' ' not in unit else unit}".strip()
+
+
+def step_sentence(step: Step, goal: Headline) -> str:
+    """Such as "10 points more tracing among under-18s, for about 790 fewer deaths"."""
+    lever = step.lever
+    up, down = lever.moves or (f"“{lever.title}” up by {{}}", f"“{lever.title}” down by {{}}")
+    action = (up if step.move > 0 else down).format(move_size(lever, step.move))
+    size = number(abs(step.effect), 2)
+    if step.effect == 0:
+        effect = "no change"
+    elif goal.noun:
+        effect = f"about {size} {'fewer' if step.effect < 0 else 'more'} {goal.noun}"
+    else:
+        effect = f"{goal.label.lower()} {'falls' if step.effect < 0 else 'rises'} by about {size}"
+    return f"{action}, for {effect}" if goal.noun or not step.effect else f"{action}, and {effect}"
+
+
+def title(scenario: Scenario, name: str) -> str:
+    """An input in words, also if it is `NAME@k` or `day@k`."""
+    base, _, k = name.partition("@")
+    if k and base == "day":
+        return f"Day of change {k}"
+    when = f", change {k}" if k else ", day 0" if name.startswith("start_") else ""
+    return scenario.model.parameter_by_name[base].title + when
+
+
+def series(shown: Series) -> str:
+    group = shown.group.label.lower() if shown.group else ""
+    return shown.label if group in shown.label.lower() else f"{shown.label}, {group}"
+
+
+def outcome(scenario: Scenario, asked: Outcome) -> str:
+    """An outcome in words: the model's own for it, or else its series and kind."""
+    model = scenario.model
+    for headline in (*model.goals, *model.headlines):
+        if headline.outcome == asked.text:
+            return headline.label
+    kind = asked.text.partition(":")[2]
+    ending = KINDS.get(kind, f"on day {asked.day}")
+    return f"{series(asked.series)}, {ending}" if kind else asked.series.label
+
+
+def preset(scenario: Scenario) -> str:
+    return next(known.label for known in scenario.model.presets if known.name == scenario.preset)
+
+
+def edits(scenario: Scenario) -> list[str]:
+    """How a scenario differs from its preset."""
+    usual = scenario.untouched
+    changed = (scenario.parameter(n) for n, v in scenario.values.items() if v != usual.values[n])
+    found = [f"{title(scenario, p.name)}: {amount(p, scenario.values[p.name])}" for p in changed]
+    if scenario.days != usual.days:
+        found.append(f"Horizon: {scenario.days:,} days")
+    if scenario.changes != usual.changes:
+        found.append(f"Dated changes: {len(scenario.changes) or 'none'}")
+    return found
+
+
+def changes(scenario: Scenario) -> list[str]:
+    """Each value that a dated change sets, in order of days."""
+    known = scenario.model.parameter_by_name
+    return [
+        f"Day {number(dated.day, 4)}: {known[name].title} to {amount(known[name], value)}"
+        for dated in sorted(scenario.changes, key=lambda dated: dated.day)
+        for name, value in dated.set.items()
+    ]
+
+
+def wrapped(label: str) -> str:
+    """On short lines, for plotly."""
+    return "<br>".join(textwrap.wrap(label, 11, break_long_words=False))
+
+
+def listing(items: list[str], most: int = 3, separator: str = "; ") -> str:
+    items = items if len(items) <= most else [*items[: most - 1], f"{len(items) - most + 1} more"]
+    return " and ".join(filter(None, [separator.join(items[:-1]), *items[-1:]]))

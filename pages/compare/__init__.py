@@ -1,0 +1,14 @@
+"""Compare: up to eight scenarios side by side."""
+
+from ..contract import Page
+from .layout import layout
+from .reply import reply, subject
+from .request import Request
+
+
+class ComparePage(Page[Request]):
+    name = "compare"
+    layout = staticmethod(layout)
+    read = staticmethod(Request.read)
+    reply = staticmethod(reply)
+    subject = staticmethod(subject)

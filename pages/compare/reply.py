@@ -1,0 +1,41 @@
+"""Compare's answers: to an edit, and to an export."""
+
+from ...components.cache import Cache
+from ...components.charts import curves
+from ...components.report.comparison import SolvedComparison, usual_series
+from ...components.text import words
+from ...components.text.markup import markup
+from ...models.comparison import Comparison
+from ...models.formats import code
+from ..contract import Reply, Subject
+from .request import Request
+
+
+def reply(request: Request, cache: Cache) -> Reply:
+    if not request.comparison:
+        return {"query": request.query}
+    model, chosen = request.scenario.model, request.series
+    second = next(s for s in (*usual_series(model), *model.series) if s.name != chosen.name)
+    solved = SolvedComparison(request.comparison, request.goal, [chosen, second], cache)
+    clock, axis = solved.clock, request.view["axis"]
+    figures = {
+        id: curves.lines(clock, words.series(s), s.unit, solved.lines(s), axis=axis)
+        for id, s in (("chosen", chosen), ("second", second))
+    }
+    tables = {
+        "outcomes": solved.outcome_table(),
+        "odds": solved.odds_table(),
+        "differing": solved.input_table(),
+    }
+    return {
+        "query": request.query,
+        "figures": figures | {"leverage": solved.lever_bars()},
+        "texts": {"compare-finding": solved.finding(), "cautions": solved.cautions()},
+        "markup": {id: markup(table) for id, table in tables.items()},
+        "hidden": {"odds": not solved.odds, "differing": len(solved.names) == 1},
+    }
+
+
+def subject(request: Request) -> Subject:
+    comparison = request.comparison or Comparison([request.scenario])
+    return Subject(comparison, code.of_comparison(comparison), None, request.goal, request.series)

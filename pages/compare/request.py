@@ -1,0 +1,79 @@
+"""What the browser asks of Compare, checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+from ...components.charts.curves import AXIS_SCALES
+from ...components.text import words
+from ...models.analysis.sampling import require_runnable
+from ...models.comparison import Comparison
+from ...models.declaration import Headline, Model, Series
+from ...models.errors import InputError, read_number, require_name
+from ...models.formats import comparisons, links
+from ...models.formats.files import FORMAT
+from ...models.scenario import Scenario
+from .. import address
+from ..contract import State, View
+
+
+def options(model: Model) -> dict[str, dict[str, str]]:
+    series = {name: words.series(s) for name, s in model.series_by_name.items()}
+    first = model.charts[0].series[0]
+    goals = {goal.outcome: goal.label for goal in model.goals}
+    return {"goal": goals, "series": {first: "", **series}, "axis": AXIS_SCALES}
+
+
+def default_view(model: Model) -> View:
+    return {key: next(iter(values)) for key, values in options(model).items()}
+
+
+def checked(scenario: Scenario, key: str, value: object) -> str:
+    known = options(scenario.model)
+    return require_name(value, known[require_name(key, known, "view")], key)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the browser asked for, checked. `scenario` is the one that follows between pages."""
+
+    scenario: Scenario
+    comparison: Comparison | None
+    view: View
+
+    @classmethod
+    def read(cls, state: State) -> Self:
+        scenario, given = state.scenario, state.view
+        usual = default_view(scenario.model).items()
+        view = {key: checked(scenario, key, given.get(key, value)) for key, value in usual}
+        if not state.own.get("members"):
+            return cls(scenario, None, view)
+        content = {
+            "format": FORMAT,
+            "scenarios": state.own["members"],
+            "reference": read_number("reference", str(given.get("reference", 1))),
+            "ranges": links.read_ranges(given.get("ranges", "")),
+        }
+        comparison = comparisons.from_dict(content)
+        require_runnable(comparison.scenarios)
+        if comparison.model is not scenario.model:
+            raise InputError(
+                "This page compares scenarios of {model} only.",
+                code="other-model-compared",
+                model=scenario.model.name,
+            )
+        return cls(scenario, comparison, view)
+
+    @property
+    def goal(self) -> Headline:
+        return next(g for g in self.scenario.model.goals if g.outcome == self.view["goal"])
+
+    @property
+    def series(self) -> Series:
+        return self.scenario.model.series_by_name[self.view["series"]]
+
+    @property
+    def query(self) -> str:
+        view = address.changed(self.view, default_view(self.scenario.model))
+        own: Mapping[str, str] = comparisons.to_pairs(self.comparison) if self.comparison else {}
+        return links.encode({**links.to_pairs(self.scenario), **own}, view)

@@ -1,0 +1,111 @@
+"""A model's equations as Markdown with LaTeX, from the formulas that the engine compiles."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+from ...models.declaration import Model
+from ...models.quantities import Formula, Handle, Stock, Term, Total, Window, quantities_in
+
+#: Roughly how much LaTeX fits on a line.
+LINE_LENGTH = 230
+
+
+class _Printer(LatexPrinter):
+    """Orders sums and products as people write them, where SymPy would go by name."""
+
+    def _print_Symbol(self, handle: Handle, style: str = "plain") -> str:
+        return handle.quantity.symbol
+
+    def _print_Float(self, number: sp.Float) -> str:
+        mantissa, _, power = f"{float(number):g}".partition("e")
+        return (
+            rf"{mantissa} \cdot 10^{{{int(power)}}}".removeprefix(r"1 \cdot ")
+            if power
+            else mantissa
+        )
+
+    def _as_ordered_terms(self, sum: sp.Add, order: object = None) -> list[sp.Expr]:
+        return sorted(
+            sum.args, key=lambda t: (t.could_extract_minus_sign(), not t.is_Number, _rank(t))
+        )
+
+    def _print_Mul(self, product: sp.Mul) -> str:
+        ordered = sp.Mul(*sorted(product.args, key=_rank), evaluate=False)
+        plain = product.could_extract_minus_sign() or any(f.is_Pow for f in product.args)
+        return str(super()._print_Mul(product if plain else ordered))
+
+
+def _rank(factor: sp.Expr) -> tuple[bool, str]:
+    """Parameters come before states."""
+    quantities = [handle.quantity for handle in factor.free_symbols]
+    moving = any(isinstance(quantity, Stock | Term) for quantity in quantities)
+    return moving, "".join(sorted(quantity.symbol for quantity in quantities))
+
+
+def _latex(formula: Formula) -> str:
+    settings = {"mul_symbol": r"\,", "order": "none"}
+    return str(_Printer(settings).doprint(sp.sympify(formula)))
+
+
+def _signed_terms(model: Model, state: Stock) -> list[str]:
+    """Inflows, then outflows. Those that are shares of one flow are put back together."""
+    if isinstance(state, Total):
+        return [_latex(state.rate)]
+    terms = []
+    for sign, end in (("+", "target"), ("-", "source")):
+        rates = [sp.sympify(flow.rate) for flow in model.flows if getattr(flow, end) is state]
+        merged = sp.Add.make_args(sp.expand(sp.Add(*rates)))
+        for rate in merged if len(merged) < len(rates) else rates:
+            bracket = rate.is_Add and sign == "-"
+            terms.append(sign + (rf"\left({_latex(rate)}\right)" if bracket else _latex(rate)))
+    return [terms[0].removeprefix("+"), *terms[1:]]
+
+
+def _row(label: str, left: str, terms: Sequence[str]) -> str:
+    lines = [""]
+    for term in terms:
+        if lines[-1] and len(lines[-1] + term) > LINE_LENGTH:
+            lines.append("{}")
+        lines[-1] += term
+    right = r" \\ && &\quad ".join(lines)
+    return rf"&{{\small\textsf{{{label}}}}} & {left} &= {right}"
+
+
+def _label(state: Stock, shown: Sequence[Stock]) -> str:
+    """Its label, or its name in words where a family shares the label."""
+    if sum(other.label == state.label for other in shown) == 1:
+        return state.label
+    name = state.name.removesuffix(f"_{state.group.name}" if state.group else "")
+    return name.replace("_", ", ").capitalize()
+
+
+def _block(rows: Sequence[str]) -> str:
+    return "$$\n\\begin{aligned}\n" + " \\\\[7pt]\n".join(rows) + "\n\\end{aligned}\n$$"
+
+
+@cache
+def equations(model: Model) -> str:
+    """Of a model with groups, only the first group's equations are shown."""
+    shown = (None, *model.groups[:1])
+    states = [state for state in model.states if state.group in shown]
+    rates = [
+        _row(_label(s, states), rf"\frac{{d{s.symbol}}}{{dt}}", _signed_terms(model, s))
+        for s in states
+    ]
+    definitions = []
+    for quantity in quantities_in(*(model.rates[state] for state in states)):
+        if isinstance(quantity, Term) and quantity.group in shown:
+            definitions.append(_row(quantity.label, quantity.symbol, [_latex(quantity.formula)]))
+        elif isinstance(quantity, Window):
+            start, length = quantity.start.symbol, quantity.length.symbol
+            rule = rf"1 \text{{ while }} {start} \le t < {start} + {length}, \text{{ else }} 0"
+            definitions.append(_row(quantity.label, quantity.symbol, [rule]))
+    parts = ["Time is in days. The parameters' symbols are in the table below."]
+    if model.groups:
+        numbered = ", ".join(f"{k} is “{group.label}”" for k, group in enumerate(model.groups, 1))
+        parts[0] += f" Of the subscripts, {numbered}. Group 1 is shown, and the others are alike."
+    parts.append(_block(rates))
+    return "\n\n".join(parts + (["where", _block(definitions)] if definitions else []))

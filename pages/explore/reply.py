@@ -1,0 +1,125 @@
+"""Explore's answers: to a move, to “Recompute”, and to an export."""
+
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from typing import Any
+
+from ...components.cache import Cache, summary_of
+from ...components.charts import bars
+from ...components.charts.curves import Drawing, Spread, curves
+from ...components.charts.periods import periods
+from ...components.controls import inputs
+from ...components.text import words
+from ...models.analysis.progress import Progress
+from ...models.analysis.summary import step_of
+from ...models.comparison import Comparison
+from ...models.declaration import Headline, Model
+from ...models.formats import code
+from ..contract import Reply, Subject
+from .global_bars import global_bars, typical_moves
+from .request import Request
+from .tiles import tile_texts
+from .view import main_drawing
+
+
+class GlobalReply(Reply):
+    """Global bars that were recomputed, for the outcome `goal`."""
+
+    goal: str
+
+
+def _spread(request: Request, drawings: list[Drawing], cache: Cache) -> Spread:
+    """Uncertainty bands, if any input has a range."""
+    scenario, ranges = (
+        request.scenario,
+        inputs.read_ranges(request.scenario, request.view["ranges"]),
+    )
+    series = [*dict.fromkeys(name for drawing in drawings for name in drawing.banded)]
+    if not ranges or not series:
+        return {}
+
+    def compute() -> Spread:
+        return {name: dict(found) for name, found in scenario.bands(ranges, series).series.items()}
+
+    return cache(("spread", scenario.key, tuple(ranges.items()), tuple(series)), compute)
+
+
+def _gradient_bars(model: Model, gradient: Mapping[str, float], goal: Headline) -> dict[str, Any]:
+    rows = []
+    for name, slope in sorted(gradient.items(), key=lambda item: -abs(item[1])):
+        rough, exact = (words.signed(words.number(slope, digits)) for digits in (3, 4))
+        rows.append(
+            bars.lever_bar(model, model.parameter_by_name[name], slope, "", rough, name, exact)
+        )
+    return {"bars": rows, "columns": ["Lever", f"{goal.label}: derivative"]}
+
+
+def reply(request: Request, cache: Cache) -> Reply:
+    """Everything that the page shows: figures, texts and tones by id, and its address."""
+    scenario, goal, model = request.scenario, request.goal, request.scenario.model
+    drawings = [main_drawing(model, request.view), *map(Drawing, model.charts[1:])]
+    series = [*dict.fromkeys(name for d in drawings for name in d.needs(model)), *model.flags]
+    with ThreadPoolExecutor(1) as pool:  # the draws' kernels run beside the Python below
+        drawn = request.view["ranges"] and pool.submit(
+            copy_context().run, _spread, request, drawings, cache
+        )
+        now, baseline = (
+            summary_of(s, goal.outcome, series, cache) for s in (scenario, request.baseline)
+        )
+    spread = drawn.result() if drawn else {}
+    texts, tones = tile_texts(scenario, now, baseline)
+    marks = periods(scenario, now)
+    seen = {one.series: one.points(scenario) for one in request.observed}
+    figures = {
+        f"chart-{i}": curves(
+            drawing, scenario, now, baseline, spread if drawing.banded else None, seen
+        )
+        | {"periods": marks}
+        for i, drawing in enumerate(drawings)
+    }
+
+    texts["best-move"] = bars.best_move(now.best and step_of(scenario, now.best), goal)
+    if request.view["bars"] == "step":
+        figures["local"] = bars.step_bars(model, [step_of(scenario, m) for m in now.moves], goal)
+        texts["local-caption"] = "Linear estimates, for one lever moved at a time."
+    else:
+        key = ("gradient", scenario.key, goal.outcome)
+        gradient = cache(key, lambda: dict(scenario.local(goal.outcome).gradient))
+        figures["local"] = _gradient_bars(model, gradient, goal)
+        texts["local-caption"] = "Exact slopes for each unit of a lever; for shares, 1 is 100%."
+    if scenario.changes:
+        texts["local-caption"] += " A move lasts until a dated change sets that lever."
+
+    figures["global"], texts["global-caption"], texts["global-warning"] = global_bars(
+        scenario, goal
+    )
+    texts["baseline-name"] = f"Baseline: {'pinned' if request.pinned else 'the preset'}"
+    return Reply(
+        figures=figures, texts=texts, tones=tones, query=request.query, basis=request.basis
+    )
+
+
+def work(request: Request, progress: Progress) -> GlobalReply:
+    """The global bars for the user's own scenario, as a job."""
+    result = request.scenario.global_sensitivity(request.goal.outcome, progress=progress)
+    figure, caption = typical_moves(request.scenario, result, request.goal)
+    texts = {"global-caption": f"{caption} Computed for your scenario."}
+    return {
+        "figures": {"global": figure},
+        "texts": texts,
+        "goal": result.outcome,
+        "basis": request.basis,
+    }
+
+
+def subject(request: Request) -> Subject:
+    """The report sets the scenario beside its baseline, if they differ."""
+    scenario, baseline = request.scenario, request.baseline
+    ranges = inputs.read_ranges(scenario, request.view["ranges"])
+    named = scenario.replace(name=scenario.name or "This scenario")
+    pair = [baseline.replace(name=baseline.name or "Baseline")] * (baseline.key != scenario.key)
+    series = scenario.model.series_by_name[request.view["series"].split(",")[0]]
+    briefed = Comparison([*pair, named], ranges=ranges)
+    own = Comparison([scenario], ranges=ranges)
+    return Subject(own, code.of_scenario(scenario, ranges), briefed, request.goal, series)

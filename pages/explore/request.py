@@ -1,0 +1,69 @@
+"""What the browser asks of Explore, checked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from ...components.charts import observed
+from ...components.charts.observed import Observed
+from ...models.analysis.ranges import study_ranges
+from ...models.analysis.sampling import require_runnable
+from ...models.declaration import Headline
+from ...models.errors import InputError
+from ...models.formats import links
+from ...models.formats.files import from_dict
+from ...models.scenario import Scenario
+from .. import address
+from ..contract import Basis, State, View
+from .view import default_view, read_view
+
+BASELINE = "baseline."
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the browser asked for, checked."""
+
+    scenario: Scenario
+    pinned: Scenario | None
+    view: View
+    #: Data that a fit has brought along.
+    observed: Sequence[Observed] = ()
+
+    @classmethod
+    def read(cls, state: State) -> Self:
+        scenario, given = state.scenario, state.own.get("baseline")
+        pinned = None if given is None else from_dict(given)
+        if pinned and pinned.model is not scenario.model:
+            raise InputError(
+                "The baseline must be a scenario of the same model.", code="other-model-pinned"
+            )
+        seen = observed.from_browser(scenario, state.own.get("observed", []))
+        return cls(scenario, pinned, read_view(scenario.model, state.view), seen)
+
+    @property
+    def goal(self) -> Headline:
+        return next(g for g in self.scenario.model.goals if g.outcome == self.view["goal"])
+
+    @property
+    def baseline(self) -> Scenario:
+        """Over the scenario's own horizon, so that their figures compare."""
+        baseline, days = self.pinned or self.scenario.untouched, self.scenario.days
+        baseline = baseline if baseline.days == days else baseline.replace(days=days)
+        if self.pinned:
+            require_runnable([baseline])
+        return baseline
+
+    @property
+    def basis(self) -> Basis:
+        """All that global sensitivity over the study ranges rests on."""
+        scenario, ranges = self.scenario, study_ranges(self.scenario)
+        fixed = [value for name, value in scenario.values.items() if name not in ranges]
+        return {"the scenario": repr((ranges, fixed, scenario.days, scenario.changes))}
+
+    @property
+    def query(self) -> str:
+        view = address.changed(self.view, default_view(self.scenario.model))
+        if self.pinned:
+            view |= {BASELINE + key: value for key, value in links.to_pairs(self.pinned).items()}
+        return links.to_query(self.scenario, view)

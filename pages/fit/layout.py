@@ -1,0 +1,132 @@
+"""Fit as it opens: its controls, and the places for its results."""
+
+from typing import Any
+
+from dash import html
+
+from ...components.charts.observed import MOST_SERIES
+from ...components.controls import choices, inputs, sidebar
+from ...components.frame import cards
+from ...components.text import words
+from ...components.text.markup import attributes
+from ...models.analysis.fit import MAX_STARTS, suggestion
+from ...models.data.cells import max_megabytes
+from ...models.data.sources import data_files
+from ...models.formats import links
+from ...models.scenario import Scenario
+from .. import address
+from ..contract import Layout
+from .request import ERRORS, checked, default_view
+
+
+def layout(model_name: str, query: str) -> Layout:
+    reading = links.read_query(model_name, query)
+    scenario, model = reading.scenario, reading.scenario.model
+    return address.settings_layout(
+        "Fit",
+        reading,
+        default_view(scenario),
+        checked,
+        _sidebar(scenario),
+        _results(),
+        inputs=inputs.specs(scenario),
+        series=[(s.name, words.series(s)) for s in model.series if s.name not in model.flags]
+        + [(part.name, words.series(part)) for s in model.series for part in s.parts],
+        suggested=suggestion(scenario).series,
+        mostSeries=MOST_SERIES,
+        megabytes=max_megabytes(),
+    )
+
+
+def _sidebar(scenario: Scenario) -> list[Any]:
+    group = sidebar.group
+    usual = html.Button("Reset", className="quiet", **attributes(data_reset="free"))
+    match = html.Button("Match the data", className="quiet", id="match")
+    parts = [
+        inputs.summary(scenario),
+        group("What the data measure", html.Div(id="mapping")),
+        group("Period", *sidebar.period(), tools=[match]),
+        group(
+            "Free inputs, and their bounds", inputs.range_list("free", "Also free…"), tools=[usual]
+        ),
+        group(
+            "Method",
+            choices.view_choice("errors", "Error model", ERRORS.items()),
+            sidebar.count("starts", "Starts", 1, MAX_STARTS),
+            sidebar.count("seed", "Seed", 0, 2**32 - 1),
+        ),
+    ]
+    return sidebar.sheet("Settings", parts)
+
+
+def _source() -> html.Section:
+    names = [(name, name) for name in data_files()]
+    folder = names and choices.choice(
+        "data-folder", "A file on the server", [("", "From the data folder…"), *names]
+    )
+    buttons = [
+        html.Button("Choose a file", id="data-choose"),
+        html.Button("Paste", id="data-paste"),
+        html.Button("Try a synthetic example", id="data-example"),
+        folder or None,
+    ]
+    hint = (
+        f"Drop a CSV, TSV or xlsx file here, as you downloaded it, of up to {max_megabytes()} MB. "
+        "It needs dates or day numbers. The server reads it and keeps nothing."
+    )
+    preview = html.Div(
+        id="data-rows",
+        className="scrolls",
+        tabIndex=0,
+        role="group",
+        **attributes(aria_label="First rows"),
+    )
+    return html.Section(
+        [
+            html.Header(
+                [html.H2("Your data", id="data-name"), html.Div(buttons, className="actions")]
+            ),
+            html.P(hint, id="data-summary", className="caption", role="status"),
+            html.Div(id="data-options"),
+            html.P(id="data-error", className="warning", role="alert"),
+            html.Details(
+                [html.Summary(id="data-skipped"), html.Ul(id="data-notes"), preview],
+                id="data-preview",
+                hidden=True,
+            ),
+        ],
+        id="data",
+        className="card",
+    )
+
+
+def _results() -> list[Any]:
+    intervals = (
+        "Intervals assume that the model is right and that the errors are independent. “All at "
+        "once” is wide enough to hold every estimate together."
+    )
+    pattern = (
+        "They should scatter evenly around 0. A pattern means that the model misses something."
+    )
+    parts = [
+        *(cards.chart_card(f"fit-{k}", "", "lines whole") for k in range(MOST_SERIES)),
+        cards.table_card("estimates", "Estimates", intervals),
+        cards.chart_card(
+            "residuals", "", "lines whole", below=[html.P(pattern, className="caption")]
+        ),
+    ]
+    paste = [
+        html.Textarea(
+            id="paste-text", rows=10, spellCheck="false", **attributes(aria_label="Pasted table")
+        ),
+        html.Button("Read", id="paste-read", className="primary"),
+    ]
+    return [
+        cards.heading("Fit", "Which values make the model follow your data?"),
+        html.Div(id="notices", role="alert"),
+        _source(),
+        cards.job_bar("Fit", html.Button("Use these values in Explore", id="use", hidden=True)),
+        cards.result("fit", parts, advice=True),
+        cards.dialog("table"),
+        cards.dialog("paste", "Paste a table, with its header", paste),
+    ]

@@ -1,0 +1,23 @@
+"""Every page, in the order of the navigation."""
+
+from typing import Any
+
+from .compare import ComparePage
+from .contract import Page
+from .explore import ExplorePage
+from .fit import FitPage
+from .learn import LearnPage
+from .optimise import OptimisePage
+from .sensitivity import SensitivityPage
+
+_LISTED: list[Page[Any]] = [
+    ExplorePage(),
+    ComparePage(),
+    SensitivityPage(),
+    FitPage(),
+    OptimisePage(),
+    LearnPage(),
+]
+PAGES = {page.name: page for page in _LISTED}
+#: The page at `/`.
+FRONT = _LISTED[0]

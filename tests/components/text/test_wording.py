@@ -1,0 +1,101 @@
+"""Messages as data, and how pages word them."""
+
+import ast
+import copy
+import json
+import pickle
+import re
+from pathlib import Path
+from string import Formatter
+
+import pytest
+
+from epilever import InputError, Scenario, read
+from epilever.components.text.wording import TEMPLATES, PageWording
+from epilever.models.messages import Message
+
+ROOT = Path(__file__).parents[3]
+KINDS = {
+    "Message",
+    "InputError",
+    "Ambiguous",
+    "RepeatedDates",
+    "ConstantOutcome",
+    "UndefinedOutcome",
+}
+#: Only commands raise these.
+COMMANDS_ONLY = {"source-not-http", "comparison-not-scenario", "cannot-listen", "no-redis"}
+
+
+def messages(*folders):
+    """(code, template, arguments) wherever the source spells a message out."""
+    for path in (path for folder in folders for path in (ROOT / folder).rglob("*.py")):
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(call, ast.Call) and ast.unparse(call.func).split(".")[-1] in KINDS:
+                text, named = call.args[0], {k.arg: k.value for k in call.keywords}
+                assert not isinstance(text, ast.JoinedStr), f"{path}:{call.lineno}"
+                if isinstance(text, ast.Constant):
+                    assert "code" in named, f"{path}:{call.lineno}"
+                    yield named.pop("code").value, text.value, set(named)
+
+
+def holes(template):
+    return {name for _, name, _, _ in Formatter().parse(template) if name}
+
+
+def test_every_message_has_a_code_of_its_own_and_all_its_arguments():
+    known = {}
+    for code, template, arguments in messages("models", "components", "pages", "web", "cli"):
+        assert known.setdefault(code, template) == template, code
+        assert holes(template) == arguments, code
+    for code, template in TEMPLATES.items():
+        assert holes(template) <= holes(known[code]), code
+
+
+def test_no_advice_about_flags_or_commands_reaches_a_page():
+    for code, template, _ in messages("models", "components", "pages", "web"):
+        if code not in COMMANDS_ONLY:
+            assert not re.search("--[a-z]|`epilever", TEMPLATES.get(code, template)), code
+
+
+def refusal(action):
+    with pytest.raises(InputError) as caught:
+        action()
+    return caught.value
+
+
+def test_the_command_line_names_a_flag_where_a_page_offers_a_choice():
+    error = refusal(lambda: read(b"date,n\n01/02/2021,1\n01/03/2021,2\n"))
+    assert (error.code, error.arguments, error.names) == (
+        "date-order",
+        {"example": "01/02/2021"},
+        ("day_first",),
+    )
+    assert str(error).endswith("both ways. Say --day-first or --month-first.")
+    assert PageWording()(error.message).endswith("both ways. Choose their order above.")
+
+
+def test_a_page_has_labels_for_names_also_inside_another_message():
+    scenario = Scenario("sir")
+    error = refusal(lambda: scenario.sweep({"population": [1]}))
+    assert str(error).endswith("start_infectious may not exceed population.")
+    assert PageWording(scenario)(error.message) == (
+        "Some of these values cannot be run. There are more cases than people: "
+        "“Infectious, day 0” may not exceed “Population”."
+    )
+
+
+@pytest.mark.parametrize("text", ["{name} {0!r:>{x}}", "Say --day-first start_infectious"])
+def test_a_users_text_is_neither_filled_in_nor_reworded(text):
+    said = PageWording(Scenario("sir"))
+    assert said(InputError(text).message) == str(InputError(text)) == text
+    assert repr(text) in said(refusal(lambda: Scenario("sir", text)).message)
+
+
+def test_a_message_is_a_string_and_survives_copying():
+    (note,) = read(b"day,n\n0,1\n1,\n2,3\n").notes
+    assert json.dumps([note]) == """["No value in 'n': line 3."]"""
+    error = refusal(lambda: Scenario("sri"))
+    for copied in (copy.deepcopy(error), pickle.loads(pickle.dumps(error))):
+        assert isinstance(copied.message, Message)
+        assert (str(copied), copied.code, copied.names) == (str(error), "unknown-name", ("sri",))

@@ -1,0 +1,83 @@
+"""The server's side of Explore, as any client could call it."""
+
+import pytest
+from support.serving import callback_body
+
+from epilever import Scenario, to_dict
+from epilever.models.analysis import moves
+from epilever.pages.explore.view import default_view
+from epilever.web.factory import create_app
+
+STATE = {"scenario": to_dict(Scenario()), "view": default_view(Scenario().model)}
+
+
+@pytest.fixture
+def client():
+    return create_app().server.test_client()
+
+
+def ask(client, state):
+    response = client.post("/_dash-update-component", json=callback_body(state))
+    assert response.status_code == 200
+    return response.json["response"]["explore-reply"]["data"]
+
+
+def edited(**fields):
+    return STATE | {"scenario": STATE["scenario"] | fields}
+
+
+@pytest.fixture
+def solves(monkeypatch):
+    calls, solve = [], moves.solve
+    monkeypatch.setattr(moves, "solve", lambda *a, **k: calls.append(a) or solve(*a, **k))
+    return calls
+
+
+def test_a_result_is_computed_once_and_never_given_for_another_scenario(client, solves):
+    first = ask(client, edited(set={"tracing_young": 0.5}))
+    assert len(solves) == 2  # the scenario and its baseline
+    assert ask(client, edited(set={"tracing_young": 0.5})) == first
+    assert len(solves) == 2
+    ask(client, edited(set={"tracing_young": 0.5 + 1e-15}))
+    ask(client, edited(set={"tracing_young": 0.5}, changes=[[9, {"icu_beds": 0}]]))
+    assert len(solves) == 4
+
+
+def test_another_flask_caching_backend_is_shared_between_apps(tmp_path, solves):
+    config = {"CACHE_TYPE": "FileSystemCache", "CACHE_DIR": str(tmp_path)}
+    first, second = (ask(create_app(config).server.test_client(), STATE) for _ in range(2))
+    assert first == second
+    assert len(solves) == 1
+
+
+@pytest.mark.parametrize(
+    ("state", "said"),
+    [
+        (edited(set={"tracing_adult": 1.5}), "“Tracing, 18 to 59” must"),
+        (edited(set={"tracing_adult": float("nan")}), "“Tracing, 18 to 59” must"),
+        (edited(set={"tracing_adult": None}), "“Tracing, 18 to 59” must"),
+        (edited(set={"tracing_adlt": 1}), "Did you mean"),
+        (edited(set={"start_recovered_senior": 3e7}), "more cases than people"),
+        (edited(days=3651), "3,650"),
+        (edited(model=["x"]), "Unknown model"),
+        (edited(changes=[[[], []]]), "change 1"),
+        (STATE | {"view": STATE["view"] | {"goal": {}}}, "Unknown goal"),
+        (STATE | {"baseline": 7}, "JSON object"),
+        ("text", "A request holds"),
+    ],
+)
+def test_the_server_checks_everything_again(client, state, said):
+    reply = ask(client, state)
+    assert said in reply["error"]
+    assert "figures" not in reply
+
+
+def test_an_oversized_request_is_refused(client):
+    body = callback_body(edited(name="x" * 2**21))
+    assert client.post("/_dash-update-component", json=body).status_code == 413
+
+
+def test_a_baseline_with_no_deaths_gives_no_percentage(client):
+    nobody = {f"start_infectious_{age}": 0 for age in ("young", "adult", "senior")}
+    reply = ask(client, STATE | {"baseline": to_dict(Scenario(set=nobody))})
+    assert reply["texts"]["tile-0-change"] == "+10,749 vs baseline"

@@ -1,0 +1,41 @@
+import json
+import shlex
+
+import pytest
+from support.replies import reply, request, work
+
+from epilever import Scenario, from_dict, model_names
+from epilever.cli.main import main
+from epilever.components.text.words import figure
+
+
+@pytest.mark.parametrize("name", sorted(set(model_names()) - {"age-policy", "masks"}))
+def test_the_pages_first_answer_on_every_model(name):
+    scenario = Scenario(name)
+    assert "objection" not in reply("optimise", scenario)
+    found, goal = work("optimise", scenario), request("optimise", scenario)["outcome"]
+    before, after = (s.run().outcome(goal) for s in (scenario, from_dict(found["scenario"])))
+    assert after < before
+    assert f"from {figure(before)} to {figure(after)}" in found["texts"]["optimise-finding"]
+    assert found["basis"] == reply("optimise", scenario)["basis"]
+
+
+def test_the_pages_python_and_command_agree(capsys):
+    view = {
+        "switches": "0",
+        "budget": "shared",
+        "prices": "awareness:0.1",
+        "shared": "0.9",
+        "cap": "active",
+        "level": "1e6",
+    }
+    python, command = request("optimise", Scenario("masks"), view).code()
+    names = {}
+    exec(python, names)
+    capsys.readouterr()
+    assert main([*shlex.split(command)[1:], "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert from_dict(found["scenario"]) == names["result"].scenario
+    assert found["spending"]["shared"]["budget"] == pytest.approx(
+        0.9 * found["spending"]["shared"]["before"]
+    )

@@ -1,0 +1,77 @@
+"""The public names, arguments, flags and routes, as plain data."""
+
+import argparse
+import dataclasses
+import importlib
+import inspect
+
+import epilever
+from epilever.cli.grammar import build_parser
+from epilever.web.factory import create_app
+
+MODULES = ("models.declaration", "models.quantities", "models.catalog._parts")
+LONE = ("web.factory.create_app", "models.engine.solve.solve", "cli.main.main")
+
+
+def _signature(function):
+    """Each argument as NAME or NAME=DEFAULT, and marked with * if it has no position."""
+    plain = (bool, int, float, str, tuple, type(None))
+    return [
+        "*" * (p.kind not in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD))
+        + p.name
+        + ("" if p.default is p.empty else f"={p.default!r}" if type(p.default) in plain else "=")
+        + "=" * (p.kind in (p.VAR_KEYWORD, p.VAR_POSITIONAL))
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def _described(path, item):
+    if inspect.isclass(item):
+        ours = [base for base in item.__mro__ if base.__module__.startswith("epilever")]
+        names = {name for base in ours for name in vars(base)}
+        names |= (
+            {f.name for f in dataclasses.fields(item)} if dataclasses.is_dataclass(item) else set()
+        )
+        for name in sorted(n for n in names if not n.startswith("_") or n == "__init__"):
+            yield from _described(f"{path}.{name}", getattr(item, name, None))
+    yield path, _signature(item) if inspect.isfunction(item) or inspect.ismethod(item) else []
+
+
+def python():
+    items = {name: getattr(epilever, name) for name in epilever.__all__}
+    for path in MODULES:
+        module = importlib.import_module(f"epilever.{path}")
+        for name, item in vars(module).items():
+            if name.isupper() or (
+                name[0] != "_" and getattr(item, "__module__", "") == module.__name__
+            ):
+                items[f"{path}.{name}"] = item
+    for path in LONE:
+        module, _, name = path.rpartition(".")
+        items[path] = getattr(importlib.import_module(f"epilever.{module}"), name)
+    return dict(pair for path, item in items.items() for pair in _described(path, item))
+
+
+def commands():
+    """In the same form: a flag has no position, and a default unless it is required."""
+    (choice,) = (a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction))
+    return {
+        name: [
+            spelling + ("" if action.required else f"={action.default!r}")
+            for action in parser._actions
+            for spelling in [f"*{flag}" for flag in action.option_strings] or [action.dest]
+        ]
+        for name, parser in choice.choices.items()
+    }
+
+
+def routes():
+    rules = create_app().server.url_map.iter_rules()
+    ours = (rule for rule in rules if rule.rule.startswith(("/tools/", "/healthz")))
+    return {
+        f"{method} {rule.rule}": [] for rule in ours for method in rule.methods & {"GET", "POST"}
+    }
+
+
+def interface():
+    return {"python": python(), "commands": commands(), "routes": routes()}

@@ -1,0 +1,1 @@
+"""Routes other than pages and jobs, and what every request passes through."""

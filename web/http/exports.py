@@ -1,0 +1,96 @@
+"""Routes that turn a page's state into a file, and a file into a link. They store nothing."""
+
+import io
+import re
+import unicodedata
+
+from flask import Blueprint, Response, jsonify, request, send_file
+
+from ... import __version__
+from ...components.report.brief import report
+from ...models import formats
+from ...models.analysis.progress import work_limited
+from ...models.comparison import Comparison
+from ...models.errors import InputError, require_name
+from ...models.formats import comparisons, files, links, sheets
+from ...pages.contract import State, Subject
+from ...pages.registry import PAGES
+from ..answers import LIVE_WORK, worded
+from .refusals import refusing_blueprint
+
+WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+#: For each kind of export, its file's ending and media type.
+KINDS = {
+    "file": ("json", "application/json"),
+    "csv": ("csv", "text/csv"),
+    "xlsx": ("xlsx", WORKBOOK),
+    "report": ("html", "text/html"),
+}
+
+
+def file_stem(comparison: Comparison) -> str:
+    """The scenario's name, without what a file system refuses or a reader cannot see."""
+    first, *others = comparison.scenarios
+    name = f"{first.model.name} comparison" if others else first.name
+    visible = "".join(c if unicodedata.category(c)[0] != "C" else " " for c in name)
+    stem = " ".join(re.sub(r'[<>:"/\\|?*]', " ", visible).split())[:50].strip(". -")
+    reserved = re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", stem)
+    return f"{first.model.name} {stem}".strip() if reserved or not stem else stem
+
+
+def _content(kind: str, subject: Subject, link: str) -> bytes:
+    if kind == "file":
+        return files.encode(formats.to_dict(subject.comparison.simplest))
+    if kind == "csv":
+        return sheets.to_csv(sheets.daily_rows(subject.comparison))
+    if kind == "xlsx":
+        return sheets.to_workbook(subject.comparison, __version__, link)
+    return report(
+        subject.briefed or subject.comparison, link, subject.goal, subject.series
+    ).encode()
+
+
+def _export(kind: str, subject: Subject, link: str) -> Response:
+    if kind == "code":
+        return jsonify(subject.code._asdict())
+    ending, media_type = KINDS[kind]
+    name = f"{file_stem(subject.comparison)}.{ending}"
+    return send_file(io.BytesIO(_content(kind, subject, link)), media_type, True, name)
+
+
+def blueprint() -> Blueprint:
+    tools = refusing_blueprint("exports")
+
+    @tools.post("/open")
+    def open_file() -> Response:
+        """The body is a scenario's or a comparison's file, as it is on disk."""
+        data = request.stream.read(files.MAX_FILE_BYTES + 1)
+        comparison = files.parse(
+            data, request.args.get("name", "The file")[:200], comparisons.from_dict
+        )
+        first, *others = comparison.scenarios
+        link = formats.to_link(comparison, "") if others else formats.to_link(first, "")
+        if comparison.ranges and not others:
+            view = {"ranges": links.ranges_text(comparison.ranges)}
+            link = f"{link.partition('?')[0]}?{links.to_query(first, view)}"
+        return jsonify(link=link, scenarios=[files.to_dict(s) for s in comparison.scenarios])
+
+    @tools.post("/export/<kind>")
+    @work_limited(4 * LIVE_WORK)
+    def export(kind: str) -> Response | tuple[Response, int]:
+        """The body is JSON with a `page`, its `state` and its `link`."""
+        require_name(kind, [*KINDS, "code"], "export")
+        body = request.get_json(force=True)
+        if not isinstance(body, dict) or not re.match("https?://", link := str(body.get("link"))):
+            raise InputError(
+                "An export needs a page, its state and its link, not {body:quoted}.",
+                code="malformed-export",
+                body=body,
+            )
+        page, state = PAGES[require_name(body.get("page"), PAGES, "page")], body.get("state")
+        try:
+            return _export(kind, page.subject(page.read(State.read(state))), link)
+        except InputError as error:
+            return jsonify(error=worded(error, state)), 400
+
+    return tools
