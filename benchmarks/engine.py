@@ -1,78 +1,135 @@
-"""The kernels beside CasADi: age-policy/delta, one core, the same RK4 steps."""
+"""The engine beside CasADi, on age-policy/delta and one core; and how soon a model first
+answers."""
 
 import contextlib
+import os
+import statistics
+import subprocess
+import sys
 import tempfile
+from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import peer
-from measuring import best_times, one_core, report
+from measuring import best_times, one_core, report, seconds
 
-from epilever import Scenario
-from epilever.models.engine.kernels import batch_kernel, tangent_kernel
+from epilever import Scenario, model_names
+from epilever.models.engine import integrate
 from epilever.models.engine.solve import solve
-from epilever.models.engine.stepping import steps_a_day
+from epilever.models.engine.stepper import DONE
 
-BATCH = 256
+BATCH, STEPS = 256, 4
+# The stepper is loaded first, since it serves every model.
+FIRST_GRADIENT = """
+import sys, time
+from epilever import Scenario, get_model
+from epilever.models.engine.loader import compiled_stepper
+from support.toy import regions
+compiled_stepper()
+times = [time.perf_counter()]
+model = regions(100) if sys.argv[1] == "regions" else get_model(sys.argv[1])
+times.append(time.perf_counter())
+Scenario(model).local()
+print(time.perf_counter() - times[1], times[1] - times[0])
+"""
 
 
-def compiled_call(kernel, action):
-    """Just the call that `action` makes to a kernel, as the peer's is just its compiled call."""
-    compiled, calls = kernel.module.kernel, []
-    kernel.module.kernel = lambda *arrays: calls.append(arrays) or compiled(*arrays)
-    action()
-    kernel.module.kernel = compiled
-    (arrays,) = calls
-    return lambda: kernel(*arrays[1:])
+def stepper_alone(action):
+    """Times just the compiled call within `action`, as the peer's is just its compiled call."""
+    stepper, times = integrate.compiled_stepper(), []
+
+    def timed(*arguments):
+        times.append(seconds(lambda: stepper(*arguments)))
+        return DONE
+
+    with mock.patch.object(integrate, "compiled_stepper", lambda: timed):
+        action()
+    return sum(times)
 
 
-def main():
+def beside_casadi():
     scenario = Scenario()
     model, runs, days = scenario.model, scenario.runs, scenario.days
     levers = [lever.name for lever in model.levers]
     many = runs.varied(levers, np.random.default_rng(0).uniform(0.4, 0.8, (BATCH, len(levers))))
-    (steps,) = np.unique(steps_a_day(runs.system, np.vstack([r.regimes[1] for r in (runs, many)])))
     start = runs.at_start(runs.system.initial)[0]
-    run, wide = peer.compiled(model, start, days, int(steps))
+    run, wide = peer.compiled(model, start, days, STEPS)
     mapped = run.map(BATCH)
     one, batch = (peer.ca.DM(r.values[:, : len(model.parameters)].T) for r in (runs, many))
-    actions = {
-        "tangents": lambda: solve(runs, ["deaths"], [days], levers),
-        "batch": lambda: solve(many, ["deaths"], [days]),
-        "peer tangents": lambda: wide(one),
-        "peer batch": lambda: mapped(batch),
+    ours = {
+        "tangents": lambda **options: solve(runs, ["deaths"], [days], levers, **options),
+        "batch": lambda **options: solve(many, ["deaths"], [days], **options),
     }
+    theirs = {"tangents": lambda: wide(one), "batch": lambda: mapped(batch)}
 
-    # Both sides must compute the same thing.
+    # On the same steps, both sides must compute the same thing. Ours is timed with its control of
+    # error, which costs time and adds steps.
     people = sum(value for name, value in scenario.values.items() if "population" in name)
     deaths = people * np.array([state.name.startswith("deaths") for state in model.states])
-    theirs = np.array(wide(one)).reshape(-1, len(start))[1:] @ deaths
-    np.testing.assert_allclose(actions["tangents"]().slopes["deaths"][0, 0], theirs, rtol=1e-9)
-    theirs = deaths @ np.array(mapped(batch))
-    np.testing.assert_allclose(actions["batch"]().values["deaths"][:, 0], theirs, rtol=1e-9)
+    slopes = np.array(wide(one)).reshape(-1, len(start))[1:] @ deaths
+    np.testing.assert_allclose(
+        ours["tangents"](tolerance=np.inf).slopes["deaths"][0, 0], slopes, rtol=1e-9
+    )
+    values = deaths @ np.array(mapped(batch))
+    np.testing.assert_allclose(
+        ours["batch"](tolerance=np.inf).values["deaths"][:, 0], values, rtol=1e-9
+    )
 
-    kernels = {
-        "tangents": tangent_kernel(runs.system, False, False),
-        "batch": batch_kernel(runs.system),
-    }
-    actions |= {f"kernel {n}": compiled_call(kernel, actions[n]) for n, kernel in kernels.items()}
-    with one_core():
-        best = best_times(actions, rounds=100)
-
-    print(f"{len(start)} states, {days} days, {steps} steps a day; best of 100")
-    for name, title, count, target in (
-        ("tangents", "A run with 15 tangents", 1, 3),
-        ("batch", f"A run in a batch of {BATCH}", BATCH, 4),
+    print(f"{len(start)} states, {days} days, {STEPS} steps a day; best of 100")
+    for name, title, count, targets in (
+        ("tangents", "A run with 15 tangents", 1, (5, 3)),
+        ("batch", f"A run in a batch of {BATCH}", BATCH, (7, None)),
     ):
-        theirs = best[f"peer {name}"]
-        for key, what, goal in (
-            (f"kernel {name}", "kernel", target),
-            (name, "with set-up in Python", None),
-        ):
-            beside = f"{best[key] / count * 1e3:.3g} ms against {theirs / count * 1e3:.3g} ms"
-            report(f"{title}, {what}", theirs / best[key], "x", at_least=goal, beside=beside)
+        with one_core():
+            best = best_times(
+                {"with set-up in Python": ours[name], "peer": theirs[name]}, rounds=100
+            )
+            best["kernel"] = min(stepper_alone(ours[name]) for _ in range(100))
+        for what, goal in zip(("kernel", "with set-up in Python"), targets, strict=True):
+            beside = (
+                f"{best[what] / count * 1e3:.3g} ms against {best['peer'] / count * 1e3:.3g} ms"
+            )
+            report(f"{title}, {what}", best["peer"] / best[what], "x", at_least=goal, beside=beside)
+
+
+def python(*arguments, **environment):
+    tests = Path(__file__).parents[1] / "tests"
+    return subprocess.check_output(
+        [sys.executable, *arguments], cwd=tests, env=os.environ | environment
+    )
+
+
+def first_answers():
+    for name in (*model_names(), "regions"):
+        compiling, declaring = map(float, python("-c", FIRST_GRADIENT, name).split())
+        large = name == "regions"
+        what = f"Declaration to first gradient, {'300 states' if large else name}"
+        report(
+            what,
+            compiling,
+            "s",
+            at_most=2 if large else 0.5,
+            beside=f"declaring it: {declaring:.2f} s",
+        )
+
+    def cold_and_warm():
+        with tempfile.TemporaryDirectory() as cache:
+            command = ("-m", "epilever", "local", "age-policy")
+            return [seconds(lambda: python(*command, EPILEVER_CACHE_DIR=cache)) for _ in range(2)]
+
+    cold, warm = map(statistics.median, zip(*(cold_and_warm() for _ in range(3)), strict=True))
+    report(
+        "`epilever local`, cold beside warm",
+        cold / warm,
+        "x",
+        at_most=2,
+        beside=f"{cold:.2f} s against {warm:.2f} s",
+    )
 
 
 if __name__ == "__main__":
+    first_answers()
     # CasADi compiles in the working folder, and cleans up there when its functions go.
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        main()
+        beside_casadi()

@@ -77,7 +77,7 @@ def report(args: Namespace) -> None:
 
     comparison = _comparison(args)
     model = comparison.model
-    goals, known = {goal.outcome: goal for goal in model.goals}, model.series_by_name
+    goals, known = model.aims, model.series_by_name
     goal = goals[require_name(args.outcome, goals, "goal")] if args.outcome else None
     series = known[require_name(args.series, known, "series")] if args.series else None
     text = report(comparison, _link(comparison, args.server), goal, series, args.title)

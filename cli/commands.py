@@ -1,10 +1,13 @@
 """What each command does: read its arguments, call the API, and shape the result."""
 
+import sys
 from argparse import Namespace
 from typing import Any
 
-from ..models.catalog import get_model, model_names
+from ..models.catalog import DEFAULT_MODEL, get_model, model_names
 from ..models.declaration import Model
+from ..models.engine.emit import listing
+from ..models.engine.system import system_of
 from ..models.formats.files import to_dict
 from ..models.scenario import Scenario
 from .arguments import scenario_of
@@ -21,7 +24,10 @@ def _summary(model: Model) -> dict[str, Any]:
     }
 
 
-def models(args: Namespace) -> Output:
+def models(args: Namespace) -> Output | None:
+    if args.lowered:
+        sys.stdout.write(listing(system_of(get_model(args.model or DEFAULT_MODEL))))
+        return None
     if args.model is None:
         found = [_summary(get_model(name)) for name in model_names()]
         return table({"models": found}, [m | {"presets": " ".join(m["presets"])} for m in found])

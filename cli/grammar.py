@@ -128,6 +128,9 @@ def build_parser() -> Parser:
         "models", commands.models, "List the models, or one's presets, inputs and series.", as_json
     )
     sub.add_argument("model", nargs="?")
+    sub.add_argument(
+        "--lowered", action="store_true", help="write its rates as the engine computes them"
+    )
 
     sub = command(
         "run", commands.run, "Write a scenario's daily values, or its outcomes.", one, as_json

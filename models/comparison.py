@@ -12,6 +12,7 @@ from .analysis.ranges import checked_ranges
 from .analysis.uncertainty import DEFAULT_DRAWS, percentiles
 from .arrays import Floats, frozen
 from .declaration import Model
+from .engine.integrate import steps_taken
 from .errors import InputError, listed, require_number
 from .scenario import Scenario
 
@@ -70,7 +71,7 @@ class Comparison:
                     code="not-a-scenario",
                     scenario=scenario,
                 )
-            if scenario.model is not found[0].model:
+            if scenario.model != found[0].model:
                 models = f"{found[0].model.name} and {scenario.model.name}"
                 raise InputError(
                     "A comparison is of one model, but this has {models}.",
@@ -141,7 +142,7 @@ class Comparison:
         draws = sampling.checked_samples(draws, DEFAULT_DRAWS, name="draws")
         points, count = sampling.sobol_points(ranges, draws, seed), len(self.scenarios)
         sampling.require_room(draws * count * len(texts))
-        longest = max(self.scenarios, key=lambda s: s.runs.steps_until(s.days)[0])
+        longest = max(self.scenarios, key=lambda s: steps_taken(s.runs, s.days))
         sampling.require_work(longest.runs, longest.days, draws * count, 0)
         found = [
             sampling.outcomes_at(

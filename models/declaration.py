@@ -8,13 +8,16 @@ from functools import cached_property
 
 import sympy as sp
 
+from .fingerprint import fingerprint
 from .quantities import (
+    DAY,
     Formula,
     Group,
     Parameter,
     Quantity,
     Section,
     Stock,
+    Term,
     Total,
     Window,
     quantities_in,
@@ -135,7 +138,7 @@ class Question:
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Model:
-    """One epidemic model. Time is in days."""
+    """One epidemic model. Time is in days. Models with the same content are equal."""
 
     name: str
     title: str
@@ -152,12 +155,12 @@ class Model:
     #: The number of people on day 0.
     population: Formula
     requirements: Sequence[Requirement] = ()
-    #: Bounds on the daily rates per person, from parameters alone. The largest sets the step.
-    fastest_rates: Sequence[Formula]
-    #: The fewest steps a day. Kinks from `Min` and `Max` need more than the rates alone.
+    #: A hint: bounds on the daily rates per person, from parameters alone. The engine starts from
+    #: the steps that the largest needs, and adds more wherever its error calls for them.
+    fastest_rates: Sequence[Formula] = ()
+    #: The fewest steps a day.
     min_steps: int = 2
-    #: For kinks too sharp for any fixed step: an amount of a state that is too small to matter.
-    #: Setting it makes the kernels shorten their steps on the days that need it.
+    #: An amount of a state that is too small to matter. By default it follows from the first state.
     negligible: float | None = None
 
     series: Sequence[Series]
@@ -193,6 +196,16 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.identity == other.identity
+
+    def __hash__(self) -> int:
+        return hash(self.identity)
+
+    @cached_property
+    def identity(self) -> str:
+        return fingerprint(self)
 
     @cached_property
     def quantities(self) -> list[Quantity]:
@@ -256,6 +269,28 @@ class Model:
         """The names of the windows' starts and lengths."""
         return frozenset(end.name for w in self.windows for end in (w.start, w.length))
 
+    @cached_property
+    def clock_parameters(self) -> frozenset[str]:
+        """The names of those that the rates compare the time with."""
+        rates = list(self.rates.values())
+        terms = (sp.sympify(q.formula) for q in quantities_in(*rates) if isinstance(q, Term))
+        formulas = [*rates, *terms] if DAY in self.quantities else []
+        found = (quantities_in(c) for f in formulas for c in f.atoms(sp.core.relational.Relational))
+        timed = (
+            used for used in found if DAY in used and not any(isinstance(q, Stock) for q in used)
+        )
+        return frozenset(q.name for used in timed for q in used if isinstance(q, Parameter))
+
     def can_change(self, name: str) -> bool:
         """Whether a dated change may set this parameter."""
-        return not self.parameter_by_name[name].initial and name not in self.timings
+        timing = name in self.timings or name in self.clock_parameters
+        return not self.parameter_by_name[name].initial and not timing
+
+    @cached_property
+    def aims(self) -> dict[str, Headline]:
+        """By outcome, all that levers can be ranked by: the goals, then headlines that count
+        days."""
+        counts = (
+            h for h in self.headlines if h.outcome.endswith(":days_over") and h.lower_is_better
+        )
+        return {headline.outcome: headline for headline in (*self.goals, *counts)}

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self, cast
 
 from typing_extensions import TypeVar
 
-from .catalog import DEFAULT_MODEL, get_model
+from .catalog import DEFAULT_MODEL, get_model, is_shipped
 from .declaration import Model, Preset
 from .engine.runs import Runs
 from .errors import InputError, require_name, require_number
@@ -95,14 +95,15 @@ class Description:
             changes=frozen,
         )
         schedule = tuple((change.day, tuple(change.set.items())) for change in frozen)
-        vars(self)["key"] = (model.name, self.days, tuple(values.values()), schedule)
+        vars(self)["key"] = (model.identity, self.days, tuple(values.values()), schedule)
         self.runs.require_possible()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name or f'{self.model.name}/{self.preset}'}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(type(self), self.model.name, **self._arguments()), ()
+        model = self.model.name if is_shipped(self.model) else self.model
+        return partial(type(self), model, **self._arguments()), ()
 
     def __getitem__(self, name: str) -> float:
         """The value of a parameter, of `NAME@k` or of `day@k`."""
@@ -222,7 +223,11 @@ def _locate(model: Model, name: object, changes: int) -> tuple[Parameter, int]:
 def _changeable(model: Model, name: object) -> Parameter:
     name = require_name(name, model.parameter_by_name, "parameter")
     if not model.can_change(name):
-        reason = "is a measure's own timing" if name in model.timings else "sets the initial state"
+        reason = (
+            "sets the initial state"
+            if model.parameter_by_name[name].initial
+            else "is a measure's own timing"
+        )
         raise InputError(
             "{name:input} {reason}, so it cannot change during a run.",
             name,

@@ -37,6 +37,18 @@ class InputError(ValueError):
         )
 
 
+class NoDerivative(InputError):
+    """The run is sound, but a derivative was asked for that it does not have."""
+
+
+class RateJumps(NoDerivative):
+    """A search must not step around this, as it does around other points that it cannot use."""
+
+
+class OverBudget(InputError):
+    """The limit on work was reached."""
+
+
 def require_name(
     name: object, known: Collection[str], kind: str, otherwise: Message = LIST_NAMES
 ) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .arrays import Floats, Ints
 from .declaration import Model, Series
-from .errors import InputError, require_name, require_number
+from .errors import InputError, NoDerivative, require_name, require_number
 from .messages import quote
 
 KINDS = ("final", "peak", "peak_day", "day=N", "auc", "auc_squared", "days_over")
@@ -62,7 +62,7 @@ class Outcome:
 
     def require_derivative(self) -> None:
         if self.kind in COUNTS_DAYS:
-            raise InputError(
+            raise NoDerivative(
                 "{outcome:outcome} counts whole days, so it has no derivative. Try {peak:outcome}.",
                 self.text,
                 code="counts-days",
@@ -93,7 +93,7 @@ class Outcome:
         read = np.where(weights[..., None] != 0, slopes[self.series.name], 0)
         gradient: Floats = np.einsum("rd,rdi->ri", weights, read)
         if not np.isfinite(gradient).all():
-            raise InputError(
+            raise NoDerivative(
                 "{outcome:outcome} has no finite derivative in this scenario.",
                 self.text,
                 code="no-finite-derivative",

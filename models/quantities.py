@@ -5,7 +5,7 @@ Each behaves as a SymPy symbol in arithmetic, so `beta * S * I / N` is an ordina
 
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import sympy as sp
 
@@ -22,6 +22,9 @@ class Handle(sp.Dummy):
     __slots__ = ("quantity",)
     quantity: "Quantity"
 
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return getattr, (self.quantity, "handle")
+
 
 @dataclass(frozen=True, eq=False)
 class Quantity:
@@ -36,6 +39,10 @@ class Quantity:
         handle = Handle(self.name)
         handle.quantity = self
         return handle
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy makes its own handle."""
+        return {name: value for name, value in vars(self).items() if name != "handle"}
 
     def _sympy_(self) -> Handle:
         return self.handle
@@ -60,6 +67,21 @@ class Quantity:
 
     def __pow__(self, other: Formula) -> sp.Expr:
         return self.handle**other
+
+    def __rpow__(self, other: Formula) -> sp.Expr:
+        return other**self.handle
+
+    def __abs__(self) -> sp.Expr:
+        return abs(self.handle)
+
+    def __pos__(self) -> sp.Expr:
+        return self.handle
+
+    def __le__(self, other: Formula) -> sp.Basic:
+        return self.handle <= other
+
+    def __ge__(self, other: Formula) -> sp.Basic:
+        return self.handle >= other
 
     def __neg__(self) -> sp.Expr:
         return -self.handle
@@ -181,12 +203,20 @@ class Window(Quantity):
     length: Parameter
 
 
-#: The day being reported. Series and named outcomes may use it; rates may not.
-DAY = Quantity("day", "Day", "t")
+class _Day(Quantity):
+    def __reduce__(self) -> str:
+        return "DAY"
+
+
+#: The time, in days from the start. In a rate, comparing it with parameters makes an exact switch.
+DAY: Quantity = _Day("day", "Day", "t")
 
 
 class SpectralRadius(sp.Function):
-    """The largest eigenvalue of a non-negative square matrix, given row by row. For series only."""
+    """The largest eigenvalue of a non-negative square matrix, given row by row.
+
+    In a rate, the matrix may use only parameters.
+    """
 
 
 def either(switch: Quantity, on: Formula, off: Formula) -> sp.Expr:

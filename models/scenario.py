@@ -47,8 +47,8 @@ class Scenario(Description):
         return local.over_time(self, series, vary)
 
     def steps(self, outcome: str | None = None, series: Sequence[str] = ()) -> moves.Steps[Self]:
-        """What a realistic move of each lever would do. Its `run` holds `series` too."""
-        return moves.estimate(self, outcome, series)
+        """What a realistic move of each lever does. Its `run` holds `series` too."""
+        return moves.take(self, outcome, series)
 
     def sweep(
         self,

@@ -13,7 +13,6 @@ from dash import Dash
 from ..components.cache import Cache
 from ..components.text.wording import PageWording
 from ..models.analysis.progress import Progress, check
-from ..models.analysis.sampling import require_runnable
 from ..models.comparison import Comparison
 from ..models.declaration import Headline, Series
 from ..models.errors import InputError
@@ -64,7 +63,6 @@ class State:
             )
         own = dict(sent)
         scenario = from_dict(own.pop("scenario", None))
-        require_runnable([scenario])
         return cls(scenario, own.pop("view"), own)
 
 

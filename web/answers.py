@@ -11,7 +11,7 @@ from ..models.errors import InputError
 from ..models.scenario import Scenario
 from ..pages.contract import Page, Read, Reply, State
 
-#: The most work in one request that is not a job: some seconds. See `sampling.MAX_WORK`.
+#: The most work in one request that is not a job: some seconds. See models/engine/budget.py.
 LIVE_WORK = 1e9
 FAILED = "This failed because of a fault in EpiLever. The server's log says where."
 

@@ -12,8 +12,8 @@ from ..components.frame import masthead
 from ..components.frame.dialogs import dialogs
 from ..components.text.markup import attributes
 from ..components.text.wording import PageWording
-from ..models.analysis.progress import work_limited
 from ..models.catalog import DEFAULT_MODEL
+from ..models.engine.budget import work_limited
 from ..models.errors import InputError
 from ..models.formats import files, links
 from ..pages.contract import Layout, Page

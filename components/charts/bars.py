@@ -22,7 +22,7 @@ def bar(
 ) -> dict[str, Any]:
     """`detail` follows the name, `meaning` shows on hovering, and `cells` go in the data table.
 
-    A bar may also be given a `part`, which is drawn solid inside it, and an `interval`.
+    A bar may also be given a `part`, which is drawn solid inside it, an `interval` and a `tick`.
     """
     shown = {"name": name, "detail": detail, "text": text, "meaning": meaning}
     return shown | {"value": value if math.isfinite(value) else 0, "colour": colour, "cells": cells}
@@ -43,12 +43,18 @@ def short_move(lever: Parameter, move: str) -> str:
 def step_bars(model: Model, steps: Sequence[Step], goal: Headline) -> dict[str, Any]:
     bars = []
     for step in steps:
-        size = words.move_size(step.lever, step.move)
-        move = ("+" if step.move > 0 else words.MINUS) + size
+        move = words.signed_move(step.lever, step.move)
         rough, exact = (words.signed(words.number(step.effect, digits)) for digits in (2, 4))
         short, meaning = short_move(step.lever, move), words.step_sentence(step, goal)
-        bars.append(lever_bar(model, step.lever, step.effect, short, rough, meaning, move, exact))
-    return {"bars": bars, "columns": ["Lever", "Move", f"{goal.label}: estimated change"]}
+        estimate = "" if step.estimate is None else words.signed(words.number(step.estimate, 4))
+        found = lever_bar(
+            model, step.lever, step.effect, short, rough, meaning, move, exact, estimate
+        )
+        bars.append(found | {"tick": step.estimate})
+    return {
+        "bars": bars,
+        "columns": ["Lever", "Move", f"{goal.label}: change", "The slope's estimate"],
+    }
 
 
 def best_move(best: Step | None, goal: Headline) -> str:

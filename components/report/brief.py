@@ -60,7 +60,7 @@ def _levers(solved: SolvedComparison) -> list[Any]:
     comparison, goal = solved.comparison, solved.goal
     scenario = comparison.scenarios[comparison.reference]
     steps = [step_of(scenario, move) for move in solved.summaries[comparison.reference].moves[:6]]
-    reach = max(abs(step.effect) for step in steps) or 1
+    reach = max((abs(step.effect) for step in steps), default=0) or 1
     rows = []
     for bar in bars.step_bars(comparison.model, steps, goal)["bars"]:
         width = 50 * abs(bar["value"]) / reach
@@ -84,7 +84,7 @@ def _levers(solved: SolvedComparison) -> list[Any]:
         for name, s, own in zip(solved.names, comparison.scenarios, solved.summaries, strict=True)
     ]
     reference = solved.names[comparison.reference]
-    caption = f"{goal.label} in “{reference}”: linear estimates, for one lever moved at a time."
+    caption = f"{goal.label} in “{reference}”: each bar is a run with that one lever moved."
     return [
         html.P(caption, className="caption"),
         html.Table(rows, className="levers"),

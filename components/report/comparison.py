@@ -156,22 +156,38 @@ class SolvedComparison:
         return cards.table(["Input", *heads], rows, "inputs")
 
     def lever_bars(self, most: int = MOST_LEVERS) -> dict[str, Any]:
-        """For the strongest levers, a bar a scenario: its slope times the reference's move."""
+        """For the strongest levers, a bar a scenario: its move in the reference's direction."""
         scenario = self.comparison.scenarios[self.comparison.reference]
-        moves = {name: move for name, move, _ in self.summaries[self.comparison.reference].moves}
-        slopes = [{n: effect / move for n, move, effect in s.moves} for s in self.summaries]
-        effects = {name: [own[name] * move + 0.0 for own in slopes] for name, move in moves.items()}
+        usual = {name: move for name, move, *_ in self.summaries[self.comparison.reference].moves}
+        taken = {
+            name: [s.towards(name, move) for s in self.summaries] for name, move in usual.items()
+        }
+        ranked = sorted(taken, key=lambda name: -max(abs(own[2]) for own in taken[name] if own))
         rows, table = [], [["Lever", "Move", *self.names]]
-        for rank, name in enumerate(sorted(effects, key=lambda n: -max(map(abs, effects[n])))):
+        for rank, name in enumerate(ranked):
             lever = scenario.parameter(name)
-            move = ("+" if moves[name] > 0 else words.MINUS) + words.move_size(lever, moves[name])
-            table.append(
-                [lever.title, move, *(words.signed(words.number(e, 4)) for e in effects[name])]
-            )
-            for k, effect in enumerate(effects[name] if rank < most else ()):
-                title = "" if k else f"{lever.title}: {move}"
-                text = words.signed(words.number(effect, 2))
-                rows.append(bars.bar(title, effect, theme.SCENARIOS[k], text, (), self.names[k]))
+            move = words.signed_move(lever, usual[name])
+            table.append([lever.title, move])
+            for k, own in enumerate(taken[name]):
+                size = own and words.signed_move(lever, own[1])
+                other = f" for {size}" * (size != move)
+                rough, exact = (
+                    words.signed(words.number(own[2], n)) + other if own else "cannot move"
+                    for n in (2, 4)
+                )
+                table[-1].append(exact)
+                if rank < most:
+                    title = "" if k else f"{lever.title}: {move}"
+                    rows.append(
+                        bars.bar(
+                            title,
+                            own[2] if own else 0,
+                            theme.SCENARIOS[k],
+                            rough,
+                            (),
+                            self.names[k],
+                        )
+                    )
         return {"unit": f"change in {self.goal.label.lower()}", "bars": rows, "table": table}
 
 

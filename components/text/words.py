@@ -108,6 +108,10 @@ def move_size(parameter: Parameter, move: float) -> str:
     return f"{size} {unit.removesuffix('s') if size == '1' and ' ' not in unit else unit}".strip()
 
 
+def signed_move(parameter: Parameter, move: float) -> str:
+    return ("+" if move > 0 else MINUS) + move_size(parameter, move)
+
+
 def step_sentence(step: Step, goal: Headline) -> str:
     """Such as "10 points more tracing among under-18s, for about 790 fewer deaths"."""
     lever = step.lever

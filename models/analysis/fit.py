@@ -13,7 +13,7 @@ from ..arrays import Floats, Ints, frozen
 from ..data.observations import Observations
 from ..declaration import Fitting
 from ..description import Described, Description
-from ..errors import InputError, require_number
+from ..errors import InputError, RateJumps, require_number
 from ..messages import Message
 from . import sampling
 from .intervals import Estimate, Precision
@@ -126,6 +126,8 @@ def descend(problem: Problem, evaluate: Evaluate, start: Floats, most: int) -> t
             try:
                 residuals, jacobian = evaluate(values)
                 found = residuals / scale, jacobian * problem.stretch(values) / scale
+            except RateJumps:
+                raise
             except InputError:
                 found = nowhere
             last[place.tobytes()] = found if np.isfinite(found[1]).all() else nowhere

@@ -1,5 +1,6 @@
-"""What a realistic move of each lever would do, estimated from its slope."""
+"""What a realistic move of each lever does: each is really taken, all in one batch."""
 
+import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,13 +8,18 @@ from typing import Generic
 
 import numpy as np
 
+from ..arrays import Floats
 from ..description import Described, Description
 from ..engine.solve import Curves, solve
-from ..errors import listed, require_name
-from ..outcomes import Outcome
+from ..errors import NoDerivative, listed, require_name
+from ..outcomes import COUNTS_DAYS, Outcome, needs
 from ..quantities import Parameter
 from .dgsm import Dgsm
 from .run import Run
+from .sampling import where_runnable
+
+#: A share of an outcome that is within the integration's own error.
+NOISE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -21,8 +27,10 @@ class Step:
     lever: Parameter
     #: The signed move, in the lever's own unit. It never leaves the lever's limits.
     move: float
-    #: The linear estimate of the change in the outcome, from the slope in the move's direction.
+    #: The change in the outcome when the move is taken.
     effect: float
+    #: The linear estimate of that, from the slope in the move's direction, if there is a slope.
+    estimate: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,67 +38,120 @@ class Steps(Generic[Described]):
     run: Run[Described]
     outcome: str
     value: float
-    #: Largest effect first.
+    #: One for each lever that can move, largest effect first.
     ranked: tuple[Step, ...]
     #: The move that lowers the outcome most, which may be the reverse of a ranked one.
     best: Step | None
+    #: The opposite moves, where they are possible. Only the best has an estimate.
+    reverses: tuple[Step, ...] = ()
 
 
 def usual_move(lever: Parameter, value: float) -> float:
-    """The lever's declared step, or else a tenth of its value, or of its range if it is at 0."""
+    """The lever's declared step, or else a tenth of its value, or of its range if it is at 0.
+
+    It has two digits, so that the move that a sentence names is the one that was taken.
+    """
+    if lever.is_switch:
+        return 1
     low, high = lever.slider or lever.limits
     size = 1 - value if lever.scale == "near-one" else abs(value)
-    return lever.step or size / 10 or (high - low if lever.scale == "linear" else 10 * low) / 10
-
-
-def _within_limits(lever: Parameter, value: float, move: float) -> float:
-    """The move, cut short at a limit."""
-    low, high = lever.limits
-    possible = min(max(move, low - value), high - value)
-    return possible if abs(possible) > 1e-9 * abs(move) else 0
-
-
-def _effects(
-    scenario: Description, outcome: Outcome, series: Sequence[str], moves: dict[Parameter, float]
-) -> tuple[Curves, list[Step]]:
-    days = np.arange(scenario.days + 1)
-    curves = solve(
-        scenario.runs,
-        listed([*series, *outcome.reads]),
-        days,
-        [lever.name for lever in moves],
-        sides=[1 if move > 0 else -1 for move in moves.values()],
-        slopes_of=outcome.reads,
+    return lever.step or float(
+        f"{(size or (high - low if lever.scale == 'linear' else 10 * low)) / 10:.2g}"
     )
-    slopes = outcome.gradient(curves.values, curves.slopes, days)[0].tolist()
-    # Moving a switch that changes nothing still moves the steps, and so the last digits.
-    noise = 1e-10 * abs(outcome.value(curves.values, days)[0])
-    effects = (move * slope for move, slope in zip(moves.values(), slopes, strict=True))
-    pairs = zip(moves.items(), effects, strict=True)
-    return curves, [Step(*pair, effect if abs(effect) > noise else 0.0) for pair, effect in pairs]
 
 
-def estimate(scenario: Description, text: str | None, series: Sequence[str]) -> Steps:
-    outcome = scenario.outcome(text)
-    outcome.require_derivative()
-    moves, reverses = {}, {}
+def _candidates(scenario: Description) -> list[tuple[Parameter, float]]:
+    """Each lever's usual move and its reverse, cut short at a limit."""
+    found = []
     for lever in scenario.model.levers:
-        value = scenario.values[lever.name]
+        value, (low, high) = scenario.values[lever.name], lever.limits
         usual = usual_move(lever, value)
-        forwards, backwards = (_within_limits(lever, value, move) for move in (usual, -usual))
-        moves[lever] = forwards or backwards  # a lever on its limit can only move back
-        reverses[lever] = backwards if forwards else 0
-    series = [require_name(n, scenario.runs.system.series, "series") for n in listed(series)]
-    curves, steps = _effects(scenario, outcome, series, moves)
+        for move in (usual, -usual):
+            if abs(possible := min(max(move, low - value), high - value)) > 1e-9 * abs(move):
+                found.append((lever, possible))
+    return found
 
-    # A harmful move may be the best one when reversed. Its slope that way takes a second run.
-    gain = max(0, *(-step.effect for step in steps))
-    rivals = {s.lever: back for s in steps if (back := reverses[s.lever]) and s.effect > gain}
-    reversed_steps = _effects(scenario, outcome, (), rivals)[1] if rivals else []
-    best = min([*steps, *reversed_steps], key=lambda step: step.effect)
-    run = Run.of(scenario, curves)
-    ranked = tuple(sorted(steps, key=lambda step: -abs(step.effect)))
-    return Steps(run, outcome.text, run.outcome(text), ranked, best if best.effect < 0 else None)
+
+def _taken(
+    scenario: Description, outcome: Outcome, moves: list[tuple[Parameter, float]]
+) -> list[float]:
+    """The outcome after each move, or NaN if it leads to a scenario that cannot be run."""
+    names = [lever.name for lever in scenario.model.levers]
+    points = np.tile([scenario.values[name] for name in names], (len(moves), 1))
+    for point, (lever, move) in zip(points, moves, strict=True):
+        low, high = lever.limits
+        point[names.index(lever.name)] = min(max(scenario.values[lever.name] + move, low), high)
+    series, days = needs([outcome])
+
+    def values(rows: Floats) -> list[float]:
+        runs = scenario.runs.varied(names, rows)
+        runs.require_possible()
+        return list(outcome.value(solve(runs, series, days).values, days).tolist())
+
+    return where_runnable(values, points, math.nan) if moves else []
+
+
+def _sloped(
+    scenario: Description,
+    outcome: Outcome,
+    series: Sequence[str],
+    moves: list[tuple[Parameter, float]],
+) -> tuple[Curves, list[float | None]]:
+    """The run itself, and each move's estimate. An outcome or a run with no derivative has none."""
+    days, smooth = np.arange(scenario.days + 1), outcome.kind not in COUNTS_DAYS
+    if smooth and moves:
+        names, sides = (
+            [lever.name for lever, _ in moves],
+            [1 if move > 0 else -1 for _, move in moves],
+        )
+        with contextlib.suppress(NoDerivative):
+            curves = solve(scenario.runs, series, days, names, sides=sides, slopes_of=outcome.reads)
+            slopes = outcome.gradient(curves.values, curves.slopes, days)[0].tolist()
+            return curves, [
+                None if lever.is_switch else move * slope + 0.0
+                for (lever, move), slope in zip(moves, slopes, strict=True)
+            ]
+    return solve(scenario.runs, series, days), [None] * len(moves)
+
+
+def take(scenario: Description, text: str | None, series: Sequence[str]) -> Steps:
+    outcome = scenario.outcome(text)
+    series = [require_name(n, scenario.runs.system.series, "series") for n in listed(series)]
+    moves = _candidates(scenario)
+    after = {
+        move: y
+        for move, y in zip(moves, _taken(scenario, outcome, moves), strict=True)
+        if not math.isnan(y)
+    }
+    # A lever that cannot make its usual move shows the move back.
+    firsts = list({lever: (lever, move) for lever, move in reversed(after)}.values())[::-1]
+    lowest = min(after, key=after.__getitem__, default=None)
+    sloped = list(dict.fromkeys(filter(None, [*firsts, lowest])))
+    curves, found = _sloped(scenario, outcome, listed([*series, *outcome.reads]), sloped)
+    run, estimates = Run.of(scenario, curves), dict(zip(sloped, found, strict=True))
+    value = run.outcome(text)
+
+    steps = {}
+    for move, y in after.items():
+        effect, estimate = y - value, estimates.get(move)
+        # Any move shifts the steps, and so the last digits. A tiny effect counts if its slope
+        # agrees.
+        agreed = (
+            estimate is not None
+            and abs(estimate - effect) < abs(effect) / 2
+            and abs(effect) > 1e-10 * abs(value)
+        )
+        if abs(effect) <= NOISE * abs(value) and not (
+            agreed and move[0].name not in scenario.model.timings
+        ):
+            effect, estimate = (
+                0.0,
+                estimate and estimate * (abs(estimate) > NOISE * abs(value)) + 0.0,
+            )
+        steps[move] = Step(*move, effect, estimate)
+    best = steps[lowest] if lowest and steps[lowest].effect < 0 else None
+    ranked = sorted((steps.pop(move) for move in firsts), key=lambda step: -abs(step.effect))
+    return Steps(run, outcome.text, value, tuple(ranked), best, tuple(steps.values()))
 
 
 def typical_steps(scenario: Description, result: Dgsm) -> list[Step]:

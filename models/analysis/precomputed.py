@@ -12,6 +12,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
+from ..catalog import is_shipped
 from ..declaration import Model
 from ..description import Description
 from ..errors import file_error
@@ -71,7 +72,9 @@ def write(model: Model) -> Path:
 @cache
 def shipped(model: Model) -> dict[str, Any]:
     path = FOLDER / f"{model.name}.json"
-    return json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
+    return (
+        json.loads(path.read_text(encoding="utf-8")) if is_shipped(model) and path.exists() else {}
+    )
 
 
 def look_up(scenario: Description, outcome: str) -> Dgsm | None:

@@ -1,9 +1,8 @@
-"""How long work reports, is limited, and is stopped."""
+"""How long work reports, and is stopped."""
 
-import contextlib
-import math
-from collections.abc import Callable, Iterator
-from contextvars import ContextVar
+from collections.abc import Callable
+
+from ..engine.budget import work_limited
 
 #: Is told the share of the work that is done. It is first called with 0, when the input has been
 #: checked and before any run. Whatever it raises stops the work and reaches the caller.
@@ -14,19 +13,6 @@ class Stopped(Exception):
     """For a `Progress` to raise."""
 
 
-#: A tighter limit than `sampling.MAX_WORK`, for callers that cannot wait.
-work_limit = ContextVar("work_limit", default=math.inf)
-
-
-@contextlib.contextmanager
-def work_limited(work: float) -> Iterator[None]:
-    token = work_limit.set(work)
-    try:
-        yield
-    finally:
-        work_limit.reset(token)
-
-
 def check(work: Callable[[Progress], object]) -> None:
     """Let `work` refuse its input, without doing it."""
 
@@ -34,7 +20,7 @@ def check(work: Callable[[Progress], object]) -> None:
         raise Stopped
 
     try:
-        with work_limited(math.inf):
+        with work_limited(None):
             work(stop)
     except Stopped:
         return

@@ -11,21 +11,19 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..description import Description
+from ..engine.budget import budget, is_limited
+from ..engine.integrate import steps_taken
+from ..engine.kernels import WIDEST
 from ..engine.runs import Runs
 from ..engine.solve import solve
-from ..engine.source import LANES
-from ..engine.stepping import MAX_STEPS_A_DAY
-from ..errors import InputError, require_number
+from ..errors import InputError, OverBudget, require_number
 from ..messages import Message
 from ..outcomes import Outcome, needs
-from .progress import Progress, work_limit
+from .progress import Progress
 from .ranges import Ranges
 
 DEFAULT_SEED = 2021
 MAX_SAMPLES = 2**20
-#: Runs x RK4 steps x states, for one request: a few minutes on a laptop. A run with derivatives
-#: counts as `LANES` runs for each pass that it takes.
-MAX_WORK = 6.4e10
 #: The most numbers that an analysis may hold in one array.
 MAX_NUMBERS = 2**25
 CHUNK_BYTES = 2**25
@@ -121,13 +119,14 @@ def cores() -> int:
 
 
 def _width(runs: Runs, lanes: int) -> int:
-    return len(runs.system.model.states) * max(math.ceil(lanes / LANES) * LANES, 1)
+    return len(runs.system.model.states) * max(lanes, 1)
 
 
 def require_work(like: Runs, until: int, count: int, lanes: int) -> float:
-    """Refuse `count` runs `like` these if they are past `MAX_WORK`. Returns the work of one."""
-    run_work = max(float(like.steps_until(until).mean()), 1) * _width(like, lanes)
-    most = min(MAX_WORK, work_limit.get())
+    """Refuse `count` runs `like` these if they are past the limit on work. Returns the work of
+    one."""
+    run_work = max(steps_taken(like, until), 1) * _width(like, lanes)
+    most = budget().left
     if count * run_work > most:
         more = Message("The command line may do more.", code="command-line-may")
         raise InputError(
@@ -137,23 +136,9 @@ def require_work(like: Runs, until: int, count: int, lanes: int) -> float:
             code="too-much-work",
             count=count,
             fitting=float(f"{most / run_work:.2g}"),
-            advice=[more] if most < MAX_WORK else [],
+            advice=[more] if is_limited() else [],
         )
     return run_work
-
-
-def require_runnable(scenarios: Sequence[Description]) -> None:
-    """Refuse scenarios whose single runs, with derivatives, are together past the work limit."""
-    if sum(s.days * MAX_STEPS_A_DAY * _width(s.runs, LANES) for s in scenarios) < work_limit.get():
-        return  # the usual case, which spares every slider move the count below
-    work = sum(float(s.runs.steps_until(s.days)[0]) * _width(s.runs, LANES) for s in scenarios)
-    if work > work_limit.get():
-        raise InputError(
-            "These rates are too fast, over so many days, to answer at once. Shorten the horizon, "
-            "or use the command line.",
-            "days",
-            code="too-slow-to-answer",
-        )
 
 
 def where_runnable(
@@ -163,6 +148,8 @@ def where_runnable(
     points at fault."""
     try:
         return judge(points)
+    except OverBudget:
+        raise
     except InputError:
         if len(points) == 1:
             return [otherwise]
@@ -206,11 +193,11 @@ def in_chunks(
     spread = runs_at(np.linspace(0, count - 1, min(count, 257)).astype(np.int64))
     run_work = require_work(spread, scenario.days if until is None else until, count, lanes)
     width = _width(spread, lanes)
-    regimes = scenario.runs.regimes[1].size
+    regimes = scenario.runs.values.size * (len(scenario.runs.schedule.switches) + 1)
     fitting = min(CHUNK_BYTES / (8 * (days * width + regimes)), CHUNK_WORK / run_work)
     size = int(min(max(fitting, 1), PILOT_RUNS, math.ceil(count / 2)))
     if not lanes:
-        size = math.ceil(size / LANES) * LANES
+        size = math.ceil(size / WIDEST) * WIDEST
     starts = range(0, count, size)
 
     def chunk(first: int) -> Result:

@@ -8,8 +8,8 @@ from ..description import Description
 from . import moves
 from .moves import Step
 
-#: (lever, move, effect).
-Move = tuple[str, float, float]
+#: The fields of a `Step`, with the lever by name.
+Move = tuple[str, float, float, float | None]
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,12 @@ class Summary:
     #: Largest effect first.
     moves: list[Move]
     best: Move | None
+    reverses: Sequence[Move] = ()
+
+    def towards(self, lever: str, direction: float) -> Move | None:
+        """The lever's move that has this sign, if it can go that way."""
+        own = (move for move in (*self.moves, *self.reverses) if move[0] == lever)
+        return next((move for move in own if move[1] * direction > 0), None)
 
 
 def step_of(scenario: Description, move: Move) -> Step:
@@ -29,7 +35,7 @@ def step_of(scenario: Description, move: Move) -> Step:
 
 
 def _move(step: Step) -> Move:
-    return step.lever.name, step.move, step.effect
+    return step.lever.name, step.move, step.effect, step.estimate
 
 
 def summarise(scenario: Description, goal: str, series: Sequence[str]) -> Summary:
@@ -37,7 +43,7 @@ def summarise(scenario: Description, goal: str, series: Sequence[str]) -> Summar
     figures = [scenario.outcome(headline.outcome) for headline in scenario.model.headlines]
     figures.append(scenario.outcome(goal))
     peak_days = [f"{figure.text}_day" for figure in figures if figure.kind == "peak"]
-    steps = moves.estimate(scenario, goal, [*series, *(name for o in figures for name in o.reads)])
+    steps = moves.take(scenario, goal, [*series, *(name for o in figures for name in o.reads)])
     curves = steps.run.series
     return Summary(
         {name: curves[name] for name in series},
@@ -45,4 +51,5 @@ def summarise(scenario: Description, goal: str, series: Sequence[str]) -> Summar
         scenario.population,
         [_move(step) for step in steps.ranked],
         _move(steps.best) if steps.best else None,
+        [_move(step) for step in steps.reverses],
     )

@@ -21,3 +21,8 @@ def get_model(name: str) -> Model:
     module = require_name(name, model_names(), "model").replace("-", "_")
     model: Model = importlib.import_module(f".{module}", __name__).MODEL
     return model
+
+
+def is_shipped(model: Model) -> bool:
+    """Whether its name stands for it. Another model may have the name of one that ships."""
+    return model.name in model_names() and get_model(model.name) == model

@@ -1,9 +1,10 @@
-"""Printing graph nodes as straight-line Python, for numba to compile or NumPy to run."""
+"""Printing graph nodes as straight-line Python, for NumPy to run and for people to read."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from .graph import Graph
+from .system import System
 
 TEMPLATES = {
     "neg": "(-{0})",
@@ -11,51 +12,51 @@ TEMPLATES = {
     "sub": "({0} - {1})",
     "mul": "({0} * {1})",
     "div": "({0} / {1})",
-    "pow": "({0} ** {1})",
-    "less": "({0} < {1})",
-    "at_most": "({0} <= {1})",
+    "less": "(1.0 * ({0} < {1}))",
+    "at_most": "(1.0 * ({0} <= {1}))",
 }
+#: The longest expression that is written in place. Python limits how deeply brackets nest.
+LONGEST = 80
 
 
-class Block:
-    """Statements that compute `roots`. `places` says how to read the nodes that are given.
+def statements(
+    graph: Graph, roots: Sequence[int], names: Mapping[int, str]
+) -> tuple[list[str], list[str]]:
+    """Assignments, and then an expression for each root. `names` has those of the inputs.
 
-    A node that is used more than once gets a variable. The others are written in place, which
-    reads better and gives numba fewer statements to type.
+    A node gets a variable if it is long, or used more than once.
     """
-
-    def __init__(self, graph: Graph, roots: Sequence[int], places: Mapping[int, str]) -> None:
-        self._graph = graph
-        self._places = places
-        self._lines: list[str] = []
-        self._named: set[int] = set()
-        self._uses = Counter(roots)
-        for index in graph.needed_by(roots, stop=places.__contains__):
-            if index not in places:
-                self._uses.update(graph.nodes[index].args)
-
-    def value(self, index: int, named: bool = False) -> str:
-        """An expression for a node, after adding the statements that it needs."""
-        op, args, number = self._graph.nodes[index]
+    order = graph.needed_by(roots)
+    uses = Counter([*roots, *(arg for index in order for arg in graph.nodes[index].args)])
+    lines, texts = list[str](), dict(names)
+    for index in order:
+        op, args, number = graph.nodes[index]
         if op == "constant":
-            return f"({number!r})" if number < 0 else repr(number)
-        if index not in self._named:
-            if index in self._places:
-                text = self._places[index]
-            elif op in TEMPLATES:
-                text = TEMPLATES[op].format(*map(self.value, args))
-            else:
-                text = f"{op}_({', '.join(map(self.value, args))})"
-            if self._uses[index] <= 1 and not named:
-                return text
-            self._named.add(index)
-            self.add(f"v{index} = {text}")
-        return f"v{index}"
+            texts[index] = f"({number!r})" if number < 0 else repr(number)
+        elif args:
+            parts = [texts[arg] for arg in args]
+            text = TEMPLATES[op].format(*parts) if op in TEMPLATES else f"{op}({', '.join(parts)})"
+            if uses[index] > 1 or len(text) > LONGEST:
+                lines.append(f"_{len(lines) + 1} = {text}")
+                text = f"_{len(lines)}"
+            texts[index] = text
+    return lines, [texts[root] for root in roots]
 
-    def add(self, line: str) -> None:
-        self._lines.append(line)
 
-    def take(self, depth: int) -> str:
-        """The statements so far, indented for a template. Their variables stay known."""
-        lines, self._lines = self._lines or ["pass"], []
-        return ("\n" + "    " * depth).join(lines)
+def listing(system: System) -> str:
+    """A model's rates as the kernels compute them."""
+    model, graph = system.model, system.graph.copy()
+    names = {graph.input("day"): "t"}
+    names |= {graph.input("state", i): state.name for i, state in enumerate(model.states)}
+    names |= {
+        graph.input("parameter", i): q.name
+        for i, q in enumerate((*model.parameters, *model.windows))
+    }
+    for index in system.clocks.values():
+        names[graph.input("parameter", index)] = f"switch_{index}"
+    lines, texts = statements(graph, [*system.clocks, *system.rates], names)
+    results = [
+        *(f"switch_{index}" for index in system.clocks.values()),
+        *(f"d({state.name})/dt" for state in model.states),
+    ]
+    return "\n".join([*lines, *map("{} = {}".format, results, texts), ""])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from .emit import Block
+from .emit import statements
 from .graph import INPUTS
 from .system import System
 
@@ -77,14 +77,16 @@ def _select(condition: Any, yes: Any, no: Any) -> Any:
 
 
 FUNCTIONS = {
-    "exp_": np.exp,
-    "log_": np.log,
-    "abs_": np.abs,
-    "min_": np.minimum,
-    "max_": np.maximum,
-    "select_": _select,
-    "radius_": _radius,
-    "radius_slope_": _radius_slope,
+    **{
+        name: getattr(np, name)
+        for name in ("exp", "log", "sqrt", "sin", "cos", "tanh", "abs", "nan", "inf")
+    },
+    "pow": np.power,
+    "min": np.minimum,
+    "max": np.maximum,
+    "select": _select,
+    "radius": _radius,
+    "radius_slope": _radius_slope,
 }
 
 
@@ -99,16 +101,16 @@ class Formulas:
     ) -> None:
         graph, roots = system.graph.copy(), list(roots)
         if active is not None:
-            roots = graph.differentiate(roots, system.seeds(graph, active))
+            roots = graph.differentiate(roots, system.seeds(graph, active, time=False))
         inputs = [index for index in graph.needed_by(roots) if graph.nodes[index].op in INPUTS]
         self.inputs = [(graph.nodes[index].op, int(graph.nodes[index].value)) for index in inputs]
-        self.states = np.array(sorted(i for op, i in self.inputs if op == "state"), np.int64)
+        self.states = sorted(i for op, i in self.inputs if op == "state")
         self.parameters = frozenset(i for op, i in self.inputs if op == "parameter")
         names = {index: f"given{index}" for index in inputs}
-        block = Block(graph, roots, names)
-        block.add(f"return [{', '.join([block.value(root) for root in roots])}]")
+        lines, texts = statements(graph, roots, names)
+        body = "\n    ".join([*lines, f"return [{', '.join(texts)}]"])
         namespace: dict[str, Any] = dict(FUNCTIONS)
-        exec(f"def formulas({', '.join(names.values())}):\n    {block.take(1)}", namespace)
+        exec(f"def formulas({', '.join(names.values())}):\n    {body}", namespace)
         self._function: Callable[..., list[Any]] = namespace["formulas"]
 
     def __call__(self, read: Reader) -> list[Any]:

@@ -2,15 +2,15 @@
 
 A node is an index into `Graph.nodes`. Equal operations are one node, and a node's arguments
 always come before it. Each node knows what it varies with, which decides where a kernel
-computes it: once, once a stage, or once a lane.
+computes it: once, once a stage, or once a lane. A condition is a number too: 1 where it holds.
 """
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 # Bits of `Graph.varies`.
-WITH_STATE = 1
-WITH_LANE = 2
+WITH_STATE, WITH_TIME, WITH_LANE = 1, 2, 4
+MOVING = WITH_STATE | WITH_TIME
 
 
 class Node(NamedTuple):
@@ -25,7 +25,8 @@ class Node(NamedTuple):
 INPUTS = {
     "parameter": 0,
     "state": WITH_STATE,
-    "day": WITH_STATE,
+    "day": WITH_TIME,
+    "d_day": WITH_TIME | WITH_LANE,
     "d_parameter": WITH_LANE,
     "d_state": WITH_STATE | WITH_LANE,
     "side": WITH_LANE,
@@ -57,7 +58,7 @@ class Graph:
         return self._index[node]
 
     def constant(self, value: float) -> int:
-        return self._intern(Node("constant", value=float(value)))
+        return self._intern(Node("constant", value=float(value) + 0.0))
 
     def input(self, op: str, index: int = 0) -> int:
         return self._intern(Node(op, value=index))
@@ -71,9 +72,17 @@ class Graph:
             return self.constant(-node.value)
         return node.args[0] if node.op == "neg" else self.apply("neg", a)
 
+    def is_negative(self, a: int) -> bool:
+        """Whether it is written with a minus sign."""
+        return self.nodes[a].op == "neg" or (
+            self.nodes[a].op == "constant" and self.nodes[a].value < 0
+        )
+
     def add(self, a: int, b: int) -> int:
         if self.zero in (a, b):
             return b if a == self.zero else a
+        if self.nodes[a].op == self.nodes[b].op == "neg":
+            return self.neg(self.add(self.neg(a), self.neg(b)))
         for first, second in ((a, b), (b, a)):
             if self.nodes[second].op == "neg":
                 return self.apply("sub", first, self.nodes[second].args[0])
@@ -88,11 +97,13 @@ class Graph:
         if self.one in (a, b):
             return b if a == self.one else a
         for first, second in ((a, b), (b, a)):
-            if self.nodes[second].op == "neg":  # signs move outwards, to become subtractions
-                return self.neg(self.mul(first, self.nodes[second].args[0]))
+            if self.is_negative(second):  # signs move outwards, to become subtractions
+                return self.neg(self.mul(first, self.neg(second)))
         return self.apply("mul", *sorted((a, b)))
 
     def div(self, a: int, b: int) -> int:
+        if self.is_negative(a):
+            return self.neg(self.div(self.neg(a), b))
         return a if a == self.zero or b == self.one else self.apply("div", a, b)
 
     def select(self, condition: int, a: int, b: int) -> int:
@@ -106,31 +117,39 @@ class Graph:
         Nodes for which `stop` holds are listed, but not their arguments.
         """
         order: dict[int, None] = {}
-
-        def visit(index: int) -> None:
-            if index not in order:
+        waiting = [*roots][::-1]  # a complement marks a node whose arguments are done
+        while waiting:
+            if (index := waiting.pop()) < 0:
+                order[~index] = None
+            elif index not in order:
+                waiting.append(~index)
                 if not stop(index):
-                    for arg in self.nodes[index].args:
-                        visit(arg)
-                order[index] = None
-
-        for root in roots:
-            visit(root)
+                    waiting += self.nodes[index].args[::-1]
         return list(order)
 
-    def differentiate(self, roots: Iterable[int], seeds: Mapping[int, int]) -> list[int]:
-        """The tangents of `roots`, given those of some inputs. Other inputs are held fixed."""
-        roots = list(roots)
+    def differentiate(
+        self,
+        roots: Iterable[int],
+        seeds: Mapping[int, int],
+        fixed: Callable[[int], bool] = lambda _: False,
+        sided: bool = True,
+    ) -> list[int]:
+        """The tangents of `roots`, given those of some inputs. Other inputs are held fixed.
+
+        `fixed` may tell of nodes that have no tangent, to save the search below them. Unless
+        `sided`, a tie always gives the mean.
+        """
+        roots, side = list(roots), self.input("side") if sided else self.zero
         tangents: dict[int, int] = {}
-        for index in self.needed_by(roots):
-            slopes = [tangents[arg] for arg in self.nodes[index].args]
+        for index in self.needed_by(roots, fixed):
+            slopes = [] if fixed(index) else [tangents[arg] for arg in self.nodes[index].args]
             if any(slope != self.zero for slope in slopes):
-                tangents[index] = self._tangent(index, slopes)
+                tangents[index] = self._tangent(index, slopes, side)
             else:
                 tangents[index] = seeds.get(index, self.zero)
         return [tangents[root] for root in roots]
 
-    def _tangent(self, index: int, slopes: list[int]) -> int:
+    def _tangent(self, index: int, slopes: list[int], side: int) -> int:
         op, args, _ = self.nodes[index]
         a, b, da, db = args[0], args[-1], slopes[0], slopes[-1]
         match op:
@@ -152,9 +171,20 @@ class Graph:
             case "pow":
                 by_base = self.mul(b, self.apply("pow", a, self.sub(b, self.one)))
                 by_exponent = self.mul(index, self.apply("log", a))
-                return self.add(self.mul(by_base, da), self.mul(by_exponent, db))
+                by_exponent = self.select(self.apply("less", self.zero, a), by_exponent, self.zero)
+                return self.add(self._steep(by_base, da), self.mul(by_exponent, db))
+            case "sqrt":
+                return self._steep(self.div(self.constant(0.5), index), da)
+            case "sin":
+                return self.mul(self.apply("cos", a), da)
+            case "cos":
+                return self.neg(self.mul(self.apply("sin", a), da))
+            case "tanh":
+                return self.mul(self.sub(self.one, self.mul(index, index)), da)
+            case "abs":
+                return self._tangent_of_extreme("max", a, self.neg(a), da, self.neg(da), side)
             case "min" | "max":
-                return self._tangent_of_extreme(op, a, b, da, db)
+                return self._tangent_of_extreme(op, a, b, da, db, side)
             case "select":
                 return self.select(a, slopes[1], slopes[2])
             case "less" | "at_most":
@@ -163,7 +193,12 @@ class Graph:
                 return self.apply("radius_slope", *args, *slopes)
         raise NotImplementedError(f"No derivative for '{op}'.")
 
-    def _tangent_of_extreme(self, op: str, a: int, b: int, da: int, db: int) -> int:
+    def _steep(self, slope: int, tangent: int) -> int:
+        """Their product, which is 0 for a tangent of 0 even where a root's slope is infinite."""
+        still = self.apply("at_most", self.apply("abs", tangent), self.zero)
+        return self.select(still, self.zero, self.mul(slope, tangent))
+
+    def _tangent_of_extreme(self, op: str, a: int, b: int, da: int, db: int, side: int) -> int:
         """The winner's slope. At a tie: their mean, moved to one of them by the lane's side."""
         half = self.constant(0.5)
         a_less, b_less = self.apply("less", a, b), self.apply("less", b, a)
@@ -172,5 +207,5 @@ class Graph:
         tie = self.constant(-0.5 if op == "min" else 0.5)
         lean = self.select(a_wins, self.zero, self.select(b_wins, self.zero, tie))
         mean = self.add(self.mul(share, da), self.mul(self.sub(self.one, share), db))
-        gap = self.mul(self.input("side"), self.apply("abs", self.sub(da, db)))
+        gap = self.mul(side, self.apply("abs", self.sub(da, db)))
         return self.add(mean, self.mul(lean, gap))

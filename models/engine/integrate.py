@@ -1,94 +1,243 @@
-"""Calling the kernels: from runs to states on whole days."""
+"""Calling the stepper: from runs to states on whole days."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .evaluate import formulas, stack
-from .kernels import batch_kernel, tangent_kernel
+from ..errors import OverBudget
+from . import stepper
+from .budget import budget, is_limited
+from .evaluate import formulas
+from .kernels import Kernel, batch_kernel, tangent_kernel
+from .loader import compiled_stepper
+from .plan import Plan, batch_plan, tangent_plan
+from .rk4 import LARGEST
 from .runs import Runs
-from .schedule import plan_of
-from .source import LANES
-from .stepping import steps_a_day
+from .schedule import Timetable
+
+#: The error allowed in a piece, as a share of each state's largest value so far.
+TOLERANCE = 1e-5
+#: At the most steps, the error that is a failure.
+GROSS_ERROR = 1e-3
+
+
+class Lanes(NamedTuple):
+    """The slots to differentiate by, and the side that each takes at a kink."""
+
+    slots: tuple[int, ...] = ()
+    sides: tuple[int, ...] = ()
+
+
+class Control(NamedTuple):
+    #: Multiplies the fewest steps a day.
+    refine: int = 1
+    tolerance: float = TOLERANCE
+
+
+class Failure(Exception):
+    """A state could not be computed."""
+
+    def __init__(self, run: int, day: int, state: int, undefined: bool, steps: float) -> None:
+        self.run, self.day, self.state, self.undefined, self.steps = (
+            run,
+            day,
+            state,
+            undefined,
+            steps,
+        )
 
 
 @dataclass(frozen=True)
-class Lanes:
-    """Up to `LANES` slots to differentiate by, and the side that each takes at a kink."""
-
-    slots: tuple[int, ...]
-    sides: tuple[int, ...]
-
-    def padded(self) -> "Lanes":
-        spare = LANES - len(self.slots)
-        return Lanes(self.slots + (-1,) * spare, self.sides + (0,) * spare)
+class States:
+    #: (runs, kept, days).
+    values: Floats
+    #: (runs, the first few kept, days, lanes).
+    tangents: Floats
+    #: For a run, on average. Rejected steps count, and so do those spent waiting for other lanes.
+    steps: float
 
 
-def _rows(days: Ints) -> Ints:
-    """For each day up to the last, its row in the output or -1."""
+def integrate(
+    runs: Runs,
+    days: Ints,
+    keep: Ints,
+    lanes: Lanes,
+    d_kept: int,
+    control: Control,
+) -> States:
+    """The states numbered `keep` on the ascending `days`, and tangents of the first `d_kept`."""
+    system, schedule, last_day = runs.system, runs.schedule, int(days[-1])
+    if not lanes.slots:
+        plan = batch_plan(Timetable(schedule, runs.values, last_day))
+        return _step(batch_kernel(system), runs, plan, days, keep, lanes, 0, control)
+    kernel = tangent_kernel(system, schedule.parameters_of(lanes.slots))
+    spare = -len(lanes.slots) % kernel.width
+    padded = Lanes(lanes.slots + (-1,) * spare, lanes.sides + (0,) * spare)
+    timings, parts = runs.values[:, schedule.timing_slots], []
+    shared = len(runs) == 1 or (timings == timings[0]).all()
+    for n in range(1 if shared else len(runs)):
+        plan = tangent_plan(schedule, tuple(timings[n].tolist()), last_day, *padded)
+        own = runs if shared else replace(runs, values=runs.values[n : n + 1])
+        try:
+            parts.append(_step(kernel, own, plan, days, keep, padded, d_kept, control))
+        except Failure as failure:
+            failure.run += n
+            raise
+    values, tangents = (
+        (parts[0].values, parts[0].tangents)
+        if shared
+        else map(np.concatenate, zip(*((p.values, p.tangents) for p in parts), strict=True))
+    )
+    return States(values, tangents[..., : len(lanes.slots)], parts[0].steps)
+
+
+def steps_taken(runs: Runs, last_day: int) -> float:
+    """About how many steps a run takes, from a few that are tried."""
+    few = replace(runs, values=runs.values[:: -(-len(runs) // 8)])
+    try:
+        return integrate(
+            few, np.array([last_day]), np.empty(0, np.int64), Lanes(), 0, Control()
+        ).steps
+    except Failure as failure:
+        return failure.steps
+
+
+def _first_rows(runs: Runs, lanes: Lanes, width: int, control: Control) -> Floats:
+    """What sheets start with, from the row `TO` on: (sets of lanes, sheets, rows, width)."""
+    system, start = runs.system, runs.at_start(runs.system.initial)
+    rows = np.zeros((len(runs), stepper.STATES + len(system.carried)))
+    rows[:, stepper.STATES :][:, : start.shape[1]] = start
+    rows[:, stepper.VERDICT], rows[:, stepper.REFINE] = stepper.FRESH, control.refine
+    rows[:, stepper.TOLERANCE] = tolerance = min(control.tolerance, 1e100)
+    # At a jump the error falls too slowly to tell a failure by.
+    rows[:, stepper.WORST] = 1e100 if system.thresholds else max(tolerance, GROSS_ERROR)
+    if system.model.negligible is None:
+        sizes = np.abs(start)
+        largest = sizes.max(axis=1)
+        largest[largest == 0] = 1
+        smallest = sizes.min(axis=1, where=sizes > 0, initial=np.inf)
+        rows[:, stepper.FLOOR], rows[:, stepper.COARSE_FLOOR] = (
+            np.minimum(1e-8 * largest, smallest),
+            1e-4 * largest,
+        )
+    else:
+        rows[:, [stepper.FLOOR, stepper.COARSE_FLOOR]] = system.model.negligible
+    rows = rows[:, stepper.TO :]
+    if not lanes.slots:
+        padded = rows[np.minimum(np.arange(len(runs) + -len(runs) % width), len(runs) - 1)]
+        return np.ascontiguousarray(padded.reshape(-1, width, rows.shape[1]).swapaxes(1, 2))
+    sheets = np.zeros((len(runs), 1 + len(lanes.slots) // width, rows.shape[1], width))
+    sheets[:, 0] = rows[..., None]
+    for k, found in enumerate(_initial_tangents(runs, lanes), stepper.STATES - stepper.TO):
+        sheets[:, 1:, k] = np.broadcast_to(found, (len(runs), len(lanes.slots))).reshape(
+            len(runs), -1, width
+        )
+    return sheets
+
+
+def _step(
+    kernel: Kernel,
+    runs: Runs,
+    plan: Plan,
+    days: Ints,
+    keep: Ints,
+    lanes: Lanes,
+    d_kept: int,
+    control: Control,
+) -> States:
+    system, width, count = runs.system, kernel.width, len(lanes.slots)
+    size, groups = len(system.carried), count // width
+    slots = np.array(lanes.slots, np.int64)
+    start = _first_rows(runs, lanes, width, control)
     rows = np.full(days[-1] + 1, -1)
     rows[days] = np.arange(len(days))
-    return rows
+    out, d_out = (
+        np.empty((len(runs), len(keep), len(days))),
+        np.empty((len(runs), d_kept, len(days), count)),
+    )
+
+    memory = np.zeros((kernel.scratch + (groups + 1) * kernel.sheet) * width + 8)
+    skipped = -memory.ctypes.data % 64 // 8  # rows start on cache lines
+    buffer = memory[skipped : skipped - 8].reshape(-1, width)
+    sheets = buffer[kernel.scratch :]
+    if any(lanes.sides):
+        sheets[kernel.sheet + stepper.SIDE :: kernel.sheet] = np.reshape(
+            lanes.sides, (groups, width)
+        )
+
+    # The stepper counts a step of all its lanes as one.
+    together, purse = 1 if groups else min(width, len(runs)), budget()
+    cost = size * (count or together)
+    allowed = int(purse.left / cost)
+    tally = np.array([allowed, 0, 0, 0], np.int64)
+    sizes = (
+        width,
+        kernel.sheet * width,
+        start.shape[-2],
+        system.parameter_count,
+        groups,
+        *runs.values.shape,
+        plan.ends.shape[1],
+        int(days[-1]),
+        len(keep),
+        d_kept,
+    )
+    arrays = (
+        sheets,
+        np.empty(3 * width, np.int64),
+        np.ascontiguousarray(runs.values),
+        *plan,
+        slots,
+        start,
+        rows,
+        keep,
+        out,
+        d_out,
+        tally,
+    )
+    status = compiled_stepper()(*kernel.functions, *sizes, *(array.ctypes.data for array in arrays))
+    left, run, day, lane = tally.tolist()
+    purse.left -= (allowed - left) * cost
+    steps = (allowed - left) / -(-len(runs) // together)
+    if status == stepper.OVER_BUDGET:
+        raise OverBudget(
+            "These rates are too fast, over so many days, to answer {when}. Shorten the "
+            "horizon{otherwise}.",
+            "days",
+            code="too-slow-to-answer",
+            when="at once" if is_limited() else "in some minutes",
+            otherwise=", or use the command line" * is_limited(),
+        )
+    if status == stepper.FAILED:
+        state, peak, error = (
+            buffer[kernel.scratch + first :, lane][: len(system.rates)]
+            for first in (stepper.STATES, kernel.peak, kernel.error)
+        )
+        with np.errstate(all="ignore"):
+            faults = np.where(
+                np.abs(state) < LARGEST / size,
+                np.nan_to_num(error / np.maximum(peak, np.abs(state))),
+                np.inf,
+            )
+        raise Failure(run, day, int(faults.argmax()), bool(np.isnan(state).any()), steps)
+    return States(out, d_out, steps)
 
 
-def integrate_batch(runs: Runs, days: Ints, keep: Ints, refine: int = 1) -> Floats:
-    """The states numbered `keep`, as (runs, days, kept)."""
-    system = runs.system
-    ends, parameters = runs.regimes
-    states = np.empty((len(runs), len(days), len(keep)))
-    steps = steps_a_day(system, parameters) * refine
-    inputs = [runs.at_start(system.initial), parameters, ends, steps]
-    # A batch is as slow as its slowest lane, so runs that take like steps go together.
-    order = None if (steps == steps[0]).all() else np.argsort(steps.sum(axis=1), kind="stable")
-    if order is not None:
-        inputs = [array[order] for array in inputs]
-    batch_kernel(system)(np.empty((4, LANES), np.int64), *inputs, _rows(days), keep, states)
-    return states if order is None else states[np.argsort(order)]
-
-
-def integrate_tangents(
-    runs: Runs, days: Ints, keep: Ints, lanes: Lanes, refine: int = 1
-) -> tuple[Floats, Floats]:
-    """The states numbered `keep`, as (runs, days, kept), and their tangents, with lanes last."""
-    system, schedule = runs.system, runs.schedule
-    active = schedule.parameters_of(lanes.slots)
-    # A model with windows has timings among its levers, and one kernel serves all its levers.
-    timing = bool(system.model.windows) or any(s in schedule.timing_slots for s in lanes.slots)
-    kernel = tangent_kernel(system, not system.assumptions_in_rates.isdisjoint(active), timing)
-
-    padded = lanes.padded()
-    slots, sides = np.array(padded.slots), np.array(padded.sides, float)
-    start, d_start = runs.at_start(system.initial), _initial_tangents(runs, slots, sides, active)
-    states = np.empty((len(runs), len(days), len(keep)))
-    tangents = np.empty((*states.shape, LANES))
-    rows = np.append(_rows(days), -1)  # so that a plan's "no day", -1, finds "no row"
-    timings = runs.values[:, schedule.timing_slots]
-    shared = len(runs) == 1 or (timings == timings[0]).all()
-    for group in [range(len(runs))] if shared else [range(n, n + 1) for n in range(len(runs))]:
-        timing_values = tuple(timings[group.start].tolist())
-        plan = plan_of(schedule, timing_values, int(days[-1]), padded.slots, padded.sides)
-        regimes = runs.values[group.start : group.stop, plan.sources]
-        pieces = (plan.regime, rows[plan.day], plan.length, plan.d_length)
-        for n, steps in zip(group, steps_a_day(system, regimes) * refine, strict=True):
-            inputs = (start[n], d_start[n], runs.values[n], plan.sources, slots, sides)
-            kernel(*inputs, steps, *pieces, keep, states[n], tangents[n])
-    return states, tangents[..., : len(lanes.slots)]
-
-
-def _initial_tangents(runs: Runs, slots: Ints, sides: Floats, active: tuple[int, ...]) -> Floats:
-    """(runs, states, lanes)."""
+def _initial_tangents(runs: Runs, lanes: Lanes) -> list[Any]:
+    """For each state, what broadcasts to (runs, lanes); or nothing, if all are 0."""
     system, base = runs.system, runs.schedule.base
     nodes = tuple(system.initial)
-    used = tuple(sorted(formulas(system, nodes).parameters.intersection(active)))
-    if not used:
-        return np.zeros((len(runs), len(nodes), LANES))
 
     def read(op: str, index: int) -> Any:
         if op == "parameter":
             return runs.values[:, base[index], None]
-        return sides if op == "side" else (slots == base[index]) * 1.0
+        return (
+            np.array(lanes.sides, float)
+            if op == "side"
+            else (np.array(lanes.slots) == base[index]) * 1.0
+        )
 
-    found = formulas(system, nodes, used)(read)
-    return np.ascontiguousarray(stack(found, (len(runs), LANES)).swapaxes(0, 1))
+    used = tuple(sorted(formulas(system, nodes).parameters.intersection(lanes.slots)))
+    return formulas(system, nodes, used)(read) if used else []

@@ -1,21 +1,22 @@
 """The engine's entry point: series, and their exact derivatives, for one run or many."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..quantities import Parameter, quantities_in
-from .evaluate import formulas, stack
-from .integrate import Lanes, integrate_batch, integrate_tangents
+from ..messages import Message
+from ..quantities import Formula, Parameter, quantities_in
+from .evaluate import formulas, of_parameters, stack
+from .integrate import TOLERANCE, Control, Failure, Lanes, integrate
+from .jumps import require_no_jump
+from .reading import Reading
 from .runs import Runs
-from .source import LANES
-
-#: No count of people, things or money is this large, and charts could not draw much more.
-LARGEST = 1e36
+from .schedule import Timetable
+from .system import FASTEST
 
 
 @dataclass(frozen=True)
@@ -35,108 +36,95 @@ def solve(
     sides: Sequence[int] | None = None,
     slopes_of: Sequence[str] | None = None,
     refine: int = 1,
+    tolerance: float = TOLERANCE,
 ) -> Curves:
     """Integrate `runs`, and report `series` on the ascending whole `days`.
 
     With `vary`, also differentiate the series, or just `slopes_of`, by those inputs. At a kink an
     input's side picks the slope from above (1), from below (-1) or their mean (0, the default).
-    `refine` multiplies the steps a day.
+    `refine` multiplies the fewest steps a day, and an infinite `tolerance` adds none to those.
     """
     system = runs.system
     wanted = np.asarray(days, np.int64)
-    daily = system.daily_series.intersection(series)
-    reported = np.union1d(wanted, np.maximum(wanted - 1, 0)) if daily else wanted
-    keep = formulas(system, tuple(system.series[name] for name in series)).states
     slopes_of = (series if slopes_of is None else slopes_of) if vary else ()
+    nodes, d_nodes = (tuple(system.series[name] for name in names) for names in (series, slopes_of))
+    daily = system.daily_series.intersection([*series, *slopes_of])
+    reported = np.union1d(wanted, np.maximum(wanted - 1, 0)) if daily else wanted
+    differentiated = formulas(system, d_nodes).states
+    kept = formulas(system, nodes).states
+    if watched := bool(vary and system.thresholds):
+        reported, kept = np.arange(wanted[-1] + 1), list(range(len(system.carried)))
+    keep = np.array([*dict.fromkeys([*differentiated, *kept])], np.int64)
+    lanes = Lanes(
+        tuple(runs.schedule.slots[name] for name in vary),
+        tuple(sides) if sides else (0,) * len(vary),
+    )
+    try:
+        states = integrate(
+            runs, reported, keep, lanes, len(differentiated), Control(refine, tolerance)
+        )
+    except Failure as failure:
+        raise _refusal(runs, failure) from None
+    reading = Reading(runs, reported, keep, states, lanes)
+    if watched:
+        require_no_jump(system, reading)
 
-    parts = []
-    if not vary and runs.sampled:
-        states = integrate_batch(runs, reported, keep, refine)
-    else:
-        # A single plain run takes the tangent kernel too: the dashboard then compiles only one.
-        slots = tuple(runs.schedule.slots[name] for name in vary)
-        leanings = tuple(sides) if sides else (0,) * len(vary)
-        for first in range(0, max(len(vary), 1), LANES):
-            lanes = Lanes(slots[first : first + LANES], leanings[first : first + LANES])
-            states, tangents = integrate_tangents(runs, reported, keep, lanes, refine)
-            if vary:
-                parts.append(_observe(runs, slopes_of, reported, keep, states, lanes, tangents))
-    if not (np.abs(states) < LARGEST).all():
-        raise _overflow(runs, int(wanted[-1]), int((np.abs(states) < LARGEST).all((1, 2)).argmin()))
-
-    def by_name(names: Sequence[str], curves: Floats) -> dict[str, Floats]:
+    def by_name(names: Sequence[str], found: list[Any], width: int) -> dict[str, Floats]:
+        curves = stack(found, (len(runs), len(reported), width))
         curves[np.isinf(curves)] = np.nan
-        if daily:
-            for index, name in enumerate(names):
-                if name in daily:
-                    curves[index] = np.diff(curves[index], axis=1, prepend=np.nan)
+        for index, name in enumerate(names):
+            if name in daily:
+                curves[index] = np.diff(curves[index], axis=1, prepend=np.nan)
+        if len(reported) > len(wanted):
             curves = curves[:, :, np.searchsorted(reported, wanted)]
         return dict(zip(names, curves, strict=True))
 
+    values = by_name(series, formulas(system, nodes)(reading), 1)
+    slopes = (
+        formulas(system, d_nodes, runs.schedule.parameters_of(lanes.slots))(reading) if vary else []
+    )
     return Curves(
-        by_name(series, _observe(runs, series, reported, keep, states)[..., 0]),
-        by_name(slopes_of, np.concatenate(parts, axis=-1)) if parts else {},
+        {name: curve[..., 0] for name, curve in values.items()},
+        by_name(slopes_of, slopes, len(vary)),
     )
 
 
-def _overflow(runs: Runs, last_day: int, run: int) -> InputError:
-    """Find the state that first failed in a run, and the parameters that drive it."""
-    model = runs.system.model
-    one = replace(runs, values=runs.values[run : run + 1])
-    days, every = np.arange(last_day + 1), np.arange(len(model.states))
-    states, _ = integrate_tangents(one, days, every, Lanes((), ()))
-    day, index = np.argwhere(~(np.abs(states[0]) < LARGEST))[0]
-    state = model.states[index]
-    names = [q.name for q in quantities_in(model.rates[state]) if isinstance(q, Parameter)]
-    return InputError(
-        "“{label}” grows too large, or turns too sharply, to be computed on day {day:,}. Shorten "
-        "the horizon (days), or change {names:either}.",
-        *names,
-        "days",
-        code="overflow",
-        label=state.label,
-        day=day,
+def _refusal(runs: Runs, failure: Failure) -> InputError:
+    """Name the state that failed, and the parameters that drive it."""
+    system, model = runs.system, runs.system.model
+
+    def names_in(formula: Formula) -> list[str]:
+        return [q.name for q in quantities_in(formula) if isinstance(q, Parameter)]
+
+    values = runs.values[failure.run : failure.run + 1]
+    sources = Timetable(runs.schedule, values, failure.day).sources(np.array([failure.day - 1e-9]))
+    rates = of_parameters(system, system.fastest_rates, values[0, sources[0]])[0]
+    if rates.max(initial=0) > FASTEST:
+        names = names_in(model.fastest_rates[rates.argmax()])
+        return InputError(
+            "This scenario moves too fast to be computed accurately: a rate of {rate:.3g} a day, "
+            "where some thousands are the limit. Change {names:either}.",
+            *names,
+            code="too-fast",
+            rate=float(rates.max()),
+            names=names,
+        )
+    state = model.states[failure.state]
+    names = names_in(model.rates[state])
+    change = Message(
+        "Shorten the horizon (days), or change {names:either}.",
+        code="shorten-or-change",
         names=names,
     )
-
-
-def _observe(
-    runs: Runs,
-    series: Sequence[str],
-    days: Ints,
-    keep: Ints,
-    states: Floats,
-    lanes: Lanes | None = None,
-    tangents: Floats | None = None,
-) -> Floats:
-    """Series from states, as (series, runs, days, 1); with lanes, their slopes in the last axis."""
-    schedule, values = runs.schedule, runs.values
-    column = {state: k for k, state in enumerate(keep.tolist())}
-
-    def source(index: int) -> Any:
-        if schedule.is_switched(index):
-            return schedule.source(index, schedule.switch_days(values), days.astype(float))
-        return schedule.base[index]
-
-    def read(op: str, index: int) -> Any:
-        """Every input broadcasts to (runs, days, lanes)."""
-        if op == "state":
-            return states[:, :, column[index], None]
-        if op == "day":
-            return days.astype(float)[:, None]
-        if op == "parameter":
-            if schedule.is_switched(index):
-                return np.take_along_axis(values, source(index), axis=1)[..., None]
-            slot = source(index)
-            return values[0, slot] if len(values) == 1 else values[:, slot, None, None]
-        assert lanes and tangents is not None
-        if op == "d_state":
-            return tangents[:, :, column[index]]
-        if op == "side":
-            return np.array(lanes.sides, float)
-        return (source(index)[..., None] == np.array(lanes.slots)) * 1.0
-
-    nodes = tuple(runs.system.series[name] for name in series)
-    active = schedule.parameters_of(lanes.slots) if lanes else None
-    found = formulas(runs.system, nodes, active)(read)
-    return stack(found, (*states.shape[:2], len(lanes.slots) if lanes else 1))
+    return InputError(
+        "“{label}” {fault} on day {day:,}.{advice:then}",
+        *names,
+        "days",
+        code="not-computable",
+        label=state.label,
+        fault="has a rate that is undefined, or too fast to be computed,"
+        if failure.undefined
+        else "grows too large, or turns too sharply, to be computed",
+        day=failure.day,
+        advice=[change] if names else [],
+    )

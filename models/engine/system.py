@@ -1,152 +1,133 @@
-"""A declaration's SymPy formulas, lowered to one graph."""
+"""A declaration, lowered to one graph."""
 
 from collections.abc import Iterable
-from functools import cache, reduce
-
-import sympy as sp
+from functools import lru_cache, reduce
 
 from ..declaration import Model
-from ..quantities import DAY, Formula, Handle, Quantity, SpectralRadius, Term
-from .graph import WITH_STATE, Graph
+from ..quantities import DAY, Quantity
+from .graph import WITH_TIME, Graph
+from .lowering import Lowering
 
-FUNCTIONS = {sp.exp: "exp", sp.log: "log", SpectralRadius: "radius"}
-CHAINS = {sp.Min: "min", sp.Max: "max"}
+#: The largest product of a step and a declared fastest rate. RK4 loses about 1/120 of its fourth
+#: power for each e-fold of growth, and an epidemic has at most some 25 of those. It is no round
+#: number, so that round inputs do not sit where the number of steps jumps.
+MAX_STEP_RATE = 0.1313
+#: A rate alone asks for no more steps a day than this for accuracy, or than `FASTEST` for
+#: stability.
+ACCURATE_STEPS, FASTEST = 512, 4096
 
 
 class System:
     """The nodes of a model's rates, initial state, series and limits.
 
-    Parameter inputs are the model's parameters in order, then its windows.
+    Parameter inputs are the model's parameters in order, then its windows, then its `clocks`.
     """
 
     def __init__(self, model: Model) -> None:
         self.model = model
         self.graph = graph = Graph()
+        self.parameters = tuple(range(len(model.parameters)))
+        self.levers = tuple(i for i in self.parameters if model.parameters[i].lever)
         self.parameter_count = len(model.parameters) + len(model.windows)
         inputs: dict[Quantity, int] = {DAY: graph.input("day")}
         for index, parameter in enumerate((*model.parameters, *model.windows)):
             inputs[parameter] = graph.input("parameter", index)
         for index, state in enumerate(model.states):
             inputs[state] = graph.input("state", index)
-        self._known: dict[sp.Basic, int] = {q.handle: node for q, node in inputs.items()}
 
-        self.rates = [self._lower(model.rates[state]) for state in model.states]
-        self.initial = [self._lower(model.initial.get(state, 0)) for state in model.states]
-        self.population = self._lower(model.population)
-        self.margins = [self._lower(requirement.margin) for requirement in model.requirements]
-        self.fastest_rates = [self._lower(rate) for rate in model.fastest_rates]
+        #: The rates' comparisons of time with parameters, each with the input that stands for it.
+        self.clocks: dict[int, int] = {}
+        #: Their other comparisons of what moves. A rate may jump at one.
+        self.thresholds: list[int] = []
+        lower = Lowering(model.name, graph, inputs, self._in_rates)
+        self.rates = [lower(model.rates[state]) for state in model.states]
+        lower.compared = lambda node: node
+        #: What kernels integrate: the rates, then the time for which each threshold holds.
+        self.carried = [*self.rates, *self.thresholds]
+
+        self.initial = [lower(model.initial.get(state, 0)) for state in model.states]
+        self.population = lower(model.population)
+        self.margins = [lower(requirement.margin) for requirement in model.requirements]
+        self.fastest_rates = [lower(rate) for rate in model.fastest_rates]
         reported = (*model.series_by_name.values(), *model.outcomes)
-        self.series = {series.name: self._lower(series.formula) for series in reported}
+        self.series = {series.name: lower(series.formula) for series in reported}
         self.daily_series = frozenset(series.name for series in reported if series.daily)
-        in_rates = set(graph.needed_by(self.rates))
-        self.assumptions_in_rates = frozenset(
-            index
-            for index, parameter in enumerate(model.parameters)
-            if not parameter.lever and inputs[parameter] in in_rates
-        )
+        in_rates = graph.needed_by(self.rates)
+        self.assumptions_in_rates = self.parameters_in(self.rates) - {*self.levers}
 
-        if inputs[DAY] in in_rates:
-            raise ValueError(f"{model.name}: a rate may not use the day. Use a Window.")
         if any(graph.varies[node] for node in (*self.initial, *self.margins, *self.fastest_rates)):
             raise ValueError(
                 f"{model.name}: initial values, requirements and the fastest rates "
                 "may use only parameters."
             )
+        if any(graph.nodes[node].op == "radius" and graph.varies[node] for node in in_rates):
+            raise ValueError(f"{model.name}: a spectral radius in a rate may use only parameters.")
+        self.pace = self._pace()
 
-    def seeds(self, graph: Graph, parameters: Iterable[int]) -> dict[int, int]:
-        """Tangent inputs in `graph` for every state and for the given parameters."""
-        pairs = [("state", index) for index in range(len(self.rates))]
+    def seeds(self, graph: Graph, parameters: Iterable[int], time: bool = True) -> dict[int, int]:
+        """Tangent inputs in `graph` for every state, the given parameters and perhaps the time."""
+        pairs = [("state", index) for index in range(len(self.rates))] + [("day", 0)] * time
         pairs += [("parameter", index) for index in parameters]
         return {graph.input(op, index): graph.input(f"d_{op}", index) for op, index in pairs}
 
-    def _lower(self, formula: Formula) -> int:
-        expression = sp.sympify(formula)
-        if expression not in self._known:
-            self._known[expression] = self._build(expression)
-        return self._known[expression]
+    def _inputs(self, roots: Iterable[int]) -> set[int]:
+        nodes = (self.graph.nodes[index] for index in self.graph.needed_by(roots))
+        return {int(node.value) for node in nodes if node.op == "parameter"}
 
-    def _build(self, expression: sp.Basic) -> int:
+    def parameters_in(self, roots: Iterable[int]) -> set[int]:
+        """The model's own parameters that some nodes use."""
+        return self._inputs(roots).intersection(self.parameters)
+
+    def _in_rates(self, comparison: int) -> int:
+        """A condition on time becomes a parameter, which the schedule switches at the exact day."""
+        varies = self.graph.varies[comparison]
+        if varies == WITH_TIME and self._inputs([comparison]).issubset(self.parameters):
+            if comparison not in self.clocks:
+                self.clocks[comparison] = self.parameter_count
+                self.parameter_count += 1
+            return self.graph.input("parameter", self.clocks[comparison])
+        if varies and comparison not in self.thresholds:
+            self.thresholds.append(comparison)
+        return comparison
+
+    def _own_rates(self) -> list[int]:
+        """How fast each state's rate changes with the state itself: the Jacobian's diagonal."""
+        graph, uses = self.graph, list[int]()  # for each node, a bit for each state that it uses
+        for op, args, value in graph.nodes:
+            uses.append(
+                reduce(
+                    int.__or__, (uses[arg] for arg in args), 1 << int(value) if op == "state" else 0
+                )
+            )
+
+        def own_rate(i: int) -> int:
+            seed = {graph.input("state", i): graph.one}
+            (slope,) = graph.differentiate(
+                [self.rates[i]], seed, lambda node: not uses[node] >> i & 1, sided=False
+            )
+            return graph.apply("abs", slope)
+
+        return list(dict.fromkeys(map(own_rate, range(len(self.rates)))))
+
+    def _pace(self) -> int:
+        """The fewest steps a day. With one for each e-fold of the fastest rate, RK4 is stable and
+        keeps states positive, also those too small for the error control to notice."""
         graph = self.graph
-        if isinstance(expression, Handle) and isinstance(expression.quantity, Term):
-            return self._lower(expression.quantity.formula)
-        if expression.is_Number:
-            return graph.constant(float(expression))
-        if expression.is_Add:
-            return self._sum(expression.args)
-        if expression.is_Mul:
-            return self._product(expression)
-        if expression.is_Pow:
-            return self._power(*expression.args)
-        if isinstance(expression, sp.Piecewise):
-            *cases, (result, _) = expression.args
-            node = self._lower(result)
-            for value, condition in reversed(cases):
-                node = graph.select(self._lower(condition), self._lower(value), node)
-            return node
-        if isinstance(expression, sp.Lt | sp.Gt | sp.Le | sp.Ge):
-            op = "less" if isinstance(expression, sp.Lt | sp.Gt) else "at_most"
-            return graph.apply(op, self._lower(expression.lts), self._lower(expression.gts))
-        args = [self._lower(arg) for arg in expression.args]
-        if expression.func in CHAINS:
-            return reduce(lambda a, b: graph.apply(CHAINS[expression.func], a, b), args)
-        if expression.func in FUNCTIONS:
-            return graph.apply(FUNCTIONS[expression.func], *args)
-        raise ValueError(f"{self.model.name}: the engine cannot compute {expression}.")
 
-    def _split(self, term: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        """A product as (what parameters alone decide, what varies with the state)."""
-        fixed: list[sp.Expr] = []
-        moving: list[sp.Expr] = []
-        for factor in sp.Mul.make_args(term):
-            varies = self.graph.varies[self._lower(factor)] & WITH_STATE
-            (moving if varies else fixed).append(factor)
-        return sp.Mul(*fixed), sp.Mul(*moving)
+        def fold(op: str, *nodes: int) -> int:
+            return reduce(lambda a, b: graph.apply(op, a, b), nodes)
 
-    def _sum(self, terms: Iterable[sp.Expr]) -> int:
-        """Collect like terms, so that their coefficients are added outside the time loop."""
-        graph = self.graph
-        coefficients: dict[sp.Expr, list[sp.Expr]] = {}
-        for term in terms:
-            fixed, moving = self._split(term)
-            coefficients.setdefault(moving, []).append(fixed)
-        total = reduce(graph.add, map(self._lower, coefficients.pop(sp.S.One, [])), graph.zero)
-
-        shared: dict[sp.Expr, int] = {}
-        for moving, parts in coefficients.items():
-            coefficient = sp.Add(*parts)
-            if len(parts) > 1:  # the shares of a split flow add up to 1
-                coefficient = min(coefficient, sp.expand(coefficient), key=sp.count_ops)
-            node = self._lower(moving)
-            if coefficient.could_extract_minus_sign():
-                coefficient, node = -coefficient, graph.neg(node)
-            shared[coefficient] = graph.add(shared.get(coefficient, graph.zero), node)
-        for coefficient, node in shared.items():
-            total = graph.add(total, graph.mul(self._lower(coefficient), node))
-        return total
-
-    def _product(self, product: sp.Expr) -> int:
-        graph = self.graph
-        if product.args[0].is_Number and product.args[0] < 0:
-            return graph.neg(self._lower(-product))
-        fixed, moving = self._split(product)
-        if sp.S.One not in (fixed, moving):
-            return graph.mul(self._lower(fixed), self._lower(moving))
-        above = below = graph.one
-        for factor in product.args:
-            if factor.is_Pow and factor.exp.is_negative:
-                below = graph.mul(below, self._lower(1 / factor))
-            else:
-                above = graph.mul(above, self._lower(factor))
-        return graph.div(above, below)
-
-    def _power(self, base: sp.Expr, exponent: sp.Expr) -> int:
-        graph = self.graph
-        if not exponent.is_Integer:
-            return graph.apply("pow", self._lower(base), self._lower(exponent))
-        power = reduce(graph.mul, [self._lower(base)] * abs(int(exponent)))
-        return power if exponent > 0 else graph.div(graph.one, power)
+        # In this order a NaN is passed over.
+        rates = sorted(self.fastest_rates or self._own_rates(), key=graph.varies.__getitem__)
+        fastest = reduce(lambda known, rate: graph.apply("max", rate, known), rates, graph.zero)
+        needs = [
+            fold("min", fastest, graph.constant(FASTEST)),
+            graph.constant(min(self.model.min_steps, FASTEST)),
+        ]
+        if self.fastest_rates:
+            accurate = graph.div(fastest, graph.constant(MAX_STEP_RATE))
+            needs.append(fold("min", accurate, graph.constant(ACCURATE_STEPS)))
+        return fold("max", *needs)
 
 
-@cache
-def system_of(model: Model) -> System:
-    return System(model)
+system_of = lru_cache(maxsize=64)(System)

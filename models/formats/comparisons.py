@@ -71,7 +71,7 @@ def to_pairs(comparison: Comparison) -> dict[str, str]:
 
 def to_link(comparison: Comparison, server: str) -> str:
     query = links.encode(to_pairs(comparison))
-    return f"{server.rstrip('/')}/compare/{comparison.model.name}?{query}"
+    return f"{server.rstrip('/')}/compare/{files.model_name(comparison.model)}?{query}"
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..catalog import is_shipped, model_names
+from ..declaration import Model
 from ..errors import InputError, file_error, require_name
 from ..messages import Message
 from ..scenario import Scenario
@@ -17,12 +19,25 @@ KEYS = ("format", "name", "model", "preset", "days", "start_date", "set", "chang
 Built = TypeVar("Built")
 
 
+def model_name(model: Model) -> str:
+    """Files and links hold only a model's name, which must not open another model."""
+    if model.name in model_names() and not is_shipped(model):
+        raise InputError(
+            "This model is not the {name:quoted} that a file or a link would open. Give it a "
+            "name of its own.",
+            "model",
+            code="name-taken",
+            name=model.name,
+        )
+    return model.name
+
+
 def to_dict(scenario: Scenario) -> dict[str, Any]:
     """The content of a scenario's file."""
     return {
         "format": FORMAT,
         "name": scenario.name,
-        "model": scenario.model.name,
+        "model": model_name(scenario.model),
         "preset": scenario.preset,
         "days": scenario.days,
         "start_date": scenario.start_date.isoformat() if scenario.start_date else None,

@@ -19,7 +19,7 @@ from ..description import MAX_CHANGES
 from ..errors import InputError, read_number, require_number
 from ..messages import Message
 from ..scenario import Scenario
-from .files import FORMAT, require_format
+from .files import FORMAT, model_name, require_format
 
 EXPLORE = "/explore/"
 #: The pages whose addresses, `/PAGE/MODEL?QUERY`, hold a scenario.
@@ -100,7 +100,7 @@ def to_query(scenario: Scenario, view: Mapping[str, str] | None = None) -> str:
 
 def to_link(scenario: Scenario, server: str = SERVER) -> str:
     """The address that opens this scenario on a server."""
-    return f"{server.rstrip('/')}{EXPLORE}{scenario.model.name}?{to_query(scenario)}"
+    return f"{server.rstrip('/')}{EXPLORE}{model_name(scenario.model)}?{to_query(scenario)}"
 
 
 def split(link: str) -> tuple[str, str]:

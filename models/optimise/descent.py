@@ -8,7 +8,7 @@ import numpy as np
 from ..analysis.sampling import where_runnable
 from ..arrays import Floats
 from ..engine.solve import Curves, solve
-from ..errors import InputError
+from ..errors import InputError, RateJumps
 from .goal import Goal
 from .space import GAP, Space
 
@@ -170,6 +170,8 @@ class Landscape:
                 options={"maxiter": iterations, "ftol": 1e-8},
             )
             visited.append(result.x)
+        except RateJumps:
+            raise
         except InputError:
             pass  # it stepped to values that cannot be run, and ends where it had got to
         # SLSQP's path is neither feasible nor downhill all the way, so its last steps all compete.

@@ -87,7 +87,7 @@ def judged(goal: Goal, scenario: Description) -> End:
 def _infected(scenario: Description) -> Floats:
     series = simulate(scenario).series
     names = ("exposed", "undetected", *(["active"] if "active" in series else INFECTED))
-    return np.asarray(sum(series[name] for name in names if name in series))
+    return sum((series[name] for name in names if name in series), np.zeros(scenario.days + 1))
 
 
 def _has_effect(goal: Goal, scenario: Description, lever: str, value: float) -> bool:

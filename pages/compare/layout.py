@@ -88,7 +88,7 @@ def _markup(model: Model, sets: tuple[str, ...]) -> dict[str, str]:
         "Every scenario gets the same 256 draws from your ranges. An interval that excludes 0 is a "
         "difference that holds across them. They reflect those ranges, and are not forecasts."
     )
-    slopes = "Linear estimates: each scenario's slope times the move. The table has every lever."
+    slopes = "Each bar is a run of that scenario with one lever moved. The table has every lever."
     parts = [
         html.P(id="cautions", className="warning"),
         cards.table_card("outcomes", "Headline figures"),

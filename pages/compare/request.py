@@ -6,7 +6,6 @@ from typing import Self
 
 from ...components.charts.curves import AXIS_SCALES
 from ...components.text import words
-from ...models.analysis.sampling import require_runnable
 from ...models.comparison import Comparison
 from ...models.declaration import Headline, Model, Series
 from ...models.errors import InputError, read_number, require_name
@@ -20,7 +19,7 @@ from ..contract import State, View
 def options(model: Model) -> dict[str, dict[str, str]]:
     series = {name: words.series(s) for name, s in model.series_by_name.items()}
     first = model.charts[0].series[0]
-    goals = {goal.outcome: goal.label for goal in model.goals}
+    goals = {outcome: aim.label for outcome, aim in model.aims.items()}
     return {"goal": goals, "series": {first: "", **series}, "axis": AXIS_SCALES}
 
 
@@ -55,7 +54,6 @@ class Request:
             "ranges": links.read_ranges(given.get("ranges", "")),
         }
         comparison = comparisons.from_dict(content)
-        require_runnable(comparison.scenarios)
         if comparison.model is not scenario.model:
             raise InputError(
                 "This page compares scenarios of {model} only.",
@@ -66,7 +64,7 @@ class Request:
 
     @property
     def goal(self) -> Headline:
-        return next(g for g in self.scenario.model.goals if g.outcome == self.view["goal"])
+        return self.scenario.model.aims[self.view["goal"]]
 
     @property
     def series(self) -> Series:

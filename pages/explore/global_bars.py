@@ -31,6 +31,12 @@ def _global_bars(
 ) -> tuple[dict[str, Any], str]:
     scenario = Scenario(model, preset, set=dict(switches))
     result = look_up(scenario, goal.outcome)
+    if goal not in model.goals:
+        counted = f"“{goal.label}” counts whole days, so it has no slope to average."
+        return {
+            "bars": [],
+            "columns": GLOBAL_COLUMNS,
+        }, f"{counted} Sobol indices, on the Sensitivity page, can rank it."
     if result is None:
         reason = f"“{goal.label}” is the same all over this preset's ranges: nothing to rank."
         missing = f"`epilever precompute {model.name}` fills this chart."

@@ -1,6 +1,5 @@
 """Explore's answers: to a move, to “Recompute”, and to an export."""
 
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import Any
@@ -11,11 +10,14 @@ from ...components.charts.curves import Drawing, Spread, curves
 from ...components.charts.periods import periods
 from ...components.controls import inputs
 from ...components.text import words
+from ...components.text.wording import PageWording
 from ...models.analysis.progress import Progress
 from ...models.analysis.summary import step_of
 from ...models.comparison import Comparison
-from ...models.declaration import Headline, Model
+from ...models.declaration import Headline
+from ...models.errors import NoDerivative
 from ...models.formats import code
+from ...models.scenario import Scenario
 from ..contract import Reply, Subject
 from .global_bars import global_bars, typical_moves
 from .request import Request
@@ -45,14 +47,21 @@ def _spread(request: Request, drawings: list[Drawing], cache: Cache) -> Spread:
     return cache(("spread", scenario.key, tuple(ranges.items()), tuple(series)), compute)
 
 
-def _gradient_bars(model: Model, gradient: Mapping[str, float], goal: Headline) -> dict[str, Any]:
-    rows = []
+def _gradient_bars(scenario: Scenario, goal: Headline, cache: Cache) -> tuple[dict[str, Any], str]:
+    """With their caption, which says why if there are none."""
+    model, rows = scenario.model, []
+    caption = "Exact slopes for each unit of a lever; for shares, 1 is 100%."
+    try:
+        key = ("gradient", scenario.key, goal.outcome)
+        gradient = cache(key, lambda: dict(scenario.local(goal.outcome).gradient))
+    except NoDerivative as error:
+        gradient, caption = {}, PageWording(scenario)(error.message)
     for name, slope in sorted(gradient.items(), key=lambda item: -abs(item[1])):
         rough, exact = (words.signed(words.number(slope, digits)) for digits in (3, 4))
         rows.append(
             bars.lever_bar(model, model.parameter_by_name[name], slope, "", rough, name, exact)
         )
-    return {"bars": rows, "columns": ["Lever", f"{goal.label}: derivative"]}
+    return {"bars": rows, "columns": ["Lever", f"{goal.label}: derivative"]}, caption
 
 
 def reply(request: Request, cache: Cache) -> Reply:
@@ -82,12 +91,11 @@ def reply(request: Request, cache: Cache) -> Reply:
     texts["best-move"] = bars.best_move(now.best and step_of(scenario, now.best), goal)
     if request.view["bars"] == "step":
         figures["local"] = bars.step_bars(model, [step_of(scenario, m) for m in now.moves], goal)
-        texts["local-caption"] = "Linear estimates, for one lever moved at a time."
+        texts["local-caption"] = "Each bar is a run with that one lever moved."
+        if any(move[3] is not None for move in now.moves):
+            texts["local-caption"] += " Ticks mark what its slope alone would predict."
     else:
-        key = ("gradient", scenario.key, goal.outcome)
-        gradient = cache(key, lambda: dict(scenario.local(goal.outcome).gradient))
-        figures["local"] = _gradient_bars(model, gradient, goal)
-        texts["local-caption"] = "Exact slopes for each unit of a lever; for shares, 1 is 100%."
+        figures["local"], texts["local-caption"] = _gradient_bars(scenario, goal, cache)
     if scenario.changes:
         texts["local-caption"] += " A move lasts until a dated change sets that lever."
 

@@ -7,7 +7,6 @@ from typing import Self
 from ...components.charts import observed
 from ...components.charts.observed import Observed
 from ...models.analysis.ranges import study_ranges
-from ...models.analysis.sampling import require_runnable
 from ...models.declaration import Headline
 from ...models.errors import InputError
 from ...models.formats import links
@@ -43,16 +42,13 @@ class Request:
 
     @property
     def goal(self) -> Headline:
-        return next(g for g in self.scenario.model.goals if g.outcome == self.view["goal"])
+        return self.scenario.model.aims[self.view["goal"]]
 
     @property
     def baseline(self) -> Scenario:
         """Over the scenario's own horizon, so that their figures compare."""
         baseline, days = self.pinned or self.scenario.untouched, self.scenario.days
-        baseline = baseline if baseline.days == days else baseline.replace(days=days)
-        if self.pinned:
-            require_runnable([baseline])
-        return baseline
+        return baseline if baseline.days == days else baseline.replace(days=days)
 
     @property
     def basis(self) -> Basis:

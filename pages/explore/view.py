@@ -19,7 +19,7 @@ def options(model: Model) -> dict[str, dict[str, str]]:
     series = {name: label for name, label in series.items() if name not in model.flags}
     groups = {"groups": "By age", "total": "Total"}
     return {
-        "goal": {goal.outcome: goal.label for goal in model.goals},
+        "goal": {outcome: aim.label for outcome, aim in model.aims.items()},
         "bars": {"step": "Realistic move", "gradient": "Raw gradient"},
         "series": series,
         "split": groups if model.charts[0].by_group else dict(reversed(groups.items())),

@@ -137,11 +137,8 @@ def reply(request: Request, _: Cache) -> TabReply:
     query = address.query(scenario, request.view, default_view(scenario))
     found: TabReply = {"query": query, "tab": tab, "basis": _basis(request)}
     found["texts"] = {"question": TABS[tab][0]}
-    # Derivatives by assumptions or by a change's day need a kernel that is slow to compile.
-    if tab == "sweep" or (
-        tab == "local" and request["inputs"] == "levers" and not scenario.changes
-    ):
+    if tab in ("local", "sweep"):
         return {**found, "result": work(request, lambda _: None)}
     check(lambda progress: work(request, progress))
     preview = _preview(request) if tab == "global" else None
-    return {**found, "automatic": tab in ("local", "map"), "preview": preview}
+    return {**found, "automatic": tab == "map", "preview": preview}

@@ -67,13 +67,13 @@ def test_the_images_steps_serve_as_a_user_who_can_write_only_to_tmp():
         options = {"user": user, "group": group, "extra_groups": [], "env": environment, "cwd": "/"}
         command = [part.replace("0.0.0.0", "127.0.0.1") for part in image["CMD"]]
         address = f"http://127.0.0.1:{port}/epi"
+        assert subprocess.run(image["HEALTHCHECK"], **options).returncode == 1
         with running(*command, **options):
             first = eventually(lambda: [requests.get(f"{address}/healthz", timeout=60)])[0]
             assert user != 0 and first.status_code == 503
-            assert subprocess.run(image["HEALTHCHECK"], **options).returncode == 1
             eventually(lambda: subprocess.run(image["HEALTHCHECK"], **options).returncode == 0)
-            assert list((root / "tmp").rglob("*.nbc")), (
-                "The kernel is compiled at the start, and kept."
+            assert list((root / "tmp").rglob("stepper-*")), (
+                "The stepper is compiled at the start, and kept."
             )
             client = JobClient(address)
             assert "figures" in client.until(client.start("sensitivity", SHORT), "reply")

@@ -4,7 +4,16 @@ import numpy as np
 import sympy as sp
 
 from epilever.models.declaration import Chart, Flow, Headline, Model, Preset, Series
-from epilever.models.quantities import DAY, Compartment, Parameter, Section, Stock, Window, either
+from epilever.models.quantities import (
+    DAY,
+    Compartment,
+    Parameter,
+    Section,
+    Stock,
+    Term,
+    Window,
+    either,
+)
 
 LEVERS, ASSUMED = Section("levers", "Levers", levers=True), Section("assumed", "Assumed")
 
@@ -64,3 +73,31 @@ def rates(y, v):
     new = min(v["beta"], v["cap"]) * (v["cut"] if is_closed else 1) * s * i
     income = np.exp(-i) * np.log(2 + s) * (1 + r) ** v["power"]
     return [-new, new - v["recovery"] * i, v["recovery"] * i, v["growth"] * m + income]
+
+
+def simple(flows, initial, parameters=(beta, recovery), days=30, **changes):
+    """A model with no hints, which reports its states."""
+    states = dict.fromkeys(end for flow in flows for end in (flow.source, flow.target) if end)
+    last = list(states)[-1].name
+    fields = {
+        "parameters": parameters,
+        "flows": flows,
+        "initial": initial,
+        "fastest_rates": (),
+        "series": [Series(state.name, state.name, state) for state in states],
+        "presets": [Preset("plain", "Plain", days)],
+        "goals": [Headline(f"{last}:final", last)],
+        "charts": [Chart(last, (last,))],
+    }
+    return declare(**fields | changes)
+
+
+def regions(count):
+    """SIR in a ring of regions, which also all meet a little."""
+    s, i, r = ([Compartment(f"{x}{k}", x, x) for k in range(count)] for x in "SIR")
+    everywhere = Term("everywhere", "everywhere", "Y", sp.Add(*(each.handle for each in i)) / count)
+    flows = [
+        Flow(s[k], i[k], beta * s[k] * (i[k] + cut * (i[k - 1] + everywhere))) for k in range(count)
+    ]
+    flows += [Flow(i[k], r[k], recovery * i[k]) for k in range(count)]
+    return simple(flows, dict.fromkeys(s, 1) | {i[0]: 0.01}, (beta, recovery, cut), 100)

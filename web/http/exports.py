@@ -9,8 +9,8 @@ from flask import Blueprint, Response, jsonify, request, send_file
 from ... import __version__
 from ...components.report.brief import report
 from ...models import formats
-from ...models.analysis.progress import work_limited
 from ...models.comparison import Comparison
+from ...models.engine.budget import work_limited
 from ...models.errors import InputError, require_name
 from ...models.formats import comparisons, files, links, sheets
 from ...pages.contract import State, Subject

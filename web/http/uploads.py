@@ -8,14 +8,13 @@ from flask import Blueprint, Response, jsonify, request, send_file
 
 from ...components.charts.observed import reading_options, to_browser
 from ...components.text.wording import PageWording
-from ...models.analysis.progress import work_limited
-from ...models.analysis.sampling import require_runnable
 from ...models.analysis.synthetic import example_data
 from ...models.data import sources
 from ...models.data.cells import max_megabytes, read_grid, require_size
 from ...models.data.encodings import CODE_PAGES
 from ...models.data.picking import RepeatedDates, pick
 from ...models.data.table import Table, distinct, find_table
+from ...models.engine.budget import work_limited
 from ...models.errors import InputError, file_error, require_name
 from ...models.formats import files
 from ..answers import LIVE_WORK
@@ -95,7 +94,6 @@ def blueprint() -> Blueprint:
     def example() -> Response:
         """The body is a scenario's file."""
         scenario = files.parse(request.get_data(), "The scenario", files.from_dict)
-        require_runnable([scenario])
         return Response(example_data(scenario), mimetype="text/csv")
 
     @uploads.post("/folder")

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import diskcache
 import orjson
 
-from ...models.engine.kernels import cache_folder
+from ...models.settings import cache_folder
 
 TIMEOUT_SECONDS, REST_SECONDS = 0.5, 3
 

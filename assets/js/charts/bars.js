@@ -16,10 +16,16 @@ export class Bars {
       const parts = ["name", "detail", "track", "value"].map((name) =>
         element("span", { class: name }),
       );
-      parts[2].append(element("span"), element("span"), element("i"));
+      parts[2].append(element("span"), element("span"), element("i"), element("b"));
       this.list.append(element("li", {}, ...parts));
     }
     const values = bars.flatMap((bar) => [bar.value, bar.part ?? 0, ...(bar.interval ?? [])]);
+    // A slope can be far out, so ticks may widen the scale by only so much.
+    const ticks = bars.map((bar) => bar.tick ?? 0);
+    values.push(
+      Math.max(Math.min(0, ...ticks), 1.3 * Math.min(0, ...values)),
+      Math.min(Math.max(0, ...ticks), 1.3 * Math.max(0, ...values)),
+    );
     const low = Math.min(0, ...values);
     const share = (value) => (100 * value) / (Math.max(0, ...values) - low || 1);
     this.list.style.setProperty("--count", bars.length);
@@ -33,11 +39,15 @@ export class Bars {
       setText(value, bar.text);
       const place = (a, b) =>
         `left:${share(Math.min(a, b) - low)}%;width:${share(Math.abs(a - b))}%;`;
-      const [whole, part, interval] = track.children;
+      const [whole, part, interval, tick] = track.children;
       const [split, fill] = ["part" in bar, `background:${bar.colour};`];
       whole.style.cssText = place(0, bar.value) + fill + (split ? "opacity:0.35" : "");
       part.style.cssText = split ? place(0, bar.part) + fill : "";
       interval.style.cssText = bar.interval ? place(...bar.interval) : "display:none";
+      // A tick that is off the track points to where it is.
+      const at = share(bar.tick - low);
+      tick.className = at < -0.5 ? "under" : at > 100.5 ? "over" : "";
+      tick.style.cssText = bar.tick ? `left:${Math.min(Math.max(at, 0), 100)}%` : "display:none";
     });
   }
 

@@ -49,6 +49,13 @@ export const picture = (() => {
               ),
             ]
           : []),
+        {
+          type: "scatter",
+          mode: "markers",
+          x: bars.map((bar) => bar.tick || null),
+          y,
+          marker: { symbol: "line-ns-open", size: 14, color: INK },
+        },
       ],
       layout: {
         height: 110 + 24 * bars.length,

@@ -214,7 +214,7 @@ export class Page {
     notify(
       "waiting",
       first
-        ? "Preparing this model. Its first use compiles it, which takes some seconds."
+        ? "Waiting for the server."
         : "Waiting for the server. The charts do not show your latest change yet.",
     );
   }

@@ -59,7 +59,7 @@ export class Job {
     if (share) this.sharePart.value = share;
     else this.sharePart.removeAttribute("value");
     const waiting = `Waiting for other analyses to finish: number ${place} in the queue.`;
-    const preparing = "Starting. A model's first use compiles it, which takes some seconds.";
+    const preparing = "Starting…";
     this.say(place ? waiting : share ? `${Math.floor(100 * share)}% done` : preparing);
     if (shown) this.handlers.shown?.(shown);
   }

@@ -17,6 +17,9 @@ from epilever.models.messages import Message
 ROOT = Path(__file__).parents[3]
 KINDS = {
     "Message",
+    "NoDerivative",
+    "RateJumps",
+    "OverBudget",
     "InputError",
     "Ambiguous",
     "RepeatedDates",

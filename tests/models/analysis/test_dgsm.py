@@ -75,6 +75,7 @@ def flattened(content):
 
 
 @pytest.mark.parametrize("name", model_names())
+@pytest.mark.slow
 def test_the_shipped_results_are_not_stale(name):
     model = get_model(name)
     shipped, fresh = flattened(precomputed.shipped(model)), flattened(precomputed.compute(model))
@@ -82,6 +83,7 @@ def test_the_shipped_results_are_not_stale(name):
     assert shipped == pytest.approx(fresh, rel=1e-6, abs=1e-10), advice
 
 
+@pytest.mark.slow
 def test_a_shipped_result_follows_the_switches_and_knows_what_it_held_fixed():
     scenario = Scenario("age-policy", "omicron", set={"tracing_adult": 0.3, "pooled_icu": 0})
     live = scenario.global_sensitivity("cost", samples=precomputed.SAMPLES)

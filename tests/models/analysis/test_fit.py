@@ -46,6 +46,7 @@ def test_exact_data_with_a_dated_change_give_back_the_true_values():
 
 
 @pytest.mark.parametrize("errors", ["gaussian", "poisson", "log"])
+@pytest.mark.slow
 def test_intervals_cover_at_about_their_rate(errors):
     random, curve = np.random.default_rng(3), TRUTH.run().series["infectious"]
     alone, together, band, streaks = [], [], [], 0
@@ -145,6 +146,7 @@ def test_what_the_data_cannot_identify_is_named_and_has_no_interval():
     ],
     ids=["daily", "7-day mean", "weekly", "weekdays", "irregular"],
 )
+@pytest.mark.slow
 def test_running_totals_give_the_true_values_whatever_their_gaps(days, options, errors):
     totals, start = np.nancumsum(TRUTH.run().series["new_infections"]), date(2021, 1, 1)
     data = Observations(days, totals[days], start).treated({"daily": True, **options})

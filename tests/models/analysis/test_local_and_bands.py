@@ -96,5 +96,5 @@ def test_the_spectral_radius_is_lapacks(size):
     )
     matrices[:3] = np.eye(size), np.zeros((size, size)), np.roll(np.eye(size), 1, axis=0)
     with np.errstate(all="ignore"):
-        found = FUNCTIONS["radius_"](*matrices.reshape(3000, -1).T)
+        found = FUNCTIONS["radius"](*matrices.reshape(3000, -1).T)
     assert_allclose(found, np.abs(np.linalg.eigvals(matrices)).max(axis=1), rtol=1e-9, atol=1e-12)

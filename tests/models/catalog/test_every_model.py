@@ -107,7 +107,7 @@ def test_steps_shortened_at_kinks_do_not_depend_on_neighbours_in_a_batch():
     ("name", "values", "said"),
     [
         ("hospital-econ", {"bed_growth": 0.05}, "“Beds” grows too large.* bed_growth"),
-        ("unreported", {"beta": 1e-3}, "too fast.* beta or start_"),
+        ("unreported", {"beta": 1e-2}, "too fast.* beta or start_"),
         ("masks", {"start_susceptible": 1}, "more cases than people"),
     ],
 )
@@ -138,4 +138,13 @@ def test_the_best_move_may_be_the_reverse_of_a_harmful_one():
     )
     later = next(step for step in steps.ranked if step.lever.name == "quarantine_start")
     assert (later.move, steps.best.lever, steps.best.move) == (1, later.lever, -1)
-    assert steps.best.effect == pytest.approx(-later.effect, rel=1e-3)
+    assert steps.best.estimate == pytest.approx(-later.estimate, rel=1e-3)
+
+
+@pytest.mark.parametrize("store", [1e6, 1e10])
+def test_production_for_two_people_from_a_vast_store(store):
+    """A store that stays nearly full is topped up as one of any other such size is."""
+    scenario = Scenario("hospital-econ", days=120, set={"population": 2, "producer_capacity": 1e5})
+    exact = SOLVERS["hospital-econ"](scenario)["production_cost"]
+    found = scenario.replace(set={"producer_capacity": store}).run().series["production_cost"]
+    assert np.abs(found - exact).max() < 1e-4 * exact.max()

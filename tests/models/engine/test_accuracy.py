@@ -11,25 +11,25 @@ from epilever import InputError, Scenario
 from epilever.models.engine.solve import solve
 
 CHANGES = [(7.25, {"contact_adult": 0.4}), (20, {"contact_adult": 1, "latent_days": 2})]
-KNOWN_MISS = pytest.mark.xfail(strict=True, reason="1.5e-4 at a horizon of one day: docs/engine.md")
-
-
-def in_a_batch(scenario):
-    return scenario.runs.varied([], np.empty((2, 0)))
 
 
 def at_all_ages(**values):
     return {f"{name}_{age}": v for name, v in values.items() for age in age_reference.AGES}
 
 
-@pytest.mark.parametrize("shape", [lambda s: s.runs, in_a_batch], ids=["tangent", "batch"])
-def test_halving_the_step_divides_the_error_by_sixteen(shape):
+@pytest.mark.parametrize("vary", [["tracing_adult"], []], ids=["tangent", "batch"])
+def test_halving_the_step_divides_the_error_by_sixteen(vary):
     # With beds to spare there is no kink, and fast rates keep the error far above SciPy's own.
     fast = at_all_ages(beta_unvaccinated=0.6) | {"latent_days": 1, "icu_beds": 1e9}
     scenario = Scenario(days=10, set=fast, changes=[(3.3, {"tracing_adult": 0.2})])
     exact = age_reference.solve(scenario)["isolated"]
     errors = [
-        np.abs(solve(shape(scenario), ["isolated"], range(11), refine=k).values["isolated"] - exact)
+        np.abs(
+            solve(scenario.runs, ["isolated"], range(11), vary, refine=k, tolerance=np.inf).values[
+                "isolated"
+            ]
+            - exact
+        )
         for k in (1, 2, 4)
     ]
     orders = -np.diff(np.log2([error.max() for error in errors]))
@@ -56,7 +56,7 @@ def test_random_scenarios_match_scipy(seed):
 
 @pytest.mark.parametrize(
     ("rate", "days"),
-    [(0.27, 20), (0.47, 5), pytest.param(0.47, 1, marks=KNOWN_MISS), (0.52, 1), (2, 5)],
+    [(0.27, 20), (0.47, 5), (0.47, 1), (0.52, 1), (2, 5)],
 )
 def test_beds_running_out_just_before_the_horizon(rate, days):
     """The worst place for the kink in deaths: the error has had no time to become a small share."""
@@ -113,10 +113,20 @@ def test_a_run_in_a_batch_does_not_depend_on_its_neighbours():
     np.testing.assert_array_equal(curves(points[order])["I"], together["I"][order])
     for n, point in enumerate(points):
         alone = scenario.replace(set=dict(zip(names, point, strict=True))).run().series
-        np.testing.assert_allclose(together["I"][n], alone["I"], rtol=1e-10)
+        np.testing.assert_array_equal(together["I"][n], alone["I"])
         np.testing.assert_allclose(together["pace"][n], alone["pace"], rtol=1e-10)
 
 
 def test_an_overflow_is_refused_rather_than_returned():
     with pytest.raises(InputError, match=r"“money” grows too large.* growth"):
         Scenario(toy.TOY, set={"growth": 100}, days=400).run()
+
+
+@pytest.mark.parametrize("day", [28.2, 29.1, 29.6])
+def test_a_late_change_that_takes_severe_cases_past_the_beds(day):
+    fast = at_all_ages(beta_unvaccinated=0.47, contact=1, tracing=0) | {"latent_days": 2.2}
+    scenario = Scenario(days=30, set={"icu_beds": 1e7}, changes=[(day, fast)])
+    severe = scenario.run().series["severe"]
+    for beds in np.linspace(severe[-2], severe[-1], 5)[1:-1]:
+        crossing = scenario.replace(set={"icu_beds": beds})
+        assert worst_error(crossing.run().series, age_reference.solve(crossing))[1] < 1e-4

@@ -1,88 +1,105 @@
-import inspect
+"""Compiling: the cache, other processors, threads and forks."""
+
+import multiprocessing
 import os
-import re
+import resource
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numba
 import numpy as np
 import pytest
-import sympy as sp
 from support import toy
 
 from epilever import Scenario
-from epilever.models.declaration import Flow
-from epilever.models.engine.kernels import batch_kernel, tangent_kernel
-from epilever.models.engine.solve import solve
-from epilever.models.quantities import DAY
+from epilever.cli.main import main
+from epilever.models.engine import kernels
 
 PROGRAM = """
+import sys
 from epilever import Scenario
-from epilever.models.engine.kernels import tangent_kernel
 from support.toy import TOY
-scenario = Scenario(TOY)
-hits = tangent_kernel(scenario.runs.system, False, True).module.kernel.stats.cache_hits
-print(scenario.run().outcome(), sum(hits.values()))
+print(Scenario(TOY).local().gradient["start"], "numba" in sys.modules)
 """
 
 
-def start_afresh(cache, **environment):
-    environment = os.environ | {"EPILEVER_CACHE_DIR": str(cache)} | environment
-    tests = Path(__file__).parents[2]
+def slope(count=0):
+    return (
+        Scenario(toy.regions(count) if count else toy.TOY)
+        .local()
+        .gradient["beta" if count else "start"]
+    )
+
+
+def start_afresh(cache, limit=None, **environment):
+    """A new process's result, whether it needed numba, and what it said."""
     done = subprocess.run(
-        [sys.executable, "-c", PROGRAM], cwd=tests, env=environment, capture_output=True, text=True
+        [sys.executable, "-B", "-c", PROGRAM],
+        cwd=Path(__file__).parents[2],
+        env=os.environ | {"EPILEVER_CACHE_DIR": str(cache)} | environment,
+        preexec_fn=limit,
+        capture_output=True,
+        text=True,
     )
     assert done.returncode == 0, done.stderr
-    value, hits = done.stdout.split()
-    return float(value), int(hits), done.stderr
+    value, compiled = done.stdout.split()
+    return float(value), compiled == "True", done.stderr
 
 
-def test_a_second_start_loads_the_kernel_instead_of_compiling_it(tmp_path):
-    value, hits, _ = start_afresh(tmp_path, PYTHONHASHSEED="1")
-    assert hits == 0
-    (source,) = (tmp_path / "kernels").glob("*.py")
-    assert start_afresh(tmp_path, PYTHONHASHSEED="2")[:2] == (value, 1)
+@pytest.mark.slow
+def test_a_later_start_needs_no_numba_and_a_damaged_cache_mends_itself(tmp_path):
+    assert start_afresh(tmp_path, PYTHONHASHSEED="1") == (slope(), True, "")
+    (kept,) = (tmp_path / "kernels").iterdir()
+    whole = kept.read_bytes()
+    for damaged in (whole[: len(whole) // 2], whole.replace(b" add ", b" sub "), b"\xff" * 99):
+        kept.write_bytes(damaged)
+        assert start_afresh(tmp_path) == (slope(), True, "")
+    assert start_afresh(tmp_path, PYTHONHASHSEED="2") == (slope(), False, "")
 
-    source.write_text("cut off by a full di")
-    assert start_afresh(tmp_path)[0] == value
 
-
-def test_an_unwritable_cache_is_reported_and_worked_around(tmp_path):
+@pytest.mark.slow
+def test_an_unwritable_or_full_cache_costs_only_time(tmp_path):
     (tmp_path / "file").touch()
     value, _, said = start_afresh(tmp_path / "file" / "cache")
-    assert value == Scenario(toy.TOY).run().outcome()
-    assert "EPILEVER_CACHE_DIR" in said
+    assert value == slope() and "EPILEVER_CACHE_DIR" in said
+
+    def full():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    assert start_afresh(tmp_path, full) == (slope(), True, "")
+    assert list((tmp_path / "kernels").iterdir()) == []
 
 
-@pytest.mark.parametrize("shape", ["batch", "tangent"])
-def test_the_loop_over_lanes_is_vectorised(shape):
-    """The stage loop holds most of the arithmetic, so packed products must be as many as in it."""
-    runs = Scenario(days=1).runs
-    if shape == "batch":
-        kernel = batch_kernel(runs.system).module.kernel
-        solve(runs.varied([], np.empty((2, 0))), ["deaths"], [1])
-    else:
-        kernel = tangent_kernel(runs.system, False, False).module.kernel
-        solve(runs, ["deaths"], [1])
-    # numba cannot show the code of a kernel that it loaded from disk.
-    options = {key: kernel.targetoptions[key] for key in ("fastmath", "error_model")}
-    fresh = numba.njit(kernel.signatures[0], **options)(kernel.py_func)
-    stage = inspect.getsource(kernel.py_func).rpartition("fixed = shifted(b, l)")[2]
-    packed = re.findall(r"fmul[a-z ]* <\d+ x double>", fresh.inspect_llvm(fresh.signatures[0]))
-    assert len(packed) >= 0.8 * stage.count(" * ") > 100
+@pytest.mark.slow
+def test_a_processor_without_wide_vectors_gives_the_same(tmp_path):
+    assert start_afresh(tmp_path, NUMBA_CPU_NAME="generic")[0] == pytest.approx(slope(), rel=1e-11)
 
 
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
-        ({"parameters": [toy.beta]}, "does not declare it"),
-        ({"parameters": [*toy.TOY.parameters, toy.beta]}, "'beta' twice"),
-        ({"flows": [*toy.TOY.flows, Flow(toy.R, toy.S, DAY * toy.R)]}, "may not use the day"),
-        ({"flows": [*toy.TOY.flows, Flow(toy.R, toy.S, sp.sin(toy.R))]}, "cannot compute sin"),
-        ({"initial": {toy.S: 1 - toy.I}}, "only parameters"),
-    ],
-)
-def test_a_faulty_declaration_says_what_is_wrong(changes, message):
-    with pytest.raises(ValueError, match=message):
-        Scenario(toy.declare(**changes))
+def test_so_does_one_with_wider_vectors(monkeypatch):
+    def results():
+        scenario = Scenario(days=20, changes=[(7, {"contact_adult": 0.3})])
+        swept = scenario.sweep({"day@1": np.linspace(0, 25, 11)}).outcomes.values()
+        return dict(scenario.local(vary=["day@1", "latent_days", "tracing_young"]).gradient), list(
+            *swept
+        )
+
+    usual = results()
+    monkeypatch.setattr(kernels, "vector_width", lambda: 8)
+    assert results() == usual
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_models_compile_and_run_in_threads_and_in_forked_workers():
+    counts = [2, 3, 4, 2, 3, 4]
+    with multiprocessing.get_context("fork").Pool(2) as forks, ThreadPoolExecutor(6) as threads:
+        found = list(threads.map(slope, counts))
+        assert forks.map_async(slope, counts).get(60) == found == list(map(slope, counts))
+
+
+def test_the_lowered_equations_can_be_read(capsys):
+    assert main(["models", "sir", "--lowered"]) == 0
+    values = {"susceptible": 60, "infectious": 10, "beta": 0.5, "recovery": 0.2, "population": 100}
+    exec(capsys.readouterr().out.replace("d(", "d_").replace(")/dt", ""), values)
+    rates = [values[f"d_{name}"] for name in ("susceptible", "infectious", "recovered")]
+    assert rates == pytest.approx([-3, 1, 2])

@@ -5,11 +5,10 @@ import pytest
 
 from epilever import InputError, Scenario, load, to_link
 from epilever.models.analysis import sampling
-from epilever.models.engine.schedule import Plan
 from epilever.models.optimise.descent import Landscape
 from epilever.models.optimise.goal import checked_goal
 from epilever.models.optimise.space import Space
-from epilever.pages.optimise.request import view_of
+from epilever.pages.optimise.request import Request, view_of
 
 MASKS = Scenario("masks")
 PAPER = {"mask_efficacy": (0, 0.7), "mask_usage": (0, 0.95), "awareness": (0, 0.995)}
@@ -34,6 +33,7 @@ def by_switches():
     ]
 
 
+@pytest.mark.slow
 def test_the_returned_scenario_reproduces_the_optimum_within_budget_and_bounds(by_switches):
     for result in by_switches[1:]:
         scenario = load(to_link(result.scenario))
@@ -77,6 +77,7 @@ def test_the_best_quarantine_start_is_that_of_a_sweep(outcome):
     assert result.optimum <= swept.min() * (1 + 1e-6) and not result.spending
 
 
+@pytest.mark.slow
 def test_more_budget_never_does_worse():
     result = MASKS.optimise("active:auc", PAPER, switches=1, together=TOGETHER, gains=True)
     for gains in result.gains.values():
@@ -128,7 +129,7 @@ def test_the_age_policy_questions_keep_their_shared_budget_and_the_beds():
     scenario = Scenario()
     results = []
     for question in scenario.model.questions:
-        plan = Plan(scenario, view_of(question) | {"switches": "1"})
+        plan = Request(scenario, view_of(question) | {"switches": "1"})
         results.append(scenario.optimise(plan["outcome"], plan.levers, **plan.options))
     prices = scenario.model.questions[0].prices.items()
     now, fewest, least = (
@@ -186,6 +187,7 @@ def test_what_cannot_be_done_is_named(minimise, levers, options, said):
         MASKS.optimise(minimise, levers, **options)
 
 
+@pytest.mark.slow
 def test_improvements_are_reported_and_repeat_on_any_number_of_threads(monkeypatch):
     found = []
     result = MASKS.optimise("active:auc", USAGE, switches=2, improved=found.append)

@@ -36,6 +36,7 @@ def assert_close(fresh, stored):
 
 
 @pytest.mark.parametrize("name", published.entries())
+@pytest.mark.slow
 def test_the_stored_result_is_not_stale(name, tmp_path, monkeypatch):
     entry, stored = published.entries()[name], published.shipped(name)
     if name == "germany-fit":

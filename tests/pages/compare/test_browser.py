@@ -32,7 +32,10 @@ def stored(*scenarios, **texts):
 
 
 def storage(visitor):
-    return visitor.page.evaluate("Object.keys(localStorage).sort().map(key => localStorage[key])")
+    return visitor.page.evaluate(
+        "Object.keys(localStorage).filter(key => key.startsWith('epilever.scenario.')).sort()"
+        ".map(key => localStorage[key])"
+    )
 
 
 def compared(visitor):

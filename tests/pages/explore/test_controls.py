@@ -53,7 +53,7 @@ def test_more_cases_than_people_is_refused_until_it_is_mended(visit):
     visitor.unfold("Assumptions")
     visitor.type("Infectious, under 18", "20,000,000")
     expect(notices).to_contain_text(
-        "more cases than people among under-18s: “Infectious, under 18”"
+        "more cases than people among under-18s: “Infectious, under 18, day 0”"
     )
     visitor.assert_shows(Scenario())
     visitor.type("Population, under 18", "9e7")

@@ -28,8 +28,8 @@ def edited(**fields):
 
 @pytest.fixture
 def solves(monkeypatch):
-    calls, solve = [], moves.solve
-    monkeypatch.setattr(moves, "solve", lambda *a, **k: calls.append(a) or solve(*a, **k))
+    calls, take = [], moves.take
+    monkeypatch.setattr(moves, "take", lambda *given: calls.append(given) or take(*given))
     return calls
 
 
@@ -81,3 +81,21 @@ def test_a_baseline_with_no_deaths_gives_no_percentage(client):
     nobody = {f"start_infectious_{age}": 0 for age in ("young", "adult", "senior")}
     reply = ask(client, STATE | {"baseline": to_dict(Scenario(set=nobody))})
     assert reply["texts"]["tile-0-change"] == "+10,749 vs baseline"
+
+
+def test_the_sentence_and_the_bars_say_what_the_move_gives(client):
+    scenario = Scenario("sir", set={"beta": 0.1, "recovery": 0.08})
+    reply = ask(client, {"scenario": to_dict(scenario), "view": {}})
+    change = scenario.replace(set={"beta": 0.05}).run().outcome() - scenario.run().outcome()
+    assert f"0.05 a day, for about {round(-change, -2):,.0f} fewer" in reply["texts"]["best-move"]
+
+
+@pytest.mark.parametrize("bars", ["step", "gradient"])
+def test_a_count_of_days_is_a_goal_too(client, bars):
+    reply = ask(
+        client,
+        edited(set={"icu_beds": 9000}) | {"view": {"goal": "severe:days_over", "bars": bars}},
+    )
+    assert len(reply["figures"]["local"]["bars"]) == (15 if bars == "step" else 0)
+    assert ("no derivative" in reply["texts"]["local-caption"]) == (bars == "gradient")
+    assert "counts whole days" in reply["texts"]["global-caption"]

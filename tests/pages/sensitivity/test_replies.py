@@ -98,7 +98,10 @@ def test_a_sweep_names_its_extremes(name, tab, keys):
     assert f"highest, {figure(values.max())}, with" in said
 
 
-@pytest.mark.parametrize("name", model_names())
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(n, marks=[] if n == "seir-protect" else pytest.mark.slow) for n in model_names()],
+)
 def test_global_and_over_time_name_the_leading_input(name):
     scenario = Scenario(name)
     asked = request("sensitivity", scenario)

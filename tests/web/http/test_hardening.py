@@ -78,6 +78,7 @@ def test_forged_envelopes_get_a_4xx_or_a_notice(client):
 
 
 @pytest.mark.parametrize("page", STATES)
+@pytest.mark.slow
 def test_forged_states_get_a_notice_or_an_answer(client, page):
     scenario = {"format": 1, "model": "sir", "days": 20}
     assert (
@@ -119,7 +120,10 @@ def test_a_move_past_the_work_limit_is_refused(client):
         {"scenario": slow, "view": {"ranges": "beta_boosted_adult:4:5"}},
         {
             "scenario": slow,
-            "members": [slow | {"set": {"beta_boosted_adult": 5, "contact_adult": 1}}] * 8,
+            "members": [
+                slow | {"set": {"beta_boosted_adult": 5 - k / 9, "contact_adult": 1}}
+                for k in range(8)
+            ],
             "view": {},
         },
     ):

@@ -1,0 +1,44 @@
+"""The inputs of formulas on a run's days, from its states and its timetable."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Ints
+from .integrate import Lanes, States
+from .runs import Runs
+from .schedule import Timetable
+
+
+class Reading:
+    """A `Reader` whose every input broadcasts to (runs, days, lanes)."""
+
+    def __init__(self, runs: Runs, days: Ints, keep: Ints, states: States, lanes: Lanes) -> None:
+        self.runs, self.days, self.states, self.lanes = runs, days.astype(float), states, lanes
+        self.timetable = Timetable(runs.schedule, runs.values, int(days[-1]))
+        self.column = {state: k for k, state in enumerate(keep.tolist())}
+        self._sources: dict[int, Ints] = {}
+
+    def _source(self, index: int) -> Any:
+        if index not in self.timetable.setters:
+            return self.runs.schedule.base[index]
+        if index not in self._sources:
+            self._sources[index] = self.timetable.source(index, self.days)
+        return self._sources[index]
+
+    def __call__(self, op: str, index: int) -> Any:
+        values = self.runs.values
+        if op == "state":
+            return self.states.values[:, self.column[index], :, None]
+        if op == "day":
+            return self.days[:, None]
+        if op == "parameter":
+            slot = self._source(index)
+            if index in self.timetable.setters:
+                return np.take_along_axis(values, slot, axis=1)[..., None]
+            return values[0, slot] if len(values) == 1 else values[:, slot, None, None]
+        if op == "d_state":
+            return self.states.tangents[:, self.column[index]]
+        if op == "side":
+            return np.array(self.lanes.sides, float)
+        return (self._source(index)[..., None] == np.array(self.lanes.slots)) * 1.0
