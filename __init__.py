@@ -13,6 +13,7 @@ from .models.catalog import get_model, model_names
 from .models.comparison import Comparison
 from .models.data.observations import Observations
 from .models.data.picking import read
+from .models.declaration import Measure
 from .models.description import Change
 from .models.errors import InputError
 from .models.formats import load, load_comparison, save, to_dict, to_link
@@ -33,6 +34,7 @@ __all__ = [
     "InputError",
     "Local",
     "LocalCurves",
+    "Measure",
     "Message",
     "Observations",
     "Optimum",

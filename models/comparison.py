@@ -8,12 +8,13 @@ import numpy as np
 
 from .analysis import sampling
 from .analysis.progress import Progress, part_of
-from .analysis.ranges import checked_ranges
+from .analysis.ranges import Ranges, checked_ranges
 from .analysis.uncertainty import DEFAULT_DRAWS, percentiles
 from .arrays import Floats, frozen
 from .declaration import Model
 from .engine.integrate import steps_taken
-from .errors import InputError, listed, require_number
+from .errors import InputError, listed, require_mapping, require_number
+from .measures import in_measure
 from .scenario import Scenario
 
 MAX_SCENARIOS = 8
@@ -79,11 +80,17 @@ class Comparison:
                     code="models-differ",
                     models=models,
                 )
-        checked = [checked_ranges(s, ranges) for s in found] if ranges else [{}]
+        checked: Ranges = {}
+        for name, ends in require_mapping("ranges", ranges or {}).items():
+            # A measure's input varies in the scenarios that have it, so a baseline needs no
+            # measure.
+            having = [s for s in found if name in s.inputs] if in_measure(name) else []
+            for scenario in having or found:
+                checked |= checked_ranges(scenario, {name: ends})
         vars(self).update(
             scenarios=found,
             reference=int(require_number("reference", reference, 0, len(found) - 1, whole=True)),
-            ranges=MappingProxyType(checked[0]),
+            ranges=MappingProxyType(checked),
         )
 
     def __hash__(self) -> int:
@@ -110,10 +117,11 @@ class Comparison:
 
     @property
     def differing(self) -> list[str]:
-        """What the scenarios differ in: parameters by name, "days", "start_date" and "changes"."""
+        """What the scenarios differ in: parameters by name, "days", "start_date", "changes" and
+        "measures"."""
         first, *others = self.scenarios
         found = [n for n, v in first.values.items() if any(s.values[n] != v for s in others)]
-        fields = ("days", "start_date", "changes")
+        fields = ("days", "start_date", "changes", "measures")
         return found + [
             n for n in fields if any(getattr(s, n) != getattr(first, n) for s in others)
         ]
@@ -138,7 +146,7 @@ class Comparison:
         Every scenario gets the same draws, in place of its own values for those inputs.
         """
         texts = listed(texts or [goal.outcome for goal in self.model.goals])
-        ranges = checked_ranges(self.scenarios[0], self.ranges)
+        ranges = dict(self.ranges) or checked_ranges(self.scenarios[0], {})
         draws = sampling.checked_samples(draws, DEFAULT_DRAWS, name="draws")
         points, count = sampling.sobol_points(ranges, draws, seed), len(self.scenarios)
         sampling.require_room(draws * count * len(texts))
@@ -148,8 +156,8 @@ class Comparison:
             sampling.outcomes_at(
                 scenario,
                 [scenario.outcome(text) for text in texts],
-                list(ranges),
-                points,
+                [name for name in ranges if name in scenario.inputs],
+                points[:, [name in scenario.inputs for name in ranges]],
                 part_of(progress, k, count),
             )
             for k, scenario in enumerate(self.scenarios)

@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 import sympy as sp
 
+from .errors import InputError, require_name
 from .fingerprint import fingerprint
 from .quantities import (
     DAY,
@@ -91,6 +93,43 @@ class Policy:
 
 
 @dataclass(frozen=True)
+class Measure:
+    """A named package of values, which replace all others while it is in force.
+
+    A timed measure has a `day` and a `length`. A triggered one watches the series `when`. It starts
+    `delay` days after that rises to `above`, and ends `delay` days after it falls to `below`, but
+    lasts at `least` so many days. Without `below` it stays on.
+    """
+
+    name: str
+    set: Mapping[str, float]
+    _: KW_ONLY
+    day: float | None = None
+    length: float | None = None
+    when: str | None = None
+    above: float | None = None
+    below: float | None = None
+    delay: float = 1
+    least: float = 7
+    #: It is kept in the scenario, and does nothing.
+    off: bool = False
+
+    @property
+    def terms(self) -> dict[str, float]:
+        """The numbers that say when it is in force, and that analyses can vary."""
+        given = {"day": self.day, "length": self.length, "above": self.above, "below": self.below}
+        return {key: value for key, value in given.items() if value is not None}
+
+    def to_dict(self) -> dict[str, Any]:
+        """As a scenario's file has it."""
+        watching = (
+            {"when": self.when, "delay": self.delay, "least": self.least} if self.when else {}
+        )
+        off = {"off": True} if self.off else {}
+        return {"name": self.name, **watching, **self.terms, "set": dict(self.set), **off}
+
+
+@dataclass(frozen=True)
 class Headline:
     """An outcome worth showing. `noun` completes "about 790 fewer ..." for counts of people."""
 
@@ -134,6 +173,8 @@ class Question:
     prices: Mapping[str, float] = field(default_factory=dict)
     #: A series to keep under its limit.
     cap: str = ""
+    #: A level for it, in place of its own limit.
+    level: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -182,6 +223,8 @@ class Model:
     #: Without it, a first fit frees the first levers.
     fitting: Fitting | None = None
     questions: Sequence[Question] = ()
+    #: Ready-made ones, for the page to offer.
+    measures: Sequence[Measure] = ()
 
     def __post_init__(self) -> None:
         declared = {*self.parameters, *self.states}
@@ -281,8 +324,24 @@ class Model:
         )
         return frozenset(q.name for used in timed for q in used if isinstance(q, Parameter))
 
+    def changeable(self, name: object) -> Parameter:
+        """The parameter of this name, unless nothing may change it during a run."""
+        known = self.parameter_by_name
+        parameter = known[require_name(name, known, "parameter")]
+        if not self.can_change(parameter.name):
+            raise InputError(
+                "{name:input} {reason}, so it cannot change during a run.",
+                parameter.name,
+                code="cannot-change",
+                name=name,
+                reason="sets the initial state"
+                if parameter.initial
+                else "is a measure's own timing",
+            )
+        return parameter
+
     def can_change(self, name: str) -> bool:
-        """Whether a dated change may set this parameter."""
+        """Whether a dated change or a measure may set this parameter."""
         timing = name in self.timings or name in self.clock_parameters
         return not self.parameter_by_name[name].initial and not timing
 

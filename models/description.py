@@ -11,14 +11,16 @@ from typing import Any, NamedTuple, Self, cast
 from typing_extensions import TypeVar
 
 from .catalog import DEFAULT_MODEL, get_model, is_shipped
-from .declaration import Model, Preset
+from .declaration import Measure, Model, Preset
 from .engine.runs import Runs
-from .errors import InputError, require_name, require_number
+from .errors import InputError, require_mapping, require_name, require_number, require_text
+from .measures import in_measure, inputs_of, read_measures
+from .messages import Message
 from .outcomes import Outcome
 from .quantities import MAX_DAYS, Parameter, Section
 
 MAX_CHANGES = 100
-MAX_NAME_LENGTH = 200
+NO_MEASURE = Message("Measures count from m1.", code="measures-count")
 
 #: What `day@k` is, wherever a parameter is expected.
 CHANGE_DAY = Parameter(
@@ -55,6 +57,7 @@ class Description:
     #: The value of every parameter on day 0.
     values: Mapping[str, float] = field(hash=False)
     changes: tuple[Change, ...] = field(hash=False)
+    measures: tuple[Measure, ...] = field(hash=False)
     #: Everything that decides the results, in one canonical form.
     key: tuple[object, ...] = field(compare=False, hash=True)
 
@@ -68,12 +71,16 @@ class Description:
         days: int | None = None,
         start_date: date | str | EllipsisType | None = ...,
         name: str = "",
+        measures: Iterable[Measure | Mapping[str, Any]] = (),
     ) -> None:
         model = model if isinstance(model, Model) else get_model(model)
         base = _find_preset(model, preset)
         values = {p.name: float(base.values.get(p.name, p.default)) for p in model.parameters}
         dated = _read_changes(model, base.changes if changes is None else changes)
-        for given, value in _require_mapping("set", {} if set is None else set).items():
+        own = dict(require_mapping("set", {} if set is None else set))
+        in_measures = {given: own.pop(given) for given in list(own) if in_measure(given)}
+        packages = read_measures(model, measures, in_measures)
+        for given, value in own.items():
             parameter, k = _locate(model, given, len(dated))
             number = parameter.checked(value, given)
             if not k:
@@ -88,14 +95,16 @@ class Description:
         vars(self).update(
             model=model,
             preset=base.name,
-            name=_read_name(name),
+            name=require_text("name", name),
             days=int(require_number("days", horizon, 1, MAX_DAYS, whole=True)),
             start_date=base.start_date if start_date is ... else _read_date(start_date),
             values=MappingProxyType(values),
             changes=frozen,
+            measures=packages,
         )
         schedule = tuple((change.day, tuple(change.set.items())) for change in frozen)
-        vars(self)["key"] = (model.identity, self.days, tuple(values.values()), schedule)
+        unnamed = tuple(repr(measure.to_dict() | {"name": ""}) for measure in packages)
+        vars(self)["key"] = (model.identity, self.days, tuple(values.values()), schedule, *unnamed)
         self.runs.require_possible()
 
     def __repr__(self) -> str:
@@ -106,12 +115,19 @@ class Description:
         return partial(type(self), model, **self._arguments()), ()
 
     def __getitem__(self, name: str) -> float:
-        """The value of a parameter, of `NAME@k` or of `day@k`."""
+        """The value of a parameter, of `NAME@k` or `day@k`, or of a measure's `NAME@mk`."""
         self.parameter(name)
         return float(self.runs.values[0, self.runs.schedule.slots[name]])
 
     def parameter(self, name: str) -> Parameter:
         """The declaration behind a name that has a value here."""
+        if in_measure(name):
+            return (
+                self._measure_inputs.get(name)
+                or self._measure_inputs[
+                    require_name(name, self._measure_inputs, "input of a measure", NO_MEASURE)
+                ]
+            )
         parameter, k = _locate(self.model, name, len(self.changes))
         if name not in self.runs.schedule.slots:
             raise InputError(
@@ -125,14 +141,30 @@ class Description:
 
     @property
     def inputs(self) -> list[str]:
-        """Every name that has a value: the parameters, then `day@k` and `NAME@k`."""
+        """Every name that has a value: the parameters, then those of changes, then of measures."""
         changes = enumerate(self.changes, 1)
-        return [*self.values, *(f"{n}@{k}" for k, change in changes for n in ("day", *change.set))]
+        dated = (f"{n}@{k}" for k, change in changes for n in ("day", *change.set))
+        return [*self.values, *dated, *self._measure_inputs]
+
+    @cached_property
+    def _measure_inputs(self) -> dict[str, Parameter]:
+        numbered = enumerate(self.measures, 1)
+        return {p.name: p for k, measure in numbered for p in inputs_of(self.model, measure, k)}
+
+    @property
+    def levers(self) -> list[Parameter]:
+        """The model's, and then the inputs of the measures that are on."""
+        own = self._measure_inputs.values()
+        return [*self.model.levers, *(parameter for parameter in own if parameter.lever)]
+
+    def can_change(self, name: str) -> bool:
+        """Whether an input can have a schedule of its own."""
+        return name in self.values and self.model.can_change(name)
 
     @cached_property
     def runs(self) -> Runs:
         """This scenario as the engine takes it."""
-        return Runs.of(self.model, list(self.values.values()), self.changes)
+        return Runs.of(self.model, list(self.values.values()), self.changes, self.measures)
 
     @property
     def population(self) -> float:
@@ -158,10 +190,11 @@ class Description:
             "start_date": self.start_date,
             "set": dict(self.values),
             "changes": [(change.day, dict(change.set)) for change in self.changes],
+            "measures": [measure.to_dict() for measure in self.measures],
         }
 
     def replace(self, *, set: Mapping[str, float] | None = None, **fields: Any) -> Self:
-        """A copy with new values in `set`, or new `changes`, `days`, `start_date` or `name`."""
+        """A copy with new values in `set`, or new `changes`, `measures`, `days` and so on."""
         if "preset" in fields:
             raise InputError(
                 "To start from another preset, make a new Scenario.",
@@ -169,7 +202,7 @@ class Description:
                 code="preset-replaced",
             )
         arguments = self._arguments() | fields
-        arguments["set"] |= _require_mapping("set", {} if set is None else set)
+        arguments["set"] |= require_mapping("set", {} if set is None else set)
         return type(self)(self.model, **arguments)
 
     def with_policy(self, name: str) -> Self:
@@ -215,39 +248,9 @@ def _locate(model: Model, name: object, changes: int) -> tuple[Parameter, int]:
             changes=changes,
         )
     try:
-        return CHANGE_DAY if dated[1] == "day" else _changeable(model, dated[1]), k
+        return CHANGE_DAY if dated[1] == "day" else model.changeable(dated[1]), k
     except InputError as error:
         raise InputError(error.message, dated[0]) from None
-
-
-def _changeable(model: Model, name: object) -> Parameter:
-    name = require_name(name, model.parameter_by_name, "parameter")
-    if not model.can_change(name):
-        reason = (
-            "sets the initial state"
-            if model.parameter_by_name[name].initial
-            else "is a measure's own timing"
-        )
-        raise InputError(
-            "{name:input} {reason}, so it cannot change during a run.",
-            name,
-            code="cannot-change",
-            name=name,
-            reason=reason,
-        )
-    return model.parameter_by_name[name]
-
-
-def _require_mapping(name: str, value: object) -> Mapping[str, Any]:
-    if not isinstance(value, Mapping):
-        raise InputError(
-            "{name} must map names to numbers, not be {value:quoted}.",
-            name,
-            code="values-not-a-mapping",
-            name=name,
-            value=value,
-        )
-    return value
 
 
 def _read_changes(model: Model, changes: object) -> list[tuple[float, dict[str, float]]]:
@@ -280,27 +283,11 @@ def _read_changes(model: Model, changes: object) -> list[tuple[float, dict[str, 
                 change=change,
             )
         sets = {
-            name: _changeable(model, name).checked(value, f"{name}@{k}")
-            for name, value in _require_mapping(f"The set of change {k}", values).items()
+            name: model.changeable(name).checked(value, f"{name}@{k}")
+            for name, value in require_mapping(f"The set of change {k}", values).items()
         }
         found.append((CHANGE_DAY.checked(day, f"day@{k}"), sets))
     return found
-
-
-def _read_name(name: object) -> str:
-    if (
-        not isinstance(name, str)
-        or len(name) > MAX_NAME_LENGTH
-        or re.search("[\ud800-\udfff]", name)
-    ):
-        raise InputError(
-            "name must be text of at most {most} characters, not {name:quoted}.",
-            "name",
-            code="bad-name",
-            most=MAX_NAME_LENGTH,
-            name=name,
-        )
-    return name
 
 
 def _read_date(value: object) -> date | None:

@@ -2,12 +2,14 @@
 
 import difflib
 import numbers
+import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from .messages import LONGEST_QUOTE, Message
 
 LONGEST_LIST = 12
+MAX_NAME_LENGTH = 200
 LIST_NAMES = Message("`epilever models MODEL` lists the names.", code="list-names")
 
 
@@ -123,3 +125,32 @@ def file_error(action: str, path: object, error: OSError) -> InputError:
 def listed(names: Iterable[str]) -> list[str]:
     """Names without repeats. A lone string is one name, not its letters."""
     return [names] if isinstance(names, str) else list(dict.fromkeys(names))
+
+
+def require_mapping(name: str, value: object) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(
+            "{name} must map names to numbers, not be {value:quoted}.",
+            name,
+            code="values-not-a-mapping",
+            name=name,
+            value=value,
+        )
+    return value
+
+
+def require_text(key: str, name: object) -> str:
+    if (
+        not isinstance(name, str)
+        or len(name) > MAX_NAME_LENGTH
+        or re.search("[\ud800-\udfff]", name)
+    ):
+        raise InputError(
+            "{key} must be text of at most {most} characters, not {name:quoted}.",
+            key,
+            code="bad-name",
+            key=key,
+            most=MAX_NAME_LENGTH,
+            name=name,
+        )
+    return name

@@ -27,6 +27,7 @@ class Scenario(Description):
     >>> lockdown = scenario.replace(changes=[(14, {"contact_adult": 0.5})])
 
     Names in `set` may be `NAME@k` for a value in the k-th change, or `day@k` for its day.
+    `day@m1`, `length@m1`, `above@m1`, `below@m1` and `NAME@m1` are the first of the `measures`'.
     Bad input raises `InputError`, with a message that names it.
     """
 
@@ -166,6 +167,8 @@ class Scenario(Description):
         improved: Callable[[Optimum], None] | None = None,
     ) -> Optimum[Self]:
         """The best schedule found for `levers`, within their bounds, for an outcome or "effort".
+        With "-NAME" it is the highest value of that lever, such as a threshold, that keeps the
+        caps.
 
         Each lever may spend what it spends now, times its entry in `budgets`. With `prices` or
         `shared` they draw on one budget instead: `shared` times what they spend now. `caps` holds

@@ -90,7 +90,7 @@ def continuous_inputs(scenario: Description, names: Iterable[str]) -> list[str]:
 
 
 def _inputs(scenario: Description, vary: Sequence[str] | None) -> list[str]:
-    levers = [lever.name for lever in scenario.model.levers]
+    levers = [lever.name for lever in scenario.levers]
     return continuous_inputs(scenario, levers if vary is None else vary)
 
 

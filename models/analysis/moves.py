@@ -15,7 +15,8 @@ from ..errors import NoDerivative, listed, require_name
 from ..outcomes import COUNTS_DAYS, Outcome, needs
 from ..quantities import Parameter
 from .dgsm import Dgsm
-from .run import Run
+from .ranges import is_timing
+from .run import Run, switch_names
 from .sampling import where_runnable
 
 #: A share of an outcome that is within the integration's own error.
@@ -63,8 +64,8 @@ def usual_move(lever: Parameter, value: float) -> float:
 def _candidates(scenario: Description) -> list[tuple[Parameter, float]]:
     """Each lever's usual move and its reverse, cut short at a limit."""
     found = []
-    for lever in scenario.model.levers:
-        value, (low, high) = scenario.values[lever.name], lever.limits
+    for lever in scenario.levers:
+        value, (low, high) = scenario[lever.name], lever.limits
         usual = usual_move(lever, value)
         for move in (usual, -usual):
             if abs(possible := min(max(move, low - value), high - value)) > 1e-9 * abs(move):
@@ -76,11 +77,11 @@ def _taken(
     scenario: Description, outcome: Outcome, moves: list[tuple[Parameter, float]]
 ) -> list[float]:
     """The outcome after each move, or NaN if it leads to a scenario that cannot be run."""
-    names = [lever.name for lever in scenario.model.levers]
-    points = np.tile([scenario.values[name] for name in names], (len(moves), 1))
+    names = [lever.name for lever in scenario.levers]
+    points = np.tile([scenario[name] for name in names], (len(moves), 1))
     for point, (lever, move) in zip(points, moves, strict=True):
         low, high = lever.limits
-        point[names.index(lever.name)] = min(max(scenario.values[lever.name] + move, low), high)
+        point[names.index(lever.name)] = min(max(scenario[lever.name] + move, low), high)
     series, days = needs([outcome])
 
     def values(rows: Floats) -> list[float]:
@@ -127,7 +128,9 @@ def take(scenario: Description, text: str | None, series: Sequence[str]) -> Step
     firsts = list({lever: (lever, move) for lever, move in reversed(after)}.values())[::-1]
     lowest = min(after, key=after.__getitem__, default=None)
     sloped = list(dict.fromkeys(filter(None, [*firsts, lowest])))
-    curves, found = _sloped(scenario, outcome, listed([*series, *outcome.reads]), sloped)
+    curves, found = _sloped(
+        scenario, outcome, listed([*series, *outcome.reads, *switch_names(scenario)]), sloped
+    )
     run, estimates = Run.of(scenario, curves), dict(zip(sloped, found, strict=True))
     value = run.outcome(text)
 
@@ -142,7 +145,7 @@ def take(scenario: Description, text: str | None, series: Sequence[str]) -> Step
             and abs(effect) > 1e-10 * abs(value)
         )
         if abs(effect) <= NOISE * abs(value) and not (
-            agreed and move[0].name not in scenario.model.timings
+            agreed and not is_timing(scenario, move[0].name)
         ):
             effect, estimate = (
                 0.0,

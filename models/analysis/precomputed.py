@@ -89,12 +89,14 @@ def look_up(scenario: Description, outcome: str) -> Dgsm | None:
 def untested_changes(scenario: Description) -> list[str]:
     """What the shipped results hold fixed and the scenario has otherwise.
 
-    These are parameters by name, "days" and "changes".
+    These are parameters by name, "days", "changes" and "measures".
     """
     preset = scenario.untouched
     covered = {*study_ranges(preset), *scenario.model.variants}
     found = [n for n, v in scenario.values.items() if v != preset.values[n] and n not in covered]
-    return found + [n for n in ("days", "changes") if getattr(scenario, n) != getattr(preset, n)]
+    return found + [
+        n for n in ("days", "changes", "measures") if getattr(scenario, n) != getattr(preset, n)
+    ]
 
 
 def strongest(scenario: Description) -> list[str]:

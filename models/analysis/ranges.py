@@ -1,9 +1,11 @@
 """Ranges of inputs: the usual ones, and checking those that are given."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from ..description import Description
 from ..errors import InputError, read_number
+from ..measures import in_measure
 from .local import continuous_inputs
 
 Ranges = dict[str, tuple[float, float]]
@@ -27,6 +29,16 @@ def suggested_range(scenario: Description, name: str) -> tuple[float, float]:
     if parameter.study:
         return parameter.study
     least, most = parameter.limits
+    key, _, place = name.partition("@")
+    if key in ("above", "below") and place:  # each keeps to its own side of the gap between them
+        terms = scenario.measures[in_measure(name) - 1].terms
+        middle = (terms["above"] + terms["below"]) / 2 if "below" in terms else -math.inf
+        least, most = (
+            (middle + 0.02 * (value - middle) if "below" in terms else least, most)
+            if key == "above"
+            else (least, middle)
+        )
+        value = value or 1
     low, high = sorted(float(f"{factor * value:.3g}") for factor in (0.75, 1.25))
     return max(low, least), min(high or (parameter.slider or parameter.limits)[1] / 10, most)
 
@@ -89,6 +101,11 @@ def continuous(scenario: Description) -> list[str]:
     return [name for name in scenario.inputs if not scenario.parameter(name).is_switch]
 
 
+def is_timing(scenario: Description, name: str) -> bool:
+    """Whether it is the day of a switch, or the time between two."""
+    return name in scenario.model.timings or name.startswith(("day@", "length@"))
+
+
 def is_lever(scenario: Description, name: str) -> bool:
     return scenario.parameter(name).lever or name.startswith("day@")
 
@@ -96,7 +113,7 @@ def is_lever(scenario: Description, name: str) -> bool:
 def sweep_range(scenario: Description, name: str) -> tuple[float, float]:
     """Where a sweep starts: all of a share, the days of the run, or a range around the value."""
     parameter = scenario.parameter(name)
-    if name in scenario.model.timings or name.startswith("day@"):
+    if is_timing(scenario, name):
         return 0, min(2 * scenario[name] or scenario.days / 2, scenario.days)
     if parameter.lever and parameter.unit == "share" and parameter.scale == "linear":
         return parameter.slider or parameter.limits

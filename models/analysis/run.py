@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from types import MappingProxyType
 from typing import Generic
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Ints, frozen
 from ..description import Described, Description
 from ..engine.solve import Curves, solve
+from ..engine.system import switch_series
 from ..errors import InputError, listed, require_name
 from ..outcomes import UndefinedOutcome
 
@@ -39,6 +41,22 @@ class Run(Generic[Described]):
         """The calendar date of each day, if the scenario has a start date."""
         start = self.scenario.start_date
         return None if start is None else frozen(np.datetime64(start) + self.day)
+
+    @property
+    def periods(self) -> list[list[tuple[float, float | None]]]:
+        """For each measure, the (start, end) of each spell in force that starts within the horizon.
+        An end after the horizon is None."""
+        found = []
+        for k, measure in enumerate(self.scenario.measures, 1):
+            days = []
+            if measure.when and not measure.off:
+                switches = self._curves[switch_series(k)][0]
+                days = np.unique(switches[switches > 0]).tolist()
+            elif measure.day is not None and measure.length and not measure.off:
+                days = [measure.day, measure.day + measure.length]
+            days = [day for day in days if day <= self.scenario.days]
+            found.append(list(zip_longest(days[::2], days[1::2])))
+        return found
 
     def outcome(self, text: str | None = None) -> float:
         """An outcome such as "cost" or "severe:peak". The default is the model's."""
@@ -75,11 +93,16 @@ def checked_series(scenario: Description, series: Iterable[str] | None) -> list[
     return [require_name(name, model.series_by_name, "series") for name in names]
 
 
+def switch_names(scenario: Description) -> list[str]:
+    """The series that `Run.periods` needs."""
+    return [switch_series(trigger.wiring.number) for trigger in scenario.runs.system.triggers]
+
+
 def simulate(scenario: Description, series: Sequence[str] | None = None) -> Run:
     model = scenario.model
     wanted = listed(model.series_by_name if series is None else series)
     names = [require_name(name, model.series_by_name, "series") for name in wanted]
-    names += [outcome.name for outcome in model.outcomes]
+    names += [*(outcome.name for outcome in model.outcomes), *switch_names(scenario)]
     return Run.of(scenario, solve(scenario.runs, names, range(scenario.days + 1)))
 
 

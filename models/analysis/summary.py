@@ -23,6 +23,8 @@ class Summary:
     moves: list[Move]
     best: Move | None
     reverses: Sequence[Move] = ()
+    #: As `Run.periods` gives them.
+    periods: Sequence[Sequence[tuple[float, float | None]]] = ()
 
     def towards(self, lever: str, direction: float) -> Move | None:
         """The lever's move that has this sign, if it can go that way."""
@@ -52,4 +54,5 @@ def summarise(scenario: Description, goal: str, series: Sequence[str]) -> Summar
         [_move(step) for step in steps.ranked],
         _move(steps.best) if steps.best else None,
         [_move(step) for step in steps.reverses],
+        steps.run.periods,
     )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..declaration import Fitting, Flow, Headline, Preset
+from ..declaration import Fitting, Flow, Headline, Measure, Preset
 from ..quantities import Compartment, Parameter, Section
 from . import _parts as parts
 
@@ -74,6 +74,10 @@ SHARED: dict[str, Any] = {
         Headline("new_infections:peak", "Most infections in a day"),
         Headline("susceptible:final", "Never infected", lower_is_better=False),
         Headline("rt:day=0", "Rt on the first day"),
+    ],
+    "measures": [
+        Measure("Distancing", {"beta": 0.2}, day=10, length=42),
+        Measure("Lockdown", {"beta": 0.02}, when="infectious", above=100_000, below=50_000),
     ],
     "goals": [
         PEAK,

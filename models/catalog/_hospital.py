@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..declaration import Fitting, Flow, Headline, Model, Preset, Question, Series
+from ..declaration import Fitting, Flow, Headline, Measure, Model, Preset, Question, Series
 from ..quantities import Compartment, Formula, Stock, Term, Total, either, quantities_in
 from . import _hospital_inputs as p
 from . import _parts as parts
@@ -254,6 +254,16 @@ def assemble(*included: Part, **fields: Any) -> Model:
                 timed.outcome,
                 {"quarantine_start": (0, 200)},
             )
+        ],
+        measures=[
+            Measure("Distancing", {"beta_mild": p.beta_mild.default / 2}, day=50, length=42),
+            Measure(
+                "Lockdown",
+                {b.name: b.default / 10 for b in (p.beta_mild, p.beta_severe)},
+                when="severe",
+                above=1500,
+                below=500,
+            ),
         ],
         goals=[DEATHS, PEAK, COST],
         **fields,

@@ -8,7 +8,17 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from ..declaration import Chart, Fitting, Flow, Headline, Model, Question, Requirement, Series
+from ..declaration import (
+    Chart,
+    Fitting,
+    Flow,
+    Headline,
+    Measure,
+    Model,
+    Question,
+    Requirement,
+    Series,
+)
 from ..messages import Message
 from ..quantities import (
     DAY,
@@ -350,6 +360,18 @@ MODEL = Model(
             switches=2,
             prices=HEADS,
             cap="severe",
+        ),
+    ],
+    measures=[
+        Measure("Schools close", {"contact_young": 0.3}, day=14, length=42),
+        Measure("Shielding", {"contact_senior": 0.5}, day=7, length=56),
+        Measure(
+            "Lockdown",
+            dict.fromkeys(DISTANCING, 0.4),
+            when="severe",
+            above=12_000,
+            below=8_000,
+            delay=3,
         ),
     ],
     goals=[DEATHS, PEAK, Headline("cost", "Cost (deaths and illness)")],

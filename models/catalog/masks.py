@@ -13,6 +13,7 @@ from ..declaration import (
     Fitting,
     Flow,
     Headline,
+    Measure,
     Model,
     Preset,
     Question,
@@ -242,6 +243,12 @@ MODEL = Model(
             f"The paper's problem, with {words}", "active:auc_squared", PAPER_BOUNDS, switches=count
         )
         for count, words in ((1, "one switch"), (2, "two switches"))
+    ],
+    measures=[
+        Measure("Mask mandate", {"mask_usage": 0.9}, day=100, length=42),
+        Measure(
+            "Masks when cases rise", {"mask_usage": 0.9}, when="active", above=100_000, below=40_000
+        ),
     ],
     goals=[CASE_DAYS, PEAK],
     charts=[Chart("Detected cases", ("active",)), parts.NEW_INFECTIONS_CHART, parts.RT_CHART],

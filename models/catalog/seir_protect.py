@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from ..declaration import Chart, Fitting, Flow, Headline, Model, Preset, Series
+from ..declaration import Chart, Fitting, Flow, Headline, Measure, Model, Preset, Series
 from ..quantities import DAY, MAX_DAYS, Compartment, Parameter, Section, Stock, Term
 from . import _parts as parts
 from ._classic import MA_ET_AL
@@ -162,6 +162,12 @@ MODEL = Model(
     fitting=Fitting(
         "quarantined", {"beta": (0.1, 3), "protection": (0.005, 0.5), "cure": (0.005, 1)}
     ),
+    measures=[
+        Measure("Distancing", {"beta": 0.4}, day=5, length=21),
+        Measure(
+            "Faster quarantine", {"quarantine_days": 3}, when="infectious", above=1000, below=200
+        ),
+    ],
     goals=[CASES, PEAK, DEATHS],
     charts=[
         Chart("People", ("infectious", "exposed", "quarantined")),

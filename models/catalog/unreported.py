@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..declaration import Chart, Fitting, Flow, Headline, Model, Preset, Requirement
+from ..declaration import Chart, Fitting, Flow, Headline, Measure, Model, Preset, Requirement
 from ..messages import Message
 from ..quantities import Compartment, Parameter, Section, Stock
 from . import _parts as parts
@@ -154,6 +154,10 @@ MODEL = Model(
     fitting=Fitting(
         "reported", {"beta": (1e-9, 3e-7), "recovery": (0.02, 1), "start_asymptomatic": (0.01, 1e5)}
     ),
+    measures=[
+        Measure("Distancing", {"beta": 2e-8}, day=25, length=42),
+        Measure("Lockdown", {"beta": 1e-8}, when="reported", above=100_000, below=30_000),
+    ],
     goals=[PEAK, REPORTED, DEATHS],
     charts=[
         Chart("Cases", ("unreported", "reported", "asymptomatic")),

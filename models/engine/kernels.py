@@ -17,7 +17,8 @@ class Kernel:
     def __init__(self, system: System, width: int, active: tuple[int, ...] | None) -> None:
         source = Source(system, width, active)
         self._code = Code(str(source.out))
-        self.functions = [self._code.address(name) for name in ("prepare", "advance")]
+        prepare, advance = map(self._code.address, ("prepare", "advance"))
+        self.functions = [prepare, self._code.address("look") if system.triggers else 0, advance]
         self.width = width
         #: Rows: in a sheet, and before the first. Of those, where two blocks of states start.
         self.sheet, self.scratch = source.sheet, source.scratch

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from types import FunctionType
-from typing import Any
+from typing import Any, cast
 
 import llvmlite
 
@@ -47,7 +47,7 @@ def _through_numba() -> str:
         "boundscheck": False,
     }
     compiled = njit([signature], error_model="numpy", **options)(function)
-    name = compiled.overloads[signature].fndesc.mangled_name
+    name = cast(Any, compiled).overloads[signature].fndesc.mangled_name
     return re.sub(f'@"?{re.escape(name)}"?', "@stepper", str(compiled.inspect_llvm(signature)))
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Ints
+from .evaluate import formulas
 from .integrate import Lanes, States
 from .runs import Runs
 from .schedule import Timetable
@@ -18,6 +19,7 @@ class Reading:
         self.timetable = Timetable(runs.schedule, runs.values, int(days[-1]))
         self.column = {state: k for k, state in enumerate(keep.tolist())}
         self._sources: dict[int, Ints] = {}
+        self._triggered = {trigger.wiring.on: trigger.on for trigger in runs.system.triggers}
 
     def _source(self, index: int) -> Any:
         if index not in self.timetable.setters:
@@ -32,6 +34,8 @@ class Reading:
             return self.states.values[:, self.column[index], :, None]
         if op == "day":
             return self.days[:, None]
+        if op == "parameter" and index in self._triggered:
+            return formulas(self.runs.system, (self._triggered[index],))(self)[0]
         if op == "parameter":
             slot = self._source(index)
             if index in self.timetable.setters:

@@ -1,6 +1,7 @@
 """A model's kernel: classical RK4 around its rates, as LLVM IR that the stepper calls.
 
     prepare   computes all that parameters alone decide, when a lane's regime changes
+    look      has triggered measures decide, on a whole day
     advance   chooses a piece's steps, takes them and judges their error; it returns their number
 
 A stage forms its states, x + c k, as it reads them, and stores only its rates. With tangents it
@@ -12,12 +13,12 @@ is of fourth order where the rates are smooth, and bounds the error at a kink. A
 added up, and held against each state's largest value so far, so nothing later affects a day.
 """
 
-from collections.abc import Callable, Iterable
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, partial, reduce
 
 from .assembly import Assembly
 from .graph import MOVING, WITH_LANE, Graph
-from .printer import Printer
+from .printer import Places, Printer
 from .stepper import (
     ACCEPTED,
     COARSE_FLOOR,
@@ -26,6 +27,9 @@ from .stepper import (
     FLOOR,
     FRESH,
     FROM,
+    LOOKING,
+    MOMENT,
+    NEXT,
     REFINE,
     REJECTED,
     SIDE,
@@ -65,9 +69,10 @@ class Source:
         self.system, self.out, self.graph = system, Assembly(width), system.graph.copy()
         graph, self.rates = self.graph, system.carried
         self.size = n = len(self.rates)
-        self.slopes = (
-            [] if active is None else graph.differentiate(self.rates, system.seeds(graph, active))
-        )
+        seeds = {} if active is None else system.seeds(graph, active)
+        #: Looks are on whole days, which do not move.
+        self.still = {node: seed for node, seed in seeds.items() if node != graph.input("day")}
+        self.slopes = [] if active is None else graph.differentiate(self.rates, seeds)
 
         fixed = _border(
             graph, [*self.rates, *self.slopes, system.pace], lambda i: not graph.varies[i] & MOVING
@@ -96,7 +101,7 @@ class Source:
             * max(
                 (
                     len(graph.nodes[i].args)
-                    for i in graph.needed_by(fixed)
+                    for i in graph.needed_by([*fixed, *system.looks])
                     if graph.nodes[i].op == "radius"
                 ),
                 default=0,
@@ -106,6 +111,9 @@ class Source:
             self._prepare()
         with self.out.function("advance") as result:
             result.append(self._advance())
+        if system.triggers:
+            with self.out.function("look"):
+                self._look()
 
     def _reserve(self, rows: int) -> int:
         self.scratch += rows
@@ -130,8 +138,54 @@ class Source:
             self.out.at("%b", self.sheet), self.out.integer("mul", group, self.sheet)
         )
 
+    def _at_rest(self, day: int, own: str = "") -> Places:
+        """How to read the inputs between pieces, with the day in a row."""
+        out, graph = self.out, self.graph
+        places = self._places(own) | {graph.input("day"): partial(out.load, "%b", day)}
+        for op, sheet in (("state", "%b"), ("d_state", own)):
+            places |= {
+                graph.input(op, i): partial(out.load, sheet, STATES + i) for i in range(self.size)
+            }
+        return places
+
+    def _assign(self, day: int, nodes: Mapping[int, int], mask: str = "") -> None:
+        """Compute nodes into rows, with their tangents, in all lanes or those of a mask."""
+        out, roots = self.out, list(nodes.values())
+        compute = Printer(out, self.graph, self._at_rest(day), scratch=out.at("%b", self.matrices))
+
+        def store(values: list[str], sheet: str) -> None:
+            for row, value in zip(nodes, values, strict=True):
+                out.store(
+                    out.select(mask, value, out.load(sheet, row)) if mask else value, sheet, row
+                )
+
+        values = list(map(compute, roots))
+        if self.slopes:
+            slopes = self.graph.differentiate(roots, self.still, sided=False)
+            with out.loop("%groups") as group:
+                own = self._sheet(group.index)
+                compute.places = self._at_rest(day, own)
+                store(list(map(compute, slopes)), own)
+        store(values, "%b")
+
+    def _follow_triggers(self) -> None:
+        triggers, graph = self.system.triggers, self.graph
+        upcoming = reduce(lambda a, b: graph.apply("min", a, b), (t.upcoming for t in triggers))
+        on = {self.rows[graph.input("parameter", t.wiring.on)]: t.on for t in triggers}
+        self._assign(MOMENT, {NEXT: upcoming, **on})
+
+    def _look(self) -> None:
+        out, triggers = self.out, self.system.triggers
+        looking = out.less(out.constant(0), out.load("%b", LOOKING))
+        rows = (STATES + index for trigger in triggers for index in trigger.states)
+        self._assign(TO, dict(zip(rows, self.system.looks, strict=True)), looking)
+        out.store(out.select(looking, out.load("%b", TO), out.load("%b", MOMENT)), "%b", MOMENT)
+        self._follow_triggers()
+
     def _prepare(self) -> None:
         out, graph = self.out, self.graph
+        if self.system.triggers:
+            self._follow_triggers()
         given, scratch = self.rows.keys() - self.hoisted, out.at("%b", self.matrices)
         tangents = [index for index in self.hoisted if self._is_tangent(index)]
         compute = Printer(out, graph, self._places("", given), scratch=scratch)
@@ -148,11 +202,9 @@ class Source:
     def _count(self) -> str:
         """Give each lane the steps that it wished for, or that its rates need. Returns the most."""
         out, graph = self.out, self.graph
-        places = self._places() | {graph.input("day"): partial(out.load, "%b", FROM)}
-        places |= {
-            graph.input("state", i): partial(out.load, "%b", STATES + i) for i in range(self.size)
-        }
-        pace = out.mul(Printer(out, graph, places)(self.system.pace), out.load("%b", REFINE))
+        pace = out.mul(
+            Printer(out, graph, self._at_rest(FROM))(self.system.pace), out.load("%b", REFINE)
+        )
         fewest = out.constant(FEWEST_STEPS)
         count = out.max(out.power_of_two(pace), out.max(out.load("%b", WISH), fewest))
         count = out.select(self._has_length(), count, fewest)

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats
-from ..declaration import Model
+from ..declaration import Measure, Model
 from ..errors import InputError
+from ..measures import require_order
 from .evaluate import of_parameters
 from .schedule import Schedule, schedule_of
 from .system import System, system_of
+from .triggers import FAR, RULE, Shape
 
 
 @dataclass(frozen=True)
@@ -28,11 +30,21 @@ class Runs:
         model: Model,
         values: Sequence[float],
         changes: Sequence[tuple[float, Mapping[str, float]]] = (),
+        measures: Sequence[Measure] = (),
     ) -> "Runs":
-        """One run, from a value for each parameter and the dated changes."""
-        system = system_of(model)
+        """One run, from a value for each parameter, the dated changes and the measures."""
+        system = system_of(model, tuple(map(Shape.of, measures)))
         schedule = schedule_of(system, tuple(tuple(sets) for _, sets in changes))
         dated = [number for day, sets in changes for number in (day, *sets.values())]
+        for measure, shape in zip(measures, system.shapes, strict=True):
+            own = {
+                "below": -FAR,
+                "delay": measure.delay,
+                "least": measure.least,
+                **measure.terms,
+                **measure.set,
+            }
+            dated += [own[name] for name in shape.numbers]
         return cls(system, schedule, np.array([[*values, *dated, 0, 1]], float))
 
     def __len__(self) -> int:
@@ -50,6 +62,10 @@ class Runs:
 
     def require_possible(self) -> None:
         """Refuse values that are each in range but together break a requirement."""
+        for k in (k for k, shape in enumerate(self.system.shapes, 1) if shape.when):
+            above, below = (self.values[:, self.schedule.slots[f"{key}@m{k}"]] for key in RULE[:2])
+            closest = np.argmin(above - below)
+            require_order(k, float(above[closest]), float(below[closest]))
         worst = self.at_start(self.system.margins).min(axis=0)
         for requirement, margin in zip(self.system.model.requirements, worst, strict=True):
             if not margin >= 0:

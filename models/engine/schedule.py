@@ -1,8 +1,8 @@
 """Which value each parameter has when.
 
 All the numbers of a run sit in one vector of *slots*: the model's parameters, then each dated
-change's day and values, then a constant 0 and 1. A *switch* points some parameters at other slots
-from a day on. A *regime* is the stretch between two switches.
+change's day and values, each measure's numbers, and a constant 0 and 1. A *switch* points some
+parameters at other slots from a day on. A *regime* is the stretch between two switches.
 """
 
 from collections.abc import Mapping, Sequence
@@ -40,6 +40,9 @@ class Schedule:
                 self.slots[f"{name}@{k}"] = len(self.slots)
             sets = {self.slots[name]: self.slots[f"{name}@{k}"] for name in names}
             self.switches.append(Switch((day,), sets))
+        for k, shape in enumerate(system.shapes, 1):
+            for name in shape.numbers:
+                self.slots[f"{name}@m{k}"] = len(self.slots)
         self.off, self.on = off, on = len(self.slots), len(self.slots) + 1
         for index, window in enumerate(model.windows, len(model.parameters)):
             start, length = self.slots[window.start.name], self.slots[window.length.name]
@@ -48,14 +51,22 @@ class Schedule:
         self.clocks = {index: Clock(system, node) for node, index in system.clocks.items()}
         #: The slot of each parameter before any switch.
         self.base = np.full(system.parameter_count, off)
-        self.base[: len(model.parameters)] = system.parameters
+        self.base[: len(model.parameters)] = system.own
+        for wiring in system.wirings:
+            own = {name: self.slots[f"{name}@m{wiring.number}"] for name in wiring.shape.numbers}
+            self.base[list(wiring.parameters.values())] = [own[name] for name in wiring.parameters]
+            if not wiring.shape.when:
+                self.switches += [
+                    Switch((own["day"],), {wiring.on: on}),
+                    Switch((own["day"], own["length"]), {wiring.on: off}),
+                ]
         #: The slots that decide any switch's day.
         self.timing_slots = sorted(
             {slot for switch in self.switches for slot in switch.day}.union(
                 *(clock.parameters for clock in self.clocks.values())
             )
         )
-        self._owners = {index: index for index in system.parameters}
+        self._owners = {int(self.base[index]): index for index in system.parameters}
         self._owners |= {
             slot: index for switch in self.switches for index, slot in switch.sets.items()
         }

@@ -51,7 +51,10 @@ def solve(
     daily = system.daily_series.intersection([*series, *slopes_of])
     reported = np.union1d(wanted, np.maximum(wanted - 1, 0)) if daily else wanted
     differentiated = formulas(system, d_nodes).states
-    kept = formulas(system, nodes).states
+    kept = [
+        *formulas(system, nodes).states,
+        *(i for trigger in system.triggers for i in trigger.states[:2]),
+    ]
     if watched := bool(vary and system.thresholds):
         reported, kept = np.arange(wanted[-1] + 1), list(range(len(system.carried)))
     keep = np.array([*dict.fromkeys([*differentiated, *kept])], np.int64)

@@ -13,16 +13,31 @@ numba's time grows with the length of this function, and a first start waits for
 from typing import Any
 
 # The rows of a sheet. Those from `TO` to the last state are given for each run. Parameters follow.
-SIDE, FROM, COUNT, TO, VERDICT, WISH, REFINE, TOLERANCE, FLOOR, WORST, COARSE_FLOOR, STATES = range(
-    12
-)
+(
+    SIDE,
+    FROM,
+    COUNT,
+    LOOKING,
+    TO,
+    VERDICT,
+    MOMENT,
+    NEXT,
+    WISH,
+    REFINE,
+    TOLERANCE,
+    FLOOR,
+    WORST,
+    COARSE_FLOOR,
+    STATES,
+) = range(15)
+# `MOMENT` is the time for which triggered measures stand, and `NEXT` that of their next switch.
 #: A `VERDICT` on a piece. `FRESH` stands before a run's first.
 FAILED, REJECTED, ACCEPTED, FRESH = range(4)
 #: How the stepper ends, if not with `FAILED`.
 DONE, OVER_BUDGET = 1, 2
 
 #: The arguments' types, in order: Integers, and pointers to Doubles and to Longs.
-ARGUMENTS = "IIIIIIIIIIIIIDLDLDLDLDLLDDL"
+ARGUMENTS = "IIIIIIIIIIIIIIDLDLDLDLDLLDDL"
 
 
 def call(function: int, sheets: Any, groups: int) -> int:
@@ -31,12 +46,16 @@ def call(function: int, sheets: Any, groups: int) -> int:
 
 
 def stepper(
-    prepare: int, advance: int, width: int, sheet: int, given: int, parameters: int,
+    prepare: int, look: int, advance: int, width: int, sheet: int, given: int, parameters: int,
     groups: int, runs: int, slots: int, regimes: int, last_day: int, kept: int, d_kept: int,
     b: Any, clocks: Any, values: Any, sources: Any, ends: Any, due: Any, d_ends: Any, seeds: Any,
     start: Any, rows: Any, keep: Any, out: Any, d_out: Any, tally: Any,
 ) -> int:  # fmt: skip
-    """Arrays are flat, and `integrate.py` gives their shapes. `sheet` is a sheet's size."""
+    """Arrays are flat, and `integrate.py` gives their shapes. `sheet` is a sheet's size.
+
+    With triggers, every other round only has lanes `look` at a day that they have just reached,
+    under the parameters that hold from then on. Without, `look` is 0.
+    """
     lanes, reported, apart = groups * width, rows[last_day] + 1, int(groups == 0)
     first = 0
     while first < runs:
@@ -50,12 +69,13 @@ def stepper(
                 ]
                 i += 1
             g += 1
-        running = 1
+        running, looking = 1, look != 0
         while running:
-            running = changed = l = 0
+            running, changed, l = int(looking), 0, 0
             while l < width:
                 run, verdict = first + l * apart, b[VERDICT * width + l]
-                if verdict == FRESH:
+                b[LOOKING * width + l] = 0.0
+                if verdict == FRESH and looking == (look != 0):
                     clocks[l], clocks[width + l], clocks[2 * width + l] = 0, 0, -1
                 day, regime, now = clocks[l], clocks[width + l], b[TO * width + l]
                 at = run * apart * regimes + regime  # runs with tangents share their plan
@@ -78,11 +98,13 @@ def stepper(
                                 ] = b[place + (g + 1) * sheet]
                                 g += 1
                             k += 1
-                        day += 1
-                    i = 0
-                    while i < parameters and regime != clocks[2 * width + l]:
+                        day, b[LOOKING * width + l] = day + 1, 1.0
+                    ahead, i = 0, 0
+                    while looking and ends[at + ahead] <= now:
+                        ahead += 1
+                    while i < parameters and regime + ahead != clocks[2 * width + l]:
                         source, place, g = (
-                            sources[at * parameters + i],
+                            sources[(at + ahead) * parameters + i],
                             (TO + given + i) * width + l,
                             0,
                         )
@@ -91,24 +113,39 @@ def stepper(
                             b[place + (g + 1) * sheet] = seeds[g * width + l] == source
                             g += 1
                         i += 1
-                    switching, g = due[at] <= day, 0
-                    b[FROM * width + l], b[TO * width + l] = now, ends[at] if switching else day
-                    while g < groups:
-                        place = (g + 1) * sheet + l
-                        b[place + FROM * width] = b[place + TO * width]
-                        b[place + TO * width] = d_ends[regime * lanes + g * width + l] * switching
-                        g += 1
+                    upcoming, switching, g = b[NEXT * width + l], due[at] <= day, 0
+                    end = ends[at] if switching else day
+                    if looking:
+                        switching = False
+                        if upcoming <= now < day:
+                            b[MOMENT * width + l], changed = now, 1
+                    else:
+                        # A trigger's switch on another border needs no piece of its own.
+                        triggered = look != 0 and now < upcoming < end
+                        switching &= not triggered
+                        b[FROM * width + l], b[TO * width + l] = now, upcoming if triggered else end
+                        while g < groups:
+                            place, moved = (
+                                (g + 1) * sheet + l,
+                                d_ends[regime * lanes + g * width + l] * switching,
+                            )
+                            b[place + FROM * width] = b[place + TO * width]
+                            b[place + TO * width] = b[place + NEXT * width] if triggered else moved
+                            g += 1
                     clocks[l], clocks[width + l], clocks[2 * width + l] = (
                         day,
                         regime + switching,
-                        regime,
+                        regime + ahead,
                     )
                     running |= day <= last_day
                 l += 1
             if changed:
                 call(prepare, b, groups)
-            if running:
+            if looking:
+                call(look, b, groups)
+            elif running:
                 tally[0] -= call(advance, b, groups)
+            looking = look != 0 and not looking
             if tally[0] < 0:
                 return OVER_BUDGET
         first += width if apart else 1

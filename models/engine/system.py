@@ -7,6 +7,7 @@ from ..declaration import Model
 from ..quantities import DAY, Quantity
 from .graph import WITH_TIME, Graph
 from .lowering import Lowering
+from .triggers import MEMORY, RULE, Shape, Trigger, Wiring
 
 #: The largest product of a step and a declared fastest rate. RK4 loses about 1/120 of its fourth
 #: power for each e-fold of growth, and an epidemic has at most some 25 of those. It is no round
@@ -17,23 +18,37 @@ MAX_STEP_RATE = 0.1313
 ACCURATE_STEPS, FASTEST = 512, 4096
 
 
+def switch_series(measure: int) -> str:
+    """The name of the series that holds the day of a triggered measure's latest switch."""
+    return f"switch@m{measure}"
+
+
 class System:
     """The nodes of a model's rates, initial state, series and limits.
 
-    Parameter inputs are the model's parameters in order, then its windows, then its `clocks`.
+    Parameter inputs are the model's parameters in order, then its windows, then those of any
+    measures, then its `clocks`.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, shapes: tuple[Shape, ...] = ()) -> None:
         self.model = model
         self.graph = graph = Graph()
-        self.parameters = tuple(range(len(model.parameters)))
-        self.levers = tuple(i for i in self.parameters if model.parameters[i].lever)
+        self.shapes, self.own = shapes, tuple(range(len(model.parameters)))
         self.parameter_count = len(model.parameters) + len(model.windows)
         inputs: dict[Quantity, int] = {DAY: graph.input("day")}
         for index, parameter in enumerate((*model.parameters, *model.windows)):
             inputs[parameter] = graph.input("parameter", index)
         for index, state in enumerate(model.states):
             inputs[state] = graph.input("state", index)
+        at_start = Lowering(model.name, graph, inputs, lambda node: node)
+        self.wirings = [self._wire(k, shape) for k, shape in enumerate(shapes, 1) if not shape.off]
+        for wiring in self.wirings:  # of two measures, the later holds
+            for parameter in map(model.parameter_by_name.__getitem__, wiring.shape.sets):
+                inputs[parameter] = wiring.overlaid(graph, parameter.name, inputs[parameter])
+        added = [index for wiring in self.wirings for index in wiring.parameters.values()]
+        #: The parameter inputs that may have tangents, and those of them that policy sets.
+        self.parameters = (*self.own, *added)
+        self.levers = (*(i for i in self.own if model.parameters[i].lever), *added)
 
         #: The rates' comparisons of time with parameters, each with the input that stands for it.
         self.clocks: dict[int, int] = {}
@@ -42,18 +57,29 @@ class System:
         lower = Lowering(model.name, graph, inputs, self._in_rates)
         self.rates = [lower(model.rates[state]) for state in model.states]
         lower.compared = lambda node: node
-        #: What kernels integrate: the rates, then the time for which each threshold holds.
+        #: What kernels integrate: the rates, the time for which each threshold holds, and the
+        #: triggers' memory.
         self.carried = [*self.rates, *self.thresholds]
 
-        self.initial = [lower(model.initial.get(state, 0)) for state in model.states]
-        self.population = lower(model.population)
-        self.margins = [lower(requirement.margin) for requirement in model.requirements]
+        self.initial = [at_start(model.initial.get(state, 0)) for state in model.states]
+        self.population = at_start(model.population)
+        self.margins = [at_start(requirement.margin) for requirement in model.requirements]
         self.fastest_rates = [lower(rate) for rate in model.fastest_rates]
         reported = (*model.series_by_name.values(), *model.outcomes)
         self.series = {series.name: lower(series.formula) for series in reported}
         self.daily_series = frozenset(series.name for series in reported if series.daily)
+        self.triggers: list[Trigger] = []
+        for wiring in self.wirings:
+            if when := wiring.shape.when:
+                first = len(self.carried)
+                self.triggers.append(
+                    Trigger(graph, wiring, first, self.series[when], when in self.daily_series)
+                )
+                self.carried += [graph.zero] * len(MEMORY)
+                self.series[switch_series(wiring.number)] = graph.input("state", first)
+        self.looks = [node for trigger in self.triggers for node in trigger.updated]
         in_rates = graph.needed_by(self.rates)
-        self.assumptions_in_rates = self.parameters_in(self.rates) - {*self.levers}
+        self.assumptions_in_rates = self.parameters_in([*self.rates, *self.looks]) - {*self.levers}
 
         if any(graph.varies[node] for node in (*self.initial, *self.margins, *self.fastest_rates)):
             raise ValueError(
@@ -64,9 +90,14 @@ class System:
             raise ValueError(f"{model.name}: a spectral radius in a rate may use only parameters.")
         self.pace = self._pace()
 
+    def _wire(self, number: int, shape: Shape) -> Wiring:
+        on, names = self.parameter_count, (*RULE * bool(shape.when), *shape.sets)
+        self.parameter_count += 1 + len(names)
+        return Wiring(number, shape, on, {name: index for index, name in enumerate(names, on + 1)})
+
     def seeds(self, graph: Graph, parameters: Iterable[int], time: bool = True) -> dict[int, int]:
         """Tangent inputs in `graph` for every state, the given parameters and perhaps the time."""
-        pairs = [("state", index) for index in range(len(self.rates))] + [("day", 0)] * time
+        pairs = [("state", index) for index in range(len(self.carried))] + [("day", 0)] * time
         pairs += [("parameter", index) for index in parameters]
         return {graph.input(op, index): graph.input(f"d_{op}", index) for op, index in pairs}
 
@@ -76,12 +107,12 @@ class System:
 
     def parameters_in(self, roots: Iterable[int]) -> set[int]:
         """The model's own parameters that some nodes use."""
-        return self._inputs(roots).intersection(self.parameters)
+        return self._inputs(roots).intersection(self.own)
 
     def _in_rates(self, comparison: int) -> int:
         """A condition on time becomes a parameter, which the schedule switches at the exact day."""
         varies = self.graph.varies[comparison]
-        if varies == WITH_TIME and self._inputs([comparison]).issubset(self.parameters):
+        if varies == WITH_TIME and self._inputs([comparison]).issubset(self.own):
             if comparison not in self.clocks:
                 self.clocks[comparison] = self.parameter_count
                 self.parameter_count += 1

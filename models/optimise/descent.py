@@ -16,6 +16,8 @@ from .space import GAP, Space
 MARGIN = 2e-5
 #: A cap is kept on the worst day of each of this many stretches, at most.
 STRETCHES = 92
+#: A scan tries this many points, within each of these distances in turn.
+SCANNED, REACHES = 64, (1, 0.2, 0.02, 0.001)
 
 
 class End(NamedTuple):
@@ -72,7 +74,14 @@ class Landscape:
     def _values(self, points: Floats, curves: Curves) -> Floats:
         if self.goal.outcome:
             return self.goal.outcome.value(curves.values, self.days)
-        return np.array([self.space.effort(point, self.goal.prices)[0] for point in points])
+        return np.array([self._plain(point)[0] for point in points])
+
+    def _plain(self, point: Floats) -> tuple[float, Floats]:
+        """The value and slopes of a goal that needs no run."""
+        if not self.goal.highest:
+            return self.space.effort(point, self.goal.prices)
+        slopes = -self.goal.scenario.days * np.equal(self.space.names, self.goal.highest)
+        return self.goal.scenario.days + float(slopes @ point), slopes * 1.0
 
     def ends(self, points: Floats) -> list[End]:
         """For many points at once. One that cannot be run is infinitely bad."""
@@ -86,6 +95,24 @@ class Landscape:
         )
         return list(map(End, (ratios.max(axis=1) - 1).tolist(), values.tolist()))
 
+    def scan(self, start: Floats) -> tuple[End, Floats]:
+        """Improve a point without slopes, which miss the jump where a measure's spell appears.
+
+        Each coordinate in turn is tried all along its range, and then ever closer to the best.
+        """
+        best = (self.ends(start[None])[0], start)
+        for reach in REACHES:
+            for k in range(len(start)):
+                points = np.tile(best[1], (SCANNED, 1))
+                points[:, k] = np.linspace(
+                    max(best[1][k] - reach, 0), min(best[1][k] + reach, 1), SCANNED
+                )
+                points = np.array([self.space.afforded(point) for point in points])
+                best = min(
+                    best, *zip(self.ends(points), points, strict=True), key=lambda pair: pair[0]
+                )
+        return best
+
     def curves(self, point: Floats) -> Curves:
         """With slopes by the schedule's own values."""
         return self._solve(point[None], self.space.names)
@@ -96,7 +123,7 @@ class Landscape:
             value = float(self._values(point[None], curves)[0])
             slopes = self.goal.outcome.gradient(curves.values, curves.slopes, self.days)[0] * width
         else:
-            value, slopes = self.space.effort(point, self.goal.prices)
+            value, slopes = self._plain(point)
         loads, load_slopes = [np.empty(0)], [np.empty((0, len(point)))]
         for name, ratios in cap_ratios(self.goal, curves.values).items():
             ratio, length = np.maximum(ratios[0], 1e-9), -(-len(self.days) // STRETCHES)

@@ -10,6 +10,7 @@ from ..analysis.ranges import Ranges, checked_ranges
 from ..arrays import Floats
 from ..description import Description
 from ..errors import InputError, listed, require_name, require_number
+from ..measures import in_measure
 from ..messages import Message
 from ..outcomes import Outcome
 
@@ -22,7 +23,7 @@ MAX_SWITCHES, MAX_LEVERS, LARGEST = 4, 16, 1e12
 
 def levels_of(scenario: Description, lever: str) -> list[tuple[float, float]]:
     """(first day, level) for each stretch of the horizon in which a lever holds still."""
-    levels = {0.0: scenario.values[lever]}
+    levels = {0.0: scenario[lever]}
     for change in sorted(scenario.changes, key=lambda change: change.day):
         if lever in change.set and change.day < scenario.days:
             levels[change.day] = change.set[lever]
@@ -58,7 +59,7 @@ class Budget:
 @dataclass(frozen=True)
 class Goal:
     scenario: Description
-    #: None to minimise the effort.
+    #: None to minimise the effort, or to raise the lever `highest`.
     outcome: Outcome | None
     bounds: Ranges
     #: The levers that share switch days. Those that cannot change during a run are in none.
@@ -67,6 +68,17 @@ class Goal:
     budgets: Mapping[str, Budget]
     #: For each capped series, its level, or None for the series' own limit.
     caps: Mapping[str, float | None]
+    highest: str = ""
+
+    @property
+    def text(self) -> str:
+        return self.outcome.text if self.outcome else f"-{self.highest}" if self.highest else EFFORT
+
+    def shortfall(self, level: float) -> float:
+        """What is minimised for `highest`: how far it is under its upper bound, on effort's
+        scale."""
+        low, high = self.bounds[self.highest]
+        return self.scenario.days * (high - level) / (high - low)
 
     def cheapest(self, lever: str) -> float:
         """The level nearest to doing nothing that the bounds allow."""
@@ -112,7 +124,7 @@ def _groups(
                 name=name,
             )
     groups += [[name] for name in levers if name not in named]
-    changing = ([name for name in group if scenario.model.can_change(name)] for group in groups)
+    changing = ([name for name in group if scenario.can_change(name)] for group in groups)
     return [group for group in changing if group]
 
 
@@ -181,16 +193,33 @@ def checked_goal(
     shared: float | None = None,
     caps: Mapping[str, float | None] | None = None,
 ) -> Goal:
-    outcome = None if minimise == EFFORT else scenario.outcome(minimise)
+    highest = minimise[1:] if isinstance(minimise, str) and minimise.startswith("-") else ""
+    outcome = None if highest or minimise == EFFORT else scenario.outcome(minimise)
     if outcome:
         outcome.require_derivative()
     if not levers:
         raise InputError("Name at least one lever, with its bounds.", "lever", code="no-lever")
     bounds = checked_ranges(scenario, levers)
-    names = [require_name(name, scenario.values, "lever") for name in bounds]
+    known = [name for name in scenario.inputs if name in scenario.values or in_measure(name)]
+    names = [require_name(name, known, "lever") for name in bounds]
     require_number("The number of levers", len(names), 1, MAX_LEVERS)
     priced = [name for name in names if scenario.parameter(name).idle is not None]
-    if not priced and (not outcome or shared is not None):
+    if highest and scenario.can_change(require_name(highest, names, "lever")):
+        raise InputError(
+            "Only an input with one value for the whole run, such as a threshold, can be "
+            "maximised, not {name:input}.",
+            highest,
+            code="not-maximisable",
+            name=highest,
+        )
+    if highest and not caps:
+        raise InputError(
+            "The highest {name:input} is its upper bound, unless a series has a cap. Add one.",
+            "cap",
+            code="highest-without-cap",
+            name=highest,
+        )
+    if not priced and (minimise == EFFORT or shared is not None):
         raise InputError(
             "None of {names:inputs} has a level of doing nothing, so effort is undefined.",
             *names,
@@ -224,6 +253,7 @@ def checked_goal(
         price,
         limits,
         _caps(scenario, caps or {}),
+        highest,
     )
     goal.require_affordable()
     return goal

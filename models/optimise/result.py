@@ -12,9 +12,10 @@ from ..analysis.sweep import sweep
 from ..arrays import Floats
 from ..description import Described, Description
 from ..errors import InputError
+from ..measures import in_measure
 from ..messages import Message
 from .descent import End, cap_ratios
-from .goal import EFFORT, Goal, levels_of, priced_effort
+from .goal import Goal, levels_of, priced_effort
 
 #: The series whose sum is everyone infected, where a model has no `active`.
 INFECTED = ("infectious", "asymptomatic", "unreported", "reported", "quarantined")
@@ -72,7 +73,14 @@ def _overspend(goal: Goal, scenario: Description) -> float:
 def judged(goal: Goal, scenario: Description) -> End:
     """Its excess is infinite if it breaks a budget or a bound."""
     run = simulate(scenario)
-    value = run.outcome(goal.outcome.text) if goal.outcome else priced_effort(scenario, goal.prices)
+    if goal.outcome:
+        value = run.outcome(goal.outcome.text)
+    else:
+        value = (
+            goal.shortfall(scenario[goal.highest])
+            if goal.highest
+            else priced_effort(scenario, goal.prices)
+        )
     inside = all(
         low <= level <= high
         for n, (low, high) in goal.bounds.items()
@@ -137,7 +145,27 @@ def cautions(goal: Goal, scenario: Description, value: float) -> list[Message]:
                 code="rising-at-horizon",
             )
         )
+    periods = simulate(scenario).periods
+    for k in sorted({in_measure(name) for name in goal.bounds} - {0}):
+        if not periods[k - 1]:
+            said.append(
+                Message(
+                    "With these values {name:quoted} never comes into force: over this horizon, "
+                    "the result needs no such measure.",
+                    code="measure-not-needed",
+                    name=scenario.measures[k - 1].name,
+                )
+            )
     for name in goal.bounds:
+        if any(name in measure.set and not measure.off for measure in scenario.measures):
+            said.append(
+                Message(
+                    "A measure overrides {name:input} while it is in force. The schedule and its "
+                    "effort leave that out.",
+                    code="lever-overridden",
+                    name=name,
+                )
+            )
         if goal.outcome and not _has_effect(goal, scenario, name, value):
             said.append(
                 Message(
@@ -165,7 +193,10 @@ def cautions(goal: Goal, scenario: Description, value: float) -> list[Message]:
 
 
 def summary(goal: Goal, scenario: Description) -> Optimum:
-    baseline, optimum = (judged(goal, s).value for s in (goal.scenario, scenario))
+    baseline, optimum = (
+        s[goal.highest] if goal.highest else judged(goal, s).value
+        for s in (goal.scenario, scenario)
+    )
     series, ate, known = None, None, scenario.model.series_by_name
     if goal.outcome:
         options = (goal.outcome.series.name, "active", scenario.model.charts[0].series[0])
@@ -177,7 +208,7 @@ def summary(goal: Goal, scenario: Description) -> Optimum:
     }
     return Optimum(
         scenario=scenario,
-        outcome=goal.outcome.text if goal.outcome else EFFORT,
+        outcome=goal.text,
         baseline=baseline,
         optimum=optimum,
         ratio=optimum / baseline if baseline else np.nan,

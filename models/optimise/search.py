@@ -96,7 +96,12 @@ class Search:
         mirrors = [
             space.mirrored(best[0], group) for group in self.goal.groups[: 2 * bool(switches)]
         ]
-        self.descend(land, [*best, *self.descend(land, mirrors, SCOUTING)[:1]], POLISHING)
+        best = self.descend(land, [*best, *self.descend(land, mirrors, SCOUTING)[:1]], POLISHING)
+        if any(not measure.off for measure in self.goal.scenario.measures):
+            end, point = land.scan(best[0])
+            if end < self.best[0]:
+                self.offer(space.scenario_at(point))
+                self.descend(land, [point], SCOUTING)
 
     def from_known(self, switches: int, scenarios: Iterable[Description]) -> Found:
         """The best of these scenarios, and of searches from them."""

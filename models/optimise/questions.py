@@ -1,0 +1,41 @@
+"""The questions that a scenario offers in one click: its measures', then its model's."""
+
+from ..analysis.run import simulate
+from ..declaration import Measure, Question
+from ..description import Description
+
+
+def _highest_threshold(scenario: Description, k: int, measure: Measure) -> Question:
+    """It is held against the watched series' limit or, failing one, half as much again as now."""
+    series, now = scenario.model.series_by_name[str(measure.when)], scenario[f"above@m{k}"]
+    if series.limit:
+        level, under = None, f"“{series.limit.label}”"
+        top = float(simulate(scenario, [series.limit.name]).series[series.limit.name].max())
+    else:
+        top = level = float(f"{now + abs(now) / 2:.2g}")
+        under = f"{level:,.12g}"
+    floor = min(now, 0) if measure.below is None else measure.below
+    bounds = (
+        float(f"{floor + (now - floor) / 100:.12g}"),
+        max(top, now + (now - floor) / 100, floor + 1e-6),
+    )
+    label = f"The highest threshold for “{measure.name}” that keeps “{series.label}” under {under}"
+    return Question(label, f"-above@m{k}", {f"above@m{k}": bounds}, cap=series.name, level=level)
+
+
+def _best_start(scenario: Description, k: int, measure: Measure) -> Question:
+    length = scenario[f"length@m{k}"]
+    span = f"{length / 7:g} weeks" if length > 7 and not length % 7 else f"{length:g} days"
+    latest = scenario.days - length if length < scenario.days else scenario.days
+    return Question(
+        f"The best {span} for “{measure.name}”", scenario.outcome().text, {f"day@m{k}": (0, latest)}
+    )
+
+
+def questions(scenario: Description) -> list[Question]:
+    own = [
+        (_highest_threshold if measure.when else _best_start)(scenario, k, measure)
+        for k, measure in enumerate(scenario.measures, 1)
+        if not measure.off
+    ]
+    return [*own, *scenario.model.questions]
