@@ -6,10 +6,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from .. import __version__
+from ..components.text.measures import measure_rows
 from ..models import formats
 from ..models.comparison import Comparison
-from ..models.description import MAX_NAME_LENGTH
-from ..models.errors import InputError, file_error, require_name, require_number
+from ..models.errors import MAX_NAME_LENGTH, InputError, file_error, require_name, require_number
 from ..models.formats import files, sheets
 from .arguments import adjusted, progress_bar, ranges
 from .output import Output, warn
@@ -92,5 +92,6 @@ def export(args: Namespace) -> None:
     elif ending == ".csv":
         content = sheets.to_csv(sheets.daily_rows(comparison))
     else:
-        content = sheets.to_workbook(comparison, __version__, _link(comparison, args.server))
+        link = _link(comparison, args.server)
+        content = sheets.to_workbook(comparison, __version__, link, measure_rows(comparison))
     _write(args.output, content, args)

@@ -7,7 +7,6 @@ from typing import Any
 from ..models.catalog import DEFAULT_MODEL, get_model, model_names
 from ..models.declaration import Model
 from ..models.engine.emit import listing
-from ..models.engine.system import system_of
 from ..models.formats.files import to_dict
 from ..models.scenario import Scenario
 from .arguments import scenario_of
@@ -26,7 +25,7 @@ def _summary(model: Model) -> dict[str, Any]:
 
 def models(args: Namespace) -> Output | None:
     if args.lowered:
-        sys.stdout.write(listing(system_of(get_model(args.model or DEFAULT_MODEL))))
+        sys.stdout.write(listing(Scenario(args.model or DEFAULT_MODEL).runs.system))
         return None
     if args.model is None:
         found = [_summary(get_model(name)) for name in model_names()]
@@ -57,6 +56,7 @@ def models(args: Namespace) -> Output | None:
         "notes": model.notes,
         "presets": {scenario.preset: to_dict(scenario) for scenario in presets},
         "policies": {policy.name: policy.values for policy in model.policies},
+        "measures": [measure.to_dict() for measure in model.measures],
         "parameters": parameters,
         "series": series,
         "outcomes": outcomes,
@@ -80,6 +80,10 @@ def run(args: Namespace) -> Output:
         columns["date"] = result.date.astype(str)
     document = {"scenario": to_dict(scenario), **columns, "series": result.series}
     document["outcomes"] = outcomes
+    document["measures"] = [
+        {"name": measure.name, "periods": periods}
+        for measure, periods in zip(scenario.measures, result.periods, strict=True)
+    ]
     if asked:
         return Output(document, ["outcome", "value"], outcomes.items())
     columns |= result.series

@@ -222,7 +222,9 @@ def build_parser() -> Parser:
 
     summary = "Find the best schedule of levers."
     sub = command("optimise", optimising.optimise, summary, one, as_json, slow, seeded)
-    sub.add_argument("--minimise", metavar="O", help="an outcome, or effort; default: the model's")
+    aim = sub.add_mutually_exclusive_group()
+    aim.add_argument("--minimise", metavar="O", help="an outcome, or effort; default: the model's")
+    aim.add_argument("--maximise", metavar="NAME", help="a lever such as above@m1, under a --cap")
     repeatable(sub, "--lever", "NAME=LO:HI", "a lever, and its bounds")
     sub.add_argument("--switches", type=int, default=0, metavar="M", help="0 (the default) to 4")
     repeatable(sub, "--together", "A,B", "levers that switch on the same days")

@@ -21,7 +21,7 @@ def optimise(args: Namespace) -> Output:
     try:
         with progress_bar(args) as progress:
             result = scenario.optimise(
-                args.minimise,
+                f"-{args.maximise}" if args.maximise else args.minimise,
                 ranges("--lever", args.lever),
                 switches=args.switches,
                 together=[[name.strip() for name in text.split(",")] for text in args.together],
@@ -45,7 +45,10 @@ def optimise(args: Namespace) -> Output:
     for warning in result.warnings:
         warn(warning)
     if not args.json:
-        warn(f"Best found: {result.outcome} from {result.baseline:,.6g} to {result.optimum:,.6g}.")
+        warn(
+            f"Best found: {args.maximise or result.outcome} "
+            f"from {result.baseline:,.6g} to {result.optimum:,.6g}."
+        )
     document = vars(result) | {
         "scenario": to_dict(result.scenario),
         "spending": {name: asdict(spending) for name, spending in result.spending.items()},

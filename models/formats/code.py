@@ -25,6 +25,8 @@ def constructor(scenario: Scenario, indent: str = "") -> str:
         given["set"] = values
     if scenario.changes != preset.changes:
         given["changes"] = [(change.day, dict(change.set)) for change in scenario.changes]
+    if scenario.measures:
+        given["measures"] = [measure.to_dict() for measure in scenario.measures]
     parts = [
         f"{scenario.model.name!r}, {scenario.preset!r}",
         *(f"{k}={v!r}" for k, v in given.items()),
@@ -37,7 +39,7 @@ def constructor(scenario: Scenario, indent: str = "") -> str:
 def arguments(scenario: Scenario) -> str:
     """A link holds nothing that a shell expands inside double quotes."""
     pairs = links.to_pairs(scenario.replace(name=""))
-    if pairs.keys() & {"changes", "start_date"}:
+    if pairs.keys() & {"changes", "start_date", "measures"}:
         return f'"{links.to_link(scenario, "")}"'
     start = f"{scenario.model.name}/{pairs.pop('preset')}"
     flags = (f"--days {v}" if n == "days" else f"--set {n}={v}" for n, v in pairs.items())

@@ -22,9 +22,10 @@ OWN_KEY = re.compile(r"scenarios|reference|ranges|[0-9]{1,3}\..*", re.S)
 
 
 def to_dict(comparison: Comparison) -> dict[str, Any]:
+    scenarios = [files.to_dict(scenario) for scenario in comparison.scenarios]
     return {
-        "format": files.FORMAT,
-        "scenarios": [files.to_dict(scenario) for scenario in comparison.scenarios],
+        "format": max(scenario["format"] for scenario in scenarios),
+        "scenarios": scenarios,
         "reference": comparison.reference + 1,
         "ranges": {name: list(ends) for name, ends in comparison.ranges.items()},
     }

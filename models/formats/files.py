@@ -12,9 +12,12 @@ from ..errors import InputError, file_error, require_name
 from ..messages import Message
 from ..scenario import Scenario
 
-FORMAT = 1
+#: The newest. A scenario is written in the oldest that can hold it, so older releases open it.
+FORMAT = 2
 MAX_FILE_BYTES = 2**20
 KEYS = ("format", "name", "model", "preset", "days", "start_date", "set", "changes")
+#: Those that format 2 adds.
+NEWER_KEYS = ("measures",)
 
 Built = TypeVar("Built")
 
@@ -34,8 +37,13 @@ def model_name(model: Model) -> str:
 
 def to_dict(scenario: Scenario) -> dict[str, Any]:
     """The content of a scenario's file."""
+    newer = (
+        {"measures": [measure.to_dict() for measure in scenario.measures]}
+        if scenario.measures
+        else {}
+    )
     return {
-        "format": FORMAT,
+        "format": FORMAT if newer else 1,
         "name": scenario.name,
         "model": model_name(scenario.model),
         "preset": scenario.preset,
@@ -43,15 +51,16 @@ def to_dict(scenario: Scenario) -> dict[str, Any]:
         "start_date": scenario.start_date.isoformat() if scenario.start_date else None,
         "set": dict(scenario.values),
         "changes": [{"day": change.day, "set": dict(change.set)} for change in scenario.changes],
+        **newer,
     }
 
 
 def require_format(version: object) -> None:
-    if isinstance(version, bool) or version != FORMAT:
+    if isinstance(version, bool) or version not in (1, FORMAT):
         newer = isinstance(version, int) and version > FORMAT
         upgrade = Message("It comes from a newer EpiLever: upgrade to open it.", code="upgrade")
         raise InputError(
-            "The scenario has format {version:quoted}; only the number {known} is known."
+            "The scenario has format {version:quoted}; only the numbers 1 to {known} are known."
             "{advice:then}",
             "format",
             code="unknown-format",
@@ -75,8 +84,16 @@ def from_dict(content: object) -> Scenario:
                 "The scenario does not give its '{key}'.", key, code="missing-key", key=key
             )
     require_format(content["format"])
-    fields = {require_name(key, KEYS, "key"): value for key, value in content.items()}
-    del fields["format"]
+    fields = {
+        require_name(key, (*KEYS, *NEWER_KEYS), "key"): value for key, value in content.items()
+    }
+    if fields.pop("format") == 1 and (newer := [key for key in NEWER_KEYS if fields.get(key)]):
+        raise InputError(
+            "A scenario with {keys:list} has format 2, not 1.",
+            "format",
+            code="needs-format-2",
+            keys=newer,
+        )
     return Scenario(**fields)
 
 

@@ -15,11 +15,13 @@ from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 from ..analysis.ranges import Ranges, read_range
 from ..catalog import DEFAULT_MODEL, get_model
+from ..declaration import Measure
 from ..description import MAX_CHANGES
 from ..errors import InputError, read_number, require_number
+from ..measures import MEASURE_KEYS, in_measure, read_measure
 from ..messages import Message
 from ..scenario import Scenario
-from .files import FORMAT, model_name, require_format
+from .files import FORMAT, NEWER_KEYS, model_name, require_format
 
 EXPLORE = "/explore/"
 #: The pages whose addresses, `/PAGE/MODEL?QUERY`, hold a scenario.
@@ -30,9 +32,8 @@ MAX_LINK_LENGTH = 100_000
 LONGEST_SAFE_LINK = 4000
 SERVER = "http://127.0.0.1:8050"
 CUT_OFF = Message(
-    "The link does not end with format={format}, so it may have been cut off.",
+    "The link does not end with format=1 or format=2, so it may have been cut off.",
     code="link-cut-off",
-    format=FORMAT,
 )
 
 
@@ -86,12 +87,23 @@ def to_pairs(scenario: Scenario) -> dict[str, str]:
             pairs |= {
                 f"{n}@{k}": number_text(v) for n, v in {"day": change.day, **change.set}.items()
             }
+    if scenario.measures:
+        pairs["measures"] = str(len(scenario.measures))
+    for k, measure in enumerate(scenario.measures, 1):
+        own = {key: v for key, v in measure.to_dict().items() if v != getattr(Measure, key, None)}
+        own |= own.pop("set")
+        pairs |= {
+            f"{key}@m{k}": v if isinstance(v, str) else number_text(float(v))
+            for key, v in own.items()
+        }
     return pairs
 
 
 def encode(pairs: Mapping[str, str], view: Mapping[str, str] | None = None) -> str:
     shown = {VIEW + key: value for key, value in (view or {}).items()}
-    return urlencode({**pairs, **shown, "format": FORMAT}, safe="@:,")
+    # A comparison or a baseline puts its own name before a scenario's keys.
+    newer = any(key.rpartition(".")[2] in NEWER_KEYS for key in (*pairs, *shown))
+    return urlencode({**pairs, **shown, "format": FORMAT if newer else 1}, safe="@:,")
 
 
 def to_query(scenario: Scenario, view: Mapping[str, str] | None = None) -> str:
@@ -165,7 +177,13 @@ def read_query(model: str, query: str) -> Reading:
             return Reading(_build(model, dict(pairs)), view, errors, cut_off)
         except InputError as error:
             errors.append(error)
-            faulty = [key for key in error.names if key in pairs]
+            broken = {in_measure(name) for name in error.names} - {0}  # a measure goes whole
+            faulty = [key for key in pairs if in_measure(key) in broken]
+            faulty = (
+                [*faulty, *{"measures"} & pairs.keys()]
+                if faulty
+                else [key for key in error.names if key in pairs]
+            )
             if len(errors) > 20 or not faulty:
                 faulty = [key for key in pairs if key != "preset"] or ["preset"]
                 errors.append(
@@ -183,6 +201,16 @@ def _build(model: str, pairs: dict[str, str]) -> Scenario:
         fields["start_date"] = None if (day := pairs.pop("start_date")) == "none" else day
     if "days" in pairs:
         fields["days"] = read_number("days", pairs.pop("days"))
+    numbers = sorted({in_measure(key) for key in pairs} - {0})
+    if (said := pairs.pop("measures", str(len(numbers)))) != str(len(numbers)):
+        raise InputError(
+            "It should hold {said:quoted} measures, and has {count}.",
+            "measures",
+            code="link-measure-count",
+            said=said,
+            count=len(numbers),
+        )
+    fields["measures"] = [_measure(model, pairs, k) for k in numbers]
     if "changes" in pairs:
         count = read_number("changes", pairs.pop("changes"))
         count = int(require_number("changes", count, 0, MAX_CHANGES, whole=True))
@@ -198,6 +226,16 @@ def _build(model: str, pairs: dict[str, str]) -> Scenario:
                 )
         fields["changes"] = [(0, {})] * count
     return Scenario(model, set={key: _number(key, text) for key, text in pairs.items()}, **fields)
+
+
+def _measure(model: str, pairs: dict[str, str], k: int) -> Measure:
+    """Take a measure's keys out of a link's. It is checked under the link's own number for it."""
+    own = {key.rpartition("@")[0]: pairs.pop(key) for key in list(pairs) if in_measure(key) == k}
+    given = {
+        key: text if key in ("name", "when") else _number(key, text) for key, text in own.items()
+    }
+    values = {key: given.pop(key) for key in own if key not in MEASURE_KEYS}
+    return read_measure(get_model(model), {"set": values} | given, k)
 
 
 def _number(key: str, text: str) -> Any:

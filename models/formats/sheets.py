@@ -64,7 +64,10 @@ def to_csv(rows: Rows) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def to_workbook(comparison: Comparison, version: str, link: str) -> bytes:
+def to_workbook(
+    comparison: Comparison, version: str, link: str, measures: Sequence[Sequence[str]] = ()
+) -> bytes:
+    """`measures` describes each in words: its scenario, its name, its rule and its periods."""
     from xlsxwriter import Workbook
 
     about: Rows = [
@@ -80,6 +83,11 @@ def to_workbook(comparison: Comparison, version: str, link: str) -> bytes:
         "Outcomes": outcome_rows(comparison),
         "Daily": daily_rows(comparison),
         "Inputs": input_rows(comparison),
+        **(
+            {"Measures": [["scenario", "measure", "rule", "in this run"], *measures]}
+            if measures
+            else {}
+        ),
         "About": about,
     }
     data = io.BytesIO()

@@ -87,7 +87,7 @@ def test_any_scenarios_survive_files_links_and_code_with_identical_results(model
 @pytest.mark.parametrize(
     ("change", "said"),
     [
-        ({"format": 2}, "newer EpiLever"),
+        ({"format": 3}, "newer EpiLever"),
         ({"scenarios": []}, "1 to 8"),
         ({"scenarios": [{"model": "sir"}] * 9}, "1 to 8"),
         ({"scenarios": [{"model": "sir"}, {"model": "seir"}]}, "one model"),
