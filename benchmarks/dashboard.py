@@ -14,7 +14,7 @@ from measuring import report, seconds
 from playwright.sync_api import sync_playwright
 from werkzeug.test import create_environ
 
-from epilever import Scenario, to_dict
+from epilever import Measure, Scenario, to_dict
 from epilever.models.lesson import lesson_files
 from epilever.models.published import entries
 from epilever.pages.explore.view import default_view
@@ -63,6 +63,28 @@ def server_time(scenario, lever, target):
     )
     what = f"Uncached move, {scenario.model.name}/{scenario.preset}"
     report(what, fresh, "ms", at_most=target, beside=f"{fresh / cached:.2g} x a cached one")
+
+
+def measures_time():
+    """The same moves with and without two triggered measures, taking turns."""
+    client, plain = create_app().server.test_client(), Scenario()
+    schools = Measure("Schools", {"contact_young": 0.3}, when="severe", above=10_000, below=7_000)
+    pair = (plain, plain.replace(measures=[schools, plain.model.measures[-1]]))
+
+    def timed(scenario, value):
+        state = {"scenario": to_dict(scenario.replace(set={"tracing_young": value})), "view": {}}
+        return seconds(lambda: client.post("/_dash-update-component", json=callback_body(state)))
+
+    times = ([timed(scenario, 0.3 + n / 2000) for scenario in pair] for n in range(300))
+    without, triggered = map(statistics.median, zip(*times, strict=True))
+    beside = f"{triggered * 1e3:.1f} ms against {without * 1e3:.1f} ms"
+    report(
+        "What two triggered measures add to a move",
+        100 * (triggered / without - 1),
+        "%",
+        at_most=30,
+        beside=beside,
+    )
 
 
 def comparison_time():
@@ -144,6 +166,7 @@ def main():
     for preset in ("delta", "omicron"):
         server_time(Scenario("age-policy", preset), "tracing_young", 10)
     server_time(Scenario("hospital-econ"), "quarantine_contact", 20)
+    measures_time()
     comparison_time()
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         port = 0

@@ -12,6 +12,7 @@ from ...models.analysis.summary import Summary
 from ...models.arrays import Floats
 from ...models.declaration import Chart, Model, Series
 from ...models.scenario import Scenario
+from ..text import words
 from . import theme
 
 DAY_MILLISECONDS = 86_400_000
@@ -256,12 +257,41 @@ def _panel(
         xaxis = {"type": drawing.axis, "showgrid": True, "title": heading}
     marks = [] if drawing.chart.mark is None or drawing.values == "change" else [drawing.chart.mark]
     layout = _layout(scenario, xaxis, drawing.axis, f"{drawing} {members[0].name}", marks)
+    thresholds = _thresholds(drawing, scenario, members, now)
     layout["meta"] |= {
+        "thresholds": thresholds,
+        "include": [*marks, *(line["value"] * line["scale"] for line in thresholds)],
         "title": members[0].label if alone else "",
         "unit": drawing.unit(members[0]),
         "across": across and across.label,
     }
     return {"data": traces[::-1], "layout": layout}  # the last is drawn on top
+
+
+def _thresholds(
+    drawing: Drawing, scenario: Scenario, members: list[Series], now: Summary
+) -> list[dict[str, Any]]:
+    """The levels at which measures start and end, if they watch one of these series."""
+    found = []
+    for k, measure in enumerate(scenario.measures, 1):
+        watched = next((series for series in members if series.name == measure.when), None)
+        if watched and not measure.off and drawing.banded:
+            scale = float(drawing.scaled(watched, np.ones(1), now)[0])
+            for key, value in measure.terms.items():
+                verb = "starts" if key == "above" else "ends"
+                label = f"{measure.name} {verb}: {words.figure(value * scale)}"
+                bounds = {"over": measure.below} if key == "above" else {"under": measure.above}
+                found.append(
+                    {
+                        "name": f"{key}@m{k}",
+                        "label": label,
+                        "value": value,
+                        "scale": scale,
+                        "colour": theme.package_colour(k),
+                        **bounds,
+                    }
+                )
+    return found
 
 
 def _layout(

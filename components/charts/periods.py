@@ -8,13 +8,17 @@ from ...models.scenario import Scenario
 from ..text import words
 from . import theme
 
+#: Of one measure. More could not be told apart.
+MOST_SPELLS = 200
 
-def periods(scenario: Scenario, now: Summary) -> dict[str, list[dict[str, Any]]]:
+
+def periods(scenario: Scenario, now: Summary) -> dict[str, Any]:
     """`names` are the inputs that dragging one edits."""
     model, values = scenario.model, scenario.values
-    measures = [
+    measures: list[dict[str, Any]] = [
         {
             "label": window.label,
+            "key": window.start.name,
             "names": [window.start.name, window.length.name],
             "start": values[window.start.name],
             "length": values[window.length.name],
@@ -23,8 +27,28 @@ def periods(scenario: Scenario, now: Summary) -> dict[str, list[dict[str, Any]]]
         for window in model.windows
         if values[window.length.name]
     ]
+    measures = [band | {"lane": lane} for lane, band in enumerate(measures)]
+    lanes = len(measures)
+    for k, (measure, spells) in enumerate(zip(scenario.measures, now.periods, strict=True), 1):
+        shared = {"colour": theme.package_colour(k), "lane": lanes, "label": measure.name}
+        if not measure.when:  # its band keeps its whole length, to be dragged
+            spells = [(start, start + measure.terms["length"]) for start, _ in spells]
+        for n, (start, end) in enumerate(spells[:MOST_SPELLS]):
+            names = [] if measure.when else [f"day@m{k}", f"length@m{k}"]
+            place = {"start": start, "length": (scenario.days if end is None else end) - start}
+            own = {"key": names[0] if names else f"m{k}-{n}", "names": names}
+            measures.append(shared | own | place | ({"label": ""} if n else {}))
+        # A triggered measure keeps its lane, so that the chart holds still as spells come and go.
+        lanes += bool(spells or (measure.when and not measure.off))
     changes = [
-        {"label": f"Change {k}", "names": [f"day@{k}"], "start": change.day, "colour": theme.MUTED}
+        {
+            "label": f"Change {k}",
+            "key": f"day@{k}",
+            "names": [f"day@{k}"],
+            "lane": lanes,
+            "start": change.day,
+            "colour": theme.MUTED,
+        }
         for k, change in enumerate(scenario.changes, 1)
     ]
     flags = []
@@ -34,4 +58,9 @@ def periods(scenario: Scenario, now: Summary) -> dict[str, list[dict[str, Any]]]
         days = f"days {words.listing(spans, most=4, separator=', ')}" if spans else "never"
         colour = theme.series_colours([series])[name]
         flags.append({"text": f"{series.label}: {days}", "stretches": stretches, "colour": colour})
-    return {"measures": measures, "changes": changes, "flags": flags}
+    return {
+        "measures": measures,
+        "changes": changes,
+        "flags": flags,
+        "lanes": lanes + bool(changes),
+    }

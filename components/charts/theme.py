@@ -6,12 +6,13 @@ Figures are built in the light colours; the browser swaps in the dark ones
 """
 
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from ...models.declaration import Model, Series
+from ...models.measures import in_measure
 from ...models.quantities import Group, Section
 
 INK, MUTED, GRID, PAPER = "#1d2733", "#5c6875", "#e6e9ec", "#ffffff"
@@ -42,6 +43,7 @@ DARK = {
 }
 
 MEASURES = (BLUE, SKY, RED, GREEN, PINK, AMBER)
+PACKAGES = (INDIGO, OLIVE, WINE, TEAL)
 SCENARIOS = (INK, BLUE, RED, GREEN, PINK, AMBER, INDIGO, SKY)
 GROUPS = (AMBER, TEAL, WINE)
 #: A series keeps its colour in every model. Names that share one are seldom drawn together.
@@ -64,8 +66,15 @@ SPARE = (TEAL, OLIVE, INDIGO, SKY, PINK, AMBER, GREEN, WINE, BLUE, RED)
 FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Noto Sans", sans-serif'
 
 
-@cache
+def package_colour(k: int) -> str:
+    """Of a scenario's k-th measure."""
+    return PACKAGES[(k - 1) % len(PACKAGES)]
+
+
+@lru_cache(maxsize=1024)
 def measure_colour(model: Model, section: Section) -> str:
+    if k := in_measure(section.name):
+        return package_colour(k)
     measures = [known for known in model.sections if known.levers]
     return MEASURES[measures.index(section) % len(MEASURES)] if section.levers else MUTED
 

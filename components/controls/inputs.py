@@ -1,7 +1,7 @@
 """Choosing a scenario's inputs, ranges for them and an outcome, on the pages that analyse it."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from dash import html
@@ -20,16 +20,16 @@ def colour(scenario: Scenario, name: str) -> str:
     return theme.measure_colour(scenario.model, scenario.parameter(name).section)
 
 
-def specs(scenario: Scenario) -> dict[str, dict[str, Any]]:
+def specs(scenario: Scenario, names: Iterable[str] | None = None) -> dict[str, dict[str, Any]]:
     """What the browser needs to offer each input, and a range to start from."""
     found = {}
-    for name in continuous(scenario):
+    for name in continuous(scenario) if names is None else names:
         parameter = scenario.parameter(name)
         found[name] = fields.field_spec(parameter) | {
             "name": name,
             "title": words.title(scenario, name),
             "kind": "box",
-            "section": "Dated changes" if "@" in name else parameter.section.label,
+            "section": parameter.section.label if parameter.name == name else "Dated changes",
             "lever": is_lever(scenario, name),
             "colour": theme.css_colour(colour(scenario, name)),
             "range": suggested_range(scenario, name),

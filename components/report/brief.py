@@ -115,8 +115,9 @@ def _assumptions(comparison: Comparison) -> list[Any]:
     if "changes" not in differing and scenario.changes:
         notes.append(f"Dated changes: {'; '.join(words.changes(scenario))}.")
     spans = (
-        f"{words.title(scenario, name)}: {words.span(scenario.parameter(name), *ends)}"
+        f"{words.title(having, name)}: {words.span(having.parameter(name), *ends)}"
         for name, ends in comparison.ranges.items()
+        for having in [next(s for s in comparison.scenarios if name in s.inputs)]
     )
     notes += [f"Ranges for the draws. {'; '.join(spans)}."] * bool(comparison.ranges)
     return [html.P(" ".join(notes), className="caption"), html.Ul(items, className="assumptions")]
@@ -143,6 +144,7 @@ def report(
     today, several = date.today(), len(comparison.scenarios) > 1
     title = title or model.question
     periods = " or ".join(dict.fromkeys(map(_period, comparison.scenarios)))
+    measures = solved.measure_table()
     made = f"{today.day} {today:%B %Y}"
     address: Any = "The link is too long to print or to send. Ask for the scenario file."
     if len(link) <= LONGEST_SAFE_LINK:
@@ -163,6 +165,7 @@ def report(
         html.P(solved.cautions(), className="caption"),
         _section("Headline figures", solved.outcome_table()),
         html.Section(_charts(solved, drawn)),
+        _section("Measures", measures, kind="long") if measures else None,
         solved.odds
         and _section("How sure", solved.odds_table(), html.P(draws, className="caption")),
         _section("What differs", solved.input_table(), kind="long") if several else None,

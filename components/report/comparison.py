@@ -16,9 +16,15 @@ from ..charts.curves import Line
 from ..frame import cards
 from ..text import words
 from ..text.markup import attributes
+from ..text.measures import described
 
 MOST_LEVERS = 6
-FIELDS = {"days": "Horizon", "start_date": "Start date", "changes": "Dated changes"}
+FIELDS = {
+    "days": "Horizon",
+    "start_date": "Start date",
+    "changes": "Dated changes",
+    "measures": "Measures",
+}
 
 
 class SolvedComparison:
@@ -155,10 +161,39 @@ class SolvedComparison:
         heads = [self._heading(k, "col") for k in range(len(scenarios))]
         return cards.table(["Input", *heads], rows, "inputs")
 
+    def _is_shared(self, lever: str) -> bool:
+        """Two scenarios' first measures may be different things."""
+        scenarios = self.comparison.scenarios
+        return (
+            all(lever in s.inputs for s in scenarios)
+            and len({s.parameter(lever).title for s in scenarios}) == 1
+        )
+
+    def measure_table(self) -> html.Table | None:
+        """Each measure in words, with what it came to."""
+        rows = [
+            [
+                self._heading(k, "row") if not n else html.Td(),
+                html.Td([html.Strong(html.Bdi(name)), rule]),
+                html.Td(summary),
+            ]
+            for k, (scenario, own) in enumerate(
+                zip(self.comparison.scenarios, self.summaries, strict=True)
+            )
+            for n, (name, rule, summary) in enumerate(described(scenario, own.periods))
+        ]
+        return (
+            cards.table(["Scenario", "Measure", "In this run"], rows, "measures") if rows else None
+        )
+
     def lever_bars(self, most: int = MOST_LEVERS) -> dict[str, Any]:
         """For the strongest levers, a bar a scenario: its move in the reference's direction."""
         scenario = self.comparison.scenarios[self.comparison.reference]
-        usual = {name: move for name, move, *_ in self.summaries[self.comparison.reference].moves}
+        usual = {
+            name: move
+            for name, move, *_ in self.summaries[self.comparison.reference].moves
+            if self._is_shared(name)
+        }
         taken = {
             name: [s.towards(name, move) for s in self.summaries] for name, move in usual.items()
         }
@@ -196,6 +231,11 @@ def _input_text(scenario: Scenario, name: str) -> str:
         return f"{scenario.days:,} days"
     if name == "start_date":
         return words.day(scenario, 0) if scenario.start_date else "none"
+    if name == "measures":
+        return (
+            "\n".join(f"{one.name} (off)" if one.off else one.name for one in scenario.measures)
+            or "none"
+        )
     if name == "changes":
         return "\n".join(words.changes(scenario)) or "none"
     return words.amount(scenario.parameter(name), scenario[name])

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ...models.errors import InputError
+from ...models.measures import NUMBERS, in_measure
 from ...models.messages import Wording
 from ...models.scenario import Scenario
 from . import words
@@ -40,6 +41,9 @@ class PageWording(Wording):
     def label(self, scenario: Scenario, kind: str, name: str) -> str | None:
         """None for a name that the scenario does not have."""
         model, (base, _, place) = scenario.model, name.partition("@")
+        if kind == "input" and name not in scenario.inputs and (k := in_measure(name)):
+            own = NUMBERS[base][0] if base in NUMBERS else self.label(scenario, kind, base)
+            return own and f"Measure {k}: {own}"
         if kind == "input":
             known = base in model.parameter_by_name or (base == "day" and place)
             return words.title(scenario, name) if known else None

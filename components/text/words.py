@@ -3,10 +3,10 @@
 import math
 import textwrap
 from datetime import timedelta
-from functools import lru_cache
 
 from ...models.analysis.moves import Step
 from ...models.declaration import Headline, Series
+from ...models.measures import in_measure
 from ...models.outcomes import Outcome
 from ...models.quantities import Parameter
 from ...models.scenario import Scenario
@@ -99,11 +99,12 @@ def span(parameter: Parameter, low: float, high: float) -> str:
     return f"{number(low, 4)} to {number(high, 4)} {parameter.unit}".strip()
 
 
-@lru_cache(maxsize=256)  # the same few moves come with every reply
 def move_size(parameter: Parameter, move: float) -> str:
     """The size of a move, such as "10 points" or "1 day"."""
     share = parameter.unit == "share"
     size = number(abs(move) * (100 if share else 1), 2)
+    if parameter.unit == "days" and abs(move) == 7 and in_measure(parameter.name):
+        return "1 week"
     unit = "points" if share else parameter.unit
     return f"{size} {unit.removesuffix('s') if size == '1' and ' ' not in unit else unit}".strip()
 
@@ -129,6 +130,8 @@ def step_sentence(step: Step, goal: Headline) -> str:
 
 def title(scenario: Scenario, name: str) -> str:
     """An input in words, also if it is `NAME@k` or `day@k`."""
+    if in_measure(name):
+        return scenario.parameter(name).title
     base, _, k = name.partition("@")
     if k and base == "day":
         return f"Day of change {k}"
@@ -165,7 +168,7 @@ def edits(scenario: Scenario) -> list[str]:
         found.append(f"Horizon: {scenario.days:,} days")
     if scenario.changes != usual.changes:
         found.append(f"Dated changes: {len(scenario.changes) or 'none'}")
-    return found
+    return found + [f"Measure: {measure.name}" for measure in scenario.measures if not measure.off]
 
 
 def changes(scenario: Scenario) -> list[str]:

@@ -97,6 +97,7 @@ def _markup(model: Model, sets: tuple[str, ...]) -> dict[str, str]:
             "chosen", "", "lines", above=[html.Div([chooser, axis], className="options")]
         ),
         cards.chart_card("second", "", "lines"),
+        cards.table_card("measures", "Measures"),
         cards.table_card("differing", "What differs"),
         cards.chart_card(
             "leverage",

@@ -25,6 +25,7 @@ def reply(request: Request, cache: Cache) -> Reply:
     tables = {
         "outcomes": solved.outcome_table(),
         "odds": solved.odds_table(),
+        "measures": solved.measure_table(),
         "differing": solved.input_table(),
     }
     return {
@@ -32,7 +33,11 @@ def reply(request: Request, cache: Cache) -> Reply:
         "figures": figures | {"leverage": solved.lever_bars()},
         "texts": {"compare-finding": solved.finding(), "cautions": solved.cautions()},
         "markup": {id: markup(table) for id, table in tables.items()},
-        "hidden": {"odds": not solved.odds, "differing": len(solved.names) == 1},
+        "hidden": {
+            "measures": not tables["measures"],
+            "odds": not solved.odds,
+            "differing": len(solved.names) == 1,
+        },
     }
 
 

@@ -18,7 +18,7 @@ def global_bars(scenario: Scenario, goal: Headline) -> tuple[dict[str, Any], str
     """The precomputed bars, their caption, and a warning if the scenario has left them behind."""
     switches = tuple((name, scenario.values[name]) for name in scenario.model.variants)
     bars, caption = _global_bars(scenario.model, scenario.preset, switches, goal)
-    others = {"days": "the horizon", "changes": "the dated changes"}
+    others = {"days": "the horizon", "changes": "the dated changes", "measures": "the measures"}
     changed = untested_changes(scenario) if bars["bars"] else []
     names = [others.get(name) or f"“{scenario.parameter(name).title}”" for name in changed]
     warning = f"This chart does not follow your change to {words.listing(names)}."

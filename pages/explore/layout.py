@@ -51,9 +51,10 @@ def layout(model_name: str, query: str) -> Layout:
         "policies": {policy.name: dict(policy.values) for policy in model.policies},
         "strongest": strongest(scenario)[:3],
         "levers": [lever.name for lever in model.levers],
-        "inputs": inputs.specs(scenario.replace(changes=[])),
+        "inputs": inputs.specs(scenario.replace(changes=[], measures=[])),
         "changeable": levers.changeable(model),
         "mostChanges": MAX_CHANGES,
+        "measures": levers.measure_choices(model),
     }
     stores = [dcc.Store(id=f"explore-{name}") for name in ("models-asked", "models")]
     formulas = html.Details(
@@ -101,6 +102,7 @@ def _sidebar(model: Model) -> list[Any]:
         presets,
         levers.policies(model),
         *(levers.measure(model, section) for section in model.sections if section.levers),
+        html.Details([html.Summary("Measures"), html.Div(id="measure-list")], id="measures"),
         levers.timeline(),
         levers.assumptions(model),
         html.Details([html.Summary("Uncertainty"), *ranges], id="uncertainty"),
@@ -129,6 +131,7 @@ def _results(model: Model) -> list[Any]:
         model.charts[0].title,
         "major",
         tools=[
+            html.Button("Add a measure", id="to-measures", className="quiet"),
             html.Button("Remove data", id="forget", className="quiet"),
             html.Button("Options", className="quiet", **unfold),
         ],

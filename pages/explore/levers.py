@@ -3,9 +3,11 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
+import numpy as np
 from dash import html
 
 from ...components.charts import theme
@@ -14,8 +16,11 @@ from ...components.controls.sidebar import period
 from ...components.text import words
 from ...components.text.markup import attributes
 from ...models.declaration import Model
+from ...models.measures import MAX_MEASURES
 from ...models.quantities import Parameter, Section, Window
+from ...models.scenario import Scenario
 from .symbols import symbol
+from .view import options
 
 
 def parameter_field(parameter: Parameter) -> html.Div:
@@ -164,3 +169,20 @@ def policies(model: Model) -> html.Div:
     return html.Div(
         buttons, className="segments", role="group", **attributes(aria_label="Published policies")
     )
+
+
+@lru_cache(maxsize=64)
+def measure_choices(model: Model) -> dict[str, Any]:
+    """What assets/js/explore/measures.mjs offers. A new trigger starts at half its series' peak."""
+    run = Scenario(model).run(list(options(model)["series"]))
+    peaks = {
+        name: float(f"{np.nan_to_num(curve).max() / 2:.2g}") for name, curve in run.series.items()
+    }
+    return {
+        "ready": [measure.to_dict() for measure in model.measures],
+        "series": {
+            name: {"label": words.series(s), "unit": s.unit, "level": peaks.get(name)}
+            for name, s in model.series_by_name.items()
+        },
+        "colours": [theme.css_colour(theme.package_colour(k + 1)) for k in range(MAX_MEASURES)],
+    }

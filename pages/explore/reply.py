@@ -10,19 +10,31 @@ from ...components.charts.curves import Drawing, Spread, curves
 from ...components.charts.periods import periods
 from ...components.controls import inputs
 from ...components.text import words
+from ...components.text.measures import summary
 from ...components.text.wording import PageWording
 from ...models.analysis.progress import Progress
+from ...models.analysis.ranges import continuous
 from ...models.analysis.summary import step_of
 from ...models.comparison import Comparison
 from ...models.declaration import Headline
 from ...models.errors import NoDerivative
 from ...models.formats import code
+from ...models.measures import in_measure
 from ...models.scenario import Scenario
 from ..contract import Reply, Subject
 from .global_bars import global_bars, typical_moves
 from .request import Request
 from .tiles import tile_texts
 from .view import main_drawing
+
+#: More would push the card out of view. The table has them all.
+MOST_BARS = 15
+
+
+class MoveReply(Reply):
+    #: For each measure, what it came to; and how range lists are to offer the measures' inputs.
+    summaries: list[str]
+    inputs: dict[str, dict[str, Any]]
 
 
 class GlobalReply(Reply):
@@ -58,13 +70,11 @@ def _gradient_bars(scenario: Scenario, goal: Headline, cache: Cache) -> tuple[di
         gradient, caption = {}, PageWording(scenario)(error.message)
     for name, slope in sorted(gradient.items(), key=lambda item: -abs(item[1])):
         rough, exact = (words.signed(words.number(slope, digits)) for digits in (3, 4))
-        rows.append(
-            bars.lever_bar(model, model.parameter_by_name[name], slope, "", rough, name, exact)
-        )
+        rows.append(bars.lever_bar(model, scenario.parameter(name), slope, "", rough, name, exact))
     return {"bars": rows, "columns": ["Lever", f"{goal.label}: derivative"]}, caption
 
 
-def reply(request: Request, cache: Cache) -> Reply:
+def reply(request: Request, cache: Cache) -> MoveReply:
     """Everything that the page shows: figures, texts and tones by id, and its address."""
     scenario, goal, model = request.scenario, request.goal, request.scenario.model
     drawings = [main_drawing(model, request.view), *map(Drawing, model.charts[1:])]
@@ -96,6 +106,7 @@ def reply(request: Request, cache: Cache) -> Reply:
             texts["local-caption"] += " Ticks mark what its slope alone would predict."
     else:
         figures["local"], texts["local-caption"] = _gradient_bars(scenario, goal, cache)
+    figures["local"]["most"] = MOST_BARS
     if scenario.changes:
         texts["local-caption"] += " A move lasts until a dated change sets that lever."
 
@@ -103,8 +114,20 @@ def reply(request: Request, cache: Cache) -> Reply:
         scenario, goal
     )
     texts["baseline-name"] = f"Baseline: {'pinned' if request.pinned else 'the preset'}"
-    return Reply(
-        figures=figures, texts=texts, tones=tones, query=request.query, basis=request.basis
+    summaries = [
+        summary(scenario, *pair) for pair in zip(scenario.measures, now.periods, strict=True)
+    ]
+    offered = inputs.specs(
+        scenario, filter(in_measure, continuous(scenario)) if scenario.measures else ()
+    )
+    return MoveReply(
+        summaries=summaries,
+        inputs=offered,
+        figures=figures,
+        texts=texts,
+        tones=tones,
+        query=request.query,
+        basis=request.basis,
     )
 
 

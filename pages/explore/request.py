@@ -55,7 +55,9 @@ class Request:
         """All that global sensitivity over the study ranges rests on."""
         scenario, ranges = self.scenario, study_ranges(self.scenario)
         fixed = [value for name, value in scenario.values.items() if name not in ranges]
-        return {"the scenario": repr((ranges, fixed, scenario.days, scenario.changes))}
+        return {
+            "the scenario": repr((ranges, fixed, scenario.days, scenario.changes, scenario.key[4:]))
+        }
 
     @property
     def query(self) -> str:

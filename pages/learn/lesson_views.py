@@ -87,7 +87,9 @@ def _filled(text: str, lesson: Lesson, runs: dict[str, Run], scores: list[float]
 def _summary(lesson: Lesson, run: Run, series: list[str]) -> Summary:
     scenario = run.scenario
     shown = {name: run.series[name] for name in (*series, *scenario.model.flags)}
-    return Summary(shown, run.outcomes([lesson.outcome]), scenario.population, [], None)
+    return Summary(
+        shown, run.outcomes([lesson.outcome]), scenario.population, [], None, periods=run.periods
+    )
 
 
 def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> Reply:

@@ -11,6 +11,7 @@ from ...components.text.markup import attributes, shown_when
 from ...models.analysis.ranges import sweep_range
 from ...models.formats import links
 from ...models.optimise.goal import EFFORT
+from ...models.optimise.questions import questions
 from ...models.scenario import Scenario
 from .. import address
 from ..contract import Layout
@@ -28,11 +29,11 @@ def layout(model_name: str, query: str) -> Layout:
         checked,
         _sidebar(scenario),
         _results(scenario),
-        questions=[view_of(question) for question in model.questions],
+        questions=[view_of(question) for question in questions(scenario)],
         inputs={
             p.name: specs[p.name]
             | {"range": sweep_range(scenario, p.name), "priced": p.idle is not None}
-            for p in model.levers
+            for p in scenario.levers
             if p.name in specs
         },
         limits={name: s.limit.label for name, s in model.series_by_name.items() if s.limit},
@@ -47,10 +48,15 @@ def _sidebar(scenario: Scenario) -> list[Any]:
     together = choices.view_choice(
         "together", "Switch days", OPTIONS["together"].items(), "switches=1,2,3,4"
     )
+    thresholds = (p for p in scenario.levers if p.name.startswith("above@"))
+    highest = {f"-{p.name}": f"The highest threshold for “{p.section.label}”" for p in thresholds}
     effort = "Effort is the distance from doing nothing, times days. 100% is today's effort."
     parts = [
         inputs.summary(scenario),
-        group("Minimise", inputs.outcome_picker(scenario, {EFFORT: "Effort, under a cap"})),
+        group(
+            "Goal" if highest else "Minimise",
+            inputs.outcome_picker(scenario, {EFFORT: "Effort, under a cap", **highest}),
+        ),
         group("Levers, and their bounds", inputs.range_list("levers", "Add a lever…")),
         group("Switches", choices.buttons("switches", "Switches", OPTIONS["switches"]), together),
         group(
@@ -69,11 +75,11 @@ def _sidebar(scenario: Scenario) -> list[Any]:
 
 
 def _results(scenario: Scenario) -> list[Any]:
-    questions = [
+    chips = [
         html.Button(
             question.label, className="chip", **attributes(data_question=k, aria_pressed="false")
         )
-        for k, question in enumerate(scenario.model.questions)
+        for k, question in enumerate(questions(scenario))
     ]
     actions = [
         html.Button("Open in Explore", id="use", hidden=True),
@@ -96,7 +102,7 @@ def _results(scenario: Scenario) -> list[Any]:
     return [
         cards.heading("Optimise", "With the effort already being spent, what timing does best?"),
         html.Div(id="notices", role="alert"),
-        html.Div(questions, id="questions", role="group", **attributes(aria_label="Questions")),
+        html.Div(chips, id="questions", role="group", **attributes(aria_label="Questions")),
         cards.job_bar("Optimise", *actions),
         cards.result("optimise", parts, advice=True),
         cards.dialog("table"),

@@ -12,6 +12,7 @@ from ...models.declaration import Question
 from ...models.errors import InputError, read_number, require_name, require_number
 from ...models.formats import code, links
 from ...models.optimise.goal import EFFORT, LARGEST, MAX_SWITCHES
+from ...models.optimise.questions import questions
 from ...models.optimise.result import Optimum
 from ...models.scenario import Scenario
 from ..contract import Basis, State, View
@@ -40,7 +41,13 @@ def _numbers_text(numbers: Mapping[str, float]) -> str:
 
 
 def view_of(question: Question) -> View:
-    budget = "none" if question.minimise == EFFORT else "shared" if question.prices else "each"
+    budget = (
+        "none"
+        if question.minimise == EFFORT or question.minimise[0] == "-"
+        else "shared"
+        if question.prices
+        else "each"
+    )
     return {
         "outcome": question.minimise,
         "levers": links.ranges_text(question.levers),
@@ -51,15 +58,15 @@ def view_of(question: Question) -> View:
         "prices": _numbers_text(question.prices),
         "shared": "1",
         "cap": question.cap,
-        "level": "",
+        "level": "" if question.level is None else links.number_text(float(question.level)),
     }
 
 
 def default_view(scenario: Scenario) -> View:
     """The model's first question or, failing that, its first lever with one switch."""
     model = scenario.model
-    if model.questions:
-        return view_of(model.questions[0])
+    if offered := questions(scenario):
+        return view_of(offered[0])
     lever = next((p for p in model.levers if p.idle is not None), model.levers[0]).name
     question = Question(
         "", scenario.outcome().text, {lever: sweep_range(scenario, lever)}, switches=1
@@ -69,7 +76,7 @@ def default_view(scenario: Scenario) -> View:
 
 def checked(scenario: Scenario, key: str, value: object) -> Any:
     """What one value of the view means."""
-    require_name(key, default_view(scenario), "view")
+    require_name(key, [key for keys in PARTS.values() for key in keys], "view")
     if not isinstance(value, str):
         raise InputError(
             "{key} must be text, not {value:quoted}.",
@@ -81,6 +88,8 @@ def checked(scenario: Scenario, key: str, value: object) -> Any:
     if key in OPTIONS:
         return require_name(value, OPTIONS[key], key)
     if key == "outcome":
+        if value.startswith("-"):
+            return f"-{scenario.parameter(value[1:]).name}"
         return value if value == EFFORT else scenario.outcome(value).text
     if key == "levers":
         return inputs.read_ranges(scenario, value)
@@ -160,7 +169,8 @@ class Request:
         )
         caps = options.get("caps", {}).items()
         flags = [
-            f"--minimise {outcome} --switches {options['switches']} --gains",
+            f"--maximise {outcome[1:]}" if outcome[0] == "-" else f"--minimise {outcome}",
+            f"--switches {options['switches']} --gains",
             code.range_flags(self.levers, "--lever"),
             *(f"--together {','.join(group)}" for group in options.get("together", ())),
             *(

@@ -41,7 +41,7 @@ def _daily(scenario: Scenario, lever: str) -> Floats:
 def _schedule(before: Scenario, result: Optimum, colours: dict[str, str]) -> dict[str, Any]:
     """A panel for each unit. Lines further back are wider, so that they show at the same level."""
     by_unit: dict[str, list[Line]] = {}
-    for name in filter(before.model.can_change, result.schedule):
+    for name in filter(before.can_change, result.schedule):
         unit, title = before.parameter(name).unit, words.title(before, name)
         lines = by_unit.setdefault("%" if unit == "share" else unit, [])
         lines.append(Line(title, _daily(result.scenario, name), colours[name]))
@@ -136,7 +136,11 @@ def _finding(before: Scenario, result: Optimum, label: str) -> str:
         f" ({words.signed(words.number(100 * (result.ratio - 1), 3))}%)" if result.baseline else ""
     )
     said = f"The best schedule found, in this model, takes “{label}” from {old} to {new}{share}."
-    if len(result.schedule) <= 2 and all(len(levels) == 1 for levels in result.schedule.values()):
+    if (
+        result.outcome[0] != "-"
+        and len(result.schedule) <= 2
+        and all(len(levels) == 1 for levels in result.schedule.values())
+    ):
         values = (
             f"“{words.title(before, n)}” at {_stretches(result.scenario, n)}"
             for n in result.schedule
@@ -151,11 +155,14 @@ def _finding(before: Scenario, result: Optimum, label: str) -> str:
 
 def views(before: Scenario, result: Optimum, caps: dict[str, float | None]) -> Reply:
     model, levers = before.model, list(result.schedule)
-    label = (
-        "Effort"
-        if result.outcome == EFFORT
-        else words.outcome(before, before.outcome(result.outcome))
-    )
+    if result.outcome.startswith("-"):
+        label = words.title(before, result.outcome[1:])
+    else:
+        label = (
+            "Effort"
+            if result.outcome == EFFORT
+            else words.outcome(before, before.outcome(result.outcome))
+        )
     colours = _colours(before, levers)
     shown = [*dict.fromkeys(filter(None, [*caps, result.series, model.charts[0].series[0]]))][:2]
     figures = {f"effect-{k}": _effect(before, result, n, caps.get(n)) for k, n in enumerate(shown)}
@@ -163,9 +170,7 @@ def views(before: Scenario, result: Optimum, caps: dict[str, float | None]) -> R
     figures |= {"steps": schedule} if schedule["panels"] else {}
     figures |= {"gains": _gains(before, result, label, colours)} if result.gains else {}
     advice = list(map(PageWording(before), result.warnings))
-    if free := [
-        n for n in levers if before.parameter(n).idle is None and before.model.can_change(n)
-    ]:
+    if free := [n for n in levers if before.parameter(n).idle is None and before.can_change(n)]:
         titles = words.listing([f"“{words.title(before, name)}”" for name in free])
         advice.append(f"No budget holds back {titles}, so this is not the same effort as now.")
     found = result.scenario.replace(name="Optimised")

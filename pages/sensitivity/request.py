@@ -151,7 +151,7 @@ class Request:
         scenario, tab, outcome = self.scenario, self["tab"], self.outcome.text
         flags = [f"--outcome {outcome}"]
         if tab == "local":
-            vary = None if self.inputs == [p.name for p in scenario.model.levers] else self.inputs
+            vary = None if self.inputs == [p.name for p in scenario.levers] else self.inputs
             call = f"local({outcome!r}, {vary!r}).scaled({self['scale']!r})"
             flags += [f"--scale {self['scale']}", *(f"--vary {name}" for name in vary or ())]
         elif tab in ("sweep", "map"):

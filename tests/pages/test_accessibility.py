@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from epilever import Scenario, to_link
+
 AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
 
 
@@ -33,6 +35,7 @@ def test_no_page_has_a_serious_violation(visit, scheme):
             ["Options"],
             "#chart-options",
         ),
+        (to_link(Scenario(measures=Scenario().model.measures), ""), [], ".package"),
         ("/explore/masks", ["Export"], "#export-charts button"),
         ("/explore/sir", ["Present"], "#choose-levers"),
         ("/compare/", ["Present", "The 5 published policies"], "#outcomes table"),

@@ -8,6 +8,7 @@ from flask import Blueprint, Response, jsonify, request, send_file
 
 from ... import __version__
 from ...components.report.brief import report
+from ...components.text.measures import measure_rows
 from ...models import formats
 from ...models.comparison import Comparison
 from ...models.engine.budget import work_limited
@@ -44,7 +45,9 @@ def _content(kind: str, subject: Subject, link: str) -> bytes:
     if kind == "csv":
         return sheets.to_csv(sheets.daily_rows(subject.comparison))
     if kind == "xlsx":
-        return sheets.to_workbook(subject.comparison, __version__, link)
+        return sheets.to_workbook(
+            subject.comparison, __version__, link, measure_rows(subject.comparison)
+        )
     return report(
         subject.briefed or subject.comparison, link, subject.goal, subject.series
     ).encode()

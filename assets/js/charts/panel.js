@@ -75,7 +75,7 @@ export class Panel {
     clearTimeout(this.timer);
     if (frame === this.frame && this.moveLines(lines)) this.timer = setTimeout(plot, 200);
     else plot();
-    this.periods.draw(shown, this.target._fullLayout, meta.start);
+    this.periods.draw(shown, this.target._fullLayout, meta);
   }
 
   /** Unpack the traces' values, and give the layout its ranges. */

@@ -1,7 +1,8 @@
 // Measures, dated changes and flagged days, laid over a chart. They are HTML, so that moving them
 // costs no redraw. Sliders and boxes do the same as dragging, for the keyboard.
 import { numbers } from "../controls/numbers.js";
-import { MAX_DAYS, element, same } from "../frame/base.js";
+import { MAX_DAYS, element, same, setText } from "../frame/base.js";
+import { Thresholds } from "./thresholds.mjs";
 
 export class Periods {
   static LANE = 17;
@@ -11,15 +12,17 @@ export class Periods {
     Object.assign(this, { edit, items: new Map() });
     this.root = element("div", { class: "bands", "aria-hidden": true });
     this.strips = this.root.appendChild(element("div"));
+    this.thresholds = new Thresholds(edit);
+    this.root.append(this.thresholds.root);
   }
 
   /** Pixels to keep free above the curves: a lane for each measure's label, and one for the changes. */
   headroom(marks) {
     if (!this.edit || !marks) return 0;
-    return Periods.LANE * (marks.measures.length + Math.min(marks.changes.length, 1));
+    return Periods.LANE * marks.lanes;
   }
 
-  draw(marks, { xaxis, yaxis }, start) {
+  draw(marks, { xaxis, yaxis }, { start, thresholds = [] }) {
     const [origin, unit] = start ? [xaxis.d2c(start), 864e5] : [0, 1];
     const pixel = (day) => xaxis.c2p(origin + day * unit);
     this.pixelsADay = (pixel(1000) - pixel(0)) / 1000;
@@ -27,17 +30,19 @@ export class Periods {
     const style = `left:${xaxis._offset}px;width:${xaxis._length}px;top:${yaxis._offset - room}px;height:${yaxis._length + room}px`;
     if (style !== this.style) this.root.style.cssText = this.style = style;
 
+    this.thresholds.draw(thresholds, yaxis, room);
     const wanted = marks ? [...marks.measures, ...marks.changes] : [];
     for (const [key, item] of this.items) {
-      if (wanted.some((band) => band.names[0] === key)) continue;
+      if (wanted.some((band) => band.key === key)) continue;
       item.remove();
       this.items.delete(key);
     }
-    wanted.forEach((band, index) => {
-      const item = this.items.get(band.names[0]) ?? this.add(band);
-      const top = this.edit ? Periods.LANE * Math.min(index, marks.measures.length) : 0;
+    wanted.forEach((band) => {
+      const item = this.items.get(band.key) ?? this.add(band);
+      const top = this.edit ? Periods.LANE * band.lane : 0;
       const [left, right] = [pixel(band.start), pixel(band.start + (band.length ?? 0))];
       item.band = band;
+      if (item.firstChild) setText(item.firstChild, band.label);
       item.classList.toggle("late", left > xaxis._length - 80);
       item.style.cssText = `left:${left}px;width:${right - left}px;top:${top}px;--measure:${band.colour}`;
     });
@@ -53,10 +58,14 @@ export class Periods {
 
   add(band) {
     const item = element("div", {
-      class: band.length ? "band" : "band moment",
-      "data-band": band.names[0],
+      class: "length" in band ? "band" : "band moment",
+      "data-band": band.key,
     });
-    for (const grip of this.edit ? ["whole", ...(band.length ? ["start", "end"] : [])] : []) {
+    if (this.edit && !band.names.length)
+      item.append(element("span", { class: "grip whole fixed" }));
+    for (const grip of this.edit && band.names.length
+      ? ["whole", ...("length" in band ? ["start", "end"] : [])]
+      : []) {
       const handle = element(
         "span",
         { class: `grip ${grip}`, title: "Drag to move" },
@@ -65,7 +74,7 @@ export class Periods {
       handle.addEventListener("pointerdown", (event) => this.drag(event, item.band, grip));
       item.append(handle);
     }
-    this.items.set(band.names[0], this.root.appendChild(item));
+    this.items.set(band.key, this.root.appendChild(item));
     return item;
   }
 

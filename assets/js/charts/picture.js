@@ -80,7 +80,7 @@ export const picture = (() => {
   /** Measures and dated changes, as plotly shapes. */
   function shapes({ measures, changes }, start) {
     const at = (day) => (start ? new Date(Date.parse(start) + day * 864e5).toISOString() : day);
-    return [...measures, ...changes].map((band, lane) => ({
+    return [...measures, ...changes].map((band) => ({
       type: band.length ? "rect" : "line",
       ...{
         x0: at(band.start),
@@ -92,7 +92,7 @@ export const picture = (() => {
       ...{ layer: "below", fillcolor: `${band.colour}1c` },
       line: { width: band.length ? 0 : 1, color: MUTED, dash: "dash" },
       label: {
-        text: "<br>".repeat(lane % 4) + band.label,
+        text: "<br>".repeat(band.lane % 4) + safe(band.label),
         textposition: band.length ? "top left" : "end",
         textangle: 0,
         xanchor: "left",
@@ -113,6 +113,17 @@ export const picture = (() => {
       if (trace.meta === "baseline") trace.name = "Baseline";
     }
     const marks = periods && !meta.across ? shapes(periods, meta.start) : [];
+    for (const { value, scale, label, colour } of meta.thresholds ?? [])
+      marks.push({
+        type: "line",
+        xref: "paper",
+        x0: 0,
+        x1: 1,
+        y0: value * scale,
+        y1: value * scale,
+        line: { width: 1, color: colour, dash: "dash" },
+        label: { text: safe(label), textposition: "end", xanchor: "right", font: { size: 11 } },
+      });
     const title = several
       ? { text: [meta.title, meta.unit].filter(Boolean).join(", ") }
       : undefined;

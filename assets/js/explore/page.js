@@ -5,6 +5,8 @@ import { library } from "../frame/library.js";
 import { Page } from "../frame/page.js";
 import { Job } from "../jobs/bar.js";
 import { changesSince, outOfDate } from "../jobs/staleness.mjs";
+import { setMeasures, tidyRanges } from "./measure-edits.mjs";
+import { Measures } from "./measures.mjs";
 import { RangeSlider } from "./range-slider.js";
 import { Timeline } from "./timeline.js";
 
@@ -17,6 +19,7 @@ export class ExplorePage extends Page {
     const setValues = (values, live) => this.setValues(values, live);
     this.ranges = this.all("[data-window]").map((place) => new RangeSlider(place, setValues));
     this.timeline = new Timeline(byId("changes"), this);
+    this.measures = new Measures(this);
     byId("timeline").open = this.state.scenario.changes.length > 0;
     byId("uncertainty").open = Boolean(this.state.view.ranges);
     this.fixedFields = this.all("[data-field]").map((place) =>
@@ -41,13 +44,14 @@ export class ExplorePage extends Page {
   }
 
   get fields() {
-    return [...this.fixedFields, ...this.timeline.fields];
+    return [...this.fixedFields, ...this.timeline.fields, ...this.measures.fields];
   }
 
   /** Where in a scenario the value of a field is, as [object, key]. The object may not exist. */
   static place(scenario, name) {
     const [key, k] = name.split("@");
-    const holder = k ? scenario.changes[k - 1] : scenario;
+    const holder =
+      k?.[0] === "m" ? scenario.measures?.[k.slice(1) - 1] : k ? scenario.changes[k - 1] : scenario;
     return [holder && key in holder.set ? holder.set : holder, key];
   }
 
@@ -83,6 +87,29 @@ export class ExplorePage extends Page {
     });
   }
 
+  /** Put a series on the main chart, so that its thresholds can be dragged there. */
+  bringIntoView({ view }, name) {
+    const offered = this.root.querySelector(`[data-series="${name}"]`);
+    if (offered && !view.series.split(",").includes(name)) view.series = name;
+  }
+
+  /** The measures' inputs can have ranges too. */
+  offer(specs) {
+    const { inputs } = this.start;
+    const titles = () =>
+      Object.values(inputs)
+        .map(({ name, title }) => name + title)
+        .join();
+    const before = titles();
+    for (const name in inputs) if (name.includes("@m")) delete inputs[name];
+    Object.assign(inputs, specs);
+    if (titles() === before) return;
+    for (const list of this.controls) {
+      list.text = list.names = undefined;
+      list.show(this.state.view);
+    }
+  }
+
   policy(name) {
     const levers = this.start.levers.map((lever) => [lever, this.preset.set[lever]]);
     return { ...Object.fromEntries(levers), ...this.start.policies[name] };
@@ -100,6 +127,7 @@ export class ExplorePage extends Page {
       for (const key of ["name", "days", "changes"]) {
         if (!same(scenario[key], from[key])) to[key] = scenario[key];
       }
+      setMeasures(to, scenario.measures);
       state.scenario = to;
     });
   }
@@ -115,7 +143,10 @@ export class ExplorePage extends Page {
     on("#redo", () => this.travel("redo"));
     on("#reset", () => {
       for (const field of this.fields) field.restore();
-      this.edit((state) => (state.scenario = structuredClone(this.preset)));
+      this.edit((state) => {
+        state.scenario = structuredClone(this.preset);
+        tidyRanges(state);
+      });
     });
     on("#pin", () => this.edit((state) => (state.baseline = structuredClone(state.scenario))));
     on("#unpin", () => this.edit((state) => (state.baseline = null)));
@@ -141,6 +172,7 @@ export class ExplorePage extends Page {
     super.refresh();
     const { scenario, baseline, view } = this.state;
     this.timeline.show(scenario);
+    this.measures.show(scenario);
     for (const range of this.ranges) range.show(scenario);
     for (const field of this.fields) {
       const value = ExplorePage.value(scenario, field.spec.name);
@@ -174,6 +206,9 @@ export class ExplorePage extends Page {
   /** Global bars that were recomputed replace the precomputed ones, while the outcome is theirs. */
   accept(reply) {
     this.latest = reply;
+    this.measures.summaries = reply.summaries;
+    this.measures.show(this.state.scenario);
+    this.offer(reply.inputs);
     const own = this.recomputed?.goal === this.state.view.goal && this.recomputed;
     if (!own) return this.show(reply);
     const warning = outOfDate(changesSince(own, reply));

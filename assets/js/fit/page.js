@@ -50,7 +50,7 @@ export class FitPage extends Page {
     this.key = `fit.${start.state.scenario.model}`;
     const { source, matches, result } = library.tab(this.key) ?? {};
     if (!source) return;
-    const own = ({ set, changes }) => ({ set, changes });
+    const own = ({ set, changes, measures }) => ({ set, changes, measures });
     if (result && library.equal(own(result.request.scenario), own(this.state.scenario)))
       this.result = result;
     Object.assign(this, {

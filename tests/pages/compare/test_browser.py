@@ -235,7 +235,7 @@ def test_bad_files_name_the_cause(visit):
     visitor = visit("/explore/sir")
     for content, said in {
         b'{"format": 1, "mod': "not valid JSON at line 1",
-        b'{"format": 2, "model": "sir"}': "newer EpiLever",
+        b'{"format": 3, "model": "sir"}': "newer EpiLever",
         b"": "it is empty",
         b" " * 2**21: "over 1 MB",
     }.items():
@@ -245,13 +245,13 @@ def test_bad_files_name_the_cause(visit):
 
 
 def test_damaged_and_newer_saved_scenarios_are_kept_beside_the_others(visit):
-    script = stored(w=FROZEN, x="{oops", y='{"format": 2}')
+    script = stored(w=FROZEN, x="{oops", y='{"format": 3}')
     visitor = visit("/compare/sir", script=script)
     expect(compared(visitor)).to_have_text(["Good"])
     expect(visitor.page.locator("#library")).to_contain_text("Damaged in storage")
     expect(visitor.page.locator("#library")).to_contain_text("Saved by a newer EpiLever")
     visitor.button("Duplicate Good").click()
-    assert {"{oops", '{"format": 2}'} < set(storage(visitor))
+    assert {"{oops", '{"format": 3}'} < set(storage(visitor))
     visitor.button("Open Good").click()
     visitor.assert_shows(SIR.replace(set={"beta": 0.5}, days=90, changes=[(7, {"beta": 0.1})]))
 
