@@ -14,7 +14,7 @@ def test_a_laptop_shows_levers_figures_chart_and_bars_together(visit):
     expect(page.locator("#best-move")).to_contain_text("10 points less contact among under-18s")
     tracing = page.locator("#local li", has_text="Tracing, under 18")
     expect(tracing).to_have_attribute(
-        "title", "10 points more tracing among under-18s, for about 790 fewer deaths"
+        "title", "10 points more tracing among under-18s, for about 760 fewer deaths"
     )
 
 

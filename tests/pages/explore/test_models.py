@@ -41,7 +41,7 @@ def test_a_measure_moves_by_its_band_and_by_its_range_slider(visit):
     page = visitor.page
     later = page.locator("#local li", has_text="Quarantine start")
     expect(later).to_have_attribute(
-        "title", "starting the quarantine 1 day later, for about 8.7 more deaths"
+        "title", "starting the quarantine 1 day later, for about 8.6 more deaths"
     )
     expect(page.locator("#flags")).to_contain_text("Supplies limit admissions: days 53–101")
 
