@@ -8,6 +8,7 @@ from .models.analysis.moves import Step, Steps
 from .models.analysis.run import Run
 from .models.analysis.sobol import Sobol, SobolOverTime
 from .models.analysis.sweep import Sweep
+from .models.analysis.trade_off import TradeOff
 from .models.analysis.uncertainty import Bands
 from .models.catalog import get_model, model_names
 from .models.comparison import Comparison
@@ -45,6 +46,7 @@ __all__ = [
     "Step",
     "Steps",
     "Sweep",
+    "TradeOff",
     "from_dict",
     "get_model",
     "load",

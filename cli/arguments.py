@@ -37,7 +37,20 @@ def pairs(option: str, form: str, given: list[str]) -> dict[str, str]:
 
 
 def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
-    """With `--set` and `--days` applied."""
+    """In its place, with any files about that, and then with `--set` and `--days`."""
+    if args.place is not None:
+        scenario = scenario.replace(place=args.place)
+    if args.year is not None:
+        scenario = scenario.replace(year=read_number("year", args.year))
+    if args.pyramid:
+        scenario = scenario.with_pyramid(args.pyramid)
+    for setting, path in pairs("--contacts", "SETTING=FILE", args.contacts).items():
+        if not args.contacts_by:
+            raise InputError(
+                "Say --contacts-by rows or columns: which are the people who have the contacts.",
+                code="flag-contacts-by",
+            )
+        scenario = scenario.with_contacts(setting, path, by=args.contacts_by)
     values = {n: read_number(n, v) for n, v in pairs("--set", "NAME=VALUE", args.set).items()}
     days = scenario.days if args.days is None else read_number("days", args.days)
     return scenario.replace(set=values, days=days)

@@ -39,7 +39,11 @@ def compare(args: Namespace) -> Output:
         )
     if "days" in comparison.differing:
         warn("The horizons differ, so totals cover different periods. --days gives them one.")
-    document = {"comparison": formats.to_dict(comparison), "differing": comparison.differing}
+    document: dict[str, object] = {
+        "comparison": formats.to_dict(comparison),
+        "differing": comparison.differing,
+    }
+    document["trade_off"] = vars(comparison.trade_off(next(iter(args.outcome), None), args.burden))
     return Output(
         document | {"rows": [dict(zip(header, row, strict=True)) for row in rows]}, header, rows
     )

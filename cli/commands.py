@@ -8,6 +8,7 @@ from ..models.catalog import DEFAULT_MODEL, get_model, model_names
 from ..models.declaration import Model
 from ..models.engine.emit import listing
 from ..models.formats.files import to_dict
+from ..models.places.store import locations
 from ..models.scenario import Scenario
 from .arguments import scenario_of
 from .output import Output, table
@@ -66,6 +67,11 @@ def models(args: Namespace) -> Output | None:
     header = list(parameters[0])
     rows = [[row.get(key) for key in header] for row in (*named, *parameters, *series, *outcomes)]
     return Output(document, header, rows)
+
+
+def places(_: Namespace) -> Output:
+    rows = [{"name": one.name, "iso2": one.iso2, "iso3": one.iso3} for one in locations()]
+    return table({"places": rows}, rows)
 
 
 def run(args: Namespace) -> Output:

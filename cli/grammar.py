@@ -15,6 +15,7 @@ from ..models.data.sources import JHU
 from ..models.errors import InputError
 from ..models.formats.links import SERVER
 from ..models.optimise import search
+from ..models.own_place import SIDES
 from . import briefing, commands, fitting, optimising, reproducing, sensitivity
 
 OUTCOME = (
@@ -43,6 +44,11 @@ def as_json(sub: Sub) -> None:
 def adjustable(sub: Sub) -> None:
     repeatable(sub, "--set", "NAME=VALUE", "replace a value; shares are fractions, from 0 to 1")
     sub.add_argument("--days", metavar="N", help="the horizon")
+    sub.add_argument("--place", metavar="NAME", help="for outbreak: a country, or its ISO code")
+    sub.add_argument("--year", metavar="Y", help="of its population, from 1950 to 2100")
+    sub.add_argument("--pyramid", metavar="FILE", help="your own numbers of people by age")
+    repeatable(sub, "--contacts", "SETTING=FILE", "your own matrix: home, school, work, community")
+    sub.add_argument("--contacts-by", choices=SIDES, help="the side that has the contacts")
 
 
 def one(sub: Sub) -> None:
@@ -132,6 +138,8 @@ def build_parser() -> Parser:
         "--lowered", action="store_true", help="write its rates as the engine computes them"
     )
 
+    command("places", commands.places, "List the places that outbreak knows.", as_json)
+
     sub = command(
         "run", commands.run, "Write a scenario's daily values, or its outcomes.", one, as_json
     )
@@ -192,6 +200,7 @@ def build_parser() -> Parser:
     summary = "Write scenarios' outcomes, and their changes from a reference."
     sub = command("compare", briefing.compare, summary, several, as_json, slow, seeded)
     repeatable(sub, "--outcome", "O", f"{OUTCOME}; default: the model's usual ones")
+    sub.add_argument("--burden", metavar="O", help="or effort, for the JSON's trade-off")
     sub.add_argument("--draws", type=int, metavar="N", help="over the ranges; default: 256")
 
     sub = command("report", briefing.report, "Write a printable brief, as HTML.", several, linked)

@@ -13,6 +13,8 @@ class Cache(Protocol):
     def __call__(self, key: tuple[object, ...], compute: Callable[[], Value]) -> Value: ...
 
 
-def summary_of(scenario: Scenario, goal: str, series: Sequence[str], cache: Cache) -> Summary:
-    key = ("summary", scenario.key, goal, tuple(series))
-    return cache(key, lambda: summarise(scenario, goal, series))
+def summary_of(
+    scenario: Scenario, goal: str, series: Sequence[str], cache: Cache, moved: bool = True
+) -> Summary:
+    key = ("summary", scenario.key, goal, tuple(series), moved)
+    return cache(key, lambda: summarise(scenario, goal, series, moved))

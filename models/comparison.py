@@ -9,6 +9,7 @@ import numpy as np
 from .analysis import sampling
 from .analysis.progress import Progress, part_of
 from .analysis.ranges import Ranges, checked_ranges
+from .analysis.trade_off import EFFORT, TradeOff, trade_off
 from .analysis.uncertainty import DEFAULT_DRAWS, percentiles
 from .arrays import Floats, frozen
 from .declaration import Model
@@ -82,8 +83,7 @@ class Comparison:
                 )
         checked: Ranges = {}
         for name, ends in require_mapping("ranges", ranges or {}).items():
-            # A measure's input varies in the scenarios that have it, so a baseline needs no
-            # measure.
+            # A measure's input varies where it exists, so a baseline needs no measure.
             having = [s for s in found if name in s.inputs] if in_measure(name) else []
             for scenario in having or found:
                 checked |= checked_ranges(scenario, {name: ends})
@@ -117,11 +117,15 @@ class Comparison:
 
     @property
     def differing(self) -> list[str]:
-        """What the scenarios differ in: parameters by name, "days", "start_date", "changes" and
-        "measures"."""
+        """What the scenarios differ in: parameters by name, "place", "year", "days",
+        "start_date", "changes" and "measures". Values that follow from the place are left out."""
         first, *others = self.scenarios
         found = [n for n, v in first.values.items() if any(s.values[n] != v for s in others)]
-        fields = ("days", "start_date", "changes", "measures")
+        if any((s.place, s.year) != (first.place, first.year) for s in others):
+            found = [
+                n for n in found if any(s.of_place.get(n) != s.values[n] for s in self.scenarios)
+            ]
+        fields = ("place", "year", "days", "start_date", "changes", "measures")
         return found + [
             n for n in fields if any(getattr(s, n) != getattr(first, n) for s in others)
         ]
@@ -132,6 +136,23 @@ class Comparison:
         texts = listed(texts or usual)
         found = [scenario.run().outcomes(texts) for scenario in self.scenarios]
         return {text: Difference.of([f[text] for f in found], self.reference) for text in texts}
+
+    def trade_off(
+        self,
+        harm: str | None = None,
+        burden: str | None = None,
+        sweep: tuple[int, str] | None = None,
+    ) -> TradeOff:
+        """One outcome against another, or against "effort". The defaults are the model's.
+
+        `sweep` is a scenario's index and one of its inputs, to add points over that input's range.
+        """
+        if sweep:
+            require_number("sweep", sweep[0], 0, len(self.scenarios) - 1, whole=True)
+        usual = self.model.burdens[0].outcome if self.model.burdens else EFFORT
+        return trade_off(
+            self.scenarios, harm or self.model.goals[0].outcome, burden or usual, sweep
+        )
 
     def odds(
         self,

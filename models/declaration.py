@@ -1,16 +1,17 @@
 """What a model declares. Kernels, derivatives, controls and checks are all derived from it."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import sympy as sp
 
 from .errors import InputError, require_name
 from .fingerprint import fingerprint
+from .places.place import Place
 from .quantities import (
     DAY,
     Formula,
@@ -138,6 +139,8 @@ class Headline:
     noun: str = ""
     #: Whether policy aims to lower it. Levers are then described by how far they do.
     lower_is_better: bool = True
+    #: Whether to say how a peak compares with its series' limit.
+    against_limit: bool = False
 
 
 @dataclass(frozen=True)
@@ -175,6 +178,27 @@ class Question:
     cap: str = ""
     #: A level for it, in place of its own limit.
     level: float | None = None
+    #: Whether the levers may spend only what they spend now.
+    budgeted: bool = True
+    #: Values to bring in if the scenario has the first of them at 0, such as a supply of doses.
+    supposing: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Siting:
+    """How a model takes its defaults from a place."""
+
+    place: str
+    year: int
+    #: For a place and a preset's name, the value of every parameter that describes the place.
+    values: Callable[[Place, str], Mapping[str, float]]
+    #: For each of the model's groups: its first age, and the name of its population.
+    ages: Sequence[int]
+    populations: Sequence[str]
+    #: For each setting, the names of its contacts, row by row.
+    contacts: Mapping[str, Sequence[Sequence[str]]]
+    #: Those that no data stand behind, each with its amount for one person.
+    guesses: Mapping[str, float]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -188,6 +212,8 @@ class Model:
     source: str
     #: Errata and limits, in plain words.
     notes: Sequence[str] = ()
+    #: Where the menu of models lists it.
+    shelf: Literal["own", "paper", "textbook"] = "paper"
 
     parameters: Sequence[Parameter]
     flows: Sequence[Flow]
@@ -209,11 +235,17 @@ class Model:
     outcomes: Sequence[Series] = ()
 
     presets: Sequence[Preset]
+    #: What a preset is, in a word.
+    preset_kind: str = "Preset"
+    #: With it, a scenario has a place and a year, and is compared with doing nothing there.
+    siting: Siting | None = None
     policies: Sequence[Policy] = ()
     #: The figures above the charts.
     headlines: Sequence[Headline]
     #: Outcomes that levers are ranked by. The first is the default outcome.
     goals: Sequence[Headline]
+    #: Outcomes that measure what a policy costs. The first is in days, and the bars give it.
+    burdens: Sequence[Headline] = ()
     #: The first is the main chart, until the user chooses other series.
     charts: Sequence[Chart]
     #: Series that are 1 on days worth pointing out. They are marked along the main chart.
@@ -223,7 +255,7 @@ class Model:
     #: Without it, a first fit frees the first levers.
     fitting: Fitting | None = None
     questions: Sequence[Question] = ()
-    #: Ready-made ones, for the page to offer.
+    #: Ready-made ones. Thresholds on a series whose limit is a parameter scale with that limit.
     measures: Sequence[Measure] = ()
 
     def __post_init__(self) -> None:

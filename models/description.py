@@ -1,10 +1,11 @@
 """The plain description of a run: checked, hashable and immutable. Analyses take one."""
 
+import math
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from functools import cache, cached_property, partial
+from functools import cached_property, lru_cache, partial
 from types import EllipsisType, MappingProxyType
 from typing import Any, NamedTuple, Self, cast
 
@@ -17,6 +18,7 @@ from .errors import InputError, require_mapping, require_name, require_number, r
 from .measures import in_measure, inputs_of, read_measures
 from .messages import Message
 from .outcomes import Outcome
+from .places.place import Place, get_place
 from .quantities import MAX_DAYS, Parameter, Section
 
 MAX_CHANGES = 100
@@ -54,6 +56,9 @@ class Description:
     name: str
     days: int
     start_date: date | None
+    #: None, unless the model takes its defaults from a place.
+    place: str | None
+    year: int | None
     #: The value of every parameter on day 0.
     values: Mapping[str, float] = field(hash=False)
     changes: tuple[Change, ...] = field(hash=False)
@@ -72,10 +77,17 @@ class Description:
         start_date: date | str | EllipsisType | None = ...,
         name: str = "",
         measures: Iterable[Measure | Mapping[str, Any]] = (),
+        place: str | None = None,
+        year: int | None = None,
     ) -> None:
         model = model if isinstance(model, Model) else get_model(model)
         base = _find_preset(model, preset)
-        values = {p.name: float(base.values.get(p.name, p.default)) for p in model.parameters}
+        site = _find_place(model, place, year)
+        usual = {
+            **base.values,
+            **(model.siting.values(site, base.name) if model.siting and site else {}),
+        }
+        values = {p.name: float(usual.get(p.name, p.default)) for p in model.parameters}
         dated = _read_changes(model, base.changes if changes is None else changes)
         own = dict(require_mapping("set", {} if set is None else set))
         in_measures = {given: own.pop(given) for given in list(own) if in_measure(given)}
@@ -98,6 +110,8 @@ class Description:
             name=require_text("name", name),
             days=int(require_number("days", horizon, 1, MAX_DAYS, whole=True)),
             start_date=base.start_date if start_date is ... else _read_date(start_date),
+            place=site and site.name,
+            year=site and site.year,
             values=MappingProxyType(values),
             changes=frozen,
             measures=packages,
@@ -173,9 +187,71 @@ class Description:
 
     @property
     def untouched(self) -> Self:
-        """The preset that this scenario started from."""
-        preset: Self = _preset(cast(Any, type(self)), self.model, self.preset)
+        """The preset that this scenario started from, in its place."""
+        preset: Self = _preset(
+            cast(Any, type(self)), self.model, self.preset, self.place, self.year
+        )
         return preset
+
+    @property
+    def of_place(self) -> Mapping[str, float]:
+        """The defaults of the parameters that describe its place."""
+        siting = self.model.siting
+        return siting.values(get_place(self.place, self.year), self.preset) if siting else {}
+
+    @property
+    def guessed(self) -> list[str]:
+        """The parameters that no data stand behind, and that have not been set."""
+        siting = self.model.siting
+        if not siting:
+            return []
+        people = sum(self.values[name] for name in siting.populations)
+        return [
+            name
+            for name, each in siting.guesses.items()
+            if self.values[name] == self.of_place[name]
+            or math.isclose(self.values[name], each * people)
+        ]
+
+    @property
+    def policy_levers(self) -> list[str]:
+        """The model's levers, but for those that describe the place, such as its beds."""
+        return [lever.name for lever in self.model.levers if lever.name not in self.of_place]
+
+    @property
+    def ready_measures(self) -> list[Measure]:
+        """The model's, with thresholds in proportion to this scenario's beds or other limit."""
+        found = []
+        for measure in self.model.measures:
+            limit = self.model.series_by_name[measure.when].limit if measure.when else None
+            if limit and isinstance(size := limit.formula, Parameter) and self.values[size.name]:
+                factor = self.values[size.name] / size.default
+                levels: dict[str, Any] = {
+                    key: float(f"{factor * x:.2g}") for key, x in measure.terms.items()
+                }
+                measure = replace(measure, **levels)
+            found.append(measure)
+        return found
+
+    def doing_nothing(self) -> Self:
+        """A copy with the same assumptions and place, and with the preset's levers throughout."""
+        levers, preset = self.policy_levers, self.untouched.values
+        changes, _ = self._without(levers)
+        return self.replace(
+            set={name: preset[name] for name in levers},
+            changes=[change for change in changes if change[1]],
+            measures=[],
+            name="Doing nothing",
+        )
+
+    def _without(self, names: Collection[str]) -> tuple[list[Change], list[dict[str, Any]]]:
+        """The dated changes and the measures, none of them setting these parameters."""
+
+        def others(values: Mapping[str, float]) -> dict[str, float]:
+            return {name: value for name, value in values.items() if name not in names}
+
+        changes = [Change(day, others(values)) for day, values in self.changes]
+        return changes, [one.to_dict() | {"set": others(one.set)} for one in self.measures]
 
     def outcome(self, text: str | None = None) -> Outcome:
         """Check an outcome against this scenario. The default is the model's."""
@@ -191,17 +267,33 @@ class Description:
             "set": dict(self.values),
             "changes": [(change.day, dict(change.set)) for change in self.changes],
             "measures": [measure.to_dict() for measure in self.measures],
+            "place": self.place,
+            "year": self.year,
         }
 
     def replace(self, *, set: Mapping[str, float] | None = None, **fields: Any) -> Self:
-        """A copy with new values in `set`, or new `changes`, `measures`, `days` and so on."""
+        """A copy with new values in `set`, or new `changes`, `measures`, `days` and so on.
+
+        Another `place` replaces all values that describe the place. Another `year` replaces those
+        that have not been set.
+        """
         if "preset" in fields:
             raise InputError(
                 "To start from another preset, make a new Scenario.",
                 "preset",
                 code="preset-replaced",
             )
-        arguments = self._arguments() | fields
+        arguments = self._arguments()
+        if fields.keys() & {"place", "year"}:
+            site = _find_place(
+                self.model, fields.get("place", self.place), fields.get("year", self.year)
+            )
+            moved, usual = site and site.name != self.place, self.of_place
+            gone = [name for name, value in usual.items() if moved or self.values[name] == value]
+            arguments["set"] = {n: value for n, value in self.values.items() if n not in gone}
+            if moved:
+                arguments["changes"], arguments["measures"] = self._without(gone)
+        arguments |= fields
         arguments["set"] |= require_mapping("set", {} if set is None else set)
         return type(self)(self.model, **arguments)
 
@@ -211,7 +303,7 @@ class Description:
         policy = policies[require_name(name, policies, "policy")]
         preset = self.untouched.values
         return self.replace(
-            set={p.name: preset[p.name] for p in self.model.levers} | {**policy.values}
+            set={lever: preset[lever] for lever in self.policy_levers} | {**policy.values}
         )
 
 
@@ -219,9 +311,25 @@ class Description:
 Described = TypeVar("Described", bound=Description, default=Any, covariant=True)
 
 
-@cache
-def _preset(kind: Any, model: Model, name: str) -> Any:
-    return kind(model, name)
+@lru_cache(maxsize=256)
+def _preset(kind: Any, model: Model, name: str, place: str | None, year: int | None) -> Any:
+    return kind(model, name, place=place, year=year)
+
+
+def _find_place(model: Model, name: object, year: object) -> Place | None:
+    if siting := model.siting:
+        return get_place(
+            siting.place if name is None else name, siting.year if year is None else year
+        )
+    if name is not None or year is not None:
+        raise InputError(
+            "The model {model} takes no place or year. The model outbreak does.",
+            "place",
+            "year",
+            code="model-has-no-place",
+            model=model.name,
+        )
+    return None
 
 
 def _find_preset(model: Model, name: str | None) -> Preset:

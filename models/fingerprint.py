@@ -28,6 +28,8 @@ def fingerprint(declared: object) -> str:
             args = [digest(arg) for arg in item.args] or [sp.srepr(item)]
             unordered = isinstance(item, sp.Add | sp.Mul | sp.Min | sp.Max | sp.And | sp.Or)
             return type(item).__name__, sorted(args) if unordered else args
+        if callable(item) and not is_dataclass(item):
+            return item.__module__, item.__qualname__
         if is_dataclass(item):
             return type(item).__name__, [digest(getattr(item, own.name)) for own in fields(item)]
         if isinstance(item, Mapping):

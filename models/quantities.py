@@ -113,6 +113,8 @@ class Section:
     label: str
     hint: str = ""
     levers: bool = False
+    #: Assumptions too many to list wherever the others are.
+    folded: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,6 +203,8 @@ class Window(Quantity):
 
     start: Parameter
     length: Parameter
+    #: While all of these are 0 nothing happens in it, and charts leave it out.
+    amounts: tuple[Parameter, ...] = ()
 
 
 class _Day(Quantity):

@@ -1,5 +1,6 @@
 """The public face of a run: its description, with the verbs that analyse it."""
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -9,12 +10,14 @@ from .analysis.fit import DEFAULT_STARTS, Fit, fit
 from .analysis.local import LocalCurves
 from .analysis.progress import Progress
 from .analysis.sampling import DEFAULT_SEED
+from .data.cells import Source
 from .data.observations import Observations
 from .description import Description
 from .errors import InputError, require_name
 from .optimise import search
 from .optimise.goal import checked_goal
 from .optimise.result import Optimum
+from .own_place import Own, contact_values, pyramid_values
 
 METHODS = ("dgsm", "sobol", "efast")
 
@@ -28,8 +31,25 @@ class Scenario(Description):
 
     Names in `set` may be `NAME@k` for a value in the k-th change, or `day@k` for its day.
     `day@m1`, `length@m1`, `above@m1`, `below@m1` and `NAME@m1` are the first of the `measures`'.
+    `place` and `year` are for the model "outbreak".
     Bad input raises `InputError`, with a message that names it.
     """
+
+    def with_pyramid(self, source: Source) -> Self:
+        """A copy with the people of a table by age, in place of its place's."""
+        return self._with(pyramid_values(self, source))
+
+    def with_contacts(self, setting: str, source: Source, *, by: str) -> Self:
+        """A copy with a matrix for the contacts at "home", "school", "work" or in the "community".
+
+        `by` says whether its "rows" or its "columns" are the people who have the contacts.
+        """
+        return self._with(contact_values(self, setting, source, by))
+
+    def _with(self, own: Own) -> Self:
+        for note in own.notes:
+            warnings.warn(note, stacklevel=3)
+        return self.replace(set=own.values)
 
     def run(self, series: Sequence[str] | None = None) -> run.Run[Self]:
         """Daily values of every series, or of those named."""

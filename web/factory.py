@@ -15,7 +15,7 @@ from ..pages.contract import State
 from ..pages.registry import FRONT, PAGES
 from . import callbacks
 from .cache import ResultCache
-from .http import assets, exports, guards, uploads
+from .http import assets, exports, guards, places, uploads
 from .http.health import Health
 from .http.proxy import behind_proxy
 from .http.static import ENCODINGS, with_static_cache
@@ -82,7 +82,7 @@ def create_app(config: Mapping[str, Any] | None = None) -> Dash:
     for page in PAGES.values():
         callbacks.add_page(app, page, cache)
     server.register_blueprint(assets.blueprint())
-    for routes in (exports.blueprint(), uploads.blueprint(), job_routes(desk)):
+    for routes in (exports.blueprint(), uploads.blueprint(), places.blueprint(), job_routes(desk)):
         server.register_blueprint(routes, url_prefix="/tools")
 
     def front_page() -> None:

@@ -41,23 +41,32 @@ def short_move(lever: Parameter, move: str) -> str:
 
 
 def step_bars(model: Model, steps: Sequence[Step], goal: Headline) -> dict[str, Any]:
-    bars = []
+    bars, burden = [], next(iter(model.burdens), None)
     for step in steps:
         move = words.signed_move(step.lever, step.move)
         rough, exact = (words.signed(words.number(step.effect, digits)) for digits in (2, 4))
         short, meaning = short_move(step.lever, move), words.step_sentence(step, goal)
         estimate = "" if step.estimate is None else words.signed(words.number(step.estimate, 4))
-        found = lever_bar(
-            model, step.lever, step.effect, short, rough, meaning, move, exact, estimate
+        price = (
+            f"{words.signed(words.number(round(step.cost, 1), 2))} d"
+            if step.cost and abs(step.cost) >= 0.05
+            else ""
         )
-        bars.append(found | {"tick": step.estimate})
-    return {
-        "bars": bars,
-        "columns": ["Lever", "Move", f"{goal.label}: change", "The slope's estimate"],
-    }
+        cells = [move, exact, estimate]
+        cells += [words.signed(words.number(step.cost or 0, 4))] * bool(burden)
+        found = lever_bar(model, step.lever, step.effect, short, rough, meaning, *cells)
+        bars.append(found | {"tick": step.estimate, "price": price})
+    columns = ["Lever", "Move", f"{goal.label}: change", "The slope's estimate"]
+    return {"bars": bars, "columns": columns + [f"{b.label}: change" for b in model.burdens[:1]]}
 
 
-def best_move(best: Step | None, goal: Headline) -> str:
+def price_key(model: Model) -> str:
+    """What the last column of `step_bars` is, to follow a caption."""
+    return "".join(f" Last is its price, in {b.noun}." for b in model.burdens[:1])
+
+
+def best_move(model: Model, best: Step | None, goal: Headline) -> str:
     if best is None:
         return f"No small move of one lever lowers “{goal.label}”."
-    return f"Best move: {words.step_sentence(best, goal)}."
+    price = words.cost(best, next(iter(model.burdens), None))
+    return f"Best move: {words.step_sentence(best, goal)}." + f" It {price}." * bool(price)

@@ -15,7 +15,7 @@ from . import theme
 BAR = {"thickness": 10, "outlinewidth": 0, "xpad": 8, "exponentformat": "B"}
 
 
-def _safe(text: str) -> str:
+def escaped(text: str) -> str:
     """Plotly reads tags in its text, and a measure's name is the user's."""
     return re.sub("[&<>]", lambda mark: f"&#{ord(mark[0])};", text)
 
@@ -45,7 +45,7 @@ def matrix(rows: Sequence[str], columns: Sequence[str], grid: Floats, log: bool)
     trace = {
         "type": "heatmap",
         "x": [words.wrapped(column) for column in columns],
-        "y": list(map(_safe, rows)),
+        "y": list(map(escaped, rows)),
         "z": _cells(shade),
         "text": short,
         "customdata": _texts(grid, 4),
@@ -74,7 +74,7 @@ def _axis(scenario: Scenario, name: str, log: bool) -> dict[str, Any]:
     share = parameter.unit == "share"
     unit = "" if share or not parameter.unit else f" ({parameter.unit})"
     return {
-        "title": {"text": _safe(words.title(scenario, name)) + unit, "font": {"size": 12}},
+        "title": {"text": escaped(words.title(scenario, name)) + unit, "font": {"size": 12}},
         "type": "log" if log else "linear",
         **({"tickformat": ".4~%"} if share else {"exponentformat": "B"}),
     }
@@ -98,7 +98,7 @@ def plane(
     texts, titles = _texts(grid.T, 4), [words.title(scenario, name) for name in axes]
     hover = [
         [
-            f"{_safe(titles[0])}: {a}<br>{_safe(titles[1])}: {b}<br><b>{z}</b>"
+            f"{escaped(titles[0])}: {a}<br>{escaped(titles[1])}: {b}<br><b>{z}</b>"
             for a, z in zip(x_texts, row, strict=True)
         ]
         for b, row in zip(y_texts, texts, strict=True)
@@ -118,7 +118,9 @@ def plane(
     scene = {
         "xaxis": theme.axis(**xaxis, nticks=5),
         "yaxis": theme.axis(**yaxis, nticks=5),
-        "zaxis": theme.axis(title={"text": _safe(label), "font": {"size": 12}}, exponentformat="B"),
+        "zaxis": theme.axis(
+            title={"text": escaped(label), "font": {"size": 12}}, exponentformat="B"
+        ),
         "aspectratio": {"x": 1.25, "y": 1.25, "z": 0.7},
         "camera": {"eye": {"x": -1.1, "y": -1.6, "z": 0.55}, "center": {"z": -0.15}},
     }

@@ -4,12 +4,19 @@ from typing import Any
 
 from ...models.analysis.run import flagged_stretches
 from ...models.analysis.summary import Summary
+from ...models.quantities import Window
 from ...models.scenario import Scenario
 from ..text import words
 from . import theme
 
 #: Of one measure. More could not be told apart.
 MOST_SPELLS = 200
+
+
+def _acts(scenario: Scenario, window: Window) -> bool:
+    packages = [scenario.values, *(one.set for one in scenario.changes)]
+    packages += [measure.set for measure in scenario.measures]
+    return not window.amounts or any(own.get(p.name) for own in packages for p in window.amounts)
 
 
 def periods(scenario: Scenario, now: Summary) -> dict[str, Any]:
@@ -25,7 +32,7 @@ def periods(scenario: Scenario, now: Summary) -> dict[str, Any]:
             "colour": theme.measure_colour(model, window.start.section),
         }
         for window in model.windows
-        if values[window.length.name]
+        if values[window.length.name] and _acts(scenario, window)
     ]
     measures = [band | {"lane": lane} for lane, band in enumerate(measures)]
     lanes = len(measures)
@@ -55,6 +62,8 @@ def periods(scenario: Scenario, now: Summary) -> dict[str, Any]:
     for name in model.flags:
         series, stretches = model.series_by_name[name], flagged_stretches(now.series[name])
         spans = [str(a) if a == b else f"{a}–{b}" for a, b in stretches]
+        if not stretches and model.siting:
+            continue
         days = f"days {words.listing(spans, most=4, separator=', ')}" if spans else "never"
         colour = theme.series_colours([series])[name]
         flags.append({"text": f"{series.label}: {days}", "stretches": stretches, "colour": colour})

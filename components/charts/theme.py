@@ -45,14 +45,14 @@ DARK = {
 MEASURES = (BLUE, SKY, RED, GREEN, PINK, AMBER)
 PACKAGES = (INDIGO, OLIVE, WINE, TEAL)
 SCENARIOS = (INK, BLUE, RED, GREEN, PINK, AMBER, INDIGO, SKY)
-GROUPS = (AMBER, TEAL, WINE)
+GROUPS = (AMBER, TEAL, WINE, BLUE, RED)
 #: A series keeps its colour in every model. Names that share one are seldom drawn together.
 SERIES = {
     name: colour
     for colour, names in {
         BLUE: "susceptible hospitalised in_icu hospital_stock hospital_cost beds limited_by_beds",
         AMBER: "exposed asymptomatic demand limited_by_supplies",
-        RED: "infectious severe unreported productivity_loss",
+        RED: "infectious severe hospital unreported productivity_loss",
         GREEN: "recovered immune producer_stock production_cost",
         PINK: "mild isolated quarantined undetected",
         WINE: "active reported cumulative",

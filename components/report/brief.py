@@ -17,6 +17,7 @@ from ...models.scenario import Scenario
 from ..charts import bars
 from ..text import words
 from ..text.markup import markup
+from ..text.places import place_sources
 from .comparison import SolvedComparison, usual_series
 from .svg_chart import svg_chart
 
@@ -72,19 +73,21 @@ def _levers(solved: SolvedComparison) -> list[Any]:
         }
         track = html.Td(html.Div(style=fill), className="track")
         cells = [html.Td(bar["detail"]), track, html.Td(bar["text"])]
+        cells += [html.Td(bar["price"])] * bool(comparison.model.burdens)
         rows.append(html.Tr([html.Th(bar["name"], scope="row"), *cells]))
     best = [
         html.Li(
             [
                 html.Strong(html.Bdi(name)),
                 ". ",
-                bars.best_move(own.best and step_of(s, own.best), goal),
+                bars.best_move(s.model, own.best and step_of(s, own.best), goal),
             ]
         )
         for name, s, own in zip(solved.names, comparison.scenarios, solved.summaries, strict=True)
     ]
     reference = solved.names[comparison.reference]
     caption = f"{goal.label} in “{reference}”: each bar is a run with that one lever moved."
+    caption += bars.price_key(comparison.model)
     return [
         html.P(caption, className="caption"),
         html.Table(rows, className="levers"),
@@ -98,12 +101,13 @@ def _assumptions(comparison: Comparison) -> list[Any]:
     items, last = [], ""
     for (section, label), members in groupby(model.parameters, lambda p: (p.section, p.label)):
         family = list(members)
-        if all(p.name in differing for p in family):
+        shared = (len({s[p.name] for s in comparison.scenarios}) == 1 for p in family)
+        if section.folded or not any(shared):
             continue
         unit = "" if family[0].unit in ("share", "switch") else family[0].unit
         values = (
             "varies"
-            if p.name in differing
+            if len({s[p.name] for s in comparison.scenarios}) > 1
             else words.amount(p, scenario[p.name]).removesuffix(unit).strip()
             for p in family
         )
@@ -112,6 +116,7 @@ def _assumptions(comparison: Comparison) -> list[Any]:
         items.append(html.Li([html.Span(label), f"{' / '.join(values)} {unit}".strip()]))
     groups = " / ".join(group.label.lower() for group in model.groups)
     notes = [f"Values by age are in the order {groups}."] * bool(groups)
+    notes += dict.fromkeys(map(place_sources, comparison.scenarios)) if model.siting else []
     if "changes" not in differing and scenario.changes:
         notes.append(f"Dated changes: {'; '.join(words.changes(scenario))}.")
     spans = (
@@ -144,7 +149,8 @@ def report(
     today, several = date.today(), len(comparison.scenarios) > 1
     title = title or model.question
     periods = " or ".join(dict.fromkeys(map(_period, comparison.scenarios)))
-    measures = solved.measure_table()
+    sited = " or ".join(dict.fromkeys(map(words.preset, comparison.scenarios)))
+    subject, measures = sited if model.siting else model.title, solved.measure_table()
     made = f"{today.day} {today:%B %Y}"
     address: Any = "The link is too long to print or to send. Ask for the scenario file."
     if len(link) <= LONGEST_SAFE_LINK:
@@ -158,7 +164,7 @@ def report(
             [
                 html.P(f"EpiLever brief · {made}", className="kicker"),
                 html.H1(title),
-                html.P(f"{model.title}, {periods}. These are scenarios, not forecasts."),
+                html.P(f"{subject}, {periods}. These are scenarios, not forecasts."),
             ]
         ),
         html.P(solved.finding(), className="finding"),

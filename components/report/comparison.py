@@ -20,6 +20,8 @@ from ..text.measures import described
 
 MOST_LEVERS = 6
 FIELDS = {
+    "place": "Place",
+    "year": "Year",
     "days": "Horizon",
     "start_date": "Start date",
     "changes": "Dated changes",
@@ -93,6 +95,8 @@ class SolvedComparison:
         if masked := [name for name in comparison.ranges if name in comparison.differing]:
             titles = words.listing([f"“{words.title(comparison.scenarios[0], n)}”" for n in masked])
             said.append(f"In the draws, one range replaces each scenario's own {titles}.")
+        guessing = [scenario for scenario in comparison.scenarios if scenario.guessed]
+        said += dict.fromkeys(map(words.guesses, guessing))
         return " ".join(said)
 
     def _heading(self, k: int, scope: str) -> html.Th:
@@ -113,6 +117,8 @@ class SolvedComparison:
                     f"on {words.day(self.comparison.scenarios[k], peak_day)}", className="when"
                 )
             )
+        if share := words.of_limit(self.comparison.scenarios[k], headline, summary.outcomes):
+            parts.append(html.Small(share))
         if k != self.comparison.reference:
             text, tone = words.change(found.value[k], found.value[self.comparison.reference])
             toned = attributes(data_tone=tone if headline.lower_is_better else "")
@@ -227,6 +233,8 @@ class SolvedComparison:
 
 
 def _input_text(scenario: Scenario, name: str) -> str:
+    if name in ("place", "year"):
+        return str(getattr(scenario, name))
     if name == "days":
         return f"{scenario.days:,} days"
     if name == "start_date":

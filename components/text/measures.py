@@ -23,9 +23,8 @@ def _date(scenario: Scenario, day: float) -> str:
 
 def rule(scenario: Scenario, measure: Measure) -> str:
     """When it is in force, and what it sets."""
-    known, terms = scenario.model.parameter_by_name, measure.terms
-    values = (f"{known[n].title} at {words.amount(known[n], v)}" for n, v in measure.set.items())
-    sets = f"{'; '.join(values)}." if measure.set else "It sets nothing."
+    terms = measure.terms
+    sets = words.settings(scenario, measure.set) if measure.set else "It sets nothing."
     if not measure.when:
         return f"From {_date(scenario, terms['day'])}, for {_days(terms['length'])}. {sets}"
     series, delay = words.series(scenario.model.series_by_name[measure.when]), _days(measure.delay)

@@ -11,6 +11,7 @@ from . import words
 #: By code. One that is empty leaves its sentence out.
 TEMPLATES = {
     "list-names": "",
+    "list-places": "Choose one from the list.",
     "date-order": "Dates such as {example:quoted} read both ways. Choose their order above.",
     "decimal-mark": "{example:quoted} could have a decimal mark or a thousands mark. "
     "Choose the decimal mark above.",

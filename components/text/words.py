@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Mapping
 from datetime import timedelta
 
 from ...models.analysis.moves import Step
@@ -72,6 +73,20 @@ def change(value: float, before: float) -> tuple[str, str]:
     return signed(difference(value - before)) + share, "better" if value < before else "worse"
 
 
+def of_limit(scenario: Scenario, peak: Headline, outcomes: Mapping[str, float]) -> str:
+    """Such as "3.2 times the beds" or "40% of the beds", if the headline asks for that."""
+    limit, size = scenario.outcome(peak.outcome).series.limit, outcomes.get(f"{peak.outcome}_limit")
+    if not limit or not size:
+        return ""
+    ratio = outcomes[peak.outcome] / size
+    share = (
+        f"{number(ratio, 3 if ratio < 1.1 else 2)} times"
+        if ratio >= 1.005
+        else f"{number(100 * ratio, 2)}% of"
+    )
+    return f"{share} the {limit.label.lower()}"
+
+
 def signed(text: str) -> str:
     return text if text in ("0", "undefined") or text.startswith(MINUS) else f"+{text}"
 
@@ -128,6 +143,13 @@ def step_sentence(step: Step, goal: Headline) -> str:
     return f"{action}, for {effect}" if goal.noun or not step.effect else f"{action}, and {effect}"
 
 
+def cost(step: Step, burden: Headline | None) -> str:
+    """Such as "costs 12 days of restriction", or nothing if the move leaves the burden as it is."""
+    if not burden or not step.cost:
+        return ""
+    return f"{'costs' if step.cost > 0 else 'spares'} {number(abs(step.cost), 2)} {burden.noun}"
+
+
 def title(scenario: Scenario, name: str) -> str:
     """An input in words, also if it is `NAME@k` or `day@k`."""
     if in_measure(name):
@@ -156,7 +178,20 @@ def outcome(scenario: Scenario, asked: Outcome) -> str:
 
 
 def preset(scenario: Scenario) -> str:
-    return next(known.label for known in scenario.model.presets if known.name == scenario.preset)
+    """With its place, if it has one."""
+    label = next(known.label for known in scenario.model.presets if known.name == scenario.preset)
+    return f"{label} · {scenario.place}" if scenario.place else label
+
+
+def guesses(scenario: Scenario) -> str:
+    """A warning about the figures that no data stand behind, if there are any."""
+    siting = scenario.model.siting
+    return " ".join(
+        f"“{scenario.parameter(name).title}” is a guess: {figure(scenario[name])}, or 1 for every "
+        f"{1 / siting.guesses[name]:,.0f} people."
+        for name in scenario.guessed
+        if siting
+    )
 
 
 def edits(scenario: Scenario) -> list[str]:
@@ -169,6 +204,12 @@ def edits(scenario: Scenario) -> list[str]:
     if scenario.changes != usual.changes:
         found.append(f"Dated changes: {len(scenario.changes) or 'none'}")
     return found + [f"Measure: {measure.name}" for measure in scenario.measures if not measure.off]
+
+
+def settings(scenario: Scenario, values: Mapping[str, float]) -> str:
+    """Such as "Tracing at 30%; Beds at 5,000 beds."."""
+    known = scenario.model.parameter_by_name
+    return "; ".join(f"{known[n].title} at {amount(known[n], v)}" for n, v in values.items()) + "."
 
 
 def changes(scenario: Scenario) -> list[str]:

@@ -32,6 +32,8 @@ class Step:
     effect: float
     #: The linear estimate of that, from the slope in the move's direction, if there is a slope.
     estimate: float | None = None
+    #: The change in the model's first burden, such as days of restriction, if it has one.
+    cost: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,22 +76,23 @@ def _candidates(scenario: Description) -> list[tuple[Parameter, float]]:
 
 
 def _taken(
-    scenario: Description, outcome: Outcome, moves: list[tuple[Parameter, float]]
-) -> list[float]:
-    """The outcome after each move, or NaN if it leads to a scenario that cannot be run."""
+    scenario: Description, outcomes: list[Outcome], moves: list[tuple[Parameter, float]]
+) -> list[list[float]]:
+    """The outcomes after each move, or NaN if it leads to a scenario that cannot be run."""
     names = [lever.name for lever in scenario.levers]
     points = np.tile([scenario[name] for name in names], (len(moves), 1))
     for point, (lever, move) in zip(points, moves, strict=True):
         low, high = lever.limits
         point[names.index(lever.name)] = min(max(scenario[lever.name] + move, low), high)
-    series, days = needs([outcome])
+    series, days = needs(outcomes)
 
-    def values(rows: Floats) -> list[float]:
+    def values(rows: Floats) -> list[list[float]]:
         runs = scenario.runs.varied(names, rows)
         runs.require_possible()
-        return list(outcome.value(solve(runs, series, days).values, days).tolist())
+        found = solve(runs, series, days).values
+        return list(np.transpose([outcome.value(found, days) for outcome in outcomes]).tolist())
 
-    return where_runnable(values, points, math.nan) if moves else []
+    return where_runnable(values, points, [math.nan]) if moves else []
 
 
 def _sloped(
@@ -119,26 +122,26 @@ def take(scenario: Description, text: str | None, series: Sequence[str]) -> Step
     outcome = scenario.outcome(text)
     series = [require_name(n, scenario.runs.system.series, "series") for n in listed(series)]
     moves = _candidates(scenario)
-    after = {
-        move: y
-        for move, y in zip(moves, _taken(scenario, outcome, moves), strict=True)
-        if not math.isnan(y)
-    }
+    burdens = [scenario.outcome(burden.outcome) for burden in scenario.model.burdens[:1]]
+    taken = dict(zip(moves, _taken(scenario, [outcome, *burdens], moves), strict=True))
+    after = {move: ys[0] for move, ys in taken.items() if not math.isnan(ys[0])}
     # A lever that cannot make its usual move shows the move back.
     firsts = list({lever: (lever, move) for lever, move in reversed(after)}.values())[::-1]
     lowest = min(after, key=after.__getitem__, default=None)
     sloped = list(dict.fromkeys(filter(None, [*firsts, lowest])))
     curves, found = _sloped(
-        scenario, outcome, listed([*series, *outcome.reads, *switch_names(scenario)]), sloped
+        scenario,
+        outcome,
+        listed([*series, *needs([outcome, *burdens])[0], *switch_names(scenario)]),
+        sloped,
     )
     run, estimates = Run.of(scenario, curves), dict(zip(sloped, found, strict=True))
     value = run.outcome(text)
 
-    steps = {}
+    steps, borne = {}, [run.outcome(burden.text) for burden in burdens]
     for move, y in after.items():
         effect, estimate = y - value, estimates.get(move)
-        # Any move shifts the steps, and so the last digits. A tiny effect counts if its slope
-        # agrees.
+        # Any move shifts the last digits. A tiny effect counts if its slope agrees.
         agreed = (
             estimate is not None
             and abs(estimate - effect) < abs(effect) / 2
@@ -151,7 +154,9 @@ def take(scenario: Description, text: str | None, series: Sequence[str]) -> Step
                 0.0,
                 estimate and estimate * (abs(estimate) > NOISE * abs(value)) + 0.0,
             )
-        steps[move] = Step(*move, effect, estimate)
+        costs = [new - old for new, old in zip(taken[move][1:], borne, strict=True)]
+        costs = [cost * (abs(cost) > NOISE * (1 + abs(borne[0]))) + 0.0 for cost in costs]
+        steps[move] = Step(*move, effect, estimate, *costs)
     best = steps[lowest] if lowest and steps[lowest].effect < 0 else None
     ranked = sorted((steps.pop(move) for move in firsts), key=lambda step: -abs(step.effect))
     return Steps(run, outcome.text, value, tuple(ranked), best, tuple(steps.values()))

@@ -22,6 +22,7 @@ from .ranges import continuous, is_lever, study_ranges
 from .sampling import ConstantOutcome
 
 FOLDER = Path(__file__).resolve().parents[1] / "catalog" / "precomputed"
+#: A large model gets an eighth of them, which keeps remaking its results under a minute.
 SAMPLES = 2048
 
 
@@ -38,8 +39,9 @@ def _scenarios(model: Model) -> Iterator[Description]:
 
 def _entries(scenario: Description, goals: list[Outcome]) -> dict[str, Any]:
     """A result for each goal, or None for one that does not vary."""
+    samples = SAMPLES if len(scenario.model.states) <= 100 else SAMPLES // 8
     try:
-        results = measure(scenario, goals, samples=SAMPLES) if goals else []
+        results = measure(scenario, goals, samples=samples) if goals else []
     except ConstantOutcome as error:
         others = [goal for goal in goals if goal.text not in error.names]
         return dict.fromkeys(error.names) | _entries(scenario, others)
@@ -89,11 +91,13 @@ def look_up(scenario: Description, outcome: str) -> Dgsm | None:
 def untested_changes(scenario: Description) -> list[str]:
     """What the shipped results hold fixed and the scenario has otherwise.
 
-    These are parameters by name, "days", "changes" and "measures".
+    These are parameters by name, "place", "year", "days", "changes" and "measures".
     """
     preset = scenario.untouched
     covered = {*study_ranges(preset), *scenario.model.variants}
     found = [n for n, v in scenario.values.items() if v != preset.values[n] and n not in covered]
+    if siting := scenario.model.siting:
+        found += [n for n in ("place", "year") if getattr(scenario, n) != getattr(siting, n)]
     return found + [
         n for n in ("days", "changes", "measures") if getattr(scenario, n) != getattr(preset, n)
     ]

@@ -115,6 +115,13 @@ def sweep_range(scenario: Description, name: str) -> tuple[float, float]:
     parameter = scenario.parameter(name)
     if is_timing(scenario, name):
         return 0, min(2 * scenario[name] or scenario.days / 2, scenario.days)
+    if name.startswith(("above@m", "below@m")) and scenario[name] > 0:
+        terms = scenario.measures[in_measure(name) - 1].terms
+        above, below = terms["above"], terms.get("below", 0)
+        low, high = (below, 3 * above) if name.startswith("above") else (0, above)
+        return float(f"{low + (scenario[name] - low) / 20:.6g}"), float(
+            f"{high - (high - scenario[name]) / 20:.6g}"
+        )
     if parameter.lever and parameter.unit == "share" and parameter.scale == "linear":
         return parameter.slider or parameter.limits
     return suggested_range(scenario, name)

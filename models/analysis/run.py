@@ -101,8 +101,9 @@ def switch_names(scenario: Description) -> list[str]:
 def simulate(scenario: Description, series: Sequence[str] | None = None) -> Run:
     model = scenario.model
     wanted = listed(model.series_by_name if series is None else series)
-    names = [require_name(name, model.series_by_name, "series") for name in wanted]
-    names += [*(outcome.name for outcome in model.outcomes), *switch_names(scenario)]
+    always = [*(outcome.name for outcome in model.outcomes), *switch_names(scenario)]
+    names = [require_name(n, model.series_by_name, "series") for n in wanted if n not in always]
+    names += always
     return Run.of(scenario, solve(scenario.runs, names, range(scenario.days + 1)))
 
 

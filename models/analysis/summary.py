@@ -7,9 +7,10 @@ from ..arrays import Floats
 from ..description import Description
 from . import moves
 from .moves import Step
+from .run import simulate
 
 #: The fields of a `Step`, with the lever by name.
-Move = tuple[str, float, float, float | None]
+Move = tuple[str, float, float, float | None, float | None]
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Summary:
     """Plain numbers, which are cheap to cache."""
 
     series: dict[str, Floats]
+    #: A peak comes with `OUTCOME_day` and, if its headline asks, the limit then as `OUTCOME_limit`.
     outcomes: dict[str, float]
     population: float
     #: Largest effect first.
@@ -37,22 +39,31 @@ def step_of(scenario: Description, move: Move) -> Step:
 
 
 def _move(step: Step) -> Move:
-    return step.lever.name, step.move, step.effect, step.estimate
+    return step.lever.name, step.move, step.effect, step.estimate, step.cost
 
 
-def summarise(scenario: Description, goal: str, series: Sequence[str]) -> Summary:
-    """The given series, the headline figures, and each lever's effect on `goal`."""
+def summarise(
+    scenario: Description, goal: str, series: Sequence[str], moved: bool = True
+) -> Summary:
+    """The given series, the headline figures and, if `moved`, each lever's effect on `goal`."""
     figures = [scenario.outcome(headline.outcome) for headline in scenario.model.headlines]
     figures.append(scenario.outcome(goal))
     peak_days = [f"{figure.text}_day" for figure in figures if figure.kind == "peak"]
-    steps = moves.take(scenario, goal, [*series, *(name for o in figures for name in o.reads)])
-    curves = steps.run.series
+    needed = [*series, *(name for figure in figures for name in figure.reads)]
+    needed += [figure.series.limit.name for figure in figures if figure.series.limit]
+    steps = moves.take(scenario, goal, needed) if moved else None
+    run = steps.run if steps else simulate(scenario, needed)
+    outcomes = run.outcomes([*(figure.text for figure in figures), *peak_days])
+    for headline, figure in zip(scenario.model.headlines, figures, strict=False):
+        if headline.against_limit and (limit := figure.series.limit):
+            day = int(outcomes[f"{figure.text}_day"])
+            outcomes[f"{figure.text}_limit"] = float(run.series[limit.name][day])
     return Summary(
-        {name: curves[name] for name in series},
-        steps.run.outcomes([*(figure.text for figure in figures), *peak_days]),
+        {name: run.series[name] for name in series},
+        outcomes,
         scenario.population,
-        [_move(step) for step in steps.ranked],
-        _move(steps.best) if steps.best else None,
-        [_move(step) for step in steps.reverses],
-        steps.run.periods,
+        [_move(step) for step in steps.ranked] if steps else [],
+        _move(steps.best) if steps and steps.best else None,
+        [_move(step) for step in steps.reverses] if steps else [],
+        run.periods,
     )

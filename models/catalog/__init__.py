@@ -8,6 +8,8 @@ from ..declaration import Model
 from ..errors import require_name
 
 DEFAULT_MODEL = "age-policy"
+#: The one for any place and pathogen.
+OWN_MODEL = "outbreak"
 
 
 @cache

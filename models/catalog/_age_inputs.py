@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import partial
 from typing import Any
 
 from ..declaration import Policy, Preset
 from ..quantities import MAX_DAYS, Group, Parameter, Section
-from ._parts import PEOPLE, SHARE, START
+from ._parts import PEOPLE, SHARE, START, by_group
 
 GROUPS = (
     Group("young", "Under 18", "under-18s"),
@@ -16,38 +17,7 @@ GROUPS = (
 STATUSES = ("unvaccinated", "vaccinated", "boosted")
 
 Family = dict[Group, Parameter]
-
-
-def by_age(
-    name: str,
-    label: str,
-    symbol: str,
-    unit: str,
-    defaults: Sequence[float],
-    limits: tuple[float, float],
-    help: str,
-    studies: Sequence[tuple[float, float] | None] = (None,) * len(GROUPS),
-    moves: Sequence[str] = (),
-    **options: Any,
-) -> Family:
-    return {
-        k: Parameter(
-            f"{name}_{k.name}",
-            label,
-            f"{symbol}_{{{i}}}",
-            unit,
-            default,
-            limits,
-            help,
-            group=k,
-            study=study,
-            moves=(f"{moves[0]} among {k.people}", f"{moves[1]} among {k.people}")
-            if moves
-            else None,
-            **options,
-        )
-        for i, (k, default, study) in enumerate(zip(GROUPS, defaults, studies, strict=True), 1)
-    }
+by_age = partial(by_group, GROUPS)
 
 
 def lever(

@@ -14,7 +14,7 @@ from ..declaration import Fitting, Flow, Headline, Measure, Model, Preset, Quest
 from ..quantities import Compartment, Formula, Stock, Term, Total, either, quantities_in
 from . import _hospital_inputs as p
 from . import _parts as parts
-from ._parts import TINY
+from ._parts import TINY, flag
 
 MONEY = "money"
 
@@ -53,11 +53,6 @@ class Part:
     cost: Formula
     fastest_rates: Sequence[Formula]
     notes: Sequence[str]
-
-
-def flag(name: str, label: str, *conditions: sp.Basic) -> Series:
-    """1 on days when all the conditions hold."""
-    return Series(name, label, sp.Mul(*(sp.Piecewise((1, c), (0, True)) for c in conditions)), "")
 
 
 def epidemic(admit: Term | None = None) -> Part:

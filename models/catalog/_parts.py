@@ -1,10 +1,13 @@
 """Pieces that many declarations share."""
 
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
+
+import sympy as sp
 
 from ..declaration import Chart, Headline, Requirement, Series
 from ..messages import Message
-from ..quantities import Formula, Parameter, Section, Stock, Total
+from ..quantities import Compartment, Formula, Group, Parameter, Section, Stock, Term, Total
 
 SHARE = (0, 1)
 PEOPLE = (0, 10**10)
@@ -66,3 +69,95 @@ def new_infections(rate: Formula) -> Series:
 
 def rt(formula: Formula) -> Series:
     return Series("rt", "Rt", formula, "")
+
+
+def by_group(
+    groups: Sequence[Group],
+    name: str,
+    label: str,
+    symbol: str,
+    unit: str,
+    defaults: Sequence[float],
+    limits: tuple[float, float],
+    help: str,
+    studies: Sequence[tuple[float, float] | None] = (),
+    moves: Sequence[str] = (),
+    **options: Any,
+) -> dict[Group, Parameter]:
+    """The parameter `NAME_GROUP` for each group."""
+    return {
+        k: Parameter(
+            f"{name}_{k.name}",
+            label,
+            f"{symbol}_{{{i}}}",
+            unit,
+            default,
+            limits,
+            help,
+            group=k,
+            study=study,
+            moves=(f"{moves[0]} among {k.people}", f"{moves[1]} among {k.people}")
+            if moves
+            else None,
+            **options,
+        )
+        for i, (k, default, study) in enumerate(
+            zip(groups, defaults, studies or [None] * len(groups), strict=True), 1
+        )
+    }
+
+
+def terms(
+    groups: Sequence[Group], name: str, label: str, symbol: str, formula: Callable[[Group], Formula]
+) -> dict[Group, Term]:
+    return {
+        k: Term(f"{name}_{k.name}", label, f"{symbol}_{{{i}}}", formula(k), group=k)
+        for i, k in enumerate(groups, 1)
+    }
+
+
+def totals(
+    groups: Sequence[Group], name: str, label: str, symbol: str, rate: Callable[[Group], Formula]
+) -> dict[Group, Total]:
+    return {
+        k: Total(f"{name}_{k.name}", label, f"{symbol}_{{{i}}}", rate(k), group=k)
+        for i, k in enumerate(groups, 1)
+    }
+
+
+def compartments(
+    groups: Sequence[Group], name: str, label: str, symbol: str, *place: float
+) -> dict[Group, Compartment]:
+    column, row = place
+    return {
+        k: Compartment(f"{name}_{k.name}", label, f"{symbol}_{{{i}}}", group=k, place=(column, row))
+        for i, k in enumerate(groups, 1)
+    }
+
+
+def people(
+    name: str,
+    label: str,
+    *families: Mapping[Group, Formula],
+    daily: bool = False,
+    limit: Series | None = None,
+    scale: Formula = 1,
+    unit: str = "people",
+) -> Series:
+    """The sum of some families, times `scale`, with its part for each group."""
+    own = {k: sp.Add(*(family[k] for family in families)) for k in families[0]}
+    unit += " a day" * daily
+    parts = [
+        Series(
+            f"{name}_{k.name}", f"{label}, {k.label.lower()}", scale * x, unit, daily=daily, group=k
+        )
+        for k, x in own.items()
+    ]
+    return Series(
+        name, label, scale * sum(own.values()), unit, daily=daily, limit=limit, parts=parts
+    )
+
+
+def flag(name: str, label: str, *conditions: sp.Basic) -> Series:
+    """1 on days when all the conditions hold."""
+    return Series(name, label, sp.Mul(*(sp.Piecewise((1, c), (0, True)) for c in conditions)), "")

@@ -4,7 +4,7 @@ States are shares of the whole population. The equations hold for any number of 
 tables in `_age_inputs` give Germany's three.
 """
 
-from collections.abc import Callable
+from functools import partial
 
 import sympy as sp
 
@@ -22,7 +22,6 @@ from ..declaration import (
 from ..messages import Message
 from ..quantities import (
     DAY,
-    Compartment,
     Formula,
     Group,
     SpectralRadius,
@@ -32,27 +31,12 @@ from ..quantities import (
     either,
 )
 from . import _age_inputs as p
+from . import _parts as parts
 from ._age_inputs import GROUPS, STATUSES
 from ._parts import LAST_RT, RT_CHART, TINY, rt
 
 SEVERITIES = {"asymptomatic": "a", "symptomatic": "s", "severe": "v"}
-
-
-def compartments(name: str, label: str, symbol: str, *place: float) -> dict[Group, Compartment]:
-    column, row = place
-    return {
-        k: Compartment(f"{name}_{k.name}", label, f"{symbol}_{{{i}}}", group=k, place=(column, row))
-        for i, k in enumerate(GROUPS, 1)
-    }
-
-
-def terms(
-    name: str, label: str, symbol: str, formula: Callable[[Group], Formula]
-) -> dict[Group, Term]:
-    return {
-        k: Term(f"{name}_{k.name}", label, f"{symbol}_{{{i}}}", formula(k), group=k)
-        for i, k in enumerate(GROUPS, 1)
-    }
+compartments, terms = partial(parts.compartments, GROUPS), partial(parts.terms, GROUPS)
 
 
 S = compartments("susceptible", "Susceptible", "S", 0, 0)
@@ -77,6 +61,7 @@ Q = {
 R = compartments("recovered", "Recovered", "R", 3.35, 0.5)
 D = compartments("deaths", "Dead", "D", 3.35, 1.5)
 N = Term("population", "Population", "N", sum(p.population.values()))
+people = partial(parts.people, scale=N)
 
 
 def contact(j: Group, k: Group) -> sp.Expr:
@@ -237,26 +222,6 @@ def next_generation(k: Group, j: Group) -> sp.Expr:
     return contact(j, k) * p.infectious_days * spreaders
 
 
-def people(
-    name: str,
-    label: str,
-    *families: dict[Group, Compartment] | dict[Group, Total] | dict[Group, Term],
-    daily: bool = False,
-    limit: Series | None = None,
-) -> Series:
-    shares = {k: sum(family[k] for family in families) for k in GROUPS}
-    unit = "people a day" if daily else "people"
-    parts = [
-        Series(
-            f"{name}_{k.name}", f"{label}, {k.label.lower()}", N * share, unit, daily=daily, group=k
-        )
-        for k, share in shares.items()
-    ]
-    return Series(
-        name, label, N * sum(shares.values()), unit, daily=daily, limit=limit, parts=parts
-    )
-
-
 def ill(*severities: str) -> sp.Expr:
     return sum(I[c][k] + Q[c][k] for c in severities for k in GROUPS)
 
@@ -279,16 +244,18 @@ def fastest_rates() -> list[Formula]:
     ]
 
 
-infections = {
-    k: Total(
-        f"infections_{k.name}",
-        "Infections so far",
-        f"X_{{{i}}}",
-        sum(flow.rate for flow in infection_flows(k)),
-        group=k,
-    )
-    for i, k in enumerate(GROUPS, 1)
-}
+infections = parts.totals(
+    GROUPS,
+    "infections",
+    "Infections so far",
+    "X",
+    lambda k: sum(f.rate for f in infection_flows(k)),
+)
+given_up = (
+    sum(p.population[j] * p.population[k] * (1 - contact(j, k)) for j in GROUPS for k in GROUPS)
+    / N**2
+)
+restriction = Total("restriction_days", "Days of restriction", "L", given_up)
 burden = Total(
     "burden",
     "Weighted days of illness",
@@ -335,7 +302,10 @@ MODEL = Model(
         people("new_infections", "New infections", infections, daily=True),
         rt(SpectralRadius(*(next_generation(k, j) for k in GROUPS for j in GROUPS))),
     ],
-    outcomes=[Series("cost", "Cost", sum(D.values()) + burden / DAY, "")],
+    outcomes=[
+        Series("cost", "Cost", sum(D.values()) + burden / DAY, ""),
+        Series(restriction.name, restriction.label, restriction, "days"),
+    ],
     presets=p.PRESETS,
     policies=p.POLICIES,
     headlines=[
@@ -375,6 +345,7 @@ MODEL = Model(
         ),
     ],
     goals=[DEATHS, PEAK, Headline("cost", "Cost (deaths and illness)")],
+    burdens=[Headline(restriction.name, restriction.label, "days of restriction")],
     charts=[
         Chart("Severe cases", ("severe",), by_group=True),
         Chart("Deaths by age", ("deaths",), by_group=True),

@@ -22,6 +22,7 @@ latent_days = Parameter(
 MODEL = Model(
     name="seir",
     title="SEIR",
+    shelf="textbook",
     question="How does a delay before people are infectious change a wave?",
     parameters=[c.beta, c.recovery, latent_days, c.N, c.start_infectious],
     flows=[

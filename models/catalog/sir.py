@@ -19,6 +19,7 @@ from ._classic import (
 MODEL = Model(
     name="sir",
     title="SIR",
+    shelf="textbook",
     question="How do transmission and recovery shape a wave?",
     parameters=[beta, recovery, N, start_infectious],
     flows=[Flow(S, I, infection, "infection"), recovering],

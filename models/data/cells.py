@@ -3,18 +3,20 @@
 import csv
 import datetime
 import io
+import os
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, chain, compress, islice
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Ints
-from ..errors import InputError, require_name
+from ..errors import InputError, file_error, require_name
 from ..messages import Message
 from ..settings import whole_setting
 from .dates import looks_like_date
@@ -31,6 +33,8 @@ TOO_MANY = Message(
     most=MAX_CELLS,
 )
 
+#: A file's path, or its content.
+Source = str | os.PathLike[str] | bytes
 Texts = NDArray[Any]
 #: Line numbers, and the rows on them.
 Block = tuple[Sequence[int], Sequence[Sequence[str]]]
@@ -66,6 +70,17 @@ def require_size(size: int) -> None:
         )
 
 
+def content_of(source: Source) -> bytes:
+    """No more of a file than it takes to see that it is over the limit."""
+    if isinstance(source, bytes):
+        return source
+    try:
+        with Path(source).open("rb") as file:
+            return file.read(max_megabytes() * 2**20 + 1)
+    except OSError as error:
+        raise file_error("read", source, error) from None
+
+
 def read_grid(data: bytes, sheet: str | None = None, encoding: str | None = None) -> Grid:
     require_size(len(data))
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -91,7 +106,7 @@ def _separator(sample: list[str]) -> str:
     def merit(separator: str) -> tuple[bool, int, int, int]:
         rows = [row for row in _reader(sample, separator) if len(row) > 1]
         dated = sum(any(map(looks_like_date, (cell.strip() for cell in row[:60]))) for row in rows)
-        numbered = sum(any(cell.strip().isdigit() for cell in row[:60]) for row in rows)
+        numbered = sum(any(re.fullmatch(r" *\d+([.,]\d+)? *", c) for c in row[:60]) for row in rows)
         return separator != " " and bool(dated), dated, len(rows) * bool(numbered), separator != ","
 
     return max(SEPARATORS[::-1], key=lambda separator: (*merit(separator), separator != " "))

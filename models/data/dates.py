@@ -76,6 +76,11 @@ def _with_month_name(text: str) -> date | None:
     return None
 
 
+def month_number(name: str) -> int:
+    """Of a name that `NAMED` matches."""
+    return next(k for k, names in enumerate(MONTHS, 1) if name.casefold() in names.split())
+
+
 def looks_like_date(text: str) -> bool:
     text = _plain(text)
     patterns = (YEAR_FIRST, EITHER, COMPACT, WEEK)

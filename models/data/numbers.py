@@ -71,7 +71,7 @@ def is_number(text: str) -> bool:
     return any(not math.isnan(read_number(text, decimal)) for decimal in ".,")
 
 
-def _evidence(texts: Iterable[str]) -> dict[str, str]:
+def evidence(texts: Iterable[str]) -> dict[str, str]:
     """For each decimal mark, a text that reads only with that one."""
     found: dict[str, str] = {}
     for text in texts:
@@ -88,7 +88,7 @@ def decimal_mark(
 ) -> tuple[str, list[Message]]:
     """The decimal mark of a column, and notes on it. `others` gives cells of the other columns."""
     marked = [_bare(text) for text in texts if not text.isdecimal()]
-    own = _evidence(marked)
+    own = evidence(marked)
     if len(own) == 2:
         raise Ambiguous(
             "The column has both {with_point:quoted} and {with_comma:quoted}. Say which is the "
@@ -107,7 +107,7 @@ def decimal_mark(
     # Whoever writes 304 without decimals writes neither 1.230 nor twenty numbers with just three.
     grouped = whole and max(map(len, whole)) <= 3
     grouped = grouped and (len(unclear) >= 20 or any(text.endswith("0") for text in unclear))
-    elsewhere = _evidence(map(_bare, others()))
+    elsewhere = evidence(map(_bare, others()))
     if any(len(text) > 3 for text in whole):
         decimal = mark
     elif len(elsewhere) == 1 and not (grouped and mark in elsewhere):

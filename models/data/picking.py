@@ -4,15 +4,14 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
-from ..errors import InputError, file_error, listed, require_name
+from ..errors import InputError, listed, require_name
 from ..messages import Message
-from .cells import max_megabytes, read_grid
+from .cells import content_of, read_grid
 from .names import folded, nearest
 from .numbers import MISSING, decimal_mark, read_number
 from .observations import Observations
@@ -266,13 +265,7 @@ def open_table(
     encoding: str | None = None,
 ) -> Table:
     """`source` is a file's path or its content."""
-    if not isinstance(source, bytes):
-        try:
-            with Path(source).open("rb") as file:
-                source = file.read(max_megabytes() * 2**20 + 1)
-        except OSError as error:
-            raise file_error("read", source, error) from None
-    return find_table(read_grid(source, sheet, encoding), day_first, date_column)
+    return find_table(read_grid(content_of(source), sheet, encoding), day_first, date_column)
 
 
 def read(

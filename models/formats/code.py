@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..comparison import Comparison
+from ..places.place import locate
 from ..scenario import Scenario
 from . import comparisons, links
 
@@ -17,6 +18,8 @@ class Code(NamedTuple):
 def constructor(scenario: Scenario, indent: str = "") -> str:
     preset = scenario.untouched
     given: dict[str, object] = {"name": scenario.name} if scenario.name else {}
+    if scenario.place:
+        given |= {"place": scenario.place, "year": scenario.year}
     if scenario.days != preset.days:
         given["days"] = scenario.days
     if scenario.start_date != preset.start_date:
@@ -42,7 +45,10 @@ def arguments(scenario: Scenario) -> str:
     if pairs.keys() & {"changes", "start_date", "measures"}:
         return f'"{links.to_link(scenario, "")}"'
     start = f"{scenario.model.name}/{pairs.pop('preset')}"
-    flags = (f"--days {v}" if n == "days" else f"--set {n}={v}" for n, v in pairs.items())
+    if scenario.place:  # its code needs no quotes in any shell
+        pairs["place"] = locate(scenario.place).iso3
+    own = ("days", "place", "year")
+    flags = (f"--{n} {v}" if n in own else f"--set {n}={v}" for n, v in pairs.items())
     return " ".join([start, *flags])
 
 

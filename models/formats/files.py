@@ -17,7 +17,7 @@ FORMAT = 2
 MAX_FILE_BYTES = 2**20
 KEYS = ("format", "name", "model", "preset", "days", "start_date", "set", "changes")
 #: Those that format 2 adds.
-NEWER_KEYS = ("measures",)
+NEWER_KEYS = ("measures", "place", "year")
 
 Built = TypeVar("Built")
 
@@ -37,11 +37,11 @@ def model_name(model: Model) -> str:
 
 def to_dict(scenario: Scenario) -> dict[str, Any]:
     """The content of a scenario's file."""
-    newer = (
-        {"measures": [measure.to_dict() for measure in scenario.measures]}
-        if scenario.measures
-        else {}
+    newer: dict[str, Any] = (
+        {"place": scenario.place, "year": scenario.year} if scenario.place else {}
     )
+    if scenario.measures:
+        newer["measures"] = [measure.to_dict() for measure in scenario.measures]
     return {
         "format": FORMAT if newer else 1,
         "name": scenario.name,

@@ -74,6 +74,9 @@ def read_ranges(text: object) -> Ranges:
 def to_pairs(scenario: Scenario) -> dict[str, str]:
     preset = scenario.untouched
     pairs = {"preset": scenario.preset}
+    if siting := scenario.model.siting:
+        pairs["place"] = str(scenario.place)
+        pairs |= {"year": str(scenario.year)} if scenario.year != siting.year else {}
     if scenario.name:
         pairs["name"] = scenario.name
     if scenario.days != preset.days:
@@ -185,7 +188,7 @@ def read_query(model: str, query: str) -> Reading:
                 else [key for key in error.names if key in pairs]
             )
             if len(errors) > 20 or not faulty:
-                faulty = [key for key in pairs if key != "preset"] or ["preset"]
+                faulty = [key for key in pairs if key not in ("preset", "place")] or [*pairs]
                 errors.append(
                     InputError(
                         "The link's other values were left out too.", code="link-rest-left-out"
@@ -196,11 +199,12 @@ def read_query(model: str, query: str) -> Reading:
 
 
 def _build(model: str, pairs: dict[str, str]) -> Scenario:
-    fields: dict[str, Any] = {key: pairs.pop(key) for key in ("preset", "name") if key in pairs}
+    fields: dict[str, Any] = {
+        key: pairs.pop(key) for key in ("preset", "name", "place") if key in pairs
+    }
     if "start_date" in pairs:
         fields["start_date"] = None if (day := pairs.pop("start_date")) == "none" else day
-    if "days" in pairs:
-        fields["days"] = read_number("days", pairs.pop("days"))
+    fields |= {key: read_number(key, pairs.pop(key)) for key in ("days", "year") if key in pairs}
     numbers = sorted({in_measure(key) for key in pairs} - {0})
     if (said := pairs.pop("measures", str(len(numbers)))) != str(len(numbers)):
         raise InputError(

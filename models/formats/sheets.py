@@ -50,7 +50,10 @@ def outcome_rows(
 def input_rows(comparison: Comparison) -> Iterator[Sequence[Any]]:
     scenarios = comparison.scenarios
     yield ["input", "label", "unit", *comparison.names]
-    for key, label in (("preset", "Preset"), ("days", "Horizon"), ("start_date", "Start date")):
+    fields = {"preset": "Preset", "days": "Horizon", "start_date": "Start date"}
+    for key, label in (
+        fields | ({"place": "Place", "year": "Year"} if scenarios[0].place else {})
+    ).items():
         yield [key, label, None, *(getattr(scenario, key) for scenario in scenarios)]
     values = [{name: scenario[name] for name in scenario.inputs} for scenario in scenarios]
     for name, parameter in {n: s.parameter(n) for s in scenarios for n in s.inputs}.items():

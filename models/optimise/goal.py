@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..analysis.ranges import Ranges, checked_ranges
+from ..analysis.trade_off import EFFORT
 from ..arrays import Floats
 from ..description import Description
 from ..errors import InputError, listed, require_name, require_number
@@ -15,7 +16,6 @@ from ..messages import Message
 from ..outcomes import Outcome
 
 #: The outcome that is the priced total of the levers' efforts.
-EFFORT = "effort"
 #: The name of the one budget that all levers share.
 SHARED = "shared"
 MAX_SWITCHES, MAX_LEVERS, LARGEST = 4, 16, 1e12

@@ -1,5 +1,7 @@
 """The questions that a scenario offers in one click: its measures', then its model's."""
 
+from dataclasses import replace
+
 from ..analysis.run import simulate
 from ..declaration import Measure, Question
 from ..description import Description
@@ -32,10 +34,21 @@ def _best_start(scenario: Description, k: int, measure: Measure) -> Question:
     )
 
 
+def _for(scenario: Description, question: Question) -> Question:
+    """It need suppose nothing that the scenario has."""
+    has = any(scenario[name] for name in [*question.supposing][:1])
+    return replace(question, supposing={}) if has else question
+
+
+def supposed(scenario: Description) -> dict[str, float]:
+    """The values that any of its questions would bring in."""
+    return {name: x for question in questions(scenario) for name, x in question.supposing.items()}
+
+
 def questions(scenario: Description) -> list[Question]:
     own = [
         (_highest_threshold if measure.when else _best_start)(scenario, k, measure)
         for k, measure in enumerate(scenario.measures, 1)
         if not measure.off
     ]
-    return [*own, *scenario.model.questions]
+    return [*own, *(_for(scenario, question) for question in scenario.model.questions)]

@@ -21,13 +21,23 @@ from .request import checked, default_view, options
 
 def _sets(scenario: Scenario) -> dict[str, list[dict[str, Any]]]:
     """The comparisons that one click loads, by the label of their button."""
-    model, preset, sets = scenario.model, scenario.untouched, {}
+    model, sets = scenario.model, {}
+    preset = scenario.doing_nothing() if model.siting else scenario.untouched
+    if model.siting and preset.key != scenario.key:
+        sets["My scenario against doing nothing"] = [
+            preset,
+            scenario.replace(name=scenario.name or "My scenario"),
+        ]
     if model.policies:
         policies = [preset.with_policy(p.name).replace(name=p.label) for p in model.policies]
-        sets[f"The {len(policies)} published policies"] = policies
+        sets[f"The {len(policies)} {'ready-made' if model.siting else 'published'} policies"] = (
+            policies
+        )
     if len(model.presets) > 1:
-        presets = [Scenario(model, p.name, name=p.label) for p in model.presets]
-        sets[" against ".join(p.name.capitalize() for p in model.presets)] = presets
+        site: dict[str, Any] = {"place": scenario.place, "year": scenario.year}
+        presets = [Scenario(model, p.name, name=p.label, **site) for p in model.presets]
+        pair = " against ".join(p.name.capitalize() for p in model.presets)
+        sets[f"The {len(presets)} {model.preset_kind.lower()}s" if presets[2:] else pair] = presets
     return {label: [to_dict(s) for s in found[:MAX_SCENARIOS]] for label, found in sets.items()}
 
 
@@ -84,6 +94,12 @@ def _markup(model: Model, sets: tuple[str, ...]) -> dict[str, str]:
     ]
     chooser = choices.view_choice("series", "Series", known["series"].items())
     axis = choices.buttons("axis", "Axis", known["axis"])
+    axes = [
+        html.Label(["Against", choices.view_choice("burden", "Against", known["burden"].items())]),
+        html.Label(
+            ["Fill in by sweeping", choices.view_choice("sweep", "Fill in by sweeping", ())]
+        ),
+    ]
     draws = (
         "Every scenario gets the same 256 draws from your ranges. An interval that excludes 0 is a "
         "difference that holds across them. They reflect those ranges, and are not forecasts."
@@ -97,6 +113,13 @@ def _markup(model: Model, sets: tuple[str, ...]) -> dict[str, str]:
             "chosen", "", "lines", above=[html.Div([chooser, axis], className="options")]
         ),
         cards.chart_card("second", "", "lines"),
+        cards.chart_card(
+            "trade-off",
+            "",
+            "figure whole",
+            above=[html.Div(axes, className="options trade")],
+            below=[html.P(id="verdict", className="caption")],
+        ),
         cards.table_card("measures", "Measures"),
         cards.table_card("differing", "What differs"),
         cards.chart_card(

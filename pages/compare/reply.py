@@ -1,5 +1,7 @@
 """Compare's answers: to an edit, and to an export."""
 
+from dash import html
+
 from ...components.cache import Cache
 from ...components.charts import curves
 from ...components.report.comparison import SolvedComparison, usual_series
@@ -8,6 +10,7 @@ from ...components.text.markup import markup
 from ...models.comparison import Comparison
 from ...models.formats import code
 from ..contract import Reply, Subject
+from . import trade_off
 from .request import Request
 
 
@@ -28,11 +31,18 @@ def reply(request: Request, cache: Cache) -> Reply:
         "measures": solved.measure_table(),
         "differing": solved.input_table(),
     }
+    figures["trade-off"], verdict = trade_off.chart(request, request.comparison, cache)
+    offered = {"": "No sweep", **trade_off.sweeps(request.comparison)}
+    choices = [html.Option(label, value=value) for value, label in offered.items()]
     return {
         "query": request.query,
         "figures": figures | {"leverage": solved.lever_bars()},
-        "texts": {"compare-finding": solved.finding(), "cautions": solved.cautions()},
-        "markup": {id: markup(table) for id, table in tables.items()},
+        "texts": {
+            "compare-finding": solved.finding(),
+            "cautions": solved.cautions(),
+            "verdict": verdict,
+        },
+        "markup": {id: markup(table) for id, table in (tables | {"sweep": choices}).items()},
         "hidden": {
             "measures": not tables["measures"],
             "odds": not solved.odds,

@@ -6,9 +6,10 @@ from typing import Self
 
 from ...components.charts.curves import AXIS_SCALES
 from ...components.text import words
+from ...models.analysis.trade_off import EFFORT
 from ...models.comparison import Comparison
 from ...models.declaration import Headline, Model, Series
-from ...models.errors import InputError, read_number, require_name
+from ...models.errors import InputError, read_number, require_name, require_text
 from ...models.formats import comparisons, links
 from ...models.formats.files import FORMAT
 from ...models.scenario import Scenario
@@ -16,18 +17,31 @@ from .. import address
 from ..contract import State, View
 
 
+def burdens(model: Model) -> dict[str, str]:
+    """What a trade-off can set against harm. The first is the default."""
+    own, others = ({h.outcome: h.label for h in hs} for hs in (model.burdens, model.goals[1:]))
+    return own | {EFFORT: "Effort (days times the strength of each lever)"} | others
+
+
 def options(model: Model) -> dict[str, dict[str, str]]:
     series = {name: words.series(s) for name, s in model.series_by_name.items()}
     first = model.charts[0].series[0]
     goals = {outcome: aim.label for outcome, aim in model.aims.items()}
-    return {"goal": goals, "series": {first: "", **series}, "axis": AXIS_SCALES}
+    return {
+        "goal": goals,
+        "series": {first: "", **series},
+        "axis": AXIS_SCALES,
+        "burden": burdens(model),
+    }
 
 
 def default_view(model: Model) -> View:
-    return {key: next(iter(values)) for key, values in options(model).items()}
+    return {key: next(iter(values)) for key, values in options(model).items()} | {"sweep": ""}
 
 
 def checked(scenario: Scenario, key: str, value: object) -> str:
+    if key == "sweep":  # only the comparison can tell what it names
+        return require_text(key, value)
     known = options(scenario.model)
     return require_name(value, known[require_name(key, known, "view")], key)
 

@@ -13,6 +13,12 @@ from ...models.scenario import Scenario
 from .diagram import diagram
 from .symbols import symbol
 
+SHELVES = {
+    "own": "Any place, any pathogen",
+    "paper": "From published papers",
+    "textbook": "Textbook",
+}
+
 
 def overview(model: Model) -> list[Any]:
     picture, measures = diagram(model)
@@ -56,30 +62,35 @@ def parameter_table(model: Model) -> html.Details:
             ]
         )
         for p in model.parameters
+        if not p.section.folded
     ]
     table = html.Table(
         [html.Thead(html.Tr([html.Th(head, scope="col") for head in heads])), html.Tbody(rows)]
     )
     return html.Details(
-        [html.Summary("Parameters"), html.Div(table, className="scrolls", tabIndex=0)]
+        [
+            html.Summary("Parameters" + f", for {presets[0].place}" * bool(model.siting)),
+            html.Div(table, className="scrolls", tabIndex=0),
+        ]
     )
 
 
-def model_list(base: str) -> html.Ul:
-    """Links to every model under the address `base`: the front page's, then the largest first."""
+def model_list(base: str) -> list[Any]:
+    """Links to every model under the address `base`. On each shelf the largest come first."""
     models = sorted(
         map(get_model, model_names()),
         key=lambda m: (m.name != DEFAULT_MODEL, -len(m.levers), m.name),
     )
-    return html.Ul(
-        [
-            html.Li(
-                html.A(
-                    [html.Strong(model.title), html.Code(model.name), html.Span(model.question)],
-                    href=base + model.name,
-                    **attributes(data_model=model.name),
-                )
+    parts: list[Any] = []
+    for shelf, heading in SHELVES.items():
+        links = (
+            html.A(
+                [html.Strong(model.title), html.Code(model.name), html.Span(model.question)],
+                href=base + model.name,
+                **attributes(data_model=model.name),
             )
             for model in models
-        ]
-    )
+            if model.shelf == shelf
+        )
+        parts += [html.H3(heading), html.Ul(list(map(html.Li, links)))]
+    return parts

@@ -32,6 +32,8 @@ def _arrows(model: Model) -> dict[tuple[str | None, str | None], Arrow]:
         used = [q.start if isinstance(q, Window) else q for q in quantities_in(flow.rate)]
         for source in (*flow.origins,) or (flow.source,):
             ends = (source.label if source else None, flow.target.label if flow.target else None)
+            if ends[0] == ends[1]:  # within one box
+                continue
             arrow = arrows.setdefault(ends, Arrow())
             arrow.label = arrow.label or flow.label
             arrow.measures |= {

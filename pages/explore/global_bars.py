@@ -16,12 +16,21 @@ GLOBAL_COLUMNS = ["Lever", "Range", "Move", "Typical effect", "DGSM", "Bound on 
 
 def global_bars(scenario: Scenario, goal: Headline) -> tuple[dict[str, Any], str, str]:
     """The precomputed bars, their caption, and a warning if the scenario has left them behind."""
-    switches = tuple((name, scenario.values[name]) for name in scenario.model.variants)
-    bars, caption = _global_bars(scenario.model, scenario.preset, switches, goal)
-    others = {"days": "the horizon", "changes": "the dated changes", "measures": "the measures"}
+    model = scenario.model
+    switches = tuple((name, scenario.values[name]) for name in model.variants)
+    bars, caption = _global_bars(model, scenario.preset, switches, goal)
+    others = {
+        "place": "the place",
+        "year": "the year",
+        "days": "the horizon",
+        "changes": "the dated changes",
+        "measures": "the measures",
+    }
     changed = untested_changes(scenario) if bars["bars"] else []
     names = [others.get(name) or f"“{scenario.parameter(name).title}”" for name in changed]
     warning = f"This chart does not follow your change to {words.listing(names)}."
+    if "place" in changed and model.siting:
+        warning = f"This chart was made for {model.siting.place}, not for {scenario.place}."
     return bars, caption, warning if names else ""
 
 

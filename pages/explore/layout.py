@@ -11,18 +11,18 @@ from ...components.frame import cards
 from ...components.text.markup import attributes, markup
 from ...components.text.wording import PageWording
 from ...models.analysis.precomputed import strongest
-from ...models.catalog import get_model
+from ...models.catalog import DEFAULT_MODEL, OWN_MODEL, get_model
 from ...models.declaration import Model
 from ...models.description import MAX_CHANGES
 from ...models.errors import InputError
 from ...models.formats import links
 from ...models.formats.files import to_dict
-from ...models.scenario import Scenario
 from .. import address
 from ..contract import Layout
-from . import about, levers
+from . import about, levers, place
 from .chart_options import chart_options, segments
 from .equations import equations
+from .reply import bars_follow
 from .request import BASELINE
 from .tiles import tiles
 from .view import checked, default_view, options
@@ -47,14 +47,16 @@ def layout(model_name: str, query: str) -> Layout:
     baseline = links.read_query(model_name, urlencode(pinned))
 
     given = {
-        "presets": {preset.name: to_dict(Scenario(model, preset.name)) for preset in model.presets},
+        "site": place.site_of(scenario),
+        "siting": place.siting(model),
+        "barsFollow": bars_follow(model),
+        "policyLevers": scenario.policy_levers,
         "policies": {policy.name: dict(policy.values) for policy in model.policies},
         "strongest": strongest(scenario)[:3],
         "levers": [lever.name for lever in model.levers],
         "inputs": inputs.specs(scenario.replace(changes=[], measures=[])),
         "changeable": levers.changeable(model),
         "mostChanges": MAX_CHANGES,
-        "measures": levers.measure_choices(model),
     }
     stores = [dcc.Store(id=f"explore-{name}") for name in ("models-asked", "models")]
     formulas = html.Details(
@@ -92,14 +94,16 @@ def _markup(model: Model) -> dict[str, str]:
 
 
 def _sidebar(model: Model) -> list[Any]:
-    presets = choices.choice("preset", "Preset", [(p.name, p.label) for p in model.presets])
+    presets = choices.choice(
+        "preset", model.preset_kind, [(p.name, p.label) for p in model.presets]
+    )
     hint = (
         "Give any assumption a low and a high value. The charts then show where 50% and 90% of "
         "256 runs fall. The bands reflect these ranges; they are not forecasts."
     )
     ranges = [html.P(hint, className="hint"), inputs.range_list("ranges", "Add a range to…")]
     parts = [
-        presets,
+        place.choosers(model, presets) if model.siting else presets,
         levers.policies(model),
         *(levers.measure(model, section) for section in model.sections if section.levers),
         html.Details([html.Summary("Measures"), html.Div(id="measure-list")], id="measures"),
@@ -120,8 +124,10 @@ def _results(model: Model) -> list[Any]:
         html.Button("Reset", id="reset", title="Return every value to the preset"),
     ]
     chooser = html.Button("Change model", id="choose-model", **attributes(aria_haspopup="dialog"))
+    own = html.A("Model your own outbreak", id="own-outbreak", **attributes(data_model=OWN_MODEL))
+    ways = html.Div([chooser, own if model.name == DEFAULT_MODEL else None], className="ways")
     title = html.Div(
-        [html.H1(model.title), chooser, html.P([html.Bdi(id="scenario-name"), model.question])],
+        [html.H1(model.title), ways, html.P([html.Bdi(id="scenario-name"), model.question])],
         className="title",
     )
     board = "board few" if len(model.levers) <= 8 else "board"
@@ -163,8 +169,10 @@ def _results(model: Model) -> list[Any]:
         html.Header([title, html.Div(actions, className="actions")], className="heading"),
         html.Div(id="notices", role="alert"),
         tiles(model),
+        place.guess_line() if model.siting else None,
         html.Div([main, local, html.Div(minors, className="minors")], className=board),
         overall,
+        *(place.pictures(model) if model.siting else ()),
         cards.dialog("table"),
         cards.dialog("models", "Choose a model"),
     ]

@@ -22,6 +22,9 @@ from ...models.scenario import Scenario
 from .symbols import symbol
 from .view import options
 
+#: Of boxes, in the sidebar.
+COLUMNS = 3
+
 
 def parameter_field(parameter: Parameter) -> html.Div:
     return field(field_spec(parameter))
@@ -120,22 +123,28 @@ def assumptions(model: Model) -> html.Details:
     for section, parameters in model.sections.items():
         if section.levers:
             continue
-        parts.append(html.H3(section.label))
-        if parameters[0].group:
-            heads = [html.Span(group.label) for group in model.groups]
-            parts.append(html.Div(heads, className="columns heads"))
+        rows: list[Any] = []
         for family in _families(parameters):
             button, text = _help(family)
-            first = family[0]
-            label = _label(first, button)
-            if len(family) > 1:
-                boxes = html.Div([parameter_field(p) for p in family], className="columns")
-                parts += [
-                    html.Div([html.Span(label, className="label"), boxes], className="family"),
-                    text,
+            label = _label(family[0], button)
+            if len(family) == 1:
+                rows += [_row(label, family[0]), text]
+                continue
+            boxes: list[Any] = [parameter_field(p) for p in family]
+            if len(family) > COLUMNS:  # they take several lines, so each needs its own heading
+                boxes = [
+                    html.Div([html.Span(group.label, className="heads"), box])
+                    for group, box in zip(model.groups, boxes, strict=True)
                 ]
-            else:
-                parts += [_row(label, first), text]
+            named = [html.Span(label, className="label"), html.Div(boxes, className="columns")]
+            rows += [html.Div(named, className="family"), text]
+        if parameters[0].group and len(model.groups) <= COLUMNS:
+            heads = [html.Span(group.label) for group in model.groups]
+            rows.insert(0, html.Div(heads, className="columns heads"))
+        if section.folded:
+            parts.append(html.Details([html.Summary(section.label), *rows], className="folded"))
+        else:
+            parts += [html.H3(section.label), *rows]
     return html.Details(parts, id="assumptions")
 
 
@@ -167,19 +176,23 @@ def policies(model: Model) -> html.Div:
         for policy in model.policies
     ]
     return html.Div(
-        buttons, className="segments", role="group", **attributes(aria_label="Published policies")
+        buttons,
+        className="segments",
+        role="group",
+        **attributes(aria_label="Policies" if model.siting else "Published policies"),
     )
 
 
 @lru_cache(maxsize=64)
-def measure_choices(model: Model) -> dict[str, Any]:
+def measure_choices(preset: Scenario) -> dict[str, Any]:
     """What assets/js/explore/measures.mjs offers. A new trigger starts at half its series' peak."""
-    run = Scenario(model).run(list(options(model)["series"]))
+    model = preset.model
+    run = preset.run(list(options(model)["series"]))
     peaks = {
         name: float(f"{np.nan_to_num(curve).max() / 2:.2g}") for name, curve in run.series.items()
     }
     return {
-        "ready": [measure.to_dict() for measure in model.measures],
+        "ready": [measure.to_dict() for measure in preset.ready_measures],
         "series": {
             name: {"label": words.series(s), "unit": s.unit, "level": peaks.get(name)}
             for name, s in model.series_by_name.items()

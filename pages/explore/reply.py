@@ -11,12 +11,13 @@ from ...components.charts.periods import periods
 from ...components.controls import inputs
 from ...components.text import words
 from ...components.text.measures import summary
+from ...components.text.places import place_sources
 from ...components.text.wording import PageWording
 from ...models.analysis.progress import Progress
 from ...models.analysis.ranges import continuous
-from ...models.analysis.summary import step_of
+from ...models.analysis.summary import Summary, step_of
 from ...models.comparison import Comparison
-from ...models.declaration import Headline
+from ...models.declaration import Headline, Model
 from ...models.errors import NoDerivative
 from ...models.formats import code
 from ...models.measures import in_measure
@@ -35,6 +36,8 @@ class MoveReply(Reply):
     #: For each measure, what it came to; and how range lists are to offer the measures' inputs.
     summaries: list[str]
     inputs: dict[str, dict[str, Any]]
+    #: The ready-made measures, as they suit this scenario.
+    ready: list[dict[str, Any]]
 
 
 class GlobalReply(Reply):
@@ -74,6 +77,27 @@ def _gradient_bars(scenario: Scenario, goal: Headline, cache: Cache) -> tuple[di
     return {"bars": rows, "columns": ["Lever", f"{goal.label}: derivative"]}, caption
 
 
+def bars_follow(model: Model) -> bool:
+    """Whether its bars take so long that the curves should not wait for them."""
+    return len(model.states) * len(model.levers) * model.presets[0].days > 400_000
+
+
+def _local_bars(request: Request, now: Summary, cache: Cache) -> tuple[dict[str, Any], str]:
+    """With their caption."""
+    scenario, goal = request.scenario, request.goal
+    if request.view["bars"] == "step":
+        figure = bars.step_bars(scenario.model, [step_of(scenario, m) for m in now.moves], goal)
+        caption = "Each bar is a run with that one lever moved."
+        if any(move[3] is not None for move in now.moves):
+            caption += " A tick is its slope's estimate."
+        caption += bars.price_key(scenario.model)
+    else:
+        figure, caption = _gradient_bars(scenario, goal, cache)
+    if scenario.changes:
+        caption += " A move lasts until a dated change sets that lever."
+    return figure | {"most": MOST_BARS}, caption
+
+
 def reply(request: Request, cache: Cache) -> MoveReply:
     """Everything that the page shows: figures, texts and tones by id, and its address."""
     scenario, goal, model = request.scenario, request.goal, request.scenario.model
@@ -83,9 +107,9 @@ def reply(request: Request, cache: Cache) -> MoveReply:
         drawn = request.view["ranges"] and pool.submit(
             copy_context().run, _spread, request, drawings, cache
         )
-        now, baseline = (
-            summary_of(s, goal.outcome, series, cache) for s in (scenario, request.baseline)
-        )
+        apart = bars_follow(model)
+        now = summary_of(scenario, goal.outcome, series, cache, moved=not apart)
+        baseline = summary_of(request.baseline, goal.outcome, series, cache, moved=False)
     spread = drawn.result() if drawn else {}
     texts, tones = tile_texts(scenario, now, baseline)
     marks = periods(scenario, now)
@@ -98,22 +122,19 @@ def reply(request: Request, cache: Cache) -> MoveReply:
         for i, drawing in enumerate(drawings)
     }
 
-    texts["best-move"] = bars.best_move(now.best and step_of(scenario, now.best), goal)
-    if request.view["bars"] == "step":
-        figures["local"] = bars.step_bars(model, [step_of(scenario, m) for m in now.moves], goal)
-        texts["local-caption"] = "Each bar is a run with that one lever moved."
-        if any(move[3] is not None for move in now.moves):
-            texts["local-caption"] += " Ticks mark what its slope alone would predict."
-    else:
-        figures["local"], texts["local-caption"] = _gradient_bars(scenario, goal, cache)
-    figures["local"]["most"] = MOST_BARS
-    if scenario.changes:
-        texts["local-caption"] += " A move lasts until a dated change sets that lever."
+    if not request.hurried:
+        moved = summary_of(scenario, goal.outcome, (), cache) if apart else now
+        figures["local"], texts["local-caption"] = _local_bars(request, moved, cache)
+        best = moved.best and step_of(scenario, moved.best)
+        texts["best-move"] = bars.best_move(model, best, goal)
 
     figures["global"], texts["global-caption"], texts["global-warning"] = global_bars(
         scenario, goal
     )
-    texts["baseline-name"] = f"Baseline: {'pinned' if request.pinned else 'the preset'}"
+    usual = "doing nothing" if model.siting else "the preset"
+    texts["baseline-name"] = f"Baseline: {'pinned' if request.pinned else usual}"
+    if model.siting:
+        texts |= {"guesses": words.guesses(scenario), "place-sources": place_sources(scenario)}
     summaries = [
         summary(scenario, *pair) for pair in zip(scenario.measures, now.periods, strict=True)
     ]
@@ -123,6 +144,7 @@ def reply(request: Request, cache: Cache) -> MoveReply:
     return MoveReply(
         summaries=summaries,
         inputs=offered,
+        ready=[measure.to_dict() for measure in scenario.ready_measures],
         figures=figures,
         texts=texts,
         tones=tones,

@@ -28,6 +28,8 @@ class Request:
     view: View
     #: Data that a fit has brought along.
     observed: Sequence[Observed] = ()
+    #: Whether the browser will ask for the bars later, once its edits pause.
+    hurried: bool = False
 
     @classmethod
     def read(cls, state: State) -> Self:
@@ -38,7 +40,13 @@ class Request:
                 "The baseline must be a scenario of the same model.", code="other-model-pinned"
             )
         seen = observed.from_browser(scenario, state.own.get("observed", []))
-        return cls(scenario, pinned, read_view(scenario.model, state.view), seen)
+        return cls(
+            scenario,
+            pinned,
+            read_view(scenario.model, state.view),
+            seen,
+            bool(state.own.get("hurried")),
+        )
 
     @property
     def goal(self) -> Headline:
@@ -47,7 +55,10 @@ class Request:
     @property
     def baseline(self) -> Scenario:
         """Over the scenario's own horizon, so that their figures compare."""
-        baseline, days = self.pinned or self.scenario.untouched, self.scenario.days
+        scenario, days = self.scenario, self.scenario.days
+        baseline = self.pinned or (
+            scenario.doing_nothing() if scenario.place else scenario.untouched
+        )
         return baseline if baseline.days == days else baseline.replace(days=days)
 
     @property

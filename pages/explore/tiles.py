@@ -41,7 +41,8 @@ def tile_texts(
         change, tone = words.change(value, before)
         change = f"{change} vs baseline" if change else "same as baseline"
         texts[f"tile-{i}"] = words.figure(value)
-        texts[f"tile-{i}-when"] = f"on {words.day(scenario, peak_day)}" if dated else ""
+        when = f"on {words.day(scenario, peak_day)}" if dated else ""
+        texts[f"tile-{i}-when"] = words.of_limit(scenario, headline, now.outcomes) or when
         texts[f"tile-{i}-change"] = "" if math.isnan(value - before) else change
         tones[f"tile-{i}-change"] = tone if headline.lower_is_better else ""
     return texts, tones

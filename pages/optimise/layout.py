@@ -9,9 +9,9 @@ from ...components.frame import cards
 from ...components.text import words
 from ...components.text.markup import attributes, shown_when
 from ...models.analysis.ranges import sweep_range
+from ...models.analysis.trade_off import EFFORT
 from ...models.formats import links
-from ...models.optimise.goal import EFFORT
-from ...models.optimise.questions import questions
+from ...models.optimise.questions import questions, supposed
 from ...models.scenario import Scenario
 from .. import address
 from ..contract import Layout
@@ -57,6 +57,13 @@ def _sidebar(scenario: Scenario) -> list[Any]:
             "Goal" if highest else "Minimise",
             inputs.outcome_picker(scenario, {EFFORT: "Effort, under a cap", **highest}),
         ),
+        group(
+            "Supposing",
+            html.P(words.settings(scenario, values), className="hint"),
+            choices.buttons("suppose", "Supposing", OPTIONS["suppose"]),
+        )
+        if (values := supposed(scenario))
+        else None,
         group("Levers, and their bounds", inputs.range_list("levers", "Add a lever…")),
         group("Switches", choices.buttons("switches", "Switches", OPTIONS["switches"]), together),
         group(

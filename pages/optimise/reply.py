@@ -12,7 +12,7 @@ from .views import views
 
 def reply(request: Request, _: Cache) -> Reply:
     scenario = request.scenario
-    query = address.query(scenario, request.view, default_view(scenario))
+    query = address.query(request.given, request.view, default_view(request.given))
     return Reply(query=query, basis=request.basis) | objection(scenario, request.optimise)
 
 

@@ -8,11 +8,12 @@ from typing import Any, Self
 from ...components.controls import inputs
 from ...models.analysis.progress import Progress
 from ...models.analysis.ranges import Ranges, sweep_range
+from ...models.analysis.trade_off import EFFORT
 from ...models.declaration import Question
 from ...models.errors import InputError, read_number, require_name, require_number
 from ...models.formats import code, links
-from ...models.optimise.goal import EFFORT, LARGEST, MAX_SWITCHES
-from ...models.optimise.questions import questions
+from ...models.optimise.goal import LARGEST, MAX_SWITCHES
+from ...models.optimise.questions import questions, supposed
 from ...models.optimise.result import Optimum
 from ...models.scenario import Scenario
 from ..contract import Basis, State, View
@@ -25,10 +26,11 @@ OPTIONS = {
         "none": "Each lever has its own days",
     },
     "budget": {"each": "Each its own", "shared": "Shared", "none": "None"},
+    "suppose": {"yes": "Suppose it", "no": "Do not"},
 }
 #: The keys of the view that each kind of setting holds.
 PARTS = {
-    "the goal": ["outcome"],
+    "the goal": ["outcome", "suppose"],
     "the levers": ["levers"],
     "the switches": ["switches", "together"],
     "the budgets": ["budget", "scales", "prices", "shared"],
@@ -43,7 +45,7 @@ def _numbers_text(numbers: Mapping[str, float]) -> str:
 def view_of(question: Question) -> View:
     budget = (
         "none"
-        if question.minimise == EFFORT or question.minimise[0] == "-"
+        if question.minimise == EFFORT or question.minimise[0] == "-" or not question.budgeted
         else "shared"
         if question.prices
         else "each"
@@ -51,6 +53,7 @@ def view_of(question: Question) -> View:
     return {
         "outcome": question.minimise,
         "levers": links.ranges_text(question.levers),
+        "suppose": "yes" if question.supposing else "no",
         "switches": str(question.switches),
         "together": "measure",
         "budget": budget,
@@ -105,6 +108,8 @@ def checked(scenario: Scenario, key: str, value: object) -> Any:
 
 @dataclass(frozen=True)
 class Request:
+    #: As the user gave it, and with anything that is supposed.
+    given: Scenario
     scenario: Scenario
     view: Mapping[str, Any]
     #: Unchecked, for exports: any scenario that was found.
@@ -113,7 +118,13 @@ class Request:
     @classmethod
     def read(cls, state: State) -> Self:
         view = {**default_view(state.scenario), **state.view}
-        return cls(state.scenario, view, state.own.get("found"))
+        values = supposed(state.scenario) if view["suppose"] == "yes" else {}
+        return cls(
+            state.scenario,
+            state.scenario.replace(set=values) if values else state.scenario,
+            view,
+            state.own.get("found"),
+        )
 
     def __getitem__(self, key: str) -> Any:
         return checked(self.scenario, key, self.view[key])

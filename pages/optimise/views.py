@@ -13,9 +13,10 @@ from ...components.frame import cards
 from ...components.text import words
 from ...components.text.markup import markup
 from ...components.text.wording import PageWording
+from ...models.analysis.trade_off import EFFORT
 from ...models.arrays import Floats
 from ...models.formats import files, links
-from ...models.optimise.goal import EFFORT, SHARED, daily_levels, levels_of
+from ...models.optimise.goal import SHARED, daily_levels, levels_of
 from ...models.optimise.result import Optimum
 from ...models.scenario import Scenario
 from ..contract import Reply

@@ -36,6 +36,7 @@ def test_no_page_has_a_serious_violation(visit, scheme):
             "#chart-options",
         ),
         (to_link(Scenario(measures=Scenario().model.measures), ""), [], ".package"),
+        ("/explore/outbreak", [], "#matrices table"),
         ("/explore/masks", ["Export"], "#export-charts button"),
         ("/explore/sir", ["Present"], "#choose-levers"),
         ("/compare/", ["Present", "The 5 published policies"], "#outcomes table"),

@@ -10,7 +10,7 @@ import numpy as np
 
 from epilever import Scenario
 
-from . import age_reference
+from . import age_reference, outbreak_reference
 from .integration import integrate
 
 
@@ -260,6 +260,7 @@ SOLVERS = {
     "hospital-econ": hospital,
     "sei2hr": hospital,
     "sei2r": hospital,
+    "outbreak": outbreak_reference.solve,
     "masks": masks,
     "unreported": unreported,
     "sir": sir,

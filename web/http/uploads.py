@@ -1,7 +1,7 @@
 """Routes that read a visitor's table. Nothing is kept: the browser sends the file each time."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from flask import Blueprint, Response, jsonify, request, send_file
@@ -22,7 +22,7 @@ from .refusals import refusing_blueprint
 
 MOST_CHOICES, SHOWN_ROWS, SHOWN_COLUMNS = 1000, 5, 40
 #: A large file takes several times its size in memory.
-_reading = threading.BoundedSemaphore(2)
+reading = threading.BoundedSemaphore(2)
 
 
 def _described(table: Table) -> dict[str, Any]:
@@ -75,18 +75,22 @@ def preview(data: bytes, options: Mapping[str, Any]) -> dict[str, Any]:
         return found | {"error": said(error.message), "ask": error.names}
 
 
+def options_and_file(check: Callable[[Any], files.Built]) -> tuple[files.Built, bytes]:
+    """A request whose body is a line of JSON with the options, and then a file."""
+    spare = 2**16
+    require_size((request.content_length or 0) - spare)
+    request.max_content_length = max_megabytes() * 2**20 + spare
+    line, _, data = request.get_data(cache=False).partition(b"\n")
+    return files.parse(line, "The options", check), data
+
+
 def blueprint() -> Blueprint:
     uploads = refusing_blueprint("uploads")
 
     @uploads.post("/read")
     def read() -> Response:
-        """The body is a line of JSON with the options, and then the file."""
-        spare = 2**16
-        require_size((request.content_length or 0) - spare)
-        request.max_content_length = max_megabytes() * 2**20 + spare
-        line, _, data = request.get_data(cache=False).partition(b"\n")
-        options = files.parse(line, "The options", reading_options)
-        with _reading:
+        options, data = options_and_file(reading_options)
+        with reading:
             return jsonify(preview(data, options))
 
     @uploads.post("/example")

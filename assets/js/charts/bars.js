@@ -13,7 +13,7 @@ export class Bars {
     const bars = all.slice(0, most);
     while (this.list.children.length > bars.length) this.list.lastChild.remove();
     while (this.list.children.length < bars.length) {
-      const parts = ["name", "detail", "track", "value"].map((name) =>
+      const parts = ["name", "detail", "track", "value", "price"].map((name) =>
         element("span", { class: name }),
       );
       parts[2].append(element("span"), element("span"), element("i"), element("b"));
@@ -28,13 +28,18 @@ export class Bars {
     );
     const low = Math.min(0, ...values);
     const share = (value) => (100 * value) / (Math.max(0, ...values) - low || 1);
+    this.list.classList.toggle(
+      "priced",
+      bars.some((bar) => bar.price),
+    );
     this.list.style.setProperty("--count", bars.length);
     this.list.style.setProperty("--zero", `${share(-low).toFixed(1)}%`);
     bars.forEach((bar, index) => {
       const row = this.list.children[index];
-      const [name, detail, track, value] = row.children;
+      const [name, detail, track, value, price] = row.children;
       row.title = bar.meaning;
       setText(name, bar.name);
+      setText(price, bar.price ?? "");
       setText(detail, bar.detail);
       setText(value, bar.text);
       const place = (a, b) =>

@@ -13,7 +13,8 @@ export class Figure {
   hold() {}
 
   draw({ data, layout, size }) {
-    if (size) this.area.style.cssText = `min-height:${size.height}px;min-width:${size.width}px`;
+    if (size)
+      this.area.style.cssText = `min-height:${size.height}px;min-width:${size.width ?? 0}px`;
     const { clientWidth: width, clientHeight: height } = this.area;
     if (width) Plotly.react(this.target, data, { ...layout, width, height }, Panel.CONFIG);
   }

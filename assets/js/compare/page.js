@@ -96,6 +96,8 @@ export class ComparePage extends Page {
   accept(reply) {
     byId("compare-result").className = reply.figures ? "result filled" : "result";
     this.show(reply);
+    byId("sweep").value = this.state.view.sweep;
+    if (byId("sweep").selectedIndex < 0) byId("sweep").value = "";
   }
 
   refuse(reply) {

@@ -10,7 +10,9 @@ export const numbers = (() => {
     const scaled = value * scaleOf(spec);
     const exact = Number(scaled.toPrecision(10));
     // A value such as 1/7 is shown short. It keeps all its digits until it is edited.
-    const shown = exact === Number(scaled.toPrecision(14)) ? exact : Number(scaled.toPrecision(4));
+    const whole = Number.isInteger(exact);
+    const short = Math.abs(scaled) >= 1e4 ? Math.round(scaled) : Number(scaled.toPrecision(4));
+    const shown = whole || Number(scaled.toPrecision(7)) === tidy(scaled) ? exact : short;
     if (shown !== 0 && Math.abs(shown) < 1e-4) return shown.toExponential();
     const useGrouping = COUNTED.includes(spec.unit) || shown >= 1e6;
     return shown.toLocaleString("en-US", { maximumSignificantDigits: 10, useGrouping });

@@ -43,7 +43,7 @@ export class MeasureCard {
     this.summary = element("p", { class: "hint summary" });
     this.root = element(
       "section",
-      { class: "dated package", style: `--measure:${page.start.measures.colours[index]}` },
+      { class: "dated package", style: `--measure:${page.site.measures.colours[index]}` },
       element("header", {}, this.on, this.name, remove),
       this.#trigger(measure),
       ...(measure.when ? this.#thresholds(measure) : this.#period()),
@@ -110,7 +110,7 @@ export class MeasureCard {
 
   /** @param {Measure} measure */
   #trigger({ when = "" }) {
-    const { series } = this.page.start.measures;
+    const { series } = this.page.site.measures;
     const watchable = Object.keys(series).filter(
       (name) => series[name].level !== null || name === when,
     );
@@ -167,7 +167,7 @@ export class MeasureCard {
 
   /** @param {Measure} measure */
   #thresholds({ when = "", below }) {
-    const { unit } = this.page.start.measures.series[when];
+    const { unit } = this.page.site.measures.series[when];
     const level = { unit: unit.startsWith("people") ? "people" : "", low: -1e30, high: 1e30 };
     const ends = element("input", {
       type: "checkbox",

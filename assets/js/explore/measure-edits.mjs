@@ -31,7 +31,7 @@
 export function setMeasures(scenario, measures) {
   if (measures?.length) scenario.measures = measures;
   else delete scenario.measures;
-  scenario.format = "measures" in scenario ? 2 : 1;
+  scenario.format = "measures" in scenario || "place" in scenario ? 2 : 1;
 }
 
 /**

@@ -19,7 +19,9 @@ export class Measures {
   constructor(page) {
     this.page = page;
     this.root = byId("measure-list");
-    const { ready } = page.start.measures;
+    const { ready } = page.site.measures;
+    /** The page replaces these with each reply, since thresholds follow the beds. */
+    this.ready = ready;
     const option = (/** @type {string} */ value, /** @type {string} */ label) =>
       element("option", { value }, label);
     this.fromLevers = option("levers", "The levers as they stand");
@@ -49,7 +51,7 @@ export class Measures {
 
   /** @returns {Record<string, number>} The preset's value of each lever that a measure may set. */
   get usual() {
-    const { levers, changeable } = this.page.start;
+    const { policyLevers: levers, changeable } = this.page.start;
     const names = levers.filter((/** @type {string} */ name) => name in changeable);
     return Object.fromEntries(
       names.map((/** @type {string} */ name) => [name, this.page.preset.set[name]]),
@@ -59,7 +61,7 @@ export class Measures {
   /** @param {string} choice */
   add(choice) {
     this.page.edit((/** @type {State} */ state) => {
-      const ready = this.page.start.measures.ready[choice];
+      const ready = this.ready[choice];
       if (choice === "levers") addFromLevers(state, this.usual);
       else
         addMeasure(state, ready ?? { name: "My measure", ...usualPeriod(state.scenario), set: {} });
@@ -92,7 +94,7 @@ export class Measures {
       if (label) (controls.find((control) => control.ariaLabel === label) ?? this.adder).focus();
     }
     this.cards.forEach((card, index) => card.show(measures[index], this.summaries[index] ?? ""));
-    this.button.disabled = measures.length >= this.page.start.measures.colours.length;
+    this.button.disabled = measures.length >= this.page.site.measures.colours.length;
     this.fromLevers.disabled = Object.entries(this.usual).every(
       ([name, value]) => scenario.set[name] === value,
     );

@@ -1,21 +1,28 @@
 // The Explore page in the browser: it owns the scenario, and shows what pages/explore/ replies.
 import { Field } from "../controls/fields.js";
+import { address } from "../frame/address.js";
 import { byId, same } from "../frame/base.js";
 import { library } from "../frame/library.js";
 import { Page } from "../frame/page.js";
 import { Job } from "../jobs/bar.js";
 import { changesSince, outOfDate } from "../jobs/staleness.mjs";
+import { PlaceChooser, siteKey } from "../places/chooser.mjs";
+import { OwnFile } from "../places/own-file.mjs";
+import { Pictures } from "../places/pictures.mjs";
 import { setMeasures, tidyRanges } from "./measure-edits.mjs";
 import { Measures } from "./measures.mjs";
 import { RangeSlider } from "./range-slider.js";
 import { Timeline } from "./timeline.js";
 
 export class ExplorePage extends Page {
+  static PAUSE = 150;
   uncertain = true;
 
   constructor(root, start) {
     super(root, start);
     this.observed = library.tab(`observed.${start.state.scenario.model}`) ?? [];
+    /** By place and year: what depends on those. It keeps all that undo can return to. */
+    this.sites = new Map([[siteKey(start.state.scenario), start.site]]);
     const setValues = (values, live) => this.setValues(values, live);
     this.ranges = this.all("[data-window]").map((place) => new RangeSlider(place, setValues));
     this.timeline = new Timeline(byId("changes"), this);
@@ -25,6 +32,8 @@ export class ExplorePage extends Page {
     this.fixedFields = this.all("[data-field]").map((place) =>
       this.field(place, JSON.parse(place.dataset.field)),
     );
+    if (start.siting)
+      this.controls.push(new PlaceChooser(this), new Pictures(this), new OwnFile(this));
     this.job = new Job(this, {
       start: () => this.job.start(this.state),
       done: (recomputed) => {
@@ -34,13 +43,19 @@ export class ExplorePage extends Page {
     });
   }
 
-  /** With any data that a fit has brought along in this tab. */
+  /** With any data that a fit has brought along in this tab. Slow bars wait for a pause. */
   get request() {
-    return this.observed.length ? { ...this.state, observed: this.observed } : this.state;
+    const hurried = this.start.barsFollow && this.rested !== this.state;
+    const observed = this.observed.length > 0 && { observed: this.observed };
+    return { ...this.state, ...observed, ...(hurried && { hurried }) };
+  }
+
+  get site() {
+    return this.sites.get(siteKey(this.state.scenario));
   }
 
   get preset() {
-    return this.start.presets[this.state.scenario.preset];
+    return this.site.presets[this.state.scenario.preset];
   }
 
   get fields() {
@@ -111,13 +126,13 @@ export class ExplorePage extends Page {
   }
 
   policy(name) {
-    const levers = this.start.levers.map((lever) => [lever, this.preset.set[lever]]);
+    const levers = this.start.policyLevers.map((lever) => [lever, this.preset.set[lever]]);
     return { ...Object.fromEntries(levers), ...this.start.policies[name] };
   }
 
   /** The new preset brings its assumptions; what the user changed stays, to be tried against it. */
   choosePreset(name) {
-    const [from, to] = [this.preset, structuredClone(this.start.presets[name])];
+    const [from, to] = [this.preset, structuredClone(this.site.presets[name])];
     this.edit((state) => {
       const { scenario } = state;
       for (const key of Object.keys(to.set)) {
@@ -165,6 +180,10 @@ export class ExplorePage extends Page {
       (button) =>
         (byId(button.getAttribute("aria-controls")).hidden = !flip(button, "ariaExpanded")),
     );
+    byId("own-outbreak")?.setAttribute(
+      "href",
+      address.of("explore", byId("own-outbreak").dataset.model, ""),
+    );
     byId("preset").onchange = ({ target }) => this.choosePreset(target.value);
   }
 
@@ -206,6 +225,8 @@ export class ExplorePage extends Page {
   /** Global bars that were recomputed replace the precomputed ones, while the outcome is theirs. */
   accept(reply) {
     this.latest = reply;
+    this.measures.ready = reply.ready;
+    this.awaitBars(!reply.figures.local);
     this.measures.summaries = reply.summaries;
     this.measures.show(this.state.scenario);
     this.offer(reply.inputs);
@@ -219,7 +240,26 @@ export class ExplorePage extends Page {
     });
   }
 
+  /** Ask again, for the bars too, if no edit comes soon. Until then they are dimmed. */
+  awaitBars(missing) {
+    const { state } = this;
+    clearTimeout(this.barsTimer);
+    this.barsDue = missing;
+    byId("local").closest(".card").classList.toggle("awaited", missing);
+    if (!missing) return;
+    this.barsTimer = setTimeout(() => {
+      this.rested = state;
+      this.live.edited();
+    }, ExplorePage.PAUSE);
+  }
+
+  get busy() {
+    return super.busy || Boolean(this.barsDue);
+  }
+
   refuse(reply) {
+    clearTimeout(this.barsTimer);
+    this.barsDue = false;
     super.refuse(reply, this.latest ? " The charts show the last scenario that ran." : "");
   }
 

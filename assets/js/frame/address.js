@@ -55,7 +55,9 @@ export const address = {
     for (const link of document.querySelectorAll("a[data-page]")) {
       const target = link.dataset.page;
       const kept = [...scenario, ...(tab(`view.${target}.${model}`) ?? [])];
-      kept.push(`format=${kept.some((part) => /^([^=]*\.)?measures=/.test(part)) ? 2 : 1}`);
+      kept.push(
+        `format=${kept.some((part) => /^([^=]*\.)?(measures|place|year)=/.test(part)) ? 2 : 1}`,
+      );
       link.href = this.of(target, model, kept.join("&"));
       link.ariaCurrent = target === page && link.closest("nav") ? "page" : null;
       // The link must hold the last edit, also one whose reply is still to come.

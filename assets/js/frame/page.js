@@ -65,6 +65,11 @@ export class Page {
     return this.state;
   }
 
+  /** Whether more of the answer to the last edit is to come. */
+  get busy() {
+    return this.live.pending;
+  }
+
   /** What exports are about. */
   get exported() {
     return { ...this.request, found: this.found };
@@ -175,7 +180,7 @@ export class Page {
     const holds = (test) => test.split("=")[1].split(",").includes(view[test.split("=")[0]]);
     for (const part of this.all("[data-when]"))
       part.hidden = !part.dataset.when.split(" ").some((tests) => tests.split("&").every(holds));
-    this.root.ariaBusy = this.live.pending;
+    this.root.ariaBusy = this.busy;
   }
 
   receive(reply) {
@@ -188,7 +193,7 @@ export class Page {
       this.root.classList.add("solved");
       address.write(this.start.name, this.state.scenario.model, reply.query, this.place);
     }
-    this.root.ariaBusy = this.live.pending;
+    this.root.ariaBusy = this.busy;
   }
 
   accept(reply) {

@@ -10,8 +10,8 @@ from epilever import InputError, Scenario, get_model, model_names
 from epilever.models.engine.solve import solve
 from epilever.models.quantities import Compartment
 
-# age-policy has the same tests in tests/engine, against its own larger reference.
-MODELS = [name for name in model_names() if name != "age-policy"]
+# age-policy has the same tests in tests/models/engine, and outbreak in test_outbreak.py.
+MODELS = [name for name in model_names() if name not in ("age-policy", "outbreak")]
 HOSPITALS = ["hospital-econ", "sei2hr", "sei2r"]
 
 

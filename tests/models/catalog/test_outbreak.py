@@ -1,0 +1,148 @@
+"""`outbreak` against SciPy, the final-size equation and conservation, in every place."""
+
+import numpy as np
+import pytest
+from support import outbreak_reference as reference
+from support.integration import worst_error
+from support.random_scenarios import random_scenario
+
+from epilever import InputError, Scenario, get_model
+from epilever.models.engine.solve import solve
+from epilever.models.optimise.questions import questions
+from epilever.models.places.store import locations
+
+PATHOGENS = [preset.name for preset in get_model("outbreak").presets]
+LEVERS = {
+    "contact_school": 0.7,
+    "contact_work": 0.8,
+    "contact_community": 0.9,
+    "contact_senior": 0.6,
+    "precautions": 0.1,
+    "isolation": 0.1,
+    "tracing": 0.1,
+    "triage": 0.4,
+    "beds": 9000,
+    "doses": 6,
+    "vaccination_start": 40.3,
+    "vaccination_length": 120.4,
+    "boosters": 0.01,
+    "priority_preschool": 0.01,
+    "priority_senior": 0.9,
+}
+
+
+@pytest.mark.parametrize("triage", [-0.7, 0.4])
+def test_every_lever_and_series_matches_scipy(triage):
+    others = {"triage": triage, "seasonality": 0.2, "imports": 5, "start_hospital": 300}
+    others |= {"start_immune": 0.05, "start_vaccinated_senior": 0.2, "susceptibility_pupil": 0.6}
+    scenario = Scenario(
+        "outbreak", place="Peru", days=220, set=LEVERS | others, changes=[(90.5, {"beds": 2e4})]
+    )
+    series, expected = scenario.run().series, reference.solve(scenario)
+    assert series.keys() - expected.keys() == {"limited_by_demand"}
+    assert series["without_bed"].max() > 1000 and series["doses_unused"][-1] > 1000
+    assert (
+        series["limited_by_demand"][41:160] >= (np.diff(series["doses_unused"])[40:159] > 1)
+    ).all()
+    worst, error = worst_error(series, expected)
+    assert error < 1e-4, worst
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(8))
+def test_random_scenarios_match_scipy(seed):
+    scenario = random_scenario("outbreak", seed, days=60)
+    worst, error = worst_error(scenario.run().series, reference.solve(scenario))
+    assert error < 1e-4, worst
+
+
+def test_gradients_match_differences_also_through_the_spectral_radius():
+    scenario = Scenario("outbreak", "flu-1918", place="Peru", days=200, set=LEVERS)
+    names = [*LEVERS, "r0", "home_adult_senior", "susceptibility_pupil", "population_adult"]
+    for name, slope in scenario.local(vary=names).gradient.items():
+        h = 1e-6 * scenario[name]
+        ends = scenario.sweep({name: [scenario[name] - h, scenario[name] + h]}).outcomes[
+            "deaths:final"
+        ]
+        assert slope == pytest.approx(np.diff(ends)[0] / (2 * h), rel=1e-4, abs=1e-6 / h), name
+
+
+def final_share(scenario):
+    """Of each group, by iterating the final-size equation. The first cases are part way through."""
+    p = reference.prepare(dict(scenario.values, time=0))
+    S, _, _, _, E, _, A, I, *_ = reference.unpack(reference.initial(p))
+    each = p.silent + (1 - p.asymptomatic) * p.infectious_days
+    first = (
+        each * E[0]
+        + p.asymptomatic_infectiousness * p.asymptomatic_days * A[0]
+        + p.infectious_days * I[0]
+    )
+    infected = S
+    for _ in range(300):
+        infected = S * -np.expm1(-p.M @ (first + each * infected))
+    return infected / p.population
+
+
+@pytest.mark.parametrize(
+    ("pathogen", "every"),
+    [("flu-1957", 20), *(pytest.param(n, 1, marks=pytest.mark.slow) for n in PATHOGENS)],
+)
+def test_every_place_keeps_its_people_and_reaches_the_final_size(pathogen, every):
+    for location in locations()[::every]:
+        scenario = Scenario("outbreak", pathogen, place=location.iso2, set={"doses": 3})
+        series, people = scenario.run().series, scenario.population
+        assert all(np.nanmin(curve) >= -1e-9 * people for curve in series.values()), location
+        assert series["rt"][0] == pytest.approx(scenario["r0"] * (1 - 100 / people), rel=1e-9)
+
+        lasting = scenario.replace(set={"doses": 0, "immunity_days": 1e9}, days=1500)
+        parts = [f"infections_{group}" for group in reference.GROUPS]
+        end = {
+            n: v[0, 0]
+            for n, v in solve(
+                lasting.runs, [*parts, "susceptible", "recovered", "deaths"], [1500]
+            ).values.items()
+        }
+        shares = [end[part] / scenario[part.replace("infections", "population")] for part in parts]
+        assert shares == pytest.approx(final_share(lasting), abs=1e-4), location
+        assert end["susceptible"] + end["recovered"] + end["deaths"] == pytest.approx(
+            people, rel=1e-9
+        )
+
+
+def test_a_start_that_does_not_fit_is_refused():
+    with pytest.raises(InputError, match=r"more cases than people.*start_infected"):
+        Scenario("outbreak", place="Monaco", set={"start_infected": 1e5})
+
+
+def test_ready_made_thresholds_follow_the_beds_and_policies_leave_the_beds_alone():
+    scenario = Scenario("outbreak", place="Kenya", set={"beds": 16_000, "r0": 2, "tracing": 0.5})
+    assert (scenario.ready_measures[-1].above, scenario.ready_measures[-1].below) == (8000, 4000)
+    assert scenario.with_policy("nothing").values == scenario.doing_nothing().values
+    assert [scenario.doing_nothing()[name] for name in ("beds", "r0", "tracing")] == [16_000, 2, 0]
+    assert scenario.guessed == [] and scenario.untouched.guessed == ["beds"]
+
+
+def test_a_move_costs_what_its_bar_says():
+    scenario = Scenario("outbreak", "flu-1957", place="Kenya")
+    scenario = scenario.replace(measures=scenario.ready_measures[::3])
+    before = scenario.run().outcome("restriction_days:final")
+    steps = scenario.steps().ranked
+    assert min(step.cost for step in steps) < 0 < max(step.cost for step in steps)
+    for step in steps:
+        moved = scenario.replace(set={step.lever.name: scenario[step.lever.name] + step.move})
+        assert step.cost == pytest.approx(
+            moved.run(["restriction_days"]).outcome("restriction_days:final") - before, abs=1e-4
+        )
+
+
+@pytest.mark.slow
+def test_whom_to_vaccinate_first_beats_vaccinating_any_one_group():
+    scenario = Scenario("outbreak", place="Kenya")
+    question = questions(scenario)[0]
+    supplied = scenario.replace(set=question.supposing)
+    assert not questions(supplied)[0].supposing
+    best = supplied.optimise(question.minimise, question.levers)
+    assert best.scenario.run().outcome() == best.optimum <= best.baseline
+    for name in question.levers:
+        alone = supplied.replace(set=dict.fromkeys(question.levers, 0) | {name: 1})
+        assert best.optimum <= alone.run().outcome() * (1 + 1e-6)
