@@ -117,7 +117,7 @@ def first_chart(page, address, started):
     return time.perf_counter() - started
 
 
-def key_to_paint(page, slider, charts):
+def key_to_paint(page, slider, charts, target=100):
     page.get_by_role("slider", name=slider).focus()
     times = []
     for key in itertools.islice(itertools.cycle(["ArrowRight"] * 20 + ["ArrowLeft"] * 20), 40):
@@ -130,7 +130,7 @@ def key_to_paint(page, slider, charts):
         "Key press to paint, all charts in view",
         statistics.median(times),
         "ms",
-        at_most=100,
+        at_most=target,
         beside=beside,
     )
 

@@ -100,6 +100,7 @@ def main(task: str = "--help", *arguments: str) -> None:
         for name in arguments or (
             "engine",
             "dashboard",
+            "outbreak",
             "sensitivity",
             "fitting",
             "optimising",

@@ -13,9 +13,10 @@ def breaks(old, new):
     """The arguments whose change could break a call that worked."""
     by_name = {item.lstrip("*").partition("=")[0]: item for item in new}
     found = []
-    for place, item in enumerate(old):
+    before, after = ([item for item in own if item[0] != "*"] for own in (old, new))
+    for item in old:
         now = by_name.pop(item.lstrip("*").partition("=")[0], "")
-        moved = item[0] != "*" and (new[place : place + 1] != [now] or now[0] == "*")
+        moved = item in before and after[before.index(item) :][:1] != [now]
         if not now or moved or ("=" in item and item.partition("=")[1:] != now.partition("=")[1:]):
             found.append(item)
     return found + [item for item in by_name.values() if "=" not in item]
@@ -26,6 +27,7 @@ def breaks(old, new):
     [
         (["a=0", "b=1", "d=3", "c=2"], []),
         (["b=1", "a", "*c=2"], ["a", "b=1"]),
+        (["*d=0", "a", "b=1", "*c=2"], []),
         (["a", "*b=1", "*c=5"], ["b=1", "*c=2"]),
         (["a", "b=1", "*d"], ["*c=2", "*d"]),
     ],

@@ -282,7 +282,7 @@ def start_fits(k: Group) -> Requirement:
 
 SOMEBODY = Requirement(
     sum(p.population.values()) - 1,
-    Message("The age groups must hold at least one person.", code="nobody"),
+    Message("The age groups must hold at least one person.", code="empty-groups"),
     tuple(SITING.populations),
 )
 

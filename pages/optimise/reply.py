@@ -3,6 +3,7 @@
 import time
 
 from ...components.cache import Cache
+from ...components.text import words
 from ...models.optimise.result import Optimum
 from .. import address
 from ..contract import Reply, Report, Subject, objection
@@ -21,7 +22,11 @@ def work(request: Request, report: Report) -> Reply:
     caps, unshown, due = request.options.get("caps", {}), list[Optimum](), 0.0
 
     def shown(result: Optimum) -> Reply:
-        return views(request.scenario, result, caps) | {"basis": request.basis}
+        found = views(request.scenario, result, caps)
+        if request.supposed:
+            said = words.settings(request.given, request.supposed)
+            found["texts"]["optimise-finding"] += f" Both figures suppose: {said}"
+        return found | {"basis": request.basis}
 
     def progress(share: float) -> None:
         nonlocal due

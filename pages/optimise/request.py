@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 from ...components.controls import inputs
@@ -108,9 +109,7 @@ def checked(scenario: Scenario, key: str, value: object) -> Any:
 
 @dataclass(frozen=True)
 class Request:
-    #: As the user gave it, and with anything that is supposed.
     given: Scenario
-    scenario: Scenario
     view: Mapping[str, Any]
     #: Unchecked, for exports: any scenario that was found.
     found: object = None
@@ -118,13 +117,15 @@ class Request:
     @classmethod
     def read(cls, state: State) -> Self:
         view = {**default_view(state.scenario), **state.view}
-        values = supposed(state.scenario) if view["suppose"] == "yes" else {}
-        return cls(
-            state.scenario,
-            state.scenario.replace(set=values) if values else state.scenario,
-            view,
-            state.own.get("found"),
-        )
+        return cls(state.scenario, view, state.own.get("found"))
+
+    @cached_property
+    def supposed(self) -> dict[str, float]:
+        return supposed(self.given) if self["suppose"] == "yes" else {}
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return self.given.replace(set=self.supposed) if self.supposed else self.given
 
     def __getitem__(self, key: str) -> Any:
         return checked(self.scenario, key, self.view[key])

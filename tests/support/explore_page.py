@@ -115,6 +115,9 @@ class ExplorePage:
             figure(run.outcome(model.headlines[0].outcome))
         )
         self.wait()
+        if self.page.locator("#chart-0").bounding_box()["y"] < 0:  # charts are drawn only in view
+            self.page.locator("#chart-0").scroll_into_view_if_needed()
+            self.page.wait_for_timeout(500)
         name = model.charts[0].series[0]
         top = self.plotted("plot.layout.yaxis.range[1]")
         np.testing.assert_allclose(self.line(name), run.series[name], atol=top / 2000)

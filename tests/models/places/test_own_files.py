@@ -176,6 +176,7 @@ def test_a_bad_pyramid_is_refused_by_its_fault(data, said):
         KENYA.with_pyramid(data)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_damaged_files_give_a_scenario_or_a_refusal():
     rng, read = np.random.default_rng(0), 0

@@ -35,12 +35,12 @@ def solves(monkeypatch):
 
 def test_a_result_is_computed_once_and_never_given_for_another_scenario(client, solves):
     first = ask(client, edited(set={"tracing_young": 0.5}))
-    assert len(solves) == 2  # the scenario and its baseline
+    assert len(solves) == 1
     assert ask(client, edited(set={"tracing_young": 0.5})) == first
-    assert len(solves) == 2
+    assert len(solves) == 1
     ask(client, edited(set={"tracing_young": 0.5 + 1e-15}))
     ask(client, edited(set={"tracing_young": 0.5}, changes=[[9, {"icu_beds": 0}]]))
-    assert len(solves) == 4
+    assert len(solves) == 3
 
 
 def test_another_flask_caching_backend_is_shared_between_apps(tmp_path, solves):

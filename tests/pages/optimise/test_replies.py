@@ -10,11 +10,14 @@ from epilever.components.text.words import figure
 
 
 @pytest.mark.parametrize("name", sorted(set(model_names()) - {"age-policy", "masks"}))
+@pytest.mark.slow
 def test_the_pages_first_answer_on_every_model(name):
     scenario = Scenario(name)
     assert "objection" not in reply("optimise", scenario)
-    found, goal = work("optimise", scenario), request("optimise", scenario)["outcome"]
-    before, after = (s.run().outcome(goal) for s in (scenario, from_dict(found["scenario"])))
+    found, asked = work("optimise", scenario), request("optimise", scenario)
+    before, after = (
+        s.run().outcome(asked["outcome"]) for s in (asked.scenario, from_dict(found["scenario"]))
+    )
     assert after < before
     assert f"from {figure(before)} to {figure(after)}" in found["texts"]["optimise-finding"]
     assert found["basis"] == reply("optimise", scenario)["basis"]
