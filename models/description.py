@@ -135,13 +135,10 @@ class Description:
 
     def parameter(self, name: str) -> Parameter:
         """The declaration behind a name that has a value here."""
+        if isinstance(name, str) and name in self._measure_inputs:
+            return self._measure_inputs[name]
         if in_measure(name):
-            return (
-                self._measure_inputs.get(name)
-                or self._measure_inputs[
-                    require_name(name, self._measure_inputs, "input of a measure", NO_MEASURE)
-                ]
-            )
+            require_name(name, self._measure_inputs, "input of a measure", NO_MEASURE)
         parameter, k = _locate(self.model, name, len(self.changes))
         if name not in self.runs.schedule.slots:
             raise InputError(

@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Mapping
 from datetime import timedelta
+from functools import lru_cache
 
 from ...models.analysis.moves import Step
 from ...models.declaration import Headline, Series
@@ -26,12 +27,15 @@ KINDS = {
 }
 
 
+@lru_cache(maxsize=4096)
 def number(value: float, digits: int = 3) -> str:
     """With separators and `digits` significant digits: 10,700, 0.00271, 2.61 million."""
     if not math.isfinite(value):
         return "undefined"
     if value < 0:
         return MINUS + number(-value, digits)
+    if 1e-4 <= value < 10**digits - 1 < 1e5:  # most are, and this is the quick way
+        return f"{value:,.{digits}g}"
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     rounded, power = float(f"{mantissa}e{exponent}"), int(exponent)
     if rounded and not -5 <= power < 15:

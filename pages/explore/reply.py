@@ -14,13 +14,11 @@ from ...components.text.measures import summary
 from ...components.text.places import place_sources
 from ...components.text.wording import PageWording
 from ...models.analysis.progress import Progress
-from ...models.analysis.ranges import continuous
 from ...models.analysis.summary import Summary, step_of
 from ...models.comparison import Comparison
 from ...models.declaration import Headline, Model
 from ...models.errors import NoDerivative
 from ...models.formats import code
-from ...models.measures import in_measure
 from ...models.scenario import Scenario
 from ..contract import Reply, Subject
 from .global_bars import global_bars, typical_moves
@@ -138,9 +136,10 @@ def reply(request: Request, cache: Cache) -> MoveReply:
     summaries = [
         summary(scenario, *pair) for pair in zip(scenario.measures, now.periods, strict=True)
     ]
-    offered = inputs.specs(
-        scenario, filter(in_measure, continuous(scenario)) if scenario.measures else ()
-    )
+    own = [
+        name for name in scenario.inputs if "@m" in name and not scenario.parameter(name).is_switch
+    ]
+    offered = inputs.specs(scenario, own)
     return MoveReply(
         summaries=summaries,
         inputs=offered,
