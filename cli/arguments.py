@@ -40,7 +40,7 @@ def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
     """In its place, with any files about that, and then with `--set` and `--days`."""
     if args.place is not None:
         scenario = scenario.replace(place=args.place)
-    if args.year is not None:
+    if args.year is not None and (scenario.place or "file" not in args):
         scenario = scenario.replace(year=read_number("year", args.year))
     if args.pyramid:
         scenario = scenario.with_pyramid(args.pyramid)

@@ -6,28 +6,14 @@ from dataclasses import asdict
 
 from ..models.analysis.synthetic import example_data
 from ..models.data import sources
-from ..models.data.observations import Observations
-from ..models.data.picking import open_table, pick
-from ..models.data.table import Table
 from ..models.formats import files
 from .arguments import pairs, progress_bar, ranges, scenario_of
 from .output import Output, flat, table, warn
-
-
-def _table(args: Namespace) -> Table:
-    return open_table(args.file, args.day_first, args.date_column, args.sheet, args.encoding)
-
-
-def _observations(found: Table, column: str | None, args: Namespace) -> Observations:
-    where: dict[str, list[str]] = {}
-    for text in args.where:
-        for name, value in pairs("--where", "COLUMN=VALUE", [text]).items():
-            where.setdefault(name, []).append(value)
-    return pick(found, column, where, args.sum, args.decimal).treated(vars(args))
+from .reading import observations, table_of
 
 
 def read(args: Namespace) -> Output:
-    found = _observations(_table(args), args.column, args)
+    found = observations(table_of(args), args.column, args)
     for note in found.notes:
         warn(note)
     key, times = ("day", found.day) if found.date is None else ("date", found.date.astype(str))
@@ -41,9 +27,9 @@ def fit(args: Namespace) -> Output:
         scenario = scenario.replace(
             start_date=None if args.start_date == "none" else args.start_date
         )
-    found = _table(args)
+    found = table_of(args)
     observed = {
-        series: _observations(found, column or None, args) for series, column in columns.items()
+        series: observations(found, column or None, args) for series, column in columns.items()
     }
     with progress_bar(args) as progress:
         result = scenario.fit(
@@ -58,7 +44,7 @@ def fit(args: Namespace) -> Output:
     notes = [*dict.fromkeys(note for one in observed.values() for note in one.notes)]
     if result.left_out:
         notes.append(f"Rows outside the horizon, or impossible in this model: {result.left_out:,}.")
-    for note in (*notes, *result.warnings):
+    for note in dict.fromkeys((*notes, *result.warnings)):
         warn(note)
     estimates = {name: asdict(estimate) for name, estimate in result.estimates.items()}
     document = vars(result) | {

@@ -11,7 +11,10 @@ from ..models.analysis.residuals import ERRORS
 from ..models.analysis.sampling import DEFAULT_SEED
 from ..models.data.encodings import CODE_PAGES
 from ..models.data.observations import WEEKS
+from ..models.data.periods import CALENDARS
+from ..models.data.picking import BLANKS
 from ..models.data.sources import JHU
+from ..models.data.sums import TOTALS
 from ..models.errors import InputError
 from ..models.formats.links import SERVER
 from ..models.optimise import search
@@ -45,7 +48,9 @@ def adjustable(sub: Sub) -> None:
     repeatable(sub, "--set", "NAME=VALUE", "replace a value; shares are fractions, from 0 to 1")
     sub.add_argument("--days", metavar="N", help="the horizon")
     sub.add_argument("--place", metavar="NAME", help="for outbreak: a country, or its ISO code")
-    sub.add_argument("--year", metavar="Y", help="of its population, from 1950 to 2100")
+    sub.add_argument(
+        "--year", metavar="Y", help="of its population, and of data whose weeks have none"
+    )
     sub.add_argument("--pyramid", metavar="FILE", help="your own numbers of people by age")
     repeatable(sub, "--contacts", "SETTING=FILE", "your own matrix: home, school, work, community")
     sub.add_argument("--contacts-by", choices=SIDES, help="the side that has the contacts")
@@ -76,9 +81,18 @@ def seeded(sub: Sub) -> None:
 
 
 def tabular(sub: Sub) -> None:
-    sub.add_argument("file", help="CSV, TSV or xlsx")
+    sub.add_argument("file", help="CSV or TSV, a workbook or JSON, perhaps in a gz or zip file")
     repeatable(sub, "--where", "COLUMN=VALUE", "keep only these rows")
-    sub.add_argument("--sum", action="store_true", help="add up the rows of each date")
+    rows = sub.add_mutually_exclusive_group()
+    rows.add_argument("--sum", action="store_true", help="add up the rows of each date")
+    rows.add_argument("--count", action="store_true", help="count them, if a row is one case")
+    sub.add_argument(
+        "--totals", choices=TOTALS, help="for a row that is about the sum of the others"
+    )
+    sub.add_argument("--blank", choices=BLANKS, help="what an empty cell means; default: missing")
+    sub.add_argument(
+        "--calendar", choices=CALENDARS, help="of weeks; default: as the file says, or iso"
+    )
     order = sub.add_mutually_exclusive_group()
     for flag, first, example in (
         ("--day-first", True, "3 April"),
@@ -99,6 +113,10 @@ def tabular(sub: Sub) -> None:
     )
     counts.add_argument(
         "--weekly", choices=WEEKS, help="each value counts the week starting or ending on its date"
+    )
+    counts.add_argument("--monthly", action="store_true", help="each value counts its month")
+    counts.add_argument(
+        "--since-last", action="store_true", help="each value counts the days since the last"
     )
     sub.add_argument("--mean7", action="store_true", help="take the centred 7-day mean")
 
@@ -215,6 +233,7 @@ def build_parser() -> Parser:
     sub.add_argument("-o", "--output", metavar="FILE", required=True, help=".json, .csv or .xlsx")
 
     sub = command("read", fitting.read, "Write one column of a table, by date.", tabular, as_json)
+    sub.add_argument("--year", metavar="Y", help="of the first week or month, if they have none")
     sub.add_argument("--column", metavar="C", help="needed if there are several")
 
     sub = command("fit", fitting.fit, "Fit inputs to data.", one, tabular, as_json, slow, seeded)

@@ -56,6 +56,8 @@ class Series:
     daily: bool = False
     #: A threshold to draw beside the series, such as the beds. `days_over` counts against it.
     limit: "Series | None" = None
+    #: The name of a series that it cannot pass, such as the beds for those who have one.
+    ceiling: str = ""
     #: The same series for each group of the population.
     parts: Sequence["Series"] = ()
     group: Group | None = None

@@ -21,6 +21,12 @@ OPTIONS = {
     "encoding": str,
     "decimal": str,
     "total": bool,
+    "count": bool,
+    "totals": str,
+    "blank": str,
+    "calendar": str,
+    "year": int,
+    "monthly": bool,
     "where": dict,
     "columns": list,
 }

@@ -20,13 +20,29 @@ TEMPLATES = {
     "choose-rows": "They differ in: {columns:list}. Choose one above, or add them up.",
     "remove-repeats": "No other column tells them apart. Remove the repeats, or add them up above.",
     "choose-column": "Choose one of them: {columns:list}.",
-    "total-among-rows": "On every date one row is the sum of the others, so adding them up would "
-    "count them twice. Choose that row above, or remove it from the file.",
+    "total-among-rows": "{label:quoted} in {column:quoted} is about the sum of the other rows, so "
+    "adding them all up would count them twice. Say above whether it is a total.",
+    "total-without-label": "On every date one row is the sum of the others, so adding them up "
+    "would count them twice. Remove it from the file, or say above that it is no total.",
+    "may-be-a-total": "{label:quoted} is a little more than all the other rows together, and is "
+    "added to them. If it is their total, say so above.",
+    "several-releases": "The file has these figures as they stood on several days. Choose one "
+    "day of {column:quoted} above.",
+    "count-rows": "If each row is one case, choose above to count the rows.",
+    "archive-member": "The archive holds {count} tables, and {name:quoted} is read.",
+    "try-calendar": "Choose the other calendar above, if the file uses that.",
+    "calendars-differ": "In {year}, MMWR weeks start six days after ISO weeks. If these are MMWR "
+    "weeks, choose that above.",
+    "weeks-or-months": "{column:quoted} could count weeks or months. Choose above.",
+    "months-not-weeks": "{column:quoted} has a value a month, not a week. Choose “Counts by "
+    "month”.",
+    "reported-in-batches": "{column:quoted} is reported on {count} days a week. If each value "
+    "counts all the days since the last, choose “Counts since the last report”.",
+    "blank-may-be-zero": "{column:quoted} has blanks and never a 0. If a blank means none, leaving "
+    "it out biases a fit upward: choose that above.",
+    "name-day-numbers": "Or call a column of day numbers “day”.",
     "other-date-columns": "The dates are from {column:quoted}.",
-    "no-year": "{column:quoted} is without a year. Add a column called year (weeks are read as ISO "
-    "weeks), write whole dates, or keep just a column of day numbers called “day”.",
-    "no-time-column": "No column holds whole dates or day numbers. The first row of data is "
-    "{row:quoted}. Write dates such as 2021-11-01, or call a column of day numbers “day”.",
+    "no-year": "{column:quoted} is without a year. Choose the year of the first {unit} above.",
     "file-too-large": "The file is over {megabytes} MB, the limit.",
 }
 

@@ -1,5 +1,6 @@
 """Fitting: bounded least squares with the IND Jacobian, from several starts."""
 
+import contextlib
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +9,7 @@ from types import MappingProxyType
 from typing import Generic
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints, frozen
 from ..data.observations import Observations
@@ -16,6 +18,7 @@ from ..description import Described, Description
 from ..errors import InputError, RateJumps, require_number
 from ..messages import Message
 from . import sampling
+from .fit_checks import explained, mismatches, quality_of
 from .intervals import Estimate, Precision
 from .progress import Progress
 from .ranges import suggested_range
@@ -62,6 +65,8 @@ class Fit(Generic[Described]):
     left_out: int
     series: Mapping[str, FittedSeries]
     warnings: tuple[str, ...]
+    #: "good", "rough" or "poor": whether it follows 90%, 50% or less of each series' variation.
+    quality: str = "good"
 
 
 def suggestion(scenario: Description) -> Fitting:
@@ -193,26 +198,13 @@ def _series(
     return found
 
 
-def _warnings(
-    problem: Problem, series: Mapping[str, FittedSeries], costs: list[float]
-) -> list[Message]:
-    said = [
-        Message(
-            "The data for {name:series} are a week apart, and each is taken as one day's count. "
-            "If they count whole weeks, read them as weekly counts.",
-            code="weekly-as-daily",
-            name=name,
-        )
-        for name, target in problem.targets.items()
-        if problem.scenario.model.series_by_name[name].daily
-        and (target.span == 1).all()
-        and not (np.diff(target.day) % 7).any()
-    ]
+def _warnings(series: Mapping[str, FittedSeries], costs: list[float]) -> list[Message]:
+    said = []
     for name, found in series.items():
         gaps = found.observed - found.fitted
         if np.abs(gaps).max() < 1e-6 * np.abs(found.observed).max():
             continue
-        if gaps @ gaps > 0.5 * len(gaps) * found.observed.var():
+        if quality_of(explained(found.observed, found.fitted)) == "poor":
             said.append(
                 Message(
                     "The model follows less than half of the variation in {name:series}. Free "
@@ -251,6 +243,30 @@ def _warnings(
     return said
 
 
+def _keeping_own(problem: Problem, evaluate: Evaluate, values: Floats) -> Floats:
+    """With the user's own value for each unidentifiable input, where that fits as well."""
+    residuals, jacobian = problem.residuals(values)
+    estimates = Precision(problem, values, residuals, jacobian).estimates.values()
+    tiny = 1e-14 * (problem.data @ problem.data if problem.errors == "gaussian" else len(residuals))
+    enough, own = (1 + 1e-6) * (residuals @ residuals) + tiny, problem.own_values
+    held = np.zeros(len(values), bool)
+    for k in (k for k, one in enumerate(estimates) if one.status == "unidentifiable"):
+        trial = held | (np.arange(len(values)) == k)
+
+        def with_own(free: Floats, trial: NDArray[np.bool_] = trial) -> tuple[Floats, Floats]:
+            found, slopes = evaluate(np.where(trial, own, free))
+            return found, slopes * ~trial
+
+        with contextlib.suppress(InputError):  # the user's value may be impossible with the others
+            moved, cost = values, float(np.square(with_own(values)[0]).sum())
+            if cost > enough:  # the others may make up for it
+                cost, place = descend(problem, with_own, problem.place_of(values), 2 * SCOUTING)
+                moved = problem.values_at(place)
+            if cost <= enough:
+                values, held = np.where(trial, own, moved), trial
+    return values
+
+
 def fit(
     scenario: Description,
     observed: Mapping[str, Observations],
@@ -281,19 +297,22 @@ def fit(
 
     values, costs = search(problem, evaluate, starting_points(problem, starts, seed))
     problem.leave_out_impossible(values)
+    values = _keeping_own(problem, evaluate, values)
     residuals, jacobian = problem.residuals(values)
     precision = Precision(problem, values, residuals, jacobian)
     series = _series(problem, values, residuals, precision)
     gaps = np.concatenate([found.observed - found.fitted for found in series.values()])
     if progress:
         progress(1.0)
+    fitted = problem.scenario.replace(set=dict(zip(problem.inputs, values.tolist(), strict=False)))
     return Fit(
-        problem.scenario.replace(set=dict(zip(problem.inputs, values.tolist(), strict=False))),
+        fitted,
         problem.errors,
         MappingProxyType(precision.estimates),
         float(np.sqrt(np.mean(gaps**2))),
         len(gaps),
         sum(target.left_out for target in problem.targets.values()),
         MappingProxyType(series),
-        (*precision.warnings, *_warnings(problem, series, costs)),
+        (*mismatches(fitted, observed), *precision.warnings, *_warnings(series, costs)),
+        quality_of(min(explained(one.observed, one.fitted) for one in series.values())),
     )

@@ -46,7 +46,7 @@ class Precision:
     def __init__(
         self, problem: Problem, values: Floats, residuals: Floats, jacobian: Floats
     ) -> None:
-        from scipy.special import chdtri
+        from scipy.special import fdtri
 
         count, free = jacobian.shape
         norms, stretch = np.linalg.norm(jacobian, axis=0), problem.stretch(values)
@@ -57,7 +57,9 @@ class Precision:
         scatter = math.sqrt(residuals @ residuals / (count - free))
         #: The covariance is this times its transpose.
         self._root = scatter * scales[:, None] * directions[~flat].T / sizes[~flat]
-        self._multiples = [math.sqrt(chdtri(degrees, 0.05)) for degrees in (1, free)]
+        self._multiples = [
+            math.sqrt(degrees * fdtri(degrees, count - free, 0.95)) for degrees in (1, free)
+        ]
 
         tangled = idle | (np.linalg.norm(directions[flat], axis=0) > INVOLVED)
         errors, room = (

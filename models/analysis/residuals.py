@@ -194,11 +194,21 @@ class Problem:
         """How fast each value changes with its place in the cube."""
         return self.width * np.where(self.logs, values, 1)
 
+    def place_of(self, values: Floats) -> Floats:
+        place: Floats = (self._spaced(values) - self.origin) / self.width
+        return place
+
+    @property
+    def own_values(self) -> Floats:
+        """The scenario's own, clipped to the bounds."""
+        values = [self.scenario[n] if n in self.inputs else self.reporting for n in self.names]
+        clipped: Floats = np.clip(values, self.low, self.high)
+        return clipped
+
     @property
     def current(self) -> Floats:
-        """The scenario's own values, clipped to the bounds, as a place in the cube."""
-        values = [self.scenario[n] if n in self.inputs else self.reporting for n in self.names]
-        return (self._spaced(np.clip(values, self.low, self.high)) - self.origin) / self.width
+        """The same, as a place in the cube."""
+        return self.place_of(self.own_values)
 
     def runs(self, values: Floats) -> Runs:
         """For each row of values."""

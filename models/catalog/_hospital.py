@@ -99,7 +99,8 @@ def epidemic(admit: Term | None = None) -> Part:
         series=[
             *parts.levels(S, E, In),
             Series("severe", "Severe cases", Is + patients, limit=beds),
-            *parts.levels(*([H] if admit else []), R, D),
+            *([Series(H.name, H.label, H, ceiling="beds")] if admit else []),
+            *parts.levels(R, D),
             Series("active", "Active cases", In + Is + patients),
             Series("total", "Alive", alive),
             *parts.levels(OTHER, born),

@@ -4,6 +4,7 @@ States are shares of the whole population. The equations hold for any number of 
 tables in `_age_inputs` give Germany's three.
 """
 
+from dataclasses import replace
 from functools import partial
 
 import sympy as sp
@@ -296,7 +297,7 @@ MODEL = Model(
         people("isolated", "Isolated", *Q.values()),
         people("active", "Active cases", *I.values(), *Q.values()),
         people("severe", "Severe cases", C, limit=Series("beds", "ICU beds", p.icu_beds, "beds")),
-        people("in_icu", "In intensive care", treated),
+        replace(people("in_icu", "In intensive care", treated), ceiling="beds"),
         people("recovered", "Recovered", R),
         people("deaths", "Deaths", D),
         people("new_infections", "New infections", infections, daily=True),

@@ -18,7 +18,8 @@ YEAR_FIRST = re.compile(
 )
 COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:T\d{4,6}Z?)?")
 EITHER = re.compile(rf"(\d\d?)([-./]) ?(\d\d?)\2 ?(\d{{4}}|\d\d)\.?{TIME}")
-WEEK = re.compile(r"(?i)(\d{4})[- /]?K?W ?(\d\d?)(?:-?([1-7]))?")
+WEEK = re.compile(r"(?i)(\d{4})[- /]?K?W ?(\d\d|\d(?=-))-?([1-7])")
+SHORT_NAMED = re.compile(rf"(\d\d)[-/ .]?([^\W\d]+)\.?[-/ ]?(\d\d?){TIME}")
 #: After English: German, French, Spanish, Italian, Portuguese and Dutch.
 MONTHS = (
     "jan january januar jän jänner janvier janv enero ene gennaio gen janeiro januari",
@@ -39,7 +40,6 @@ WEEKDAY = re.compile(
     r"(?i)^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun|mo|di|mi|do|fr|sa|so|diens|mittwoch"
     r"|donners|frei|sams|sonn|lun|mardi|mercre|jeu|vendre|same|dimanche)(day|tag|di)?\.?,? +"
 )
-MONDAYS = Message("Each ISO week is dated by its Monday.", code="iso-weeks")
 
 
 class Ambiguous(InputError):
@@ -78,7 +78,11 @@ def _with_month_name(text: str) -> date | None:
 
 def month_number(name: str) -> int:
     """Of a name that `NAMED` matches."""
-    return next(k for k, names in enumerate(MONTHS, 1) if name.casefold() in names.split())
+    return next(
+        k
+        for k, names in enumerate(MONTHS, 1)
+        if re.fullmatch(f"(?i){names.replace(' ', '|')}", name)
+    )
 
 
 def looks_like_date(text: str) -> bool:
@@ -87,7 +91,7 @@ def looks_like_date(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in patterns) or bool(_with_month_name(text))
 
 
-def _year(text: str) -> int:
+def full_year(text: str) -> int:
     return int(text) if len(text) > 2 else int(text) + (1900 if int(text) > 68 else 2000)
 
 
@@ -102,7 +106,7 @@ def _in_order(spelt: Mapping[str, tuple[str, str, str]], day_first: bool | None)
     """Dates such as 03/04/2021, all read one way."""
     readings = {
         first: {
-            text: _valid(_year(year), *map(int, (b, a) if first else (a, b)))
+            text: _valid(full_year(year), *map(int, (b, a) if first else (a, b)))
             for text, (a, b, year) in spelt.items()
         }
         for first in (True, False)
@@ -132,7 +136,7 @@ def _in_order(spelt: Mapping[str, tuple[str, str, str]], day_first: bool | None)
     found = {text: day for text, day in readings[possible[0]].items() if day}
     if all(len(a) == len(c) == 2 for a, _, c in spelt.values()):
         # 20-03-01, 20-03-02, ... would otherwise pass as one day in each of many years.
-        other = [day for a, b, c in spelt.values() if (day := _valid(_year(a), int(b), int(c)))]
+        other = [day for a, b, c in spelt.values() if (day := _valid(full_year(a), int(b), int(c)))]
         span = max(found.values()) - min(found.values())
         if len(other) == len(spelt) and 10 * (max(other) - min(other)) < span:
             raise InputError(
@@ -144,6 +148,33 @@ def _in_order(spelt: Mapping[str, tuple[str, str, str]], day_first: bool | None)
     return found
 
 
+def _year_first(texts: list[str]) -> dict[str, date]:
+    """Dates such as 20-Mar-01, if the day first would scatter them over the years. Else none."""
+    matches = {text: SHORT_NAMED.fullmatch(text) for text in texts if len(text) < 40}
+    parts = {
+        t: (m[1], month_number(m[2].lower()), m[3])
+        for t, m in matches.items()
+        if m and NAMED.fullmatch(m[2].lower())
+    }
+    ours = {
+        t: day for t, (a, month, b) in parts.items() if (day := _valid(full_year(a), month, int(b)))
+    }
+    usual = [day for a, month, b in parts.values() if (day := _valid(full_year(b), month, int(a)))]
+    if len(ours) < max(len(parts), 2):
+        return {}
+    if len(usual) < len(ours):
+        return ours
+    spans = [max(days) - min(days) for days in (ours.values(), usual)]
+    months = [12 * day.year + day.month for day in ours.values() if day.day == 1]
+    # The first of each month for years would pass as a few days of each month in 2001.
+    monthly = (
+        len(months) == len(ours)
+        and max(months) - min(months) < len(months)
+        and len({day.year for day in ours.values()}) > 1
+    )
+    return ours if 10 * spans[0] < spans[1] or monthly else {}
+
+
 def read_dates(
     texts: Iterable[str], day_first: bool | None
 ) -> tuple[dict[str, date], list[Message]]:
@@ -151,8 +182,17 @@ def read_dates(
 
     A timestamp counts for the date that it shows, whatever its time zone.
     """
-    found, spelt, notes = {}, {}, set[Message]()
-    for text in texts:
+    texts = list(texts)
+    found, spelt = {} if day_first else _year_first(texts), {}
+    notes = [
+        Message(
+            "Dates such as {example:quoted} are read with the year first.",
+            code="year-first",
+            example=text,
+        )
+        for text in list(found)[:1]
+    ]
+    for text in (text for text in texts if text not in found):
         try:
             plain = _plain(text)
             if match := YEAR_FIRST.fullmatch(plain) or COMPACT.fullmatch(plain):
@@ -160,12 +200,11 @@ def read_dates(
             elif match := EITHER.fullmatch(plain):
                 spelt[text] = (match[1], match[3], match[4])
             elif match := WEEK.fullmatch(plain):
-                found[text] = date.fromisocalendar(*map(int, match.groups("1")))
-                notes |= set() if match[3] else {MONDAYS}
+                found[text] = date.fromisocalendar(*map(int, match.groups()))
             elif day := _with_month_name(plain):
                 found[text] = day
         except ValueError:
             raise InputError(
                 "{text:quoted} is not a date that exists.", code="impossible-date", text=text
             ) from None
-    return found | (_in_order(spelt, day_first) if spelt else {}), list(notes)
+    return found | (_in_order(spelt, day_first) if spelt else {}), notes

@@ -1,14 +1,13 @@
 """Finding the header among the first rows of a table, and naming its columns."""
 
-import re
 from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 from .dates import looks_like_date
-from .names import folded
 from .numbers import MISSING, is_number
-from .times import DATE_WORD, DAY_WORD
+from .periods import is_period, month_of, week_of
+from .time_words import names_time as is_time_name
 
 
 class Header(NamedTuple):
@@ -20,26 +19,27 @@ class Header(NamedTuple):
 
 
 def names_time(row: Sequence[str]) -> bool:
-    words = (folded(text) for text in row[:60] if 0 < len(text) < 50)
-    return any(re.fullmatch(f"(?!#)({DATE_WORD}|{DAY_WORD})", word) for word in words)
+    return any(is_time_name(text) for text in row[:60] if 0 < len(text) < 50)
+
+
+def _is_time(text: str) -> bool:
+    return looks_like_date(text) or is_period(text)
 
 
 def _is_data(row: list[str]) -> bool:
     """A date and a number, or two numbers. A header such as "day, 2019, 2020" is not."""
-    dates, numbers = (
-        sum(map(test, filter(None, row[:60]))) for test in (looks_like_date, is_number)
-    )
+    dates, numbers = (sum(map(test, filter(None, row[:60]))) for test in (_is_time, is_number))
+    dates = dates or any(week_of(text) or month_of(text) for text in row[:3])
     return bool(dates and numbers) or (numbers >= 2 and not names_time(row))
 
 
 def _first_data(top: list[list[str]]) -> int:
     """A title may look like data, but seldom for three rows on end."""
-    runs = [
-        list(rows)
-        for is_data, rows in groupby(range(len(top)), lambda r: _is_data(top[r]))
-        if is_data
-    ]
-    return max(runs, key=lambda rows: min(len(rows), 3))[0] if runs else min(len(top) - 1, 1)
+    for test in (_is_data, lambda row: any(map(_is_time, row[:60]))):  # a line list has no numbers
+        kinds = groupby(enumerate(map(test, top)), lambda pair: pair[1])
+        if runs := [list(rows) for is_data, rows in kinds if is_data]:
+            return max(runs, key=lambda rows: min(len(rows), 3))[0][0]
+    return min(len(top) - 1, 1)
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
@@ -61,11 +61,20 @@ def find_header(top: list[list[str]]) -> Header:
             return 0, False, r
         words = (text for text in top[r] if text.lower() not in MISSING - {"x"})
         timely = names_time(top[r])
+        if top[r][0].startswith("#") and r + 1 < first and names_time(top[first - 1]):
+            return 0, False, r  # a comment, whose commas part no headings
         return sum(not is_number(w) and not looks_like_date(w) for w in words) + timely, timely, r
+
+    def fits(r: int) -> bool:
+        """Whether it has a heading for each cell of the data, and none besides."""
+        return merit(r)[1] and all(
+            bool(a) == bool(b) for a, b in zip(top[r], top[first], strict=True)
+        )
 
     best = max((r for r in range(first) if merit(r)[0]), key=merit, default=None)
     if best is None:
         return Header(0, 0, [""] * len(top[0]))
+    best = first - 1 if fits(first - 1) else best
     if first >= 2 and best >= first - 2:
         upper, lower = top[first - 2 : first]
         pairs = list(zip(upper, lower, strict=True))

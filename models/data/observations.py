@@ -15,6 +15,7 @@ from .table import VALUE
 
 #: From the date of a week's count to the middle of its week.
 WEEKS = {"starting": 3, "ending": -3}
+TREATMENTS = ("daily", "since_last", "monthly", "weekly", "mean7")
 WEEK_MEAN = Message("A week's count gives its daily mean, dated at its middle.", code="week-mean")
 
 
@@ -30,6 +31,8 @@ class Observations:
     notes: tuple[str, ...] = ()
     #: How many days each value is the mean of, from `day - span // 2` on. One number holds for all.
     span: Ints = field(default_factory=lambda: np.array(1), repr=False)
+    #: "week" or "month" if the file named those, so that each value is dated by its first day.
+    period: str = ""
 
     def __post_init__(self) -> None:
         try:
@@ -112,14 +115,32 @@ class Observations:
             notes.append(
                 Message("A gap gives its mean daily rise, dated at its middle.", code="gap-mean")
             )
-        middles = self.day[:-1] + gaps // 2 + 1
+        # A total for a week or a month stands at the end of it.
+        ends = self.day + 6 * (self.period == "week")
+        if self.period == "month" and self.date is not None:
+            ends = (
+                self.day
+                + ((self.date.astype("M8[M]") + 1).astype("M8[D]") - self.date).astype(int)
+                - 1
+            )
+        gaps = np.diff(ends)
+        kept = (own for own in self.notes if Message.of(own).code != "reported-in-batches")
+        middles = ends[:-1] + gaps // 2 + 1
         return replace(
-            self, day=middles, value=rises / gaps, span=gaps, notes=(*self.notes, *notes)
+            self, day=middles, value=rises / gaps, span=gaps, notes=(*kept, *notes), period=""
         )
 
     def from_weekly(self, week: str = "starting") -> "Observations":
         """From counts for the week "starting" or "ending" on each day, to their daily means."""
-        middles = self.day + WEEKS[require_name(week, WEEKS, "kind of week")]
+        require_name(week, WEEKS, "kind of week")
+        middles = self.day + WEEKS["starting" if self.period == "week" else week]
+        if self.rhythm == "month":
+            raise InputError(
+                "{column:quoted} has a value a month, not a week. Say --monthly.",
+                self.column,
+                code="months-not-weeks",
+                column=self.column,
+            )
         if (np.diff(self.day) < 7).any():
             raise InputError(
                 "{column:quoted} has values less than a week apart, so they do not count whole "
@@ -137,7 +158,79 @@ class Observations:
             span=np.array(7),
             start=self.start and self.start + timedelta(eve),
             notes=(*self.notes, WEEK_MEAN),
+            period="",
         )
+
+    def from_monthly(self) -> "Observations":
+        """From counts for the month of each date, to their daily means."""
+        months = None if self.date is None else self.date.astype("M8[M]")
+        if (
+            months is None
+            or not self.start
+            or (np.diff(months).astype(int) < 1).any()
+            or self.start.year < 2
+        ):
+            raise InputError(
+                "{column:quoted} does not have one dated value a month, so it does not count "
+                "whole months.",
+                self.column,
+                code="not-whole-months",
+                column=self.column,
+            )
+        eve = self.start.replace(day=1) - timedelta(1)
+        firsts, nexts = (
+            (own.astype("M8[D]") - np.datetime64(eve)).astype(int) for own in (months, months + 1)
+        )
+        note = Message(
+            "A month's count gives its daily mean, dated at its middle.", code="month-mean"
+        )
+        spans = nexts - firsts
+        return replace(
+            self,
+            day=firsts + spans // 2,
+            value=self.value / spans,
+            span=spans,
+            start=eve,
+            notes=(*self.notes, note),
+            period="",
+        )
+
+    def since_last(self) -> "Observations":
+        """From counts that each cover the days since the last report, to their daily means.
+
+        A weekday that is always 0 has no report. The first report is left out: its days are
+        unknown.
+        """
+        reported = ~np.isin(self.day % 7, _silent_weekdays(self))
+        totals = replace(
+            self, day=self.day[reported], value=np.cumsum(self.value[reported]), span=np.array(1)
+        )
+        note = Message(
+            "Each count is spread over the days since the one before, and the first is left out.",
+            code="since-last",
+        )
+        found = totals.daily()
+        kept = (
+            own for own in found.notes if Message.of(own).code not in ("gap-mean", "total-falls")
+        )
+        return replace(found, notes=(*kept, note))
+
+    @property
+    def rhythm(self) -> str:
+        """ "day", "week" or "month" if the values are so far apart, bar gaps; or else ""."""
+        gaps = np.diff(self.day)
+        if self.period or not len(gaps):
+            return self.period
+        if (
+            self.start
+            and ((np.abs(gaps / 30.44 - np.rint(gaps / 30.44)) < 0.09) & (gaps > 27)).all()
+            and (gaps % 7).any()
+            and gaps.min() < 32
+        ):
+            return "month"
+        if (gaps % 7 == 0).all() and gaps.min() == 7:
+            return "week"
+        return "day" if (gaps == 1).mean() > 0.5 else ""
 
     def weekly_mean(self) -> "Observations":
         """The mean of the seven days around each day, where all seven have a value."""
@@ -160,7 +253,35 @@ class Observations:
         )
 
     def treated(self, options: Mapping[str, Any]) -> "Observations":
-        """After those of "daily", "weekly" and "mean7" that are set, as on the command line."""
+        """After those of `TREATMENTS` that are set, as on the command line."""
         found = self.daily() if options.get("daily") else self
+        found = found.since_last() if options.get("since_last") else found
+        found = found.from_monthly() if options.get("monthly") else found
         found = found.from_weekly(options["weekly"]) if options.get("weekly") else found
         return found.weekly_mean() if options.get("mean7") else found
+
+
+def _silent_weekdays(found: Observations) -> list[int]:
+    """Days, modulo 7, that are 0 for three weeks or more while the others are well above it."""
+    own = {day: found.value[found.day % 7 == day] for day in range(7)}
+    silent = [day for day, values in own.items() if len(values) >= 3 and not values.any()]
+    others = found.value[~np.isin(found.day % 7, silent)]
+    return silent if len(others) and np.median(others) >= 5 else []
+
+
+def batch_notes(found: Observations) -> list[Message]:
+    """A note if values come on a few days of each week, as counts that are saved up do."""
+    weekdays = set((found.day % 7).tolist()) - set(_silent_weekdays(found))
+    note = Message(
+        "{column:quoted} is reported on {count} days a week. If each value counts all the days "
+        "since the last, say --since-last.",
+        code="reported-in-batches",
+        column=found.column,
+        count=len(weekdays),
+    )
+    regular = (
+        2 <= len(weekdays) <= 6
+        and len(found.day) >= 3 * len(weekdays)
+        and np.diff(found.day).max() < 15
+    )
+    return [note] * bool(regular and (found.span == 1).all())

@@ -13,9 +13,10 @@ import platformdirs
 from ..errors import InputError, file_error
 from .cells import max_megabytes
 from .observations import Observations
+from .opening import ENDINGS
 from .picking import open_table, pick
+from .times import Timing
 
-ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
 JHU = (
     "https://raw.githubusercontent.com/CSSEGISandData/COVID-19/master/"
     "csse_covid_19_data/csse_covid_19_time_series"
@@ -59,7 +60,12 @@ def _fetch(source: str, kind: str, country: str) -> Observations:
             address=address,
             cause=str(getattr(error, "reason", error)),
         ) from None
-    return pick(open_table(data, day_first=False), where={"Country/Region": country}, total=True)
+    return pick(
+        open_table(data, Timing(day_first=False)),
+        where={"Country/Region": country},
+        total=True,
+        totals="keep",
+    )
 
 
 def download(country: str, source: str = JHU) -> Path:

@@ -1,10 +1,9 @@
 """Finding the table in a grid: its header, its dates, and the rows that are neither."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from datetime import date
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,29 +11,17 @@ from numpy.typing import NDArray
 from ..arrays import Ints
 from ..errors import InputError
 from ..messages import Message
-from .cells import Grid, Texts
-from .dates import looks_like_date, read_dates
+from .cells import UNCOMPUTED, Grid, Texts, listed_lines
+from .dates import looks_like_date
 from .header import Header, column_names, find_header, names_time
 from .names import folded, nearest
 from .numbers import MISSING, is_number
-from .times import DAY_NUMBER, SAMPLE, Finder
+from .periods import code_of, is_period, month_of, week_of
+from .time_words import MONTH, WEEK, is_named
+from .times import NO_TIME, SAMPLE, Finder, Timing
 
 #: The only column of a table that has one column a day.
 VALUE = "value"
-NO_TIME = np.iinfo(np.int64).min
-EPOCH = date(1970, 1, 1)
-
-
-def distinct(texts: Texts) -> tuple[list[str], Ints]:
-    """The different texts in order of appearance, and the place of each cell among them."""
-    cells = texts.tolist()
-    places = {text: place for place, text in enumerate(dict.fromkeys(cells))}
-    return list(places), np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
-
-
-def listed_lines(lines: Sequence[int] | Ints) -> str:
-    more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
-    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:5]))}{more}"
 
 
 @dataclass(frozen=True)
@@ -51,6 +38,9 @@ class Table:
     #: Whether `time_columns` hold the values, one column a day.
     wide: bool = False
     notes: list[Message] = field(default_factory=list)
+    #: As `Times` has them.
+    period: str = ""
+    calendar: str = ""
 
     @property
     def date_choices(self) -> list[int]:
@@ -59,7 +49,11 @@ class Table:
             [] if self.wide or not len(self.rows) else self.grid.cells[self.rows[0], :200].tolist()
         )
         others = (k for k, text in enumerate(first) if looks_like_date(text) and not text.isdigit())
-        return list(dict.fromkeys([*self.time_columns[:1], *others]))
+        return list(
+            dict.fromkeys(
+                [*(self.time_columns[-1:] if self.period else self.time_columns[:1]), *others]
+            )
+        )
 
     def find(self, name: str) -> int:
         """The column that a user means."""
@@ -85,7 +79,9 @@ class Table:
                 rows = self.rows[self.column(k, self.rows) != ""]
                 sample = self.column(k, rows[:: len(rows) // SAMPLE + 1]).tolist()
             given = [text for text in sample if text.lower() not in MISSING]
-            numeric = 2 * sum(map(is_number, given)) >= len(given) > 0
+            numeric = (
+                2 * sum(is_number(text) or text == UNCOMPUTED for text in given) >= len(given) > 0
+            )
             kinds[k] = "number" if numeric else "text" if given else "empty"
         return kinds
 
@@ -116,27 +112,6 @@ def _skipped(grid: Grid, rows: Sequence[int] | Ints, why: str) -> list[Message]:
             Message("Also skipped, {why}: {lines}.", code="skipped-lines", why=why, lines=lines)
         )
     return notes
-
-
-def _as_times(texts: list[str], day_first: bool | None) -> tuple[Ints, list[Message]]:
-    dates, notes = read_dates(texts, day_first)
-    return np.array([(dates[t] - EPOCH).days if t in dates else NO_TIME for t in texts]), notes
-
-
-def _wide(grid: Grid, top: list[list[str]], day_first: bool | None) -> Table | None:
-    """A header of dates, with no dates under it."""
-    for r, row in enumerate(top[:-1]):
-        if sum(map(looks_like_date, row[:60])) >= 3:
-            columns = [k for k, text in enumerate(row) if looks_like_date(text)]
-            if any(looks_like_date(below[k]) for below in top[r + 1 :] for k in columns[:3]):
-                return None
-            times, notes = _as_times([row[k] for k in columns], day_first)
-            below = np.arange(r + 1, len(grid.cells))
-            filled = (grid.cells != "")[r + 1 :, columns].any(axis=1)
-            notes += _skipped(grid, np.arange(r), "above the table")
-            notes += _skipped(grid, below[~filled], "which has no values")
-            return Table(grid, column_names(row), below[filled], times, True, columns, True, notes)
-    return None
 
 
 def _require_one_table(grid: Grid, header: Header, rows: Ints, skipped: Ints) -> None:
@@ -177,9 +152,93 @@ def filled_down(codes: Ints, blank: NDArray[np.bool_]) -> Ints:
     return filled
 
 
-def find_table(grid: Grid, day_first: bool | None = None, date_column: str | None = None) -> Table:
-    top = grid.cells[:SAMPLE].tolist()
-    if wide := _wide(grid, top[:30], day_first):
+def require_computed(texts: Texts, lines: Ints) -> None:
+    if len(found := np.unique(lines[(texts == UNCOMPUTED).reshape(len(lines), -1).any(axis=1)])):
+        raise InputError(
+            "The workbook has formulas with no stored value, on {lines}. Open it in a spreadsheet "
+            "program and save it, which computes them.",
+            code="formula-without-value",
+            lines=listed_lines(found),
+        )
+
+
+def _text_of(rows: Texts) -> str:
+    return "\n".join(" ".join(filter(None, row)) for row in rows[:30, :60].tolist())
+
+
+def _is_time(text: str) -> bool:
+    return bool(looks_like_date(text) or week_of(text) or month_of(text) or is_period(text))
+
+
+def _time_headings(top: list[list[str]], r: int) -> tuple[list[int], str]:
+    """The columns of a row that are headed by times, and a label that says what those are."""
+    row, labels = top[r], [text for line in top[max(r - 1, 0) : r + 1] for text in line[:4]]
+    label = next((t for t in labels if is_named(t, WEEK) or is_named(t, MONTH)), "")
+    if sum(map(_is_time, row[:60])) >= 3:
+        return [k for k, text in enumerate(row) if _is_time(text)], label
+    # Bare numbers are times only if they count up, after a label.
+    columns = [
+        k
+        for k, text in enumerate(row)
+        if k and text.isdecimal() and text.isascii() and len(text) < 7
+    ]
+    steps = np.diff([int(row[k]) for k in columns])
+    counting = len(steps) >= 3 and (steps == 1).mean() >= 0.75 and not is_number(row[0])
+    coded = counting and all(code_of(row[k]) for k in columns)
+    first = not any(sum(map(is_number, line[:60])) > 3 for line in top[:r])
+    return (
+        columns if first and (coded or (counting and label and int(row[columns[0]]) < 54)) else []
+    ), label
+
+
+def _wide(grid: Grid, top: list[list[str]], timing: Timing) -> Table | None:
+    """A header of dates, weeks or months, with none under it."""
+    for r, row in enumerate(top[:-1]):
+        columns, label = _time_headings(top, r)
+        if not columns:
+            continue
+        if any(_is_time(below[k]) for below in top[r + 1 :] for k in columns[:3]):
+            return None
+        # The headings are read as a table of their own, with any row of years above them.
+        over = [top[r - 1][k] if r else "" for k in columns]
+        heads = np.array([[row[k] for k in columns], over], grid.cells.dtype).T
+        own = replace(timing, date_column=label or "time")
+        lines, context = grid.lines[[r] * len(columns)], _text_of(grid.cells[: r + 1, :4])
+        times = Finder(heads, [label or "time", "year"], lines, context, own).find()
+        if not times.dated or (times.days == NO_TIME).all():
+            return None
+        columns = list(compress(columns, times.days != NO_TIME))
+        # A label in the corner may stand a row higher than the times.
+        names = [
+            text or (top[r - 1][k] if r and k < columns[0] else "") for k, text in enumerate(row)
+        ]
+        below = np.arange(r + 1, len(grid.cells))
+        filled = (grid.cells != "")[r + 1 :, columns].any(axis=1)
+        notes = [
+            *grid.notes,
+            *times.notes,
+            *_skipped(grid, np.arange(r - (names != row)), "above the table"),
+        ]
+        notes += _skipped(grid, below[~filled], "which has no values")
+        days = times.days[times.days != NO_TIME]
+        return Table(
+            grid,
+            column_names(names),
+            below[filled],
+            days,
+            True,
+            columns,
+            True,
+            notes,
+            times.period,
+            times.calendar,
+        )
+    return None
+
+
+def find_table(grid: Grid, timing: Timing) -> Table:
+    top = grid.cells[: SAMPLE if grid.cells.shape[1] < 2000 else 30].tolist()
+    if wide := _wide(grid, top[:30], timing):
         return wide
     if len(top) < 2:
         raise InputError(
@@ -187,21 +246,38 @@ def find_table(grid: Grid, day_first: bool | None = None, date_column: str | Non
         )
     header = find_header(top)
     names, rows = column_names(header.texts), np.arange(header.body, len(grid.cells))
-    columns, texts, dated, note = Finder(grid.cells[header.body :], names, date_column).find()
-    spellings, codes = distinct(texts)
-    if dated:
-        times, notes = _as_times(spellings, day_first)
-    else:
-        whole = (re.fullmatch(DAY_NUMBER, text) for text in spellings)
-        times, notes = np.array([int(found[1]) if found else NO_TIME for found in whole]), []
-    times, blank = times[codes], texts == ""
-    if blank.mean() >= 0.4 and (blank[:-1] & (times[1:] != NO_TIME)).any():
+    body, lines = grid.cells[header.body :], grid.lines[header.body :]
+    notes_below = body[-5:][(body[-5:] != "").sum(axis=1) == 1]
+    context = "\n".join([grid.sheet, *map(_text_of, (grid.cells[: header.body], notes_below))])
+    try:
+        found = Finder(body, names, lines, context, timing).find()
+    except InputError as error:
+        if error.code == "no-time-column":
+            require_computed(body, lines)
+        raise
+    times, notes = found.days, [*grid.notes, *found.notes]
+    require_computed(body[:, found.columns], lines)
+    blank = body[:, found.columns[-1]] == ""
+    if not timing.count and blank.mean() >= 0.4 and (blank[:-1] & (times[1:] != NO_TIME)).any():
         merged = filled_down(times, blank)
         # Footnotes under the table have a blank date too, but no second cell.
-        times = np.where((grid.cells[header.body :] != "").sum(axis=1) >= 2, merged, times)
+        times = np.where((body != "").sum(axis=1) >= 2, merged, times)
         notes.append(Message("A blank date is read as the one above it.", code="date-filled-down"))
     timed = times != NO_TIME
-    notes += ([note] if note else []) + _skipped(grid, np.arange(header.first), "above the table")
-    notes += _skipped(grid, rows[~timed], f"which has no {'date' if dated else 'day'}")
+    notes += _skipped(grid, np.arange(header.first), "above the table")
+    notes += _skipped(grid, rows[~timed], f"which has no {'date' if found.dated else 'day'}")
     _require_one_table(grid, header, rows[timed], rows[~timed])
-    return Table(grid, names, rows[timed], times[timed], dated, columns, False, notes)
+    if not timed.any():
+        raise InputError("No row has a date that can be read.", code="no-dated-row")
+    return Table(
+        grid,
+        names,
+        rows[timed],
+        times[timed],
+        found.dated,
+        found.columns,
+        False,
+        notes,
+        found.period,
+        found.calendar,
+    )

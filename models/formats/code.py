@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..comparison import Comparison
+from ..data.observations import TREATMENTS
 from ..places.place import locate
 from ..scenario import Scenario
 from . import comparisons, links
@@ -105,6 +106,8 @@ def of_fit(
     lines = "".join(
         f"    {series!r}: epilever.read('data.csv', {column!r}, **{given!r})".replace(", **{}", "")
         + ".daily()" * bool(treatment.get("daily"))
+        + ".since_last()" * bool(treatment.get("since_last"))
+        + ".from_monthly()" * bool(treatment.get("monthly"))
         + f".from_weekly({treatment.get('weekly')!r})" * bool(treatment.get("weekly"))
         + ".weekly_mean()" * bool(treatment.get("mean7"))
         + ",\n"
@@ -116,7 +119,16 @@ def of_fit(
     )
     named = {
         key.replace("_", "-"): given[key]
-        for key in ("decimal", "sheet", "date_column", "encoding")
+        for key in (
+            "decimal",
+            "sheet",
+            "date_column",
+            "encoding",
+            "calendar",
+            "year",
+            "blank",
+            "totals",
+        )
         if key in given
     }
     named |= {"weekly": week} if (week := treatments[0].get("weekly")) else {}
@@ -125,7 +137,8 @@ def of_fit(
         *(f"--observe={series}={column}" for series, column in columns.items()),
         *(f"--where={name}={value}" for name, value in given.get("where", {}).items()),
         *(f"--{key}={value}" for key, value in {**named, **options}.items()),
-        *(f"--{key}" for key in ("daily", "mean7") if treatments[0].get(key)),
+        *(f"--{key.replace('_', '-')}" for key in TREATMENTS if treatments[0].get(key) is True),
+        *["--count"] * given.get("count", False),
         *["--sum"] * given.get("total", False),
         *["--day-first" if given.get("day_first") else "--month-first"] * ("day_first" in given),
     ]

@@ -113,6 +113,12 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def parse(data: bytes, name: object, build: Callable[[Any], Built]) -> Built:
     """Read JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     try:
+        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            raise InputError(
+                "This is a workbook, not a scenario file. If EpiLever exported it, the link on its "
+                "sheet “About” opens the scenario.",
+                code="workbook-not-scenario",
+            )
         if len(data) > MAX_FILE_BYTES:
             raise InputError(
                 "It is over 1 MB, the limit for a scenario file.", code="scenario-file-too-large"

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..data.cells import Source, content_of, read_grid
+from ..data.cells import Source, content_of
 from ..data.names import folded
 from ..data.numbers import evidence, is_number, read_number
+from ..data.opening import read_grid
 from ..errors import InputError
 from .ages import Band, band_of, first_ages
 

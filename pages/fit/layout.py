@@ -6,12 +6,12 @@ from dash import html
 
 from ...components.charts.observed import MOST_SERIES
 from ...components.controls import choices, inputs, sidebar
+from ...components.controls.data_card import data_card, paste_dialog
 from ...components.frame import cards
 from ...components.text import words
 from ...components.text.markup import attributes
 from ...models.analysis.fit import MAX_STARTS, suggestion
 from ...models.data.cells import max_megabytes
-from ...models.data.sources import data_files
 from ...models.formats import links
 from ...models.scenario import Scenario
 from .. import address
@@ -32,6 +32,7 @@ def layout(model_name: str, query: str) -> Layout:
         inputs=inputs.specs(scenario),
         series=[(s.name, words.series(s)) for s in model.series if s.name not in model.flags]
         + [(part.name, words.series(part)) for s in model.series for part in s.parts],
+        daily=[name for name, s in model.series_by_name.items() if s.daily],
         suggested=suggestion(scenario).series,
         mostSeries=MOST_SERIES,
         megabytes=max_megabytes(),
@@ -59,47 +60,6 @@ def _sidebar(scenario: Scenario) -> list[Any]:
     return sidebar.sheet("Settings", parts)
 
 
-def _source() -> html.Section:
-    names = [(name, name) for name in data_files()]
-    folder = names and choices.choice(
-        "data-folder", "A file on the server", [("", "From the data folder…"), *names]
-    )
-    buttons = [
-        html.Button("Choose a file", id="data-choose"),
-        html.Button("Paste", id="data-paste"),
-        html.Button("Try a synthetic example", id="data-example"),
-        folder or None,
-    ]
-    hint = (
-        f"Drop a CSV, TSV or xlsx file here, as you downloaded it, of up to {max_megabytes()} MB. "
-        "It needs dates or day numbers. The server reads it and keeps nothing."
-    )
-    preview = html.Div(
-        id="data-rows",
-        className="scrolls",
-        tabIndex=0,
-        role="group",
-        **attributes(aria_label="First rows"),
-    )
-    return html.Section(
-        [
-            html.Header(
-                [html.H2("Your data", id="data-name"), html.Div(buttons, className="actions")]
-            ),
-            html.P(hint, id="data-summary", className="caption", role="status"),
-            html.Div(id="data-options"),
-            html.P(id="data-error", className="warning", role="alert"),
-            html.Details(
-                [html.Summary(id="data-skipped"), html.Ul(id="data-notes"), preview],
-                id="data-preview",
-                hidden=True,
-            ),
-        ],
-        id="data",
-        className="card",
-    )
-
-
 def _results() -> list[Any]:
     intervals = (
         "Intervals assume that the model is right and that the errors are independent. “All at "
@@ -115,18 +75,12 @@ def _results() -> list[Any]:
             "residuals", "", "lines whole", below=[html.P(pattern, className="caption")]
         ),
     ]
-    paste = [
-        html.Textarea(
-            id="paste-text", rows=10, spellCheck="false", **attributes(aria_label="Pasted table")
-        ),
-        html.Button("Read", id="paste-read", className="primary"),
-    ]
     return [
         cards.heading("Fit", "Which values make the model follow your data?"),
         html.Div(id="notices", role="alert"),
-        _source(),
+        data_card(),
         cards.job_bar("Fit", html.Button("Use these values in Explore", id="use", hidden=True)),
         cards.result("fit", parts, advice=True),
         cards.dialog("table"),
-        cards.dialog("paste", "Paste a table, with its header", paste),
+        paste_dialog(),
     ]

@@ -15,6 +15,7 @@ from ...components.text import words
 from ...components.text.markup import markup
 from ...components.text.wording import PageWording
 from ...models.analysis.fit import Fit
+from ...models.analysis.fit_checks import mismatches
 from ...models.analysis.intervals import Estimate
 from ...models.analysis.residuals import REPORTING
 from ...models.arrays import Floats, Ints
@@ -27,6 +28,13 @@ SCALES = {
     "gaussian": "observed less fitted",
     "poisson": "deviance",
     "log": "log of observed over fitted",
+}
+
+
+VERDICTS = {
+    "good": "A close fit.",
+    "rough": "Only a rough fit: look at the residuals.",
+    "poor": "A poor fit: do not use these estimates.",
 }
 
 
@@ -56,8 +64,10 @@ def before(scenario: Scenario, observed: Sequence[Observed]) -> Reply:
         ):  # or the data would vanish
             lines.append(Line("Your scenario, before fitting", curve, _colour(series), "dash"))
         figures[f"fit-{k}"] = curves.lines(scenario, words.series(series), series.unit, lines)
+    doubts = mismatches(scenario, {one.series: one.data for one in observed})
     return {
         "figures": figures,
+        "texts": {"fit-finding": "", "fit-advice": "\n".join(map(PageWording(scenario), doubts))},
         "hidden": _hidden(len(observed)) | {"estimates": True, "residuals": True},
     }
 
@@ -115,7 +125,8 @@ def after(scenario: Scenario, observed: Sequence[Observed], result: Fit) -> FitR
 
     settled = sum(estimate.se is not None for estimate in result.estimates.values())
     finding = (
-        f"The fit misses the {result.observations:,} observations by {words.number(result.rmse)} "
+        f"{VERDICTS[result.quality]} The fit misses the {result.observations:,} observations by "
+        f"{words.number(result.rmse)} "
         f"typically (RMSE). The data give intervals for {settled} of the {len(result.estimates)} "
         "free inputs."
     )
@@ -134,6 +145,7 @@ def after(scenario: Scenario, observed: Sequence[Observed], result: Fit) -> FitR
             "fit-finding": finding,
             "fit-advice": "\n".join(map(_Wording(scenario), result.warnings)),
         },
+        "tones": {"fit-finding": "worse" if result.quality == "poor" else ""},
         "markup": {"estimates": markup(cards.table(heads, rows, "estimates"))},
         "hidden": _hidden(len(observed)) | {"estimates": False, "residuals": False},
         "link": f"{links.EXPLORE}{fitted.model.name}?{links.to_query(fitted, view)}",

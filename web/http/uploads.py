@@ -1,78 +1,52 @@
-"""Routes that read a visitor's table. Nothing is kept: the browser sends the file each time."""
+"""Routes that read a visitor's table. The browser sends the file each time."""
 
+import hashlib
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from flask import Blueprint, Response, jsonify, request, send_file
 
-from ...components.charts.observed import reading_options, to_browser
-from ...components.text.wording import PageWording
+from ...components.charts.observed import reading_options
 from ...models.analysis.synthetic import example_data
+from ...models.catalog import get_model
 from ...models.data import sources
-from ...models.data.cells import max_megabytes, read_grid, require_size
-from ...models.data.encodings import CODE_PAGES
-from ...models.data.picking import RepeatedDates, pick
-from ...models.data.table import Table, distinct, find_table
+from ...models.data.cells import Grid, max_megabytes, require_size
+from ...models.data.opening import read_grid
 from ...models.engine.budget import work_limited
-from ...models.errors import InputError, file_error, require_name
+from ...models.errors import file_error, require_name
 from ...models.formats import files
 from ..answers import LIVE_WORK
+from .preview import preview
 from .refusals import refusing_blueprint
 
-MOST_CHOICES, SHOWN_ROWS, SHOWN_COLUMNS = 1000, 5, 40
 #: A large file takes several times its size in memory.
 reading = threading.BoundedSemaphore(2)
 
 
-def _described(table: Table) -> dict[str, Any]:
-    shown = table.grid.cells[table.rows[:SHOWN_ROWS], :SHOWN_COLUMNS].tolist()
-    rows = [
-        [cell.removesuffix("e0")[:40] if cell[-3:-2].isdigit() else cell[:40] for cell in row]
-        for row in shown
-    ]
-    shape = (
-        "one column a day" if table.wide else f"times from “{table.names[table.time_columns[0]]}”"
-    )
-    return {
-        "summary": f"Read as {table.grid.form}: {len(table.rows):,} rows, {shape}.",
-        "rows": [table.names[:SHOWN_COLUMNS], *rows],
-        "columns": table.value_names[:MOST_CHOICES],
-        "dates": [table.names[k] for k in table.date_choices],
-    }
+class Recent:
+    """The last large table, kept in memory for a short while, so that a new option is quick."""
 
+    SECONDS, LEAST_BYTES = 120, 2**18
 
-def _choices(table: Table, names: list[str]) -> dict[str, list[str]]:
-    found = {name: distinct(table.column(table.find(name), table.rows))[0] for name in names}
-    return {name: sorted(texts)[:MOST_CHOICES] for name, texts in found.items()}
+    def __init__(self) -> None:
+        self._kept: dict[object, Grid] = {}
+        self._timer = threading.Timer(0, self._kept.clear)
 
-
-def preview(data: bytes, options: Mapping[str, Any]) -> dict[str, Any]:
-    """As much as can be read. `ask` names what would settle an `error`."""
-    found: dict[str, Any] = {}
-    said = PageWording()
-    try:
-        grid = read_grid(data, options.get("sheet"), options.get("encoding"))
-        if grid.code_page:
-            found["encodings"] = {"names": list(CODE_PAGES.items()), "chosen": grid.code_page}
-        found["sheets"] = {"names": grid.sheets, "chosen": grid.sheet}
-        table = find_table(grid, options.get("day_first"), options.get("date_column"))
-        where, picked, notes = options.get("where", {}), [], list(map(said, table.notes))
-        found |= _described(table) | {"notes": notes, "filters": _choices(table, list(where))}
-        for wanted in options.get("columns") or [{}]:
-            name = str(wanted.get("column") or next(iter(table.value_names), "")) or None
-            try:
-                one = pick(table, name, where, options.get("total", False), options.get("decimal"))
-            except RepeatedDates as error:
-                labels = [n for n in error.names if table.find(n) in table.columns("text")]
-                found["filters"] |= _choices(table, [*(labels or error.names)][:4])
-                raise InputError(error.message, "total") from None
-            one = one.treated(wanted)
-            notes += [note for note in map(said, one.notes) if note not in notes]
-            picked.append(to_browser(one))
-        return found | {"observed": picked}
-    except InputError as error:
-        return found | {"error": said(error.message), "ask": error.names}
+    def grid(self, data: bytes, sheet: str | None, encoding: str | None) -> Grid:
+        if len(data) < self.LEAST_BYTES:
+            return read_grid(data, sheet, encoding)
+        key = hashlib.sha256(data).digest(), sheet, encoding
+        if (grid := self._kept.get(key)) is None:
+            self._kept.clear()
+            grid = self._kept[key] = read_grid(data, sheet, encoding)
+        self._timer.cancel()
+        timer = threading.Timer(self.SECONDS, self._kept.clear)
+        timer.daemon = True
+        timer.start()
+        self._timer = timer
+        return grid
 
 
 def options_and_file(check: Callable[[Any], files.Built]) -> tuple[files.Built, bytes]:
@@ -85,13 +59,16 @@ def options_and_file(check: Callable[[Any], files.Built]) -> tuple[files.Built, 
 
 
 def blueprint() -> Blueprint:
-    uploads = refusing_blueprint("uploads")
+    uploads, recent = refusing_blueprint("uploads"), Recent()
 
     @uploads.post("/read")
     def read() -> Response:
+        """With `?model=NAME`, it also proposes columns for that model's series."""
         options, data = options_and_file(reading_options)
+        model = get_model(request.args["model"]) if "model" in request.args else None
         with reading:
-            return jsonify(preview(data, options))
+            opened = partial(recent.grid, data, options.get("sheet"), options.get("encoding"))
+            return jsonify(preview(opened, options, model))
 
     @uploads.post("/example")
     @work_limited(LIVE_WORK)

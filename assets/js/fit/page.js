@@ -1,5 +1,7 @@
-// The Fit page in the browser. pages/fit/ is the other side. Data go in no link. The tab keeps a
-// small file and its fit, so that they outlast a visit to another page.
+// The Fit page in the browser. pages/fit/ is the other side. Data go in no link. The tab keeps
+// the file and its fit, so that they outlast a visit to another page.
+import { DataSource } from "../data/source.js";
+import { TREATMENTS, likelyTreatment } from "../data/treatments.mjs";
 import { address } from "../frame/address.js";
 import { MAX_DAYS, byId, dateAfter, element, same } from "../frame/base.js";
 import { library } from "../frame/library.js";
@@ -7,19 +9,9 @@ import { inform, notify } from "../frame/notices.js";
 import { Page } from "../frame/page.js";
 import { Job } from "../jobs/bar.js";
 import { changesSince, outOfDate } from "../jobs/staleness.mjs";
-import { DataSource } from "./data-source.js";
 
 export class FitPage extends Page {
   finds = true;
-
-  static TREATMENTS = {
-    "As they are": {},
-    "7-day mean": { mean7: true },
-    "Running total to daily": { daily: true },
-    "Total to daily, 7-day mean": { daily: true, mean7: true },
-    "Counts by week starting": { weekly: "starting" },
-    "Counts by week ending": { weekly: "ending" },
-  };
 
   constructor(root, start) {
     super(root, start);
@@ -28,7 +20,7 @@ export class FitPage extends Page {
     const columns = () =>
       this.matches.map(({ column, treatment }) => ({
         column,
-        ...this.constructor.TREATMENTS[treatment],
+        ...TREATMENTS[treatment],
       }));
     this.source = new DataSource(this, columns, (reading, isNew) => this.read(reading, isNew));
     this.addFields((scenario) => scenario, start.state.scenario);
@@ -48,8 +40,7 @@ export class FitPage extends Page {
     });
     this.showMatches();
     this.key = `fit.${start.state.scenario.model}`;
-    const { source, matches, result } = library.tab(this.key) ?? {};
-    if (!source) return;
+    const { stamp, matches = [], result } = library.tab(this.key) ?? {};
     const own = ({ set, changes, measures }) => ({ set, changes, measures });
     if (result && library.equal(own(result.request.scenario), own(this.state.scenario)))
       this.result = result;
@@ -57,14 +48,12 @@ export class FitPage extends Page {
       matches,
       placed: library.equal(this.result?.request.scenario, this.state.scenario),
     });
-    this.source.unpack(source);
+    this.source.restore(matches.length ? stamp : undefined);
   }
 
-  async remember() {
+  remember() {
     const { matches, result } = this;
-    library.tab(this.key, {}); // so that full storage never brings an older file back
-    if (matches.length)
-      library.tab(this.key, { source: await this.source.packed(), matches, result });
+    library.tab(this.key, { stamp: this.source.stamp, matches, result });
   }
 
   get request() {
@@ -98,17 +87,27 @@ export class FitPage extends Page {
     return names.includes(own) ? own : this.start.suggested;
   }
 
+  /** Daily "cases" may be the new ones or all that are ill, so the model's suggestion stands. */
+  likelyMatch(proposed) {
+    const { column, kind, total, rhythm } = proposed;
+    const { daily } = this.start;
+    const counted =
+      total || rhythm === "week" || rhythm === "month" || /new|daily|^rows$/i.test(column);
+    let series = kind === "cases" && !counted ? "" : proposed.series;
+    series ||= rhythm === "week" && !kind ? (daily[0] ?? "") : "";
+    series ||= this.seriesFor(column);
+    if (column.startsWith("synthetic_")) series = this.seriesFor(column);
+    return { column, series, treatment: likelyTreatment(proposed, daily.includes(series)) };
+  }
+
   read(reading, isNew) {
     this.reading = reading;
     if (isNew) {
-      const { columns = [] } = reading;
-      const column =
-        columns.find((name) => name.toLowerCase() === this.start.suggested) ?? columns[0];
-      this.matches = column
-        ? [{ column, series: this.seriesFor(column), treatment: "As they are" }]
-        : [];
+      const [first] = reading.proposed ?? [];
+      this.matches = first ? [this.likelyMatch(first)] : [];
       this.placed = false;
-      if (column !== columns[0]) return void setTimeout(() => this.source.read());
+      if (first && reading.observed && this.matches[0].treatment !== "As they are")
+        return void setTimeout(() => this.source.read());
     }
     this.showMatches();
     this.observe();
@@ -186,7 +185,7 @@ export class FitPage extends Page {
         "div",
         { class: "match" },
         list("Column", "column", same(this.reading.columns ?? [match.column]), reread),
-        list("Values", "treatment", same(Object.keys(this.constructor.TREATMENTS)), reread),
+        list("Values", "treatment", same(Object.keys(TREATMENTS)), reread),
         list("Series", "series", series, () => this.observe()),
         element("label", { class: "tick" }, tick, "Only a share is reported: estimate it"),
         ...(k ? [remove] : []),
@@ -213,8 +212,7 @@ export class FitPage extends Page {
     this.latest = reply;
     this.job.message = "";
     byId("fit-result").classList.toggle("filled", Boolean(reply.figures));
-    if (reply.figures)
-      this.show(this.result ?? { ...reply, texts: { "fit-finding": "", "fit-advice": "" } });
+    if (reply.figures) this.show(this.result ?? reply);
     this.describe();
   }
 

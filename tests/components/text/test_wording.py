@@ -96,7 +96,7 @@ def test_a_users_text_is_neither_filled_in_nor_reworded(text):
 
 
 def test_a_message_is_a_string_and_survives_copying():
-    (note,) = read(b"day,n\n0,1\n1,\n2,3\n").notes
+    (note,) = read(b"day,n\n0,0\n1,\n2,3\n").notes
     assert json.dumps([note]) == """["No value in 'n': line 3."]"""
     error = refusal(lambda: Scenario("sri"))
     for copied in (copy.deepcopy(error), pickle.loads(pickle.dumps(error))):

@@ -78,7 +78,7 @@ def test_gaussian_estimates_and_errors_are_those_of_scipys_curve_fit():
     assert [e.se for e in estimates] == pytest.approx(np.sqrt(np.diag(covariance)), rel=1e-4)
     for e in estimates:
         assert (e.simultaneous[1] - e.value) / e.se == pytest.approx(
-            np.sqrt(stats.chi2.ppf(0.95, 2))
+            np.sqrt(2 * stats.f.ppf(0.95, 2, 29))
         )
 
 
@@ -303,3 +303,36 @@ def test_download_sums_provinces_and_stops_where_recoveries_do(mirror, capsys):
     assert read(sources.download("Utopia", address), "active").value.tolist() == [798, 796]
     with pytest.raises(InputError, match="Did you mean 'Utopia'"):
         sources.download("Utopa", address)
+
+
+@pytest.mark.slow
+def test_intervals_from_four_points_cover_the_truth_19_times_in_20():
+    truth, rng, days = Scenario("sir", days=12), np.random.default_rng(0), [3, 6, 9, 12]
+    curve, covered = truth.run().series["infectious"][days], 0
+    for _ in range(300):
+        seen = Observations(days, curve + rng.normal(0, 200, 4))
+        low, high = (
+            truth.fit({"infectious": seen}, {"beta": (0.1, 1)}, starts=1)
+            .estimates["beta"]
+            .pointwise
+        )
+        covered += low <= truth["beta"] <= high
+    assert 0.92 <= covered / 300 <= 0.98
+
+
+def test_what_the_data_cannot_identify_keeps_the_users_value():
+    scenario = Scenario("sei2r", days=40)  # the quarantine starts later
+    severe = scenario.replace(set={"beta_mild": 0.5}).run().series["severe"]
+    found = scenario.fit(
+        {"severe": Observations(range(41), severe * (1 + 0.01 * np.sin(range(41))))}
+    )
+    assert found.estimates["quarantine_contact"].status == "unidentifiable"
+    assert found.scenario["quarantine_contact"] == scenario["quarantine_contact"]
+    assert found.quality == "good"
+
+
+def test_patients_above_the_beds_are_named_as_the_cause():
+    scenario = Scenario("sei2hr", set={"beds": 300}, days=40)
+    seen = {"hospitalised": Observations(range(10, 40, 3), range(900, 1500, 60))}
+    found = scenario.fit(seen, starts=2)
+    assert found.quality == "poor" and "only 300 beds" in found.warnings[0]

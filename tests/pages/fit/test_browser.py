@@ -39,9 +39,7 @@ def test_an_agencys_file_is_read_fitted_and_carried_to_explore(visit):
     expect(page.locator("#data-notes")).to_contain_text("vorläufig")
     expect(page.locator("#data-rows")).to_contain_text("<b>Nord</b>")
     page.get_by_label("Region", exact=True).select_option(label="Süd")
-    expect(page.locator("#data-summary")).to_contain_text(
-        "41 values, from 2022-03-01 to 2022-04-10"
-    )
+    expect(page.locator("#data-summary")).to_contain_text("daily values, 41 days from 1 March 2022")
     expect(page.locator("#fit-0 .point")).to_have_count(41)
     fit(analyst)
     expect(page.locator("#estimates").get_by_role("row", name="Infection rate")).to_contain_text(
@@ -95,7 +93,9 @@ def test_weekly_counts_in_a_central_european_code_page(visit):
     rows = (f"2022-W{10 + week};{count:.0f}" for week, count in enumerate(counts))
     upload(visitor, "\n".join(["Týden;Počet", *rows]).encode("cp1250"))
     page.get_by_label("Alphabet").select_option(label="Central European")
-    expect(page.locator("#data-summary")).to_contain_text("“Počet” has 6 values")
+    expect(page.locator("#data-summary")).to_contain_text(
+        "“Počet”: weekly values, ISO weeks, 6 weeks"
+    )
     page.get_by_label("Series", exact=True).select_option("new_infections")
     page.get_by_label("Values", exact=True).select_option("Counts by week starting")
     expect(visitor.box("Horizon in days")).to_have_value("42")
@@ -131,7 +131,44 @@ def test_a_fit_outlasts_the_same_file_a_wrong_file_and_a_reload_and_is_what_is_s
     visitor.link()
     page.reload()
     expect(page.locator("#fit-finding")).to_contain_text("The fit misses")
-    expect(page.locator("#data-summary")).to_contain_text("“Fälle” has 41 values")
+    expect(page.locator("#data-summary")).to_contain_text("“Fälle”: daily values, 41 days")
     assert "that was found" in visitor.save_as("Fitted")
     assert abs(load(visitor.link())["beta"] - 0.5) < 0.01
     assert load(page.url).name == "" and load(page.url)["beta"] == 0.6
+
+
+def test_weeks_without_a_year_and_blanks_are_settled_in_place_and_outlast_another_model(visit):
+    visitor = visit("/fit/sir")
+    page = visitor.page
+    upload(visitor, b"week,rate per 100k,cases\n1,0.5,3\n2,,\n3,0.9,8\n4,2.5,21\n5,4.5,40\n")
+    page.get_by_label("Year of the first row").select_option("2026")
+    expect(page.locator("#data-doubts")).to_contain_text("biases a fit upward")
+    page.get_by_label("Counted in").select_option(label="MMWR weeks, from Sunday")
+    page.get_by_label("A blank means").select_option(label="Zero")
+    said = "“cases”: weekly values, MMWR weeks, 5 weeks from 4 January 2026."
+    expect(page.locator("#data-summary")).to_have_text(said)
+    expect(page.get_by_label("Values", exact=True)).to_have_value("Counts by week starting")
+    visitor.open("/fit/seir")
+    expect(page.locator("#data-summary")).to_have_text(said)
+    expect(page.locator("#fit-0 .point")).to_have_count(5)
+
+
+def test_a_line_list_is_counted_and_a_wrong_match_is_called_poor(visit):
+    visitor = visit("/fit/sir")
+    page = visitor.page
+    days = [day for day in range(1, 21) for _ in range(9 if day % 2 else 2)]
+    upload(
+        visitor,
+        "\n".join(
+            ["id,onset,age", *(f"p{k},2024-05-{d:02},{k % 70}" for k, d in enumerate(days))]
+        ).encode(),
+    )
+    expect(page.locator("#data-error")).to_contain_text("count the rows")
+    page.get_by_label("Rows of one date").select_option(label="Count them: each is a case")
+    expect(page.locator("#data-summary")).to_contain_text("daily counts of rows, 20 days")
+    page.get_by_label("Series", exact=True).select_option("recovered")
+    expect(page.locator("#fit-advice")).to_contain_text(
+        "is a running total, but its data often fall"
+    )
+    fit(visitor)
+    expect(page.locator("#fit-finding")).to_contain_text("A poor fit")

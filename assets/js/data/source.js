@@ -1,7 +1,9 @@
 // The user's table. The browser keeps the file, and has the server read it again for each change of
 // options (web/http/uploads.py).
-import { byId, dateAfter, element } from "../frame/base.js";
+import { byId, element } from "../frame/base.js";
+import { library } from "../frame/library.js";
 import { Sharing } from "../frame/sharing.js";
+import { packed, unpacked } from "./packing.mjs";
 
 export class DataSource {
   /** `changed(reading, isNew)` is told of every reading. `columns()` says what to pick. */
@@ -48,12 +50,15 @@ export class DataSource {
       const reading = await this.ask(file, options);
       if (!reading) return;
       const mendable =
-        reading.columns || reading.ask?.includes("day_first") || reading.sheets?.names.length > 1;
+        reading.columns ||
+        reading.ask?.some((key) => ["day_first", "year", "calendar"].includes(key)) ||
+        reading.sheets?.names.length > 1;
       if (this.file && !mendable) {
         this.show(this.reading);
         throw new Error(`${name} was not loaded. ${reading.error}`);
       }
       Object.assign(this, { name, file, options, asked: new Set(), fresh: true });
+      this.content = await packed(file);
       this.accept(reading);
     } catch (error) {
       byId("data-error").textContent = error.message;
@@ -65,7 +70,10 @@ export class DataSource {
     const number = ++this.count;
     byId("data").ariaBusy = true;
     byId("data-summary").textContent = "Reading…";
-    const reading = await Sharing.post("read", new Blob([JSON.stringify(options), "\n", file]))
+    const reading = await Sharing.post(
+      `read?model=${this.page.state.scenario.model}`,
+      new Blob([JSON.stringify(options), "\n", file]),
+    )
       .then((response) => response.json())
       .catch((error) => ({ error: error.message }));
     if (number !== this.count) return;
@@ -81,41 +89,49 @@ export class DataSource {
 
   accept(reading) {
     this.show((this.reading = reading));
+    this.remember();
     this.changed(reading, this.fresh);
-    this.fresh &&= !reading.columns;
+    this.fresh &&= !reading.observed;
   }
 
-  /** The file and its options as JSON, if it is small enough for the tab to keep. */
-  async packed() {
-    if (!this.file || this.file.size > 2 ** 20) return;
-    const bytes = Array.from(new Uint8Array(await this.file.arrayBuffer()), (byte) =>
-      String.fromCharCode(byte),
-    );
-    return {
-      name: this.name,
-      content: bytes.join(""),
-      options: this.options,
-      asked: [...this.asked],
-    };
+  /** The tab keeps the file and its options, if they fit, for every model and page. */
+  remember() {
+    const { name, content, options, asked } = this;
+    library.tab("upload", {}); // so that full storage never brings an older file back
+    if (content) library.tab("upload", { name, content, options, asked: [...asked] });
   }
 
-  unpack({ name, content, options, asked }) {
-    const file = new Blob([Uint8Array.from(content, (letter) => letter.charCodeAt(0))]);
-    Object.assign(this, { name, file, options, asked: new Set(asked), fresh: false });
+  /** What tells this file from another, for whoever keeps results of it. */
+  get stamp() {
+    return `${this.name} ${this.content?.length}`;
+  }
+
+  /** Read the file that the tab has kept. `stamp` is that of the one whose columns are matched. */
+  async restore(stamp) {
+    const { name, content, options, asked } = library.tab("upload") ?? {};
+    if (!content) return;
+    Object.assign(this, {
+      name,
+      content,
+      options,
+      asked: new Set(asked),
+      file: await unpacked(content),
+    });
+    this.fresh = stamp !== this.stamp;
     this.read();
   }
 
   show(reading) {
-    const { rows = [], notes = [], observed = [] } = reading;
+    const { rows = [], form, doubts = [] } = reading;
+    const notes = [form, ...(reading.notes ?? [])].filter(Boolean);
     byId("data-name").textContent = this.name;
-    byId("data-summary").textContent = [reading.summary, ...observed.map(DataSource.span)].join(
-      " ",
-    );
+    byId("data-summary").textContent = reading.summary ?? "";
+    byId("data-doubts").textContent = doubts.join(" ");
     byId("data-error").textContent = reading.error ?? "";
     byId("data-preview").hidden = !rows.length;
     byId("data-preview").open = true;
     byId("data-skipped").textContent =
-      `The first rows${notes.length ? ", and what was skipped or assumed" : ""}`;
+      `The first rows${notes.length > 1 ? ", and what was skipped or assumed" : ""}`;
     byId("data-notes").replaceChildren(...notes.map((note) => element("li", {}, note)));
     const line = (cells, k) =>
       element("tr", {}, ...cells.map((text) => element(k ? "td" : "th", {}, text)));
@@ -129,13 +145,8 @@ export class DataSource {
       ?.focus();
   }
 
-  static span({ column, start, day }) {
-    const when = (n) => (start ? dateAfter(start, n) : `day ${n}`);
-    return `“${column}” has ${day.length.toLocaleString("en-US")} values, from ${when(day[0])} to ${when(day.at(-1))}.`;
-  }
-
   /** A list for each thing that this file leaves open. */
-  controls({ sheets, encodings, dates = [], filters = {} }) {
+  controls({ sheets, encodings, calendar, dates = [], filters = {} }) {
     const { options } = this;
     const list = (label, holder, key, choices, chosen = holder[key]) => {
       const select = element(
@@ -149,6 +160,7 @@ export class DataSource {
       );
       select.onchange = () => {
         holder[key] = choices[select.selectedIndex][0];
+        this.fresh ||= key === "rows";
         // These change the columns' names, so the other options no longer hold.
         if (["sheet", "encoding"].includes(key) && holder === options)
           Object.assign(this, { options: { where: {}, [key]: holder[key] }, fresh: true });
@@ -158,6 +170,26 @@ export class DataSource {
     };
     const same = (names) => names.map((name) => [name, name || "(blank)"]);
     const open = [undefined, "Choose…"];
+    const years = Array.from({ length: 80 }, (_, k) => new Date().getFullYear() - k).map((year) => [
+      year,
+      `${year}`,
+    ]);
+    // Two lists each stand for two options.
+    const shown = {
+      get rows() {
+        return options.count ? "count" : options.total ? "total" : undefined;
+      },
+      set rows(value) {
+        Object.assign(options, { total: value === "total", count: value === "count" });
+      },
+      get period() {
+        return options.monthly ? "months" : (options.calendar ?? (calendar || undefined));
+      },
+      set period(value) {
+        options.monthly = value === "months";
+        options.calendar = options.monthly ? undefined : value;
+      },
+    };
     const asks = (key) => this.asked.has(key);
     return [
       sheets?.names.length > 1 &&
@@ -179,10 +211,30 @@ export class DataSource {
       ...Object.entries(filters).map(([name, values]) =>
         list(name, options.where, name, [[undefined, "Any"], ...same(values)]),
       ),
-      asks("total") &&
-        list("Rows of one date", options, "total", [
+      asks("year") && list("Year of the first row", options, "year", [open, ...years]),
+      (calendar || asks("calendar")) &&
+        list("Counted in", shown, "period", [
+          ...(calendar ? [] : [open]),
+          ["iso", "ISO weeks, from Monday"],
+          ["mmwr", "MMWR weeks, from Sunday"],
+          ...(asks("monthly") ? [["months", "Months"]] : []),
+        ]),
+      (asks("total") || asks("count")) &&
+        list("Rows of one date", shown, "rows", [
           [undefined, "Keep apart"],
-          [true, "Add them up"],
+          ["total", "Add them up"],
+          ["count", "Count them: each is a case"],
+        ]),
+      asks("totals") &&
+        list("The largest row", options, "totals", [
+          open,
+          ["drop", "Is a total: leave it out"],
+          ["keep", "Is no total"],
+        ]),
+      asks("blank") &&
+        list("A blank means", options, "blank", [
+          [undefined, "Not known"],
+          ["zero", "Zero"],
         ]),
     ].filter(Boolean);
   }

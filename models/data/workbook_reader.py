@@ -1,0 +1,95 @@
+"""A program that writes a workbook's visible sheets as text. workbooks.py runs it.
+
+calamine lays a sheet out from corner to corner, and aborts its process if that takes too much
+memory, as one stray cell can. So it gets a process of its own, with a limit. This file imports
+nothing of EpiLever, to start quickly.
+
+    workbook_reader.py MEGABYTES FIRST_SHEET UNCOMPUTED_MARK < workbook
+
+It writes lines of JSON: the sheets' names, and then each sheet's rows from the first asked for.
+"""
+
+import contextlib
+import datetime
+import io
+import json
+import re
+import sys
+import zipfile
+from collections.abc import Iterator
+from xml.etree import ElementTree
+
+#: Between the cells of a row, after its line number; and between rows.
+CELL, ROW = "\x1f", "\x1e"
+#: An error, or a formula with no value after it.
+FAULTY = re.compile(
+    rb'<c r="([A-Z]{1,3})(\d{1,7})"(?: s="\d+")?'
+    rb'(?: t="e">(?:<f[^>]*>(?:[^<]*</f>)?)?<v>([^<]*)'
+    rb'|(?: t="n")?><f[^>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>)'
+)
+
+
+def cell_text(value: object) -> str:
+    """A fraction ends in an exponent, which tells it from text whose point may mark thousands."""
+    if isinstance(value, float):
+        text = str(int(value)) if value.is_integer() else repr(value)
+        return text if "." not in text or "e" in text else f"{text}e0"
+    return value.isoformat() if isinstance(value, datetime.date) else str(value)
+
+
+def _faults(data: bytes, name: str, mark: str) -> dict[int, dict[int, str]]:
+    """By line and column: the cells of an xlsx sheet that calamine would give as blank."""
+    found: dict[int, dict[int, str]] = {}
+    with contextlib.suppress(zipfile.BadZipFile, KeyError, StopIteration):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        book, links = (
+            ElementTree.fromstring(archive.read(f"xl/{part}"))
+            for part in ("workbook.xml", "_rels/workbook.xml.rels")
+        )
+        sheet = next(node for node in book.iterfind(".//{*}sheet") if node.get("name") == name)
+        id = next(value for key, value in sheet.items() if key.endswith("}id"))
+        target = next(link.attrib["Target"] for link in links if link.get("Id") == id)
+        xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+        for letters, line, error in FAULTY.findall(xml) if re.search(b'<f[ >]|t="e"', xml) else ():
+            column = sum((letter - 64) * 26**k for k, letter in enumerate(letters[::-1])) - 1
+            found.setdefault(int(line), {})[column] = error.decode(errors="replace") or mark
+    return found
+
+
+def _rows(rows: list[list[object]], faults: dict[int, dict[int, str]]) -> Iterator[str]:
+    for line in sorted({*range(1, len(rows) + 1), *faults}):
+        row = rows[line - 1] if line <= len(rows) else []
+        texts = [v if isinstance(v, str) else cell_text(v) for v in row]
+        for column, text in faults.get(line, {}).items():
+            texts += [""] * (column + 1 - len(texts))
+            texts[column] = text
+        joined = CELL.join(texts)
+        if joined.count(CELL) >= len(texts) or ROW in joined:
+            joined = CELL.join(re.sub(f"[{CELL}{ROW}]", " ", text) for text in texts)
+        if joined := joined.rstrip(CELL):
+            yield f"{line}{CELL}{joined}"
+
+
+def main(megabytes: str, first: str, mark: str) -> None:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    data = sys.stdin.buffer.read()
+    with contextlib.suppress(ImportError, ValueError, OSError):  # not every system has such limits
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (int(megabytes) * 2**20,) * 2)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    names = [
+        sheet.name
+        for sheet in book.sheets_metadata
+        if sheet.visible == SheetVisibleEnum.Visible and sheet.typ == SheetTypeEnum.WorkSheet
+    ]
+    print(json.dumps(names), flush=True)
+    for name in names[int(first) :]:
+        rows: list[list[object]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)  # type: ignore[assignment]
+        print(json.dumps(ROW.join(_rows(rows, _faults(data, name, mark)))), flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,278 @@
+"""Archives, JSON and workbooks; sums and line lists; and files that are damaged at random."""
+
+import contextlib
+import csv
+import gzip
+import io
+import json
+import re
+import zipfile
+from datetime import date
+
+import numpy as np
+import openpyxl
+import pytest
+
+from epilever import InputError, load, read
+from epilever.cli.main import main
+
+PLAIN = b"date,cases\n2024-05-13,12\n2024-05-14,31.125\n"
+RECORDS = [{"date": "2024-05-13", "cases": 12}, {"date": "2024-05-14", "cases": 31.125}]
+
+
+def zipped(**members):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+def workbook(rows, **far):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    if far:
+        other = book.create_sheet("Solver", 0)
+        for cell, value in far.items():
+            other[cell] = value
+    book.save(data)
+    return data.getvalue()
+
+
+def ods(rows):
+    spaces = " ".join(
+        f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"'
+        for n in ("office", "table", "text")
+    )
+
+    def cell(value):
+        kind = {str: "string", date: "date"}.get(type(value), "float")
+        key = "value" if kind == "float" else f"{kind}-value"
+        return f'<table:table-cell office:value-type="{kind}" office:{key}="{value}"/>'
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    content = f"<office:document-content {spaces}>"
+    content += f'<office:body><office:spreadsheet><table:table table:name="S">{body}'
+    content += "</table:table></office:spreadsheet></office:body></office:document-content>"
+    kind = "application/vnd.oasis.opendocument.spreadsheet"
+    return zipped(mimetype=kind, **{"content.xml": content, "META-INF/manifest.xml": "<manifest/>"})
+
+
+ROWS = [("date", "cases"), (date(2024, 5, 13), 12), (date(2024, 5, 14), 31.125)]
+FILES = {
+    "gz": gzip.compress(PLAIN),
+    "zip from a Mac": zipped(
+        **{"d/cases.csv": PLAIN, "__MACOSX/d/._cases.csv": bytes(99), "d/": ""}
+    ),
+    "zip with notes": zipped(**{"README.txt": "words " * 99, "cases.csv": PLAIN, "a.pdf": "x"}),
+    "zipped workbook": zipped(**{"cases.xlsx": workbook(ROWS)}),
+    "ods": ods(ROWS),
+    "far cells on another sheet": workbook(ROWS, A1=1, XFD1048576=2),
+    "JSON": json.dumps(RECORDS).encode(),
+    "JSON in UTF-16": json.dumps(RECORDS, indent=1).encode("utf-16"),
+    "wrapped JSON": json.dumps({"length": 2, "links": [{"a": 1}], "data": RECORDS}).encode(),
+    "JSON lines": "\n".join(map(json.dumps, RECORDS)).encode(),
+    "JSON columns": json.dumps({key: [one[key] for one in RECORDS] for key in RECORDS[0]}).encode(),
+    "ArcGIS": json.dumps(
+        {
+            "features": [
+                {"attributes": one | {"date": 1715558400000 + k * 86400000}}
+                for k, one in enumerate(RECORDS)
+            ]
+        }
+    ).encode(),
+    "stray quote": b'"date,"cases"' + PLAIN[10:],
+    "a line of commas": PLAIN + b"," * 400_000,
+}
+
+
+@pytest.mark.parametrize("kind", FILES)
+def test_each_container_gives_the_same(kind):
+    found = read(FILES[kind])
+    assert (found.start, found.value.tolist()) == (date(2024, 5, 13), [12, 31.125])
+
+
+@pytest.mark.parametrize(
+    ("data", "said"),
+    [
+        (gzip.compress(bytes(2**20 + 1)), "unpacks to over 1 MB"),
+        (zipped(**{"a.csv": bytes(2**20 + 1)}), "unpacks to over 1 MB"),
+        (gzip.compress(PLAIN)[:-9], "damaged or incomplete"),
+        (gzip.compress(gzip.compress(gzip.compress(gzip.compress(PLAIN)))), "an archive"),
+        (zipped(**{"a.png": "x", "b.png": "y"}), "holds no table"),
+        (b'{"a": 1}', "not one list of records"),
+        (json.dumps({"North": RECORDS, "South": RECORDS}).encode(), "not one list of records"),
+        (b"[" * 9999, "not sound JSON"),
+        (workbook([*ROWS, (date(2024, 5, 15), "=B2+B3")]), "no stored value, on line 4"),
+        (workbook([*ROWS, ("=A3+1", 5)]), "no stored value, on line 4"),
+        (workbook([("a",)], A1=1, XFD1048576=2), "'Solver' is damaged, or has cells far outside"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_cannot_be_opened_says_why(data, said, monkeypatch):
+    monkeypatch.setenv("EPILEVER_MAX_UPLOAD_MB", "1")
+    with pytest.raises(InputError, match=said):
+        read(data)
+
+
+def test_an_error_in_a_cell_is_never_a_zero():
+    found = read(workbook([*ROWS, (date(2024, 5, 15), "#DIV/0!")]), blank="zero")
+    assert len(found.value) == 2 and "#DIV/0!" in found.notes[-1]
+
+
+def test_our_own_workbook_is_told_from_a_scenario(tmp_path):
+    assert main(["export", "sir", "-o", str(tmp_path / "plan.xlsx")]) == 0
+    with pytest.raises(InputError, match="a workbook, not a scenario file"):
+        load(tmp_path / "plan.xlsx")
+
+
+def regions(label, excess, parts=(("North", 30), ("South", 25), ("East", 45))):
+    rows = [
+        (day, name, day * n) for day in range(1, 6) for name, n in (*parts, (label, 100 + excess))
+    ]
+    return "\n".join(["day,area,n", *(",".join(map(str, row)) for row in rows)]).encode()
+
+
+def test_a_total_is_not_counted_twice_under_any_label():
+    parts = [100, 200, 300, 400, 500]
+    assert read(regions("00+", 2), "n", total=True).value.tolist() == parts
+    with pytest.raises(InputError, match="'Utopia' in 'area' is about the sum"):
+        read(regions("Utopia", 2), "n", total=True)
+    assert "--totals drop" in read(regions("Utopia", 12), "n", total=True).notes[-1]
+    assert read(regions("Utopia", 12), "n", total=True, totals="drop").value.tolist() == parts
+    assert read(regions("Capital", 0), "n", total=True, totals="keep").value[0] == 200
+    assert read(regions("20-59", 1), "n", total=True).value[0] == 201
+
+
+def test_a_line_list_is_counted_by_day_or_by_week():
+    cases = b"Line list\nid,date of birth,onset,sex\na,1980-01-01,2024-05-13,F\nb,1990-02-02,,M\n"
+    cases += b"c,1970-03-03,2024-05-15,F\nd,1960-04-04,2024-05-15,M\ne,1950-05-05,,M\n"
+    assert read(cases, count=True).value.tolist() == [1, 0, 2]
+    assert read(cases, count=True, where={"sex": "F"}).value.tolist() == [1, 0, 1]
+    assert read(b"id,week\na,2024-W01\nb,2024-W03\nc,2024-W03", count=True).value.tolist() == [
+        1,
+        0,
+        2,
+    ]
+
+
+def test_only_blanks_become_zeros():
+    text = b"day,n\n1,2\n2,\n3,-\n4,NA\n5,1"
+    assert read(text, blank="zero").value.tolist() == [2, 0, 0, 1]
+    assert "--blank zero" in read(text).notes[-1]
+
+
+OPEN = [
+    b"week,n\n1,5\n2,6\n3,7",
+    b"month,day,n\n1,31,5\n2,1,6",
+    b"code,n\n202301,1\n202302,2",
+    b"id,onset,age\na,2024-05-13,30\nb,2024-05-13,41\nc,2024-05-14,7",
+    b"id,onset\na,2024-05-13\nb,2024-05-14",
+    b"d;n\n01/02/21;1.234\n02/02/21;2.345",
+    b"as_of,day,n\n2024-03-01,1,5\n2024-03-01,2,6\n2024-03-08,1,7\n2024-03-08,2,8",
+    regions("Utopia", 1),
+]
+ANSWERS = {
+    "--year": ["--year=2023"],
+    "--calendar": ["--calendar=iso"],
+    "--decimal": ["--decimal=point"],
+    "--totals": ["--totals=drop"],
+    **{flag: [flag] for flag in ("--monthly", "--count", "--sum", "--day-first", "--month-first")},
+}
+
+
+@pytest.mark.parametrize("data", OPEN, ids=range(len(OPEN)))
+def test_no_advice_leads_back_to_the_same_refusal(data, tmp_path, capsys):
+    (path := tmp_path / "data.csv").write_bytes(data)
+
+    def follow(flags, seen):
+        if main(["read", str(path), *flags]) == 0:
+            return 1
+        said = capsys.readouterr().err.splitlines()[-1]
+        assert said not in seen and "usage" not in said and "--help" not in said, flags
+        advice = [ANSWERS[flag] for flag in set(re.findall(r"--[a-z-]+", said)) if flag in ANSWERS]
+        return sum(follow([*flags, *more], {*seen, said}) for more in advice) + ("--where" in said)
+
+    assert main(["read", str(path)]) == 2
+    assert follow([], set())
+
+
+KINDS = [
+    [["year", "week", "n"], *([2021 + (w < 9), w, 10 * w] for w in (50, 51, 52, 1, 2))],
+    [["MMWR Year", "MMWR Week", "n"], *([2024, w, 1000 + w] for w in range(9, 14))],
+    [["month", "n"], *([f"2023-{m:02}", m] for m in range(2, 7))],
+    [["Erreger", "2022-KW06", "2022-KW07", "2022-KW08"], ["n", 12, 31, 58]],
+    [["as_of", "semaine", "n"], *(["2024-03-01", f"2024-S0{w}", w + 20] for w in range(2, 7))],
+]
+
+
+@pytest.mark.parametrize("rows", KINDS, ids=range(len(KINDS)))
+def test_each_kind_survives_being_saved_again(rows):
+    def saved(rows, **dialect):
+        csv.writer(text := io.StringIO(), **dialect).writerows(rows)
+        return text.getvalue()
+
+    clean, dressed = (
+        read(saved(rows).encode(), "n"),
+        [["Report, by week"], [], *rows, [], ["Source: us"]],
+    )
+    records = json.dumps([dict(zip(rows[0], row, strict=True)) for row in rows[1:]])
+    for data in (
+        saved(dressed, delimiter=";").encode("utf-8-sig"),
+        saved(rows, delimiter="\t", quoting=csv.QUOTE_ALL).encode("utf-16"),
+        saved([[*row, "", ""] for row in dressed]).encode("cp1252"),
+        gzip.compress(records.encode()),
+        workbook(dressed),
+    ):
+        found = read(data, "n")
+        assert (found.date.tolist(), found.value.tolist()) == (
+            clean.date.tolist(),
+            clean.value.tolist(),
+        )
+
+
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 5))]
+)
+def test_a_damaged_file_gives_a_result_or_a_refusal(seed):
+    rng, readable = np.random.default_rng(seed), 0
+    texts = ["\n".join(",".join(map(str, row)) for row in rows).encode() for rows in KINDS]
+    texts += [*OPEN, *(FILES[kind] for kind in ("gz", "JSON", "ArcGIS", "zip with notes"))]
+    texts += [FILES["ods"], workbook(ROWS)] * bool(seed)
+    pieces = [
+        b"",
+        b",",
+        b"\n",
+        b'"',
+        b"-",
+        b"53",
+        b"0",
+        b"9999",
+        b"W",
+        b" ",
+        b"\xff",
+        b"Mar",
+        "²".encode(),
+    ]
+    choices = [
+        {"total": True},
+        {"count": True},
+        {"year": 2020},
+        {"monthly": True},
+        {"blank": "zero"},
+        {"calendar": "mmwr"},
+        {"column": "n"},
+    ]
+    for _ in range(400 if seed else 250):
+        data = bytearray(texts[rng.integers(len(texts))])
+        for at in rng.integers(len(data), size=rng.integers(1, 4)):
+            data[at : at + rng.choice([0, 1, 2, 12])] = pieces[rng.integers(len(pieces))]
+        options = {key: value for choice in rng.choice(choices, 3) for key, value in choice.items()}
+        with contextlib.suppress(InputError):
+            found = read(bytes(data), **options)
+            readable += 1
+            found.treated(
+                {rng.choice(["daily", "monthly", "since_last", "mean7", "weekly"]): "ending"}
+            )
+    assert readable > 40
