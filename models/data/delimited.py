@@ -30,6 +30,7 @@ def _separator(sample: list[str]) -> str:
         rows = [row for row in _reader(sample, separator) if len(row) > 1]
         starts = ([cell.strip() for cell in row[:60]] for row in rows)
         dated = sum(any(looks_like_date(cell) or is_period(cell) for cell in row) for row in starts)
+        dated *= separator != " " or dated > 1 or len(sample) < 3  # a title may end in a date
         numbered = sum(any(re.fullmatch(r" *\d+([.,]\d+)? *", c) for c in row[:60]) for row in rows)
         return (
             separator != " " and bool(dated),

@@ -57,6 +57,8 @@ def _bare(text: str) -> str:
 
 def read_number(text: str, decimal: str) -> float:
     """NaN if it is none."""
+    if text.endswith("e0") and EXPONENT.fullmatch(text) and "," not in text:  # a workbook's
+        return number if math.isfinite(number := float(text)) else math.nan
     if not (text.isascii() and text.replace(decimal, "", 1).isdigit()):
         text = _bare(text)
         if SPELLINGS[decimal].fullmatch(text):
@@ -87,7 +89,7 @@ def decimal_mark(
     texts: Collection[str], others: Callable[[], Iterable[str]], separator: str
 ) -> tuple[str, list[Message]]:
     """The decimal mark of a column, and notes on it. `others` gives cells of the other columns."""
-    marked = [_bare(text) for text in texts if not text.isdecimal()]
+    marked = [_bare(text) for text in texts if not (text.isdecimal() or text.endswith("e0"))]
     own = evidence(marked)
     if len(own) == 2:
         raise Ambiguous(

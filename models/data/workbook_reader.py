@@ -32,8 +32,14 @@ FAULTY = re.compile(
 def cell_text(value: object) -> str:
     """A fraction ends in an exponent, which tells it from text whose point may mark thousands."""
     if isinstance(value, float):
-        text = str(int(value)) if value.is_integer() else repr(value)
-        return text if "." not in text or "e" in text else f"{text}e0"
+        text = repr(value)
+        return (
+            text[:-2]
+            if text[-2:] == ".0"
+            else text
+            if text[-1] > "9" or "e" in text
+            else f"{text}e0"
+        )
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
 
 
@@ -50,7 +56,7 @@ def _faults(data: bytes, name: str, mark: str) -> dict[int, dict[int, str]]:
         id = next(value for key, value in sheet.items() if key.endswith("}id"))
         target = next(link.attrib["Target"] for link in links if link.get("Id") == id)
         xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-        for letters, line, error in FAULTY.findall(xml) if re.search(b'<f[ >]|t="e"', xml) else ():
+        for letters, line, error in FAULTY.findall(xml) if b"<f" in xml or b'"e"' in xml else ():
             column = sum((letter - 64) * 26**k for k, letter in enumerate(letters[::-1])) - 1
             found.setdefault(int(line), {})[column] = error.decode(errors="replace") or mark
     return found
