@@ -5,11 +5,14 @@ from .models.analysis.efast import Efast
 from .models.analysis.fit import Fit
 from .models.analysis.local import Local, LocalCurves
 from .models.analysis.moves import Step, Steps
+from .models.analysis.outlook import Outlook
 from .models.analysis.run import Run
 from .models.analysis.sobol import Sobol, SobolOverTime
 from .models.analysis.sweep import Sweep
 from .models.analysis.trade_off import TradeOff
 from .models.analysis.uncertainty import Bands
+from .models.calibrate.checking import Backtest
+from .models.calibrate.result import Calibrated
 from .models.catalog import get_model, model_names
 from .models.comparison import Comparison
 from .models.data.observations import Observations
@@ -26,7 +29,9 @@ from .models.scenario import Scenario
 __version__ = "0.1.0"
 
 __all__ = [
+    "Backtest",
     "Bands",
+    "Calibrated",
     "Change",
     "Comparison",
     "Dgsm",
@@ -39,6 +44,7 @@ __all__ = [
     "Message",
     "Observations",
     "Optimum",
+    "Outlook",
     "Run",
     "Scenario",
     "Sobol",

@@ -1,4 +1,5 @@
 // The one entry point: the class of each page, and the functions that Dash calls (web/callbacks.py).
+import { CalibratePage } from "./js/calibrate/page.mjs";
 import { ComparePage } from "./js/compare/page.js";
 import { ExplorePage } from "./js/explore/page.js";
 import { FitPage } from "./js/fit/page.js";
@@ -10,6 +11,7 @@ import { Page } from "./js/frame/page.js";
 
 /** @type {Record<string, any>} By the names in pages/registry.py. Any other is a plain `Page`. */
 const PAGES = {
+  calibrate: CalibratePage,
   compare: ComparePage,
   explore: ExplorePage,
   fit: FitPage,

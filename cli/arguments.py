@@ -10,6 +10,7 @@ from ..models.analysis.ranges import Ranges, read_range
 from ..models.errors import InputError, read_number
 from ..models.formats import load
 from ..models.scenario import Scenario
+from .output import warn
 
 
 def pairs(option: str, form: str, given: list[str]) -> dict[str, str]:
@@ -53,7 +54,13 @@ def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
         scenario = scenario.with_contacts(setting, path, by=args.contacts_by)
     values = {n: read_number(n, v) for n, v in pairs("--set", "NAME=VALUE", args.set).items()}
     days = scenario.days if args.days is None else read_number("days", args.days)
-    return scenario.replace(set=values, days=days)
+    scenario = scenario.replace(set=values, days=days)
+    if scenario.stale and "until" not in args:
+        warn(
+            f"The calibration was made with other values of {', '.join(scenario.stale[:5])}. "
+            f"Calibrate again."
+        )
+    return scenario
 
 
 def scenario_of(args: Namespace) -> Scenario:

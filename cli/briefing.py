@@ -1,7 +1,6 @@
 """The commands that take several scenarios: compare, report and export."""
 
 import os
-import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -9,10 +8,10 @@ from .. import __version__
 from ..components.text.measures import measure_rows
 from ..models import formats
 from ..models.comparison import Comparison
-from ..models.errors import MAX_NAME_LENGTH, InputError, file_error, require_name, require_number
+from ..models.errors import MAX_NAME_LENGTH, InputError, require_name, require_number
 from ..models.formats import files, sheets
 from .arguments import adjusted, progress_bar, ranges
-from .output import Output, warn
+from .output import Output, warn, write_file
 
 
 def _comparison(args: Namespace) -> Comparison:
@@ -49,23 +48,6 @@ def compare(args: Namespace) -> Output:
     )
 
 
-def _write(path: str | None, content: bytes, args: Namespace) -> None:
-    if path is None:
-        sys.stdout.buffer.write(content)
-        return
-    sources = [source for source in args.scenarios if os.path.isfile(source)]
-    try:
-        if os.path.exists(path) and any(os.path.samefile(source, path) for source in sources):
-            raise InputError(
-                "{path} is one of the inputs. Choose another name for the output.",
-                code="output-is-input",
-                path=path,
-            )
-        Path(path).write_bytes(content)
-    except OSError as error:
-        raise file_error("write", path, error) from None
-
-
 def _link(comparison: Comparison, server: str) -> str:
     if not server.startswith(("http://", "https://")):
         raise InputError(
@@ -85,7 +67,7 @@ def report(args: Namespace) -> None:
     goal = goals[require_name(args.outcome, goals, "goal")] if args.outcome else None
     series = known[require_name(args.series, known, "series")] if args.series else None
     text = report(comparison, _link(comparison, args.server), goal, series, args.title)
-    _write(args.output, text.encode(errors="replace"), args)
+    write_file(args.output, text.encode(errors="replace"), args.scenarios)
 
 
 def export(args: Namespace) -> None:
@@ -98,4 +80,4 @@ def export(args: Namespace) -> None:
     else:
         link = _link(comparison, args.server)
         content = sheets.to_workbook(comparison, __version__, link, measure_rows(comparison))
-    _write(args.output, content, args)
+    write_file(args.output, content, args.scenarios)

@@ -5,6 +5,7 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from ..models.analysis.synthetic import example_data
+from ..models.calibrate.synthetic import example_table
 from ..models.data import sources
 from ..models.formats import files
 from .arguments import pairs, progress_bar, ranges, scenario_of
@@ -65,7 +66,7 @@ def fit(args: Namespace) -> Output:
 
 
 def example(args: Namespace) -> None:
-    sys.stdout.write(example_data(scenario_of(args)))
+    sys.stdout.write((example_table if args.drifting else example_data)(scenario_of(args)))
 
 
 def download(args: Namespace) -> Output:

@@ -9,6 +9,7 @@ from ..models.analysis.fit import DEFAULT_STARTS
 from ..models.analysis.local import SCALES
 from ..models.analysis.residuals import ERRORS
 from ..models.analysis.sampling import DEFAULT_SEED
+from ..models.calibrate.run import Settings
 from ..models.data.encodings import CODE_PAGES
 from ..models.data.observations import WEEKS
 from ..models.data.periods import CALENDARS
@@ -19,7 +20,7 @@ from ..models.errors import InputError
 from ..models.formats.links import SERVER
 from ..models.optimise import search
 from ..models.own_place import SIDES
-from . import briefing, commands, fitting, optimising, reproducing, sensitivity
+from . import briefing, calibrating, commands, fitting, optimising, reproducing, sensitivity
 
 OUTCOME = (
     "a named outcome, or SERIES:final, :peak, :peak_day, :day=N, :auc, :auc_squared, :days_over"
@@ -248,6 +249,30 @@ def build_parser() -> Parser:
     )
     sub.add_argument("--start-date", metavar="DATE", help="of day 0; none takes the data's first")
 
+    summary = "Follow recent data, and forecast the next weeks."
+    sub = command("calibrate", calibrating.calibrate, summary, one, tabular, as_json, slow, seeded)
+    repeatable(sub, "--observe", "SERIES=COLUMN", "a series and its column; default: the likeliest")
+    repeatable(sub, "--total", "COLUMN", "a running total, whose rise is what is observed")
+    sub.add_argument("--until", metavar="DATE", help="today; default: the last date")
+    for flag, meaning in (
+        ("last", "weeks of data"),
+        ("ahead", "weeks to forecast"),
+        ("draws", "for the bands"),
+    ):
+        sub.add_argument(
+            f"--{flag}",
+            type=int,
+            default=getattr(Settings, flag),
+            metavar="N",
+            help=f"{meaning}; default: %(default)s",
+        )
+    sub.add_argument("--drift", metavar="NAME", help="the input that drifts; default: the model's")
+    sub.add_argument("--size", metavar="NAME", help="the input that sizes the start; likewise")
+    sub.add_argument("--start-date", metavar="DATE", help="of day 0, if the data have day numbers")
+    sub.add_argument("--check", action="store_true", help="also score it from earlier dates")
+    sub.add_argument("-o", "--output", metavar="FILE", help="save the calibrated scenario")
+    sub.add_argument("--hub", metavar="FILE", help="save the forecast as a hubverse table")
+
     summary = "Find the best schedule of levers."
     sub = command("optimise", optimising.optimise, summary, one, as_json, slow, seeded)
     aim = sub.add_mutually_exclusive_group()
@@ -273,7 +298,8 @@ def build_parser() -> Parser:
     sub = command("reproduce", reproducing.reproduce, summary, as_json, slow)
     sub.add_argument("entries", nargs="*", metavar="EXPERIMENT", help="default: all")
 
-    command("example", fitting.example, "Write synthetic data to try a fit on.", one)
+    sub = command("example", fitting.example, "Write synthetic data to try a fit on.", one)
+    sub.add_argument("--drifting", action="store_true", help="for a calibration instead")
 
     sub = command("download", fitting.download, "Fetch a country's COVID-19 cases.", as_json)
     sub.add_argument("country", help="as Johns Hopkins names it, such as Germany or US")

@@ -46,8 +46,8 @@ def optimise(args: Namespace) -> Output:
         warn(warning)
     if not args.json:
         warn(
-            f"Best found: {args.maximise or result.outcome} "
-            f"from {result.baseline:,.6g} to {result.optimum:,.6g}."
+            f"Best found: {args.maximise or result.outcome} from {result.baseline:,.6g} to "
+            f"{result.optimum:,.6g}."
         )
     document = vars(result) | {
         "scenario": to_dict(result.scenario),

@@ -3,13 +3,16 @@
 import csv
 import json
 import math
+import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..models.errors import InputError, file_error
 from ..models.formats.sheets import inert
 
 
@@ -60,3 +63,21 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def write_file(path: str | None, content: bytes, inputs: Sequence[str]) -> None:
+    """To standard output if there is no path, and never over one of the `inputs`."""
+    if path is None:
+        sys.stdout.buffer.write(content)
+        return
+    sources = [source for source in inputs if os.path.isfile(source)]
+    try:
+        if os.path.exists(path) and any(os.path.samefile(source, path) for source in sources):
+            raise InputError(
+                "{path} is one of the inputs. Choose another name for the output.",
+                code="output-is-input",
+                path=path,
+            )
+        Path(path).write_bytes(content)
+    except OSError as error:
+        raise file_error("write", path, error) from None

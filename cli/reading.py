@@ -17,9 +17,14 @@ def table_of(args: Namespace) -> Table:
 
 
 def observations(found: Table, column: str | None, args: Namespace) -> Observations:
+    return picked(found, column, args).treated(vars(args))
+
+
+def picked(found: Table, column: str | None, args: Namespace) -> Observations:
+    """As the file has them."""
     where: dict[str, list[str]] = {}
     for text in args.where:
         for name, value in pairs("--where", "COLUMN=VALUE", [text]).items():
             where.setdefault(name, []).append(value)
     choices = {"count": args.count, "blank": args.blank, "totals": args.totals}
-    return pick(found, column, where, args.sum, args.decimal, **choices).treated(vars(args))
+    return pick(found, column, where, args.sum, args.decimal, **choices)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
 
+from ..models.analysis.outlook import Outlook
 from ..models.analysis.summary import Summary, summarise
 from ..models.scenario import Scenario
 
@@ -18,3 +19,15 @@ def summary_of(
 ) -> Summary:
     key = ("summary", scenario.key, goal, tuple(series), moved)
     return cache(key, lambda: summarise(scenario, goal, series, moved))
+
+
+def outlook_of(
+    scenario: Scenario, series: Sequence[str], goal: str, cache: Cache
+) -> Outlook | None:
+    """Over its draws, if it is calibrated."""
+    if not scenario.calibration:
+        return None
+    outcomes = [goal, *(headline.outcome for headline in scenario.model.headlines)]
+    return cache(
+        ("outlook", scenario.key, tuple(series), goal), lambda: scenario.outlook(series, outcomes)
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from types import MappingProxyType
 
 import numpy as np
@@ -10,7 +11,7 @@ from .analysis import sampling
 from .analysis.progress import Progress, part_of
 from .analysis.ranges import Ranges, checked_ranges
 from .analysis.trade_off import EFFORT, TradeOff, trade_off
-from .analysis.uncertainty import DEFAULT_DRAWS, percentiles
+from .analysis.uncertainty import percentiles, usual_draws
 from .arrays import Floats, frozen
 from .declaration import Model
 from .engine.integrate import steps_taken
@@ -101,6 +102,11 @@ class Comparison:
         return self.scenarios[0].model
 
     @property
+    def uncertain(self) -> bool:
+        """Whether it has draws: from ranges, or from a calibration."""
+        return bool(self.ranges) or any(scenario.calibration for scenario in self.scenarios)
+
+    @property
     def simplest(self) -> "Scenario | Comparison":
         """The scenario itself, if there is only one and there are no ranges."""
         return self if self.scenarios[1:] or self.ranges else self.scenarios[0]
@@ -118,14 +124,15 @@ class Comparison:
     @property
     def differing(self) -> list[str]:
         """What the scenarios differ in: parameters by name, "place", "year", "days",
-        "start_date", "changes" and "measures". Values that follow from the place are left out."""
+        "start_date", "changes", "measures" and "calibration". Values that follow from the place
+        are left out."""
         first, *others = self.scenarios
         found = [n for n, v in first.values.items() if any(s.values[n] != v for s in others)]
         if any((s.place, s.year) != (first.place, first.year) for s in others):
             found = [
                 n for n in found if any(s.of_place.get(n) != s.values[n] for s in self.scenarios)
             ]
-        fields = ("place", "year", "days", "start_date", "changes", "measures")
+        fields = ("place", "year", "days", "start_date", "changes", "measures", "calibration")
         return found + [
             n for n in fields if any(getattr(s, n) != getattr(first, n) for s in others)
         ]
@@ -162,27 +169,29 @@ class Comparison:
         seed: int = sampling.DEFAULT_SEED,
         progress: Progress | None = None,
     ) -> dict[str, Odds]:
-        """How outcomes (default: the model's goals) differ over the ranges.
+        """How outcomes (default: the model's goals) differ over the ranges, and over the
+        draws of a calibration.
 
         Every scenario gets the same draws, in place of its own values for those inputs.
         """
         texts = listed(texts or [goal.outcome for goal in self.model.goals])
-        ranges = dict(self.ranges) or checked_ranges(self.scenarios[0], {})
-        draws = sampling.checked_samples(draws, DEFAULT_DRAWS, name="draws")
-        points, count = sampling.sobol_points(ranges, draws, seed), len(self.scenarios)
+        ranges = dict(self.ranges) if self.uncertain else checked_ranges(self.scenarios[0], {})
+        usual = min(usual_draws(scenario, ranges) for scenario in self.scenarios)
+        draws, count = sampling.checked_samples(draws, usual, name="draws"), len(self.scenarios)
         sampling.require_room(draws * count * len(texts))
         longest = max(self.scenarios, key=lambda s: steps_taken(s.runs, s.days))
         sampling.require_work(longest.runs, longest.days, draws * count, 0)
-        found = [
-            sampling.outcomes_at(
-                scenario,
-                [scenario.outcome(text) for text in texts],
-                [name for name in ranges if name in scenario.inputs],
-                points[:, [name in scenario.inputs for name in ranges]],
-                part_of(progress, k, count),
+        found = []
+        for k, scenario in enumerate(self.scenarios):
+            names, points = sampling.uncertain_points(scenario, ranges, draws, seed)
+            own = [name in scenario.runs.schedule.slots for name in names]
+            outcomes = [scenario.outcome(text) for text in texts]
+            told = part_of(progress, k, count)
+            found.append(
+                sampling.outcomes_at(
+                    scenario, outcomes, [*compress(names, own)], points[:, own], told
+                )
             )
-            for k, scenario in enumerate(self.scenarios)
-        ]
         odds = {}
         for text, values in zip(texts, np.stack(found, axis=1), strict=True):
             spread, lowest = percentiles(values - values[self.reference]), values.min(axis=0)

@@ -165,6 +165,31 @@ class Fitting:
 
 
 @dataclass(frozen=True)
+class Calibrating:
+    """What a calibration estimates."""
+
+    #: The parameter that drifts from week to week, and the one that sizes the start.
+    drift: str
+    size: str
+    #: For some series, parameters that scale them and leave transmission alone. A calibration
+    #: adjusts these, so that the model counts patients and deaths as the data do.
+    scales: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+class Note(str):
+    """A limit that a brief mentions only if it is `about` its preset, or a parameter that is not
+    0."""
+
+    about: tuple[str, ...] = ()
+
+    @classmethod
+    def on(cls, *about: str, text: str) -> "Note":
+        note = cls(text)
+        note.about = about
+        return note
+
+
+@dataclass(frozen=True)
 class Question:
     """An optimisation that the Optimise page offers in one click."""
 
@@ -256,6 +281,7 @@ class Model:
     variants: tuple[str, ...] = ()
     #: Without it, a first fit frees the first levers.
     fitting: Fitting | None = None
+    calibrating: Calibrating | None = None
     questions: Sequence[Question] = ()
     #: Ready-made ones. Thresholds on a series whose limit is a parameter scale with that limit.
     measures: Sequence[Measure] = ()
@@ -357,6 +383,27 @@ class Model:
             used for used in found if DAY in used and not any(isinstance(q, Stock) for q in used)
         )
         return frozenset(q.name for used in timed for q in used if isinstance(q, Parameter))
+
+    @cached_property
+    def running_totals(self) -> frozenset[str]:
+        """The series and outcomes that are made of totals, or of compartments that nobody
+        leaves."""
+        left = {flow.source for flow in self.flows}
+
+        def only_rises(series: Series) -> bool:
+            used = [handle.quantity for handle in sp.sympify(series.formula).free_symbols]
+            moving = [q for q in used if not isinstance(q, Parameter)]
+            constant = (
+                q
+                for q in moving
+                if isinstance(q, Term)
+                and all(isinstance(own, Parameter) for own in quantities_in(q.formula))
+            )
+            stocks = set(moving).difference(constant)
+            return bool(stocks) and all(isinstance(q, Stock) and q not in left for q in stocks)
+
+        reported = (*self.series_by_name.values(), *self.outcomes)
+        return frozenset(s.name for s in reported if not s.daily and only_rises(s))
 
     def changeable(self, name: object) -> Parameter:
         """The parameter of this name, unless nothing may change it during a run."""

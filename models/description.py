@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self, cast
 
 from typing_extensions import TypeVar
 
+from .calibration import Calibration, damaged, read_calibration
 from .catalog import DEFAULT_MODEL, get_model, is_shipped
 from .declaration import Measure, Model, Preset
 from .engine.runs import Runs
@@ -22,6 +23,8 @@ from .places.place import Place, get_place
 from .quantities import MAX_DAYS, Parameter, Section
 
 MAX_CHANGES = 100
+#: How far a calibrated scenario runs past today, unless it is told.
+DAYS_AHEAD = 180
 NO_MEASURE = Message("Measures count from m1.", code="measures-count")
 
 #: What `day@k` is, wherever a parameter is expected.
@@ -63,6 +66,7 @@ class Description:
     values: Mapping[str, float] = field(hash=False)
     changes: tuple[Change, ...] = field(hash=False)
     measures: tuple[Measure, ...] = field(hash=False)
+    calibration: Calibration | None = field(hash=False)
     #: Everything that decides the results, in one canonical form.
     key: tuple[object, ...] = field(compare=False, hash=True)
 
@@ -79,6 +83,7 @@ class Description:
         measures: Iterable[Measure | Mapping[str, Any]] = (),
         place: str | None = None,
         year: int | None = None,
+        calibration: Calibration | Mapping[str, Any] | str | None = None,
     ) -> None:
         model = model if isinstance(model, Model) else get_model(model)
         base = _find_preset(model, preset)
@@ -101,7 +106,10 @@ class Description:
                 dated[k - 1] = (number, dated[k - 1][1])
             else:
                 dated[k - 1][1][parameter.name] = number
-        horizon = base.days if days is None else days
+        past = None if calibration is None else read_calibration(model, calibration)
+        horizon = (past.day + DAYS_AHEAD if past else base.days) if days is None else days
+        if start_date is ...:
+            start_date = past.start_date if past else base.start_date
 
         frozen = tuple(Change(day, MappingProxyType(dict(sorted(s.items())))) for day, s in dated)
         vars(self).update(
@@ -109,17 +117,45 @@ class Description:
             preset=base.name,
             name=require_text("name", name),
             days=int(require_number("days", horizon, 1, MAX_DAYS, whole=True)),
-            start_date=base.start_date if start_date is ... else _read_date(start_date),
+            start_date=read_date(start_date),
             place=site and site.name,
             year=site and site.year,
             values=MappingProxyType(values),
             changes=frozen,
             measures=packages,
+            calibration=past,
         )
         schedule = tuple((change.day, tuple(change.set.items())) for change in frozen)
         unnamed = tuple(repr(measure.to_dict() | {"name": ""}) for measure in packages)
         vars(self)["key"] = (model.identity, self.days, tuple(values.values()), schedule, *unnamed)
+        if past:
+            vars(self)["key"] += (past.identity, *self.guessed)
+            self._require_past_fixed(past)
         self.runs.require_possible()
+
+    def _require_past_fixed(self, past: Calibration) -> None:
+        if self.start_date != past.start_date or self.days <= past.day:
+            raise InputError(
+                "This scenario is calibrated up to {today}, so its start date stays {start} and "
+                "its horizon is over {days} days.",
+                "start_date" if self.start_date != past.start_date else "days",
+                code="period-fixed",
+                today=past.today,
+                start=past.start_date,
+                days=past.day,
+            )
+        for name, earliest in self._earliest.items():
+            if self[name] < earliest:
+                raise InputError(
+                    "The past is fixed, so {name:input} must be {earliest:plain} or more. Today, "
+                    "{today}, is day {day}.",
+                    name,
+                    code="before-today",
+                    name=name,
+                    earliest=earliest,
+                    today=past.today,
+                    day=past.day,
+                )
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name or f'{self.model.name}/{self.preset}'}>"
@@ -130,11 +166,67 @@ class Description:
 
     def __getitem__(self, name: str) -> float:
         """The value of a parameter, of `NAME@k` or `day@k`, or of a measure's `NAME@mk`."""
-        self.parameter(name)
+        self._declared(name)
         return float(self.runs.values[0, self.runs.schedule.slots[name]])
 
+    @property
+    def today(self) -> int:
+        """The day from which levers act and outcomes count: 0, unless it is calibrated."""
+        return self.calibration.day if self.calibration else 0
+
+    @cached_property
+    def past_values(self) -> Mapping[str, float]:
+        """The values with which it was calibrated, or else its preset's."""
+        if not self.calibration:
+            return self.untouched.values
+        basis = self.calibration.basis
+        try:
+            preset = _preset(
+                Description, self.model, basis["preset"], basis["place"], basis["year"]
+            )
+        except (InputError, TypeError):
+            raise damaged() from None
+        return {**preset.values, **basis["set"]}
+
+    @cached_property
+    def _earliest(self) -> dict[str, float]:
+        """The least values of the timings that can still be chosen, if it is calibrated."""
+        if not self.calibration:
+            return {}
+        found = dict.fromkeys(
+            (name for name in self.inputs if name.startswith("day@")), float(self.today)
+        )
+        for window in self.model.windows:
+            start, length = (self.past_values[p.name] for p in (window.start, window.length))
+            if start >= self.today:
+                found |= {window.start.name: self.today, window.length.name: 0}
+            elif start + length >= self.today:
+                found[window.length.name] = self.today - start
+        return found
+
+    def _acts_from_today(self, name: str) -> bool:
+        return name in self._earliest or (
+            self.parameter(name).lever and self.model.can_change(name)
+        )
+
+    @property
+    def stale(self) -> list[str]:
+        """The assumptions that have changed since it was calibrated."""
+        past = self.past_values if self.calibration else self.values
+        return [
+            n
+            for n, value in self.values.items()
+            if value != past[n] and not self._acts_from_today(n)
+        ]
+
     def parameter(self, name: str) -> Parameter:
-        """The declaration behind a name that has a value here."""
+        """The declaration behind a name that has a value here, within what the past leaves open."""
+        declared = self._declared(name)
+        if name not in self._earliest:
+            return declared
+        return replace(declared, limits=(self._earliest[name], declared.limits[1]), study=None)
+
+    def _declared(self, name: str) -> Parameter:
         if isinstance(name, str) and name in self._measure_inputs:
             return self._measure_inputs[name]
         if in_measure(name):
@@ -166,7 +258,15 @@ class Description:
     def levers(self) -> list[Parameter]:
         """The model's, and then the inputs of the measures that are on."""
         own = self._measure_inputs.values()
-        return [*self.model.levers, *(parameter for parameter in own if parameter.lever)]
+        levers = [*self.model.levers, *(parameter for parameter in own if parameter.lever)]
+        if not self.calibration:
+            return levers
+        names = (p.name for p in levers if p.name not in self.guessed)
+        return [
+            self.parameter(name)
+            for name in names
+            if in_measure(name) or self._acts_from_today(name)
+        ]
 
     def can_change(self, name: str) -> bool:
         """Whether an input can have a schedule of its own."""
@@ -175,7 +275,13 @@ class Description:
     @cached_property
     def runs(self) -> Runs:
         """This scenario as the engine takes it."""
-        return Runs.of(self.model, list(self.values.values()), self.changes, self.measures)
+        values, past = dict(self.values), None
+        if self.calibration:
+            # A guess at the beds would distort what the data have settled.
+            values |= {name: self.model.parameter_by_name[name].limits[1] for name in self.guessed}
+            levers = (p.name for p in self.model.levers if self.model.can_change(p.name))
+            past = self.calibration.past({name: self.past_values[name] for name in levers})
+        return Runs.of(self.model, list(values.values()), self.changes, self.measures, past)
 
     @property
     def population(self) -> float:
@@ -217,7 +323,8 @@ class Description:
 
     @property
     def ready_measures(self) -> list[Measure]:
-        """The model's, with thresholds in proportion to this scenario's beds or other limit."""
+        """The model's, with thresholds in proportion to this scenario's beds or other limit. If
+        it is calibrated, timed ones start today."""
         found = []
         for measure in self.model.measures:
             limit = self.model.series_by_name[measure.when].limit if measure.when else None
@@ -227,18 +334,21 @@ class Description:
                     key: float(f"{factor * x:.2g}") for key, x in measure.terms.items()
                 }
                 measure = replace(measure, **levels)
-            found.append(measure)
+            found.append(
+                replace(measure, day=self.today) if self.today and not measure.when else measure
+            )
         return found
 
     def doing_nothing(self) -> Self:
-        """A copy with the same assumptions and place, and with the preset's levers throughout."""
-        levers, preset = self.policy_levers, self.untouched.values
+        """A copy with the same assumptions and place, and with the preset's levers throughout;
+        or, if it is calibrated, with those that are in force today."""
+        levers, preset = self.policy_levers, self.past_values
         changes, _ = self._without(levers)
         return self.replace(
             set={name: preset[name] for name in levers},
             changes=[change for change in changes if change[1]],
             measures=[],
-            name="Doing nothing",
+            name="No new measures" if self.calibration else "Doing nothing",
         )
 
     def _without(self, names: Collection[str]) -> tuple[list[Change], list[dict[str, Any]]]:
@@ -253,7 +363,7 @@ class Description:
     def outcome(self, text: str | None = None) -> Outcome:
         """Check an outcome against this scenario. The default is the model's."""
         text = self.model.goals[0].outcome if text is None else text
-        return Outcome.parse(text, self.model, self.days)
+        return Outcome.parse(text, self.model, self.days, self.today)
 
     def _arguments(self) -> dict[str, Any]:
         return {
@@ -266,6 +376,7 @@ class Description:
             "measures": [measure.to_dict() for measure in self.measures],
             "place": self.place,
             "year": self.year,
+            "calibration": self.calibration,
         }
 
     def replace(self, *, set: Mapping[str, float] | None = None, **fields: Any) -> Self:
@@ -294,11 +405,21 @@ class Description:
         arguments["set"] |= require_mapping("set", {} if set is None else set)
         return type(self)(self.model, **arguments)
 
+    def with_preset(self, name: str) -> Self:
+        """A copy on another preset. Values stay wherever the two presets agree."""
+        old, new = self.untouched, type(self)(self.model, name, place=self.place, year=self.year)
+        kept = {n: value for n, value in self.values.items() if old.values[n] == new.values[n]}
+        return (
+            type(self)(self.model, **self._arguments() | {"preset": name, "set": kept})
+            if name != self.preset
+            else self
+        )
+
     def with_policy(self, name: str) -> Self:
         """A copy whose levers are those of one of the model's named policies."""
         policies = {policy.name: policy for policy in self.model.policies}
         policy = policies[require_name(name, policies, "policy")]
-        preset = self.untouched.values
+        preset = self.past_values
         return self.replace(
             set={lever: preset[lever] for lever in self.policy_levers} | {**policy.values}
         )
@@ -395,7 +516,7 @@ def _read_changes(model: Model, changes: object) -> list[tuple[float, dict[str, 
     return found
 
 
-def _read_date(value: object) -> date | None:
+def read_date(value: object, name: str = "start_date") -> date | None:
     if value is None:
         return None
     try:
@@ -404,10 +525,11 @@ def _read_date(value: object) -> date | None:
         day = None
     if not isinstance(day, date) or not 1000 <= day.year <= 9000:
         raise InputError(
-            "start_date must be a date such as 2021-11-01, in the years 1000 to 9000, not "
+            "{name} must be a date such as 2021-11-01, in the years 1000 to 9000, not "
             "{value:quoted}.",
-            "start_date",
+            name,
             code="bad-start-date",
+            name=name,
             value=value,
         )
     return day.date() if isinstance(day, datetime) else day

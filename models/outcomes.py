@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,9 +29,17 @@ class Outcome:
     horizon: int
     #: The only day that it reads, if there is just one.
     day: int | None = None
+    #: The first day that counts. A running total's last value is its rise from then.
+    since: int = 0
 
     @classmethod
-    def parse(cls, text: str, model: Model, horizon: int) -> "Outcome":
+    def parse(cls, text: str, model: Model, horizon: int, since: int = 0) -> "Outcome":
+        found = cls._parse(text, model, horizon)
+        rise = found.series.name in model.running_totals and ":day=" not in text if since else False
+        return replace(found, since=since) if since and (found.day is None or rise) else found
+
+    @classmethod
+    def _parse(cls, text: str, model: Model, horizon: int) -> "Outcome":
         if not isinstance(text, str):
             raise InputError(
                 "An outcome is text such as 'deaths:final', not {text:quoted}.",
@@ -75,7 +83,7 @@ class Outcome:
         curve = curves[self.series.name]
         if self.kind == "days_over":
             limit = curves[self.series.limit.name] if self.series.limit else 0
-            return np.asarray((curve > limit).sum(axis=1), float)
+            return np.asarray(((curve > limit) & (days >= self.since)).sum(axis=1), float)
         weights = self._weights(curve, days)
         if self.kind == "peak_day":
             return weights @ days
@@ -103,10 +111,12 @@ class Outcome:
 
     def _weights(self, curve: Floats, days: Ints) -> Floats:
         """How much each day counts."""
-        defined, weights = np.isfinite(curve), np.zeros(curve.shape)
+        defined, weights = np.isfinite(curve) & (days >= self.since), np.zeros(curve.shape)
         if self.day is not None:
             weights[:, np.searchsorted(days, self.day)] = 1
             defined = defined & (weights > 0)
+            if self.since:
+                weights[:, np.searchsorted(days, self.since)] = -1
         elif self.kind in ("peak", "peak_day"):
             weights[np.arange(len(curve)), np.where(defined, curve, -np.inf).argmax(axis=1)] = 1
         else:
@@ -129,5 +139,6 @@ def needs(outcomes: Iterable[Outcome]) -> tuple[list[str], Ints]:
     days: set[int] = set()
     for outcome in outcomes:
         series |= dict.fromkeys(outcome.reads)
-        days.update(range(outcome.horizon + 1) if outcome.day is None else [outcome.day])
+        whole = range(outcome.since, outcome.horizon + 1)
+        days.update(whole if outcome.day is None else [outcome.day, outcome.since or outcome.day])
     return list(series), np.array(sorted(days), np.int64)

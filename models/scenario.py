@@ -3,21 +3,28 @@
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, Self
 
 from .analysis import dgsm, efast, local, moves, run, sobol, sweep, uncertainty
 from .analysis.fit import DEFAULT_STARTS, Fit, fit
 from .analysis.local import LocalCurves
+from .analysis.outlook import Outlook, outlook
 from .analysis.progress import Progress
 from .analysis.sampling import DEFAULT_SEED
+from .calibrate.checking import Backtest, backtest
+from .calibrate.options import delayed
+from .calibrate.result import Calibrated
+from .calibrate.run import Settings, calibrate
 from .data.cells import Source
 from .data.observations import Observations
 from .description import Description
-from .errors import InputError, require_name
+from .errors import InputError, require_name, require_number
 from .optimise import search
 from .optimise.goal import checked_goal
 from .optimise.result import Optimum
 from .own_place import Own, contact_values, pyramid_values
+from .quantities import MAX_DAYS
 
 METHODS = ("dgsm", "sobol", "efast")
 
@@ -140,14 +147,15 @@ class Scenario(Description):
 
     def bands(
         self,
-        vary: Mapping[str, tuple[float, float]],
+        vary: Mapping[str, tuple[float, float]] | None = None,
         series: Sequence[str] | None = None,
         *,
         draws: int | None = None,
         seed: int = DEFAULT_SEED,
         progress: Progress | None = None,
     ) -> uncertainty.Bands:
-        """Daily percentiles of series, over values drawn evenly from the ranges in `vary`."""
+        """Daily percentiles of series, over values drawn evenly from the ranges in `vary`, and
+        over a calibration's draws."""
         return uncertainty.bands(self, vary, series, draws, seed, progress)
 
     def fit(
@@ -168,6 +176,62 @@ class Scenario(Description):
         "reporting", or as "reporting_SERIES" for one series.
         """
         return fit(self, observed, free, errors, reporting, starts, seed, progress)
+
+    def calibrate(
+        self,
+        observed: Mapping[str, Observations],
+        *,
+        until: date | str | None = None,
+        last: int = Settings.last,
+        ahead: int = Settings.ahead,
+        draws: int = Settings.draws,
+        seed: int = DEFAULT_SEED,
+        drift: str | None = None,
+        size: str | None = None,
+        days: int | None = None,
+        year: int | None = None,
+        progress: Progress | None = None,
+    ) -> Calibrated[Self]:
+        """Follow the `last` weeks of data up to today, and forecast the weeks `ahead`.
+
+        Today is `until`, or the last date. `drift` and `size` replace the model's own choice of
+        what drifts and what sizes the start. The result's scenario runs for `days`, or 180 days
+        past today, with the people of `year`, or of today's. Its levers act from today.
+        """
+        settings = Settings(
+            until=until,
+            last=last,
+            ahead=ahead,
+            draws=draws,
+            seed=seed,
+            drift=drift,
+            size=size,
+            days=days,
+            year=year,
+        )
+        return calibrate(self, observed, settings, progress)
+
+    def backtest(
+        self,
+        observed: Mapping[str, Observations],
+        *,
+        progress: Progress | None = None,
+        **settings: Any,
+    ) -> Backtest:
+        """Calibrate at up to six earlier dates, two weeks apart, and score what that forecast.
+
+        It takes the settings of `calibrate`.
+        """
+        return backtest(self, observed, Settings(**settings), progress)
+
+    def delayed(self, days: float) -> Self:
+        """A copy whose moved levers, dated changes and measures all start so many days later.
+        Timed measures keep their last days."""
+        return delayed(self, require_number("days", days, 0, MAX_DAYS))
+
+    def outlook(self, series: Sequence[str] = (), outcomes: Sequence[str] | None = None) -> Outlook:
+        """Over a calibration's draws: percentiles of series and outcomes, and passing a limit."""
+        return outlook(self, series, outcomes)
 
     def optimise(
         self,

@@ -32,8 +32,8 @@ def cache_folder(name: str) -> Path:
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         logging.getLogger(__name__).warning(
-            "Cannot write to %s (%s), so every start is slower. "
-            "Set EPILEVER_CACHE_DIR to a writable folder.",
+            "Cannot write to %s (%s), so every start is slower. Set EPILEVER_CACHE_DIR to a "
+            "writable folder.",
             folder,
             error.strerror,
         )

@@ -11,6 +11,7 @@ from typing import Any, Protocol, Self, TypedDict, TypeVar
 from dash import Dash
 
 from ..components.cache import Cache
+from ..components.charts.curves import Line
 from ..components.text.wording import PageWording
 from ..models.analysis.progress import Progress, check
 from ..models.comparison import Comparison
@@ -105,6 +106,8 @@ class Subject:
     briefed: Comparison | None = None
     goal: Headline | None = None
     series: Series | None = None
+    #: Observations to draw, by series.
+    seen: Mapping[str, Line] = field(default_factory=dict)
 
     @classmethod
     def of_result(cls, scenario: Scenario, found: object, name: str, code: Code) -> "Subject":

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .calibrate import CalibratePage
 from .compare import ComparePage
 from .contract import Page
 from .explore import ExplorePage
@@ -12,6 +13,7 @@ from .sensitivity import SensitivityPage
 
 _LISTED: list[Page[Any]] = [
     ExplorePage(),
+    CalibratePage(),
     ComparePage(),
     SensitivityPage(),
     FitPage(),

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...models.analysis.summary import Summary
 from ...models.arrays import Floats
+from ...models.calibration import WARM_UP
 from ...models.declaration import Chart, Model, Series
 from ...models.scenario import Scenario
 from ..text import words
@@ -28,6 +29,8 @@ class Drawing:
     values: str = "level"
     axis: str = "linear"
     against: str = "time"
+    #: Whether it has room for notes.
+    major: bool = False
 
     def companions(self, series: Series) -> list[Series]:
         """What is drawn beside a series: its parts, and its limit where that means something."""
@@ -75,6 +78,8 @@ class Ribbon(NamedTuple):
     name: str
     low: Floats
     high: Floats
+    #: Whether it may run off the top, so that it does not flatten the lines.
+    loose: bool = False
 
 
 #: For some series, their daily percentiles.
@@ -88,6 +93,14 @@ def packed(values: Floats) -> dict[str, str]:
     return {"dtype": "f4", "bdata": base64.b64encode(data).decode()}
 
 
+def ribbons_of(percentiles: Mapping[int, Floats], loose: bool, name: str = "") -> list[Ribbon]:
+    """The 50% band, and the 90% band."""
+    return [
+        Ribbon(f"{name}{100 - 2 * p}% band", percentiles[p], percentiles[100 - p], loose and p == 5)
+        for p in (25, 5)
+    ]
+
+
 def lines(
     scenario: Scenario,
     title: str,
@@ -97,11 +110,18 @@ def lines(
     include: Sequence[float] = (),
     axis: str = "linear",
     ribbons: Sequence[Ribbon] = (),
+    bands: Mapping[int, Sequence[Ribbon]] | None = None,
 ) -> dict[str, Any]:
-    """A chart of lines with a value a day from day 0, or else one on each `every`-th day."""
+    """A chart of lines with a value a day from day 0, or else one on each `every`-th day.
+
+    `ribbons` are intervals of the first line, and `bands` those over draws of any, by its place.
+    """
     time = _steps(scenario, every, every or 1)
     traces = [_trace(f"line{i}", line, time) | {"legendrank": i} for i, line in enumerate(drawn)]
     traces += _ribbons("line", "95% intervals of the curve", drawn[0].colour, ribbons, time)
+    for k, own in (bands or {}).items():
+        group = "50% and 90% bands" if own[1:] else "90% bands"
+        traces += _ribbons(f"line{k}", group, drawn[k].colour, own, time)
     layout = _layout(scenario, _time_axis(scenario), axis, f"{title} {unit} {axis}", [])
     layout["meta"] |= {"unit": unit, "include": list(include), "first": every, "every": every or 1}
     return {"title": title, "panels": [{"data": traces[::-1], "layout": layout}]}
@@ -129,6 +149,41 @@ def curves(
     return {"title": drawing.chart.title, "panels": figures}
 
 
+def first_shown(scenario: Scenario) -> int:
+    """A calibration's warm-up has no data to follow, so charts leave it out."""
+    return 7 * WARM_UP if scenario.calibration else 0
+
+
+def _today(scenario: Scenario, labelled: bool) -> dict[str, list[dict[str, Any]]]:
+    """Lines at today, and where the forecast ends."""
+    if not (past := scenario.calibration):
+        return {"shapes": [], "annotations": []}
+    marks = [(past.today, "Today", "right", "solid")]
+    if scenario.days > past.day + 7 * past.ahead:
+        marks.append(
+            (
+                past.today + timedelta(weeks=past.ahead),
+                "Not a forecast",
+                "left",
+                "dot",
+            )
+        )
+    line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1}
+    label = {"yref": "paper", "y": 1, "yanchor": "top", "showarrow": False, "font": {"size": 11}}
+    return {
+        "shapes": [
+            line
+            | {"x0": str(x), "x1": str(x), "line": {"color": theme.MUTED, "width": 1, "dash": dash}}
+            for x, _, _, dash in marks
+        ],
+        "annotations": [
+            label | {"x": str(x), "text": text, "xanchor": side}
+            for x, text, side, _ in marks
+            if labelled
+        ],
+    }
+
+
 def _time_axis(scenario: Scenario) -> dict[str, Any]:
     start, days = scenario.start_date, scenario.days
     if start is None:
@@ -140,8 +195,8 @@ def _time_axis(scenario: Scenario) -> dict[str, Any]:
         }
     return {
         "type": "date",
-        "range": [start.isoformat(), (start + timedelta(days)).isoformat()],
-        "tickformat": "%-d %b" if days <= 200 else "%b %Y",
+        "range": [(start + timedelta(day)).isoformat() for day in (first_shown(scenario), days)],
+        "tickformat": "%-d %b" if days - first_shown(scenario) <= 200 else "%b %Y",
         "hoverformat": "%-d %b %Y",
     }
 
@@ -174,6 +229,7 @@ def _ribbons(
     return [
         {"type": "scatter", "mode": "lines", "uid": f"{edge}{k}_{uid}", "meta": "band"}
         | {"name": f"{ribbon.name}, {edge}", "band": ribbon.name, "legendgroup": group}
+        | ({"loose": True} if ribbon.loose else {})
         | time
         | {"y": packed(values), "line": {"color": colour, "width": 0, "simplify": False}}
         | ({"fill": "tonexty", "fillcolor": f"{colour}24"} if edge == "high" else {})
@@ -221,6 +277,8 @@ def _panel(
             width=2.5,
         )
         for extra in drawing.companions(series):
+            if scenario.calibration and extra.name in scenario.guessed:
+                continue
             if extra.group is None:
                 line(extra, "limit", extra.label, theme.BLUE, dash="dot")
             elif alone:
@@ -242,7 +300,7 @@ def _panel(
     for series in (series for series in members if series.name in spread):
         bounds = {p: drawing.scaled(series, v, now) for p, v in spread[series.name].items()}
         name = "" if alone else f"{series.label}, "
-        pairs = [Ribbon(f"{name}{100 - 2 * p}% band", bounds[p], bounds[100 - p]) for p in (25, 5)]
+        pairs = ribbons_of(bounds, bool(scenario.calibration), name)
         traces += _ribbons(series.name, "50% and 90% bands", colours[series.name], pairs, time)
     for series in (extra for shown in members for extra in (shown, *drawing.companions(shown))):
         if series.name in seen and not across:
@@ -256,7 +314,9 @@ def _panel(
         heading = {"text": title, "font": {"size": 12}, "standoff": 4}
         xaxis = {"type": drawing.axis, "showgrid": True, "title": heading}
     marks = [] if drawing.chart.mark is None or drawing.values == "change" else [drawing.chart.mark]
-    layout = _layout(scenario, xaxis, drawing.axis, f"{drawing} {members[0].name}", marks)
+    layout = _layout(
+        scenario, xaxis, drawing.axis, f"{drawing} {members[0].name}", marks, drawing.major
+    )
     thresholds = _thresholds(drawing, scenario, members, now)
     layout["meta"] |= {
         "thresholds": thresholds,
@@ -295,13 +355,19 @@ def _thresholds(
 
 
 def _layout(
-    scenario: Scenario, xaxis: dict[str, Any], scale: str, identity: str, marks: list[float]
+    scenario: Scenario,
+    xaxis: dict[str, Any],
+    scale: str,
+    identity: str,
+    marks: list[float],
+    labelled: bool = True,
 ) -> dict[str, Any]:
     """Zooming lasts while `identity` does. `marks` are levels to rule lines at."""
     start, phase = scenario.start_date and scenario.start_date.isoformat(), "title" in xaxis
     ticks = {"ticks": "outside", "ticklen": 4, "tickcolor": theme.GRID, "tickangle": 0}
     rule = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
     style = {"line": {"color": theme.MUTED, "width": 1}}
+    today = _today(scenario, labelled) if not phase else {"shapes": [], "annotations": []}
     return theme.layout(
         margin={"l": 44, "r": 16, "t": 8, "b": 42 if phase else 24},
         hovermode="closest" if phase else "x unified",
@@ -309,6 +375,7 @@ def _layout(
         uirevision=f"{start} {scenario.days} {identity}",
         xaxis=theme.axis(showgrid=False, **ticks) | xaxis,
         yaxis=theme.axis(type=scale, nticks=6, separatethousands=True, ticklabelstandoff=4),
-        shapes=[rule | style | {"y0": mark, "y1": mark} for mark in marks],
+        shapes=[rule | style | {"y0": mark, "y1": mark} for mark in marks] + today["shapes"],
+        annotations=today["annotations"],
         meta={"start": start, "include": marks},
     )

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+import numpy as np
+
 from ...models.arrays import Floats
 from ...models.data.observations import Observations
 from ...models.errors import InputError, require_name, require_number
@@ -45,7 +47,9 @@ class Observed:
     def points(self, scenario: Scenario) -> Line:
         """To draw beside the whole series, so scaled up if only a share is reported."""
         share = self.reporting or 1
-        name = self.data.column + (f" ÷ {words.number(100 * share)}% reported" if share < 1 else "")
+        name = self.data.column + (
+            f" ÷ {words.number(100 * share)}% reported" if share != 1 else ""
+        )
         return Line(f"Data: {name}", self.on_days(scenario) / share, theme.MUTED, "points")
 
 
@@ -131,4 +135,18 @@ def from_browser(scenario: Scenario, given: object) -> list[Observed]:
         raise InputError(
             "Each series can be matched to one column only.", code="series-matched-twice"
         )
+    return found
+
+
+def calibrated_points(scenario: Scenario) -> dict[str, Line]:
+    """A calibration's data by series, where it has them. Those after today were not used."""
+    past = scenario.calibration
+    seen = (
+        (Observed(name, data, past.reporting[name]) for name, data in past.observed.items())
+        if past
+        else ()
+    )
+    found = {one.series: one.points(scenario) for one in seen}
+    for line in found.values():
+        line.values[scenario.today + 1 :] = np.nan
     return found

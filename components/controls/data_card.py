@@ -21,9 +21,9 @@ def data_card() -> html.Section:
         folder or None,
     ]
     hint = (
-        f"Drop a CSV file, a workbook or JSON here, as you downloaded it, of up to "
-        f"{max_megabytes()} MB. "
-        "It needs dates, weeks, months or day numbers. The server stores none of it."
+        "Drop a CSV file, a workbook or JSON here, as you downloaded it, of up to "
+        f"{max_megabytes()} MB. It needs dates, weeks, months or day numbers. The server stores "
+        "none of it."
     )
     preview = html.Div(
         id="data-rows",

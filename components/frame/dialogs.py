@@ -56,6 +56,7 @@ def dialogs() -> str:
         _said("share"),
     ]
     export = [
+        html.Label(["Title of the report", html.Span(id="report-title")], className="titled"),
         _row(
             "Report",
             "A brief for A4 or Letter. The file works offline.",

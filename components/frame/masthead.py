@@ -22,7 +22,7 @@ def header(app: Dash, pages: Iterable[str]) -> html.Header:
         [
             html.A(["Epi", html.Span("Lever")], href=home, className="brand"),
             html.Nav(links, **attributes(aria_label="Pages")),
-            html.P("These are scenarios, not forecasts.", className="caveat"),
+            html.P("Scenarios; only Calibrate forecasts.", className="caveat"),
             html.Div(tools, className="tools"),
         ],
         className="masthead",

@@ -1,5 +1,6 @@
 """The brief: one HTML file with no script and no outside resource, made to be printed."""
 
+from collections.abc import Mapping
 from datetime import date
 from itertools import groupby
 from pathlib import Path
@@ -8,18 +9,18 @@ from typing import Any
 from dash import html
 from markupsafe import Markup
 
-from ... import __version__
 from ...models.analysis.summary import step_of
 from ...models.comparison import Comparison
 from ...models.declaration import Headline, Series
-from ...models.formats.links import LONGEST_SAFE_LINK
 from ...models.scenario import Scenario
 from ..charts import bars
+from ..charts.curves import Line
 from ..text import words
 from ..text.markup import markup
 from ..text.places import place_sources
 from .comparison import SolvedComparison, usual_series
-from .svg_chart import svg_chart
+from .decision import decision
+from .parts import charts, limits, opening, section
 
 STYLE = Path(__file__).with_name("brief.css")
 PAGE = Markup("""<!DOCTYPE html>
@@ -28,32 +29,6 @@ PAGE = Markup("""<!DOCTYPE html>
 <title>{}</title><style>{}</style></head>
 <body>{}</body></html>
 """)
-
-
-def _section(title: str, *parts: Any, kind: str = "") -> html.Section:
-    return html.Section([html.H2(title), *parts], className=kind)
-
-
-def _charts(solved: SolvedComparison, drawn: list[Series]) -> list[Any]:
-    comparison, figures = solved.comparison, []
-    keys: dict[str, str] = {}
-    alone = len(comparison.scenarios) == 1 and comparison.ranges
-    names = [series.name for series in drawn]
-    spread = comparison.scenarios[0].bands(comparison.ranges, names).series if alone else {}
-    for series in drawn:
-        lines = solved.lines(series)
-        keys |= {
-            line.name: f"2pt {line.dash.replace('dot', 'dotted')} {line.colour}" for line in lines
-        }
-        caption: list[Any] = [words.series(series), " ", html.Small(series.unit)]
-        chart = svg_chart(series.label, solved.clock, lines, spread.get(series.name))
-        figures.append(html.Figure([html.Figcaption(caption), chart]))
-    legend = [
-        html.Span([html.Span(className="swatch", style={"border-top": stroke}), html.Bdi(name)])
-        for name, stroke in keys.items()
-    ]
-    legend += [html.Span("Shaded: 50% and 90% of the draws")] * bool(alone)
-    return [html.Div(figures, className="charts"), html.P(legend, className="legend")]
 
 
 def _levers(solved: SolvedComparison) -> list[Any]:
@@ -99,10 +74,10 @@ def _assumptions(comparison: Comparison) -> list[Any]:
     """The inputs that all the scenarios share. Those that differ only by group share a line."""
     scenario, model, differing = comparison.scenarios[0], comparison.model, comparison.differing
     items, last = [], ""
-    for (section, label), members in groupby(model.parameters, lambda p: (p.section, p.label)):
+    for (part, label), members in groupby(model.parameters, lambda p: (p.section, p.label)):
         family = list(members)
         shared = (len({s[p.name] for s in comparison.scenarios}) == 1 for p in family)
-        if section.folded or not any(shared):
+        if part.folded or not any(shared):
             continue
         unit = "" if family[0].unit in ("share", "switch") else family[0].unit
         values = (
@@ -111,7 +86,7 @@ def _assumptions(comparison: Comparison) -> list[Any]:
             else words.amount(p, scenario[p.name]).removesuffix(unit).strip()
             for p in family
         )
-        if last != (last := "Levers" if section.levers else section.label):
+        if last != (last := "Levers" if part.levers else part.label):
             items.append(html.Li(last, className="group"))
         items.append(html.Li([html.Span(label), f"{' / '.join(values)} {unit}".strip()]))
     groups = " / ".join(group.label.lower() for group in model.groups)
@@ -133,58 +108,64 @@ def _period(scenario: Scenario) -> str:
     return f"{scenario.days:,} days{start}"
 
 
+def _scenarios(
+    solved: SolvedComparison, drawn: list[Series], seen: Mapping[str, Line]
+) -> list[Any]:
+    """The report's body, for scenarios that are not calibrated alike."""
+    comparison, measures = solved.comparison, solved.measure_table()
+    draws = (
+        "Every scenario was run with the same draws, from the ranges under Assumptions or from its "
+        "calibration. The intervals cover no other doubt."
+    )
+    return [
+        html.P(solved.finding(), className="finding"),
+        html.P(solved.cautions(), className="caption"),
+        section("Headline figures", solved.outcome_table()),
+        charts(solved, drawn, seen),
+        section("Measures", measures, kind="long") if measures else None,
+        solved.odds
+        and section("How sure", solved.odds_table(), html.P(draws, className="caption")),
+        section("What differs", solved.input_table(), kind="long") if solved.names[1:] else None,
+        section("The levers that matter most", *_levers(solved)),
+        section("Assumptions", *_assumptions(comparison), kind="small long"),
+        limits(comparison),
+    ]
+
+
 def report(
     comparison: Comparison,
     link: str,
     goal: Headline | None = None,
     series: Series | None = None,
     title: str = "",
+    seen: Mapping[str, Line] | None = None,
 ) -> str:
-    """`goal` is what the scenarios are judged by, and `series` is drawn first."""
-    model = comparison.model
+    """`goal` is what the scenarios are judged by, and `series` is drawn first, with any data
+    `seen`."""
+    model, first, today = comparison.model, comparison.scenarios[0], date.today()
+    calibrated = bool(first.calibration) and "calibration" not in comparison.differing
+    if first.calibration and calibrated:  # the chart is to show the data
+        observed = [model.series_by_name[name] for name in first.calibration.reporting]
+        series = series if series in observed else observed[0]
     drawn = [*{s.name: s for s in (series, *usual_series(model)) if s}.values()][:2]
     solved = SolvedComparison(
         comparison, goal or model.goals[0], drawn, lambda _, compute: compute()
     )
-    today, several = date.today(), len(comparison.scenarios) > 1
-    title = title or model.question
-    periods = " or ".join(dict.fromkeys(map(_period, comparison.scenarios)))
-    sited = " or ".join(dict.fromkeys(map(words.preset, comparison.scenarios)))
-    subject, measures = sited if model.siting else model.title, solved.measure_table()
-    made = f"{today.day} {today:%B %Y}"
-    address: Any = "The link is too long to print or to send. Ask for the scenario file."
-    if len(link) <= LONGEST_SAFE_LINK:
-        address = html.A(link, href=link)
-    draws = (
-        "Every scenario was run with the same 256 draws from the ranges under Assumptions. "
-        "The intervals reflect those ranges, and no others."
+    title = title or (
+        "Where are we, and what would each option change?" if calibrated else model.question
     )
-    body = [
-        html.Header(
-            [
-                html.P(f"EpiLever brief · {made}", className="kicker"),
-                html.H1(title),
-                html.P(f"{subject}, {periods}. These are scenarios, not forecasts."),
-            ]
-        ),
-        html.P(solved.finding(), className="finding"),
-        html.P(solved.cautions(), className="caption"),
-        _section("Headline figures", solved.outcome_table()),
-        html.Section(_charts(solved, drawn)),
-        _section("Measures", measures, kind="long") if measures else None,
-        solved.odds
-        and _section("How sure", solved.odds_table(), html.P(draws, className="caption")),
-        _section("What differs", solved.input_table(), kind="long") if several else None,
-        _section("The levers that matter most", *_levers(solved)),
-        _section("Assumptions", *_assumptions(comparison), kind="small long"),
-        _section(
-            "Limits",
-            html.Ul([html.Li(note) for note in model.notes]),
-            html.P(f"Source: {model.source}"),
-            kind="small long",
-        ),
-        _section(
-            f"Open it in EpiLever {__version__}", html.P(address, className="link"), kind="small"
-        ),
+    sited = " or ".join(dict.fromkeys(map(words.preset, comparison.scenarios)))
+    periods = " or ".join(dict.fromkeys(map(_period, comparison.scenarios)))
+    about = (
+        f"Data up to {words.day(first, first.today)}."
+        if calibrated
+        else f"{periods}. These are scenarios, not forecasts."
+    )
+    heading = [
+        html.P(f"EpiLever brief · {today.day} {today:%B %Y}", className="kicker"),
+        html.H1(title),
+        html.P(f"{sited if model.siting else model.title}{'.' if calibrated else ','} {about}"),
     ]
+    content = decision(solved, drawn[0]) if calibrated else _scenarios(solved, drawn, seen or {})
+    body = [html.Header(heading), *content, opening(link)]
     return str(PAGE.format(title, Markup(STYLE.read_text(encoding="utf-8")), Markup(markup(body))))

@@ -1,20 +1,23 @@
 """A comparison as tables, lines, bars and sentences, for the Compare page and the report."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from dash import html
 
+from ...models.analysis.horizon import beyond
+from ...models.arrays import Floats
 from ...models.comparison import Comparison, Difference, Odds
 from ...models.declaration import Headline, Model, Series
 from ...models.scenario import Scenario
-from ..cache import Cache, summary_of
+from ..cache import Cache, outlook_of, summary_of
 from ..charts import bars, theme
 from ..charts.curves import Line
+from ..charts.observed import calibrated_points
 from ..frame import cards
-from ..text import words
+from ..text import calibration, words
 from ..text.markup import attributes
 from ..text.measures import described
 
@@ -26,6 +29,7 @@ FIELDS = {
     "start_date": "Start date",
     "changes": "Dated changes",
     "measures": "Measures",
+    "calibration": "Calibrated up to",
 }
 
 
@@ -41,8 +45,11 @@ class SolvedComparison:
         self.summaries = [
             summary_of(scenario, goal.outcome, wanted, cache) for scenario in scenarios
         ]
+        drawn = [shown.name for shown in series]
+        self.outlooks = [outlook_of(scenario, drawn, goal.outcome, cache) for scenario in scenarios]
+        self._cache = cache
         self.odds: Odds | None = None
-        if comparison.ranges and len(scenarios) > 1:
+        if comparison.uncertain and len(scenarios) > 1:
             ranges = tuple(comparison.ranges.items())
             key = ("odds", *(s.key for s in scenarios), comparison.reference, ranges, goal.outcome)
             self.odds = cache(key, lambda: comparison.odds([goal.outcome])[goal.outcome])
@@ -56,7 +63,9 @@ class SolvedComparison:
         """The scenario whose time axis the charts take. It has dates only if all share them."""
         longest = max(self.comparison.scenarios, key=lambda scenario: scenario.days)
         shared = "start_date" not in self.comparison.differing
-        return longest if shared else longest.replace(start_date=None)
+        if "calibration" in self.comparison.differing:
+            longest = longest.replace(calibration=None)
+        return longest if shared else longest.replace(calibration=None, start_date=None)
 
     def lines(self, series: Series) -> list[Line]:
         """One a scenario, then the series' limit if they share it and it is near enough to see."""
@@ -70,8 +79,32 @@ class SolvedComparison:
                 lines.append(Line(series.limit.label, limit, theme.MUTED, "dot"))
         return lines
 
+    def bands(self, series: Series) -> dict[int, Mapping[int, Floats]]:
+        """Percentiles over their draws, by the place of each scenario that is calibrated."""
+        return {k: own.series[series.name] for k, own in enumerate(self.outlooks) if own}
+
+    def points(self, series: Series) -> list[Line]:
+        """The data that the scenarios were calibrated to, if those are the same."""
+        seen = (calibrated_points(s).get(series.name) for s in self.comparison.scenarios)
+        found = next(filter(None, seen), None) if self.clock.calibration else None
+        return [found] if found else []
+
+    def rebound(self) -> str:
+        """What becomes of the best scenario's lead over a longer run, if the epidemic is not
+        over."""
+        comparison, goal = self.comparison, self.goal
+        best = int(np.nan_to_num(self.difference(goal.outcome).value).argmin())
+        pair = [comparison.scenarios[k] for k in (comparison.reference, best)]
+        if best == comparison.reference or pair[0].days != pair[1].days:
+            return ""
+        found = self._cache(
+            ("beyond", *(s.key for s in pair), goal.outcome),
+            lambda: beyond(pair[0], pair[1], goal.outcome),
+        )
+        return words.rebound(pair[0], goal, found, f"“{self.names[best]}”")
+
     def finding(self) -> str:
-        found, label = self.difference(self.goal.outcome), self.goal.label
+        found, label = self.difference(self.goal.outcome), words.headline(self.clock, self.goal)
         reference, best = self.comparison.reference, int(np.nan_to_num(found.value).argmin())
         value = words.figure(found.value[best])
         if len(self.names) == 1:
@@ -97,7 +130,8 @@ class SolvedComparison:
             said.append(f"In the draws, one range replaces each scenario's own {titles}.")
         guessing = [scenario for scenario in comparison.scenarios if scenario.guessed]
         said += dict.fromkeys(map(words.guesses, guessing))
-        return " ".join(said)
+        said += dict.fromkeys(map(calibration.staleness, comparison.scenarios))
+        return " ".join(filter(None, [self.rebound(), *said]))
 
     def _heading(self, k: int, scope: str) -> html.Th:
         swatch = html.Span(
@@ -117,8 +151,19 @@ class SolvedComparison:
                     f"on {words.day(self.comparison.scenarios[k], peak_day)}", className="when"
                 )
             )
+        if ahead := self.outlooks[k]:
+            scenario, own = self.comparison.scenarios[k], ahead.outcomes[headline.outcome]
+            asked = scenario.outcome(headline.outcome)
+            if asked.kind == "days_over" and asked.series.limit:
+                if not (passing := ahead.passing.get(asked.series.name)):
+                    return html.Td(html.Small("beds not set"))
+                parts.append(
+                    html.Small(f"short in {calibration.chance(passing)}", className="aside")
+                )
+            elif span := calibration.spread(own):
+                parts.append(html.Small(f"90%: {span}", className="aside"))
         if share := words.of_limit(self.comparison.scenarios[k], headline, summary.outcomes):
-            parts.append(html.Small(share))
+            parts.append(html.Small(share, className="aside"))
         if k != self.comparison.reference:
             text, tone = words.change(found.value[k], found.value[self.comparison.reference])
             toned = attributes(data_tone=tone if headline.lower_is_better else "")
@@ -133,8 +178,11 @@ class SolvedComparison:
             [self._heading(k, "row"), *(self._figure(headline, k) for headline in headlines)]
             for k in range(len(self.names))
         ]
+        first = "Scenario, counted from today" if self.clock.calibration else "Scenario"
         return cards.table(
-            ["Scenario", *(headline.label for headline in headlines)], rows, "outcomes"
+            [first, *(headline.label for headline in headlines)],
+            rows,
+            "outcomes",
         )
 
     def odds_table(self) -> html.Table | None:
@@ -233,6 +281,10 @@ class SolvedComparison:
 
 
 def _input_text(scenario: Scenario, name: str) -> str:
+    if name == "calibration":
+        return words.day(scenario, scenario.today) if scenario.calibration else "not calibrated"
+    if name in scenario.guessed and scenario.calibration:
+        return "not set"
     if name in ("place", "year"):
         return str(getattr(scenario, name))
     if name == "days":

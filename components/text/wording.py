@@ -11,6 +11,8 @@ from . import words
 #: By code. One that is empty leaves its sentence out.
 TEMPLATES = {
     "list-names": "",
+    "not-calibratable": "The model {model} names no input that drifts and no starting size, so it "
+    "cannot be calibrated. Use the model outbreak.",
     "list-places": "Choose one from the list.",
     "date-order": "Dates such as {example:quoted} read both ways. Choose their order above.",
     "decimal-mark": "{example:quoted} could have a decimal mark or a thousands mark. "

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from datetime import timedelta
 from functools import lru_cache
 
+from ...models.analysis.horizon import Beyond
 from ...models.analysis.moves import Step
 from ...models.declaration import Headline, Series
 from ...models.measures import in_measure
@@ -154,6 +155,24 @@ def cost(step: Step, burden: Headline | None) -> str:
     return f"{'costs' if step.cost > 0 else 'spares'} {number(abs(step.cost), 2)} {burden.noun}"
 
 
+def rebound(scenario: Scenario, goal: Headline, found: Beyond | None, what: str) -> str:
+    """What a benefit comes to over a longer run."""
+    if not found:
+        return ""
+    now, later = (
+        f"{dated} {day(scenario, d)}" if scenario.start_date else f"{undated} {d:,} days"
+        for d, dated, undated in ((scenario.days, "on", "after"), (found.days, "up to", "over"))
+    )
+    gap = found.after - found.before
+    share = f" ({number(100 * abs(gap / found.before), 2)}%)" if found.before else ""
+    effect = (
+        f"{'lowers' if gap < 0 else 'raises'} “{goal.label}” by {number(abs(gap), 2)}{share}"
+        if abs(gap) > 1e-6 * abs(found.before)
+        else "makes no difference"
+    )
+    return f"The epidemic is not over {now}. Counted {later}, {what} {effect}."
+
+
 def title(scenario: Scenario, name: str) -> str:
     """An input in words, also if it is `NAME@k` or `day@k`."""
     if in_measure(name):
@@ -181,6 +200,11 @@ def outcome(scenario: Scenario, asked: Outcome) -> str:
     return f"{series(asked.series)}, {ending}" if kind else asked.series.label
 
 
+def headline(scenario: Scenario, own: Headline) -> str:
+    """Its label, which says so if it counts from today."""
+    return f"{own.label} from today" if scenario.outcome(own.outcome).since else own.label
+
+
 def preset(scenario: Scenario) -> str:
     """With its place, if it has one."""
     label = next(known.label for known in scenario.model.presets if known.name == scenario.preset)
@@ -190,6 +214,12 @@ def preset(scenario: Scenario) -> str:
 def guesses(scenario: Scenario) -> str:
     """A warning about the figures that no data stand behind, if there are any."""
     siting = scenario.model.siting
+    if scenario.calibration:
+        return " ".join(
+            f"“{scenario.parameter(name).title}” is not set, so it limits nothing and there is no "
+            f"chance of running out to show."
+            for name in scenario.guessed
+        )
     return " ".join(
         f"“{scenario.parameter(name).title}” is a guess: {figure(scenario[name])}, or 1 for every "
         f"{1 / siting.guesses[name]:,.0f} people."
@@ -200,10 +230,14 @@ def guesses(scenario: Scenario) -> str:
 
 def edits(scenario: Scenario) -> list[str]:
     """How a scenario differs from its preset."""
-    usual = scenario.untouched
-    changed = (scenario.parameter(n) for n, v in scenario.values.items() if v != usual.values[n])
-    found = [f"{title(scenario, p.name)}: {amount(p, scenario.values[p.name])}" for p in changed]
-    if scenario.days != usual.days:
+    usual, past = scenario.untouched, scenario.past_values
+    changed = (n for n, v in scenario.values.items() if v != past[n] and n not in scenario.guessed)
+    found = [f"Calibrated up to {day(scenario, scenario.today)}"] * bool(scenario.calibration)
+    found += [
+        f"{title(scenario, n)}: {amount(scenario.parameter(n), scenario.values[n])}"
+        for n in changed
+    ]
+    if scenario.days != usual.days and not scenario.calibration:
         found.append(f"Horizon: {scenario.days:,} days")
     if scenario.changes != usual.changes:
         found.append(f"Dated changes: {len(scenario.changes) or 'none'}")
@@ -220,7 +254,8 @@ def changes(scenario: Scenario) -> list[str]:
     """Each value that a dated change sets, in order of days."""
     known = scenario.model.parameter_by_name
     return [
-        f"Day {number(dated.day, 4)}: {known[name].title} to {amount(known[name], value)}"
+        f"{day(scenario, dated.day) if scenario.calibration else f'Day {number(dated.day, 4)}'}: "
+        f"{known[name].title} to {amount(known[name], value)}"
         for dated in sorted(scenario.changes, key=lambda dated: dated.day)
         for name, value in dated.set.items()
     ]

@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 
 import numpy as np
-import sympy as sp
 
 from ..arrays import Floats
 from ..data.guessing import is_running_total
 from ..data.observations import Observations, batch_notes
 from ..description import Description
 from ..messages import Message
-from ..quantities import Stock
 from .run import simulate
 
 #: The least share of the data's variation that a fit of each quality follows.
@@ -35,21 +33,12 @@ def _per_day(name: str, found: Observations) -> list[Message]:
         return [
             Message(
                 "The data for {name:series} never fall, like a running total, but the series "
-                "counts "
-                "single days. If so, turn the total into daily values.",
+                "counts single days. If so, turn the total into daily values.",
                 code="total-as-daily",
                 name=name,
             )
         ]
     return batch_notes(found)
-
-
-def _only_rises(scenario: Description, name: str) -> bool:
-    """Whether it is made of running totals, and of compartments that nobody leaves."""
-    model = scenario.model
-    used = sp.sympify(model.series_by_name[name].formula).free_symbols
-    stocks = [own.quantity for own in used if isinstance(own.quantity, Stock)]
-    return bool(stocks) and not any(flow.source in stocks for flow in model.flows)
 
 
 def mismatches(scenario: Description, observed: Mapping[str, Observations]) -> list[Message]:
@@ -60,14 +49,13 @@ def mismatches(scenario: Description, observed: Mapping[str, Observations]) -> l
     for name, found in observed.items():
         if known[name].daily:
             said += _per_day(name, found)
-        elif _only_rises(scenario, name) and (np.diff(found.value) < 0).sum() > max(
+        elif name in scenario.model.running_totals and (np.diff(found.value) < 0).sum() > max(
             0.2 * len(found.value), 1
         ):
             said.append(
                 Message(
                     "{name:series} is a running total, but its data often fall, as daily counts "
-                    "do. "
-                    "Match them to a daily series, or use a column of totals.",
+                    "do. Match them to a daily series, or use a column of totals.",
                     code="daily-as-total",
                     name=name,
                 )

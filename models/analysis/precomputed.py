@@ -99,7 +99,9 @@ def untested_changes(scenario: Description) -> list[str]:
     if siting := scenario.model.siting:
         found += [n for n in ("place", "year") if getattr(scenario, n) != getattr(siting, n)]
     return found + [
-        n for n in ("days", "changes", "measures") if getattr(scenario, n) != getattr(preset, n)
+        n
+        for n in ("days", "changes", "measures", "calibration")
+        if getattr(scenario, n) != getattr(preset, n)
     ]
 
 

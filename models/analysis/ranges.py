@@ -14,7 +14,9 @@ Ranges = dict[str, tuple[float, float]]
 def study_ranges(scenario: Description) -> Ranges:
     """The declared ranges; failing any, each lever that is not 0, give or take a quarter."""
     model = scenario.model
-    ranges = {p.name: p.study for p in model.parameters if p.study}
+    ranges = {
+        p.name: p.study for p in model.parameters if p.study and scenario.parameter(p.name).study
+    }
     if not ranges:
         for lever in model.levers:
             if value := scenario.values[lever.name]:
@@ -114,7 +116,11 @@ def sweep_range(scenario: Description, name: str) -> tuple[float, float]:
     """Where a sweep starts: all of a share, the days of the run, or a range around the value."""
     parameter = scenario.parameter(name)
     if is_timing(scenario, name):
-        return 0, min(2 * scenario[name] or scenario.days / 2, scenario.days)
+        low = parameter.limits[0]
+        return low, max(
+            min(low + (2 * (scenario[name] - low) or (scenario.days - low) / 2), scenario.days),
+            low + 1,
+        )
     if name.startswith(("above@m", "below@m")) and scenario[name] > 0:
         terms = scenario.measures[in_measure(name) - 1].terms
         above, below = terms["above"], terms.get("below", 0)

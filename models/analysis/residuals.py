@@ -143,6 +143,7 @@ class Problem:
                     name=name,
                     found=found,
                 )
+        scenario = scenario.replace(calibration=None) if scenario.calibration else scenario
         if scenario.start_date is None:
             scenario = scenario.replace(start_date=first_date(observed))
         self.scenario, self.errors = scenario, require_name(errors, ERRORS, "error model")

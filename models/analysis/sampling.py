@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
+from itertools import compress
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -31,6 +32,8 @@ CHUNK_BYTES = 2**25
 CHUNK_WORK = 2e7
 #: An outcome that is the same in this many runs, spread over the ranges, is taken to be constant.
 PILOT_RUNS = 4096
+#: The largest share of the population that a calibration starts with as infected.
+LARGEST_START = 0.5
 
 Result = TypeVar("Result")
 
@@ -112,6 +115,24 @@ def stretched(unit: Floats, ranges: Ranges) -> Floats:
 def sobol_points(ranges: Ranges, samples: int, seed: int) -> Floats:
     """(samples, inputs), spread evenly over the ranges."""
     return stretched(unit_points(len(ranges), samples, seed), ranges)
+
+
+def uncertain_points(
+    scenario: Description, ranges: Ranges, count: int, seed: int
+) -> tuple[list[str], Floats]:
+    """Inputs, and (count, inputs) values for them: over the ranges, and over any calibration's
+    draws."""
+    names, points = (
+        list(ranges),
+        sobol_points(ranges, count, seed) if ranges else np.empty((count, 0)),
+    )
+    if not (past := scenario.calibration):
+        return names, points
+    drawn = past.points(scenario.values[past.size], LARGEST_START * scenario.population)
+    own = [name not in ranges for name in past.slots]
+    return [*names, *compress(past.slots, own)], np.hstack(
+        [points, drawn[np.arange(count) % len(drawn)][:, own]]
+    )
 
 
 def cores() -> int:

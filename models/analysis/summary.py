@@ -55,7 +55,8 @@ def summarise(
     run = steps.run if steps else simulate(scenario, needed)
     outcomes = run.outcomes([*(figure.text for figure in figures), *peak_days])
     for headline, figure in zip(scenario.model.headlines, figures, strict=False):
-        if headline.against_limit and (limit := figure.series.limit):
+        unset = scenario.guessed if scenario.calibration else ()
+        if headline.against_limit and (limit := figure.series.limit) and limit.name not in unset:
             day = int(outcomes[f"{figure.text}_day"])
             outcomes[f"{figure.text}_limit"] = float(run.series[limit.name][day])
     return Summary(

@@ -38,7 +38,7 @@ def effort(run: Run) -> float:
     acts in a window, such as a quarantine's, counts only then.
     """
     scenario: Description = run.scenario
-    model, usual, days = scenario.model, scenario.untouched.values, scenario.days
+    model, usual, days = scenario.model, scenario.past_values, scenario.days
     spells: list[tuple[float, float, Mapping[str, float]]] = [
         (day, days, values) for day, values in sorted(scenario.changes, key=lambda c: c.day)
     ]
@@ -49,13 +49,16 @@ def effort(run: Run) -> float:
         for w in model.windows
     }
     edges = {
-        day for span in (*(s[:2] for s in spells), *windows.values()) for day in span if day < days
+        day
+        for span in (*(s[:2] for s in spells), *windows.values())
+        for day in span
+        if scenario.today < day < days
     }
     levers = [
         scenario.parameter(name) for name in scenario.policy_levers if scenario.can_change(name)
     ]
     total = 0.0
-    for start, end in pairwise(sorted({0, days, *edges})):
+    for start, end in pairwise(sorted({scenario.today, days, *edges})):
         values = dict(scenario.values)
         for first, last, own in spells:
             values |= own if first <= start < last else {}

@@ -41,26 +41,32 @@ def percentiles(draws: Floats) -> dict[int, Floats]:
     return found
 
 
+def usual_draws(scenario: Description, ranges: Mapping[str, object]) -> int:
+    return (
+        len(scenario.calibration.deviations)
+        if scenario.calibration and not ranges
+        else DEFAULT_DRAWS
+    )
+
+
 def bands(
     scenario: Description,
-    vary: Mapping[str, tuple[float, float]],
+    vary: Mapping[str, tuple[float, float]] | None,
     series: Sequence[str] | None,
     draws: int | None,
     seed: int,
     progress: Progress | None,
 ) -> Bands:
-    ranges = checked_ranges(scenario, vary or {})
+    ranges = checked_ranges(scenario, vary or {}) if vary or not scenario.calibration else {}
     names, days = checked_series(scenario, series), np.arange(scenario.days + 1)
-    draws = sampling.checked_samples(draws, DEFAULT_DRAWS, name="draws")
+    draws = sampling.checked_samples(draws, usual_draws(scenario, ranges), name="draws")
     sampling.require_room(draws * len(days) * len(names))
 
     def evaluate(runs: Runs) -> Floats:
         return np.array([curves.T for curves in solve(runs, names, days).values.values()])
 
-    points = sampling.sobol_points(ranges, draws, seed)
-    chunks = sampling.in_chunks(
-        scenario, list(ranges), points, len(days), evaluate, 0, progress=progress
-    )
+    varied, points = sampling.uncertain_points(scenario, ranges, draws, seed)
+    chunks = sampling.in_chunks(scenario, varied, points, len(days), evaluate, 0, progress=progress)
     found = percentiles(np.concatenate(chunks, axis=2))
     by_name = {
         name: MappingProxyType({percent: rows[i] for percent, rows in found.items()})

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..declaration import Fitting, Flow, Headline, Measure, Preset
+from ..declaration import Calibrating, Fitting, Flow, Headline, Measure, Preset
 from ..quantities import Compartment, Parameter, Section
 from . import _parts as parts
 
@@ -65,6 +65,7 @@ SHARED: dict[str, Any] = {
             "start_infectious": (0.01, 1e6),
         },
     ),
+    "calibrating": Calibrating("beta", "start_infectious"),
     "population": N,
     "initial": {S: N - start_infectious, I: start_infectious},
     "requirements": [parts.cases_fit(N, start_infectious)],

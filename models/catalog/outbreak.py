@@ -8,7 +8,17 @@ from functools import partial
 
 import sympy as sp
 
-from ..declaration import Chart, Fitting, Flow, Headline, Model, Preset, Requirement, Series
+from ..declaration import (
+    Calibrating,
+    Chart,
+    Fitting,
+    Flow,
+    Headline,
+    Model,
+    Preset,
+    Requirement,
+    Series,
+)
 from ..messages import Message
 from ..quantities import DAY, Compartment, Formula, Group, SpectralRadius, Stock, Term, Total
 from . import _outbreak_inputs as p
@@ -380,6 +390,17 @@ MODEL = Model(
     ],
     flags=("limited_by_demand",),
     fitting=Fitting("hospital", {"transmission": (0.2, 3), "start_infected": (1, 5000)}),
+    calibrating=Calibrating(
+        "transmission",
+        "start_infected",
+        {
+            **dict.fromkeys(
+                ("hospital", "new_admissions"), tuple(h.name for h in p.hospitalised.values())
+            ),
+            "icu": ("icu_share",),
+            "new_deaths": tuple(f.name for f in p.fatality.values()),
+        },
+    ),
     questions=options.QUESTIONS,
     measures=options.MEASURES,
 )

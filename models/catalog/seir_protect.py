@@ -2,7 +2,17 @@
 
 import sympy as sp
 
-from ..declaration import Chart, Fitting, Flow, Headline, Measure, Model, Preset, Series
+from ..declaration import (
+    Calibrating,
+    Chart,
+    Fitting,
+    Flow,
+    Headline,
+    Measure,
+    Model,
+    Preset,
+    Series,
+)
 from ..quantities import DAY, MAX_DAYS, Compartment, Parameter, Section, Stock, Term
 from . import _parts as parts
 from ._classic import MA_ET_AL
@@ -157,6 +167,7 @@ MODEL = Model(
         parts.rt(beta * S / N * quarantine_days),
         Series("r0", "R0, from growth", (1 + growth * incubation_days) * (1 + growth / cure), ""),
     ],
+    calibrating=Calibrating("beta", "start_infectious"),
     presets=[Preset("wuhan", "Wuhan, 2020", 180)],
     headlines=[CASES, PEAK, DEATHS, Headline("rt:day=0", "Rt on the first day")],
     fitting=Fitting(

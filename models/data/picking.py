@@ -101,8 +101,8 @@ def _repeats(table: Table, rows: Ints, times: Ints, separating: list[int]) -> Re
         advice = COUNT_THEM
     elif names:
         advice = Message(
-            "They differ in: {columns:list}. "
-            "Choose with --where COLUMN=VALUE, or add them up with --sum.",
+            "They differ in: {columns:list}. Choose with --where COLUMN=VALUE, or add them up "
+            "with --sum.",
             code="choose-rows",
             columns=names,
         )

@@ -92,8 +92,7 @@ def unlabelled_totals(
             notes.append(
                 Message(
                     "{label:quoted} is a little more than all the other rows together, and is "
-                    "added "
-                    "to them. If it is their total, say --totals drop.",
+                    "added to them. If it is their total, say --totals drop.",
                     code="may-be-a-total",
                     label=labels[top],
                 )
@@ -103,8 +102,7 @@ def unlabelled_totals(
             raise InputError(
                 "{label:quoted} in {column:quoted} is about the sum of the other rows, so adding "
                 "them all up would count them twice. Say --totals drop to leave it out, or "
-                "--totals "
-                "keep if it is no total.",
+                "--totals keep if it is no total.",
                 "totals",
                 code="total-among-rows",
                 label=labels[top],

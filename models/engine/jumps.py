@@ -68,9 +68,9 @@ def require_no_jump(system: System, reading: Reading) -> None:
         if jumps.any():
             first, state = np.argwhere(jumps.T)[0]
             raise RateJumps(
-                "The rate of “{label}” jumps on day {day:,}, at a condition on the state, so "
-                "this run has no usable derivative. "
-                "Write the rate with min or max, or use sweeps or Sobol indices.",
+                "The rate of “{label}” jumps on day {day:,}, at a condition on the state, so this "
+                "run has no usable derivative. Write the rate with min or max, or use sweeps or "
+                "Sobol indices.",
                 system.model.states[state].name,
                 code="rate-jumps",
                 label=system.model.states[state].label,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +11,19 @@ from ..declaration import Measure, Model
 from ..errors import InputError
 from ..measures import require_order
 from .evaluate import of_parameters
-from .schedule import Schedule, schedule_of
+from .schedule import PastShape, Schedule, schedule_of
 from .system import System, system_of
 from .triggers import FAR, RULE, Shape
+
+
+class Past(NamedTuple):
+    """A calibration as the engine takes it."""
+
+    #: The parameters that each factor multiplies.
+    scaled: tuple[tuple[str, ...], ...]
+    shape: PastShape
+    #: The factors' values, and then the levers' until today.
+    values: Sequence[float]
 
 
 @dataclass(frozen=True)
@@ -31,10 +42,13 @@ class Runs:
         values: Sequence[float],
         changes: Sequence[tuple[float, Mapping[str, float]]] = (),
         measures: Sequence[Measure] = (),
+        past: Past | None = None,
     ) -> "Runs":
         """One run, from a value for each parameter, the dated changes and the measures."""
-        system = system_of(model, tuple(map(Shape.of, measures)))
-        schedule = schedule_of(system, tuple(tuple(sets) for _, sets in changes))
+        system = system_of(model, tuple(map(Shape.of, measures)), past.scaled if past else ())
+        schedule = schedule_of(
+            system, tuple(tuple(sets) for _, sets in changes), past and past.shape
+        )
         dated = [number for day, sets in changes for number in (day, *sets.values())]
         for measure, shape in zip(measures, system.shapes, strict=True):
             own = {
@@ -45,6 +59,8 @@ class Runs:
                 **measure.set,
             }
             dated += [own[name] for name in shape.numbers]
+        if past:
+            dated += [*past.values, *(7 * week for week in past.shape.switching)]
         return cls(system, schedule, np.array([[*values, *dated, 0, 1]], float))
 
     def __len__(self) -> int:

@@ -1,13 +1,15 @@
 """Which value each parameter has when.
 
 All the numbers of a run sit in one vector of *slots*: the model's parameters, then each dated
-change's day and values, each measure's numbers, and a constant 0 and 1. A *switch* points some
-parameters at other slots from a day on. A *regime* is the stretch between two switches.
+change's day and values, each measure's numbers, any calibration's, and a constant 0 and 1. A
+*switch* points some parameters at other slots from a day on. A *regime* is the stretch between two
+switches.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,10 +29,36 @@ class Switch:
     sets: Mapping[int, int]
 
 
+class PastShape(NamedTuple):
+    """What a schedule needs to know of a calibration."""
+
+    #: How many weeks lie before today.
+    weeks: int
+    #: For each of the system's factors, the weeks that have a value of their own. The first value
+    #: also holds before its week, and the last one after.
+    factors: tuple[range, ...]
+    #: The parameters that have another value until today.
+    levers: tuple[str, ...]
+
+    @property
+    def numbers(self) -> list[str]:
+        """In the order of their slots: the factors' values, the past values, and the weeks'
+        days."""
+        factors = [f"factor{j}@w{week}" for j, weeks in enumerate(self.factors) for week in weeks]
+        days = (f"day@w{week}" for week in self.switching)
+        return [*factors, *(f"{name}@past" for name in self.levers), *days]
+
+    @property
+    def switching(self) -> list[int]:
+        return sorted({self.weeks, *(week for weeks in self.factors for week in weeks[1:])})
+
+
 class Schedule:
     """The slots and switches of a model whose dated changes set the given names."""
 
-    def __init__(self, system: System, changes: Sequence[Sequence[str]]) -> None:
+    def __init__(
+        self, system: System, changes: Sequence[Sequence[str]], past: PastShape | None = None
+    ) -> None:
         model = system.model
         self.slots = {parameter.name: i for i, parameter in enumerate(model.parameters)}
         self.switches: list[Switch] = []
@@ -43,6 +71,8 @@ class Schedule:
         for k, shape in enumerate(system.shapes, 1):
             for name in shape.numbers:
                 self.slots[f"{name}@m{k}"] = len(self.slots)
+        for name in past.numbers if past else ():
+            self.slots[name] = len(self.slots)
         self.off, self.on = off, on = len(self.slots), len(self.slots) + 1
         for index, window in enumerate(model.windows, len(model.parameters)):
             start, length = self.slots[window.start.name], self.slots[window.length.name]
@@ -60,6 +90,8 @@ class Schedule:
                     Switch((own["day"],), {wiring.on: on}),
                     Switch((own["day"], own["length"]), {wiring.on: off}),
                 ]
+        if past:
+            self._add_past(system, past)
         #: The slots that decide any switch's day.
         self.timing_slots = sorted(
             {slot for switch in self.switches for slot in switch.day}.union(
@@ -70,6 +102,23 @@ class Schedule:
         self._owners |= {
             slot: index for switch in self.switches for index, slot in switch.sets.items()
         }
+
+    def _add_past(self, system: System, past: PastShape) -> None:
+        """Its switches come first, so that a change on the same day overrules them."""
+        slots, weekly = self.slots, {week: dict[int, int]() for week in past.switching}
+        for j, (index, weeks) in enumerate(zip(system.factors, past.factors, strict=True)):
+            self.base[index] = slots[f"factor{j}@w{weeks[0]}"]
+            for week in weeks[1:]:
+                weekly[week][index] = slots[f"factor{j}@w{week}"]
+        for name in past.levers:
+            self.base[slots[name]], weekly[past.weeks][slots[name]] = (
+                slots[f"{name}@past"],
+                slots[name],
+            )
+        self.base[system.present] = slots[f"day@w{past.weeks}"]
+        self.switches[:0] = (
+            Switch((slots[f"day@w{week}"],), sets) for week, sets in weekly.items()
+        )
 
     def parameters_of(self, slots: Sequence[int]) -> tuple[int, ...]:
         """The parameters that take a value from any of `slots` at some time."""

@@ -27,10 +27,13 @@ class System:
     """The nodes of a model's rates, initial state, series and limits.
 
     Parameter inputs are the model's parameters in order, then its windows, then those of any
-    measures, then its `clocks`.
+    measures, then any `factors`, then its `clocks`. A factor multiplies the parameters of one of
+    the groups in `scaled`, whatever sets them.
     """
 
-    def __init__(self, model: Model, shapes: tuple[Shape, ...] = ()) -> None:
+    def __init__(
+        self, model: Model, shapes: tuple[Shape, ...] = (), scaled: tuple[tuple[str, ...], ...] = ()
+    ) -> None:
         self.model = model
         self.graph = graph = Graph()
         self.shapes, self.own = shapes, tuple(range(len(model.parameters)))
@@ -45,7 +48,16 @@ class System:
         for wiring in self.wirings:  # of two measures, the later holds
             for parameter in map(model.parameter_by_name.__getitem__, wiring.shape.sets):
                 inputs[parameter] = wiring.overlaid(graph, parameter.name, inputs[parameter])
-        added = [index for wiring in self.wirings for index in wiring.parameters.values()]
+        self.factors = range(self.parameter_count, self.parameter_count + len(scaled))
+        #: With factors, the input that holds the first day on which triggers look.
+        self.present = self.factors.stop if scaled else None
+        self.parameter_count += len(scaled) + bool(scaled)
+        for factor, names in zip(self.factors, scaled, strict=True):
+            for parameter in map(model.parameter_by_name.__getitem__, names):
+                product = graph.mul(inputs[parameter], graph.input("parameter", factor))
+                share = parameter.unit == "share"
+                inputs[parameter] = graph.apply("min", product, graph.one) if share else product
+        added = [*(index for w in self.wirings for index in w.parameters.values()), *self.factors]
         #: The parameter inputs that may have tangents, and those of them that policy sets.
         self.parameters = (*self.own, *added)
         self.levers = (*(i for i in self.own if model.parameters[i].lever), *added)
@@ -69,11 +81,21 @@ class System:
         self.series = {series.name: lower(series.formula) for series in reported}
         self.daily_series = frozenset(series.name for series in reported if series.daily)
         self.triggers: list[Trigger] = []
+        awake = (
+            graph.one
+            if self.present is None
+            else graph.sub(
+                graph.one,
+                graph.apply("less", graph.input("day"), graph.input("parameter", self.present)),
+            )
+        )
         for wiring in self.wirings:
             if when := wiring.shape.when:
                 first = len(self.carried)
                 self.triggers.append(
-                    Trigger(graph, wiring, first, self.series[when], when in self.daily_series)
+                    Trigger(
+                        graph, wiring, first, self.series[when], when in self.daily_series, awake
+                    )
                 )
                 self.carried += [graph.zero] * len(MEMORY)
                 self.series[switch_series(wiring.number)] = graph.input("state", first)

@@ -55,8 +55,9 @@ class Wiring:
 
 class Trigger:
     def __init__(
-        self, graph: Graph, wiring: Wiring, first_state: int, formula: int, daily: bool
+        self, graph: Graph, wiring: Wiring, first_state: int, formula: int, daily: bool, awake: int
     ) -> None:
+        """It fires only where the node `awake` is 1."""
         self.wiring, self.states = wiring, range(first_state, first_state + len(MEMORY))
         switch, target, seen, before = (graph.input("state", index) for index in self.states)
         above, below, delay, least = (
@@ -86,7 +87,7 @@ class Trigger:
             return less(graph.apply("abs", x), graph.constant(FAR))
 
         fires = graph.mul(
-            graph.mul(graph.sub(one, pending), defined(value)),
+            graph.mul(graph.mul(awake, graph.sub(one, pending)), defined(value)),
             graph.sub(one, short_of_level(value)),
         )
         between = graph.sub(day, graph.div(graph.sub(value, level), graph.sub(value, seen)))

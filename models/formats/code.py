@@ -17,6 +17,8 @@ class Code(NamedTuple):
 
 
 def constructor(scenario: Scenario, indent: str = "") -> str:
+    if scenario.calibration:  # its draws would fill a page
+        return f"epilever.load({links.to_link(scenario, '')!r})"
     preset = scenario.untouched
     given: dict[str, object] = {"name": scenario.name} if scenario.name else {}
     if scenario.place:
@@ -43,7 +45,7 @@ def constructor(scenario: Scenario, indent: str = "") -> str:
 def arguments(scenario: Scenario) -> str:
     """A link holds nothing that a shell expands inside double quotes."""
     pairs = links.to_pairs(scenario.replace(name=""))
-    if pairs.keys() & {"changes", "start_date", "measures"}:
+    if pairs.keys() & {"changes", "start_date", "measures", "calibration"}:
         return f'"{links.to_link(scenario, "")}"'
     start = f"{scenario.model.name}/{pairs.pop('preset')}"
     if scenario.place:  # its code needs no quotes in any shell
@@ -92,15 +94,12 @@ def of_comparison(comparison: Comparison) -> Code:
     return Code(python, f'epilever compare "{comparisons.to_link(comparison, "")}"')
 
 
-def of_fit(
-    scenario: Scenario,
-    columns: Mapping[str, str],
-    reading: Mapping[str, Any],
-    free: Mapping[str, tuple[float, float]],
-    options: Mapping[str, object],
-) -> Code:
-    """For a file called data.csv. `reading` holds the keywords of `read`, and under "columns" each
-    column's treatment. The command line treats all columns as the first."""
+def _observing(columns: Mapping[str, str], reading: Mapping[str, Any], by_column: bool) -> Code:
+    """Lines that make `observed`, and the same as arguments, for a file called data.csv.
+
+    `reading` holds the keywords of `read`, and under "columns" each column's treatment. The command
+    line treats all columns as the first, but for running totals if it can take those `by_column`.
+    """
     given = {key: value for key, value in reading.items() if key != "columns" and value != {}}
     treatments = [*reading.get("columns", ()), *[{}] * (len(columns) + 1)]
     lines = "".join(
@@ -113,9 +112,15 @@ def of_fit(
         + ",\n"
         for (series, column), treatment in zip(columns.items(), treatments, strict=False)
     )
-    python = (
-        f"observed = {{\n{lines}}}\n"
-        f"fit = scenario.fit(observed, {dict(free)!r}, {keywords(options)})\nprint(fit.estimates)"
+    totals = [
+        c
+        for c, own in zip(columns.values(), treatments, strict=False)
+        if own.get("daily") and by_column
+    ]
+    first = (
+        next((own for own in treatments if own and not own.get("daily")), {})
+        if by_column
+        else treatments[0]
     )
     named = {
         key.replace("_", "-"): given[key]
@@ -131,15 +136,46 @@ def of_fit(
         )
         if key in given
     }
-    named |= {"weekly": week} if (week := treatments[0].get("weekly")) else {}
+    named |= {"weekly": week} if (week := first.get("weekly")) else {}
     words = [
         "data.csv",
         *(f"--observe={series}={column}" for series, column in columns.items()),
         *(f"--where={name}={value}" for name, value in given.get("where", {}).items()),
-        *(f"--{key}={value}" for key, value in {**named, **options}.items()),
-        *(f"--{key.replace('_', '-')}" for key in TREATMENTS if treatments[0].get(key) is True),
+        *(f"--{key}={value}" for key, value in named.items()),
+        *(f"--total={column}" for column in totals),
+        *(f"--{key.replace('_', '-')}" for key in TREATMENTS if first.get(key) is True),
         *["--count"] * given.get("count", False),
         *["--sum"] * given.get("total", False),
         *["--day-first" if given.get("day_first") else "--month-first"] * ("day_first" in given),
     ]
-    return analysis(scenario, python, "fit", f"{shlex.join(words)} {range_flags(free, '--free')}")
+    return Code(f"observed = {{\n{lines}}}\n", shlex.join(words))
+
+
+def _flags(options: Mapping[str, object]) -> str:
+    return shlex.join(f"--{key}={value}" for key, value in options.items())
+
+
+def of_fit(
+    scenario: Scenario,
+    columns: Mapping[str, str],
+    reading: Mapping[str, Any],
+    free: Mapping[str, tuple[float, float]],
+    options: Mapping[str, object],
+) -> Code:
+    lines, words = _observing(columns, reading, False)
+    call = f"scenario.fit(observed, {dict(free)!r}, {keywords(options)})"
+    python = f"{lines}fit = {call}\nprint(fit.estimates)"
+    return analysis(
+        scenario, python, "fit", f"{words} {_flags(options)} {range_flags(free, '--free')}"
+    )
+
+
+def of_calibration(
+    scenario: Scenario,
+    columns: Mapping[str, str],
+    reading: Mapping[str, Any],
+    options: Mapping[str, object],
+) -> Code:
+    lines, words = _observing(columns, reading, True)
+    python = f"{lines}result = scenario.calibrate(observed, {keywords(options)})\nprint(result.rt)"
+    return analysis(scenario, python, "calibrate", f"{words} {_flags(options)}")

@@ -18,6 +18,8 @@ from ..scenario import Scenario
 from . import files, links
 
 KEYS = ("format", "scenarios", "reference", "ranges")
+#: In a link, stands for the calibration of the scenario before.
+SAME = "same"
 OWN_KEY = re.compile(r"scenarios|reference|ranges|[0-9]{1,3}\..*", re.S)
 
 
@@ -66,6 +68,12 @@ def to_pairs(comparison: Comparison) -> dict[str, str]:
     pairs = {"scenarios": str(len(comparison.scenarios))}
     for k, scenario in enumerate(comparison.scenarios, 1):
         pairs |= {f"{k}.{key}": value for key, value in links.to_pairs(scenario).items()}
+        if (
+            k > 1
+            and scenario.calibration
+            and scenario.calibration == comparison.scenarios[k - 2].calibration
+        ):
+            pairs[f"{k}.calibration"] = SAME
     pairs["reference"] = str(comparison.reference + 1)
     return pairs | ({"ranges": links.ranges_text(comparison.ranges)} if comparison.ranges else {})
 
@@ -91,8 +99,11 @@ def read_query(model: str, query: str) -> Reading:
     rest = links.read_query(model, urlencode([p for p in pairs if not OWN_KEY.fullmatch(p[0])]))
     errors, settings = list(rest.errors), dict(own)
     parts: dict[int, list[tuple[str, str]]] = {}
+    calibration = ""
     for key, text in own:
         number, dot, name = key.partition(".")
+        if name == "calibration":
+            text = calibration = calibration if text == SAME else text
         if dot:
             parts.setdefault(int(number), []).append((name, text))
     if settings.get("scenarios", "0") != str(len(parts)) or len(parts) > MAX_SCENARIOS:

@@ -17,7 +17,7 @@ FORMAT = 2
 MAX_FILE_BYTES = 2**20
 KEYS = ("format", "name", "model", "preset", "days", "start_date", "set", "changes")
 #: Those that format 2 adds.
-NEWER_KEYS = ("measures", "place", "year")
+NEWER_KEYS = ("measures", "place", "year", "calibration")
 
 Built = TypeVar("Built")
 
@@ -42,6 +42,8 @@ def to_dict(scenario: Scenario) -> dict[str, Any]:
     )
     if scenario.measures:
         newer["measures"] = [measure.to_dict() for measure in scenario.measures]
+    if scenario.calibration:
+        newer["calibration"] = scenario.calibration.to_dict()
     return {
         "format": FORMAT if newer else 1,
         "name": scenario.name,

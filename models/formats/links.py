@@ -25,7 +25,7 @@ from .files import FORMAT, NEWER_KEYS, model_name, require_format
 
 EXPLORE = "/explore/"
 #: The pages whose addresses, `/PAGE/MODEL?QUERY`, hold a scenario.
-PAGES = ("explore", "compare", "sensitivity", "fit", "optimise")
+PAGES = ("explore", "compare", "sensitivity", "fit", "calibrate", "optimise")
 VIEW = "view."
 MAX_LINK_LENGTH = 100_000
 #: Proxies commonly refuse more. A longer address carries its query after "#", which is not sent.
@@ -99,6 +99,9 @@ def to_pairs(scenario: Scenario) -> dict[str, str]:
             f"{key}@m{k}": v if isinstance(v, str) else number_text(float(v))
             for key, v in own.items()
         }
+    if scenario.calibration:  # which says when the run starts
+        pairs.pop("start_date", None)
+        pairs |= {"days": str(scenario.days), "calibration": scenario.calibration.to_text()}
     return pairs
 
 
@@ -188,7 +191,9 @@ def read_query(model: str, query: str) -> Reading:
                 else [key for key in error.names if key in pairs]
             )
             if len(errors) > 20 or not faulty:
-                faulty = [key for key in pairs if key not in ("preset", "place")] or [*pairs]
+                faulty = [
+                    key for key in pairs if key not in ("preset", "place", "calibration")
+                ] or [*pairs]
                 errors.append(
                     InputError(
                         "The link's other values were left out too.", code="link-rest-left-out"
@@ -200,7 +205,7 @@ def read_query(model: str, query: str) -> Reading:
 
 def _build(model: str, pairs: dict[str, str]) -> Scenario:
     fields: dict[str, Any] = {
-        key: pairs.pop(key) for key in ("preset", "name", "place") if key in pairs
+        key: pairs.pop(key) for key in ("preset", "name", "place", "calibration") if key in pairs
     }
     if "start_date" in pairs:
         fields["start_date"] = None if (day := pairs.pop("start_date")) == "none" else day

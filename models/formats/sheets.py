@@ -37,7 +37,7 @@ def outcome_rows(
     comparison: Comparison, texts: Sequence[str] | None = None, **sampling: Any
 ) -> list[Sequence[Any]]:
     """With ranges, also the interval of each change and how often each scenario is lowest."""
-    odds = comparison.odds(texts, **sampling) if comparison.ranges else {}
+    odds = comparison.odds(texts, **sampling) if comparison.uncertain else {}
     header = ["scenario", "outcome", "value", "change", "percent"]
     rows: list[Sequence[Any]] = [header + ["change_p5", "change_p95", "share_best"] * bool(odds)]
     for text, found in comparison.outcomes(texts).items():

@@ -48,9 +48,11 @@ def cap_series(goal: Goal) -> dict[str, str | None]:
 
 
 def cap_ratios(goal: Goal, curves: dict[str, Floats]) -> dict[str, Floats]:
-    """Each capped series over its cap. A cap of 0 counts as a tiny one."""
+    """Each capped series over its cap. A cap of 0 counts as a tiny one, and the past as 0."""
+    ahead = np.arange(goal.scenario.days + 1) >= goal.scenario.today
     return {
-        name: np.nan_to_num(curves[name])
+        name: ahead
+        * np.nan_to_num(curves[name])
         / np.maximum(curves[limit] if limit else goal.caps[name] or 0, 1e-9)
         for name, limit in cap_series(goal).items()
     }

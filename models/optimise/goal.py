@@ -15,7 +15,6 @@ from ..measures import in_measure
 from ..messages import Message
 from ..outcomes import Outcome
 
-#: The outcome that is the priced total of the levers' efforts.
 #: The name of the one budget that all levers share.
 SHARED = "shared"
 MAX_SWITCHES, MAX_LEVERS, LARGEST = 4, 16, 1e12
@@ -23,7 +22,7 @@ MAX_SWITCHES, MAX_LEVERS, LARGEST = 4, 16, 1e12
 
 def levels_of(scenario: Description, lever: str) -> list[tuple[float, float]]:
     """(first day, level) for each stretch of the horizon in which a lever holds still."""
-    levels = {0.0: scenario[lever]}
+    levels = {float(scenario.today): scenario[lever]}
     for change in sorted(scenario.changes, key=lambda change: change.day):
         if lever in change.set and change.day < scenario.days:
             levels[change.day] = change.set[lever]
@@ -89,7 +88,7 @@ class Goal:
         """What the bounds force it to spend."""
         idle = {name: self.scenario.parameter(name).idle or 0 for name in budget.prices}
         gaps = (price * abs(self.cheapest(n) - idle[n]) for n, price in budget.prices.items())
-        return sum(gaps) * self.scenario.days
+        return sum(gaps) * (self.scenario.days - self.scenario.today)
 
     def require_affordable(self) -> None:
         for name, budget in self.budgets.items():
@@ -263,5 +262,7 @@ def daily_levels(scenario: Description, lever: str) -> Floats:
     """The lever's level in the middle of each day."""
     days, levels = np.array(levels_of(scenario, lever)).T
     middles = np.minimum(np.arange(scenario.days + 1), scenario.days - 1) + 0.5
-    found: Floats = levels[np.searchsorted(days, middles) - 1]
+    found: Floats = np.append(scenario.past_values.get(lever, levels[0]), levels)[
+        np.searchsorted(days, middles)
+    ]
     return found

@@ -10,7 +10,7 @@ from ..description import Description
 def _highest_threshold(scenario: Description, k: int, measure: Measure) -> Question:
     """It is held against the watched series' limit or, failing one, half as much again as now."""
     series, now = scenario.model.series_by_name[str(measure.when)], scenario[f"above@m{k}"]
-    if series.limit:
+    if series.limit and not (scenario.calibration and series.limit.name in scenario.guessed):
         level, under = None, f"“{series.limit.label}”"
         top = float(simulate(scenario, [series.limit.name]).series[series.limit.name].max())
     else:
@@ -28,9 +28,11 @@ def _highest_threshold(scenario: Description, k: int, measure: Measure) -> Quest
 def _best_start(scenario: Description, k: int, measure: Measure) -> Question:
     length = scenario[f"length@m{k}"]
     span = f"{length / 7:g} weeks" if length > 7 and not length % 7 else f"{length:g} days"
-    latest = scenario.days - length if length < scenario.days else scenario.days
+    latest = scenario.days - length if length < scenario.days - scenario.today else scenario.days
     return Question(
-        f"The best {span} for “{measure.name}”", scenario.outcome().text, {f"day@m{k}": (0, latest)}
+        f"The best {span} for “{measure.name}”",
+        scenario.outcome().text,
+        {f"day@m{k}": (scenario.today, latest)},
     )
 
 

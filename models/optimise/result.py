@@ -7,6 +7,7 @@ from typing import Generic
 
 import numpy as np
 
+from ..analysis.horizon import infected
 from ..analysis.run import simulate
 from ..analysis.sweep import sweep
 from ..arrays import Floats
@@ -16,9 +17,6 @@ from ..measures import in_measure
 from ..messages import Message
 from .descent import End, cap_ratios
 from .goal import Goal, levels_of, priced_effort
-
-#: The series whose sum is everyone infected, where a model has no `active`.
-INFECTED = ("infectious", "asymptomatic", "unreported", "reported", "quarantined")
 
 
 @dataclass(frozen=True)
@@ -92,12 +90,6 @@ def judged(goal: Goal, scenario: Description) -> End:
     return End(max(0.0, *(float(ratio.max()) - 1 for ratio in ratios), 0.0), value)
 
 
-def _infected(scenario: Description) -> Floats:
-    series = simulate(scenario).series
-    names = ("exposed", "undetected", *(["active"] if "active" in series else INFECTED))
-    return sum((series[name] for name in names if name in series), np.zeros(scenario.days + 1))
-
-
 def _has_effect(goal: Goal, scenario: Description, lever: str, value: float) -> bool:
     """Whether holding the lever anywhere within its bounds moves the outcome."""
     others = [
@@ -121,7 +113,7 @@ def cautions(goal: Goal, scenario: Description, value: float) -> list[Message]:
                 code="nothing-better",
             )
         )
-    elif ((_infected(scenario) < 1) & (_infected(goal.scenario) >= 1)).any():
+    elif ((infected(scenario) < 1) & (infected(goal.scenario) >= 1)).any():
         said.append(
             Message(
                 "This schedule drives infections below one person, where the equations no longer "
@@ -136,7 +128,7 @@ def cautions(goal: Goal, scenario: Description, value: float) -> list[Message]:
                 code="worse-but-feasible",
             )
         )
-    *_, earlier, last = _infected(scenario)
+    *_, earlier, last = infected(scenario)
     if scenario is not goal.scenario and last > max(earlier, 1):
         said.append(
             Message(
@@ -202,7 +194,7 @@ def summary(goal: Goal, scenario: Description) -> Optimum:
         options = (goal.outcome.series.name, "active", scenario.model.charts[0].series[0])
         series = next(name for name in options if name in known)
         before, after = (simulate(s, [series]).series[series] for s in (goal.scenario, scenario))
-        ate = float(np.nanmean(before - after))
+        ate = float(np.nanmean((before - after)[scenario.today :]))
     spending = {
         n: Spending(b.current, b.spent(scenario), b.amount) for n, b in goal.budgets.items()
     }

@@ -25,7 +25,7 @@ class Space:
         ]
         self.kept = [(day, sets) for day, sets in kept if sets]
         dated = [
-            (0, {name: scenario[name] for name in group})
+            (scenario.today, {name: scenario[name] for name in group})
             for group in goal.groups
             for _ in range(switches)
         ]
@@ -46,8 +46,8 @@ class Space:
             name: [self.names.index(f"day@{k}") for k in own.get(name, ())] for name in levels
         }
         self.low, self.width = (
-            np.zeros(len(self.names)),
-            np.full(len(self.names), float(scenario.days)),
+            np.full(len(self.names), float(scenario.today)),
+            np.full(len(self.names), float(scenario.days - scenario.today)),
         )
         for name, (low, high) in goal.bounds.items():
             self.low[self.levels[name]], self.width[self.levels[name]] = low, high - low
@@ -79,7 +79,7 @@ class Space:
             levels, days = self.levels[name], self.days[name]
             idle, (low, high) = self.goal.scenario.parameter(name).idle or 0, self.goal.bounds[name]
             gaps = values[levels] - idle
-            lengths = np.diff([0, *values[days], self.goal.scenario.days])
+            lengths = np.diff([self.goal.scenario.today, *values[days], self.goal.scenario.days])
             total += price * float(np.abs(gaps) @ lengths)
             slopes[levels] += (
                 price * lengths * np.sign(np.where(gaps, gaps, (low + high) / 2 - idle))
@@ -148,12 +148,15 @@ class Space:
         values = np.zeros(len(self.names))
         for group in self.goal.groups:
             days = sorted({day for name in group for day, _ in levels_of(scenario, name)[1:]})
-            extra = (scenario.days * ((spare + 0.37 * k) % 1) for k in range(self.switches))
+            extra = (
+                scenario.today + (scenario.days - scenario.today) * ((spare + 0.37 * k) % 1)
+                for k in range(self.switches)
+            )
             values[self.days[group[0]]] = sorted([*days, *extra][: self.switches])
         for name, places in self.levels.items():
             days, levels = np.array(levels_of(scenario, name)).T
             values[places] = levels[
-                np.searchsorted(days, [0, *values[self.days[name]]], "right") - 1
+                np.searchsorted(days, [scenario.today, *values[self.days[name]]], "right") - 1
             ]
         return self.afforded((values - self.low) / self.width)
 

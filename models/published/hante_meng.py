@@ -151,9 +151,8 @@ ENTRIES = [
     Entry(
         "dgsm",
         "Global sensitivity (DGSM), both variants",
-        "Adult tracing and adult contacts lead in both. Boosters for "
-        "the over-60s do not lead here, "
-        "as in the local results. A leader is taken to be in the top four.",
+        "Adult tracing and adult contacts lead in both. Boosters for the over-60s do not lead "
+        "here, as in the local results. A leader is taken to be in the top four.",
         VARIANTS["delta"],
         dgsm,
         "sensitivity",

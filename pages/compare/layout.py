@@ -9,6 +9,7 @@ from ...components.charts import theme
 from ...components.controls import choices, inputs, sidebar
 from ...components.frame import cards
 from ...components.text.markup import attributes, markup
+from ...models.calibrate.options import now_or_later
 from ...models.comparison import MAX_SCENARIOS
 from ...models.declaration import Model
 from ...models.formats import comparisons, links
@@ -22,8 +23,12 @@ from .request import checked, default_view, options
 def _sets(scenario: Scenario) -> dict[str, list[dict[str, Any]]]:
     """The comparisons that one click loads, by the label of their button."""
     model, sets = scenario.model, {}
-    preset = scenario.doing_nothing() if model.siting else scenario.untouched
-    if model.siting and preset.key != scenario.key:
+    preset = (
+        scenario.doing_nothing() if model.siting or scenario.calibration else scenario.untouched
+    )
+    if scenario.calibration:
+        sets["Act now, or in two weeks"] = now_or_later(scenario)
+    elif model.siting and preset.key != scenario.key:
         sets["My scenario against doing nothing"] = [
             preset,
             scenario.replace(name=scenario.name or "My scenario"),
@@ -33,7 +38,7 @@ def _sets(scenario: Scenario) -> dict[str, list[dict[str, Any]]]:
         sets[f"The {len(policies)} {'ready-made' if model.siting else 'published'} policies"] = (
             policies
         )
-    if len(model.presets) > 1:
+    if len(model.presets) > 1 and not scenario.calibration:
         site: dict[str, Any] = {"place": scenario.place, "year": scenario.year}
         presets = [Scenario(model, p.name, name=p.label, **site) for p in model.presets]
         pair = " against ".join(p.name.capitalize() for p in model.presets)
@@ -101,8 +106,8 @@ def _markup(model: Model, sets: tuple[str, ...]) -> dict[str, str]:
         ),
     ]
     draws = (
-        "Every scenario gets the same 256 draws from your ranges. An interval that excludes 0 is a "
-        "difference that holds across them. They reflect those ranges, and are not forecasts."
+        "Every scenario gets the same draws, from your ranges or its calibration. An interval that "
+        "excludes 0 is a difference that holds across them. It covers no other doubt."
     )
     slopes = "Each bar is a run of that scenario with one lever moved. The table has every lever."
     parts = [

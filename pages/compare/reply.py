@@ -4,14 +4,22 @@ from dash import html
 
 from ...components.cache import Cache
 from ...components.charts import curves
+from ...components.charts.curves import Ribbon
 from ...components.report.comparison import SolvedComparison, usual_series
 from ...components.text import words
 from ...components.text.markup import markup
 from ...models.comparison import Comparison
+from ...models.declaration import Series
 from ...models.formats import code
 from ..contract import Reply, Subject
 from . import trade_off
 from .request import Request
+
+
+def _bands(solved: SolvedComparison, series: Series) -> dict[int, list[Ribbon]]:
+    """Many would hide each other, so only up to three scenarios have them."""
+    found = solved.bands(series) if len(solved.names) <= 3 else {}
+    return {k: curves.ribbons_of(own, True, f"{solved.names[k]}, ") for k, own in found.items()}
 
 
 def reply(request: Request, cache: Cache) -> Reply:
@@ -22,7 +30,14 @@ def reply(request: Request, cache: Cache) -> Reply:
     solved = SolvedComparison(request.comparison, request.goal, [chosen, second], cache)
     clock, axis = solved.clock, request.view["axis"]
     figures = {
-        id: curves.lines(clock, words.series(s), s.unit, solved.lines(s), axis=axis)
+        id: curves.lines(
+            clock,
+            words.series(s),
+            s.unit,
+            [*solved.lines(s), *solved.points(s)],
+            axis=axis,
+            bands=_bands(solved, s),
+        )
         for id, s in (("chosen", chosen), ("second", second))
     }
     tables = {

@@ -22,6 +22,7 @@ def global_bars(scenario: Scenario, goal: Headline) -> tuple[dict[str, Any], str
     others = {
         "place": "the place",
         "year": "the year",
+        "calibration": "the calibration",
         "days": "the horizon",
         "changes": "the dated changes",
         "measures": "the measures",

@@ -1,6 +1,6 @@
 """Explore as it opens: its controls, and the places for its results."""
 
-from functools import cache
+from functools import lru_cache
 from typing import Any
 from urllib.parse import urlencode
 
@@ -8,6 +8,7 @@ from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
 from ...components.controls import choices, inputs, sidebar
 from ...components.frame import cards
+from ...components.text import words
 from ...components.text.markup import attributes, markup
 from ...components.text.wording import PageWording
 from ...models.analysis.precomputed import strongest
@@ -72,7 +73,7 @@ def layout(model_name: str, query: str) -> Layout:
         title=model.title,
         scenario=scenario,
         view=view,
-        markup=_markup(model),
+        markup=_markup(model, scenario.calibration and words.day(scenario, scenario.today)),
         sidebar_label="Levers and assumptions",
         notices=address.link_notices(reading, [*errors, *baseline.errors]),
         own={"baseline": to_dict(baseline.scenario) if pinned else None},
@@ -81,19 +82,20 @@ def layout(model_name: str, query: str) -> Layout:
     )
 
 
-@cache
-def _markup(model: Model) -> dict[str, str]:
-    """The parts of the page that no callback touches, by the id of their place."""
+@lru_cache(maxsize=64)
+def _markup(model: Model, today: str | None) -> dict[str, str]:
+    """The parts of the page that no callback touches, by the id of their place. `today` is a
+    calibration's."""
     parts = {
-        "sidebar": _sidebar(model),
-        "results": _results(model),
+        "sidebar": _sidebar(model, today),
+        "results": _results(model, today),
         "overview": about.overview(model),
         "parameters": about.parameter_table(model),
     }
     return {id: markup(part) for id, part in parts.items()}
 
 
-def _sidebar(model: Model) -> list[Any]:
+def _sidebar(model: Model, today: str | None) -> list[Any]:
     presets = choices.choice(
         "preset", model.preset_kind, [(p.name, p.label) for p in model.presets]
     )
@@ -104,6 +106,12 @@ def _sidebar(model: Model) -> list[Any]:
     ranges = [html.P(hint, className="hint"), inputs.range_list("ranges", "Add a range to…")]
     parts = [
         place.choosers(model, presets) if model.siting else presets,
+        today
+        and html.P(
+            f"The past is fixed. Levers act from today, {today}, on top of what is in force now: "
+            f"the calibration has absorbed that.",
+            className="from-today",
+        ),
         levers.policies(model),
         *(levers.measure(model, section) for section in model.sections if section.levers),
         html.Details([html.Summary("Measures"), html.Div(id="measure-list")], id="measures"),
@@ -114,7 +122,7 @@ def _sidebar(model: Model) -> list[Any]:
     return sidebar.sheet("Levers", parts)
 
 
-def _results(model: Model) -> list[Any]:
+def _results(model: Model, today: str | None) -> list[Any]:
     actions = [
         html.Span(id="baseline-name"),
         html.Button("Pin as baseline", id="pin", title="Compare from now on with this scenario"),
@@ -169,6 +177,7 @@ def _results(model: Model) -> list[Any]:
         html.Header([title, html.Div(actions, className="actions")], className="heading"),
         html.Div(id="notices", role="alert"),
         tiles(model),
+        _calibrated() if today else None,
         place.guess_line() if model.siting else None,
         html.Div([main, local, html.Div(minors, className="minors")], className=board),
         overall,
@@ -176,6 +185,17 @@ def _results(model: Model) -> list[Any]:
         cards.dialog("table"),
         cards.dialog("models", "Choose a model"),
     ]
+
+
+def _calibrated() -> html.Div:
+    link = attributes(data_page="calibrate")
+    stale = html.P(
+        [html.Span(id="calibration-stale"), html.A("Calibrate again", **link)], className="guesses"
+    )
+    return html.Div(
+        [html.P([html.Span(id="calibrated"), " ", html.A("Update with new data", **link)]), stale],
+        className="calibrated",
+    )
 
 
 def add_callbacks(app: Dash) -> None:

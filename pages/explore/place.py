@@ -26,6 +26,18 @@ def site_of(scenario: Scenario) -> dict[str, Any]:
     presets = {
         p.name: to_dict(Scenario(model, p.name, place=place, year=year)) for p in model.presets
     }
+    if scenario.calibration:  # every preset keeps it, and its own is the scenario as calibrated
+        kept = {
+            key: to_dict(scenario)[key] for key in ("format", "days", "start_date", "calibration")
+        }
+        presets = {name: own | kept for name, own in presets.items()}
+        if (basis := scenario.calibration.basis)["place"] == place:
+            past = {
+                n: x
+                for n, x in basis["set"].items()
+                if x != scenario.parameter(n).limits[1] or n not in scenario.of_place
+            }
+            presets[basis["preset"]]["set"] |= past
     site: dict[str, Any] = {"presets": presets, "measures": measure_choices(scenario.untouched)}
     return site | ({"people": get_place(place, year).people.round().tolist()} if place else {})
 
@@ -91,8 +103,8 @@ def pictures(model: Model) -> list[Any]:
     form = [
         html.P(
             "CSV or a workbook, in any age bands. Load the people first: contacts are averaged "
-            "over them. "
-            "To type the numbers instead, open Assumptions. The file is read and not kept.",
+            "over them. To type the numbers instead, open Assumptions. The file is read and not "
+            "kept.",
             className="caption",
         ),
         html.Label(["The file holds", choices.choice("own-kind", "The file holds", kinds)]),

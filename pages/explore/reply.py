@@ -4,12 +4,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import Any
 
-from ...components.cache import Cache, summary_of
+from ...components.cache import Cache, outlook_of, summary_of
 from ...components.charts import bars
 from ...components.charts.curves import Drawing, Spread, curves
+from ...components.charts.observed import calibrated_points
 from ...components.charts.periods import periods
 from ...components.controls import inputs
-from ...components.text import words
+from ...components.text import calibration, words
 from ...components.text.measures import summary
 from ...components.text.places import place_sources
 from ...components.text.wording import PageWording
@@ -109,9 +110,14 @@ def reply(request: Request, cache: Cache) -> MoveReply:
         now = summary_of(scenario, goal.outcome, series, cache, moved=not apart)
         baseline = summary_of(request.baseline, goal.outcome, series, cache, moved=False)
     spread = drawn.result() if drawn else {}
-    texts, tones = tile_texts(scenario, now, baseline)
+    # Rt over every draw costs more than all the rest, so only the main chart has bands for it.
+    banded = [n for k, d in enumerate(drawings) for n in d.banded if not k or n != "rt"]
+    ahead = outlook_of(scenario, [*dict.fromkeys(banded)], goal.outcome, cache)
+    spread = spread or (ahead.series if ahead else {})
+    texts, tones = tile_texts(scenario, now, baseline, ahead)
     marks = periods(scenario, now)
     seen = {one.series: one.points(scenario) for one in request.observed}
+    seen = calibrated_points(scenario) if scenario.calibration else seen
     figures = {
         f"chart-{i}": curves(
             drawing, scenario, now, baseline, spread if drawing.banded else None, seen
@@ -130,6 +136,12 @@ def reply(request: Request, cache: Cache) -> MoveReply:
         scenario, goal
     )
     usual = "doing nothing" if model.siting else "the preset"
+    usual = "no new measures" if scenario.calibration else usual
+    if ahead:
+        texts["calibrated"] = " ".join(
+            [calibration.running_out(scenario, ahead), calibration.scale(scenario)]
+        )
+        texts["calibration-stale"] = calibration.staleness(scenario)
     texts["baseline-name"] = f"Baseline: {'pinned' if request.pinned else usual}"
     if model.siting:
         texts |= {"guesses": words.guesses(scenario), "place-sources": place_sources(scenario)}
@@ -169,9 +181,12 @@ def subject(request: Request) -> Subject:
     """The report sets the scenario beside its baseline, if they differ."""
     scenario, baseline = request.scenario, request.baseline
     ranges = inputs.read_ranges(scenario, request.view["ranges"])
-    named = scenario.replace(name=scenario.name or "This scenario")
+    named = scenario.replace(
+        name=scenario.name or ("This option" if scenario.calibration else "This scenario")
+    )
     pair = [baseline.replace(name=baseline.name or "Baseline")] * (baseline.key != scenario.key)
     series = scenario.model.series_by_name[request.view["series"].split(",")[0]]
     briefed = Comparison([*pair, named], ranges=ranges)
     own = Comparison([scenario], ranges=ranges)
-    return Subject(own, code.of_scenario(scenario, ranges), briefed, request.goal, series)
+    seen = {one.series: one.points(scenario) for one in request.observed}
+    return Subject(own, code.of_scenario(scenario, ranges), briefed, request.goal, series, seen)

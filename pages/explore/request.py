@@ -57,7 +57,9 @@ class Request:
         """Over the scenario's own horizon, so that their figures compare."""
         scenario, days = self.scenario, self.scenario.days
         baseline = self.pinned or (
-            scenario.doing_nothing() if scenario.place else scenario.untouched
+            scenario.doing_nothing()
+            if scenario.place or scenario.calibration
+            else scenario.untouched
         )
         return baseline if baseline.days == days else baseline.replace(days=days)
 

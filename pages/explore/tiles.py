@@ -4,8 +4,9 @@ import math
 
 from dash import html
 
-from ...components.text import words
+from ...components.text import calibration, words
 from ...components.text.markup import attributes
+from ...models.analysis.outlook import Outlook
 from ...models.analysis.summary import Summary
 from ...models.declaration import Model
 from ...models.scenario import Scenario
@@ -16,7 +17,7 @@ def tiles(model: Model) -> html.Section:
         [
             html.Div(
                 [
-                    html.H2(headline.label),
+                    html.H2(headline.label, id=f"tile-{i}-label"),
                     html.P([html.Strong(id=f"tile-{i}"), html.Span(id=f"tile-{i}-when")]),
                     html.P(id=f"tile-{i}-change", className="change"),
                 ],
@@ -30,7 +31,7 @@ def tiles(model: Model) -> html.Section:
 
 
 def tile_texts(
-    scenario: Scenario, now: Summary, baseline: Summary
+    scenario: Scenario, now: Summary, baseline: Summary, ahead: Outlook | None = None
 ) -> tuple[dict[str, str], dict[str, str]]:
     """The tiles' texts by id, and for each change whether it is "better" or "worse"."""
     texts, tones = {}, {}
@@ -43,6 +44,11 @@ def tile_texts(
         texts[f"tile-{i}"] = words.figure(value)
         when = f"on {words.day(scenario, peak_day)}" if dated else ""
         texts[f"tile-{i}-when"] = words.of_limit(scenario, headline, now.outcomes) or when
+        if ahead and headline.outcome.endswith("days_over") and scenario.guessed:
+            texts[f"tile-{i}"], change = "–", "Set the beds to see this"
+        elif ahead and (own := ahead.outcomes[headline.outcome])[5] < own[95]:
+            texts[f"tile-{i}-when"] = f"90%: {calibration.interval(own)}"
+        texts[f"tile-{i}-label"] = words.headline(scenario, headline)
         texts[f"tile-{i}-change"] = "" if math.isnan(value - before) else change
         tones[f"tile-{i}-change"] = tone if headline.lower_is_better else ""
     return texts, tones

@@ -66,4 +66,4 @@ def main_drawing(model: Model, view: View) -> Drawing:
     if view["against"] != "time":
         chart = replace(chart, title="Phase plane")
     chart = replace(chart, by_group=view["split"] == "groups")
-    return Drawing(chart, view["panels"], view["values"], view["axis"], view["against"])
+    return Drawing(chart, view["panels"], view["values"], view["axis"], view["against"], major=True)

@@ -1,5 +1,6 @@
 """Fit as it opens: its controls, and the places for its results."""
 
+from dataclasses import replace
 from typing import Any
 
 from dash import html
@@ -12,6 +13,7 @@ from ...components.text import words
 from ...components.text.markup import attributes
 from ...models.analysis.fit import MAX_STARTS, suggestion
 from ...models.data.cells import max_megabytes
+from ...models.errors import InputError
 from ...models.formats import links
 from ...models.scenario import Scenario
 from .. import address
@@ -21,6 +23,15 @@ from .request import ERRORS, checked, default_view
 
 def layout(model_name: str, query: str) -> Layout:
     reading = links.read_query(model_name, query)
+    if reading.scenario.calibration:
+        dropped = InputError(
+            "Its calibration, since a fit holds the rates constant.", code="calibration-dropped"
+        )
+        reading = replace(
+            reading,
+            scenario=reading.scenario.replace(calibration=None),
+            errors=[*reading.errors, dropped],
+        )
     scenario, model = reading.scenario, reading.scenario.model
     return address.settings_layout(
         "Fit",

@@ -1,5 +1,7 @@
 """Fit's answers: to an edit, to “Fit”, and to an export."""
 
+from dataclasses import replace
+
 from ...components.cache import Cache
 from ...components.charts.observed import reading_options
 from ...models.analysis.progress import Progress
@@ -28,4 +30,7 @@ def subject(request: Request) -> Subject:
     columns = {one.series: one.data.column for one in request.observed}
     reading = reading_options(request.reading)
     reproduced = code.of_fit(request.scenario, columns, reading, request.free, request.options)
-    return Subject.of_result(request.scenario, request.found, "Fitted", reproduced)
+    found = Subject.of_result(request.scenario, request.found, "Fitted", reproduced)
+    fitted, known = found.comparison.scenarios[0], request.scenario.model.series_by_name
+    seen = {one.series: one.points(fitted) for one in request.observed if one.reporting}
+    return replace(found, seen=seen, series=next((known[name] for name in seen), None))

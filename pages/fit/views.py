@@ -126,9 +126,8 @@ def after(scenario: Scenario, observed: Sequence[Observed], result: Fit) -> FitR
     settled = sum(estimate.se is not None for estimate in result.estimates.values())
     finding = (
         f"{VERDICTS[result.quality]} The fit misses the {result.observations:,} observations by "
-        f"{words.number(result.rmse)} "
-        f"typically (RMSE). The data give intervals for {settled} of the {len(result.estimates)} "
-        "free inputs."
+        f"{words.number(result.rmse)} typically (RMSE). The data give intervals for {settled} of "
+        f"the {len(result.estimates)} free inputs."
     )
     if result.left_out:
         finding += f" It leaves out {result.left_out:,} as outside the horizon, or impossible here."

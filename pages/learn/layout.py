@@ -79,10 +79,9 @@ def _index(model: str, query: str) -> Layout:
         "glossary": ("Glossary", [glossary()]),
     }
     plan = (
-        "Allow seven minutes a lesson, so six fill a class of 45. "
-        "Read out the question, take a vote, "
-        "and press the class's choice. Then let someone try the task with the sliders. “Present” "
-        "enlarges everything for a projector."
+        "Allow seven minutes a lesson, so six fill a class of 45. Read out the question, take a "
+        "vote, and press the class's choice. Then let someone try the task with the sliders. "
+        "“Present” enlarges everything for a projector."
     )
     jumps = [html.Button(title, **attributes(data_jump=id)) for id, (title, _) in sections.items()]
     beside = [

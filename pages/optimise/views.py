@@ -8,6 +8,7 @@ from dash import html
 
 from ...components.charts import curves, maps, theme
 from ...components.charts.curves import Line
+from ...components.charts.observed import calibrated_points
 from ...components.controls import inputs
 from ...components.frame import cards
 from ...components.text import words
@@ -68,13 +69,22 @@ def _effect(before: Scenario, result: Optimum, name: str, cap: float | None) -> 
         lines.append(Line("Cap", np.full(before.days + 1, cap), theme.BLUE, "dot"))
     elif series.limit and new[series.limit.name].min() < 4 * np.nanmax([new[name], old[name]]):
         lines.append(Line(series.limit.label, new[series.limit.name], theme.BLUE, "dot"))
-    return curves.lines(before, words.series(series), series.unit, lines)
+    if not before.calibration:
+        return curves.lines(before, words.series(series), series.unit, lines)
+    lines += filter(None, [calibrated_points(before).get(name)])
+    bands = {0: curves.ribbons_of(result.scenario.outlook([name], ()).series[name], True)}
+    return curves.lines(before, words.series(series), series.unit, lines, bands=bands)
 
 
 def _stretches(scenario: Scenario, lever: str) -> str:
     parameter, ((_, first), *later) = scenario.parameter(lever), levels_of(scenario, lever)
     steps = (
-        f"{words.amount(parameter, level)} from day {words.number(day, 3 + (day >= 100))}"
+        f"{words.amount(parameter, level)} from "
+        + (
+            words.day(scenario, day)
+            if scenario.calibration
+            else f"day {words.number(day, 3 + (day >= 100))}"
+        )
         for day, level in later
     )
     return "\n".join([words.amount(parameter, first) + (" at first" if later else ""), *steps])

@@ -12,7 +12,7 @@ from ...components.text.measures import measure_rows
 from ...models import formats
 from ...models.comparison import Comparison
 from ...models.engine.budget import work_limited
-from ...models.errors import InputError, require_name
+from ...models.errors import InputError, require_name, require_text
 from ...models.formats import comparisons, files, links, sheets
 from ...pages.contract import State, Subject
 from ...pages.registry import PAGES
@@ -39,7 +39,7 @@ def file_stem(comparison: Comparison) -> str:
     return f"{first.model.name} {stem}".strip() if reserved or not stem else stem
 
 
-def _content(kind: str, subject: Subject, link: str) -> bytes:
+def _content(kind: str, subject: Subject, link: str, title: str) -> bytes:
     if kind == "file":
         return files.encode(formats.to_dict(subject.comparison.simplest))
     if kind == "csv":
@@ -49,16 +49,21 @@ def _content(kind: str, subject: Subject, link: str) -> bytes:
             subject.comparison, __version__, link, measure_rows(subject.comparison)
         )
     return report(
-        subject.briefed or subject.comparison, link, subject.goal, subject.series
+        subject.briefed or subject.comparison,
+        link,
+        subject.goal,
+        subject.series,
+        title,
+        subject.seen,
     ).encode()
 
 
-def _export(kind: str, subject: Subject, link: str) -> Response:
+def _export(kind: str, subject: Subject, link: str, title: str) -> Response:
     if kind == "code":
         return jsonify(subject.code._asdict())
     ending, media_type = KINDS[kind]
     name = f"{file_stem(subject.comparison)}.{ending}"
-    return send_file(io.BytesIO(_content(kind, subject, link)), media_type, True, name)
+    return send_file(io.BytesIO(_content(kind, subject, link, title)), media_type, True, name)
 
 
 def blueprint() -> Blueprint:
@@ -81,7 +86,7 @@ def blueprint() -> Blueprint:
     @tools.post("/export/<kind>")
     @work_limited(4 * LIVE_WORK)
     def export(kind: str) -> Response | tuple[Response, int]:
-        """The body is JSON with a `page`, its `state` and its `link`."""
+        """The body is JSON with a `page`, its `state`, its `link` and any `title`."""
         require_name(kind, [*KINDS, "code"], "export")
         body = request.get_json(force=True)
         if not isinstance(body, dict) or not re.match("https?://", link := str(body.get("link"))):
@@ -92,7 +97,8 @@ def blueprint() -> Blueprint:
             )
         page, state = PAGES[require_name(body.get("page"), PAGES, "page")], body.get("state")
         try:
-            return _export(kind, page.subject(page.read(State.read(state))), link)
+            title = require_text("title", body.get("title", ""))
+            return _export(kind, page.subject(page.read(State.read(state))), link, title)
         except InputError as error:
             return jsonify(error=worded(error, state)), 400
 

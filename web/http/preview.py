@@ -8,6 +8,7 @@ from typing import Any
 from ...components.charts.observed import to_browser
 from ...components.text import words
 from ...components.text.wording import PageWording
+from ...models.calibrate.setup import likely_columns
 from ...models.data.cells import Grid, distinct
 from ...models.data.encodings import CODE_PAGES
 from ...models.data.guessing import guesses, is_running_total
@@ -71,9 +72,13 @@ def _choices(table: Table, names: Sequence[str]) -> dict[str, list[str]]:
 def _proposed(columns: list[str], model: Model, picker: Picker) -> list[dict[str, Any]]:
     """The likeliest column of each kind, with its series and what its values seem to be."""
     found: dict[str, dict[str, Any]] = {}
-    for guess in guesses(columns, model.series_by_name):
+    ranked = guesses(columns, model.series_by_name)
+    recent = list(likely_columns(ranked, model).values())
+    for guess in ranked:
         if guess.kind not in found and (guess.series or not found):
-            found[guess.kind] = guess._asdict()
+            found[guess.kind] = guess._asdict() | {
+                "calibrates": recent.index(guess.column) + 1 if guess.column in recent else 0
+            }
             with contextlib.suppress(InputError):
                 values = picker(guess.column)
                 found[guess.kind] |= {"total": is_running_total(values), "rhythm": values.rhythm}

@@ -10,6 +10,7 @@ from flask import Blueprint, Response, jsonify, request, send_file
 
 from ...components.charts.observed import reading_options
 from ...models.analysis.synthetic import example_data
+from ...models.calibrate.synthetic import example_table
 from ...models.catalog import get_model
 from ...models.data import sources
 from ...models.data.cells import Grid, max_megabytes, require_size
@@ -73,9 +74,12 @@ def blueprint() -> Blueprint:
     @uploads.post("/example")
     @work_limited(LIVE_WORK)
     def example() -> Response:
-        """The body is a scenario's file."""
+        """The body is a scenario's file. With `?drifting`, the data are for a calibration."""
         scenario = files.parse(request.get_data(), "The scenario", files.from_dict)
-        return Response(example_data(scenario), mimetype="text/csv")
+        return Response(
+            (example_table if "drifting" in request.args else example_data)(scenario),
+            mimetype="text/csv",
+        )
 
     @uploads.post("/folder")
     def from_folder() -> Response:

@@ -62,6 +62,8 @@ export class Panel {
     const sized = { ...layout, ...this.size };
     const shown = meta.across ? null : marks;
     sized.margin = { ...layout.margin, t: layout.margin.t + this.periods.headroom(shown) };
+    if (layout.xaxis.type === "date" && sized.width < 420)
+      sized.xaxis = { ...layout.xaxis, nticks: 4 }; // more would run into each other
     if (matchMedia("(pointer: coarse)").matches) sized.dragmode = false; // a finger scrolls the page
 
     const frame = JSON.stringify([sized, data.map(({ x, y, customdata, ...style }) => style)]);
@@ -91,7 +93,9 @@ export class Panel {
       // A limit far above the curves would flatten them, so it is left off the top.
       const ceiling = 4 * extremes(columns((trace) => trace.meta !== "limit")).high;
       const fitting = columns(
-        (trace) => trace.meta !== "limit" || !ceiling || extremes([trace[key]]).least <= ceiling,
+        (trace) =>
+          !trace.loose &&
+          (trace.meta !== "limit" || !ceiling || extremes([trace[key]]).least <= ceiling),
       );
       const found = extremes(key === "y" ? [...fitting, meta.include] : fitting);
       ranges[name] = this.held?.[name] ?? range(found, type);

@@ -54,7 +54,12 @@ export class Field {
 
   addBox() {
     const frame = element("span", { class: "number" });
-    this.addInput("text", (input) => numbers.read(input.value, this.spec), frame);
+    this.addInput(
+      "text",
+      (input) =>
+        this.spec.optional && !input.value.trim() ? null : numbers.read(input.value, this.spec),
+      frame,
+    );
     Object.assign(this.input, { inputMode: "decimal", autocomplete: "off", spellcheck: false });
     this.input.oninput = () => this.input.toggleAttribute("data-typing", true);
     this.input.onblur = () => void this.input.removeAttribute("data-typing");
@@ -102,7 +107,8 @@ export class Field {
     const { value } = this;
     this.refuse("");
     if (this.spec.kind === "switch") return void (this.input.checked = Boolean(value));
-    const text = this.spec.kind === "date" ? (value ?? "") : numbers.write(value, this.spec);
+    const text =
+      this.spec.kind === "date" || value === null ? (value ?? "") : numbers.write(value, this.spec);
     if (this.input.value !== text) this.input.value = text;
     if (this.slider) {
       const { unit } = this.spec;

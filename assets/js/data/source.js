@@ -22,7 +22,7 @@ export class DataSource {
     page.on("#data-example", () =>
       this.take(
         "Synthetic example: not real data",
-        fetched("example", JSON.stringify(page.start.state.scenario)),
+        fetched(page.start.example ?? "example", JSON.stringify(page.start.state.scenario)),
       ),
     );
     page.on("#data-paste", () => (byId("paste").showModal(), byId("paste-text").focus()));

@@ -19,6 +19,8 @@
  * @property {string | null} start_date
  * @property {Record<string, number>} set
  * @property {Measure[]} [measures]
+ * @property {{ day: number }[]} [changes]
+ * @property {{ today: string, weeks: number, draws: string, observed?: object }} [calibration]
  *
  * @typedef {{ scenario: Scenario, view: Record<string, string> }} State
  */
@@ -31,7 +33,7 @@
 export function setMeasures(scenario, measures) {
   if (measures?.length) scenario.measures = measures;
   else delete scenario.measures;
-  scenario.format = "measures" in scenario || "place" in scenario ? 2 : 1;
+  scenario.format = ["measures", "place", "calibration"].some((key) => key in scenario) ? 2 : 1;
 }
 
 /**
@@ -72,11 +74,11 @@ export function removeMeasure(state, index) {
 }
 
 /**
- * Six weeks, or half of a short horizon, from a sixth of the way in.
+ * Six weeks, or half of a short horizon, from a sixth of the way in or else from today.
  * @param {Scenario} scenario
  */
-export const usualPeriod = ({ days }) => ({
-  day: Math.round(days / 6),
+export const usualPeriod = ({ days, calibration }) => ({
+  day: calibration ? 7 * calibration.weeks : Math.round(days / 6),
   length: Math.min(42, Math.ceil(days / 2)),
 });
 

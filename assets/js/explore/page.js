@@ -9,6 +9,7 @@ import { changesSince, outOfDate } from "../jobs/staleness.mjs";
 import { PlaceChooser, siteKey } from "../places/chooser.mjs";
 import { OwnFile } from "../places/own-file.mjs";
 import { Pictures } from "../places/pictures.mjs";
+import { keepToFuture } from "../calibrate/today.mjs";
 import { setMeasures, tidyRanges } from "./measure-edits.mjs";
 import { Measures } from "./measures.mjs";
 import { RangeSlider } from "./range-slider.js";
@@ -83,6 +84,19 @@ export class ExplorePage extends Page {
       const names = together?.dataset.together.split(" ") ?? [spec.name];
       this.setValues(Object.fromEntries(names.map((name) => [name, value])), live);
     });
+  }
+
+  /** In a calibrated scenario nothing may start before today, so an edit stops there. */
+  edit(change, live) {
+    super.edit((state) => {
+      change(state);
+      if (state.scenario.calibration)
+        keepToFuture(
+          state.scenario,
+          this.preset,
+          this.ranges.map((range) => range.spec),
+        );
+    }, live);
   }
 
   setValues(values, live) {

@@ -1,4 +1,5 @@
 // The list of dated changes: add, move, edit and remove them.
+import { todayOf } from "../calibrate/today.mjs";
 import { MAX_DAYS, byId, element, same } from "../frame/base.js";
 
 export class Timeline {
@@ -29,7 +30,7 @@ export class Timeline {
   add(name) {
     this.page.edit(({ scenario }) => {
       const last = Math.max(
-        0,
+        todayOf(scenario),
         ...scenario.changes.map(({ day }) => day).filter((day) => day < scenario.days),
       );
       const day = Math.round(last + (scenario.days - last) / 3);

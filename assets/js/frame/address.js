@@ -39,6 +39,9 @@ export const address = {
     this.timer = setTimeout(this.flush, 150);
   },
 
+  /** The query of a scenario that is to follow to other pages, in place of this page's own. */
+  carried: undefined,
+
   /** Write the address now. */
   flush() {},
 
@@ -49,14 +52,14 @@ export const address = {
       `view.${page}.${current.page.place}`,
       parts.filter((part) => part.startsWith("view.")),
     );
-    const scenario = parts.filter(
-      (part) => !/^(view\.|\d+\.|(scenarios|reference|ranges)=)/.test(part),
+    const scenario = (this.carried?.split("&") ?? parts).filter(
+      (part) => !/^(format=|view\.|\d+\.|(scenarios|reference|ranges)=)/.test(part),
     );
     for (const link of document.querySelectorAll("a[data-page]")) {
       const target = link.dataset.page;
       const kept = [...scenario, ...(tab(`view.${target}.${model}`) ?? [])];
       kept.push(
-        `format=${kept.some((part) => /^([^=]*\.)?(measures|place|year)=/.test(part)) ? 2 : 1}`,
+        `format=${kept.some((part) => /^([^=]*\.)?(measures|place|year|calibration)=/.test(part)) ? 2 : 1}`,
       );
       link.href = this.of(target, model, kept.join("&"));
       link.ariaCurrent = target === page && link.closest("nav") ? "page" : null;

@@ -1,5 +1,6 @@
 // What pages share in the browser: a state with its history, the controls of its view, and showing
 // the server's replies. pages/contract.py is the other side.
+import { shareData } from "../calibrate/today.mjs";
 import { Charts } from "../charts/charts.js";
 import { Field } from "../controls/fields.js";
 import { RangeList } from "../controls/range-list.js";
@@ -21,6 +22,10 @@ export class Page {
   uncertain = false;
 
   constructor(root, start) {
+    const { scenario, baseline, members = [] } = start.state;
+    [scenario, baseline, ...members, ...Object.values(start.site?.presets ?? {})].forEach(
+      shareData,
+    );
     Object.assign(this, { root, start, history: new History(start.state) });
     for (const [id, markup] of Object.entries(start.markup)) byId(id).innerHTML = markup;
     this.charts = new Charts(root, start.dark, (...given) => this.setValues(...given));

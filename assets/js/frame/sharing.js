@@ -1,4 +1,5 @@
 // Open, Save, Share and Export (components/frame/dialogs.py, web/http/exports.py).
+import { shareData } from "../calibrate/today.mjs";
 import { picture } from "../charts/picture.js";
 import { address } from "./address.js";
 import { byId, element } from "./base.js";
@@ -22,6 +23,13 @@ export class Sharing {
       event.preventDefault();
       this.attempt("save", () => this.save());
     };
+    this.title = element("input", {
+      class: "text",
+      id: "report-title",
+      maxlength: place.dataset.most,
+      placeholder: "The question that it answers",
+    });
+    byId("report-title").replaceWith(this.title);
     this.chooser = element("input", {
       type: "file",
       id: "open-file",
@@ -81,7 +89,11 @@ export class Sharing {
   static async read(content, name) {
     if (content.size > Sharing.MAX_FILE_BYTES)
       throw new Error(`${name} is over 1 MB, the limit for a scenario file.`);
-    return (await Sharing.post(`open?${new URLSearchParams({ name })}`, content)).json();
+    const found = await (
+      await Sharing.post(`open?${new URLSearchParams({ name })}`, content)
+    ).json();
+    found.scenarios.forEach(shareData);
+    return found;
   }
 
   async open(file) {
@@ -146,7 +158,12 @@ export class Sharing {
   }
 
   ask(kind) {
-    const body = { page: this.page.start.name, state: this.page.exported, link: this.link };
+    const body = {
+      page: this.page.start.name,
+      state: this.page.exported,
+      link: this.link,
+      title: this.title.value.trim().toWellFormed(),
+    };
     return Sharing.post(`export/${kind}`, JSON.stringify(body));
   }
 
