@@ -27,8 +27,8 @@ CHANGE_PLACE = """name => new Promise(resolve => {
 PLACES = ["KE", "IT", "JP", "PE", "IN", "NG", "US", "FJ", "MN", "EG", "BR", "NO"]
 
 
-def moves(what, scenario):
-    """As the page asks: for the curves at once, and for the bars at a pause."""
+def move_times(scenario):
+    """In ms, as the page asks: for the curves at once, and for the bars at a pause."""
     client = create_app().server.test_client()
 
     def timed(value, hurried):
@@ -37,7 +37,11 @@ def moves(what, scenario):
         return 1e3 * seconds(lambda: client.post("/_dash-update-component", json=body))
 
     pairs = ((timed(n / 2000, True), timed(n / 2000, False)) for n in range(100))
-    curves, bars = map(statistics.median, zip(*pairs, strict=True))
+    return tuple(map(statistics.median, zip(*pairs, strict=True)))
+
+
+def moves(what, scenario):
+    curves, bars = move_times(scenario)
     report(f"Uncached move, {what}", curves, "ms", at_most=30)
     report("Its bars, after a pause", bars, "ms", beside=f"{bars / curves:.2g} x the move")
 

@@ -101,6 +101,7 @@ def main(task: str = "--help", *arguments: str) -> None:
             "engine",
             "dashboard",
             "outbreak",
+            "calibrating",
             "sensitivity",
             "fitting",
             "optimising",

@@ -1,8 +1,10 @@
 import csv
 import io
+import itertools
 import json
 import shlex
 import socket
+from datetime import date, timedelta
 
 import pytest
 
@@ -149,3 +151,20 @@ def test_progress_and_advice_go_to_standard_error(capsys):
 def test_an_input_varied_twice_is_refused(capsys):
     assert main(["sweep", "sir", "--vary", "beta=0.1", "--vary", "beta=0.2"]) == 2
     assert "'beta' twice" in capsys.readouterr().err
+
+
+def test_calibrate_takes_a_running_total_and_saves_a_scenario_and_a_hub_table(epilever, tmp_path):
+    totals = itertools.accumulate(round(40 * 1.02**day) for day in range(56))
+    rows = (f"{date(2025, 1, 1) + timedelta(day)},{total}\n" for day, total in enumerate(totals))
+    (tmp_path / "cases.csv").write_text("date,so far\n" + "".join(rows))
+    found = epilever(
+        f"calibrate sir {tmp_path}/cases.csv --observe 'new_infections=so far' --total 'so far' "
+        f"--until 2025-02-18 --ahead 2 -o {tmp_path}/today.json --hub {tmp_path}/hub.csv --json"
+    )
+    ahead = found["forecast"]["new_infections"]
+    assert (found["today"], ahead["date"]) == ("2025-02-18", ["2025-02-25", "2025-03-04"])
+    assert ahead["observed"] == [sum(round(40 * 1.02**day) for day in range(49, 56)), None]
+    assert ahead["p5"][0] < ahead["observed"][0] < ahead["p95"][0]
+    assert len((tmp_path / "hub.csv").read_text().splitlines()) == 1 + 2 * 23
+    later = epilever(f"run {tmp_path}/today.json --json")
+    assert from_dict(later["scenario"]) == from_dict(found["scenario"])

@@ -43,6 +43,7 @@ def test_no_page_has_a_serious_violation(visit, scheme):
         ("/sensitivity/sir", [], "#local-heat image"),
         ("/sensitivity/sir?view.tab=global&view.method=sobol&format=1", [], ".stale"),
         ("/fit/sir", ["Try a synthetic example", "Fit"], "#estimates table"),
+        ("/calibrate/sir", ["Try a synthetic example", "Calibrate"], "#forecast table"),
         ("/optimise/sei2r", ["Optimise"], "#use"),
         ("/learn/", [], "#glossary"),
         ("/learn/lessons/supplies-or-beds", ["The beds"], "#why p"),

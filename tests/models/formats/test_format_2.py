@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from epilever import (
@@ -93,3 +94,33 @@ def test_a_faulty_measure_is_left_out_of_a_link_whole(old, new, kept, said):
     reading = links.read_query("sir", KEYS.replace(old, new))
     assert [measure.name for measure in reading.scenario.measures] == kept
     assert reading.scenario["beta"] == 0.3 and said in str(reading.errors[0])
+
+
+CALIBRATED_FILE = """{"format": 2, "name": "", "model": "sir", "preset": "city", "days": 60,
+ "start_date": "2025-01-26", "set": {"beta": 0.2, "recovery": 0.04,
+ "population": 1000000.0, "start_infectious": 200.0}, "changes": [],
+ "calibration": {"today": "2025-03-02", "weeks": 5, "ahead": 1, "size":
+ "start_infectious", "factors": [{"names": ["beta"], "first": 0, "logs":
+ [-0.5, -0.5, -0.4, -0.6, -0.7, -0.8]}], "basis": {"preset": "city", "place":
+ null, "year": null, "set": {}}, "reporting": {"new_infections": 0.25},
+ "scales": [0.001, 0.001, 0.001, 0.001, 0.001, 0.001, 0.001], "draws":
+ "AQIDBAUGB//+/fz7+vk=", "observed": {"new_infections": {"column": "cases",
+ "day": [34, 35], "value": [9.0, 12.0], "span": [1, 1]}}}}"""
+CALIBRATED_LINK = (
+    "/explore/sir?preset=city&days=60&beta=0.2&calibration=eNqNjstqwzAQRekb-hl3LRvFrdPiXymhTOxJ"
+    "IqpIRlIwrvGH991RIF13cxiYc2fuhOQ7GtGg0lVd6LtCV1AYmF8imlqBdkwdmoVCNK8sXkwU0rNxG26T8Yco9oba5I"
+    "P4TxMc7TlPWHMirGRpQkxotIL127wpdFmrE-4zlhkPGY-rWSJrikbMCX3gyBJGa9Ioj3pLrXRwB2sVRqZwmo_WNM8K"
+    "gXsfknHbnHc8_DV1clGXVS1ObMkeS-pS64X6B6VUF2iQDDDfnp1fXF5d3_x8f31-vL_9AjinYUA&format=2"
+)
+
+
+def test_a_place_and_a_calibration_open_whole():
+    kenya = load("/explore/outbreak?preset=flu-1957&place=Kenya&year=2030&format=2")
+    assert kenya == Scenario("outbreak", "flu-1957", place="Kenya", year=2030)
+    filed, usual = from_dict(json.loads(CALIBRATED_FILE)), Scenario("sir")["beta"]
+    assert filed == load(CALIBRATED_LINK)
+    assert filed.calibration.observed["new_infections"].value.tolist() == [9, 12]
+    assert filed.calibration.deviations[:, 2] == pytest.approx([0.003, -0.003])
+    rates = np.exp([-0.5, -0.5, -0.4, -0.6, -0.7, -0.8]) * [*[usual] * 5, 0.2]
+    weekly = Scenario("sir", days=60, changes=[(7 * k, {"beta": x}) for k, x in enumerate(rates)])
+    assert filed.run().series["infectious"] == pytest.approx(weekly.run().series["infectious"])

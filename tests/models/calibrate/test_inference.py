@@ -1,0 +1,162 @@
+"""A calibration against data whose truth is known."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pytest
+from scipy.optimize import approx_fprime
+
+from epilever import InputError, Observations, Scenario
+from epilever.models.calibrate.checking import flat_projection, interval_score
+from epilever.models.calibrate.hub import hub_rows
+from epilever.models.calibrate.run import Settings, posed
+from epilever.models.calibrate.synthetic import simulated
+
+TODAY = date(2025, 3, 2)
+SEIR = Scenario("seir", set={"population": 1e8})
+
+
+def daily(values, end=TODAY):
+    values = np.asarray(values, float)
+    return Observations(np.arange(len(values)), values, end - timedelta(len(values) - 1))
+
+
+def growing(rate, days=84, first=300):
+    return first * np.exp(rate * np.arange(days))
+
+
+def calibrated(values, **settings):
+    found = values if isinstance(values, Observations) else daily(values)
+    return SEIR.calibrate({"new_infections": found}, **settings)
+
+
+def codes(result):
+    return {warning.code for warning in result.warnings}
+
+
+@pytest.mark.parametrize(("rate", "first"), [(0.03, 300), (-0.03, 9000)])
+def test_steady_growth_gives_the_closed_forms_and_goes_on(rate, first):
+    found = calibrated(growing(rate, first=first))
+    assert found.quality == "good" and found.today == TODAY
+    assert found.doubling_days == pytest.approx(np.log(2) / rate, rel=0.15)
+    latent, infectious = SEIR["latent_days"], 1 / SEIR["recovery"]
+    rt = (1 + rate * latent) * (1 + rate * infectious)
+    assert found.rt[5] < rt < found.rt[95] and found.rt[50] == pytest.approx(rt, rel=0.06)
+    ahead, truth = found.forecast["new_infections"], growing(rate, 112, first)[84:]
+    assert ahead.date.tolist() == [TODAY + timedelta(weeks=k) for k in range(1, 5)]
+    assert ahead[50] == pytest.approx(truth.reshape(4, 7).sum(axis=1), rel=0.15)
+    assert (np.diff(ahead[95] / ahead[5]) > 0).all()
+
+
+@pytest.mark.slow
+def test_the_interval_for_todays_rt_holds_the_truth_about_nine_times_in_ten():
+    held, scenario = [], Scenario("outbreak", place="Poland")
+    for seed in range(100, 124):
+        data = simulated(scenario, ["hospital", "new_deaths"], seed, step=0.15, ahead=0)
+        rt = scenario.calibrate(data.observed).rt
+        held.append(rt[5] <= data.rt <= rt[95])
+        assert rt[95] < 2.5 * rt[5]
+    assert sum(held) >= 19  # fewer has a chance of 3% if the interval is right
+
+
+def test_the_jacobian_agrees_with_differences():
+    scenario = Scenario("outbreak")
+    data = simulated(scenario, ["hospital", "new_deaths", "new_cases"], 1, weeks=4, ahead=0)
+    problem = posed(scenario, data.observed, Settings())[1]
+    point = problem.centre + np.random.default_rng(0).normal(0, 0.05, len(problem.centre))
+    values, jacobian = problem.linearised(point)
+    assert values == pytest.approx(problem.predicted(point[None])[0], rel=1e-7)
+    rough = approx_fprime(point, lambda x: problem.predicted(x[None])[0], 1e-6)
+    assert jacobian == pytest.approx(rough, abs=2e-4)
+
+
+def test_later_rows_and_weekday_patterns_change_nothing_and_the_seed_repeats():
+    plain = growing(0.02)
+    first = calibrated(plain)
+    later = calibrated(daily([*plain, *[1e6] * 14], TODAY + timedelta(14)), until=TODAY)
+    assert later.rt == first.rt and later.scenario.key == first.scenario.key
+    assert later.forecast["new_infections"].observed[:2].tolist() == [7e6, 7e6]
+    weeks = plain.reshape(-1, 7).sum(axis=1)
+    lumped = calibrated((weeks[:, None] * [0, 0, 0.5, 0.1, 0.1, 0.1, 0.2]).ravel())
+    assert lumped.rt == pytest.approx(first.rt, rel=1e-4)
+    weekly = calibrated(Observations(7 * np.arange(12), weeks, TODAY - timedelta(77)))
+    assert weekly.rt == pytest.approx(first.rt, rel=1e-4) and "weeks-assumed" in codes(weekly)
+    assert calibrated(plain, seed=5).rt != first.rt
+
+
+def test_a_backlog_in_one_week_does_not_bend_the_curve():
+    values = growing(0.02)
+    values[45] += 2 * values[42:49].sum()
+    fitted = calibrated(values).fitted["new_infections"]
+    assert fitted[50][6] == pytest.approx(growing(0.02)[42:49].sum(), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("observed", "settings", "said"),
+    [
+        ({"new_infections": daily(growing(0.02, 15))}, {}, "fill only 2 of the last 12 weeks"),
+        ({"new_infections": daily([0] * 60)}, {}, "all 0"),
+        ({"hospital": daily(growing(0.02))}, {}, "hospital"),
+        ({"new_infections": daily(growing(0.02))}, {"until": "2020-01-01"}, "no value up to"),
+        ({"new_infections": daily(growing(0.02))}, {"draws": 10**6}, "draws"),
+        ({"new_infections": Observations([0, 1, 2], [1, 2, 3])}, {}, "needs dates"),
+        ({}, {}, "at least one series"),
+    ],
+)
+def test_what_cannot_be_calibrated_is_refused_by_its_cause(observed, settings, said):
+    with pytest.raises(InputError, match=said):
+        SEIR.calibrate(observed, **settings)
+
+
+def test_doubtful_data_are_warned_of_and_a_poor_fit_is_called_poor():
+    plain = growing(0.02)
+    assert codes(calibrated(plain)) == set()
+    assert "future-dates" in codes(calibrated(daily(plain, date.today() + timedelta(30))))
+    assert "last-week-low" in codes(calibrated([*plain[:-7], *plain[-7:] / 3]))
+    corrected = np.where(np.arange(84) == 40, -1e5, plain)
+    assert {"corrections", "weeks-left-out"} <= codes(calibrated(corrected))
+    wild = calibrated(plain * np.tile([8, 0.2, 1, 0.1], 3).repeat(7))
+    assert wild.quality == "poor" and "noisy-fit" in codes(wild)
+
+
+def test_any_model_can_be_told_what_drifts():
+    scenario, data = Scenario("masks"), daily(growing(0.02, first=20))
+    series = next(one.name for one in scenario.model.series if one.daily)
+    with pytest.raises(InputError, match="names no input that drifts"):
+        scenario.calibrate({series: data})
+    size = next(p.name for p in scenario.model.parameters if p.initial and 0 < p.default < 1e4)
+    drift = next(name for name in scenario.values if name.startswith("beta"))
+    fitted = scenario.calibrate({series: data}, drift=drift, size=size).fitted[series]
+    assert fitted[50] == pytest.approx(fitted.observed, rel=0.2)
+
+
+def test_the_score_is_bracher_s_and_the_flat_projection_is_a_random_walk():
+    low, lower, middle, upper, high, truth = 1.0, 2.0, 2.5, 3.0, 4.5, 3.5
+    parts = [abs(truth - middle) / 2, 0.25 * (upper - lower + 4 * (truth - upper)), 0.05 * 3.5]
+    score = interval_score(np.expm1([[low, lower, middle, upper, high]]), np.expm1([truth]))
+    assert score == pytest.approx([sum(parts) / 2.5])
+    flat = np.log1p(flat_projection(np.expm1([1, 1.1, 1, 1.1]), 4))
+    assert flat[3, [2, 4]] == pytest.approx([1.1, 1.1 + 1.6448536 * 0.1 * 2])
+
+
+def test_the_check_beats_a_flat_projection_on_growth_and_never_looks_past_today():
+    values = growing(0.03, 63)
+    tried = SEIR.backtest({"new_infections": daily(values)})
+    assert [(TODAY - one.today).days for one in tried.origins] == [42, 28, 14]
+    assert tried.score["new_infections"] < 0.6 and tried.coverage["new_infections"] == 1
+    longer = daily([*values, *[0] * 28], TODAY + timedelta(28))
+    assert SEIR.backtest({"new_infections": longer}, until=TODAY).score == tried.score
+
+
+def test_the_hub_table_has_the_23_quantiles_in_order_for_each_week():
+    head, *rows = hub_rows(found := calibrated(growing(0.02)))
+    assert head[-3:] == ("output_type", "output_type_id", "value") and len(rows) == 4 * 23
+    table = [dict(zip(head, row, strict=True)) for row in rows]
+    for horizon in range(1, 5):
+        own = [row for row in table if row["horizon"] == horizon]
+        levels = [row["output_type_id"] for row in own]
+        assert levels == [0.01, 0.025, *(k / 20 for k in range(1, 20)), 0.975, 0.99]
+        assert (np.diff([row["value"] for row in own]) > 0).all()
+        assert {row["target_end_date"] for row in own} == {str(TODAY + timedelta(weeks=horizon))}
+        median = found.forecast["new_infections"][50][horizon - 1]
+        assert own[11]["value"] == pytest.approx(median, rel=1e-5)
