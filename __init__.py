@@ -17,47 +17,87 @@ from .models.catalog import get_model, model_names
 from .models.comparison import Comparison
 from .models.data.observations import Observations
 from .models.data.picking import read
-from .models.declaration import Measure
+from .models.declaration import (
+    Calibrating,
+    Chart,
+    Flow,
+    Headline,
+    Measure,
+    Model,
+    Preset,
+    Requirement,
+    Series,
+)
 from .models.description import Change
 from .models.errors import InputError
 from .models.formats import load, load_comparison, save, to_dict, to_link
 from .models.formats.files import from_dict
+from .models.language.declaring import parse_model
 from .models.messages import Message
 from .models.optimise.result import Optimum
+from .models.quantities import (
+    DAY,
+    Compartment,
+    Parameter,
+    Section,
+    Stock,
+    Term,
+    Total,
+    Window,
+    either,
+)
 from .models.scenario import Scenario
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "DAY",
     "Backtest",
     "Bands",
     "Calibrated",
+    "Calibrating",
     "Change",
+    "Chart",
     "Comparison",
+    "Compartment",
     "Dgsm",
     "Efast",
     "Fit",
+    "Flow",
+    "Headline",
     "InputError",
     "Local",
     "LocalCurves",
     "Measure",
     "Message",
+    "Model",
     "Observations",
     "Optimum",
     "Outlook",
+    "Parameter",
+    "Preset",
+    "Requirement",
     "Run",
     "Scenario",
+    "Section",
+    "Series",
     "Sobol",
     "SobolOverTime",
     "Step",
     "Steps",
+    "Stock",
     "Sweep",
+    "Term",
+    "Total",
     "TradeOff",
+    "Window",
+    "either",
     "from_dict",
     "get_model",
     "load",
     "load_comparison",
     "model_names",
+    "parse_model",
     "read",
     "save",
     "to_dict",

@@ -1,6 +1,7 @@
 // The one entry point: the class of each page, and the functions that Dash calls (web/callbacks.py).
 import { CalibratePage } from "./js/calibrate/page.mjs";
 import { ComparePage } from "./js/compare/page.js";
+import { EditorPage } from "./js/editor/page.mjs";
 import { ExplorePage } from "./js/explore/page.js";
 import { FitPage } from "./js/fit/page.js";
 import { LearnPage } from "./js/learn/page.js";
@@ -13,6 +14,7 @@ import { Page } from "./js/frame/page.js";
 const PAGES = {
   calibrate: CalibratePage,
   compare: ComparePage,
+  editor: EditorPage,
   explore: ExplorePage,
   fit: FitPage,
   learn: LearnPage,

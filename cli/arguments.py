@@ -37,6 +37,10 @@ def pairs(option: str, form: str, given: list[str]) -> dict[str, str]:
     return found
 
 
+def _values(args: Namespace) -> dict[str, float]:
+    return {n: read_number(n, v) for n, v in pairs("--set", "NAME=VALUE", args.set).items()}
+
+
 def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
     """In its place, with any files about that, and then with `--set` and `--days`."""
     if args.place is not None:
@@ -52,9 +56,8 @@ def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
                 code="flag-contacts-by",
             )
         scenario = scenario.with_contacts(setting, path, by=args.contacts_by)
-    values = {n: read_number(n, v) for n, v in pairs("--set", "NAME=VALUE", args.set).items()}
     days = scenario.days if args.days is None else read_number("days", args.days)
-    scenario = scenario.replace(set=values, days=days)
+    scenario = scenario.replace(set=_values(args), days=days)
     if scenario.stale and "until" not in args:
         warn(
             f"The calibration was made with other values of {', '.join(scenario.stale[:5])}. "
@@ -64,7 +67,7 @@ def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
 
 
 def scenario_of(args: Namespace) -> Scenario:
-    return adjusted(load(args.scenario), args)
+    return adjusted(load(args.scenario, _values(args)), args)
 
 
 def ranges(option: str, given: list[str]) -> Ranges:

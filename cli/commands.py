@@ -4,14 +4,18 @@ import sys
 from argparse import Namespace
 from typing import Any
 
+from ..models.analysis.own_runs import cautions
 from ..models.catalog import DEFAULT_MODEL, get_model, model_names
 from ..models.declaration import Model
 from ..models.engine.emit import listing
+from ..models.errors import InputError
+from ..models.formats import load
 from ..models.formats.files import to_dict
+from ..models.language.files import starters
 from ..models.places.store import locations
 from ..models.scenario import Scenario
 from .arguments import scenario_of
-from .output import Output, table
+from .output import Output, table, warn
 
 
 def _summary(model: Model) -> dict[str, Any]:
@@ -26,13 +30,13 @@ def _summary(model: Model) -> dict[str, Any]:
 
 def models(args: Namespace) -> Output | None:
     if args.lowered:
-        sys.stdout.write(listing(Scenario(args.model or DEFAULT_MODEL).runs.system))
+        sys.stdout.write(listing(load(args.model or DEFAULT_MODEL).runs.system))
         return None
     if args.model is None:
         found = [_summary(get_model(name)) for name in model_names()]
         return table({"models": found}, [m | {"presets": " ".join(m["presets"])} for m in found])
 
-    model = get_model(args.model)
+    model = load(args.model).model
     presets = [Scenario(model, preset.name) for preset in model.presets]
     parameters: list[dict[str, Any]] = [
         {
@@ -69,6 +73,17 @@ def models(args: Namespace) -> Output | None:
     return Output(document, header, rows)
 
 
+def import_model(args: Namespace) -> None:
+    """The simple shipped models have a text too."""
+    if not (text := load(args.file).model.text or starters().get(args.file)):
+        raise InputError(
+            "{file:quoted} has no text. Give a file of model text or SBML, or a scenario of one.",
+            code="no-model-text",
+            file=args.file,
+        )
+    sys.stdout.write(text.removesuffix("\n") + "\n")
+
+
 def places(_: Namespace) -> Output:
     rows = [{"name": one.name, "iso2": one.iso2, "iso3": one.iso3} for one in locations()]
     return table({"places": rows}, rows)
@@ -79,6 +94,8 @@ def run(args: Namespace) -> Output:
     asked = [scenario.outcome(text).text for text in args.outcome]
     result = scenario.run()
     model = scenario.model
+    for caution in cautions(result):
+        warn(caution)
     usual = [figure.outcome for figure in (*model.goals, *model.headlines)]
     outcomes = {text: result.outcome(text) for text in asked} or result.outcomes(usual)
     columns: dict[str, Any] = {"day": result.day}

@@ -157,6 +157,9 @@ def build_parser() -> Parser:
         "--lowered", action="store_true", help="write its rates as the engine computes them"
     )
 
+    sub = command("import", commands.import_model, "Write a model's file, such as SBML, as text.")
+    sub.add_argument("file")
+
     command("places", commands.places, "List the places that outbreak knows.", as_json)
 
     sub = command(

@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
 
 from ..models.analysis.outlook import Outlook
+from ..models.analysis.own_runs import cautions, missed_peak, smooth
 from ..models.analysis.summary import Summary, summarise
+from ..models.arrays import Floats
 from ..models.scenario import Scenario
 
 Value = TypeVar("Value")
@@ -31,3 +33,18 @@ def outlook_of(
     return cache(
         ("outlook", scenario.key, tuple(series), goal), lambda: scenario.outlook(series, outcomes)
     )
+
+
+def smooth_of(scenario: Scenario, series: Sequence[str], cache: Cache) -> dict[str, Floats]:
+    if not scenario.model.text:
+        return {}
+    return cache(("smooth", scenario.key, tuple(series)), lambda: smooth(scenario, series))
+
+
+def cautions_of(scenario: Scenario, cache: Cache) -> str:
+    """For a model from text."""
+
+    def said() -> str:
+        return " ".join([*cautions(run := scenario.run()), *missed_peak(run)])
+
+    return cache(("cautions", scenario.key), said)

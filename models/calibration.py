@@ -62,6 +62,8 @@ class Calibration:
     reporting: Mapping[str, float] = field(hash=False)
     #: Links leave these out, and no result depends on them.
     observed: Mapping[str, Observations] = field(compare=False, repr=False, default_factory=dict)
+    #: How well it follows them: "good", "rough" or "poor".
+    quality: str = "good"
 
     @property
     def day(self) -> int:
@@ -132,6 +134,7 @@ class Calibration:
             "reporting": dict(self.reporting),
             "scales": list(self.scales),
             "draws": self.draws,
+            **({"quality": self.quality} if self.quality != "good" else {}),
             **({"observed": data} if data else {}),
         }
 
@@ -198,6 +201,7 @@ def _read(model: Model, given: Mapping[str, Any]) -> Calibration:
             )
             for name, one in given.get("observed", {}).items()
         },
+        require_name(given.get("quality", "good"), ("good", "rough", "poor"), "quality"),
     )
     lengths = [len(factor.logs) for factor in factors]
     sound = (

@@ -41,6 +41,8 @@ class Flow:
     label: str = ""
     #: For people who are diverted on their way into `source`: where they really come from.
     origins: Sequence[Stock] = ()
+    #: Whether the diagram has it. Others may show where it goes, by their `origins`.
+    drawn: bool = True
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,8 @@ class Series:
     #: The same series for each group of the population.
     parts: Sequence["Series"] = ()
     group: Group | None = None
+    #: In a model from text, the line of its `output()`.
+    line: int = 0
 
 
 @dataclass(frozen=True)
@@ -241,6 +245,12 @@ class Model:
     notes: Sequence[str] = ()
     #: Where the menu of models lists it.
     shelf: Literal["own", "paper", "textbook"] = "paper"
+    #: The text that declared it, if any. Files and links then carry that.
+    text: str = ""
+    #: That text's terms and rates, each with its line and after those that it uses.
+    lines: Sequence[tuple[int, Formula]] = ()
+    #: What the engine's "day" stands for.
+    time_unit: str = "day"
 
     parameters: Sequence[Parameter]
     flows: Sequence[Flow]
@@ -293,9 +303,9 @@ class Model:
                 raise ValueError(f"{self.name} uses '{quantity.name}' but does not declare it.")
         reported = [*self.series, *(part for series in self.series for part in series.parts)]
         for items in (self.parameters, self.states, reported):
-            name, count = Counter(item.name for item in items).most_common(1)[0]
-            if count > 1:
-                raise ValueError(f"{self.name} declares '{name}' twice.")
+            for name, count in Counter(item.name for item in items).most_common(1):
+                if count > 1:
+                    raise ValueError(f"{self.name} declares '{name}' twice.")
 
     def __repr__(self) -> str:
         return f"<Model {self.name}>"
@@ -329,12 +339,13 @@ class Model:
     @cached_property
     def rates(self) -> dict[Stock, sp.Expr]:
         """The time derivative of every state."""
+        tidy = not self.text  # SymPy is never set to work on a stranger's formulas
         terms = {state: [state.rate] if isinstance(state, Total) else [] for state in self.states}
         for flow in self.flows:
             for end, sign in ((flow.source, -1), (flow.target, 1)):
                 if end:
-                    terms[end].append(sign * flow.rate)
-        return {state: sp.Add(*map(sp.sympify, parts)) for state, parts in terms.items()}
+                    terms[end].append(sp.Mul(sign, flow.rate, evaluate=tidy))
+        return {state: sp.Add(*parts, evaluate=tidy) for state, parts in terms.items()}
 
     @cached_property
     def windows(self) -> tuple[Window, ...]:

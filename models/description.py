@@ -128,6 +128,13 @@ class Description:
         schedule = tuple((change.day, tuple(change.set.items())) for change in frozen)
         unnamed = tuple(repr(measure.to_dict() | {"name": ""}) for measure in packages)
         vars(self)["key"] = (model.identity, self.days, tuple(values.values()), schedule, *unnamed)
+        if self.start_date and model.time_unit != "day":
+            raise InputError(
+                "This model counts time in {unit}s, so it takes no dates.",
+                "start_date",
+                code="dates-need-days",
+                unit=model.time_unit,
+            )
         if past:
             vars(self)["key"] += (past.identity, *self.guessed)
             self._require_past_fixed(past)

@@ -11,6 +11,7 @@ from typing import Any
 
 from .analysis.ranges import study_ranges
 from .errors import InputError, require_name
+from .language.files import ENDINGS, read_bytes, read_model
 from .messages import Message
 from .scenario import Scenario
 
@@ -138,7 +139,7 @@ def _check_numbers(text: str, scenario: Scenario, choices: int) -> None:
         )
 
 
-def _lesson(name: str, given: dict[str, Any]) -> Lesson:
+def _lesson(name: str, folder: Path, given: dict[str, Any]) -> Lesson:
     for key in (*given, *FIELDS):
         with _field(key):
             kind = FIELDS[require_name(key, FIELDS, "field")]
@@ -152,6 +153,10 @@ def _lesson(name: str, given: dict[str, Any]) -> Lesson:
                     wanted=wanted,
                     value=given[key],
                 )
+    if Path(file := given["model"]).suffix.lower() in ENDINGS:  # a file beside the lesson
+        with _field("model"):
+            beside = require_name(file, sorted(own.name for own in folder.iterdir()), "file")
+            given["model"] = read_model(beside, read_bytes(folder / beside))
     options: dict[str, Any] = {}
     for key in ("model", "preset", "days", "set"):  # one at a time, to name the one at fault
         with _field(key):
@@ -205,7 +210,7 @@ def read_lesson(name: str, path: Path) -> Lesson:
                     "It is over 64 kB, the limit for a lesson.", code="lesson-too-large"
                 )
             text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-            return _lesson(name, tomllib.loads(text))
+            return _lesson(name, path.parent, tomllib.loads(text))
         except OSError as error:
             raise InputError(
                 "It cannot be read: {cause}.", code="lesson-unreadable", cause=error.strerror

@@ -174,6 +174,8 @@ class Stock(Quantity):
     group: Group | None = None
     #: Its (column, row) in the flow diagram, where a plain chain would not read well.
     place: tuple[float, float] | None = None
+    #: In a model from text, the line that first names it.
+    line: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -221,6 +223,11 @@ class SpectralRadius(sp.Function):
 
     In a rate, the matrix may use only parameters.
     """
+
+
+class Delayed(sp.Function):
+    """`Delayed(x, n, DAY)` is x as it was n days ago, or else on day 0. Only a series may use
+    it."""
 
 
 def either(switch: Quantity, on: Formula, off: Formula) -> sp.Expr:

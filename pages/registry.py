@@ -5,6 +5,7 @@ from typing import Any
 from .calibrate import CalibratePage
 from .compare import ComparePage
 from .contract import Page
+from .editor import EditorPage
 from .explore import ExplorePage
 from .fit import FitPage
 from .learn import LearnPage
@@ -18,6 +19,7 @@ _LISTED: list[Page[Any]] = [
     SensitivityPage(),
     FitPage(),
     OptimisePage(),
+    EditorPage(),
     LearnPage(),
 ]
 PAGES = {page.name: page for page in _LISTED}

@@ -102,6 +102,7 @@ def main(task: str = "--help", *arguments: str) -> None:
             "dashboard",
             "outbreak",
             "calibrating",
+            "own_models",
             "sensitivity",
             "fitting",
             "optimising",

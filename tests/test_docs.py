@@ -10,7 +10,7 @@ from support.explore_page import ExplorePage
 from support.replies import reply
 from support.serving import NOT_SOURCE, served
 
-from epilever import Scenario, model_names
+from epilever import Scenario, model_names, parse_model
 from epilever.models import catalog
 from epilever.pages import explore
 
@@ -26,6 +26,24 @@ def test_the_python_examples_run(page):
     names = {}
     exec(example(page), names)
     assert isinstance(names["scenario"], Scenario)
+
+
+def test_the_model_text_runs():
+    text = re.search(r"```r\n(.*?)```", (ROOT / "docs/own-models.md").read_text("utf-8"), re.S)[1]
+    assert Scenario(parse_model(text)).run().outcome() > 1e4
+
+
+def test_every_link_in_the_manual_leads_somewhere():
+    dead = []
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / path if path else page
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M) if anchor else []
+            slugs = [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+            dead += [(page.name, path, anchor)] * (
+                not target.exists() or anchor not in ["", *slugs]
+            )
+    assert dead == []
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ from typing import TypedDict
 from ..components.text.wording import PageWording
 from ..models.analysis.progress import Stopped
 from ..models.errors import InputError
+from ..models.language.declaring import parse_model
 from ..models.scenario import Scenario
 from ..pages.contract import Page, Read, Reply, State
 
@@ -32,7 +33,8 @@ def worded(error: InputError, state: object) -> str:
     """With the labels of the state's model, if it names one. Its values may be what was refused."""
     sent = state.get("scenario") if isinstance(state, Mapping) else None
     try:
-        preset = Scenario(sent.get("model", "")) if isinstance(sent, Mapping) else None
+        given = sent if isinstance(sent, Mapping) else {}
+        preset = Scenario(parse_model(given["text"]) if "text" in given else given.get("model", ""))
     except InputError:
         preset = None
     return PageWording(preset)(error.message)

@@ -1,6 +1,7 @@
 """Charts of series, as a plotly figure a panel. assets/js/charts/curves.js draws them."""
 
 import base64
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
@@ -190,7 +191,7 @@ def _time_axis(scenario: Scenario) -> dict[str, Any]:
         return {
             "type": "linear",
             "range": [0, days],
-            "tickprefix": "day ",
+            "tickprefix": f"{scenario.model.time_unit} ",
             "showtickprefix": "first",
         }
     return {
@@ -211,8 +212,19 @@ def _steps(scenario: Scenario, first: int = 0, every: int = 1) -> dict[str, Any]
     }
 
 
+def _uid(name: str) -> str:
+    """It becomes part of a CSS class, and a user's names may have dots."""
+    return re.sub(r"[^A-Za-z0-9_]", lambda mark: f"-{ord(mark[0])}-", name)
+
+
 def _trace(uid: str, line: Line, time: dict[str, Any]) -> dict[str, Any]:
-    trace = {"type": "scatter", "mode": "lines", "uid": uid, "name": line.name, "meta": "total"}
+    trace = {
+        "type": "scatter",
+        "mode": "lines",
+        "uid": _uid(uid),
+        "name": line.name,
+        "meta": "total",
+    }
     values = time | {"y": packed(line.values), "legendgroup": f"line {line.name}"}
     style = {"color": line.colour, "width": 2, "dash": line.dash, "simplify": False}
     if line.dash != "points":
@@ -227,7 +239,7 @@ def _ribbons(
 ) -> list[dict[str, Any]]:
     """For each, an upper edge that fills down to a lower one. `group` names them in the legend."""
     return [
-        {"type": "scatter", "mode": "lines", "uid": f"{edge}{k}_{uid}", "meta": "band"}
+        {"type": "scatter", "mode": "lines", "uid": _uid(f"{edge}{k}_{uid}"), "meta": "band"}
         | {"name": f"{ribbon.name}, {edge}", "band": ribbon.name, "legendgroup": group}
         | ({"loose": True} if ribbon.loose else {})
         | time
@@ -256,11 +268,13 @@ def _panel(
     def line(series: Series, role: str, name: str, colour: str, **style: Any) -> None:
         """Lines of one `legendgroup` have one entry in the legend."""
         summary = baseline if role == "baseline" else now
-        uid = f"baseline_{series.name}" if role == "baseline" else series.name
+        uid = _uid(f"baseline_{series.name}" if role == "baseline" else series.name)
+        fine = None if across or drawing.values == "change" else summary.smooth.get(series.name)
         traces.append(
             {"type": "scatter", "mode": "lines", "uid": uid, "name": name, "meta": role}
             | ({"x": drawing.curve(across, summary)} if across else time)
             | {"y": drawing.curve(series, summary), "legendrank": len(traces)}
+            | ({} if fine is None else {"smooth": packed(drawing.scaled(series, fine, summary))})
             | {"legendgroup": "baseline" if role == "baseline" else uid}
             | {"line": {"color": colour, "width": 1.5, "simplify": False, **style}}
         )

@@ -139,7 +139,7 @@ def plane(
 
 def free_layout(across: str, legend: bool, **xaxis: Any) -> dict[str, Any]:
     """For lines over something other than time."""
-    title = {"text": across, "font": {"size": 12}}
+    title = {"text": escaped(across), "font": {"size": 12}}
     shared = {"exponentformat": "B", "automargin": True}
     return theme.layout(
         margin={"l": 8, "r": 16, "t": 8, "b": 8},

@@ -71,7 +71,7 @@ def package_colour(k: int) -> str:
     return PACKAGES[(k - 1) % len(PACKAGES)]
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=128)
 def measure_colour(model: Model, section: Section) -> str:
     if k := in_measure(section.name):
         return package_colour(k)

@@ -61,8 +61,9 @@ def charts(
         html.Span([html.Span(className="swatch", style={"border-top": stroke}), html.Bdi(name)])
         for name, stroke in keys.items()
     ]
-    shares = "90%" if solved.clock.calibration and len(comparison.scenarios) > 1 else "50% and 90%"
-    legend += [html.Span(f"Shaded: {shares} of the draws")] * shaded
+    several = solved.clock.calibration and len(comparison.scenarios) > 1
+    shares = "50% of the draws; dotted: 90%" if several else "50% and 90% of the draws"
+    legend += [html.Span(f"Shaded: {shares}")] * shaded
     return html.Section([html.Div(figures, className="charts"), html.P(legend, className="legend")])
 
 

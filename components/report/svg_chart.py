@@ -82,9 +82,13 @@ def svg_chart(
         TEXT.format(x(day), height - 5, "middle", _day(clock, day)) for day in _ticks(clock, begin)
     ]
     for k, band in bands.items():
-        for lower, upper in ((5, 95), (25, 75))[: 1 if past and len(bands) > 1 else 2]:
+        for lower, upper in ((5, 95), (25, 75)):
+            if lower == 5 and past and len(bands) > 1:  # shaded, they would hide each other
+                edges = "".join(f"M{'L'.join(points(band[p]))}" for p in (5, 95))
+                parts.append(PATH.format(edges, "none", f"{lines[k].colour}90", 0.6, "1 2"))
+                continue
             outline = "L".join([*points(band[lower]), *reversed(points(band[upper]))])
-            shade = f"{lines[k].colour}{'24' if len(bands) == 1 else '1c' if past else '14'}"
+            shade = f"{lines[k].colour}{'24' if past or len(bands) == 1 else '14'}"
             parts.append(PATH.format(f"M{outline}Z", shade, "none", 0, "none"))
     for line in sorted(lines, key=lambda line: line.dash != "points")[::-1]:
         if line.dash == "points":

@@ -29,7 +29,7 @@ def spread(percentiles: Mapping[int, float]) -> str:
 
 
 def standing(scenario: Scenario) -> str:
-    """Where the outbreak stands, in two sentences."""
+    """Where the outbreak stands, in two sentences, after any doubt about the fit."""
     past, known = scenario.calibration, scenario.model.series_by_name
     assert past
     pace = "new_infections" if "new_infections" in known else next(iter(past.reporting))
@@ -59,6 +59,7 @@ def standing(scenario: Scenario) -> str:
             levels.append(f"{size} {label}")
     where = f" in {scenario.place}" if scenario.place else ""
     said = f"On {words.day(scenario, past.day)}{where}: {'; '.join(levels)}."
+    said = f"{QUALITIES[past.quality]} {said}".strip()
     before, now = curves[pace][50][[past.day - 3, past.day]]
     days = (
         3 * math.log(2) / math.log(now / before)

@@ -98,7 +98,7 @@ def signed(text: str) -> str:
 
 def day(scenario: Scenario, index: float) -> str:
     if scenario.start_date is None:
-        return f"day {index:g}"
+        return f"{scenario.model.time_unit} {index:g}"
     date = scenario.start_date + timedelta(days=index)
     return f"{date.day} {date:%b %Y}"
 
@@ -144,7 +144,9 @@ def step_sentence(step: Step, goal: Headline) -> str:
     elif goal.noun:
         effect = f"about {size} {'fewer' if step.effect < 0 else 'more'} {goal.noun}"
     else:
-        effect = f"{goal.label.lower()} {'falls' if step.effect < 0 else 'rises'} by about {size}"
+        named = goal.outcome.partition(":")[0] in goal.label.replace(",", "").split()
+        label = f"“{goal.label}”" if named and ":" in goal.outcome else goal.label.lower()
+        effect = f"{label} {'falls' if step.effect < 0 else 'rises'} by about {size}"
     return f"{action}, for {effect}" if goal.noun or not step.effect else f"{action}, and {effect}"
 
 
@@ -180,7 +182,13 @@ def title(scenario: Scenario, name: str) -> str:
     base, _, k = name.partition("@")
     if k and base == "day":
         return f"Day of change {k}"
-    when = f", change {k}" if k else ", day 0" if name.startswith("start_") else ""
+    when = (
+        f", change {k}"
+        if k
+        else ", day 0"
+        if name.startswith("start_") and not scenario.model.text
+        else ""
+    )
     return scenario.model.parameter_by_name[base].title + when
 
 

@@ -6,7 +6,7 @@ There is a result for each of a model's presets, settings of its variants, and g
 import json
 from collections.abc import Iterator
 from dataclasses import asdict
-from functools import cache
+from functools import lru_cache
 from itertools import product
 from pathlib import Path
 from types import MappingProxyType
@@ -71,7 +71,7 @@ def write(model: Model) -> Path:
     return path
 
 
-@cache
+@lru_cache(maxsize=32)
 def shipped(model: Model) -> dict[str, Any]:
     path = FOLDER / f"{model.name}.json"
     return (

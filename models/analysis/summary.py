@@ -1,7 +1,7 @@
 """A run in brief: some series, the headline figures, and what each lever would do."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from ..arrays import Floats
 from ..description import Description
@@ -27,6 +27,8 @@ class Summary:
     reverses: Sequence[Move] = ()
     #: As `Run.periods` gives them.
     periods: Sequence[Sequence[tuple[float, float | None]]] = ()
+    #: Some of the series at even steps of less than a day, to draw in their place.
+    smooth: Mapping[str, Floats] = field(default_factory=dict)
 
     def towards(self, lever: str, direction: float) -> Move | None:
         """The lever's move that has this sign, if it can go that way."""

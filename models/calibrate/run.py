@@ -209,6 +209,9 @@ def calibrate(
     rt = percentiles(solve(runs, ["rt"], [past.day - 1]).values["rt"].T) if "rt" in known else {}
     infected = float(np.median(np.nansum(curve, axis=1))) if pace == "new_infections" else 0
     scatter = cautions.scatter(posterior, point[1])
+    quality = next(n for n, most in cautions.QUALITIES.items() if max(scatter.values()) <= most)
+    assert result.calibration
+    result = result.replace(calibration=replace(result.calibration, quality=quality))
     projected = [
         *observed,
         *(
@@ -237,6 +240,6 @@ def calibrate(
             for name, path in scaled.items()
         },
         dict(zip(observed, posterior.noise, strict=True)),
-        next(name for name, most in cautions.QUALITIES.items() if max(scatter.values()) <= most),
+        quality,
         (*notes, *cautions.about_fit(posterior, point, infected)),
     )

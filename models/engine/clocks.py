@@ -24,19 +24,23 @@ class Clock:
         own.graph = graph = system.graph.copy()
         self.comparison, self.gap = comparison, graph.sub(*graph.nodes[comparison].args)
         (self.rate,) = graph.differentiate([self.gap], {graph.input("day"): graph.one}, sided=False)
+        #: What its floors round, each with its rate. The gap jumps where one of these is whole.
+        rounded = [graph.nodes[floor].args[0] for floor in graph.uses("floor", [comparison])]
+        by_day = graph.differentiate(rounded, {graph.input("day"): graph.one}, sided=False)
+        self.rounded = [pair for pair in zip(rounded, by_day, strict=True) if pair[1] != graph.zero]
         self.parameters = tuple(sorted(system.parameters_in([comparison])))
 
     def _at(self, node: int, values: Floats, day: Floats | float) -> Floats:
         """`values` has the parameters in its last axis."""
         (found,) = formulas(self.system, (node,))(
-            lambda op, i: day if op == "day" else values[..., i]
+            lambda op, i: np.asarray(day) if op == "day" else values[..., i]
         )
         return np.broadcast_to(found, np.broadcast_shapes(values.shape[:-1], np.shape(day)))
 
     def crossings(self, values: Floats, last_day: int) -> Floats:
         """(runs, an even number): it begins to hold on the first day, ends on the second, and so
         on. One that holds from the start begins on day 0. Infinite days fill the rest."""
-        if not self.system.graph.varies[self.rate]:
+        if not self.system.graph.varies[self.rate] and not self.rounded:
             gap, rate, holds = (
                 self._at(n, values, 0.0) for n in (self.gap, self.rate, self.comparison)
             )
@@ -84,9 +88,15 @@ class Clock:
             }
             return given.get(op, 0.0)
 
-        (by_slot,) = formulas(self.system, (self.gap,), self.parameters)(read)
-        with np.errstate(all="ignore"):
-            found = np.zeros(len(slots)) - by_slot / self._at(self.rate, values, inside)
+        def moves(node: int, rate: int) -> Any:
+            (by_slot,) = formulas(self.system, (node,), self.parameters)(read)
+            with np.errstate(all="ignore"):
+                return np.zeros(len(slots)) - by_slot / self._at(rate, values, inside)
+
+        found = moves(self.gap, self.rate)
+        for node, rate in self.rounded:
+            at = self._at(node, values, inside)
+            found = np.where(np.abs(at - at.round()) < 1e-9, moves(node, rate), found)
         crossed = (inside > 0) | (self._at(self.gap, values, 0.0) == 0)
         # On day 0, a start that only stands for "it holds already" does not move.
         crossed[:1] &= (inside[:1] > 0) | (self._at(self.rate, values, 0.0) < 0)

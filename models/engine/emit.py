@@ -32,7 +32,7 @@ def statements(
     for index in order:
         op, args, number = graph.nodes[index]
         if op == "constant":
-            texts[index] = f"({number!r})" if number < 0 else repr(number)
+            texts.setdefault(index, f"({number!r})" if number < 0 else repr(number))
         elif args:
             parts = [texts[arg] for arg in args]
             text = TEMPLATES[op].format(*parts) if op in TEMPLATES else f"{op}({', '.join(parts)})"

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
+from .delays import delayed
 from .emit import statements
 from .graph import INPUTS
 from .system import System
@@ -76,15 +77,17 @@ def _select(condition: Any, yes: Any, no: Any) -> Any:
     return yes if condition else no
 
 
-FUNCTIONS = {
+FUNCTIONS: dict[str, Any] = {
     **{
         name: getattr(np, name)
-        for name in ("exp", "log", "sqrt", "sin", "cos", "tanh", "abs", "nan", "inf")
+        for name in ("exp", "log", "sqrt", "sin", "cos", "tanh", "abs", "floor")
     },
     "pow": np.power,
     "min": np.minimum,
     "max": np.maximum,
     "select": _select,
+    "delayed": delayed,
+    "delayed_rate": partial(delayed, rate=True),
     "radius": _radius,
     "radius_slope": _radius_slope,
 }
@@ -102,14 +105,21 @@ class Formulas:
         graph, roots = system.graph.copy(), list(roots)
         if active is not None:
             roots = graph.differentiate(roots, system.seeds(graph, active, time=False))
-        inputs = [index for index in graph.needed_by(roots) if graph.nodes[index].op in INPUTS]
+        needed = graph.needed_by(roots)
+        inputs = [index for index in needed if graph.nodes[index].op in INPUTS]
+        #: Whether it needs every day of a run at once.
+        self.looks_back = any(graph.nodes[index].op.startswith("delayed") for index in needed)
         self.inputs = [(graph.nodes[index].op, int(graph.nodes[index].value)) for index in inputs]
         self.states = sorted(i for op, i in self.inputs if op == "state")
         self.parameters = frozenset(i for op, i in self.inputs if op == "parameter")
         names = {index: f"given{index}" for index in inputs}
-        lines, texts = statements(graph, roots, names)
+        # As NumPy's numbers, since Python's raise at a division by zero.
+        constants = {
+            i: np.float64(n.value) for i in needed if (n := graph.nodes[i]).op == "constant"
+        }
+        lines, texts = statements(graph, roots, names | {i: f"fixed{i}" for i in constants})
         body = "\n    ".join([*lines, f"return [{', '.join(texts)}]"])
-        namespace: dict[str, Any] = dict(FUNCTIONS)
+        namespace: dict[str, Any] = FUNCTIONS | {f"fixed{i}": x for i, x in constants.items()}
         exec(f"def formulas({', '.join(names.values())}):\n    {body}", namespace)
         self._function: Callable[..., list[Any]] = namespace["formulas"]
 

@@ -127,6 +127,10 @@ class Graph:
                     waiting += self.nodes[index].args[::-1]
         return list(order)
 
+    def uses(self, op: str, roots: Iterable[int]) -> list[int]:
+        """The nodes of this operation that `roots` need."""
+        return [index for index in self.needed_by(roots) if self.nodes[index].op == op]
+
     def differentiate(
         self,
         roots: Iterable[int],
@@ -187,8 +191,11 @@ class Graph:
                 return self._tangent_of_extreme(op, a, b, da, db, side)
             case "select":
                 return self.select(a, slopes[1], slopes[2])
-            case "less" | "at_most":
+            case "less" | "at_most" | "floor":
                 return self.zero
+            case "delayed":
+                shifted = self.zero if da == self.zero else self.apply(op, da, *args[1:])
+                return self.sub(shifted, self.mul(self.apply("delayed_rate", *args), slopes[1]))
             case "radius":
                 return self.apply("radius_slope", *args, *slopes)
         raise NotImplementedError(f"No derivative for '{op}'.")

@@ -6,7 +6,7 @@ from functools import reduce
 
 import sympy as sp
 
-from ..quantities import Formula, Handle, Quantity, SpectralRadius, Term
+from ..quantities import Delayed, Formula, Handle, Quantity, SpectralRadius, Term
 from .graph import MOVING, Graph
 
 FUNCTIONS = {
@@ -16,7 +16,9 @@ FUNCTIONS = {
     sp.cos: "cos",
     sp.tanh: "tanh",
     sp.Abs: "abs",
+    sp.floor: "floor",
     SpectralRadius: "radius",
+    Delayed: "delayed",
 }
 CHAINS = {sp.Min: "min", sp.Max: "max", sp.And: "min", sp.Or: "max"}
 #: A whole power up to this is a chain of products.

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from .assembly import Assembly
 from .graph import Graph
 
-INTRINSICS = ("exp", "log", "pow", "sqrt", "sin", "cos", "tanh")
+INTRINSICS = ("exp", "log", "pow", "sqrt", "sin", "cos", "tanh", "floor")
 COMPARISONS = ("less", "at_most")
 #: A matrix is squared this often to find its Perron vectors: a root that is repeated converges
 #: only as fast as the power grows.

@@ -43,9 +43,15 @@ class Runs:
         changes: Sequence[tuple[float, Mapping[str, float]]] = (),
         measures: Sequence[Measure] = (),
         past: Past | None = None,
+        finer: int = 1,
     ) -> "Runs":
-        """One run, from a value for each parameter, the dated changes and the measures."""
-        system = system_of(model, tuple(map(Shape.of, measures)), past.scaled if past else ())
+        """One run, from a value for each parameter, the dated changes and the measures.
+
+        All days are the engine's, of which there are `finer` to each of the model's.
+        """
+        system = system_of(
+            model, tuple(map(Shape.of, measures)), past.scaled if past else (), finer
+        )
         schedule = schedule_of(
             system, tuple(tuple(sets) for _, sets in changes), past and past.shape
         )

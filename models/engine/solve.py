@@ -7,16 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..errors import InputError
-from ..messages import Message
-from ..quantities import Formula, Parameter, quantities_in
-from .evaluate import formulas, of_parameters, stack
+from .delays import POINTS
+from .evaluate import formulas, stack
+from .failures import refusal
 from .integrate import TOLERANCE, Control, Failure, Lanes, integrate
 from .jumps import require_no_jump
 from .reading import Reading
 from .runs import Runs
-from .schedule import Timetable
-from .system import FASTEST
 
 
 @dataclass(frozen=True)
@@ -57,6 +54,8 @@ def solve(
     ]
     if watched := bool(vary and system.thresholds):
         reported, kept = np.arange(wanted[-1] + 1), list(range(len(system.carried)))
+    if formulas(system, nodes).looks_back or formulas(system, d_nodes).looks_back:
+        reported = np.arange(wanted[-1] + POINTS)
     keep = np.array([*dict.fromkeys([*differentiated, *kept])], np.int64)
     lanes = Lanes(
         tuple(runs.schedule.slots[name] for name in vary),
@@ -67,7 +66,7 @@ def solve(
             runs, reported, keep, lanes, len(differentiated), Control(refine, tolerance)
         )
     except Failure as failure:
-        raise _refusal(runs, failure) from None
+        raise refusal(runs, failure) from None
     reading = Reading(runs, reported, keep, states, lanes)
     if watched:
         require_no_jump(system, reading)
@@ -89,45 +88,4 @@ def solve(
     return Curves(
         {name: curve[..., 0] for name, curve in values.items()},
         by_name(slopes_of, slopes, len(vary)),
-    )
-
-
-def _refusal(runs: Runs, failure: Failure) -> InputError:
-    """Name the state that failed, and the parameters that drive it."""
-    system, model = runs.system, runs.system.model
-
-    def names_in(formula: Formula) -> list[str]:
-        return [q.name for q in quantities_in(formula) if isinstance(q, Parameter)]
-
-    values = runs.values[failure.run : failure.run + 1]
-    sources = Timetable(runs.schedule, values, failure.day).sources(np.array([failure.day - 1e-9]))
-    rates = of_parameters(system, system.fastest_rates, values[0, sources[0]])[0]
-    if rates.max(initial=0) > FASTEST:
-        names = names_in(model.fastest_rates[rates.argmax()])
-        return InputError(
-            "This scenario moves too fast to be computed accurately: a rate of {rate:.3g} a day, "
-            "where some thousands are the limit. Change {names:either}.",
-            *names,
-            code="too-fast",
-            rate=float(rates.max()),
-            names=names,
-        )
-    state = model.states[failure.state]
-    names = names_in(model.rates[state])
-    change = Message(
-        "Shorten the horizon (days), or change {names:either}.",
-        code="shorten-or-change",
-        names=names,
-    )
-    return InputError(
-        "“{label}” {fault} on day {day:,}.{advice:then}",
-        *names,
-        "days",
-        code="not-computable",
-        label=state.label,
-        fault="has a rate that is undefined, or too fast to be computed,"
-        if failure.undefined
-        else "grows too large, or turns too sharply, to be computed",
-        day=failure.day,
-        advice=[change] if names else [],
     )

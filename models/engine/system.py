@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import lru_cache, reduce
 
 from ..declaration import Model
+from ..errors import InputError
 from ..quantities import DAY, Quantity
 from .graph import WITH_TIME, Graph
 from .lowering import Lowering
@@ -28,17 +29,23 @@ class System:
 
     Parameter inputs are the model's parameters in order, then its windows, then those of any
     measures, then any `factors`, then its `clocks`. A factor multiplies the parameters of one of
-    the groups in `scaled`, whatever sets them.
+    the groups in `scaled`, whatever sets them. The engine counts `finer` days to each of the
+    model's.
     """
 
     def __init__(
-        self, model: Model, shapes: tuple[Shape, ...] = (), scaled: tuple[tuple[str, ...], ...] = ()
+        self,
+        model: Model,
+        shapes: tuple[Shape, ...] = (),
+        scaled: tuple[tuple[str, ...], ...] = (),
+        finer: int = 1,
     ) -> None:
         self.model = model
         self.graph = graph = Graph()
         self.shapes, self.own = shapes, tuple(range(len(model.parameters)))
         self.parameter_count = len(model.parameters) + len(model.windows)
-        inputs: dict[Quantity, int] = {DAY: graph.input("day")}
+        tick = graph.constant(1 / finer)
+        inputs: dict[Quantity, int] = {DAY: graph.mul(graph.input("day"), tick)}
         for index, parameter in enumerate((*model.parameters, *model.windows)):
             inputs[parameter] = graph.input("parameter", index)
         for index, state in enumerate(model.states):
@@ -67,7 +74,7 @@ class System:
         #: Their other comparisons of what moves. A rate may jump at one.
         self.thresholds: list[int] = []
         lower = Lowering(model.name, graph, inputs, self._in_rates)
-        self.rates = [lower(model.rates[state]) for state in model.states]
+        self.rates = [graph.mul(lower(model.rates[state]), tick) for state in model.states]
         lower.compared = lambda node: node
         #: What kernels integrate: the rates, the time for which each threshold holds, and the
         #: triggers' memory.
@@ -79,6 +86,7 @@ class System:
         self.fastest_rates = [lower(rate) for rate in model.fastest_rates]
         reported = (*model.series_by_name.values(), *model.outcomes)
         self.series = {series.name: lower(series.formula) for series in reported}
+        self.lines = [(line, lower(formula)) for line, formula in model.lines]
         self.daily_series = frozenset(series.name for series in reported if series.daily)
         self.triggers: list[Trigger] = []
         awake = (
@@ -91,6 +99,14 @@ class System:
         )
         for wiring in self.wirings:
             if when := wiring.shape.when:
+                if graph.uses("delayed", [self.series[when]]):
+                    raise InputError(
+                        "A measure cannot watch {name:series}, which has a delay(). Watch the "
+                        "series without it, and give the measure a delay.",
+                        f"when@m{wiring.number}",
+                        code="watches-a-delay",
+                        name=when,
+                    )
                 first = len(self.carried)
                 self.triggers.append(
                     Trigger(

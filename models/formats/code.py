@@ -23,7 +23,7 @@ def constructor(scenario: Scenario, indent: str = "") -> str:
     given: dict[str, object] = {"name": scenario.name} if scenario.name else {}
     if scenario.place:
         given |= {"place": scenario.place, "year": scenario.year}
-    if scenario.days != preset.days:
+    if scenario.days != preset.days or scenario.model.text:
         given["days"] = scenario.days
     if scenario.start_date != preset.start_date:
         given["start_date"] = scenario.start_date and scenario.start_date.isoformat()
@@ -34,7 +34,9 @@ def constructor(scenario: Scenario, indent: str = "") -> str:
     if scenario.measures:
         given["measures"] = [measure.to_dict() for measure in scenario.measures]
     parts = [
-        f"{scenario.model.name!r}, {scenario.preset!r}",
+        f"epilever.parse_model({text!r})"
+        if (text := scenario.model.text)
+        else f"{scenario.model.name!r}, {scenario.preset!r}",
         *(f"{k}={v!r}" for k, v in given.items()),
     ]
     if len(line := ", ".join(parts)) <= 64:
@@ -45,7 +47,7 @@ def constructor(scenario: Scenario, indent: str = "") -> str:
 def arguments(scenario: Scenario) -> str:
     """A link holds nothing that a shell expands inside double quotes."""
     pairs = links.to_pairs(scenario.replace(name=""))
-    if pairs.keys() & {"changes", "start_date", "measures", "calibration"}:
+    if scenario.model.text or pairs.keys() & {"changes", "start_date", "measures", "calibration"}:
         return f'"{links.to_link(scenario, "")}"'
     start = f"{scenario.model.name}/{pairs.pop('preset')}"
     if scenario.place:  # its code needs no quotes in any shell

@@ -79,7 +79,7 @@ def to_pairs(comparison: Comparison) -> dict[str, str]:
 
 
 def to_link(comparison: Comparison, server: str) -> str:
-    query = links.encode(to_pairs(comparison))
+    query = links.encode(comparison.model, to_pairs(comparison))
     return f"{server.rstrip('/')}/compare/{files.model_name(comparison.model)}?{query}"
 
 
@@ -118,7 +118,7 @@ def read_query(model: str, query: str) -> Reading:
         )
     scenarios: list[Scenario] = []
     for k in sorted(parts)[:MAX_SCENARIOS]:
-        reading = links.read_query(model, urlencode(parts[k]))
+        reading = links.read_query(rest.scenario.model, urlencode(parts[k]))
         scenarios.append(reading.scenario)
         errors += [error.within(f"Scenario {k}") for error in reading.errors]
 

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from ..catalog import is_shipped, model_names
 from ..declaration import Model
 from ..errors import InputError, file_error, require_name
+from ..language.declaring import parse_model
 from ..messages import Message
 from ..scenario import Scenario
 
@@ -17,7 +18,7 @@ FORMAT = 2
 MAX_FILE_BYTES = 2**20
 KEYS = ("format", "name", "model", "preset", "days", "start_date", "set", "changes")
 #: Those that format 2 adds.
-NEWER_KEYS = ("measures", "place", "year", "calibration")
+NEWER_KEYS = ("measures", "place", "year", "calibration", "text")
 
 Built = TypeVar("Built")
 
@@ -44,6 +45,8 @@ def to_dict(scenario: Scenario) -> dict[str, Any]:
         newer["measures"] = [measure.to_dict() for measure in scenario.measures]
     if scenario.calibration:
         newer["calibration"] = scenario.calibration.to_dict()
+    if scenario.model.text:
+        newer["text"] = scenario.model.text
     return {
         "format": FORMAT if newer else 1,
         "name": scenario.name,
@@ -96,6 +99,8 @@ def from_dict(content: object) -> Scenario:
             code="needs-format-2",
             keys=newer,
         )
+    if "text" in fields:  # the name only stands for it
+        fields["model"] = parse_model(fields.pop("text"))
     return Scenario(**fields)
 
 

@@ -6,8 +6,11 @@
 start with `view.` belong to the page and not to the scenario.
 """
 
+import base64
+import contextlib
 import re
 import warnings
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,9 +18,11 @@ from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 from ..analysis.ranges import Ranges, read_range
 from ..catalog import DEFAULT_MODEL, get_model
-from ..declaration import Measure
+from ..declaration import Measure, Model
 from ..description import MAX_CHANGES
 from ..errors import InputError, read_number, require_number
+from ..language.declaring import PREFIX, parse_model
+from ..language.parsing import MOST_CHARACTERS
 from ..measures import MEASURE_KEYS, in_measure, read_measure
 from ..messages import Message
 from ..scenario import Scenario
@@ -25,7 +30,7 @@ from .files import FORMAT, NEWER_KEYS, model_name, require_format
 
 EXPLORE = "/explore/"
 #: The pages whose addresses, `/PAGE/MODEL?QUERY`, hold a scenario.
-PAGES = ("explore", "compare", "sensitivity", "fit", "calibrate", "optimise")
+PAGES = ("explore", "compare", "sensitivity", "fit", "calibrate", "optimise", "editor")
 VIEW = "view."
 MAX_LINK_LENGTH = 100_000
 #: Proxies commonly refuse more. A longer address carries its query after "#", which is not sent.
@@ -79,7 +84,7 @@ def to_pairs(scenario: Scenario) -> dict[str, str]:
         pairs |= {"year": str(scenario.year)} if scenario.year != siting.year else {}
     if scenario.name:
         pairs["name"] = scenario.name
-    if scenario.days != preset.days:
+    if scenario.days != preset.days or scenario.model.text:  # whose horizon may be our choice
         pairs["days"] = str(scenario.days)
     if scenario.start_date != preset.start_date:
         pairs["start_date"] = scenario.start_date.isoformat() if scenario.start_date else "none"
@@ -105,7 +110,31 @@ def to_pairs(scenario: Scenario) -> dict[str, str]:
     return pairs
 
 
-def encode(pairs: Mapping[str, str], view: Mapping[str, str] | None = None) -> str:
+def packed(text: str) -> str:
+    return base64.urlsafe_b64encode(zlib.compress(text.encode(), 9)).decode().rstrip("=")
+
+
+def linked_model(name: str, text: str | None) -> Model:
+    """A shipped model, or else the one in a link's `text`."""
+    if text is None and not name.startswith(PREFIX):
+        return get_model(name)
+    stream, found = zlib.decompressobj(), ""
+    with contextlib.suppress(ValueError, zlib.error):
+        found = stream.decompress(
+            base64.urlsafe_b64decode(f"{text or ''}=="), 4 * MOST_CHARACTERS
+        ).decode()
+    if not stream.eof or not found:
+        raise InputError(
+            "The model in this link is missing or damaged, so the link may have been cut off.",
+            "text",
+            code="link-model-damaged",
+        )
+    return parse_model(found)
+
+
+def encode(model: Model, pairs: Mapping[str, str], view: Mapping[str, str] | None = None) -> str:
+    """A model's text is given once, however many scenarios there are."""
+    pairs = {**pairs, "text": packed(model.text)} if model.text else pairs
     shown = {VIEW + key: value for key, value in (view or {}).items()}
     # A comparison or a baseline puts its own name before a scenario's keys.
     newer = any(key.rpartition(".")[2] in NEWER_KEYS for key in (*pairs, *shown))
@@ -113,7 +142,7 @@ def encode(pairs: Mapping[str, str], view: Mapping[str, str] | None = None) -> s
 
 
 def to_query(scenario: Scenario, view: Mapping[str, str] | None = None) -> str:
-    return encode(to_pairs(scenario), view)
+    return encode(scenario.model, to_pairs(scenario), view)
 
 
 def to_link(scenario: Scenario, server: str = SERVER) -> str:
@@ -156,7 +185,7 @@ def from_link(link: str) -> Scenario:
     return reading.scenario
 
 
-def read_query(model: str, query: str) -> Reading:
+def read_query(model: str | Model, query: str) -> Reading:
     """Read as much of a link as makes a possible scenario, and say what was left out."""
     require_length(query)
     errors: list[InputError] = []
@@ -177,7 +206,9 @@ def read_query(model: str, query: str) -> Reading:
     cut_off = bool(pairs) and not version
     view = {key.removeprefix(VIEW): pairs.pop(key) for key in list(pairs) if key.startswith(VIEW)}
 
-    get_model(model)  # an unknown model is no part that can be left out
+    if isinstance(model, str):  # an unknown model is no part that can be left out
+        model = linked_model(model, pairs.get("text"))
+    pairs.pop("text", None)
     while True:
         try:
             return Reading(_build(model, dict(pairs)), view, errors, cut_off)
@@ -203,7 +234,7 @@ def read_query(model: str, query: str) -> Reading:
                 del pairs[key]
 
 
-def _build(model: str, pairs: dict[str, str]) -> Scenario:
+def _build(model: Model, pairs: dict[str, str]) -> Scenario:
     fields: dict[str, Any] = {
         key: pairs.pop(key) for key in ("preset", "name", "place", "calibration") if key in pairs
     }
@@ -237,14 +268,14 @@ def _build(model: str, pairs: dict[str, str]) -> Scenario:
     return Scenario(model, set={key: _number(key, text) for key, text in pairs.items()}, **fields)
 
 
-def _measure(model: str, pairs: dict[str, str], k: int) -> Measure:
+def _measure(model: Model, pairs: dict[str, str], k: int) -> Measure:
     """Take a measure's keys out of a link's. It is checked under the link's own number for it."""
     own = {key.rpartition("@")[0]: pairs.pop(key) for key in list(pairs) if in_measure(key) == k}
     given = {
         key: text if key in ("name", "when") else _number(key, text) for key, text in own.items()
     }
     values = {key: given.pop(key) for key in own if key not in MEASURE_KEYS}
-    return read_measure(get_model(model), {"set": values} | given, k)
+    return read_measure(model, {"set": values} | given, k)
 
 
 def _number(key: str, text: str) -> Any:

@@ -113,11 +113,11 @@ def calibrated(result: Calibrated[Scenario]) -> CalibrateReply:
     csv.writer(hub := io.StringIO()).writerows(hub_rows(result))
     view = {"series": next(iter(result.forecast))}
     options = links.to_pairs(scenario) | comparisons.to_pairs(Comparison(now_or_later(scenario)))
-    finding = f"{calibration.QUALITIES[result.quality]} {calibration.standing(scenario)}"
+    compared = links.encode(scenario.model, options, view)
     return {
         "figures": figures,
         "texts": {
-            "calibrate-finding": finding.strip(),
+            "calibrate-finding": calibration.standing(scenario),
             "calibrate-advice": "\n".join(map(PageWording(scenario), result.warnings)),
             "check-finding": "",
         },
@@ -128,7 +128,7 @@ def calibrated(result: Calibrated[Scenario]) -> CalibrateReply:
         | {f"check-{k}": True for k in range(MOST_SERIES)},
         "scenario": files.to_dict(scenario),
         "link": f"{links.EXPLORE}{scenario.model.name}?{links.to_query(scenario, view)}",
-        "comparison": f"/compare/{scenario.model.name}?{links.encode(options, view)}",
+        "comparison": f"/compare/{scenario.model.name}?{compared}",
         "hub": hub.getvalue(),
     }
 

@@ -1,6 +1,6 @@
 """Compare as it opens: its controls, and the places for its results."""
 
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from dash import html
@@ -76,7 +76,7 @@ def layout(model_name: str, query: str) -> Layout:
     )
 
 
-@cache
+@lru_cache(maxsize=64)
 def _markup(model: Model, sets: tuple[str, ...]) -> dict[str, str]:
     known, group = options(model), sidebar.group
     loaders = [html.Button(label, **attributes(data_set=label)) for label in sets]

@@ -68,7 +68,7 @@ class Request:
             "ranges": links.read_ranges(given.get("ranges", "")),
         }
         comparison = comparisons.from_dict(content)
-        if comparison.model is not scenario.model:
+        if comparison.model != scenario.model:
             raise InputError(
                 "This page compares scenarios of {model} only.",
                 code="other-model-compared",
@@ -88,4 +88,4 @@ class Request:
     def query(self) -> str:
         view = address.changed(self.view, default_view(self.scenario.model))
         own: Mapping[str, str] = comparisons.to_pairs(self.comparison) if self.comparison else {}
-        return links.encode({**links.to_pairs(self.scenario), **own}, view)
+        return links.encode(self.scenario.model, {**links.to_pairs(self.scenario), **own}, view)

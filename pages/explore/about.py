@@ -4,14 +4,14 @@ from typing import Any
 
 from dash import html
 
+from ...components.about.diagram import diagram
+from ...components.about.symbols import symbol
 from ...components.charts import theme
 from ...components.text import words
 from ...components.text.markup import attributes
 from ...models.catalog import DEFAULT_MODEL, get_model, model_names
 from ...models.declaration import Model
 from ...models.scenario import Scenario
-from .diagram import diagram
-from .symbols import symbol
 
 SHELVES = {
     "own": "Any place, any pathogen",
@@ -34,7 +34,9 @@ def overview(model: Model) -> list[Any]:
         html.Div(picture, className="scrolls", tabIndex=0),
         html.P(
             ["A dot marks a flow that a measure acts on directly:", *key], className="caption key"
-        ),
+        )
+        if key
+        else None,
         html.H3("Source"),
         html.P(model.source),
         html.H3("Limits and corrections"),
@@ -93,4 +95,6 @@ def model_list(base: str) -> list[Any]:
             if model.shelf == shelf
         )
         parts += [html.H3(heading), html.Ul(list(map(html.Li, links)))]
-    return parts
+    own = [html.Strong("Type or paste a model"), html.Span("Arrows, odin code or SBML.")]
+    editor = html.A(own, href=f"{base.removesuffix('explore/')}editor/")
+    return [*parts, html.H3("Your own"), html.Ul(html.Li(editor))]

@@ -1,6 +1,6 @@
 """What matters across all plausible policies, as bars."""
 
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from ...components.charts.bars import lever_bar, short_move
@@ -35,7 +35,7 @@ def global_bars(scenario: Scenario, goal: Headline) -> tuple[dict[str, Any], str
     return bars, caption, warning if names else ""
 
 
-@cache
+@lru_cache(maxsize=64)
 def _global_bars(
     model: Model, preset: str, switches: tuple[tuple[str, float], ...], goal: Headline
 ) -> tuple[dict[str, Any], str]:
@@ -50,6 +50,11 @@ def _global_bars(
     if result is None:
         reason = f"“{goal.label}” is the same all over this preset's ranges: nothing to rank."
         missing = f"`epilever precompute {model.name}` fills this chart."
+        missing = (
+            "Press the button to rank the parameters over ranges of a quarter either way."
+            if model.text
+            else missing
+        )
         return {"bars": [], "columns": GLOBAL_COLUMNS}, reason if shipped(model) else missing
     bars, caption = typical_moves(scenario, result, goal)
     return bars, f"{caption} Computed in advance for “{words.preset(scenario)}”."

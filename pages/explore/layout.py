@@ -6,13 +6,13 @@ from urllib.parse import urlencode
 
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
+from ...components.about.equations import typeset_model
 from ...components.controls import choices, inputs, sidebar
 from ...components.frame import cards
 from ...components.text import words
 from ...components.text.markup import attributes, markup
-from ...components.text.wording import PageWording
 from ...models.analysis.precomputed import strongest
-from ...models.catalog import DEFAULT_MODEL, OWN_MODEL, get_model
+from ...models.catalog import DEFAULT_MODEL, OWN_MODEL
 from ...models.declaration import Model
 from ...models.description import MAX_CHANGES
 from ...models.errors import InputError
@@ -22,7 +22,6 @@ from .. import address
 from ..contract import Layout
 from . import about, levers, place
 from .chart_options import chart_options, segments
-from .equations import equations
 from .reply import bars_follow
 from .request import BASELINE
 from .tiles import tiles
@@ -45,7 +44,7 @@ def layout(model_name: str, query: str) -> Layout:
                 view[key] = checked(model, key, value)
         except InputError as error:
             errors.append(error)
-    baseline = links.read_query(model_name, urlencode(pinned))
+    baseline = links.read_query(model, urlencode(pinned))
 
     given = {
         "site": place.site_of(scenario),
@@ -78,7 +77,7 @@ def layout(model_name: str, query: str) -> Layout:
         notices=address.link_notices(reading, [*errors, *baseline.errors]),
         own={"baseline": to_dict(baseline.scenario) if pinned else None},
         given=given,
-        below=[described, dcc.Store(id="explore-model", data=model.name), *stores],
+        below=[described, dcc.Store(id="explore-model", data=[model.name, model.text]), *stores],
     )
 
 
@@ -133,7 +132,8 @@ def _results(model: Model, today: str | None) -> list[Any]:
     ]
     chooser = html.Button("Change model", id="choose-model", **attributes(aria_haspopup="dialog"))
     own = html.A("Model your own outbreak", id="own-outbreak", **attributes(data_model=OWN_MODEL))
-    ways = html.Div([chooser, own if model.name == DEFAULT_MODEL else None], className="ways")
+    edit = html.A("Edit this model", **attributes(data_page="editor")) if model.text else None
+    ways = html.Div([chooser, own if model.name == DEFAULT_MODEL else edit], className="ways")
     title = html.Div(
         [html.H1(model.title), ways, html.P([html.Bdi(id="scenario-name"), model.question])],
         className="title",
@@ -176,6 +176,7 @@ def _results(model: Model, today: str | None) -> list[Any]:
     return [
         html.Header([title, html.Div(actions, className="actions")], className="heading"),
         html.Div(id="notices", role="alert"),
+        html.P(id="own-cautions", className="warning") if model.text else None,
         tiles(model),
         _calibrated() if today else None,
         place.guess_line() if model.siting else None,
@@ -221,8 +222,5 @@ def add_callbacks(app: Dash) -> None:
         State("explore-model", "data"),
         prevent_initial_call=True,
     )
-    def typeset(_: object, model_name: str) -> Any:
-        try:
-            return dcc.Markdown(equations(get_model(model_name)), mathjax=True)
-        except InputError as error:
-            return PageWording()(error.message)
+    def typeset(_: object, model: object) -> Any:
+        return typeset_model(model)

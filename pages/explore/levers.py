@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
+from ...components.about.symbols import symbol
 from ...components.charts import theme
 from ...components.controls.fields import field, field_spec, unit_of
 from ...components.controls.sidebar import period
@@ -19,7 +20,6 @@ from ...models.declaration import Model
 from ...models.measures import MAX_MEASURES
 from ...models.quantities import Parameter, Section, Window
 from ...models.scenario import Scenario
-from .symbols import symbol
 from .view import options
 
 #: Of boxes, in the sidebar.

@@ -2,9 +2,10 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from dataclasses import replace
 from typing import Any
 
-from ...components.cache import Cache, outlook_of, summary_of
+from ...components.cache import Cache, cautions_of, outlook_of, smooth_of, summary_of
 from ...components.charts import bars
 from ...components.charts.curves import Drawing, Spread, curves
 from ...components.charts.observed import calibrated_points
@@ -109,6 +110,8 @@ def reply(request: Request, cache: Cache) -> MoveReply:
         apart = bars_follow(model)
         now = summary_of(scenario, goal.outcome, series, cache, moved=not apart)
         baseline = summary_of(request.baseline, goal.outcome, series, cache, moved=False)
+    now = replace(now, smooth=smooth_of(scenario, series, cache))
+    baseline = replace(baseline, smooth=smooth_of(request.baseline, series, cache))
     spread = drawn.result() if drawn else {}
     # Rt over every draw costs more than all the rest, so only the main chart has bands for it.
     banded = [n for k, d in enumerate(drawings) for n in d.banded if not k or n != "rt"]
@@ -137,12 +140,14 @@ def reply(request: Request, cache: Cache) -> MoveReply:
     )
     usual = "doing nothing" if model.siting else "the preset"
     usual = "no new measures" if scenario.calibration else usual
-    if ahead:
-        texts["calibrated"] = " ".join(
-            [calibration.running_out(scenario, ahead), calibration.scale(scenario)]
-        )
+    if ahead and scenario.calibration:
+        doubt = calibration.QUALITIES[scenario.calibration.quality]
+        said = doubt, calibration.running_out(scenario, ahead), calibration.scale(scenario)
+        texts["calibrated"] = " ".join(filter(None, said))
         texts["calibration-stale"] = calibration.staleness(scenario)
     texts["baseline-name"] = f"Baseline: {'pinned' if request.pinned else usual}"
+    if model.text:
+        texts["own-cautions"] = cautions_of(scenario, cache)
     if model.siting:
         texts |= {"guesses": words.guesses(scenario), "place-sources": place_sources(scenario)}
     summaries = [

@@ -35,7 +35,7 @@ class Request:
     def read(cls, state: State) -> Self:
         scenario, given = state.scenario, state.own.get("baseline")
         pinned = None if given is None else from_dict(given)
-        if pinned and pinned.model is not scenario.model:
+        if pinned and pinned.model != scenario.model:
             raise InputError(
                 "The baseline must be a scenario of the same model.", code="other-model-pinned"
             )

@@ -46,8 +46,8 @@ def tile_texts(
         texts[f"tile-{i}-when"] = words.of_limit(scenario, headline, now.outcomes) or when
         if ahead and headline.outcome.endswith("days_over") and scenario.guessed:
             texts[f"tile-{i}"], change = "–", "Set the beds to see this"
-        elif ahead and (own := ahead.outcomes[headline.outcome])[5] < own[95]:
-            texts[f"tile-{i}-when"] = f"90%: {calibration.interval(own)}"
+        elif ahead and (span := calibration.spread(ahead.outcomes[headline.outcome])):
+            texts[f"tile-{i}-when"] = f"90%: {span}"
         texts[f"tile-{i}-label"] = words.headline(scenario, headline)
         texts[f"tile-{i}-change"] = "" if math.isnan(value - before) else change
         tones[f"tile-{i}-change"] = tone if headline.lower_is_better else ""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 
 from ...components.charts.curves import AXIS_SCALES, Drawing
 from ...models.declaration import Chart, Model
@@ -12,7 +12,7 @@ from ..contract import View
 MAX_SERIES = 8
 
 
-@cache
+@lru_cache(maxsize=64)
 def options(model: Model) -> dict[str, dict[str, str]]:
     """For each key, the label of each value. The first is the default."""
     series = {name: s.label for name, s in model.series_by_name.items() if not s.group}

@@ -119,7 +119,7 @@ def _neighbours(names: list[str], name: str, folder: str, kind: str) -> html.P:
 
 def _lesson_page(name: str, query: str) -> Layout:
     lesson = find_lesson(name)
-    reading = links.read_query(lesson.scenario.model.name, query)
+    reading = links.read_query(lesson.scenario.model, query)
     view, errors = address.linked_view(
         reading, {"guess": "0"}, lambda _, k, v: read_guess(lesson, k, v)
     )

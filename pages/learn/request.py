@@ -39,6 +39,6 @@ class Request:
         if kind != "lessons":
             return cls(state.scenario)
         lesson = find_lesson(name)
-        if state.scenario.model is not lesson.scenario.model:
+        if state.scenario.model != lesson.scenario.model:
             raise InputError("This lesson is about another model.", code="other-model-taught")
         return cls(state.scenario, lesson, read_guess(lesson, "guess", state.view.get("guess")))

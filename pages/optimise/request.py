@@ -71,6 +71,8 @@ def default_view(scenario: Scenario) -> View:
     model = scenario.model
     if offered := questions(scenario):
         return view_of(offered[0])
+    if not model.levers:
+        raise InputError("This model has no parameter to optimise.", code="nothing-to-optimise")
     lever = next((p for p in model.levers if p.idle is not None), model.levers[0]).name
     question = Question(
         "", scenario.outcome().text, {lever: sweep_range(scenario, lever)}, switches=1
@@ -121,7 +123,11 @@ class Request:
 
     @cached_property
     def supposed(self) -> dict[str, float]:
-        return supposed(self.given) if self["suppose"] == "yes" else {}
+        return (
+            supposed(self.given)
+            if checked(self.given, "suppose", self.view["suppose"]) == "yes"
+            else {}
+        )
 
     @cached_property
     def scenario(self) -> Scenario:

@@ -54,7 +54,12 @@ AXES = {"sweep": (6, 16), "x": (21, 101), "y": (21, 101)}
 def default_view(scenario: Scenario) -> View:
     """Sweeps start with the two levers that matter most to the preset."""
     goal = scenario.outcome().text
-    first, second, *_ = [*strongest(scenario), *scenario.values]
+    if not scenario.values:
+        raise InputError(
+            "This model has no parameter to vary. Give it one, such as k <- user(0.1).",
+            code="nothing-to-vary",
+        )
+    first, second, *_ = [*strongest(scenario), *scenario.values, *scenario.values]
     view = {key: next(iter(values)) for key, values in OPTIONS.items()}
     for key, name in zip(AXES, (first, first, second), strict=True):
         ends = (number_text(float(end)) for end in sweep_range(scenario, name))

@@ -45,6 +45,7 @@ def test_no_page_has_a_serious_violation(visit, scheme):
         ("/fit/sir", ["Try a synthetic example", "Fit"], "#estimates table"),
         ("/calibrate/sir", ["Try a synthetic example", "Calibrate"], "#forecast table"),
         ("/optimise/sei2r", ["Optimise"], "#use"),
+        ("/editor/sir", [], ".cm-content"),
         ("/learn/", [], "#glossary"),
         ("/learn/lessons/supplies-or-beds", ["The beds"], "#why p"),
         ("/learn/published/table-4-delta", [], "#checks table"),

@@ -36,9 +36,10 @@ def base() -> str:
 
 
 def tags(prefix: str) -> str:
-    """For the page's head. Naming every module lets a browser fetch them all in one round."""
+    """For the page's head. Naming every module lets a browser fetch them all in one round. What is
+    in `vendor/` is left to the page that needs it."""
     start = prefix.rstrip("/") + base()
-    modules = (name for name in _files() if name not in ("styles.css", ENTRY))
+    modules = (name for name in _files() if name.startswith("js/"))
     return "\n".join(
         [
             f'<link rel="stylesheet" href="{start}styles.css">',

@@ -13,7 +13,8 @@ from ...models import formats
 from ...models.comparison import Comparison
 from ...models.engine.budget import work_limited
 from ...models.errors import InputError, require_name, require_text
-from ...models.formats import comparisons, files, links, sheets
+from ...models.formats import files, links, sheets
+from ...models.language.files import text_of
 from ...pages.contract import State, Subject
 from ...pages.registry import PAGES
 from ..answers import LIVE_WORK, worded
@@ -71,17 +72,20 @@ def blueprint() -> Blueprint:
 
     @tools.post("/open")
     def open_file() -> Response:
-        """The body is a scenario's or a comparison's file, as it is on disk."""
+        """The body is a model's, a scenario's or a comparison's file, as it is on disk."""
         data = request.stream.read(files.MAX_FILE_BYTES + 1)
-        comparison = files.parse(
-            data, request.args.get("name", "The file")[:200], comparisons.from_dict
-        )
+        comparison = formats.opened(request.args.get("name", "The file")[-200:], data)
         first, *others = comparison.scenarios
         link = formats.to_link(comparison, "") if others else formats.to_link(first, "")
         if comparison.ranges and not others:
             view = {"ranges": links.ranges_text(comparison.ranges)}
             link = f"{link.partition('?')[0]}?{links.to_query(first, view)}"
         return jsonify(link=link, scenarios=[files.to_dict(s) for s in comparison.scenarios])
+
+    @tools.post("/import")
+    def import_model() -> Response:
+        """The body is a model's file. Its text may have faults, which the editor will show."""
+        return jsonify(text=text_of(request.stream.read(files.MAX_FILE_BYTES + 1)))
 
     @tools.post("/export/<kind>")
     @work_limited(4 * LIVE_WORK)

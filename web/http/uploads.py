@@ -18,6 +18,7 @@ from ...models.data.opening import read_grid
 from ...models.engine.budget import work_limited
 from ...models.errors import file_error, require_name
 from ...models.formats import files
+from ...models.language.declaring import PREFIX
 from ..answers import LIVE_WORK
 from .preview import preview
 from .refusals import refusing_blueprint
@@ -64,9 +65,13 @@ def blueprint() -> Blueprint:
 
     @uploads.post("/read")
     def read() -> Response:
-        """With `?model=NAME`, it also proposes columns for that model's series."""
+        """With `?model=NAME`, it also proposes columns for that shipped model's series."""
         options, data = options_and_file(reading_options)
-        model = get_model(request.args["model"]) if "model" in request.args else None
+        model = (
+            None
+            if (name := request.args.get("model", PREFIX)).startswith(PREFIX)
+            else get_model(name)
+        )
         with reading:
             opened = partial(recent.grid, data, options.get("sheet"), options.get("encoding"))
             return jsonify(preview(opened, options, model))

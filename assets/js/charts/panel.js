@@ -50,7 +50,11 @@ export class Panel {
     if (uirevision !== this.revision) Object.assign(this, { zoom: {}, revision: uirevision });
     const data = figure.data
       .filter((trace) => !this.hidden.has(trace.legendgroup))
-      .map((trace) => ({ ...trace, name: plotlyText(trace.name) }));
+      .map(({ smooth, ...trace }) => {
+        if (!smooth) return { ...trace, name: plotlyText(trace.name) };
+        const [whole, fine] = [trace.y, smooth].map((values) => axes.unpack(values).length - 1);
+        return { ...trace, name: plotlyText(trace.name), y: smooth, dx: (trace.dx * whole) / fine };
+      });
     this.fit(data, layout, meta);
     return { data, layout, meta };
   }

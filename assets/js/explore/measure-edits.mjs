@@ -33,7 +33,9 @@
 export function setMeasures(scenario, measures) {
   if (measures?.length) scenario.measures = measures;
   else delete scenario.measures;
-  scenario.format = ["measures", "place", "calibration"].some((key) => key in scenario) ? 2 : 1;
+  scenario.format = ["measures", "place", "calibration", "text"].some((key) => key in scenario)
+    ? 2
+    : 1;
 }
 
 /**

@@ -59,7 +59,7 @@ export const address = {
       const target = link.dataset.page;
       const kept = [...scenario, ...(tab(`view.${target}.${model}`) ?? [])];
       kept.push(
-        `format=${kept.some((part) => /^([^=]*\.)?(measures|place|year|calibration)=/.test(part)) ? 2 : 1}`,
+        `format=${kept.some((part) => /^([^=]*\.)?(measures|place|year|calibration|text)=/.test(part)) ? 2 : 1}`,
       );
       link.href = this.of(target, model, kept.join("&"));
       link.ariaCurrent = target === page && link.closest("nav") ? "page" : null;

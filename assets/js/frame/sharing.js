@@ -33,7 +33,7 @@ export class Sharing {
     this.chooser = element("input", {
       type: "file",
       id: "open-file",
-      accept: ".json,.txt",
+      accept: ".json,.txt,.R,.r,.xml,.sbml",
       hidden: "",
     });
     this.chooser.onchange = () => this.open(this.chooser.files[0]);

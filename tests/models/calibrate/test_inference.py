@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
-from epilever import InputError, Observations, Scenario
+from epilever import InputError, Observations, Scenario, load, to_link
+from epilever.components.text.calibration import standing
 from epilever.models.calibrate.checking import flat_projection, interval_score
 from epilever.models.calibrate.hub import hub_rows
 from epilever.models.calibrate.run import Settings, posed
@@ -117,6 +118,7 @@ def test_doubtful_data_are_warned_of_and_a_poor_fit_is_called_poor():
     assert {"corrections", "weeks-left-out"} <= codes(calibrated(corrected))
     wild = calibrated(plain * np.tile([8, 0.2, 1, 0.1], 3).repeat(7))
     assert wild.quality == "poor" and "noisy-fit" in codes(wild)
+    assert "do not rely" in standing(load(to_link(wild.scenario)))
 
 
 def test_any_model_can_be_told_what_drifts():

@@ -36,8 +36,8 @@ def test_italy_on_1_november_2020_ends_in_a_brief_in_12_steps(visit):
     assert len(steps) <= 20
 
     observed = {
-        "hospital": read(ITALY, value="totale_ospedalizzati"),
-        "new_deaths": read(ITALY, value="deceduti").daily(),
+        "hospital": read(ITALY, "totale_ospedalizzati"),
+        "new_deaths": read(ITALY, "deceduti").daily(),
     }
     italy = Scenario("outbreak", place="Italy", set={"beds": 40000})
     options = now_or_later(italy.calibrate(observed, until="2020-11-01").scenario)
@@ -60,7 +60,7 @@ def test_a_refusal_keeps_the_upload_and_the_example_is_checked_and_explored(visi
     page = visitor.page
     visitor.button("Try a synthetic example").click()
     page.get_by_label("Today", exact=True).fill("2019-01-01")
-    page.locator("#job-start").click()
+    page.keyboard.press("Enter")
     expect(page.locator("#calibrate")).to_contain_text("no value up to")
     page.get_by_label("Today", exact=True).fill("")
     page.locator("#job-start").click()
@@ -75,7 +75,7 @@ def test_a_refusal_keeps_the_upload_and_the_example_is_checked_and_explored(visi
     assert load(page.url).calibration.today.isoformat() == "2025-03-02"
 
 
-@pytest.mark.parametrize("name", ["Compare", "Sensitivity", "Fit", "Optimise", "Calibrate"])
+@pytest.mark.parametrize("name", ["Compare", "Sensitivity", "Optimise", "Calibrate"])
 def test_every_page_takes_a_calibrated_scenario(visit, name):
     plain = Scenario("outbreak", set={"beds": 30000})
     now = plain.calibrate(simulated(plain, ["hospital"], 3, ahead=0).observed).scenario

@@ -9,13 +9,14 @@ from dataclasses import dataclass, field
 
 from markupsafe import Markup
 
-from ...components.charts import theme
 from ...models.declaration import Model
 from ...models.quantities import Compartment, Parameter, Section, Stock, Window, quantities_in
+from ..charts import theme
 
 WIDTH, HEIGHT, COLUMN, ROW = 132, 38, 215, 88
 #: How far an arrow may bow out to pass other boxes.
 LARGEST_BOW = 500
+MOST_BOXES = 40
 
 Point = complex  # x + iy: sums, lengths and right angles come free
 
@@ -28,7 +29,7 @@ class Arrow:
 
 def _arrows(model: Model) -> dict[tuple[str | None, str | None], Arrow]:
     arrows: dict[tuple[str | None, str | None], Arrow] = {}
-    for flow in model.flows:
+    for flow in (flow for flow in model.flows if flow.drawn):
         used = [q.start if isinstance(q, Window) else q for q in quantities_in(flow.rate)]
         for source in (*flow.origins,) or (flow.source,):
             ends = (source.label if source else None, flow.target.label if flow.target else None)
@@ -37,7 +38,9 @@ def _arrows(model: Model) -> dict[tuple[str | None, str | None], Arrow]:
             arrow = arrows.setdefault(ends, Arrow())
             arrow.label = arrow.label or flow.label
             arrow.measures |= {
-                q.section: None for q in used if isinstance(q, Parameter) and q.lever
+                q.section: None
+                for q in used
+                if isinstance(q, Parameter) and q.lever and not model.text
             }
     return arrows
 
@@ -47,7 +50,7 @@ def _boxes(model: Model) -> dict[str, tuple[Stock, Point]]:
     places: dict[str, tuple[Stock, tuple[float, float]]] = {}
     for flow in model.flows:
         column = 0.0
-        for stock in filter(None, (flow.source, flow.target)):
+        for stock in filter(None, (flow.source or next(iter(flow.origins), None), flow.target)):
             if stock.label not in places:
                 taken = {place for _, place in places.values()}
                 row = next(row for row in range(len(taken) + 1) if (column, row) not in taken)
@@ -106,6 +109,8 @@ def _arrow_markup(model: Model, arrow: Arrow, points: list[Point]) -> Markup:
 def diagram(model: Model) -> tuple[Markup, list[Section]]:
     """The picture, and the measures that have dots in it."""
     boxes, arrows = _boxes(model), _arrows(model)
+    if len(boxes) > MOST_BOXES or len(arrows) > 3 * MOST_BOXES:
+        return Markup('<p class="caption">It has too many states or flows to draw.</p>'), []
     centres = [centre for _, centre in boxes.values()]
     parts, extent = [], [c + s * complex(WIDTH, HEIGHT) / 2 for c in centres for s in (1, -1)]
     for (source, target), arrow in arrows.items():

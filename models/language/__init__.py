@@ -1,0 +1,1 @@
+"""Users' own models: text and SBML, as declarations. See docs/own-models.md."""

@@ -1,0 +1,130 @@
+"""A program as an ordinary declaration."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+
+import sympy as sp
+
+from ..declaration import Calibrating, Flow, Model, Preset, Series
+from ..errors import InputError
+from ..quantities import Compartment, Parameter, Stock, Total, quantities_in
+from . import arithmetic, showing, sliders
+from .flows import movements
+from .formulas import Formulas
+from .names import symbol
+from .program import Program, read_program
+from .syntax import Node, number
+
+#: The name of a model from text is this and a digest of the text.
+PREFIX = "own-"
+TRANSMISSION = re.compile(r"(?i)beta|R_?0|contact")
+
+
+def _place(name: str, node: Node) -> Node:
+    return Node("name", (), name, node.line, node.column)
+
+
+def _flows(program: Program, formulas: Formulas, states: Mapping[str, Stock]) -> list[Flow]:
+    found = []
+    for one in movements(program):
+        rate = formulas.rate(one.rate, one.source or one.target or "")
+        source, target, origin = (
+            states.get(end or "") for end in (one.source, one.target, one.origin)
+        )
+        drawn = one.drawn and one.rate != number(0)
+        found.append(Flow(source, target, rate, origins=[origin] if origin else (), drawn=drawn))
+        formulas.lines.append((one.rate.line, rate))
+    return found
+
+
+def _infections(flows: list[Flow], main: Stock) -> list[Flow]:
+    """The flows that need both their own source and the infectious."""
+    mixing = (f for f in flows if f.source and f.source is not main and (f.target or not f.drawn))
+    return [f for f in mixing if {f.source, main} <= {*quantities_in(f.rate)}]
+
+
+def _calibrating(infections: list[Flow], start: sp.Expr) -> Calibrating | None:
+    used = (q for q in quantities_in(*(f.rate for f in infections)) if isinstance(q, Parameter))
+    drifts = [p for p in used if p.default > 0 and TRANSMISSION.match(p.name)]
+    sizes = [q for q in quantities_in(start) if isinstance(q, Parameter) and q.initial]
+    return Calibrating(drifts[0].name, sizes[0].name) if drifts and sizes else None
+
+
+def _declared(text: str) -> Model:
+    program = read_program(text)
+    formulas, unit = Formulas(program), showing.unit(program)
+    parameters = sliders.parameters(program, formulas)
+    states: dict[str, Stock] = {
+        name: Compartment(name, name, symbol(name), line=node.line)
+        for name, node in program.states.items()
+    }
+    formulas.declared |= {**parameters, **states}
+    for name, node in program.terms.items():  # also those that nothing uses must be sound
+        formulas(_place(name, node))
+    initial = {
+        states[name]: formulas(_place(name, node), "start").expression
+        for name, node in program.initial.items()
+    }
+    flows, main = _flows(program, formulas, states), states[showing.infectious([*states])]
+    series = {name: Series(name, name, state, "") for name, state in states.items()}
+    for name, node in program.outputs.items():
+        series[name] = Series(name, name, formulas(node).expression, "", line=node.line)
+
+    losing, infections = {flow.source for flow in flows}, _infections(flows, main)
+    rising = [name for name, state in states.items() if state not in losing]
+    counted: dict[str, Stock] = {name: states[name] for name in rising}
+    if infections:
+        rate = arithmetic.total(*(flow.rate for flow in infections))
+        counted = {"infections": Total("(infections)", "infections", "X", rate)} | counted
+    new = [f"new_{name}" for name in counted if f"new_{name}" not in series]
+    for name in new:
+        total = counted[name.removeprefix("new_")]
+        series[name] = Series(name, f"New {total.label}", total, f"a {unit}", daily=True)
+
+    headlines, horizon = showing.headlines(program, series, rising), showing.stated_horizon(program)
+    charts = showing.charts(program, series, new)
+    notes = ["This model was written by a user. Its pages check the sums, and not the science."]
+    notes += [f"Time is in {unit}s. Where a page says “day”, read “{unit}”."] * (unit != "day")
+    people = arithmetic.total(*initial.values())
+    model = Model(
+        name=PREFIX + hashlib.sha256(text.encode()).hexdigest()[:10],
+        title=program.title or "Your model",
+        question="What happens, and which parameter matters most?",
+        source=" ".join(node.value for node in program.settings("source")) or "Its own text.",
+        notes=notes,
+        text=text,
+        lines=formulas.lines,
+        time_unit=unit,
+        parameters=list(parameters.values()),
+        flows=flows,
+        initial=initial,
+        population=arithmetic.applied("max", people, sp.Float(1e-30)),
+        series=list(series.values()),
+        presets=[Preset("text", "As written", horizon or 1)],
+        headlines=headlines,
+        goals=headlines,
+        charts=[
+            replace(c, title=series[c.title].label) if c.title in series else c for c in charts
+        ],
+    )
+    plan = _calibrating(infections, initial.get(main, sp.S.Zero)) if unit == "day" else None
+    return replace(
+        model,
+        presets=[replace(model.presets[0], days=horizon or showing.suitable_horizon(model))],
+        calibrating=plan if plan and model.can_change(plan.drift) else None,
+    )
+
+
+_remembered = lru_cache(maxsize=32)(_declared)
+
+
+def parse_model(text: str) -> Model:
+    """The model that a text declares. docs/own-models.md has the language."""
+    if not isinstance(text, str) or re.search("[\ud800-\udfff]", text):
+        raise InputError(
+            "A model is text, not {text:quoted}.", "text", code="model-not-text", text=text
+        )
+    return _remembered(re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff")))
