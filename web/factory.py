@@ -1,5 +1,6 @@
 """Building the Dash app."""
 
+import mimetypes
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -54,6 +55,7 @@ class App(Dash):
 def create_app(config: Mapping[str, Any] | None = None) -> Dash:
     """A new app. `config` goes to Flask, for example to choose a Flask-Caching backend."""
     settings = Settings.read()
+    mimetypes.add_type("text/javascript", ".js")  # Windows' registry may say plain text
     server = Flask("epilever", root_path=str(assets.FOLDER.parent), static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     server.config["COMPRESS_ALGORITHM"] = list(ENCODINGS)

@@ -7,6 +7,7 @@ import webbrowser
 from flask import Flask
 
 from ..models.errors import InputError, require_number
+from ..models.settings import cache_folder
 from .factory import create_app
 from .jobs import queue
 from .jobs.runner import Runner
@@ -15,6 +16,8 @@ from .settings import Settings
 
 # For each process. Kernels release the GIL.
 THREADS = 8
+#: As under gunicorn, web/http/proxy.py alone decides whose forwarded headers to believe.
+WAITRESS = {"threads": THREADS, "clear_untrusted_proxy_headers": False}
 
 
 def serve(host: str, port: int, open_browser: bool = False) -> None:
@@ -44,13 +47,14 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
         server.extensions["health"].begin()
         return server
 
+    cache_folder("jobs")  # before the fork, so that all processes share any stand-in for it
     print(f"EpiLever is at {address} (Ctrl+C stops it)", file=sys.stderr, flush=True)
     if open_browser:
         _open(address)
     if sys.platform == "win32":
         import waitress
 
-        waitress.serve(start(), sockets=[listener], threads=THREADS)
+        waitress.serve(start(), sockets=[listener], **WAITRESS)
     else:
         from gunicorn.app.base import BaseApplication
 

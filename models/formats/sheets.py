@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import Any
@@ -12,12 +13,13 @@ from ..comparison import Comparison
 Rows = Iterable[Sequence[Any]]
 #: The most characters that a workbook's cell holds.
 LONGEST_CELL = 32_767
+FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+@-])')
 
 
 def inert(cell: Any) -> Any:
-    """For CSV. Spreadsheets run text that starts like a formula, unless it follows a quote mark."""
-    risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{cell}" if risky else cell
+    """For CSV. Spreadsheets run text that starts like a formula, unless it follows a quote mark.
+    Some also start a cell at a semicolon, a tab or a line's end."""
+    return FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell
 
 
 def _is_blank(cell: Any) -> bool:

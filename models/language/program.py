@@ -174,7 +174,11 @@ def slider_arguments(node: Node) -> dict[str, Node]:
             raise given.fault(
                 Message("Write it as user(0.5, min = 0, max = 1).", code="slider-arguments")
             )
-        if key in SLIDER_ARGUMENTS[:3] and value.value != "NULL":
+        bare = value.args[0] if value.op == "neg" else value
+        if key in SLIDER_ARGUMENTS[:3] and bare not in (
+            Node("name", (), "NULL"),
+            Node("name", (), "Inf"),
+        ):
             found[key] = value
     return found
 
@@ -200,11 +204,11 @@ def _check_states(program: Program) -> None:
     if not 0 < counts[0] <= MOST_STATES or counts[1] > MOST_PARAMETERS:
         raise InputError(
             "A model needs 1 to {states} states, from flows such as S -> I : beta * S * I or from "
-            "deriv(), and at most {parameters} parameters. This has {counts[0]} and {counts[1]}.",
+            "deriv(), and at most {parameters} parameters. This has {counts}.",
             code="model-size",
             states=MOST_STATES,
             parameters=MOST_PARAMETERS,
-            counts=counts,
+            counts=f"{counts[0]} and {counts[1]}",
         )
 
 

@@ -29,7 +29,7 @@ from .tiles import tile_texts
 from .view import main_drawing
 
 #: More would push the card out of view. The table has them all.
-MOST_BARS = 15
+MOST_BARS = 16
 
 
 class MoveReply(Reply):

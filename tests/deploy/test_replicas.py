@@ -3,14 +3,19 @@
 import contextlib
 import os
 import signal
+import socket
 import subprocess
 import sys
+import time
 
 import pytest
 import redis
 import requests
+from kombu.exceptions import OperationalError
 from support.job_client import LONG, MOVE, SCENARIO, SHORT, JobClient
 from support.serving import eventually, free_port, require, running, served
+
+from epilever.web.jobs.queue import celery_app
 
 PORT = free_port()
 URL = f"redis://127.0.0.1:{PORT}/0"
@@ -96,6 +101,14 @@ def test_sliders_outlive_a_frozen_or_stopped_redis_and_jobs_come_back(replicas, 
             job = one.start("sensitivity", LONG)
             one.until(job, "share")
             process.send_signal(signal.SIGSTOP)
+            time.sleep(1)
+            assert "result" not in two.poll(job)
+            process.send_signal(signal.SIGCONT)
+            before = one.until(job, "share")
+            while one.until(job, "share") == before:  # which fails if the job has ended
+                time.sleep(0.1)
+
+            process.send_signal(signal.SIGSTOP)
             assert "figures" in two.move(MOVE | {"scenario": SCENARIO | {"days": 78}})
             assert "cannot reach Redis" in one.until(job, "result")["error"]
             assert "cannot reach Redis" in refusal(two)
@@ -105,3 +118,22 @@ def test_sliders_outlive_a_frozen_or_stopped_redis_and_jobs_come_back(replicas, 
         with redis_server():
             await_status(replicas, "ok")
             assert "figures" in two.until(one.start("sensitivity", SHORT), "result")
+
+
+def test_celery_checks_the_certificate_of_a_rediss_address(tmp_path):
+    port, key, certificate = free_port(), tmp_path / "key.pem", tmp_path / "own.pem"
+    making = f"req -x509 -newkey rsa:2048 -nodes -keyout {key} -out {certificate} -subj /CN=test"
+    named = "-addext", "subjectAltName=IP:127.0.0.1"
+    subprocess.run([require("openssl"), *making.split(), *named], check=True, capture_output=True)
+    options = f"--bind 127.0.0.1 --port 0 --tls-port {port} --tls-auth-clients no"
+    files = "--tls-key-file", key, "--tls-cert-file", certificate, "--save", ""
+
+    def connect(query=""):
+        with celery_app(f"rediss://127.0.0.1:{port}/0{query}").connection() as connection:
+            connection.ensure_connection(max_retries=0)
+
+    with running(require("redis-server"), *options.split(), *files, stdout=subprocess.DEVNULL):
+        eventually(lambda: socket.create_connection(("127.0.0.1", port))).close()
+        connect(f"?ssl_ca_certs={certificate}")
+        with pytest.raises(OperationalError, match="CERTIFICATE_VERIFY_FAILED"):
+            connect()

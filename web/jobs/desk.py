@@ -16,7 +16,7 @@ from .runner import PARTS, PATIENCE_SECONDS, TAKEN_SECONDS, Runner
 from .store import DiskStore, RedisStore, Store, Unreachable
 
 REFUSALS = {
-    "down": "Long analyses are unavailable, because the server cannot reach Redis.",
+    "down": "Long analyses are unavailable, because {}.",
     "unserved": "Long analyses are unavailable, because no `epilever worker` is running.",
     "busy": "Too many analyses are waiting on this server. Try again in a few minutes.",
 }
@@ -64,15 +64,18 @@ class Desk:
         except Unreachable:
             return "down"
 
+    def _refused(self, status: str) -> News:
+        return _failed(REFUSALS[status].format(self.store.TROUBLE))
+
     def start(self, page: str, state: object) -> News:
         if (status := self.status()) != "ok":
-            return _failed(REFUSALS[status])
+            return self._refused(status)
         key = secrets.token_hex(32)
         try:
             self.store.set(key, True, PATIENCE_SECONDS)
             self.queue.put(key, {"page": page, "state": state})
         except Unreachable:
-            return _failed(REFUSALS["down"])
+            return self._refused("down")
         return {"job": key}
 
     def poll(self, key: object) -> News:
@@ -85,8 +88,8 @@ class Desk:
                 self.cancel(key)
                 return {"result": result}
             return self._progress(key)
-        except Unreachable:
-            return _failed(REFUSALS["down"])
+        except Unreachable as silence:
+            return {"place": 0, "share": None} if silence.brief else self._refused("down")
 
     def cancel(self, key: object) -> None:
         with contextlib.suppress(Unreachable):

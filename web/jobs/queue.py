@@ -2,6 +2,8 @@
 
 import contextlib
 import queue
+import secrets
+import ssl
 import threading
 import time
 from typing import Any, Protocol
@@ -58,6 +60,7 @@ class LocalQueue:
         return list(self._waiting)
 
     def is_served(self) -> bool:
+        self._store.set(WORKERS, secrets.token_hex(8), 1)  # a full disk shows only on writing
         return True
 
     def warm(self) -> None:
@@ -76,6 +79,8 @@ def celery_app(url: str) -> Any:
         worker_enable_remote_control=False,
         broker_connection_max_retries=None,
     )
+    if url.startswith("rediss:"):  # Celery would otherwise accept any certificate
+        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
     return app
 
 

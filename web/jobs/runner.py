@@ -11,7 +11,7 @@ A job has these keys in the store:
 import contextlib
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from ...models.analysis.progress import Stopped
 from ...pages.contract import Reply
@@ -23,6 +23,17 @@ from .worker import Order, Workers
 PATIENCE_SECONDS = 150
 BEAT_SECONDS, ALIVE_SECONDS, TAKEN_SECONDS = 2, 12, 3600
 PARTS = ("", "-taken", "-alive", "-share", "-shown", "-result")
+
+
+def _patiently(action: Callable[[], object]) -> object:
+    """Wait out a pause of the store."""
+    while True:
+        try:
+            return action()
+        except Unreachable as silence:
+            if not silence.brief:
+                raise
+            time.sleep(0.2)
 
 
 class Runner:
@@ -55,17 +66,27 @@ class Runner:
 
     def run(self, key: str, order: Order) -> None:
         try:
-            if self.store.get(key):
-                self.take(key)
-                result = self._result(key, order)
-                if self.store.get(key):
-                    self.store.set(f"{key}-result", result, PATIENCE_SECONDS)
-        except Unreachable:
-            pass  # the browser is told that the job was lost
+            if _patiently(lambda: self.store.get(key)):
+                _patiently(lambda: self.take(key))
+                self._tell(key, result=self._result(key, order))
+        except (Unreachable, Stopped):
+            pass  # the browser is told that the job was lost, or has cancelled it
         except Exception as error:
             log_fault(error)
         finally:
             self.release(key)
+
+    def _tell(self, key: str, **parts: object) -> None:
+        """It raises `Stopped` for a job that is no longer wanted."""
+
+        def write() -> None:
+            if not self.store.get(key):
+                raise Stopped
+            for part, value in parts.items():
+                if value is not None:
+                    self.store.set(f"{key}-{part}", value, PATIENCE_SECONDS)
+
+        _patiently(write)
 
     def _result(self, key: str, order: Order) -> Mapping[str, object]:
         due = 0.0
@@ -75,11 +96,7 @@ class Runner:
             if shown is None and time.monotonic() < due:
                 return
             due = time.monotonic() + 0.1
-            if not self.store.get(key):
-                raise Stopped
-            self.store.set(f"{key}-share", share, PATIENCE_SECONDS)
-            if shown is not None:
-                self.store.set(f"{key}-shown", shown, PATIENCE_SECONDS)
+            self._tell(key, share=share, shown=shown)
 
         try:
             return self.workers.run(order, report)

@@ -1,9 +1,10 @@
 """Where jobs keep their state: on disk, or in Redis for replicas. Everything in them expires."""
 
 import contextlib
+import math
+import sqlite3
 import time
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any, Protocol
 
 import diskcache
@@ -12,13 +13,21 @@ import orjson
 from ...models.settings import cache_folder
 
 TIMEOUT_SECONDS, REST_SECONDS = 0.5, 3
+#: Jobs outlive a silence of Redis that is no longer than this.
+PAUSE_SECONDS = 8
 
 
 class Unreachable(Exception):
-    """The store does not answer."""
+    """The store does not answer. If that is `brief` so far, it may only have paused."""
+
+    def __init__(self, brief: bool = False) -> None:
+        self.brief = brief
 
 
 class Store(Protocol):
+    #: What it means for it to be unreachable, to end a sentence.
+    TROUBLE: str
+
     def get(self, key: str) -> Any:
         """None if it is absent."""
 
@@ -35,33 +44,58 @@ def _encoded(value: object) -> bytes:
 
 
 class DiskStore:
-    """Shared by the processes of one machine."""
+    """Shared by the processes of one machine. A damaged database gives way to an empty one."""
 
-    @cached_property
-    def cache(self) -> Any:
-        return diskcache.Cache(cache_folder("jobs"))
+    TROUBLE = "the server cannot write to its cache folder"
+
+    def __init__(self) -> None:
+        self._cache: Any = None
+        self._inode = 0
+
+    @contextlib.contextmanager
+    def _opened(self) -> Iterator[Any]:
+        path = cache_folder("jobs") / "cache.db"
+        try:
+            # Another process may have replaced it.
+            if not path.exists() or path.stat().st_ino != self._inode:
+                self._cache, self._inode = diskcache.Cache(path.parent), path.stat().st_ino
+            yield self._cache
+        except (OSError, sqlite3.OperationalError, diskcache.Timeout):
+            raise Unreachable from None
+        except sqlite3.DatabaseError:
+            self._inode = 0
+            with contextlib.suppress(OSError):
+                for file in path.parent.glob("cache.db*"):
+                    file.unlink()
+            raise Unreachable from None
 
     def get(self, key: str) -> Any:
-        return orjson.loads(self.cache.get(key, b"null"))
+        with self._opened() as cache:
+            return orjson.loads(cache.get(key, b"null"))
 
     def set(self, key: str, value: object, seconds: int) -> None:
-        self.cache.set(key, _encoded(value), expire=seconds)
+        with self._opened() as cache:
+            cache.set(key, _encoded(value), expire=seconds)
 
     def touch(self, key: str, seconds: int) -> bool:
-        return bool(self.cache.touch(key, expire=seconds))
+        with self._opened() as cache:
+            return bool(cache.touch(key, expire=seconds))
 
     def delete(self, *keys: str) -> None:
-        for key in keys:
-            self.cache.delete(key)
+        with self._opened() as cache:
+            for key in keys:
+                cache.delete(key)
 
     def sweep(self) -> None:
-        self.cache.expire()
+        with self._opened() as cache:
+            cache.expire()
 
 
 class RedisStore:
     """After a failure it rests for a while, so that a frozen Redis costs one wait and not many."""
 
     PREFIX = "epilever:job:"
+    TROUBLE = "the server cannot reach Redis"
 
     def __init__(self, url: str) -> None:
         import redis
@@ -71,16 +105,22 @@ class RedisStore:
         waits = {"socket_timeout": TIMEOUT_SECONDS, "socket_connect_timeout": TIMEOUT_SECONDS}
         self.client: Any = redis.Redis.from_url(url, retry=Retry(NoBackoff(), 0), **waits)
         self._faults, self._resting_until = (redis.RedisError, OSError), 0.0
+        self._silent_since = math.inf
+
+    def _unreachable(self) -> Unreachable:
+        self._silent_since = min(self._silent_since, time.monotonic())
+        return Unreachable(time.monotonic() - self._silent_since < PAUSE_SECONDS)
 
     @contextlib.contextmanager
     def reached(self) -> Iterator[Any]:
         if time.monotonic() < self._resting_until:
-            raise Unreachable
+            raise self._unreachable()
         try:
             yield self.client
         except self._faults:
             self._resting_until = time.monotonic() + REST_SECONDS
-            raise Unreachable from None
+            raise self._unreachable() from None
+        self._silent_since = math.inf
 
     def get(self, key: str) -> Any:
         with self.reached() as client:

@@ -80,8 +80,9 @@ class Workers:
             while self._idle:
                 if (process := self._idle.pop()).poll() is None:
                     return process
-        pipe = subprocess.PIPE
-        process = subprocess.Popen([sys.executable, "-c", START, APP], stdin=pipe, stdout=pipe)
+        # With -P, no file in the working directory can stand in for a module.
+        command, pipe = [sys.executable, "-P", "-c", START, str(APP)], subprocess.PIPE
+        process = subprocess.Popen(command, stdin=pipe, stdout=pipe)
         if hasattr(os, "setpriority"):
             with contextlib.suppress(OSError):
                 os.setpriority(os.PRIO_PROCESS, process.pid, 15)

@@ -1,9 +1,11 @@
 import json
+import re
 
 import pytest
 from support.random_scenarios import random_scenario
 
 from epilever import InputError, Scenario, load, model_names, save, to_link
+from epilever.models.formats import sheets
 from epilever.models.formats.links import read_query
 
 # Format 1 is released. These two must open as EXPECTED in every later version: never edit them.
@@ -88,3 +90,10 @@ def test_the_page_keeps_the_good_parts_of_a_link_and_the_api_refuses_it():
     assert faults == ["colour", "tracing_adult", "start_infectious_young"]
     with pytest.raises(InputError, match="colour"):
         load(f"http://localhost/?{query}")
+
+
+@pytest.mark.parametrize("name", ["x;=1+1", "x\t@A1", 'x; "=1', " -1", "x\n+1"])
+def test_no_part_of_a_name_is_a_formula_however_csv_is_split(name):
+    parts = re.split("[;\t\n]", sheets.inert(name))
+    assert not any(part.lstrip(' "').startswith(("=", "+", "-", "@")) for part in parts)
+    assert sheets.inert(name).replace("'", "") == name

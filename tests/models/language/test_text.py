@@ -11,9 +11,11 @@ from support.model_texts import COURSE, chain
 import epilever
 from epilever import Comparison, InputError, Measure, Scenario, load, parse_model
 from epilever.cli.main import main
+from epilever.components.about.equations import equations
 from epilever.models.analysis.own_runs import cautions, missed_peak, smooth
 from epilever.models.formats import code
 from epilever.models.language.files import starters
+from epilever.models.language.program import read_program
 from epilever.models.lesson import read_lesson
 
 
@@ -236,3 +238,19 @@ def test_a_script_declares_a_model_with_the_public_names_alone():
         charts=[Chart("Ill", ("ill",))],
     )
     assert Scenario(model).local().gradient["rate"] == pytest.approx(-10 / math.e, rel=1e-5)
+
+
+def test_odins_other_arguments_are_accepted():
+    text = "A -> : k\nk <- parameter(default = 2, min = -Inf, max = Inf, type = 'real')"
+    assert parse_model(text).parameters[0].default == 2
+
+
+@pytest.mark.parametrize("form", ["sin({})", "1 / (2 + {})", "if (t > 1) {} else 1", "min(9, {})"])
+def test_the_deepest_formula_that_is_allowed_runs_and_is_typeset(form):
+    formula = "k * A"
+    with pytest.raises(InputError, match="100 deep"):
+        for _ in range(200):
+            allowed, formula = formula, f"({form.format(formula)})"
+            read_program(f"A -> : {formula}; k <- user(1)")
+    scenario = of(f"#: horizon 2\nA -> : {allowed}; k <- user(1)")
+    assert math.isfinite(scenario.local("A:final").gradient["k"]) and equations(scenario.model)

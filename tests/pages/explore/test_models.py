@@ -3,6 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 from epilever import Scenario, get_model, model_names
+from epilever.pages.explore.reply import MOST_BARS
 
 
 @pytest.mark.parametrize("name", model_names())
@@ -10,12 +11,17 @@ def test_each_model_has_a_whole_page(visit, name):
     visitor, model = visit(f"/explore/{name}"), get_model(name)
     page = visitor.page
     visitor.assert_shows(Scenario(name))
-    expect(page.locator("#local li")).to_have_count(len(model.levers))
+    expect(page.locator("#local li")).to_have_count(min(len(model.levers), MOST_BARS))
     assert page.locator("#global li").count() >= 2
     expect(page.locator(".diagram")).to_contain_text("Susceptible")
-    expect(page.locator("#parameters tbody tr")).to_have_count(len(model.parameters))
+    expect(page.locator("#parameters tbody tr")).to_have_count(
+        sum(not parameter.section.folded for parameter in model.parameters)
+    )
 
-    page.get_by_role("slider").first.press("ArrowRight")
+    slider = page.get_by_role("slider").first
+    slider.press(
+        "ArrowLeft" if slider.input_value() == slider.get_attribute("max") else "ArrowRight"
+    )
     visitor.wait()
     expect(page.locator("#tile-0-change")).to_contain_text("vs baseline")
 
@@ -30,7 +36,7 @@ def test_the_chooser_says_what_each_model_answers(visit):
     visitor = visit()
     visitor.button("Change model").click()
     links = visitor.page.get_by_role("dialog").get_by_role("link")
-    expect(links).to_have_count(len(model_names()))
+    expect(links).to_have_count(len(model_names()) + 1)  # and the editor
     links.filter(has_text=get_model("sir").question).click()
     expect(visitor.page.get_by_role("heading", level=1)).to_have_text("SIR")
     visitor.assert_shows(Scenario("sir"))

@@ -1,0 +1,34 @@
+"""What differs on Windows, by simulation: waitress, and a registry that mistypes scripts."""
+
+import mimetypes
+import re
+import threading
+
+import pytest
+import requests
+import waitress
+
+from epilever.web.factory import create_app
+from epilever.web.serve import WAITRESS
+
+
+@pytest.mark.parametrize("proxies", [0, 1])
+def test_waitress_leaves_the_forwarded_headers_to_our_setting(proxies, monkeypatch):
+    monkeypatch.setenv("EPILEVER_TRUSTED_PROXIES", str(proxies))
+    server = waitress.create_server(create_app().server, host="127.0.0.1", port=0, **WAITRESS)
+    threading.Thread(target=server.run, daemon=True).start()
+    address, headers = f"http://127.0.0.1:{server.effective_port}/", {"X-Forwarded-Proto": "https"}
+    found = requests.get(address, headers=headers, timeout=30).headers
+    server.task_dispatcher.shutdown()
+    assert ("Strict-Transport-Security" in found) == bool(proxies)
+
+
+def test_scripts_keep_their_type_whatever_the_registry_says(monkeypatch):
+    mimetypes.init()
+    for ending in (".js", ".mjs"):
+        monkeypatch.setitem(mimetypes.types_map, ending, "text/plain")
+    client = create_app().server.test_client()
+    scripts = re.findall(r'<script[^>]* src="([^"]+)"', client.get("/").text)
+    assert len(scripts) > 3 and {client.get(s).mimetype.split("/")[1] for s in scripts} == {
+        "javascript"
+    }

@@ -1,0 +1,53 @@
+"""Jobs on a real server whose disk or working directory is not as it should be."""
+
+import os
+import resource
+import sys
+
+import psutil
+import pytest
+import requests
+from support.job_client import SHORT, JobClient
+from support.serving import eventually, served
+
+pytestmark = pytest.mark.slow
+
+
+def jobs(address):
+    return requests.get(f"{address}/healthz", timeout=60).json().get("jobs")
+
+
+def test_two_processes_share_jobs_without_a_cache_folder_and_ignore_stray_modules(tmp_path):
+    (tmp_path / "taken").touch()  # no folder can be made under a file, even by root
+    (tmp_path / "numpy.py").write_text("raise SystemExit")
+    command = sys.executable, "-P", "-m", "epilever", "serve"
+    settings = {"EPILEVER_CACHE_DIR": str(tmp_path / "taken"), "EPILEVER_PROCESSES": "2"}
+    with served(command, tmp_path, **settings) as (address, process):
+        client = JobClient(address)
+        job = client.start("sensitivity", SHORT)
+        eventually(lambda: len(psutil.Process(process.pid).children()) == 2)
+        owner = eventually(
+            lambda: next((p for p in psutil.Process(process.pid).children() if p.children()), None)
+        )
+        owner.suspend()  # so that the other one must answer
+        try:
+            assert "error" not in client.poll(job).get("result", {})
+        finally:
+            owner.resume()
+        assert "figures" in client.until(job, "result")
+
+
+def test_a_damaged_store_is_replaced_and_a_full_disk_is_reported(tmp_path):
+    (tmp_path / "jobs").mkdir()
+    (tmp_path / "jobs" / "cache.db").write_bytes(b"not a database" * 500)
+    (tmp_path / "kernels").symlink_to(f"{os.environ['EPILEVER_CACHE_DIR']}/kernels")
+    with served(EPILEVER_CACHE_DIR=str(tmp_path)) as (address, process):
+        client = JobClient(address)
+        eventually(lambda: jobs(address) == "ok")
+        (web,) = psutil.Process(process.pid).children()
+        usual = web.rlimit(resource.RLIMIT_FSIZE)
+        web.rlimit(resource.RLIMIT_FSIZE, (0, usual[1]))  # every write now fails
+        assert jobs(address) == "down"
+        assert "cannot write" in client.start("sensitivity", SHORT)["result"]["error"]
+        web.rlimit(resource.RLIMIT_FSIZE, usual)
+        assert "figures" in client.until(client.start("sensitivity", SHORT), "result")
