@@ -37,9 +37,11 @@ def _best_start(scenario: Description, k: int, measure: Measure) -> Question:
 
 
 def _for(scenario: Description, question: Question) -> Question:
-    """It need suppose nothing that the scenario has."""
+    """It need suppose nothing that the scenario has. A start that it supposes counts from today."""
     has = any(scenario[name] for name in [*question.supposing][:1])
-    return replace(question, supposing={}) if has else question
+    starts = {window.start.name for window in scenario.model.windows}
+    own = {name: x + scenario.today * (name in starts) for name, x in question.supposing.items()}
+    return replace(question, supposing={} if has else own)
 
 
 def supposed(scenario: Description) -> dict[str, float]:

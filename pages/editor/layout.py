@@ -78,7 +78,7 @@ def _sidebar(texts: dict[str, str]) -> list[Any]:
 
 
 def _results() -> list[Any]:
-    explore = html.A("Open in Explore", className="onward", **attributes(data_page="explore"))
+    explore = html.Button("Open in Explore", id="onward", className="primary")
     best = html.P(id="best-move", className="finding")
     board = [
         cards.chart_card("chart-0", "", "lines"),

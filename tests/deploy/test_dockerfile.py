@@ -76,4 +76,4 @@ def test_the_images_steps_serve_as_a_user_who_can_write_only_to_tmp():
                 "The stepper is compiled at the start, and kept."
             )
             client = JobClient(address)
-            assert "figures" in client.until(client.start("sensitivity", SHORT), "reply")
+            assert "figures" in client.until(client.start("sensitivity", SHORT), "result")

@@ -42,6 +42,7 @@ def assert_works(address):
 
     index = get("/")
     linked = re.findall(r'(?:src|href)="(/assets/[^"]+)"', index)
+    linked.append(linked[0].replace("styles.css", "vendor/codemirror.js"))  # fetched on demand
     served_text = "".join(map(get, linked))
     for asset in (
         path for path in ROOT.glob("assets/**/*.*") if path.suffix in (".js", ".mjs", ".css")

@@ -1,5 +1,6 @@
 // The Editor page in the browser. pages/editor/ is the other side.
 import { Field } from "../controls/fields.js";
+import { address } from "../frame/address.js";
 import { byId, element } from "../frame/base.js";
 import { library } from "../frame/library.js";
 import { inform, notify } from "../frame/notices.js";
@@ -26,6 +27,8 @@ export class EditorPage extends Page {
     if (draft && (!scenario.text || scenario.model === model)) start.state.text = draft;
     super(root, start);
     this.first = scenario;
+    /** The scenario that a visitor came with follows them on, until they edit something here. */
+    this.visiting = scenario.text ? null : (location.search || location.hash).slice(1);
     this.box = codeBox(byId("code"), start.state.text, (text) => this.typed(text));
   }
 
@@ -37,14 +40,25 @@ export class EditorPage extends Page {
     return this.live.pending || Boolean(this.typing);
   }
 
+  /** @param {(state: any) => unknown} change */
+  edit(change) {
+    this.visiting = null;
+    super.edit(change, true);
+  }
+
+  /** @param {any} reply */
+  receive(reply) {
+    super.receive({ ...reply, query: this.visiting ?? reply.query });
+  }
+
   /** @param {string} text */
   typed(text) {
     clearTimeout(this.typing);
-    library.tab("draft", [text, this.state.scenario.model]);
+    library.tab("draft", [text, (this.found ?? this.first).model]);
     this.root.ariaBusy = true;
     this.typing = setTimeout(() => {
       this.typing = undefined;
-      this.edit((/** @type {any} */ state) => (state.text = text), true);
+      this.edit((/** @type {any} */ state) => (state.text = text));
     }, PAUSE);
   }
 
@@ -67,6 +81,10 @@ export class EditorPage extends Page {
     chooser.onchange = () => this.read(chooser.files[0]).then(() => (chooser.value = ""));
     byId("open-model").after(chooser);
     this.on("#open-model", () => chooser.click());
+    this.on("#onward", async () => {
+      await this.settled(2000);
+      if (this.result) address.go(this.result.link);
+    });
     byId("starter").onchange = async (/** @type {any} */ { target }) => {
       if (target.value) (await this.box).replace(this.start.starters[target.value]);
       target.value = "";
@@ -75,7 +93,7 @@ export class EditorPage extends Page {
   }
 
   typeset() {
-    const { model, text } = this.state.scenario;
+    const { model, text } = this.found ?? {};
     if (!byId("typeset-asked").parentElement.open || !text || text === this.typesetText) return;
     this.typesetText = text;
     window.dash_clientside.set_props("editor-model", { data: [model, text] });
@@ -84,7 +102,8 @@ export class EditorPage extends Page {
   /** @param {any} reply */
   accept(reply) {
     // Save, Share and Export then mean this scenario, and its link opens in Explore.
-    this.state.scenario = this.found = reply.scenario;
+    this.found = reply.scenario;
+    if (this.visiting === null) this.state.scenario = this.found;
     this.result = reply;
     if (library.tab("draft")) library.tab("draft", [library.tab("draft")[0], this.found.model]);
     if (reply.sliders !== this.sliders) this.addSliders(reply.sliders);
@@ -101,7 +120,7 @@ export class EditorPage extends Page {
       const spec = JSON.parse(place.dataset.field);
       return new Field(place, spec, (/** @type {number} */ value) => {
         const moved = [this.result.defaults[spec.name], value];
-        this.edit((/** @type {any} */ state) => (state.set[spec.name] = moved), true);
+        this.edit((/** @type {any} */ state) => (state.set[spec.name] = moved));
         this.showSliders();
       });
     });

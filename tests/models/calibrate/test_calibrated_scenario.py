@@ -42,8 +42,9 @@ def test_levers_and_measures_leave_the_past_alone(now):
         assert curve(option)[1:today] == pytest.approx(usual[1:today], rel=1e-5)
         assert option.run().outcome() < now.run().outcome()
     dated = now.replace(changes=[(today, {"contact_community": 0.5})])
-    assert curve(dated) == pytest.approx(curve(now.replace(set={"contact_community": 0.5})), 1e-5)
-    with pytest.raises(InputError, match="today"):
+    moved = now.replace(set={"contact_community": 0.5})
+    assert curve(dated)[1:] == pytest.approx(curve(moved)[1:], rel=1e-5)
+    with pytest.raises(InputError, match="past is fixed"):
         now.replace(changes=[(today - 1, {"contact_community": 0.5})])
 
 
@@ -113,5 +114,5 @@ def test_an_optimum_acts_from_today_and_is_what_it_says(now):
     option = now.replace(set={"contact_community": 0.8})
     best = option.optimise(None, {"contact_community": (0.4, 1)}, switches=1, starts=2)
     assert curve(best.scenario)[1 : now.today] == pytest.approx(curve(now)[1 : now.today], rel=1e-5)
-    assert best.scenario.run().outcome() == pytest.approx(best.value, rel=1e-6)
-    assert best.value < option.run().outcome()
+    assert best.scenario.run().outcome() == pytest.approx(best.optimum, rel=1e-6)
+    assert best.optimum < option.run().outcome()

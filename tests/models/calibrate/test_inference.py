@@ -52,13 +52,13 @@ def test_steady_growth_gives_the_closed_forms_and_goes_on(rate, first):
 @pytest.mark.slow
 def test_the_interval_for_todays_rt_holds_the_truth_about_nine_times_in_ten():
     held, widths, scenario = [], [], Scenario("outbreak", place="Poland")
-    for seed in range(100, 124):
-        data = simulated(scenario, ["hospital", "new_deaths"], seed, step=0.15, ahead=0)
+    for seed in range(40):
+        data = simulated(scenario, ["hospital", "new_deaths"], seed, ahead=0)
         rt = scenario.calibrate(data.observed).rt
         held.append(rt[5] <= data.rt <= rt[95])
         widths.append(rt[95] / rt[5])
     assert np.median(widths) < 2.5  # a boundless interval would hold it too
-    assert sum(held) >= 19  # fewer has a chance of 3% if the interval is right
+    assert sum(held) >= 32  # fewer has a chance of 2% if the interval is right
 
 
 def test_the_jacobian_agrees_with_differences():

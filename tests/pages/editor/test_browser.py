@@ -41,13 +41,14 @@ def test_a_teacher_pastes_odin_and_the_class_opens_the_link(visit):
     pupil.button("Add a measure").click()
     pupil.button("Add this measure").click()
     pupil.wait()
-    assert load(pupil.link()).measures
+    planned = load(pupil.link())
+    assert planned.measures[0].set == {"gamma": 0.3, "mu": 0.01}  # the levers that were moved
     pupil.save_as("Deadlier")
     for name in ("Compare", "Sensitivity", "Optimise", "Editor"):
         pupil.go_to(name)
         expect(pupil.page.locator("#notices")).to_be_empty()
     expect(pupil.box("Model text")).to_contain_text("deriv(H.ward)")
-    expect(pupil.box("mu")).to_have_value("0.01")
+    assert load(pupil.link()).key == planned.key
 
 
 def test_a_fault_is_underlined_while_the_chart_stays_and_the_draft_outlives_a_reload(visit):
@@ -67,3 +68,5 @@ def test_a_fault_is_underlined_while_the_chart_stays_and_the_draft_outlives_a_re
     page.locator("#model-file").set_input_files(file)
     expect(page.locator("#fault")).to_be_empty()
     expect(visitor.slider("p_severe")).to_be_visible()
+    visitor.button("Open in Explore").click()
+    visitor.assert_shows(Scenario(parse_model(COURSE)))

@@ -7,6 +7,7 @@ from support.replies import reply, request, work
 from epilever import Scenario, from_dict, model_names
 from epilever.cli.main import main
 from epilever.components.text.words import figure
+from epilever.models.calibrate.synthetic import simulated
 
 
 @pytest.mark.parametrize("name", sorted(set(model_names()) - {"age-policy", "masks"}))
@@ -42,3 +43,12 @@ def test_the_pages_python_and_command_agree(capsys):
     assert found["spending"]["shared"]["budget"] == pytest.approx(
         0.9 * found["spending"]["shared"]["before"]
     )
+
+
+@pytest.mark.slow
+def test_what_a_question_supposes_of_a_calibrated_scenario_starts_from_today():
+    plain = Scenario("outbreak", set={"beds": 30000})
+    now = plain.calibrate(simulated(plain, ["hospital"], 3, weeks=6, ahead=0).observed).scenario
+    asked = request("optimise", now).scenario
+    assert asked["doses"] and asked["vaccination_start"] >= now.today and not asked.stale
+    assert not reply("optimise", now).get("objection")
