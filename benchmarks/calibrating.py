@@ -20,8 +20,8 @@ def main():
     until, what = None, "simulated data"
     if (path := FOLDER / "downloads" / "dpc-covid19-ita-andamento-nazionale.csv").exists():
         observed = {
-            "hospital": read(path, value="totale_ospedalizzati"),
-            "new_deaths": read(path, value="deceduti").daily(),
+            "hospital": read(path, "totale_ospedalizzati"),
+            "new_deaths": read(path, "deceduti").daily(),
         }
         until, what = "2020-11-01", "Italy, 1 November 2020"
     times = [seconds(lambda: italy.calibrate(observed, until=until)) for _ in range(4)]

@@ -14,6 +14,7 @@ from scipy.integrate import solve_ivp
 
 from epilever import Scenario, to_dict
 from epilever.models.analysis.ranges import study_ranges
+from epilever.pages.contract import State
 from epilever.pages.explore.reply import reply
 from epilever.pages.explore.request import Request
 
@@ -84,7 +85,9 @@ def age_policy(preset):
     def move(value, ranges):
         moved = to_dict(scenario.replace(set={"tracing_young": value}))
         request = {"scenario": moved, "view": {"ranges": ranges}}
-        return 1e3 * seconds(lambda: reply(Request.read(request), lambda _, compute: compute()))
+        return 1e3 * seconds(
+            lambda: reply(Request.read(State.read(request)), lambda _, compute: compute())
+        )
 
     ranges = "beta_unvaccinated_adult:0.3:0.5,infectious_days:12:16,lethality_senior:0.12:0.2"
     values = itertools.islice(itertools.count(0.4, 0.001), 100)

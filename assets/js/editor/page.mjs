@@ -9,7 +9,7 @@ import { Sharing } from "../frame/sharing.js";
 import { codeBox } from "./code-box.mjs";
 
 /** Milliseconds without a key before the text is sent. */
-const PAUSE = 120;
+const PAUSE = 60;
 
 export class EditorPage extends Page {
   undoable = false;
