@@ -67,6 +67,7 @@ def test_the_chance_of_running_out_follows_the_beds_and_needs_them(now, data):
     assert not guessed.scenario.outlook().passing
 
 
+@pytest.mark.slow
 def test_options_share_their_draws_and_a_delay_costs_lives(now):
     options = now_or_later(now)
     odds = Comparison(options).odds()[now.outcome().text]

@@ -72,6 +72,7 @@ def test_the_jacobian_agrees_with_differences():
     assert jacobian == pytest.approx(rough, abs=2e-4)
 
 
+@pytest.mark.slow
 def test_later_rows_and_weekday_patterns_change_nothing_and_the_seed_repeats():
     plain = growing(0.02)
     first = calibrated(plain)
@@ -110,6 +111,7 @@ def test_what_cannot_be_calibrated_is_refused_by_its_cause(observed, settings, s
         SEIR.calibrate(observed, **settings)
 
 
+@pytest.mark.slow
 def test_doubtful_data_are_warned_of_and_a_poor_fit_is_called_poor():
     plain = growing(0.02)
     assert codes(calibrated(plain)) == set()
@@ -142,6 +144,7 @@ def test_the_score_is_bracher_s_and_the_flat_projection_is_a_random_walk():
     assert flat[3, [2, 4]] == pytest.approx([1.1, 1.1 + 1.6448536 * 0.1 * 2])
 
 
+@pytest.mark.slow
 def test_the_check_beats_a_flat_projection_on_growth_and_never_looks_past_today():
     values = growing(0.03, 63)
     tried = SEIR.backtest({"new_infections": daily(values)})
