@@ -57,6 +57,7 @@ def test_outcomes_count_from_today_and_each_bar_keeps_its_promise(now):
         assert moved.run().outcome() - steps.value == pytest.approx(step.effect, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_chance_of_running_out_follows_the_beds_and_needs_them(now, data):
     peak = now.outlook().outcomes["hospital:peak"]
     chances = [
@@ -80,6 +81,7 @@ def test_options_share_their_draws_and_a_delay_costs_lives(now):
     assert len(found) > 3 and abs(found[0].lead - (late - soon)) > abs(found[-1].lead - late + soon)
 
 
+@pytest.mark.slow
 def test_a_changed_assumption_makes_it_stale_and_newer_data_keep_the_options(now, data):
     assert now.replace(set={"latent_days": 2}).stale == ["latent_days"]
     lockdown = now.ready_measures[0].to_dict() | {"day": now.today + 21}

@@ -246,6 +246,7 @@ def test_odins_other_arguments_are_accepted():
 
 
 @pytest.mark.parametrize("form", ["sin({})", "1 / (2 + {})", "if (t > 1) {} else 1", "min(9, {})"])
+@pytest.mark.slow
 def test_the_deepest_formula_that_is_allowed_runs_and_is_typeset(form):
     formula = "k * A"
     with pytest.raises(InputError, match="100 deep"):

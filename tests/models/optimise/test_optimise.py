@@ -47,6 +47,7 @@ def test_the_returned_scenario_reproduces_the_optimum_within_budget_and_bounds(b
         assert result.overspend < 1e-9
 
 
+@pytest.mark.slow
 def test_more_switches_never_do_worse_and_levers_switch_together(by_switches):
     ratios = [result.ratio for result in by_switches]
     assert 1 >= ratios[0] > ratios[1] > ratios[2] >= ratios[3]
@@ -56,6 +57,7 @@ def test_more_switches_never_do_worse_and_levers_switch_together(by_switches):
     assert all(len(found) <= m + 1 for m, found in enumerate(days))
 
 
+@pytest.mark.slow
 def test_one_switch_is_at_least_as_good_as_a_brute_force_grid():
     result = MASKS.optimise("active:auc", USAGE, switches=1)
     budget, best = effort(MASKS, "mask_usage"), np.inf
@@ -125,6 +127,7 @@ def test_the_least_constant_effort_under_a_cap_is_found_by_bisection_too():
     assert result.scenario.run().outcome("active:peak") <= 1e5
 
 
+@pytest.mark.slow
 def test_the_age_policy_questions_keep_their_shared_budget_and_the_beds():
     scenario = Scenario()
     results = []
