@@ -18,6 +18,19 @@ def link_notices(reading: links.Reading, errors: list[InputError]) -> list[str]:
     return [*([links.CUT_OFF] if reading.cut_off else []), *left_out]
 
 
+def setting_text(key: str, value: object) -> str:
+    """One value of a view, which the browser may have sent as anything."""
+    if not isinstance(value, str):
+        raise InputError(
+            "{key} must be text, not {value:quoted}.",
+            key,
+            code="setting-not-text",
+            key=key,
+            value=value,
+        )
+    return value
+
+
 def linked_view(
     reading: links.Reading, defaults: View, check: Callable[[Scenario, str, str], object]
 ) -> tuple[View, list[InputError]]:

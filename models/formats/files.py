@@ -8,14 +8,15 @@ from typing import Any, TypeVar
 
 from ..catalog import is_shipped, model_names
 from ..declaration import Model
-from ..errors import InputError, file_error, require_name
+from ..errors import InputError, require_name
 from ..language.declaring import parse_model
+from ..language.files import MAX_BYTES, read_bytes
 from ..messages import Message
 from ..scenario import Scenario
 
 #: The newest. A scenario is written in the oldest that can hold it, so older releases open it.
 FORMAT = 2
-MAX_FILE_BYTES = 2**20
+MAX_FILE_BYTES = MAX_BYTES  # a file is read before its kind is known
 KEYS = ("format", "name", "model", "preset", "days", "start_date", "set", "changes")
 #: Those that format 2 adds.
 NEWER_KEYS = ("measures", "place", "year", "calibration", "text")
@@ -144,11 +145,7 @@ def parse(data: bytes, name: object, build: Callable[[Any], Built]) -> Built:
 
 
 def read_path(path: Path, build: Callable[[Any], Built]) -> Built:
-    try:
-        with path.open("rb") as file:
-            return parse(file.read(MAX_FILE_BYTES + 1), path, build)
-    except OSError as error:
-        raise file_error("read", path, error) from None
+    return parse(read_bytes(path), path, build)
 
 
 def read_file(path: Path) -> Scenario:

@@ -17,6 +17,7 @@ from ...models.optimise.goal import LARGEST, MAX_SWITCHES
 from ...models.optimise.questions import questions, supposed
 from ...models.optimise.result import Optimum
 from ...models.scenario import Scenario
+from ..address import setting_text
 from ..contract import Basis, State, View
 
 OPTIONS = {
@@ -83,14 +84,7 @@ def default_view(scenario: Scenario) -> View:
 def checked(scenario: Scenario, key: str, value: object) -> Any:
     """What one value of the view means."""
     require_name(key, [key for keys in PARTS.values() for key in keys], "view")
-    if not isinstance(value, str):
-        raise InputError(
-            "{key} must be text, not {value:quoted}.",
-            key,
-            code="setting-not-text",
-            key=key,
-            value=value,
-        )
+    value = setting_text(key, value)
     if key in OPTIONS:
         return require_name(value, OPTIONS[key], key)
     if key == "outcome":

@@ -21,6 +21,7 @@ from ...models.formats import code
 from ...models.formats.links import number_text
 from ...models.outcomes import Outcome
 from ...models.scenario import Scenario
+from ..address import setting_text
 from ..contract import State, View
 from .local_views import SCALES, shown_series
 
@@ -96,14 +97,7 @@ def _axis(scenario: Scenario, key: str, text: str) -> tuple[str, list[float]]:
 def checked(scenario: Scenario, key: object, value: object) -> Any:
     """What one value of the view means."""
     key = require_name(key, [*OPTIONS, *NUMBERS, *AXES, "outcome", "ranges"], "view")
-    if not isinstance(value, str):
-        raise InputError(
-            "{key} must be text, not {value:quoted}.",
-            key,
-            code="setting-not-text",
-            key=key,
-            value=value,
-        )
+    value = setting_text(key, value)
     if key in OPTIONS:
         return require_name(value, OPTIONS[key], key)
     if key in NUMBERS:
