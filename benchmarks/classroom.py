@@ -1,4 +1,7 @@
-"""A class on one server, over loopback: latency, memory, saturation, and bytes on a visit."""
+"""A class on one server, over loopback: latency, memory, saturation, and bytes on a visit.
+
+python benchmarks/classroom.py [MINUTES]
+"""
 
 import asyncio
 import contextlib
@@ -13,6 +16,7 @@ from urllib.parse import urlsplit
 import numpy as np
 import psutil
 import requests
+from crowd import CALLBACK, LIGHT, drag, head, moving, post
 from measuring import report
 from playwright.sync_api import sync_playwright
 
@@ -20,52 +24,99 @@ from epilever import Scenario, to_dict
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.job_client import JobClient
-from support.serving import CHROMIUM_FLAGS, callback_body, eventually, find_chromium, served
+from support.serving import CHROMIUM_FLAGS, eventually, find_chromium, served
 
-SCENARIO, MOVES = to_dict(Scenario()), itertools.count()
-BODY = json.dumps(
-    callback_body(
-        {"scenario": SCENARIO | {"set": SCENARIO["set"] | {"tracing_young": "X"}}, "view": {}}
-    )
+SCENARIO = to_dict(Scenario())
+# In a drag on `outbreak` only the curves follow, and its bars come at a pause: here, one move in 5.
+OUTBREAK = [moving(Scenario("outbreak"), "contact_school", hurried=k > 0) for k in range(5)]
+MIXED = [kind for each in OUTBREAK for kind in (LIGHT, each)]
+HEAVY = moving(
+    Scenario(preset="omicron", days=3650), "tracing_young", {"ranges": "latent_days:3:6"}
 )
 
 
-async def move(port):
-    """One move that nobody has made before, on a new connection as nginx makes. True if it is
-    answered with charts: a refusal is a tenth of the size."""
-    body = BODY.replace('"X"', repr(0.1 + next(MOVES) * 1e-5))
-    reader, writer = await asyncio.open_connection("127.0.0.1", port)
-    headers = (
-        f"Content-Type: application/json\r\nAccept-Encoding: gzip\r\nContent-Length: {len(body)}"
-    )
-    writer.write(f"POST /_dash-update-component HTTP/1.0\r\n{headers}\r\n\r\n{body}".encode())
-    reply = await reader.read()
-    writer.close()
-    return reply[9:12] == b"200" and len(reply) > 4000
+def told(what, waits, at_most=None):
+    beside = f"median {waits.median:.0f} ms, {waits.busy} told busy, {waits.errors} errors"
+    failed = at_most and waits.busy + waits.errors
+    report(f"{what}: p95", np.inf if failed else waits.p95, "ms", at_most=at_most, beside=beside)
 
 
-async def drag(port, visitors, seconds):
-    """Each visitor makes two moves a second, at random moments. A wait counts from when the move
-    was due, so a slow server cannot thin out its own load."""
-    start, random = time.perf_counter(), np.random.default_rng(1)
-
-    async def one(due):
-        await asyncio.sleep(start + due - time.perf_counter())
-        try:
-            answered = await asyncio.wait_for(move(port), 30)
-        except OSError:
-            answered = False
-        return 1e3 * (time.perf_counter() - start - due), answered
-
-    dues = 1 + (np.arange(2 * seconds) + random.random((visitors, 2 * seconds))) / 2
-    waits, answered = zip(*await asyncio.gather(*map(one, dues.ravel())), strict=True)
-    return np.percentile(waits, 95), np.median(waits), answered.count(False)
+def curve(port, what, counts, kinds):
+    """Up to the first count at which it says that it is busy, and then whether it recovers."""
+    for visitors in counts:
+        told(f"{visitors} visitors, {what}", waits := asyncio.run(drag(port, visitors, 10, kinds)))
+        if waits.busy:
+            break
+    told("30 visitors, straight after", asyncio.run(drag(port, 30, 5)), 150)
 
 
-def classroom(what, port, target, alone):
-    p95, median, errors = asyncio.run(drag(port, 30, 60))
-    beside = f"median {median:.0f} ms, {errors} errors; {p95 / alone:.2g} x one visitor's"
-    report(what, p95 if not errors else np.inf, "ms", at_most=target, beside=beside)
+async def beside(port, what, burdens):
+    """One light visitor, while each of the `burdens` is repeated without a pause."""
+
+    async def repeat(burden):
+        while not done.is_set():
+            statuses.append((await burden())[0])
+
+    done, statuses = asyncio.Event(), []
+    tasks = [asyncio.create_task(repeat(burden)) for burden in burdens]
+    waits = await drag(port, 2, 15)
+    done.set()
+    await asyncio.gather(*tasks)
+    said = f"median {waits.median:.0f} ms; {statuses.count(200)} of {len(statuses)} others answered"
+    worst = np.inf if waits.busy + waits.errors else waits.worst
+    report(f"Slowest light move beside {what}", worst, "ms", at_most=500, beside=said)
+
+
+def fairness(port):
+    async def stall():
+        _, writer = await asyncio.open_connection("127.0.0.1", port)
+        writer.write(head(CALLBACK, 999) + b"{")
+        await asyncio.sleep(17)
+        writer.close()
+        return 0, 0
+
+    rows = (f"{k % 2000},area {k // 2000},{k % 97},{'x' * 30}\n" for k in range(420_000))
+    table = f'{{"where": {{"area": "area 7"}}}}\nday,area,cases,note\n{"".join(rows)}'.encode()
+    members = [to_dict(Scenario("outbreak", days=3650, name=f"plan {k}")) for k in range(8)]
+    state = {"scenario": members[0], "members": members, "view": {}}
+    export = json.dumps({"page": "compare", "state": state, "link": "http://localhost/"}).encode()
+    fresh = itertools.count()
+    files = [
+        lambda: post(port, "/tools/read", table + b"0,other,%d,x\n" % next(fresh)),
+        lambda: post(port, "/tools/export/xlsx", export),
+    ]
+    for what, burdens in {
+        "40 stalled bodies": [stall] * 40,
+        "16 heavy moves": [lambda: post(port, CALLBACK, HEAVY())] * 16,
+        "4 uploads and 4 exports": files * 4,
+    }.items():
+        asyncio.run(beside(port, what, burdens))
+    start = time.perf_counter()
+    with requests.post(
+        f"http://127.0.0.1:{port}/tools/export/xlsx", export, stream=True, timeout=60
+    ) as response:
+        report("The largest workbook begins after", time.perf_counter() - start, "s")
+        said = f"{len(response.content) / 1e6:.1f} MB"
+    report("The largest workbook ends after", time.perf_counter() - start, "s", beside=said)
+
+
+def megabytes(process):
+    """Of the server and all that it has started. Pages that they share count for each."""
+    own = psutil.Process(process.pid)
+    return sum(each.memory_info().rss for each in (own, *own.children(recursive=True))) / 1e6
+
+
+def endurance(port, process, minutes):
+    sizes, waits = [], []
+    for _ in range(minutes):
+        waits.append(asyncio.run(drag(port, 60, 59)))
+        sizes.append(megabytes(process))
+    for name, pick in (("median", lambda w: w[len(w) // 2]), ("worst", lambda w: w[-1])):
+        ranked = sorted(waits, key=lambda w: (w.busy + w.errors, w.p95))
+        told(f"60 visitors, the {name} of {minutes} minutes", pick(ranked), 150)
+    said = f"by the minute: {' '.join(f'{size:.0f}' for size in sizes)}"
+    report("Memory of all processes, at most", max(sizes), "MB", at_most=1500, beside=said)
+    report("The last minute's against the first", sizes[-1] / sizes[0], "x", at_most=1.1)
 
 
 @contextlib.contextmanager
@@ -108,35 +159,22 @@ def visits(address):
             report(f"Transferred on a {which} visit", sum(sizes) / 1e3, "kB", at_most=target)
 
 
-def main():
+def main(minutes=10):
     with served() as (address, process):
         port = urlsplit(address).port
         eventually(lambda: requests.get(f"{address}/healthz", timeout=60).ok)
         visits(address)
-        (web,) = psutil.Process(process.pid).children()
-        alone = asyncio.run(drag(port, 1, 10))[0]
-        asyncio.run(drag(port, 30, 8))  # fills the cache
-        first, before = next(MOVES), web.memory_info().rss
-        classroom("30 visitors, 2 moves a second: p95", port, 150, alone)
+        asyncio.run(drag(port, 10, 5, MIXED))  # every process compiles
+        told("1 visitor", asyncio.run(drag(port, 1, 10)))
         with global_analyses(address):
-            classroom("The same beside a global analysis", port, 400, alone)
-        for visitors in range(35, 200, 5):
-            p95, _, errors = asyncio.run(drag(port, visitors, 15))
-            if p95 > 150 or errors:
-                break
-        report("Visitors at which p95 passes 150 ms", visitors, "", beside=f"p95 {p95:.0f} ms")
-        while (made := next(MOVES) - first) < 10_000:
-            asyncio.run(drag(port, 30, 10))
-        after = web.memory_info().rss
-        beside = f"{before / 1e6:.0f} MB, then {after / 1e6:.0f} MB"
-        report(
-            f"Memory after {made:,} distinct scenarios",
-            after / before,
-            "x",
-            at_most=1.1,
-            beside=beside,
-        )
+            told("30 visitors beside a global analysis", asyncio.run(drag(port, 30, 15)), 400)
+        curve(port, "age-policy", (30, 45, 60, 70, 80, 90, 100, 120, 150), [LIGHT])
+        curve(port, "half on outbreak", (30, 45, 60, 70, 80, 100, 120), MIXED)
+        if minutes:
+            endurance(port, process, minutes)
+        fairness(port)
+        report("Memory after those", megabytes(process), "MB", at_most=1500)
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

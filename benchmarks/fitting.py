@@ -18,7 +18,8 @@ from xlsxwriter import Workbook
 from epilever import Scenario, read
 from epilever.models.analysis.fit import DEFAULT_STARTS, search, starting_points
 from epilever.models.analysis.residuals import Problem
-from epilever.models.analysis.sampling import DEFAULT_SEED, cores
+from epilever.models.analysis.sampling import DEFAULT_SEED
+from epilever.models.machine import cores
 from epilever.models.published.wijaya import BOUNDS as GERMANY_BOUNDS
 from epilever.web.factory import create_app
 

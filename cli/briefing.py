@@ -10,6 +10,7 @@ from ..models import formats
 from ..models.comparison import Comparison
 from ..models.errors import MAX_NAME_LENGTH, InputError, require_name, require_number
 from ..models.formats import files, sheets
+from ..models.formats.workbook import to_workbook
 from .arguments import adjusted, progress_bar, ranges
 from .output import Output, warn, write_file
 
@@ -79,5 +80,5 @@ def export(args: Namespace) -> None:
         content = sheets.to_csv(sheets.daily_rows(comparison))
     else:
         link = _link(comparison, args.server)
-        content = sheets.to_workbook(comparison, __version__, link, measure_rows(comparison))
+        content = to_workbook(comparison, __version__, link, measure_rows(comparison))
     write_file(args.output, content, args.scenarios)

@@ -36,10 +36,13 @@ services:
 
   nginx:
     image: nginx:stable-alpine
+    # A name in a variable is looked up again, so replicas that are replaced or added are found.
     command:
       - sh
       - -c
-      - sed s/127.0.0.1:8050/web:8050/ /epilever.conf > /etc/nginx/conf.d/default.conf && exec nginx -g 'daemon off;'
+      - >-
+        sed 's|proxy_pass http://epilever;|resolver 127.0.0.11 valid=2s ipv6=off; set $$replicas web:8050; proxy_pass http://$$replicas;|'
+        /epilever.conf > /etc/nginx/conf.d/default.conf && exec nginx -g 'daemon off;'
     volumes: ["./nginx.conf:/epilever.conf:ro"]
     ports: ["8080:8080"]
     restart: unless-stopped

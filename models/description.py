@@ -279,9 +279,15 @@ class Description:
         """Whether an input can have a schedule of its own."""
         return name in self.values and self.model.can_change(name)
 
-    @cached_property
+    @property
     def runs(self) -> Runs:
         """This scenario as the engine takes it."""
+        # Python 3.11's `cached_property` would make every scenario wait while one model is lowered.
+        if (kept := vars(self).get("runs")) is None:
+            kept = vars(self)["runs"] = self._runs()
+        return kept
+
+    def _runs(self) -> Runs:
         values, past = dict(self.values), None
         if self.calibration:
             # A guess at the beds would distort what the data have settled.

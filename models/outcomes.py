@@ -68,6 +68,12 @@ class Outcome:
         limit = self.series.limit if self.kind == "days_over" else None
         return (self.series.name, limit.name) if limit else (self.series.name,)
 
+    @property
+    def unit(self) -> str:
+        own = self.series.unit
+        summed = {"auc": f"{own or 1} × days", "auc_squared": f"({own or 1})² × days"}
+        return {"peak_day": "day", "days_over": "days", **summed}.get(self.kind, own)
+
     def require_derivative(self) -> None:
         if self.kind in COUNTS_DAYS:
             raise NoDerivative(

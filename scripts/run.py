@@ -23,6 +23,7 @@ PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
 #: What the tests run, and a file that shows each to be there.
 DEBIAN_PACKAGES = {
     "chromium": "/usr/bin/chromium",
+    "firefox-esr": "/usr/bin/firefox-esr",
     "nginx-light": "/usr/sbin/nginx",
     "redis-server": "/usr/bin/redis-server",
     "python3-venv": "/usr/share/python-wheels",

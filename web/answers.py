@@ -11,6 +11,7 @@ from ..models.errors import InputError
 from ..models.language.declaring import parse_model
 from ..models.scenario import Scenario
 from ..pages.contract import Page, Read, Reply, State
+from .traffic.lane import Busy
 
 #: The most work in one request that is not a job: some seconds. See models/engine/budget.py.
 LIVE_WORK = 1e9
@@ -41,12 +42,12 @@ def worded(error: InputError, state: object) -> str:
 
 
 def answer(page: Page[Read], state: object, step: Callable[[Read], Reply]) -> Reply | Refusal:
-    """The reply of one of a page's steps, or why there is none. `Stopped` passes through."""
+    """The reply of one of a page's steps, or why there is none. `Stopped` and `Busy` pass."""
     try:
         return step(page.read(State.read(state)))
     except InputError as error:
         return {"error": worded(error, state), "names": error.names}
-    except Stopped:
+    except (Stopped, Busy):
         raise
     except Exception as error:
         log_fault(error)

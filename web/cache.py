@@ -1,8 +1,8 @@
 """Results kept between requests, through Flask-Caching."""
 
-import contextlib
 import hashlib
 import pickle
+import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -22,6 +22,8 @@ MAX_ENTRY_BYTES = 2**18
 # With a timeout of 0, pruning a full SimpleCache would empty it.
 TIMEOUT_SECONDS = 24 * 3600
 SHARED_SECONDS = 600
+#: Redis is left alone for this long after a failure, so that a frozen one delays few moves.
+REST_SECONDS = 3
 
 
 @cache
@@ -43,15 +45,19 @@ class ResultCache:
         server.config.setdefault("CACHE_THRESHOLD", MAX_ENTRIES)
         server.config.setdefault("CACHE_DEFAULT_TIMEOUT", TIMEOUT_SECONDS)
         self._store, self._shared = Cache(server), shared
+        self._resting_until = 0.0
         if shared:
             self._redis = RedisCache(
                 shared.client, default_timeout=SHARED_SECONDS, key_prefix="epilever:cache:"
             )
 
     def _ask_redis(self, action: Callable[[RedisCache], Any]) -> Any:
-        if self._shared:
-            with contextlib.suppress(Unreachable), self._shared.reached():
-                return action(self._redis)
+        if self._shared and time.monotonic() >= self._resting_until:
+            try:
+                with self._shared.reached():
+                    return action(self._redis)
+            except Unreachable:
+                self._resting_until = time.monotonic() + REST_SECONDS
         return None
 
     def __call__(self, key: tuple[object, ...], compute: Callable[[], Value]) -> Value:

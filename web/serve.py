@@ -7,17 +7,14 @@ import webbrowser
 from flask import Flask
 
 from ..models.errors import InputError, require_number
-from ..models.settings import cache_folder
 from .factory import create_app
 from .jobs import queue
-from .jobs.runner import Runner
-from .jobs.store import RedisStore
 from .settings import Settings
 
-# For each process. Kernels release the GIL.
-THREADS = 8
-#: As under gunicorn, web/http/proxy.py alone decides whose forwarded headers to believe.
-WAITRESS = {"threads": THREADS, "clear_untrusted_proxy_headers": False}
+#: As under gunicorn, web/http/proxy.py alone decides whose forwarded headers to believe. Its
+#: threads
+#: get only whole requests, and most of them wait for a turn.
+WAITRESS = {"threads": 64, "connection_limit": 500, "clear_untrusted_proxy_headers": False}
 
 
 def serve(host: str, port: int, open_browser: bool = False) -> None:
@@ -43,11 +40,11 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
     def start() -> Flask:
         """Runs in the process that serves: a thread must not be running when gunicorn forks."""
         sys.setswitchinterval(0.001)  # so that one slow request holds up no other
-        server: Flask = create_app().server
+        server: Flask = create_app(bell=bell).server
         server.extensions["health"].begin()
         return server
 
-    cache_folder("jobs")  # before the fork, so that all processes share any stand-in for it
+    bell = None if settings.redis_url else queue.Bell()
     print(f"EpiLever is at {address} (Ctrl+C stops it)", file=sys.stderr, flush=True)
     if open_browser:
         _open(address)
@@ -58,11 +55,15 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
     else:
         from gunicorn.app.base import BaseApplication
 
+        from .traffic import connections
+
         class Application(BaseApplication):
             def load_config(self) -> None:
                 options = {
                     "bind": f"fd://{listener.fileno()}",
-                    "threads": THREADS,
+                    "worker_class": connections.Worker,
+                    "threads": connections.THREADS,
+                    "worker_connections": connections.CONNECTIONS,
                     "workers": settings.processes,
                     "forwarded_allow_ips": "",  # web/http/proxy.py alone decides whom to believe
                     "loglevel": "error",  # warnings quote requests and their senders
@@ -89,7 +90,7 @@ def work() -> None:
             code="no-redis",
         )
     print("The EpiLever worker is waiting for jobs (Ctrl+C stops it)", file=sys.stderr, flush=True)
-    queue.work(Runner(RedisStore(settings.redis_url)), settings.redis_url, settings.jobs)
+    queue.work(settings.redis_url, settings.jobs)
 
 
 def _open(address: str) -> None:

@@ -4,10 +4,23 @@ import os
 import re
 from dataclasses import dataclass
 
+from ..models import machine
 from ..models.data.cells import max_megabytes
 from ..models.errors import InputError
 from ..models.settings import whole_setting
 from ..pages.registry import PAGES
+
+#: For a server's process or a job's, with room for a large request.
+PROCESS_BYTES = 4e8
+#: On a laptop, more would cost memory and gain nothing.
+MOST_PROCESSES = 4
+
+
+def sized(cores: int, memory_bytes: float) -> tuple[int, int]:
+    """How many processes serve, and how many jobs run at once, unless the settings say."""
+    room = int(min(memory_bytes / PROCESS_BYTES, 2 * MOST_PROCESSES))
+    processes = max(1, min(cores, MOST_PROCESSES, room - 1))
+    return processes, max(1, min(max(processes, 2), room - processes))
 
 
 @dataclass(frozen=True)
@@ -29,12 +42,13 @@ class Settings:
             raise InputError(
                 "EPILEVER_REDIS_URL must be such as redis://HOST:6379/0.", code="bad-redis-url"
             )
+        processes, jobs = sized(machine.cores(), machine.memory_bytes())
         return cls(
             prefix=_prefix(os.environ.get("EPILEVER_URL_PREFIX", "")),
             trusted_proxies=whole_setting("EPILEVER_TRUSTED_PROXIES", 0, 8, least=0),
             redis_url=redis_url,
-            processes=whole_setting("EPILEVER_PROCESSES", 1, 64),
-            jobs=whole_setting("EPILEVER_JOBS", 2, 64),
+            processes=whole_setting("EPILEVER_PROCESSES", processes, 64),
+            jobs=whole_setting("EPILEVER_JOBS", jobs, 64),
             queue=whole_setting("EPILEVER_QUEUE", 64, 10_000),
         )
 

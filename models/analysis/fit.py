@@ -11,6 +11,7 @@ from typing import Generic
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import machine
 from ..arrays import Floats, Ints, frozen
 from ..data.observations import Observations
 from ..declaration import Fitting
@@ -109,7 +110,7 @@ def starting_points(problem: Problem, starts: int, seed: int) -> Floats:
                 code="bounds-not-runnable",
                 cause=error.message,
             ) from None
-    with ThreadPoolExecutor(sampling.cores()) as pool:
+    with ThreadPoolExecutor(machine.cores()) as pool:
         blocks = [drawn[first : first + 64] for first in range(0, len(drawn), 64)]
         costs = np.concatenate([[], *pool.map(lambda block: _costs(problem, block), blocks)])
     return np.vstack([own, drawn[np.argsort(costs, kind="stable")]])[:starts]
@@ -158,7 +159,7 @@ def descend(problem: Problem, evaluate: Evaluate, start: Floats, most: int) -> t
 
 def search(problem: Problem, evaluate: Evaluate, points: Floats) -> tuple[Floats, list[float]]:
     """The best values, and what each start reached. The two best starts are taken further."""
-    pool = ThreadPoolExecutor(sampling.cores())
+    pool = ThreadPoolExecutor(machine.cores())
     try:
         ends = list(pool.map(lambda point: descend(problem, evaluate, point, SCOUTING), points))
         ends.sort(key=lambda end: end[0])

@@ -1,7 +1,6 @@
 """Quasi-random samples, and running them on every core within the limits on work."""
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
@@ -12,12 +11,13 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..description import Description
-from ..engine.budget import budget, is_limited
+from ..engine.budget import budget, foresee, is_limited
 from ..engine.integrate import steps_taken
 from ..engine.kernels import WIDEST
 from ..engine.runs import Runs
 from ..engine.solve import solve
 from ..errors import InputError, OverBudget, require_number
+from ..machine import cores
 from ..messages import Message
 from ..outcomes import Outcome, needs
 from .progress import Progress
@@ -135,10 +135,6 @@ def uncertain_points(
     )
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _width(runs: Runs, lanes: int) -> int:
     return len(runs.system.model.states) * max(lanes, 1)
 
@@ -159,6 +155,7 @@ def require_work(like: Runs, until: int, count: int, lanes: int) -> float:
             fitting=float(f"{most / run_work:.2g}"),
             advice=[more] if is_limited() else [],
         )
+    foresee(count * run_work)
     return run_work
 
 

@@ -1,9 +1,11 @@
 """Limits on work, counted as runs x RK4 steps x states. A derivative counts as a run."""
 
 import contextlib
+import math
 from collections.abc import Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import Protocol
 
 #: For one analysis or command: a few minutes on a laptop.
 MAX_WORK = 6.4e10
@@ -35,3 +37,24 @@ def work_limited(work: float | None) -> Iterator[None]:
 
 def is_limited() -> bool:
     return _current.get() is not None
+
+
+class Watcher(Protocol):
+    """A server, which lets light requests pass heavy ones."""
+
+    #: The most that may be done in one go without telling it.
+    leeway: float
+
+    def foresee(self, work: float) -> None:
+        """It may wait, or raise. After more than its leeway, it has no limit."""
+
+
+watcher = ContextVar[Watcher | None]("watcher", default=None)
+
+
+def foresee(work: float) -> float:
+    """Say that about this much work comes next. Returns how much may be done before saying more."""
+    if (found := watcher.get()) is None:
+        return math.inf
+    found.foresee(work)
+    return found.leeway

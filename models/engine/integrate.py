@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import OverBudget
 from . import stepper
-from .budget import budget, is_limited
+from .budget import budget, foresee, is_limited
 from .evaluate import formulas
 from .kernels import Kernel, batch_kernel, tangent_kernel
 from .loader import compiled_stepper
@@ -170,7 +170,9 @@ def _step(
     # The stepper counts a step of all its lanes as one.
     together, purse = 1 if groups else min(width, len(runs)), budget()
     cost = size * (count or together)
-    allowed = int(purse.left / cost)
+    sets = -(-len(runs) // together)
+    leeway = foresee(cost * sets * int(days[-1]))
+    allowed = int(min(purse.left, leeway) / cost)
     tally = np.array([allowed, 0, 0, 0], np.int64)
     sizes = (
         width,
@@ -199,8 +201,11 @@ def _step(
     )
     status = compiled_stepper()(*kernel.functions, *sizes, *(array.ctypes.data for array in arrays))
     left, run, day, lane = tally.tolist()
+    if status == stepper.OVER_BUDGET and leeway < purse.left:  # it takes many steps a day
+        foresee(2 * leeway)
+        return _step(kernel, runs, plan, days, keep, lanes, d_kept, control)
     purse.left -= (allowed - left) * cost
-    steps = (allowed - left) / -(-len(runs) // together)
+    steps = (allowed - left) / sets
     if status == stepper.OVER_BUDGET:
         raise OverBudget(
             "These rates are too fast, over so many days, to answer {when}. Shorten the "

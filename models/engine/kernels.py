@@ -3,12 +3,15 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
-from .native import Code, vector_width
+from .budget import foresee
+from .native import Code, compiling, vector_width
 from .rk4 import Source
 from .system import System
 
 #: A batch of a small model is wider than a register, because one run's stages wait for each other.
 SMALL_MODEL, WIDEST = 16, 16
+#: For each state, the work that takes about as long as compiling does.
+COMPILING_WORK = 5e5
 
 
 class Kernel:
@@ -25,7 +28,19 @@ class Kernel:
         self.peak, self.error = source.peak, source.error
 
 
-_kernel = lru_cache(maxsize=128)(Kernel)
+@lru_cache(maxsize=128)
+def _shelf(system: System, width: int, active: tuple[int, ...] | None) -> list[Kernel]:
+    return []
+
+
+def _kernel(system: System, width: int, active: tuple[int, ...] | None) -> Kernel:
+    """Compiled once, however many threads ask at one time."""
+    if not (kept := _shelf(system, width, active)):
+        foresee(COMPILING_WORK * len(system.rates))
+        with compiling:
+            if not kept:
+                kept.append(Kernel(system, width, active))
+    return kept[0]
 
 
 def batch_kernel(system: System) -> Kernel:

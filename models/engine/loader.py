@@ -110,5 +110,7 @@ _stepper = cache(Stepper)
 
 
 def compiled_stepper() -> Stepper:
+    if _stepper.cache_info().currsize:  # a run must not wait while another model compiles
+        return _stepper()
     with compiling:
         return _stepper()

@@ -1,8 +1,8 @@
 """Machine code: IR compiled by llvmlite for this processor."""
 
-import contextlib
 import os
 import threading
+import weakref
 from functools import cache
 
 import llvmlite.binding as llvm
@@ -34,6 +34,12 @@ def vector_width() -> int:
     return 8 if "+avx512f" in processor()[1] else 4
 
 
+def _close(engine: llvm.ExecutionEngine, context: llvm.ContextRef) -> None:
+    """In this order, which the garbage collector would not promise."""
+    engine.close()
+    context.close()
+
+
 class Code:
     """A compiled module. Its addresses are valid for as long as it lives."""
 
@@ -52,15 +58,12 @@ class Code:
                 else "default"
             )
             machine = target.create_target_machine(name, features, 1, reloc, "jitdefault", jit=True)
-            self._context = llvm.create_context()
-            module = llvm.parse_assembly(source, self._context)
+            context = llvm.create_context()
+            module = llvm.parse_assembly(source, context)
             module.triple, module.data_layout = machine.triple, str(machine.target_data)
             self._engine = llvm.create_mcjit_compiler(module, machine)
             self._engine.finalize_object()
+        weakref.finalize(self, _close, self._engine, context).atexit = False
 
     def address(self, function: str) -> int:
         return int(self._engine.get_function_address(function))
-
-    def __del__(self) -> None:
-        with contextlib.suppress(AttributeError):
-            self._engine.close()  # before the context that holds its module

@@ -1,18 +1,17 @@
 """Results for spreadsheets, at full precision. Users' text never becomes a formula."""
 
+import codecs
 import csv
 import io
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
+from itertools import islice
 from typing import Any
 
 from ..comparison import Comparison
 
 Rows = Iterable[Sequence[Any]]
-#: The most characters that a workbook's cell holds.
-LONGEST_CELL = 32_767
 FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+@-])')
 
 
@@ -22,7 +21,7 @@ def inert(cell: Any) -> Any:
     return FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell
 
 
-def _is_blank(cell: Any) -> bool:
+def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, float) and not math.isfinite(cell))
 
 
@@ -62,54 +61,23 @@ def input_rows(comparison: Comparison) -> Iterator[Sequence[Any]]:
         yield [name, parameter.title, parameter.unit, *(own.get(name) for own in values)]
 
 
-def to_csv(rows: Rows) -> bytes:
+def in_batches(rows: Rows) -> Iterator[list[Sequence[Any]]]:
+    """Each is some hundredths of a second's writing."""
+    rest = iter(rows)
+    while batch := list(islice(rest, 1000)):
+        yield batch
+
+
+def csv_pieces(rows: Rows) -> Iterator[bytes]:
     """With a byte-order mark, without which Excel misreads other scripts."""
-    text = io.StringIO()
-    csv.writer(text).writerows([None if _is_blank(c) else inert(c) for c in row] for row in rows)
-    return text.getvalue().encode("utf-8-sig")
+    encoder = codecs.getincrementalencoder("utf-8-sig")()
+    for batch in in_batches(rows):
+        text = io.StringIO()
+        csv.writer(text).writerows(
+            [None if is_blank(c) else inert(c) for c in row] for row in batch
+        )
+        yield encoder.encode(text.getvalue())
 
 
-def to_workbook(
-    comparison: Comparison, version: str, link: str, measures: Sequence[Sequence[str]] = ()
-) -> bytes:
-    """`measures` describes each in words: its scenario, its name, its rule and its periods."""
-    from xlsxwriter import Workbook
-
-    about: Rows = [
-        ["EpiLever version", version],
-        ["Model", comparison.model.name],
-        ["Source", comparison.model.source],
-        ["Reference", comparison.names[comparison.reference]],
-        *([f"Range of {name}", *ends] for name, ends in comparison.ranges.items()),
-        ["Link", link if len(link) <= LONGEST_CELL else "Too long: use the scenario file."],
-        ["Note", "These are scenarios, not forecasts. Shares are fractions from 0 to 1."],
-    ]
-    sheets: dict[str, Rows] = {
-        "Outcomes": outcome_rows(comparison),
-        "Daily": daily_rows(comparison),
-        "Inputs": input_rows(comparison),
-        **(
-            {"Measures": [["scenario", "measure", "rule", "in this run"], *measures]}
-            if measures
-            else {}
-        ),
-        "About": about,
-    }
-    data = io.BytesIO()
-    with Workbook(data, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
-        bold = book.add_format({"bold": True})
-        for title, rows in sheets.items():
-            sheet = book.add_worksheet(title)
-            sheet.set_column(0, 0, 28)
-            sheet.set_column(1, 99, 18)
-            if rows is not about:
-                sheet.set_row(0, None, bold)
-                sheet.freeze_panes(1, 1)
-            for r, row in enumerate(rows):
-                for c, cell in enumerate(row):
-                    # Excel has no dates before March 1900.
-                    if isinstance(cell, str) or (isinstance(cell, date) and cell.year <= 1900):
-                        sheet.write_string(r, c, str(cell))
-                    elif not _is_blank(cell):
-                        sheet.write(r, c, cell)
-    return data.getvalue()
+def to_csv(rows: Rows) -> bytes:
+    return b"".join(csv_pieces(rows))

@@ -9,6 +9,7 @@ from functools import lru_cache
 import sympy as sp
 
 from ..declaration import Calibrating, Flow, Model, Preset, Series
+from ..engine.budget import foresee
 from ..errors import InputError
 from ..quantities import Compartment, Parameter, Stock, Total, quantities_in
 from . import arithmetic, showing, sliders
@@ -20,6 +21,8 @@ from .syntax import Node, number
 
 #: The name of a model from text is this and a digest of the text.
 PREFIX = "own-"
+#: For each character, the work that takes about as long as reading it does.
+READING_WORK = 1e4
 TRANSMISSION = re.compile(r"(?i)beta|R_?0|contact")
 
 
@@ -54,6 +57,7 @@ def _calibrating(infections: list[Flow], start: sp.Expr) -> Calibrating | None:
 
 
 def _declared(text: str) -> Model:
+    foresee(READING_WORK * len(text))
     program = read_program(text)
     formulas, unit = Formulas(program), showing.unit(program)
     parameters = sliders.parameters(program, formulas)

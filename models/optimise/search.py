@@ -8,6 +8,7 @@ from types import MappingProxyType
 
 import numpy as np
 
+from .. import machine
 from ..analysis import sampling
 from ..analysis.progress import Progress
 from ..analysis.run import simulate
@@ -62,7 +63,7 @@ class Search:
                 end, reached = land.descend(reached, iterations, relieve=True)
             return end, reached
 
-        ends, pool = [], ThreadPoolExecutor(sampling.cores())
+        ends, pool = [], ThreadPoolExecutor(machine.cores())
         try:
             for end, point in pool.map(one, points):
                 ends.append((end, point))

@@ -1,58 +1,26 @@
 """The shipped nginx configuration, with its password turned on, before a server under /epi/."""
 
-import contextlib
 import os
-import socket
-import tempfile
-from pathlib import Path
 
 import pytest
 import requests
 from playwright.sync_api import expect
-from support.serving import eventually, free_port, require, running, served
+from support.nginx import nginx
+from support.serving import served
 
 from epilever import Scenario, load
 
-CONFIGURATION = Path(__file__).parents[2] / "deploy" / "nginx.conf"
 PASSWORD = {"http_credentials": {"username": "class", "password": "chalk"}}
-
-
-@contextlib.contextmanager
-def nginx(upstream, strips):
-    with tempfile.TemporaryDirectory() as name:
-        (folder := Path(name)).chmod(0o755)
-        port, site = free_port(), CONFIGURATION.read_text()
-        for old, new in {
-            "127.0.0.1:8050": upstream.split("/")[2],
-            "listen 8080": f"listen 127.0.0.1:{port}",
-            "# auth_basic": "auth_basic",
-            "/etc/nginx/": f"{folder}/",
-            "/var/log/nginx/": f"{folder}/",
-            "http://epilever;": "http://epilever/;" if strips else "http://epilever;",
-        }.items():
-            assert old in site
-            site = site.replace(old, new)
-        (folder / "epilever.passwords").write_text("class:{PLAIN}chalk\n")
-        kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-        spools = "".join(f"{kind}_temp_path {folder}/{kind};" for kind in kinds)
-        main = (
-            f"daemon off; pid {folder}/pid; events {{}} http {{ access_log off; {spools}\n{site} }}"
-        )
-        (folder / "nginx.conf").write_text(main)
-        with running(require("nginx"), "-e", folder / "error.log", "-c", folder / "nginx.conf"):
-            eventually(lambda: not socket.create_connection(("127.0.0.1", port)).close())
-            yield f"http://127.0.0.1:{port}/epi"
-        log = (folder / "epilever.log").read_text()
-        assert "/epi/explore/sir" in log and "beta=" not in log
 
 
 @pytest.fixture(scope="module", params=["passes the prefix", "strips the prefix"])
 def address(request, browser):
-    with (
-        served(EPILEVER_URL_PREFIX="/epi/", EPILEVER_TRUSTED_PROXIES="1") as (upstream, _),
-        nginx(upstream, request.param.startswith("strips")) as address,
-    ):
-        yield address
+    with served(EPILEVER_URL_PREFIX="/epi/", EPILEVER_TRUSTED_PROXIES="1") as (upstream, _):
+        changes = {"127.0.0.1:8050": upstream.split("/")[2]}
+        if request.param.startswith("strips"):
+            changes["http://epilever;"] = "http://epilever/;"
+        with nginx(changes) as address:
+            yield address
 
 
 def test_every_page_a_reload_a_link_an_upload_a_download_and_a_job(visit, address):

@@ -13,8 +13,10 @@ import redis
 import requests
 from kombu.exceptions import OperationalError
 from support.job_client import LONG, MOVE, SCENARIO, SHORT, JobClient
+from support.model_texts import COURSE
 from support.serving import eventually, free_port, require, running, served
 
+from epilever import Scenario, parse_model, to_dict
 from epilever.web.jobs.queue import celery_app
 
 PORT = free_port()
@@ -91,6 +93,24 @@ def test_replicas_share_jobs_and_the_cache_and_notice_a_killed_worker(replicas, 
             process.kill()
             assert "has stopped" in two.until(begun, "result")["error"]
             assert "no `epilever worker`" in two.until(waiting, "result")["error"]
+
+
+def test_a_worker_that_is_told_to_stop_hands_its_job_to_another(replicas, clients):
+    one, two = clients
+    with redis_server(), worker() as first:
+        await_status(replicas, "ok")
+        job = one.start("sensitivity", LONG)
+        one.until(job, "share")
+        with worker():
+            store = redis.Redis.from_url(URL)
+            eventually(lambda: len(store.keys("epilever:job:runner-*")) == 2)
+            os.killpg(first.pid, signal.SIGTERM)
+            assert first.wait(60) == 0
+            assert 0 < two.until(job, "share") < 1
+            two.cancel(job)
+            own = SHORT | {"scenario": to_dict(Scenario(parse_model(COURSE)))}
+            assert "figures" in one.until(two.start("sensitivity", own), "result")
+            assert not store.keys("epilever:job:*-order")
 
 
 def test_sliders_outlive_a_frozen_or_stopped_redis_and_jobs_come_back(replicas, clients):

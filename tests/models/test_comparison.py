@@ -2,10 +2,13 @@ import csv
 import io
 import json
 import shlex
+from datetime import date
 
 import numpy as np
 import openpyxl
 import pytest
+from openpyxl.utils.escape import unescape
+from python_calamine import CalamineWorkbook
 from support.random_scenarios import random_scenario
 
 from epilever import (
@@ -21,6 +24,7 @@ from epilever import (
 )
 from epilever.cli.main import main
 from epilever.models.formats import code, comparisons, sheets
+from epilever.models.formats.workbook import to_workbook
 from epilever.web.factory import create_app
 from epilever.web.http.exports import file_stem
 
@@ -140,7 +144,7 @@ def test_names_stay_text_in_csv_and_workbook():
     ]
     run = comparison.scenarios[0].run()
     assert float(rows[2]["infectious"]) == run.series["infectious"][2]
-    book = openpyxl.load_workbook(io.BytesIO(sheets.to_workbook(comparison, "9.9", "http://x/")))
+    book = openpyxl.load_workbook(io.BytesIO(to_workbook(comparison, "9.9", "http://x/")))
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
     assert [cell.value for cell in book["Inputs"][1][3:6]] == NAMES[:3]
     assert book["About"]["B1"].value == "9.9"
@@ -149,6 +153,20 @@ def test_names_stay_text_in_csv_and_workbook():
         run.series["infectious"][2], rel=1e-15
     )
     assert days[1][2].isoformat() == "2022-02-01T00:00:00"
+    assert [unescape(row[0]) for row in days[::3]] == NAMES
+    assert ("infectious", "Infectious", "people") in book["Series"].values
+    assert list(book["Outcomes"].values)[1][-2:] == ("Peak infectious", "people")
+
+
+def test_another_reader_finds_the_workbooks_days_as_they_are():
+    name = " <a> & _x0041_ "
+    comparison = Comparison([Scenario("sir", days=1500, start_date="1900-12-30", name=name)])
+    book = CalamineWorkbook.from_filelike(io.BytesIO(to_workbook(comparison, "9.9", "http://x/")))
+    header, *days = book.get_sheet_by_name("Daily").to_python()
+    assert {row[0] for row in days} == {comparison.names[0]}
+    assert [row[2] for row in days[1:3]] == ["1900-12-31", date(1901, 1, 1)]
+    ill = comparison.scenarios[0].run().series["infectious"]
+    assert [row[header.index("infectious")] for row in days] == ill.tolist()
 
 
 @pytest.mark.parametrize(

@@ -18,8 +18,8 @@ LONG = {
 
 
 class JobClient:
-    def __init__(self, address):
-        self.address = address
+    def __init__(self, address, browser=""):
+        self.address, self.browser = address, browser
 
     def _post(self, route, **body):
         response = requests.post(f"{self.address}/tools/jobs/{route}", json=body, timeout=60)
@@ -28,7 +28,7 @@ class JobClient:
 
     def start(self, page, state):
         """The job's key, or its `result` if it was refused."""
-        return self._post("start", page=page, state=state)
+        return self._post("start", page=page, state=state, browser=self.browser)
 
     def poll(self, job):
         return job if "result" in job else self._post("poll", **job)

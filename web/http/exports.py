@@ -3,6 +3,7 @@
 import io
 import re
 import unicodedata
+from collections.abc import Iterator
 
 from flask import Blueprint, Response, jsonify, request, send_file
 
@@ -14,10 +15,12 @@ from ...models.comparison import Comparison
 from ...models.engine.budget import work_limited
 from ...models.errors import InputError, require_name, require_text
 from ...models.formats import files, links, sheets
+from ...models.formats.workbook import workbook_pieces
 from ...models.language.files import text_of
 from ...pages.contract import State, Subject
 from ...pages.registry import PAGES
 from ..answers import LIVE_WORK, worded
+from ..traffic.turns import in_turns
 from .refusals import refusing_blueprint
 
 WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -43,12 +46,6 @@ def file_stem(comparison: Comparison) -> str:
 def _content(kind: str, subject: Subject, link: str, title: str) -> bytes:
     if kind == "file":
         return files.encode(formats.to_dict(subject.comparison.simplest))
-    if kind == "csv":
-        return sheets.to_csv(sheets.daily_rows(subject.comparison))
-    if kind == "xlsx":
-        return sheets.to_workbook(
-            subject.comparison, __version__, link, measure_rows(subject.comparison)
-        )
     return report(
         subject.briefed or subject.comparison,
         link,
@@ -59,12 +56,25 @@ def _content(kind: str, subject: Subject, link: str, title: str) -> bytes:
     ).encode()
 
 
+def _table(kind: str, comparison: Comparison, link: str) -> Iterator[bytes]:
+    if kind == "xlsx":
+        return workbook_pieces(comparison, __version__, link, measure_rows(comparison))
+    for scenario in comparison.scenarios:  # one that fails must do so before anything is sent
+        scenario.run(())
+    return sheets.csv_pieces(sheets.daily_rows(comparison))
+
+
 def _export(kind: str, subject: Subject, link: str, title: str) -> Response:
     if kind == "code":
         return jsonify(subject.code._asdict())
     ending, media_type = KINDS[kind]
     name = f"{file_stem(subject.comparison)}.{ending}"
-    return send_file(io.BytesIO(_content(kind, subject, link, title)), media_type, True, name)
+    if kind in ("file", "report"):
+        return send_file(io.BytesIO(_content(kind, subject, link, title)), media_type, True, name)
+    response = send_file(io.BytesIO(), media_type, True, name, conditional=False)
+    response.response = in_turns(_table(kind, subject.comparison, link))
+    del response.headers["Content-Length"]
+    return response
 
 
 def blueprint() -> Blueprint:
@@ -73,7 +83,7 @@ def blueprint() -> Blueprint:
     @tools.post("/open")
     def open_file() -> Response:
         """The body is a model's, a scenario's or a comparison's file, as it is on disk."""
-        data = request.stream.read(files.MAX_FILE_BYTES + 1)
+        data = request.get_data()
         comparison = formats.opened(request.args.get("name", "The file")[-200:], data)
         first, *others = comparison.scenarios
         link = formats.to_link(comparison, "") if others else formats.to_link(first, "")
@@ -85,7 +95,7 @@ def blueprint() -> Blueprint:
     @tools.post("/import")
     def import_model() -> Response:
         """The body is a model's file. Its text may have faults, which the editor will show."""
-        return jsonify(text=text_of(request.stream.read(files.MAX_FILE_BYTES + 1)))
+        return jsonify(text=text_of(request.get_data()))
 
     @tools.post("/export/<kind>")
     @work_limited(4 * LIVE_WORK)

@@ -11,8 +11,9 @@ from ...models.formats import files
 from ...models.scenario import Scenario
 from ...pages.explore import place
 from ..answers import LIVE_WORK, worded
+from ..traffic.turns import takes_own_turn
 from .refusals import refusing_blueprint
-from .uploads import options_and_file, reading
+from .uploads import options_and_file
 
 
 def _asked(content: object) -> tuple[Scenario, Mapping[str, Any]]:
@@ -34,14 +35,14 @@ def blueprint() -> Blueprint:
             return jsonify(error=worded(error, sent))
 
     @routes.post("/places/file")
+    @takes_own_turn
     def own_file() -> Response:
         """The options are a `scenario`, the `kind` of file, and the side that it is `by`."""
         (scenario, sent), data = options_and_file(_asked)
         try:
-            with reading:
-                return jsonify(
-                    place.with_file(scenario, sent.get("kind", ""), sent.get("by", ""), data)
-                )
+            return jsonify(
+                place.with_file(scenario, sent.get("kind", ""), sent.get("by", ""), data)
+            )
         except InputError as error:
             return jsonify(error=worded(error, sent))
 

@@ -9,7 +9,9 @@ from ...models.errors import InputError
 
 def _refusal(error: Exception) -> tuple[Response, int]:
     if isinstance(error, HTTPException):
-        return jsonify(error=error.description), error.code or 400
+        response = jsonify(error=error.description)
+        response.retry_after = getattr(error, "retry_after", None)
+        return response, error.code or 400
     return jsonify(error=PageWording()(error.args[0])), 400
 
 

@@ -15,16 +15,18 @@ from ...models.catalog import get_model
 from ...models.data import sources
 from ...models.data.cells import Grid, max_megabytes, require_size
 from ...models.data.opening import read_grid
-from ...models.engine.budget import work_limited
+from ...models.engine.budget import foresee, work_limited
 from ...models.errors import file_error, require_name
 from ...models.formats import files
 from ...models.language.declaring import PREFIX
 from ..answers import LIVE_WORK
+from ..traffic.bodies import large_body
+from ..traffic.turns import take_turn, takes_own_turn
 from .preview import preview
 from .refusals import refusing_blueprint
 
-#: A large file takes several times its size in memory.
-reading = threading.BoundedSemaphore(2)
+#: For each byte, the work that takes about as long as reading it does.
+READING_WORK = 100
 
 
 class Recent:
@@ -52,11 +54,15 @@ class Recent:
 
 
 def options_and_file(check: Callable[[Any], files.Built]) -> tuple[files.Built, bytes]:
-    """A request whose body is a line of JSON with the options, and then a file."""
+    """A request whose body is a line of JSON with the options, and then a file. It takes its
+    turn here."""
     spare = 2**16
     require_size((request.content_length or 0) - spare)
     request.max_content_length = max_megabytes() * 2**20 + spare
-    line, _, data = request.get_data(cache=False).partition(b"\n")
+    line, _, data = large_body().partition(b"\n")
+    take_turn()
+    # A workbook or an archive unpacks to many times its size.
+    foresee(READING_WORK * len(data) * (10 if data.startswith((b"PK", b"\x1f\x8b")) else 1))
     return files.parse(line, "The options", check), data
 
 
@@ -64,6 +70,7 @@ def blueprint() -> Blueprint:
     uploads, recent = refusing_blueprint("uploads"), Recent()
 
     @uploads.post("/read")
+    @takes_own_turn
     def read() -> Response:
         """With `?model=NAME`, it also proposes columns for that shipped model's series."""
         options, data = options_and_file(reading_options)
@@ -72,9 +79,8 @@ def blueprint() -> Blueprint:
             if (name := request.args.get("model", PREFIX)).startswith(PREFIX)
             else get_model(name)
         )
-        with reading:
-            opened = partial(recent.grid, data, options.get("sheet"), options.get("encoding"))
-            return jsonify(preview(opened, options, model))
+        opened = partial(recent.grid, data, options.get("sheet"), options.get("encoding"))
+        return jsonify(preview(opened, options, model))
 
     @uploads.post("/example")
     @work_limited(LIVE_WORK)

@@ -1,70 +1,105 @@
-"""Where jobs wait their turn: in this process, or on Redis for Celery workers."""
+"""Who is told that a job waits: one of this server's processes, or a Celery worker."""
 
 import contextlib
-import queue
 import secrets
+import socket
 import ssl
+import sys
+import tempfile
 import threading
-import time
-from typing import Any, Protocol
+from typing import IO, Any, Protocol
 
-from .runner import Runner
+from ...models.settings import cache_folder
+from .line import Line
+from .runner import ANY_RUNNER, Runner
 from .store import TIMEOUT_SECONDS, DiskStore, RedisStore, Unreachable
-from .worker import Order
 
-#: The key that any living `epilever worker` holds in the store.
-WORKERS = "workers"
-TASK, QUEUE = "epilever.job", "epilever"
-LONGEST_WAIT_SECONDS = 1800
+TASK, QUEUE = "epilever.drain", "epilever"
+JOB, WARM = b"j", b"w"
 
 
 class Queue(Protocol):
-    def put(self, key: str, order: Order) -> None: ...
+    line: Line
 
-    def waiting(self) -> list[str]:
-        """The jobs that are wanted and not begun, in order."""
+    def ring(self) -> None:
+        """Say that a job has joined the line."""
 
     def is_served(self) -> bool:
-        """Whether anything takes jobs from it."""
+        """Whether anything takes jobs from the line."""
 
     def warm(self) -> None: ...
 
 
+class Bell:
+    """Made before a server forks, so that all its processes ring it, and share any stand-in
+    for the cache folder. One of them listens."""
+
+    def __init__(self) -> None:
+        #: Other servers may use the same store.
+        self.name = secrets.token_hex(8)
+        self._ringing, self._hearing = socket.socketpair()
+        self._ringing.setblocking(False)
+        self._post: IO[bytes] | None = None
+        with contextlib.suppress(OSError):  # without it, every process listens
+            self._post = tempfile.TemporaryFile(dir=cache_folder("jobs"))  # noqa: SIM115
+
+    def ring(self, word: bytes) -> None:
+        with contextlib.suppress(BlockingIOError):  # it is ringing already
+            self._ringing.send(word)
+
+    def take_post(self) -> None:
+        """Wait until no other living process listens."""
+        if sys.platform != "win32" and self._post:
+            import fcntl
+
+            with contextlib.suppress(OSError):
+                fcntl.lockf(self._post, fcntl.LOCK_EX)
+
+    def heard(self) -> bytes:
+        return self._hearing.recv(4096)
+
+
 class LocalQueue:
-    def __init__(self, runner: Runner, store: DiskStore, most_running: int) -> None:
-        self._runner, self._store, self._spare_threads = runner, store, most_running
-        self._queue: queue.SimpleQueue[str] = queue.SimpleQueue()
-        self._waiting: dict[str, Order] = {}
-        self._lock = threading.Lock()
+    """One process runs all the server's jobs, so that they find a worker that is warm."""
 
-    def put(self, key: str, order: Order) -> None:
-        self._runner.take(key)
-        with self._lock:
-            self._waiting[key] = order
-            self._queue.put(key)
-            if self._spare_threads:
-                self._spare_threads -= 1
-                threading.Thread(target=self._serve, daemon=True).start()
+    def __init__(self, store: DiskStore, bell: Bell, most_running: int) -> None:
+        self.line = Line(store, bell.name)
+        self._store, self._bell, self._most_running = store, bell, most_running
+        self._offered = threading.Lock()
 
-    def _serve(self) -> None:
-        while True:
-            key = self._queue.get()
-            if order := self._waiting.pop(key, None):  # unless it was cancelled as it waited
-                self._runner.run(key, order)
-
-    def waiting(self) -> list[str]:
-        for key in list(self._waiting):
-            if not self._store.get(key):
-                self._waiting.pop(key, None)
-                self._runner.release(key)
-        return list(self._waiting)
-
-    def is_served(self) -> bool:
-        self._store.set(WORKERS, secrets.token_hex(8), 1)  # a full disk shows only on writing
-        return True
+    def ring(self) -> None:
+        self._offer()
+        self._bell.ring(JOB)
 
     def warm(self) -> None:
-        self._runner.workers.warm()
+        self._offer()
+        self._bell.ring(WARM)
+
+    def is_served(self) -> bool:
+        self._store.check_writable()
+        self._offer()  # the process that listened may have died
+        return True
+
+    def _offer(self) -> None:
+        if self._offered.acquire(blocking=False):
+            threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        self._bell.take_post()
+        runner, rung = Runner(self._store, self.line, self.ring), threading.Semaphore(0)
+
+        def serve() -> None:
+            while rung.acquire():
+                runner.drain()
+
+        runner.begin()
+        for _ in range(self._most_running):
+            threading.Thread(target=serve, daemon=True).start()
+        while words := self._bell.heard():
+            if WARM in words:
+                runner.workers.warm()
+            if JOB in words:
+                rung.release(words.count(JOB))
 
 
 def celery_app(url: str) -> Any:
@@ -75,7 +110,7 @@ def celery_app(url: str) -> Any:
         task_default_queue=QUEUE,
         task_ignore_result=True,
         task_publish_retry=False,
-        worker_disable_prefetch=True,  # a job that waits must stay where any worker can take it
+        worker_disable_prefetch=True,  # a ring must go to a worker that is free
         worker_enable_remote_control=False,
         broker_connection_max_retries=None,
     )
@@ -85,53 +120,42 @@ def celery_app(url: str) -> Any:
 
 
 class CeleryQueue:
-    """Redis keeps the order of the waiting jobs beside Celery's own queue, which cannot be read."""
-
-    WAITING = f"{RedisStore.PREFIX}waiting"
+    """A task holds nothing: the worker that gets it takes the job whose turn it is."""
 
     def __init__(self, store: RedisStore, url: str) -> None:
-        self._store, self._url, self._app = store, url, celery_app(url)
+        self.line = Line(store)
+        self._store, self._app = store, celery_app(url)
         waits = dict.fromkeys(("socket_timeout", "socket_connect_timeout"), 2 * TIMEOUT_SECONDS)
         self._app.conf.broker_transport_options = waits | {"max_retries": 0}
 
-    def put(self, key: str, order: Order) -> None:
-        with self._store.reached() as client:
-            client.zadd(self.WAITING, {key: time.time()})
+    def ring(self) -> None:
         try:
-            self._app.send_task(TASK, (key, order), argsrepr="...", expires=LONGEST_WAIT_SECONDS)
+            self._app.send_task(TASK)
         except Exception:  # kombu passes on whatever its transport raises
             raise Unreachable from None
 
-    def waiting(self) -> list[str]:
-        with self._store.reached() as client:
-            client.zremrangebyscore(self.WAITING, 0, time.time() - LONGEST_WAIT_SECONDS)
-            keys = [key.decode() for key in client.zrange(self.WAITING, 0, -1)]
-            names = [f"{RedisStore.PREFIX}{key}{part}" for key in keys for part in ("", "-taken")]
-            found = client.mget(names) if names else []
-            states = zip(keys, found[::2], found[1::2], strict=True)
-            if gone := {key for key, wanted, taken in states if taken or not wanted}:
-                client.zrem(self.WAITING, *gone)
-        return [key for key in keys if key not in gone]
-
     def is_served(self) -> bool:
-        return bool(self._store.get(WORKERS))
+        return bool(self._store.get(ANY_RUNNER))
 
     def warm(self) -> None:
         """Workers warm themselves."""
 
 
-def work(runner: Runner, url: str, most_running: int) -> None:
+def work(url: str, most_running: int) -> None:
     """Be a Celery worker until interrupted. Its threads hand each job to a process."""
-    app = celery_app(url)
+    from celery.signals import worker_shutting_down
+
+    queue = CeleryQueue(store := RedisStore(url), url)
+    runner, app = Runner(store, queue.line, queue.ring), celery_app(url)
     app.conf.broker_transport_options = {"socket_keepalive": True, "health_check_interval": 10}
 
-    def job(key: str, order: Order) -> None:
-        runner.run(key, order)
+    def drain() -> None:
+        runner.drain()
 
-    app.task(name=TASK)(job)
+    app.task(name=TASK)(drain)
+    worker_shutting_down.connect(lambda **_: runner.stop(), weak=False)
     runner.workers.warm()
-    with contextlib.suppress(Unreachable):  # Celery says so, and waits for Redis
-        runner.keep_alive(WORKERS)
+    runner.begin()
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=WARNING"]
     app.worker_main(
         ["--quiet", "worker", "--pool=threads", f"--concurrency={most_running}", *quiet]

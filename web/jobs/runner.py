@@ -1,31 +1,37 @@
 """Running jobs and recording how they go, in a server or in `epilever worker`.
 
-A job has these keys in the store:
+A job has a ticket in the line, and these keys in the store:
 
-    KEY          it is wanted; polling keeps this, and cancelling deletes it
-    KEY-taken    some process has taken it on
-    KEY-alive    that process still lives
-    KEY-share, KEY-shown, KEY-result
+    KEY          it is wanted; polling keeps this and its order, and cancelling deletes them
+    KEY-order, KEY-share, KEY-shown, KEY-result
 """
 
 import contextlib
+import json
+import secrets
 import threading
 import time
 from collections.abc import Callable, Mapping
+from typing import TypeVar
 
 from ...models.analysis.progress import Stopped
 from ...pages.contract import Reply
 from ..answers import FAILED, log_fault
+from .line import Line, in_turn
 from .store import Store, Unreachable
 from .worker import Order, Workers
 
+Found = TypeVar("Found")
+
 #: A job that no browser has asked about for this long is dropped. A hidden tab asks once a minute.
 PATIENCE_SECONDS = 150
-BEAT_SECONDS, ALIVE_SECONDS, TAKEN_SECONDS = 2, 12, 3600
-PARTS = ("", "-taken", "-alive", "-share", "-shown", "-result")
+BEAT_SECONDS, ALIVE_SECONDS = 2, 12
+PARTS = ("", "-order", "-share", "-shown", "-result")
+#: Every living runner holds this key in the store, and one that is its own name.
+ANY_RUNNER = "workers"
 
 
-def _patiently(action: Callable[[], object]) -> object:
+def _patiently(action: Callable[[], Found]) -> Found:
     """Wait out a pause of the store."""
     while True:
         try:
@@ -37,54 +43,87 @@ def _patiently(action: Callable[[], object]) -> object:
 
 
 class Runner:
-    def __init__(self, store: Store) -> None:
-        self.store, self.workers = store, Workers()
-        self._beating: set[str] = set()
-        self._started = threading.Lock()
+    """`ring` asks some runner, perhaps this one, to call `drain` on a thread that is free."""
 
-    def keep_alive(self, key: str) -> None:
-        """Hold a key in the store for as long as this process lives, or the job lasts."""
-        self._beating.add(key)
-        if self._started.acquire(blocking=False):
-            threading.Thread(target=self._beat, daemon=True).start()
-        self.store.set(key, True, ALIVE_SECONDS)
+    def __init__(self, store: Store, line: Line, ring: Callable[[], None]) -> None:
+        self.workers = Workers()
+        self._store, self._line, self._ring = store, line, ring
+        self._name = f"runner-{secrets.token_hex(8)}"
+        self._draining: set[int] = set()
+        #: Jobs that ended while the store was away, and so still have tickets.
+        self._given_up: set[str] = set()
+        self._stopping = False
 
-    def _beat(self) -> None:
-        while True:
-            time.sleep(BEAT_SECONDS)
-            with contextlib.suppress(Exception):  # a missed beat is how others learn of it
-                for key in list(self._beating):
-                    self.store.set(key, True, ALIVE_SECONDS)
-                self.store.sweep()
+    def begin(self) -> None:
+        def beat() -> None:
+            while True:
+                with contextlib.suppress(Exception):  # a missed beat is how others learn of it
+                    self._show_life()
+                    self._tidy()
+                time.sleep(BEAT_SECONDS)
 
-    def take(self, key: str) -> None:
-        self.keep_alive(f"{key}-alive")
-        self.store.set(f"{key}-taken", True, TAKEN_SECONDS)
+        threading.Thread(target=beat, daemon=True).start()
 
-    def release(self, key: str) -> None:
-        self._beating.discard(f"{key}-alive")
+    def stop(self) -> None:
+        """Take no more jobs, and put those that are running back in the line."""
+        self._stopping = True
+        self.workers.kill()
 
-    def run(self, key: str, order: Order) -> None:
+    def drain(self) -> None:
+        """Run jobs, one at a time, until none waits."""
+        self._draining.add(threading.get_ident())
         try:
-            if _patiently(lambda: self.store.get(key)):
-                _patiently(lambda: self.take(key))
-                self._tell(key, result=self._result(key, order))
-        except (Unreachable, Stopped):
-            pass  # the browser is told that the job was lost, or has cancelled it
+            while not self._stopping and (key := _patiently(self._claim)):
+                self._run(key)
+        except Unreachable:
+            pass  # the browser is told so
         except Exception as error:
             log_fault(error)
         finally:
-            self.release(key)
+            self._draining.discard(threading.get_ident())
+
+    def _show_life(self) -> None:
+        for key in (ANY_RUNNER, self._name):
+            self._store.set(key, True, ALIVE_SECONDS)
+
+    def _tidy(self) -> None:
+        self._store.sweep()
+        for ticket in self._line.tickets():
+            if (key := ticket["key"]) in self._given_up or not self._store.get(key):
+                self._line.leave(key)
+                self._given_up.discard(key)
+        if not self._draining and in_turn(self._line.tickets()):  # a ring was lost
+            self._ring()
+
+    def _claim(self) -> str | None:
+        self._show_life()
+        return self._line.claim(self._name)
+
+    def _run(self, key: str) -> None:
+        try:
+            order = _patiently(lambda: self._store.get(f"{key}-order"))
+            result = order and self._result(key, json.loads(order))
+            if self._stopping:
+                self._store.delete(f"{key}-share", f"{key}-shown")
+                self._line.hand_back(key)
+                self._ring()
+                return
+            with contextlib.suppress(Stopped):  # it was cancelled
+                self._tell(key, result=result)
+            _patiently(lambda: self._line.leave(key))
+        except Unreachable:
+            self._given_up.add(key)
+            raise
 
     def _tell(self, key: str, **parts: object) -> None:
         """It raises `Stopped` for a job that is no longer wanted."""
 
         def write() -> None:
-            if not self.store.get(key):
+            if not self._store.get(key):
                 raise Stopped
             for part, value in parts.items():
                 if value is not None:
-                    self.store.set(f"{key}-{part}", value, PATIENCE_SECONDS)
+                    self._store.set(f"{key}-{part}", value, PATIENCE_SECONDS)
 
         _patiently(write)
 
@@ -93,6 +132,8 @@ class Runner:
 
         def report(share: float, shown: Reply | None = None) -> None:
             nonlocal due
+            if self._stopping:  # its process began too late to be killed
+                raise Stopped
             if shown is None and time.monotonic() < due:
                 return
             due = time.monotonic() + 0.1

@@ -2,9 +2,10 @@
 
 import contextlib
 import math
+import secrets
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
 import diskcache
@@ -12,7 +13,7 @@ import orjson
 
 from ...models.settings import cache_folder
 
-TIMEOUT_SECONDS, REST_SECONDS = 0.5, 3
+TIMEOUT_SECONDS = 0.5
 #: Jobs outlive a silence of Redis that is no longer than this.
 PAUSE_SECONDS = 8
 
@@ -34,6 +35,9 @@ class Store(Protocol):
     def set(self, key: str, value: object, seconds: int) -> None: ...
     def touch(self, key: str, seconds: int) -> bool: ...
     def delete(self, *keys: str) -> None: ...
+
+    def update(self, key: str, change: Callable[[Any], Any], seconds: int) -> Any:
+        """Replace a value, with no other write between. `change` may be called more than once."""
 
     def sweep(self) -> None:
         """Erase what has expired."""
@@ -86,14 +90,22 @@ class DiskStore:
             for key in keys:
                 cache.delete(key)
 
+    def update(self, key: str, change: Callable[[Any], Any], seconds: int) -> Any:
+        with self._opened() as cache, cache.transact():
+            changed = change(orjson.loads(cache.get(key, b"null")))
+            cache.set(key, _encoded(changed), expire=seconds)
+        return changed
+
     def sweep(self) -> None:
         with self._opened() as cache:
             cache.expire()
 
+    def check_writable(self) -> None:
+        """A full disk shows only on writing."""
+        self.set("written", secrets.token_hex(8), 1)
+
 
 class RedisStore:
-    """After a failure it rests for a while, so that a frozen Redis costs one wait and not many."""
-
     PREFIX = "epilever:job:"
     TROUBLE = "the server cannot reach Redis"
 
@@ -104,22 +116,16 @@ class RedisStore:
 
         waits = {"socket_timeout": TIMEOUT_SECONDS, "socket_connect_timeout": TIMEOUT_SECONDS}
         self.client: Any = redis.Redis.from_url(url, retry=Retry(NoBackoff(), 0), **waits)
-        self._faults, self._resting_until = (redis.RedisError, OSError), 0.0
+        self._faults = redis.RedisError, OSError
         self._silent_since = math.inf
-
-    def _unreachable(self) -> Unreachable:
-        self._silent_since = min(self._silent_since, time.monotonic())
-        return Unreachable(time.monotonic() - self._silent_since < PAUSE_SECONDS)
 
     @contextlib.contextmanager
     def reached(self) -> Iterator[Any]:
-        if time.monotonic() < self._resting_until:
-            raise self._unreachable()
         try:
             yield self.client
         except self._faults:
-            self._resting_until = time.monotonic() + REST_SECONDS
-            raise self._unreachable() from None
+            self._silent_since = min(self._silent_since, time.monotonic())
+            raise Unreachable(time.monotonic() - self._silent_since < PAUSE_SECONDS) from None
         self._silent_since = math.inf
 
     def get(self, key: str) -> Any:
@@ -137,6 +143,16 @@ class RedisStore:
     def delete(self, *keys: str) -> None:
         with self.reached() as client:
             client.delete(*(self.PREFIX + key for key in keys))
+
+    def update(self, key: str, change: Callable[[Any], Any], seconds: int) -> Any:
+        def attempt(pipe: Any) -> Any:
+            changed = change(orjson.loads(pipe.get(self.PREFIX + key) or b"null"))
+            pipe.multi()
+            pipe.set(self.PREFIX + key, _encoded(changed), ex=seconds)
+            return changed
+
+        with self.reached() as client:
+            return client.transaction(attempt, self.PREFIX + key, value_from_callable=True)
 
     def sweep(self) -> None:
         """Redis does that by itself."""

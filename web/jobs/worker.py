@@ -12,6 +12,7 @@ import signal
 import subprocess
 import sys
 import threading
+import weakref
 from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, TypedDict
@@ -41,7 +42,8 @@ def _send(stream: IO[bytes], message: object) -> None:
 
 def main() -> None:
     """Do the jobs that come on standard input, until the server closes it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for stop in (signal.SIGINT, signal.SIGTERM):  # sent to the whole group, they are the server's
+        signal.signal(stop, signal.SIG_IGN)
     orders, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb", buffering=0)
     os.dup2(2, 1)  # a stray print must not reach the server as a message
 
@@ -71,6 +73,7 @@ class Workers:
 
     def __init__(self) -> None:
         self._idle: list[subprocess.Popen[bytes]] = []
+        self._all = weakref.WeakSet[subprocess.Popen[bytes]]()
         self._lock = threading.Lock()
         self._started = False
 
@@ -83,6 +86,7 @@ class Workers:
         # With -P, no file in the working directory can stand in for a module.
         command, pipe = [sys.executable, "-P", "-c", START, str(APP)], subprocess.PIPE
         process = subprocess.Popen(command, stdin=pipe, stdout=pipe)
+        self._all.add(process)
         if hasattr(os, "setpriority"):
             with contextlib.suppress(OSError):
                 os.setpriority(os.PRIO_PROCESS, process.pid, 15)
@@ -92,6 +96,10 @@ class Workers:
         """Start the first process, so that the first job need not wait for it."""
         if not self._started:
             self._idle.append(self._take())
+
+    def kill(self) -> None:
+        for process in list(self._all):
+            process.kill()
 
     def run(self, order: Order, report: Report) -> Mapping[str, object]:
         """Do a job in a worker. If `report` raises `Stopped`, the worker stops too."""

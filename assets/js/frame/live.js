@@ -40,7 +40,8 @@ export class Live {
     this.watch();
   }
 
-  /** A failed request gives no reply, so ask again. One that is only slow holds the retry back. */
+  /** A request that fails, or finds the server busy, gives no reply, so ask again. One that is only
+   * slow holds the retry back. */
   watch() {
     clearTimeout(this.timer);
     this.timer = setTimeout(() => {

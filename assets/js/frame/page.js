@@ -225,7 +225,7 @@ export class Page {
       "waiting",
       first
         ? "Waiting for the server."
-        : "Waiting for the server. The charts do not show your latest change yet.",
+        : "Waiting for the server, which is busy or out of reach. The charts do not show your latest change yet.",
     );
   }
 }

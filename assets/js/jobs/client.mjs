@@ -15,6 +15,16 @@ const PATIENCE_MILLISECONDS = 15000;
 export const UNREACHED = "The server did not take this analysis. Try again.";
 export const LOST = "The server has stopped answering about this analysis. Try again.";
 
+/** A random name, by which the server shares its queue between the browsers at one address. */
+function browserName() {
+  const fresh = Math.random().toString(36).slice(2);
+  try {
+    return (localStorage["epilever.browser"] ??= fresh);
+  } catch {
+    return fresh; // storage is blocked or full
+  }
+}
+
 /**
  * @param {string} prefix The path that the server is under.
  * @returns {Post}
@@ -23,7 +33,7 @@ export const poster = (prefix) => async (route, body) => {
   const response = await fetch(`${prefix}tools/jobs/${route}`, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
-    body: JSON.stringify(body),
+    body: JSON.stringify(route === "start" ? { ...body, browser: browserName() } : body),
     keepalive: route === "cancel", // it may be sent as the page closes
     signal: AbortSignal.timeout(PATIENCE_MILLISECONDS),
   });

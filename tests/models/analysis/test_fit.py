@@ -11,7 +11,7 @@ from support.shared_data import FOLDER, needs_data
 
 from epilever import InputError, Observations, Scenario, from_dict, model_names, read, save
 from epilever.cli.main import main
-from epilever.models.analysis import sampling
+from epilever.models import machine
 from epilever.models.analysis.residuals import Problem
 from epilever.models.analysis.synthetic import example_data, example_truth
 from epilever.models.data import sources
@@ -218,7 +218,7 @@ def test_bounds_that_enclose_impossible_states_still_give_a_possible_fit():
 def test_a_fit_repeats_exactly_on_any_number_of_threads(monkeypatch):
     data = {"infectious": read(example_data(Scenario("sir")).encode())}
     first = dict(Scenario("sir").fit(data).estimates)
-    monkeypatch.setattr(sampling, "cores", lambda: 1)
+    monkeypatch.setattr(machine, "cores", lambda: 1)
     assert dict(Scenario("sir").fit(data).estimates) == first
 
 

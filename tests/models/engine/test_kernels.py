@@ -1,11 +1,8 @@
 """Compiling: the cache, other processors, threads and forks."""
 
-import multiprocessing
 import os
-import resource
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -32,13 +29,13 @@ def slope(count=0):
     )
 
 
-def start_afresh(cache, limit=None, **environment):
+def start_afresh(cache, first="", **environment):
     """A new process's result, whether it needed numba, and what it said."""
     done = subprocess.run(
-        [sys.executable, "-B", "-c", PROGRAM],
+        [sys.executable, "-B", "-c", first + PROGRAM],
         cwd=Path(__file__).parents[2],
         env=os.environ | {"EPILEVER_CACHE_DIR": str(cache)} | environment,
-        preexec_fn=limit,
+        timeout=300,
         capture_output=True,
         text=True,
     )
@@ -64,9 +61,7 @@ def test_an_unwritable_or_full_cache_costs_only_time(tmp_path):
     value, _, said = start_afresh(tmp_path / "file" / "cache")
     assert value == slope() and "EPILEVER_CACHE_DIR" in said
 
-    def full():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
-
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))"
     assert start_afresh(tmp_path, full) == (slope(), True, "")
     assert list((tmp_path / "kernels").iterdir()) == []
 
@@ -89,12 +84,29 @@ def test_so_does_one_with_wider_vectors(monkeypatch):
     assert results() == usual
 
 
-@pytest.mark.filterwarnings("ignore:.*fork")
+FORKING = """
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from epilever import Scenario
+from support.toy import regions
+
+def slope(count):
+    return Scenario(regions(count)).local().gradient["beta"]
+
+counts = [2, 3, 4, 2, 3, 4]
+with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as forks:
+    print(list(forks.map(slope, counts)))
+with ThreadPoolExecutor(6) as threads:
+    print(list(threads.map(slope, counts)))
+"""
+
+
+@pytest.mark.slow
 def test_models_compile_and_run_in_threads_and_in_forked_workers():
-    counts = [2, 3, 4, 2, 3, 4]
-    with multiprocessing.get_context("fork").Pool(2) as forks, ThreadPoolExecutor(6) as threads:
-        found = list(threads.map(slope, counts))
-        assert forks.map_async(slope, counts).get(60) == found == list(map(slope, counts))
+    """In a process of its own: a fork of this one would inherit other tests' threads and locks."""
+    command, folder = [sys.executable, "-c", FORKING], Path(__file__).parents[2]
+    said = subprocess.check_output(command, cwd=folder, text=True, timeout=120)
+    assert said.splitlines() == [str([slope(count) for count in (2, 3, 4)] * 2)] * 2
 
 
 def test_the_lowered_equations_can_be_read(capsys):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from epilever import InputError, Scenario, load, to_link
-from epilever.models.analysis import sampling
+from epilever.models import machine
 from epilever.models.optimise.descent import Landscape
 from epilever.models.optimise.goal import checked_goal
 from epilever.models.optimise.space import Space
@@ -195,7 +195,7 @@ def test_improvements_are_reported_and_repeat_on_any_number_of_threads(monkeypat
     found = []
     result = MASKS.optimise("active:auc", USAGE, switches=2, improved=found.append)
     assert len(found) > 1 and all(a.optimum > b.optimum for a, b in pairwise(found))
-    monkeypatch.setattr(sampling, "cores", lambda: 1)
+    monkeypatch.setattr(machine, "cores", lambda: 1)
     assert (
         MASKS.optimise("active:auc", USAGE, switches=2).scenario
         == result.scenario

@@ -76,10 +76,10 @@ def test_two_visitors_do_not_affect_each_other(visit):
 
 def test_a_failed_request_is_reported_and_tried_again(visit):
     visitor = visit()
-    visitor.page.route("**/_dash-update-component*", lambda route: route.abort())
+    visitor.page.context.set_offline(True)
     visitor.button("VAC").click()
     expect(visitor.page.locator("#notices")).to_contain_text("Waiting for the server")
-    visitor.page.unroute("**/_dash-update-component*")
+    visitor.page.context.set_offline(False)
     visitor.assert_shows(Scenario().with_policy("vac"))
     expect(visitor.page.locator("#notices")).to_be_empty()
     visitor.problems.clear()  # the browser logs the failures

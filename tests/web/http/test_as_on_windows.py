@@ -20,6 +20,7 @@ def test_waitress_leaves_the_forwarded_headers_to_our_setting(proxies, monkeypat
     address, headers = f"http://127.0.0.1:{server.effective_port}/", {"X-Forwarded-Proto": "https"}
     found = requests.get(address, headers=headers, timeout=30).headers
     server.task_dispatcher.shutdown()
+    server.trigger.pull_trigger(server.close)  # on its own thread, which then ends
     assert ("Strict-Transport-Security" in found) == bool(proxies)
 
 

@@ -7,7 +7,7 @@ import sys
 import psutil
 import pytest
 import requests
-from support.job_client import SHORT, JobClient
+from support.job_client import LONG, SHORT, JobClient
 from support.serving import eventually, served
 
 pytestmark = pytest.mark.slow
@@ -24,24 +24,24 @@ def test_two_processes_share_jobs_without_a_cache_folder_and_ignore_stray_module
     settings = {"EPILEVER_CACHE_DIR": str(tmp_path / "taken"), "EPILEVER_PROCESSES": "2"}
     with served(command, tmp_path, **settings) as (address, process):
         client = JobClient(address)
-        job = client.start("sensitivity", SHORT)
-        eventually(lambda: len(psutil.Process(process.pid).children()) == 2)
-        owner = eventually(
-            lambda: next((p for p in psutil.Process(process.pid).children() if p.children()), None)
-        )
-        owner.suspend()  # so that the other one must answer
-        try:
-            assert "error" not in client.poll(job).get("result", {})
-        finally:
-            owner.resume()
-        assert "figures" in client.until(job, "result")
+        job = client.start("sensitivity", LONG)
+        assert client.until(job, "share")
+
+        def stores():
+            assert "result" not in client.poll(job)  # on a new connection, to either process
+            webs = psutil.Process(process.pid).children()
+            found = [{f.path for f in w.open_files() if f.path.endswith("cache.db")} for w in webs]
+            return len(found) == 2 and all(found) and found
+
+        one, two = eventually(stores)
+        assert one == two
 
 
 def test_a_damaged_store_is_replaced_and_a_full_disk_is_reported(tmp_path):
     (tmp_path / "jobs").mkdir()
     (tmp_path / "jobs" / "cache.db").write_bytes(b"not a database" * 500)
     (tmp_path / "kernels").symlink_to(f"{os.environ['EPILEVER_CACHE_DIR']}/kernels")
-    with served(EPILEVER_CACHE_DIR=str(tmp_path)) as (address, process):
+    with served(EPILEVER_CACHE_DIR=str(tmp_path), EPILEVER_PROCESSES="1") as (address, process):
         client = JobClient(address)
         eventually(lambda: jobs(address) == "ok")
         (web,) = psutil.Process(process.pid).children()

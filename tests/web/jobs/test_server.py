@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def server():
-    with served(EPILEVER_JOBS="1", EPILEVER_QUEUE="2") as found:
+    with served(EPILEVER_PROCESSES="2", EPILEVER_JOBS="1", EPILEVER_QUEUE="2") as found:
         yield found
 
 
@@ -24,8 +24,8 @@ def client(server):
 
 
 def workers(server):
-    (web,) = psutil.Process(server[1].pid).children()
-    return [child for child in web.children() if child.status() != psutil.STATUS_ZOMBIE]
+    below = (child for web in psutil.Process(server[1].pid).children() for child in web.children())
+    return [child for child in below if child.status() != psutil.STATUS_ZOMBIE]
 
 
 def test_jobs_queue_behind_the_cap_while_sliders_stay_live(server, client):
@@ -48,6 +48,19 @@ def test_jobs_queue_behind_the_cap_while_sliders_stay_live(server, client):
     assert reply["figures"]["indices"]["bars"][0]["value"] == wanted.total
     assert "no longer" in client.poll(running)["result"]["error"]
     assert workers(server) == [worker]
+
+
+def test_a_visitor_who_fills_the_queue_makes_room_for_another_who_goes_first(server, client):
+    running = client.start("sensitivity", LONG)
+    client.until(running, "share")
+    second, third = (client.start("sensitivity", LONG) for _ in range(2))
+    other = JobClient(server[0], browser="another")
+    theirs = other.start("sensitivity", SHORT)
+    assert other.poll(theirs)["place"] == 1 and client.poll(second)["place"] == 2
+    assert "Too many" in client.poll(third)["result"]["error"]
+    client.cancel(running)
+    assert "figures" in other.until(theirs, "result")
+    client.cancel(second)
 
 
 def test_a_killed_worker_ends_its_job_with_an_error_and_is_replaced(server, client):
@@ -82,6 +95,7 @@ def test_only_its_own_key_reaches_a_job_and_its_result_is_told_once(client):
 def test_a_killed_server_process_ends_its_jobs_with_an_error(server, client):
     job = client.start("sensitivity", LONG)
     client.until(job, "share")
-    psutil.Process(server[1].pid).children()[0].kill()
+    workers(server)[0].parent().kill()
     time.sleep(1)  # gunicorn starts another, and holds the port meanwhile
     assert "has stopped" in client.until(job, "result")["error"]
+    assert "figures" in client.until(client.start("sensitivity", SHORT), "result")

@@ -1,0 +1,1 @@
+"""Sharing a server between its visitors: whose request runs when, and what it may hold."""
