@@ -101,9 +101,9 @@ def fairness(port):
 
 
 def megabytes(process):
-    """Of the server and all that it has started. Pages that they share count for each."""
+    """Of the server and all that it has started. Pages that they share count once."""
     own = psutil.Process(process.pid)
-    return sum(each.memory_info().rss for each in (own, *own.children(recursive=True))) / 1e6
+    return sum(each.memory_full_info().pss for each in (own, *own.children(recursive=True))) / 1e6
 
 
 def endurance(port, process, minutes):

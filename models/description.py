@@ -1,8 +1,9 @@
 """The plain description of a run: checked, hashable and immutable. Analyses take one."""
 
+import contextlib
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property, lru_cache, partial
@@ -38,6 +39,14 @@ CHANGE_DAY = Parameter(
     "The day from which a dated change holds.",
     section=Section("timeline", "Timeline"),
 )
+
+
+def _unlocked(compute: Callable[[Any], Runs]) -> "cached_property[Runs]":
+    """Python 3.11 has one lock for all instances, so every scenario would wait while one model is
+    lowered. Later versions have none."""
+    kept = cached_property(compute)
+    vars(kept)["lock"] = contextlib.nullcontext()
+    return kept
 
 
 class Change(NamedTuple):
@@ -173,7 +182,8 @@ class Description:
 
     def __getitem__(self, name: str) -> float:
         """The value of a parameter, of `NAME@k` or `day@k`, or of a measure's `NAME@mk`."""
-        self._declared(name)
+        if not (isinstance(name, str) and name in self.values):
+            self._declared(name)
         return float(self.runs.values[0, self.runs.schedule.slots[name]])
 
     @property
@@ -279,15 +289,9 @@ class Description:
         """Whether an input can have a schedule of its own."""
         return name in self.values and self.model.can_change(name)
 
-    @property
+    @_unlocked
     def runs(self) -> Runs:
         """This scenario as the engine takes it."""
-        # Python 3.11's `cached_property` would make every scenario wait while one model is lowered.
-        if (kept := vars(self).get("runs")) is None:
-            kept = vars(self)["runs"] = self._runs()
-        return kept
-
-    def _runs(self) -> Runs:
         values, past = dict(self.values), None
         if self.calibration:
             # A guess at the beds would distort what the data have settled.

@@ -90,6 +90,8 @@ class Outcome:
         if self.kind == "days_over":
             limit = curves[self.series.limit.name] if self.series.limit else 0
             return np.asarray(((curve > limit) & (days >= self.since)).sum(axis=1), float)
+        if self.day == days[-1] and not self.since and np.isfinite(curve[:, -1]).all():
+            return curve[:, -1] + 0.0  # most are, and this is the quick way
         weights = self._weights(curve, days)
         if self.kind == "peak_day":
             return weights @ days

@@ -22,17 +22,12 @@ def _kernel_cache(request):
 
 
 @pytest.fixture(scope="session")
-def playwright():
-    with sync_playwright() as playwright:
-        yield playwright
-
-
-@pytest.fixture(scope="session")
-def browser(playwright):
+def browser():
     if not (chromium := find_chromium()):
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("The browser tests need `chromium` on PATH.")
-    return playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
 
 
 @pytest.fixture(scope="session")

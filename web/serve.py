@@ -10,6 +10,7 @@ from ..models.errors import InputError, require_number
 from .factory import create_app
 from .jobs import queue
 from .settings import Settings
+from .traffic import memory
 
 #: As under gunicorn, web/http/proxy.py alone decides whose forwarded headers to believe. Its
 #: threads
@@ -44,6 +45,7 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
         server.extensions["health"].begin()
         return server
 
+    memory.prepare()
     bell = None if settings.redis_url else queue.Bell()
     print(f"EpiLever is at {address} (Ctrl+C stops it)", file=sys.stderr, flush=True)
     if open_browser:

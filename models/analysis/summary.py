@@ -55,14 +55,15 @@ def summarise(
     needed += [figure.series.limit.name for figure in figures if figure.series.limit]
     steps = moves.take(scenario, goal, needed) if moved else None
     run = steps.run if steps else simulate(scenario, needed)
-    outcomes = run.outcomes([*(figure.text for figure in figures), *peak_days])
+    outcomes = run.outcomes(dict.fromkeys([*(figure.text for figure in figures), *peak_days]))
+    curves = run.series
     for headline, figure in zip(scenario.model.headlines, figures, strict=False):
         unset = scenario.guessed if scenario.calibration else ()
         if headline.against_limit and (limit := figure.series.limit) and limit.name not in unset:
             day = int(outcomes[f"{figure.text}_day"])
-            outcomes[f"{figure.text}_limit"] = float(run.series[limit.name][day])
+            outcomes[f"{figure.text}_limit"] = float(curves[limit.name][day])
     return Summary(
-        {name: run.series[name] for name in series},
+        {name: curves[name] for name in series},
         outcomes,
         scenario.population,
         [_move(step) for step in steps.ranked] if steps else [],

@@ -146,7 +146,7 @@ def stack(values: Sequence[Any], shape: tuple[int, ...]) -> Floats:
 def of_parameters(system: System, nodes: Sequence[int], rows: Floats) -> Floats:
     """(rows, nodes): formulas that use parameters alone, for each row of parameters."""
     compute = formulas(system, tuple(nodes))
-    if len(rows) == 1:  # NumPy's scalars are ten times faster than its arrays of one
-        row = rows[0]
-        return np.array([compute(lambda _, index: row[index])], float)
+    row, used = rows[0], [*compute.parameters]
+    if len(rows) == 1 or (rows[:, used] == row[used]).all():  # scalars are ten times faster
+        return np.array([compute(lambda _, index: row[index])], float).repeat(len(rows), axis=0)
     return np.ascontiguousarray(stack(compute(lambda _, index: rows[:, index]), (len(rows),)).T)

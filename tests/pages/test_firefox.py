@@ -1,31 +1,24 @@
-"""A short visit in Firefox as it is installed, through WebDriver BiDi."""
+"""A short visit in Firefox as it is installed. Playwright drives only its own build of that."""
 
+import json
 import shutil
+import subprocess
+from pathlib import Path
 
-import pytest
-from playwright.sync_api import expect
-from support.explore_page import ExplorePage
 from support.serving import require
 
 from epilever import Scenario, load
+from epilever.components.text.words import figure
+from epilever.pages.registry import PAGES
+
+VISIT = Path(__file__).with_name("firefox-visit.mjs")
 
 
-@pytest.fixture
-def visitor(playwright, address):
-    program = shutil.which("firefox") or require("firefox-esr")
-    with playwright.firefox.launch(channel="moz-firefox", executable_path=program) as firefox:
-        yield ExplorePage(firefox.new_page(viewport={"width": 1366, "height": 768}), address)
-
-
-def test_a_move_a_link_a_job_and_every_page(visitor):
-    visitor.open("/explore/sir")
-    visitor.type("Infection rate", "0.3")
-    visitor.assert_shows(moved := Scenario("sir", set={"beta": 0.3}))
-    assert load(visitor.link()) == moved
-    for name in visitor.page.get_by_role("navigation").get_by_role("link").all_inner_texts()[1:]:
-        visitor.go_to(name)
-    visitor.open("/calibrate/sir")
-    visitor.button("Try a synthetic example").click()
-    visitor.button("Calibrate").click()
-    expect(visitor.page.locator("#forecast table")).to_be_visible(timeout=120_000)
-    assert visitor.problems == []
+def test_a_move_a_link_a_job_and_every_page(address):
+    firefox = shutil.which("firefox") or require("firefox-esr")
+    command = [require("node"), VISIT, firefox, address, *PAGES]
+    seen = json.loads(subprocess.check_output(command, timeout=300))
+    moved = Scenario("sir", set={"beta": 0.3})
+    assert seen["problems"] == [] and load(seen["link"]) == moved
+    assert seen["tile"] == figure(moved.run().outcome(moved.model.headlines[0].outcome))
+    assert seen["lineWidth"] > 300 and seen["forecastRows"] > 1

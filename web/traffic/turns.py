@@ -11,6 +11,7 @@ from typing import TypeVar
 from flask import Flask, current_app, g, request
 
 from ...models.engine.budget import watcher
+from . import memory
 from .lane import Lane
 
 View = TypeVar("View", bound=Callable[..., object])
@@ -99,3 +100,5 @@ def install(server: Flask) -> None:
         watcher.set(None)
         if turn := g.pop("turn", None):
             turn.end()
+            if turn.leeway > LIGHT_WORK:
+                memory.give_back()
