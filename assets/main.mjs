@@ -1,6 +1,7 @@
 // The one entry point: the class of each page, and the functions that Dash calls (web/callbacks.py).
 import { CalibratePage } from "./js/calibrate/page.mjs";
 import { ComparePage } from "./js/compare/page.js";
+import { guardSliders } from "./js/controls/touch.mjs";
 import { EditorPage } from "./js/editor/page.mjs";
 import { ExplorePage } from "./js/explore/page.js";
 import { FitPage } from "./js/fit/page.js";
@@ -33,6 +34,8 @@ function start(given) {
   }
   return window.dash_clientside.no_update;
 }
+
+guardSliders(document);
 
 Object.assign((window.dash_clientside ??= {}), {
   page: {

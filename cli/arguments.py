@@ -67,7 +67,10 @@ def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
 
 
 def scenario_of(args: Namespace) -> Scenario:
-    return adjusted(load(args.scenario, _values(args)), args)
+    scenario = adjusted(load(args.scenario, _values(args)), args)
+    for contradiction in scenario.contradictions:
+        warn(contradiction)
+    return scenario
 
 
 def ranges(option: str, given: list[str]) -> Ranges:

@@ -288,6 +288,9 @@ def build_parser() -> Parser:
     sub.add_argument("--shared-budget", type=float, metavar="MULTIPLE", help="one budget for all")
     repeatable(sub, "--price", "NAME=PRICE", "of a lever's effort in that budget; default 1")
     repeatable(sub, "--cap", "SERIES[=LEVEL]", "keep a series under a level, or its own limit")
+    sub.add_argument(
+        "--after", type=int, default=0, metavar="DAYS", help="also count these, past the schedule"
+    )
     sub.add_argument("--gains", action="store_true", help="add the gain against each budget (JSON)")
     sub.add_argument(
         "--starts",

@@ -31,6 +31,7 @@ def optimise(args: Namespace) -> Output:
                 caps={
                     name: read_number(name, text) if text else None for name, text in caps.items()
                 },
+                after=args.after,
                 gains=args.gains,
                 starts=args.starts,
                 seed=args.seed,
@@ -49,7 +50,13 @@ def optimise(args: Namespace) -> Output:
             f"Best found: {args.maximise or result.outcome} from {result.baseline:,.6g} to "
             f"{result.optimum:,.6g}."
         )
+    if later := result.beyond:
+        warn(
+            f"The epidemic is not over. Over {later.days:,} days, with the last levels kept, it "
+            f"goes from {later.before:,.6g} to {later.after:,.6g}. --after counts such days too."
+        )
     document = vars(result) | {
+        "beyond": later and later._asdict(),
         "scenario": to_dict(result.scenario),
         "spending": {name: asdict(spending) for name, spending in result.spending.items()},
         "gains": {name: vars(gains) for name, gains in result.gains.items()},

@@ -147,6 +147,9 @@ class Headline:
     lower_is_better: bool = True
     #: Whether to say how a peak compares with its series' limit.
     against_limit: bool = False
+    #: An outcome that the chart shows and this one might be taken for, and a sentence for when
+    #: that is the larger, with `{}` for its value.
+    unlike: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -259,6 +262,8 @@ class Model:
     #: The number of people on day 0.
     population: Formula
     requirements: Sequence[Requirement] = ()
+    #: The same, but a scenario that breaks one still runs, with a warning.
+    expectations: Sequence[Requirement] = ()
     #: A hint: bounds on the daily rates per person, from parameters alone. The engine starts from
     #: the steps that the largest needs, and adds more wherever its error calls for them.
     fastest_rates: Sequence[Formula] = ()

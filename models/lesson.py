@@ -5,13 +5,15 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from .analysis.ranges import study_ranges
-from .errors import InputError, require_name
+from .arrays import Floats
+from .errors import InputError, require_name, require_number
 from .language.files import ENDINGS, read_bytes, read_model
+from .measures import in_measure
 from .messages import Message
 from .scenario import Scenario
 
@@ -22,8 +24,11 @@ FIELDS = {
     "question": str,
     "model": str,
     "preset": str,
+    "place": str,
     "days": int,
     "set": dict,
+    "measures": list,
+    "doubts": dict,
     "series": list,
     "sliders": list,
     "outcome": str,
@@ -33,9 +38,15 @@ FIELDS = {
     "task": str,
     "explanation": str,
 }
-OPTIONAL = ("preset", "days", "set", "judge")
-JUDGES = ("lowest", "fall", "global")
-#: Such as {now deaths:final}, {choice 2} or {value beta}.
+OPTIONAL = ("preset", "place", "days", "set", "measures", "doubts", "judge")
+#: For each judge, what a choice may hold. It needs one of these, unless that is `from`.
+JUDGES = {
+    "lowest": ("set", "measures", "place"),
+    "fall": ("set", "from"),
+    "global": ("input",),
+    "narrowest": ("input",),
+}
+#: Such as {now deaths:final}, {choice 2}, {choice 2 deaths:final} or {value beta}.
 NUMBER = re.compile(r"\{(\w+) ([^{}]+)\}")
 
 
@@ -45,7 +56,7 @@ class Choice:
     #: What is tried, and what a fall is measured from.
     scenario: Scenario
     before: Scenario
-    #: For the judge "global".
+    #: For the judges "global" and "narrowest".
     input: str
 
 
@@ -63,9 +74,30 @@ class Lesson:
     choices: tuple[Choice, ...]
     task: str
     explanation: str
+    #: For each input that is not known exactly, the share by which it may be out either way.
+    doubts: Mapping[str, float] = field(default_factory=dict)
+
+    def bands(self, scenario: Scenario, known: str = "") -> Mapping[str, Mapping[int, Floats]]:
+        """Daily percentiles over the doubts, except the one that is `known`."""
+        ranges = {}
+        for name, share in self.doubts.items():
+            (low, high), value = scenario.parameter(name).limits, scenario[name]
+            if name != known and value:
+                ends = sorted([value * (1 - share), value * (1 + share)])
+                ranges[name] = max(ends[0], low), min(ends[1], high)
+        wanted = [*self.series, self.scenario.outcome(self.outcome).series.name]
+        return scenario.bands(ranges, wanted).series if ranges else {}
+
+    def width(self, scenario: Scenario, known: str = "") -> float:
+        """Of the outcome's 90% band."""
+        outcome = scenario.outcome(self.outcome)
+        band = self.bands(scenario, known).get(outcome.series.name)
+        return float((band[95] - band[5])[outcome.day]) if band else 0.0
 
     def scores(self) -> list[float]:
-        """For each choice: the outcome, its fall, or the input's total Sobol index."""
+        """For each choice: the outcome, its fall, its band's width, or a total Sobol index."""
+        if self.judge == "narrowest":
+            return [self.width(self.scenario, choice.input) for choice in self.choices]
         if self.judge == "global":
             indices = self.scenario.global_sensitivity(self.outcome, method="sobol").indices
             return [indices[choice.input].total for choice in self.choices]
@@ -78,7 +110,7 @@ class Lesson:
         ]
 
     def answer(self, scores: list[float]) -> int:
-        return scores.index(min(scores) if self.judge == "lowest" else max(scores))
+        return scores.index(min(scores) if self.judge in ("lowest", "narrowest") else max(scores))
 
 
 @contextlib.contextmanager
@@ -101,12 +133,12 @@ def _count(items: list[Any], least: int, most: int) -> list[Any]:
     return items
 
 
-def _choice(given: object, scenario: Scenario, judge: str) -> Choice:
-    keys = {"lowest": ("set",), "fall": ("set", "from"), "global": ("input",)}[judge]
+def _choice(given: object, scenario: Scenario, judge: str, doubts: Mapping[str, float]) -> Choice:
+    keys = JUDGES[judge]
     if (
         not isinstance(given, Mapping)
         or not isinstance(given.get("text"), str)
-        or keys[0] not in given
+        or not given.keys() & {*keys} - {"from"}
     ):
         raise InputError(
             "A choice needs `text` and `{key}`, not {given:quoted}.",
@@ -116,17 +148,20 @@ def _choice(given: object, scenario: Scenario, judge: str) -> Choice:
         )
     for key in given:
         require_name(key, ("text", *keys), "key")
-    name = (
-        require_name(given["input"], study_ranges(scenario), "input") if judge == "global" else ""
-    )
-    tried, before = (scenario.replace(set=given.get(key)) for key in ("set", "from"))
-    return Choice(given["text"], tried, before, name)
+    name = ""
+    if "input" in keys:
+        offered = study_ranges(scenario) if judge == "global" else doubts
+        name = require_name(given["input"], offered, "input")
+    tried = scenario.replace(**{key: given[key] for key in JUDGES["lowest"] if key in given})
+    return Choice(given["text"], tried, scenario.replace(set=given.get("from")), name)
 
 
 def _check_numbers(text: str, scenario: Scenario, choices: int) -> None:
     for kind, what in NUMBER.findall(text):
         if require_name(kind, ("now", "start", "value", "choice"), "kind of number") == "choice":
-            require_name(what, [str(k + 1) for k in range(choices)], "choice")
+            number, _, outcome = what.partition(" ")
+            require_name(number, [str(k + 1) for k in range(choices)], "choice")
+            scenario.outcome(outcome or None)
         elif kind == "value":
             scenario.parameter(what)
         else:
@@ -158,7 +193,7 @@ def _lesson(name: str, folder: Path, given: dict[str, Any]) -> Lesson:
             beside = require_name(file, sorted(own.name for own in folder.iterdir()), "file")
             given["model"] = read_model(beside, read_bytes(folder / beside))
     options: dict[str, Any] = {}
-    for key in ("model", "preset", "days", "set"):  # one at a time, to name the one at fault
+    for key in ("model", "preset", "place", "days", "set", "measures"):  # to name the one at fault
         with _field(key):
             options |= {key: given[key]} if key in given else {}
             scenario = Scenario(**options)
@@ -168,18 +203,35 @@ def _lesson(name: str, folder: Path, given: dict[str, Any]) -> Lesson:
             require_name(n, model.series_by_name, "series") for n in _count(given["series"], 1, 4)
         ]
     with _field("sliders"):
-        movable = [p.name for p in model.parameters if not p.is_switch]
+        movable = [
+            n
+            for n in scenario.inputs
+            if (n in scenario.values or in_measure(n)) and not scenario.parameter(n).is_switch
+        ]
         sliders = [require_name(n, movable, "parameter") for n in _count(given["sliders"], 1, 4)]
     with _field("outcome"):
         outcome = scenario.outcome(given["outcome"]).text
     with _field("judge"):
-        judge = require_name(given.get("judge", JUDGES[0]), JUDGES, "judge")
+        judge = require_name(given.get("judge", "lowest"), JUDGES, "judge")
+        read = scenario.outcome(outcome)
+        if judge == "narrowest" and (
+            read.day is None or read.series.name not in model.series_by_name
+        ):
+            raise InputError(
+                "A band is judged on one day, so the outcome must be SERIES:final or SERIES:day=N.",
+                code="band-needs-a-day",
+            )
+    with _field("doubts"):
+        doubts = {
+            require_name(name, movable, "parameter"): require_number(name, share, 0.001, 1)
+            for name, share in given.get("doubts", {}).items()
+        }
     with _field("choices"):
         listed = _count(given["choices"], 2, 6)
     choices = []
     for k, choice in enumerate(listed, 1):
         with _field(f"choice {k}"):
-            choices.append(_choice(choice, scenario, judge))
+            choices.append(_choice(choice, scenario, judge, doubts))
     for key in ("task", "explanation"):
         with _field(key):
             _check_numbers(given[key], scenario, len(choices))
@@ -195,6 +247,7 @@ def _lesson(name: str, folder: Path, given: dict[str, Any]) -> Lesson:
         outcome=outcome,
         judge=judge,
         choices=tuple(choices),
+        doubts=doubts,
         **texts,
     )
 

@@ -111,6 +111,7 @@ class Section:
 
     name: str
     label: str
+    #: `{NAME}` in it stands for that parameter's value.
     hint: str = ""
     levers: bool = False
     #: Assumptions too many to list wherever the others are.

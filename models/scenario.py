@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any, Self
 
 from .analysis import dgsm, efast, local, moves, run, sobol, sweep, uncertainty
+from .analysis.contradictions import contradictions
 from .analysis.fit import DEFAULT_STARTS, Fit, fit
 from .analysis.local import LocalCurves
 from .analysis.outlook import Outlook, outlook
@@ -224,6 +225,11 @@ class Scenario(Description):
         """
         return backtest(self, observed, Settings(**settings), progress)
 
+    @property
+    def contradictions(self) -> list[str]:
+        """Warnings of assumptions at odds with each other, such as a vaccine that does harm."""
+        return contradictions(self)
+
     def delayed(self, days: float) -> Self:
         """A copy whose moved levers, dated changes and measures all start so many days later.
         Timed measures keep their last days."""
@@ -244,6 +250,7 @@ class Scenario(Description):
         prices: Mapping[str, float] | None = None,
         shared: float | None = None,
         caps: Mapping[str, float | None] | None = None,
+        after: int = 0,
         gains: bool = False,
         starts: int = search.DEFAULT_STARTS,
         seed: int = DEFAULT_SEED,
@@ -258,6 +265,9 @@ class Scenario(Description):
         `shared` they draw on one budget instead: `shared` times what they spend now. `caps` holds
         series under levels, or under their own limits for None. `gains` adds the optimum against
         each budget, and `improved` is told of each better schedule as it is found.
+
+        The schedule covers this scenario's days. With `after`, the outcome and the caps count for
+        that many days more, in which the levers are as they would have been.
         """
-        goal = checked_goal(self, minimise, levers, together, budgets, prices, shared, caps)
+        goal = checked_goal(self, minimise, levers, together, budgets, prices, shared, caps, after)
         return search.optimise(goal, switches, starts, seed, gains, progress, improved)

@@ -1,16 +1,19 @@
 """The manual's examples, run as they stand."""
 
 import re
+import shlex
 import shutil
 import sys
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect
 from support.explore_page import ExplorePage
 from support.replies import reply
 from support.serving import NOT_SOURCE, served
 
 from epilever import Scenario, model_names, parse_model
+from epilever.cli.main import main
 from epilever.models import catalog
 from epilever.pages import explore
 
@@ -26,6 +29,54 @@ def test_the_python_examples_run(page):
     names = {}
     exec(example(page), names)
     assert isinstance(names["scenario"], Scenario)
+
+
+def run_commands(page, capsys):
+    """Those in its shell blocks, but for the server's."""
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)
+    for line in "".join(blocks).splitlines():
+        command, _, file = re.sub("^(epilever|python3 scripts/run.py) ", "", line).partition(" > ")
+        if not command.startswith("serve"):
+            capsys.readouterr()
+            assert main(shlex.split(command)) == 0, line
+            if file:
+                Path(file).write_text(capsys.readouterr().out, encoding="utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page", ["calibration", "fitting", "interface", "optimisation", "outbreak"]
+)
+def test_a_pages_commands_run(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    run_commands(f"docs/{page}.md", capsys)
+
+
+@pytest.mark.slow
+def test_the_tutorials_commands_end_in_a_brief(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    run_commands("docs/tutorial.md", capsys)
+    brief = Path("brief.html").read_text("utf-8")
+    assert "Should we act now?" in brief and "Contact elsewhere at 50%" in brief
+    assert "does best" in brief
+
+
+def test_the_tutorials_steps_end_in_a_printed_brief(visit):
+    text = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    steps = re.findall(r"^\d\. (Go to|Press|In) \*\*(.*?)\*\*(?:, type `(.*?)`)?", text, re.M)
+    visitor = visit("/")
+    for verb, name, typed in steps:
+        if verb == "Go to":
+            visitor.go_to(name)
+        elif verb == "In":
+            visitor.type(name, typed)
+        else:
+            visitor.button(name).click(timeout=120_000)
+        visitor.wait()
+    brief = visitor.page.frame_locator("#printed").locator("body")
+    for said in ("Lockdown in two weeks", "Beds run out in", "The epidemic is not over"):
+        expect(brief).to_contain_text(said)
+    assert len(steps) == len(re.findall(r"^\d\. ", text, re.M))
 
 
 def test_the_model_text_runs():

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...models.analysis.moves import Step
+from ...models.analysis.summary import Summary, step_of
 from ...models.declaration import Headline, Model
 from ...models.quantities import Parameter
-from ..text import words
+from ...models.scenario import Scenario
+from ..text import horizon, words
 from . import theme
 
 
@@ -65,8 +67,13 @@ def price_key(model: Model) -> str:
     return "".join(f" Last is its price, in {b.noun}." for b in model.burdens[:1])
 
 
-def best_move(model: Model, best: Step | None, goal: Headline) -> str:
-    if best is None:
+def best_move(scenario: Scenario, summary: Summary, goal: Headline) -> str:
+    """With its price, and with what it comes to over a longer run if the epidemic is not over."""
+    if summary.best is None:
         return f"No small move of one lever lowers “{goal.label}”."
-    price = words.cost(best, next(iter(model.burdens), None))
-    return f"Best move: {words.step_sentence(best, goal)}." + f" It {price}." * bool(price)
+    best = step_of(scenario, summary.best)
+    if words.is_under_one_person(scenario, goal.outcome, best.effect):
+        return f"No small move of one lever lowers “{goal.label}” by a whole person."
+    price = words.cost(best, next(iter(scenario.model.burdens), None))
+    said = f"Best move: {words.step_sentence(best, goal)}." + f" It {price}." * bool(price)
+    return f"{said} {horizon.of_move(scenario, goal.noun, summary.later)}".strip()

@@ -55,7 +55,7 @@ def _levers(solved: SolvedComparison) -> list[Any]:
             [
                 html.Strong(html.Bdi(name)),
                 ". ",
-                bars.best_move(s.model, own.best and step_of(s, own.best), goal),
+                bars.best_move(s, own, goal),
             ]
         )
         for name, s, own in zip(solved.names, comparison.scenarios, solved.summaries, strict=True)

@@ -17,9 +17,10 @@ from ..charts import bars, theme
 from ..charts.curves import Line
 from ..charts.observed import calibrated_points
 from ..frame import cards
-from ..text import calibration, words
+from ..text import calibration, horizon, words
 from ..text.markup import attributes
 from ..text.measures import described
+from ..text.wording import contradictions
 
 MOST_LEVERS = 6
 FIELDS = {
@@ -101,7 +102,7 @@ class SolvedComparison:
             ("beyond", *(s.key for s in pair), goal.outcome),
             lambda: beyond(pair[0], pair[1], goal.outcome),
         )
-        return words.rebound(pair[0], goal, found, f"“{self.names[best]}”")
+        return horizon.rebound(pair[0], goal.label, found, f"“{self.names[best]}”")
 
     def finding(self) -> str:
         found, label = self.difference(self.goal.outcome), words.headline(self.clock, self.goal)
@@ -113,8 +114,8 @@ class SolvedComparison:
             return f"“{label}” is {value} in all these scenarios."
         said = f"“{label}” is lowest in “{self.names[best]}”, at {value}"
         if best != reference and found.change[best]:
-            share = words.number(abs(found.percent[best]), 2)
-            said += f": {words.difference(-found.change[best])} ({share}%) below "
+            share = words.relative(found.value[best], found.value[reference]).lstrip(words.MINUS)
+            said += f": {words.difference(-found.change[best])}{f' ({share})' * bool(share)} below "
             said += f"“{self.names[reference]}”"
         often = self.odds and f" It is lowest in {self.odds.best[best]:.0%} of the draws."
         return f"{said}.{often or ''}"
@@ -130,6 +131,7 @@ class SolvedComparison:
             said.append(f"In the draws, one range replaces each scenario's own {titles}.")
         guessing = [scenario for scenario in comparison.scenarios if scenario.guessed]
         said += dict.fromkeys(map(words.guesses, guessing))
+        said += dict.fromkeys(map(contradictions, comparison.scenarios))
         said += dict.fromkeys(map(calibration.staleness, comparison.scenarios))
         return " ".join(filter(None, [self.rebound(), *said]))
 
@@ -143,7 +145,9 @@ class SolvedComparison:
 
     def _figure(self, headline: Headline, k: int) -> html.Td:
         found, summary = self.difference(headline.outcome), self.summaries[k]
-        parts: list[Any] = [html.Strong(words.figure(found.value[k]))]
+        parts: list[Any] = [
+            html.Strong(words.measured(self.comparison.scenarios[k], headline, found.value[k]))
+        ]
         peak_day = summary.outcomes.get(f"{headline.outcome}_day", math.nan)
         if found.value[k] > 0 and not math.isnan(peak_day):
             parts.append(

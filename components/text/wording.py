@@ -82,3 +82,11 @@ class PageWording(Wording):
     def names(self, inputs: Iterable[str]) -> str:
         """Labels may hold commas."""
         return "; ".join(self.name("input", name) for name in inputs)
+
+
+def contradictions(scenario: Scenario) -> str:
+    """The first two, since one edit can break many alike."""
+    if not (found := scenario.contradictions):
+        return ""
+    more = [f"There are {len(found) - 2} more like these."] * (len(found) > 2)
+    return " ".join(["These assumptions conflict.", *map(PageWording(scenario), found[:2]), *more])

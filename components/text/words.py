@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from datetime import timedelta
 from functools import lru_cache
 
-from ...models.analysis.horizon import Beyond
 from ...models.analysis.moves import Step
 from ...models.declaration import Headline, Series
 from ...models.measures import in_measure
@@ -70,11 +69,33 @@ def difference(value: float) -> str:
     return figure(value) if abs(value) < 1e6 else number(value, 2)
 
 
+def relative(value: float, before: float, digits: int = 2) -> str:
+    """Such as "+11%" or "14 times". Empty if `before` is too small to compare with."""
+    ratio = 1 + (value - before) / abs(before) if before else math.inf
+    if not abs(ratio) < 1000:
+        return ""
+    if ratio >= 10 and before > 0:
+        return f"{number(ratio, 2)} times"
+    if 0 < ratio < 0.01:  # which would round to all of it
+        return f"{MINUS}{math.floor(1000 * (1 - ratio) - 1e-9) / 10:g}%"
+    return f"{signed(number(100 * (ratio - 1), digits))}%"
+
+
+def is_under_one_person(scenario: Scenario, outcome: str, size: float) -> bool:
+    """The equations' fractions of a person mean nothing, unless a model counts in shares."""
+    people = 0 < abs(size) < 0.5 and scenario.outcome(outcome).unit.startswith("people")
+    return people and scenario.population >= 100
+
+
+def measured(scenario: Scenario, headline: Headline, value: float) -> str:
+    return "under 1" if is_under_one_person(scenario, headline.outcome, value) else figure(value)
+
+
 def change(value: float, before: float) -> tuple[str, str]:
     """Such as "+1,200 (+11%)", and "worse" or "better" if lower is better. Empty for no change."""
     if not abs(value - before) > 1e-9 * abs(before):
         return "", ""
-    share = f" ({signed(number(100 * (value - before) / abs(before), 2))}%)" if before else ""
+    share = f" ({found})" if (found := relative(value, before)) else ""
     return signed(difference(value - before)) + share, "better" if value < before else "worse"
 
 
@@ -155,24 +176,6 @@ def cost(step: Step, burden: Headline | None) -> str:
     if not burden or not step.cost:
         return ""
     return f"{'costs' if step.cost > 0 else 'spares'} {number(abs(step.cost), 2)} {burden.noun}"
-
-
-def rebound(scenario: Scenario, goal: Headline, found: Beyond | None, what: str) -> str:
-    """What a benefit comes to over a longer run."""
-    if not found:
-        return ""
-    now, later = (
-        f"{dated} {day(scenario, d)}" if scenario.start_date else f"{undated} {d:,} days"
-        for d, dated, undated in ((scenario.days, "on", "after"), (found.days, "up to", "over"))
-    )
-    gap = found.after - found.before
-    share = f" ({number(100 * abs(gap / found.before), 2)}%)" if found.before else ""
-    effect = (
-        f"{'lowers' if gap < 0 else 'raises'} “{goal.label}” by {number(abs(gap), 2)}{share}"
-        if abs(gap) > 1e-6 * abs(found.before)
-        else "makes no difference"
-    )
-    return f"The epidemic is not over {now}. Counted {later}, {what} {effect}."
 
 
 def title(scenario: Scenario, name: str) -> str:

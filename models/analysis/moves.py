@@ -75,6 +75,12 @@ def _candidates(scenario: Description) -> list[tuple[Parameter, float]]:
     return found
 
 
+def moved_to(scenario: Description, lever: Parameter, move: float) -> float:
+    """The lever's value after a move, which rounding must not take past a limit."""
+    low, high = lever.limits
+    return min(max(scenario[lever.name] + move, low), high)
+
+
 def _taken(
     scenario: Description, outcomes: list[Outcome], moves: list[tuple[Parameter, float]]
 ) -> list[list[float]]:
@@ -82,8 +88,7 @@ def _taken(
     names = [lever.name for lever in scenario.levers]
     points = np.tile([scenario[name] for name in names], (len(moves), 1))
     for point, (lever, move) in zip(points, moves, strict=True):
-        low, high = lever.limits
-        point[names.index(lever.name)] = min(max(scenario[lever.name] + move, low), high)
+        point[names.index(lever.name)] = moved_to(scenario, lever, move)
     series, days = needs(outcomes)
 
     def values(rows: Floats) -> list[list[float]]:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 from ..arrays import Floats
 from ..description import Description
-from . import moves
+from . import horizon, moves
 from .moves import Step
 from .run import simulate
 
+FIRST_RT = "rt:day=0"
 #: The fields of a `Step`, with the lever by name.
 Move = tuple[str, float, float, float | None, float | None]
 
@@ -29,6 +30,8 @@ class Summary:
     periods: Sequence[Sequence[tuple[float, float | None]]] = ()
     #: Some of the series at even steps of less than a day, to draw in their place.
     smooth: Mapping[str, Floats] = field(default_factory=dict)
+    #: If the epidemic is not over: the goal over a longer run, without and with the best move.
+    later: horizon.Beyond | None = None
 
     def towards(self, lever: str, direction: float) -> Move | None:
         """The lever's move that has this sign, if it can go that way."""
@@ -49,10 +52,13 @@ def summarise(
 ) -> Summary:
     """The given series, the headline figures and, if `moved`, each lever's effect on `goal`."""
     figures = [scenario.outcome(headline.outcome) for headline in scenario.model.headlines]
-    figures.append(scenario.outcome(goal))
+    others = [goal, *(h.unlike[0] for h in scenario.model.headlines if h.unlike)]
+    others += [FIRST_RT] * ("rt" in scenario.model.series_by_name and not scenario.calibration)
+    figures += map(scenario.outcome, others)
     peak_days = [f"{figure.text}_day" for figure in figures if figure.kind == "peak"]
     needed = [*series, *(name for figure in figures for name in figure.reads)]
     needed += [figure.series.limit.name for figure in figures if figure.series.limit]
+    needed += horizon.infected_series(scenario)
     steps = moves.take(scenario, goal, needed) if moved else None
     run = steps.run if steps else simulate(scenario, needed)
     outcomes = run.outcomes(dict.fromkeys([*(figure.text for figure in figures), *peak_days]))
@@ -62,6 +68,10 @@ def summarise(
         if headline.against_limit and (limit := figure.series.limit) and limit.name not in unset:
             day = int(outcomes[f"{figure.text}_day"])
             outcomes[f"{figure.text}_limit"] = float(curves[limit.name][day])
+    later, best = None, steps and steps.best
+    if horizon.is_unfinished(horizon.infected(scenario, curves)):
+        moving = {best.lever.name: moves.moved_to(scenario, best.lever, best.move)} if best else {}
+        later = horizon.later(scenario, goal, moving)
     return Summary(
         {name: curves[name] for name in series},
         outcomes,
@@ -70,4 +80,5 @@ def summarise(
         _move(steps.best) if steps and steps.best else None,
         [_move(step) for step in steps.reverses] if steps else [],
         run.periods,
+        later=later,
     )

@@ -43,8 +43,8 @@ vaccination = lever(
     "a",
     (0.1, 0.2, 0.2),
     "The share of unvaccinated people who come for a vaccine in each vaccination period.",
-    ("Vaccination", "Uptake. Higher is stronger."),
-    "vaccine uptake",
+    ("Vaccination", "Share of the unvaccinated, each {vaccine_days}."),
+    "vaccine uptake per period",
     idle=0,
     studies=((0.2, 0.6), (0.2, 0.8), (0.2, 0.8)),
 )
@@ -54,8 +54,8 @@ booster = lever(
     "b",
     (0.02, 0.02, 0.06),
     "The share of vaccinated people who come for a booster in each booster period.",
-    ("Boosters", "Uptake. Higher is stronger."),
-    "booster uptake",
+    ("Boosters", "Share of the vaccinated, each {booster_days}."),
+    "booster uptake per period",
     idle=0,
     studies=((0.02, 0.1), (0.02, 0.3), (0.06, 0.5)),
 )
@@ -327,10 +327,30 @@ PRESETS = [
 
 POLICIES = [
     Policy("benchmark", "Benchmark", "The paper's reference policy"),
-    Policy("vac", "VAC", "More vaccination at all ages", values(vaccination=(0.4, 0.5, 0.5))),
-    Policy("boost", "BOOST", "More boosters at all ages", values(booster=(0.1, 0.3, 0.3))),
-    Policy("npi", "NPI", "Distancing lifted for adults", values(contact=(0.6, 1, 1))),
-    Policy("tr", "TR", "Less tracing among adults", values(tracing=(0.4, 0.6, 0.6))),
+    Policy(
+        "vac",
+        "More vaccine",
+        "The paper's VAC: more vaccination at all ages",
+        values(vaccination=(0.4, 0.5, 0.5)),
+    ),
+    Policy(
+        "boost",
+        "More boosters",
+        "The paper's BOOST: more boosters at all ages",
+        values(booster=(0.1, 0.3, 0.3)),
+    ),
+    Policy(
+        "npi",
+        "Less distancing",
+        "The paper's NPI: adults stop distancing",
+        values(contact=(0.6, 1, 1)),
+    ),
+    Policy(
+        "tr",
+        "Less tracing",
+        "The paper's TR: fewer adults use the app",
+        values(tracing=(0.4, 0.6, 0.6)),
+    ),
 ]
 
 NOTES = [

@@ -69,7 +69,7 @@ SHARED: dict[str, Any] = {
     "population": N,
     "initial": {S: N - start_infectious, I: start_infectious},
     "requirements": [parts.cases_fit(N, start_infectious)],
-    "presets": [Preset("city", "A city of a million", 180)],
+    "presets": [Preset("city", "A city of a million, extreme spread", 180)],
     "headlines": [
         PEAK,
         Headline("new_infections:peak", "Most infections in a day"),

@@ -10,13 +10,24 @@ from typing import Any
 
 import sympy as sp
 
-from ..declaration import Fitting, Flow, Headline, Measure, Model, Preset, Question, Series
-from ..quantities import Compartment, Formula, Stock, Term, Total, either, quantities_in
+from ..declaration import (
+    Fitting,
+    Flow,
+    Headline,
+    Measure,
+    Model,
+    Preset,
+    Question,
+    Requirement,
+    Series,
+)
+from ..messages import Message
+from ..quantities import Compartment, Formula, Parameter, Stock, Term, Total, either, quantities_in
 from . import _hospital_inputs as p
 from . import _parts as parts
 from ._parts import TINY, flag
 
-MONEY = "money"
+MONEY = "cost units"
 
 S = Compartment("susceptible", "Susceptible", "S", place=(0, 1))
 E = Compartment("exposed", "Exposed", "E", place=(1, 1))
@@ -33,11 +44,22 @@ HMS = Stock("hospital_stock", "Hospitals' stock", "M_H", place=(1.6, 3.2))
 onset = Term("onset", "People who fall ill in a day", "o", E / p.incubation_days)
 need = p.severe_fraction * onset
 room = BEDS - H
+q = Term("q", "Share of contacts kept", "q", either(p.quarantine, p.quarantine_contact, 1))
+given_up = Total("quarantine_days", "Days lost to quarantine", "L", 1 - q)
 
 DEATHS = Headline("deaths:final", "Deaths", "deaths")
 PEAK = Headline("severe:peak", "Peak severe cases", "severe cases at the peak")
-COST = Headline("cost", "Cost")
-SHORT_OF_BEDS = Headline("limited_by_beds:days_over", "Days short of beds")
+COST = Headline("cost", "Cost of illness")
+QUARANTINED = Headline("quarantine_days", "Days lost to quarantine", "full days of quarantine")
+SHORT_OF_BEDS = Headline(
+    "limited_by_beds:days_over",
+    "Days with beds full",
+    unlike=(
+        "severe:days_over",
+        "Severe cases outnumber the beds on {} days, though beds are free on some of them: whoever "
+        "is turned away at first, for lack of a bed or of supplies, is never admitted.",
+    ),
+)
 #: Admissions turn sharply when the beds or the supplies run out, which needs shorter steps.
 KINKED: dict[str, Any] = {"min_steps": 8, "negligible": 1e-3}
 
@@ -64,7 +86,6 @@ def epidemic(admit: Term | None = None) -> Part:
     mixing = Term(
         "mixing", "People to mix with", "N_c", either(p.constant_population, p.population, alive)
     )
-    q = Term("q", "Share of contacts kept", "q", either(p.quarantine, p.quarantine_contact, 1))
     mu = Term("mu", "Daily rate of other deaths", r"\mu", p.background_mortality / 365)
     pressure = q * p.beta_mild * In + q * p.beta_severe * Is + p.beta_hospital * patients
     new = Term("new", "New infections a day", "n", S * pressure / mixing)
@@ -116,7 +137,11 @@ def epidemic(admit: Term | None = None) -> Part:
         ],
         notes=[
             "The values are the source's illustrations, not estimates for any real outbreak. Costs "
-            "are in arbitrary money, with each price set to 1.",
+            "are in arbitrary units: a lost working day, a day in hospital and a unit of supplies "
+            "each cost 1. They leave out the quarantine, which is counted in days.",
+            "Days lost to quarantine are days' worth of all contact given up: eight weeks at a "
+            "quarter of normal contacts count 42. A measure that lowers an infection rate adds "
+            "none.",
             "The source's prose starts with one case, and its equations with two. We follow the "
             "equations.",
         ],
@@ -144,7 +169,7 @@ def hospitals(*others: Formula) -> Part:
         notes=[
             "Only new severe cases are admitted: whoever finds no bed at first never gets one.",
             "The source sizes its beds and stores for a million people but simulates 100,000. The "
-            "“Notebook” preset keeps that.",
+            "first preset keeps that.",
             "The source's prose charges lost productivity for all the dead, and its equations only "
             "for each day's deaths. We follow the equations.",
         ],
@@ -175,7 +200,7 @@ def supplies() -> Part:
         "demand", "Demand so far, as published", "U", public + (p.use_severe + p.use_hospital) * H
     )
     published = Total(
-        "demand_cost_integral", "“Money for production”, as published", "C_U", p.unit_cost * demand
+        "demand_cost_integral", "Cost of demand, as published", "C_U", p.unit_cost * demand
     )
     cost = Total("production_cost", "Production", "C_P", p.unit_cost * made)
     return Part(
@@ -189,7 +214,7 @@ def supplies() -> Part:
         series=[
             *parts.levels(MS, HMS, demand, unit="units"),
             *parts.levels(cost, unit=MONEY),
-            *parts.levels(published, unit="money × days"),
+            *parts.levels(published, unit=f"{MONEY} × days"),
             flag(
                 "limited_by_supplies",
                 "Supplies limit admissions",
@@ -208,6 +233,23 @@ def supplies() -> Part:
     )
 
 
+def _no_deadlier(first: Parameter, second: Parameter, result: str) -> Requirement:
+    message = Message(
+        "{first:input} is above {second:input}, so {result}.",
+        code="fatalities-reversed",
+        first=first.name,
+        second=second.name,
+        result=result,
+    )
+    return Requirement(second - first, message, (first.name, second.name))
+
+
+EXPECTATIONS = {
+    p.fatality_hospital: (p.fatality_severe, "admitting patients costs lives here"),
+    p.fatality_mild: (p.fatality_severe, "a severe case is the safer one here"),
+}
+
+
 def assemble(*included: Part, **fields: Any) -> Model:
     """A model from its parts, with the parameters that they use and both presets."""
     flows = [flow for part in included for flow in part.flows]
@@ -219,7 +261,7 @@ def assemble(*included: Part, **fields: Any) -> Model:
     windows = [window for window in (p.quarantine, p.disruption, p.outage) if window in used]
     used |= {timing for window in windows for timing in (window.start, window.length)}
     parameters = [parameter for parameter in p.ALL if parameter in used]
-    package = {q.name: p.PACKAGE[q.name] for q in parameters if q.name in p.PACKAGE}
+    package = {own.name: p.PACKAGE[own.name] for own in parameters if own.name in p.PACKAGE}
     timed = DEATHS if p.beds in parameters else PEAK  # without hospitals, timing hardly saves lives
     return Model(
         source="Anton Antonov, SEI2HR-Econ model with quarantine and supplies scenarios.",
@@ -228,12 +270,19 @@ def assemble(*included: Part, **fields: Any) -> Model:
         flows=flows,
         initial=initial,
         population=p.population,
+        expectations=[
+            _no_deadlier(own, *rest) for own, rest in EXPECTATIONS.items() if own in used
+        ],
         fastest_rates=[rate for part in included for rate in part.fastest_rates],
         series=series,
-        outcomes=[Series("cost", "Cost", sum(part.cost for part in included), MONEY)],
+        outcomes=[
+            Series("cost", COST.label, sum(part.cost for part in included), MONEY),
+            Series(given_up.name, given_up.label, given_up, "days"),
+        ],
+        burdens=[QUARANTINED],
         presets=[
-            Preset("notebook", "Notebook", 365),
-            Preset("package", "Package defaults", 365, values=package),
+            Preset("notebook", "Very fast spread, with a quarantine", 365),
+            Preset("package", "Slower spread, no quarantine", 365, values=package),
         ],
         fitting=Fitting(
             "severe",

@@ -6,6 +6,7 @@ tables in `_age_inputs` give Germany's three.
 
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import sympy as sp
 
@@ -210,6 +211,31 @@ def requirements(k: Group) -> list[Requirement]:
     ]
 
 
+def expectations(k: Group) -> list[Requirement]:
+    """Each dose leaves people no likelier to be infected, nor to fall severely ill."""
+    found = []
+    for (less, more), dose in zip(pairwise(STATUSES), ("vaccinating", "boosting"), strict=True):
+        for family, harm in ((p.beta, "be infected"), (p.severe, "fall severely ill")):
+            risk = {
+                m: p.beta[m][k] * (severity_split(m, k)["severe"] if family is p.severe else 1)
+                for m in (less, more)
+            }
+            names = [family[m][k].name for m in (more, less)]
+            message = Message(
+                "Among {people}, the {more} are likelier than the {less} to {harm}, so {dose} "
+                "them can cost lives here. Compare {names:inputs}.",
+                code="dose-does-harm",
+                people=k.people,
+                more=more,
+                less=less,
+                harm=harm,
+                dose=dose,
+                names=names,
+            )
+            found.append(Requirement(risk[less] - risk[more], message, tuple(names)))
+    return found
+
+
 def next_generation(k: Group, j: Group) -> sp.Expr:
     """One entry of the next-generation matrix, folded to one row and column a group.
 
@@ -286,6 +312,7 @@ MODEL = Model(
     initial={state: value for k in GROUPS for state, value in initial_state(k).items()},
     population=N,
     requirements=[requirement for k in GROUPS for requirement in requirements(k)],
+    expectations=[expected for k in GROUPS for expected in expectations(k)],
     fastest_rates=fastest_rates(),
     min_steps=4,
     series=[

@@ -17,6 +17,7 @@ MODEL = h.assemble(
         h.SHORT_OF_BEDS,
         Headline("limited_by_supplies:days_over", "Days short of supplies"),
         h.COST,
+        h.QUARANTINED,
     ],
     charts=[
         Chart("People", ("severe", "hospitalised")),

@@ -16,6 +16,7 @@ MODEL = h.assemble(
         h.PEAK,
         h.SHORT_OF_BEDS,
         h.COST,
+        h.QUARANTINED,
     ],
     charts=[
         Chart("People", ("severe", "hospitalised")),

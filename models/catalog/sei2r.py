@@ -9,7 +9,7 @@ MODEL = h.assemble(
     name="sei2r",
     title="Quarantine timing",
     question="How do a quarantine's start, length and strictness flatten the curve?",
-    headlines=[h.DEATHS, h.PEAK, h.COST, LAST_RT],
+    headlines=[h.DEATHS, h.PEAK, h.COST, LAST_RT, h.QUARANTINED],
     charts=[
         Chart("People", ("severe", "mild", "exposed")),
         Chart("Costs so far", ("productivity_loss",)),

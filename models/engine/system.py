@@ -83,6 +83,7 @@ class System:
         self.initial = [at_start(model.initial.get(state, 0)) for state in model.states]
         self.population = at_start(model.population)
         self.margins = [at_start(requirement.margin) for requirement in model.requirements]
+        self.expected = [at_start(expectation.margin) for expectation in model.expectations]
         self.fastest_rates = [lower(rate) for rate in model.fastest_rates]
         reported = (*model.series_by_name.values(), *model.outcomes)
         self.series = {series.name: lower(series.formula) for series in reported}

@@ -9,38 +9,40 @@ import numpy as np
 from ..analysis.ranges import Ranges, checked_ranges
 from ..analysis.trade_off import EFFORT
 from ..arrays import Floats
-from ..description import Description
+from ..description import Described, Description
 from ..errors import InputError, listed, require_name, require_number
 from ..measures import in_measure
 from ..messages import Message
 from ..outcomes import Outcome
+from ..quantities import MAX_DAYS
 
 #: The name of the one budget that all levers share.
 SHARED = "shared"
 MAX_SWITCHES, MAX_LEVERS, LARGEST = 4, 16, 1e12
 
 
-def levels_of(scenario: Description, lever: str) -> list[tuple[float, float]]:
-    """(first day, level) for each stretch of the horizon in which a lever holds still."""
+def levels_of(scenario: Description, lever: str, until: int = 0) -> list[tuple[float, float]]:
+    """(first day, level) for each stretch in which a lever holds still, up to the horizon or the
+    day `until`."""
     levels = {float(scenario.today): scenario[lever]}
     for change in sorted(scenario.changes, key=lambda change: change.day):
-        if lever in change.set and change.day < scenario.days:
+        if lever in change.set and change.day < (until or scenario.days):
             levels[change.day] = change.set[lever]
     pairs = list(levels.items())
     return [pair for k, pair in enumerate(pairs) if not k or pair[1] != pairs[k - 1][1]]
 
 
-def effort_of(scenario: Description, lever: str) -> float:
-    """The lever's distance from doing nothing, integrated over the horizon."""
-    idle, levels = scenario.parameter(lever).idle or 0, levels_of(scenario, lever)
-    ends = [*(day for day, _ in levels[1:]), scenario.days]
+def effort_of(scenario: Description, lever: str, until: int = 0) -> float:
+    """The lever's distance from doing nothing, integrated over the same days."""
+    idle, levels = scenario.parameter(lever).idle or 0, levels_of(scenario, lever, until)
+    ends = [*(day for day, _ in levels[1:]), until or scenario.days]
     return sum(
         abs(level - idle) * (end - day) for (day, level), end in zip(levels, ends, strict=True)
     )
 
 
-def priced_effort(scenario: Description, prices: Mapping[str, float]) -> float:
-    return sum(price * effort_of(scenario, name) for name, price in prices.items())
+def priced_effort(scenario: Description, prices: Mapping[str, float], until: int) -> float:
+    return sum(price * effort_of(scenario, name, until) for name, price in prices.items())
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,10 @@ class Budget:
     #: What the scenario spends, and what may be spent.
     current: float
     amount: float
+    until: int
 
     def spent(self, scenario: Description) -> float:
-        return priced_effort(scenario, self.prices)
+        return priced_effort(scenario, self.prices, self.until)
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,8 @@ class Goal:
     budgets: Mapping[str, Budget]
     #: For each capped series, its level, or None for the series' own limit.
     caps: Mapping[str, float | None]
+    #: The day on which the schedule ends. The scenario may go on, with the levers as it has them.
+    until: int
     highest: str = ""
 
     @property
@@ -88,7 +93,7 @@ class Goal:
         """What the bounds force it to spend."""
         idle = {name: self.scenario.parameter(name).idle or 0 for name in budget.prices}
         gaps = (price * abs(self.cheapest(n) - idle[n]) for n, price in budget.prices.items())
-        return sum(gaps) * (self.scenario.days - self.scenario.today)
+        return sum(gaps) * (self.until - self.scenario.today)
 
     def require_affordable(self) -> None:
         for name, budget in self.budgets.items():
@@ -182,6 +187,12 @@ def _caps(scenario: Description, caps: Mapping[str, float | None]) -> dict[str, 
     return found
 
 
+def judged_over(scenario: Described, after: object) -> Described:
+    """With its horizon `after` days past the end of the schedule."""
+    more = int(require_number("after", after, 0, MAX_DAYS - scenario.days, whole=True))
+    return scenario.replace(days=scenario.days + more) if more else scenario
+
+
 def checked_goal(
     scenario: Description,
     minimise: str | None,
@@ -191,7 +202,10 @@ def checked_goal(
     prices: Mapping[str, float] | None = None,
     shared: float | None = None,
     caps: Mapping[str, float | None] | None = None,
+    after: int = 0,
 ) -> Goal:
+    until = scenario.days
+    scenario = judged_over(scenario, after)
     highest = minimise[1:] if isinstance(minimise, str) and minimise.startswith("-") else ""
     outcome = None if highest or minimise == EFFORT else scenario.outcome(minimise)
     if outcome:
@@ -241,9 +255,9 @@ def checked_goal(
     limits = {}
     for name, scale in scales.items():
         own = price if name == SHARED else {name: 1.0}
-        current = priced_effort(scenario, own)
+        current = priced_effort(scenario, own, until)
         if scale < math.inf:
-            limits[name] = Budget(own, current, scale * current)
+            limits[name] = Budget(own, current, scale * current, until)
     goal = Goal(
         scenario,
         outcome,
@@ -252,6 +266,7 @@ def checked_goal(
         price,
         limits,
         _caps(scenario, caps or {}),
+        until,
         highest,
     )
     goal.require_affordable()

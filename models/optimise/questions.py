@@ -44,6 +44,12 @@ def _for(scenario: Description, question: Question) -> Question:
     return replace(question, supposing={} if has else own)
 
 
+def _has_its_cap(scenario: Description, question: Question) -> bool:
+    """In a calibrated scenario, beds that are only guessed limit nothing."""
+    limit = question.cap and scenario.model.series_by_name[question.cap].limit
+    return not (limit and scenario.calibration and limit.name in scenario.guessed)
+
+
 def supposed(scenario: Description) -> dict[str, float]:
     """The values that any of its questions would bring in."""
     return {name: x for question in questions(scenario) for name, x in question.supposing.items()}
@@ -55,4 +61,5 @@ def questions(scenario: Description) -> list[Question]:
         for k, measure in enumerate(scenario.measures, 1)
         if not measure.off
     ]
-    return [*own, *(_for(scenario, question) for question in scenario.model.questions)]
+    asked = (question for question in scenario.model.questions if _has_its_cap(scenario, question))
+    return [*own, *(_for(scenario, question) for question in asked)]

@@ -1,13 +1,13 @@
 """What an optimisation found, all of it measured by running the scenario that it returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Generic
 
 import numpy as np
 
-from ..analysis.horizon import infected
+from ..analysis.horizon import Beyond, infected, longer_days
 from ..analysis.run import simulate
 from ..analysis.sweep import sweep
 from ..arrays import Floats
@@ -61,6 +61,8 @@ class Optimum(Generic[Described]):
     warnings: tuple[str, ...] = ()
     #: For each budget, if asked for.
     gains: Mapping[str, Gains] = field(default_factory=dict)
+    #: If the epidemic is not over: the baseline and the optimum over a longer run.
+    beyond: Beyond | None = None
 
 
 def _overspend(goal: Goal, scenario: Description) -> float:
@@ -77,12 +79,12 @@ def judged(goal: Goal, scenario: Description) -> End:
         value = (
             goal.shortfall(scenario[goal.highest])
             if goal.highest
-            else priced_effort(scenario, goal.prices)
+            else priced_effort(scenario, goal.prices, goal.until)
         )
     inside = all(
         low <= level <= high
         for n, (low, high) in goal.bounds.items()
-        for _, level in levels_of(scenario, n)
+        for _, level in levels_of(scenario, n, goal.until)
     )
     if not inside or _overspend(goal, scenario) > 1e-9:
         return End(np.inf, value)
@@ -102,6 +104,28 @@ def _has_effect(goal: Goal, scenario: Description, lever: str, value: float) -> 
     except InputError:
         return True
     return bool(np.abs(swept.outcomes[goal.outcome.text] - value).max() > 1e-7 * abs(value))
+
+
+def _caps_broken_later(goal: Goal, scenario: Description) -> list[Message]:
+    if not goal.caps or (days := longer_days(scenario)) == scenario.days:
+        return []
+    try:
+        curves = dict(simulate(longer := scenario.replace(days=days)).series)
+    except InputError:  # it cannot be computed that far
+        return []
+    return [
+        Message(
+            "The cap holds only up to the last day. With the last levels kept, {name:series} "
+            "passes "
+            "it {wait:,} days later, and reaches {most:,.0f}.",
+            code="cap-broken-later",
+            name=name,
+            wait=int((ratios > 1 + 1e-6).argmax()) - scenario.days,
+            most=float(np.nanmax(curves[name][scenario.days :])),
+        )
+        for name, ratios in cap_ratios(replace(goal, scenario=longer), curves).items()
+        if ratios.max() > 1.01
+    ]
 
 
 def cautions(goal: Goal, scenario: Description, value: float) -> list[Message]:
@@ -132,11 +156,12 @@ def cautions(goal: Goal, scenario: Description, value: float) -> list[Message]:
     if scenario is not goal.scenario and last > max(earlier, 1):
         said.append(
             Message(
-                "Infections are rising on the last day. The search ignores what follows the "
-                "horizon, so try a longer one.",
+                "Infections are rising on the last day. The search ignores what follows, so let it "
+                "look further past the schedule.",
                 code="rising-at-horizon",
             )
         )
+    said += _caps_broken_later(goal, scenario)
     periods = simulate(scenario).periods
     for k in sorted({in_measure(name) for name in goal.bounds} - {0}):
         if not periods[k - 1]:
@@ -167,7 +192,7 @@ def cautions(goal: Goal, scenario: Description, value: float) -> list[Message]:
                 )
             )
         elif (
-            len(levels_of(scenario, name)) > 1
+            len(levels_of(scenario, name, goal.until)) > 1
             and name in goal.prices
             and any(
                 window.start.section == scenario.parameter(name).section for window in model.windows

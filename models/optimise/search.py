@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import machine
 from ..analysis import sampling
+from ..analysis.horizon import beyond
 from ..analysis.progress import Progress
 from ..analysis.run import simulate
 from ..arrays import Floats, frozen
@@ -222,4 +223,7 @@ def optimise(
     if progress:
         progress(1.0)
     warnings = tuple(cautions(goal, scenario, end.value))
-    return replace(summary(goal, scenario), warnings=warnings, gains=MappingProxyType(curves))
+    changed = goal.outcome and scenario is not goal.scenario
+    later = beyond(goal.scenario, scenario, goal.text) if changed else None
+    found = summary(goal, scenario)
+    return replace(found, warnings=warnings, gains=MappingProxyType(curves), beyond=later)

@@ -14,15 +14,24 @@ GAP = 1e-6
 BRIEF = 2e-4
 
 
+def _level_on(scenario: Description, lever: str, day: float) -> float:
+    return [level for first, level in levels_of(scenario, lever) if first <= day][-1]
+
+
 class Space:
     """A point holds each lever's levels in turn, then each group's switch days."""
 
     def __init__(self, goal: Goal, switches: int) -> None:
         self.goal, self.switches, scenario = goal, switches, goal.scenario
+        resuming = goal.until if goal.until < scenario.days else np.inf
         kept = [
-            (day, {n: v for n, v in sets.items() if n not in goal.bounds})
+            (day, {n: v for n, v in sets.items() if n not in goal.bounds or day > resuming})
             for day, sets in scenario.changes
         ]
+        if resuming < np.inf:
+            changing = (name for group in goal.groups for name in group)
+            resumed = {name: _level_on(scenario, name, goal.until) for name in changing}
+            kept.append((goal.until, resumed))
         self.kept = [(day, sets) for day, sets in kept if sets]
         dated = [
             (scenario.today, {name: scenario[name] for name in group})
@@ -47,7 +56,7 @@ class Space:
         }
         self.low, self.width = (
             np.full(len(self.names), float(scenario.today)),
-            np.full(len(self.names), float(scenario.days - scenario.today)),
+            np.full(len(self.names), float(goal.until - scenario.today)),
         )
         for name, (low, high) in goal.bounds.items():
             self.low[self.levels[name]], self.width[self.levels[name]] = low, high - low
@@ -79,7 +88,7 @@ class Space:
             levels, days = self.levels[name], self.days[name]
             idle, (low, high) = self.goal.scenario.parameter(name).idle or 0, self.goal.bounds[name]
             gaps = values[levels] - idle
-            lengths = np.diff([self.goal.scenario.today, *values[days], self.goal.scenario.days])
+            lengths = np.diff([self.goal.scenario.today, *values[days], self.goal.until])
             total += price * float(np.abs(gaps) @ lengths)
             slopes[levels] += (
                 price * lengths * np.sign(np.where(gaps, gaps, (low + high) / 2 - idle))
@@ -145,16 +154,18 @@ class Space:
     def point_of(self, scenario: Description, spare: float = 0.5) -> Floats:
         """The nearest schedule to a scenario's. Switches that it lacks go near the share `spare` of
         the horizon, and those that it has too many are dropped from the end."""
-        values = np.zeros(len(self.names))
+        values, until = np.zeros(len(self.names)), self.goal.until
         for group in self.goal.groups:
-            days = sorted({day for name in group for day, _ in levels_of(scenario, name)[1:]})
+            days = sorted(
+                {day for name in group for day, _ in levels_of(scenario, name, until)[1:]}
+            )
             extra = (
-                scenario.today + (scenario.days - scenario.today) * ((spare + 0.37 * k) % 1)
+                scenario.today + (until - scenario.today) * ((spare + 0.37 * k) % 1)
                 for k in range(self.switches)
             )
             values[self.days[group[0]]] = sorted([*days, *extra][: self.switches])
         for name, places in self.levels.items():
-            days, levels = np.array(levels_of(scenario, name)).T
+            days, levels = np.array(levels_of(scenario, name, until)).T
             values[places] = levels[
                 np.searchsorted(days, [scenario.today, *values[self.days[name]]], "right") - 1
             ]

@@ -27,7 +27,7 @@ def table(
         return Finding([fan(scenario, sweep, series), bars(LABELS[kind], labels, columns)], checks)
 
     note = (
-        "A value counts as agreeing within 0.01%." if printed else "The notebook shows only curves."
+        "A value counts as agreeing within 0.01%." if printed else "The source shows only curves."
     )
     return Entry(name, title, note, scenario, compute, "sensitivity", sweep_view(vary, outcome))
 

@@ -78,10 +78,8 @@ def senior_booster(_: Scenario) -> Finding:
 
 
 def policies(scenario: Scenario) -> Finding:
-    found = {
-        policy.label: _sizes(scenario.with_policy(policy.name))
-        for policy in scenario.model.policies
-    }
+    papers = ("Benchmark", "VAC", "BOOST", "NPI", "TR")
+    found = {label: _sizes(scenario.with_policy(label.lower())) for label in papers}
     benchmark, *others = found
     checks = []
     for label in others:

@@ -93,7 +93,7 @@ def _solved(scenario: Scenario, cache: Cache) -> EditorReply:
         "figures": {"chart-0": chart, "ranked": ranked | {"most": MOST_BARS}},
         "texts": {
             "question": " · ".join([model.title, *figures]),
-            "best-move": bars.best_move(model, now.best and step_of(scenario, now.best), goal),
+            "best-move": bars.best_move(scenario, now, goal),
             "own-cautions": cautions_of(scenario, cache),
         },
         "markup": {"flows": picture},

@@ -88,6 +88,23 @@ def _label(parameter: Parameter, button: html.Button) -> list[Any]:
     return [parameter.label, unit_of(parameter), button]
 
 
+def _named_in(model: Model, hint: str) -> list[str]:
+    return [name for name in re.findall(r"\{(\w+)\}", hint) if name in model.parameter_by_name]
+
+
+def hints(scenario: Scenario) -> dict[str, str]:
+    """By id, those that give a parameter's value."""
+    found: dict[str, str] = {}
+    for section in (section for section in scenario.model.sections if section.levers):
+        for name in _named_in(scenario.model, section.hint):
+            id, value = (
+                f"hint-{section.name}",
+                words.amount(scenario.parameter(name), scenario[name]),
+            )
+            found[id] = found.get(id, section.hint).replace(f"{{{name}}}", value)
+    return found
+
+
 def measure(model: Model, section: Section) -> html.Section:
     """The sliders of one measure."""
     title: list[Any] = [html.H2(section.label)]
@@ -110,8 +127,11 @@ def measure(model: Model, section: Section) -> html.Section:
             rows += [text, *(_row(lever.group.label, lever) for lever in family if lever.group)]
         else:
             rows += [_row(_label(family[0], button), family[0], "wide"), text]
+    hint = html.P(section.hint, className="hint")
+    if _named_in(model, section.hint):
+        hint = html.P(id=f"hint-{section.name}", className="hint")
     return html.Section(
-        [html.Header([*title, html.P(section.hint, className="hint")]), *rows],
+        [html.Header([*title, hint]), *rows],
         className="measure",
         style={"--measure": theme.css_colour(theme.measure_colour(model, section))},
     )
@@ -177,7 +197,7 @@ def policies(model: Model) -> html.Div:
     ]
     return html.Div(
         buttons,
-        className="segments",
+        className="segments policies",
         role="group",
         **attributes(aria_label="Policies" if model.siting else "Published policies"),
     )

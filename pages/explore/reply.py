@@ -14,7 +14,7 @@ from ...components.controls import inputs
 from ...components.text import calibration, words
 from ...components.text.measures import summary
 from ...components.text.places import place_sources
-from ...components.text.wording import PageWording
+from ...components.text.wording import PageWording, contradictions
 from ...models.analysis.progress import Progress
 from ...models.analysis.summary import Summary, step_of
 from ...models.comparison import Comparison
@@ -24,8 +24,9 @@ from ...models.formats import code
 from ...models.scenario import Scenario
 from ..contract import Reply, Subject
 from .global_bars import global_bars, typical_moves
+from .levers import hints
 from .request import Request
-from .tiles import tile_texts
+from .tiles import tile_notes, tile_texts
 from .view import main_drawing
 
 #: More would push the card out of view. The table has them all.
@@ -118,6 +119,9 @@ def reply(request: Request, cache: Cache) -> MoveReply:
     ahead = outlook_of(scenario, [*dict.fromkeys(banded)], goal.outcome, cache)
     spread = spread or (ahead.series if ahead else {})
     texts, tones = tile_texts(scenario, now, baseline, ahead)
+    texts["tile-notes"] = tile_notes(request, now, cache)
+    texts["contradictions"] = contradictions(scenario)
+    texts |= hints(scenario)
     marks = periods(scenario, now)
     seen = {one.series: one.points(scenario) for one in request.observed}
     seen = calibrated_points(scenario) if scenario.calibration else seen
@@ -132,8 +136,7 @@ def reply(request: Request, cache: Cache) -> MoveReply:
     if not request.hurried:
         moved = summary_of(scenario, goal.outcome, (), cache) if apart else now
         figures["local"], texts["local-caption"] = _local_bars(request, moved, cache)
-        best = moved.best and step_of(scenario, moved.best)
-        texts["best-move"] = bars.best_move(model, best, goal)
+        texts["best-move"] = bars.best_move(scenario, moved, goal)
 
     figures["global"], texts["global-caption"], texts["global-warning"] = global_bars(
         scenario, goal

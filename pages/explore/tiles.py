@@ -4,12 +4,17 @@ import math
 
 from dash import html
 
-from ...components.text import calibration, words
+from ...components.cache import Cache
+from ...components.text import calibration, horizon, words
 from ...components.text.markup import attributes
+from ...models.analysis.horizon import later
 from ...models.analysis.outlook import Outlook
-from ...models.analysis.summary import Summary
-from ...models.declaration import Model
+from ...models.analysis.summary import FIRST_RT, Summary
+from ...models.declaration import Headline, Model
 from ...models.scenario import Scenario
+from .request import Request
+
+EXTREME_RT = 10
 
 
 def tiles(model: Model) -> html.Section:
@@ -30,6 +35,36 @@ def tiles(model: Model) -> html.Section:
     )
 
 
+def _unit(scenario: Scenario, headline: Headline) -> str:
+    """For a figure whose label does not say what it counts."""
+    outcome = scenario.outcome(headline.outcome)
+    return "per case" if outcome.series.name == "rt" else outcome.unit * (outcome.text == "cost")
+
+
+def tile_notes(request: Request, now: Summary, cache: Cache) -> str:
+    """Where a figure would mislead by itself: the run ends early, it seems at odds with the chart,
+    or the outbreak is unlike any that a reader will meet."""
+    scenario, baseline, goal, said = request.scenario, request.baseline, request.goal, []
+    if now.later:
+        other = cache(
+            ("later", baseline.key, goal.outcome), lambda: [later(baseline, goal.outcome)]
+        )[0]
+        before = other.before if other and other.days == now.later.days else math.nan
+        value = before if baseline.key == scenario.key and other else now.later.before
+        said.append(horizon.of_total(scenario, goal.label, now.later.days, value, before))
+    for headline in scenario.model.headlines:
+        if headline.unlike:
+            outcome, sentence = headline.unlike
+            if now.outcomes[outcome] > now.outcomes[headline.outcome]:
+                said.append(sentence.format(words.figure(now.outcomes[outcome])))
+    if (rt := now.outcomes.get(FIRST_RT, 0)) >= EXTREME_RT:
+        said.append(
+            f"Rt starts at {words.number(rt, 2)}, which is extreme: COVID-19 began near 3, and "
+            "measles reaches 12 to 18."
+        )
+    return " ".join(said)
+
+
 def tile_texts(
     scenario: Scenario, now: Summary, baseline: Summary, ahead: Outlook | None = None
 ) -> tuple[dict[str, str], dict[str, str]]:
@@ -40,9 +75,11 @@ def tile_texts(
         peak_day = now.outcomes.get(f"{headline.outcome}_day", math.nan)
         dated = value > 0 and not math.isnan(peak_day)
         change, tone = words.change(value, before)
+        if words.is_under_one_person(scenario, headline.outcome, value - before):
+            change, tone = "under 1", ""
         change = f"{change} vs baseline" if change else "same as baseline"
-        texts[f"tile-{i}"] = words.figure(value)
-        when = f"on {words.day(scenario, peak_day)}" if dated else ""
+        texts[f"tile-{i}"] = words.measured(scenario, headline, value)
+        when = f"on {words.day(scenario, peak_day)}" if dated else _unit(scenario, headline)
         texts[f"tile-{i}-when"] = words.of_limit(scenario, headline, now.outcomes) or when
         if ahead and headline.outcome.endswith("days_over") and scenario.guessed:
             texts[f"tile-{i}"], change = "–", "Set the beds to see this"

@@ -79,7 +79,8 @@ def _index(model: str, query: str) -> Layout:
         "glossary": ("Glossary", [glossary()]),
     }
     plan = (
-        "Allow seven minutes a lesson, so six fill a class of 45. Read out the question, take a "
+        "Allow seven minutes a lesson, so any six fill a class of 45. Read out the question, "
+        "take a "
         "vote, and press the class's choice. Then let someone try the task with the sliders. "
         "“Present” enlarges everything for a projector."
     )
@@ -124,7 +125,7 @@ def _lesson_page(name: str, query: str) -> Layout:
         reading, {"guess": "0"}, lambda _, k, v: read_guess(lesson, k, v)
     )
     # An address that the page wrote names its preset, and then holds the sliders' values.
-    moved = lesson.sliders if "preset=" in query else ()
+    moved = [key for key in lesson.sliders if "preset=" in query and key in reading.scenario.inputs]
     scenario = lesson.scenario.replace(set={key: reading.scenario[key] for key in moved})
     beside = [
         sidebar.group("Try it", html.P(id="task"), *lesson_views.sliders(lesson)),

@@ -1,24 +1,25 @@
 """A lesson's controls, and its charts and words for the sliders' present values."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from dash import html
 
 from ...components.cache import Cache
 from ...components.charts import bars, theme
-from ...components.charts.curves import Drawing, curves
-from ...components.charts.periods import periods
 from ...components.controls import fields, inputs
 from ...components.frame import cards
-from ...components.text import words
+from ...components.text import horizon, words
 from ...components.text.markup import attributes, markup
+from ...models.analysis.horizon import beyond
 from ...models.analysis.run import Run
-from ...models.analysis.summary import Summary
-from ...models.declaration import Chart, Headline
+from ...models.declaration import Headline
 from ...models.lesson import NUMBER, Lesson
+from ...models.measures import in_measure
 from ...models.scenario import Scenario
 from ..contract import Reply
+from .lesson_chart import COLOURS, chart
 
 
 def sliders(lesson: Lesson) -> list[html.Div]:
@@ -26,8 +27,11 @@ def sliders(lesson: Lesson) -> list[html.Div]:
     for name in lesson.sliders:
         parameter = scenario.parameter(name)
         spec = fields.field_spec(parameter) | {"kind": "slider"}
-        if name in scenario.model.timings:
+        if name in scenario.model.timings or name.startswith(("day@", "length@")):
             spec |= {"scale": "days", "ends": (0, scenario.days)}
+        elif name.startswith("above@"):
+            below = scenario.measures[in_measure(name) - 1].below or 0
+            spec |= {"scale": "linear", "ends": (below + scenario[name] / 90, 2 * scenario[name])}
         elif not parameter.slider and parameter.limits[1] > 100 * scenario[name] > 0:
             spec |= {"scale": "linear", "ends": (parameter.limits[0], 4 * scenario[name])}
         label: list[Any] = [words.title(scenario, name), fields.unit_of(parameter)]
@@ -49,21 +53,24 @@ def parts(lesson: Lesson) -> list[Any]:
     group = html.Div(
         options, id="questions", role="group", **attributes(aria_label="Your prediction")
     )
+    ruling = html.P(id="ruling", className="finding", role="status")
     asked = html.Section(
-        [html.H2("Predict"), html.P(lesson.prediction, className="lead"), group],
+        [html.H2("Predict"), html.P(lesson.prediction, className="lead"), group, ruling],
+        id="asked",
         className="card whole prose",
     )
     live = [html.P(id="live-finding", className="finding", role="status")]
     steps = cards.chart_card("slopes", "Small steps from here", "bars whole")
-    ruling = html.P(id="ruling", className="finding", role="status")
+    later = html.P(id="scores-caption", className="caption")
     answer = [
-        cards.chart_card("scores", "", "bars", above=[ruling]),
+        cards.chart_card("scores", "", "bars", below=[later]),
         html.Section([html.H2("Why"), html.Div(id="why")], className="card prose"),
     ]
-    tried = [steps] * (lesson.judge == "global") + [
-        cards.chart_card("live", "", "lines", above=live)
+    tried = [
+        cards.chart_card("live", "", "lines", above=live),
+        *[steps] * (lesson.judge == "global"),
     ]
-    return [asked, html.Div(answer, id="answer"), html.Div(tried, id="tried")]
+    return [asked, html.Div(tried, id="tried"), html.Div(answer, id="answer")]
 
 
 def _score_text(lesson: Lesson, score: float) -> str:
@@ -76,7 +83,12 @@ def _filled(text: str, lesson: Lesson, runs: dict[str, Run], scores: list[float]
     def number(match: re.Match[str]) -> str:
         kind, what = match.groups()
         if kind == "choice":
-            return _score_text(lesson, scores[int(what) - 1])
+            k, _, outcome = what.partition(" ")
+            if not outcome:
+                return _score_text(lesson, scores[int(k) - 1])
+            tried = lesson.choices[int(k) - 1].scenario
+            run = tried.run(tried.outcome(outcome).reads)
+            return words.figure(run.outcomes([outcome])[outcome])
         if kind == "value":
             return words.amount(scenario.parameter(what), scenario[what])
         return words.figure(runs[kind].outcomes([what])[what])
@@ -84,34 +96,30 @@ def _filled(text: str, lesson: Lesson, runs: dict[str, Run], scores: list[float]
     return NUMBER.sub(number, text)
 
 
-def _summary(lesson: Lesson, run: Run, series: list[str]) -> Summary:
-    scenario = run.scenario
-    shown = {name: run.series[name] for name in (*series, *scenario.model.flags)}
-    return Summary(
-        shown, run.outcomes([lesson.outcome]), scenario.population, [], None, periods=run.periods
-    )
-
-
 def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> Reply:
     """`guess` counts from 1. With none, the answer and the explanation stay hidden."""
     model, label = scenario.model, words.outcome(scenario, scenario.outcome(lesson.outcome))
-    title = words.series(model.series_by_name[lesson.series[0]])
-    drawing = Drawing(
-        Chart("With your sliders" if lesson.series[1:] else title, lesson.series), panels="apart"
-    )
     runs = {"now": scenario.run(), "start": lesson.scenario.run()}
-    now, start = (_summary(lesson, run, drawing.needs(model)) for run in runs.values())
-    value, before = (found.outcomes[lesson.outcome] for found in (now, start))
+    value, before = (run.outcomes([lesson.outcome])[lesson.outcome] for run in runs.values())
     moved = (
         f", against {words.figure(before)} at the start." if words.change(value, before)[0] else "."
     )
     tried = ((choice.scenario.key, choice.before.key, choice.input) for choice in lesson.choices)
     scores = cache(
-        ("scores", lesson.scenario.key, lesson.outcome, lesson.judge, *tried), lesson.scores
+        (
+            "scores",
+            lesson.scenario.key,
+            lesson.outcome,
+            lesson.judge,
+            *lesson.doubts.items(),
+            *tried,
+        ),
+        lesson.scores,
     )
-    figures = {"live": curves(drawing, scenario, now, start) | {"periods": periods(scenario, now)}}
+    figures = {"live": chart(lesson, runs["now"], runs["start"], bool(guess), cache)}
     texts = {
         "live-finding": f"{label}: {words.figure(value)}{moved}",
+        "ruling": "",
         "task": _filled(lesson.task, lesson, runs, scores),
     }
     if lesson.judge == "global":
@@ -120,6 +128,7 @@ def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> Reply
             for step in scenario.steps(lesson.outcome).ranked
             if step.lever.name in lesson.sliders
         ]
+        steps = [replace(step, cost=None) for step in steps]  # there is no room for prices
         figures["slopes"] = bars.step_bars(model, steps, Headline(lesson.outcome, label))
         figures["slopes"]["unit"] = f"change in {label.lower()}"
     found: Reply = {
@@ -134,7 +143,7 @@ def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> Reply
         bars.bar(
             c.text,
             score,
-            theme.GREEN if k == answer else theme.MUTED,
+            COLOURS[k],
             _score_text(lesson, score),
             [words.number(score, 4)],
         )
@@ -143,10 +152,16 @@ def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> Reply
     title = {
         "lowest": label,
         "fall": f"Fall in “{label}”",
+        "narrowest": f"Width of the 90% band of “{label}”",
         "global": f"Part in the variance of “{label}”",
     }[lesson.judge]
     figures["scores"] = {"title": title, "bars": rows, "columns": ["Choice", title]}
     verdict = "Right" if scores[guess - 1] == scores[answer] else "Not in this model"
-    texts["ruling"] = f"{verdict}. The answer is “{lesson.choices[answer].text}”."
+    right = lesson.choices[answer]
+    texts["ruling"] = f"{verdict}. The answer is “{right.text}”."
+    if not right.input and right.scenario.place == right.before.place:
+        key = ("beyond", right.before.key, right.scenario.key, lesson.outcome)
+        later = cache(key, lambda: beyond(right.before, right.scenario, lesson.outcome))
+        texts["scores-caption"] = horizon.rebound(scenario, label, later, "the answer")
     paragraphs = _filled(lesson.explanation, lesson, runs, scores).split("\n\n")
     return found | {"markup": {"why": markup([html.P(text) for text in paragraphs])}}

@@ -51,6 +51,7 @@ def _sidebar(scenario: Scenario) -> list[Any]:
     thresholds = (p for p in scenario.levers if p.name.startswith("above@"))
     highest = {f"-{p.name}": f"The highest threshold for “{p.section.label}”" for p in thresholds}
     effort = "Effort is the distance from doing nothing, times days. 100% is today's effort."
+    afterwards = "In those days the levers go back to what they would have been."
     parts = [
         inputs.summary(scenario),
         group(
@@ -64,6 +65,11 @@ def _sidebar(scenario: Scenario) -> list[Any]:
         )
         if (values := supposed(scenario))
         else None,
+        group(
+            "Days after the schedule that also count",
+            choices.buttons("after", "Days after the schedule that also count", OPTIONS["after"]),
+            html.P(afterwards, className="hint", **shown_when("after=30,90,180,365")),
+        ),
         group("Levers, and their bounds", inputs.range_list("levers", "Add a lever…")),
         group("Switches", choices.buttons("switches", "Switches", OPTIONS["switches"]), together),
         group(

@@ -22,7 +22,7 @@ def work(request: Request, report: Report) -> Reply:
     caps, unshown, due = request.options.get("caps", {}), list[Optimum](), 0.0
 
     def shown(result: Optimum) -> Reply:
-        found = views(request.scenario, result, caps)
+        found = views(request.judged, result, caps)
         if request.supposed:
             said = words.settings(request.given, request.supposed)
             found["texts"]["optimise-finding"] += f" Both figures suppose: {said}"
@@ -41,4 +41,4 @@ def work(request: Request, report: Report) -> Reply:
 
 
 def subject(request: Request) -> Subject:
-    return Subject.of_result(request.scenario, request.found, "Optimised", request.code())
+    return Subject.of_result(request.judged, request.found, "Optimised", request.code())

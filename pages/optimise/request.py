@@ -13,7 +13,7 @@ from ...models.analysis.trade_off import EFFORT
 from ...models.declaration import Question
 from ...models.errors import InputError, read_number, require_name, require_number
 from ...models.formats import code, links
-from ...models.optimise.goal import LARGEST, MAX_SWITCHES
+from ...models.optimise.goal import LARGEST, MAX_SWITCHES, judged_over
 from ...models.optimise.questions import questions, supposed
 from ...models.optimise.result import Optimum
 from ...models.scenario import Scenario
@@ -28,11 +28,13 @@ OPTIONS = {
         "none": "Each lever has its own days",
     },
     "budget": {"each": "Each its own", "shared": "Shared", "none": "None"},
+    "after": {"0": "None", "30": "30", "90": "90", "180": "180", "365": "365"},
     "suppose": {"yes": "Suppose it", "no": "Do not"},
 }
 #: The keys of the view that each kind of setting holds.
 PARTS = {
     "the goal": ["outcome", "suppose"],
+    "the days that count": ["after"],
     "the levers": ["levers"],
     "the switches": ["switches", "together"],
     "the budgets": ["budget", "scales", "prices", "shared"],
@@ -56,6 +58,7 @@ def view_of(question: Question) -> View:
         "outcome": question.minimise,
         "levers": links.ranges_text(question.levers),
         "suppose": "yes" if question.supposing else "no",
+        "after": "0",
         "switches": str(question.switches),
         "together": "measure",
         "budget": budget,
@@ -127,6 +130,11 @@ class Request:
     def scenario(self) -> Scenario:
         return self.given.replace(set=self.supposed) if self.supposed else self.given
 
+    @property
+    def judged(self) -> Scenario:
+        """What a schedule is set against."""
+        return judged_over(self.scenario, int(self["after"]))
+
     def __getitem__(self, key: str) -> Any:
         return checked(self.scenario, key, self.view[key])
 
@@ -152,6 +160,8 @@ class Request:
         elif priced:
             options["prices"] = {name: x for name, x in self["prices"].items() if name in priced}
             options["shared"] = math.inf if self["budget"] == "none" else self["shared"]
+        if after := int(self["after"]):
+            options["after"] = after
         if self["cap"]:
             options["caps"] = {self["cap"]: self["level"]}
         return {key: value for key, value in options.items() if value or value == 0}
@@ -183,6 +193,7 @@ class Request:
         flags = [
             f"--maximise {outcome[1:]}" if outcome[0] == "-" else f"--minimise {outcome}",
             f"--switches {options['switches']} --gains",
+            *([f"--after {options['after']}"] if "after" in options else []),
             code.range_flags(self.levers, "--lever"),
             *(f"--together {','.join(group)}" for group in options.get("together", ())),
             *(

@@ -11,9 +11,10 @@ from ...components.charts.curves import Line
 from ...components.charts.observed import calibrated_points
 from ...components.controls import inputs
 from ...components.frame import cards
-from ...components.text import words
+from ...components.text import horizon, words
 from ...components.text.markup import markup
-from ...components.text.wording import PageWording
+from ...components.text.wording import PageWording, contradictions
+from ...models.analysis.horizon import beyond
 from ...models.analysis.trade_off import EFFORT
 from ...models.arrays import Floats
 from ...models.formats import files, links
@@ -143,9 +144,7 @@ def _finding(before: Scenario, result: Optimum, label: str) -> str:
     old, new = words.figure(result.baseline), words.figure(result.optimum)
     if result.scenario.key == before.key:
         return f"The current schedule is the best found in this model: “{label}” stays at {old}."
-    share = (
-        f" ({words.signed(words.number(100 * (result.ratio - 1), 3))}%)" if result.baseline else ""
-    )
+    share = f" ({own})" if (own := words.relative(result.optimum, result.baseline, 3)) else ""
     said = f"The best schedule found, in this model, takes “{label}” from {old} to {new}{share}."
     if (
         result.outcome[0] != "-"
@@ -157,11 +156,25 @@ def _finding(before: Scenario, result: Optimum, label: str) -> str:
             for n in result.schedule
         )
         said += f" It has {' and '.join(values)}."
-    if result.series and result.ate:
-        series = words.series(before.model.series_by_name[result.series])
-        way = "lower" if result.ate > 0 else "higher"
-        said += f" On an average day, “{series}” is {words.number(abs(result.ate))} {way}."
-    return said
+    if result.ate is not None:  # an outcome is minimised
+        later = beyond(before, result.scenario, result.outcome)
+        what = "the schedule with its last levels kept"
+        said += f" {horizon.rebound(before, label, later, what)}" * bool(later)
+    return said + _average(before, result)
+
+
+def _average(before: Scenario, result: Optimum) -> str:
+    """A running total has no average day. Where the average and the outcome part ways, it says
+    so."""
+    if not result.series or not result.ate or result.series in before.model.running_totals:
+        return ""
+    series, size = words.series(before.model.series_by_name[result.series]), abs(result.ate)
+    if words.is_under_one_person(before, f"{result.series}:final", size):
+        return ""
+    agrees = (result.ate > 0) == (result.optimum < result.baseline)
+    lead = "On" if agrees else "By another count it does the opposite: on"
+    way = "lower" if result.ate > 0 else "higher"
+    return f" {lead} an average day, “{series}” is {words.number(size)} {way}."
 
 
 def views(before: Scenario, result: Optimum, caps: dict[str, float | None]) -> Reply:
@@ -180,7 +193,7 @@ def views(before: Scenario, result: Optimum, caps: dict[str, float | None]) -> R
     schedule = _schedule(before, result, colours)
     figures |= {"steps": schedule} if schedule["panels"] else {}
     figures |= {"gains": _gains(before, result, label, colours)} if result.gains else {}
-    advice = list(map(PageWording(before), result.warnings))
+    advice = [*map(PageWording(before), result.warnings), *filter(None, [contradictions(before)])]
     if free := [n for n in levers if before.parameter(n).idle is None and before.can_change(n)]:
         titles = words.listing([f"“{words.title(before, name)}”" for name in free])
         advice.append(f"No budget holds back {titles}, so this is not the same effort as now.")

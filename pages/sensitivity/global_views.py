@@ -43,7 +43,7 @@ def _dgsm(scenario: Scenario, result: Dgsm, label: str) -> dict[str, Any]:
     for name, index in ranked:
         span = words.span(scenario.parameter(name), index.low, index.high)
         bound, omega = index.total_bound, words.number(index.dgsm)
-        text = words.number(bound, 2) if bound >= 0.001 else "< 0.001"
+        text = f"up to {words.number(100 * bound, 2)}%" if bound >= 0.001 else "under 0.1%"
         cells = [span, omega, words.number(bound, 4)]
         title, colour = words.title(scenario, name), inputs.colour(scenario, name)
         rows.append(bars.bar(title, bound, colour, text, cells, span, f"DGSM: {omega}"))
@@ -57,11 +57,17 @@ def _dgsm(scenario: Scenario, result: Dgsm, label: str) -> dict[str, Any]:
     points = f"a grid of {result.samples:,}" if result.nodes else f"{result.samples:,} quasi-random"
     caption = (
         f"From exact slopes at {points} points. Each bar is an upper bound on the share of the "
-        "variance that the input has any part in, so it may exceed 1. The table gives DGSM itself, "
+        "variance that the input has any part in, so it may exceed 100%. The table gives DGSM "
+        "itself, "
         f"the mean squared slope. {_spread(result)}"
     )
     columns = ["Input", "Range", "DGSM", "Bound on total Sobol index"]
-    figure = {"title": label, "unit": "DGSM bound", "bars": rows, "columns": columns}
+    figure = {
+        "title": label,
+        "unit": "share of variance, bounded by DGSM",
+        "bars": rows,
+        "columns": columns,
+    }
     return {"figure": figure, "finding": finding, "caption": caption}
 
 

@@ -8,11 +8,14 @@ import numpy as np
 
 from ...components.charts import bars, curves, maps, theme
 from ...components.controls import inputs
-from ...components.text import words
+from ...components.text import horizon, words
+from ...components.text.wording import contradictions
+from ...models.analysis.horizon import beyond
 from ...models.analysis.local import Local, LocalCurves
 from ...models.analysis.sweep import Sweep
 from ...models.arrays import Floats
 from ...models.declaration import Series
+from ...models.errors import InputError
 from ...models.outcomes import Outcome
 from ...models.scenario import Scenario
 from ..contract import Reply
@@ -51,18 +54,39 @@ def input_lines(scenario: Scenario, found: Mapping[str, Floats]) -> list[curves.
     return lines
 
 
+def _nudged(result: Local, name: str, share: float) -> Scenario | None:
+    """With that input changed by a share of its value, if that is possible."""
+    try:
+        return result.scenario.replace(set={name: result.scenario[name] * (1 + share)})
+    except InputError:
+        return None
+
+
 def _local_finding(result: Local, label: str) -> str:
-    elasticities = result.scaled("full")
-    name = max(elasticities, key=lambda name: np.nan_to_num(abs(elasticities[name])))
-    size = elasticities[name]
-    if math.isnan(size):
+    """It names the strongest input that can move the better way, and gives what that move does."""
+    scenario, elasticities = result.scenario, result.scaled("full")
+    ranked = sorted(elasticities, key=lambda name: -np.nan_to_num(abs(elasticities[name])))
+    if math.isnan(elasticities[ranked[0]]):
         return f"“{label}” is 0 here, so only its raw derivatives are defined."
-    if abs(size) < 1e-9:
-        return f"No small percentage change in one of these inputs moves “{label}”."
-    return (
-        f"“{words.title(result.scenario, name)}” has the most leverage here: 1% more of it "
-        f"{'raises' if size > 0 else 'lowers'} “{label}” by about {words.number(abs(size), 2)}%."
-    )
+    raised = (h.outcome for h in scenario.model.headlines if not h.lower_is_better)
+    better, passed = 1 if result.outcome in raised else -1, ""
+    for name in (name for name in ranked if abs(elasticities[name]) >= 1e-9):
+        share, title = math.copysign(0.01, better * elasticities[name]), words.title(scenario, name)
+        if not (moved := _nudged(result, name, share)):
+            passed = passed or f"“{title}” has the most leverage, but is at its limit. "
+            continue
+        value = moved.run(scenario.outcome(result.outcome).reads).outcome(result.outcome)
+        if (gain := 100 * better * (value - result.value) / abs(result.value)) > 1e-6:
+            lead = f"Next is “{title}”" if passed else f"“{title}” has the most leverage here"
+            said = (
+                f"{passed}{lead}: 1% {'more' if share > 0 else 'less'} of it "
+                f"{'raises' if better > 0 else 'lowers'} “{label}” by about "
+                f"{words.number(gain, 2)}%."
+            )
+            later = beyond(scenario, moved, result.outcome)
+            return f"{said} {horizon.rebound(scenario, label, later, 'that')}".strip()
+        passed = passed or f"“{title}” has the steepest slope, but a move of 1% gains nothing. "
+    return f"{passed}No small percentage change in one of these inputs improves “{label}”."
 
 
 def local(result: Local, over_time: LocalCurves, scale: str) -> Reply:
@@ -77,7 +101,8 @@ def local(result: Local, over_time: LocalCurves, scale: str) -> Reply:
             words.title(scenario, name),
             found[scale][name],
             inputs.colour(scenario, name),
-            words.signed(words.number(found[scale][name])),
+            words.signed(words.number(found[scale][name]))
+            + "%" * (scale == "full" and math.isfinite(found[scale][name])),
             [words.signed(words.number(column[name], 4)) for column in found.values()],
         )
         for name in ranked
@@ -101,7 +126,7 @@ def local(result: Local, over_time: LocalCurves, scale: str) -> Reply:
         "local-heat": heat | {"unit": UNITS[scale]},
     }
     texts = {
-        "local-finding": _local_finding(result, label),
+        "local-finding": f"{_local_finding(result, label)} {contradictions(scenario)}".strip(),
         "local-bars-caption": READINGS[scale]
         + (f" The table has all {len(rows)}." if len(rows) > MOST_BARS else ""),
         "local-curves-caption": "When each input acts. Below 0, raising it lowers the series."
@@ -123,7 +148,12 @@ def _extremes(scenario: Scenario, result: Sweep, outcome: Outcome) -> str:
         )
         return f"{words.figure(values.flat[flat])}, with {' and '.join(settings)}"
 
-    return f"“{label}” is lowest, {at(values.argmin())}. It is highest, {at(values.argmax())}."
+    places = zip(result.axes.items(), np.unravel_index(values.argmin(), values.shape), strict=True)
+    lowest = scenario.replace(set={name: float(axis[i]) for (name, axis), i in places})
+    later = None if outcome.kind == "peak_day" else beyond(scenario, lowest, outcome.text)
+    said = f"“{label}” is lowest, {at(values.argmin())}. It is highest, {at(values.argmax())}."
+    what = "changing to the lowest"
+    return f"{said} {horizon.rebound(scenario, label, later, what)}".strip()
 
 
 def sweep(scenario: Scenario, result: Sweep, outcome: Outcome, series: Series) -> Reply:

@@ -83,7 +83,9 @@ export class Periods {
     down.preventDefault();
     handle.setPointerCapture(down.pointerId);
     const follow = (live) => (event) => {
-      const wanted = Math.round((event.clientX - down.clientX) / this.pixelsADay);
+      // A touch that turns out to be a scroll is cancelled, which puts the period back.
+      const pixels = event.type === "pointercancel" ? 0 : event.clientX - down.clientX;
+      const wanted = Math.round(pixels / this.pixelsADay);
       const clamp = (low, high) => Math.min(Math.max(wanted, low), high);
       const shift = {
         whole: clamp(-start, MAX_DAYS - start),
@@ -96,10 +98,10 @@ export class Periods {
         end: [start, length + shift],
       }[grip];
       this.edit(Object.fromEntries(names.map((name, i) => [name, numbers.tidy(values[i])])), live);
-      if (!live) handle.onpointermove = handle.onpointerup = null;
+      if (!live) handle.onpointermove = handle.onpointerup = handle.onpointercancel = null;
     };
     handle.onpointermove = follow(true);
-    handle.onpointerup = follow(false);
+    handle.onpointerup = handle.onpointercancel = follow(false);
   }
 
   /** The flagged days in words, each after a sample of its strip. */

@@ -1,7 +1,7 @@
 // The Explore page in the browser: it owns the scenario, and shows what pages/explore/ replies.
 import { Field } from "../controls/fields.js";
 import { address } from "../frame/address.js";
-import { byId, same } from "../frame/base.js";
+import { byId, placeOf, same } from "../frame/base.js";
 import { library } from "../frame/library.js";
 import { Page } from "../frame/page.js";
 import { Job } from "../jobs/bar.js";
@@ -63,16 +63,8 @@ export class ExplorePage extends Page {
     return [...this.fixedFields, ...this.timeline.fields, ...this.measures.fields];
   }
 
-  /** Where in a scenario the value of a field is, as [object, key]. The object may not exist. */
-  static place(scenario, name) {
-    const [key, k] = name.split("@");
-    const holder =
-      k?.[0] === "m" ? scenario.measures?.[k.slice(1) - 1] : k ? scenario.changes[k - 1] : scenario;
-    return [holder && key in holder.set ? holder.set : holder, key];
-  }
-
   static value(scenario, name) {
-    const [holder, key] = ExplorePage.place(scenario, name);
+    const [holder, key] = placeOf(scenario, name);
     return holder?.[key];
   }
 
@@ -102,7 +94,7 @@ export class ExplorePage extends Page {
   setValues(values, live) {
     this.edit(({ scenario }) => {
       for (const [name, value] of Object.entries(values)) {
-        const [holder, key] = ExplorePage.place(scenario, name);
+        const [holder, key] = placeOf(scenario, name);
         holder[key] = value;
       }
     }, live);

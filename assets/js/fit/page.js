@@ -14,7 +14,7 @@ export class FitPage extends DataPage {
 
   constructor(root, start) {
     super(root, start);
-    this.addFields((scenario) => scenario, start.state.scenario);
+    this.addFields(start.state.scenario);
     this.job = new Job(this, {
       start: () => {
         notify("job", "");

@@ -31,3 +31,11 @@ export const dateAfter = (start, days) =>
 export const listing = (items) => new Intl.ListFormat("en-GB").format(items);
 
 export const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+
+/** Where in a scenario the value of an input is, as [object, key]. The object may not exist. */
+export function placeOf(scenario, name) {
+  const [key, k] = name.split("@");
+  const holder =
+    k?.[0] === "m" ? scenario.measures?.[k.slice(1) - 1] : k ? scenario.changes[k - 1] : scenario;
+  return [holder && key in holder.set ? holder.set : holder, key];
+}

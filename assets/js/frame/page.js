@@ -5,7 +5,7 @@ import { Charts } from "../charts/charts.js";
 import { Field } from "../controls/fields.js";
 import { RangeList } from "../controls/range-list.js";
 import { address } from "./address.js";
-import { byId, setText } from "./base.js";
+import { byId, placeOf, setText } from "./base.js";
 import { History } from "./history.js";
 import { library } from "./library.js";
 import { Live } from "./live.js";
@@ -119,14 +119,14 @@ export class Page {
     return (button[attribute] = button[attribute] !== "true");
   }
 
-  /** Work the page's fields. `holder(scenario)` has their values, and `usual` what they reset to. */
-  addFields(holder, usual) {
+  /** Work the page's fields. `usual` is the scenario that they reset to. */
+  addFields(usual) {
     for (const place of this.all("[data-field]")) {
       const spec = JSON.parse(place.dataset.field);
       const field = new Field(place, spec, (value, live) =>
-        this.edit(({ scenario }) => (holder(scenario)[spec.name] = value), live),
+        this.edit(({ scenario }) => Reflect.set(...placeOf(scenario, spec.name), value), live),
       );
-      const value = (scenario) => holder(scenario)[spec.name];
+      const value = (scenario) => Reflect.get(...placeOf(scenario, spec.name));
       this.controls.push({ show: () => field.show(value(this.state.scenario), value(usual)) });
     }
   }

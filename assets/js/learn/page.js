@@ -8,7 +8,7 @@ export class LearnPage extends Page {
     super(root, start);
     for (const link of this.all("a[href]:not([data-page])"))
       link.href = address.prefix + link.getAttribute("href");
-    this.addFields((scenario) => scenario.set, start.lesson);
+    this.addFields(start.lesson);
     root.classList.toggle("lesson", Boolean(start.lesson));
     byId("sheet").ariaExpanded = Boolean(start.lesson);
   }

@@ -92,8 +92,9 @@ def test_each_lessons_answer_is_the_one_that_its_explanation_argues_for():
     assert faults == []
     answers = [lesson.choices[lesson.answer(lesson.scores())].text for lesson in found]
     wanted = ["contacts by a third", "Day 45", "90% to 100%", "60 and over", "delivery", "18 to 59"]
+    wanted += ["a twentieth", "Kenya", "infection rate"]
     assert all(part in answer for part, answer in zip(wanted, answers, strict=True))
-    *_, vaccines, supplies, slopes = found
+    *_, vaccines, supplies, slopes, early, ages, _ = found
     infections = [
         choice.scenario.run().outcome("new_infections:auc") for choice in vaccines.choices
     ]
@@ -104,6 +105,12 @@ def test_each_lessons_answer_is_the_one_that_its_explanation_argues_for():
         .outcome("limited_by_beds:days_over")
     )
     assert slopes.scenario.steps().best.lever.name == "contact_young"
+    runs = [choice.scenario.run() for choice in early.choices]
+    assert runs[0].outcome("hospital:peak") < 60_000 < runs[1].outcome("hospital:peak")
+    assert len(runs[0].periods[0]) > 1
+    kenya, _, italy = (choice.scenario.run() for choice in ages.choices)
+    assert kenya.outcome("infections:final") > italy.outcome("infections:final")
+    assert all(5e7 < choice.scenario.population < 6e7 for choice in ages.choices)
 
 
 @pytest.fixture

@@ -118,7 +118,9 @@ def test_saved_scenarios_are_renamed_duplicated_deleted_restored_and_reopened(vi
 def test_one_click_loads_the_published_policies_or_the_variants(visit):
     visitor = visit("/compare/")
     visitor.button("The 5 published policies").last.click()
-    expect(compared(visitor)).to_have_text(["Benchmark", "VAC", "BOOST", "NPI", "TR"])
+    expect(compared(visitor)).to_have_text(
+        ["Benchmark", "More vaccine", "More boosters", "Less distancing", "Less tracing"]
+    )
     visitor.button("Delta against Omicron").first.click()
     expect(visitor.page.locator("#cautions")).to_contain_text("start dates differ")
     expect(visitor.page.locator("#second .js-line")).to_have_count(2)

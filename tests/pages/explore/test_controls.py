@@ -67,7 +67,7 @@ def test_every_assumption_has_a_control_and_the_global_chart_says_when_it_is_lef
     model, page = Scenario().model, visitor.page
     expect(page.locator("#assumptions input")).to_have_count(len(model.parameters) - 15)
     page.get_by_label("All ages share the beds", exact=True).uncheck()
-    visitor.button("VAC").click()
+    visitor.button("More vaccine").click()
     visitor.wait()
     expect(page.locator("#global-warning")).to_be_empty()
     visitor.type("ICU beds", "5000")
@@ -106,9 +106,9 @@ def test_all_ages_together_then_reset_undo_and_redo(visit):
 def test_a_reload_keeps_the_scenario_the_view_and_the_pinned_baseline(visit):
     visitor = visit()
     page = visitor.page
-    visitor.button("NPI").click()
+    visitor.button("Less distancing").click()
     visitor.button("Pin as baseline").click()
-    visitor.button("BOOST").click()
+    visitor.button("More boosters").click()
     page.get_by_label("Outcome", exact=True).select_option("cost")
     page.wait_for_url(re.compile("view.goal=cost"))
     page.reload()

@@ -63,7 +63,7 @@ def test_quick_key_presses_leave_no_backlog(visit):
 
 def test_two_visitors_do_not_affect_each_other(visit):
     one, other = visit(), visit()
-    one.button("TR").click()
+    one.button("Less tracing").click()
     one.button("Pin as baseline").click()
     other.page.get_by_label("Preset").select_option("omicron")
     one.type("Contacts, under 18 (%)", "30")
@@ -77,7 +77,7 @@ def test_two_visitors_do_not_affect_each_other(visit):
 def test_a_failed_request_is_reported_and_tried_again(visit):
     visitor = visit()
     visitor.page.context.set_offline(True)
-    visitor.button("VAC").click()
+    visitor.button("More vaccine").click()
     expect(visitor.page.locator("#notices")).to_contain_text("Waiting for the server")
     visitor.page.context.set_offline(False)
     visitor.assert_shows(Scenario().with_policy("vac"))
@@ -97,7 +97,7 @@ def test_zoom_and_hidden_lines_survive_a_move(visit):
     ranges = "[plot.layout.xaxis.range, plot.layout.yaxis.range]"
     zoomed = visitor.plotted(ranges)
 
-    visitor.button("TR").click()
+    visitor.button("Less tracing").click()
     expect(page.locator("#tile-0-change")).not_to_have_text("same as baseline")
     page.wait_for_timeout(400)
     assert visitor.plotted(ranges) == zoomed

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 from support.explore_page import ExplorePage
 from support.serving import served
@@ -22,6 +23,8 @@ def test_a_class_goes_through_every_lesson(visit):
         expect(page.locator("#why")).to_be_hidden()
         teacher.button(lesson.choices[lesson.answer(lesson.scores())].text).click()
         expect(page.locator("#ruling")).to_contain_text("Right.")
+        for number in range(1, len(lesson.choices) + 1):
+            expect(page.locator(f"#live .traceline{number} .js-line").first).to_be_attached()
         expect(page.locator("#why")).not_to_contain_text("{")
         page.get_by_role("slider").first.press("ArrowRight")
         teacher.wait()
@@ -84,3 +87,16 @@ def test_present_mode_enlarges_keeps_the_chosen_levers_and_follows_between_pages
     expect(page.locator("html")).to_have_css("font-size", "21.6px")
     visitor.button("Present").click()
     expect(page.locator("#sidebar")).to_be_visible()
+
+
+def test_presented_a_lessons_chart_fills_the_screen_with_the_choices_on_it(visit):
+    teacher = visit("/learn/lessons/when-to-quarantine")
+    lesson = lessons()[0][1]
+    teacher.button("Present").click()
+    teacher.button(lesson.choices[0].text).click()
+    expect(teacher.page.locator("#live .traceline3 .js-line")).to_be_attached()
+    area = teacher.page.locator("#live .area").bounding_box()
+    assert area["height"] > 340 and area["width"] > 900 and area["y"] + area["height"] < 768
+    for number, choice in enumerate(lesson.choices, 1):
+        wanted = choice.scenario.run().series["severe"]
+        assert teacher.line(f"line{number}", "live") == pytest.approx(wanted, abs=10)
