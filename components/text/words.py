@@ -133,6 +133,15 @@ def amount(parameter: Parameter, value: float) -> str:
     return f"{number(value, 4)} {parameter.unit}".strip()
 
 
+def level(scenario: Scenario, name: str, value: float) -> str:
+    """An input's value in a scenario. One that is a first day is given as that day."""
+    starts = (window.start.name for window in scenario.model.windows)
+    if not (name.startswith("day@") or name in starts):
+        return amount(scenario.parameter(name), value)
+    exact = "" if value == round(value) or not scenario.start_date else f" (day {value:.1f})"
+    return day(scenario, round(value, 1)) + exact
+
+
 def span(parameter: Parameter, low: float, high: float) -> str:
     """A range of a parameter's values, with its unit."""
     if parameter.unit == "share":
@@ -257,8 +266,8 @@ def edits(scenario: Scenario) -> list[str]:
 
 def settings(scenario: Scenario, values: Mapping[str, float]) -> str:
     """Such as "Tracing at 30%; Beds at 5,000 beds."."""
-    known = scenario.model.parameter_by_name
-    return "; ".join(f"{known[n].title} at {amount(known[n], v)}" for n, v in values.items()) + "."
+    said = (f"{scenario.parameter(n).title} at {level(scenario, n, v)}" for n, v in values.items())
+    return "; ".join(said) + "."
 
 
 def changes(scenario: Scenario) -> list[str]:

@@ -117,7 +117,7 @@ def _caps_broken_later(goal: Goal, scenario: Description) -> list[Message]:
         Message(
             "The cap holds only up to the last day. With the last levels kept, {name:series} "
             "passes "
-            "it {wait:,} days later, and reaches {most:,.0f}.",
+            "it on day {wait:,} after that, and reaches {most:,.0f}.",
             code="cap-broken-later",
             name=name,
             wait=int((ratios > 1 + 1e-6).argmax()) - scenario.days,

@@ -51,7 +51,11 @@ def tile_notes(request: Request, now: Summary, cache: Cache) -> str:
         )[0]
         before = other.before if other and other.days == now.later.days else math.nan
         value = before if baseline.key == scenario.key and other else now.later.before
-        said.append(horizon.of_total(scenario, goal.label, now.later.days, value, before))
+        said.append(
+            horizon.of_total(
+                scenario, words.headline(scenario, goal), now.later.days, value, before
+            )
+        )
     for headline in scenario.model.headlines:
         if headline.unlike:
             outcome, sentence = headline.unlike

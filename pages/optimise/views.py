@@ -88,7 +88,7 @@ def _stretches(scenario: Scenario, lever: str) -> str:
         )
         for day, level in later
     )
-    return "\n".join([words.amount(parameter, first) + (" at first" if later else ""), *steps])
+    return "\n".join([words.level(scenario, lever, first) + (" at first" if later else ""), *steps])
 
 
 def _budget_title(scenario: Scenario, name: str) -> str:
