@@ -18,8 +18,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-#: A file stays in one process, because its tests may share a server.
-PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
+#: A file stays in one process, because its tests may share a server. A process that replaced one
+#: which had hung would be given the same test.
+PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", "--max-worker-restart=0")
 #: What the tests run, and a file that shows each to be there.
 DEBIAN_PACKAGES = {
     "chromium": "/usr/bin/chromium",

@@ -11,5 +11,7 @@ from support.serving import require
     "path", sorted(Path(__file__).parent.rglob("*.test.mjs")), ids=lambda path: path.name
 )
 def test_a_module(path):
-    done = subprocess.run([require("node"), "--test", path], capture_output=True, text=True)
+    done = subprocess.run(
+        [require("node"), "--test", path], capture_output=True, text=True, timeout=120
+    )
     assert done.returncode == 0, done.stdout

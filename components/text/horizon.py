@@ -44,4 +44,5 @@ def of_total(scenario: Scenario, label: str, days: int, value: float, baseline: 
     """A headline figure over a longer run. The baseline's is NaN if it has none."""
     change = words.change(value, baseline)[0]
     said = f"“{label}” {_until(scenario, days)}: {words.figure(value)}"
-    return f"{_not_over(scenario)} {said}{f', {change} vs baseline' * bool(change)}."
+    said += f", {change} vs baseline" * bool(change)
+    return f"{_not_over(scenario)} {said}. Other levers may lead by then."

@@ -45,6 +45,8 @@ TEMPLATES = {
     "name-day-numbers": "Or call a column of day numbers “day”.",
     "other-date-columns": "The dates are from {column:quoted}.",
     "no-year": "{column:quoted} is without a year. Choose the year of the first {unit} above.",
+    "rising-at-horizon": "Infections are rising on the last day, and the search ignores what "
+    "follows. Raise “Days after the schedule that also count”.",
     "file-too-large": "The file is over {megabytes} MB, the limit.",
 }
 

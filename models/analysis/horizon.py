@@ -11,7 +11,7 @@ from ..engine.solve import solve
 from ..errors import InputError
 from ..outcomes import Outcome, needs
 from ..quantities import MAX_DAYS
-from .run import simulate
+from .run import Run, simulate
 
 #: The series whose sum is everyone infected, where a model has no `active`.
 INFECTED = ("infectious", "asymptomatic", "unreported", "reported", "quarantined")
@@ -32,11 +32,15 @@ def infected(scenario: Description, curves: Mapping[str, Floats] | None = None) 
     return sum((found[name] for name in names), np.zeros(scenario.days + 1))
 
 
-def is_unfinished(curve: Floats) -> bool:
+def _person(curve: Floats) -> float:
+    """A model may count in shares of its people."""
+    return min(1, float(curve.max()) / 1000)
+
+
+def _is_raging(curve: Floats) -> bool:
     """Whether infections on the last day are rising, or are still a hundredth of their peak."""
-    top = curve.max()
-    person = min(1, top / 1000)  # a model may count in shares of its people
-    return bool(curve[-1] > max(curve[-2], 1e-3 * person) or curve[-1] > max(0.01 * top, person))
+    rising = curve[-1] > max(curve[-2], 1e-3 * _person(curve))
+    return bool(rising or curve[-1] > max(0.01 * curve.max(), _person(curve)))
 
 
 def longer_days(scenario: Description) -> int:
@@ -76,11 +80,24 @@ def later(scenario: Description, text: str, moved: Mapping[str, float] = {}) -> 
     return Beyond(outcome.horizon, float(found[0]), float(found[-1]))
 
 
+def if_unfinished(run: Run, text: str, moved: Mapping[str, float] = {}) -> Beyond | None:
+    """`later`, unless the epidemic is over. It is not if it rages on the last day, or if it only
+    smoulders then but a longer run adds a hundredth to the outcome."""
+    curve = infected(run.scenario, run.series)
+    raging = _is_raging(curve)
+    found = later(run.scenario, text, moved) if raging or curve[-1] > _person(curve) else None
+    if found and not raging:
+        now = run.outcome(text)
+        return found if abs(found.before - now) > 0.01 * abs(now) else None
+    return found
+
+
 def beyond(before: Description, after: Description, text: str) -> Beyond | None:
     """None if the epidemic is over by the horizon, both with the policy and without."""
-    if not any(is_unfinished(infected(scenario)) for scenario in (after, before)):
-        return None
-    old, new = later(before, text), later(after, text)
+    series = [*infected_series(after), *after.outcome(text).reads]
+    old, new = (if_unfinished(simulate(own, series), text) for own in (before, after))
+    if old or new:
+        old, new = old or later(before, text), new or later(after, text)
     return (
         Beyond(new.days, old.before, new.before) if old and new and old.days == new.days else None
     )

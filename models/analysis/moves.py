@@ -81,14 +81,22 @@ def moved_to(scenario: Description, lever: Parameter, move: float) -> float:
     return min(max(scenario[lever.name] + move, low), high)
 
 
-def _taken(
-    scenario: Description, outcomes: list[Outcome], moves: list[tuple[Parameter, float]]
-) -> list[list[float]]:
-    """The outcomes after each move, or NaN if it leads to a scenario that cannot be run."""
+def _points(
+    scenario: Description, moves: list[tuple[Parameter, float]]
+) -> tuple[list[str], Floats]:
+    """The levers' names, and a row of their values for each move."""
     names = [lever.name for lever in scenario.levers]
     points = np.tile([scenario[name] for name in names], (len(moves), 1))
     for point, (lever, move) in zip(points, moves, strict=True):
         point[names.index(lever.name)] = moved_to(scenario, lever, move)
+    return names, points
+
+
+def _taken(
+    scenario: Description, outcomes: list[Outcome], moves: list[tuple[Parameter, float]]
+) -> list[list[float]]:
+    """The outcomes after each move, or NaN if it leads to a scenario that cannot be run."""
+    names, points = _points(scenario, moves)
     series, days = needs(outcomes)
 
     def values(rows: Floats) -> list[list[float]]:
@@ -123,6 +131,17 @@ def _sloped(
     return solve(scenario.runs, series, days), [None] * len(moves)
 
 
+def _advisable(
+    scenario: Description, moves: list[tuple[Parameter, float]]
+) -> list[tuple[Parameter, float]]:
+    """In a model from text every parameter is a lever, but having fewer people is no advice."""
+    if not scenario.model.text or not moves:
+        return moves
+    runs = scenario.runs.varied(*_points(scenario, moves))
+    people, usual = runs.at_start([runs.system.population])[:, 0], scenario.population
+    return [move for move, n in zip(moves, people, strict=True) if abs(n - usual) <= 0.01 * usual]
+
+
 def take(scenario: Description, text: str | None, series: Sequence[str]) -> Steps:
     outcome = scenario.outcome(text)
     series = [require_name(n, scenario.runs.system.series, "series") for n in listed(series)]
@@ -132,7 +151,7 @@ def take(scenario: Description, text: str | None, series: Sequence[str]) -> Step
     after = {move: ys[0] for move, ys in taken.items() if not math.isnan(ys[0])}
     # A lever that cannot make its usual move shows the move back.
     firsts = list({lever: (lever, move) for lever, move in reversed(after)}.values())[::-1]
-    lowest = min(after, key=after.__getitem__, default=None)
+    lowest = min(_advisable(scenario, [*after]), key=after.__getitem__, default=None)
     sloped = list(dict.fromkeys(filter(None, [*firsts, lowest])))
     curves, found = _sloped(
         scenario,

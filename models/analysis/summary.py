@@ -68,10 +68,8 @@ def summarise(
         if headline.against_limit and (limit := figure.series.limit) and limit.name not in unset:
             day = int(outcomes[f"{figure.text}_day"])
             outcomes[f"{figure.text}_limit"] = float(curves[limit.name][day])
-    later, best = None, steps and steps.best
-    if horizon.is_unfinished(horizon.infected(scenario, curves)):
-        moving = {best.lever.name: moves.moved_to(scenario, best.lever, best.move)} if best else {}
-        later = horizon.later(scenario, goal, moving)
+    best = steps and steps.best
+    moving = {best.lever.name: moves.moved_to(scenario, best.lever, best.move)} if best else {}
     return Summary(
         {name: curves[name] for name in series},
         outcomes,
@@ -80,5 +78,5 @@ def summarise(
         _move(steps.best) if steps and steps.best else None,
         [_move(step) for step in steps.reverses] if steps else [],
         run.periods,
-        later=later,
+        later=horizon.if_unfinished(run, goal, moving),
     )

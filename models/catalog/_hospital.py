@@ -56,7 +56,7 @@ SHORT_OF_BEDS = Headline(
     "Days with beds full",
     unlike=(
         "severe:days_over",
-        "Severe cases outnumber the beds on {} days, though beds are free on some of them: whoever "
+        "Severe cases outnumber the beds on {} days, even while beds are free: whoever "
         "is turned away at first, for lack of a bed or of supplies, is never admitted.",
     ),
 )

@@ -53,7 +53,7 @@ POLICIES = [
 
 QUEUE = {weight.name: (0, 1) for weight in p.priority.values()}
 VACCINE = {"doses": 5, "vaccination_start": 30}
-CONTACTS = {share.name: (0.2, 1) for share in p.contact.values()}
+CONTACTS = {share.name: (0, 1) for share in p.contact.values()}
 QUESTIONS = [
     Question(
         "Whom to vaccinate first, for the fewest deaths", "deaths:final", QUEUE, supposing=VACCINE

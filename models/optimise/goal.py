@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from ..analysis.ranges import Ranges, checked_ranges
 from ..analysis.trade_off import EFFORT
 from ..arrays import Floats
-from ..description import Described, Description
+from ..description import Description
 from ..errors import InputError, listed, require_name, require_number
 from ..measures import in_measure
 from ..messages import Message
@@ -19,6 +20,7 @@ from ..quantities import MAX_DAYS
 #: The name of the one budget that all levers share.
 SHARED = "shared"
 MAX_SWITCHES, MAX_LEVERS, LARGEST = 4, 16, 1e12
+Own = TypeVar("Own", bound=Description)
 
 
 def levels_of(scenario: Description, lever: str, until: int = 0) -> list[tuple[float, float]]:
@@ -187,7 +189,7 @@ def _caps(scenario: Description, caps: Mapping[str, float | None]) -> dict[str, 
     return found
 
 
-def judged_over(scenario: Described, after: object) -> Described:
+def judged_over(scenario: Own, after: object) -> Own:
     """With its horizon `after` days past the end of the schedule."""
     more = int(require_number("after", after, 0, MAX_DAYS - scenario.days, whole=True))
     return scenario.replace(days=scenario.days + more) if more else scenario

@@ -131,14 +131,18 @@ class Search:
             )
             day, level = 0 if ratio[0] > 1 else int(ratio.argmax()), self.goal.caps[name]
             cap = series[name][day] / ratio[day] if level is None else level
-            advice = "loosen the bounds or the budgets" if day else "change the first day's cases"
+            advice = (
+                "add levers, or loosen their bounds or budgets"
+                if day
+                else "change the first day's cases"
+            )
             raise InputError(
                 "No schedule was found that keeps {name:series} under its cap of {cap:,.6g}. The "
                 "nearest has {nearest:,.6g} on day {day}. Raise the cap, or {advice}.",
                 name,
                 code="cap-not-kept",
                 name=name,
-                cap=cap,
+                cap=round(cap) if cap > 1000 else cap,
                 nearest=series[name][day],
                 day=day,
                 advice=advice,

@@ -179,7 +179,13 @@ def _results(model: Model, today: str | None) -> list[Any]:
         html.P(id="own-cautions", className="warning") if model.text else None,
         html.P(id="contradictions", className="warning", role="status"),
         tiles(model),
-        html.P(id="tile-notes"),
+        html.P(
+            [
+                html.Span(id="tile-notes"),
+                html.Button("Run longer", id="longer", className="quiet", hidden=True),
+            ],
+            className="tile-notes",
+        ),
         _calibrated() if today else None,
         place.guess_line() if model.siting else None,
         html.Div([main, local, html.Div(minors, className="minors")], className=board),

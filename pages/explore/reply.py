@@ -39,6 +39,8 @@ class MoveReply(Reply):
     inputs: dict[str, dict[str, Any]]
     #: The ready-made measures, as they suit this scenario.
     ready: list[dict[str, Any]]
+    #: If the epidemic is not over, the days of a longer run; or else 0.
+    longer: int
 
 
 class GlobalReply(Reply):
@@ -164,6 +166,7 @@ def reply(request: Request, cache: Cache) -> MoveReply:
         summaries=summaries,
         inputs=offered,
         ready=[measure.to_dict() for measure in scenario.ready_measures],
+        longer=now.later.days if now.later else 0,
         figures=figures,
         texts=texts,
         tones=tones,

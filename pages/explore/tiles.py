@@ -66,7 +66,7 @@ def tile_notes(request: Request, now: Summary, cache: Cache) -> str:
             f"Rt starts at {words.number(rt, 2)}, which is extreme: COVID-19 began near 3, and "
             "measles reaches 12 to 18."
         )
-    return " ".join(said)
+    return " ".join(reversed(said))  # the longer run comes last, beside its button
 
 
 def tile_texts(

@@ -1,5 +1,6 @@
 """A lesson's chart: the sliders' curve and, once the class has voted, one for each choice."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -33,7 +34,7 @@ def _tried(lesson: Lesson, choice: Choice) -> dict[str, list[Floats]]:
     run = choice.scenario.run(lesson.series).series
     found = {name: [run[name]] for name in lesson.series}
     if lesson.judge == "narrowest":
-        bands = lesson.bands(lesson.scenario, choice.input)
+        bands = lesson.bands(choice.scenario, choice.input)
     elif lesson.judge == "global":
         # From the middle of all ranges. From the lesson's own values it would be a local view.
         ranges = study_ranges(lesson.scenario)
@@ -55,7 +56,7 @@ def _voted(lesson: Lesson, now: Run, name: str, tried: list[list[Floats]]) -> di
         for choice, own, colour in zip(lesson.choices, tried, COLOURS, strict=False)
     ]
     bands = {
-        k: [Ribbon(f"{drawn[k].name}, 90% band", *own[1:])]
+        k: [Ribbon(f"{drawn[k].name}, 90% band", own[1], own[2])]
         for k, own in enumerate(tried, 1)
         if own[1:]
     }
@@ -71,9 +72,11 @@ def chart(lesson: Lesson, now: Run, start: Run, voted: bool, cache: Cache) -> di
     title = words.series(model.series_by_name[lesson.series[0]])
     if voted:
         key = ("tried", lesson.series, lesson.judge, *lesson.doubts.items())
+        # Doubts are around the sliders' values, so those bands follow them.
+        moved = (replace(c, scenario=scenario) for c in lesson.choices)
+        choices = moved if lesson.judge == "narrowest" else lesson.choices
         tried = [
-            cache((*key, c.scenario.key, c.input), partial(_tried, lesson, c))
-            for c in lesson.choices
+            cache((*key, c.scenario.key, c.input), partial(_tried, lesson, c)) for c in choices
         ]
         panels = [_voted(lesson, now, n, [own[n] for own in tried]) for n in lesson.series]
         each = EACH.get(lesson.judge, "for each choice")

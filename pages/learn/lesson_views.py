@@ -102,7 +102,9 @@ def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> Reply
     runs = {"now": scenario.run(), "start": lesson.scenario.run()}
     value, before = (run.outcomes([lesson.outcome])[lesson.outcome] for run in runs.values())
     moved = (
-        f", against {words.figure(before)} at the start." if words.change(value, before)[0] else "."
+        f", against {words.figure(before)} before you moved a slider."
+        if words.change(value, before)[0]
+        else "."
     )
     tried = ((choice.scenario.key, choice.before.key, choice.input) for choice in lesson.choices)
     scores = cache(
@@ -162,6 +164,7 @@ def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> Reply
     if not right.input and right.scenario.place == right.before.place:
         key = ("beyond", right.before.key, right.scenario.key, lesson.outcome)
         later = cache(key, lambda: beyond(right.before, right.scenario, lesson.outcome))
-        texts["scores-caption"] = horizon.rebound(scenario, label, later, "the answer")
+        what = "the answer, beside the lesson's starting values,"
+        texts["scores-caption"] = horizon.rebound(scenario, label, later, what)
     paragraphs = _filled(lesson.explanation, lesson, runs, scores).split("\n\n")
     return found | {"markup": {"why": markup([html.P(text) for text in paragraphs])}}

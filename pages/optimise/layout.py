@@ -98,6 +98,12 @@ def _results(scenario: Scenario) -> list[Any]:
         html.Button("Open in Explore", id="use", hidden=True),
         html.Button("Add to Compare", id="add", hidden=True),
     ]
+    priced = any(lever.idle is not None for lever in scenario.levers)
+    asked = (
+        "With the effort already being spent, what timing does best?"
+        if priced
+        else "Within your bounds, what values and timing do best?"
+    )
     gains = "Each point is a search of its own, with one budget changed and any others as they are."
     parts = [
         cards.chart_card("steps", "", "lines whole"),
@@ -113,7 +119,7 @@ def _results(scenario: Scenario) -> list[Any]:
         ),
     ]
     return [
-        cards.heading("Optimise", "With the effort already being spent, what timing does best?"),
+        cards.heading("Optimise", asked),
         html.Div(id="notices", role="alert"),
         html.Div(chips, id="questions", role="group", **attributes(aria_label="Questions")),
         cards.job_bar("Optimise", *actions),

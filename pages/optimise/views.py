@@ -14,7 +14,7 @@ from ...components.frame import cards
 from ...components.text import horizon, words
 from ...components.text.markup import markup
 from ...components.text.wording import PageWording, contradictions
-from ...models.analysis.horizon import beyond
+from ...models.analysis.horizon import Beyond, beyond
 from ...models.analysis.trade_off import EFFORT
 from ...models.arrays import Floats
 from ...models.formats import files, links
@@ -140,27 +140,29 @@ def _gains(
     return {"unit": f"fall in “{label}”", "data": data, "layout": layout, "table": table}
 
 
-def _finding(before: Scenario, result: Optimum, label: str) -> str:
+def _finding(before: Scenario, result: Optimum, label: str, later: Beyond | None) -> str:
     old, new = words.figure(result.baseline), words.figure(result.optimum)
     if result.scenario.key == before.key:
         return f"The current schedule is the best found in this model: “{label}” stays at {old}."
     share = f" ({own})" if (own := words.relative(result.optimum, result.baseline, 3)) else ""
     said = f"The best schedule found, in this model, takes “{label}” from {old} to {new}{share}."
-    if (
-        result.outcome[0] != "-"
-        and len(result.schedule) <= 2
-        and all(len(levels) == 1 for levels in result.schedule.values())
-    ):
+    if result.outcome[0] != "-" and len(result.schedule) <= 2 and _is_level(result):
         values = (
             f"“{words.title(before, n)}” at {_stretches(result.scenario, n)}"
             for n in result.schedule
         )
         said += f" It has {' and '.join(values)}."
-    if result.ate is not None:  # an outcome is minimised
-        later = beyond(before, result.scenario, result.outcome)
-        what = "the schedule with its last levels kept"
-        said += f" {horizon.rebound(before, label, later, what)}" * bool(later)
-    return said + _average(before, result)
+    elif len({before.parameter(n).label for n in result.schedule}) == 1 and _is_level(result):
+        ranked = sorted(result.schedule, key=lambda name: -result.scenario[name])
+        groups = (group.people for n in ranked if (group := before.parameter(n).group))
+        kind = before.parameter(ranked[0]).label
+        said += f" “{kind}” is highest for {', then '.join(groups)}." * (len(ranked) > 2)
+    what = "the schedule with its last levels kept"
+    return f"{said}{_average(before, result)} {horizon.rebound(before, label, later, what)}".strip()
+
+
+def _is_level(result: Optimum) -> bool:
+    return all(len(levels) == 1 for levels in result.schedule.values())
 
 
 def _average(before: Scenario, result: Optimum) -> str:
@@ -197,11 +199,15 @@ def views(before: Scenario, result: Optimum, caps: dict[str, float | None]) -> R
     if free := [n for n in levers if before.parameter(n).idle is None and before.can_change(n)]:
         titles = words.listing([f"“{words.title(before, name)}”" for name in free])
         advice.append(f"No budget holds back {titles}, so this is not the same effort as now.")
+    changed = result.ate is not None and result.scenario.key != before.key
+    later = beyond(before, result.scenario, result.outcome) if changed else None
+    if later and later.after > 1.001 * later.before and result.optimum < result.baseline:
+        advice.insert(0, "Over the longer run this schedule does more harm than the current one.")
     found = result.scenario.replace(name="Optimised")
     return {
         "figures": figures,
         "texts": {
-            "optimise-finding": _finding(before, result, label),
+            "optimise-finding": _finding(before, result, label, later),
             "optimise-advice": "\n".join(advice),
         },
         "markup": dict(

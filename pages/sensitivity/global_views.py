@@ -44,6 +44,7 @@ def _dgsm(scenario: Scenario, result: Dgsm, label: str) -> dict[str, Any]:
         span = words.span(scenario.parameter(name), index.low, index.high)
         bound, omega = index.total_bound, words.number(index.dgsm)
         text = f"up to {words.number(100 * bound, 2)}%" if bound >= 0.001 else "under 0.1%"
+        text = "up to all" if bound >= 1 else text
         cells = [span, omega, words.number(bound, 4)]
         title, colour = words.title(scenario, name), inputs.colour(scenario, name)
         rows.append(bars.bar(title, bound, colour, text, cells, span, f"DGSM: {omega}"))

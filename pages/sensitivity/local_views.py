@@ -22,7 +22,7 @@ from ..contract import Reply
 
 MOST_BARS, MOST_LINES = 15, 6
 #: An elasticity under this is rounding error, and is shown as 0.
-ROUNDING = 1e-12
+ROUNDING = 1e-9
 SCALES = {"full": "Elasticity", "half": "Relative", "raw": "Raw"}
 UNITS = {"full": "% for each 1%", "half": "share for each unit", "raw": "for each unit"}
 READINGS = {
@@ -54,10 +54,10 @@ def input_lines(scenario: Scenario, found: Mapping[str, Floats]) -> list[curves.
     return lines
 
 
-def _nudged(result: Local, name: str, share: float) -> Scenario | None:
+def _nudged(scenario: Scenario, name: str, share: float) -> Scenario | None:
     """With that input changed by a share of its value, if that is possible."""
     try:
-        return result.scenario.replace(set={name: result.scenario[name] * (1 + share)})
+        return scenario.replace(set={name: scenario[name] * (1 + share)})
     except InputError:
         return None
 
@@ -70,16 +70,20 @@ def _local_finding(result: Local, label: str) -> str:
         return f"“{label}” is 0 here, so only its raw derivatives are defined."
     raised = (h.outcome for h in scenario.model.headlines if not h.lower_is_better)
     better, passed = 1 if result.outcome in raised else -1, ""
-    for name in (name for name in ranked if abs(elasticities[name]) >= 1e-9):
+    for name in (name for name in ranked if abs(elasticities[name]) >= ROUNDING):
         share, title = math.copysign(0.01, better * elasticities[name]), words.title(scenario, name)
-        if not (moved := _nudged(result, name, share)):
-            passed = passed or f"“{title}” has the most leverage, but is at its limit. "
+        if not (moved := _nudged(scenario, name, share)):
+            passed = (
+                passed
+                or f"“{title}” has the most leverage, but a move of 1% would pass its limit. "
+            )
             continue
         value = moved.run(scenario.outcome(result.outcome).reads).outcome(result.outcome)
         if (gain := 100 * better * (value - result.value) / abs(result.value)) > 1e-6:
             lead = f"Next is “{title}”" if passed else f"“{title}” has the most leverage here"
             said = (
                 f"{passed}{lead}: 1% {'more' if share > 0 else 'less'} of it "
+                f"(to {words.level(scenario, name, moved[name])}) "
                 f"{'raises' if better > 0 else 'lowers'} “{label}” by about "
                 f"{words.number(gain, 2)}%."
             )
@@ -87,6 +91,13 @@ def _local_finding(result: Local, label: str) -> str:
             return f"{said} {horizon.rebound(scenario, label, later, 'that')}".strip()
         passed = passed or f"“{title}” has the steepest slope, but a move of 1% gains nothing. "
     return f"{passed}No small percentage change in one of these inputs improves “{label}”."
+
+
+def _unranked(result: Local) -> str:
+    scenario = result.scenario
+    names = [name for name, slope in result.gradient.items() if slope and not scenario[name]]
+    titles = words.listing([f"“{words.title(scenario, name)}”" for name in names], 4)
+    return f"A percentage cannot rank what is at 0, which may matter more: {titles}." * bool(names)
 
 
 def local(result: Local, over_time: LocalCurves, scale: str) -> Reply:
@@ -126,7 +137,11 @@ def local(result: Local, over_time: LocalCurves, scale: str) -> Reply:
         "local-heat": heat | {"unit": UNITS[scale]},
     }
     texts = {
-        "local-finding": f"{_local_finding(result, label)} {contradictions(scenario)}".strip(),
+        "local-finding": " ".join(
+            filter(
+                None, [_local_finding(result, label), _unranked(result), contradictions(scenario)]
+            )
+        ),
         "local-bars-caption": READINGS[scale]
         + (f" The table has all {len(rows)}." if len(rows) > MOST_BARS else ""),
         "local-curves-caption": "When each input acts. Below 0, raising it lowers the series."

@@ -37,7 +37,9 @@ def assert_works(address):
     def get(path, body=None):
         data = body and json.dumps(body).encode()
         request = urllib.request.Request(address + path, data, {"Content-Type": "application/json"})
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as response:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+            request, timeout=120
+        ) as response:
             return response.read().decode()
 
     index = get("/")

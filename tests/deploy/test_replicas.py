@@ -17,6 +17,7 @@ from support.model_texts import COURSE
 from support.serving import eventually, free_port, require, running, served
 
 from epilever import Scenario, parse_model, to_dict
+from epilever.web.cache import REST_SECONDS
 from epilever.web.jobs.queue import celery_app
 
 PORT = free_port()
@@ -44,8 +45,9 @@ def worker():
 
 @pytest.fixture(scope="module")
 def replicas():
-    """They start before Redis does."""
-    with served(EPILEVER_REDIS_URL=URL) as (one, _), served(EPILEVER_REDIS_URL=URL) as (two, _):
+    """They start before Redis does. Each is one process, so that a test knows who answers."""
+    settings = {"EPILEVER_REDIS_URL": URL, "EPILEVER_PROCESSES": "1"}
+    with served(**settings) as (one, _), served(**settings) as (two, _):
         yield one, two
 
 
@@ -72,6 +74,7 @@ def test_replicas_share_jobs_and_the_cache_and_notice_a_killed_worker(replicas, 
         await_status(replicas, "unserved")
         assert "no `epilever worker`" in refusal(one)
         store = redis.Redis.from_url(URL)
+        time.sleep(REST_SECONDS)  # the caches found no Redis at the start
         move = MOVE | {"scenario": SCENARIO | {"days": 77}}
         assert one.move(move) == two.move(move)
         sizes = {key: store.ttl(key) for key in store.keys("epilever:cache:*")}

@@ -11,6 +11,8 @@ from support.replies import reply, request, work
 from epilever import InputError, Scenario, from_dict, model_names, parse_model, to_dict
 from epilever.components.text import words
 from epilever.models.analysis.ranges import study_ranges
+from epilever.models.optimise.questions import questions
+from epilever.pages.optimise.request import view_of
 
 NUMBER = r"(\d[\d,.]*(?: × 10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+| (?:m|b|tr)illion)?)"
 SPAN = r"[Cc]ounted (?:over ([\d,]+) days|up to (\d+ \w+ \d+))"
@@ -89,7 +91,9 @@ def test_the_best_move_gives_what_it_says_now_and_over_a_longer_run(scenario):
 
 def test_the_input_with_the_most_leverage_can_move_and_gives_what_it_says(scenario):
     said = work("sensitivity", scenario, {"tab": "local"})["texts"]["local-finding"]
-    advice = re.search(f"“([^”]*)”[^“]*: 1% (more|less) of it lowers .*? by about {NUMBER}%", said)
+    advice = re.search(
+        f"“([^”]*)”[^“]*: 1% (more|less) of it .*? lowers .*? by about {NUMBER}%", said
+    )
     if not advice:
         assert re.search("No small percentage change|is 0 here", said)
         return
@@ -137,15 +141,17 @@ def test_an_optimum_gives_what_it_says_and_its_average_never_silently_disagrees(
         return
     old, new = re.search(f"from {NUMBER} to {NUMBER}", said).groups()
     assert (value(before, outcome), value(best, outcome)) == (about(old), about(new))
-    assert_longer_run(said.partition(" On an av")[0].partition(" By an")[0], before, best, outcome)
-    if average := re.search(r"(On|opposite: on) an average day, .* (lower|higher)", said):
+    assert_longer_run(said, before, best, outcome)
+    if average := re.search(r"(On|opposite: on) an average day, .*? (lower|higher)\.", said):
         improved = value(best, outcome) < value(before, outcome)
         assert (average[1] == "On") == (improved == (average[2] == "lower"))
 
 
 def test_a_lever_at_its_limit_is_passed_over():
     said = work("sensitivity", Scenario(), {"tab": "local"})["texts"]["local-finding"]
-    assert said.startswith("“Tracing, 18 to 59” has the most leverage, but is at its limit. Next")
+    assert said.startswith(
+        "“Tracing, 18 to 59” has the most leverage, but a move of 1% would pass its limit"
+    )
 
 
 def test_looking_past_a_schedule_stops_it_from_pushing_the_wave_out_of_sight():
@@ -216,3 +222,23 @@ def test_uptake_is_given_with_its_period_and_nobody_is_a_fraction():
 )
 def test_no_change_is_a_percentage_that_nobody_could_repeat(now, before, said):
     assert words.change(now, before)[0] == said
+
+
+def test_a_lull_between_waves_is_not_taken_for_the_end():
+    scenario = Scenario("outbreak").with_policy("mitigate")
+    said = reply("explore", scenario, hurried=True)["texts"]["tile-notes"]
+    assert f"over 730 days: {value(scenario, None, 730):,.0f}" in said
+
+
+def test_a_typed_model_is_not_advised_to_have_fewer_people():
+    text = "S -> I : b * S * I / N\nI -> R : 0.04 * I\nb <- user(0.6)\nN <- user(1e6)"
+    steps = Scenario(parse_model(f"{text}\ninitial(S) <- N - 9\ninitial(I) <- 9")).steps()
+    assert steps.ranked[0].lever.name == "N" and steps.best.lever.name == "b"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["age-policy", "outbreak"])
+def test_every_ready_made_question_has_an_answer(name):
+    for question in questions(scenario := Scenario(name)):
+        view = view_of(question) | {"switches": "0"}
+        assert "best" in work("optimise", scenario, view)["texts"]["optimise-finding"]

@@ -97,7 +97,8 @@ class LocalQueue:
             threading.Thread(target=serve, daemon=True).start()
         while words := self._bell.heard():
             if WARM in words:
-                runner.workers.warm()
+                with contextlib.suppress(OSError):  # a job will try again, and say so
+                    runner.workers.warm()
             if JOB in words:
                 rung.release(words.count(JOB))
 

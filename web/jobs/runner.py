@@ -50,7 +50,7 @@ class Runner:
         self._store, self._line, self._ring = store, line, ring
         self._name = f"runner-{secrets.token_hex(8)}"
         self._draining: set[int] = set()
-        #: Jobs that ended while the store was away, and so still have tickets.
+        #: Jobs that ended in a fault, or while the store was away, and so still have tickets.
         self._given_up: set[str] = set()
         self._stopping = False
 
@@ -111,7 +111,7 @@ class Runner:
             with contextlib.suppress(Stopped):  # it was cancelled
                 self._tell(key, result=result)
             _patiently(lambda: self._line.leave(key))
-        except Unreachable:
+        except Exception:
             self._given_up.add(key)
             raise
 

@@ -117,16 +117,19 @@ class RedisStore:
         waits = {"socket_timeout": TIMEOUT_SECONDS, "socket_connect_timeout": TIMEOUT_SECONDS}
         self.client: Any = redis.Redis.from_url(url, retry=Retry(NoBackoff(), 0), **waits)
         self._faults = redis.RedisError, OSError
-        self._silent_since = math.inf
+        self._silent_since = self._last_failed = -math.inf
 
     @contextlib.contextmanager
     def reached(self) -> Iterator[Any]:
         try:
             yield self.client
         except self._faults:
-            self._silent_since = min(self._silent_since, time.monotonic())
-            raise Unreachable(time.monotonic() - self._silent_since < PAUSE_SECONDS) from None
-        self._silent_since = math.inf
+            now = time.monotonic()
+            if now - self._last_failed > PAUSE_SECONDS:  # it may well have answered others since
+                self._silent_since = now
+            self._last_failed = now
+            raise Unreachable(now - self._silent_since < PAUSE_SECONDS) from None
+        self._last_failed = -math.inf
 
     def get(self, key: str) -> Any:
         with self.reached() as client:

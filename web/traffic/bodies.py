@@ -2,7 +2,7 @@
 
 import threading
 
-from flask import Flask, current_app, g, request
+from flask import Flask, abort, current_app, g, request
 
 from .lane import Busy
 
@@ -26,9 +26,17 @@ class Hold:
             self._free += count
 
 
+def whole(body: bytes) -> bytes:
+    """A table that was cut short would still read, with a wrong last number."""
+    if len(body) < (request.content_length or 0):
+        abort(400, "Only a part of this arrived. Try again.")
+    return body
+
+
 def large_body() -> bytes:
     hold: Hold = current_app.extensions["hold"]
-    pieces, g.held = [], 0
+    pieces: list[bytes] = []
+    g.held = 0
     while piece := request.stream.read(PIECE):
         if not hold.take(len(piece)):
             pieces.clear()
@@ -38,7 +46,7 @@ def large_body() -> bytes:
             raise Busy
         g.held += len(piece)
         pieces.append(piece)
-    return b"".join(pieces)
+    return whole(b"".join(pieces))
 
 
 def install(server: Flask, most_bytes: int) -> None:

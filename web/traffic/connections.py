@@ -39,7 +39,7 @@ class Impatient(socket.socket):
             raise BrokenPipeError(errno.EPIPE, "The visitor has stopped reading") from None
 
 
-class Worker(ThreadWorker):  # type: ignore[misc]
+class Worker(ThreadWorker):
     def handle(self, conn: Any) -> object:
         if not isinstance(conn.sock, Impatient):
             conn.sock = Impatient(fileno=conn.sock.detach())

@@ -1,7 +1,6 @@
 """A few requests at a time, and the rest in order."""
 
 import contextlib
-import itertools
 import math
 import threading
 import time
@@ -15,7 +14,8 @@ class Busy(ServiceUnavailable):
 
 
 class Lane:
-    """The lightest goes first, and then the earliest.
+    """Each goes in order of its arrival, put back by its `weight` in seconds. So the light pass the
+    heavy, but not for ever.
 
     One that has been inside for longer than `lease` seconds no longer counts against the `width`,
     so that nothing which is stuck holds up the rest; but no more than `most` are ever inside.
@@ -23,15 +23,15 @@ class Lane:
 
     def __init__(self, width: int, lease: float, most: int) -> None:
         self._width, self._lease, self._most = width, lease, most
-        self._lock, self._count = threading.Lock(), itertools.count()
+        self._lock = threading.Lock()
         self._inside: dict[threading.Event, float] = {}
-        self._waiting: dict[threading.Event, tuple[float, int]] = {}
+        self._waiting: dict[threading.Event, float] = {}
 
     def enter(self, weight: float = 0, patience: float = math.inf) -> threading.Event:
         """Returns what to `leave` with. Raises `Busy` after `patience` seconds."""
         called, deadline = threading.Event(), time.monotonic() + patience
         with self._lock:
-            self._waiting[called] = weight, next(self._count)
+            self._waiting[called] = time.monotonic() + weight
             self._admit()
         while not called.wait(min(self._lease, deadline - time.monotonic(), 60)):
             with self._lock:

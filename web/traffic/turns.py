@@ -4,20 +4,22 @@ one before it does much, so that a slider never waits for someone else's long ru
 
 import math
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from flask import Flask, current_app, g, request
 
 from ...models.engine.budget import watcher
-from . import memory
-from .lane import Lane
+from . import bodies, memory
+from .lane import Busy, Lane
 
 View = TypeVar("View", bound=Callable[..., object])
 
-#: A light request's most work in one go, which is some 40 ms; and its most time in all.
-LIGHT_WORK, LIGHT_SECONDS = 1.5e7, 0.25
+#: A light request's most work in one go, which is some 40 ms; and how many such it may add up to.
+LIGHT_WORK, LIGHT_GOES = 1.5e7, 5
+#: The Python around any one go, as work; and the work that puts a heavy request back by a second.
+OVERHEAD, WORK_A_SECOND = 5e5, 1e8
+LEASE_SECONDS = 0.25
 #: The longest waits for a turn. A page asks again by itself.
 LIGHT_PATIENCE, HEAVY_PATIENCE = 3, 30
 
@@ -26,7 +28,7 @@ class Lanes:
     """A process's own. Two light requests run at once, because kernels release the GIL."""
 
     def __init__(self) -> None:
-        self.light = Lane(width=2, lease=LIGHT_SECONDS, most=8)
+        self.light = Lane(width=2, lease=LEASE_SECONDS, most=8)
         self.heavy = Lane(width=1, lease=5, most=2)
 
 
@@ -39,16 +41,19 @@ class Turn:
         self._moving = threading.Lock()  # a request may have two threads
         self._lane = lanes.light
         self._called = lanes.light.enter(0, math.inf if patient else LIGHT_PATIENCE)
-        self._since = time.monotonic()
+        self._work, self._refused = 0.0, False
 
     def foresee(self, work: float) -> None:
         with self._moving:
-            late = time.monotonic() - self._since > LIGHT_SECONDS
-            if self._lane is self._lanes.light and (work > LIGHT_WORK or late):
+            if self._refused:
+                raise Busy
+            self._work += work + OVERHEAD
+            heavy = work > LIGHT_WORK or self._work > LIGHT_GOES * LIGHT_WORK
+            if heavy and self._lane is self._lanes.light:
                 self.end()
-                patience = math.inf if self._patient else HEAVY_PATIENCE
-                self._called = self._lanes.heavy.enter(work, patience)
-                self._lane, self.leeway = self._lanes.heavy, math.inf
+                patience, self._refused = math.inf if self._patient else HEAVY_PATIENCE, True
+                self._called = self._lanes.heavy.enter(self._work / WORK_A_SECOND, patience)
+                self._lane, self.leeway, self._refused = self._lanes.heavy, math.inf, False
 
     def end(self) -> None:
         self._lane.leave(self._called)
@@ -67,7 +72,7 @@ def in_turns(pieces: Iterable[bytes]) -> Iterator[bytes]:
     def streamed(rest: Iterator[bytes], piece: bytes | None) -> Iterator[bytes]:
         while piece is not None:
             yield piece
-            called = lane.enter(LIGHT_WORK)
+            called = lane.enter()
             try:
                 piece = next(rest, None)
             finally:
@@ -90,10 +95,11 @@ def install(server: Flask) -> None:
     def begin() -> None:
         view = server.view_functions.get(request.endpoint or "")
         if request.method == "POST" and view and not hasattr(view, "own_turn"):
-            request.get_data()
+            bodies.whole(request.get_data())
             body = request.get_json(silent=True)
-            # Dash does not ask again for a page that it was refused.
-            take_turn(patient=isinstance(body, dict) and body.get("output") == "page.children")
+            output = body.get("output") if isinstance(body, dict) else None
+            # Of Dash's callbacks, only a page's reply is asked for again if it is refused.
+            take_turn(patient=isinstance(output, str) and not output.endswith("-reply.data"))
 
     @server.teardown_request
     def end(_: BaseException | None) -> None:

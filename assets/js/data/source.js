@@ -6,6 +6,8 @@ import { Sharing } from "../frame/sharing.js";
 import { packed, unpacked } from "./packing.mjs";
 
 export class DataSource {
+  static EXAMPLE = "Synthetic example: not real data";
+
   /** `changed(reading, isNew)` is told of every reading. `columns()` says what to pick. */
   constructor(page, columns, changed) {
     Object.assign(this, { page, columns, changed, count: 0 });
@@ -21,7 +23,7 @@ export class DataSource {
     page.on("#data-choose", () => chooser.click());
     page.on("#data-example", () =>
       this.take(
-        "Synthetic example: not real data",
+        DataSource.EXAMPLE,
         fetched(page.start.example ?? "example", JSON.stringify(page.start.state.scenario)),
       ),
     );
@@ -98,7 +100,8 @@ export class DataSource {
   remember() {
     const { name, content, options, asked } = this;
     library.tab("upload", {}); // so that full storage never brings an older file back
-    if (content) library.tab("upload", { name, content, options, asked: [...asked] });
+    const { model } = this.page.state.scenario;
+    if (content) library.tab("upload", { name, content, options, asked: [...asked], model });
   }
 
   /** What tells this file from another, for whoever keeps results of it. */
@@ -108,8 +111,10 @@ export class DataSource {
 
   /** Read the file that the tab has kept. `stamp` is that of the one whose columns are matched. */
   async restore(stamp) {
-    const { name, content, options, asked } = library.tab("upload") ?? {};
-    if (!content) return;
+    const { name, content, options, asked, model } = library.tab("upload") ?? {};
+    // Another model's example would bring its period along.
+    if (!content || (name === DataSource.EXAMPLE && model !== this.page.state.scenario.model))
+      return;
     Object.assign(this, {
       name,
       content,

@@ -148,4 +148,4 @@ def test_the_manuals_lesson_loads_and_its_text_stays_text(folder, encoding):
 def test_a_mistake_is_reported_by_file_and_field_and_the_others_load(folder, old, new, said):
     (folder / "mine.toml").write_text(EXAMPLE.replace(old, new))
     found, (fault,) = lessons()
-    assert len(found) == 6 and fault.startswith(f"mine.toml: {said}")
+    assert len(found) == 9 and fault.startswith(f"mine.toml: {said}")

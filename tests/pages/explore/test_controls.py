@@ -125,3 +125,11 @@ def test_a_faulty_link_says_what_was_left_out(visit):
     visitor.assert_shows(Scenario(set={"tracing_adult": 0.6}))
     visitor.open("/explore/age-polcy", solved=False)
     expect(visitor.page.get_by_role("alert")).to_contain_text("Did you mean 'age-policy'")
+
+
+def test_a_longer_run_is_one_click_and_gives_the_figure_that_was_promised(visit):
+    visitor = visit()
+    longer = Scenario(days=365)
+    expect(visitor.page.locator("#tile-notes")).to_contain_text(f"{longer.run().outcome():,.0f}")
+    visitor.button("Run longer").click()
+    visitor.assert_shows(longer)

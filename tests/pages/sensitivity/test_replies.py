@@ -79,12 +79,11 @@ def test_local_names_the_lever_whose_nudge_does_most(name):
     for lever in scenario.model.levers:
         nudged = scenario.replace(set={lever.name: scenario[lever.name] * (1 - 1e-6)})
         sizes[title(scenario, lever.name)] = (1 - nudged.run().outcome() / base) * 1e6
-    said = re.fullmatch(
-        r"“(.*?)” has the most .* (raises|lowers) .* about ([\d.,]+)%\.", finding(scenario, "local")
-    )
-    assert said[1] == max(sizes, key=lambda lever: abs(sizes[lever]))
-    assert (said[2] == "raises") == (sizes[said[1]] > 0)
-    assert float(said[3].replace(",", "")) == pytest.approx(abs(sizes[said[1]]), rel=0.06)
+    said = finding(scenario, "local")
+    top = max(sizes, key=lambda lever: abs(sizes[lever]))
+    assert said.startswith(f"“{top}” has the most")
+    if way := re.match(r"[^:]* here: 1% (more|less)", said):  # test_advice.py follows it
+        assert (way[1] == "less") == (sizes[top] > 0)
 
 
 @pytest.mark.parametrize("name", model_names())

@@ -3,11 +3,12 @@
 import os
 import resource
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 import requests
-from support.job_client import LONG, SHORT, JobClient
+from support.job_client import SHORT, JobClient
 from support.serving import eventually, served
 
 pytestmark = pytest.mark.slow
@@ -24,11 +25,11 @@ def test_two_processes_share_jobs_without_a_cache_folder_and_ignore_stray_module
     settings = {"EPILEVER_CACHE_DIR": str(tmp_path / "taken"), "EPILEVER_PROCESSES": "2"}
     with served(command, tmp_path, **settings) as (address, process):
         client = JobClient(address)
-        job = client.start("sensitivity", LONG)
-        assert client.until(job, "share")
+        assert "figures" in client.until(client.start("sensitivity", SHORT), "result")
 
         def stores():
-            assert "result" not in client.poll(job)  # on a new connection, to either process
+            with ThreadPoolExecutor(8) as pool:  # at once, so that both processes get some
+                list(pool.map(jobs, [address] * 16))
             webs = psutil.Process(process.pid).children()
             found = [{f.path for f in w.open_files() if f.path.endswith("cache.db")} for w in webs]
             return len(found) == 2 and all(found) and found

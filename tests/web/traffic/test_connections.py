@@ -23,7 +23,7 @@ STARTS = (
     b"POST /_dash-update-component HTTP/1.1\r\nHost: x\r\nContent-Type: application/json\r\n"
     b"Content-Length: 999\r\n\r\n{",
     b"POST /tools/open HTTP/1.1\r\nHost: x\r\nContent-Length: 999\r\n\r\n{",
-    b"POST /tools/read HTTP/1.1\r\nHost: x\r\nContent-Length: 50000000\r\n\r\n{}\nday,n",
+    b"POST /tools/read HTTP/1.1\r\nHost: x\r\nContent-Length: 50000000\r\n\r\n{}\nday,n\n0,5\n1,6",
     b"GET /healthz HTTP/1.0\r\n\r\n",  # answered, but never closed
 )
 
@@ -49,10 +49,10 @@ def test_moves_and_uploads_are_answered_while_many_connections_stall():
         assert requests.post(f"{address}/tools/read", table, timeout=60).json()["observed"]
 
 
-def test_a_silent_connection_is_dropped_without_a_word_in_the_log():
+def test_a_silent_connection_is_dropped_and_half_a_file_is_not_read():
     with impatient(0.5) as (address, _), contextlib.ExitStack() as stack:
-        for link in [begun(stack, address, start) for start in STARTS[1:]]:
-            assert link.makefile("rb").read()[9:12] in (b"", b"400", b"503", b"200")
+        links = [begun(stack, address, start) for start in STARTS[1:-1]]
+        assert [link.makefile("rb").read()[9:12] for link in links] == [b"", *[b"400"] * 3]
 
 
 def test_a_workbook_is_sent_as_it_is_made_and_an_unread_one_holds_up_nobody():

@@ -26,7 +26,7 @@ def move(scenario, **view):
 
 @pytest.fixture
 def server(monkeypatch):
-    monkeypatch.setattr(turns, "LIGHT_SECONDS", math.inf)  # so that only work makes a request heavy
+    monkeypatch.setattr(turns, "LEASE_SECONDS", math.inf)
     monkeypatch.setattr(turns, "LIGHT_PATIENCE", 0.01)
     monkeypatch.setattr(turns, "HEAVY_PATIENCE", 0.01)
     return create_app().server
@@ -42,11 +42,32 @@ def test_the_lightest_goes_first_and_then_the_earliest():
         lane.leave(called)
 
     with ThreadPoolExecutor(3) as pool:
-        for count, asked in enumerate([("heavy", 9), ("early", 1), ("late", 1)], 1):
+        for count, asked in enumerate([("heavy", 999), ("early", 1), ("late", 1)], 1):
             pool.submit(visit, *asked)
             eventually(lambda count=count: len(lane._waiting) == count)
         lane.leave(first)
     assert order == ["early", "late", "heavy"]
+
+
+def test_a_stream_of_light_ones_does_not_keep_a_heavy_one_out():
+    lane, done = Lane(width=1, lease=60, most=1), threading.Event()
+
+    def pieces():
+        while not done.is_set():
+            called = lane.enter()
+            done.wait(0.005)
+            lane.leave(called)
+
+    with ThreadPoolExecutor(3) as pool:
+        for _ in range(3):
+            pool.submit(pieces)
+        try:
+            eventually(lambda: len(lane._waiting) == 2)
+            called = lane.enter(0.05, patience=30)
+            assert list(lane._inside) == [called]
+            lane.leave(called)
+        finally:
+            done.set()
 
 
 def test_one_that_is_stuck_stops_counting_but_the_most_holds():
