@@ -177,8 +177,10 @@ def test_a_line_list_is_counted_and_a_wrong_match_is_called_poor(visit):
 def test_one_models_example_does_not_follow_to_another(visit):
     visitor = visit("/fit/sir")
     visitor.button("Try a synthetic example").click()
-    expect(visitor.page.locator("#data-summary")).not_to_be_empty()
+    expect(visitor.page.locator("#data-summary")).to_contain_text("synthetic_infectious")
     visitor.wait()
     visitor.open("/fit/masks")
     visitor.button("Try a synthetic example").click()
-    expect(visitor.page.locator("#data-summary")).to_contain_text("235 days")
+    expect(visitor.page.locator("#data-summary")).to_contain_text("synthetic_active")
+    visitor.wait()
+    assert load(visitor.link()).days == Scenario("masks").days

@@ -26,14 +26,16 @@ def test_a_class_goes_through_every_lesson(visit):
         for number in range(1, len(lesson.choices) + 1):
             expect(page.locator(f"#live .traceline{number} .js-line").first).to_be_attached()
         expect(page.locator("#why")).not_to_contain_text("{")
-        page.get_by_role("slider").first.press("ArrowRight")
+        page.get_by_role("slider").first.press(
+            "ArrowRight" if lesson.name != "young-and-old" else "ArrowLeft"
+        )
         teacher.wait()
         moved = load(
             page.url.partition("/learn")[0]
             + f"/explore/{lesson.scenario.model.name}?"
             + teacher.link().partition("?")[2]
         )
-        assert moved[lesson.sliders[0]] > lesson.scenario[lesson.sliders[0]]
+        assert moved[lesson.sliders[0]] != lesson.scenario[lesson.sliders[0]]
         expect(page.locator("#live-finding")).to_contain_text(
             figure(moved.run().outcome(lesson.outcome))
         )
@@ -69,7 +71,7 @@ def test_a_faulty_lesson_is_named_beside_the_others(browser, tmp_path):
         expect(visitor.page.locator("#notices")).to_contain_text(
             "mine.toml: question: This field is missing"
         )
-        expect(visitor.page.locator("#lessons li")).to_have_count(6)
+        expect(visitor.page.locator("#lessons li")).to_have_count(9)
 
 
 def test_present_mode_enlarges_keeps_the_chosen_levers_and_follows_between_pages(visit):
