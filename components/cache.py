@@ -17,10 +17,15 @@ class Cache(Protocol):
 
 
 def summary_of(
-    scenario: Scenario, goal: str, series: Sequence[str], cache: Cache, moved: bool = True
+    scenario: Scenario,
+    goal: str,
+    series: Sequence[str],
+    cache: Cache,
+    moved: bool = True,
+    thorough: bool = True,
 ) -> Summary:
-    key = ("summary", scenario.key, goal, tuple(series), moved)
-    return cache(key, lambda: summarise(scenario, goal, series, moved))
+    key = ("summary", scenario.key, goal, tuple(series), moved, thorough)
+    return cache(key, lambda: summarise(scenario, goal, series, moved, thorough))
 
 
 def outlook_of(

@@ -107,6 +107,8 @@ class Description:
         in_measures = {given: own.pop(given) for given in list(own) if in_measure(given)}
         packages = read_measures(model, measures, in_measures)
         for given, value in own.items():
+            if type(value) in (float, int) and values.get(given) == value:
+                continue  # a page sends every value, and most are the preset's
             parameter, k = _locate(model, given, len(dated))
             number = parameter.checked(value, given)
             if not k:

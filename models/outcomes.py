@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Outcome:
 
     @classmethod
     def parse(cls, text: str, model: Model, horizon: int, since: int = 0) -> "Outcome":
-        found = cls._parse(text, model, horizon)
+        found = (_parsed if isinstance(text, str) else cls._parse)(text, model, horizon)
         rise = found.series.name in model.running_totals and ":day=" not in text if since else False
         return replace(found, since=since) if since and (found.day is None or rise) else found
 
@@ -139,6 +140,9 @@ class Outcome:
                 outcome=self.text,
             )
         return weights
+
+
+_parsed = lru_cache(maxsize=128)(Outcome._parse)
 
 
 def needs(outcomes: Iterable[Outcome]) -> tuple[list[str], Ints]:

@@ -40,7 +40,7 @@ def serve(host: str, port: int, open_browser: bool = False) -> None:
 
     def start() -> Flask:
         """Runs in the process that serves: a thread must not be running when gunicorn forks."""
-        sys.setswitchinterval(0.001)  # so that one slow request holds up no other
+        sys.setswitchinterval(0.002)  # so that one slow request holds up no other
         server: Flask = create_app(bell=bell).server
         server.extensions["health"].begin()
         return server

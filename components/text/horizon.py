@@ -1,5 +1,7 @@
 """Sentences on what a benefit comes to over a longer run, for an epidemic that is not over."""
 
+import math
+
 from ...models.analysis.horizon import Beyond
 from ...models.scenario import Scenario
 from . import words
@@ -35,6 +37,8 @@ def of_move(scenario: Scenario, noun: str, found: Beyond | None) -> str:
     """To follow what a move does within the horizon."""
     if not found:
         return ""
+    if math.isnan(found.before):
+        return "The epidemic is not over, so a longer run may give another figure."
     gap, less, more = _gap(found), *(("fewer", "more") if noun else ("lower", "higher"))
     size = f"about {words.number(abs(gap), 2)} {less if gap < 0 else more}" if gap else "no change"
     return f"The epidemic is not over: counted {_until(scenario, found.days)}, {size}."
@@ -42,6 +46,8 @@ def of_move(scenario: Scenario, noun: str, found: Beyond | None) -> str:
 
 def of_total(scenario: Scenario, label: str, days: int, value: float, baseline: float) -> str:
     """A headline figure over a longer run. The baseline's is NaN if it has none."""
+    if math.isnan(value):
+        return f"{_not_over(scenario)} The server is too busy to add the figures for a longer run."
     change = words.change(value, baseline)[0]
     said = f"“{label}” {_until(scenario, days)}: {words.figure(value)}"
     said += f", {change} vs baseline" * bool(change)

@@ -149,6 +149,7 @@ def span(parameter: Parameter, low: float, high: float) -> str:
     return f"{number(low, 4)} to {number(high, 4)} {parameter.unit}".strip()
 
 
+@lru_cache(maxsize=512)
 def move_size(parameter: Parameter, move: float) -> str:
     """The size of a move, such as "10 points" or "1 day"."""
     share = parameter.unit == "share"
@@ -159,6 +160,7 @@ def move_size(parameter: Parameter, move: float) -> str:
     return f"{size} {unit.removesuffix('s') if size == '1' and ' ' not in unit else unit}".strip()
 
 
+@lru_cache(maxsize=512)
 def signed_move(parameter: Parameter, move: float) -> str:
     return ("+" if move > 0 else MINUS) + move_size(parameter, move)
 

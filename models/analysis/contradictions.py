@@ -1,7 +1,5 @@
 """Assumptions that are each allowed, but that together say what nobody means."""
 
-import numpy as np
-
 from ..description import Description
 from ..engine.evaluate import of_parameters
 
@@ -15,7 +13,7 @@ def contradictions(scenario: Description) -> list[str]:
     for change in sorted(scenario.changes, key=lambda change: change.day):
         states += [states[-1] | dict(change.set)] * (change.day < scenario.days)
     states += [own | dict(one.set) for one in scenario.measures if not one.off for own in states]
-    rows = np.tile(runs.values[:, runs.schedule.base], (len(states), 1))
+    rows = runs.values[:, runs.schedule.base].repeat(len(states), axis=0)
     rows[:, : len(model.parameters)] = [[*state.values()] for state in states]
     margins = of_parameters(runs.system, runs.system.expected, rows).min(axis=0)
     pairs = zip(model.expectations, margins, strict=True)

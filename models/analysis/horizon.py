@@ -1,5 +1,6 @@
 """What the horizon hides. A policy that only delays a wave seems to prevent it."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -90,6 +91,12 @@ def if_unfinished(run: Run, text: str, moved: Mapping[str, float] = {}) -> Beyon
         now = run.outcome(text)
         return found if abs(found.before - now) > 0.01 * abs(now) else None
     return found
+
+
+def at_a_glance(run: Run, text: str) -> Beyond | None:
+    """`if_unfinished` without the longer run: its figures are NaN, and a lull counts as the end."""
+    outcome = _is_raging(infected(run.scenario, run.series)) and longer_outcome(run.scenario, text)
+    return Beyond(outcome.horizon, math.nan, math.nan) if outcome else None
 
 
 def beyond(before: Description, after: Description, text: str) -> Beyond | None:

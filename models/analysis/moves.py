@@ -86,7 +86,7 @@ def _points(
 ) -> tuple[list[str], Floats]:
     """The levers' names, and a row of their values for each move."""
     names = [lever.name for lever in scenario.levers]
-    points = np.tile([scenario[name] for name in names], (len(moves), 1))
+    points = np.array([[scenario[name] for name in names]]).repeat(len(moves), axis=0)
     for point, (lever, move) in zip(points, moves, strict=True):
         point[names.index(lever.name)] = moved_to(scenario, lever, move)
     return names, points
@@ -142,7 +142,9 @@ def _advisable(
     return [move for move, n in zip(moves, people, strict=True) if abs(n - usual) <= 0.01 * usual]
 
 
-def take(scenario: Description, text: str | None, series: Sequence[str]) -> Steps:
+def take(
+    scenario: Description, text: str | None, series: Sequence[str], slopes: bool = True
+) -> Steps:
     outcome = scenario.outcome(text)
     series = [require_name(n, scenario.runs.system.series, "series") for n in listed(series)]
     moves = _candidates(scenario)
@@ -152,7 +154,7 @@ def take(scenario: Description, text: str | None, series: Sequence[str]) -> Step
     # A lever that cannot make its usual move shows the move back.
     firsts = list({lever: (lever, move) for lever, move in reversed(after)}.values())[::-1]
     lowest = min(_advisable(scenario, [*after]), key=after.__getitem__, default=None)
-    sloped = list(dict.fromkeys(filter(None, [*firsts, lowest])))
+    sloped = list(dict.fromkeys(filter(None, [*firsts, lowest]))) if slopes else []
     curves, found = _sloped(
         scenario,
         outcome,

@@ -88,13 +88,18 @@ def look_up(scenario: Description, outcome: str) -> Dgsm | None:
     return Dgsm(**{**stored, "indices": MappingProxyType(indices)})
 
 
+@lru_cache(maxsize=32)
+def _covered(preset: Description) -> frozenset[str]:
+    return frozenset([*study_ranges(preset), *preset.model.variants])
+
+
 def untested_changes(scenario: Description) -> list[str]:
     """What the shipped results hold fixed and the scenario has otherwise.
 
     These are parameters by name, "place", "year", "days", "changes" and "measures".
     """
     preset = scenario.untouched
-    covered = {*study_ranges(preset), *scenario.model.variants}
+    covered = _covered(preset)
     found = [n for n, v in scenario.values.items() if v != preset.values[n] and n not in covered]
     if siting := scenario.model.siting:
         found += [n for n in ("place", "year") if getattr(scenario, n) != getattr(siting, n)]

@@ -48,9 +48,16 @@ def _move(step: Step) -> Move:
 
 
 def summarise(
-    scenario: Description, goal: str, series: Sequence[str], moved: bool = True
+    scenario: Description,
+    goal: str,
+    series: Sequence[str],
+    moved: bool = True,
+    thorough: bool = True,
 ) -> Summary:
-    """The given series, the headline figures and, if `moved`, each lever's effect on `goal`."""
+    """The given series, the headline figures and, if `moved`, each lever's effect on `goal`.
+
+    Unless `thorough`, it takes no slopes and makes no longer run, which saves a third of the time.
+    """
     figures = [scenario.outcome(headline.outcome) for headline in scenario.model.headlines]
     others = [goal, *(h.unlike[0] for h in scenario.model.headlines if h.unlike)]
     others += [FIRST_RT] * ("rt" in scenario.model.series_by_name and not scenario.calibration)
@@ -59,7 +66,7 @@ def summarise(
     needed = [*series, *(name for figure in figures for name in figure.reads)]
     needed += [figure.series.limit.name for figure in figures if figure.series.limit]
     needed += horizon.infected_series(scenario)
-    steps = moves.take(scenario, goal, needed) if moved else None
+    steps = moves.take(scenario, goal, needed, thorough) if moved else None
     run = steps.run if steps else simulate(scenario, needed)
     outcomes = run.outcomes(dict.fromkeys([*(figure.text for figure in figures), *peak_days]))
     curves = run.series
@@ -78,5 +85,7 @@ def summarise(
         _move(steps.best) if steps and steps.best else None,
         [_move(step) for step in steps.reverses] if steps else [],
         run.periods,
-        later=horizon.if_unfinished(run, goal, moving),
+        later=horizon.if_unfinished(run, goal, moving)
+        if thorough
+        else horizon.at_a_glance(run, goal),
     )

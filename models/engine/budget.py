@@ -44,6 +44,8 @@ class Watcher(Protocol):
 
     #: The most that may be done in one go without telling it.
     leeway: float
+    #: Whether others are waiting for it, so that what can be left out should be.
+    crowded: bool
 
     def foresee(self, work: float) -> None:
         """It may wait, or raise. After more than its leeway, it has no limit."""
@@ -58,3 +60,7 @@ def foresee(work: float) -> float:
         return math.inf
     found.foresee(work)
     return found.leeway
+
+
+def is_crowded() -> bool:
+    return (found := watcher.get()) is not None and found.crowded

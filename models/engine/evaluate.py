@@ -143,10 +143,17 @@ def stack(values: Sequence[Any], shape: tuple[int, ...]) -> Floats:
     return stacked
 
 
+@lru_cache(maxsize=128)
+def _of_one_row(compute: Formulas, inputs: bytes) -> Floats:
+    """Most moves leave these inputs alone. NumPy's scalars are ten times faster than its arrays."""
+    given = iter(np.frombuffer(inputs))
+    return np.array([compute(lambda *_: next(given))], float)
+
+
 def of_parameters(system: System, nodes: Sequence[int], rows: Floats) -> Floats:
     """(rows, nodes): formulas that use parameters alone, for each row of parameters."""
     compute = formulas(system, tuple(nodes))
-    row, used = rows[0], [*compute.parameters]
-    if len(rows) == 1 or (rows[:, used] == row[used]).all():  # scalars are ten times faster
-        return np.array([compute(lambda _, index: row[index])], float).repeat(len(rows), axis=0)
+    used = rows[:, [index for _, index in compute.inputs]]
+    if len(rows) == 1 or (used == used[0]).all():
+        return _of_one_row(compute, used[0].astype(float).tobytes()).repeat(len(rows), axis=0)
     return np.ascontiguousarray(stack(compute(lambda _, index: rows[:, index]), (len(rows),)).T)

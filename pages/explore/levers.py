@@ -88,6 +88,7 @@ def _label(parameter: Parameter, button: html.Button) -> list[Any]:
     return [parameter.label, unit_of(parameter), button]
 
 
+@lru_cache(maxsize=256)
 def _named_in(model: Model, hint: str) -> list[str]:
     return [name for name in re.findall(r"\{(\w+)\}", hint) if name in model.parameter_by_name]
 

@@ -19,6 +19,7 @@ from ...models.analysis.progress import Progress
 from ...models.analysis.summary import Summary, step_of
 from ...models.comparison import Comparison
 from ...models.declaration import Headline, Model
+from ...models.engine.budget import is_crowded
 from ...models.errors import NoDerivative
 from ...models.formats import code
 from ...models.scenario import Scenario
@@ -110,8 +111,8 @@ def reply(request: Request, cache: Cache) -> MoveReply:
         drawn = request.view["ranges"] and pool.submit(
             copy_context().run, _spread, request, drawings, cache
         )
-        apart = bars_follow(model)
-        now = summary_of(scenario, goal.outcome, series, cache, moved=not apart)
+        apart, thorough = bars_follow(model), not is_crowded()
+        now = summary_of(scenario, goal.outcome, series, cache, moved=not apart, thorough=thorough)
         baseline = summary_of(request.baseline, goal.outcome, series, cache, moved=False)
     now = replace(now, smooth=smooth_of(scenario, series, cache))
     baseline = replace(baseline, smooth=smooth_of(request.baseline, series, cache))
@@ -136,7 +137,7 @@ def reply(request: Request, cache: Cache) -> MoveReply:
     }
 
     if not request.hurried:
-        moved = summary_of(scenario, goal.outcome, (), cache) if apart else now
+        moved = summary_of(scenario, goal.outcome, (), cache, thorough=thorough) if apart else now
         figures["local"], texts["local-caption"] = _local_bars(request, moved, cache)
         texts["best-move"] = bars.best_move(scenario, moved, goal)
 

@@ -33,7 +33,10 @@ class Lane:
         with self._lock:
             self._waiting[called] = time.monotonic() + weight
             self._admit()
-        while not called.wait(min(self._lease, deadline - time.monotonic(), 60)):
+        # Each looks for a lease that has run out, ever less often, since a crowd's looking costs.
+        pause = min(self._lease, 60)
+        while not called.wait(min(pause, deadline - time.monotonic())):
+            pause = min(3 * pause, 5)
             with self._lock:
                 self._admit()
                 if not called.is_set() and time.monotonic() >= deadline:

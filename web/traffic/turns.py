@@ -4,6 +4,7 @@ one before it does much, so that a slider never waits for someone else's long ru
 
 import math
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
@@ -20,6 +21,8 @@ LIGHT_WORK, LIGHT_GOES = 1.5e7, 5
 #: The Python around any one go, as work; and the work that puts a heavy request back by a second.
 OVERHEAD, WORK_A_SECOND = 5e5, 1e8
 LEASE_SECONDS = 0.25
+#: A wait for a turn which shows that the server is near its capacity.
+CROWDED_SECONDS = 0.005
 #: The longest waits for a turn. A page asks again by itself.
 LIGHT_PATIENCE, HEAVY_PATIENCE = 3, 30
 
@@ -40,7 +43,9 @@ class Turn:
         self._lanes, self._patient = lanes, patient
         self._moving = threading.Lock()  # a request may have two threads
         self._lane = lanes.light
+        asked = time.monotonic()
         self._called = lanes.light.enter(0, math.inf if patient else LIGHT_PATIENCE)
+        self.crowded = time.monotonic() - asked > CROWDED_SECONDS
         self._work, self._refused = 0.0, False
 
     def foresee(self, work: float) -> None:

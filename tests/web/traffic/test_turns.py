@@ -122,3 +122,18 @@ def test_uploads_past_what_a_process_holds_are_told_so_and_free_their_room(serve
     hold.give(room - 2**18)
     assert client.post("/tools/read", data=table).json["observed"][0]["value"] == [5, 6]
     assert hold.take(room) and not hold.take(1)
+
+
+def test_a_crowded_server_still_says_that_an_epidemic_is_not_over(server, monkeypatch):
+    scenario = Scenario(days=40, set={"tracing_young": 0.5})
+
+    def texts():
+        found = server.test_client().post(CALLBACK, json=move(scenario)).json
+        return (reply := found["response"]["explore-reply"]["data"])["texts"], reply["longer"]
+
+    monkeypatch.setattr(turns, "CROWDED_SECONDS", -1)
+    crowded, days = texts()
+    assert "not over" in crowded["best-move"] and "too busy" in crowded["tile-notes"]
+    monkeypatch.setattr(turns, "CROWDED_SECONDS", math.inf)
+    assert texts()[0]["best-move"].split(". ")[:2] == crowded["best-move"].split(". ")[:2]
+    assert f"{scenario.replace(days=days).run().outcome():,.0f}" in texts()[0]["tile-notes"]
