@@ -157,9 +157,10 @@ def learn_pages(page, address):
 
 
 def peak_memory(process):
-    (worker,) = psutil.Process(process.pid).children()
-    status = Path(f"/proc/{worker.pid}/status").read_text()
-    return int(status.partition("VmHWM:")[2].split()[0]) / 1000
+    """Of the largest server process."""
+    workers = psutil.Process(process.pid).children()
+    statuses = (Path(f"/proc/{worker.pid}/status").read_text() for worker in workers)
+    return max(int(status.partition("VmHWM:")[2].split()[0]) for status in statuses) / 1000
 
 
 def main():

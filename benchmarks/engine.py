@@ -12,7 +12,7 @@ from unittest import mock
 
 import numpy as np
 import peer
-from measuring import best_times, one_core, report, seconds
+from measuring import one_core, report, seconds
 
 from epilever import Scenario, model_names
 from epilever.models.engine import integrate
@@ -82,10 +82,12 @@ def beside_casadi():
         ("batch", f"A run in a batch of {BATCH}", BATCH, (7, None)),
     ):
         with one_core():
-            best = best_times(
-                {"with set-up in Python": ours[name], "peer": theirs[name]}, rounds=100
-            )
-            best["kernel"] = min(stepper_alone(ours[name]) for _ in range(100))
+            rounds = [  # in turns, so that a busy spell slows all three alike
+                (stepper_alone(ours[name]), seconds(ours[name]), seconds(theirs[name]))
+                for _ in range(100)
+            ]
+        names = "kernel", "with set-up in Python", "peer"
+        best = dict(zip(names, np.min(rounds, axis=0), strict=True))
         for what, goal in zip(("kernel", "with set-up in Python"), targets, strict=True):
             beside = (
                 f"{best[what] / count * 1e3:.3g} ms against {best['peer'] / count * 1e3:.3g} ms"
