@@ -40,7 +40,7 @@ class MoveReply(Reply):
     inputs: dict[str, dict[str, Any]]
     #: The ready-made measures, as they suit this scenario.
     ready: list[dict[str, Any]]
-    #: If the epidemic is not over, the days of a longer run; or else 0.
+    #: If the epidemic is not over, the days of a longer run; or else 0. It comes with the bars.
     longer: int
 
 
@@ -112,7 +112,7 @@ def reply(request: Request, cache: Cache) -> MoveReply:
             copy_context().run, _spread, request, drawings, cache
         )
         apart, thorough = bars_follow(model), not is_crowded()
-        now = summary_of(scenario, goal.outcome, series, cache, moved=not apart, thorough=thorough)
+        now = summary_of(scenario, goal.outcome, series, cache, not apart, thorough and not apart)
         baseline = summary_of(request.baseline, goal.outcome, series, cache, moved=False)
     now = replace(now, smooth=smooth_of(scenario, series, cache))
     baseline = replace(baseline, smooth=smooth_of(request.baseline, series, cache))
@@ -122,7 +122,6 @@ def reply(request: Request, cache: Cache) -> MoveReply:
     ahead = outlook_of(scenario, [*dict.fromkeys(banded)], goal.outcome, cache)
     spread = spread or (ahead.series if ahead else {})
     texts, tones = tile_texts(scenario, now, baseline, ahead)
-    texts["tile-notes"] = tile_notes(request, now, cache)
     texts["contradictions"] = contradictions(scenario)
     texts |= hints(scenario)
     marks = periods(scenario, now)
@@ -136,9 +135,12 @@ def reply(request: Request, cache: Cache) -> MoveReply:
         for i, drawing in enumerate(drawings)
     }
 
+    longer = 0
     if not request.hurried:
         moved = summary_of(scenario, goal.outcome, (), cache, thorough=thorough) if apart else now
         figures["local"], texts["local-caption"] = _local_bars(request, moved, cache)
+        texts["tile-notes"] = tile_notes(request, moved, cache)
+        longer = moved.later.days if moved.later else 0
         texts["best-move"] = bars.best_move(scenario, moved, goal)
 
     figures["global"], texts["global-caption"], texts["global-warning"] = global_bars(
@@ -167,7 +169,7 @@ def reply(request: Request, cache: Cache) -> MoveReply:
         summaries=summaries,
         inputs=offered,
         ready=[measure.to_dict() for measure in scenario.ready_measures],
-        longer=now.later.days if now.later else 0,
+        longer=longer,
         figures=figures,
         texts=texts,
         tones=tones,

@@ -226,7 +226,7 @@ def test_no_change_is_a_percentage_that_nobody_could_repeat(now, before, said):
 
 def test_a_lull_between_waves_is_not_taken_for_the_end():
     scenario = Scenario("outbreak").with_policy("mitigate")
-    said = reply("explore", scenario, hurried=True)["texts"]["tile-notes"]
+    said = reply("explore", scenario)["texts"]["tile-notes"]
     assert f"over 730 days: {value(scenario, None, 730):,.0f}" in said
 
 

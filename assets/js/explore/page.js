@@ -169,7 +169,7 @@ export class ExplorePage extends Page {
         tidyRanges(state);
       });
     });
-    on("#longer", () => this.edit(({ scenario }) => (scenario.days = this.latest.longer)));
+    on("#longer", () => this.edit(({ scenario }) => (scenario.days = this.longer)));
     on("#pin", () => this.edit((state) => (state.baseline = structuredClone(state.scenario))));
     on("#unpin", () => this.edit((state) => (state.baseline = null)));
     on("[data-policy]", ({ dataset }) =>
@@ -232,7 +232,7 @@ export class ExplorePage extends Page {
   /** Global bars that were recomputed replace the precomputed ones, while the outcome is theirs. */
   accept(reply) {
     this.latest = reply;
-    byId("longer").hidden = !reply.longer;
+    if (reply.figures.local) byId("longer").hidden = !(this.longer = reply.longer);
     this.measures.ready = reply.ready;
     this.awaitBars(!reply.figures.local);
     this.measures.summaries = reply.summaries;
