@@ -27,6 +27,10 @@ class Lane:
         self._inside: dict[threading.Event, float] = {}
         self._waiting: dict[threading.Event, float] = {}
 
+    @property
+    def waiting(self) -> int:
+        return len(self._waiting)
+
     def enter(self, weight: float = 0, patience: float = math.inf) -> threading.Event:
         """Returns what to `leave` with. Raises `Busy` after `patience` seconds."""
         called, deadline = threading.Event(), time.monotonic() + patience

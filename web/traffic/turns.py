@@ -2,13 +2,17 @@
 one before it does much, so that a slider never waits for someone else's long run or large file.
 """
 
+import io
 import math
+import re
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Flask, current_app, g, request
+from werkzeug.wsgi import get_content_length
 
 from ...models.engine.budget import watcher
 from . import bodies, memory
@@ -16,22 +20,27 @@ from .lane import Busy, Lane
 
 View = TypeVar("View", bound=Callable[..., object])
 
+CALLBACK = "/_dash-update-component"
+#: Of Dash's callbacks, only a page's reply is asked for again if it is refused.
+REPLY = re.compile(rb'"output": ?"\w+-reply\.data"')
 #: A light request's most work in one go, which is some 40 ms; and how many such it may add up to.
 LIGHT_WORK, LIGHT_GOES = 1.5e7, 5
 #: The Python around any one go, as work; and the work that puts a heavy request back by a second.
 OVERHEAD, WORK_A_SECOND = 5e5, 1e8
-LEASE_SECONDS = 0.25
+LEASE_SECONDS = 0.15
 #: A wait for a turn which shows that the server is near its capacity.
-CROWDED_SECONDS = 0.005
+CROWDED_SECONDS = 0.025
 #: The longest waits for a turn. A page asks again by itself.
 LIGHT_PATIENCE, HEAVY_PATIENCE = 3, 30
+#: With this many waiting for the light lane, a move is refused at the door.
+LONGEST_LINE = 48
 
 
 class Lanes:
-    """A process's own. Two light requests run at once, because kernels release the GIL."""
+    """A process's own. Two light requests at once would only fight over the GIL."""
 
     def __init__(self) -> None:
-        self.light = Lane(width=2, lease=LEASE_SECONDS, most=8)
+        self.light = Lane(width=1, lease=LEASE_SECONDS, most=8)
         self.heavy = Lane(width=1, lease=5, most=2)
 
 
@@ -93,18 +102,32 @@ def takes_own_turn(view: View) -> View:
     return view
 
 
+def with_door(app: WSGIApplication, lanes: Lanes) -> WSGIApplication:
+    """Refuse a move before Flask sees it. Refusing it later costs a third as much as answering, so
+    a large crowd would leave no time for anyone."""
+
+    def door(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
+        if lanes.light.waiting >= LONGEST_LINE and environ["PATH_INFO"] == CALLBACK:
+            length = get_content_length(environ) or 0
+            if 0 < length < 2**20:
+                environ["wsgi.input"] = io.BytesIO(body := environ["wsgi.input"].read(length))
+                if REPLY.search(body):
+                    return Busy()(environ, start)
+        return app(environ, start)
+
+    return door
+
+
 def install(server: Flask) -> None:
-    server.extensions["lanes"] = Lanes()
+    lanes = server.extensions["lanes"] = Lanes()
+    server.wsgi_app = with_door(server.wsgi_app, lanes)  # type: ignore[method-assign, assignment]
 
     @server.before_request
     def begin() -> None:
         view = server.view_functions.get(request.endpoint or "")
         if request.method == "POST" and view and not hasattr(view, "own_turn"):
             bodies.whole(request.get_data())
-            body = request.get_json(silent=True)
-            output = body.get("output") if isinstance(body, dict) else None
-            # Of Dash's callbacks, only a page's reply is asked for again if it is refused.
-            take_turn(patient=isinstance(output, str) and not output.endswith("-reply.data"))
+            take_turn(patient=request.path == CALLBACK and not REPLY.search(request.get_data()))
 
     @server.teardown_request
     def end(_: BaseException | None) -> None:

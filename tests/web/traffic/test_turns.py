@@ -44,7 +44,7 @@ def test_the_lightest_goes_first_and_then_the_earliest():
     with ThreadPoolExecutor(3) as pool:
         for count, asked in enumerate([("heavy", 999), ("early", 1), ("late", 1)], 1):
             pool.submit(visit, *asked)
-            eventually(lambda count=count: len(lane._waiting) == count)
+            eventually(lambda count=count: lane.waiting == count)
         lane.leave(first)
     assert order == ["early", "late", "heavy"]
 
@@ -62,7 +62,7 @@ def test_a_stream_of_light_ones_does_not_keep_a_heavy_one_out():
         for _ in range(3):
             pool.submit(pieces)
         try:
-            eventually(lambda: len(lane._waiting) == 2)
+            eventually(lambda: lane.waiting == 2)
             called = lane.enter(0.05, patience=30)
             assert list(lane._inside) == [called]
             lane.leave(called)
@@ -105,12 +105,19 @@ def test_heavy_requests_wait_for_each_other_and_light_ones_pass(server):
 
 def test_a_full_light_lane_refuses_moves_but_only_delays_a_page(server):
     client, light = server.test_client(), server.extensions["lanes"].light
-    held = [light.enter(), light.enter()]
+    held = [light.enter()]
     assert client.post(CALLBACK, json=move(Scenario("sir"))).status_code == 503
     assert client.post("/tools/jobs/poll", json={}).status_code == 200
     threading.Timer(0.1, light.leave, held[:1]).start()
     assert "explore-start" in client.post(CALLBACK, json=page_body("/explore/sir")).text
     assert "figures" in client.post(CALLBACK, json=move(Scenario("sir"))).text
+
+
+def test_a_long_line_turns_moves_away_at_the_door_and_lets_pages_in(server, monkeypatch):
+    monkeypatch.setattr(turns, "LONGEST_LINE", 0)
+    client = server.test_client()
+    assert client.post(CALLBACK, json=move(Scenario("sir"))).status_code == 503
+    assert "explore-start" in client.post(CALLBACK, json=page_body("/explore/sir")).text
 
 
 def test_uploads_past_what_a_process_holds_are_told_so_and_free_their_room(server):
