@@ -23,7 +23,8 @@ from ..models.own_place import SIDES
 from . import briefing, calibrating, commands, fitting, optimising, reproducing, sensitivity
 
 OUTCOME = (
-    "a named outcome, or SERIES:final, :peak, :peak_day, :day=N, :auc, :auc_squared, :days_over"
+    "a named outcome, or SERIES:final, :peak, :daily_peak, :peak_day, :day=N, :auc, :auc_squared, "
+    ":days_over"
 )
 Sub = argparse.ArgumentParser
 

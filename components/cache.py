@@ -1,13 +1,14 @@
 """The result cache as pages see it. web/cache.py provides it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Protocol, TypeVar
 
 from ..models.analysis.outlook import Outlook
-from ..models.analysis.own_runs import cautions, missed_peak, smooth
+from ..models.analysis.own_runs import cautions, hidden_peaks, is_jagged, missed_peaks, smooth
 from ..models.analysis.summary import Summary, summarise
-from ..models.arrays import Floats
 from ..models.scenario import Scenario
+from .text.wording import PageWording
 
 Value = TypeVar("Value")
 
@@ -40,16 +41,20 @@ def outlook_of(
     )
 
 
-def smooth_of(scenario: Scenario, series: Sequence[str], cache: Cache) -> dict[str, Floats]:
-    if not scenario.model.text:
-        return {}
-    return cache(("smooth", scenario.key, tuple(series)), lambda: smooth(scenario, series))
+def smoothed(scenario: Scenario, summary: Summary, cache: Cache) -> Summary:
+    """With curves between whole days, if its charts need them."""
+    hides_peak = bool(hidden_peaks(scenario, summary.outcomes, summary.series))
+    if not hides_peak and not is_jagged(scenario):
+        return summary
+    series = tuple(summary.series)
+    key = ("smooth", scenario.key, series, hides_peak)
+    return replace(summary, smooth=cache(key, lambda: smooth(scenario, series, hides_peak)))
 
 
-def cautions_of(scenario: Scenario, cache: Cache) -> str:
-    """For a model from text."""
-
-    def said() -> str:
-        return " ".join([*cautions(run := scenario.run()), *missed_peak(run)])
-
-    return cache(("cautions", scenario.key), said)
+def cautions_of(scenario: Scenario, summary: Summary, cache: Cache) -> str:
+    """What is odd in the run of a model from text, and any peak that the charts cannot show."""
+    drawn = {**summary.series, **summary.smooth}
+    warnings = missed_peaks(hidden_peaks(scenario, summary.outcomes, drawn))
+    if scenario.model.text:
+        warnings[:0] = cache(("cautions", scenario.key), lambda: cautions(scenario.run()))
+    return " ".join(map(PageWording(scenario), warnings))

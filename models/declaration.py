@@ -46,6 +46,32 @@ class Flow:
 
 
 @dataclass(frozen=True)
+class Pulse:
+    """A jump of a state on a `day`, which is a formula of parameters. One before day 0 never comes.
+
+    The state becomes `amount`, or if the pulse `adds`, grows by it. All pulses of one moment read
+    the states as they were just before. Of two that set a state the later holds, and what others
+    add comes on top.
+    """
+
+    day: Formula
+    state: Stock
+    amount: Formula
+    adds: bool = False
+
+
+def drained_states(flows: Sequence[Flow], pulses: Sequence[Pulse]) -> set[Stock]:
+    """The states that a flow leaves, or that a pulse does more than add to."""
+    drained = {flow.source for flow in flows if flow.source}
+    for pulse in pulses:
+        terms = sp.Add.make_args(sp.sympify(pulse.amount))
+        keeps_all = pulse.adds or pulse.state.handle in terms
+        if not keeps_all or any(term.could_extract_minus_sign() for term in terms):
+            drained.add(pulse.state)
+    return drained
+
+
+@dataclass(frozen=True)
 class Series:
     """A curve that a run reports, one value a day."""
 
@@ -257,9 +283,10 @@ class Model:
 
     parameters: Sequence[Parameter]
     flows: Sequence[Flow]
+    pulses: Sequence[Pulse] = ()
     #: Values on day 0. States that are left out start at 0.
     initial: Mapping[Stock, Formula]
-    #: The number of people on day 0.
+    #: The number of people. It is read on day 0.
     population: Formula
     requirements: Sequence[Requirement] = ()
     #: The same, but a scenario that breaks one still runs, with a warning.
@@ -331,6 +358,7 @@ class Model:
         reported = [*self.series_by_name.values(), *self.outcomes]
         return quantities_in(
             *(flow.rate for flow in self.flows),
+            *(part for pulse in self.pulses for part in (pulse.day, pulse.amount)),
             *self.initial.values(),
             *(series.formula for series in reported),
         )
@@ -390,21 +418,22 @@ class Model:
 
     @cached_property
     def clock_parameters(self) -> frozenset[str]:
-        """The names of those that the rates compare the time with."""
-        rates = list(self.rates.values())
+        """The names of those that the rates compare the time with, or that time a pulse."""
+        rates, pulse_days = list(self.rates.values()), [pulse.day for pulse in self.pulses]
         terms = (sp.sympify(q.formula) for q in quantities_in(*rates) if isinstance(q, Term))
         formulas = [*rates, *terms] if DAY in self.quantities else []
         found = (quantities_in(c) for f in formulas for c in f.atoms(sp.core.relational.Relational))
         timed = (
             used for used in found if DAY in used and not any(isinstance(q, Stock) for q in used)
         )
-        return frozenset(q.name for used in timed for q in used if isinstance(q, Parameter))
+        timing = [*(q for used in timed for q in used), *quantities_in(*pulse_days)]
+        return frozenset(q.name for q in timing if isinstance(q, Parameter))
 
     @cached_property
     def running_totals(self) -> frozenset[str]:
         """The series and outcomes that are made of totals, or of compartments that nobody
         leaves."""
-        left = {flow.source for flow in self.flows}
+        left = drained_states(self.flows, self.pulses)
 
         def only_rises(series: Series) -> bool:
             used = [handle.quantity for handle in sp.sympify(series.formula).free_symbols]

@@ -1,4 +1,4 @@
-"""Outcomes: single numbers read off a run's daily values."""
+"""Outcomes: single numbers read off a run."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arrays import Floats, Ints
 from .declaration import Model, Series
+from .engine.figures import Area, Figure, Peak, Wanted
 from .errors import InputError, NoDerivative, require_name, require_number
 from .messages import quote
 
-KINDS = ("final", "peak", "peak_day", "day=N", "auc", "auc_squared", "days_over")
+KINDS = ("final", "peak", "daily_peak", "peak_day", "day=N", "auc", "auc_squared", "days_over")
 COUNTS_DAYS = ("peak_day", "days_over")
 
 
@@ -70,6 +72,15 @@ class Outcome:
         return (self.series.name, limit.name) if limit else (self.series.name,)
 
     @property
+    def figure(self) -> Figure | None:
+        """What the engine must find on the curve between whole days. None if those are enough."""
+        if self.kind == "peak":
+            return Peak(self.series.name, (self.since, self.horizon))
+        if self.kind in ("auc", "auc_squared") and not self.series.daily:
+            return Area(self.series.name, self.since, self.horizon, 1 if self.kind == "auc" else 2)
+        return None
+
+    @property
     def unit(self) -> str:
         own = self.series.unit
         summed = {"auc": f"{own or 1} × days", "auc_squared": f"({own or 1})² × days"}
@@ -85,8 +96,11 @@ class Outcome:
                 peak=f"{self.series.name}:peak",
             )
 
-    def value(self, curves: Mapping[str, Floats], days: Ints) -> Floats:
-        """(runs,), from series of shape (runs, days). Undefined days are left out."""
+    def value(self, curves: Mapping[Wanted, Floats], days: Ints) -> Floats:
+        """(runs,), from what `needs` asks the engine for. Undefined days are left out."""
+        if figure := self.figure:
+            self._require_defined(np.isfinite(curves[figure]))
+            return curves[figure][:, 0] + 0.0
         curve = curves[self.series.name]
         if self.kind == "days_over":
             limit = curves[self.series.limit.name] if self.series.limit else 0
@@ -100,15 +114,19 @@ class Outcome:
         return np.asarray((weights * (read**2 if self.kind == "auc_squared" else read)).sum(axis=1))
 
     def gradient(
-        self, curves: Mapping[str, Floats], slopes: Mapping[str, Floats], days: Ints
+        self, curves: Mapping[Wanted, Floats], slopes: Mapping[Wanted, Floats], days: Ints
     ) -> Floats:
         """(runs, inputs), given also the slopes of shape (runs, days, inputs)."""
-        curve = curves[self.series.name]
-        weights = self._weights(curve, days)
-        if self.kind == "auc_squared":
-            weights = 2 * weights * np.where(weights != 0, curve, 0)
-        read = np.where(weights[..., None] != 0, slopes[self.series.name], 0)
-        gradient: Floats = np.einsum("rd,rdi->ri", weights, read)
+        if figure := self.figure:
+            self._require_defined(np.isfinite(curves[figure]))
+            gradient = slopes[figure][:, 0] + 0.0
+        else:
+            curve = curves[self.series.name]
+            weights = self._weights(curve, days)
+            if self.kind == "auc_squared":
+                weights = 2 * weights * np.where(weights != 0, curve, 0)
+            read = np.where(weights[..., None] != 0, slopes[self.series.name], 0)
+            gradient = np.einsum("rd,rdi->ri", weights, read)
         if not np.isfinite(gradient).all():
             raise NoDerivative(
                 "{outcome:outcome} has no finite derivative in this scenario.",
@@ -126,12 +144,15 @@ class Outcome:
             defined = defined & (weights > 0)
             if self.since:
                 weights[:, np.searchsorted(days, self.since)] = -1
-        elif self.kind in ("peak", "peak_day"):
+        elif self.kind in ("daily_peak", "peak_day"):
             weights[np.arange(len(curve)), np.where(defined, curve, -np.inf).argmax(axis=1)] = 1
-        else:
-            spans = (defined[:, 1:] & defined[:, :-1]) / 2
-            weights[:, 1:] += spans
-            weights[:, :-1] += spans
+        else:  # each daily count covers the day before it, so their area is their sum
+            weights[defined & (days > self.since)] = 1
+        self._require_defined(defined)
+        return weights
+
+    def _require_defined(self, defined: NDArray[np.bool_]) -> None:
+        """`defined` says, for each run, where it has a value."""
         if not defined.any(axis=1).all():
             raise UndefinedOutcome(
                 "{outcome:outcome} is undefined in this scenario.",
@@ -139,18 +160,21 @@ class Outcome:
                 code="undefined-outcome",
                 outcome=self.text,
             )
-        return weights
 
 
 _parsed = lru_cache(maxsize=128)(Outcome._parse)
 
 
-def needs(outcomes: Iterable[Outcome]) -> tuple[list[str], Ints]:
-    """The series and the days that these outcomes read between them."""
-    series: dict[str, None] = {}
+def needs(outcomes: Iterable[Outcome]) -> tuple[list[Wanted], Ints]:
+    """What these outcomes ask the engine for, and the days that they read between them."""
+    wanted: dict[Wanted, None] = {}
     days: set[int] = set()
     for outcome in outcomes:
-        series |= dict.fromkeys(outcome.reads)
+        if figure := outcome.figure:
+            wanted[figure] = None
+            days.add(outcome.horizon)
+            continue
+        wanted |= dict.fromkeys(outcome.reads)
         whole = range(outcome.since, outcome.horizon + 1)
         days.update(whole if outcome.day is None else [outcome.day, outcome.since or outcome.day])
-    return list(series), np.array(sorted(days), np.int64)
+    return list(wanted), np.array(sorted(days), np.int64)

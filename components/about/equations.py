@@ -8,7 +8,7 @@ from dash import dcc
 from sympy.printing.latex import LatexPrinter
 
 from ...models.catalog import get_model
-from ...models.declaration import Model
+from ...models.declaration import Model, Pulse
 from ...models.errors import InputError
 from ...models.language.declaring import parse_model
 from ...models.quantities import Formula, Handle, Stock, Term, Total, Window, quantities_in
@@ -105,13 +105,24 @@ def _signed_terms(model: Model, state: Stock) -> list[str]:
     terms = []
     for sign, end in (("+", "target"), ("-", "source")):
         rates = [sp.sympify(flow.rate) for flow in model.flows if getattr(flow, end) is state]
+        rates = [rate for rate in rates if rate is not sp.S.Zero]  # the arrows of pulses
         merged = rates if model.text else sp.Add.make_args(sp.expand(sp.Add(*rates)))
         for rate in merged if len(merged) < len(rates) else rates:
             bracket = (rate.is_Add and sign == "-") or _latex(model, rate).startswith("-")
             terms.append(
                 sign + (rf"\left({_latex(model, rate)}\right)" if bracket else _latex(model, rate))
             )
-    return [terms[0].removeprefix("+"), *terms[1:]]
+    return [terms[0].removeprefix("+"), *terms[1:]] if terms else ["0"]
+
+
+def _pulse_row(model: Model, pulse: Pulse) -> str:
+    amount = (
+        sp.Add(pulse.state.handle, pulse.amount, evaluate=False) if pulse.adds else pulse.amount
+    )
+    return (
+        rf"&\text{{at }} t = {_latex(model, pulse.day)}: & "
+        rf"{pulse.state.symbol} &\leftarrow {_latex(model, amount)}"
+    )
 
 
 def _row(label: str, left: str, terms: Sequence[str]) -> str:
@@ -153,8 +164,10 @@ def equations(model: Model) -> str:
         )
         for s in states
     ]
+    rates += [_pulse_row(model, pulse) for pulse in model.pulses]
     definitions = []
-    for quantity in quantities_in(*(model.rates[state] for state in states)):
+    in_pulses = (part for pulse in model.pulses for part in (pulse.day, pulse.amount))
+    for quantity in quantities_in(*(model.rates[state] for state in states), *in_pulses):
         if isinstance(quantity, Term) and quantity.group in shown:
             definitions.append(
                 _row(quantity.label, quantity.symbol, [_latex(model, quantity.formula)])

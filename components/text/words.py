@@ -19,6 +19,7 @@ SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 KINDS = {
     "final": "on the last day",
     "peak": "at its peak",
+    "daily_peak": "highest on a whole day",
     "peak_day": "day of its peak",
     "day": "on day…",
     "auc": "summed over days",

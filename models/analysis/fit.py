@@ -3,7 +3,6 @@
 import contextlib
 import threading
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Generic
@@ -16,6 +15,7 @@ from ..arrays import Floats, Ints, frozen
 from ..data.observations import Observations
 from ..declaration import Fitting
 from ..description import Described, Description
+from ..engine.budget import worker_threads
 from ..errors import InputError, RateJumps, require_number
 from ..messages import Message
 from . import sampling
@@ -110,7 +110,7 @@ def starting_points(problem: Problem, starts: int, seed: int) -> Floats:
                 code="bounds-not-runnable",
                 cause=error.message,
             ) from None
-    with ThreadPoolExecutor(machine.cores()) as pool:
+    with worker_threads(machine.cores()) as pool:
         blocks = [drawn[first : first + 64] for first in range(0, len(drawn), 64)]
         costs = np.concatenate([[], *pool.map(lambda block: _costs(problem, block), blocks)])
     return np.vstack([own, drawn[np.argsort(costs, kind="stable")]])[:starts]
@@ -159,7 +159,7 @@ def descend(problem: Problem, evaluate: Evaluate, start: Floats, most: int) -> t
 
 def search(problem: Problem, evaluate: Evaluate, points: Floats) -> tuple[Floats, list[float]]:
     """The best values, and what each start reached. The two best starts are taken further."""
-    pool = ThreadPoolExecutor(machine.cores())
+    pool = worker_threads(machine.cores())
     try:
         ends = list(pool.map(lambda point: descend(problem, evaluate, point, SCOUTING), points))
         ends.sort(key=lambda end: end[0])

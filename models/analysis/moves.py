@@ -10,13 +10,14 @@ import numpy as np
 
 from ..arrays import Floats
 from ..description import Described, Description
+from ..engine.figures import Figure, Wanted
 from ..engine.solve import Curves, solve
 from ..errors import NoDerivative, listed, require_name
 from ..outcomes import COUNTS_DAYS, Outcome, needs
 from ..quantities import Parameter
 from .dgsm import Dgsm
 from .ranges import is_timing
-from .run import Run, switch_names
+from .run import Run, figures_of, switch_names
 from .sampling import where_runnable
 
 #: A share of an outcome that is within the integration's own error.
@@ -111,7 +112,7 @@ def _taken(
 def _sloped(
     scenario: Description,
     outcome: Outcome,
-    series: Sequence[str],
+    series: Sequence[Wanted],
     moves: list[tuple[Parameter, float]],
 ) -> tuple[Curves, list[float | None]]:
     """The run itself, and each move's estimate. An outcome or a run with no derivative has none."""
@@ -122,7 +123,8 @@ def _sloped(
             [1 if move > 0 else -1 for _, move in moves],
         )
         with contextlib.suppress(NoDerivative):
-            curves = solve(scenario.runs, series, days, names, sides=sides, slopes_of=outcome.reads)
+            sloped, _ = needs([outcome])
+            curves = solve(scenario.runs, series, days, names, sides=sides, slopes_of=sloped)
             slopes = outcome.gradient(curves.values, curves.slopes, days)[0].tolist()
             return curves, [
                 None if lever.is_switch else move * slope + 0.0
@@ -143,8 +145,13 @@ def _advisable(
 
 
 def take(
-    scenario: Description, text: str | None, series: Sequence[str], slopes: bool = True
+    scenario: Description,
+    text: str | None,
+    series: Sequence[str],
+    slopes: bool = True,
+    figures: Sequence[Figure] = (),
 ) -> Steps:
+    """Each lever's move. The result's run holds `series` and `figures` too."""
     outcome = scenario.outcome(text)
     series = [require_name(n, scenario.runs.system.series, "series") for n in listed(series)]
     moves = _candidates(scenario)
@@ -155,12 +162,10 @@ def take(
     firsts = list({lever: (lever, move) for lever, move in reversed(after)}.values())[::-1]
     lowest = min(_advisable(scenario, [*after]), key=after.__getitem__, default=None)
     sloped = list(dict.fromkeys(filter(None, [*firsts, lowest]))) if slopes else []
-    curves, found = _sloped(
-        scenario,
-        outcome,
-        listed([*series, *needs([outcome, *burdens])[0], *switch_names(scenario)]),
-        sloped,
-    )
+    read = (name for one in (outcome, *burdens) for name in one.reads)
+    wanted: list[Wanted] = [*series, *read, *switch_names(scenario)]
+    wanted += [*figures_of([outcome, *burdens]), *figures]
+    curves, found = _sloped(scenario, outcome, list(dict.fromkeys(wanted)), sloped)
     run, estimates = Run.of(scenario, curves), dict(zip(sloped, found, strict=True))
     value = run.outcome(text)
 

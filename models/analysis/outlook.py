@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..description import Description
+from ..engine.figures import Peak
 from ..engine.solve import solve
 from ..errors import InputError, listed, require_name
 from ..outcomes import needs
@@ -43,17 +44,18 @@ def outlook(scenario: Description, series: Sequence[str], texts: Sequence[str] |
     usual = (h.outcome for h in (*model.goals[:1], *model.headlines))
     asked = [scenario.outcome(text) for text in listed(usual if texts is None else texts)]
     limits = {
-        o.series.name: o.series.limit.name
+        o.series.name: Peak(o.series.name, tuple(days[scenario.today :].tolist()), over_limit=True)
         for o in asked
         if o.series.limit and o.series.limit.name not in scenario.guessed
     }
     runs = scenario.runs.varied(*uncertain_points(scenario, {}, count, DEFAULT_SEED))
     runs.require_possible()
-    curves = solve(runs, listed([*series, *needs(asked)[0], *limits.values()]), days).values
+    wanted = dict.fromkeys([*series, *needs(asked)[0], *limits.values()])
+    curves = solve(runs, list(wanted), days).values
     passing = {}
-    for name, limit in limits.items():
-        over = (curves[name] > curves[limit]) & (days >= scenario.today)
-        firsts = over.argmax(axis=1)[over.any(axis=1)]
+    for name, load in limits.items():
+        over = curves[load] > 1  # in the day up to each one after today
+        firsts = scenario.today + 1 + over.argmax(axis=1)[over.any(axis=1)]
         passing[name] = Passing(
             len(firsts) / count, int(np.median(firsts)) if len(firsts) else None
         )

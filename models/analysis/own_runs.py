@@ -1,37 +1,60 @@
-"""What a model from text needs beside its run: curves between whole units, and cautions."""
+"""What is drawn and said beside a run: curves between whole days, and cautions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ..arrays import Floats
-from ..declaration import Measure
 from ..description import Description
-from ..engine.runs import Runs
-from ..engine.solve import solve
+from ..engine.solve import solve_between_days
+from ..errors import InputError
 from ..messages import Message
-from .run import Run, simulate
+from .run import Run
 
 #: A share of a state's largest size that is within the integration's own error.
 NOISE = 1e-4
+#: A chart hides a peak if its curve stays under this share of it.
+SHOWN = 0.99
+#: A curve is drawn through at most so many points. They are a power of two to each day.
+MOST_POINTS = 4096
 
 
-def smooth(scenario: Description, series: Sequence[str]) -> dict[str, Floats]:
-    """Some series at even steps from 0 to the horizon, if whole units would look jagged."""
-    model, days = scenario.model, scenario.days
-    names = [name for name in series if not model.series_by_name[name].daily]
-    if not model.text or scenario.calibration or days > (60 if model.time_unit == "day" else 200):
+def is_jagged(scenario: Description) -> bool:
+    """Whether a model from text has too few whole units in its horizon to be drawn by them."""
+    model = scenario.model
+    most = 60 if model.time_unit == "day" else 200
+    return bool(model.text) and not scenario.calibration and scenario.days <= most
+
+
+def hidden_peaks(
+    scenario: Description, outcomes: Mapping[str, float], drawn: Mapping[str, Floats]
+) -> dict[str, float]:
+    """By series, the peaks among `outcomes` that the `drawn` curves fall short of."""
+    peaks = {name: outcomes.get(f"{name}:peak", np.nan) for name in drawn}
+    return {
+        name: peak
+        for name, peak in peaks.items()
+        if peak > 0
+        and not scenario.model.series_by_name[name].daily
+        and np.fmax.reduce(drawn[name]) < SHOWN * peak
+    }
+
+
+def smooth(
+    scenario: Description, series: Sequence[str], hides_peak: bool = False
+) -> dict[str, Floats]:
+    """Some series at even steps from 0 to the horizon, if whole days would look jagged or hide a
+    peak. Daily counts stay as they are."""
+    days = scenario.days
+    names = [name for name in series if not scenario.model.series_by_name[name].daily]
+    if not names or not (hides_peak or is_jagged(scenario)):
         return {}
-    finer = 32 if days <= 20 else 8
-    periods = simulate(scenario, []).periods if scenario.measures else []
-    timed = [
-        Measure("", one.set, day=finer * start, length=finer * ((end or days + 1) - start))
-        for one, own in zip(scenario.measures, periods, strict=True)
-        for start, end in own
-    ]
-    changes = [(finer * day, values) for day, values in scenario.changes]
-    runs = Runs.of(model, [*scenario.values.values()], changes, timed, finer=finer)
-    return {n: c[0] for n, c in solve(runs, names, range(finer * days + 1)).values.items()}
+    finest = 2 ** int(np.log2(MOST_POINTS / days))
+    each_day = finest if hides_peak else 32 if days <= 20 else 8
+    try:
+        return solve_between_days(scenario.runs, names, np.arange(each_day * days + 1) / each_day)
+    except InputError:  # whole days must do
+        return {}
 
 
 def cautions(run: Run) -> list[Message]:
@@ -61,20 +84,15 @@ def cautions(run: Run) -> list[Message]:
     return said[:3]
 
 
-def missed_peak(run: Run) -> list[Message]:
-    """If the first headline figure is a peak, and the drawn curve passes it between whole units."""
-    scenario = run.scenario
-    name = (goal := scenario.outcome()).series.name
-    fine = smooth(scenario, [name]).get(name) if goal.kind == "peak" else None
-    if fine is None or not (highest := np.fmax.reduce(fine)) > 1.02 * abs(run.outcome()):
-        return []
+def missed_peaks(hidden: Mapping[str, float]) -> list[Message]:
+    """For `hidden_peaks` that even the smooth curves do not reach."""
     return [
         Message(
-            "Figures and bars read whole {unit}s only. Between them “{name}” reaches "
-            "{highest:plain}. Write the model in a shorter unit of time to catch its peak.",
+            "{name:series} reaches {peak:plain} too briefly for the chart to show it. The figures "
+            "and the bars use that peak.",
             code="peak-between-units",
-            unit=scenario.model.time_unit,
             name=name,
-            highest=float(f"{highest:.3g}"),
+            peak=float(f"{peak:.3g}"),
         )
+        for name, peak in hidden.items()
     ]

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints, frozen
 from ..description import Described, Description
+from ..engine.figures import Figure, Wanted
 from ..engine.solve import Curves, solve
 from ..engine.system import switch_series
 from ..errors import InputError, listed, require_name
-from ..outcomes import UndefinedOutcome
+from ..outcomes import Outcome, UndefinedOutcome
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,18 +24,19 @@ class Run(Generic[Described]):
 
     scenario: Described
     day: Ints = field(repr=False)
-    _curves: Mapping[str, Floats] = field(repr=False)
+    _curves: Mapping[Wanted, Floats] = field(repr=False)
+    _top_days: Mapping[Wanted, Floats] = field(repr=False, default_factory=dict)
 
     @staticmethod
     def of(scenario: Description, curves: Curves) -> "Run":
-        return Run(scenario, frozen(np.arange(scenario.days + 1)), curves.values)
+        return Run(scenario, frozen(np.arange(scenario.days + 1)), curves.values, curves.top_days)
 
     @property
     def series(self) -> Mapping[str, Floats]:
         """Each series by name. An undefined value, such as day 0's new infections, is NaN."""
         reported = self.scenario.model.series_by_name
-        curves = self._curves.items()
-        return MappingProxyType({name: frozen(c[0]) for name, c in curves if name in reported})
+        names = (name for name in self._curves if isinstance(name, str) and name in reported)
+        return MappingProxyType({name: frozen(self._curves[name][0]) for name in names})
 
     @property
     def date(self) -> NDArray[np.datetime64] | None:
@@ -61,6 +63,8 @@ class Run(Generic[Described]):
     def outcome(self, text: str | None = None) -> float:
         """An outcome such as "cost" or "severe:peak". The default is the model's."""
         outcome = self.scenario.outcome(text)
+        if figure := outcome.figure:
+            return float(outcome.value(self._having(figure).values, self.day)[0])
         for name in outcome.reads:
             if name not in self._curves:
                 raise InputError(
@@ -71,6 +75,18 @@ class Run(Generic[Described]):
                     name=name,
                 )
         return float(outcome.value(self._curves, self.day)[0])
+
+    def time_of_peak(self, series: str) -> float:
+        """When the outcome `SERIES:peak` is reached, in days and their fractions."""
+        figure = self.scenario.outcome(f"{series}:peak").figure
+        assert figure
+        return float(self._having(figure).top_days[figure][0, 0])
+
+    def _having(self, figure: Figure) -> Curves:
+        """A figure that was not asked for with the run takes another."""
+        if figure in self._curves:
+            return Curves(dict(self._curves), {}, dict(self._top_days))
+        return solve(self.scenario.runs, [figure], [self.scenario.days])
 
     def outcomes(self, texts: Iterable[str]) -> dict[str, float]:
         """Several outcomes. One that is undefined is NaN here, where `outcome` would refuse it."""
@@ -98,13 +114,20 @@ def switch_names(scenario: Description) -> list[str]:
     return [switch_series(trigger.wiring.number) for trigger in scenario.runs.system.triggers]
 
 
-def simulate(scenario: Description, series: Sequence[str] | None = None) -> Run:
+def simulate(
+    scenario: Description, series: Sequence[str] | None = None, figures: Sequence[Figure] = ()
+) -> Run:
+    """`figures` are found in the same pass, which saves a later one for each."""
     model = scenario.model
     wanted = listed(model.series_by_name if series is None else series)
     always = [*(outcome.name for outcome in model.outcomes), *switch_names(scenario)]
     names = [require_name(n, model.series_by_name, "series") for n in wanted if n not in always]
     names += always
-    return Run.of(scenario, solve(scenario.runs, names, range(scenario.days + 1)))
+    return Run.of(scenario, solve(scenario.runs, [*names, *figures], range(scenario.days + 1)))
+
+
+def figures_of(outcomes: Iterable[Outcome]) -> list[Figure]:
+    return list(dict.fromkeys(figure for one in outcomes if (figure := one.figure)))
 
 
 def flagged_stretches(flag: Floats) -> list[tuple[int, int]]:

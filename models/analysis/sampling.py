@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from itertools import compress
 from typing import Protocol, TypeVar
@@ -11,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..description import Description
-from ..engine.budget import budget, foresee, is_limited
+from ..engine.budget import budget, foresee, is_limited, worker_threads
 from ..engine.integrate import steps_taken
 from ..engine.kernels import WIDEST
 from ..engine.runs import Runs
@@ -224,7 +223,7 @@ def in_chunks(
     if progress:
         progress(0.0)
     results: list[Result] = []
-    pool = ThreadPoolExecutor(cores())
+    pool = worker_threads(cores())
     try:
         for result in pool.map(chunk, starts):
             results.append(result)

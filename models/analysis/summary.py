@@ -3,11 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ..arrays import Floats
 from ..description import Description
+from ..outcomes import Outcome
 from . import horizon, moves
 from .moves import Step
-from .run import simulate
+from .run import Run, figures_of, simulate
 
 FIRST_RT = "rt:day=0"
 #: The fields of a `Step`, with the lever by name.
@@ -47,6 +50,14 @@ def _move(step: Step) -> Move:
     return step.lever.name, step.move, step.effect, step.estimate, step.cost
 
 
+def _day_of_peak(run: Run, peak: Outcome) -> float:
+    """The day with the highest value, as tables show it. If the curve's top is not beside that day,
+    as when a wave passes between two others, it is the day nearest to the top."""
+    (highest_day,) = run.outcomes([f"{peak.text}_day"]).values()
+    top = run.time_of_peak(peak.series.name)
+    return highest_day if abs(highest_day - top) <= 1 else float(np.round(top))
+
+
 def summarise(
     scenario: Description,
     goal: str,
@@ -62,13 +73,16 @@ def summarise(
     others = [goal, *(h.unlike[0] for h in scenario.model.headlines if h.unlike)]
     others += [FIRST_RT] * ("rt" in scenario.model.series_by_name and not scenario.calibration)
     figures += map(scenario.outcome, others)
-    peak_days = [f"{figure.text}_day" for figure in figures if figure.kind == "peak"]
     needed = [*series, *(name for figure in figures for name in figure.reads)]
     needed += [figure.series.limit.name for figure in figures if figure.series.limit]
     needed += horizon.infected_series(scenario)
-    steps = moves.take(scenario, goal, needed, thorough) if moved else None
-    run = steps.run if steps else simulate(scenario, needed)
-    outcomes = run.outcomes(dict.fromkeys([*(figure.text for figure in figures), *peak_days]))
+    on_curves = figures_of(figures)
+    steps = moves.take(scenario, goal, needed, thorough, on_curves) if moved else None
+    run = steps.run if steps else simulate(scenario, needed, on_curves)
+    outcomes = run.outcomes(dict.fromkeys(figure.text for figure in figures))
+    for figure in figures:
+        if figure.kind == "peak":
+            outcomes[f"{figure.text}_day"] = _day_of_peak(run, figure)
     curves = run.series
     for headline, figure in zip(scenario.model.headlines, figures, strict=False):
         unset = scenario.guessed if scenario.calibration else ()

@@ -122,7 +122,7 @@ def sweep(
     series, days = needs(outcomes)
     drawn = checked_series(scenario, curves) if curves else []
     if drawn:
-        series, days = listed([*series, *drawn]), np.arange(scenario.days + 1)
+        series, days = list(dict.fromkeys([*series, *drawn])), np.arange(scenario.days + 1)
         sampling.require_room(len(points) * len(days) * len(drawn))
     differentiated = outcomes if elasticities else []
     for outcome in differentiated:

@@ -21,12 +21,8 @@ from xml.etree import ElementTree
 
 #: Between the cells of a row, after its line number; and between rows.
 CELL, ROW = "\x1f", "\x1e"
-#: An error, or a formula with no value after it.
-FAULTY = re.compile(
-    rb'<c r="([A-Z]{1,3})(\d{1,7})"(?: s="\d+")?'
-    rb'(?: t="e">(?:<f[^>]*>(?:[^<]*</f>)?)?<v>([^<]*)'
-    rb'|(?: t="n")?><f[^>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>)'
-)
+#: Most sheets have neither a formula nor an error, and need not be parsed a second time.
+MAY_BE_FAULTY = re.compile(rb"""[<:]f[\s/>]|["']e["']|&#|\x00""")
 
 
 def cell_text(value: object) -> str:
@@ -56,10 +52,42 @@ def _faults(data: bytes, name: str, mark: str) -> dict[int, dict[int, str]]:
         id = next(value for key, value in sheet.items() if key.endswith("}id"))
         target = next(link.attrib["Target"] for link in links if link.get("Id") == id)
         xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-        for letters, line, error in FAULTY.findall(xml) if b"<f" in xml or b'"e"' in xml else ():
-            column = sum((letter - 64) * 26**k for k, letter in enumerate(letters[::-1])) - 1
-            found.setdefault(int(line), {})[column] = error.decode(errors="replace") or mark
+        if MAY_BE_FAULTY.search(xml):
+            for line, column, error in _faulty_cells(xml):
+                found.setdefault(line, {})[column] = error or mark
     return found
+
+
+def _faulty_cells(xml: bytes) -> Iterator[tuple[int, int, str]]:
+    """(line from 1, column from 0, text) for each error, and with no text for each formula that has
+    no value. A row or a cell that does not give its place follows the one before."""
+    line = 0
+    for _, row in ElementTree.iterparse(io.BytesIO(xml)):
+        if row.tag.rpartition("}")[2] != "row":
+            continue
+        line, column = int(row.get("r") or line + 1), -1
+        for cell in row:
+            place = cell.get("r")
+            column = _column_of(place) if place else column + 1
+            kind = cell.get("t", "n")
+            if kind == "e":
+                yield line, column, cell.findtext("{*}v") or ""
+            elif kind == "n" and _is_uncomputed(cell):
+                yield line, column, ""
+        row.clear()
+
+
+def _is_uncomputed(cell: ElementTree.Element) -> bool:
+    parts = {part.tag.rpartition("}")[2]: part.text for part in cell}
+    return "f" in parts and not parts.get("v")
+
+
+def _column_of(place: str) -> int:
+    """From 0, for a place such as "AB12"."""
+    column = 0
+    for letter in place.rstrip("0123456789").upper():
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return column - 1
 
 
 def _rows(rows: list[list[object]], faults: dict[int, dict[int, str]]) -> Iterator[str]:

@@ -6,7 +6,7 @@ neither on the vector's width nor on how LLVM arranges the code.
 """
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
@@ -64,6 +64,37 @@ class Assembly:
     def integer(self, op: str, a: Index, b: Index) -> str:
         return self.value(f"{op} i64 {a}, {b}")
 
+    def is_below(self, a: Index, b: Index) -> str:
+        """The integer 1 if one integer is under another, and else 0."""
+        return self.value(f"zext i1 {self.integer('icmp slt', a, b)} to i64")
+
+    def whole(self, number: str) -> str:
+        """A single number as an integer, rounded towards 0."""
+        return self.value(f"fptosi double {number} to i64")
+
+    def cell(self, pointer: str, index: Index) -> str:
+        """The address of a single number, integer or pointer. Each takes eight bytes."""
+        return self.value(f"getelementptr i64, ptr {pointer}, i64 {index}")
+
+    def load_number(self, pointer: str, index: Index) -> str:
+        return self.value(f"load double, ptr {self.cell(pointer, index)}")
+
+    def load_integer(self, pointer: str, index: Index) -> str:
+        return self.value(f"load i64, ptr {self.cell(pointer, index)}")
+
+    def load_pointer(self, pointer: str, index: Index) -> str:
+        return self.value(f"inttoptr i64 {self.load_integer(pointer, index)} to ptr")
+
+    def store_number(self, number: str, pointer: str, index: Index) -> None:
+        self._lines.append(f"store double {number}, ptr {self.cell(pointer, index)}")
+
+    def store_integer(self, integer: Index, pointer: str, index: Index) -> None:
+        self._lines.append(f"store i64 {integer}, ptr {self.cell(pointer, index)}")
+
+    def call_function(self, address: str, groups: Index) -> str:
+        """The integer that a `function` of any module returns."""
+        return self.value(f"call i64 {address}(ptr %b, i64 {groups})")
+
     def add(self, a: str, b: str) -> str:
         return self.value(f"fadd {self.vector} {a}, {b}")
 
@@ -95,6 +126,20 @@ class Assembly:
         """A mask. It is false for NaN."""
         return self.value(f"fcmp {'ole' if or_equal else 'olt'} {self.vector} {a}, {b}")
 
+    def both(self, a: str, b: str) -> str:
+        return self.value(f"and {self.mask} {a}, {b}")
+
+    def either(self, a: str, b: str) -> str:
+        return self.value(f"or {self.mask} {a}, {b}")
+
+    def opposite(self, mask: str) -> str:
+        return self.value(f"xor {self.mask} {mask}, splat (i1 true)")
+
+    def bits(self, mask: str) -> str:
+        """A mask as an integer, whose lowest bit is the first lane."""
+        packed = self.value(f"bitcast {self.mask} {mask} to i{self.width}")
+        return self.value(f"zext i{self.width} {packed} to i64")
+
     def select(self, mask: str, yes: str, no: str) -> str:
         return self.value(f"select {self.mask} {mask}, {self.vector} {yes}, {self.vector} {no}")
 
@@ -108,8 +153,7 @@ class Assembly:
         """The largest lane, as an integer, rounded towards 0."""
         name = f"double @llvm.vector.reduce.fmax.v{self.width}f64"
         self._declared[name] = f"declare {name}({self.vector})"
-        found = self.value(f"call nnan {name}({self.vector} {a})")
-        return self.value(f"fptosi double {found} to i64")
+        return self.whole(self.value(f"call nnan {name}({self.vector} {a})"))
 
     def power_of_two(self, a: str) -> str:
         """The least that is no smaller: any bit of the fraction carries into the exponent."""
@@ -171,3 +215,10 @@ class Assembly:
         self._enter(body, f"i1 {holds}, label %{body}, label %{after}")
         yield
         self._enter(after)
+
+    def integer_when(self, index: str, compute: Callable[[], str]) -> str:
+        """The integer that `compute` prints, which runs only if `index` is not 0; and else 0."""
+        before = self._block
+        with self.when(index):
+            result, inside = compute(), self._block
+        return self.value(f"phi i64 [0, %{before}], [{result}, %{inside}]")

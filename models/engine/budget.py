@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Protocol
@@ -37,6 +38,11 @@ def work_limited(work: float | None) -> Iterator[None]:
 
 def is_limited() -> bool:
     return _current.get() is not None
+
+
+def worker_threads(count: int) -> ThreadPoolExecutor:
+    """A pool whose threads draw on the caller's limit, if it has one."""
+    return ThreadPoolExecutor(count, initializer=_current.set, initargs=(_current.get(),))
 
 
 class Watcher(Protocol):

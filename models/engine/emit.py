@@ -26,14 +26,14 @@ def statements(
 
     A node gets a variable if it is long, or used more than once.
     """
-    order = graph.needed_by(roots)
+    order = graph.needed_by(roots, names.__contains__)
     uses = Counter([*roots, *(arg for index in order for arg in graph.nodes[index].args)])
     lines, texts = list[str](), dict(names)
     for index in order:
         op, args, number = graph.nodes[index]
         if op == "constant":
             texts.setdefault(index, f"({number!r})" if number < 0 else repr(number))
-        elif args:
+        elif args and index not in names:
             parts = [texts[arg] for arg in args]
             text = TEMPLATES[op].format(*parts) if op in TEMPLATES else f"{op}({', '.join(parts)})"
             if uses[index] > 1 or len(text) > LONGEST:

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
-from .delays import delayed
 from .emit import statements
 from .graph import INPUTS
 from .system import System
@@ -86,8 +85,6 @@ FUNCTIONS: dict[str, Any] = {
     "min": np.minimum,
     "max": np.maximum,
     "select": _select,
-    "delayed": delayed,
-    "delayed_rate": partial(delayed, rate=True),
     "radius": _radius,
     "radius_slope": _radius_slope,
 }
@@ -96,20 +93,33 @@ FUNCTIONS: dict[str, Any] = {
 class Formulas:
     """Some nodes of a system as a function of its inputs.
 
-    With `active` parameters it returns the nodes' tangents instead of their values.
+    With `active` parameters it returns the nodes' tangents instead of their values. The time has a
+    tangent too if it is `moving`. A "delayed" node is an input, which goes by its index.
     """
 
     def __init__(
-        self, system: System, roots: Sequence[int], active: Sequence[int] | None = None
+        self,
+        system: System,
+        roots: Sequence[int],
+        active: Sequence[int] | None = None,
+        moving: bool = False,
     ) -> None:
         graph, roots = system.graph.copy(), list(roots)
+
+        def is_delay(index: int) -> bool:
+            return graph.nodes[index].op == "delayed"
+
+        #: The delayed nodes that it reads itself, and not through another.
+        self.delays = list(filter(is_delay, graph.needed_by(roots, is_delay)))
         if active is not None:
-            roots = graph.differentiate(roots, system.seeds(graph, active, time=False))
-        needed = graph.needed_by(roots)
-        inputs = [index for index in needed if graph.nodes[index].op in INPUTS]
-        #: Whether it needs every day of a run at once.
-        self.looks_back = any(graph.nodes[index].op.startswith("delayed") for index in needed)
-        self.inputs = [(graph.nodes[index].op, int(graph.nodes[index].value)) for index in inputs]
+            seeds = system.seeds(graph, active, time=moving)
+            seeds |= {delay: graph.input("d_delayed", delay) for delay in self.delays}
+            roots = graph.differentiate(roots, seeds, is_delay)
+        needed = graph.needed_by(roots, is_delay)
+        inputs = [i for i in needed if graph.nodes[i].op in INPUTS or is_delay(i)]
+        self.inputs = [
+            (graph.nodes[i].op, i if is_delay(i) else int(graph.nodes[i].value)) for i in inputs
+        ]
         self.states = sorted(i for op, i in self.inputs if op == "state")
         self.parameters = frozenset(i for op, i in self.inputs if op == "parameter")
         names = {index: f"given{index}" for index in inputs}
@@ -130,9 +140,12 @@ class Formulas:
 
 @lru_cache(maxsize=512)
 def formulas(
-    system: System, roots: tuple[int, ...], active: tuple[int, ...] | None = None
+    system: System,
+    roots: tuple[int, ...],
+    active: tuple[int, ...] | None = None,
+    moving: bool = False,
 ) -> Formulas:
-    return Formulas(system, roots, active)
+    return Formulas(system, roots, active, moving)
 
 
 def stack(values: Sequence[Any], shape: tuple[int, ...]) -> Floats:
@@ -154,6 +167,6 @@ def of_parameters(system: System, nodes: Sequence[int], rows: Floats) -> Floats:
     """(rows, nodes): formulas that use parameters alone, for each row of parameters."""
     compute = formulas(system, tuple(nodes))
     used = rows[:, [index for _, index in compute.inputs]]
-    if len(rows) == 1 or (used == used[0]).all():
+    if len(rows) == 1 or (len(rows) and (used == used[0]).all()):
         return _of_one_row(compute, used[0].astype(float).tobytes()).repeat(len(rows), axis=0)
     return np.ascontiguousarray(stack(compute(lambda _, index: rows[:, index]), (len(rows),)).T)

@@ -25,7 +25,7 @@ def _undefined_line(runs: Runs, failure: Failure) -> int:
         )
     except Failure:
         return 0
-    used = {*system.graph.needed_by([*system.initial, *system.rates])}
+    used = {*system.graph.needed_by([*system.initial, *system.rates, *system.pulsed.values()])}
     lines = [(line, node) for line, node in system.lines if node in used]
     values = formulas(system, tuple(node for _, node in lines))(reading)
     return next(
@@ -53,7 +53,8 @@ def refusal(runs: Runs, failure: Failure) -> InputError:
             rate=float(rates.max()),
             names=names,
         )
-    state = model.states[failure.state]
+    # A series that is integrated has no place among the states.
+    state = model.states[failure.state if failure.state < len(model.states) else 0]
     state = state if state.line or not model.text else model.states[0]  # not a total of our own
     names = names_in(model.rates[state])
     if state.line:

@@ -21,7 +21,7 @@ class Node(NamedTuple):
 
 
 #: Input operations. `side` is a lane's choice at a tie: the slope from above (1), from below (-1),
-#: or their mean (0).
+#: or their mean (0). `d_delayed` is the tangent of the "delayed" node with its index.
 INPUTS = {
     "parameter": 0,
     "state": WITH_STATE,
@@ -29,6 +29,7 @@ INPUTS = {
     "d_day": WITH_TIME | WITH_LANE,
     "d_parameter": WITH_LANE,
     "d_state": WITH_STATE | WITH_LANE,
+    "d_delayed": WITH_STATE | WITH_LANE,
     "side": WITH_LANE,
 }
 
@@ -131,6 +132,19 @@ class Graph:
         """The nodes of this operation that `roots` need."""
         return [index for index in self.needed_by(roots) if self.nodes[index].op == op]
 
+    def rewritten(self, roots: Iterable[int], replace: Callable[[int], int]) -> list[int]:
+        """`roots`, built again from the inputs up. `replace` may swap each node as it is built."""
+        roots = list(roots)
+        built: dict[int, int] = {}
+        for index in self.needed_by(roots):
+            op, args, _ = self.nodes[index]
+            built[index] = replace(self.apply(op, *(built[arg] for arg in args)) if args else index)
+        return [built[root] for root in roots]
+
+    def substituted(self, roots: Iterable[int], swaps: Mapping[int, int]) -> list[int]:
+        """`roots`, with other nodes in place of some."""
+        return self.rewritten(roots, lambda node: swaps.get(node, node))
+
     def differentiate(
         self,
         roots: Iterable[int],
@@ -193,9 +207,6 @@ class Graph:
                 return self.select(a, slopes[1], slopes[2])
             case "less" | "at_most" | "floor":
                 return self.zero
-            case "delayed":
-                shifted = self.zero if da == self.zero else self.apply(op, da, *args[1:])
-                return self.sub(shifted, self.mul(self.apply("delayed_rate", *args), slopes[1]))
             case "radius":
                 return self.apply("radius_slope", *args, *slopes)
         raise NotImplementedError(f"No derivative for '{op}'.")

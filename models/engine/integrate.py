@@ -1,6 +1,7 @@
 """Calling the stepper: from runs to states on whole days."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,15 +13,20 @@ from .budget import budget, foresee, is_limited
 from .evaluate import formulas
 from .kernels import Kernel, batch_kernel, tangent_kernel
 from .loader import compiled_stepper
+from .path import Path
 from .plan import Plan, batch_plan, tangent_plan
+from .recorder import RUN, Columns, aligned_rows, recorder_for, records_wanted
 from .rk4 import LARGEST
 from .runs import Runs
 from .schedule import Timetable
+from .system import System
 
 #: The error allowed in a piece, as a share of each state's largest value so far.
 TOLERANCE = 1e-5
 #: At the most steps, the error that is a failure.
 GROSS_ERROR = 1e-3
+#: The most numbers that may be recorded: for several runs together, and for a single one.
+MOST_RECORDED, MOST_RECORDED_ALONE = 2**21, 2**25
 
 
 class Lanes(NamedTuple):
@@ -49,6 +55,23 @@ class Failure(Exception):
         )
 
 
+class Recording(NamedTuple):
+    """Which steps to keep, so that the formulas `nodes` can be read between whole days."""
+
+    nodes: tuple[int, ...]
+    #: Smooth formulas. The steps that may hold their tops are kept.
+    tops: tuple[int, ...] = ()
+    #: (runs, 2): whole days, between which all steps are kept.
+    windows: Floats | None = None
+
+
+class TooManySteps(Exception):
+    """The recording would be so many `times` too large."""
+
+    def __init__(self, times: float) -> None:
+        self.times = times
+
+
 @dataclass(frozen=True)
 class States:
     #: (runs, kept, days).
@@ -57,6 +80,36 @@ class States:
     tangents: Floats
     #: For a run, on average. Rejected steps count, and so do those spent waiting for other lanes.
     steps: float
+    #: The steps that were to be recorded.
+    path: Path | None = None
+
+
+@dataclass(frozen=True)
+class _Task:
+    """What one call of the stepper is to report."""
+
+    days: Ints
+    keep: Ints
+    lanes: Lanes
+    d_kept: int
+    control: Control
+    recording: Recording | None
+
+
+class _Stepped(NamedTuple):
+    values: Floats
+    tangents: Floats
+    steps: float
+    #: (steps, 1 + lanes, columns).
+    records: Floats
+
+
+@lru_cache(maxsize=256)
+def _columns(system: System, nodes: tuple[int, ...]) -> Columns:
+    def indices(op: str) -> tuple[int, ...]:
+        return tuple(int(system.graph.nodes[i].value) for i in system.graph.uses(op, nodes))
+
+    return Columns(indices("parameter"), indices("state"))
 
 
 def integrate(
@@ -66,31 +119,59 @@ def integrate(
     lanes: Lanes,
     d_kept: int,
     control: Control,
+    recording: Recording | None = None,
 ) -> States:
     """The states numbered `keep` on the ascending `days`, and tangents of the first `d_kept`."""
-    system, schedule, last_day = runs.system, runs.schedule, int(days[-1])
-    if not lanes.slots:
-        plan = batch_plan(Timetable(schedule, runs.values, last_day))
-        return _step(batch_kernel(system), runs, plan, days, keep, lanes, 0, control)
-    kernel = tangent_kernel(system, schedule.parameters_of(lanes.slots))
+    system, count = runs.system, len(lanes.slots)
+    task = _Task(days, keep, lanes, d_kept, control, recording)
+    if lanes.slots:
+        stepped = _with_tangents(runs, task)
+    else:
+        plan = batch_plan(Timetable(runs.schedule, runs.values, int(days[-1])))
+        stepped = _step(batch_kernel(system), runs, plan, task)
+    path = None
+    if recording:
+        columns, active = (
+            _columns(system, recording.nodes),
+            runs.schedule.parameters_of(lanes.slots),
+        )
+        path = Path(system, columns, stepped.records[:, : 1 + count], active)
+    return States(stepped.values, stepped.tangents[..., :count], stepped.steps, path)
+
+
+def _with_tangents(runs: Runs, task: _Task) -> _Stepped:
+    """Runs share a call of the stepper if their switches are on the same days."""
+    schedule, lanes, recording = runs.schedule, task.lanes, task.recording
+    kernel = tangent_kernel(runs.system, schedule.parameters_of(lanes.slots))
     spare = -len(lanes.slots) % kernel.width
-    padded = Lanes(lanes.slots + (-1,) * spare, lanes.sides + (0,) * spare)
-    timings, parts = runs.values[:, schedule.timing_slots], []
-    shared = len(runs) == 1 or (timings == timings[0]).all()
-    for n in range(1 if shared else len(runs)):
-        plan = tangent_plan(schedule, tuple(timings[n].tolist()), last_day, *padded)
-        own = runs if shared else replace(runs, values=runs.values[n : n + 1])
+    task = replace(task, lanes=Lanes(lanes.slots + (-1,) * spare, lanes.sides + (0,) * spare))
+    timings = runs.values[:, schedule.timing_slots]
+
+    def plan(run: int) -> Plan:
+        return tangent_plan(schedule, tuple(timings[run].tolist()), int(task.days[-1]), *task.lanes)
+
+    if len(runs) == 1 or (timings == timings[0]).all():
+        return _step(kernel, runs, plan(0), task)
+    parts = []
+    for n in range(len(runs)):
+        if recording and recording.windows is not None:
+            task = replace(task, recording=recording._replace(windows=recording.windows[n : n + 1]))
         try:
-            parts.append(_step(kernel, own, plan, days, keep, padded, d_kept, control))
+            part = _step(kernel, replace(runs, values=runs.values[n : n + 1]), plan(n), task)
         except Failure as failure:
             failure.run += n
             raise
-    values, tangents = (
-        (parts[0].values, parts[0].tangents)
-        if shared
-        else map(np.concatenate, zip(*((p.values, p.tangents) for p in parts), strict=True))
+        if n == 0 and part.records.size * len(runs) > MOST_RECORDED:
+            raise TooManySteps(part.records.size * len(runs) / MOST_RECORDED)
+        if recording:
+            part.records[part.records[:, 0, RUN] == 0, 0, RUN] = n
+        parts.append(part)
+    return _Stepped(
+        np.concatenate([part.values for part in parts]),
+        np.concatenate([part.tangents for part in parts]),
+        parts[0].steps,
+        np.concatenate([part.records for part in parts]),
     )
-    return States(values, tangents[..., : len(lanes.slots)], parts[0].steps)
 
 
 def steps_taken(runs: Runs, last_day: int) -> float:
@@ -104,9 +185,10 @@ def steps_taken(runs: Runs, last_day: int) -> float:
         return failure.steps
 
 
-def _first_rows(runs: Runs, lanes: Lanes, width: int, control: Control) -> Floats:
+def _first_rows(runs: Runs, task: _Task, width: int) -> Floats:
     """What sheets start with, from the row `TO` on: (sets of lanes, sheets, rows, width)."""
     system, start = runs.system, runs.at_start(runs.system.initial)
+    lanes, control = task.lanes, task.control
     rows = np.zeros((len(runs), stepper.STATES + len(system.carried)))
     rows[:, stepper.STATES :][:, : start.shape[1]] = start
     rows[:, stepper.VERDICT], rows[:, stepper.REFINE] = stepper.FRESH, control.refine
@@ -124,6 +206,10 @@ def _first_rows(runs: Runs, lanes: Lanes, width: int, control: Control) -> Float
         )
     else:
         rows[:, [stepper.FLOOR, stepper.COARSE_FLOOR]] = system.model.negligible
+    if task.recording:
+        rows[:, stepper.RUN_NUMBER] = np.arange(len(runs))
+        if task.recording.windows is not None:
+            rows[:, [stepper.RECORD_FROM, stepper.RECORD_TO]] = task.recording.windows
     rows = rows[:, stepper.TO :]
     if not lanes.slots:
         padded = rows[np.minimum(np.arange(len(runs) + -len(runs) % width), len(runs) - 1)]
@@ -137,20 +223,21 @@ def _first_rows(runs: Runs, lanes: Lanes, width: int, control: Control) -> Float
     return sheets
 
 
-def _step(
-    kernel: Kernel,
-    runs: Runs,
-    plan: Plan,
-    days: Ints,
-    keep: Ints,
-    lanes: Lanes,
-    d_kept: int,
-    control: Control,
-) -> States:
-    system, width, count = runs.system, kernel.width, len(lanes.slots)
+def _likely_records(runs: Runs, plan: Plan, recording: Recording) -> int:
+    """How many steps a recording may keep. If it keeps more, the runs are taken again."""
+    beside_switches = 4 * plan.ends.shape[1] + 64 * len(runs.system.triggers)
+    for_tops = len(runs) * (beside_switches + 8 * len(recording.tops)) + 1024
+    days = 0 if recording.windows is None else np.ptp(recording.windows, axis=1).sum()
+    return for_tops + 32 * int(days)
+
+
+def _step(kernel: Kernel, runs: Runs, plan: Plan, task: _Task, room: int = 0) -> _Stepped:
+    """One call of the stepper. `room` is for so many recorded steps, if their number is known."""
+    days, keep, lanes, d_kept = task.days, task.keep, task.lanes, task.d_kept
+    system, layout, width, count = runs.system, kernel.layout, kernel.width, len(lanes.slots)
     size, groups = len(system.carried), count // width
     slots = np.array(lanes.slots, np.int64)
-    start = _first_rows(runs, lanes, width, control)
+    start = _first_rows(runs, task, width)
     rows = np.full(days[-1] + 1, -1)
     rows[days] = np.arange(len(days))
     out, d_out = (
@@ -158,13 +245,22 @@ def _step(
         np.empty((len(runs), d_kept, len(days), count)),
     )
 
-    memory = np.zeros((kernel.scratch + (groups + 1) * kernel.sheet) * width + 8)
-    skipped = -memory.ctypes.data % 64 // 8  # rows start on cache lines
-    buffer = memory[skipped : skipped - 8].reshape(-1, width)
-    sheets = buffer[kernel.scratch :]
+    buffer = aligned_rows(layout.scratch + (groups + 1) * layout.sheet, width)
+    sheets = buffer[layout.scratch :]
     if any(lanes.sides):
-        sheets[kernel.sheet + stepper.SIDE :: kernel.sheet] = np.reshape(
+        sheets[layout.sheet + stepper.SIDE :: layout.sheet] = np.reshape(
             lanes.sides, (groups, width)
+        )
+    records = np.empty((0, 1 + count, 0))
+    if recording := task.recording:
+        columns = _columns(system, recording.nodes)
+        most = MOST_RECORDED if len(runs) > 1 else MOST_RECORDED_ALONE
+        most_steps = most // ((1 + count) * columns.total)
+        room = room or min(_likely_records(runs, plan, recording), most_steps)
+        records = np.empty((room, 1 + count, columns.total))
+        recorder = recorder_for(system, kernel, columns, recording.tops)
+        recorder_memory = recorder.attach(
+            buffer[layout.scratch + layout.recorder], records.reshape(-1, columns.total)
         )
 
     # The stepper counts a step of all its lanes as one.
@@ -176,7 +272,7 @@ def _step(
     tally = np.array([allowed, 0, 0, 0], np.int64)
     sizes = (
         width,
-        kernel.sheet * width,
+        layout.sheet * width,
         start.shape[-2],
         system.parameter_count,
         groups,
@@ -203,7 +299,7 @@ def _step(
     left, run, day, lane = tally.tolist()
     if status == stepper.OVER_BUDGET and leeway < purse.left:  # it takes many steps a day
         foresee(2 * leeway)
-        return _step(kernel, runs, plan, days, keep, lanes, d_kept, control)
+        return _step(kernel, runs, plan, task, room)
     purse.left -= (allowed - left) * cost
     steps = (allowed - left) / sets
     if status == stepper.OVER_BUDGET:
@@ -217,8 +313,8 @@ def _step(
         )
     if status == stepper.FAILED:
         state, peak, error = (
-            buffer[kernel.scratch + first :, lane][: len(system.rates)]
-            for first in (stepper.STATES, kernel.peak, kernel.error)
+            buffer[layout.scratch + first :, lane][: len(system.rates)]
+            for first in (stepper.STATES, layout.largest, layout.error)
         )
         with np.errstate(all="ignore"):
             faults = np.where(
@@ -227,7 +323,14 @@ def _step(
                 np.inf,
             )
         raise Failure(run, day, int(faults.argmax()), bool(np.isnan(state).any()), steps)
-    return States(out, d_out, steps)
+    if recording:
+        wanted = records_wanted(recorder_memory) // (1 + count)
+        if wanted > most_steps:
+            raise TooManySteps(wanted / most_steps)
+        if wanted > room:
+            return _step(kernel, runs, plan, task, wanted)
+        records = records[:wanted]
+    return _Stepped(out, d_out, steps, records)
 
 
 def _initial_tangents(runs: Runs, lanes: Lanes) -> list[Any]:

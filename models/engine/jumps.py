@@ -27,15 +27,10 @@ def _branches(system: System, threshold: int) -> tuple[Formulas, Formulas]:
     """The gap between a comparison's sides; and the rates if it holds, then if it does not."""
     own = copy.copy(system)
     own.graph = graph = system.graph.copy()
-    rates = []
-    for forced in (graph.one, graph.zero):
-        known = {threshold: forced}
-        for index in graph.needed_by(system.rates):
-            op, args, _ = graph.nodes[index]
-            known.setdefault(
-                index, graph.apply(op, *(known[arg] for arg in args)) if args else index
-            )
-        rates += [known[rate] for rate in system.rates]
+    rates = [
+        *graph.substituted(system.rates, {threshold: graph.one}),
+        *graph.substituted(system.rates, {threshold: graph.zero}),
+    ]
     return Formulas(own, [graph.sub(*graph.nodes[threshold].args)]), Formulas(own, rates)
 
 
@@ -71,9 +66,9 @@ def require_no_jump(system: System, reading: Reading) -> None:
                 "The rate of “{label}” jumps on day {day:,}, at a condition on the state, so this "
                 "run has no usable derivative. Write the rate with min or max, or use sweeps or "
                 "Sobol indices.",
-                system.model.states[state].name,
+                system.integrated[state].name,
                 code="rate-jumps",
-                label=system.model.states[state].label,
+                label=system.integrated[state].label,
                 day=int(days[first]) + 1,
             )
 

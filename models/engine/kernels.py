@@ -22,10 +22,7 @@ class Kernel:
         self._code = Code(str(source.out))
         prepare, advance = map(self._code.address, ("prepare", "advance"))
         self.functions = [prepare, self._code.address("look") if system.triggers else 0, advance]
-        self.width = width
-        #: Rows: in a sheet, and before the first. Of those, where two blocks of states start.
-        self.sheet, self.scratch = source.sheet, source.scratch
-        self.peak, self.error = source.peak, source.error
+        self.width, self.layout = width, source.layout
 
 
 @lru_cache(maxsize=128)

@@ -52,16 +52,22 @@ def _through_numba() -> str:
 
 
 @contextlib.contextmanager
-def _in_haste() -> Iterator[None]:
-    """Collecting garbage and vectorising the stepper's short loops would double the wait."""
+def _numba_settings() -> Iterator[None]:
+    """Collecting garbage and vectorising the stepper's short loops would double the wait.
+
+    `NUMBA_DISABLE_JIT` is for debugging other code. The stepper cannot run as plain Python, since
+    it works through pointers.
+    """
     collecting = gc.isenabled()
     gc.disable()
     settings = vars(importlib.import_module("numba.core.config"))
-    usual, settings["LOOP_VECTORIZE"] = settings["LOOP_VECTORIZE"], 0
+    ours = {"LOOP_VECTORIZE": 0, "DISABLE_JIT": 0}
+    usual = {name: settings[name] for name in ours}
+    settings.update(ours)
     try:
         yield
     finally:
-        settings["LOOP_VECTORIZE"] = usual
+        settings.update(usual)
         if collecting:
             gc.enable()
 
@@ -79,7 +85,7 @@ def _source() -> str:
         digest, _, source = path.read_bytes().decode().partition("\n")
         if digest == _digest(source):
             return source
-    with _in_haste():
+    with _numba_settings():
         source = _through_numba()
     with contextlib.suppress(OSError), tempfile.TemporaryDirectory(dir=path.parent) as folder:
         draft = Path(folder, "draft")

@@ -18,20 +18,35 @@ if hasattr(os, "register_at_fork"):  # a child must not inherit a compilation th
 
 @cache
 def processor() -> tuple[str, str]:
-    """Its name and features. numba's settings for them hold here too."""
+    """Its name and features. As in numba, the settings `NUMBA_CPU_NAME` and `NUMBA_CPU_FEATURES`
+    replace them, and `NUMBA_ENABLE_AVX=0` turns AVX off."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    if name := os.environ.get("NUMBA_CPU_NAME"):
-        return name, os.environ.get("NUMBA_CPU_FEATURES", "")
+    name = os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name()
+    features = os.environ.get("NUMBA_CPU_FEATURES")
+    if features is None:
+        features = "" if os.environ.get("NUMBA_CPU_NAME") else _host_features()
+    if os.environ.get("NUMBA_ENABLE_AVX", "").strip() == "0" and _is_x86():
+        # LLVM then drops all that builds on AVX too, also what the processor's name implies.
+        kept = (one for one in features.split(",") if one and not one.startswith("+avx"))
+        features = ",".join([*kept, "-avx"])
+    return name, features
+
+
+def _host_features() -> str:
     try:
-        return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+        return str(llvm.get_host_cpu_features().flatten())
     except RuntimeError:  # on some systems LLVM cannot ask
-        return llvm.get_host_cpu_name(), ""
+        return ""
+
+
+def _is_x86() -> bool:
+    return bool(llvm.Target.from_triple(llvm.get_process_triple()).name.startswith("x86"))
 
 
 def vector_width() -> int:
     """Doubles in a register. Where there are just two, a pair of registers does as well."""
-    return 8 if "+avx512f" in processor()[1] else 4
+    return 8 if "+avx512f" in processor()[1].split(",") else 4
 
 
 def _close(engine: llvm.ExecutionEngine, context: llvm.ContextRef) -> None:

@@ -27,9 +27,13 @@ class Plan(NamedTuple):
 
 
 def batch_plan(timetable: Timetable) -> Plan:
-    """Switches on one day leave regimes of no length between them."""
-    borders = np.zeros((len(timetable.days), timetable.days.shape[1] + 2))
-    borders[:, 1:-1], borders[:, -1] = np.sort(np.fmin(timetable.days, NEVER), axis=1), NEVER
+    """Switches on one day leave regimes of no length between them.
+
+    A pulse gets such a regime too. Entering it makes the state jump before that day is reported.
+    """
+    days = np.concatenate([timetable.days, timetable.pulse_days], axis=1)
+    borders = np.zeros((len(days), days.shape[1] + 2))
+    borders[:, 1:-1], borders[:, -1] = np.sort(np.fmin(days, NEVER), axis=1), NEVER
     ends = np.ascontiguousarray(borders[:, 1:])
     return Plan(
         timetable.sources(borders[:, :-1]), ends, np.ceil(ends).astype(np.int64), np.empty(0)
@@ -48,7 +52,8 @@ def tangent_plan(
 
     A switch alone inside a day just moves the border between two regimes. On a whole day, or on
     another switch, moving it opens a new piece. That piece is put in as a regime of length 0: it
-    leaves the state alone, and gives its lane the one-sided derivative.
+    leaves the state alone, and gives its lane the one-sided derivative. A pulse cannot be
+    undone, so no lane may open a piece on its day (see ties.py).
     """
     values = np.zeros(len(schedule.slots))
     values[schedule.timing_slots] = timings
@@ -77,6 +82,10 @@ def tangent_plan(
             ends.append((day, shown, border))
         starts.append(day)
         tied.append(tied[0])
+        if day in timetable.pulse_days:  # as in a batch
+            ends.append((day, due, border))
+            starts.append(day)
+            tied.append(tied[0])
     ends.append((NEVER, NEVER, np.zeros(len(slots))))
     end, shown_on, d_ends = zip(*ends, strict=True)
     sources = timetable.sources(np.array(starts), np.array(tied))

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from .assembly import Assembly
 from .graph import Graph
@@ -15,6 +15,15 @@ SQUARINGS = 50
 
 #: For nodes that are not to be computed, what prints the reading of each.
 Places = Mapping[int, Callable[[], str]]
+
+
+def scratch_rows(graph: Graph, roots: Iterable[int]) -> int:
+    """The rows that a `Printer` needs as its `scratch`, to compute these nodes."""
+    entries = [0]
+    for op, args, _ in map(graph.nodes.__getitem__, graph.needed_by(roots)):
+        if op in ("radius", "radius_slope"):
+            entries.append(len(args) if op == "radius" else len(args) // 2)
+    return 2 * max(entries)
 
 
 class Printer:

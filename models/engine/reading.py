@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from .evaluate import formulas
 from .integrate import Lanes, States
+from .path import Moments
 from .runs import Runs
 from .schedule import Timetable
 
@@ -28,8 +29,19 @@ class Reading:
             self._sources[index] = self.timetable.source(index, self.days)
         return self._sources[index]
 
+    def _delayed(self, node: int, tangents: bool) -> Floats:
+        path, count = self.states.path, len(self.runs)
+        assert path
+        run, time = np.arange(count).repeat(len(self.days)), np.tile(self.days, count)
+        time = time[:, None, None]
+        sides = np.array(self.lanes.sides, float) if tangents else None
+        delayed = path.delayed(node, Moments(run, time, time, np.zeros_like(time)), sides)
+        return delayed.reshape(count, len(self.days), -1)
+
     def __call__(self, op: str, index: int) -> Any:
         values = self.runs.values
+        if op in ("delayed", "d_delayed"):
+            return self._delayed(index, tangents=op == "d_delayed")
         if op == "state":
             return self.states.values[:, self.column[index], :, None]
         if op == "day":

@@ -1,6 +1,6 @@
 """A model's kernel: classical RK4 around its rates, as LLVM IR that the stepper calls.
 
-    prepare   computes all that parameters alone decide, when a lane's regime changes
+    prepare   on entering a regime: applies pulses, and computes all that parameters alone decide
     look      has triggered measures decide, on a whole day
     advance   chooses a piece's steps, takes them and judges their error; it returns their number
 
@@ -15,10 +15,11 @@ added up, and held against each state's largest value so far, so nothing later a
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial, reduce
+from typing import NamedTuple
 
 from .assembly import Assembly
 from .graph import MOVING, WITH_LANE, Graph
-from .printer import Places, Printer
+from .printer import Places, Printer, scratch_rows
 from .stepper import (
     ACCEPTED,
     COARSE_FLOOR,
@@ -50,6 +51,29 @@ SMALLEST = 1e-280
 EASE = 16
 #: Steps come in pairs, since a pair gives the estimate of their error.
 FEWEST_STEPS, MOST_STEPS = 2, 2**14
+#: A row of scratch holds the addresses of a recorder's functions, or zeros, and then of its memory.
+RECORDER_FUNCTIONS = ("note_step", "note_tangents", "settle")
+RECORDER_MEMORY = len(RECORDER_FUNCTIONS)
+
+
+class Layout(NamedTuple):
+    """Where a kernel keeps what others read. Rows at negative places are scratch."""
+
+    #: Counts: of the rows in a sheet, of those before the first sheet, and of carried states.
+    sheet: int
+    scratch: int
+    states: int
+    #: The first rows of blocks: the parameters; each state's largest value and its error so far.
+    parameters: int
+    largest: int
+    error: int
+    #: A block of zeros, followed by one for each stage's rates; and the same for their tangents.
+    rates: int
+    tangent_rates: int | None
+    #: Single rows: a recorder's addresses, and what it is told of the current step.
+    recorder: int
+    step_length: int
+    steps_taken: int
 
 
 def _border(graph: Graph, roots: Iterable[int], outside: Callable[[int], bool]) -> list[int]:
@@ -96,16 +120,21 @@ class Source:
         # Five blocks of rates, of which the first stays 0, for the first stage to start from.
         self.k, self.d_k = self._reserve(5 * n), self._reserve(5 * n * bool(self.slopes))
         self.tape, self.base = self._reserve(4 * len(self.taped)), self._reserve(n)
-        self.matrices = self._reserve(
-            2
-            * max(
-                (
-                    len(graph.nodes[i].args)
-                    for i in graph.needed_by([*fixed, *system.looks])
-                    if graph.nodes[i].op == "radius"
-                ),
-                default=0,
-            )
+        computed = [*self.rates, system.pace, *system.looks, *system.pulsed.values()]
+        self.matrices = self._reserve(scratch_rows(graph, computed))
+        recorder, step_length, steps_taken = (self._reserve(1) for _ in range(3))
+        self.layout = Layout(
+            sheet=self.sheet,
+            scratch=self.scratch,
+            states=n,
+            parameters=STATES + n,
+            largest=self.peak,
+            error=self.error,
+            rates=self.k,
+            tangent_rates=self.d_k if self.slopes else None,
+            recorder=recorder,
+            step_length=step_length,
+            steps_taken=steps_taken,
         )
         with self.out.function("prepare"):
             self._prepare()
@@ -186,6 +215,8 @@ class Source:
         out, graph = self.out, self.graph
         if self.system.triggers:
             self._follow_triggers()
+        if self.system.pulsed:
+            self._assign(TO, {STATES + i: node for i, node in self.system.pulsed.items()})
         given, scratch = self.rows.keys() - self.hoisted, out.at("%b", self.matrices)
         tangents = [index for index in self.hoisted if self._is_tangent(index)]
         compute = Printer(out, graph, self._places("", given), scratch=scratch)
@@ -218,20 +249,36 @@ class Source:
         out = self.out
         self._begin()
         steps, whole = self._count(), self._step_length("%b")
+        recording = out.load_integer(out.at("%b", self.layout.recorder), RECORDER_MEMORY)
         with out.loop(steps) as step:
             # A lane that has taken its steps idles, with steps of length 0.
             taken = out.spread(step.index)
             live = out.less(taken, out.load("%b", COUNT))
             h = out.select(live, whole, out.constant(0))
             self._stages(h, taken)
+            out.store(h, "%b", self.layout.step_length)
+            out.store(taken, "%b", self.layout.steps_taken)
+            recorded = self._call_recorder("note_step", "%groups", recording)
             if self.slopes:
                 with out.loop("%groups") as group:
-                    self._tangent_step(self._sheet(group.index), h, taken)
+                    self._tangent_step(group.index, h, taken, recorded)
             for odd in (False, True):
                 with out.when(out.integer("and", step.index, 1), is_zero=not odd):
                     self._finish(h, odd)
         self._judge()
+        self._call_recorder("settle", "%groups", recording)
         return steps
+
+    def _call_recorder(self, function: str, groups: str, condition: str) -> str:
+        """What one of its functions returns, if the integer `condition` is not 0; and else 0."""
+        out = self.out
+
+        def call() -> str:
+            addresses = out.at("%b", self.layout.recorder)
+            address = out.load_pointer(addresses, RECORDER_FUNCTIONS.index(function))
+            return out.call_function(address, groups)
+
+        return out.integer_when(condition, call)
 
     def _step_length(self, sheet: str) -> str:
         out = self.out
@@ -287,7 +334,7 @@ class Source:
             day = out.fma(out.add(taken, share), h, out.load("%b", FROM))
             places = self._places() | {graph.input("day"): lambda: day}
             places |= self._stage_states("state", out.at("%b", STATES), out.mul(share, h), k)
-            compute = Printer(out, graph, places, self.rates)
+            compute = Printer(out, graph, places, self.rates, out.at("%b", self.matrices))
             tape = self._stage_rows(self.tape, stage.index, len(self.taped))
             untaped = {index: row for row, index in enumerate(self.taped)}
             seen: set[int] = set()
@@ -322,9 +369,9 @@ class Source:
             else:
                 out.store(gap, row, self.gap)
 
-    def _tangent_step(self, own: str, h: str, taken: str) -> None:
+    def _tangent_step(self, group: str, h: str, taken: str, recorded: str) -> None:
         """Beside a switch that moves, the step's length has a tangent too."""
-        out, graph, n = self.out, self.graph, self.size
+        out, graph, n, own = self.out, self.graph, self.size, self._sheet(group)
         dh = self._step_length(own)
         stretched = out.largest(
             out.select(out.less(out.constant(0), out.abs(dh)), out.constant(1), out.constant(0))
@@ -346,9 +393,10 @@ class Source:
             places[graph.input("d_day")] = lambda: out.fma(
                 out.add(taken, share), dh, out.load(own, FROM)
             )
-            compute = Printer(out, graph, places, self.slopes)
+            compute = Printer(out, graph, places, self.slopes, out.at("%b", self.matrices))
             for i, slope in enumerate(self.slopes):
                 out.store(compute(slope), d_k, n + i)
+        self._call_recorder("note_tangents", group, recorded)
 
         def add(length: str, first: int) -> None:
             sixth = out.mul(length, out.constant(1 / 6))

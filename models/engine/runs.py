@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..measures import require_order
 from .evaluate import of_parameters
 from .schedule import PastShape, Schedule, schedule_of
-from .system import System, system_of
+from .system import Integrand, System, system_of
 from .triggers import FAR, RULE, Shape
 
 
@@ -43,15 +43,9 @@ class Runs:
         changes: Sequence[tuple[float, Mapping[str, float]]] = (),
         measures: Sequence[Measure] = (),
         past: Past | None = None,
-        finer: int = 1,
     ) -> "Runs":
-        """One run, from a value for each parameter, the dated changes and the measures.
-
-        All days are the engine's, of which there are `finer` to each of the model's.
-        """
-        system = system_of(
-            model, tuple(map(Shape.of, measures)), past.scaled if past else (), finer
-        )
+        """One run, from a value for each parameter, the dated changes and the measures."""
+        system = system_of(model, tuple(map(Shape.of, measures)), past.scaled if past else ())
         schedule = schedule_of(
             system, tuple(tuple(sets) for _, sets in changes), past and past.shape
         )
@@ -78,17 +72,34 @@ class Runs:
         values[:, [self.schedule.slots[name] for name in names]] = samples
         return replace(self, values=values)
 
+    def integrating(self, integrands: Sequence[Integrand]) -> "Runs":
+        """The same runs, in a system that also carries these integrals."""
+        if not integrands:
+            return self
+        usual, schedule = self.system, self.schedule
+        changed = frozenset(index for switch in schedule.switches for index in switch.sets)
+        # Only a series that follows the time can care, and each difference costs a compilation.
+        timed = usual.graph.uses("day", (usual.curves[one.series] for one in integrands))
+        system = system_of(
+            usual.model,
+            usual.shapes,
+            usual.scaled,
+            tuple(sorted(set(integrands))),
+            changed if timed else frozenset(),
+        )
+        return Runs(system, schedule_of(system, schedule.changes, schedule.past), self.values)
+
     def at_start(self, nodes: Sequence[int]) -> Floats:
         """(runs, nodes): formulas of the parameters before any switch."""
         return of_parameters(self.system, nodes, self.values[:, self.schedule.base])
 
     def require_possible(self) -> None:
         """Refuse values that are each in range but together break a requirement."""
-        for k in (k for k, shape in enumerate(self.system.shapes, 1) if shape.when):
+        for k in (k for k, shape in enumerate(self.system.shapes, 1) if shape.when and len(self)):
             above, below = (self.values[:, self.schedule.slots[f"{key}@m{k}"]] for key in RULE[:2])
             closest = np.argmin(above - below)
             require_order(k, float(above[closest]), float(below[closest]))
-        worst = self.at_start(self.system.margins).min(axis=0)
+        worst = self.at_start(self.system.margins).min(axis=0, initial=np.inf)
         for requirement, margin in zip(self.system.model.requirements, worst, strict=True):
             if not margin >= 0:
                 raise InputError(requirement.message, *requirement.names)

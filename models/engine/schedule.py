@@ -57,9 +57,10 @@ class Schedule:
     """The slots and switches of a model whose dated changes set the given names."""
 
     def __init__(
-        self, system: System, changes: Sequence[Sequence[str]], past: PastShape | None = None
+        self, system: System, changes: tuple[tuple[str, ...], ...], past: PastShape | None = None
     ) -> None:
         model = system.model
+        self.changes, self.past, self.pulse_clocks = changes, past, frozenset(system.pulse_clocks)
         self.slots = {parameter.name: i for i, parameter in enumerate(model.parameters)}
         self.switches: list[Switch] = []
         for k, names in enumerate(changes, 1):
@@ -140,6 +141,15 @@ class Timetable:
             sets += [{index: schedule.on}, {index: schedule.off}] * (days.shape[1] // 2)
         #: (runs, switches).
         self.days = np.concatenate([values[:, :0], *columns, *self._crossings], axis=1)
+        #: (runs, pulses).
+        self.pulse_days = np.column_stack(
+            [values[:, :0]]
+            + [
+                days[:, 0]
+                for index, days in zip(schedule.clocks, self._crossings, strict=True)
+                if index in schedule.pulse_clocks
+            ]
+        )
         #: For each parameter that is ever switched: each switch that sets it, and to which slot.
         self.setters: dict[int, list[tuple[int, int]]] = {}
         for j, own in enumerate(sets):

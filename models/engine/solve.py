@@ -1,91 +1,147 @@
-"""The engine's entry point: series, and their exact derivatives, for one run or many."""
+"""The engine's entry point: series, peaks and areas with exact derivatives, for many runs."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .delays import POINTS
-from .evaluate import formulas, stack
-from .failures import refusal
-from .integrate import TOLERANCE, Control, Failure, Lanes, integrate
-from .jumps import require_no_jump
-from .reading import Reading
+from ..errors import InputError
+from .figures import Area, Peak, Wanted
+from .integrate import TOLERANCE, Control, Lanes, Recording, TooManySteps
+from .measuring import Curves, measure, with_integrands
+from .path import Moments
 from .runs import Runs
+from .ties import nudged_slopes, tied_at_pulses, tied_at_tops
+from .whole_days import whole_days
 
-
-@dataclass(frozen=True)
-class Curves:
-    #: For each series, (runs, days). An undefined value is NaN.
-    values: dict[str, Floats]
-    #: For each differentiated series, (runs, days, varied inputs).
-    slopes: dict[str, Floats]
+__all__ = ["Curves", "solve", "solve_between_days"]
 
 
 def solve(
     runs: Runs,
-    series: Sequence[str],
+    series: Sequence[Wanted],
     days: Sequence[int] | Ints,
     vary: Sequence[str] = (),
     *,
     sides: Sequence[int] | None = None,
-    slopes_of: Sequence[str] | None = None,
+    slopes_of: Sequence[Wanted] | None = None,
     refine: int = 1,
     tolerance: float = TOLERANCE,
 ) -> Curves:
-    """Integrate `runs`, and report `series` on the ascending whole `days`.
+    """Integrate `runs`, and report `series` on the ascending whole `days`. A `Peak` or an `Area`
+    may stand among them.
 
     With `vary`, also differentiate the series, or just `slopes_of`, by those inputs. At a kink an
     input's side picks the slope from above (1), from below (-1) or their mean (0, the default).
     `refine` multiplies the fewest steps a day, and an infinite `tolerance` adds none to those.
     """
-    system = runs.system
-    wanted = np.asarray(days, np.int64)
-    slopes_of = (series if slopes_of is None else slopes_of) if vary else ()
-    nodes, d_nodes = (tuple(system.series[name] for name in names) for names in (series, slopes_of))
-    daily = system.daily_series.intersection([*series, *slopes_of])
-    reported = np.union1d(wanted, np.maximum(wanted - 1, 0)) if daily else wanted
-    differentiated = formulas(system, d_nodes).states
-    kept = [
-        *formulas(system, nodes).states,
-        *(i for trigger in system.triggers for i in trigger.states[:2]),
-    ]
-    if watched := bool(vary and system.thresholds):
-        reported, kept = np.arange(wanted[-1] + 1), list(range(len(system.carried)))
-    if formulas(system, nodes).looks_back or formulas(system, d_nodes).looks_back:
-        reported = np.arange(wanted[-1] + POINTS)
-    keep = np.array([*dict.fromkeys([*differentiated, *kept])], np.int64)
+    days, control = np.asarray(days, np.int64), Control(refine, tolerance)
+    differentiated = (series if slopes_of is None else slopes_of) if vary else ()
+    runs = with_integrands(runs, [*series, *differentiated])
     lanes = Lanes(
         tuple(runs.schedule.slots[name] for name in vary),
         tuple(sides) if sides else (0,) * len(vary),
     )
+    if not len(runs):
+        return _no_curves(series, differentiated, len(days), len(vary))
+    if not vary:
+        return _in_parts(runs, series, (), days, lanes, control)
+
+    last_day = max([int(days[-1]), *map(_last_day, [*series, *differentiated])])
+    tied = tied_at_pulses(runs, lanes, last_day)
+    others = Lanes(tuple(-1 if k in tied else s for k, s in enumerate(lanes.slots)), lanes.sides)
+    curves = _in_parts(runs, series, differentiated, days, others, control)
+
+    def measure_nudged(nudged: Runs, lane: Lanes) -> Curves:
+        return _in_parts(nudged, (), differentiated, days, lane, control)
+
+    for k in sorted(tied | tied_at_tops(runs, others, last_day, curves)):
+        slopes = nudged_slopes(runs, lanes.slots[k], lanes.sides[k], measure_nudged)
+        for key, slope in slopes.items():
+            curves.slopes[key][..., k] = slope
+    return curves
+
+
+def solve_between_days(runs: Runs, series: Sequence[str], times: Floats) -> dict[str, Floats]:
+    """For each series of the first run, its values at the ascending `times`, which may be
+    fractions of days. A daily count is the rise over the day that ends then."""
+    system, last_day = runs.system, math.floor(times[-1]) + 1
+    nodes = tuple(system.curves[name] for name in series)
+    recording = Recording(nodes, windows=np.array([[0.0, last_day]]))
+    first = replace(runs, values=runs.values[:1])
     try:
-        states = integrate(
-            runs, reported, keep, lanes, len(differentiated), Control(refine, tolerance)
-        )
-    except Failure as failure:
-        raise refusal(runs, failure) from None
-    reading = Reading(runs, reported, keep, states, lanes)
-    if watched:
-        require_no_jump(system, reading)
+        path = whole_days(first, [], [], np.array([last_day]), Lanes(), Control(), recording).path
+    except TooManySteps:
+        raise _too_many_steps() from None
+    assert path
+    moments = Moments(np.zeros(len(times), np.int64), times[:, None, None], times[:, None, None])
+    moments = moments._replace(step=path.steps_at(moments))
+    curves = {}
+    for name, node in zip(series, nodes, strict=True):
+        too_early = (times < 1) & (name in system.daily_series)
+        curves[name] = np.where(too_early, np.nan, path.values(node, moments)[:, 0])
+    return curves
 
-    def by_name(names: Sequence[str], found: list[Any], width: int) -> dict[str, Floats]:
-        curves = stack(found, (len(runs), len(reported), width))
-        curves[np.isinf(curves)] = np.nan
-        for index, name in enumerate(names):
-            if name in daily:
-                curves[index] = np.diff(curves[index], axis=1, prepend=np.nan)
-        if len(reported) > len(wanted):
-            curves = curves[:, :, np.searchsorted(reported, wanted)]
-        return dict(zip(names, curves, strict=True))
 
-    values = by_name(series, formulas(system, nodes)(reading), 1)
-    slopes = (
-        formulas(system, d_nodes, runs.schedule.parameters_of(lanes.slots))(reading) if vary else []
+def _last_day(wanted: Wanted) -> int:
+    if isinstance(wanted, Peak):
+        return wanted.edges[-1]
+    return wanted.last_day if isinstance(wanted, Area) else 0
+
+
+def _too_many_steps() -> InputError:
+    return InputError(
+        "This run takes too many steps to be followed between whole days. Shorten the horizon "
+        "(days).",
+        "days",
+        code="too-many-steps-to-follow",
     )
+
+
+def _in_parts(
+    runs: Runs,
+    wanted: Sequence[Wanted],
+    differentiated: Sequence[Wanted],
+    days: Ints,
+    lanes: Lanes,
+    control: Control,
+) -> Curves:
+    """All at once, or else a few runs at a time, so that their recorded steps fit in memory."""
+    try:
+        return measure(runs, wanted, differentiated, days, lanes, control)
+    except TooManySteps as excess:
+        if len(runs) == 1:
+            raise _too_many_steps() from None
+        count = min(math.ceil(1.5 * excess.times), len(runs))
+    parts = [
+        _in_parts(replace(runs, values=values), wanted, differentiated, days, lanes, control)
+        for values in np.array_split(runs.values, count)
+    ]
+
+    def joined(tables: list[dict[Wanted, Floats]]) -> dict[Wanted, Floats]:
+        return {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
+
     return Curves(
-        {name: curve[..., 0] for name, curve in values.items()},
-        by_name(slopes_of, slopes, len(vary)),
+        joined([part.values for part in parts]),
+        joined([part.slopes for part in parts]),
+        joined([part.top_days for part in parts]),
+    )
+
+
+def _no_curves(
+    wanted: Sequence[Wanted], differentiated: Sequence[Wanted], days: int, inputs: int
+) -> Curves:
+    """The result for a batch with no runs."""
+
+    def columns(one: Wanted) -> int:
+        if isinstance(one, Peak):
+            return len(one.edges) - 1
+        return 1 if isinstance(one, Area) else days
+
+    return Curves(
+        {one: np.empty((0, columns(one))) for one in wanted},
+        {one: np.empty((0, columns(one), inputs)) for one in differentiated},
+        {one: np.empty((0, columns(one))) for one in wanted if isinstance(one, Peak)},
     )

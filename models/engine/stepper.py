@@ -18,6 +18,7 @@ from typing import Any
     FROM,
     COUNT,
     LOOKING,
+    AT_SWITCH,
     TO,
     VERDICT,
     MOMENT,
@@ -28,8 +29,13 @@ from typing import Any
     FLOOR,
     WORST,
     COARSE_FLOOR,
+    RUN_NUMBER,
+    RECORD_FROM,
+    RECORD_TO,
     STATES,
-) = range(15)
+) = range(19)
+# `AT_SWITCH` is 1 in a piece that ends at a switch or ends the run. It and the last three before
+# the states are for a recorder (see recorder.py).
 # `MOMENT` is the time for which triggered measures stand, and `NEXT` that of their next switch.
 #: A `VERDICT` on a piece. `FRESH` stands before a run's first.
 FAILED, REJECTED, ACCEPTED, FRESH = range(4)
@@ -102,13 +108,16 @@ def stepper(
                     ahead, i = 0, 0
                     while looking and ends[at + ahead] <= now:
                         ahead += 1
-                    while i < parameters and regime + ahead != clocks[2 * width + l]:
+                    # `prepare` is due also in a model with no parameters, for its constants.
+                    entering = regime + ahead != clocks[2 * width + l]
+                    changed |= entering
+                    while entering and i < parameters:
                         source, place, g = (
                             sources[(at + ahead) * parameters + i],
                             (TO + given + i) * width + l,
                             0,
                         )
-                        b[place], changed = values[run * slots + source], 1
+                        b[place] = values[run * slots + source]
                         while g < groups:
                             b[place + (g + 1) * sheet] = seeds[g * width + l] == source
                             g += 1
@@ -123,6 +132,9 @@ def stepper(
                         # A trigger's switch on another border needs no piece of its own.
                         triggered = look != 0 and now < upcoming < end
                         switching &= not triggered
+                        b[AT_SWITCH * width + l] = (
+                            switching | (day >= last_day) | ((look != 0) & (upcoming <= end))
+                        )
                         b[FROM * width + l], b[TO * width + l] = now, upcoming if triggered else end
                         while g < groups:
                             place, moved = (

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 from functools import lru_cache, reduce
+from typing import NamedTuple
 
-from ..declaration import Model
+from ..declaration import Model, Series
 from ..errors import InputError
-from ..quantities import DAY, Quantity
+from ..quantities import DAY, Quantity, Stock
 from .graph import WITH_TIME, Graph
 from .lowering import Lowering
-from .triggers import MEMORY, RULE, Shape, Trigger, Wiring
+from .pulses import pulsed_states
+from .triggers import FAR, MEMORY, RULE, Shape, Trigger, Wiring
 
 #: The largest product of a step and a declared fastest rate. RK4 loses about 1/120 of its fourth
 #: power for each e-fold of growth, and an epidemic has at most some 25 of those. It is no round
@@ -17,6 +19,20 @@ MAX_STEP_RATE = 0.1313
 #: A rate alone asks for no more steps a day than this for accuracy, or than `FASTEST` for
 #: stability.
 ACCURATE_STEPS, FASTEST = 512, 4096
+#: A limit of 0 counts as this, where a series is divided by its limit.
+LEAST_LIMIT = 1e-9
+
+
+class Integrand(NamedTuple):
+    """A series to a power, whose integral from day 0 is carried beside the states."""
+
+    series: str
+    power: int = 1
+
+    @property
+    def name(self) -> str:
+        """That of the series which holds the integral."""
+        return f"integral of {self.series}^{self.power}"
 
 
 def switch_series(measure: int) -> str:
@@ -29,8 +45,10 @@ class System:
 
     Parameter inputs are the model's parameters in order, then its windows, then those of any
     measures, then any `factors`, then its `clocks`. A factor multiplies the parameters of one of
-    the groups in `scaled`, whatever sets them. The engine counts `finer` days to each of the
-    model's.
+    the groups in `scaled`, whatever sets them.
+
+    A series among the `integrands` is followed as closely as a rate is: its conditions on time
+    become switches too, unless they use one of the parameters `changed`.
     """
 
     def __init__(
@@ -38,14 +56,14 @@ class System:
         model: Model,
         shapes: tuple[Shape, ...] = (),
         scaled: tuple[tuple[str, ...], ...] = (),
-        finer: int = 1,
+        integrands: tuple[Integrand, ...] = (),
+        changed: frozenset[int] = frozenset(),
     ) -> None:
-        self.model = model
+        self.model, self.scaled, self._changed = model, scaled, changed
         self.graph = graph = Graph()
         self.shapes, self.own = shapes, tuple(range(len(model.parameters)))
         self.parameter_count = len(model.parameters) + len(model.windows)
-        tick = graph.constant(1 / finer)
-        inputs: dict[Quantity, int] = {DAY: graph.mul(graph.input("day"), tick)}
+        inputs: dict[Quantity, int] = {DAY: graph.input("day")}
         for index, parameter in enumerate((*model.parameters, *model.windows)):
             inputs[parameter] = graph.input("parameter", index)
         for index, state in enumerate(model.states):
@@ -74,21 +92,42 @@ class System:
         #: Their other comparisons of what moves. A rate may jump at one.
         self.thresholds: list[int] = []
         lower = Lowering(model.name, graph, inputs, self._in_rates)
-        self.rates = [graph.mul(lower(model.rates[state]), tick) for state in model.states]
+        self.rates = [lower(model.rates[state]) for state in model.states]
+        in_rates = graph.needed_by(self.rates)
+        #: The inputs that turn 1 on the day of a pulse.
+        self.pulse_clocks = [self._clock_of_pulse(at_start(pulse.day)) for pulse in model.pulses]
+        if self.clocks:  # a whole day's report takes `t > 10` at its word, also on day 10
+            lower = Lowering(model.name, graph, inputs, lambda node: node)
         lower.compared = lambda node: node
-        #: What kernels integrate: the rates, the time for which each threshold holds, and the
-        #: triggers' memory.
-        self.carried = [*self.rates, *self.thresholds]
 
         self.initial = [at_start(model.initial.get(state, 0)) for state in model.states]
-        self.population = at_start(model.population)
         self.margins = [at_start(requirement.margin) for requirement in model.requirements]
         self.expected = [at_start(expectation.margin) for expectation in model.expectations]
         self.fastest_rates = [lower(rate) for rate in model.fastest_rates]
-        reported = (*model.series_by_name.values(), *model.outcomes)
-        self.series = {series.name: lower(series.formula) for series in reported}
+        reported = {s.name: s for s in (*model.series_by_name.values(), *model.outcomes)}
+        #: Each series on whole days. Of a daily count, it is the total whose rise is counted.
+        self.series = {name: lower(series.formula) for name, series in reported.items()}
         self.lines = [(line, lower(formula)) for line, formula in model.lines]
-        self.daily_series = frozenset(series.name for series in reported if series.daily)
+        self.daily_series = frozenset(name for name in reported if reported[name].daily)
+
+        #: What each of the `rates` is the rate of.
+        self.integrated: list[Stock | Series] = list(model.states)
+        #: What kernels integrate: the rates, the time for which each threshold holds, the other
+        #: integrands, and the memory of pulses and of triggers.
+        self.carried = self._with_integrands(integrands, reported)
+        #: Each series between whole days; and each that has a limit, divided by that.
+        self.curves = self._curves(reported)
+        self.loads = {
+            name: graph.div(
+                self.curves[name],
+                graph.apply("max", self.curves[series.limit.name], graph.constant(LEAST_LIMIT)),
+            )
+            for name, series in reported.items()
+            if series.limit
+        }
+        #: By a carried state's index, its value after any pulses that have become due.
+        self.pulsed = self._with_pulses(at_start, lower)
+        self.population = self._on_day_0(at_start(model.population), at_start)
         self.triggers: list[Trigger] = []
         awake = (
             graph.one
@@ -117,8 +156,8 @@ class System:
                 self.carried += [graph.zero] * len(MEMORY)
                 self.series[switch_series(wiring.number)] = graph.input("state", first)
         self.looks = [node for trigger in self.triggers for node in trigger.updated]
-        in_rates = graph.needed_by(self.rates)
-        self.assumptions_in_rates = self.parameters_in([*self.rates, *self.looks]) - {*self.levers}
+        in_kernel = [*self.carried, *self.looks, *self.pulsed.values()]
+        self.assumptions_in_rates = self.parameters_in(in_kernel) - {*self.levers}
 
         if any(graph.varies[node] for node in (*self.initial, *self.margins, *self.fastest_rates)):
             raise ValueError(
@@ -133,6 +172,105 @@ class System:
         on, names = self.parameter_count, (*RULE * bool(shape.when), *shape.sets)
         self.parameter_count += 1 + len(names)
         return Wiring(number, shape, on, {name: index for index, name in enumerate(names, on + 1)})
+
+    def _clock_of_pulse(self, day: int) -> int:
+        graph = self.graph
+        if graph.varies[day]:
+            raise ValueError(f"{self.model.name}: a pulse's day may use only parameters.")
+        comparison = graph.apply("at_most", day, graph.input("day"))
+        self._in_rates(comparison)
+        return self.clocks[comparison]
+
+    def _with_integrands(
+        self, integrands: tuple[Integrand, ...], reported: dict[str, Series]
+    ) -> list[int]:
+        """All that is integrated. A smooth integrand stays outside the control of error, so that
+        asking for it changes no other result. A rough one joins the rates."""
+        graph = self.graph
+        rough, smooth = dict[Integrand, int](), dict[Integrand, int]()
+        for integrand in integrands:
+            (value,) = graph.rewritten([self.series[integrand.series]], self._followed_closely)
+            if graph.uses("delayed", [value]):  # the kernel cannot look back
+                continue
+            defined = graph.apply("less", graph.apply("abs", value), graph.constant(FAR))
+            power = reduce(graph.mul, [value] * integrand.power)
+            kind = rough if self.is_rough(value) else smooth
+            kind[integrand] = graph.select(defined, power, graph.zero)
+        carried = [*self.rates, *rough.values(), *self.thresholds, *smooth.values()]
+        indices = [
+            *range(len(self.rates), len(self.rates) + len(rough)),
+            *range(len(carried) - len(smooth), len(carried)),
+        ]
+        for integrand, index in zip([*rough, *smooth], indices, strict=True):
+            self.series[integrand.name] = graph.input("state", index)
+        self.rates += rough.values()
+        self.integrated += [reported[integrand.series] for integrand in rough]
+        return carried
+
+    def _followed_closely(self, node: int) -> int:
+        is_comparison = self.graph.nodes[node].op in ("less", "at_most")
+        if not is_comparison or self.graph.uses("delayed", [node]):
+            return node
+        return self._in_rates(node)
+
+    def _curves(self, reported: dict[str, Series]) -> dict[str, int]:
+        """With clocks in place of their conditions, so that a step has one formula to its ends."""
+        graph = self.graph
+        nodes = [self.series[name] for name in reported]
+        if self.clocks:
+            inputs = {node: graph.input("parameter", index) for node, index in self.clocks.items()}
+            nodes = graph.substituted(nodes, inputs)
+        curves = dict(zip(reported, nodes, strict=True))
+        for name in self.daily_series:
+            yesterday = graph.apply("delayed", curves[name], graph.one, graph.input("day"))
+            curves[name] = graph.sub(curves[name], yesterday)
+        return curves
+
+    def is_rough(self, node: int) -> bool:
+        """Whether a formula may do what the states do not: follow the time itself, or jump."""
+        graph, waiting, seen = self.graph, [node], set[int]()
+        while waiting:
+            if (index := waiting.pop()) not in seen and graph.varies[index]:
+                seen.add(index)
+                op, args, _ = graph.nodes[index]
+                if op in ("day", "less", "at_most", "floor"):
+                    return True
+                waiting += args[:1] if op == "delayed" else args
+        return False
+
+    def _with_pulses(self, at_start: Lowering, lower: Lowering) -> dict[int, int]:
+        """Each clock of a pulse gets a state, which remembers that its day has been seen."""
+        graph, fires, remembered = self.graph, list[int](), dict[int, int]()
+        memories = dict[int, int]()
+        for pulse, clock in zip(self.model.pulses, self.pulse_clocks, strict=True):
+            if clock not in memories:
+                memories[clock] = len(self.carried)
+                self.carried.append(graph.zero)
+            due, seen = graph.input("parameter", clock), graph.input("state", memories[clock])
+            in_time = graph.apply("at_most", graph.zero, at_start(pulse.day))
+            fires.append(graph.mul(graph.apply("less", seen, due), in_time))
+            remembered[memories[clock]] = graph.apply("max", seen, due)
+        return pulsed_states(self.model, graph, lower, fires) | remembered
+
+    def _on_day_0(self, node: int, at_start: Lowering) -> int:
+        """A formula of states as one of parameters, after any pulses of that moment."""
+        graph, zero = self.graph, self.graph.zero
+        if not graph.varies[node]:
+            return node
+        days = (at_start(pulse.day) for pulse in self.model.pulses)
+        fires = [graph.apply("at_most", graph.apply("abs", day), zero) for day in days]
+        pulsed = pulsed_states(self.model, graph, at_start, fires)
+        after = {graph.input("state", i): value for i, value in pulsed.items()}
+        before = {graph.input("state", i): value for i, value in enumerate(self.initial)}
+        before[graph.input("day")] = zero
+        for values in (after, before):
+            (node,) = graph.substituted([node], values)
+        # Nothing is earlier than day 0.
+        nodes = graph.nodes
+        (node,) = graph.rewritten(
+            [node], lambda i: nodes[i].args[0] if nodes[i].op == "delayed" else i
+        )
+        return node
 
     def seeds(self, graph: Graph, parameters: Iterable[int], time: bool = True) -> dict[int, int]:
         """Tangent inputs in `graph` for every state, the given parameters and perhaps the time."""
@@ -151,7 +289,7 @@ class System:
     def _in_rates(self, comparison: int) -> int:
         """A condition on time becomes a parameter, which the schedule switches at the exact day."""
         varies = self.graph.varies[comparison]
-        if varies == WITH_TIME and self._inputs([comparison]).issubset(self.own):
+        if varies == WITH_TIME and self._inputs([comparison]) <= {*self.own} - self._changed:
             if comparison not in self.clocks:
                 self.clocks[comparison] = self.parameter_count
                 self.parameter_count += 1

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from ..declaration import Calibrating, Flow, Model, Preset, Series
+from ..declaration import Calibrating, Flow, Model, Preset, Pulse, Series, drained_states
 from ..engine.budget import foresee
 from ..errors import InputError
 from ..quantities import Compartment, Parameter, Stock, Total, quantities_in
@@ -43,6 +43,32 @@ def _flows(program: Program, formulas: Formulas, states: Mapping[str, Stock]) ->
     return found
 
 
+def _pulses(program: Program, formulas: Formulas, states: Mapping[str, Stock]) -> list[Pulse]:
+    pulses = []
+    for statement in program.pulses:
+        *ends, time, given = statement.args
+        day, amount = formulas.time_of_pulse(time), formulas.amount_of_pulse(given)
+        if statement.op == "reset":
+            pulses.append(Pulse(day, states[ends[0].value], amount))
+            continue
+        for end, change in zip(ends, (arithmetic.negative(amount), amount), strict=True):
+            if end.value:
+                pulses.append(Pulse(day, states[end.value], change, adds=True))
+    return pulses
+
+
+def _pulse_arrows(program: Program, states: Mapping[str, Stock]) -> list[Flow]:
+    """Flows of 0. They draw the transfers, and declare any state that only pulses change."""
+    arrows = []
+    for statement in program.pulses:
+        ends = [states.get(end.value) for end in statement.args[:-2]]
+        if statement.op == "reset":
+            arrows.append(Flow(None, ends[0], 0, drawn=False))
+        else:
+            arrows.append(Flow(ends[0], ends[1], 0, "at once"))
+    return arrows
+
+
 def _infections(flows: list[Flow], main: Stock) -> list[Flow]:
     """The flows that need both their own source and the infectious."""
     mixing = (f for f in flows if f.source and f.source is not main and (f.target or not f.drawn))
@@ -72,12 +98,14 @@ def _declared(text: str) -> Model:
         states[name]: formulas(_place(name, node), "start").expression
         for name, node in program.initial.items()
     }
-    flows, main = _flows(program, formulas, states), states[showing.infectious([*states])]
+    flows = _flows(program, formulas, states) + _pulse_arrows(program, states)
+    pulses, main = _pulses(program, formulas, states), states[showing.infectious([*states])]
     series = {name: Series(name, name, state, "") for name, state in states.items()}
     for name, node in program.outputs.items():
         series[name] = Series(name, name, formulas(node).expression, "", line=node.line)
 
-    losing, infections = {flow.source for flow in flows}, _infections(flows, main)
+    people = showing.population(program, series)
+    losing, infections = drained_states(flows, pulses), _infections(flows, main)
     rising = [name for name, state in states.items() if state not in losing]
     counted: dict[str, Stock] = {name: states[name] for name in rising}
     if infections:
@@ -88,11 +116,11 @@ def _declared(text: str) -> Model:
         total = counted[name.removeprefix("new_")]
         series[name] = Series(name, f"New {total.label}", total, f"a {unit}", daily=True)
 
-    headlines, horizon = showing.headlines(program, series, rising), showing.stated_horizon(program)
-    charts = showing.charts(program, series, new)
+    headlines = showing.headlines(program, series, people, rising)
+    charts, horizon = showing.charts(program, series, people, new), showing.stated_horizon(program)
     notes = ["This model was written by a user. Its pages check the sums, and not the science."]
     notes += [f"Time is in {unit}s. Where a page says “day”, read “{unit}”."] * (unit != "day")
-    people = arithmetic.total(*initial.values())
+    everyone = arithmetic.total(*(sp.sympify(series[name].formula) for name in people))
     model = Model(
         name=PREFIX + hashlib.sha256(text.encode()).hexdigest()[:10],
         title=program.title or "Your model",
@@ -104,8 +132,9 @@ def _declared(text: str) -> Model:
         time_unit=unit,
         parameters=list(parameters.values()),
         flows=flows,
+        pulses=pulses,
         initial=initial,
-        population=arithmetic.applied("max", people, sp.Float(1e-30)),
+        population=arithmetic.applied("max", everyone, sp.Float(1e-30)),
         series=list(series.values()),
         presets=[Preset("text", "As written", horizon or 1)],
         headlines=headlines,

@@ -102,6 +102,31 @@ class Formulas:
             )
         return found.expression
 
+    def time_of_pulse(self, node: Node) -> sp.Expr:
+        built = self(node)
+        if built.state or built.time:
+            raise node.fault(
+                Message(
+                    "After @ comes the time of the pulse, which is made of numbers and parameters "
+                    "alone. To act on a threshold, add a triggered measure in Explore.",
+                    code="pulse-time-moves",
+                )
+            )
+        self._count_condition(node)
+        return built.expression
+
+    def amount_of_pulse(self, node: Node) -> sp.Expr:
+        built = self(node)
+        if built.delay:
+            raise built.delay.fault(
+                Message(
+                    "delay() is supported only in outputs, and a pulse uses it.",
+                    code="delay-in-pulse",
+                )
+            )
+        self.lines.append((node.line, built.expression))
+        return built.expression
+
     def constant(self, node: Node) -> float:
         if (value := self(node).value) is None:
             raise _unusable(node, "must be a constant")
@@ -133,6 +158,8 @@ class Formulas:
         if op == "delay":
             if parts[1].state or parts[1].time or (parts[1].value or 0) < 0:
                 raise _unusable(node.args[1], "must be 0 or more, and made of parameters alone")
+            if parts[1].value == 0:
+                return parts[0]
             delayed = Delayed(*(part.expression for part in parts), DAY.handle, evaluate=False)
             return replace(_of(delayed, parts), delay=node, state=True)
         value = self._value(node, parts)
@@ -160,10 +187,14 @@ class Formulas:
         except (ValueError, ZeroDivisionError):
             raise _unusable(node, "is undefined") from None
 
-    def _switching(self, node: Node, found: Built) -> Built:
-        self._conditions += found.time
+    def _count_condition(self, node: Node) -> None:
+        self._conditions += 1
         if self._conditions > MOST_CONDITIONS:
             raise _unusable(node, f"passes the limit of {MOST_CONDITIONS} conditions on time")
+
+    def _switching(self, node: Node, found: Built) -> Built:
+        if found.time:
+            self._count_condition(node)
         return replace(found, jump=found.jump or node) if found.state else found
 
     def _condition(self, node: Node, mode: Mode) -> Built:

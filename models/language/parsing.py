@@ -86,6 +86,15 @@ class _Nodes(Transformer[Token, Any]):
         ends = (self.name(end) if end else Node("nothing") for end in (source, target))
         return _at(source or arrow, "flow", *ends, rate)
 
+    def transfer(
+        self, source: Token | None, arrow: Token, target: Token | None, time: Node, amount: Node
+    ) -> Node:
+        ends = self.flow(source, arrow, target, amount).args[:2]
+        return _at(source or arrow, "transfer", *ends, time, amount)
+
+    def reset(self, state: Node, time: Node, value: Node) -> Node:
+        return Node("reset", (state, time, value), None, state.line, state.column)
+
     def assignment(self, left: Node, right: Node) -> Node:
         return Node("assignment", (left, right), None, left.line, left.column)
 

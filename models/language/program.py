@@ -23,7 +23,7 @@ RANDOM = re.compile(
     r"r(binom|pois|norm|unif|gamma|exp|beta|hyper|nbinom|multinom|geom)|\w+_rand"
     r"|Binomial|Poisson|Normal|Uniform|Gamma|Exponential|Beta|NegativeBinomial"
 )
-SETTING = re.compile(r"\s*#:\s*(horizon|unit|chart|headlines|source)\b:?(.*)")
+SETTING = re.compile(r"\s*#:\s*(horizon|unit|chart|headlines|population|source)\b:?(.*)")
 
 
 @dataclass
@@ -32,6 +32,8 @@ class Program:
     #: Each name's first place, in the order of the text.
     states: dict[str, Node] = field(default_factory=dict)
     flows: list[Node] = field(default_factory=list)
+    #: Their last two arguments are a time and an amount, and the others name states.
+    pulses: list[Node] = field(default_factory=list)
     #: The right-hand sides, by name.
     derivatives: dict[str, Node] = field(default_factory=dict)
     initial: dict[str, Node] = field(default_factory=dict)
@@ -132,6 +134,23 @@ def _assign(program: Program, left: Node, right: Node) -> None:
     table[named.value] = right
 
 
+def _take_as_state(program: Program, node: Node) -> None:
+    """What a pulse sets is a state, even if nothing else changes it. It then needs an initial()."""
+    name = node.value
+    if name in program.parameters or name in program.terms:
+        raise node.fault(
+            Message(
+                "Only a state can be set by a pulse, and {name} is none. To change a value in "
+                "time, write a term such as if (t >= 30) 0.1 else 0.3.",
+                code="pulse-needs-state",
+                name=name,
+            )
+        )
+    if name not in program.states and name not in program.initial:
+        raise unknown(node, name, "state", program.states)
+    program.states.setdefault(name, node)
+
+
 def _check_formula(program: Program, formula: Node) -> None:
     for node in formula.walk():
         if node.op == "name" and not program.defines(node.value) and node.value not in GIVEN:
@@ -222,13 +241,18 @@ def read_program(text: str) -> Program:
                         "A name has at most {most} characters.", code="long-name", most=LONGEST_NAME
                     )
                 )
-        if statement.op == "flow":
+        if statement.op == "reset":
+            program.pulses.append(statement)
+        elif statement.op in ("flow", "transfer"):
             if not (ends := [end for end in statement.args[:2] if end.value]):
                 raise statement.fault(Message("A flow needs at least one end.", code="no-ends"))
-            program.flows.append(statement)
+            (program.flows if statement.op == "flow" else program.pulses).append(statement)
             program.states |= {end.value: end for end in ends if end.value not in program.states}
         else:
             _assign(program, *statement.args)
+    for pulse in program.pulses:
+        if pulse.op == "reset":
+            _take_as_state(program, pulse.args[0])
     for name, node in program.outputs.items():
         same = node.op == "name" and node.value in ("TRUE", "T", name)
         if same and (node.value != "T" or not program.defines("T")):
@@ -241,6 +265,7 @@ def read_program(text: str) -> Program:
     tables = program.derivatives, program.initial, program.terms, program.outputs
     formulas = [node for table in tables for node in table.values()]
     formulas += [flow.args[2] for flow in program.flows]
+    formulas += [node for pulse in program.pulses for node in pulse.args[-2:]]
     formulas += [n for own in program.parameters.values() for n in slider_arguments(own).values()]
     for formula in sorted(formulas, key=lambda node: node.line):
         _check_formula(program, formula)

@@ -64,6 +64,7 @@ def _inlined(found: Equations, reactions: Mapping[str, Any]) -> None:
     """A reaction that is just one arrow is written on that arrow."""
     tables = (found.terms, found.initial, found.derivatives)
     formulas = [*(f for table in tables for f in table.values()), *(f[2] for f in found.flows)]
+    formulas += [pulse.value for pulse in found.pulses]
     uses = Counter(
         node.value for formula in formulas for node in formula.walk() if node.op == "name"
     )
@@ -93,13 +94,18 @@ def translated(given: Mapping[str, Any]) -> str:
         label = comment(given["labels"].get(own, ""))
         return f"{own} <- parameter({printed(value)})" + f"  # {label}" * (label not in ("", own))
 
+    heading = [f"# {comment(given['title']) or 'From SBML'}"]
+    if given["unit"]:
+        heading.append(f"#: unit {given['unit']}s")
+    else:
+        heading.append("# The file names no unit of time, so it is taken to be days.")
+    if (population := reader.population()) and {*population} != found.initial.keys():
+        heading.append(f"#: population {', '.join(population)}")
     blocks = [
-        [
-            f"# {comment(given['title']) or 'From SBML'}",
-            *[f"#: unit {given['unit']}s"] * bool(given["unit"]),
-        ],
+        heading,
         [" ".join(filter(None, [a, "->", b, ":", printed(rate)])) for a, b, rate in found.flows],
         [f"deriv({own}) <- {printed(rate)}" for own, rate in found.derivatives.items()],
+        [f"{one.state} @ {printed(one.time, 1)} <- {printed(one.value)}" for one in found.pulses],
         [f"{own} <- {printed(formula)}" for own, formula in found.terms.items()],
         [slider(*pair) for pair in found.parameters.items()],
         [f"initial({own}) <- {printed(formula)}" for own, formula in found.initial.items()],

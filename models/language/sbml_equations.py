@@ -2,10 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from .sbml_math import Translator, over, unsupported
 from .syntax import Node, call, chain, name, number
+
+
+class Pulse(NamedTuple):
+    state: str
+    time: Node
+    value: Node
 
 
 @dataclass
@@ -18,6 +24,7 @@ class Equations:
     derivatives: dict[str, Node] = field(default_factory=dict)
     #: (source, target, rate). An end that is outside is "".
     flows: list[tuple[str, str, Node]] = field(default_factory=list)
+    pulses: list[Pulse] = field(default_factory=list)
     outputs: list[str] = field(default_factory=list)
     taken: set[str] = field(default_factory=set)
 
@@ -50,6 +57,8 @@ class Reader:
         }
         #: For each species that reactions change: its state, and what its rates are divided by.
         self.changed: dict[str, tuple[str, Node]] = {}
+        #: For each concentration in a compartment that grows, the state that is its amount.
+        self.amounts: dict[str, str] = {}
 
     def formula(self, given: Any, local: Mapping[str, Node] | None = None) -> Node:
         return self.translate(given, self.ones | dict(local or {}))
@@ -96,7 +105,7 @@ class Reader:
         if place in self.moving and not about["substance"] and not ruled:
             # Its amount is what is kept, and its concentration follows the compartment.
             whole = chain("product", ("*", self._start(own, value)), ("*", size))
-            state = found.fresh(f"{own}_amount")
+            state = self.amounts[own] = found.fresh(f"{own}_amount")
             found.terms[own], found.initial[state] = over(name(state), size), whole
             found.outputs.append(own)
             if reacts:
@@ -132,6 +141,12 @@ class Reader:
             while sources or targets:
                 source, target = (side.pop(0) if side else "" for side in (sources, targets))
                 found.flows.append((source, target, rate))
+
+    def population(self) -> list[str]:
+        """The species that have a state; or if none has, the parameters with rate rules."""
+        given, states = self.given, {*self.found.initial, *self.amounts}
+        species = [own for own in given["species"] if own in states]
+        return species or [own for own in given["parameters"] if own in given["rates"]]
 
     def equations(self) -> Equations:
         given = self.given

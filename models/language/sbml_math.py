@@ -74,8 +74,14 @@ def _applied(op: str, args: list[Node], time: Node) -> Node:
             return call("log", last, *base) if base else call("log10", last)
         case "tan", [only]:
             return over(call("sin", only), call("cos", only))
+        case "and" | "or", [only]:
+            return Node("!=", (only, number(0)))
         case "and" | "or", _:
             return every(args, "&&" if op == "and" else "||")
+        case "delay", [value, lag] if lag == number(0):
+            return value
+        case "delay", [_, _]:
+            raise unsupported("a delay() other than 0")
         case "not", [only]:
             return Node("not", (only,))
         case "piecewise", [_, *_]:

@@ -12,7 +12,17 @@ from typing import Any
 
 import libsbml
 
-SECONDS = {3600: "hour", 86400: "day", 604800: "week", 31536000: "year", 31557600: "year"}
+#: Units of time, in seconds. Months and years are defined in several ways, within the tolerance.
+SECONDS = {
+    "second": 1,
+    "minute": 60,
+    "hour": 3600,
+    "day": 86400,
+    "week": 604800,
+    "month": 2629800,
+    "year": 31557600,
+}
+UNIT_TOLERANCE = 0.02
 #: Faults in how a model is drawn change nothing that it computes.
 DRAWING = re.compile(r"package '(layout|render)")
 #: For formulas' nodes that libSBML does not name, or names as the file likes.
@@ -74,6 +84,8 @@ def _event(event: Any) -> dict[str, Any]:
         "id": event.getId() or event.getName(),
         "trigger": _formula(trigger and trigger.getMath()),
         "armed": not trigger.getInitialValue(),
+        "persistent": trigger.getPersistent(),
+        "at_trigger": event.getUseValuesFromTriggerTime(),
         "delay": _formula(delay.getMath()) if delay and delay.isSetMath() else 0,
         "sets": {a.getVariable(): _formula(a.getMath()) for a in event.getListOfEventAssignments()},
     }
@@ -90,9 +102,20 @@ def _species(one: Any) -> dict[str, Any]:
 
 
 def _time_unit(model: Any) -> str | None:
-    defined = model.getUnitDefinition(model.getTimeUnits() or "time")
-    unit = defined and defined.getUnit(0)
-    return SECONDS.get(unit.getMultiplier() * 10.0 ** min(unit.getScale(), 99)) if unit else None
+    """Its name; or "time unit" for one that has no name here; or None if the file gives none."""
+    named = model.getTimeUnits()
+    defined = model.getUnitDefinition(named or "time")
+    if not defined:
+        return "second" if named == "second" else None
+    unit = defined.getUnit(0)
+    if defined.getNumUnits() == 1 and unit.isDimensionless():
+        return None
+    if defined.getNumUnits() == 1 and unit.isSecond() and unit.getExponentAsDouble() == 1:
+        seconds = unit.getMultiplier() * 10.0 ** min(unit.getScale(), 99)
+        for name, size in SECONDS.items():
+            if math.isclose(seconds, size, rel_tol=UNIT_TOLERANCE):
+                return name
+    return "time unit"
 
 
 def _require_supported(document: Any, model: Any) -> None:

@@ -12,13 +12,19 @@ from ..engine.solve import solve
 from ..errors import InputError
 from ..messages import Message
 from ..quantities import MAX_DAYS
-from .program import Program, unknown
+from .program import MOST_STATES, Program, unknown
 from .syntax import Node
 
 #: For each unit of time, the longest horizon that is chosen unasked.
 UNITS = {"hour": 500, "day": 365, "week": 260, "month": 240, "year": 100}
+UNITS |= dict.fromkeys(("minute", "second", "time unit"), 300)
 HORIZONS = (10, 20, 30, 50, 75, 100, 150, 200, 300)
-KINDS = {"peak": "Peak {}", "final": "{} at the end", "auc": "{}, summed over time"}
+KINDS = {
+    "peak": "Peak {}",
+    "daily_peak": "Highest {} on a whole day",
+    "final": "{} at the end",
+    "auc": "{}, summed over time",
+}
 MOST_CHARTS, MOST_LINES = 4, 8
 INFECTIOUS = re.compile(r"(I|Y|i|(?i:infect(ed|ious|ive)))([\d_.A-Z].*|[a-z]?)")
 
@@ -70,8 +76,20 @@ def _listed(node: Node, most: int) -> list[str]:
     return found
 
 
-def charts(program: Program, known: Collection[str], new: Sequence[str]) -> list[Chart]:
-    """`new` are the series that count what is new in each unit of time."""
+def population(program: Program, known: Collection[str]) -> list[str]:
+    """The series that add up to everyone: by default, all the states."""
+    for node in program.settings("population")[-1:]:
+        for name in (names := _listed(node, MOST_STATES)):
+            if name not in known:
+                raise unknown(node, name, "series", known)
+        return names
+    return list(program.states)
+
+
+def charts(
+    program: Program, known: Collection[str], people: Sequence[str], new: Sequence[str]
+) -> list[Chart]:
+    """`people` are the `population`. `new` count what is new in each unit of time."""
     found = []
     for node in program.settings("chart")[:MOST_CHARTS]:
         for name in (names := _listed(node, MOST_LINES)):
@@ -80,16 +98,19 @@ def charts(program: Program, known: Collection[str], new: Sequence[str]) -> list
         found.append(Chart(", ".join(names), tuple(names)))
     if found:
         return found
-    main = infectious([*program.states])
-    states = [main, *(name for name in program.states if name != main)][:MOST_LINES]
-    others = [name for name in (*program.outputs, *new[:1]) if name not in program.states]
+    main = infectious(people)
+    states = [main, *(name for name in people if name != main)][:MOST_LINES]
+    others = [n for n in (*program.outputs, *new[:1]) if n not in (*program.states, *people)]
     alone = [*[main] * (len(states) > 1), *others][:2]
     return [Chart("States", tuple(states)), *(Chart(name, (name,)) for name in alone)]
 
 
-def headlines(program: Program, known: Collection[str], rising: Sequence[str]) -> list[Headline]:
-    """`rising` are the states that nothing leaves."""
-    main, first = infectious([*program.states]), next(iter(program.states))
+def headlines(
+    program: Program, known: Collection[str], people: Sequence[str], rising: Sequence[str]
+) -> list[Headline]:
+    """`people` are the `population`, and `rising` the states that nothing leaves."""
+    main, first = infectious(people), people[0]
+    rising = [name for name in rising if name in people]
     asked = [(main, "peak"), *((name, "final") for name in (*rising[::-1][:2], main, first))]
     for node in program.settings("headlines")[-1:]:
         asked = [(text.partition(":")[0], text.partition(":")[2]) for text in _listed(node, 4)]

@@ -57,6 +57,7 @@ def _ranges(
 
 def parameters(program: Program, formulas: Formulas) -> dict[str, Parameter]:
     rates = [*program.derivatives.values(), *(flow.args[2] for flow in program.flows)]
+    rates += [node for pulse in program.pulses for node in pulse.args[-2:]]
     shares = _shares([*rates, *program.terms.values(), *program.initial.values()])
     starting = _reached(program, [*program.initial.values()]) - _reached(program, rates)
     comments = {name: program.comment(node) for name, node in program.parameters.items()}

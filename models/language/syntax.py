@@ -16,7 +16,7 @@ BINDING |= dict.fromkeys(COMPARISONS, 3)
 @dataclass(frozen=True)
 class Node:
     """`op` is one of `BINDING`, or "number", "string", "name", "call", "keyword" or "nothing"; or,
-    for a statement, "assignment" or "flow"."""
+    for a statement, "assignment", "flow", or one of the pulses "transfer" and "reset"."""
 
     op: str
     args: tuple["Node", ...] = ()

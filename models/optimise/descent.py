@@ -9,12 +9,13 @@ from ..analysis.sampling import where_runnable
 from ..arrays import Floats
 from ..engine.solve import Curves, solve
 from ..errors import InputError, RateJumps
-from .goal import Goal
+from ..outcomes import needs
+from .caps import cap_peaks, cap_ratios
 from .space import GAP, Space
 
 #: A search aims this far under a cap, so that where it stops is not just over it.
 MARGIN = 2e-5
-#: A cap is kept on the worst day of each of this many stretches, at most.
+#: A cap is kept at the worst moment of each of this many stretches, at most.
 STRETCHES = 92
 #: A scan tries this many points, within each of these distances in turn.
 SCANNED, REACHES = 64, (1, 0.2, 0.02, 0.001)
@@ -39,33 +40,14 @@ class Reading:
     load_slopes: Floats
 
 
-def cap_series(goal: Goal) -> dict[str, str | None]:
-    """For each capped series, the series that is its cap, or None if that is a number."""
-    limits = {name: goal.scenario.model.series_by_name[name].limit for name in goal.caps}
-    return {
-        n: limit.name if limit and goal.caps[n] is None else None for n, limit in limits.items()
-    }
-
-
-def cap_ratios(goal: Goal, curves: dict[str, Floats]) -> dict[str, Floats]:
-    """Each capped series over its cap. A cap of 0 counts as a tiny one, and the past as 0."""
-    ahead = np.arange(goal.scenario.days + 1) >= goal.scenario.today
-    return {
-        name: ahead
-        * np.nan_to_num(curves[name])
-        / np.maximum(curves[limit] if limit else goal.caps[name] or 0, 1e-9)
-        for name, limit in cap_series(goal).items()
-    }
-
-
 class Landscape:
     """The goal's outcome and caps over a space of schedules."""
 
     def __init__(self, space: Space) -> None:
         self.space, self.goal = space, space.goal
-        limits = cap_series(self.goal)
-        reads = self.goal.outcome.reads if self.goal.outcome else ()
-        self.series = [*dict.fromkeys(filter(None, [*reads, *limits, *limits.values()]))]
+        self.peaks = cap_peaks(self.goal)
+        read, _ = needs([self.goal.outcome] if self.goal.outcome else [])
+        self.series = [*dict.fromkeys([*read, *self.peaks.values()])]
         self.days = np.arange(self.goal.scenario.days + 1)
 
     def _solve(self, points: Floats, vary: list[str]) -> Curves:
@@ -128,19 +110,16 @@ class Landscape:
             value, slopes = self._plain(point)
         loads, load_slopes = [np.empty(0)], [np.empty((0, len(point)))]
         for name, ratios in cap_ratios(self.goal, curves.values).items():
-            ratio, length = np.maximum(ratios[0], 1e-9), -(-len(self.days) // STRETCHES)
+            ratio, peak = np.maximum(ratios[0], 1e-9), self.peaks[name]
+            length = -(-len(ratio) // STRETCHES)
             padded = np.pad(ratio, (0, -len(ratio) % length)).reshape(-1, length)
             worst = padded.argmax(axis=1) + length * np.arange(len(padded))
-            own, limit = (
-                np.nan_to_num(
-                    curves.slopes[n][0, worst] / np.maximum(curves.values[n][0, worst, None], 1e-9)
-                )
-                if n
-                else 0
-                for n in (name, cap_series(self.goal)[name])
+            tops = np.maximum(curves.values[peak][0, worst, None], 1e-300)
+            log_slopes = (
+                np.where(ratio[worst, None] > 1e-9, curves.slopes[peak][0, worst], 0) / tops
             )
             loads.append(np.log(ratio[worst]))
-            load_slopes.append((own - limit) * width * (ratio[worst, None] > 1e-9))
+            load_slopes.append(np.nan_to_num(log_slopes) * width)
         return Reading(value, slopes, np.concatenate(loads), np.vstack(load_slopes))
 
     def descend(self, start: Floats, iterations: int, relieve: bool = False) -> tuple[End, Floats]:

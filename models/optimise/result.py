@@ -1,7 +1,7 @@
 """What an optimisation found, all of it measured by running the scenario that it returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Generic
 
@@ -12,10 +12,13 @@ from ..analysis.run import simulate
 from ..analysis.sweep import sweep
 from ..arrays import Floats
 from ..description import Described, Description
+from ..engine.solve import solve
 from ..errors import InputError
 from ..measures import in_measure
 from ..messages import Message
-from .descent import End, cap_ratios
+from ..outcomes import needs
+from .caps import cap_peaks, cap_ratios, worst_moments
+from .descent import End
 from .goal import Goal, levels_of, priced_effort
 
 
@@ -72,9 +75,11 @@ def _overspend(goal: Goal, scenario: Description) -> float:
 
 def judged(goal: Goal, scenario: Description) -> End:
     """Its excess is infinite if it breaks a budget or a bound."""
-    run = simulate(scenario)
+    wanted, _ = needs([goal.outcome] if goal.outcome else [])
+    days = np.arange(scenario.days + 1)
+    curves = solve(scenario.runs, [*wanted, *cap_peaks(goal).values()], days).values
     if goal.outcome:
-        value = run.outcome(goal.outcome.text)
+        value = float(goal.outcome.value(curves, days)[0])
     else:
         value = (
             goal.shortfall(scenario[goal.highest])
@@ -88,7 +93,7 @@ def judged(goal: Goal, scenario: Description) -> End:
     )
     if not inside or _overspend(goal, scenario) > 1e-9:
         return End(np.inf, value)
-    ratios = cap_ratios(goal, dict(run.series)).values()
+    ratios = cap_ratios(goal, curves).values()
     return End(max(0.0, *(float(ratio.max()) - 1 for ratio in ratios), 0.0), value)
 
 
@@ -110,7 +115,7 @@ def _caps_broken_later(goal: Goal, scenario: Description) -> list[Message]:
     if not goal.caps or (days := longer_days(scenario)) == scenario.days:
         return []
     try:
-        curves = dict(simulate(longer := scenario.replace(days=days)).series)
+        breaches = worst_moments(goal, scenario.replace(days=days))
     except InputError:  # it cannot be computed that far
         return []
     return [
@@ -120,11 +125,11 @@ def _caps_broken_later(goal: Goal, scenario: Description) -> list[Message]:
             "it on day {wait:,} after that, and reaches {most:,.0f}.",
             code="cap-broken-later",
             name=name,
-            wait=int((ratios > 1 + 1e-6).argmax()) - scenario.days,
-            most=float(np.nanmax(curves[name][scenario.days :])),
+            wait=breach.first_day - scenario.days,
+            most=breach.value,
         )
-        for name, ratios in cap_ratios(replace(goal, scenario=longer), curves).items()
-        if ratios.max() > 1.01
+        for name, breach in breaches.items()
+        if breach.ratio > 1.01
     ]
 
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from types import MappingProxyType
 
@@ -12,11 +11,12 @@ from .. import machine
 from ..analysis import sampling
 from ..analysis.horizon import beyond
 from ..analysis.progress import Progress
-from ..analysis.run import simulate
 from ..arrays import Floats, frozen
 from ..description import Description
+from ..engine.budget import worker_threads
 from ..errors import InputError, require_number
-from .descent import End, Landscape, cap_ratios
+from .caps import broken_on_day_0, worst_moments
+from .descent import End, Landscape
 from .goal import MAX_SWITCHES, Goal
 from .result import Gains, Optimum, cautions, judged, summary
 from .space import Space
@@ -64,7 +64,7 @@ class Search:
                 end, reached = land.descend(reached, iterations, relieve=True)
             return end, reached
 
-        ends, pool = [], ThreadPoolExecutor(machine.cores())
+        ends, pool = [], worker_threads(machine.cores())
         try:
             for end, point in pool.map(one, points):
                 ends.append((end, point))
@@ -124,16 +124,13 @@ class Search:
                 code="no-runnable-schedule",
             )
         if end.excess:
-            series = simulate(scenario).series
-            name, ratio = max(
-                cap_ratios(self.goal, dict(series)).items(),
-                key=lambda pair: (pair[1][0] > 1, pair[1].max()),
-            )
-            day, level = 0 if ratio[0] > 1 else int(ratio.argmax()), self.goal.caps[name]
-            cap = series[name][day] / ratio[day] if level is None else level
+            broken = broken_on_day_0(self.goal, scenario)
+            breaches = broken or worst_moments(self.goal, scenario)
+            name = max(breaches, key=lambda name: breaches[name].ratio)
+            day, cap = round(breaches[name].day), breaches[name].cap
             advice = (
                 "add levers, or loosen their bounds or budgets"
-                if day
+                if not broken
                 else "change the first day's cases"
             )
             raise InputError(
@@ -143,7 +140,7 @@ class Search:
                 code="cap-not-kept",
                 name=name,
                 cap=round(cap) if cap > 1000 else cap,
-                nearest=series[name][day],
+                nearest=breaches[name].value,
                 day=day,
                 advice=advice,
             )

@@ -10,7 +10,8 @@ from .entry import Chart, Check, Entry, Finding, bars, claim, curves, fan, numbe
 
 PAPER = "Ma and others: SIR, and SEIR with protection"
 SIR, SEIR = Scenario("sir"), Scenario("seir-protect")
-PEAK, DAY = "infectious:peak", "infectious:peak_day"
+#: The paper read its peaks on whole days.
+PEAK, DAY = "infectious:daily_peak", "infectious:peak_day"
 SAMPLES = 16_384
 
 CITY = {

@@ -22,8 +22,9 @@ FORMS = {
     "N <- S + I + R": "A named term",
     "output(share) <- I / N": "Another curve",
     "if (t > 30) 0.1 else 0.3": "A switch on time or parameters",
+    "S -> V @ 30 : 0.4 * S": "A pulse: this amount moves at once, on day 30.",
     "#: horizon 200": "How long it runs",
-    "#: unit weeks": "Or hours, days, months or years",
+    "#: unit weeks": "Or seconds, minutes, hours, days, months or years",
     "#: chart I, R": "What a chart shows",
     "#: headlines I:peak, R:final": "The figures. The first ranks the bars.",
 }

@@ -1,14 +1,14 @@
 """What a text comes to, or where it is at fault."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Self
 
 from dash import html
 
 from ...components.about.diagram import diagram
-from ...components.cache import Cache, cautions_of, smooth_of, summary_of
+from ...components.cache import Cache, cautions_of, smoothed, summary_of
 from ...components.charts import bars
 from ...components.charts.curves import Drawing, curves
 from ...components.charts.periods import periods
@@ -78,8 +78,7 @@ def _pictured(model: Model) -> tuple[str, str]:
 def _solved(scenario: Scenario, cache: Cache) -> EditorReply:
     model, drawing = scenario.model, Drawing(scenario.model.charts[0])
     goal, series = model.goals[0], drawing.needs(model)
-    now = summary_of(scenario, goal.outcome, series, cache)
-    now = replace(now, smooth=smooth_of(scenario, series, cache))
+    now = smoothed(scenario, summary_of(scenario, goal.outcome, series, cache), cache)
     chart = curves(drawing, scenario, now, now) | {"periods": periods(scenario, now)}
     for panel in chart["panels"]:
         panel["data"] = [trace for trace in panel["data"] if trace["meta"] != "baseline"]
@@ -94,7 +93,7 @@ def _solved(scenario: Scenario, cache: Cache) -> EditorReply:
         "texts": {
             "question": " · ".join([model.title, *figures]),
             "best-move": bars.best_move(scenario, now, goal),
-            "own-cautions": cautions_of(scenario, cache),
+            "own-cautions": cautions_of(scenario, now, cache),
         },
         "markup": {"flows": picture},
         "sliders": sliders,

@@ -176,7 +176,7 @@ def _results(model: Model, today: str | None) -> list[Any]:
     return [
         html.Header([title, html.Div(actions, className="actions")], className="heading"),
         html.Div(id="notices", role="alert"),
-        html.P(id="own-cautions", className="warning") if model.text else None,
+        html.P(id="own-cautions", className="warning"),
         html.P(id="contradictions", className="warning", role="status"),
         tiles(model),
         html.P(

@@ -2,10 +2,9 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from dataclasses import replace
 from typing import Any
 
-from ...components.cache import Cache, cautions_of, outlook_of, smooth_of, summary_of
+from ...components.cache import Cache, cautions_of, outlook_of, smoothed, summary_of
 from ...components.charts import bars
 from ...components.charts.curves import Drawing, Spread, curves
 from ...components.charts.observed import calibrated_points
@@ -114,8 +113,7 @@ def reply(request: Request, cache: Cache) -> MoveReply:
         apart, thorough = bars_follow(model), not is_crowded()
         now = summary_of(scenario, goal.outcome, series, cache, not apart, thorough and not apart)
         baseline = summary_of(request.baseline, goal.outcome, series, cache, moved=False)
-    now = replace(now, smooth=smooth_of(scenario, series, cache))
-    baseline = replace(baseline, smooth=smooth_of(request.baseline, series, cache))
+    now, baseline = smoothed(scenario, now, cache), smoothed(request.baseline, baseline, cache)
     spread = drawn.result() if drawn else {}
     # Rt over every draw costs more than all the rest, so only the main chart has bands for it.
     banded = [n for k, d in enumerate(drawings) for n in d.banded if not k or n != "rt"]
@@ -154,8 +152,7 @@ def reply(request: Request, cache: Cache) -> MoveReply:
         texts["calibrated"] = " ".join(filter(None, said))
         texts["calibration-stale"] = calibration.staleness(scenario)
     texts["baseline-name"] = f"Baseline: {'pinned' if request.pinned else usual}"
-    if model.text:
-        texts["own-cautions"] = cautions_of(scenario, cache)
+    texts["own-cautions"] = cautions_of(scenario, now, cache)
     if model.siting:
         texts |= {"guesses": words.guesses(scenario), "place-sources": place_sources(scenario)}
     summaries = [

@@ -9,7 +9,7 @@
 
 const TOKENS = {
   comment: /#.*/,
-  keyword: /(if|else|TRUE|FALSE)(?![\w.])|(deriv|initial|output|user|parameter)(?= *\()|<-|->/,
+  keyword: /(if|else|TRUE|FALSE)(?![\w.])|(deriv|initial|output|user|parameter)(?= *\()|<-|->|@/,
   variableName: /[\p{L}_][\p{L}\w.]*/u,
   number: /(\d+\.?\d*|\.\d+)(e[+-]?\d+)?/i,
 };

@@ -1,0 +1,34 @@
+"""What can be asked of a curve as a whole, wherever its features fall between the days."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The top of a series' curve, from each of the ascending whole days `edges` to the next.
+
+    For a daily count it is the largest rise over any span of one day that ends there.
+    """
+
+    series: str
+    edges: tuple[int, ...]
+    #: Whether it is the top of the series divided by its limit, which may move too.
+    over_limit: bool = False
+
+
+@dataclass(frozen=True)
+class Area:
+    """The integral of a series to the `power`, between two whole days. Undefined values count as 0.
+
+    It is not for daily counts, which are added up instead.
+    """
+
+    series: str
+    first_day: int
+    last_day: int
+    power: int = 1
+
+
+Figure = Peak | Area
+#: What `solve` can report: a series by name, or a figure of one.
+Wanted = str | Figure
