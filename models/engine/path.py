@@ -175,7 +175,8 @@ class _Reader:
         self.steps = path.steps_at(moments)
         start, end = self._column(START), self._column(END)
         self.length = end - start
-        self.share = (moments.time - start) / self.length
+        # Beside a switch, a step can be so short that rounding leaves it no length.
+        self.share = (moments.time - start) / np.where(self.length > 0, self.length, np.inf)
 
     def _column(self, column: int) -> Floats:
         return self.path.records[self.steps, 0, column][:, None, None]

@@ -215,8 +215,6 @@ class Source:
         out, graph = self.out, self.graph
         if self.system.triggers:
             self._follow_triggers()
-        if self.system.pulsed:
-            self._assign(TO, {STATES + i: node for i, node in self.system.pulsed.items()})
         given, scratch = self.rows.keys() - self.hoisted, out.at("%b", self.matrices)
         tangents = [index for index in self.hoisted if self._is_tangent(index)]
         compute = Printer(out, graph, self._places("", given), scratch=scratch)
@@ -229,6 +227,9 @@ class Source:
                 compute.places = self._places(own, given)
                 for index in tangents:
                     out.store(compute(index), own, self.rows[index])
+        # Last, since a pulse may read what has just been computed.
+        if self.system.pulsed:
+            self._assign(TO, {STATES + i: node for i, node in self.system.pulsed.items()})
 
     def _count(self) -> str:
         """Give each lane the steps that it wished for, or that its rates need. Returns the most."""

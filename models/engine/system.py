@@ -19,6 +19,9 @@ MAX_STEP_RATE = 0.1313
 #: A rate alone asks for no more steps a day than this for accuracy, or than `FASTEST` for
 #: stability.
 ACCURATE_STEPS, FASTEST = 512, 4096
+#: The most that a step may advance the phase of a sine or cosine of time. The control of error
+#: alone can be fooled by a wave whose period fits the steps.
+MAX_STEP_PHASE = 0.3
 #: A limit of 0 counts as this, where a series is divided by its limit.
 LEAST_LIMIT = 1e-9
 
@@ -194,7 +197,7 @@ class System:
                 continue
             defined = graph.apply("less", graph.apply("abs", value), graph.constant(FAR))
             power = reduce(graph.mul, [value] * integrand.power)
-            kind = rough if self.is_rough(value) else smooth
+            kind = rough if self.is_rough(value, or_kinked=True) else smooth
             kind[integrand] = graph.select(defined, power, graph.zero)
         carried = [*self.rates, *rough.values(), *self.thresholds, *smooth.values()]
         indices = [
@@ -226,14 +229,15 @@ class System:
             curves[name] = graph.sub(curves[name], yesterday)
         return curves
 
-    def is_rough(self, node: int) -> bool:
+    def is_rough(self, node: int, or_kinked: bool = False) -> bool:
         """Whether a formula may do what the states do not: follow the time itself, or jump."""
+        signs = ("day", "less", "at_most", "floor", *(("min", "max", "abs") if or_kinked else ()))
         graph, waiting, seen = self.graph, [node], set[int]()
         while waiting:
             if (index := waiting.pop()) not in seen and graph.varies[index]:
                 seen.add(index)
                 op, args, _ = graph.nodes[index]
-                if op in ("day", "less", "at_most", "floor"):
+                if op in signs:
                     return True
                 waiting += args[:1] if op == "delayed" else args
         return False
@@ -335,7 +339,18 @@ class System:
         if self.fastest_rates:
             accurate = graph.div(fastest, graph.constant(MAX_STEP_RATE))
             needs.append(fold("min", accurate, graph.constant(ACCURATE_STEPS)))
+        for frequency in self._frequencies():
+            steps = graph.div(frequency, graph.constant(MAX_STEP_PHASE))
+            needs.append(fold("min", steps, graph.constant(FASTEST)))
         return fold("max", *needs)
+
+    def _frequencies(self) -> list[int]:
+        """In radians a day, of each sine or cosine of time in the rates."""
+        graph = self.graph
+        waves = [*graph.uses("sin", self.rates), *graph.uses("cos", self.rates)]
+        phases = [graph.nodes[wave].args[0] for wave in waves]
+        rates = graph.differentiate(phases, {graph.input("day"): graph.one}, sided=False)
+        return [graph.apply("abs", rate) for rate in rates if rate != graph.zero]
 
 
 system_of = lru_cache(maxsize=64)(System)

@@ -142,10 +142,10 @@ class Events:
         strict, start = starts[0].op == ">", starts[0].args[1]
         if not given["armed"]:  # a trigger that holds from the start does not fire
             guards.append(_compared(ZERO, "<=" if strict else "<", start))
-        elif (value := _value_of(start)) is None:
-            start = call("max", start, number(0))
-        elif value < 0:
-            strict, start = False, number(0)
+        elif (value := _value_of(start)) is not None and value < 0:
+            strict, start = False, ZERO
+        elif value is None and not self._is_never_negative(start):
+            start = call("max", start, ZERO)
         for end in ends:
             # One that is not persistent is called off if its trigger ends during the delay.
             until = start if given["persistent"] else _sum(start, delay)
@@ -153,6 +153,11 @@ class Events:
         sets = {own: self.reader.formula(formula) for own, formula in given["sets"].items()}
         sets = {self.reader.amounts.get(own, own): value for own, value in sets.items()}
         return Event(given["id"], start, delay, strict, _all(*guards), sets, given["at_trigger"])
+
+    def _is_never_negative(self, formula: Node) -> bool:
+        """It is known of a slider, which cannot change its sign."""
+        default = self.equations.parameters.get(formula.value) if formula.op == "name" else None
+        return default is not None and default.op == "number"
 
     def _stepwise(self) -> set[str]:
         stepwise, time = self.evented - self.equations.initial.keys(), self.equations.time.value

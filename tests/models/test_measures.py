@@ -158,15 +158,13 @@ def test_a_batch_equals_its_runs_alone_and_the_horizon_affects_no_earlier_day(se
 def test_gradients_match_differences(seed):
     scenario = SIR.replace(measures=random_measures(seed), changes=[(40.3, {"beta": 0.35})])
     local = scenario.local("infectious:auc", scenario.inputs)
-    # A trigger that switches dozens of times bends the outcome sharply, hence the short step.
+    # A trigger that switches dozens of times bends the outcome sharply, hence the short step. A
+    # line through many points averages out the rounding that so short a step magnifies.
     for name, slope in local.gradient.items():
-        size = scenario[name]
-        (ends,) = scenario.sweep(
-            {name: [size * (1 - 3e-8), size * (1 + 3e-8)]}, [local.outcome]
-        ).outcomes.values()
-        assert slope * size == pytest.approx(
-            np.diff(ends)[0] / 6e-8, rel=1e-5, abs=1e-7 * local.value
-        ), name
+        size, steps = scenario[name], np.linspace(-3e-8, 3e-8, 32)
+        (ends,) = scenario.sweep({name: size * (1 + steps)}, [local.outcome]).outcomes.values()
+        difference = steps @ (ends - ends[0]) / (steps @ steps)
+        assert slope * size == pytest.approx(difference, rel=1e-5, abs=1e-7 * local.value), name
 
 
 def test_a_trigger_on_the_whole_day_of_another_switch():

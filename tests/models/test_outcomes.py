@@ -4,20 +4,19 @@ import pytest
 from epilever import InputError, Scenario
 
 
-def test_each_kind_reads_the_daily_values():
+def test_the_kinds_that_read_whole_days():
     run = Scenario(set={"icu_beds": 14000}).run()
     severe, new = run.series["severe"], run.series["new_infections"]
     assert np.isnan(new[0])
     expected = {
         "severe:final": severe[90],
         "severe:day=30": severe[30],
-        "severe:peak": severe.max(),
+        "severe:daily_peak": severe.max(),
         "severe:peak_day": severe.argmax(),
-        "severe:auc": np.trapezoid(severe),
-        "severe:auc_squared": np.trapezoid(severe**2),
         "severe:days_over": (severe > 14000).sum(),
-        "new_infections:peak": new[1:].max(),
-        "new_infections:auc": np.trapezoid(new[1:]),
+        "new_infections:daily_peak": new[1:].max(),
+        "new_infections:auc": new[1:].sum(),
+        "new_infections:auc_squared": (new[1:] ** 2).sum(),
     }
     assert {text: run.outcome(text) for text in expected} == pytest.approx(expected, rel=1e-12)
 

@@ -178,8 +178,10 @@ def test_a_cap_that_breaks_after_the_last_day_is_warned_of():
     levers = dict.fromkeys(("contact_young", "contact_adult"), (0.2, 1))
     found = Scenario(preset="omicron").optimise("effort", levers, switches=1, caps={"severe": None})
     (warning,) = (one for one in found.warnings if one.code == "cap-broken-later")
-    later = found.scenario.replace(days=365).run().series["severe"]
-    assert warning.arguments["most"] == later.max() > 24_000
+    run = found.scenario.replace(days=365).run()
+    later = run.series["severe"]
+    assert warning.arguments["most"] == pytest.approx(run.outcome("severe:peak"), rel=1e-12)
+    assert later.max() > 24_000
     assert warning.arguments["wait"] == (later > 24_000.1).argmax() - 90
 
 

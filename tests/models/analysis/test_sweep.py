@@ -18,8 +18,8 @@ def test_a_grid_holds_each_run_with_the_last_input_fastest():
 
 
 def test_peaks_match_ma_et_al():
-    sweep = Scenario("sir").sweep({"recovery": [0.02, 0.1]}, ["infectious:peak"])
-    assert sweep.outcomes["infectious:peak"] == pytest.approx([852_687, 532_761], rel=0.002)
+    sweep = Scenario("sir").sweep({"recovery": [0.02, 0.1]}, ["infectious:daily_peak"])
+    assert sweep.outcomes["infectious:daily_peak"] == pytest.approx([852_687, 532_761], rel=0.002)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import epilever
 from epilever import Comparison, InputError, Measure, Scenario, load, parse_model
 from epilever.cli.main import main
 from epilever.components.about.equations import equations
-from epilever.models.analysis.own_runs import cautions, missed_peak, smooth
+from epilever.models.analysis.own_runs import cautions, smooth
 from epilever.models.formats import code
 from epilever.models.language.files import starters
 from epilever.models.language.program import read_program
@@ -170,8 +170,7 @@ def test_a_short_horizon_is_drawn_between_its_whole_units():
     truth = np.sin(2 * math.pi * time) / (2 * math.pi)
     assert smooth(scenario, ["X"])["X"] == pytest.approx(truth, abs=1e-5)
     assert len(scenario.run().day) == 3
-    assert "reaches 0.159" in missed_peak(scenario.untouched.replace(days=2).run())[0]
-    assert missed_peak(of(COURSE, days=60).run()) == []
+    assert scenario.run().outcome("X:peak") == pytest.approx(1 / (2 * math.pi), abs=1e-6)
 
 
 @pytest.mark.parametrize(
