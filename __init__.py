@@ -25,6 +25,7 @@ from .models.declaration import (
     Measure,
     Model,
     Preset,
+    Pulse,
     Requirement,
     Series,
 )
@@ -76,6 +77,7 @@ __all__ = [
     "Outlook",
     "Parameter",
     "Preset",
+    "Pulse",
     "Requirement",
     "Run",
     "Scenario",

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from ..models.analysis.own_runs import cautions
+from ..models.analysis.cautions import cautions
 from ..models.catalog import DEFAULT_MODEL, get_model, model_names
 from ..models.declaration import Model
 from ..models.engine.emit import listing

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Protocol, TypeVar
 
+from ..models.analysis.cautions import cautions
 from ..models.analysis.outlook import Outlook
-from ..models.analysis.own_runs import cautions, hidden_peaks, is_jagged, missed_peaks, smooth
+from ..models.analysis.smooth import hidden_peaks, is_jagged, missed_peaks, smooth
 from ..models.analysis.summary import Summary, summarise
 from ..models.scenario import Scenario
 from .text.wording import PageWording
@@ -43,12 +44,12 @@ def outlook_of(
 
 def smoothed(scenario: Scenario, summary: Summary, cache: Cache) -> Summary:
     """With curves between whole days, if its charts need them."""
-    hides_peak = bool(hidden_peaks(scenario, summary.outcomes, summary.series))
-    if not hides_peak and not is_jagged(scenario):
+    hidden = hidden_peaks(scenario, summary.outcomes, summary.series)
+    if not hidden and not is_jagged(scenario):
         return summary
     series = tuple(summary.series)
-    key = ("smooth", scenario.key, series, hides_peak)
-    return replace(summary, smooth=cache(key, lambda: smooth(scenario, series, hides_peak)))
+    key = ("smooth", scenario.key, series, tuple(hidden))
+    return replace(summary, smooth=cache(key, lambda: smooth(scenario, series, hidden)))
 
 
 def cautions_of(scenario: Scenario, summary: Summary, cache: Cache) -> str:

@@ -3,6 +3,7 @@
 python3 scripts/run.py serve --open     or any other `epilever` command
 python3 scripts/run.py test [PYTEST ARGUMENTS]
 python3 scripts/run.py test-fast [PYTEST ARGUMENTS]
+python3 scripts/run.py test-generated [TIMES]
 python3 scripts/run.py lint
 python3 scripts/run.py benchmark
 """
@@ -93,6 +94,10 @@ def main(task: str = "--help", *arguments: str) -> None:
     elif task == "test-fast":
         install("tests/requirements.txt")
         call(PYTHON, "-m", "pytest", *PARALLEL, "-m", "not slow", *arguments)
+    elif task == "test-generated":
+        install("tests/requirements.txt")
+        os.environ["EPILEVER_GENERATED"] = arguments[0] if arguments else "20"
+        call(PYTHON, "-m", "pytest", "--numprocesses=auto", "--quiet", "tests/generated")
     elif task == "lint":
         install("tests/requirements.txt")
         lint()

@@ -113,11 +113,12 @@ def over_time(
     scenario: Description, series: Sequence[str] | None, vary: Sequence[str] | None
 ) -> LocalCurves:
     names, days = _inputs(scenario, vary), np.arange(scenario.days + 1)
-    curves = solve(scenario.runs, checked_series(scenario, series), days, names)
-    values = {name: frozen(curve[0]) for name, curve in curves.values.items()}
+    shown = checked_series(scenario, series)
+    curves = solve(scenario.runs, shown, days, names)
+    values = {name: frozen(curves.values[name][0]) for name in shown}
     slopes = {
-        name: frozen(np.where(np.isnan(values[name])[:, None], np.nan, curve[0]))
-        for name, curve in curves.slopes.items()
+        name: frozen(np.where(np.isnan(values[name])[:, None], np.nan, curves.slopes[name][0]))
+        for name in shown
     }
     return LocalCurves(
         scenario, tuple(names), frozen(days), MappingProxyType(values), MappingProxyType(slopes)

@@ -122,8 +122,9 @@ class Problem:
         logs = unknowns @ self.summing.T
         curves = solve(self.runs(logs), list(self.data), range(7 * weeks + 1)).values
         return {
-            name: np.maximum(self.by_week(name, own), 0) * self.shares(name, logs, np.arange(weeks))
-            for name, own in curves.items()
+            name: np.maximum(self.by_week(name, curves[name]), 0)
+            * self.shares(name, logs, np.arange(weeks))
+            for name in self.data
         }
 
     def predicted(self, unknowns: Floats) -> Floats:

@@ -72,7 +72,7 @@ SHARED: dict[str, Any] = {
     "presets": [Preset("city", "A city of a million, extreme spread", 180)],
     "headlines": [
         PEAK,
-        Headline("new_infections:peak", "Most infections in a day"),
+        Headline("new_infections:peak", "Most infections in 24 hours"),
         Headline("susceptible:final", "Never infected", lower_is_better=False),
         Headline("rt:day=0", "Rt on the first day"),
     ],
@@ -82,6 +82,8 @@ SHARED: dict[str, Any] = {
     ],
     "goals": [
         PEAK,
-        Headline("new_infections:peak", "Most infections in a day", "infections on the worst day"),
+        Headline(
+            "new_infections:peak", "Most infections in 24 hours", "infections in the worst 24 hours"
+        ),
     ],
 }

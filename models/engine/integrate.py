@@ -228,7 +228,7 @@ def _likely_records(runs: Runs, plan: Plan, recording: Recording) -> int:
     beside_switches = 4 * plan.ends.shape[1] + 64 * len(runs.system.triggers)
     for_tops = len(runs) * (beside_switches + 8 * len(recording.tops)) + 1024
     days = 0 if recording.windows is None else np.ptp(recording.windows, axis=1).sum()
-    return for_tops + 32 * int(days)
+    return int(for_tops + 32 * days)
 
 
 def _step(kernel: Kernel, runs: Runs, plan: Plan, task: _Task, room: int = 0) -> _Stepped:
@@ -326,7 +326,7 @@ def _step(kernel: Kernel, runs: Runs, plan: Plan, task: _Task, room: int = 0) ->
     if recording:
         wanted = records_wanted(recorder_memory) // (1 + count)
         if wanted > most_steps:
-            raise TooManySteps(wanted / most_steps)
+            raise TooManySteps(wanted / max(most_steps, 1))
         if wanted > room:
             return _step(kernel, runs, plan, task, wanted)
         records = records[:wanted]

@@ -208,7 +208,7 @@ def _area_by_gauss(
     sampled = path.values(node, moments)
     defined = np.nan_to_num(sampled)
     means = (defined**area.power * GAUSS_WEIGHTS).sum(axis=1)
-    values = np.bincount(spans.run, length * means, count)
+    values = np.bincount(spans.run, length * means, count).astype(float)
     slopes = np.zeros((count, len(lanes.slots)))
     if lanes.slots:
         tangents = path.slopes(node, moments, np.array(lanes.sides, float))

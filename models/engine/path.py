@@ -179,7 +179,8 @@ class _Reader:
         self.share = (moments.time - start) / np.where(self.length > 0, self.length, np.inf)
 
     def _column(self, column: int) -> Floats:
-        return self.path.records[self.steps, 0, column][:, None, None]
+        values: Floats = self.path.records[self.steps, 0, column]
+        return values[:, None, None]
 
     def _tangents(self, column: int) -> Floats:
         return self.path.records[self.steps, 1:, column][:, None, :]
@@ -210,5 +211,6 @@ class _Reader:
         d_x0, d_k1, d_c2, d_c3 = (self._tangents(first + k) for k in range(COEFFICIENTS))
         d_start, d_h = self._tangents(START), self._tangents(END) - self._tangents(START)
         at_fixed_share = d_x0 + s * (h * (d_k1 + s * (d_c2 + s * d_c3)) + d_h * mean_rate)
+        assert moments.d_time is not None
         rate = k1 + s * (2 * c2 + 3 * s * c3)
         return at_fixed_share + rate * (moments.d_time - d_start - s * d_h)

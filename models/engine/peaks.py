@@ -15,8 +15,9 @@ SETTLED = 1e-10
 MOST_ROUNDS = 40
 #: A top is told from a corner by the curve's fall over this share of its span.
 BESIDE = 1e-6
-#: Two switches that are closer than this, in days, are meant to be one.
-INSTANT = 1e-8
+#: In days: a time this close to a whole day is on it, and a step this short lies between two
+#: switches that only rounding parts.
+INSTANT, ROUNDING = 1e-8, 1e-12
 
 
 class Tops(NamedTuple):
@@ -38,7 +39,7 @@ def highest(
     """
     stretch = np.searchsorted(edges, spans.middle) - 1
     after_whole_day = np.abs(spans.start - spans.start.round()) < INSTANT
-    lasting = (spans.end - spans.start > INSTANT) | after_whole_day
+    lasting = (spans.end - spans.start > ROUNDING) | after_whole_day
     usable = lasting & (stretch >= 0) & (stretch < len(edges) - 1)
     spans = spans[usable]
     group = spans.run * (len(edges) - 1) + stretch[usable]

@@ -96,7 +96,13 @@ def by_roadrunner(xml, selections, times):
     peer = roadrunner.RoadRunner(xml)
     peer.integrator.relative_tolerance, peer.integrator.absolute_tolerance = 1e-10, 1e-12
     peer.timeCourseSelections = list(selections.values())
-    return dict(zip(selections, np.array(peer.simulate(times=list(times))).T, strict=True))
+    try:
+        curves = np.array(peer.simulate(times=list(times))).T
+    except RuntimeError as error:  # about one file in a thousand
+        if "CV_TOO_CLOSE" not in str(error):
+            raise
+        pytest.skip("RoadRunner found an event too close to one of its own steps.")
+    return dict(zip(selections, curves, strict=True))
 
 
 @pytest.mark.parametrize("seed", seeds(quick=8, usual=60))

@@ -69,11 +69,15 @@ def test_series_and_outcomes_agree_with_scipy(seed):
             text = f"{name}:{kind}"
             accuracy = ACCURACY * (2 if kind == "auc_squared" else 1)
             assert_close(run.outcome(text), true.outcome(text), true.size(text), text, accuracy)
-        assert run.outcome(f"{name}:peak") >= run.outcome(f"{name}:daily_peak") - 1e-9 * size
+        # An output that follows the time itself is given steps of its own.
+        leeway = ACCURACY if name in ("waves", "flow", "billed") else 1e-9
+        assert run.outcome(f"{name}:peak") >= run.outcome(f"{name}:daily_peak") - leeway * size
         day = int(run.outcome(f"{name}:peak_day"))
         assert_close(daily[day], np.nanmax(daily), 2 * size, f"{name}:peak_day")
         margin = ACCURACY * size
-        assert (daily > margin).sum() <= run.outcome(f"{name}:days_over") <= (daily >= -margin).sum()
+        assert (
+            (daily > margin).sum() <= run.outcome(f"{name}:days_over") <= (daily >= -margin).sum()
+        )
     for k, days in true.triggered.items():
         ours = [day for period in run.periods[k] for day in period if day is not None]
         assert ours == pytest.approx([day for day in days if day <= model.days], abs=0.01)
@@ -84,7 +88,7 @@ def test_slopes_agree_with_differences_of_the_true_outcome(seed):
     model, scenario = written(seed)
     rng, true, known = random.Random(seed), TrueRun(model), series_of(model, scenario)
     if not scenario.inputs:
-        with pytest.raises(InputError, match="no (levers|sliders|inputs)|at least one input"):
+        with pytest.raises(InputError, match="at least one input"):
             scenario.local()
         return
     names = rng.sample(scenario.inputs, min(3, len(scenario.inputs)))
@@ -94,20 +98,23 @@ def test_slopes_agree_with_differences_of_the_true_outcome(seed):
     for name in names:
         value = scenario[name]
         unit = abs(value) or 1 / model.speed
-        step = 1e-5 * unit
-        above = TrueRun(with_input(model, name, value + step))
-        below = TrueRun(with_input(model, name, value - step)) if value else None
+        steps = [1e-5 * unit, 5e-6 * unit, *[-1e-5 * unit] * bool(value)]
+        moved = [TrueRun(with_input(model, name, value + step)) for step in steps]
         for text in texts:
-            here, size = true.outcome(text), true.size(text)
-            sides = [(above.outcome(text) - here) / step]
-            sides += [(here - below.outcome(text)) / step] if below else []
-            if max(map(abs, sides)) * step > 1e-3 * size and not np.isclose(sides[0], sides[-1], 0.1):
-                continue  # the outcome jumps here, as when a pulse leaves the last day
-            if not below and abs(sides[0]) * step > 1e-3 * size:
-                continue
-            slope = np.mean(sides)
+            here, size, ours = true.outcome(text), true.size(text), gradients[text][name]
+            above, nearer, *below = (
+                (run.outcome(text) - here) / step for run, step in zip(moved, steps, strict=True)
+            )
+            sides = [above, *below]
+            leeway = SLOPE_ACCURACY * max(abs(np.mean(sides)), size / unit)
+            jumps_below = abs(sides[-1]) * steps[0] > 1e-4 * size + 10 * abs(above) * steps[0]
+            if abs(nearer - above) > leeway or jumps_below:
+                continue  # there is no slope, as when a pulse leaves the last day
             what = f"{text} by {name}: the sides are {sides}"
-            assert_close(gradients[text][name], slope, max(abs(slope), size / unit), what, SLOPE_ACCURACY)
+            if name in model.times or name.startswith(("day@", "length@")):
+                assert ours == pytest.approx(np.mean(sides), rel=0, abs=leeway), what
+            else:  # the sides differ only where two tops are all but equal
+                assert min(sides) - leeway <= ours <= max(sides) + leeway, what
 
 
 @pytest.mark.parametrize("seed", seeds(quick=6, usual=30, first=200_000))
@@ -161,7 +168,9 @@ def test_the_unit_of_time_does_not_matter(seed):
     finer.days *= factor
     for values in (finer.constants, *(one["set"] for one in (*finer.changes, *finer.measures))):
         for name in values:
-            values[name] *= 1 / factor if name in model.rates else factor if name in model.times else 1
+            values[name] *= (
+                1 / factor if name in model.rates else factor if name in model.times else 1
+            )
     for one in (*finer.changes, *finer.measures):
         one |= {key: one[key] * factor for key in ("day", "length") if key in one}
     kinds = ("final", "peak", "auc", "auc_squared")

@@ -117,7 +117,9 @@ class _Builder:
         if kind == "switched":
             model.terms["now"] = f"({rate} * strength) if {self.condition('a')} else {rate}"
         else:
-            model.terms["now"] = f"{rate} * (1 + {strength} * sin({self.rate('omega', 0.3, 2)} * t))"
+            model.terms["now"] = (
+                f"{rate} * (1 + {strength} * sin({self.rate('omega', 0.3, 2)} * t))"
+            )
         return "now"
 
     def epidemic(self):
@@ -126,7 +128,10 @@ class _Builder:
         model.main, size = I, self.constant("N0", self.size)
         first = self.constant("I0", rounded(self.size * 10 ** rng.uniform(-5, -1)))
         model.initial = {S: f"{size} - {first}", I: first}
-        latent, ending = rng.random() < 0.4, rng.choice(["immune", "immune", "wanes", "sis", "dies"])
+        latent, ending = (
+            rng.random() < 0.4,
+            rng.choice(["immune", "immune", "wanes", "sis", "dies"]),
+        )
         others = ["E"] * latent + [R] * (ending != "sis") + ["D"] * (ending == "dies")
         model.initial |= dict.fromkeys(others, "0")
         beta, gamma = self.forced(self.rate("beta", 0.6, 2)), self.rate("gamma", 0.1, 0.7)
@@ -235,7 +240,13 @@ class _Builder:
             terms = rng.choice(
                 [
                     {"day": self.moment(), "length": rng.choice([3, rounded(2 / model.speed)])},
-                    {"when": model.main, "above": level, "below": level / 2, "delay": 1.5, "least": 2},
+                    {
+                        "when": model.main,
+                        "above": level,
+                        "below": level / 2,
+                        "delay": 1.5,
+                        "least": 2,
+                    },
                 ]
             )
             model.measures.append({"name": f"Measure {k}", **terms, "set": values()})

@@ -5,8 +5,16 @@ import ast
 import libsbml
 
 MARKS = {
-    **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^", ast.Mod: "%%"},
-    **{ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="},
+    ast.Add: "+",
+    ast.Sub: "-",
+    ast.Mult: "*",
+    ast.Div: "/",
+    ast.Pow: "^",
+    ast.Mod: "%%",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
 }
 
 
@@ -148,7 +156,7 @@ class Document:
 
 
 def sbml(model):
-    """Every constant that has a name is a parameter, and so a slider. SBML has no delayed series."""
+    """Every constant that has a name is a parameter, and so a slider. It has no delayed series."""
 
     def math(formula):
         return spelled(model, formula, sbml=True)
@@ -172,7 +180,9 @@ def sbml(model):
     for state, day, value in model.resets:
         document.event(f"time >= {math(day)}", {state: math(value)})
     for source, target, day, amount in model.transfers:
-        sets = {end: f"{end} {sign} ({math(amount)})" for end, sign in ((source, "-"), (target, "+"))}
+        sets = {
+            end: f"{end} {sign} ({math(amount)})" for end, sign in ((source, "-"), (target, "+"))
+        }
         sets.pop("", None)
         document.event(f"time >= {math(day)}", sets)
     return str(document)

@@ -1,14 +1,15 @@
-"""A generated model's curves and outcomes by SciPy, from the manual's words. It uses no EpiLever."""
+"""A generated model's curves and outcomes by SciPy, as the manual defines them."""
 
 import ast
 import math
+import re
 from copy import deepcopy
 from functools import cache
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from scipy.integrate import solve_ivp
-from scipy.optimize import minimize_scalar
+from scipy.optimize import brentq, minimize_scalar
 
 FUNCTIONS = {"min": np.minimum, "sin": np.sin, "cos": np.cos}
 GAUSS = np.polynomial.legendre.leggauss(5)
@@ -54,7 +55,9 @@ class TrueRun:
         #: (start, end, dense solution), and the states on each whole day.
         self.pieces, self.daily = [], []
         now, seen = 0.0, {}
-        state = np.array([value_of(f, dict(model.constants)) for f in model.initial.values()], float)
+        state = np.array(
+            [value_of(f, dict(model.constants)) for f in model.initial.values()], float
+        )
         scale, cuts = np.abs(state).max(), self._cuts()
         while True:
             state = self._pulsed(now, state)
@@ -63,7 +66,7 @@ class TrueRun:
                 self._look(now, state, seen)
             if now == model.days:
                 break
-            later = (day for day in (*cuts, *sum(self.triggered.values(), [])) if day > now)
+            later = (day for day in chain(cuts, *self.triggered.values()) if day > now)
             end = min([len(self.daily), *later])
             solved = solve_ivp(
                 self._rates,
@@ -159,7 +162,9 @@ class TrueRun:
         earlier, lag = self._lag(name)
         if earlier:
             then = self.between(earlier, np.maximum(times - lag, 0), max(moment - lag, 0))
-            return then if name in self.model.delayed else self.between(earlier, times, moment) - then
+            return (
+                then if name in self.model.delayed else self.between(earlier, times, moment) - then
+            )
         names = self._names(times, self._piece(moment)[2](times), self._in_force(moment))
         return value_of(self.model.outputs.get(name, name), names) + np.zeros_like(times)
 
@@ -171,7 +176,9 @@ class TrueRun:
         if name in self.model.delayed:
             return np.array([self.between(name, np.array([day]), day)[0] for day in days])
         formula, states = self.model.outputs.get(name, name), zip(days, self.daily, strict=True)
-        return np.array([value_of(formula, self._names(d, x, self._in_force(d))) for d, x in states])
+        return np.array(
+            [value_of(formula, self._names(d, x, self._in_force(d))) for d, x in states]
+        )
 
     def _grids(self, name):
         """For each stretch without a switch, a fine grid of times."""
@@ -185,7 +192,20 @@ class TrueRun:
             if end - start > 1e-12:
                 knots = np.concatenate([[start], steps[(steps > start) & (steps < end)], [end]])
                 places = np.arange((len(knots) - 1) * parts + 1) / parts
-                yield np.interp(places, np.arange(len(knots)), knots), (start + end) / 2
+                times, moment = np.interp(places, np.arange(len(knots)), knots), (start + end) / 2
+                yield np.union1d(times, self._kinks(name, times, moment)), moment
+
+    def _kinks(self, name, times, moment):
+        """Where the two sides of an output's `min` cross."""
+        if not (sides := re.fullmatch(r"min\((.*), (.*)\)", self.model.outputs.get(name, ""))):
+            return []
+
+        def gap(t):
+            names = self._names(t, self._piece(moment)[2](t), self._in_force(moment))
+            return value_of(sides[1], names) - value_of(sides[2], names)
+
+        signs = np.sign(gap(times))
+        return [brentq(gap, *times[k : k + 2]) for k in np.flatnonzero(signs[:-1] * signs[1:] < 0)]
 
     def peak(self, name):
         sampled = [(self.between(name, *grid), *grid) for grid in self._grids(name)]
@@ -193,7 +213,9 @@ class TrueRun:
         near = top - 0.02 * abs(top)
         for values, times, moment in sampled:
             padded = np.pad(values, 1, constant_values=-np.inf)
-            local = np.flatnonzero((values > padded[:-2]) & (values >= padded[2:]) & (values >= near))
+            local = np.flatnonzero(
+                (values > padded[:-2]) & (values >= padded[2:]) & (values >= near)
+            )
             for k in local[np.argsort(-values[local])][:3]:
                 low, high = times[max(k - 1, 0)], times[min(k + 1, len(times) - 1)]
 
@@ -237,4 +259,6 @@ class TrueRun:
         if not kind.startswith("auc"):
             return highest
         power = 1 if kind == "auc" else 2
-        return max(abs(self.outcome(text)), highest**power * min(1, math.sqrt(1 / self.model.speed)))
+        return max(
+            abs(self.outcome(text)), highest**power * min(1, math.sqrt(1 / self.model.speed))
+        )

@@ -116,6 +116,40 @@ def test_what_cannot_be_opened_says_why(data, said, monkeypatch):
         read(data)
 
 
+def resaved(data, change):
+    """A workbook whose first sheet another program has written in its own way."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    sheet = members["xl/worksheets/sheet1.xml"].decode()
+    assert change(sheet) != sheet
+    return zipped(**members | {"xl/worksheets/sheet1.xml": change(sheet)})
+
+
+OTHER_XML = {
+    "prefix": lambda xml: re.sub(r"<(/?)(?=\w)", r"<\1x:", xml).replace("xmlns=", "xmlns:x=", 1),
+    "order": lambda xml: re.sub(r'<c (r="\w+")([^>]*?)(/?)>', r"<c\2 \1\3>", xml),
+    "quotes": lambda xml: xml.replace('"', "'"),
+    "indented": lambda xml: re.sub(r"(?=<(c|v|f|row|/c)[ >/])", "\n  ", xml),
+    "no places": lambda xml: re.sub(r' r="\w+"', "", xml),
+}
+
+
+@pytest.mark.parametrize("style", OTHER_XML)
+@pytest.mark.parametrize("cell", ["#N/A", "=B2+B3"])
+def test_errors_and_formulas_are_found_however_the_xml_is_written(style, cell):
+    data = workbook([*ROWS, (date(2024, 5, 15), cell), (date(2024, 5, 16), 7)])
+
+    def outcome(source):
+        try:
+            counts = read(source, blank="zero")
+        except InputError as error:
+            return str(error)
+        return counts.value.tolist(), counts.notes
+
+    assert outcome(resaved(data, OTHER_XML[style])) == outcome(data)
+    assert "0.0" not in str(outcome(data)[0])
+
+
 def test_an_error_in_a_cell_is_never_a_zero():
     found = read(workbook([*ROWS, (date(2024, 5, 15), "#DIV/0!")]), blank="zero")
     assert len(found.value) == 2 and "#DIV/0!" in found.notes[-1]

@@ -1,6 +1,7 @@
 """Compiling: the cache, other processors, threads and forks."""
 
 import os
+import platform
 import subprocess
 import sys
 from pathlib import Path
@@ -115,3 +116,26 @@ def test_the_lowered_equations_can_be_read(capsys):
     exec(capsys.readouterr().out.replace("d(", "d_").replace(")/dt", ""), values)
     rates = [values[f"d_{name}"] for name in ("susceptible", "infectious", "recovered")]
     assert rates == pytest.approx([-3, 1, 2])
+
+
+FEATURES = """
+from epilever.models.engine.native import processor, vector_width
+name, features = processor()
+assert vector_width() == 4 and "+avx" not in features and {!r} in features, features
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="These are x86's.")
+@pytest.mark.parametrize(
+    ("setting", "feature"),
+    [({"NUMBA_ENABLE_AVX": "0"}, "-avx"), ({"NUMBA_CPU_FEATURES": "+sse2,-avx"}, "+sse2,-avx")],
+)
+def test_numbas_settings_for_the_processor_hold(setting, feature, tmp_path):
+    value, *_ = start_afresh(tmp_path, FEATURES.format(feature), **setting)
+    assert value == pytest.approx(slope(), rel=1e-11)
+
+
+@pytest.mark.slow
+def test_the_engine_runs_where_numba_is_told_not_to_compile(tmp_path):
+    assert start_afresh(tmp_path, NUMBA_DISABLE_JIT="1") == (slope(), True, "")

@@ -12,7 +12,8 @@ import epilever
 from epilever import Comparison, InputError, Measure, Scenario, load, parse_model
 from epilever.cli.main import main
 from epilever.components.about.equations import equations
-from epilever.models.analysis.own_runs import cautions, smooth
+from epilever.models.analysis.cautions import cautions
+from epilever.models.analysis.smooth import smooth
 from epilever.models.formats import code
 from epilever.models.language.files import starters
 from epilever.models.language.program import read_program
@@ -168,7 +169,7 @@ def test_a_short_horizon_is_drawn_between_its_whole_units():
     scenario = scenario.replace(measures=[Measure("Stop", {"k": 0}, day=1.25, length=9)])
     time = np.minimum(np.linspace(0, 2, 65), 1.25)
     truth = np.sin(2 * math.pi * time) / (2 * math.pi)
-    assert smooth(scenario, ["X"])["X"] == pytest.approx(truth, abs=1e-5)
+    assert smooth(scenario, ["X"], {})["X"] == pytest.approx(truth, abs=1e-5)
     assert len(scenario.run().day) == 3
     assert scenario.run().outcome("X:peak") == pytest.approx(1 / (2 * math.pi), abs=1e-6)
 

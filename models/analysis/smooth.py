@@ -1,0 +1,70 @@
+"""Curves between whole days, for charts that would otherwise look jagged or hide a peak."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+from ..description import Description
+from ..engine.solve import solve_between_days
+from ..errors import InputError
+from ..messages import Message
+
+#: A chart hides a peak if its curve stays under this share of it.
+SHOWN = 0.99
+#: A curve is drawn through at most so many points. They are a power of two to each day.
+MOST_POINTS = 4096
+
+
+def is_jagged(scenario: Description) -> bool:
+    """Whether a model from text has too few whole units in its horizon to be drawn by them."""
+    model = scenario.model
+    most = 60 if model.time_unit == "day" else 200
+    return bool(model.text) and not scenario.calibration and scenario.days <= most
+
+
+def hidden_peaks(
+    scenario: Description, outcomes: Mapping[str, float], drawn: Mapping[str, Floats]
+) -> dict[str, float]:
+    """Those of the `outcomes` that are peaks which the `drawn` curves fall short of."""
+    hidden = {}
+    for name, curve in drawn.items():
+        peak = outcomes.get(f"{name}:peak", np.nan)
+        is_count = scenario.model.series_by_name[name].daily
+        if peak > 0 and not is_count and np.fmax.reduce(curve) < SHOWN * peak:
+            hidden[f"{name}:peak"] = peak
+    return hidden
+
+
+def smooth(
+    scenario: Description, series: Sequence[str], peaks: Mapping[str, float]
+) -> dict[str, Floats]:
+    """Some series at even steps from 0 to the horizon: close enough, if possible, to show the
+    outcomes `peaks`. Daily counts are left out, since they are drawn by the day."""
+    days = scenario.days
+    names = [name for name in series if not scenario.model.series_by_name[name].daily]
+    finest = 2 ** int(np.log2(MOST_POINTS / days))
+    curves: dict[str, Floats] = {}
+    for each_day in sorted({min(32 if days <= 20 else 8, finest), finest}):
+        times = np.arange(each_day * days + 1) / each_day
+        try:
+            curves = solve_between_days(scenario.runs, names, times)
+        except InputError:  # whole days must do
+            break
+        if not hidden_peaks(scenario, peaks, curves):
+            break
+    return curves
+
+
+def missed_peaks(hidden: Mapping[str, float]) -> list[Message]:
+    """Warnings of `hidden_peaks` that even the smooth curves do not reach."""
+    return [
+        Message(
+            "{name:series} reaches {peak:plain}, but too briefly for the chart to show it. The "
+            "figures and the bars use that peak.",
+            code="peak-between-units",
+            name=outcome.removesuffix(":peak"),
+            peak=float(f"{peak:.3g}"),
+        )
+        for outcome, peak in hidden.items()
+    ]
