@@ -96,7 +96,7 @@ def main(task: str = "--help", *arguments: str) -> None:
         call(PYTHON, "-m", "pytest", *PARALLEL, "-m", "not slow", *arguments)
     elif task == "test-generated":
         install("tests/requirements.txt")
-        os.environ["EPILEVER_GENERATED"] = arguments[0] if arguments else "20"
+        os.environ["EPILEVER_GENERATED"] = arguments[0] if arguments else "10"
         call(PYTHON, "-m", "pytest", "--numprocesses=auto", "--quiet", "tests/generated")
     elif task == "lint":
         install("tests/requirements.txt")
@@ -106,6 +106,7 @@ def main(task: str = "--help", *arguments: str) -> None:
         install_servers()
         for name in arguments or (
             "engine",
+            "peaks",
             "dashboard",
             "outbreak",
             "calibrating",

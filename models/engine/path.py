@@ -1,9 +1,10 @@
 """Runs between whole days: any formula at any time, from their recorded steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from .evaluate import formulas
@@ -39,7 +40,7 @@ class Spans:
     #: (spans, lanes).
     d_start: Floats
     d_end: Floats
-    #: The steps' numbers, if each span is one step.
+    #: The numbers of the steps that they lie in, if those are known.
     step: Ints | None
 
     def __len__(self) -> int:
@@ -76,14 +77,16 @@ class Path:
         order = np.argsort(runs, kind="stable")[np.count_nonzero(runs < 0) :]
         self.records, self.run = records[order], runs[order]
         self.lanes = records.shape[1] - 1
+        self._starts: NDArray[np.complex128] | None = None
 
     def steps_at(self, moments: Moments) -> Ints:
         if moments.step is not None:
             return moments.step
         # Complex numbers sort by their real parts first, so this searches within each run.
-        starts = self.run + 1j * self.records[:, 0, START]
+        if self._starts is None:
+            self._starts = self.run + 1j * self.records[:, 0, START]
         wanted = moments.run + 1j * np.nan_to_num(moments.anchor[:, 0, 0])
-        return np.maximum(np.searchsorted(starts, wanted, "right") - 1, 0)
+        return np.maximum(np.searchsorted(self._starts, wanted, "right") - 1, 0)
 
     def values(self, node: int, moments: Moments) -> Floats:
         """(rows, times). An undefined value is NaN."""
@@ -129,8 +132,8 @@ class Path:
             d_ends = (earlier.d_start + d_lag, earlier.d_end + d_lag)
             cuts.append(_Cuts.of(Spans(earlier.run, *ends, *d_ends, None)))
         spans = _Cuts(*map(np.concatenate, zip(*cuts, strict=True))).spans()
-        recorded_until = records[self.steps_at(spans.at(np.zeros(1))), 0, END]
-        return spans[spans.middle < recorded_until]
+        spans = replace(spans, step=self.steps_at(spans.at(np.zeros(1))))
+        return spans[spans.middle < records[spans.step, 0, END]]  # a delay can pass the last step
 
 
 class _Cuts(NamedTuple):
@@ -172,45 +175,57 @@ class _Reader:
 
     def __init__(self, path: Path, moments: Moments, sides: Floats) -> None:
         self.path, self.moments, self.sides = path, moments, sides
-        self.steps = path.steps_at(moments)
-        start, end = self._column(START), self._column(END)
-        self.length = end - start
+        # (columns, rows, 1, 1 + lanes): the record of each row's step, and then its tangents.
+        records = path.records[path.steps_at(moments)].transpose(2, 0, 1)[:, :, None]
+        self.numbers, self.tangents = records[..., :1], records[..., 1:]
+        start = self.numbers[START]
+        self.length = self.numbers[END] - start
         # Beside a switch, a step can be so short that rounding leaves it no length.
         self.share = (moments.time - start) / np.where(self.length > 0, self.length, np.inf)
-
-    def _column(self, column: int) -> Floats:
-        values: Floats = self.path.records[self.steps, 0, column]
-        return values[:, None, None]
-
-    def _tangents(self, column: int) -> Floats:
-        return self.path.records[self.steps, 1:, column][:, None, :]
+        self._states: Floats | None = None
+        self._d_states: Floats | None = None
 
     def __call__(self, op: str, index: int) -> Any:
         path, moments = self.path, self.moments
         match op:
+            case "state":
+                if self._states is None:
+                    self._states = self._all_states()
+                return self._states[path.columns.states.index(index)]
+            case "d_state":
+                if self._d_states is None:
+                    self._d_states = self._all_tangents()
+                return self._d_states[path.columns.states.index(index)]
+            case "parameter":
+                return self.numbers[path.columns.of_parameter(index)]
+            case "d_parameter":
+                return self.tangents[path.columns.of_parameter(index)]
             case "day":
                 return moments.time
             case "d_day":
                 return moments.d_time
-            case "side":
-                return self.sides
-            case "parameter":
-                return self._column(path.columns.of_parameter(index))
-            case "d_parameter":
-                return self._tangents(path.columns.of_parameter(index))
             case "delayed":
                 return path.delayed(index, moments)
             case "d_delayed":
                 return path.delayed(index, moments, self.sides)
-        first = path.columns.of_state(index)
-        x0, k1, c2, c3 = (self._column(first + k) for k in range(COEFFICIENTS))
+        return self.sides
+
+    def _coefficients(self, table: Floats) -> list[Floats]:
+        """Each has a first axis for the states."""
+        first = self.path.columns.first_of_states
+        return [table[first + k :: COEFFICIENTS] for k in range(COEFFICIENTS)]
+
+    def _all_states(self) -> Floats:
+        (x0, k1, c2, c3), s = self._coefficients(self.numbers), self.share
+        return np.asarray(x0 + s * self.length * (k1 + s * (c2 + s * c3)))
+
+    def _all_tangents(self) -> Floats:
+        """The tangent of the cubic, as its coefficients, its step and the moment all move."""
+        assert self.moments.d_time is not None
+        _, k1, c2, c3 = self._coefficients(self.numbers)
+        d_x0, d_k1, d_c2, d_c3 = self._coefficients(self.tangents)
         s, h = self.share, self.length
-        mean_rate = k1 + s * (c2 + s * c3)
-        if op == "state":
-            return x0 + s * h * mean_rate
-        d_x0, d_k1, d_c2, d_c3 = (self._tangents(first + k) for k in range(COEFFICIENTS))
-        d_start, d_h = self._tangents(START), self._tangents(END) - self._tangents(START)
+        d_start, d_h = self.tangents[START], self.tangents[END] - self.tangents[START]
+        mean_rate, rate = k1 + s * (c2 + s * c3), k1 + s * (2 * c2 + 3 * s * c3)
         at_fixed_share = d_x0 + s * (h * (d_k1 + s * (d_c2 + s * d_c3)) + d_h * mean_rate)
-        assert moments.d_time is not None
-        rate = k1 + s * (2 * c2 + 3 * s * c3)
-        return at_fixed_share + rate * (moments.d_time - d_start - s * d_h)
+        return np.asarray(at_fixed_share + rate * (self.moments.d_time - d_start - s * d_h))

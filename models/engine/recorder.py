@@ -61,15 +61,19 @@ class Columns(NamedTuple):
     states: tuple[int, ...]
 
     @property
+    def first_of_states(self) -> int:
+        return PARAMETERS + len(self.parameters)
+
+    @property
     def total(self) -> int:
-        return PARAMETERS + len(self.parameters) + COEFFICIENTS * len(self.states)
+        return self.first_of_states + COEFFICIENTS * len(self.states)
 
     def of_parameter(self, index: int) -> int:
         return PARAMETERS + self.parameters.index(index)
 
     def of_state(self, index: int) -> int:
         """The column of its first coefficient."""
-        return PARAMETERS + len(self.parameters) + COEFFICIENTS * self.states.index(index)
+        return self.first_of_states + COEFFICIENTS * self.states.index(index)
 
 
 class _Source:
