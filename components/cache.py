@@ -1,13 +1,15 @@
 """The result cache as pages see it. web/cache.py provides it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Protocol, TypeVar
 
 from ..models.analysis.cautions import cautions
 from ..models.analysis.outlook import Outlook
-from ..models.analysis.smooth import hidden_peaks, is_jagged, missed_peaks, smooth
+from ..models.analysis.ranges import Ranges
+from ..models.analysis.smooth import hidden_peaks, is_jagged, missed_peaks, smooth, smooth_bands
 from ..models.analysis.summary import Summary, summarise
+from ..models.arrays import Floats
 from ..models.scenario import Scenario
 from .text.wording import PageWording
 
@@ -50,6 +52,26 @@ def smoothed(scenario: Scenario, summary: Summary, cache: Cache) -> Summary:
     series = tuple(summary.series)
     key = ("smooth", scenario.key, series, tuple(hidden))
     return replace(summary, smooth=cache(key, lambda: smooth(scenario, series, hidden)))
+
+
+def bands_of(
+    scenario: Scenario,
+    ranges: Ranges,
+    series: Sequence[str],
+    drawn: Mapping[str, Floats],
+    cache: Cache,
+) -> dict[str, Mapping[int, Floats]]:
+    """Percentiles over the ranges, at the same times as any smooth curves `drawn`."""
+    finer = [name for name in series if name in drawn]
+    points = len(drawn[finer[0]]) if finer else 0
+
+    def compute() -> dict[str, Mapping[int, Floats]]:
+        bands: dict[str, Mapping[int, Floats]] = {}
+        if daily := [name for name in series if name not in finer]:
+            bands |= {name: dict(own) for name, own in scenario.bands(ranges, daily).series.items()}
+        return bands | (smooth_bands(scenario, ranges, finer, points) if finer else {})
+
+    return cache(("spread", scenario.key, tuple(ranges.items()), tuple(series), points), compute)
 
 
 def cautions_of(scenario: Scenario, summary: Summary, cache: Cache) -> str:

@@ -73,6 +73,13 @@ class Line(NamedTuple):
     colour: str
     #: One of plotly's, or "points".
     dash: str = "solid"
+    #: How many of its values there are to a day. Its table has only those of whole days.
+    each_day: int = 1
+
+    @classmethod
+    def over(cls, days: int, name: str, values: Floats, colour: str, dash: str = "solid") -> "Line":
+        """From values at even steps from day 0 to `days`."""
+        return cls(name, values, colour, dash, (len(values) - 1) // days)
 
 
 class Ribbon(NamedTuple):
@@ -81,9 +88,10 @@ class Ribbon(NamedTuple):
     high: Floats
     #: Whether it may run off the top, so that it does not flatten the lines.
     loose: bool = False
+    each_day: int = 1
 
 
-#: For some series, their daily percentiles.
+#: For some series, their percentiles: on each day, or at even steps of less.
 Spread = Mapping[str, Mapping[int, Floats]]
 
 
@@ -92,6 +100,11 @@ def packed(values: Floats) -> dict[str, str]:
     with np.errstate(over="ignore"):  # the browser leaves a gap at an infinite value
         data = values.astype("<f4").tobytes()
     return {"dtype": "f4", "bdata": base64.b64encode(data).decode()}
+
+
+def _drawn(values: Floats, each_day: int) -> dict[str, Any]:
+    """A trace's values on whole days, and all of them if there are more."""
+    return {"y": packed(values[::each_day])} | ({"smooth": packed(values)} if each_day > 1 else {})
 
 
 def ribbons_of(percentiles: Mapping[int, Floats], loose: bool, name: str = "") -> list[Ribbon]:
@@ -225,7 +238,7 @@ def _trace(uid: str, line: Line, time: dict[str, Any]) -> dict[str, Any]:
         "name": line.name,
         "meta": "total",
     }
-    values = time | {"y": packed(line.values), "legendgroup": f"line {line.name}"}
+    values = time | _drawn(line.values, line.each_day) | {"legendgroup": f"line {line.name}"}
     style = {"color": line.colour, "width": 2, "dash": line.dash, "simplify": False}
     if line.dash != "points":
         return trace | values | {"line": style}
@@ -243,7 +256,8 @@ def _ribbons(
         | {"name": f"{ribbon.name}, {edge}", "band": ribbon.name, "legendgroup": group}
         | ({"loose": True} if ribbon.loose else {})
         | time
-        | {"y": packed(values), "line": {"color": colour, "width": 0, "simplify": False}}
+        | _drawn(values, ribbon.each_day)
+        | {"line": {"color": colour, "width": 0, "simplify": False}}
         | ({"fill": "tonexty", "fillcolor": f"{colour}24"} if edge == "high" else {})
         for k, ribbon in enumerate(ribbons)
         for edge, values in (("high", ribbon.high), ("low", ribbon.low))
@@ -314,7 +328,9 @@ def _panel(
     for series in (series for series in members if series.name in spread):
         bounds = {p: drawing.scaled(series, v, now) for p, v in spread[series.name].items()}
         name = "" if alone else f"{series.label}, "
+        each_day = (len(bounds[50]) - 1) // scenario.days
         pairs = ribbons_of(bounds, bool(scenario.calibration), name)
+        pairs = [ribbon._replace(each_day=each_day) for ribbon in pairs]
         traces += _ribbons(series.name, "50% and 90% bands", colours[series.name], pairs, time)
     for series in (extra for shown in members for extra in (shown, *drawing.companions(shown))):
         if series.name in seen and not across:

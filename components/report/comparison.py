@@ -12,9 +12,9 @@ from ...models.arrays import Floats
 from ...models.comparison import Comparison, Difference, Odds
 from ...models.declaration import Headline, Model, Series
 from ...models.scenario import Scenario
-from ..cache import Cache, outlook_of, summary_of
+from ..cache import Cache, bands_of, cautions_of, outlook_of, smoothed, summary_of
 from ..charts import bars, theme
-from ..charts.curves import Line
+from ..charts.curves import Line, Spread
 from ..charts.observed import calibrated_points
 from ..frame import cards
 from ..text import calibration, horizon, words
@@ -44,7 +44,8 @@ class SolvedComparison:
         scenarios = comparison.scenarios
         wanted = [*dict.fromkeys(s.name for shown in series for s in (shown, shown.limit) if s)]
         self.summaries = [
-            summary_of(scenario, goal.outcome, wanted, cache) for scenario in scenarios
+            smoothed(scenario, summary_of(scenario, goal.outcome, wanted, cache), cache)
+            for scenario in scenarios
         ]
         drawn = [shown.name for shown in series]
         self.outlooks = [outlook_of(scenario, drawn, goal.outcome, cache) for scenario in scenarios]
@@ -70,8 +71,9 @@ class SolvedComparison:
 
     def lines(self, series: Series) -> list[Line]:
         """One a scenario, then the series' limit if they share it and it is near enough to see."""
-        found = [summary.series[series.name] for summary in self.summaries]
-        lines = list(map(Line, self.names, found, theme.SCENARIOS))
+        found = [{**one.series, **one.smooth}[series.name] for one in self.summaries]
+        horizons = (scenario.days for scenario in self.comparison.scenarios)
+        lines = list(map(Line.over, horizons, self.names, found, theme.SCENARIOS))
         if series.limit:
             limits = [summary.series[series.limit.name] for summary in self.summaries]
             limit = max(limits, key=len)
@@ -83,6 +85,15 @@ class SolvedComparison:
     def bands(self, series: Series) -> dict[int, Mapping[int, Floats]]:
         """Percentiles over their draws, by the place of each scenario that is calibrated."""
         return {k: own.series[series.name] for k, own in enumerate(self.outlooks) if own}
+
+    def bands_over_ranges(self, names: Sequence[str]) -> dict[int, Spread]:
+        """For each scenario that has an input with a range, by its place."""
+        spreads: dict[int, Spread] = {}
+        for k, scenario in enumerate(self.comparison.scenarios):
+            if ranges := {n: r for n, r in self.comparison.ranges.items() if n in scenario.inputs}:
+                smooth = self.summaries[k].smooth
+                spreads[k] = bands_of(scenario, ranges, names, smooth, self._cache)
+        return spreads
 
     def points(self, series: Series) -> list[Line]:
         """The data that the scenarios were calibrated to, if those are the same."""
@@ -132,6 +143,8 @@ class SolvedComparison:
         guessing = [scenario for scenario in comparison.scenarios if scenario.guessed]
         said += dict.fromkeys(map(words.guesses, guessing))
         said += dict.fromkeys(map(contradictions, comparison.scenarios))
+        solved = zip(comparison.scenarios, self.summaries, strict=True)
+        said += dict.fromkeys(cautions_of(*pair, self._cache) for pair in solved)
         said += dict.fromkeys(map(calibration.staleness, comparison.scenarios))
         return " ".join(filter(None, [self.rebound(), *said]))
 

@@ -28,12 +28,7 @@ def charts(
     """With any data, and with bands for up to three scenarios."""
     comparison, figures, keys = solved.comparison, [], dict[str, str]()
     names, few = [series.name for series in drawn], len(comparison.scenarios) <= 3
-    spreads = [
-        s.bands(own, names).series
-        if few and (own := {n: r for n, r in comparison.ranges.items() if n in s.inputs})
-        else None
-        for s in comparison.scenarios
-    ]
+    spreads = solved.bands_over_ranges(names) if few else {}
     shaded = False
     for series in drawn:
         lines = [
@@ -41,7 +36,7 @@ def charts(
             *(solved.points(series) or filter(None, [seen.get(series.name)])),
         ]
         bands = (solved.bands(series) if few else {}) | {
-            k: own[series.name] for k, own in enumerate(spreads) if own
+            k: own[series.name] for k, own in spreads.items()
         }
         shaded |= bool(bands)
         for line in lines:

@@ -52,8 +52,9 @@ def svg_chart(
     """`bands` holds the percentiles of some lines, by their places. A calibration's may run off
     the top."""
     (width, height), begin, past = size, first_shown(clock), clock.calibration
-    drawn = [line.values for line in lines] + [band[95] for band in bands.values() if not past]
-    values = np.nan_to_num(np.concatenate([own[begin:] for own in drawn]))
+    drawn = [line.values[begin * line.each_day :] for line in lines]
+    drawn += [band[95] for band in bands.values() if not past]
+    values = np.nan_to_num(np.concatenate(drawn))
     high = max(float(values.max()), 1e-30) if values.any() else 1
     low = float(values.min()) if values.min() < -1e-6 * high else 0
     step = _round_step(high - low)
@@ -65,11 +66,11 @@ def svg_chart(
     def y(value: float) -> float:
         return TOP + (height - TOP - BOTTOM) * max(last - value / step, 0) / (last - first)
 
-    def points(curve: Floats) -> list[str]:
+    def points(curve: Floats, each_day: int = 1) -> list[str]:
         return [
-            f"{x(d):.1f},{y(v):.1f}"
-            for d, v in enumerate(curve.tolist())
-            if d >= begin and math.isfinite(v)
+            f"{x(k / each_day):.1f},{y(v):.1f}"
+            for k, v in enumerate(curve.tolist())
+            if k >= begin * each_day and math.isfinite(v)
         ]
 
     parts = []
@@ -87,7 +88,9 @@ def svg_chart(
                 edges = "".join(f"M{'L'.join(points(band[p]))}" for p in (5, 95))
                 parts.append(PATH.format(edges, "none", f"{lines[k].colour}90", 0.6, "1 2"))
                 continue
-            outline = "L".join([*points(band[lower]), *reversed(points(band[upper]))])
+            each_day = 1 if len(band[lower]) < len(lines[k].values) else lines[k].each_day
+            below, above = points(band[lower], each_day), points(band[upper], each_day)
+            outline = "L".join([*below, *reversed(above)])
             shade = f"{lines[k].colour}{'24' if past or len(bands) == 1 else '14'}"
             parts.append(PATH.format(f"M{outline}Z", shade, "none", 0, "none"))
     for line in sorted(lines, key=lambda line: line.dash != "points")[::-1]:
@@ -101,7 +104,7 @@ def svg_chart(
                     "none",
                 )
             )
-        elif path := "L".join(points(line.values)):
+        elif path := "L".join(points(line.values, line.each_day)):
             parts.append(
                 PATH.format(
                     f"M{path}", "none", line.colour, 1.5, "none" if line.dash == "solid" else "3 3"

@@ -9,6 +9,10 @@ from ..description import Description
 from ..engine.solve import solve_between_days
 from ..errors import InputError
 from ..messages import Message
+from . import sampling
+from .ranges import Ranges
+from .run import figures_of, simulate
+from .uncertainty import percentiles, usual_draws
 
 #: A chart hides a peak if its curve stays under this share of it.
 SHOWN = 0.99
@@ -48,12 +52,40 @@ def smooth(
     for each_day in sorted({min(32 if days <= 20 else 8, finest), finest}):
         times = np.arange(each_day * days + 1) / each_day
         try:
-            curves = solve_between_days(scenario.runs, names, times)
+            solved = solve_between_days(scenario.runs, names, times)
         except InputError:  # whole days must do
             break
+        curves = {name: runs[0] for name, runs in solved.items()}
         if not hidden_peaks(scenario, peaks, curves):
             break
     return curves
+
+
+def drawn_curve(scenario: Description, series: str) -> Floats:
+    """One series as a chart should draw it: by the day, or else at even steps of less."""
+    peak = scenario.outcome(f"{series}:peak")
+    run = simulate(scenario, [series], [] if peak.series.daily else figures_of([peak]))
+    daily = {series: run.series[series]}
+    hidden = {} if peak.series.daily else hidden_peaks(scenario, run.outcomes([peak.text]), daily)
+    finer = smooth(scenario, [series], hidden) if hidden or is_jagged(scenario) else {}
+    return (daily | finer)[series]
+
+
+def smooth_bands(
+    scenario: Description, ranges: Ranges, series: Sequence[str], points: int
+) -> dict[str, dict[int, Floats]]:
+    """The percentiles of `Scenario.bands`, at so many even steps from 0 to the horizon."""
+    times, draws = np.linspace(0, scenario.days, points), usual_draws(scenario, ranges)
+    varied, values = sampling.uncertain_points(scenario, ranges, draws, sampling.DEFAULT_SEED)
+    chunks = sampling.in_chunks(
+        scenario,
+        varied,
+        values,
+        8 * points,
+        lambda runs: solve_between_days(runs, series, times),
+        0,
+    )
+    return {name: percentiles(np.vstack([chunk[name] for chunk in chunks]).T) for name in series}
 
 
 def missed_peaks(hidden: Mapping[str, float]) -> list[Message]:

@@ -29,6 +29,12 @@ class Moments(NamedTuple):
     #: (rows,): the steps' numbers, if they are known.
     step: Ints | None = None
 
+    @classmethod
+    def in_every_run(cls, runs: int, times: Floats) -> "Moments":
+        """A row for each run and each of these times, which do not move with the inputs."""
+        time = np.tile(times, runs)[:, None, None]
+        return cls(np.arange(runs).repeat(len(times)), time, time, np.zeros_like(time))
+
 
 @dataclass(frozen=True)
 class Spans:

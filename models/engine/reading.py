@@ -32,10 +32,8 @@ class Reading:
     def _delayed(self, node: int, tangents: bool) -> Floats:
         path, count = self.states.path, len(self.runs)
         assert path
-        run, time = np.arange(count).repeat(len(self.days)), np.tile(self.days, count)
-        time = time[:, None, None]
         sides = np.array(self.lanes.sides, float) if tangents else None
-        delayed = path.delayed(node, Moments(run, time, time, np.zeros_like(time)), sides)
+        delayed = path.delayed(node, Moments.in_every_run(count, self.days), sides)
         return delayed.reshape(count, len(self.days), -1)
 
     def __call__(self, op: str, index: int) -> Any:

@@ -1,8 +1,9 @@
 """The engine's entry point: series, peaks and areas with exact derivatives, for many runs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from .ties import nudged_slopes, tied_at_pulses, tied_at_tops
 from .whole_days import whole_days
 
 __all__ = ["Curves", "solve", "solve_between_days"]
+
+Result = TypeVar("Result")
 
 
 def solve(
@@ -47,15 +50,15 @@ def solve(
     if not len(runs):
         return _no_curves(series, differentiated, len(days), len(vary))
     if not vary:
-        return _in_parts(runs, series, (), days, lanes, control)
+        return _measured(runs, series, (), days, lanes, control)
 
     last_day = max([int(days[-1]), *map(_last_day, [*series, *differentiated])])
     tied = tied_at_pulses(runs, lanes, last_day)
     others = Lanes(tuple(-1 if k in tied else s for k, s in enumerate(lanes.slots)), lanes.sides)
-    curves = _in_parts(runs, series, differentiated, days, others, control)
+    curves = _measured(runs, series, differentiated, days, others, control)
 
     def measure_nudged(nudged: Runs, lane: Lanes) -> Curves:
-        return _in_parts(nudged, (), differentiated, days, lane, control)
+        return _measured(nudged, (), differentiated, days, lane, control)
 
     for k in sorted(tied | tied_at_tops(runs, others, last_day, curves)):
         slopes = nudged_slopes(runs, lanes.slots[k], lanes.sides[k], measure_nudged)
@@ -65,24 +68,23 @@ def solve(
 
 
 def solve_between_days(runs: Runs, series: Sequence[str], times: Floats) -> dict[str, Floats]:
-    """For each series of the first run, its values at the ascending `times`, which may be
-    fractions of days. A daily count is the rise over the day that ends then."""
-    system, last_day = runs.system, math.floor(times[-1]) + 1
-    nodes = tuple(system.curves[name] for name in series)
-    recording = Recording(nodes, windows=np.array([[0.0, last_day]]))
-    first = replace(runs, values=runs.values[:1])
-    try:
-        path = whole_days(first, [], [], np.array([last_day]), Lanes(), Control(), recording).path
-    except TooManySteps:
-        raise _too_many_steps() from None
-    assert path
-    moments = Moments(np.zeros(len(times), np.int64), times[:, None, None], times[:, None, None])
-    moments = moments._replace(step=path.steps_at(moments))
-    curves = {}
-    for name, node in zip(series, nodes, strict=True):
-        too_early = (times < 1) & (name in system.daily_series)
-        curves[name] = np.where(too_early, np.nan, path.values(node, moments)[:, 0])
-    return curves
+    """For each series, (runs, times). The ascending `times` may be fractions of days.
+
+    Daily counts are not for this: their first day has no values.
+    """
+    nodes = tuple(runs.system.curves[name] for name in series)
+    last_day = math.floor(times[-1]) + 1
+
+    def solved(part: Runs) -> Floats:
+        recording = Recording(nodes, windows=np.tile([0.0, last_day], (len(part), 1)))
+        path = whole_days(part, [], [], np.array([last_day]), Lanes(), Control(), recording).path
+        assert path
+        moments = Moments.in_every_run(len(part), times)
+        moments = moments._replace(step=path.steps_at(moments))
+        values = [path.values(node, moments) for node in nodes]
+        return np.reshape(values, (len(nodes), len(part), len(times)))
+
+    return dict(zip(series, np.concatenate(_in_parts(runs, solved), axis=1), strict=True))
 
 
 def _last_day(wanted: Wanted) -> int:
@@ -91,16 +93,24 @@ def _last_day(wanted: Wanted) -> int:
     return wanted.last_day if isinstance(wanted, Area) else 0
 
 
-def _too_many_steps() -> InputError:
-    return InputError(
-        "This run takes too many steps to be followed between whole days. Shorten the horizon "
-        "(days).",
-        "days",
-        code="too-many-steps-to-follow",
-    )
+def _in_parts(runs: Runs, work: Callable[[Runs], Result]) -> list[Result]:
+    """`work` on all the runs; or on a few at a time, so that their recorded steps fit in memory."""
+    try:
+        return [work(runs)]
+    except TooManySteps as excess:
+        count = min(math.ceil(1.5 * excess.times), len(runs))
+    if len(runs) == 1:
+        raise InputError(
+            "This run takes too many steps to be followed between whole days. Shorten the horizon "
+            "(days).",
+            "days",
+            code="too-many-steps-to-follow",
+        )
+    parts = (replace(runs, values=values) for values in np.array_split(runs.values, count))
+    return [result for part in parts for result in _in_parts(part, work)]
 
 
-def _in_parts(
+def _measured(
     runs: Runs,
     wanted: Sequence[Wanted],
     differentiated: Sequence[Wanted],
@@ -108,17 +118,11 @@ def _in_parts(
     lanes: Lanes,
     control: Control,
 ) -> Curves:
-    """All at once, or else a few runs at a time, so that their recorded steps fit in memory."""
-    try:
-        return measure(runs, wanted, differentiated, days, lanes, control)
-    except TooManySteps as excess:
-        if len(runs) == 1:
-            raise _too_many_steps() from None
-        count = min(math.ceil(1.5 * excess.times), len(runs))
-    parts = [
-        _in_parts(replace(runs, values=values), wanted, differentiated, days, lanes, control)
-        for values in np.array_split(runs.values, count)
-    ]
+    parts = _in_parts(
+        runs, lambda part: measure(part, wanted, differentiated, days, lanes, control)
+    )
+    if len(parts) == 1:
+        return parts[0]
 
     def joined(tables: list[dict[Wanted, Floats]]) -> dict[Wanted, Floats]:
         return {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}

@@ -74,7 +74,7 @@ def _applied(op: str, args: list[Node], time: Node) -> Node:
             return call("log", last, *base) if base else call("log10", last)
         case "tan", [only]:
             return over(call("sin", only), call("cos", only))
-        case "and" | "or", [only]:
+        case "and" | "or", [only] if only.op not in (*RELATIONS.values(), "&&", "||"):
             return Node("!=", (only, number(0)))
         case "and" | "or", _:
             return every(args, "&&" if op == "and" else "||")

@@ -58,7 +58,8 @@ def worst_moments(goal: Goal, scenario: Description) -> dict[str, Breach]:
             assert limit
             # A moment inside the day's stretch, since the limit may change at its very end.
             inside = day + 1e-6 * np.sign(scenario.today + worst + 0.5 - day)
-            cap = solve_between_days(scenario.runs, [limit.name], np.array([inside]))[limit.name][0]
+            limits = solve_between_days(scenario.runs, [limit.name], np.array([inside]))
+            cap = float(limits[limit.name][0, 0])
         first_day = scenario.today + 1 + int((ratios > 1 + 1e-6).argmax())
         ratio = float(ratios[worst])
         breaches[name] = Breach(ratio, ratio * max(cap, LEAST_LIMIT), cap, day, first_day)

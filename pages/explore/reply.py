@@ -1,10 +1,11 @@
 """Explore's answers: to a move, to “Recompute”, and to an export."""
 
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import Any
 
-from ...components.cache import Cache, cautions_of, outlook_of, smoothed, summary_of
+from ...components.cache import Cache, bands_of, cautions_of, outlook_of, smoothed, summary_of
 from ...components.charts import bars
 from ...components.charts.curves import Drawing, Spread, curves
 from ...components.charts.observed import calibrated_points
@@ -16,6 +17,7 @@ from ...components.text.places import place_sources
 from ...components.text.wording import PageWording, contradictions
 from ...models.analysis.progress import Progress
 from ...models.analysis.summary import Summary, step_of
+from ...models.arrays import Floats
 from ...models.comparison import Comparison
 from ...models.declaration import Headline, Model
 from ...models.engine.budget import is_crowded
@@ -49,20 +51,13 @@ class GlobalReply(Reply):
     goal: str
 
 
-def _spread(request: Request, drawings: list[Drawing], cache: Cache) -> Spread:
+def _spread(
+    request: Request, drawings: list[Drawing], smooth: Mapping[str, Floats], cache: Cache
+) -> Spread:
     """Uncertainty bands, if any input has a range."""
-    scenario, ranges = (
-        request.scenario,
-        inputs.read_ranges(request.scenario, request.view["ranges"]),
-    )
+    ranges = inputs.read_ranges(request.scenario, request.view["ranges"])
     series = [*dict.fromkeys(name for drawing in drawings for name in drawing.banded)]
-    if not ranges or not series:
-        return {}
-
-    def compute() -> Spread:
-        return {name: dict(found) for name, found in scenario.bands(ranges, series).series.items()}
-
-    return cache(("spread", scenario.key, tuple(ranges.items()), tuple(series)), compute)
+    return bands_of(request.scenario, ranges, series, smooth, cache) if ranges and series else {}
 
 
 def _gradient_bars(scenario: Scenario, goal: Headline, cache: Cache) -> tuple[dict[str, Any], str]:
@@ -108,13 +103,15 @@ def reply(request: Request, cache: Cache) -> MoveReply:
     series = [*dict.fromkeys(name for d in drawings for name in d.needs(model)), *model.flags]
     with ThreadPoolExecutor(1) as pool:  # the draws' kernels run beside the Python below
         drawn = request.view["ranges"] and pool.submit(
-            copy_context().run, _spread, request, drawings, cache
+            copy_context().run, _spread, request, drawings, {}, cache
         )
         apart, thorough = bars_follow(model), not is_crowded()
         now = summary_of(scenario, goal.outcome, series, cache, not apart, thorough and not apart)
         baseline = summary_of(request.baseline, goal.outcome, series, cache, moved=False)
     now, baseline = smoothed(scenario, now, cache), smoothed(request.baseline, baseline, cache)
     spread = drawn.result() if drawn else {}
+    if spread and now.smooth:  # only now is it known that whole days will not do
+        spread = _spread(request, drawings, now.smooth, cache)
     # Rt over every draw costs more than all the rest, so only the main chart has bands for it.
     banded = [n for k, d in enumerate(drawings) for n in d.banded if not k or n != "rt"]
     ahead = outlook_of(scenario, [*dict.fromkeys(banded)], goal.outcome, cache)

@@ -15,6 +15,7 @@ from ...components.text import horizon, words
 from ...components.text.markup import markup
 from ...components.text.wording import PageWording, contradictions
 from ...models.analysis.horizon import Beyond, beyond
+from ...models.analysis.smooth import drawn_curve
 from ...models.analysis.trade_off import EFFORT
 from ...models.arrays import Floats
 from ...models.formats import files, links
@@ -63,8 +64,8 @@ def _effect(before: Scenario, result: Optimum, name: str, cap: float | None) -> 
     new, old = (scenario.run().series for scenario in (result.scenario, before))
     colour = theme.series_colours([series])[name]
     lines = [
-        Line("Best found", new[name], colour),
-        Line("Baseline", old[name], theme.MUTED, "dash"),
+        Line.over(result.scenario.days, "Best found", drawn_curve(result.scenario, name), colour),
+        Line.over(before.days, "Baseline", drawn_curve(before, name), theme.MUTED, "dash"),
     ]
     if cap is not None:
         lines.append(Line("Cap", np.full(before.days + 1, cap), theme.BLUE, "dot"))

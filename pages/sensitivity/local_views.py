@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...components.text import horizon, words
 from ...components.text.wording import contradictions
 from ...models.analysis.horizon import beyond
 from ...models.analysis.local import Local, LocalCurves
+from ...models.analysis.smooth import drawn_curve
 from ...models.analysis.sweep import Sweep
 from ...models.arrays import Floats
 from ...models.declaration import Series
@@ -172,7 +174,7 @@ def _extremes(scenario: Scenario, result: Sweep, outcome: Outcome) -> str:
 
 
 def sweep(scenario: Scenario, result: Sweep, outcome: Outcome, series: Series) -> Reply:
-    """One input's sweep. It holds the outcome, and the curves and area of `series`."""
+    """One input's sweep. It holds the outcome, and the area of `series`."""
     ((name, values),) = result.axes.items()
     labels = [words.amount(scenario.parameter(name), value) for value in values]
     colours, title = theme.graded(len(values)), words.title(scenario, name)
@@ -187,7 +189,8 @@ def sweep(scenario: Scenario, result: Sweep, outcome: Outcome, series: Series) -
         ]
         return {"title": label, "bars": rows, "columns": [title, label]}
 
-    lines = list(map(curves.Line, labels, result.curves[series.name], colours))
+    drawn = (drawn_curve(scenario.replace(set={name: float(x)}), series.name) for x in values)
+    lines = list(map(partial(curves.Line.over, scenario.days), labels, drawn, colours))
     area = f"{series.name}:auc"
     fan = curves.lines(scenario, words.series(series), series.unit, lines)
     return {

@@ -43,9 +43,7 @@ def _sweep(request: Request, progress: Progress) -> Reply:
     scenario, outcome = request.scenario, request.outcome
     series = local_views.shown_series(scenario, outcome)
     outcomes = [outcome.text, f"{series.name}:auc"]
-    result = scenario.sweep(
-        dict([request["sweep"]]), outcomes, curves=[series.name], progress=progress
-    )
+    result = scenario.sweep(dict([request["sweep"]]), outcomes, progress=progress)
     return local_views.sweep(scenario, result, outcome, series)
 
 

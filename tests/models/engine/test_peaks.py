@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from support.closed_forms import FAST_SIR, sir_peak, sir_peak_by_beta
 
 from epilever import Comparison, InputError, Measure, Scenario, parse_model
 from epilever.models.engine import integrate
@@ -13,23 +14,10 @@ from epilever.models.outcomes import needs
 
 SIR = Scenario("sir")
 PEAK = "infectious:peak"
-#: Its whole wave passes between day 0 and day 1.
-FAST = """S -> I : b * S * I / 1e6; I -> R : g * I; b <- user(90); g <- user(30); I0 <- user(10)
-initial(S) <- 1e6 - I0; initial(I) <- I0"""
 
 
 def of(text, **options):
     return Scenario(parse_model(text), **options)
-
-
-def sir_peak(beta, recovery, first=200, people=1e6):
-    """S + I - (people recovery / beta) log S is conserved, and I is highest where Rt is 1."""
-    threshold = people * recovery / beta
-    return people - threshold + threshold * np.log(threshold / (people - first))
-
-
-def by_beta(beta, recovery, first=200, people=1e6):
-    return -people * recovery / beta**2 * np.log(people * recovery / beta / (people - first))
 
 
 def test_a_peak_and_its_slope_follow_the_closed_form_without_a_sawtooth():
@@ -37,16 +25,16 @@ def test_a_peak_and_its_slope_follow_the_closed_form_without_a_sawtooth():
     swept = SIR.sweep({"beta": betas}, [PEAK], elasticities=True)
     peaks = sir_peak(betas, 0.04)
     assert swept.outcomes[PEAK] == pytest.approx(peaks, rel=1e-6)
-    elasticities = betas * by_beta(betas, 0.04) / peaks
+    elasticities = betas * sir_peak_by_beta(betas, 0.04) / peaks
     assert swept.elasticities[PEAK]["beta"] == pytest.approx(elasticities, rel=1e-3)
 
 
 def test_a_wave_that_passes_between_two_days():
-    scenario = of(FAST, days=30)
+    scenario = of(FAST_SIR, days=30)
     run, local = scenario.run(), scenario.local("I:peak")
     assert run.outcome("I:daily_peak") < 100 and 0 < run.time_of_peak("I") < 1
     assert run.outcome("I:peak") == pytest.approx(sir_peak(90, 30, 10), rel=1e-5)
-    assert local.gradient["b"] == pytest.approx(by_beta(90, 30, 10), rel=1e-3)
+    assert local.gradient["b"] == pytest.approx(sir_peak_by_beta(90, 30, 10), rel=1e-3)
     # R' = g I, so the area under I is R / g.
     assert run.outcome("I:auc") == pytest.approx(run.outcome("R:final") / 30, rel=1e-9)
     assert run.outcome("new_infections:auc") == pytest.approx(1e6 - 10 - run.outcome("S:final"))
@@ -54,7 +42,7 @@ def test_a_wave_that_passes_between_two_days():
 
 @pytest.mark.parametrize("method", ["sobol", "efast", "dgsm"])
 def test_an_input_that_only_shifts_the_wave_gets_no_share_of_its_peak(method):
-    scenario = of(FAST.replace("90", "6").replace("30", "2"), days=20)
+    scenario = of(FAST_SIR.replace("90", "6").replace("30", "2"), days=20)
     ranges = {"b": (5.9, 6.1), "I0": (1, 20)}
     indices = scenario.global_sensitivity("I:peak", ranges, method=method, samples=512).indices
     assert (indices["I0"].total_bound if method == "dgsm" else indices["I0"].total) < 0.01
@@ -62,12 +50,12 @@ def test_an_input_that_only_shifts_the_wave_gets_no_share_of_its_peak(method):
 
 def test_dgsm_is_the_mean_square_of_the_closed_forms_slope():
     result = SIR.global_sensitivity(PEAK, {"beta": (0.3, 1.5)})
-    true = quad(lambda beta: by_beta(beta, 0.04) ** 2, 0.3, 1.5)[0] / 1.2
+    true = quad(lambda beta: sir_peak_by_beta(beta, 0.04) ** 2, 0.3, 1.5)[0] / 1.2
     assert result.indices["beta"].dgsm == pytest.approx(true, rel=2e-3)
 
 
 def test_the_spread_of_a_comparison_reads_true_peaks():
-    fast = of(FAST, days=5)
+    fast = of(FAST_SIR, days=5)
     odds = Comparison([fast, fast.replace(set={"g": 40})], ranges={"b": (80, 100)}).odds(["I:peak"])
     gaps = [sir_peak(b, 40, 10) - sir_peak(b, 30, 10) for b in np.linspace(80, 100, 1001)]
     ends = odds["I:peak"].low[1], odds["I:peak"].high[1]
@@ -147,7 +135,7 @@ def test_a_wave_of_time_whose_period_fits_the_steps_is_not_taken_for_a_constant(
 
 
 def test_a_cap_holds_between_days_too():
-    found = of(FAST, days=5).optimise("S:final", {"b": (35, 90)}, caps={"I": 1e5}, starts=2)
+    found = of(FAST_SIR, days=5).optimise("S:final", {"b": (35, 90)}, caps={"I": 1e5}, starts=2)
     assert sir_peak(found.scenario["b"], 30, 10) == pytest.approx(1e5, rel=1e-3)
     assert found.scenario.run().outcome("I:peak") <= 1e5
 
@@ -156,7 +144,7 @@ def test_a_cap_that_cannot_be_kept_names_the_true_peak():
     with pytest.raises(
         InputError, match=f"has {sir_peak(80, 30, 10) // 100 / 10:g}".replace(".", ",")
     ):
-        of(FAST, days=5).optimise("S:final", {"b": (80, 90)}, caps={"I": 1e5}, starts=2)
+        of(FAST_SIR, days=5).optimise("S:final", {"b": (80, 90)}, caps={"I": 1e5}, starts=2)
 
 
 def test_asking_for_a_peak_or_an_area_changes_no_other_result():
