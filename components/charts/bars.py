@@ -69,6 +69,8 @@ def price_key(model: Model) -> str:
 
 def best_move(scenario: Scenario, summary: Summary, goal: Headline) -> str:
     """With its price, and with what it comes to over a longer run if the epidemic is not over."""
+    if not scenario.inputs:
+        return "This model has no sliders to rank. Write beta <- user(0.3) to get one for beta."
     if summary.best is None:
         return f"No small move of one lever lowers “{goal.label}”."
     best = step_of(scenario, summary.best)

@@ -33,7 +33,7 @@ def dead_end(app: Dash, message: str) -> html.Main:
     """In place of a page that cannot be shown."""
     return html.Main(
         [
-            html.H1("This link does not open"),
+            html.H1("This page cannot be shown"),
             html.P(message, role="alert"),
             html.A("Go to the dashboard", href=app.get_relative_path("/")),
         ],

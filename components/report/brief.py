@@ -105,7 +105,7 @@ def _assumptions(comparison: Comparison) -> list[Any]:
 
 def _period(scenario: Scenario) -> str:
     start = f" from {words.day(scenario, 0)}" if scenario.start_date else ""
-    return f"{scenario.days:,} days{start}"
+    return f"{scenario.days:,} {scenario.model.time_unit}s{start}"
 
 
 def _scenarios(

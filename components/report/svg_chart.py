@@ -29,7 +29,7 @@ def _round_step(span: float) -> float:
 
 def _day(clock: Scenario, day: int) -> str:
     if clock.start_date is None:
-        return f"{day:,}" if day else "day 0"
+        return f"{day:,}" if day else f"{clock.model.time_unit} 0"
     date = clock.start_date + timedelta(day)
     return f"{date.day} {date:%b}" if clock.days <= 200 else f"{date:%b %Y}"
 

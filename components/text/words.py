@@ -89,6 +89,11 @@ def is_under_one_person(scenario: Scenario, outcome: str, size: float) -> bool:
 
 
 def measured(scenario: Scenario, headline: Headline, value: float) -> str:
+    """A figure, without the digits of a state that has died away. In a model from text those are
+    far under the integration's error, and whether it counts people is not known."""
+    series = scenario.outcome(headline.outcome).series
+    if scenario.model.text and not series.line and 0 < abs(value) < 1e-12 * scenario.population:
+        return "about 0"
     return "under 1" if is_under_one_person(scenario, headline.outcome, value) else figure(value)
 
 

@@ -10,7 +10,8 @@ NOISE = 1e-4
 
 
 def cautions(run: Run) -> list[Message]:
-    """The first few states that go negative, and outputs that are undefined after the start."""
+    """The first few states that go negative, outputs that are undefined after the start, and
+    a pulse that the run ends before."""
     model, curves, said = run.scenario.model, run.series, []
     faults = []
     for state in (state for state in model.states if state.line):
@@ -33,4 +34,16 @@ def cautions(run: Run) -> list[Message]:
                     line=line,
                 )
             )
+    runs = run.scenario.runs
+    late = [day for day in runs.at_start(runs.system.pulse_days)[0] if day > run.scenario.days]
+    if late:
+        said.append(
+            Message(
+                "A pulse comes on {unit} {day:plain}, after this run ends. Lengthen the horizon to "
+                "see what it does.",
+                code="pulse-after-horizon",
+                unit=model.time_unit,
+                day=float(min(late)),
+            )
+        )
     return said[:3]

@@ -61,14 +61,21 @@ def smooth(
     return curves
 
 
+def on_whole_days(scenario: Description, series: str) -> tuple[Floats, dict[str, float]]:
+    """One series' daily values, and its peak if those hide it, as `hidden_peaks` has that."""
+    peak = scenario.outcome(f"{series}:peak")
+    if peak.series.daily:
+        return simulate(scenario, [series]).series[series], {}
+    run = simulate(scenario, [series], figures_of([peak]))
+    daily = run.series[series]
+    return daily, hidden_peaks(scenario, run.outcomes([peak.text]), {series: daily})
+
+
 def drawn_curve(scenario: Description, series: str) -> Floats:
     """One series as a chart should draw it: by the day, or else at even steps of less."""
-    peak = scenario.outcome(f"{series}:peak")
-    run = simulate(scenario, [series], [] if peak.series.daily else figures_of([peak]))
-    daily = {series: run.series[series]}
-    hidden = {} if peak.series.daily else hidden_peaks(scenario, run.outcomes([peak.text]), daily)
+    daily, hidden = on_whole_days(scenario, series)
     finer = smooth(scenario, [series], hidden) if hidden or is_jagged(scenario) else {}
-    return (daily | finer)[series]
+    return finer.get(series, daily)
 
 
 def smooth_bands(
@@ -93,7 +100,7 @@ def missed_peaks(hidden: Mapping[str, float]) -> list[Message]:
     return [
         Message(
             "{name:series} reaches {peak:plain}, but too briefly for the chart to show it. The "
-            "figures and the bars use that peak.",
+            "figures and the bars use that peak. A shorter horizon shows it.",
             code="peak-between-units",
             name=outcome.removesuffix(":peak"),
             peak=float(f"{peak:.3g}"),

@@ -3,14 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from ..arrays import Floats
 from ..description import Description
 from ..outcomes import Outcome
 from . import horizon, moves
 from .moves import Step
 from .run import Run, figures_of, simulate
+from .smooth import hidden_peaks
 
 FIRST_RT = "rt:day=0"
 #: The fields of a `Step`, with the lever by name.
@@ -51,11 +50,14 @@ def _move(step: Step) -> Move:
 
 
 def _day_of_peak(run: Run, peak: Outcome) -> float:
-    """The day with the highest value, as tables show it. If the curve's top is not beside that day,
-    as when a wave passes between two others, it is the day nearest to the top."""
-    (highest_day,) = run.outcomes([f"{peak.text}_day"]).values()
-    top = run.time_of_peak(peak.series.name)
-    return highest_day if abs(highest_day - top) <= 1 else float(np.round(top))
+    """The day with the highest value, as tables show it. Where that would mislead, it is the time
+    of the top itself: if whole days hide the peak, or if the top is on another wave."""
+    top, daily = run.time_of_peak(peak.series.name), run.series[peak.series.name]
+    outcomes = run.outcomes([peak.text, f"{peak.text}_day"])
+    highest_day = outcomes[f"{peak.text}_day"]
+    if hidden_peaks(run.scenario, outcomes, {peak.series.name: daily[peak.since :]}):
+        return round(top, 2 if top < 10 else 1)
+    return highest_day if abs(highest_day - top) <= 1 else float(round(top))
 
 
 def summarise(

@@ -97,8 +97,9 @@ class System:
         lower = Lowering(model.name, graph, inputs, self._in_rates)
         self.rates = [lower(model.rates[state]) for state in model.states]
         in_rates = graph.needed_by(self.rates)
-        #: The inputs that turn 1 on the day of a pulse.
-        self.pulse_clocks = [self._clock_of_pulse(at_start(pulse.day)) for pulse in model.pulses]
+        #: For each pulse, its day and the input that turns 1 then.
+        self.pulse_days = [at_start(pulse.day) for pulse in model.pulses]
+        self.pulse_clocks = list(map(self._clock_of_pulse, self.pulse_days))
         if self.clocks:  # a whole day's report takes `t > 10` at its word, also on day 10
             lower = Lowering(model.name, graph, inputs, lambda node: node)
         lower.compared = lambda node: node
@@ -129,7 +130,7 @@ class System:
             if series.limit
         }
         #: By a carried state's index, its value after any pulses that have become due.
-        self.pulsed = self._with_pulses(at_start, lower)
+        self.pulsed = self._with_pulses(lower)
         self.population = self._on_day_0(at_start(model.population), at_start)
         self.triggers: list[Trigger] = []
         awake = (
@@ -242,16 +243,16 @@ class System:
                 waiting += args[:1] if op == "delayed" else args
         return False
 
-    def _with_pulses(self, at_start: Lowering, lower: Lowering) -> dict[int, int]:
+    def _with_pulses(self, lower: Lowering) -> dict[int, int]:
         """Each clock of a pulse gets a state, which remembers that its day has been seen."""
         graph, fires, remembered = self.graph, list[int](), dict[int, int]()
         memories = dict[int, int]()
-        for pulse, clock in zip(self.model.pulses, self.pulse_clocks, strict=True):
+        for day, clock in zip(self.pulse_days, self.pulse_clocks, strict=True):
             if clock not in memories:
                 memories[clock] = len(self.carried)
                 self.carried.append(graph.zero)
             due, seen = graph.input("parameter", clock), graph.input("state", memories[clock])
-            in_time = graph.apply("at_most", graph.zero, at_start(pulse.day))
+            in_time = graph.apply("at_most", graph.zero, day)
             fires.append(graph.mul(graph.apply("less", seen, due), in_time))
             remembered[memories[clock]] = graph.apply("max", seen, due)
         return pulsed_states(self.model, graph, lower, fires) | remembered
@@ -261,8 +262,7 @@ class System:
         graph, zero = self.graph, self.graph.zero
         if not graph.varies[node]:
             return node
-        days = (at_start(pulse.day) for pulse in self.model.pulses)
-        fires = [graph.apply("at_most", graph.apply("abs", day), zero) for day in days]
+        fires = [graph.apply("at_most", graph.apply("abs", day), zero) for day in self.pulse_days]
         pulsed = pulsed_states(self.model, graph, at_start, fires)
         after = {graph.input("state", i): value for i, value in pulsed.items()}
         before = {graph.input("state", i): value for i, value in enumerate(self.initial)}

@@ -53,6 +53,9 @@ def suitable_horizon(model: Model) -> int:
     """Until a little after its states have settled, or before they can no longer be computed."""
     longest, names = UNITS[model.time_unit], [s.name for s in model.states if s.line]
     runs = Runs.of(model, [parameter.default for parameter in model.parameters])
+    # A late pulse gets as long to play out as the start does.
+    last_pulse = np.nan_to_num(runs.at_start(runs.system.pulse_days)).max(initial=0)
+    longest = int(min(longest + last_pulse, MAX_DAYS))
     for days in (longest, 50, 10):
         try:
             with work_limited(2e7):

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..analysis.horizon import Beyond, infected, longer_days
 from ..analysis.run import simulate
+from ..analysis.smooth import on_whole_days
 from ..analysis.sweep import sweep
 from ..arrays import Floats
 from ..description import Described, Description
@@ -214,6 +215,17 @@ def cautions(goal: Goal, scenario: Description, value: float) -> list[Message]:
     return said
 
 
+def _average_effect(baseline: Description, optimal: Description, series: str) -> float:
+    """The mean of baseline less optimal over the days from today. Where whole days would hide a
+    wave, it is the mean over all that time."""
+    before, hidden_before = on_whole_days(baseline, series)
+    after, hidden_after = on_whole_days(optimal, series)
+    if not hidden_before and not hidden_after:
+        return float(np.nanmean((before - after)[optimal.today :]))
+    areas = [simulate(one, []).outcome(f"{series}:auc") for one in (baseline, optimal)]
+    return (areas[0] - areas[1]) / (optimal.days - optimal.today)
+
+
 def summary(goal: Goal, scenario: Description) -> Optimum:
     baseline, optimum = (
         s[goal.highest] if goal.highest else judged(goal, s).value
@@ -223,8 +235,7 @@ def summary(goal: Goal, scenario: Description) -> Optimum:
     if goal.outcome:
         options = (goal.outcome.series.name, "active", scenario.model.charts[0].series[0])
         series = next(name for name in options if name in known)
-        before, after = (simulate(s, [series]).series[series] for s in (goal.scenario, scenario))
-        ate = float(np.nanmean((before - after)[scenario.today :]))
+        ate = _average_effect(goal.scenario, scenario, series)
     spending = {
         n: Spending(b.current, b.spent(scenario), b.amount) for n, b in goal.budgets.items()
     }

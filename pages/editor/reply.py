@@ -83,7 +83,10 @@ def _solved(scenario: Scenario, cache: Cache) -> EditorReply:
     for panel in chart["panels"]:
         panel["data"] = [trace for trace in panel["data"] if trace["meta"] != "baseline"]
     ranked = bars.step_bars(model, [step_of(scenario, move) for move in now.moves], goal)
-    figures = (f"{h.label}: {words.figure(now.outcomes[h.outcome])}" for h in model.headlines[:2])
+    figures = (
+        f"{h.label}: {words.measured(scenario, h, now.outcomes[h.outcome])}"
+        for h in model.headlines[:2]
+    )
     (sliders, picture), query = _pictured(model), links.to_query(scenario)
     return {
         "query": query,

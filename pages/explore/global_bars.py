@@ -41,6 +41,8 @@ def _global_bars(
 ) -> tuple[dict[str, Any], str]:
     scenario = Scenario(model, preset, set=dict(switches))
     result = look_up(scenario, goal.outcome)
+    if not model.parameters:
+        return {"bars": [], "columns": GLOBAL_COLUMNS}, "This model has no sliders to rank."
     if goal not in model.goals:
         counted = f"“{goal.label}” counts whole days, so it has no slope to average."
         return {

@@ -176,8 +176,9 @@ def _average(before: Scenario, result: Optimum) -> str:
         return ""
     agrees = (result.ate > 0) == (result.optimum < result.baseline)
     lead = "On" if agrees else "By another count it does the opposite: on"
+    unit = before.model.time_unit
     way = "lower" if result.ate > 0 else "higher"
-    return f" {lead} an average day, “{series}” is {words.number(size)} {way}."
+    return f" {lead} an average {unit}, “{series}” is {words.number(size)} {way}."
 
 
 def views(before: Scenario, result: Optimum, caps: dict[str, float | None]) -> Reply:

@@ -91,3 +91,18 @@ def test_a_peak_that_no_chart_can_show_is_pointed_out():
     assert reply("explore", FAST.replace(days=20))["texts"]["own-cautions"] == ""
     said = reply("explore", FAST.replace(days=3000))["texts"]["own-cautions"]
     assert re.search(r"reaches 30[01],?000, but too briefly", said)
+
+
+def test_a_peak_between_whole_units_is_given_its_own_time():
+    text = "#: unit years\nA -> B : 9 * A; B -> : 9 * B; initial(A) <- 1000"
+    texts = reply("explore", Scenario(parse_model(text), days=10))["texts"]
+    assert (texts["tile-0"], texts["tile-0-when"]) == (figure(1000 / np.e), "on year 0.11")
+    assert texts["tile-1"] == "about 0" and "no sliders" in texts["best-move"]
+
+
+def test_the_average_effect_counts_a_wave_between_two_days():
+    """R' = g I, so the area under I is R / g."""
+    before = FAST.replace(days=10)
+    best = before.optimise("I:peak", {"b": (60, 90)}, starts=1)
+    areas = [scenario.run().outcome("R:final") / 30 for scenario in (before, best.scenario)]
+    assert best.ate == pytest.approx((areas[0] - areas[1]) / 10, rel=1e-6)

@@ -8,6 +8,7 @@ from support.model_writing import Document
 
 from epilever import InputError, Scenario, parse_model
 from epilever.components.about.equations import equations
+from epilever.models.analysis.cautions import cautions
 from epilever.models.language.sbml import checked_xml, translated
 from epilever.models.language.sbml_reader import content
 
@@ -43,6 +44,12 @@ def test_pulses_of_one_moment_read_the_states_before_it_in_any_order():
 def test_a_pulse_on_day_0_counts_in_the_population_and_one_before_it_never_comes():
     scenario = of("X -> : X; -> X @ 0 : 50; X @ -1 <- 7; initial(X) <- 2")
     assert scenario.population == scenario.run().outcome("X:peak") == 52
+
+
+def test_a_late_pulse_lengthens_the_horizon_or_is_pointed_out():
+    model = parse_model("X -> : X / 9; -> X @ 400 : 5")
+    assert Scenario(model).run().outcome() == 5 and cautions(Scenario(model).run()) == []
+    assert "on day 400, after this run ends" in cautions(Scenario(model, days=99).run())[0]
 
 
 def test_the_equations_show_a_pulse():
