@@ -9,10 +9,10 @@ from ..messages import Message
 from ..quantities import Formula, Parameter, quantities_in
 from .evaluate import formulas, of_parameters
 from .integrate import Control, Failure, Lanes, integrate
+from .pace import FASTEST
 from .reading import Reading
 from .runs import Runs
 from .schedule import Timetable
-from .system import FASTEST
 
 
 def _undefined_line(runs: Runs, failure: Failure) -> int:

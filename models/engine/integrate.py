@@ -1,7 +1,6 @@
 """Calling the stepper: from runs to states on whole days."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,18 +14,16 @@ from .kernels import Kernel, batch_kernel, tangent_kernel
 from .loader import compiled_stepper
 from .path import Path
 from .plan import Plan, batch_plan, tangent_plan
-from .recorder import RUN, Columns, aligned_rows, recorder_for, records_wanted
+from .recorder import RUN, aligned_rows
+from .recording import Recording, Records, columns_for, require_room
 from .rk4 import LARGEST
 from .runs import Runs
 from .schedule import Timetable
-from .system import System
 
 #: The error allowed in a piece, as a share of each state's largest value so far.
 TOLERANCE = 1e-5
 #: At the most steps, the error that is a failure.
 GROSS_ERROR = 1e-3
-#: The most numbers that may be recorded: for several runs together, and for a single one.
-MOST_RECORDED, MOST_RECORDED_ALONE = 2**21, 2**25
 
 
 class Lanes(NamedTuple):
@@ -53,23 +50,6 @@ class Failure(Exception):
             undefined,
             steps,
         )
-
-
-class Recording(NamedTuple):
-    """Which steps to keep, so that the formulas `nodes` can be read between whole days."""
-
-    nodes: tuple[int, ...]
-    #: Smooth formulas. The steps that may hold their tops are kept.
-    tops: tuple[int, ...] = ()
-    #: (runs, 2): whole days, between which all steps are kept.
-    windows: Floats | None = None
-
-
-class TooManySteps(Exception):
-    """The recording would be so many `times` too large."""
-
-    def __init__(self, times: float) -> None:
-        self.times = times
 
 
 @dataclass(frozen=True)
@@ -104,14 +84,6 @@ class _Stepped(NamedTuple):
     records: Floats
 
 
-@lru_cache(maxsize=256)
-def _columns(system: System, nodes: tuple[int, ...]) -> Columns:
-    def indices(op: str) -> tuple[int, ...]:
-        return tuple(int(system.graph.nodes[i].value) for i in system.graph.uses(op, nodes))
-
-    return Columns(indices("parameter"), indices("state"))
-
-
 def integrate(
     runs: Runs,
     days: Ints,
@@ -132,7 +104,7 @@ def integrate(
     path = None
     if recording:
         columns, active = (
-            _columns(system, recording.nodes),
+            columns_for(system, recording.nodes),
             runs.schedule.parameters_of(lanes.slots),
         )
         path = Path(system, columns, stepped.records[:, : 1 + count], active)
@@ -161,8 +133,8 @@ def _with_tangents(runs: Runs, task: _Task) -> _Stepped:
         except Failure as failure:
             failure.run += n
             raise
-        if n == 0 and part.records.size * len(runs) > MOST_RECORDED:
-            raise TooManySteps(part.records.size * len(runs) / MOST_RECORDED)
+        if n == 0:
+            require_room(part.records.size * len(runs), len(runs))
         if recording:
             part.records[part.records[:, 0, RUN] == 0, 0, RUN] = n
         parts.append(part)
@@ -223,14 +195,6 @@ def _first_rows(runs: Runs, task: _Task, width: int) -> Floats:
     return sheets
 
 
-def _likely_records(runs: Runs, plan: Plan, recording: Recording) -> int:
-    """How many steps a recording may keep. If it keeps more, the runs are taken again."""
-    beside_switches = 4 * plan.ends.shape[1] + 64 * len(runs.system.triggers)
-    for_tops = len(runs) * (beside_switches + 8 * len(recording.tops)) + 1024
-    days = 0 if recording.windows is None else np.ptp(recording.windows, axis=1).sum()
-    return int(for_tops + 32 * days)
-
-
 def _step(kernel: Kernel, runs: Runs, plan: Plan, task: _Task, room: int = 0) -> _Stepped:
     """One call of the stepper. `room` is for so many recorded steps, if their number is known."""
     days, keep, lanes, d_kept = task.days, task.keep, task.lanes, task.d_kept
@@ -251,17 +215,12 @@ def _step(kernel: Kernel, runs: Runs, plan: Plan, task: _Task, room: int = 0) ->
         sheets[layout.sheet + stepper.SIDE :: layout.sheet] = np.reshape(
             lanes.sides, (groups, width)
         )
-    records = np.empty((0, 1 + count, 0))
-    if recording := task.recording:
-        columns = _columns(system, recording.nodes)
-        most = MOST_RECORDED if len(runs) > 1 else MOST_RECORDED_ALONE
-        most_steps = most // ((1 + count) * columns.total)
-        room = room or min(_likely_records(runs, plan, recording), most_steps)
-        records = np.empty((room, 1 + count, columns.total))
-        recorder = recorder_for(system, kernel, columns, recording.tops)
-        recorder_memory = recorder.attach(
-            buffer[layout.scratch + layout.recorder], records.reshape(-1, columns.total)
-        )
+    records = None
+    if task.recording:
+        switches = plan.ends.shape[1] + 16 * len(system.triggers)
+        room = room or task.recording.likely_steps(len(runs), switches)
+        records = Records(system, task.recording, len(runs), count, room)
+        records.attach(kernel, buffer)
 
     # The stepper counts a step of all its lanes as one.
     together, purse = 1 if groups else min(width, len(runs)), budget()
@@ -323,14 +282,11 @@ def _step(kernel: Kernel, runs: Runs, plan: Plan, task: _Task, room: int = 0) ->
                 np.inf,
             )
         raise Failure(run, day, int(faults.argmax()), bool(np.isnan(state).any()), steps)
-    if recording:
-        wanted = records_wanted(recorder_memory) // (1 + count)
-        if wanted > most_steps:
-            raise TooManySteps(wanted / max(most_steps, 1))
-        if wanted > room:
-            return _step(kernel, runs, plan, task, wanted)
-        records = records[:wanted]
-    return _Stepped(out, d_out, steps, records)
+    if not records:
+        return _Stepped(out, d_out, steps, np.empty((0, 1 + count, 0)))
+    if (wanted := records.steps_wanted()) > len(records.table):
+        return _step(kernel, runs, plan, task, wanted)
+    return _Stepped(out, d_out, steps, records.table[:wanted])
 
 
 def _initial_tangents(runs: Runs, lanes: Lanes) -> list[Any]:

@@ -17,10 +17,12 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .evaluate import formulas
 from .figures import Area, Peak, Wanted
-from .integrate import Control, Lanes, Recording
+from .integrands import Integrand, is_rough
+from .integrate import Control, Lanes
 from .peaks import Tops, highest, windows_for_daily_top
+from .recording import Recording
 from .runs import Runs
-from .system import LEAST_LIMIT, Integrand, System
+from .system import LEAST_LIMIT, System
 from .whole_days import WholeDays, whole_days
 
 #: Gauss's rule with three points, from 0 to 1. It is exact for a step's cubic.
@@ -50,7 +52,7 @@ def with_integrands(runs: Runs, wanted: Sequence[Wanted]) -> Runs:
     for figure in wanted:
         if isinstance(figure, Area):
             integrands.append(Integrand(figure.series, figure.power))
-        elif isinstance(figure, Peak) and system.is_rough(_curve(system, figure)):
+        elif isinstance(figure, Peak) and is_rough(system.graph, _curve(system, figure)):
             integrands.append(Integrand(figure.series))
     return runs.integrating(integrands)
 
@@ -129,12 +131,12 @@ def _recording(runs: Runs, figures: Sequence[Peak | Area], last_day: int) -> Rec
     for figure in figures:
         if isinstance(figure, Peak) and figure.series not in system.daily_series:
             nodes.append(node := _curve(system, figure))
-            if not system.is_rough(node) and not formulas(system, (node,)).delays:
+            if not is_rough(system.graph, node) and not formulas(system, (node,)).delays:
                 tops.append(node)
         elif isinstance(figure, Area) and formulas(system, (system.curves[figure.series],)).delays:
             nodes.append(system.curves[figure.series])
     if len(tops) < len(nodes):
-        return Recording(tuple(nodes), windows=np.tile([0.0, last_day], (len(runs), 1)))
+        return Recording.of_all_steps(tuple(nodes), len(runs), last_day)
     return Recording(tuple(nodes), tuple(tops)) if nodes else None
 
 

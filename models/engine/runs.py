@@ -11,8 +11,9 @@ from ..declaration import Measure, Model
 from ..errors import InputError
 from ..measures import require_order
 from .evaluate import of_parameters
+from .integrands import Integrand
 from .schedule import PastShape, Schedule, schedule_of
-from .system import Integrand, System, system_of
+from .system import System, system_of
 from .triggers import FAR, RULE, Shape
 
 

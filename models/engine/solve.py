@@ -10,9 +10,10 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from .figures import Area, Peak, Wanted
-from .integrate import TOLERANCE, Control, Lanes, Recording, TooManySteps
+from .integrate import TOLERANCE, Control, Lanes
 from .measuring import Curves, measure, with_integrands
 from .path import Moments
+from .recording import Recording, TooManySteps
 from .runs import Runs
 from .ties import nudged_slopes, tied_at_pulses, tied_at_tops
 from .whole_days import whole_days
@@ -76,7 +77,7 @@ def solve_between_days(runs: Runs, series: Sequence[str], times: Floats) -> dict
     last_day = math.floor(times[-1]) + 1
 
     def solved(part: Runs) -> Floats:
-        recording = Recording(nodes, windows=np.tile([0.0, last_day], (len(part), 1)))
+        recording = Recording.of_all_steps(nodes, len(part), last_day)
         path = whole_days(part, [], [], np.array([last_day]), Lanes(), Control(), recording).path
         assert path
         moments = Moments.in_every_run(len(part), times)

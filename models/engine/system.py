@@ -1,41 +1,20 @@
 """A declaration, lowered to one graph."""
 
 from collections.abc import Iterable
-from functools import lru_cache, reduce
-from typing import NamedTuple
+from functools import lru_cache
 
 from ..declaration import Model, Series
 from ..errors import InputError
 from ..quantities import DAY, Quantity, Stock
+from . import pulses
 from .graph import WITH_TIME, Graph
+from .integrands import Integrand, is_rough
 from .lowering import Lowering
-from .pulses import pulsed_states
-from .triggers import FAR, MEMORY, RULE, Shape, Trigger, Wiring
+from .pace import fewest_steps
+from .triggers import MEMORY, RULE, Shape, Trigger, Wiring
 
-#: The largest product of a step and a declared fastest rate. RK4 loses about 1/120 of its fourth
-#: power for each e-fold of growth, and an epidemic has at most some 25 of those. It is no round
-#: number, so that round inputs do not sit where the number of steps jumps.
-MAX_STEP_RATE = 0.1313
-#: A rate alone asks for no more steps a day than this for accuracy, or than `FASTEST` for
-#: stability.
-ACCURATE_STEPS, FASTEST = 512, 4096
-#: The most that a step may advance the phase of a sine or cosine of time. The control of error
-#: alone can be fooled by a wave whose period fits the steps.
-MAX_STEP_PHASE = 0.3
 #: A limit of 0 counts as this, where a series is divided by its limit.
 LEAST_LIMIT = 1e-9
-
-
-class Integrand(NamedTuple):
-    """A series to a power, whose integral from day 0 is carried beside the states."""
-
-    series: str
-    power: int = 1
-
-    @property
-    def name(self) -> str:
-        """That of the series which holds the integral."""
-        return f"integral of {self.series}^{self.power}"
 
 
 def switch_series(measure: int) -> str:
@@ -100,9 +79,10 @@ class System:
         #: For each pulse, its day and the input that turns 1 then.
         self.pulse_days = [at_start(pulse.day) for pulse in model.pulses]
         self.pulse_clocks = list(map(self._clock_of_pulse, self.pulse_days))
+        lower.compared = lambda node: node
+        self.lines = [(line, lower(formula)) for line, formula in model.lines]
         if self.clocks:  # a whole day's report takes `t > 10` at its word, also on day 10
             lower = Lowering(model.name, graph, inputs, lambda node: node)
-        lower.compared = lambda node: node
 
         self.initial = [at_start(model.initial.get(state, 0)) for state in model.states]
         self.margins = [at_start(requirement.margin) for requirement in model.requirements]
@@ -111,7 +91,6 @@ class System:
         reported = {s.name: s for s in (*model.series_by_name.values(), *model.outcomes)}
         #: Each series on whole days. Of a daily count, it is the total whose rise is counted.
         self.series = {name: lower(series.formula) for name, series in reported.items()}
-        self.lines = [(line, lower(formula)) for line, formula in model.lines]
         self.daily_series = frozenset(name for name in reported if reported[name].daily)
 
         #: What each of the `rates` is the rate of.
@@ -130,8 +109,9 @@ class System:
             if series.limit
         }
         #: By a carried state's index, its value after any pulses that have become due.
-        self.pulsed = self._with_pulses(lower)
-        self.population = self._on_day_0(at_start(model.population), at_start)
+        self.pulsed = pulses.when_due(model, lower, self.pulse_clocks, len(self.carried))
+        self.carried += [graph.zero] * len(set(self.pulse_clocks))
+        self.population = pulses.on_day_0(model, at_start, self.initial, at_start(model.population))
         self.triggers: list[Trigger] = []
         awake = (
             graph.one
@@ -170,7 +150,7 @@ class System:
             )
         if any(graph.nodes[node].op == "radius" and graph.varies[node] for node in in_rates):
             raise ValueError(f"{model.name}: a spectral radius in a rate may use only parameters.")
-        self.pace = self._pace()
+        self.pace = fewest_steps(graph, self.rates, self.fastest_rates, model.min_steps)
 
     def _wire(self, number: int, shape: Shape) -> Wiring:
         on, names = self.parameter_count, (*RULE * bool(shape.when), *shape.sets)
@@ -196,10 +176,8 @@ class System:
             (value,) = graph.rewritten([self.series[integrand.series]], self._followed_closely)
             if graph.uses("delayed", [value]):  # the kernel cannot look back
                 continue
-            defined = graph.apply("less", graph.apply("abs", value), graph.constant(FAR))
-            power = reduce(graph.mul, [value] * integrand.power)
-            kind = rough if self.is_rough(value, or_kinked=True) else smooth
-            kind[integrand] = graph.select(defined, power, graph.zero)
+            kind = rough if is_rough(graph, value, or_kinked=True) else smooth
+            kind[integrand] = integrand.rate(graph, value)
         carried = [*self.rates, *rough.values(), *self.thresholds, *smooth.values()]
         indices = [
             *range(len(self.rates), len(self.rates) + len(rough)),
@@ -230,52 +208,6 @@ class System:
             curves[name] = graph.sub(curves[name], yesterday)
         return curves
 
-    def is_rough(self, node: int, or_kinked: bool = False) -> bool:
-        """Whether a formula may do what the states do not: follow the time itself, or jump."""
-        signs = ("day", "less", "at_most", "floor", *(("min", "max", "abs") if or_kinked else ()))
-        graph, waiting, seen = self.graph, [node], set[int]()
-        while waiting:
-            if (index := waiting.pop()) not in seen and graph.varies[index]:
-                seen.add(index)
-                op, args, _ = graph.nodes[index]
-                if op in signs:
-                    return True
-                waiting += args[:1] if op == "delayed" else args
-        return False
-
-    def _with_pulses(self, lower: Lowering) -> dict[int, int]:
-        """Each clock of a pulse gets a state, which remembers that its day has been seen."""
-        graph, fires, remembered = self.graph, list[int](), dict[int, int]()
-        memories = dict[int, int]()
-        for day, clock in zip(self.pulse_days, self.pulse_clocks, strict=True):
-            if clock not in memories:
-                memories[clock] = len(self.carried)
-                self.carried.append(graph.zero)
-            due, seen = graph.input("parameter", clock), graph.input("state", memories[clock])
-            in_time = graph.apply("at_most", graph.zero, day)
-            fires.append(graph.mul(graph.apply("less", seen, due), in_time))
-            remembered[memories[clock]] = graph.apply("max", seen, due)
-        return pulsed_states(self.model, graph, lower, fires) | remembered
-
-    def _on_day_0(self, node: int, at_start: Lowering) -> int:
-        """A formula of states as one of parameters, after any pulses of that moment."""
-        graph, zero = self.graph, self.graph.zero
-        if not graph.varies[node]:
-            return node
-        fires = [graph.apply("at_most", graph.apply("abs", day), zero) for day in self.pulse_days]
-        pulsed = pulsed_states(self.model, graph, at_start, fires)
-        after = {graph.input("state", i): value for i, value in pulsed.items()}
-        before = {graph.input("state", i): value for i, value in enumerate(self.initial)}
-        before[graph.input("day")] = zero
-        for values in (after, before):
-            (node,) = graph.substituted([node], values)
-        # Nothing is earlier than day 0.
-        nodes = graph.nodes
-        (node,) = graph.rewritten(
-            [node], lambda i: nodes[i].args[0] if nodes[i].op == "delayed" else i
-        )
-        return node
-
     def seeds(self, graph: Graph, parameters: Iterable[int], time: bool = True) -> dict[int, int]:
         """Tangent inputs in `graph` for every state, the given parameters and perhaps the time."""
         pairs = [("state", index) for index in range(len(self.carried))] + [("day", 0)] * time
@@ -301,56 +233,6 @@ class System:
         if varies and comparison not in self.thresholds:
             self.thresholds.append(comparison)
         return comparison
-
-    def _own_rates(self) -> list[int]:
-        """How fast each state's rate changes with the state itself: the Jacobian's diagonal."""
-        graph, uses = self.graph, list[int]()  # for each node, a bit for each state that it uses
-        for op, args, value in graph.nodes:
-            uses.append(
-                reduce(
-                    int.__or__, (uses[arg] for arg in args), 1 << int(value) if op == "state" else 0
-                )
-            )
-
-        def own_rate(i: int) -> int:
-            seed = {graph.input("state", i): graph.one}
-            (slope,) = graph.differentiate(
-                [self.rates[i]], seed, lambda node: not uses[node] >> i & 1, sided=False
-            )
-            return graph.apply("abs", slope)
-
-        return list(dict.fromkeys(map(own_rate, range(len(self.rates)))))
-
-    def _pace(self) -> int:
-        """The fewest steps a day. With one for each e-fold of the fastest rate, RK4 is stable and
-        keeps states positive, also those too small for the error control to notice."""
-        graph = self.graph
-
-        def fold(op: str, *nodes: int) -> int:
-            return reduce(lambda a, b: graph.apply(op, a, b), nodes)
-
-        # In this order a NaN is passed over.
-        rates = sorted(self.fastest_rates or self._own_rates(), key=graph.varies.__getitem__)
-        fastest = reduce(lambda known, rate: graph.apply("max", rate, known), rates, graph.zero)
-        needs = [
-            fold("min", fastest, graph.constant(FASTEST)),
-            graph.constant(min(self.model.min_steps, FASTEST)),
-        ]
-        if self.fastest_rates:
-            accurate = graph.div(fastest, graph.constant(MAX_STEP_RATE))
-            needs.append(fold("min", accurate, graph.constant(ACCURATE_STEPS)))
-        for frequency in self._frequencies():
-            steps = graph.div(frequency, graph.constant(MAX_STEP_PHASE))
-            needs.append(fold("min", steps, graph.constant(FASTEST)))
-        return fold("max", *needs)
-
-    def _frequencies(self) -> list[int]:
-        """In radians a day, of each sine or cosine of time in the rates."""
-        graph = self.graph
-        waves = [*graph.uses("sin", self.rates), *graph.uses("cos", self.rates)]
-        phases = [graph.nodes[wave].args[0] for wave in waves]
-        rates = graph.differentiate(phases, {graph.input("day"): graph.one}, sided=False)
-        return [graph.apply("abs", rate) for rate in rates if rate != graph.zero]
 
 
 system_of = lru_cache(maxsize=64)(System)

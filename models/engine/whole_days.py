@@ -9,10 +9,11 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .evaluate import formulas, stack
 from .failures import refusal
-from .integrate import Control, Failure, Lanes, Recording, integrate
+from .integrate import Control, Failure, Lanes, integrate
 from .jumps import require_no_jump
 from .path import Path
 from .reading import Reading
+from .recording import Recording
 from .runs import Runs
 
 
@@ -58,7 +59,7 @@ def whole_days(
         # One day more, since a time is read from the step that starts there.
         days = np.append(days, days[-1] + 1)
         read = (*delays, *(recording.nodes if recording else ()))
-        recording = Recording(read, windows=np.tile([0.0, days[-1]], (len(runs), 1)))
+        recording = Recording.of_all_steps(read, len(runs), days[-1])
     keep = np.array([*dict.fromkeys([*with_tangents, *kept])], np.int64)
     try:
         states = integrate(runs, days, keep, lanes, len(with_tangents), control, recording)

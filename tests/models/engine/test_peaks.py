@@ -8,7 +8,7 @@ from scipy.integrate import quad
 from support.closed_forms import FAST_SIR, sir_peak, sir_peak_by_beta
 
 from epilever import Comparison, InputError, Measure, Scenario, parse_model
-from epilever.models.engine import integrate
+from epilever.models.engine import recording
 from epilever.models.engine.solve import solve
 from epilever.models.outcomes import needs
 
@@ -159,9 +159,9 @@ def test_a_recording_that_is_too_large_is_made_a_few_runs_at_a_time(vary, monkey
     runs = scenario.runs.varied(["beta", "day@1"], np.linspace([0.2, 9.1], [2, 40], 40))
     wanted, days = needs(map(scenario.outcome, [PEAK, "new_infections:peak"]))
     whole = solve(runs, wanted, days, vary)
-    monkeypatch.setattr(integrate, "MOST_RECORDED", 2000)
+    monkeypatch.setattr(recording, "MOST_RECORDED", 2000)
     in_parts = solve(runs, wanted, days, vary)
     np.testing.assert_equal(vars(in_parts), vars(whole))
-    monkeypatch.setattr(integrate, "MOST_RECORDED_ALONE", 50)
+    monkeypatch.setattr(recording, "MOST_RECORDED_ALONE", 50)
     with pytest.raises(InputError, match="too many steps"):
         solve(runs, wanted, days, vary)

@@ -1,0 +1,39 @@
+"""Series whose integrals are carried beside the states, and which series need closer following."""
+
+from functools import reduce
+from typing import NamedTuple
+
+from .graph import Graph
+from .triggers import FAR
+
+
+class Integrand(NamedTuple):
+    """A series to a power, which is integrated from day 0."""
+
+    series: str
+    power: int = 1
+
+    @property
+    def name(self) -> str:
+        """That of the series which holds the integral."""
+        return f"integral of {self.series}^{self.power}"
+
+    def rate(self, graph: Graph, value: int) -> int:
+        """The integral's rate, from the node of the series. It is 0 where that is undefined."""
+        defined = graph.apply("less", graph.apply("abs", value), graph.constant(FAR))
+        return graph.select(defined, reduce(graph.mul, [value] * self.power), graph.zero)
+
+
+def is_rough(graph: Graph, node: int, or_kinked: bool = False) -> bool:
+    """Whether a formula may do what the states do not: follow the time itself, or jump. With
+    `or_kinked`, having a corner counts too."""
+    signs = {"day", "less", "at_most", "floor"} | ({"min", "max", "abs"} if or_kinked else set())
+    waiting, seen = [node], set[int]()
+    while waiting:
+        if (index := waiting.pop()) not in seen and graph.varies[index]:
+            seen.add(index)
+            op, args, _ = graph.nodes[index]
+            if op in signs:
+                return True
+            waiting += args[:1] if op == "delayed" else args
+    return False
