@@ -1,5 +1,6 @@
 """Curves between whole days, for charts that would otherwise look jagged or hide a peak."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..errors import InputError
 from ..messages import Message
 from . import sampling
 from .ranges import Ranges
-from .run import figures_of, simulate
+from .run import simulate
 from .uncertainty import percentiles, usual_draws
 
 #: A chart hides a peak if its curve stays under this share of it.
@@ -64,11 +65,12 @@ def smooth(
 def on_whole_days(scenario: Description, series: str) -> tuple[Floats, dict[str, float]]:
     """One series' daily values, and its peak if those hide it, as `hidden_peaks` has that."""
     peak = scenario.outcome(f"{series}:peak")
-    if peak.series.daily:
-        return simulate(scenario, [series]).series[series], {}
-    run = simulate(scenario, [series], figures_of([peak]))
-    daily = run.series[series]
-    return daily, hidden_peaks(scenario, run.outcomes([peak.text]), {series: daily})
+    run = simulate(scenario, [series])
+    daily, peaks = run.series[series], {}
+    if not peak.series.daily:
+        with contextlib.suppress(InputError):  # a curve that has no peak hides none
+            peaks[peak.text] = run.outcome(peak.text)
+    return daily, hidden_peaks(scenario, peaks, {series: daily})
 
 
 def drawn_curve(scenario: Description, series: str) -> Floats:

@@ -40,6 +40,17 @@ def refusal(runs: Runs, failure: Failure) -> InputError:
     def names_in(formula: Formula) -> list[str]:
         return [q.name for q in quantities_in(formula) if isinstance(q, Parameter)]
 
+    if failure.state >= len(model.states):
+        name = system.integrated[failure.state].name
+        return InputError(
+            "{name:series} grows without bound, or turns too sharply, on day {day:,}, so it has no "
+            "peak or area. Try {instead:outcome}.",
+            name,
+            code="series-not-integrable",
+            name=name,
+            day=failure.day,
+            instead=f"{name}:daily_peak",
+        )
     values = runs.values[failure.run : failure.run + 1]
     sources = Timetable(runs.schedule, values, failure.day).sources(np.array([failure.day - 1e-9]))
     rates = of_parameters(system, system.fastest_rates, values[0, sources[0]])[0]
@@ -53,8 +64,7 @@ def refusal(runs: Runs, failure: Failure) -> InputError:
             rate=float(rates.max()),
             names=names,
         )
-    # A series that is integrated has no place among the states.
-    state = model.states[failure.state if failure.state < len(model.states) else 0]
+    state = model.states[failure.state]
     state = state if state.line or not model.text else model.states[0]  # not a total of our own
     names = names_in(model.rates[state])
     if state.line:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 class Peak:
     """The top of a series' curve, from each of the ascending whole days `edges` to the next.
 
-    For a daily count it is the largest rise over any span of one day that ends there.
+    For a daily count it is the largest rise over any span of one day that ends there. A series that
+    is undefined on day 0 counts from day 1, here and in an `Area`.
     """
 
     series: str

@@ -18,10 +18,26 @@ class Integrand(NamedTuple):
         """That of the series which holds the integral."""
         return f"integral of {self.series}^{self.power}"
 
-    def rate(self, graph: Graph, value: int) -> int:
-        """The integral's rate, from the node of the series. It is 0 where that is undefined."""
-        defined = graph.apply("less", graph.apply("abs", value), graph.constant(FAR))
-        return graph.select(defined, reduce(graph.mul, [value] * self.power), graph.zero)
+    def rate(self, graph: Graph, value: int, counts: int) -> int:
+        """The integral's rate, from the node of the series. It is 0 where that is undefined, and
+        where the node `counts` is."""
+        power = reduce(graph.mul, [value] * self.power)
+        return graph.select(graph.mul(is_defined(graph, value), counts), power, graph.zero)
+
+
+def is_defined(graph: Graph, value: int) -> int:
+    """A node that is 1 where another is finite."""
+    return graph.apply("less", graph.apply("abs", value), graph.constant(FAR))
+
+
+def may_be_undefined(graph: Graph, node: int) -> bool:
+    """Whether a formula divides by something that moves, or takes its logarithm, root or power."""
+    risky = (graph.nodes[index] for index in graph.needed_by([node]))
+    return any(
+        graph.varies[args[-1] if op == "div" else args[0]]
+        for op, args, _ in risky
+        if op in ("div", "log", "sqrt", "pow")
+    )
 
 
 def is_rough(graph: Graph, node: int, or_kinked: bool = False) -> bool:

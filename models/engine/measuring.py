@@ -19,6 +19,7 @@ from .evaluate import formulas
 from .figures import Area, Peak, Wanted
 from .integrands import Integrand, is_rough
 from .integrate import Control, Lanes
+from .path import Spans
 from .peaks import Tops, highest, windows_for_daily_top
 from .recording import Recording
 from .runs import Runs
@@ -122,7 +123,7 @@ def _days_read(system: System, figure: Peak | Area) -> Ints:
         return np.array([figure.first_day, figure.last_day])
     if figure.series in system.daily_series:
         return np.arange(figure.edges[0], figure.edges[-1] + 1)
-    return np.array(figure.edges)
+    return np.union1d(figure.edges, [max(figure.edges[0], 1)])  # see `_counted`
 
 
 def _recording(runs: Runs, figures: Sequence[Peak | Area], last_day: int) -> Recording | None:
@@ -162,13 +163,22 @@ def _on_edges(system: System, peak: Peak, solved: WholeDays, lanes: Lanes) -> To
     return Tops(values[run, chosen], days[chosen] * 1.0, slopes[run, chosen])
 
 
+def _counted(spans: Spans, solved: WholeDays, series: str) -> Spans:
+    """A series that is undefined on day 0 counts from day 1. Just after the start a ratio such as
+    x / t may have no bound, and no meaning."""
+    if solved.days[0] > 0 or not (late := np.isnan(solved.values[series][:, 0])).any():
+        return spans
+    return spans[~late[spans.run] | (spans.middle > 1)]
+
+
 def _peak(runs: Runs, peak: Peak, solved: WholeDays, lanes: Lanes, control: Control) -> Tops:
     system, node, edges = runs.system, _curve(runs.system, peak), np.array(peak.edges)
     on_edges = _on_edges(system, peak, solved, lanes)
     sides = np.array(lanes.sides, float) if lanes.slots else None
     if peak.series not in system.daily_series:
         assert solved.path
-        return highest(solved.path, node, solved.path.spans(node), edges, on_edges, sides)
+        spans = _counted(solved.path.spans(node), solved, peak.series)
+        return highest(solved.path, node, spans, edges, on_edges, sides)
 
     days = np.arange(max(edges[0], 1), edges[-1] + 1)  # a count has no value before day 1
     windows = np.tile([days[0], days[-1]], (len(runs), 1)) * 1.0
@@ -204,7 +214,7 @@ def _area_by_gauss(
 ) -> tuple[Floats, Floats]:
     path, node, count = solved.path, system.curves[area.series], len(solved.values[area.series])
     assert path
-    spans = path.spans(node)
+    spans = _counted(path.spans(node), solved, area.series)
     spans = spans[(spans.middle > area.first_day) & (spans.middle < area.last_day)]
     moments, length = spans.at(GAUSS_SHARES, moving=bool(lanes.slots)), spans.end - spans.start
     sampled = path.values(node, moments)

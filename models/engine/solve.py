@@ -71,7 +71,7 @@ def solve(
 def solve_between_days(runs: Runs, series: Sequence[str], times: Floats) -> dict[str, Floats]:
     """For each series, (runs, times). The ascending `times` may be fractions of days.
 
-    Daily counts are not for this: their first day has no values.
+    A daily count is the rise over the day that ends then, or before day 1 the rise since day 0.
     """
     nodes = tuple(runs.system.curves[name] for name in series)
     last_day = math.floor(times[-1]) + 1

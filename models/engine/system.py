@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..quantities import DAY, Quantity, Stock
 from . import pulses
 from .graph import WITH_TIME, Graph
-from .integrands import Integrand, is_rough
+from .integrands import Integrand, is_defined, is_rough, may_be_undefined
 from .lowering import Lowering
 from .pace import fewest_steps
 from .triggers import MEMORY, RULE, Shape, Trigger, Wiring
@@ -97,7 +97,7 @@ class System:
         self.integrated: list[Stock | Series] = list(model.states)
         #: What kernels integrate: the rates, the time for which each threshold holds, the other
         #: integrands, and the memory of pulses and of triggers.
-        self.carried = self._with_integrands(integrands, reported)
+        self.carried = self._with_integrands(integrands, reported, at_start)
         #: Each series between whole days; and each that has a limit, divided by that.
         self.curves = self._curves(reported)
         self.loads = {
@@ -166,7 +166,7 @@ class System:
         return self.clocks[comparison]
 
     def _with_integrands(
-        self, integrands: tuple[Integrand, ...], reported: dict[str, Series]
+        self, integrands: tuple[Integrand, ...], reported: dict[str, Series], at_start: Lowering
     ) -> list[int]:
         """All that is integrated. A smooth integrand stays outside the control of error, so that
         asking for it changes no other result. A rough one joins the rates."""
@@ -177,7 +177,7 @@ class System:
             if graph.uses("delayed", [value]):  # the kernel cannot look back
                 continue
             kind = rough if is_rough(graph, value, or_kinked=True) else smooth
-            kind[integrand] = integrand.rate(graph, value)
+            kind[integrand] = integrand.rate(graph, value, self._counts(integrand, at_start))
         carried = [*self.rates, *rough.values(), *self.thresholds, *smooth.values()]
         indices = [
             *range(len(self.rates), len(self.rates) + len(rough)),
@@ -188,6 +188,15 @@ class System:
         self.rates += rough.values()
         self.integrated += [reported[integrand.series] for integrand in rough]
         return carried
+
+    def _counts(self, integrand: Integrand, at_start: Lowering) -> int:
+        """A node that is 1 while a series counts: from day 1, if it is undefined on day 0."""
+        graph, value = self.graph, self.series[integrand.series]
+        if not may_be_undefined(graph, value):
+            return graph.one
+        first_value = pulses.on_day_0(self.model, at_start, self.initial, value)
+        from_day_1 = self._in_rates(graph.apply("at_most", graph.one, graph.input("day")))
+        return graph.apply("max", is_defined(graph, first_value), from_day_1)
 
     def _followed_closely(self, node: int) -> int:
         is_comparison = self.graph.nodes[node].op in ("less", "at_most")

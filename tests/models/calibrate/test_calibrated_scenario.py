@@ -119,3 +119,20 @@ def test_an_optimum_acts_from_today_and_is_what_it_says(now):
     assert curve(best.scenario)[1 : now.today] == pytest.approx(curve(now)[1 : now.today], rel=1e-5)
     assert best.scenario.run().outcome() == pytest.approx(best.optimum, rel=1e-6)
     assert best.optimum < option.run().outcome()
+
+
+def test_peaks_and_areas_count_from_today_and_running_out_agrees_with_the_peak(now):
+    run, today = now.run(), now.today
+    patients, admitted = run.series["hospital"][today:], run.series["new_admissions"][today:]
+    assert patients.max() <= run.outcome("hospital:peak") <= 1.001 * patients.max()
+    assert admitted.max() <= run.outcome("new_admissions:peak") <= 1.001 * admitted.max()
+    assert run.outcome("hospital:auc") == pytest.approx(np.trapezoid(patients), rel=1e-4)
+    assert run.outcome("new_admissions:auc") == pytest.approx(run.outcome("admissions:final"))
+    stopped = now.replace(set={"contact_work": 0, "contact_community": 0, "contact_school": 0})
+    assert stopped.run().time_of_peak("active") >= today
+
+    median = (
+        now.replace(set={"beds": 1e7}).outlook([], ["hospital:peak"]).outcomes["hospital:peak"][50]
+    )
+    ahead = now.replace(set={"beds": median}).outlook([], ["hospital:peak"])
+    assert ahead.passing["hospital"].chance == pytest.approx(0.5, abs=0.02)

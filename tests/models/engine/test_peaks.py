@@ -113,6 +113,20 @@ def test_a_series_that_jumps_on_a_state_has_a_peak_but_no_slope():
         scenario.local("y:peak")
 
 
+@pytest.mark.parametrize("divisor", ["t", "X"])
+def test_a_ratio_that_is_undefined_at_the_start_counts_from_day_1(divisor):
+    scenario = of(f"-> X : 1; k <- user(3); output(y) <- k / {divisor}", days=9)
+    for outcome, slope in (("y:peak", 1), ("y:auc", math.log(9))):
+        local = scenario.local(outcome)
+        assert (local.value, local.gradient["k"]) == pytest.approx((3 * slope, slope), rel=2e-4)
+
+
+def test_a_series_without_a_bound_has_no_peak():
+    run = of("-> X : 1; output(y) <- 1 / (t - 4.3)^2", days=9).run()
+    with pytest.raises(InputError, match=r"y.* grows without bound.* on day 5.*y:daily_peak"):
+        run.outcome("y:peak")
+
+
 def test_a_daily_count_peaks_over_any_one_day():
     """A logistic curve rises most in the day that is centred on its midpoint."""
     scenario = of("-> X : r * X * (1 - X); r <- user(3); initial(X) <- 0.001", days=9)
