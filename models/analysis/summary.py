@@ -50,14 +50,13 @@ def _move(step: Step) -> Move:
 
 
 def _day_of_peak(run: Run, peak: Outcome) -> float:
-    """The day with the highest value, as tables show it. Where that would mislead, it is the time
-    of the top itself: if whole days hide the peak, or if the top is on another wave."""
-    top, daily = run.time_of_peak(peak.series.name), run.series[peak.series.name]
-    outcomes = run.outcomes([peak.text, f"{peak.text}_day"])
-    highest_day = outcomes[f"{peak.text}_day"]
-    if hidden_peaks(run.scenario, outcomes, {peak.series.name: daily[peak.since :]}):
-        return round(top, 2 if top < 10 else 1)
-    return highest_day if abs(highest_day - top) <= 1 else float(round(top))
+    """The day with the highest value, as tables show it; or if whole days hide the peak, the time
+    of the top itself."""
+    name, outcomes = peak.series.name, run.outcomes([peak.text, f"{peak.text}_day"])
+    if not hidden_peaks(run.scenario, outcomes, {name: run.series[name][peak.since :]}):
+        return outcomes[f"{peak.text}_day"]
+    top = run.time_of_peak(name)
+    return round(top, 2 if top < 10 else 1)
 
 
 def summarise(

@@ -21,8 +21,15 @@ from xml.etree import ElementTree
 
 #: Between the cells of a row, after its line number; and between rows.
 CELL, ROW = "\x1f", "\x1e"
-#: Most sheets have neither a formula nor an error, and need not be parsed a second time.
-MAY_BE_FAULTY = re.compile(rb"""[<:]f[\s/>]|["']e["']|&#|\x00""")
+#: Parsing a sheet again is slow, so it is done only if one may have an error, whose type is "e", or
+#: a formula that is not plainly followed by its value.
+MAY_BE_FAULTY = re.compile(
+    rb"""["']e["']|<(?:/(?:[\w.-]+:)?f\s*|(?:[\w.-]+:)?f(?:\s[^>]*)?/)>(?!<(?:\w+:)?v>[^<])"""
+)
+#: XML forbids control characters, but some programs write them into text, and calamine reads on.
+CONTROL = re.compile(
+    rb"&#(?:x0*1?[0-9a-fA-F]|0*(?:[12]?[0-9]|3[01]));|[\x00-\x08\x0b\x0c\x0e-\x1f]"
+)
 
 
 def cell_text(value: object) -> str:
@@ -53,7 +60,7 @@ def _faults(data: bytes, name: str, mark: str) -> dict[int, dict[int, str]]:
         target = next(link.attrib["Target"] for link in links if link.get("Id") == id)
         xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
         if MAY_BE_FAULTY.search(xml):
-            for line, column, error in _faulty_cells(xml):
+            for line, column, error in _faulty_cells(CONTROL.sub(b" ", xml)):
                 found.setdefault(line, {})[column] = error or mark
     return found
 

@@ -1,5 +1,6 @@
 """Series whose integrals are carried beside the states, and which series need closer following."""
 
+from collections.abc import Collection
 from functools import reduce
 from typing import NamedTuple
 
@@ -40,11 +41,14 @@ def may_be_undefined(graph: Graph, node: int) -> bool:
     )
 
 
-def is_rough(graph: Graph, node: int, or_kinked: bool = False) -> bool:
-    """Whether a formula may do what the states do not: follow the time itself, or jump. With
-    `or_kinked`, having a corner counts too."""
+def is_rough(graph: Graph, node: int, waves: Collection[int], or_kinked: bool = False) -> bool:
+    """Whether a formula may do what the states do not: follow the time itself, or jump.
+
+    `waves` are sines and cosines of time that the steps follow already. With `or_kinked`, having a
+    corner counts too.
+    """
     signs = {"day", "less", "at_most", "floor"} | ({"min", "max", "abs"} if or_kinked else set())
-    waiting, seen = [node], set[int]()
+    waiting, seen = [node], set(waves)
     while waiting:
         if (index := waiting.pop()) not in seen and graph.varies[index]:
             seen.add(index)

@@ -17,7 +17,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .evaluate import formulas
 from .figures import Area, Peak, Wanted
-from .integrands import Integrand, is_rough
+from .integrands import Integrand
 from .integrate import Control, Lanes
 from .path import Spans
 from .peaks import Tops, highest, windows_for_daily_top
@@ -53,7 +53,7 @@ def with_integrands(runs: Runs, wanted: Sequence[Wanted]) -> Runs:
     for figure in wanted:
         if isinstance(figure, Area):
             integrands.append(Integrand(figure.series, figure.power))
-        elif isinstance(figure, Peak) and is_rough(system.graph, _curve(system, figure)):
+        elif isinstance(figure, Peak) and system.is_rough(_curve(system, figure)):
             integrands.append(Integrand(figure.series))
     return runs.integrating(integrands)
 
@@ -132,7 +132,7 @@ def _recording(runs: Runs, figures: Sequence[Peak | Area], last_day: int) -> Rec
     for figure in figures:
         if isinstance(figure, Peak) and figure.series not in system.daily_series:
             nodes.append(node := _curve(system, figure))
-            if not is_rough(system.graph, node) and not formulas(system, (node,)).delays:
+            if not system.is_rough(node) and not formulas(system, (node,)).delays:
                 tops.append(node)
         elif isinstance(figure, Area) and formulas(system, (system.curves[figure.series],)).delays:
             nodes.append(system.curves[figure.series])

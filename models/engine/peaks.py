@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .integrands import is_rough
 from .path import Path, Spans
 
 #: Each round of the search samples what is left of a span at these shares.
@@ -133,7 +132,7 @@ def _slopes_of_tops(path: Path, node: int, spans: Spans, shares: Floats, sides: 
     One at the end of a span moves with that end, which may be a switch. At a corner inside a span,
     such as where the two sides of a `min` cross, each side counts by how steep the other is.
     """
-    if not is_rough(path.system.graph, node, or_kinked=True):
+    if not path.system.is_rough(node, or_kinked=True):
         return path.slopes(node, spans.at(shares[:, None], moving=True), sides)[:, 0]
     around = shares[:, None] + BESIDE * np.array([-2, -1, 0, 1, 2])
     moments = spans.at(around, moving=True)

@@ -89,6 +89,7 @@ class _Source:
         along_rates = {
             graph.input("state", i): graph.input("d_state", i) for i in range(len(system.carried))
         }
+        along_rates[graph.input("day")] = graph.one
         self.slopes = graph.differentiate(tops, along_rates, sided=False)
         #: For each of `tops`, rows that are 1 while it may be rising: now, and before this piece.
         self.rising, self.rising_before = 1, 1 + len(tops)
@@ -131,8 +132,12 @@ class _Source:
             third_rate = out.load("%b", layout.rates + 3 * layout.states + i)
             return out.fma(out.load("%b", layout.step_length), third_rate, first)
 
+        def time() -> str:
+            start, end = self._ends_of_step("%b")
+            return end if at_end else start
+
         rates = layout.rates + (4 if at_end else 1) * layout.states
-        places: dict[int, Callable[[], str]] = {}
+        places: dict[int, Callable[[], str]] = {graph.input("day"): time}
         for i in self.columns.states:
             places[graph.input("state", i)] = partial(state, i)
             places[graph.input("d_state", i)] = partial(out.load, "%b", rates + i)

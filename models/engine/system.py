@@ -76,6 +76,11 @@ class System:
         lower = Lowering(model.name, graph, inputs, self._in_rates)
         self.rates = [lower(model.rates[state]) for state in model.states]
         in_rates = graph.needed_by(self.rates)
+        self._waves = [
+            node
+            for node in in_rates
+            if graph.nodes[node].op in ("sin", "cos") and graph.varies[node] == WITH_TIME
+        ]
         #: For each pulse, its day and the input that turns 1 then.
         self.pulse_days = [at_start(pulse.day) for pulse in model.pulses]
         self.pulse_clocks = list(map(self._clock_of_pulse, self.pulse_days))
@@ -176,7 +181,7 @@ class System:
             (value,) = graph.rewritten([self.series[integrand.series]], self._followed_closely)
             if graph.uses("delayed", [value]):  # the kernel cannot look back
                 continue
-            kind = rough if is_rough(graph, value, or_kinked=True) else smooth
+            kind = rough if self.is_rough(value, or_kinked=True) else smooth
             kind[integrand] = integrand.rate(graph, value, self._counts(integrand, at_start))
         carried = [*self.rates, *rough.values(), *self.thresholds, *smooth.values()]
         indices = [
@@ -216,6 +221,10 @@ class System:
             yesterday = graph.apply("delayed", curves[name], graph.one, graph.input("day"))
             curves[name] = graph.sub(curves[name], yesterday)
         return curves
+
+    def is_rough(self, node: int, or_kinked: bool = False) -> bool:
+        """Whether the steps that suit the rates may be too long for a formula."""
+        return is_rough(self.graph, node, self._waves, or_kinked)
 
     def seeds(self, graph: Graph, parameters: Iterable[int], time: bool = True) -> dict[int, int]:
         """Tangent inputs in `graph` for every state, the given parameters and perhaps the time."""

@@ -120,4 +120,6 @@ class ExplorePage:
             self.page.wait_for_timeout(500)
         name = model.charts[0].series[0]
         top = self.plotted("plot.layout.yaxis.range[1]")
-        np.testing.assert_allclose(self.line(name), run.series[name], atol=top / 2000)
+        drawn = self.line(name)
+        each_day = (len(drawn) - 1) // scenario.days  # more than one, where days would hide a peak
+        np.testing.assert_allclose(drawn[::each_day], run.series[name], atol=top / 2000)

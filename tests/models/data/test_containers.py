@@ -130,6 +130,7 @@ OTHER_XML = {
     "order": lambda xml: re.sub(r'<c (r="\w+")([^>]*?)(/?)>', r"<c\2 \1\3>", xml),
     "quotes": lambda xml: xml.replace('"', "'"),
     "indented": lambda xml: re.sub(r"(?=<(c|v|f|row|/c)[ >/])", "\n  ", xml),
+    "control": lambda xml: xml.replace("</sheetData>", "&#11;</sheetData>"),
     "no places": lambda xml: re.sub(r' r="\w+"', "", xml),
 }
 
