@@ -70,7 +70,7 @@ def test_series_and_outcomes_agree_with_scipy(seed):
             accuracy = ACCURACY * (2 if kind == "auc_squared" else 1)
             assert_close(run.outcome(text), true.outcome(text), true.size(text), text, accuracy)
         # An output that follows the time itself is given steps of its own.
-        leeway = ACCURACY if name in ("waves", "billed") else 1e-9
+        leeway = ACCURACY if name in ("waves", "billed", "ends") else 1e-9
         assert run.outcome(f"{name}:peak") >= run.outcome(f"{name}:daily_peak") - leeway * size
         day = int(run.outcome(f"{name}:peak_day"))
         assert_close(daily[day], np.nanmax(daily), 2 * size, f"{name}:peak_day")

@@ -62,6 +62,8 @@ class _Builder:
         natural = min(max(round(rng.uniform(8, 30) / speed), 2), 120)
         self.model.days = rng.choice([1, 2, natural, natural, natural, natural, natural + 10])
         self.size = rng.choice([1, 50, 1000, 1000, 6.7e7])
+        #: Every fifth is as a textbook has it: no slider, no pulse, and no condition on time.
+        self.is_plain = seed % 5 == 0
 
     def constant(self, name, value):
         self.model.constants[name] = value
@@ -111,7 +113,7 @@ class _Builder:
         """The main rate: as it is, or changing with the time."""
         rng, model = self.rng, self.model
         kind = rng.choice(["steady", "steady", "switched", "switched", "seasons"])
-        if kind == "steady":
+        if kind == "steady" or self.is_plain:
             return rate
         strength = self.constant("strength", rounded(rng.uniform(0.1, 0.9)))
         if kind == "switched":
@@ -182,7 +184,7 @@ class _Builder:
     def pulses(self):
         rng, model = self.rng, self.model
         states = list(model.initial)
-        for k in range(rng.choice([0, 0, 0, 1, 1, 2])):
+        for k in range(0 if self.is_plain else rng.choice([0, 0, 0, 1, 1, 2])):
             state, day = rng.choice(states), self.time(f"day_{k}")
             share = self.constant(f"share_{k}", rounded(rng.uniform(0.05, 0.45)))
             kind = rng.choice(["moves", "arrives", "scaled"])
@@ -196,7 +198,7 @@ class _Builder:
 
     def outputs(self):
         rng, model, main = self.rng, self.model, self.model.main
-        kinds = ["flow", "share", "capped", "lesser", "billed", "waves", "late", "negative"]
+        kinds = ["flow", "share", "capped", "lesser", "billed", "waves", "late", "negative", "ends"]
         for kind in rng.sample(kinds, rng.choice([0, 1, 2, 2])):
             if kind == "flow" and model.flows:
                 model.outputs[kind] = model.flows[0][2]
@@ -210,6 +212,10 @@ class _Builder:
             elif kind == "billed":
                 price = self.constant("price", 2.5)
                 model.outputs[kind] = f"({price} * {main}) if {self.condition('b')} else 0"
+            elif kind == "ends":  # it drops at a switch, so its top is often just before that
+                day = self.time("last_day")
+                model.switches.append(day)
+                model.outputs[kind] = f"({main} + {self.size}) if t < {day} else 0"
             elif kind == "waves":
                 model.outputs[kind] = f"{main} * (2 + cos({self.rate('ripple', 1, 12)} * t))"
             elif kind == "late":
@@ -219,7 +225,7 @@ class _Builder:
 
     def sliders(self):
         rng, model = self.rng, self.model
-        share = rng.choice([0, 0.3, 0.7, 1, 1])
+        share = 0 if self.is_plain else rng.choice([0, 0.3, 0.7, 1, 1, 1])
         for name in model.constants:
             fixed = rng.choice(["named", "written out"])
             model.kinds[name] = "slider" if rng.random() < share else fixed
