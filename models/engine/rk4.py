@@ -49,6 +49,9 @@ LARGEST = 1e36
 SMALLEST = 1e-280
 #: Halving the steps multiplies a piece's error by 8. This leaves as much again in hand.
 EASE = 16
+#: The share of the usual error that the integral of a rough series is allowed. At a kink its slope
+#: is only about as good as the root of that error.
+INTEGRAL_ERROR = 1 / 64
 #: Steps come in pairs, since a pair gives the estimate of their error.
 FEWEST_STEPS, MOST_STEPS = 2, 2**14
 #: A row of scratch holds the addresses of a recorder's functions, or zeros, and then of its memory.
@@ -422,6 +425,10 @@ class Source:
             row = out.at("%b", state.index)
             size, error = out.abs(out.load(row, STATES)), out.load(row, self.error)
             allowed = out.mul(tolerance, out.max(out.max(out.load(row, self.peak), floor), size))
+            if (first_integral := len(self.system.model.states)) < len(self.system.rates):
+                is_integral = out.less(out.constant(first_integral - 1), out.spread(state.index))
+                stricter = out.mul(allowed, out.constant(INTEGRAL_ERROR))
+                allowed = out.select(out.both(is_integral, spare), stricter, allowed)
             state.carried = [
                 out.max(out.sub(error, allowed), over),
                 out.max(out.fma(out.constant(EASE), error, out.neg(allowed)), uneasy),

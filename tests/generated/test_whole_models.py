@@ -98,18 +98,18 @@ def test_slopes_agree_with_differences_of_the_true_outcome(seed):
     for name in names:
         value = scenario[name]
         unit = abs(value) or 1 / model.speed
-        steps = [1e-5 * unit, 5e-6 * unit, *[-1e-5 * unit] * bool(value)]
+        steps = [1e-5 * unit, 5e-6 * unit, -1e-5 * unit, -5e-6 * unit][: 4 if value else 2]
         moved = [TrueRun(with_input(model, name, value + step)) for step in steps]
         for text in texts:
             here, size, ours = true.outcome(text), true.size(text), gradients[text][name]
-            above, nearer, *below = (
+            slopes = [
                 (run.outcome(text) - here) / step for run, step in zip(moved, steps, strict=True)
-            )
-            sides = [above, *below]
-            leeway = SLOPE_ACCURACY * max(abs(np.mean(sides)), size / unit)
-            jumps_below = abs(sides[-1]) * steps[0] > 1e-4 * size + 10 * abs(above) * steps[0]
-            if abs(nearer - above) > leeway or jumps_below:
-                continue  # there is no slope, as when a pulse leaves the last day
+            ]
+            far, near = np.array(slopes[::2]), np.array(slopes[1::2])
+            sides = 2 * near - far  # Richardson's rule, on each side
+            leeway = SLOPE_ACCURACY * max(np.abs(sides).min(), size / unit)
+            if (np.abs(near - far) > leeway + 0.01 * np.abs(far)).any():
+                continue  # the outcome jumps here, as when a pulse leaves the last day
             what = f"{text} by {name}: the sides are {sides}"
             if name in model.times or name.startswith(("day@", "length@")):
                 assert ours == pytest.approx(np.mean(sides), rel=0, abs=leeway), what
@@ -180,10 +180,12 @@ def test_the_unit_of_time_does_not_matter(seed):
 
 @pytest.mark.parametrize("seed", seeds(quick=4, usual=20, first=500_000))
 def test_a_run_in_a_batch_is_the_run_alone(seed):
-    while not (pair := written(seed))[1].inputs:
-        seed += 50_000
-    (model, scenario), rng = pair, random.Random(seed)
-    name = rng.choice([name for name in scenario.inputs if not name.startswith(("above", "N0"))])
+    rng, movable = random.Random(seed), []
+    while not movable:
+        model, scenario = written(seed)
+        movable = [name for name in scenario.inputs if not name.startswith(("above", "N0"))]
+        seed += 50_001
+    name = rng.choice(movable)
     values = [(scenario[name] or 1) * rng.uniform(0.3, 1) for _ in range(19)] + [scenario[name]]
     for series in series_of(model, scenario):
         texts = [f"{series}:peak", f"{series}:{rng.choice(KINDS)}"]
