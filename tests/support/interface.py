@@ -9,7 +9,25 @@ import epilever
 from epilever.cli.grammar import build_parser
 from epilever.web.factory import create_app
 
-MODULES = ("models.declaration", "models.quantities", "models.catalog._parts")
+#: The modules that the manual's examples import from: new-model.md first, then new-page.md.
+MODULES = (
+    "models.declaration",
+    "models.quantities",
+    "models.catalog._parts",
+    "components.cache",
+    "components.controls.choices",
+    "components.controls.inputs",
+    "components.controls.sidebar",
+    "components.frame.cards",
+    "components.text.words",
+    "models.comparison",
+    "models.errors",
+    "models.formats.code",
+    "models.formats.links",
+    "models.scenario",
+    "pages.address",
+    "pages.contract",
+)
 LONE = ("web.factory.create_app", "models.engine.solve.solve", "cli.main.main")
 
 
@@ -42,9 +60,9 @@ def python():
     for path in MODULES:
         module = importlib.import_module(f"epilever.{path}")
         for name, item in vars(module).items():
-            if name.isupper() or (
-                name[0] != "_" and getattr(item, "__module__", "") == module.__name__
-            ):
+            defined_here = getattr(item, "__module__", "") == module.__name__
+            exported = name in getattr(module, "__all__", ())
+            if name[0] != "_" and (name.isupper() or defined_here or exported):
                 items[f"{path}.{name}"] = item
     for path in LONE:
         module, _, name = path.rpartition(".")
