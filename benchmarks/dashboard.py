@@ -15,7 +15,7 @@ from playwright.sync_api import sync_playwright
 from werkzeug.test import create_environ
 
 from epilever import Measure, Scenario, to_dict
-from epilever.models.lesson import lesson_files
+from epilever.models.lessons.lesson import lesson_files
 from epilever.models.published import entries
 from epilever.pages.explore.view import default_view
 from epilever.web.factory import create_app

@@ -15,9 +15,9 @@ import peer
 from measuring import one_core, report, seconds
 
 from epilever import Scenario, model_names
-from epilever.models.engine import integrate
+from epilever.models.engine.compiler.stepper import DONE
 from epilever.models.engine.solve import solve
-from epilever.models.engine.stepper import DONE
+from epilever.models.engine.stepping import integrate
 
 BATCH, STEPS = 256, 4
 # The stepper is loaded first, since it serves every model.

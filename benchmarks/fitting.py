@@ -16,10 +16,10 @@ from scipy.integrate import solve_ivp
 from xlsxwriter import Workbook
 
 from epilever import Scenario, read
-from epilever.models.analysis.fit import DEFAULT_STARTS, search, starting_points
-from epilever.models.analysis.residuals import Problem
 from epilever.models.analysis.sampling import DEFAULT_SEED
-from epilever.models.machine import cores
+from epilever.models.common.machine import cores
+from epilever.models.fit.fitting import DEFAULT_STARTS, search, starting_points
+from epilever.models.fit.residuals import Problem
 from epilever.models.published.wijaya import BOUNDS as GERMANY_BOUNDS
 from epilever.web.factory import create_app
 

@@ -4,8 +4,8 @@ import numpy as np
 from measuring import best_times, one_core, report
 
 from epilever import Scenario
+from epilever.models.description.outcomes import needs
 from epilever.models.engine.solve import solve
-from epilever.models.outcomes import needs
 
 BATCH, ROUNDS = 256, 40
 #: A model, one of its series, and the lever that differs between the runs.

@@ -7,7 +7,7 @@ import casadi as ca
 import numpy as np
 import sympy as sp
 
-from epilever.models.quantities import Handle
+from epilever.models.declaration import Handle
 
 JIT = {"jit": True, "compiler": "shell", "jit_options": {"flags": ["-O3", "-march=native"]}}
 OPERATIONS = {

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ..models.analysis.progress import Progress
 from ..models.analysis.ranges import Ranges, read_range
-from ..models.errors import InputError, read_number
+from ..models.common.errors import InputError, read_number
 from ..models.formats import load
 from ..models.scenario import Scenario
 from .output import warn

@@ -7,10 +7,10 @@ from pathlib import Path
 from .. import __version__
 from ..components.text.measures import measure_rows
 from ..models import formats
-from ..models.comparison import Comparison
-from ..models.errors import MAX_NAME_LENGTH, InputError, require_name, require_number
+from ..models.common.errors import MAX_NAME_LENGTH, InputError, require_name, require_number
 from ..models.formats import files, sheets
 from ..models.formats.workbook import to_workbook
+from ..models.scenario.comparison import Comparison
 from .arguments import adjusted, progress_bar, ranges
 from .output import Output, warn, write_file
 

@@ -12,13 +12,13 @@ from ..models.analysis.uncertainty import PERCENTILES
 from ..models.calibrate.hub import hub_rows
 from ..models.calibrate.result import Calibrated, Weeks
 from ..models.calibrate.setup import likely_columns
+from ..models.common.errors import InputError, read_number, require_name
+from ..models.common.messages import Message
 from ..models.data.guessing import guesses, is_running_total
 from ..models.data.names import nearest
 from ..models.data.observations import Observations
 from ..models.data.table import Table
-from ..models.errors import InputError, read_number, require_name
 from ..models.formats import files
-from ..models.messages import Message
 from ..models.scenario import Scenario
 from .arguments import pairs, progress_bar, scenario_of
 from .output import Output, warn, write_file

@@ -6,9 +6,9 @@ from typing import Any
 
 from ..models.analysis.cautions import cautions
 from ..models.catalog import DEFAULT_MODEL, get_model, model_names
+from ..models.common.errors import InputError
 from ..models.declaration import Model
-from ..models.engine.emit import listing
-from ..models.errors import InputError
+from ..models.engine.formulas.emit import listing
 from ..models.formats import load
 from ..models.formats.files import to_dict
 from ..models.language.files import starters

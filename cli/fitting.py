@@ -4,9 +4,9 @@ import sys
 from argparse import Namespace
 from dataclasses import asdict
 
-from ..models.analysis.synthetic import example_data
 from ..models.calibrate.synthetic import example_table
 from ..models.data import sources
+from ..models.fit.synthetic import example_data
 from ..models.formats import files
 from .arguments import pairs, progress_bar, ranges, scenario_of
 from .output import Output, flat, table, warn

@@ -5,21 +5,21 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from .. import __version__
-from ..models.analysis.fit import DEFAULT_STARTS
-from ..models.analysis.local import SCALES
-from ..models.analysis.residuals import ERRORS
 from ..models.analysis.sampling import DEFAULT_SEED
 from ..models.calibrate.run import Settings
+from ..models.common.errors import InputError
 from ..models.data.encodings import CODE_PAGES
 from ..models.data.observations import WEEKS
 from ..models.data.periods import CALENDARS
 from ..models.data.picking import BLANKS
 from ..models.data.sources import JHU
 from ..models.data.sums import TOTALS
-from ..models.errors import InputError
+from ..models.description.own_place import SIDES
+from ..models.fit.fitting import DEFAULT_STARTS
+from ..models.fit.residuals import ERRORS
 from ..models.formats.links import SERVER
 from ..models.optimise import search
-from ..models.own_place import SIDES
+from ..models.sensitivity.local import SCALES
 from . import briefing, calibrating, commands, fitting, optimising, reproducing, sensitivity
 
 OUTCOME = (

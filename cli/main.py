@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from ..models.errors import InputError
+from ..models.common.errors import InputError
 from .grammar import build_parser
 from .output import warn
 

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from dataclasses import asdict
 
-from ..models.errors import read_number
+from ..models.common.errors import read_number
 from ..models.formats.files import to_dict
 from ..models.optimise.result import Optimum
 from .arguments import pairs, progress_bar, ranges, scenario_of

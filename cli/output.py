@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.errors import InputError, file_error
+from ..models.common.errors import InputError, file_error
 from ..models.formats.sheets import inert
 
 

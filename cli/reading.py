@@ -2,11 +2,11 @@
 
 from argparse import Namespace
 
+from ..models.common.errors import read_number
 from ..models.data.observations import Observations
 from ..models.data.picking import open_table, pick
 from ..models.data.table import Table
 from ..models.data.times import Timing
-from ..models.errors import read_number
 from .arguments import pairs
 
 

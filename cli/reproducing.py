@@ -4,10 +4,10 @@ from argparse import Namespace
 from typing import Any
 
 from ..models import published
-from ..models.analysis import precomputed
 from ..models.catalog import get_model, model_names
-from ..models.errors import require_name
+from ..models.common.errors import require_name
 from ..models.published.entry import MissingData
+from ..models.sensitivity import precomputed
 from .arguments import progress_bar
 from .output import Output, table, warn
 

@@ -4,11 +4,11 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import Any
 
-from ..models.analysis.sobol import WIDE, Sobol
-from ..models.analysis.sweep import read_values
-from ..models.errors import InputError
+from ..models.common.errors import InputError
 from ..models.formats.files import to_dict
 from ..models.scenario import Scenario
+from ..models.sensitivity.sobol import WIDE, Sobol
+from ..models.sensitivity.sweep import read_values
 from .arguments import pairs, progress_bar, ranges, scenario_of
 from .output import Output, flat, table, warn
 

@@ -8,9 +8,9 @@ from ..models.analysis.cautions import cautions
 from ..models.analysis.outlook import Outlook
 from ..models.analysis.ranges import Ranges
 from ..models.analysis.smooth import hidden_peaks, is_jagged, missed_peaks, smooth, smooth_bands
-from ..models.analysis.summary import Summary, summarise
-from ..models.arrays import Floats
+from ..models.common.arrays import Floats
 from ..models.scenario import Scenario
+from ..models.scenario.summary import Summary, summarise
 from .text.wording import PageWording
 
 Value = TypeVar("Value")

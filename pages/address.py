@@ -5,7 +5,7 @@ from typing import Any
 
 from ..components.text.markup import markup
 from ..components.text.wording import PageWording
-from ..models.errors import InputError
+from ..models.common.errors import InputError
 from ..models.formats import links
 from ..models.scenario import Scenario
 from .contract import Layout, View

@@ -14,12 +14,12 @@ from ..components.cache import Cache
 from ..components.charts.curves import Line
 from ..components.text.wording import PageWording
 from ..models.analysis.progress import Progress, check
-from ..models.comparison import Comparison
+from ..models.common.errors import InputError
 from ..models.declaration import Headline, Series
-from ..models.errors import InputError
 from ..models.formats.code import Code
 from ..models.formats.files import from_dict
 from ..models.scenario import Scenario
+from ..models.scenario.comparison import Comparison
 
 #: How a user has chosen to look at a scenario. Links carry it as `view.KEY=value`.
 View = dict[str, str]

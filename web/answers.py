@@ -7,7 +7,7 @@ from typing import TypedDict
 
 from ..components.text.wording import PageWording
 from ..models.analysis.progress import Stopped
-from ..models.errors import InputError
+from ..models.common.errors import InputError
 from ..models.language.declaring import parse_model
 from ..models.scenario import Scenario
 from ..pages.contract import Page, Read, Reply, State

@@ -13,8 +13,8 @@ from ..components.frame.dialogs import dialogs
 from ..components.text.markup import attributes
 from ..components.text.wording import PageWording
 from ..models.catalog import DEFAULT_MODEL
+from ..models.common.errors import InputError
 from ..models.engine.budget import work_limited
-from ..models.errors import InputError
 from ..models.formats import files, links
 from ..pages.contract import Layout, Page
 from ..pages.registry import FRONT, PAGES

@@ -6,7 +6,7 @@ import webbrowser
 
 from flask import Flask
 
-from ..models.errors import InputError, require_number
+from ..models.common.errors import InputError, require_number
 from .factory import create_app
 from .jobs import queue
 from .settings import Settings

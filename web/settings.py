@@ -4,10 +4,10 @@ import os
 import re
 from dataclasses import dataclass
 
-from ..models import machine
+from ..models.common import machine
+from ..models.common.errors import InputError
+from ..models.common.settings import whole_setting
 from ..models.data.cells import max_megabytes
-from ..models.errors import InputError
-from ..models.settings import whole_setting
 from ..pages.registry import PAGES
 
 #: For a server's process or a job's, with room for a large request.

@@ -9,8 +9,15 @@ from dataclasses import dataclass, field
 
 from markupsafe import Markup
 
-from ...models.declaration import Model
-from ...models.quantities import Compartment, Parameter, Section, Stock, Window, quantities_in
+from ...models.declaration import (
+    Compartment,
+    Model,
+    Parameter,
+    Section,
+    Stock,
+    Window,
+    quantities_in,
+)
 from ..charts import theme
 
 WIDTH, HEIGHT, COLUMN, ROW = 132, 38, 215, 88

@@ -8,10 +8,19 @@ from dash import dcc
 from sympy.printing.latex import LatexPrinter
 
 from ...models.catalog import get_model
-from ...models.declaration import Model, Pulse
-from ...models.errors import InputError
+from ...models.common.errors import InputError
+from ...models.declaration import (
+    Formula,
+    Handle,
+    Model,
+    Pulse,
+    Stock,
+    Term,
+    Total,
+    Window,
+    quantities_in,
+)
 from ...models.language.declaring import parse_model
-from ...models.quantities import Formula, Handle, Stock, Term, Total, Window, quantities_in
 from ..text.wording import PageWording
 
 #: Roughly how much LaTeX fits on a line.

@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ...models.analysis.moves import Step
-from ...models.analysis.summary import Summary, step_of
-from ...models.declaration import Headline, Model
-from ...models.quantities import Parameter
+from ...models.declaration import Headline, Model, Parameter
 from ...models.scenario import Scenario
+from ...models.scenario.summary import Summary, step_of
+from ...models.sensitivity.moves import Step
 from ..text import horizon, words
 from . import theme
 

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...models.analysis.summary import Summary
-from ...models.arrays import Floats
-from ...models.calibration import WARM_UP
+from ...models.common.arrays import Floats
 from ...models.declaration import Chart, Model, Series
+from ...models.description.calibrated_past import WARM_UP
 from ...models.scenario import Scenario
+from ...models.scenario.summary import Summary
 from ..text import words
 from . import theme
 

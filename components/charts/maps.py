@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...models.arrays import Floats
+from ...models.common.arrays import Floats
 from ...models.scenario import Scenario
 from ..text import words
 from . import theme

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...models.arrays import Floats
+from ...models.common.arrays import Floats
+from ...models.common.errors import InputError, require_name, require_number
 from ...models.data.observations import Observations
-from ...models.errors import InputError, require_name, require_number
 from ...models.scenario import Scenario
 from ..text import words
 from . import theme

@@ -3,9 +3,9 @@
 from typing import Any
 
 from ...models.analysis.run import flagged_stretches
-from ...models.analysis.summary import Summary
-from ...models.quantities import Window
+from ...models.declaration import Window
 from ...models.scenario import Scenario
+from ...models.scenario.summary import Summary
 from ..text import words
 from . import theme
 

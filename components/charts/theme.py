@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ...models.declaration import Model, Series
-from ...models.measures import in_measure
-from ...models.quantities import Group, Section
+from ...models.declaration import Group, Model, Section, Series
+from ...models.description.measures import in_measure
 
 INK, MUTED, GRID, PAPER = "#1d2733", "#5c6875", "#e6e9ec", "#ffffff"
 BLUE, SKY, RED, GREEN, PINK = "#0072b2", "#56b4e9", "#d55e00", "#009e73", "#cc79a7"

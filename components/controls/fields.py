@@ -10,7 +10,7 @@ from typing import Any
 
 from dash import html
 
-from ...models.quantities import Parameter
+from ...models.declaration import Parameter
 from ..text.markup import attributes
 
 

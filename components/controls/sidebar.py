@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import html
 
-from ...models.quantities import MAX_DAYS
+from ...models.declaration import MAX_DAYS
 from ..text.markup import attributes, shown_when
 from .fields import field
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import html
 
-from ...models.errors import MAX_NAME_LENGTH
+from ...models.common.errors import MAX_NAME_LENGTH
 from ..text.markup import attributes, markup
 from .cards import dialog
 

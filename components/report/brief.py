@@ -9,10 +9,10 @@ from typing import Any
 from dash import html
 from markupsafe import Markup
 
-from ...models.analysis.summary import step_of
-from ...models.comparison import Comparison
 from ...models.declaration import Headline, Series
 from ...models.scenario import Scenario
+from ...models.scenario.comparison import Comparison
+from ...models.scenario.summary import step_of
 from ..charts import bars
 from ..charts.curves import Line
 from ..text import words

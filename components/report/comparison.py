@@ -8,10 +8,10 @@ import numpy as np
 from dash import html
 
 from ...models.analysis.horizon import beyond
-from ...models.arrays import Floats
-from ...models.comparison import Comparison, Difference, Odds
+from ...models.common.arrays import Floats
 from ...models.declaration import Headline, Model, Series
 from ...models.scenario import Scenario
+from ...models.scenario.comparison import Comparison, Difference, Odds
 from ..cache import Cache, bands_of, cautions_of, outlook_of, smoothed, summary_of
 from ..charts import bars, theme
 from ..charts.curves import Line, Spread

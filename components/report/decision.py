@@ -6,9 +6,9 @@ import numpy as np
 from dash import html
 
 from ...models.calibrate.options import doubts
-from ...models.calibration import WARM_UP
-from ...models.comparison import Comparison
 from ...models.declaration import Headline, Series
+from ...models.description.calibrated_past import WARM_UP
+from ...models.scenario.comparison import Comparison
 from ..charts import theme
 from ..frame import cards
 from ..text import calibration, words

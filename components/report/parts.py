@@ -6,9 +6,9 @@ from typing import Any
 from dash import html
 
 from ... import __version__
-from ...models.comparison import Comparison
 from ...models.declaration import Note, Series
 from ...models.formats.links import MAX_LINK_LENGTH
+from ...models.scenario.comparison import Comparison
 from ..charts.curves import Line
 from ..text import words
 from .comparison import SolvedComparison

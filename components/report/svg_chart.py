@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 from markupsafe import Markup
 
-from ...models.arrays import Floats
+from ...models.common.arrays import Floats
 from ...models.scenario import Scenario
 from ..charts import theme
 from ..charts.curves import Line, first_shown

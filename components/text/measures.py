@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from ...models.comparison import Comparison
 from ...models.declaration import Measure
 from ...models.scenario import Scenario
+from ...models.scenario.comparison import Comparison
 from . import words
 
 Periods = Sequence[tuple[float, float | None]]

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from ...models.errors import InputError
-from ...models.measures import NUMBERS, in_measure
-from ...models.messages import Wording
+from ...models.common.errors import InputError
+from ...models.common.messages import Wording
+from ...models.description.measures import NUMBERS, in_measure
 from ...models.scenario import Scenario
 from . import words
 

@@ -6,12 +6,11 @@ from collections.abc import Mapping
 from datetime import timedelta
 from functools import lru_cache
 
-from ...models.analysis.moves import Step
-from ...models.declaration import Headline, Series
-from ...models.measures import in_measure
-from ...models.outcomes import Outcome
-from ...models.quantities import Parameter
+from ...models.declaration import Headline, Parameter, Series
+from ...models.description.measures import in_measure
+from ...models.description.outcomes import Outcome
 from ...models.scenario import Scenario
+from ...models.sensitivity.moves import Step
 
 MINUS = "−"
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -1,1 +1,1 @@
-"""What can be asked of a scenario. Each module is one verb of `Scenario`."""
+"""What the analyses share: a run and its outcomes, ranges, samples, bands and progress."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..messages import Message
+from ..common.messages import Message
 from .run import Run
 
 #: A share of a state's largest size that is within the integration's own error.

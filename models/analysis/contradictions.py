@@ -1,7 +1,7 @@
 """Assumptions that are each allowed, but that together say what nobody means."""
 
 from ..description import Description
-from ..engine.evaluate import of_parameters
+from ..engine.formulas.evaluate import of_parameters
 
 
 def contradictions(scenario: Description) -> list[str]:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..common.arrays import Floats
+from ..common.errors import InputError
+from ..declaration import MAX_DAYS
 from ..description import Description
+from ..description.outcomes import Outcome, needs
 from ..engine.solve import solve
-from ..errors import InputError
-from ..outcomes import Outcome, needs
-from ..quantities import MAX_DAYS
 from .run import Run, simulate
 
 #: The series whose sum is everyone infected, where a model has no `active`.

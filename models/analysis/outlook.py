@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Floats
+from ..common.arrays import Floats
+from ..common.errors import InputError, listed, require_name
 from ..description import Description
+from ..description.outcomes import needs
 from ..engine.figures import Peak
 from ..engine.solve import solve
-from ..errors import InputError, listed, require_name
-from ..outcomes import needs
 from .sampling import DEFAULT_SEED, uncertain_points
 from .uncertainty import percentiles, usual_draws
 

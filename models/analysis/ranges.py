@@ -1,12 +1,11 @@
 """Ranges of inputs: the usual ones, and checking those that are given."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
+from ..common.errors import InputError, listed, read_number
 from ..description import Description
-from ..errors import InputError, read_number
-from ..measures import in_measure
-from .local import continuous_inputs
+from ..description.measures import in_measure
 
 Ranges = dict[str, tuple[float, float]]
 
@@ -131,3 +130,19 @@ def sweep_range(scenario: Description, name: str) -> tuple[float, float]:
     if parameter.lever and parameter.unit == "share" and parameter.scale == "linear":
         return parameter.slider or parameter.limits
     return suggested_range(scenario, name)
+
+
+def continuous_inputs(scenario: Description, names: Iterable[str]) -> list[str]:
+    """Check that these inputs exist and can move by small amounts."""
+    names = listed(names)
+    if not names:
+        raise InputError("Name at least one input to vary.", "vary", code="nothing-varied")
+    for name in names:
+        if scenario.parameter(name).is_switch:
+            raise InputError(
+                "{name:input} is a switch, 0 or 1, so it cannot vary by degrees.",
+                name,
+                code="switch-varied",
+                name=name,
+            )
+    return names

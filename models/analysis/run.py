@@ -9,13 +9,13 @@ from typing import Generic
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints, frozen
+from ..common.arrays import Floats, Ints, frozen
+from ..common.errors import InputError, listed, require_name
 from ..description import Described, Description
+from ..description.outcomes import Outcome, UndefinedOutcome
 from ..engine.figures import Figure, Wanted
+from ..engine.formulas.system import switch_series
 from ..engine.solve import Curves, solve
-from ..engine.system import switch_series
-from ..errors import InputError, listed, require_name
-from ..outcomes import Outcome, UndefinedOutcome
 
 
 @dataclass(frozen=True, eq=False)

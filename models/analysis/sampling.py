@@ -8,17 +8,17 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..common.arrays import Floats, Ints
+from ..common.errors import InputError, OverBudget, require_number
+from ..common.machine import cores
+from ..common.messages import Message
 from ..description import Description
-from ..engine.budget import budget, foresee, is_limited, worker_threads
-from ..engine.integrate import steps_taken
-from ..engine.kernels import WIDEST
+from ..description.outcomes import Outcome, needs
+from ..engine.budget import budget, declare_cost, is_limited, worker_threads
+from ..engine.compiler.kernels import WIDEST
 from ..engine.runs import Runs
 from ..engine.solve import solve
-from ..errors import InputError, OverBudget, require_number
-from ..machine import cores
-from ..messages import Message
-from ..outcomes import Outcome, needs
+from ..engine.stepping.integrate import steps_taken
 from .progress import Progress
 from .ranges import Ranges
 
@@ -154,7 +154,7 @@ def require_work(like: Runs, until: int, count: int, lanes: int) -> float:
             fitting=float(f"{most / run_work:.2g}"),
             advice=[more] if is_limited() else [],
         )
-    foresee(count * run_work)
+    declare_cost(count * run_work)
     return run_work
 
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..arrays import Floats
+from ..common.arrays import Floats
+from ..common.errors import InputError
+from ..common.messages import Message
 from ..description import Description
 from ..engine.solve import solve_between_days
-from ..errors import InputError
-from ..messages import Message
 from . import sampling
 from .ranges import Ranges
 from .run import simulate

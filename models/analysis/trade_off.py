@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, frozen
+from ..common.arrays import Floats, frozen
+from ..common.errors import InputError
 from ..description import Description
-from ..errors import InputError
 from .ranges import sweep_range
 from .run import Run, simulate
 

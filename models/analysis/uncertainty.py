@@ -6,7 +6,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from ..arrays import Floats, Ints, frozen
+from ..common.arrays import Floats, Ints, frozen
 from ..description import Description
 from ..engine.runs import Runs
 from ..engine.solve import solve

@@ -5,12 +5,12 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from ..arrays import Floats
-from ..calibration import WARM_UP
+from ..common.arrays import Floats
+from ..common.messages import Message
 from ..data.guessing import is_running_total
 from ..data.observations import Observations
 from ..description import Description
-from ..messages import Message
+from ..description.calibrated_past import WARM_UP
 from .inference import Posterior
 from .problem import DRIFT_STEP
 from .weeks import Weekly

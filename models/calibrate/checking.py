@@ -9,10 +9,10 @@ import numpy as np
 
 from ..analysis.progress import Progress, part_of
 from ..analysis.uncertainty import PERCENTILES
-from ..arrays import Floats
+from ..common.arrays import Floats
+from ..common.errors import InputError, OverBudget
 from ..data.observations import Observations
 from ..description import Description
-from ..errors import InputError, OverBudget
 from .result import Calibrated
 from .run import Settings, calibrate, posed
 

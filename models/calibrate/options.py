@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..analysis.moves import usual_move
 from ..analysis.run import simulate
-from ..calibration import WARM_UP
-from ..declaration import Measure
+from ..common.errors import InputError
+from ..declaration import MAX_DAYS, Measure, Parameter
 from ..description import Description
-from ..errors import InputError
-from ..quantities import MAX_DAYS, Parameter
+from ..description.calibrated_past import WARM_UP
+from ..sensitivity.moves import usual_move
 from .inference import Posterior
 from .problem import Problem
 from .run import settled

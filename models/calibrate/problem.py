@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..analysis.sampling import LARGEST_START, where_runnable
-from ..arrays import Floats, Ints
-from ..calibration import WARM_UP, Calibration
+from ..common.arrays import Floats, Ints
 from ..description import Description
+from ..description.calibrated_past import WARM_UP, Calibration
 from ..engine.runs import Runs
 from ..engine.solve import solve
 from .weeks import Weekly

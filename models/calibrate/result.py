@@ -8,7 +8,7 @@ from typing import Generic
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats
+from ..common.arrays import Floats
 from ..description import Described
 
 #: The quantiles that forecasting hubs usually ask for.

@@ -12,13 +12,20 @@ from ..analysis import sampling
 from ..analysis.outlook import outlook
 from ..analysis.progress import Progress
 from ..analysis.uncertainty import percentiles
-from ..arrays import Floats, frozen
-from ..calibration import MOST_AHEAD, MOST_DRAWS, MOST_SERIES, MOST_WEEKS, WARM_UP, quantised
+from ..common.arrays import Floats, frozen
+from ..common.errors import require_number
+from ..common.messages import Message
 from ..data.observations import Observations
 from ..description import Description, read_date
+from ..description.calibrated_past import (
+    MOST_AHEAD,
+    MOST_DRAWS,
+    MOST_SERIES,
+    MOST_WEEKS,
+    WARM_UP,
+    quantised,
+)
 from ..engine.solve import solve
-from ..errors import require_number
-from ..messages import Message
 from . import cautions, inference, setup
 from .inference import TAILS, Posterior
 from .problem import Problem

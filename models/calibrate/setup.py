@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..calibration import WARM_UP, Calibration, Factor, quantised
+from ..common.errors import InputError, require_name
+from ..common.messages import Message
 from ..data.guessing import Guess
 from ..declaration import Calibrating, Model
 from ..description import DAYS_AHEAD, Description
-from ..errors import InputError, require_name
-from ..messages import Message
+from ..description.calibrated_past import WARM_UP, Calibration, Factor, quantised
 from ..places.place import YEARS
 
 Own = TypeVar("Own", bound=Description)

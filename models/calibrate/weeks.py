@@ -6,12 +6,12 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from ..arrays import Floats
+from ..common.arrays import Floats
+from ..common.errors import InputError, require_name
+from ..common.messages import Message
 from ..data.observations import Observations
 from ..declaration import Model
 from ..description import Description
-from ..errors import InputError, require_name
-from ..messages import Message
 
 FEWEST_WEEKS = 3
 

@@ -4,8 +4,8 @@ import importlib
 import pkgutil
 from functools import cache
 
+from ..common.errors import require_name
 from ..declaration import Model
-from ..errors import require_name
 
 DEFAULT_MODEL = "age-policy"
 #: The one for any place and pathogen.

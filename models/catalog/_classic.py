@@ -2,8 +2,17 @@
 
 from typing import Any
 
-from ..declaration import Calibrating, Fitting, Flow, Headline, Measure, Preset
-from ..quantities import Compartment, Parameter, Section
+from ..declaration import (
+    Calibrating,
+    Compartment,
+    Fitting,
+    Flow,
+    Headline,
+    Measure,
+    Parameter,
+    Preset,
+    Section,
+)
 from . import _parts as parts
 
 S = Compartment("susceptible", "Susceptible", "S")

@@ -5,9 +5,21 @@ from typing import Any
 
 import sympy as sp
 
-from ..declaration import Chart, Headline, Requirement, Series
-from ..messages import Message
-from ..quantities import Compartment, Formula, Group, Parameter, Section, Stock, Term, Total
+from ..common.messages import Message
+from ..declaration import (
+    Chart,
+    Compartment,
+    Formula,
+    Group,
+    Headline,
+    Parameter,
+    Requirement,
+    Section,
+    Series,
+    Stock,
+    Term,
+    Total,
+)
 
 SHARE = (0, 1)
 PEOPLE = (0, 10**10)

@@ -1,7 +1,7 @@
 """An epidemic whose hospitals need both beds and supplies, with what it all costs."""
 
 from ..declaration import Chart, Headline
-from . import _hospital as h
+from ._hospital import equations as h
 
 MODEL = h.assemble(
     h.epidemic(h.admissions(h.suppliable)),

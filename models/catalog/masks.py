@@ -8,20 +8,24 @@ from datetime import date
 
 import sympy as sp
 
+from ..common.messages import Message
 from ..declaration import (
+    MAX_DAYS,
     Chart,
+    Compartment,
     Fitting,
     Flow,
     Headline,
     Measure,
     Model,
+    Parameter,
     Preset,
     Question,
     Requirement,
+    Section,
     Series,
+    Term,
 )
-from ..messages import Message
-from ..quantities import MAX_DAYS, Compartment, Parameter, Section, Term
 from . import _parts as parts
 from ._parts import SHARE, START
 

@@ -1,7 +1,7 @@
 """An epidemic whose hospitals are limited by beds alone."""
 
 from ..declaration import Chart
-from . import _hospital as h
+from ._hospital import equations as h
 from ._parts import RT_CHART
 
 MODEL = h.assemble(

@@ -1,7 +1,7 @@
 """An epidemic with mild and severe cases, and no hospitals."""
 
 from ..declaration import Chart
-from . import _hospital as h
+from ._hospital import equations as h
 from ._parts import LAST_RT, RT_CHART
 
 MODEL = h.assemble(

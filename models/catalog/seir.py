@@ -1,7 +1,6 @@
 """SIR with a latent period."""
 
-from ..declaration import Chart, Flow, Model
-from ..quantities import MAX_DAYS, Compartment, Parameter
+from ..declaration import MAX_DAYS, Chart, Compartment, Flow, Model, Parameter
 from . import _classic as c
 from . import _parts as parts
 

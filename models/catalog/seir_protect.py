@@ -3,17 +3,23 @@
 import sympy as sp
 
 from ..declaration import (
+    DAY,
+    MAX_DAYS,
     Calibrating,
     Chart,
+    Compartment,
     Fitting,
     Flow,
     Headline,
     Measure,
     Model,
+    Parameter,
     Preset,
+    Section,
     Series,
+    Stock,
+    Term,
 )
-from ..quantities import DAY, MAX_DAYS, Compartment, Parameter, Section, Stock, Term
 from . import _parts as parts
 from ._classic import MA_ET_AL
 

@@ -2,9 +2,21 @@
 
 from typing import Any
 
-from ..declaration import Chart, Fitting, Flow, Headline, Measure, Model, Preset, Requirement
-from ..messages import Message
-from ..quantities import Compartment, Parameter, Section, Stock
+from ..common.messages import Message
+from ..declaration import (
+    Chart,
+    Compartment,
+    Fitting,
+    Flow,
+    Headline,
+    Measure,
+    Model,
+    Parameter,
+    Preset,
+    Requirement,
+    Section,
+    Stock,
+)
 from . import _parts as parts
 
 S = Compartment("susceptible", "Susceptible", "S", place=(0, 0.5))

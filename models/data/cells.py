@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Ints
-from ..errors import InputError, file_error
-from ..messages import Message
-from ..settings import whole_setting
+from ..common.arrays import Ints
+from ..common.errors import InputError, file_error
+from ..common.messages import Message
+from ..common.settings import whole_setting
 
 MAX_CELLS, MAX_COLUMNS = 20_000_000, 20_000
 #: Stands for a formula that was never computed.

@@ -9,8 +9,8 @@ from datetime import date, datetime
 from functools import cache
 from typing import Any
 
-from ..errors import InputError
-from ..messages import Message, quote
+from ..common.errors import InputError
+from ..common.messages import Message, quote
 
 TIME = r"(?:[T ,_]+\d{1,2}[:h]\d\d.*)?"
 YEAR_FIRST = re.compile(

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, chain, compress, islice
 from typing import Any
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .cells import BLOCK_ROWS, MAX_COLUMNS, TOO_MANY, Block, Grid, packed
 from .dates import looks_like_date
 from .encodings import CODE_PAGES

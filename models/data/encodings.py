@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from ..errors import require_name
+from ..common.errors import require_name
 
 CODE_PAGES = {
     "cp1252": "Western",

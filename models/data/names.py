@@ -2,8 +2,8 @@
 
 import unicodedata
 
-from ..errors import require_name
-from ..messages import Message
+from ..common.errors import require_name
+from ..common.messages import Message
 
 
 def folded(text: str) -> str:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable
 
-from ..messages import Message
+from ..common.messages import Message
 from .dates import Ambiguous
 
 MISSING = frozenset(

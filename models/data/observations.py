@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints, frozen
-from ..errors import InputError, require_name
-from ..messages import Message
+from ..common.arrays import Floats, Ints, frozen
+from ..common.errors import InputError, require_name
+from ..common.messages import Message
 from .table import VALUE
 
 #: From the date of a week's count to the middle of its week.

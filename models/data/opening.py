@@ -7,8 +7,8 @@ import zipfile
 import zlib
 from dataclasses import replace
 
-from ..errors import InputError, require_name
-from ..messages import Message
+from ..common.errors import InputError, require_name
+from ..common.messages import Message
 from .cells import Grid, max_megabytes, require_size
 from .delimited import read_text
 from .encodings import encoding_of

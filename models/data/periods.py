@@ -7,8 +7,8 @@ from datetime import date, timedelta
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from ..errors import InputError
-from ..messages import Message
+from ..common.errors import InputError
+from ..common.messages import Message
 from .dates import NAMED, full_year, month_number
 
 #: An ISO week starts on a Monday, and an MMWR week on a Sunday. Week 1 holds 4 January in both.

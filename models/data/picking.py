@@ -8,9 +8,9 @@ from datetime import timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
-from ..errors import InputError, listed, require_name
-from ..messages import Message
+from ..common.arrays import Floats, Ints
+from ..common.errors import InputError, listed, require_name
+from ..common.messages import Message
 from . import sums
 from .cells import UNCOMPUTED, Source, Texts, content_of, distinct, listed_lines
 from .names import folded, nearest

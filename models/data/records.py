@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .cells import MAX_CELLS, TOO_MANY, Grid, in_blocks, packed
 from .workbook_reader import cell_text
 

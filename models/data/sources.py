@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import platformdirs
 
-from ..errors import InputError, file_error
+from ..common.errors import InputError, file_error
 from .cells import max_megabytes
 from .observations import Observations
 from .opening import ENDINGS

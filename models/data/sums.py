@@ -5,9 +5,9 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
-from ..errors import InputError
-from ..messages import Message
+from ..common.arrays import Floats, Ints
+from ..common.errors import InputError
+from ..common.messages import Message
 from .cells import distinct
 from .table import Table
 from .time_words import is_stamp

@@ -8,9 +8,9 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Ints
-from ..errors import InputError
-from ..messages import Message
+from ..common.arrays import Ints
+from ..common.errors import InputError
+from ..common.messages import Message
 from .cells import UNCOMPUTED, Grid, Texts, listed_lines
 from .dates import looks_like_date
 from .header import Header, column_names, find_header, names_time

@@ -7,9 +7,9 @@ from datetime import date
 
 import numpy as np
 
-from ..arrays import Ints
-from ..errors import InputError, require_name, require_number
-from ..messages import Message, quote
+from ..common.arrays import Ints
+from ..common.errors import InputError, require_name, require_number
+from ..common.messages import Message, quote
 from . import periods
 from .cells import Texts, distinct, listed_lines
 from .dates import looks_like_date, read_dates

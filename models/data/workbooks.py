@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from itertools import islice
 
-from ..errors import InputError, require_name
+from ..common.errors import InputError, require_name
 from . import workbook_reader
 from .cells import UNCOMPUTED, Grid, in_blocks, packed
 from .dates import looks_like_date

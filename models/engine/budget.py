@@ -53,18 +53,18 @@ class Watcher(Protocol):
     #: Whether others are waiting for it, so that what can be left out should be.
     crowded: bool
 
-    def foresee(self, work: float) -> None:
+    def declare_cost(self, work: float) -> None:
         """It may wait, or raise. After more than its leeway, it has no limit."""
 
 
 watcher = ContextVar[Watcher | None]("watcher", default=None)
 
 
-def foresee(work: float) -> float:
+def declare_cost(work: float) -> float:
     """Say that about this much work comes next. Returns how much may be done before saying more."""
     if (found := watcher.get()) is None:
         return math.inf
-    found.foresee(work)
+    found.declare_cost(work)
     return found.leeway
 
 

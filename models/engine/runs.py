@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..common.arrays import Floats
+from ..common.errors import InputError
 from ..declaration import Measure, Model
-from ..errors import InputError
-from ..measures import require_order
-from .evaluate import of_parameters
-from .integrands import Integrand
-from .schedule import PastShape, Schedule, schedule_of
-from .system import System, system_of
-from .triggers import FAR, RULE, Shape
+from .formulas.evaluate import of_parameters
+from .formulas.integrands import Integrand
+from .formulas.system import System, system_of
+from .formulas.triggers import FAR, RULE, Shape
+from .timetable.schedule import PastShape, Schedule, schedule_of
 
 
 class Past(NamedTuple):
@@ -104,3 +103,19 @@ class Runs:
         for requirement, margin in zip(self.system.model.requirements, worst, strict=True):
             if not margin >= 0:
                 raise InputError(requirement.message, *requirement.names)
+
+
+def require_order(k: int, above: float, below: float) -> None:
+    """Raises unless the kth measure ends at a lower level than it starts."""
+    if not below < above:
+        raise InputError(
+            "{low:input}, {below:plain}, must be under {high:input}, {above:plain}: a measure "
+            "ends at a lower level than it starts.",
+            f"below@m{k}",
+            f"above@m{k}",
+            code="threshold-order",
+            low=f"below@m{k}",
+            below=below,
+            high=f"above@m{k}",
+            above=above,
+        )

@@ -7,16 +7,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..errors import InputError
+from ..common.arrays import Floats, Ints
+from ..common.errors import InputError
 from .figures import Area, Peak, Wanted
-from .integrate import TOLERANCE, Control, Lanes
-from .measuring import Curves, measure, with_integrands
-from .path import Moments
-from .recording import Recording, TooManySteps
+from .measuring.curves import Curves, measure, with_integrands
+from .measuring.ties import nudged_slopes, tied_at_pulses, tied_at_tops
 from .runs import Runs
-from .ties import nudged_slopes, tied_at_pulses, tied_at_tops
-from .whole_days import whole_days
+from .stepping.integrate import TOLERANCE, Control, Lanes
+from .stepping.path import Moments
+from .stepping.recording import Recording, TooManySteps
+from .stepping.whole_days import whole_days
 
 __all__ = ["Curves", "solve", "solve_between_days"]
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ..catalog import model_names
-from ..comparison import Comparison
-from ..errors import InputError
+from ..common.errors import InputError
 from ..language.files import is_model, read_bytes, read_model
 from ..scenario import Scenario
+from ..scenario.comparison import Comparison
 from . import comparisons, files, links
 
 Source = str | os.PathLike[str]

@@ -4,10 +4,10 @@ import shlex
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ..comparison import Comparison
 from ..data.observations import TREATMENTS
 from ..places.place import locate
 from ..scenario import Scenario
+from ..scenario.comparison import Comparison
 from . import comparisons, links
 
 

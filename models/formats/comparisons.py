@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-from ..comparison import MAX_SCENARIOS, Comparison, require_count
-from ..errors import InputError, read_number, require_name, require_number
-from ..messages import quote
+from ..common.errors import InputError, read_number, require_name, require_number
+from ..common.messages import quote
 from ..scenario import Scenario
+from ..scenario.comparison import MAX_SCENARIOS, Comparison, require_count
 from . import files, links
 
 KEYS = ("format", "scenarios", "reference", "ranges")

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..catalog import is_shipped, model_names
+from ..common.errors import InputError, require_name
+from ..common.messages import Message
 from ..declaration import Model
-from ..errors import InputError, require_name
 from ..language.declaring import parse_model
 from ..language.files import MAX_BYTES, read_bytes
-from ..messages import Message
 from ..scenario import Scenario
 
 #: The newest. A scenario is written in the oldest that can hold it, so older releases open it.

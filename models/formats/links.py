@@ -18,13 +18,13 @@ from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 from ..analysis.ranges import Ranges, read_range
 from ..catalog import DEFAULT_MODEL, get_model
-from ..declaration import Measure, Model
+from ..common.errors import InputError, read_number, require_number
+from ..common.messages import Message
+from ..declaration import MEASURE_KEYS, Measure, Model
 from ..description import MAX_CHANGES
-from ..errors import InputError, read_number, require_number
+from ..description.measures import in_measure, read_measure
 from ..language.declaring import PREFIX, parse_model
 from ..language.parsing import MOST_CHARACTERS
-from ..measures import MEASURE_KEYS, in_measure, read_measure
-from ..messages import Message
 from ..scenario import Scenario
 from .files import FORMAT, NEWER_KEYS, model_name, require_format
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from ..comparison import Comparison
+from ..scenario.comparison import Comparison
 
 Rows = Iterable[Sequence[Any]]
 FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+@-])')

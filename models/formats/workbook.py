@@ -12,7 +12,7 @@ from datetime import date
 from typing import Any
 from xml.sax.saxutils import escape
 
-from ..comparison import Comparison
+from ..scenario.comparison import Comparison
 from .sheets import Rows, daily_rows, in_batches, input_rows, is_blank, outcome_rows
 
 #: The most characters that a cell holds.

@@ -8,10 +8,22 @@ from functools import lru_cache
 
 import sympy as sp
 
-from ..declaration import Calibrating, Flow, Model, Preset, Pulse, Series, drained_states
-from ..engine.budget import foresee
-from ..errors import InputError
-from ..quantities import Compartment, Parameter, Stock, Total, quantities_in
+from ..common.errors import InputError
+from ..declaration import (
+    Calibrating,
+    Compartment,
+    Flow,
+    Model,
+    Parameter,
+    Preset,
+    Pulse,
+    Series,
+    Stock,
+    Total,
+    drained_states,
+    quantities_in,
+)
+from ..engine.budget import declare_cost
 from . import arithmetic, showing, sliders
 from .flows import movements
 from .formulas import Formulas
@@ -83,7 +95,7 @@ def _calibrating(infections: list[Flow], start: sp.Expr) -> Calibrating | None:
 
 
 def _declared(text: str) -> Model:
-    foresee(READING_WORK * len(text))
+    declare_cost(READING_WORK * len(text))
     program = read_program(text)
     formulas, unit = Formulas(program), showing.unit(program)
     parameters = sliders.parameters(program, formulas)

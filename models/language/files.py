@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from pathlib import Path, PurePath
 
+from ..common.errors import InputError, file_error
 from ..data.encodings import encoding_of
 from ..declaration import Model
-from ..errors import InputError, file_error
 from .declaring import parse_model
 from .program import read_program, slider_arguments
 from .sbml import from_sbml

@@ -8,8 +8,8 @@ from typing import Literal
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..messages import Message
-from ..quantities import DAY, Delayed, Quantity, Term
+from ..common.messages import Message
+from ..declaration import DAY, Delayed, Quantity, Term
 from . import arithmetic as a
 from .names import symbol
 from .parsing import DEEPEST, TOO_DEEP

@@ -2,7 +2,7 @@
 
 import re
 
-from ..measures import MEASURE_KEYS
+from ..declaration import MEASURE_KEYS
 
 GREEK = re.compile(
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi"

@@ -9,8 +9,8 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 from lark.lark import PostLex
 
-from ..errors import InputError
-from ..messages import Message
+from ..common.errors import InputError
+from ..common.messages import Message
 from .syntax import Node
 
 MOST_CHARACTERS, MOST_TOKENS, DEEPEST = 100_000, 40_000, 100

@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from ..errors import InputError
-from ..messages import Message
+from ..common.errors import InputError
+from ..common.messages import Message
 from .parsing import ARRAYS, statements
 from .syntax import Node
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 from xml.parsers import expat
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .parsing import DEEPEST
 from .sbml_equations import Equations, Reader
 from .sbml_events import Events

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .parsing import DEEPEST, MOST_TOKENS
 from .syntax import Node, call, chain, name, number
 

@@ -5,13 +5,12 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ..declaration import Chart, Headline, Model
+from ..common.errors import InputError
+from ..common.messages import Message
+from ..declaration import MAX_DAYS, Chart, Headline, Model
 from ..engine.budget import work_limited
 from ..engine.runs import Runs
 from ..engine.solve import solve
-from ..errors import InputError
-from ..messages import Message
-from ..quantities import MAX_DAYS
 from .program import MOST_STATES, Program, unknown
 from .syntax import Node
 

@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Collection
 
-from ..messages import Message
-from ..quantities import Parameter, Section
+from ..common.messages import Message
+from ..declaration import Parameter, Section
 from .formulas import Formulas
 from .names import input_name, symbol
 from .program import Program, slider_arguments

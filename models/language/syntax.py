@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import InputError
-from ..messages import Message
+from ..common.errors import InputError
+from ..common.messages import Message
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 #: How tightly each operator binds. Numbers, names and calls bind tightest.

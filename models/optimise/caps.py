@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis.run import simulate
-from ..arrays import Floats
+from ..common.arrays import Floats
 from ..description import Description
 from ..engine.figures import Peak, Wanted
+from ..engine.formulas.system import LEAST_LIMIT
 from ..engine.solve import solve, solve_between_days
-from ..engine.system import LEAST_LIMIT
 from .goal import Goal
 
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis.sampling import where_runnable
-from ..arrays import Floats
+from ..common.arrays import Floats
+from ..common.errors import InputError, RateJumps
+from ..description.outcomes import needs
 from ..engine.solve import Curves, solve
-from ..errors import InputError, RateJumps
-from ..outcomes import needs
 from .caps import cap_peaks, cap_ratios
 from .space import GAP, Space
 

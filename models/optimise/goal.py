@@ -9,13 +9,13 @@ import numpy as np
 
 from ..analysis.ranges import Ranges, checked_ranges
 from ..analysis.trade_off import EFFORT
-from ..arrays import Floats
+from ..common.arrays import Floats
+from ..common.errors import InputError, listed, require_name, require_number
+from ..common.messages import Message
+from ..declaration import MAX_DAYS
 from ..description import Description
-from ..errors import InputError, listed, require_name, require_number
-from ..measures import in_measure
-from ..messages import Message
-from ..outcomes import Outcome
-from ..quantities import MAX_DAYS
+from ..description.measures import in_measure
+from ..description.outcomes import Outcome
 
 #: The name of the one budget that all levers share.
 SHARED = "shared"

@@ -10,14 +10,14 @@ import numpy as np
 from ..analysis.horizon import Beyond, infected, longer_days
 from ..analysis.run import simulate
 from ..analysis.smooth import on_whole_days
-from ..analysis.sweep import sweep
-from ..arrays import Floats
+from ..common.arrays import Floats
+from ..common.errors import InputError
+from ..common.messages import Message
 from ..description import Described, Description
+from ..description.measures import in_measure
+from ..description.outcomes import needs
 from ..engine.solve import solve
-from ..errors import InputError
-from ..measures import in_measure
-from ..messages import Message
-from ..outcomes import needs
+from ..sensitivity.sweep import sweep
 from .caps import cap_peaks, cap_ratios, worst_moments
 from .descent import End
 from .goal import Goal, levels_of, priced_effort

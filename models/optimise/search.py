@@ -7,14 +7,14 @@ from types import MappingProxyType
 
 import numpy as np
 
-from .. import machine
 from ..analysis import sampling
 from ..analysis.horizon import beyond
 from ..analysis.progress import Progress
-from ..arrays import Floats, frozen
+from ..common import machine
+from ..common.arrays import Floats, frozen
+from ..common.errors import InputError, require_number
 from ..description import Description
 from ..engine.budget import worker_threads
-from ..errors import InputError, require_number
 from .caps import broken_on_day_0, worst_moments
 from .descent import End, Landscape
 from .goal import MAX_SWITCHES, Goal

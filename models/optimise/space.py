@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..arrays import Floats
+from ..common.arrays import Floats
 from ..description import Description
 from .goal import Goal, levels_of
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from ..common.errors import InputError
 from ..data.dates import NAMED, looks_like_date, month_number
 from ..data.names import folded
-from ..errors import InputError
 
 OLDEST = 120
 NOISE = (

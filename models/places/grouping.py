@@ -4,7 +4,7 @@ open."""
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..common.arrays import Floats
 
 #: An open band's people are taken to be younger than this, where it must be split.
 OLDEST = 105

@@ -8,9 +8,9 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from ..arrays import Floats, frozen
-from ..errors import InputError, require_number
-from ..messages import LONGEST_QUOTE, Message
+from ..common.arrays import Floats, frozen
+from ..common.errors import InputError, require_number
+from ..common.messages import LONGEST_QUOTE, Message
 from . import store
 from .store import Location
 

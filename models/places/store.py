@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
+from ..common.arrays import Floats
+from ..common.errors import InputError
 
 SETTINGS = ("home", "school", "work", "community")
 MATRICES = {"Prem et al. 2021": "prem2021.h5", "Prem et al. 2017": "prem/prem2017.h5"}

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..common.arrays import Floats
+from ..common.errors import InputError
 from ..data.cells import Source, content_of
 from ..data.names import folded
 from ..data.numbers import evidence, is_number, read_number
 from ..data.opening import read_grid
-from ..errors import InputError
 from .ages import Band, band_of, first_ages
 
 MOST_CELLS = 100_000

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..errors import file_error
+from ..common.errors import file_error
 from .entry import Check, Entry, Finding, MissingData
 
 FOLDER = Path(__file__).with_name("results")

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..analysis.sweep import Sweep
 from ..formats import links
 from ..scenario import Scenario
+from ..sensitivity.sweep import Sweep
 
 REPRODUCED, RANKING, DIFFERS = "reproduced", "agrees in ranking", "differs"
 UNCHECKED = "nothing printed to compare"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..common.arrays import Floats
 from ..scenario import Scenario
 from .entry import Entry, Finding, bars, claim, number
 

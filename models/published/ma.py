@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..analysis.sweep import Sweep
 from ..scenario import Scenario
+from ..sensitivity.sweep import Sweep
 from .entry import Chart, Check, Entry, Finding, bars, claim, curves, fan, number, sweep_view
 
 PAPER = "Ma and others: SIR, and SEIR with protection"

@@ -14,9 +14,9 @@ from ...components.frame import cards
 from ...components.text import words
 from ...components.text.markup import attributes
 from ...models.calibrate.weeks import FEWEST_WEEKS
-from ...models.calibration import MOST_AHEAD, MOST_WEEKS
 from ...models.catalog import OWN_MODEL
 from ...models.data.cells import max_megabytes
+from ...models.description.calibrated_past import MOST_AHEAD, MOST_WEEKS
 from ...models.formats import links
 from ...models.places.store import locations
 from ...models.scenario import Scenario

@@ -4,9 +4,9 @@ from ...components.cache import Cache
 from ...components.charts.observed import reading_options
 from ...models.analysis.progress import Progress
 from ...models.calibrate.options import now_or_later
-from ...models.comparison import Comparison
 from ...models.formats import code
 from ...models.formats.files import from_dict
+from ...models.scenario.comparison import Comparison
 from .. import address
 from ..contract import Reply, Subject, objection
 from . import views

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 from ...components.charts.observed import Observed, from_browser
 from ...models.calibrate.run import Settings
+from ...models.common.errors import read_number, require_name, require_text
 from ...models.data.observations import Observations
-from ...models.errors import read_number, require_name, require_text
 from ...models.formats.links import number_text
 from ...models.scenario import Scenario
 from ..contract import Basis, State, View

@@ -16,14 +16,14 @@ from ...components.text import calibration, words
 from ...components.text.markup import markup
 from ...components.text.wording import PageWording
 from ...models.analysis.uncertainty import PERCENTILES
-from ...models.arrays import Floats
 from ...models.calibrate.checking import Backtest
 from ...models.calibrate.hub import hub_rows
 from ...models.calibrate.options import now_or_later
 from ...models.calibrate.result import Calibrated, Weeks
-from ...models.comparison import Comparison
+from ...models.common.arrays import Floats
 from ...models.formats import comparisons, files, links
 from ...models.scenario import Scenario
+from ...models.scenario.comparison import Comparison
 from ..contract import Reply
 
 

@@ -10,11 +10,11 @@ from ...components.controls import choices, inputs, sidebar
 from ...components.frame import cards
 from ...components.text.markup import attributes, markup
 from ...models.calibrate.options import now_or_later
-from ...models.comparison import MAX_SCENARIOS
 from ...models.declaration import Model
 from ...models.formats import comparisons, links
 from ...models.formats.files import to_dict
 from ...models.scenario import Scenario
+from ...models.scenario.comparison import MAX_SCENARIOS
 from .. import address
 from ..contract import Layout
 from .request import checked, default_view, options

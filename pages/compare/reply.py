@@ -8,9 +8,9 @@ from ...components.charts.curves import Ribbon
 from ...components.report.comparison import SolvedComparison, usual_series
 from ...components.text import words
 from ...components.text.markup import markup
-from ...models.comparison import Comparison
 from ...models.declaration import Series
 from ...models.formats import code
+from ...models.scenario.comparison import Comparison
 from ..contract import Reply, Subject
 from . import trade_off
 from .request import Request

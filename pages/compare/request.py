@@ -7,12 +7,12 @@ from typing import Self
 from ...components.charts.curves import AXIS_SCALES
 from ...components.text import words
 from ...models.analysis.trade_off import EFFORT
-from ...models.comparison import Comparison
+from ...models.common.errors import InputError, read_number, require_name, require_text
 from ...models.declaration import Headline, Model, Series
-from ...models.errors import InputError, read_number, require_name, require_text
 from ...models.formats import comparisons, links
 from ...models.formats.files import FORMAT
 from ...models.scenario import Scenario
+from ...models.scenario.comparison import Comparison
 from .. import address
 from ..contract import State, View
 

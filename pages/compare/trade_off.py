@@ -10,7 +10,7 @@ from ...components.charts import theme
 from ...components.charts.maps import escaped, free_layout
 from ...components.text import words
 from ...models.analysis.trade_off import TradeOff
-from ...models.comparison import Comparison
+from ...models.scenario.comparison import Comparison
 from .request import Request, burdens
 
 

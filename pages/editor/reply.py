@@ -16,13 +16,13 @@ from ...components.controls.fields import field, field_spec
 from ...components.text import words
 from ...components.text.markup import markup
 from ...components.text.wording import PageWording
-from ...models.analysis.summary import step_of
-from ...models.comparison import Comparison
+from ...models.common.errors import InputError, require_mapping
 from ...models.declaration import Model
-from ...models.errors import InputError, require_mapping
 from ...models.formats import code, files, links
 from ...models.language.declaring import parse_model
 from ...models.scenario import Scenario
+from ...models.scenario.comparison import Comparison
+from ...models.scenario.summary import step_of
 from ..contract import Reply, State, Subject
 
 MOST_BARS = 8

@@ -5,11 +5,11 @@ from typing import Any
 
 from ...components.charts.bars import lever_bar, short_move
 from ...components.text import words
-from ...models.analysis.dgsm import Dgsm
-from ...models.analysis.moves import typical_steps
-from ...models.analysis.precomputed import look_up, shipped, untested_changes
 from ...models.declaration import Headline, Model
 from ...models.scenario import Scenario
+from ...models.sensitivity.dgsm import Dgsm
+from ...models.sensitivity.moves import typical_steps
+from ...models.sensitivity.precomputed import look_up, shipped, untested_changes
 
 GLOBAL_COLUMNS = ["Lever", "Range", "Move", "Typical effect", "DGSM", "Bound on total Sobol index"]
 

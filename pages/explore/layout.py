@@ -11,13 +11,13 @@ from ...components.controls import choices, inputs, sidebar
 from ...components.frame import cards
 from ...components.text import words
 from ...components.text.markup import attributes, markup
-from ...models.analysis.precomputed import strongest
 from ...models.catalog import DEFAULT_MODEL, OWN_MODEL
+from ...models.common.errors import InputError
 from ...models.declaration import Model
 from ...models.description import MAX_CHANGES
-from ...models.errors import InputError
 from ...models.formats import links
 from ...models.formats.files import to_dict
+from ...models.sensitivity.precomputed import strongest
 from .. import address
 from ..contract import Layout
 from . import about, levers, place

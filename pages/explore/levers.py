@@ -16,9 +16,8 @@ from ...components.controls.fields import field, field_spec, unit_of
 from ...components.controls.sidebar import period
 from ...components.text import words
 from ...components.text.markup import attributes
-from ...models.declaration import Model
-from ...models.measures import MAX_MEASURES
-from ...models.quantities import Parameter, Section, Window
+from ...models.declaration import Model, Parameter, Section, Window
+from ...models.description.measures import MAX_MEASURES
 from ...models.scenario import Scenario
 from .view import options
 

@@ -10,8 +10,8 @@ from ...components.text import words
 from ...components.text.markup import attributes
 from ...components.text.wording import PageWording
 from ...models.declaration import Model
+from ...models.description.own_place import contact_values, pyramid_values
 from ...models.formats.files import to_dict
-from ...models.own_place import contact_values, pyramid_values
 from ...models.places.place import BANDS, YEARS, get_place
 from ...models.places.store import locations
 from ...models.scenario import Scenario

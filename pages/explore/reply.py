@@ -16,14 +16,14 @@ from ...components.text.measures import summary
 from ...components.text.places import place_sources
 from ...components.text.wording import PageWording, contradictions
 from ...models.analysis.progress import Progress
-from ...models.analysis.summary import Summary, step_of
-from ...models.arrays import Floats
-from ...models.comparison import Comparison
+from ...models.common.arrays import Floats
+from ...models.common.errors import NoDerivative
 from ...models.declaration import Headline, Model
 from ...models.engine.budget import is_crowded
-from ...models.errors import NoDerivative
 from ...models.formats import code
 from ...models.scenario import Scenario
+from ...models.scenario.comparison import Comparison
+from ...models.scenario.summary import Summary, step_of
 from ..contract import Reply, Subject
 from .global_bars import global_bars, typical_moves
 from .levers import hints

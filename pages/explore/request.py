@@ -7,8 +7,8 @@ from typing import Self
 from ...components.charts import observed
 from ...components.charts.observed import Observed
 from ...models.analysis.ranges import study_ranges
+from ...models.common.errors import InputError
 from ...models.declaration import Headline
-from ...models.errors import InputError
 from ...models.formats import links
 from ...models.formats.files import from_dict
 from ...models.scenario import Scenario

@@ -9,9 +9,9 @@ from ...components.text import calibration, horizon, words
 from ...components.text.markup import attributes
 from ...models.analysis.horizon import later
 from ...models.analysis.outlook import Outlook
-from ...models.analysis.summary import FIRST_RT, Summary
 from ...models.declaration import Headline, Model
 from ...models.scenario import Scenario
+from ...models.scenario.summary import FIRST_RT, Summary
 from .request import Request
 
 EXTREME_RT = 10

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from ...components.charts.curves import AXIS_SCALES, Drawing
+from ...models.common.errors import InputError, require_name
 from ...models.declaration import Chart, Model
-from ...models.errors import InputError, require_name
 from ..contract import View
 
 MAX_SERIES = 8

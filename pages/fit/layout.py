@@ -11,9 +11,9 @@ from ...components.controls.data_card import data_card, paste_dialog
 from ...components.frame import cards
 from ...components.text import words
 from ...components.text.markup import attributes
-from ...models.analysis.fit import MAX_STARTS, suggestion
+from ...models.common.errors import InputError
 from ...models.data.cells import max_megabytes
-from ...models.errors import InputError
+from ...models.fit.fitting import MAX_STARTS, suggestion
 from ...models.formats import links
 from ...models.scenario import Scenario
 from .. import address

@@ -5,12 +5,12 @@ from typing import Any, Self
 
 from ...components.charts.observed import Observed, from_browser
 from ...components.controls import inputs
-from ...models.analysis.fit import DEFAULT_STARTS, Fit, suggestion
 from ...models.analysis.progress import Progress
 from ...models.analysis.ranges import Ranges
-from ...models.analysis.residuals import REPORTING
 from ...models.analysis.sampling import DEFAULT_SEED
-from ...models.errors import read_number, require_name
+from ...models.common.errors import read_number, require_name
+from ...models.fit.fitting import DEFAULT_STARTS, Fit, suggestion
+from ...models.fit.residuals import REPORTING
 from ...models.formats import links
 from ...models.scenario import Scenario
 from ..contract import Basis, State, View

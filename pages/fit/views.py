@@ -14,12 +14,12 @@ from ...components.frame import cards
 from ...components.text import words
 from ...components.text.markup import markup
 from ...components.text.wording import PageWording
-from ...models.analysis.fit import Fit
-from ...models.analysis.fit_checks import mismatches
-from ...models.analysis.intervals import Estimate
-from ...models.analysis.residuals import REPORTING
-from ...models.arrays import Floats, Ints
+from ...models.common.arrays import Floats, Ints
 from ...models.declaration import Series
+from ...models.fit.cautions import mismatches
+from ...models.fit.fitting import Fit
+from ...models.fit.intervals import Estimate
+from ...models.fit.residuals import REPORTING
 from ...models.formats import files, links
 from ...models.scenario import Scenario
 from ..contract import Reply

@@ -11,10 +11,10 @@ from ...components.frame import cards
 from ...components.text.markup import attributes, markup
 from ...components.text.wording import PageWording
 from ...models import published
-from ...models.errors import require_name
+from ...models.common.errors import require_name
 from ...models.formats import links
 from ...models.formats.files import to_dict
-from ...models.lesson import lesson_files, lessons
+from ...models.lessons.lesson import lesson_files, lessons
 from ...models.scenario import Scenario
 from .. import address
 from ..contract import Layout, View

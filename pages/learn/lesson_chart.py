@@ -11,10 +11,10 @@ from ...components.charts.periods import periods
 from ...components.text import words
 from ...models.analysis.ranges import study_ranges
 from ...models.analysis.run import Run
-from ...models.analysis.summary import Summary
-from ...models.arrays import Floats
+from ...models.common.arrays import Floats
 from ...models.declaration import Chart
-from ...models.lesson import Choice, Lesson
+from ...models.lessons.lesson import Choice, Lesson
+from ...models.scenario.summary import Summary
 
 #: Of the choices, in their curves and their bars.
 COLOURS = theme.SCENARIOS[1:]

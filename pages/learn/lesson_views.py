@@ -15,8 +15,8 @@ from ...components.text.markup import attributes, markup
 from ...models.analysis.horizon import beyond
 from ...models.analysis.run import Run
 from ...models.declaration import Headline
-from ...models.lesson import NUMBER, Lesson
-from ...models.measures import in_measure
+from ...models.description.measures import in_measure
+from ...models.lessons.lesson import NUMBER, Lesson
 from ...models.scenario import Scenario
 from ..contract import Reply
 from .lesson_chart import COLOURS, chart

@@ -3,8 +3,8 @@
 from ...components.cache import Cache
 from ...components.text.markup import markup
 from ...models import published
-from ...models.comparison import Comparison
 from ...models.formats import code
+from ...models.scenario.comparison import Comparison
 from .. import address
 from ..contract import Reply, Subject
 from . import gallery, lesson_views

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 from ...models import published
-from ...models.errors import InputError, require_name
-from ...models.lesson import Lesson, lesson_files, read_lesson
+from ...models.common.errors import InputError, require_name
+from ...models.lessons.lesson import Lesson, lesson_files, read_lesson
 from ...models.published.entry import Entry
 from ...models.scenario import Scenario
 from ..contract import State

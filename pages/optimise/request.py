@@ -10,8 +10,8 @@ from ...components.controls import inputs
 from ...models.analysis.progress import Progress
 from ...models.analysis.ranges import Ranges, sweep_range
 from ...models.analysis.trade_off import EFFORT
+from ...models.common.errors import InputError, read_number, require_name, require_number
 from ...models.declaration import Question
-from ...models.errors import InputError, read_number, require_name, require_number
 from ...models.formats import code, links
 from ...models.optimise.goal import LARGEST, MAX_SWITCHES, judged_over
 from ...models.optimise.questions import questions, supposed

@@ -17,7 +17,7 @@ from ...components.text.wording import PageWording, contradictions
 from ...models.analysis.horizon import Beyond, beyond
 from ...models.analysis.smooth import drawn_curve
 from ...models.analysis.trade_off import EFFORT
-from ...models.arrays import Floats
+from ...models.common.arrays import Floats
 from ...models.formats import files, links
 from ...models.optimise.goal import SHARED, daily_levels, levels_of
 from ...models.optimise.result import Optimum

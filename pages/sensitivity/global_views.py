@@ -7,10 +7,10 @@ from typing import Any
 from ...components.charts import bars, curves, theme
 from ...components.controls import inputs
 from ...components.text import words
-from ...models.analysis.dgsm import Dgsm
-from ...models.analysis.efast import Efast, EfastIndex
-from ...models.analysis.sobol import WIDE, Sobol, SobolIndex, SobolOverTime
 from ...models.scenario import Scenario
+from ...models.sensitivity.dgsm import Dgsm
+from ...models.sensitivity.efast import Efast, EfastIndex
+from ...models.sensitivity.sobol import WIDE, Sobol, SobolIndex, SobolOverTime
 from ..contract import Reply
 from .local_views import MOST_LINES, input_lines
 

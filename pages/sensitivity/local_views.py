@@ -12,14 +12,14 @@ from ...components.controls import inputs
 from ...components.text import horizon, words
 from ...components.text.wording import contradictions
 from ...models.analysis.horizon import beyond
-from ...models.analysis.local import Local, LocalCurves
 from ...models.analysis.smooth import drawn_curve
-from ...models.analysis.sweep import Sweep
-from ...models.arrays import Floats
+from ...models.common.arrays import Floats
+from ...models.common.errors import InputError
 from ...models.declaration import Series
-from ...models.errors import InputError
-from ...models.outcomes import Outcome
+from ...models.description.outcomes import Outcome
 from ...models.scenario import Scenario
+from ...models.sensitivity.local import Local, LocalCurves
+from ...models.sensitivity.sweep import Sweep
 from ..contract import Reply
 
 MOST_BARS, MOST_LINES = 15, 6

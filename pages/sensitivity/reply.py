@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 from ...components.cache import Cache
 from ...components.controls import inputs
-from ...models.analysis import precomputed
 from ...models.analysis.progress import Progress, check
 from ...models.analysis.run import checked_series
-from ...models.comparison import Comparison
-from ...models.errors import InputError
+from ...models.common.errors import InputError
+from ...models.scenario.comparison import Comparison
+from ...models.sensitivity import precomputed
 from .. import address
 from ..contract import Basis, Reply, Subject
 from . import global_views, local_views

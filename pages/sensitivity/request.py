@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from ...components.controls import inputs
-from ...models.analysis import sobol
-from ...models.analysis.precomputed import strongest
 from ...models.analysis.ranges import (
     Ranges,
     continuous,
@@ -15,12 +13,14 @@ from ...models.analysis.ranges import (
     sweep_range,
 )
 from ...models.analysis.sampling import DEFAULT_SEED
-from ...models.analysis.sweep import read_values
-from ...models.errors import InputError, read_number, require_name
+from ...models.common.errors import InputError, read_number, require_name
+from ...models.description.outcomes import Outcome
 from ...models.formats import code
 from ...models.formats.links import number_text
-from ...models.outcomes import Outcome
 from ...models.scenario import Scenario
+from ...models.sensitivity import sobol
+from ...models.sensitivity.precomputed import strongest
+from ...models.sensitivity.sweep import read_values
 from ..address import setting_text
 from ..contract import State, View
 from .local_views import SCALES, shown_series

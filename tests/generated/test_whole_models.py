@@ -14,9 +14,9 @@ from support.seeds import seeds
 from support.true_runs import TrueRun, with_input
 
 from epilever import InputError, Scenario, parse_model
-from epilever.models.analysis.summary import summarise
 from epilever.models.language.sbml import checked_xml, translated
 from epilever.models.language.sbml_reader import content
+from epilever.models.scenario.summary import summarise
 
 #: Of a series' largest value. It is the manual's aim for daily values.
 ACCURACY = 1e-4

@@ -3,12 +3,17 @@
 import numpy as np
 import sympy as sp
 
-from epilever.models.declaration import Chart, Flow, Headline, Model, Preset, Series
-from epilever.models.quantities import (
+from epilever.models.declaration import (
     DAY,
+    Chart,
     Compartment,
+    Flow,
+    Headline,
+    Model,
     Parameter,
+    Preset,
     Section,
+    Series,
     Stock,
     Term,
     Window,

@@ -11,12 +11,12 @@ from ... import __version__
 from ...components.report.brief import report
 from ...components.text.measures import measure_rows
 from ...models import formats
-from ...models.comparison import Comparison
+from ...models.common.errors import InputError, require_name, require_text
 from ...models.engine.budget import work_limited
-from ...models.errors import InputError, require_name, require_text
 from ...models.formats import files, links, sheets
 from ...models.formats.workbook import workbook_pieces
 from ...models.language.files import text_of
+from ...models.scenario.comparison import Comparison
 from ...pages.contract import State, Subject
 from ...pages.registry import PAGES
 from ..answers import LIVE_WORK, worded

@@ -5,8 +5,8 @@ from typing import Any
 
 from flask import Blueprint, Response, jsonify, request
 
+from ...models.common.errors import InputError
 from ...models.engine.budget import work_limited
-from ...models.errors import InputError
 from ...models.formats import files
 from ...models.scenario import Scenario
 from ...pages.explore import place

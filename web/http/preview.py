@@ -9,6 +9,8 @@ from ...components.charts.observed import to_browser
 from ...components.text import words
 from ...components.text.wording import PageWording
 from ...models.calibrate.setup import likely_columns
+from ...models.common.errors import InputError
+from ...models.common.messages import Message
 from ...models.data.cells import Grid, distinct
 from ...models.data.encodings import CODE_PAGES
 from ...models.data.guessing import guesses, is_running_total
@@ -19,8 +21,6 @@ from ...models.data.sums import RepeatedDates
 from ...models.data.table import Table, find_table
 from ...models.data.times import Timing
 from ...models.declaration import Model
-from ...models.errors import InputError
-from ...models.messages import Message
 
 MOST_CHOICES, SHOWN_ROWS, SHOWN_COLUMNS = 1000, 5, 40
 #: Notes that a choice answers, by code. The page shows them beside it, and does not fold them away.

@@ -4,7 +4,7 @@ from flask import Blueprint, Response, jsonify
 from werkzeug.exceptions import HTTPException
 
 from ...components.text.wording import PageWording
-from ...models.errors import InputError
+from ...models.common.errors import InputError
 
 
 def _refusal(error: Exception) -> tuple[Response, int]:

@@ -9,14 +9,14 @@ from typing import Any
 from flask import Blueprint, Response, jsonify, request, send_file
 
 from ...components.charts.observed import reading_options
-from ...models.analysis.synthetic import example_data
 from ...models.calibrate.synthetic import example_table
 from ...models.catalog import get_model
+from ...models.common.errors import file_error, require_name
 from ...models.data import sources
 from ...models.data.cells import Grid, max_megabytes, require_size
 from ...models.data.opening import read_grid
-from ...models.engine.budget import foresee, work_limited
-from ...models.errors import file_error, require_name
+from ...models.engine.budget import declare_cost, work_limited
+from ...models.fit.synthetic import example_data
 from ...models.formats import files
 from ...models.language.declaring import PREFIX
 from ..answers import LIVE_WORK
@@ -62,7 +62,7 @@ def options_and_file(check: Callable[[Any], files.Built]) -> tuple[files.Built, 
     line, _, data = large_body().partition(b"\n")
     take_turn()
     # A workbook or an archive unpacks to many times its size.
-    foresee(READING_WORK * len(data) * (10 if data.startswith((b"PK", b"\x1f\x8b")) else 1))
+    declare_cost(READING_WORK * len(data) * (10 if data.startswith((b"PK", b"\x1f\x8b")) else 1))
     return files.parse(line, "The options", check), data
 
 

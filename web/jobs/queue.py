@@ -9,7 +9,7 @@ import tempfile
 import threading
 from typing import IO, Any, Protocol
 
-from ...models.settings import cache_folder
+from ...models.common.settings import cache_folder
 from .line import Line
 from .runner import ANY_RUNNER, Runner
 from .store import TIMEOUT_SECONDS, DiskStore, RedisStore, Unreachable

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from flask import Blueprint, Response, jsonify, request
 
-from ...models.errors import require_name
+from ...models.common.errors import require_name
 from ...pages.registry import PAGES
 from ..http.refusals import refusing_blueprint
 from ..traffic.turns import takes_own_turn

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 import diskcache
 import orjson
 
-from ...models.settings import cache_folder
+from ...models.common.settings import cache_folder
 
 TIMEOUT_SECONDS = 0.5
 #: Jobs outlive a silence of Redis that is no longer than this.

@@ -57,7 +57,7 @@ class Turn:
         self.crowded = time.monotonic() - asked > CROWDED_SECONDS
         self._work, self._refused = 0.0, False
 
-    def foresee(self, work: float) -> None:
+    def declare_cost(self, work: float) -> None:
         with self._moving:
             if self._refused:
                 raise Busy

@@ -12,7 +12,7 @@ import pytest
 
 from epilever import InputError, Scenario, read
 from epilever.components.text.wording import TEMPLATES, PageWording
-from epilever.models.messages import Message
+from epilever.models.common.messages import Message
 
 ROOT = Path(__file__).parents[3]
 KINDS = {

@@ -7,8 +7,8 @@ from support.random_scenarios import random_scenario
 from support.references import SOLVERS
 
 from epilever import InputError, Scenario, get_model, model_names
+from epilever.models.declaration import Compartment
 from epilever.models.engine.solve import solve
-from epilever.models.quantities import Compartment
 
 # age-policy has the same tests in tests/models/engine, and outbreak in test_outbreak.py.
 MODELS = [name for name in model_names() if name not in ("age-policy", "outbreak")]

@@ -15,9 +15,8 @@ from support import toy
 from support.toy import I, R, S, beta, cut, money, recovery, simple, start
 
 from epilever import Comparison, InputError, Scenario, get_model, to_dict, to_link
-from epilever.models.analysis import precomputed
-from epilever.models.declaration import Flow, Series
-from epilever.models.quantities import DAY, Compartment, SpectralRadius, Term
+from epilever.models.declaration import DAY, Compartment, Flow, Series, SpectralRadius, Term
+from epilever.models.sensitivity import precomputed
 
 
 def assert_gradient_matches_differences(scenario, outcome=None, rel=1e-6):

@@ -12,7 +12,7 @@ from support import toy
 
 from epilever import Scenario
 from epilever.cli.main import main
-from epilever.models.engine import kernels
+from epilever.models.engine.compiler import kernels
 
 PROGRAM = """
 import sys

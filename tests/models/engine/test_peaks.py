@@ -8,9 +8,9 @@ from scipy.integrate import quad
 from support.closed_forms import FAST_SIR, sir_peak, sir_peak_by_beta
 
 from epilever import Comparison, InputError, Measure, Scenario, parse_model
-from epilever.models.engine import recording
+from epilever.models.description.outcomes import needs
 from epilever.models.engine.solve import solve
-from epilever.models.outcomes import needs
+from epilever.models.engine.stepping import recording
 
 SIR = Scenario("sir")
 PEAK = "infectious:peak"

@@ -8,11 +8,11 @@ from support.replies import reply
 
 from epilever import Comparison, InputError, Scenario, parse_model
 from epilever.components.report.brief import report
+from epilever.models.common.errors import OverBudget
+from epilever.models.description.outcomes import needs
 from epilever.models.engine.budget import budget, work_limited
 from epilever.models.engine.solve import solve
-from epilever.models.errors import OverBudget
 from epilever.models.formats import sheets
-from epilever.models.outcomes import needs
 
 #: For each text, its state X as a function of time.
 SMALL = {

@@ -17,7 +17,7 @@ from epilever.models.analysis.smooth import smooth
 from epilever.models.formats import code
 from epilever.models.language.files import starters
 from epilever.models.language.program import read_program
-from epilever.models.lesson import read_lesson
+from epilever.models.lessons.lesson import read_lesson
 
 
 def of(text, **fields):

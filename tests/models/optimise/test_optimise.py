@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from epilever import InputError, Scenario, load, to_link
-from epilever.models import machine
+from epilever.models.common import machine
 from epilever.models.optimise.descent import Landscape
 from epilever.models.optimise.goal import checked_goal
 from epilever.models.optimise.space import Space

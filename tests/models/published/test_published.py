@@ -11,7 +11,7 @@ from support.shared_data import FOLDER
 from epilever import load
 from epilever.cli.main import main
 from epilever.models import published
-from epilever.models.lesson import lessons
+from epilever.models.lessons.lesson import lessons
 from epilever.models.published.entry import Finding, claim, number
 from epilever.pages.learn.lesson_views import views
 from epilever.pages.registry import PAGES

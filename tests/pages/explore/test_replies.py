@@ -4,7 +4,7 @@ import pytest
 from support.serving import callback_body
 
 from epilever import Scenario, to_dict
-from epilever.models.analysis import moves
+from epilever.models.sensitivity import moves
 from epilever.pages.explore.view import default_view
 from epilever.web.factory import create_app
 

@@ -6,7 +6,7 @@ from support.serving import served
 from epilever import load
 from epilever.components.text.words import figure
 from epilever.models import published
-from epilever.models.lesson import lessons
+from epilever.models.lessons.lesson import lessons
 
 DRAWN = ".plot :is(.js-line, .heatmaplayer image, .track)"
 

@@ -1,0 +1,1 @@
+"""What `sei2r`, `sei2hr` and `hospital-econ` share."""

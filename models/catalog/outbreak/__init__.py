@@ -1,0 +1,5 @@
+"""The model `outbreak`. Its equations are in `model.py`."""
+
+from .model import MODEL
+
+__all__ = ["MODEL"]

@@ -1,0 +1,257 @@
+"""`Model`: one whole declaration, and what can be worked out from it without a run."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import sympy as sp
+
+from ..common.errors import InputError, require_name
+from .dynamics import Flow, Pulse, Requirement, Series, drained_states
+from .fingerprint import fingerprint
+from .offers import (
+    Calibrating,
+    Chart,
+    Fitting,
+    Headline,
+    Measure,
+    Policy,
+    Preset,
+    Question,
+    Siting,
+)
+from .quantities import (
+    DAY,
+    Formula,
+    Group,
+    Parameter,
+    Quantity,
+    Section,
+    Stock,
+    Term,
+    Total,
+    Window,
+    quantities_in,
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Model:
+    """One epidemic model. Time is in days. Models with the same content are equal."""
+
+    name: str
+    title: str
+    #: The question that the model answers, in one line.
+    question: str
+    source: str
+    #: Errata and limits, in plain words.
+    notes: Sequence[str] = ()
+    #: Where the menu of models lists it.
+    shelf: Literal["own", "paper", "textbook"] = "paper"
+    #: The text that declared it, if any. Files and links then carry that.
+    text: str = ""
+    #: That text's terms and rates, each with its line and after those that it uses.
+    lines: Sequence[tuple[int, Formula]] = ()
+    #: What the engine's "day" stands for.
+    time_unit: str = "day"
+
+    parameters: Sequence[Parameter]
+    flows: Sequence[Flow]
+    pulses: Sequence[Pulse] = ()
+    #: Values on day 0. States that are left out start at 0.
+    initial: Mapping[Stock, Formula]
+    #: The number of people. It is read on day 0.
+    population: Formula
+    requirements: Sequence[Requirement] = ()
+    #: The same, but a scenario that breaks one still runs, with a warning.
+    expectations: Sequence[Requirement] = ()
+    #: A hint: bounds on the daily rates per person, from parameters alone. The engine starts from
+    #: the steps that the largest needs, and adds more wherever its error calls for them.
+    fastest_rates: Sequence[Formula] = ()
+    #: The fewest steps a day.
+    min_steps: int = 2
+    #: An amount of a state that is too small to matter. By default it follows from the first state.
+    negligible: float | None = None
+
+    series: Sequence[Series]
+    #: Named outcomes: each is its series' value on the last day.
+    outcomes: Sequence[Series] = ()
+
+    presets: Sequence[Preset]
+    #: What a preset is, in a word.
+    preset_kind: str = "Preset"
+    #: With it, a scenario has a place and a year, and is compared with doing nothing there.
+    siting: Siting | None = None
+    policies: Sequence[Policy] = ()
+    #: The figures above the charts.
+    headlines: Sequence[Headline]
+    #: Outcomes that levers are ranked by. The first is the default outcome.
+    goals: Sequence[Headline]
+    #: Outcomes that measure what a policy costs. The first is in days, and the bars give it.
+    burdens: Sequence[Headline] = ()
+    #: The first is the main chart, until the user chooses other series.
+    charts: Sequence[Chart]
+    #: Series that are 1 on days worth pointing out. They are marked along the main chart.
+    flags: tuple[str, ...] = ()
+    #: Switches for whose settings global sensitivity is precomputed, as it is for each preset.
+    variants: tuple[str, ...] = ()
+    #: Without it, a first fit frees the first levers.
+    fitting: Fitting | None = None
+    calibrating: Calibrating | None = None
+    questions: Sequence[Question] = ()
+    #: Ready-made ones. Thresholds on a series whose limit is a parameter scale with that limit.
+    measures: Sequence[Measure] = ()
+
+    def __post_init__(self) -> None:
+        declared = {*self.parameters, *self.states}
+        for quantity in self.quantities:
+            if isinstance(quantity, Parameter | Stock) and quantity not in declared:
+                raise ValueError(f"{self.name} uses '{quantity.name}' but does not declare it.")
+        reported = [*self.series, *(part for series in self.series for part in series.parts)]
+        for items in (self.parameters, self.states, reported):
+            for name, count in Counter(item.name for item in items).most_common(1):
+                if count > 1:
+                    raise ValueError(f"{self.name} declares '{name}' twice.")
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.identity == other.identity
+
+    def __hash__(self) -> int:
+        return hash(self.identity)
+
+    @cached_property
+    def identity(self) -> str:
+        return fingerprint(self)
+
+    @cached_property
+    def quantities(self) -> list[Quantity]:
+        """Everything that the equations and the reported series use."""
+        reported = [*self.series_by_name.values(), *self.outcomes]
+        return quantities_in(
+            *(flow.rate for flow in self.flows),
+            *(part for pulse in self.pulses for part in (pulse.day, pulse.amount)),
+            *self.initial.values(),
+            *(series.formula for series in reported),
+        )
+
+    @cached_property
+    def states(self) -> tuple[Stock, ...]:
+        """The ends of the flows, then the running totals."""
+        ends = (end for flow in self.flows for end in (flow.source, flow.target) if end)
+        return (*dict.fromkeys(ends), *(q for q in self.quantities if isinstance(q, Total)))
+
+    @cached_property
+    def rates(self) -> dict[Stock, sp.Expr]:
+        """The time derivative of every state."""
+        tidy = not self.text  # SymPy is never set to work on a stranger's formulas
+        terms = {state: [state.rate] if isinstance(state, Total) else [] for state in self.states}
+        for flow in self.flows:
+            for end, sign in ((flow.source, -1), (flow.target, 1)):
+                if end:
+                    terms[end].append(sp.Mul(sign, flow.rate, evaluate=tidy))
+        return {state: sp.Add(*parts, evaluate=tidy) for state, parts in terms.items()}
+
+    @cached_property
+    def windows(self) -> tuple[Window, ...]:
+        used = (quantity for quantity in self.quantities if isinstance(quantity, Window))
+        return tuple(sorted(used, key=lambda window: self.parameters.index(window.start)))
+
+    @cached_property
+    def parameter_by_name(self) -> dict[str, Parameter]:
+        return {parameter.name: parameter for parameter in self.parameters}
+
+    @cached_property
+    def series_by_name(self) -> dict[str, Series]:
+        """Every reported series: those declared, then their parts and limits."""
+        parts = (part for series in self.series for part in series.parts)
+        limits = (series.limit for series in self.series if series.limit)
+        return {series.name: series for series in (*self.series, *parts, *limits)}
+
+    @cached_property
+    def levers(self) -> tuple[Parameter, ...]:
+        return tuple(parameter for parameter in self.parameters if parameter.lever)
+
+    @cached_property
+    def sections(self) -> dict[Section, list[Parameter]]:
+        sections: dict[Section, list[Parameter]] = {}
+        for parameter in self.parameters:
+            sections.setdefault(parameter.section, []).append(parameter)
+        return sections
+
+    @cached_property
+    def groups(self) -> tuple[Group, ...]:
+        return tuple(dict.fromkeys(state.group for state in self.states if state.group))
+
+    @cached_property
+    def timings(self) -> frozenset[str]:
+        """The names of the windows' starts and lengths."""
+        return frozenset(end.name for w in self.windows for end in (w.start, w.length))
+
+    @cached_property
+    def clock_parameters(self) -> frozenset[str]:
+        """The names of those that the rates compare the time with, or that time a pulse."""
+        rates, pulse_days = list(self.rates.values()), [pulse.day for pulse in self.pulses]
+        terms = (sp.sympify(q.formula) for q in quantities_in(*rates) if isinstance(q, Term))
+        formulas = [*rates, *terms] if DAY in self.quantities else []
+        found = (quantities_in(c) for f in formulas for c in f.atoms(sp.core.relational.Relational))
+        timed = (
+            used for used in found if DAY in used and not any(isinstance(q, Stock) for q in used)
+        )
+        timing = [*(q for used in timed for q in used), *quantities_in(*pulse_days)]
+        return frozenset(q.name for q in timing if isinstance(q, Parameter))
+
+    @cached_property
+    def running_totals(self) -> frozenset[str]:
+        """The series and outcomes that are made of totals, or of compartments that nobody
+        leaves."""
+        left = drained_states(self.flows, self.pulses)
+
+        def only_rises(series: Series) -> bool:
+            used = [handle.quantity for handle in sp.sympify(series.formula).free_symbols]
+            moving = [q for q in used if not isinstance(q, Parameter)]
+            constant = (
+                q
+                for q in moving
+                if isinstance(q, Term)
+                and all(isinstance(own, Parameter) for own in quantities_in(q.formula))
+            )
+            stocks = set(moving).difference(constant)
+            return bool(stocks) and all(isinstance(q, Stock) and q not in left for q in stocks)
+
+        reported = (*self.series_by_name.values(), *self.outcomes)
+        return frozenset(s.name for s in reported if not s.daily and only_rises(s))
+
+    def changeable(self, name: object) -> Parameter:
+        """The parameter of this name, unless nothing may change it during a run."""
+        known = self.parameter_by_name
+        parameter = known[require_name(name, known, "parameter")]
+        if not self.can_change(parameter.name):
+            raise InputError(
+                "{name:input} {reason}, so it cannot change during a run.",
+                parameter.name,
+                code="cannot-change",
+                name=name,
+                reason="sets the initial state"
+                if parameter.initial
+                else "is a measure's own timing",
+            )
+        return parameter
+
+    def can_change(self, name: str) -> bool:
+        """Whether a dated change or a measure may set this parameter."""
+        timing = name in self.timings or name in self.clock_parameters
+        return not self.parameter_by_name[name].initial and not timing
+
+    @cached_property
+    def aims(self) -> dict[str, Headline]:
+        """By outcome, all that levers can be ranked by: the goals, then headlines that count
+        days."""
+        counts = (
+            h for h in self.headlines if h.outcome.endswith(":days_over") and h.lower_is_better
+        )
+        return {headline.outcome: headline for headline in (*self.goals, *counts)}

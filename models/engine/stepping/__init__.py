@@ -1,0 +1,1 @@
+"""Running the stepper, reading what it recorded, and explaining runs that fail."""

@@ -1,0 +1,1 @@
+"""Which value each parameter has when, and the days on which any of them switches."""

@@ -1,0 +1,1 @@
+"""Fitting constant inputs to data by least squares. See docs/fitting.md."""

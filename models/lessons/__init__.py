@@ -1,0 +1,1 @@
+"""Lessons: `lesson.py` reads them, and those that ship are the TOML files beside it."""

@@ -1,0 +1,1 @@
+"""Which input matters most: local slopes, realistic moves, sweeps and global indices."""
