@@ -11,7 +11,7 @@ import numpy as np
 
 from ...models.common.arrays import Floats
 from ...models.declaration import Chart, Model, Series
-from ...models.description.calibrated_past import WARM_UP
+from ...models.description.stored_calibration import WARM_UP
 from ...models.scenario import Scenario
 from ...models.scenario.summary import Summary
 from ..text import words

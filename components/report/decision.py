@@ -7,7 +7,7 @@ from dash import html
 
 from ...models.calibrate.options import doubts
 from ...models.declaration import Headline, Series
-from ...models.description.calibrated_past import WARM_UP
+from ...models.description.stored_calibration import WARM_UP
 from ...models.scenario.comparison import Comparison
 from ..charts import theme
 from ..frame import cards

@@ -37,7 +37,7 @@ class Outlook:
 
 
 def outlook(scenario: Description, series: Sequence[str], texts: Sequence[str] | None) -> Outlook:
-    if not scenario.calibration:
+    if not scenario.past.draw_count:
         raise InputError("Only a calibrated scenario has draws.", code="not-calibrated")
     model, days, count = scenario.model, np.arange(scenario.days + 1), usual_draws(scenario, {})
     series = [require_name(name, model.series_by_name, "series") for name in listed(series)]

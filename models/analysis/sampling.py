@@ -125,13 +125,11 @@ def uncertain_points(
         list(ranges),
         sobol_points(ranges, count, seed) if ranges else np.empty((count, 0)),
     )
-    if not (past := scenario.calibration):
-        return names, points
-    drawn = past.points(scenario.values[past.size], LARGEST_START * scenario.population)
-    own = [name not in ranges for name in past.slots]
-    return [*names, *compress(past.slots, own)], np.hstack(
-        [points, drawn[np.arange(count) % len(drawn)][:, own]]
-    )
+    draws = scenario.past.draws(scenario.values, lambda: LARGEST_START * scenario.population)
+    has_no_range = np.array([name not in ranges for name in draws.inputs], bool)
+    repeated = draws.values[np.arange(count) % len(draws.values)]
+    names += compress(draws.inputs, has_no_range)
+    return names, np.hstack([points, repeated[:, has_no_range]])
 
 
 def _width(runs: Runs, lanes: int) -> int:

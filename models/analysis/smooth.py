@@ -25,7 +25,7 @@ def is_jagged(scenario: Description) -> bool:
     """Whether a model from text has too few whole units in its horizon to be drawn by them."""
     model = scenario.model
     most = 60 if model.time_unit == "day" else 200
-    return bool(model.text) and not scenario.calibration and scenario.days <= most
+    return not model.origin.has_chosen_horizon and not scenario.today and scenario.days <= most
 
 
 def hidden_peaks(

@@ -42,11 +42,10 @@ def percentiles(draws: Floats) -> dict[int, Floats]:
 
 
 def usual_draws(scenario: Description, ranges: Mapping[str, object]) -> int:
-    return (
-        len(scenario.calibration.deviations)
-        if scenario.calibration and not ranges
-        else DEFAULT_DRAWS
-    )
+    """Returns the number of draws to take: a calibration's own, unless there are ranges too."""
+    if ranges or not scenario.past.draw_count:
+        return DEFAULT_DRAWS
+    return scenario.past.draw_count
 
 
 def bands(
@@ -57,7 +56,7 @@ def bands(
     seed: int,
     progress: Progress | None,
 ) -> Bands:
-    ranges = checked_ranges(scenario, vary or {}) if vary or not scenario.calibration else {}
+    ranges = checked_ranges(scenario, vary or {}) if vary or not scenario.past.draw_count else {}
     names, days = checked_series(scenario, series), np.arange(scenario.days + 1)
     draws = sampling.checked_samples(draws, usual_draws(scenario, ranges), name="draws")
     sampling.require_room(draws * len(days) * len(names))

@@ -5,12 +5,12 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from ..analysis.observed import is_total_taken_for_counts
 from ..common.arrays import Floats
 from ..common.messages import Message
-from ..data.guessing import is_running_total
 from ..data.observations import Observations
 from ..description import Description
-from ..description.calibrated_past import WARM_UP
+from ..description.stored_calibration import WARM_UP
 from .inference import Posterior
 from .problem import DRIFT_STEP
 from .weeks import Weekly
@@ -75,12 +75,7 @@ def about_data(
                     count=falls,
                 )
             )
-        if (
-            count
-            and len(observed[name].day) > 28
-            and is_running_total(observed[name])
-            and (np.diff(observed[name].value, 2) < 0).mean() > 0.25
-        ):
+        if count and len(observed[name].day) > 28 and is_total_taken_for_counts(observed[name]):
             said.append(
                 Message(
                     "The data for {name:series} never fall. If they are a running total, say so.",

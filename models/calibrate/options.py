@@ -10,7 +10,7 @@ from ..analysis.run import simulate
 from ..common.errors import InputError
 from ..declaration import MAX_DAYS, Measure, Parameter
 from ..description import Description
-from ..description.calibrated_past import WARM_UP
+from ..description.stored_calibration import WARM_UP
 from ..sensitivity.moves import usual_move
 from .inference import Posterior
 from .problem import Problem

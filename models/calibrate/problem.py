@@ -8,7 +8,7 @@ import numpy as np
 from ..analysis.sampling import LARGEST_START, where_runnable
 from ..common.arrays import Floats, Ints
 from ..description import Description
-from ..description.calibrated_past import WARM_UP, Calibration
+from ..description.stored_calibration import WARM_UP, Calibration
 from ..engine.runs import Runs
 from ..engine.solve import solve
 from .weeks import Weekly

@@ -17,13 +17,13 @@ from ..common.errors import require_number
 from ..common.messages import Message
 from ..data.observations import Observations
 from ..description import Description, read_date
-from ..description.calibrated_past import (
+from ..description.stored_calibration import (
     MOST_AHEAD,
     MOST_DRAWS,
     MOST_SERIES,
     MOST_WEEKS,
     WARM_UP,
-    quantised,
+    pack_draws,
 )
 from ..engine.solve import solve
 from . import cautions, inference, setup
@@ -139,7 +139,7 @@ def settled(
         past, factors=factors, reporting=reporting, basis=basis, observed=observed or {}
     )
     if members is not None:
-        draws, scales = quantised(
+        draws, scales = pack_draws(
             (members @ problem.summing.T - logs)[:, : len(problem.slots)].clip(-30, 30)
         )
         found = replace(found, draws=draws, scales=scales)

@@ -12,7 +12,7 @@ from ..common.messages import Message
 from ..data.guessing import Guess
 from ..declaration import Calibrating, Model
 from ..description import DAYS_AHEAD, Description
-from ..description.calibrated_past import WARM_UP, Calibration, Factor, quantised
+from ..description.stored_calibration import WARM_UP, Calibration, Factor, pack_draws
 from ..places.place import YEARS
 
 Own = TypeVar("Own", bound=Description)
@@ -129,7 +129,7 @@ def moved(
     usual = plain.untouched.values
     basis = {"preset": plain.preset, "place": plain.place, "year": plain.year}
     factors = tuple(factors_for(plan, observed, weeks, ahead).values())
-    still = quantised(np.zeros((2, 1 + sum(len(factor.logs) for factor in factors))))
+    still = pack_draws(np.zeros((2, 1 + sum(len(factor.logs) for factor in factors))))
     own: Mapping[str, float] = {name: value for name, value in past.items() if value != usual[name]}
     blank = Calibration(
         today,

@@ -6,8 +6,9 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from ..analysis.observed import require_observations
 from ..common.arrays import Floats
-from ..common.errors import InputError, require_name
+from ..common.errors import InputError
 from ..common.messages import Message
 from ..data.observations import Observations
 from ..declaration import Model
@@ -31,16 +32,7 @@ def _last_days(found: Observations) -> Floats:
     return np.asarray(found.day - found.span // 2 + found.span - 1, float)
 
 
-def _require_series(model: Model, name: str, found: object) -> None:
-    require_name(name, model.series_by_name, "series")
-    if not isinstance(found, Observations):
-        raise InputError(
-            "{name:series} needs Observations, not {found:quoted}.",
-            name,
-            code="not-observations",
-            name=name,
-            found=found,
-        )
+def _require_no_running_total(model: Model, name: str) -> None:
     if name in model.running_totals:
         daily = [
             own for own, series in model.series_by_name.items() if series.daily and not series.group
@@ -59,13 +51,10 @@ def prepared(
     scenario: Description, observed: Mapping[str, Observations]
 ) -> tuple[dict[str, Observations], list[Message]]:
     """With dates, and with weekly values spread over their weeks."""
-    if not isinstance(observed, Mapping) or not observed:
-        raise InputError(
-            "Name at least one series, with its observations.", "observe", code="nothing-observed"
-        )
+    require_observations(scenario.model, observed)
     found, notes = {}, []
     for name, one in observed.items():
-        _require_series(scenario.model, name, one)
+        _require_no_running_total(scenario.model, name)
         if not (start := one.start or scenario.start_date):
             raise InputError(
                 "The data for {name:series} have day numbers. A calibration needs dates, or a "

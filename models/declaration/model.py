@@ -22,6 +22,7 @@ from .offers import (
     Question,
     Siting,
 )
+from .origin import DECLARED_IN_PYTHON, READ_FROM_TEXT, Origin
 from .quantities import (
     DAY,
     Formula,
@@ -128,6 +129,16 @@ class Model:
     def identity(self) -> str:
         return fingerprint(self)
 
+    @property
+    def origin(self) -> Origin:
+        """What can be assumed of the model, which depends on whether it came from text."""
+        return READ_FROM_TEXT if self.text else DECLARED_IN_PYTHON
+
+    @cached_property
+    def written_states(self) -> tuple[Stock, ...]:
+        """The states that its author wrote. Reading a text adds totals of its own, with no line."""
+        return tuple(state for state in self.states if state.line or not self.text)
+
     @cached_property
     def quantities(self) -> list[Quantity]:
         """Everything that the equations and the reported series use."""
@@ -148,7 +159,7 @@ class Model:
     @cached_property
     def rates(self) -> dict[Stock, sp.Expr]:
         """The time derivative of every state."""
-        tidy = not self.text  # SymPy is never set to work on a stranger's formulas
+        tidy = self.origin.can_simplify
         terms = {state: [state.rate] if isinstance(state, Total) else [] for state in self.states}
         for flow in self.flows:
             for end, sign in ((flow.source, -1), (flow.target, 1)):

@@ -1,63 +1,48 @@
-"""The plain description of a run: checked, hashable and immutable. Analyses take one."""
+"""`Description`: a model with every number that a run needs, checked, hashable and immutable."""
 
 import contextlib
-import math
-import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date
 from functools import cached_property, lru_cache, partial
 from types import EllipsisType, MappingProxyType
-from typing import Any, NamedTuple, Self, cast
+from typing import Any, Self, cast
 
 from typing_extensions import TypeVar
 
 from ..catalog import DEFAULT_MODEL, get_model, is_shipped
 from ..common.errors import InputError, require_mapping, require_name, require_number, require_text
 from ..common.messages import Message
-from ..declaration import MAX_DAYS, Measure, Model, Parameter, Preset, Section
+from ..declaration import MAX_DAYS, Measure, Model, Parameter
 from ..engine.runs import Runs
-from ..places.place import Place, get_place
-from .calibrated_past import Calibration, damaged, read_calibration
-from .measures import in_measure, inputs_of, read_measures
+from .changes import Change, locate_input, read_changes, with_input
+from .dates import read_date
+from .measures import in_measure, inputs_of, read_measures, scaled_to_limit
 from .outcomes import Outcome
+from .past import CalibratedPast, Past
+from .site import Site, find_preset, find_site, starting_values
+from .stored_calibration import Calibration, read_calibration
 
-MAX_CHANGES = 100
-#: How far a calibrated scenario runs past today, unless it is told.
-DAYS_AHEAD = 180
 NO_MEASURE = Message("Measures count from m1.", code="measures-count")
 
-#: What `day@k` is, wherever a parameter is expected.
-CHANGE_DAY = Parameter(
-    "day",
-    "Day of the change",
-    "t",
-    "days",
-    0,
-    (0, MAX_DAYS),
-    "The day from which a dated change holds.",
-    section=Section("timeline", "Timeline"),
-)
 
+def _cached_without_lock(compute: Callable[[Any], Runs]) -> "cached_property[Runs]":
+    """Returns a `cached_property` that takes no lock.
 
-def _unlocked(compute: Callable[[Any], Runs]) -> "cached_property[Runs]":
-    """Python 3.11 has one lock for all instances, so every scenario would wait while one model is
-    lowered. Later versions have none."""
-    kept = cached_property(compute)
-    vars(kept)["lock"] = contextlib.nullcontext()
-    return kept
-
-
-class Change(NamedTuple):
-    """From `day` on, the values in `set` replace those in force."""
-
-    day: float
-    set: Mapping[str, float]
+    Python 3.11 has one lock for all instances, so every scenario would wait while one model is
+    lowered. Later versions have none.
+    """
+    cached = cached_property(compute)
+    vars(cached)["lock"] = contextlib.nullcontext()
+    return cached
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Description:
-    """A model with every number that a run needs. `Scenario` says how to give them.
+    """A model with every number that a run needs. `Scenario` documents the arguments.
+
+    An "input" is any of those numbers that has a name: a parameter, a dated change's `day@k` or
+    `NAME@k`, or a measure's `day@mk`, `NAME@mk` and so on.
 
     Copies are of the same class, so an analysis of a `Scenario` hands back a `Scenario`.
     """
@@ -74,8 +59,12 @@ class Description:
     values: Mapping[str, float] = field(hash=False)
     changes: tuple[Change, ...] = field(hash=False)
     measures: tuple[Measure, ...] = field(hash=False)
+    #: As a file stores it. To learn what it means for the run, ask `past`.
     calibration: Calibration | None = field(hash=False)
-    #: Everything that decides the results, in one canonical form.
+    #: What follows from the place and from the calibration. Every scenario has both.
+    site: Site = field(compare=False)
+    past: Past = field(compare=False)
+    #: Everything that decides the results, in one canonical form. Caches use it.
     key: tuple[object, ...] = field(compare=False, hash=True)
 
     def __init__(
@@ -93,297 +82,235 @@ class Description:
         year: int | None = None,
         calibration: Calibration | Mapping[str, Any] | str | None = None,
     ) -> None:
-        model = model if isinstance(model, Model) else get_model(model)
-        base = _find_preset(model, preset)
-        site = _find_place(model, place, year)
-        usual = {
-            **base.values,
-            **(model.siting.values(site, base.name) if model.siting and site else {}),
-        }
-        values = {p.name: float(usual.get(p.name, p.default)) for p in model.parameters}
-        dated = _read_changes(model, base.changes if changes is None else changes)
-        own = dict(require_mapping("set", {} if set is None else set))
-        in_measures = {given: own.pop(given) for given in list(own) if in_measure(given)}
-        packages = read_measures(model, measures, in_measures)
-        for given, value in own.items():
-            if type(value) in (float, int) and values.get(given) == value:
-                continue  # a page sends every value, and most are the preset's
-            parameter, k = _locate(model, given, len(dated))
-            number = parameter.checked(value, given)
-            if not k:
-                values[given] = number
-            elif parameter is CHANGE_DAY:
-                dated[k - 1] = (number, dated[k - 1][1])
-            else:
-                dated[k - 1][1][parameter.name] = number
-        past = None if calibration is None else read_calibration(model, calibration)
-        horizon = (past.day + DAYS_AHEAD if past else base.days) if days is None else days
-        if start_date is ...:
-            start_date = past.start_date if past else base.start_date
+        if not isinstance(model, Model):
+            model = get_model(model)
+        base = find_preset(model, preset)
+        site = find_site(model, place, year)
+        defaults = starting_values(model, base, site)
 
-        frozen = tuple(Change(day, MappingProxyType(dict(sorted(s.items())))) for day, s in dated)
-        vars(self).update(
+        values = dict(defaults)
+        dated_changes = read_changes(model, base.changes if changes is None else changes)
+        settings = dict(require_mapping("set", {} if set is None else set))
+        measure_settings = {key: settings.pop(key) for key in list(settings) if in_measure(key)}
+        checked_measures = read_measures(model, measures, measure_settings)
+        _apply_settings(model, settings, values, dated_changes)
+
+        if calibration is None:
+            past = Past(model, MappingProxyType(defaults))
+        else:
+            calibration = read_calibration(model, calibration)
+            guessed = site.guessed(base.name, values)
+            past = CalibratedPast(model, calibration, guessed, len(dated_changes))
+        if days is None:
+            days = past.default_days(base)
+        if start_date is ...:
+            start_date = past.default_start_date(base)
+
+        vars(self).update(  # the class is frozen, so its fields cannot be assigned
             model=model,
             preset=base.name,
             name=require_text("name", name),
-            days=int(require_number("days", horizon, 1, MAX_DAYS, whole=True)),
+            days=int(require_number("days", days, 1, MAX_DAYS, whole=True)),
             start_date=read_date(start_date),
-            place=site and site.name,
-            year=site and site.year,
+            place=site.place,
+            year=site.year,
             values=MappingProxyType(values),
-            changes=frozen,
-            measures=packages,
-            calibration=past,
+            changes=tuple(dated_changes),
+            measures=checked_measures,
+            calibration=calibration,
+            site=site,
+            past=past,
         )
-        schedule = tuple((change.day, tuple(change.set.items())) for change in frozen)
-        unnamed = tuple(repr(measure.to_dict() | {"name": ""}) for measure in packages)
-        vars(self)["key"] = (model.identity, self.days, tuple(values.values()), schedule, *unnamed)
-        if self.start_date and model.time_unit != "day":
+        vars(self)["key"] = self._canonical_key()
+        self._require_runnable()
+
+    def _canonical_key(self) -> tuple[object, ...]:
+        """Returns all that decides the results. Names and dates decide none, so are left out."""
+        values = tuple(self.values.values())
+        changes = tuple((change.day, tuple(change.set.items())) for change in self.changes)
+        measures = [repr(measure.to_dict() | {"name": ""}) for measure in self.measures]
+        return (self.model.identity, self.days, values, changes, *measures, *self.past.key)
+
+    def _require_runnable(self) -> None:
+        """Raises InputError if inputs that are each allowed do not go together."""
+        if self.start_date and self.model.time_unit != "day":
             raise InputError(
                 "This model counts time in {unit}s, so it takes no dates.",
                 "start_date",
                 code="dates-need-days",
-                unit=model.time_unit,
+                unit=self.model.time_unit,
             )
-        if past:
-            vars(self)["key"] += (past.identity, *self.guessed)
-            self._require_past_fixed(past)
+        self.past.require_kept(self.days, self.start_date, self.__getitem__)
         self.runs.require_possible()
-
-    def _require_past_fixed(self, past: Calibration) -> None:
-        if self.start_date != past.start_date or self.days <= past.day:
-            raise InputError(
-                "This scenario is calibrated up to {today}, so its start date stays {start} and "
-                "its horizon is over {days} days.",
-                "start_date" if self.start_date != past.start_date else "days",
-                code="period-fixed",
-                today=past.today,
-                start=past.start_date,
-                days=past.day,
-            )
-        for name, earliest in self._earliest.items():
-            if self[name] < earliest:
-                raise InputError(
-                    "The past is fixed, so {name:input} must be {earliest:plain} or more. Today, "
-                    "{today}, is day {day}.",
-                    name,
-                    code="before-today",
-                    name=name,
-                    earliest=earliest,
-                    today=past.today,
-                    day=past.day,
-                )
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name or f'{self.model.name}/{self.preset}'}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Pickles the constructor's arguments. A shipped model goes by its name."""
         model = self.model.name if is_shipped(self.model) else self.model
         return partial(type(self), model, **self._arguments()), ()
 
+    # Inputs
+
     def __getitem__(self, name: str) -> float:
-        """The value of a parameter, of `NAME@k` or `day@k`, or of a measure's `NAME@mk`."""
+        """Returns the value of an input, or raises InputError if there is none of this name."""
         if not (isinstance(name, str) and name in self.values):
-            self._declared(name)
+            self._declaration_of(name)
         return float(self.runs.values[0, self.runs.schedule.slots[name]])
 
     @property
-    def today(self) -> int:
-        """The day from which levers act and outcomes count: 0, unless it is calibrated."""
-        return self.calibration.day if self.calibration else 0
-
-    @cached_property
-    def past_values(self) -> Mapping[str, float]:
-        """The values with which it was calibrated, or else its preset's."""
-        if not self.calibration:
-            return self.untouched.values
-        basis = self.calibration.basis
-        try:
-            preset = _preset(
-                Description, self.model, basis["preset"], basis["place"], basis["year"]
-            )
-        except (InputError, TypeError):
-            raise damaged() from None
-        return {**preset.values, **basis["set"]}
-
-    @cached_property
-    def _earliest(self) -> dict[str, float]:
-        """The least values of the timings that can still be chosen, if it is calibrated."""
-        if not self.calibration:
-            return {}
-        found = dict.fromkeys(
-            (name for name in self.inputs if name.startswith("day@")), float(self.today)
-        )
-        for window in self.model.windows:
-            start, length = (self.past_values[p.name] for p in (window.start, window.length))
-            if start >= self.today:
-                found |= {window.start.name: self.today, window.length.name: 0}
-            elif start + length >= self.today:
-                found[window.length.name] = self.today - start
-        return found
-
-    def _acts_from_today(self, name: str) -> bool:
-        return name in self._earliest or (
-            self.parameter(name).lever and self.model.can_change(name)
-        )
-
-    @property
-    def stale(self) -> list[str]:
-        """The assumptions that have changed since it was calibrated."""
-        past = self.past_values if self.calibration else self.values
-        return [
-            n
-            for n, value in self.values.items()
-            if value != past[n] and not self._acts_from_today(n)
-        ]
+    def inputs(self) -> list[str]:
+        """Every input's name: the parameters, then those of changes, then those of measures."""
+        names = list(self.values)
+        for number, change in enumerate(self.changes, 1):
+            names += [f"{name}@{number}" for name in ("day", *change.set)]
+        return [*names, *self._measure_inputs]
 
     def parameter(self, name: str) -> Parameter:
-        """The declaration behind a name that has a value here, within what the past leaves open."""
-        declared = self._declared(name)
-        if name not in self._earliest:
-            return declared
-        return replace(declared, limits=(self._earliest[name], declared.limits[1]), study=None)
+        """Returns an input's declaration, with its limits narrowed to what the past leaves open."""
+        return self._within_past(name, self._declaration_of(name))
 
-    def _declared(self, name: str) -> Parameter:
+    def _within_past(self, name: str, declared: Parameter) -> Parameter:
+        """Returns the declaration of the input `name`, with no value allowed before today."""
+        if name not in self.past.earliest:
+            return declared
+        _, highest = declared.limits
+        return replace(declared, limits=(self.past.earliest[name], highest), study=None)
+
+    def _declaration_of(self, name: str) -> Parameter:
+        """Returns the parameter behind an input's name, or raises InputError."""
         if isinstance(name, str) and name in self._measure_inputs:
             return self._measure_inputs[name]
         if in_measure(name):
             require_name(name, self._measure_inputs, "input of a measure", NO_MEASURE)
-        parameter, k = _locate(self.model, name, len(self.changes))
+        parameter, change_number = locate_input(self.model, name, len(self.changes))
         if name not in self.runs.schedule.slots:
             raise InputError(
                 "Change {k} does not set {name:input}.",
                 name,
                 code="not-in-change",
-                k=k,
+                k=change_number,
                 name=parameter.name,
             )
         return parameter
 
-    @property
-    def inputs(self) -> list[str]:
-        """Every name that has a value: the parameters, then those of changes, then of measures."""
-        changes = enumerate(self.changes, 1)
-        dated = (f"{n}@{k}" for k, change in changes for n in ("day", *change.set))
-        return [*self.values, *dated, *self._measure_inputs]
-
     @cached_property
     def _measure_inputs(self) -> dict[str, Parameter]:
-        numbered = enumerate(self.measures, 1)
-        return {p.name: p for k, measure in numbered for p in inputs_of(self.model, measure, k)}
+        """The inputs of all the measures, by name."""
+        return {
+            parameter.name: parameter
+            for number, measure in enumerate(self.measures, 1)
+            for parameter in inputs_of(self.model, measure, number)
+        }
 
     @property
     def levers(self) -> list[Parameter]:
-        """The model's, and then the inputs of the measures that are on."""
-        own = self._measure_inputs.values()
-        levers = [*self.model.levers, *(parameter for parameter in own if parameter.lever)]
-        if not self.calibration:
-            return levers
-        names = (p.name for p in levers if p.name not in self.guessed)
+        """The levers that can still act: the model's, then the inputs of measures that are on."""
+        of_measures = [parameter for parameter in self._measure_inputs.values() if parameter.lever]
         return [
-            self.parameter(name)
-            for name in names
-            if in_measure(name) or self._acts_from_today(name)
+            self._within_past(lever.name, lever)
+            for lever in (*self.model.levers, *of_measures)
+            if self.past.can_act(lever)
         ]
 
+    @property
+    def policy_levers(self) -> list[str]:
+        """The model's levers, except those that describe the place, such as its beds."""
+        of_place = self.of_place
+        return [lever.name for lever in self.model.levers if lever.name not in of_place]
+
     def can_change(self, name: str) -> bool:
-        """Whether an input can have a schedule of its own."""
+        """Returns whether an input can have a schedule of its own."""
         return name in self.values and self.model.can_change(name)
 
-    @_unlocked
+    # The past and the place, by the names that the public API has for them
+
+    @property
+    def today(self) -> int:
+        """The day from which levers act and outcomes count: 0, unless it is calibrated."""
+        return self.past.today
+
+    @property
+    def past_values(self) -> Mapping[str, float]:
+        """The values with which it was calibrated, or else its preset's."""
+        return self.past.values
+
+    @property
+    def stale(self) -> list[str]:
+        """The assumptions that have changed since it was calibrated."""
+        return self.past.outdated_by(self.values)
+
+    @property
+    def of_place(self) -> Mapping[str, float]:
+        """The defaults of the parameters that describe its place."""
+        return self.site.values(self.preset)
+
+    @property
+    def guessed(self) -> list[str]:
+        """The parameters that no data stand behind, and that have not been set."""
+        return self.site.guessed(self.preset, self.values)
+
+    # Running
+
+    @_cached_without_lock
     def runs(self) -> Runs:
         """This scenario as the engine takes it."""
-        values, past = dict(self.values), None
-        if self.calibration:
-            # A guess at the beds would distort what the data have settled.
-            values |= {name: self.model.parameter_by_name[name].limits[1] for name in self.guessed}
-            levers = (p.name for p in self.model.levers if self.model.can_change(p.name))
-            past = self.calibration.past({name: self.past_values[name] for name in levers})
-        return Runs.of(self.model, list(values.values()), self.changes, self.measures, past)
+        return self.past.runs(self.values, self.changes, self.measures)
 
     @property
     def population(self) -> float:
         """The number of people on day 0."""
         return float(self.runs.at_start([self.runs.system.population])[0, 0])
 
-    @property
-    def untouched(self) -> Self:
-        """The preset that this scenario started from, in its place."""
-        preset: Self = _preset(
-            cast(Any, type(self)), self.model, self.preset, self.place, self.year
-        )
-        return preset
-
-    @property
-    def of_place(self) -> Mapping[str, float]:
-        """The defaults of the parameters that describe its place."""
-        siting = self.model.siting
-        return siting.values(get_place(self.place, self.year), self.preset) if siting else {}
-
-    @property
-    def guessed(self) -> list[str]:
-        """The parameters that no data stand behind, and that have not been set."""
-        siting = self.model.siting
-        if not siting:
-            return []
-        people = sum(self.values[name] for name in siting.populations)
-        return [
-            name
-            for name, each in siting.guesses.items()
-            if self.values[name] == self.of_place[name]
-            or math.isclose(self.values[name], each * people)
-        ]
-
-    @property
-    def policy_levers(self) -> list[str]:
-        """The model's levers, but for those that describe the place, such as its beds."""
-        return [lever.name for lever in self.model.levers if lever.name not in self.of_place]
+    def outcome(self, text: str | None = None) -> Outcome:
+        """Returns the outcome that `text` names, checked. The default is the model's first goal."""
+        if text is None:
+            text = self.model.goals[0].outcome
+        return Outcome.parse(text, self.model, self.days, self.today)
 
     @property
     def ready_measures(self) -> list[Measure]:
-        """The model's, with thresholds in proportion to this scenario's beds or other limit. If
-        it is calibrated, timed ones start today."""
-        found = []
+        """The model's ready-made measures, made to suit this scenario.
+
+        Thresholds are in proportion to its beds or other limit. If it is calibrated, timed measures
+        start today.
+        """
+        measures = []
         for measure in self.model.measures:
-            limit = self.model.series_by_name[measure.when].limit if measure.when else None
-            if limit and isinstance(size := limit.formula, Parameter) and self.values[size.name]:
-                factor = self.values[size.name] / size.default
-                levels: dict[str, Any] = {
-                    key: float(f"{factor * x:.2g}") for key, x in measure.terms.items()
-                }
-                measure = replace(measure, **levels)
-            found.append(
-                replace(measure, day=self.today) if self.today and not measure.when else measure
+            if measure.when:
+                measures.append(scaled_to_limit(self.model, measure, self.values))
+            elif self.today:
+                measures.append(replace(measure, day=self.today))
+            else:
+                measures.append(measure)
+        return measures
+
+    # Changed copies
+
+    def replace(self, *, set: Mapping[str, float] | None = None, **fields: Any) -> Self:
+        """Returns a copy with new values in `set`, or new `changes`, `measures`, `days` and so on.
+
+        Another `place` replaces all values that describe the place. Another `year` replaces those
+        that have not been set.
+        """
+        if "preset" in fields:
+            raise InputError(
+                "To start from another preset, make a new Scenario.",
+                "preset",
+                code="preset-replaced",
             )
-        return found
-
-    def doing_nothing(self) -> Self:
-        """A copy with the same assumptions and place, and with the preset's levers throughout;
-        or, if it is calibrated, with those that are in force today."""
-        levers, preset = self.policy_levers, self.past_values
-        changes, _ = self._without(levers)
-        return self.replace(
-            set={name: preset[name] for name in levers},
-            changes=[change for change in changes if change[1]],
-            measures=[],
-            name="No new measures" if self.calibration else "Doing nothing",
-        )
-
-    def _without(self, names: Collection[str]) -> tuple[list[Change], list[dict[str, Any]]]:
-        """The dated changes and the measures, none of them setting these parameters."""
-
-        def others(values: Mapping[str, float]) -> dict[str, float]:
-            return {name: value for name, value in values.items() if name not in names}
-
-        changes = [Change(day, others(values)) for day, values in self.changes]
-        return changes, [one.to_dict() | {"set": others(one.set)} for one in self.measures]
-
-    def outcome(self, text: str | None = None) -> Outcome:
-        """Check an outcome against this scenario. The default is the model's."""
-        text = self.model.goals[0].outcome if text is None else text
-        return Outcome.parse(text, self.model, self.days, self.today)
+        arguments = self._arguments()
+        if fields.keys() & {"place", "year"}:
+            place = fields.get("place", self.place)
+            year = fields.get("year", self.year)
+            arguments |= self._arguments_kept_at(find_site(self.model, place, year))
+        arguments |= fields
+        arguments["set"] |= require_mapping("set", {} if set is None else set)
+        return type(self)(self.model, **arguments)
 
     def _arguments(self) -> dict[str, Any]:
+        """Returns the constructor's arguments, after the model, that give this scenario again."""
         return {
             "preset": self.preset,
             "name": self.name,
@@ -397,50 +324,76 @@ class Description:
             "calibration": self.calibration,
         }
 
-    def replace(self, *, set: Mapping[str, float] | None = None, **fields: Any) -> Self:
-        """A copy with new values in `set`, or new `changes`, `measures`, `days` and so on.
+    def _arguments_kept_at(self, site: Site) -> dict[str, Any]:
+        """Returns the constructor's arguments without the values that the new site will supply."""
+        of_place = self.of_place
+        if site.place == self.place:
+            unedited = {name for name, default in of_place.items() if self.values[name] == default}
+            return {"set": _without(self.values, unedited)}
+        return {
+            "set": _without(self.values, of_place),
+            "changes": self._changes_without(of_place),
+            "measures": [
+                measure.to_dict() | {"set": _without(measure.set, of_place)}
+                for measure in self.measures
+            ],
+        }
 
-        Another `place` replaces all values that describe the place. Another `year` replaces those
-        that have not been set.
+    def _changes_without(self, names: Collection[str]) -> list[Change]:
+        return [Change(change.day, _without(change.set, names)) for change in self.changes]
+
+    @property
+    def untouched(self) -> Self:
+        """The preset that this scenario started from, in its place."""
+        preset: Self = _preset_scenario(
+            cast(Any, type(self)), self.model, self.preset, self.place, self.year
+        )
+        return preset
+
+    @property
+    def default_baseline(self) -> Self:
+        """What this scenario is set against, unless the user chooses another.
+
+        A paper's model is set against its preset. A scenario of a real place, or one calibrated to
+        real data, keeps the user's assumptions and is set against doing nothing.
         """
-        if "preset" in fields:
-            raise InputError(
-                "To start from another preset, make a new Scenario.",
-                "preset",
-                code="preset-replaced",
-            )
-        arguments = self._arguments()
-        if fields.keys() & {"place", "year"}:
-            site = _find_place(
-                self.model, fields.get("place", self.place), fields.get("year", self.year)
-            )
-            moved, usual = site and site.name != self.place, self.of_place
-            gone = [name for name, value in usual.items() if moved or self.values[name] == value]
-            arguments["set"] = {n: value for n, value in self.values.items() if n not in gone}
-            if moved:
-                arguments["changes"], arguments["measures"] = self._without(gone)
-        arguments |= fields
-        arguments["set"] |= require_mapping("set", {} if set is None else set)
-        return type(self)(self.model, **arguments)
+        if self.place or self.calibration:
+            return self.doing_nothing()
+        return self.untouched
+
+    def doing_nothing(self) -> Self:
+        """Returns a copy with the same assumptions and place, in which no lever is moved.
+
+        The levers keep the preset's values or, if it is calibrated, those in force today.
+        """
+        levers = self.policy_levers
+        return self.replace(
+            set={name: self.past.values[name] for name in levers},
+            changes=[change for change in self._changes_without(levers) if change.set],
+            measures=[],
+            name=self.past.name_of_doing_nothing,
+        )
+
+    def without_past(self) -> Self:
+        """Returns this scenario with its values and dates, and with no calibration."""
+        return self.replace(calibration=None) if self.calibration else self
 
     def with_preset(self, name: str) -> Self:
-        """A copy on another preset. Values stay wherever the two presets agree."""
-        old, new = self.untouched, type(self)(self.model, name, place=self.place, year=self.year)
-        kept = {n: value for n, value in self.values.items() if old.values[n] == new.values[n]}
-        return (
-            type(self)(self.model, **self._arguments() | {"preset": name, "set": kept})
-            if name != self.preset
-            else self
-        )
+        """Returns a copy on another preset. Values stay wherever the two presets agree."""
+        if name == self.preset:
+            return self
+        old_values = self.untouched.values
+        new_values = type(self)(self.model, name, place=self.place, year=self.year).values
+        differing = {key for key in old_values if old_values[key] != new_values[key]}
+        arguments = self._arguments() | {"preset": name, "set": _without(self.values, differing)}
+        return type(self)(self.model, **arguments)
 
     def with_policy(self, name: str) -> Self:
-        """A copy whose levers are those of one of the model's named policies."""
+        """Returns a copy whose levers are those of one of the model's named policies."""
         policies = {policy.name: policy for policy in self.model.policies}
         policy = policies[require_name(name, policies, "policy")]
-        preset = self.past_values
-        return self.replace(
-            set={lever: preset[lever] for lever in self.policy_levers} | {**policy.values}
-        )
+        unmoved = {lever: self.past.values[lever] for lever in self.policy_levers}
+        return self.replace(set={**unmoved, **policy.values})
 
 
 #: The class of the description that a result holds: `Scenario`, for results of its verbs.
@@ -448,106 +401,26 @@ Described = TypeVar("Described", bound=Description, default=Any, covariant=True)
 
 
 @lru_cache(maxsize=256)
-def _preset(kind: Any, model: Model, name: str, place: str | None, year: int | None) -> Any:
-    return kind(model, name, place=place, year=year)
+def _preset_scenario(
+    scenario_class: Any, model: Model, preset: str, place: str | None, year: int | None
+) -> Any:
+    return scenario_class(model, preset, place=place, year=year)
 
 
-def _find_place(model: Model, name: object, year: object) -> Place | None:
-    if siting := model.siting:
-        return get_place(
-            siting.place if name is None else name, siting.year if year is None else year
-        )
-    if name is not None or year is not None:
-        raise InputError(
-            "The model {model} takes no place or year. The model outbreak does.",
-            "place",
-            "year",
-            code="model-has-no-place",
-            model=model.name,
-        )
-    return None
-
-
-def _find_preset(model: Model, name: str | None) -> Preset:
-    presets = {preset.name: preset for preset in model.presets}
-    return model.presets[0] if name is None else presets[require_name(name, presets, "preset")]
-
-
-def _locate(model: Model, name: object, changes: int) -> tuple[Parameter, int]:
-    """The parameter behind a name, and the number of the change that it is in, or 0."""
-    known = model.parameter_by_name
-    if isinstance(name, str) and name in known:
-        return known[name], 0
-    dated = re.fullmatch(r"(.*)@(0|[1-9][0-9]{0,8})", name) if isinstance(name, str) else None
-    if not dated:
-        return known[require_name(name, known, "parameter")], 0
-    k = int(dated[2])
-    if not 1 <= k <= changes:
-        raise InputError(
-            "{name:quoted} names change {k}, but changes count from 1 and there are {changes}.",
-            dated[0],
-            code="no-such-change",
-            name=name,
-            k=k,
-            changes=changes,
-        )
-    try:
-        return CHANGE_DAY if dated[1] == "day" else model.changeable(dated[1]), k
-    except InputError as error:
-        raise InputError(error.message, dated[0]) from None
-
-
-def _read_changes(model: Model, changes: object) -> list[tuple[float, dict[str, float]]]:
-    if isinstance(changes, str | Mapping) or not isinstance(changes, Iterable):
-        raise InputError(
-            "changes must be a list, not {changes:quoted}.",
-            "changes",
-            code="changes-not-a-list",
-            changes=changes,
-        )
-    found = []
-    for k, change in enumerate(changes, 1):
-        if k > MAX_CHANGES:
-            raise InputError(
-                "A scenario may have at most {most} changes.",
-                "changes",
-                code="too-many-changes",
-                most=MAX_CHANGES,
-            )
-        if isinstance(change, Mapping) and change.keys() == {"day", "set"}:
-            day, values = change["day"], change["set"]
-        elif isinstance(change, tuple | list) and len(change) == 2:
-            day, values = change
+def _apply_settings(
+    model: Model, settings: Mapping[str, Any], values: dict[str, float], changes: list[Change]
+) -> None:
+    """Checks each of the user's `settings`, and puts it into `values` or into one of `changes`."""
+    for name, value in settings.items():
+        if type(value) in (float, int) and values.get(name) == value:
+            continue  # a page sends every value, and most are the preset's
+        parameter, change_number = locate_input(model, name, len(changes))
+        number = parameter.checked(value, name)
+        if change_number:
+            changes[change_number - 1] = with_input(changes[change_number - 1], parameter, number)
         else:
-            raise InputError(
-                "Change {k} needs just a day and a set, not {change:quoted}.",
-                "changes",
-                code="change-form",
-                k=k,
-                change=change,
-            )
-        sets = {
-            name: model.changeable(name).checked(value, f"{name}@{k}")
-            for name, value in require_mapping(f"The set of change {k}", values).items()
-        }
-        found.append((CHANGE_DAY.checked(day, f"day@{k}"), sets))
-    return found
+            values[name] = number
 
 
-def read_date(value: object, name: str = "start_date") -> date | None:
-    if value is None:
-        return None
-    try:
-        day = date.fromisoformat(value) if isinstance(value, str) else value
-    except ValueError:
-        day = None
-    if not isinstance(day, date) or not 1000 <= day.year <= 9000:
-        raise InputError(
-            "{name} must be a date such as 2021-11-01, in the years 1000 to 9000, not "
-            "{value:quoted}.",
-            name,
-            code="bad-start-date",
-            name=name,
-            value=value,
-        )
-    return day.date() if isinstance(day, datetime) else day
+def _without(values: Mapping[str, float], names: Collection[str]) -> dict[str, float]:
+    return {name: value for name, value in values.items() if name not in names}

@@ -196,3 +196,19 @@ def inputs_of(model: Model, measure: Measure, k: int) -> list[Parameter]:
             )
         )
     return found
+
+
+def scaled_to_limit(model: Model, measure: Measure, values: Mapping[str, float]) -> Measure:
+    """Returns a ready-made triggered measure with thresholds that suit a scenario's `values`.
+
+    If the watched series has a parameter as its limit, such as the beds, the thresholds keep their
+    proportion to it, to two digits.
+    """
+    limit = model.series_by_name[str(measure.when)].limit
+    if not limit or not isinstance(limit.formula, Parameter) or not values[limit.formula.name]:
+        return measure
+    factor = values[limit.formula.name] / limit.formula.default
+    thresholds: dict[str, Any] = {
+        key: float(f"{factor * level:.2g}") for key, level in measure.terms.items()
+    }
+    return replace(measure, **thresholds)

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.errors import InputError, require_name
+from ..common.errors import require_name
 from ..common.messages import Message
 from ..data.cells import Source
-from ..declaration import Siting
 from ..places.grouping import OLDEST, balanced, grouped_contacts, overlap
 from ..places.place import BANDS, get_place
 from ..places.tables import read_matrix, read_pyramid
@@ -22,16 +21,6 @@ YEARS = np.arange(OLDEST)
 class Own(NamedTuple):
     values: dict[str, float]
     notes: list[Message]
-
-
-def _siting(scenario: Description) -> Siting:
-    if not scenario.model.siting:
-        raise InputError(
-            "The model {model} takes no pyramid or contacts. The model outbreak does.",
-            code="model-has-no-ages",
-            model=scenario.model.name,
-        )
-    return scenario.model.siting
 
 
 def _shape(scenario: Description) -> Floats:
@@ -49,7 +38,7 @@ def _years_in(ages: list[int]) -> Floats:
 
 
 def _split(scenario: Description, ages: list[int]) -> list[Message]:
-    cut = [str(age) for age in _siting(scenario).ages if age not in ages]
+    cut = [str(age) for age in scenario.site.siting(scenario.model).ages if age not in ages]
     note = Message(
         "The file's bands do not break at the ages {ages:list}, so they were split as in {place}.",
         code="bands-split",
@@ -61,7 +50,7 @@ def _split(scenario: Description, ages: list[int]) -> list[Message]:
 
 def pyramid_values(scenario: Description, source: Source) -> Own:
     """The groups' sizes, with contacts balanced for them and any guesses scaled to them."""
-    siting, (ages, counts) = _siting(scenario), read_pyramid(source)
+    siting, (ages, counts) = scenario.site.siting(scenario.model), read_pyramid(source)
     within = _years_in(ages) * _shape(scenario)
     people = overlap(YEARS, siting.ages) @ (counts / within.sum(axis=1) @ within)
     values = dict(zip(siting.populations, people.round(6).tolist(), strict=True))
@@ -80,7 +69,7 @@ def _named(names: object, contacts: Floats) -> dict[str, float]:
 
 def contact_values(scenario: Description, setting: str, source: Source, by: str) -> Own:
     """One setting's contacts. `by` is the side of the matrix that has them."""
-    siting = _siting(scenario)
+    siting = scenario.site.siting(scenario.model)
     names = siting.contacts[require_name(setting, siting.contacts, "setting")]
     turned = require_name(by, SIDES, "side of a matrix") == "columns"
     ages, matrix = read_matrix(source, siting.ages)

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..analysis.observed import is_counts_taken_for_total, is_total_taken_for_counts
 from ..analysis.run import simulate
 from ..common.arrays import Floats
 from ..common.messages import Message
-from ..data.guessing import is_running_total
 from ..data.observations import Observations, batch_notes
 from ..description import Description
 
@@ -29,7 +29,7 @@ def _per_day(name: str, found: Observations) -> list[Message]:
                 unit=found.rhythm,
             )
         ]
-    if is_running_total(found) and (np.diff(found.value, 2) < 0).mean() > 0.25:
+    if is_total_taken_for_counts(found):
         return [
             Message(
                 "The data for {name:series} never fall, like a running total, but the series "
@@ -49,9 +49,7 @@ def mismatches(scenario: Description, observed: Mapping[str, Observations]) -> l
     for name, found in observed.items():
         if known[name].daily:
             said += _per_day(name, found)
-        elif name in scenario.model.running_totals and (np.diff(found.value) < 0).sum() > max(
-            0.2 * len(found.value), 1
-        ):
+        elif name in scenario.model.running_totals and is_counts_taken_for_total(found):
             said.append(
                 Message(
                     "{name:series} is a running total, but its data often fall, as daily counts "

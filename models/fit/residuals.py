@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..analysis.observed import require_observations
 from ..analysis.ranges import checked_ranges, require_pair
 from ..common.arrays import Floats, Ints
 from ..common.errors import InputError, require_name, require_number
@@ -123,27 +124,12 @@ class Problem:
         errors: str = "gaussian",
         reporting: float = 1,
     ) -> None:
-        if not isinstance(observed, Mapping) or not observed:
-            raise InputError(
-                "Name at least one series, with its observations.",
-                "observe",
-                code="nothing-observed",
-            )
+        require_observations(scenario.model, observed)
         if not isinstance(free, Mapping) or not free:
             raise InputError(
                 "Free at least one input, with its bounds.", "free", code="nothing-free"
             )
-        for name, found in observed.items():
-            require_name(name, scenario.model.series_by_name, "series")
-            if not isinstance(found, Observations):
-                raise InputError(
-                    "{name:series} needs Observations, not {found:quoted}.",
-                    name,
-                    code="not-observations",
-                    name=name,
-                    found=found,
-                )
-        scenario = scenario.replace(calibration=None) if scenario.calibration else scenario
+        scenario = scenario.without_past()
         if scenario.start_date is None:
             scenario = scenario.replace(start_date=first_date(observed))
         self.scenario, self.errors = scenario, require_name(errors, ERRORS, "error model")

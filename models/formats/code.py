@@ -17,13 +17,13 @@ class Code(NamedTuple):
 
 
 def constructor(scenario: Scenario, indent: str = "") -> str:
-    if scenario.calibration:  # its draws would fill a page
+    if scenario.past.draw_count:  # its draws would fill a page
         return f"epilever.load({links.to_link(scenario, '')!r})"
     preset = scenario.untouched
     given: dict[str, object] = {"name": scenario.name} if scenario.name else {}
     if scenario.place:
         given |= {"place": scenario.place, "year": scenario.year}
-    if scenario.days != preset.days or scenario.model.text:
+    if scenario.days != preset.days or not scenario.model.origin.has_chosen_horizon:
         given["days"] = scenario.days
     if scenario.start_date != preset.start_date:
         given["start_date"] = scenario.start_date and scenario.start_date.isoformat()

@@ -66,13 +66,13 @@ def from_dict(content: object) -> Comparison:
 def to_pairs(comparison: Comparison) -> dict[str, str]:
     """A link's keys for a comparison, without the view and the format."""
     pairs = {"scenarios": str(len(comparison.scenarios))}
+    previous_calibration = None
     for k, scenario in enumerate(comparison.scenarios, 1):
         pairs |= {f"{k}.{key}": value for key, value in links.to_pairs(scenario).items()}
-        if (
-            k > 1
-            and scenario.calibration
-            and scenario.calibration == comparison.scenarios[k - 2].calibration
-        ):
+        calibration = pairs.get(f"{k}.calibration")
+        is_repeated = calibration is not None and calibration == previous_calibration
+        previous_calibration = calibration
+        if is_repeated:
             pairs[f"{k}.calibration"] = SAME
     pairs["reference"] = str(comparison.reference + 1)
     return pairs | ({"ranges": links.ranges_text(comparison.ranges)} if comparison.ranges else {})

@@ -44,8 +44,7 @@ def to_dict(scenario: Scenario) -> dict[str, Any]:
     )
     if scenario.measures:
         newer["measures"] = [measure.to_dict() for measure in scenario.measures]
-    if scenario.calibration:
-        newer["calibration"] = scenario.calibration.to_dict()
+    newer |= scenario.past.file_fields()
     if scenario.model.text:
         newer["text"] = scenario.model.text
     return {

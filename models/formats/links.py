@@ -79,12 +79,13 @@ def read_ranges(text: object) -> Ranges:
 def to_pairs(scenario: Scenario) -> dict[str, str]:
     preset = scenario.untouched
     pairs = {"preset": scenario.preset}
-    if siting := scenario.model.siting:
-        pairs["place"] = str(scenario.place)
-        pairs |= {"year": str(scenario.year)} if scenario.year != siting.year else {}
+    if scenario.place:
+        pairs["place"] = scenario.place
+    if scenario.year != scenario.site.default_year:
+        pairs["year"] = str(scenario.year)
     if scenario.name:
         pairs["name"] = scenario.name
-    if scenario.days != preset.days or scenario.model.text:  # whose horizon may be our choice
+    if scenario.days != preset.days or not scenario.model.origin.has_chosen_horizon:
         pairs["days"] = str(scenario.days)
     if scenario.start_date != preset.start_date:
         pairs["start_date"] = scenario.start_date.isoformat() if scenario.start_date else "none"
@@ -104,9 +105,9 @@ def to_pairs(scenario: Scenario) -> dict[str, str]:
             f"{key}@m{k}": v if isinstance(v, str) else number_text(float(v))
             for key, v in own.items()
         }
-    if scenario.calibration:  # which says when the run starts
+    if calibration := scenario.past.link_text():  # which says when the run starts
         pairs.pop("start_date", None)
-        pairs |= {"days": str(scenario.days), "calibration": scenario.calibration.to_text()}
+        pairs |= {"days": str(scenario.days), "calibration": calibration}
     return pairs
 
 

@@ -10,7 +10,7 @@ from ..description import Description
 def _highest_threshold(scenario: Description, k: int, measure: Measure) -> Question:
     """It is held against the watched series' limit or, failing one, half as much again as now."""
     series, now = scenario.model.series_by_name[str(measure.when)], scenario[f"above@m{k}"]
-    if series.limit and not (scenario.calibration and series.limit.name in scenario.guessed):
+    if series.limit and series.limit.name not in scenario.past.unset_limits:
         level, under = None, f"“{series.limit.label}”"
         top = float(simulate(scenario, [series.limit.name]).series[series.limit.name].max())
     else:
@@ -47,7 +47,7 @@ def _for(scenario: Description, question: Question) -> Question:
 def _has_its_cap(scenario: Description, question: Question) -> bool:
     """In a calibrated scenario, beds that are only guessed limit nothing."""
     limit = question.cap and scenario.model.series_by_name[question.cap].limit
-    return not (limit and scenario.calibration and limit.name in scenario.guessed)
+    return not (limit and limit.name in scenario.past.unset_limits)
 
 
 def supposed(scenario: Description) -> dict[str, float]:

@@ -104,7 +104,7 @@ class Comparison:
     @property
     def uncertain(self) -> bool:
         """Whether it has draws: from ranges, or from a calibration."""
-        return bool(self.ranges) or any(scenario.calibration for scenario in self.scenarios)
+        return bool(self.ranges) or any(scenario.past.draw_count for scenario in self.scenarios)
 
     @property
     def simplest(self) -> "Scenario | Comparison":

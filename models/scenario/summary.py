@@ -73,7 +73,7 @@ def summarise(
     """
     figures = [scenario.outcome(headline.outcome) for headline in scenario.model.headlines]
     others = [goal, *(h.unlike[0] for h in scenario.model.headlines if h.unlike)]
-    others += [FIRST_RT] * ("rt" in scenario.model.series_by_name and not scenario.calibration)
+    others += [FIRST_RT] * ("rt" in scenario.model.series_by_name and not scenario.today)
     figures += map(scenario.outcome, others)
     needed = [*series, *(name for figure in figures for name in figure.reads)]
     needed += [figure.series.limit.name for figure in figures if figure.series.limit]
@@ -87,7 +87,7 @@ def summarise(
             outcomes[f"{figure.text}_day"] = _day_of_peak(run, figure)
     curves = run.series
     for headline, figure in zip(scenario.model.headlines, figures, strict=False):
-        unset = scenario.guessed if scenario.calibration else ()
+        unset = scenario.past.unset_limits
         if headline.against_limit and (limit := figure.series.limit) and limit.name not in unset:
             day = int(outcomes[f"{figure.text}_day"])
             outcomes[f"{figure.text}_limit"] = float(curves[limit.name][day])

@@ -137,7 +137,7 @@ def _advisable(
     scenario: Description, moves: list[tuple[Parameter, float]]
 ) -> list[tuple[Parameter, float]]:
     """In a model from text every parameter is a lever, but having fewer people is no advice."""
-    if not scenario.model.text or not moves:
+    if scenario.model.origin.has_chosen_levers or not moves:
         return moves
     runs = scenario.runs.varied(*_points(scenario, moves))
     people, usual = runs.at_start([runs.system.population])[:, 0], scenario.population

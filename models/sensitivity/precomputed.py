@@ -101,8 +101,10 @@ def untested_changes(scenario: Description) -> list[str]:
     preset = scenario.untouched
     covered = _covered(preset)
     found = [n for n, v in scenario.values.items() if v != preset.values[n] and n not in covered]
-    if siting := scenario.model.siting:
-        found += [n for n in ("place", "year") if getattr(scenario, n) != getattr(siting, n)]
+    if scenario.place != scenario.site.default_place:
+        found.append("place")
+    if scenario.year != scenario.site.default_year:
+        found.append("year")
     return found + [
         n
         for n in ("days", "changes", "measures", "calibration")

@@ -16,7 +16,7 @@ from ...components.text.markup import attributes
 from ...models.calibrate.weeks import FEWEST_WEEKS
 from ...models.catalog import OWN_MODEL
 from ...models.data.cells import max_megabytes
-from ...models.description.calibrated_past import MOST_AHEAD, MOST_WEEKS
+from ...models.description.stored_calibration import MOST_AHEAD, MOST_WEEKS
 from ...models.formats import links
 from ...models.places.store import locations
 from ...models.scenario import Scenario

@@ -1,0 +1,61 @@
+"""The phrases that depend on what kind of scenario is shown.
+
+A paper's model is set against its preset. A scenario of a real place is set against doing nothing
+there. A calibrated scenario is an option from today. Pages and reports take their phrases from
+`framing_of`, so that this is the one place that tells the three apart.
+"""
+
+from dataclasses import dataclass, replace
+
+from ...models.scenario import Scenario
+
+
+@dataclass(frozen=True, kw_only=True)
+class Framing:
+    """How pages and reports speak of one kind of scenario."""
+
+    #: What its `default_baseline` is called, inside a sentence.
+    baseline: str
+    #: Its own name in a report, if the user gave it none.
+    unnamed: str
+    #: The heading over the names in a table of outcomes.
+    names_heading: str
+    #: What the model's named policies are, as an adjective and as the label of their buttons.
+    kind_of_policies: str
+    policies_label: str
+    #: The label of the button that starts a calibration.
+    calibrate_button: str
+    #: Whether the day of a change is given as a date, and not as a number.
+    shows_dates: bool
+
+
+_PUBLISHED = Framing(
+    baseline="the preset",
+    unnamed="This scenario",
+    names_heading="Scenario",
+    kind_of_policies="published",
+    policies_label="Published policies",
+    calibrate_button="Calibrate",
+    shows_dates=False,
+)
+_IN_A_PLACE = replace(
+    _PUBLISHED, baseline="doing nothing", kind_of_policies="ready-made", policies_label="Policies"
+)
+
+
+def _calibrated(framing: Framing) -> Framing:
+    """Returns the framing for the same model once it is calibrated."""
+    return replace(
+        framing,
+        baseline="no new measures",
+        unnamed="This option",
+        names_heading="Scenario, counted from today",
+        calibrate_button="Update with these data",
+        shows_dates=True,
+    )
+
+
+def framing_of(scenario: Scenario) -> Framing:
+    """Returns the phrases that suit this scenario."""
+    framing = _IN_A_PLACE if scenario.place else _PUBLISHED
+    return _calibrated(framing) if scenario.calibration else framing

@@ -1,0 +1,52 @@
+"""The checks on observed data that a fit and a calibration share.
+
+Each words its own warnings, since their remedies differ, but what counts as a fault is said here.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..common.errors import InputError, require_name
+from ..data.guessing import is_running_total
+from ..data.observations import Observations
+from ..declaration import Model
+
+#: The rises of a real total are noisy daily counts, so more than this share of them are smaller
+#: than the rise before.
+LEAST_SHARE_SLOWING = 0.25
+
+
+def require_observations(model: Model, observed: Mapping[str, Observations]) -> None:
+    """Raises InputError unless `observed` gives `Observations` for one or more of the series."""
+    if not isinstance(observed, Mapping) or not observed:
+        raise InputError(
+            "Name at least one series, with its observations.", "observe", code="nothing-observed"
+        )
+    for name, observations in observed.items():
+        require_name(name, model.series_by_name, "series")
+        if not isinstance(observations, Observations):
+            raise InputError(
+                "{name:series} needs Observations, not {found:quoted}.",
+                name,
+                code="not-observations",
+                name=name,
+                found=observations,
+            )
+
+
+def is_total_taken_for_counts(counts: Observations) -> bool:
+    """Returns whether data that were given as daily counts look like a running total.
+
+    Never falling is not enough, because counts that grow smoothly and ever faster never fall.
+    """
+    if not is_running_total(counts):
+        return False
+    share_slowing = (np.diff(counts.value, 2) < 0).mean()
+    return bool(share_slowing > LEAST_SHARE_SLOWING)
+
+
+def is_counts_taken_for_total(total: Observations) -> bool:
+    """Returns whether data that were given as a running total fall as often as counts do."""
+    falls = int((np.diff(total.value) < 0).sum())
+    return falls > max(0.2 * len(total.value), 1)
