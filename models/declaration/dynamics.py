@@ -22,7 +22,7 @@ class Flow:
     label: str = ""
     #: For people who are diverted on their way into `source`: where they really come from.
     origins: Sequence[Stock] = ()
-    #: Whether the diagram has it. Others may show where it goes, by their `origins`.
+    #: Whether the diagram has an arrow for it. If not, other flows may show it as their `origins`.
     drawn: bool = True
 
 
@@ -42,7 +42,7 @@ class Pulse:
 
 
 def drained_states(flows: Sequence[Flow], pulses: Sequence[Pulse]) -> set[Stock]:
-    """The states that a flow leaves, or that a pulse does more than add to."""
+    """Returns the states that a flow leaves, or that a pulse does more than add to."""
     drained = {flow.source for flow in flows if flow.source}
     for pulse in pulses:
         terms = sp.Add.make_args(sp.sympify(pulse.amount))

@@ -1,4 +1,8 @@
-"""A digest of a declaration's content, which is the same in every process."""
+"""A digest of a declaration's content, which is the same in every process.
+
+Python's own hashes differ between processes, and so do SymPy's dummy symbols. So the declaration is
+walked, and each part is described by its type and the digests of its own parts.
+"""
 
 import hashlib
 from collections.abc import Iterable, Mapping
@@ -9,31 +13,40 @@ import sympy as sp
 
 from .quantities import Handle
 
+#: SymPy may hold the arguments of these in any order.
+_COMMUTATIVE = (sp.Add, sp.Mul, sp.Min, sp.Max, sp.And, sp.Or)
+
 
 def fingerprint(declared: object) -> str:
-    # Each entry keeps its object alive, so that no other can take over its id.
-    known: dict[int, tuple[object, str]] = {}
+    """Returns a SHA-256 digest of a model, or of any part of one."""
+    digest_by_id: dict[int, str] = {}
+    kept_alive = []  # so that no other object can take over an id in `digest_by_id`
 
     def digest(item: Any) -> str:
         if item is None or isinstance(item, str | int | float):
             return repr(item)
-        if id(item) not in known:
-            known[id(item)] = item, hashlib.sha256(repr(parts(item)).encode()).hexdigest()
-        return known[id(item)][1]
+        if id(item) not in digest_by_id:
+            kept_alive.append(item)
+            digest_by_id[id(item)] = hashlib.sha256(repr(describe(item)).encode()).hexdigest()
+        return digest_by_id[id(item)]
 
-    def parts(item: Any) -> object:
+    def describe(item: Any) -> object:
         if isinstance(item, Handle):
             return digest(item.quantity)
         if isinstance(item, sp.Basic):
-            args = [digest(arg) for arg in item.args] or [sp.srepr(item)]
-            unordered = isinstance(item, sp.Add | sp.Mul | sp.Min | sp.Max | sp.And | sp.Or)
-            return type(item).__name__, sorted(args) if unordered else args
-        if callable(item) and not is_dataclass(item):
-            return item.__module__, item.__qualname__
+            arguments = [digest(argument) for argument in item.args] or [sp.srepr(item)]
+            if isinstance(item, _COMMUTATIVE):
+                arguments.sort()
+            return type(item).__name__, arguments
         if is_dataclass(item):
-            return type(item).__name__, [digest(getattr(item, own.name)) for own in fields(item)]
+            values = [digest(getattr(item, field.name)) for field in fields(item)]
+            return type(item).__name__, values
+        if callable(item):
+            return item.__module__, item.__qualname__
         if isinstance(item, Mapping):
             return [(digest(key), digest(value)) for key, value in item.items()]
-        return [digest(part) for part in item] if isinstance(item, Iterable) else repr(item)
+        if isinstance(item, Iterable):
+            return [digest(part) for part in item]
+        return repr(item)
 
     return digest(declared)

@@ -1,4 +1,8 @@
-"""`Model`: one whole declaration, and what can be worked out from it without a run."""
+"""`Model`: one whole declaration, and what can be worked out from it without a run.
+
+docs/new-model.md shows how to write one. Its parts are in `quantities.py` (what the equations are
+written in), `dynamics.py` (flows and series) and `offers.py` (what it has ready-made).
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -7,6 +11,7 @@ from functools import cached_property
 from typing import Literal
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 from ..common.errors import InputError, require_name
 from .dynamics import Flow, Pulse, Requirement, Series, drained_states
@@ -49,11 +54,11 @@ class Model:
     source: str
     #: Errata and limits, in plain words.
     notes: Sequence[str] = ()
-    #: Where the menu of models lists it.
+    #: The heading under which the menu of models lists it.
     shelf: Literal["own", "paper", "textbook"] = "paper"
     #: The text that declared it, if any. Files and links then carry that.
     text: str = ""
-    #: That text's terms and rates, each with its line and after those that it uses.
+    #: (line number, formula) for that text's terms and rates, each after those that it uses.
     lines: Sequence[tuple[int, Formula]] = ()
     #: What the engine's "day" stands for.
     time_unit: str = "day"
@@ -65,8 +70,9 @@ class Model:
     initial: Mapping[Stock, Formula]
     #: The number of people. It is read on day 0.
     population: Formula
+    #: Joint limits on parameters. A scenario that breaks one is refused.
     requirements: Sequence[Requirement] = ()
-    #: The same, but a scenario that breaks one still runs, with a warning.
+    #: Requirements that a scenario may break. It still runs, with a warning.
     expectations: Sequence[Requirement] = ()
     #: A hint: bounds on the daily rates per person, from parameters alone. The engine starts from
     #: the steps that the largest needs, and adds more wherever its error calls for them.
@@ -98,14 +104,15 @@ class Model:
     flags: tuple[str, ...] = ()
     #: Switches for whose settings global sensitivity is precomputed, as it is for each preset.
     variants: tuple[str, ...] = ()
-    #: Without it, a first fit frees the first levers.
+    #: What a first fit estimates. Without it, that frees the first levers.
     fitting: Fitting | None = None
     calibrating: Calibrating | None = None
     questions: Sequence[Question] = ()
-    #: Ready-made ones. Thresholds on a series whose limit is a parameter scale with that limit.
+    #: Ready-made measures. Thresholds on a series whose limit is a parameter scale with that.
     measures: Sequence[Measure] = ()
 
     def __post_init__(self) -> None:
+        """Raises ValueError for a name that is used but not declared, or is declared twice."""
         declared = {*self.parameters, *self.states}
         for quantity in self.quantities:
             if isinstance(quantity, Parameter | Stock) and quantity not in declared:
@@ -127,6 +134,7 @@ class Model:
 
     @cached_property
     def identity(self) -> str:
+        """A digest of its content. Equality, and every cache, go by this and not by its name."""
         return fingerprint(self)
 
     @property
@@ -154,21 +162,23 @@ class Model:
     def states(self) -> tuple[Stock, ...]:
         """The ends of the flows, then the running totals."""
         ends = (end for flow in self.flows for end in (flow.source, flow.target) if end)
-        return (*dict.fromkeys(ends), *(q for q in self.quantities if isinstance(q, Total)))
+        totals = (quantity for quantity in self.quantities if isinstance(quantity, Total))
+        return (*dict.fromkeys(ends), *totals)
 
     @cached_property
     def rates(self) -> dict[Stock, sp.Expr]:
         """The time derivative of every state."""
-        tidy = self.origin.can_simplify
+        simplify = self.origin.can_simplify
         terms = {state: [state.rate] if isinstance(state, Total) else [] for state in self.states}
         for flow in self.flows:
             for end, sign in ((flow.source, -1), (flow.target, 1)):
                 if end:
-                    terms[end].append(sp.Mul(sign, flow.rate, evaluate=tidy))
-        return {state: sp.Add(*parts, evaluate=tidy) for state, parts in terms.items()}
+                    terms[end].append(sp.Mul(sign, flow.rate, evaluate=simplify))
+        return {state: sp.Add(*parts, evaluate=simplify) for state, parts in terms.items()}
 
     @cached_property
     def windows(self) -> tuple[Window, ...]:
+        """The windows in time that the formulas use, in the order of their start parameters."""
         used = (quantity for quantity in self.quantities if isinstance(quantity, Window))
         return tuple(sorted(used, key=lambda window: self.parameters.index(window.start)))
 
@@ -189,6 +199,7 @@ class Model:
 
     @cached_property
     def sections(self) -> dict[Section, list[Parameter]]:
+        """The parameters, grouped as the sidebar shows them."""
         sections: dict[Section, list[Parameter]] = {}
         for parameter in self.parameters:
             sections.setdefault(parameter.section, []).append(parameter)
@@ -201,68 +212,80 @@ class Model:
     @cached_property
     def timings(self) -> frozenset[str]:
         """The names of the windows' starts and lengths."""
-        return frozenset(end.name for w in self.windows for end in (w.start, w.length))
+        return frozenset(
+            parameter.name for window in self.windows for parameter in (window.start, window.length)
+        )
 
     @cached_property
     def clock_parameters(self) -> frozenset[str]:
-        """The names of those that the rates compare the time with, or that time a pulse."""
-        rates, pulse_days = list(self.rates.values()), [pulse.day for pulse in self.pulses]
-        terms = (sp.sympify(q.formula) for q in quantities_in(*rates) if isinstance(q, Term))
-        formulas = [*rates, *terms] if DAY in self.quantities else []
-        found = (quantities_in(c) for f in formulas for c in f.atoms(sp.core.relational.Relational))
-        timed = (
-            used for used in found if DAY in used and not any(isinstance(q, Stock) for q in used)
-        )
-        timing = [*(q for used in timed for q in used), *quantities_in(*pulse_days)]
-        return frozenset(q.name for q in timing if isinstance(q, Parameter))
+        """The names of parameters that the rates compare the time with, or that time a pulse."""
+        timing = quantities_in(*(pulse.day for pulse in self.pulses))
+        if DAY in self.quantities:
+            for condition in self._conditions_in_rates():
+                used = quantities_in(condition)
+                if DAY in used and not any(isinstance(quantity, Stock) for quantity in used):
+                    timing += used
+        return frozenset(quantity.name for quantity in timing if isinstance(quantity, Parameter))
+
+    def _conditions_in_rates(self) -> list[sp.Basic]:
+        """Returns every comparison, such as `t > start`, in the rates and the terms they use."""
+        formulas = list(self.rates.values())
+        terms = [quantity for quantity in quantities_in(*formulas) if isinstance(quantity, Term)]
+        formulas += [sp.sympify(term.formula) for term in terms]
+        return [condition for formula in formulas for condition in formula.atoms(Relational)]
 
     @cached_property
     def running_totals(self) -> frozenset[str]:
-        """The series and outcomes that are made of totals, or of compartments that nobody
-        leaves."""
-        left = drained_states(self.flows, self.pulses)
+        """The names of the series and outcomes that only accumulate, such as deaths.
 
-        def only_rises(series: Series) -> bool:
+        These are made of totals, or of compartments that nobody leaves, and of constants.
+        """
+        drained = drained_states(self.flows, self.pulses)
+
+        def accumulates(series: Series) -> bool:
             used = [handle.quantity for handle in sp.sympify(series.formula).free_symbols]
-            moving = [q for q in used if not isinstance(q, Parameter)]
-            constant = (
-                q
-                for q in moving
-                if isinstance(q, Term)
-                and all(isinstance(own, Parameter) for own in quantities_in(q.formula))
+            varying = [quantity for quantity in used if not _is_constant(quantity)]
+            return bool(varying) and all(
+                isinstance(quantity, Stock) and quantity not in drained for quantity in varying
             )
-            stocks = set(moving).difference(constant)
-            return bool(stocks) and all(isinstance(q, Stock) and q not in left for q in stocks)
 
         reported = (*self.series_by_name.values(), *self.outcomes)
-        return frozenset(s.name for s in reported if not s.daily and only_rises(s))
+        return frozenset(
+            series.name for series in reported if not series.daily and accumulates(series)
+        )
 
     def changeable(self, name: object) -> Parameter:
-        """The parameter of this name, unless nothing may change it during a run."""
-        known = self.parameter_by_name
-        parameter = known[require_name(name, known, "parameter")]
+        """Returns the parameter of this name, or raises InputError if a run cannot change it."""
+        parameter = self.parameter_by_name[require_name(name, self.parameter_by_name, "parameter")]
         if not self.can_change(parameter.name):
+            reason = "sets the initial state" if parameter.initial else "is a measure's own timing"
             raise InputError(
                 "{name:input} {reason}, so it cannot change during a run.",
                 parameter.name,
                 code="cannot-change",
                 name=name,
-                reason="sets the initial state"
-                if parameter.initial
-                else "is a measure's own timing",
+                reason=reason,
             )
         return parameter
 
     def can_change(self, name: str) -> bool:
-        """Whether a dated change or a measure may set this parameter."""
-        timing = name in self.timings or name in self.clock_parameters
-        return not self.parameter_by_name[name].initial and not timing
+        """Returns whether a dated change or a measure may set this parameter."""
+        is_timing = name in self.timings or name in self.clock_parameters
+        return not self.parameter_by_name[name].initial and not is_timing
 
     @cached_property
     def aims(self) -> dict[str, Headline]:
-        """By outcome, all that levers can be ranked by: the goals, then headlines that count
-        days."""
-        counts = (
-            h for h in self.headlines if h.outcome.endswith(":days_over") and h.lower_is_better
-        )
-        return {headline.outcome: headline for headline in (*self.goals, *counts)}
+        """All that levers can be ranked by, by outcome: the goals, then days over a limit."""
+        days_over = [
+            headline
+            for headline in self.headlines
+            if headline.outcome.endswith(":days_over") and headline.lower_is_better
+        ]
+        return {headline.outcome: headline for headline in (*self.goals, *days_over)}
+
+
+def _is_constant(quantity: Quantity) -> bool:
+    """Returns whether it is a parameter, or a term that is written in parameters alone."""
+    if isinstance(quantity, Term):
+        return all(isinstance(part, Parameter) for part in quantities_in(quantity.formula))
+    return isinstance(quantity, Parameter)

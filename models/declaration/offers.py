@@ -48,22 +48,25 @@ class Measure:
     below: float | None = None
     delay: float = 1
     least: float = 7
-    #: It is kept in the scenario, and does nothing.
+    #: A measure that is off stays in the scenario, and does nothing.
     off: bool = False
 
     @property
     def terms(self) -> dict[str, float]:
         """The numbers that say when it is in force, and that analyses can vary."""
-        given = {"day": self.day, "length": self.length, "above": self.above, "below": self.below}
-        return {key: value for key, value in given.items() if value is not None}
+        numbers = {"day": self.day, "length": self.length, "above": self.above, "below": self.below}
+        return {key: value for key, value in numbers.items() if value is not None}
 
     def to_dict(self) -> dict[str, Any]:
-        """As a scenario's file has it."""
-        watching = (
-            {"when": self.when, "delay": self.delay, "least": self.least} if self.when else {}
-        )
-        off = {"off": True} if self.off else {}
-        return {"name": self.name, **watching, **self.terms, "set": dict(self.set), **off}
+        """Returns the measure as a scenario's file holds it."""
+        content: dict[str, Any] = {"name": self.name}
+        if self.when:
+            content |= {"when": self.when, "delay": self.delay, "least": self.least}
+        content |= self.terms
+        content["set"] = dict(self.set)
+        if self.off:
+            content["off"] = True
+        return content
 
 
 #: The keys that a measure may have in a file or a link.
@@ -81,8 +84,8 @@ class Headline:
     lower_is_better: bool = True
     #: Whether to say how a peak compares with its series' limit.
     against_limit: bool = False
-    #: An outcome that the chart shows and this one might be taken for, and a sentence for when
-    #: that is the larger, with `{}` for its value.
+    #: (outcome, sentence): another outcome, shown by the chart, that this one might be mistaken
+    #: for. When that one is larger, the sentence says so, with `{}` for its value.
     unlike: tuple[str, str] | None = None
 
 
@@ -118,13 +121,16 @@ class Calibrating:
 
 
 class Note(str):
-    """A limit that a brief mentions only if it is `about` its preset, or a parameter that is not
-    0."""
+    """One of a model's `notes` that matters only for some scenarios.
+
+    A brief mentions it only if `about` names a preset in use, or a parameter that is not 0.
+    """
 
     about: tuple[str, ...] = ()
 
     @classmethod
     def on(cls, *about: str, text: str) -> "Note":
+        """Returns the note `text`, about these presets or parameters."""
         note = cls(text)
         note.about = about
         return note
@@ -138,7 +144,7 @@ class Question:
     minimise: str
     levers: Mapping[str, tuple[float, float]]
     _: KW_ONLY
-    #: The levers of one measure switch on the same days.
+    #: How many times the levers may change. The levers of one section change on the same days.
     switches: int = 0
     #: With prices, the levers share one budget.
     prices: Mapping[str, float] = field(default_factory=dict)
@@ -166,5 +172,5 @@ class Siting:
     populations: Sequence[str]
     #: For each setting, the names of its contacts, row by row.
     contacts: Mapping[str, Sequence[Sequence[str]]]
-    #: Those that no data stand behind, each with its amount for one person.
+    #: The parameters that no data stand behind, each with the amount guessed for one person.
     guesses: Mapping[str, float]

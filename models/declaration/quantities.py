@@ -11,6 +11,7 @@ import sympy as sp
 
 from ..common.errors import require_number
 
+#: The longest horizon, and the latest day that a change or a measure may name.
 MAX_DAYS = 3650
 
 Formula: TypeAlias = "Quantity | sp.Expr | float"
@@ -36,12 +37,13 @@ class Quantity:
 
     @cached_property
     def handle(self) -> Handle:
+        """The SymPy symbol that stands for this quantity in formulas."""
         handle = Handle(self.name)
         handle.quantity = self
         return handle
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy makes its own handle."""
+        """Leaves the handle out of a pickle, so that a copy makes one that leads to itself."""
         return {name: value for name, value in vars(self).items() if name != "handle"}
 
     def _sympy_(self) -> Handle:
@@ -111,10 +113,11 @@ class Section:
 
     name: str
     label: str
-    #: `{NAME}` in it stands for that parameter's value.
+    #: A line of help under the label. `{NAME}` in it stands for that parameter's value.
     hint: str = ""
+    #: Whether its parameters are levers, which policy can move, and not assumptions.
     levers: bool = False
-    #: Assumptions too many to list wherever the others are.
+    #: Whether it has too many assumptions to be listed wherever the others are.
     folded: bool = False
 
 
@@ -156,7 +159,7 @@ class Parameter(Quantity):
         return self.unit == "switch"
 
     def checked(self, value: object, name: str | None = None) -> float:
-        """`value` as a float if it is allowed. A refusal calls the parameter `name`, if given."""
+        """Returns `value` as a float, or raises an InputError that calls the parameter `name`."""
         if self.is_switch and isinstance(value, bool):
             return float(value)
         return require_number(name or self.name, value, *self.limits, whole=self.is_switch)
@@ -206,11 +209,13 @@ class Window(Quantity):
 
     start: Parameter
     length: Parameter
-    #: While all of these are 0 nothing happens in it, and charts leave it out.
+    #: While all these parameters are 0, nothing happens in the window, and charts leave it out.
     amounts: tuple[Parameter, ...] = ()
 
 
 class _Day(Quantity):
+    """The class of `DAY`, which stays the same one object when a model is pickled."""
+
     def __reduce__(self) -> str:
         return "DAY"
 
@@ -227,29 +232,31 @@ class SpectralRadius(sp.Function):
 
 
 class Delayed(sp.Function):
-    """`Delayed(x, n, DAY)` is x as it was n days ago, or else on day 0. Only a series may use
-    it."""
+    """`Delayed(x, n, DAY)` is x as it was n days ago, or on day 0 if that is later.
+
+    Only a series may use it.
+    """
 
 
 def either(switch: Quantity, on: Formula, off: Formula) -> sp.Expr:
-    """`on` where a switch or a window is 1, and `off` where it is 0."""
+    """Returns a formula that is `on` where a switch or a window is 1, and `off` where it is 0."""
     return sp.Piecewise((on, switch > 0), (off, True))
 
 
 def quantities_in(*formulas: Formula) -> list[Quantity]:
-    """Every quantity that the formulas use, each after those that it is made of."""
-    found: dict[Quantity, None] = {}
+    """Returns every quantity that the formulas use, each after those that it is made of."""
+    ordered: dict[Quantity, None] = {}
 
     def visit(formula: Formula) -> None:
         for handle in sorted(sp.sympify(formula).free_symbols, key=lambda symbol: symbol.name):
             quantity = handle.quantity
-            if quantity not in found:
+            if quantity not in ordered:
                 if isinstance(quantity, Term):
                     visit(quantity.formula)
                 elif isinstance(quantity, Total):
                     visit(quantity.rate)
-                found[quantity] = None
+                ordered[quantity] = None
 
     for formula in formulas:
         visit(formula)
-    return list(found)
+    return list(ordered)

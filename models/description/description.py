@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache, partial
 from types import EllipsisType, MappingProxyType
-from typing import Any, Self, cast
+from typing import Any, NamedTuple, Self, cast
 
 from typing_extensions import TypeVar
 
@@ -24,6 +24,17 @@ from .site import Site, find_preset, find_site, starting_values
 from .stored_calibration import Calibration, read_calibration
 
 NO_MEASURE = Message("Measures count from m1.", code="measures-count")
+
+
+class RunKey(NamedTuple):
+    """All that decides a run's results, as plain numbers and text. Names and dates decide none."""
+
+    model: str
+    days: int
+    values: tuple[float, ...]
+    changes: tuple[object, ...]
+    measures: tuple[str, ...]
+    past: tuple[object, ...]
 
 
 def _cached_without_lock(compute: Callable[[Any], Runs]) -> "cached_property[Runs]":
@@ -64,8 +75,8 @@ class Description:
     #: What follows from the place and from the calibration. Every scenario has both.
     site: Site = field(compare=False)
     past: Past = field(compare=False)
-    #: Everything that decides the results, in one canonical form. Caches use it.
-    key: tuple[object, ...] = field(compare=False, hash=True)
+    #: Two scenarios with the same key have the same results. Caches use it.
+    key: RunKey = field(compare=False, hash=True)
 
     def __init__(
         self,
@@ -121,15 +132,18 @@ class Description:
             site=site,
             past=past,
         )
-        vars(self)["key"] = self._canonical_key()
+        vars(self)["key"] = self._run_key()
         self._require_runnable()
 
-    def _canonical_key(self) -> tuple[object, ...]:
-        """Returns all that decides the results. Names and dates decide none, so are left out."""
-        values = tuple(self.values.values())
-        changes = tuple((change.day, tuple(change.set.items())) for change in self.changes)
-        measures = [repr(measure.to_dict() | {"name": ""}) for measure in self.measures]
-        return (self.model.identity, self.days, values, changes, *measures, *self.past.key)
+    def _run_key(self) -> RunKey:
+        return RunKey(
+            model=self.model.identity,
+            days=self.days,
+            values=tuple(self.values.values()),
+            changes=tuple((change.day, tuple(change.set.items())) for change in self.changes),
+            measures=tuple(repr(measure.to_dict() | {"name": ""}) for measure in self.measures),
+            past=self.past.key,
+        )
 
     def _require_runnable(self) -> None:
         """Raises InputError if inputs that are each allowed do not go together."""

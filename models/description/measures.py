@@ -1,201 +1,266 @@
-"""A scenario's measures: checking them, and their numbers as inputs. See docs/scenarios.md."""
+"""A scenario's measures: checking them, and their numbers as inputs. See docs/scenarios.md.
+
+Measures count from 1. `day@m2` names the first day of the second, and `beta@m2` a value that it
+sets. Such a name works wherever a parameter's does, so each has a `Parameter` made for it here.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..common.errors import InputError, require_mapping, require_name, require_number, require_text
 from ..declaration import MAX_DAYS, MEASURE_KEYS, Measure, Model, Parameter, Section
 from ..engine.runs import require_order
 
 MAX_MEASURES = 8
-TIMED, TRIGGERED = ("day", "length"), ("when", "above", "below", "delay", "least")
-#: For each number: its label, and its limits.
+#: The keys that only a timed measure has, and those that only a triggered one has.
+TIMED_KEYS = ("day", "length")
+TRIGGERED_KEYS = ("when", "above", "below", "delay", "least")
+_NAME_IN_A_MEASURE = re.compile(r".*@m(?P<number>[1-9][0-9]{0,8})")
+
+
+class MeasureNumber(NamedTuple):
+    """One of the numbers that say when a measure is in force."""
+
+    label: str
+    limits: tuple[float, float]
+
+
+class TimingMove(NamedTuple):
+    """A realistic move of such a number, for those that analyses can vary."""
+
+    #: Signed towards the stricter policy. It is in days or, for a threshold, a share of its level.
+    size: float
+    #: How a move up and a move down read, with NAME for the measure and `{}` for the size.
+    up: str
+    down: str
+
+
 NUMBERS = {
-    "day": ("first day", (0, MAX_DAYS)),
-    "length": ("length", (0, MAX_DAYS)),
-    "above": ("starts above", (-1e30, 1e30)),
-    "below": ("ends below", (-1e30, 1e30)),
-    "delay": ("delay", (1, MAX_DAYS)),
-    "least": ("shortest spell", (0, MAX_DAYS)),
+    "day": MeasureNumber("first day", (0, MAX_DAYS)),
+    "length": MeasureNumber("length", (0, MAX_DAYS)),
+    "above": MeasureNumber("starts above", (-1e30, 1e30)),
+    "below": MeasureNumber("ends below", (-1e30, 1e30)),
+    "delay": MeasureNumber("delay", (1, MAX_DAYS)),
+    "least": MeasureNumber("shortest spell", (0, MAX_DAYS)),
 }
-#: For those that analyses can vary: a realistic move towards the stricter policy (for a threshold,
-#: a share of it), and how a move up and a move down read, with NAME for the measure.
-MOVES = {
-    "day": (-7, ("starting NAME {} later", "starting NAME {} earlier")),
-    "length": (7, ("keeping NAME for {} longer", "ending NAME {} sooner")),
-    "above": (
-        -0.1,
-        ("a threshold {} higher for starting NAME", "a threshold {} lower for starting NAME"),
+TIMING_MOVES = {
+    "day": TimingMove(-7, "starting NAME {} later", "starting NAME {} earlier"),
+    "length": TimingMove(7, "keeping NAME for {} longer", "ending NAME {} sooner"),
+    "above": TimingMove(
+        -0.1, "a threshold {} higher for starting NAME", "a threshold {} lower for starting NAME"
     ),
-    "below": (
-        -0.1,
-        ("a threshold {} higher for ending NAME", "a threshold {} lower for ending NAME"),
+    "below": TimingMove(
+        -0.1, "a threshold {} higher for ending NAME", "a threshold {} lower for ending NAME"
     ),
 }
 
 
 def in_measure(name: object) -> int:
-    """The number of the measure in a name such as `day@m2`, or else 0."""
-    found = isinstance(name, str) and "@m" in name and re.fullmatch(r".*@m([1-9][0-9]{0,8})", name)
-    return int(found[1]) if found else 0
+    """Returns the number of the measure in a name such as `day@m2`, or 0 for any other name."""
+    if not isinstance(name, str) or "@m" not in name:  # most names, and quicker than the pattern
+        return 0
+    match = _NAME_IN_A_MEASURE.fullmatch(name)
+    return int(match["number"]) if match else 0
 
 
-def _read(model: Model, given: Mapping[str, Any], k: int) -> Measure:
-    given = {
-        require_name(key, MEASURE_KEYS, "key of a measure"): v
-        for key, v in given.items()
-        if v is not None
-    }
-    timed = "when" not in given
-    for key in TIMED if timed else ("above",):
-        if key not in given:
-            raise InputError(
-                "Measure {k} lacks `{key}`. It needs `day` and `length`, or `when` and `above`.",
-                f"{key}@m{k}",
-                code="measure-incomplete",
-                k=k,
-                key=key,
-            )
-    for key in TRIGGERED if timed else TIMED:
-        if key in given:
-            raise InputError(
-                "Measure {k} is either timed or triggered, so it cannot have `{key}` too.",
-                f"{key}@m{k}",
-                code="measure-of-two-kinds",
-                k=k,
-                key=key,
-            )
-    numbers = {
-        key: require_number(f"{key}@m{k}", given[key], *NUMBERS[key][1])
-        for key in NUMBERS
-        if key in given
-    }
-    if "below" in numbers:
-        require_order(k, numbers["above"], numbers["below"])
-    values = {}
-    for name, value in require_mapping(f"set@m{k}", given.get("set", {})).items():
-        values[name] = model.changeable(name).checked(value, f"{name}@m{k}")
-        if name in MEASURE_KEYS:
-            raise InputError(
-                "A measure cannot set {name:quoted}, since `{name}@m{k}` means the measure's own.",
-                name,
-                code="measure-name-clash",
-                name=name,
-                k=k,
-            )
-    off = given.get("off", False)
-    return Measure(
-        require_text(f"name@m{k}", given.get("name", "")).strip() or f"Measure {k}",
-        MappingProxyType(dict(sorted(values.items()))),
-        when=None if timed else require_name(given["when"], model.series_by_name, "series"),
-        off=off
-        if isinstance(off, bool)
-        else bool(require_number(f"off@m{k}", off, 0, 1, whole=True)),
-        **{"delay": 1.0, "least": 7.0} | numbers,
-    )
+def read_measures(
+    model: Model, entries: object, settings: Mapping[str, Any]
+) -> tuple[Measure, ...]:
+    """Returns the checked measures, from a list of `Measure`s or of mappings as in a file.
 
-
-def read_measure(model: Model, given: Mapping[str, Any], k: int) -> Measure:
-    """The k-th measure. Any refusal names one of its inputs."""
-    try:
-        return _read(model, given, k)
-    except InputError as error:
-        if any(map(in_measure, error.names)):
-            raise
-        raise InputError(error.within(f"Measure {k}").message, *error.names, f"name@m{k}") from None
-
-
-def read_measures(model: Model, listed: object, values: Mapping[str, Any]) -> tuple[Measure, ...]:
-    """From measures or their mappings, with `values` such as `day@m1` in place."""
-    if isinstance(listed, str | Mapping) or not isinstance(listed, Iterable):
+    `settings`, such as `{"day@m1": 30}`, replace what the entries hold.
+    """
+    if isinstance(entries, str | Mapping) or not isinstance(entries, Iterable):
         raise InputError(
             "measures must be a list, not {listed:quoted}.",
             "measures",
             code="measures-not-a-list",
-            listed=listed,
+            listed=entries,
         )
-    given = []
-    for k, entry in enumerate(listed, 1):
-        if k > MAX_MEASURES:
+    mappings = []
+    for number, entry in enumerate(entries, 1):
+        if number > MAX_MEASURES:
             raise InputError(
                 "A scenario may have at most {most} measures.",
                 "measures",
                 code="too-many-measures",
                 most=MAX_MEASURES,
             )
-        if isinstance(entry, Measure):  # with every number that is not the default, to be checked
-            entry = {f.name: v for f in fields(entry) if (v := getattr(entry, f.name)) != f.default}
-        given.append(dict(require_mapping(f"Measure {k}", entry)))
-    for name, value in values.items():
-        if (k := in_measure(name)) > len(given):
+        mappings.append(_as_mapping(entry, number))
+    for name, value in settings.items():
+        _apply_setting(mappings, name, value)
+    return tuple(read_measure(model, entry, number) for number, entry in enumerate(mappings, 1))
+
+
+def _as_mapping(entry: object, number: int) -> dict[str, Any]:
+    """Returns a copy of the entry's keys. Of a `Measure`, those that differ from the defaults."""
+    if not isinstance(entry, Measure):
+        return dict(require_mapping(f"Measure {number}", entry))
+    return {
+        field.name: getattr(entry, field.name)
+        for field in fields(entry)
+        if getattr(entry, field.name) != field.default
+    }
+
+
+def _apply_setting(mappings: list[dict[str, Any]], name: str, value: object) -> None:
+    """Puts the value of an input such as `day@m1` into the mapping of its measure."""
+    number = in_measure(name)
+    if number > len(mappings):
+        raise InputError(
+            "{name:quoted} names measure {k}, but there are {count}.",
+            name,
+            code="no-such-measure",
+            name=name,
+            k=number,
+            count=len(mappings),
+        )
+    mapping = mappings[number - 1]
+    key, _, _ = name.rpartition("@")
+    if key in NUMBERS:
+        mapping[key] = value
+    else:
+        mapping["set"] = {**require_mapping(f"set@m{number}", mapping.get("set") or {}), key: value}
+
+
+def read_measure(model: Model, entry: Mapping[str, Any], number: int) -> Measure:
+    """Returns the checked measure that has this number. Any refusal names one of its inputs."""
+    try:
+        return _checked_measure(model, entry, number)
+    except InputError as error:
+        if any(in_measure(name) for name in error.names):
+            raise
+        message = error.within(f"Measure {number}").message
+        raise InputError(message, *error.names, f"name@m{number}") from None
+
+
+def _checked_measure(model: Model, entry: Mapping[str, Any], number: int) -> Measure:
+    """Returns the measure that a mapping describes. A key whose value is None counts as absent."""
+    entry = {
+        require_name(key, MEASURE_KEYS, "key of a measure"): value
+        for key, value in entry.items()
+        if value is not None
+    }
+    _require_one_kind(entry, number)
+    timing = {"delay": 1.0, "least": 7.0}
+    for key, allowed in NUMBERS.items():
+        if key in entry:
+            timing[key] = require_number(f"{key}@m{number}", entry[key], *allowed.limits)
+    if "below" in timing:
+        require_order(number, timing["above"], timing["below"])
+    values = _checked_values(model, entry.get("set", {}), number)
+    name = require_text(f"name@m{number}", entry.get("name", "")).strip() or f"Measure {number}"
+    watched = None
+    if "when" in entry:
+        watched = require_name(entry["when"], model.series_by_name, "series")
+    off = entry.get("off", False)
+    if not isinstance(off, bool):  # a link has 0 or 1
+        off = bool(require_number(f"off@m{number}", off, 0, 1, whole=True))
+    return Measure(name, values, when=watched, off=off, **timing)
+
+
+def _require_one_kind(entry: Mapping[str, Any], number: int) -> None:
+    """Raises InputError unless the entry is wholly a timed measure, or wholly a triggered one."""
+    is_triggered = "when" in entry
+    required_keys = ("above",) if is_triggered else TIMED_KEYS
+    forbidden_keys = TIMED_KEYS if is_triggered else TRIGGERED_KEYS
+    for key in required_keys:
+        if key not in entry:
             raise InputError(
-                "{name:quoted} names measure {k}, but there are {count}.",
+                "Measure {k} lacks `{key}`. It needs `day` and `length`, or `when` and `above`.",
+                f"{key}@m{number}",
+                code="measure-incomplete",
+                k=number,
+                key=key,
+            )
+    for key in forbidden_keys:
+        if key in entry:
+            raise InputError(
+                "Measure {k} is either timed or triggered, so it cannot have `{key}` too.",
+                f"{key}@m{number}",
+                code="measure-of-two-kinds",
+                k=number,
+                key=key,
+            )
+
+
+def _checked_values(model: Model, settings: object, number: int) -> Mapping[str, float]:
+    """Returns the values that a measure sets, read-only and sorted by name."""
+    values = {}
+    for name, value in require_mapping(f"set@m{number}", settings).items():
+        values[name] = model.changeable(name).checked(value, f"{name}@m{number}")
+        if name in MEASURE_KEYS:
+            raise InputError(
+                "A measure cannot set {name:quoted}, since `{name}@m{k}` means the measure's own.",
                 name,
-                code="no-such-measure",
+                code="measure-name-clash",
                 name=name,
-                k=k,
-                count=len(given),
+                k=number,
             )
-        own, key = given[k - 1], name.rpartition("@")[0]
-        own |= (
-            {key: value}
-            if key in NUMBERS
-            else {"set": {**require_mapping(f"set@m{k}", own.get("set") or {}), key: value}}
-        )
-    return tuple(read_measure(model, entry, k) for k, entry in enumerate(given, 1))
+    return MappingProxyType(dict(sorted(values.items())))
 
 
-def inputs_of(model: Model, measure: Measure, k: int) -> list[Parameter]:
-    """Its terms and its values, as parameters whose names end in `@mK`. Their section's name is
-    that ending, and they are levers while the measure is on."""
-    section = Section(f"@m{k}", measure.name, levers=not measure.off)
-    quoted, found = f"“{measure.name}”".replace("{", "{{").replace("}", "}}"), []
-    for key, value in measure.terms.items():
-        (label, limits), (step, wording) = NUMBERS[key], MOVES[key]
+def inputs_of(model: Model, measure: Measure, number: int) -> list[Parameter]:
+    """Returns a parameter for each number of the measure's timing, then for each value it sets.
+
+    Their names end in `@m` and the measure's number, and that ending is their section's name. They
+    are levers while the measure is on.
+    """
+    section = Section(f"@m{number}", measure.name, levers=not measure.off)
+    return [
+        *(_timing_input(model, measure, key, section) for key in measure.terms),
+        *(_value_input(model.parameter_by_name[name], measure, section) for name in measure.set),
+    ]
+
+
+def _timing_input(model: Model, measure: Measure, key: str, section: Section) -> Parameter:
+    """Returns the parameter for the measure's `day`, `length`, `above` or `below`."""
+    value = measure.terms[key]
+    move = TIMING_MOVES[key]
+    if measure.when:
+        unit = model.series_by_name[measure.when].unit
+        step = float(f"{move.size * (abs(value) or 1):.2g}")
+    else:
         unit = "days"
-        if measure.when:
-            unit, step = (
-                model.series_by_name[measure.when].unit,
-                float(f"{step * (abs(value) or 1):.2g}"),
-            )
-        up, down = (text.replace("NAME", quoted) for text in wording)
-        found.append(
-            Parameter(
-                f"{key}@m{k}",
-                f"{measure.name}: {label}",
-                "",
-                unit,
-                value,
-                limits,
-                "",
-                section=section,
-                step=step,
-                moves=(up, down),
-            )
-        )
-    for name in measure.set:
-        own = model.parameter_by_name[name]
-        title = own.title.replace("{", "{{").replace("}", "}}")
-        up, down = (
-            f"{text} during {quoted}"
-            for text in own.moves or (f"“{title}” up by {{}}", f"“{title}” down by {{}}")
-        )
-        found.append(
-            replace(
-                own,
-                name=f"{name}@m{k}",
-                label=f"{measure.name}: {own.title}",
-                section=section,
-                group=None,
-                study=None,
-                idle=None,
-                moves=(up, down),
-            )
-        )
-    return found
+        step = move.size
+    quoted_name = _quoted_in_template(measure.name)
+    return Parameter(
+        name=f"{key}{section.name}",
+        label=f"{measure.name}: {NUMBERS[key].label}",
+        symbol="",
+        unit=unit,
+        default=value,
+        limits=NUMBERS[key].limits,
+        help="",
+        section=section,
+        step=step,
+        moves=(move.up.replace("NAME", quoted_name), move.down.replace("NAME", quoted_name)),
+    )
+
+
+def _value_input(parameter: Parameter, measure: Measure, section: Section) -> Parameter:
+    """Returns the parameter for the value that the measure gives to one of the model's."""
+    title = _quoted_in_template(parameter.title)
+    up, down = parameter.moves or (f"{title} up by {{}}", f"{title} down by {{}}")
+    during = f" during {_quoted_in_template(measure.name)}"
+    return replace(
+        parameter,
+        name=f"{parameter.name}{section.name}",
+        label=f"{measure.name}: {parameter.title}",
+        section=section,
+        group=None,
+        study=None,
+        idle=None,
+        moves=(up + during, down + during),
+    )
+
+
+def _quoted_in_template(text: str) -> str:
+    """Returns a user's text in quotes, with its braces doubled so that `str.format` keeps them."""
+    return f"“{text}”".replace("{", "{{").replace("}", "}}")
 
 
 def scaled_to_limit(model: Model, measure: Measure, values: Mapping[str, float]) -> Measure:

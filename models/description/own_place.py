@@ -1,5 +1,10 @@
-"""A user's own pyramid or contacts, as values for a scenario that has a place."""
+"""Turns a user's own age pyramid or contact matrix into values for a scenario that has a place.
 
+A file's age bands need not be the model's groups. So both are cut into single years of age, shared
+out within each band as the place's own people are, and then summed into the groups.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +13,7 @@ from ..common.arrays import Floats
 from ..common.errors import require_name
 from ..common.messages import Message
 from ..data.cells import Source
+from ..declaration import Siting
 from ..places.grouping import OLDEST, balanced, grouped_contacts, overlap
 from ..places.place import BANDS, get_place
 from ..places.tables import read_matrix, read_pyramid
@@ -19,65 +25,87 @@ YEARS = np.arange(OLDEST)
 
 
 class Own(NamedTuple):
+    """What a user's file gives: values to set, and notes on how they were made."""
+
     values: dict[str, float]
     notes: list[Message]
 
 
-def _shape(scenario: Description) -> Floats:
-    """The place's people by single years of age. None is quite empty."""
-    people = get_place(scenario.place, scenario.year).people.sum(axis=0)
-    shape: Floats = overlap(BANDS, YEARS) @ people + 1e-6
-    return shape
-
-
-def _years_in(ages: list[int]) -> Floats:
-    """(band, year of age). Bands past the oldest year share it."""
-    within = overlap(YEARS, np.minimum(ages, OLDEST))
-    within[~within.any(axis=1), -1] = 1
-    return within
-
-
-def _split(scenario: Description, ages: list[int]) -> list[Message]:
-    cut = [str(age) for age in scenario.site.siting(scenario.model).ages if age not in ages]
-    note = Message(
-        "The file's bands do not break at the ages {ages:list}, so they were split as in {place}.",
-        code="bands-split",
-        ages=cut,
-        place=scenario.place,
-    )
-    return [note] * bool(cut)
-
-
 def pyramid_values(scenario: Description, source: Source) -> Own:
-    """The groups' sizes, with contacts balanced for them and any guesses scaled to them."""
-    siting, (ages, counts) = scenario.site.siting(scenario.model), read_pyramid(source)
-    within = _years_in(ages) * _shape(scenario)
-    people = overlap(YEARS, siting.ages) @ (counts / within.sum(axis=1) @ within)
+    """Returns the groups' sizes, with contacts balanced for them and any guesses scaled to them."""
+    siting = scenario.site.siting(scenario.model)
+    first_ages, counts = read_pyramid(source)
+    weights = _years_in_bands(first_ages) * _people_by_year(scenario)
+    people_by_year = counts / weights.sum(axis=1) @ weights
+    people = overlap(YEARS, siting.ages) @ people_by_year
+
     values = dict(zip(siting.populations, people.round(6).tolist(), strict=True))
-    values |= {name: siting.guesses[name] * sum(values.values()) for name in scenario.guessed}
+    total = sum(values.values())
+    for name in scenario.guessed:
+        values[name] = siting.guesses[name] * total
     for names in siting.contacts.values():
-        now = np.array([[scenario.values[name] for name in row] for row in names])
-        values |= _named(names, balanced(people[:, None] * now, people))
-    return Own(values, _split(scenario, ages))
-
-
-def _named(names: object, contacts: Floats) -> dict[str, float]:
-    """With six digits, which keeps a link short."""
-    flat = np.ravel(np.array(names)).tolist()
-    return {name: float(f"{x:.6g}") for name, x in zip(flat, contacts.ravel(), strict=True)}
+        contacts = np.array([[scenario.values[name] for name in row] for row in names])
+        values |= _by_name(names, balanced(people[:, None] * contacts, people))
+    return Own(values, _notes_on_split_bands(scenario, siting, first_ages))
 
 
 def contact_values(scenario: Description, setting: str, source: Source, by: str) -> Own:
-    """One setting's contacts. `by` is the side of the matrix that has them."""
+    """Returns one setting's contacts. `by` is the side of the matrix that has the contacts."""
     siting = scenario.site.siting(scenario.model)
     names = siting.contacts[require_name(setting, siting.contacts, "setting")]
-    turned = require_name(by, SIDES, "side of a matrix") == "columns"
-    ages, matrix = read_matrix(source, siting.ages)
-    members = overlap(YEARS, siting.ages) * _shape(scenario)
+    side = require_name(by, SIDES, "side of a matrix")
+    first_ages, matrix = read_matrix(source, siting.ages)
+    if side == "columns":
+        matrix = matrix.T
+
+    # (group, year of age): the scenario's people, spread over the years as the place's are.
+    members = overlap(YEARS, siting.ages) * _people_by_year(scenario)
     people = np.array([scenario.values[name] for name in siting.populations])
     members *= (people / members.sum(axis=1))[:, None]
-    within = _years_in(ages)
-    contacts = grouped_contacts(
-        matrix.T if turned else matrix, members @ (within / within.sum(axis=0)).T
+    years_in_bands = _years_in_bands(first_ages)
+    members_by_band = members @ (years_in_bands / years_in_bands.sum(axis=0)).T
+
+    values = _by_name(names, grouped_contacts(matrix, members_by_band))
+    return Own(values, _notes_on_split_bands(scenario, siting, first_ages))
+
+
+def _people_by_year(scenario: Description) -> Floats:
+    """Returns the place's people by single years of age. None is quite empty, so all can divide."""
+    people = get_place(scenario.place, scenario.year).people.sum(axis=0)
+    by_year: Floats = overlap(BANDS, YEARS) @ people + 1e-6
+    return by_year
+
+
+def _years_in_bands(first_ages: list[int]) -> Floats:
+    """Returns (band, year of age): 1 where the year is in the band.
+
+    Bands that begin past the oldest year all share that year.
+    """
+    membership = overlap(YEARS, np.minimum(first_ages, OLDEST))
+    membership[~membership.any(axis=1), -1] = 1
+    return membership
+
+
+def _notes_on_split_bands(
+    scenario: Description, siting: Siting, first_ages: list[int]
+) -> list[Message]:
+    """Returns a note if any of the model's groups begins inside one of the file's bands."""
+    split_at = [str(age) for age in siting.ages if age not in first_ages]
+    if not split_at:
+        return []
+    note = Message(
+        "The file's bands do not break at the ages {ages:list}, so they were split as in {place}.",
+        code="bands-split",
+        ages=split_at,
+        place=scenario.place,
     )
-    return Own(_named(names, contacts), _split(scenario, ages))
+    return [note]
+
+
+def _by_name(names: Sequence[Sequence[str]], contacts: Floats) -> dict[str, float]:
+    """Returns a matrix's entries by their names, with six digits, which keeps a link short."""
+    flat_names = [name for row in names for name in row]
+    return {
+        name: float(f"{value:.6g}")
+        for name, value in zip(flat_names, contacts.ravel(), strict=True)
+    }

@@ -69,7 +69,16 @@ class Request:
         scenario, ranges = self.scenario, study_ranges(self.scenario)
         fixed = [value for name, value in scenario.values.items() if name not in ranges]
         return {
-            "the scenario": repr((ranges, fixed, scenario.days, scenario.changes, scenario.key[4:]))
+            "the scenario": repr(
+                (
+                    ranges,
+                    fixed,
+                    scenario.days,
+                    scenario.changes,
+                    scenario.key.measures,
+                    scenario.key.past,
+                )
+            )
         }
 
     @property

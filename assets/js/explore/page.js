@@ -1,7 +1,7 @@
 // The Explore page in the browser: it owns the scenario, and shows what pages/explore/ replies.
 import { Field } from "../controls/fields.js";
 import { address } from "../frame/address.js";
-import { byId, placeOf, same } from "../frame/base.js";
+import { byId, flip, placeOf, same } from "../frame/base.js";
 import { library } from "../frame/library.js";
 import { Page } from "../frame/page.js";
 import { Job } from "../jobs/bar.js";
@@ -155,7 +155,7 @@ export class ExplorePage extends Page {
 
   listen() {
     super.listen();
-    const [on, flip] = [this.on.bind(this), Page.flip];
+    const on = this.on.bind(this);
     on("#forget", () => {
       library.tab(`observed.${this.state.scenario.model}`, (this.observed = []));
       this.refresh();

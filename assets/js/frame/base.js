@@ -1,6 +1,6 @@
 // Small helpers that most modules use.
 
-/** The latest day that a measure or a change may name, as in models/quantities.py. */
+/** The latest day that a measure or a change may name, as in models/declaration/quantities.py. */
 export const MAX_DAYS = 3650;
 
 /** Its `page` is the one that is shown. */
@@ -14,6 +14,11 @@ export function element(tag, attributes = {}, ...children) {
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
   made.append(...children);
   return made;
+}
+
+/** Turn over a button's state, such as "ariaPressed". Returns whether it is now on. */
+export function flip(button, attribute) {
+  return (button[attribute] = button[attribute] !== "true");
 }
 
 /** Writing the same text again would still cost a layout. */

@@ -5,7 +5,7 @@ import { Charts } from "../charts/charts.js";
 import { Field } from "../controls/fields.js";
 import { RangeList } from "../controls/range-list.js";
 import { address } from "./address.js";
-import { byId, placeOf, setText } from "./base.js";
+import { byId, flip, placeOf, setText } from "./base.js";
 import { History } from "./history.js";
 import { library } from "./library.js";
 import { Live } from "./live.js";
@@ -115,10 +115,6 @@ export class Page {
     for (const button of this.all(selector)) button.onclick = () => void action(button);
   }
 
-  static flip(button, attribute) {
-    return (button[attribute] = button[attribute] !== "true");
-  }
-
   /** Work the page's fields. `usual` is the scenario that they reset to. */
   addFields(usual) {
     for (const place of this.all("[data-field]")) {
@@ -157,7 +153,7 @@ export class Page {
     this.on("[data-reset]", ({ dataset: { reset } }) =>
       this.setView(reset, this.start.defaults[reset]),
     );
-    this.on("#sheet", (button) => Page.flip(button, "ariaExpanded"));
+    this.on("#sheet", (button) => flip(button, "ariaExpanded"));
     this.on("dialog .close", (button) => button.closest("dialog").close());
     for (const list of this.all("[data-choice]"))
       list.onchange = () => this.setView(list.dataset.choice, list.value);

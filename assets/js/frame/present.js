@@ -1,7 +1,6 @@
 // Present mode: larger type and lines, and in Explore only the chosen levers. It lasts for the tab.
-import { byId, element } from "./base.js";
+import { byId, element, flip } from "./base.js";
 import { library } from "./library.js";
-import { Page } from "./page.js";
 
 export class Present {
   static SCALE = 1.35;
@@ -48,7 +47,7 @@ export class Present {
       "Choose levers",
     );
     choose.onclick = () => {
-      const choosing = Page.flip(choose, "ariaPressed");
+      const choosing = flip(choose, "ariaPressed");
       choose.textContent = choosing ? "Done" : "Choose levers";
       byId("levers").classList.toggle("choosing", choosing);
     };
