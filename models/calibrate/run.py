@@ -37,7 +37,7 @@ MEMBERS, ERRORS = 256, 16
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class CalibrationSettings:
     """`Scenario.calibrate` describes each."""
 
     until: date | str | None = None
@@ -51,8 +51,11 @@ class Settings:
     year: int | None = None
 
 
+Settings = CalibrationSettings
+
+
 def posed(
-    scenario: Description, observed: Mapping[str, Observations], settings: Settings
+    scenario: Description, observed: Mapping[str, Observations], settings: CalibrationSettings
 ) -> tuple[Description, Problem, dict[str, Observations], list[Message]]:
     """All the checks. It gives the scenario at its new dates, the problem, the data and notes."""
     last = int(require_number("last", settings.last, FEWEST_WEEKS, MOST_WEEKS, whole=True))
@@ -184,7 +187,7 @@ def _weeks(
 def calibrate(
     scenario: Description,
     observed: Mapping[str, Observations],
-    settings: Settings,
+    settings: CalibrationSettings,
     progress: Progress | None,
 ) -> Calibrated:
     dated, problem, observed, notes = posed(scenario, observed, settings)

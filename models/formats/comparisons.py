@@ -84,14 +84,14 @@ def to_link(comparison: Comparison, server: str) -> str:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ComparisonLinkContents:
     """`rest` holds the view, the errors, and the scenario that the user came from."""
 
     comparison: Comparison | None
-    rest: links.Reading
+    rest: links.LinkContents
 
 
-def read_query(model: str, query: str) -> Reading:
+def read_query(model: str, query: str) -> ComparisonLinkContents:
     """Read as much of a link as is sound, and say what was left out."""
     links.require_length(query)
     pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True)
@@ -134,7 +134,9 @@ def read_query(model: str, query: str) -> Reading:
         except InputError as error:
             errors.append(error)
     cut_off = bool(pairs) and not dict(pairs).get("format")
-    return Reading(comparison, links.Reading(rest.scenario, rest.view, errors, cut_off))
+    return ComparisonLinkContents(
+        comparison, links.LinkContents(rest.scenario, rest.view, errors, cut_off)
+    )
 
 
 def from_link(link: str) -> Comparison:

@@ -43,13 +43,16 @@ CUT_OFF = Message(
 
 
 @dataclass(frozen=True)
-class Reading:
+class LinkContents:
     """What a link holds. Each error is about a part that was left out."""
 
     scenario: Scenario
     view: dict[str, str]
     errors: list[InputError]
     cut_off: bool
+
+
+Reading = LinkContents  # its released name
 
 
 def number_text(number: float) -> str:
@@ -186,7 +189,7 @@ def from_link(link: str) -> Scenario:
     return reading.scenario
 
 
-def read_query(model: str | Model, query: str) -> Reading:
+def read_query(model: str | Model, query: str) -> LinkContents:
     """Read as much of a link as makes a possible scenario, and say what was left out."""
     require_length(query)
     errors: list[InputError] = []
@@ -212,7 +215,7 @@ def read_query(model: str | Model, query: str) -> Reading:
     pairs.pop("text", None)
     while True:
         try:
-            return Reading(_build(model, dict(pairs)), view, errors, cut_off)
+            return LinkContents(_build(model, dict(pairs)), view, errors, cut_off)
         except InputError as error:
             errors.append(error)
             broken = {in_measure(name) for name in error.names} - {0}  # a measure goes whole
