@@ -1,5 +1,4 @@
-"""The engine beside CasADi, on age-policy/delta and one core; and how soon a model first
-answers."""
+"""Times the engine beside CasADi, on age-policy/delta and one core; and a model's first answer."""
 
 import contextlib
 import os
@@ -7,6 +6,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -15,112 +15,127 @@ import peer
 from measuring import one_core, report, seconds
 
 from epilever import Scenario, model_names
-from epilever.models.engine.compiler.stepper import DONE
+from epilever.models.engine.compiler.loader import compiled_stepper
 from epilever.models.engine.solve import solve
-from epilever.models.engine.stepping import integrate
 
-BATCH, STEPS = 256, 4
+BATCH = 256
+STEPS_A_DAY = 4
+ROUNDS = 100
 # The stepper is loaded first, since it serves every model.
 FIRST_GRADIENT = """
 import sys, time
 from epilever import Scenario, get_model
-from epilever.models.engine.loader import compiled_stepper
+from epilever.models.engine.compiler.loader import compiled_stepper
 from support.toy import regions
 compiled_stepper()
-times = [time.perf_counter()]
+started = time.perf_counter()
 model = regions(100) if sys.argv[1] == "regions" else get_model(sys.argv[1])
-times.append(time.perf_counter())
+declared = time.perf_counter()
 Scenario(model).local()
-print(time.perf_counter() - times[1], times[1] - times[0])
+print(time.perf_counter() - declared, declared - started)
 """
 
 
 def stepper_alone(action):
-    """Times just the compiled call within `action`, as the peer's is just its compiled call."""
-    stepper, times = integrate.compiled_stepper(), []
+    """Returns the seconds of just the compiled calls within `action`, as the peer's are timed."""
+    stepper = compiled_stepper()
+    compiled_function = stepper._function
+    times = []
 
     def timed(*arguments):
-        times.append(seconds(lambda: stepper(*arguments)))
-        return DONE
+        times.append(seconds(lambda: compiled_function(*arguments)))
 
-    with mock.patch.object(integrate, "compiled_stepper", lambda: timed):
+    with mock.patch.object(stepper, "_function", timed):
         action()
     return sum(times)
 
 
+def compare_speed(title, ours, theirs, run_count, kernel_target, whole_target):
+    """Reports how many times faster than the peer our compiled call is, and our whole call."""
+    with one_core():
+        # The three take turns, so that a busy spell slows them alike.
+        rounds = [(stepper_alone(ours), seconds(ours), seconds(theirs)) for _ in range(ROUNDS)]
+    kernel_time, whole_time, peer_time = np.min(rounds, axis=0) / run_count
+    for part, time, target in (
+        ("kernel", kernel_time, kernel_target),
+        ("with set-up in Python", whole_time, whole_target),
+    ):
+        beside = f"{time * 1e3:.3g} ms against {peer_time * 1e3:.3g} ms"
+        report(f"{title}, {part}", peer_time / time, "x", at_least=target, beside=beside)
+
+
 def beside_casadi():
+    """Checks that the engine and CasADi agree, and times a gradient and a batch in each."""
     scenario = Scenario()
-    model, runs, days = scenario.model, scenario.runs, scenario.days
+    model, run, days = scenario.model, scenario.runs, scenario.days
     levers = [lever.name for lever in model.levers]
-    many = runs.varied(levers, np.random.default_rng(0).uniform(0.4, 0.8, (BATCH, len(levers))))
-    start = runs.at_start(runs.system.initial)[0]
-    run, wide = peer.compiled(model, start, days, STEPS)
-    mapped = run.map(BATCH)
-    one, batch = (peer.ca.DM(r.values[:, : len(model.parameters)].T) for r in (runs, many))
-    ours = {
-        "tangents": lambda **options: solve(runs, ["deaths"], [days], levers, **options),
-        "batch": lambda **options: solve(many, ["deaths"], [days], **options),
-    }
-    theirs = {"tangents": lambda: wide(one), "batch": lambda: mapped(batch)}
+    batch = run.varied(levers, np.random.default_rng(0).uniform(0.4, 0.8, (BATCH, len(levers))))
+    (initial,) = run.at_start(run.system.initial)
+    peer_run, peer_run_with_tangents = peer.compile_runs(model, initial, days, STEPS_A_DAY)
+    peer_batch = peer_run.map(BATCH)
+    run_parameters = peer.ca.DM(run.values[:, : len(model.parameters)].T)
+    batch_parameters = peer.ca.DM(batch.values[:, : len(model.parameters)].T)
+
+    our_tangents = partial(solve, run, ["deaths"], [days], levers)
+    our_batch = partial(solve, batch, ["deaths"], [days])
+    their_tangents = partial(peer_run_with_tangents, run_parameters)
+    their_batch = partial(peer_batch, batch_parameters)
 
     # On the same steps, both sides must compute the same thing. Ours is timed with its control of
     # error, which costs time and adds steps.
     people = sum(value for name, value in scenario.values.items() if "population" in name)
-    deaths = people * np.array([state.name.startswith("deaths") for state in model.states])
-    slopes = np.array(wide(one)).reshape(-1, len(start))[1:] @ deaths
+    deaths_by_state = people * np.array([state.name.startswith("deaths") for state in model.states])
+    final_tangents = np.array(their_tangents()).reshape(-1, len(initial))[1:]
     np.testing.assert_allclose(
-        ours["tangents"](tolerance=np.inf).slopes["deaths"][0, 0], slopes, rtol=1e-9
+        our_tangents(tolerance=np.inf).slopes["deaths"][0, 0],
+        final_tangents @ deaths_by_state,
+        rtol=1e-9,
     )
-    values = deaths @ np.array(mapped(batch))
     np.testing.assert_allclose(
-        ours["batch"](tolerance=np.inf).values["deaths"][:, 0], values, rtol=1e-9
+        our_batch(tolerance=np.inf).values["deaths"][:, 0],
+        deaths_by_state @ np.array(their_batch()),
+        rtol=1e-9,
     )
 
-    print(f"{len(start)} states, {days} days, {STEPS} steps a day; best of 100")
-    for name, title, count, targets in (
-        ("tangents", "A run with 15 tangents", 1, (5, 3)),
-        ("batch", f"A run in a batch of {BATCH}", BATCH, (7, None)),
-    ):
-        with one_core():
-            rounds = [  # in turns, so that a busy spell slows all three alike
-                (stepper_alone(ours[name]), seconds(ours[name]), seconds(theirs[name]))
-                for _ in range(100)
-            ]
-        names = "kernel", "with set-up in Python", "peer"
-        best = dict(zip(names, np.min(rounds, axis=0), strict=True))
-        for what, goal in zip(("kernel", "with set-up in Python"), targets, strict=True):
-            beside = (
-                f"{best[what] / count * 1e3:.3g} ms against {best['peer'] / count * 1e3:.3g} ms"
-            )
-            report(f"{title}, {what}", best["peer"] / best[what], "x", at_least=goal, beside=beside)
+    print(f"{len(initial)} states, {days} days, {STEPS_A_DAY} steps a day; best of {ROUNDS}")
+    title = "A run with 15 tangents"
+    compare_speed(title, our_tangents, their_tangents, 1, kernel_target=5, whole_target=3)
+    title = f"A run in a batch of {BATCH}"
+    compare_speed(title, our_batch, their_batch, BATCH, kernel_target=7, whole_target=None)
 
 
-def python(*arguments, **environment):
+def run_python(*arguments, **environment):
+    """Returns the output of a new Python process, which can import the tests' `support`."""
     tests = Path(__file__).parents[1] / "tests"
     return subprocess.check_output(
         [sys.executable, *arguments], cwd=tests, env=os.environ | environment
     )
 
 
-def first_answers():
+def first_gradients():
+    """Times each model's first gradient in a new process, which includes compiling its kernel."""
     for name in (*model_names(), "regions"):
-        compiling, declaring = map(float, python("-c", FIRST_GRADIENT, name).split())
-        large = name == "regions"
-        what = f"Declaration to first gradient, {'300 states' if large else name}"
+        compiling, declaring = map(float, run_python("-c", FIRST_GRADIENT, name).split())
+        is_large = name == "regions"
         report(
-            what,
+            f"Declaration to first gradient, {'300 states' if is_large else name}",
             compiling,
             "s",
-            at_most=2 if large else 0.5,
+            at_most=2 if is_large else 0.5,
             beside=f"declaring it: {declaring:.2f} s",
         )
 
-    def cold_and_warm():
-        with tempfile.TemporaryDirectory() as cache:
-            command = ("-m", "epilever", "local", "age-policy")
-            return [seconds(lambda: python(*command, EPILEVER_CACHE_DIR=cache)) for _ in range(2)]
 
-    cold, warm = map(statistics.median, zip(*(cold_and_warm() for _ in range(3)), strict=True))
+def cold_start():
+    """Times a command with an empty cache folder, beside the same command run again."""
+    cold_times, warm_times = [], []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as cache:
+            arguments = ("-m", "epilever", "local", "age-policy")
+            command = partial(run_python, *arguments, EPILEVER_CACHE_DIR=cache)
+            cold_times.append(seconds(command))
+            warm_times.append(seconds(command))
+    cold, warm = statistics.median(cold_times), statistics.median(warm_times)
     report(
         "`epilever local`, cold beside warm",
         cold / warm,
@@ -131,7 +146,8 @@ def first_answers():
 
 
 if __name__ == "__main__":
-    first_answers()
+    first_gradients()
+    cold_start()
     # CasADi compiles in the working folder, and cleans up there when its functions go.
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         beside_casadi()

@@ -1,4 +1,4 @@
-"""What finding the top of a curve adds to a run in a batch, on one core."""
+"""Times what finding the top of a curve adds to a run in a batch, on one core."""
 
 import numpy as np
 from measuring import best_times, one_core, report
@@ -7,7 +7,8 @@ from epilever import Scenario
 from epilever.models.description.outcomes import needs
 from epilever.models.engine.solve import solve
 
-BATCH, ROUNDS = 256, 40
+BATCH = 256
+ROUNDS = 40
 #: A model, one of its series, and the lever that differs between the runs.
 CASES = (
     ("sir", "infectious", "beta"),
@@ -20,7 +21,7 @@ CASES = (
 
 
 def measure(model, series, lever):
-    """The whole call is timed, with its Python, beside the same batch read on whole days."""
+    """Times a batch's peaks, with all its Python, beside the same batch read on whole days."""
     scenario = Scenario(model)
     values = scenario[lever] * np.random.default_rng(0).uniform(0.5, 1, (BATCH, 1))
     runs = scenario.runs.varied([lever], values)
@@ -30,8 +31,9 @@ def measure(model, series, lever):
         wanted, days = needs([outcome])
         return lambda: outcome.value(solve(runs, wanted, days).values, days)
 
+    batches = {kind: batch_of(kind) for kind in ("peak", "daily_peak", "final", "auc")}
     with one_core():
-        times = best_times({k: batch_of(k) for k in ("peak", "daily_peak", "final", "auc")}, ROUNDS)
+        times = best_times(batches, ROUNDS)
     added = {kind: 100 * (times["peak"] / time - 1) for kind, time in times.items()}
     beside = (
         f"{times['peak'] / BATCH * 1e6:.3g} us a run; {added['final']:.0f}% beside :final, to "
@@ -41,5 +43,5 @@ def measure(model, series, lever):
 
 
 if __name__ == "__main__":
-    for case in CASES:
-        measure(*case)
+    for model, series, lever in CASES:
+        measure(model, series, lever)

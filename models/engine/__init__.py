@@ -1,1 +1,1 @@
-"""From a declaration to compiled RK4 kernels with exact derivatives. See docs/engine.md."""
+"""Turns a declaration into compiled RK4 kernels with exact derivatives. See docs/engine.md."""

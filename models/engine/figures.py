@@ -1,4 +1,7 @@
-"""What can be asked of a curve as a whole, wherever its features fall between the days."""
+"""Peaks and areas: what can be asked of a curve as a whole, also between whole days.
+
+These are only requests. `solve` takes them among the names of series, and `measuring/` finds them.
+"""
 
 from dataclasses import dataclass
 
@@ -15,6 +18,15 @@ class Peak:
     edges: tuple[int, ...]
     #: Whether it is the top of the series divided by its limit, which may move too.
     over_limit: bool = False
+
+    @property
+    def last_day(self) -> int:
+        return self.edges[-1]
+
+    @property
+    def stretch_count(self) -> int:
+        """The number of stretches between its edges, each of which has a top."""
+        return len(self.edges) - 1
 
 
 @dataclass(frozen=True)

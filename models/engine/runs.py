@@ -1,4 +1,4 @@
-"""The engine's input: the numbers of one run or many."""
+"""The engine's input: the numbers of one run or many, with the system and schedule they are for."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,10 +10,13 @@ from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..declaration import Measure, Model
 from .formulas.evaluate import of_parameters
+from .formulas.graph import FAR
 from .formulas.integrands import Integrand
 from .formulas.system import System, system_of
-from .formulas.triggers import FAR, RULE, Shape
-from .timetable.schedule import PastShape, Schedule, schedule_of
+from .formulas.triggers import MeasureShape
+from .timetable.schedule import PastShape, SlotSchedule, schedule_of
+
+DAYS_A_WEEK = 7
 
 
 class Past(NamedTuple):
@@ -31,8 +34,8 @@ class Runs:
     """Runs of one model that differ only in their numbers."""
 
     system: System
-    schedule: Schedule
-    #: (runs, slots).
+    schedule: SlotSchedule
+    #: (runs, slots). `timetable/schedule.py` explains slots.
     values: Floats
 
     @classmethod
@@ -44,69 +47,85 @@ class Runs:
         measures: Sequence[Measure] = (),
         past: Past | None = None,
     ) -> "Runs":
-        """One run, from a value for each parameter, the dated changes and the measures."""
-        system = system_of(model, tuple(map(Shape.of, measures)), past.scaled if past else ())
-        schedule = schedule_of(
-            system, tuple(tuple(sets) for _, sets in changes), past and past.shape
+        """Returns one run, from a value for each parameter, the dated changes and the measures."""
+        system = system_of(
+            model, tuple(map(MeasureShape.of, measures)), past.scaled if past else ()
         )
-        dated = [number for day, sets in changes for number in (day, *sets.values())]
-        for measure, shape in zip(measures, system.shapes, strict=True):
-            own = {
-                "below": -FAR,
+        changed_names = tuple(tuple(new_values) for _, new_values in changes)
+        schedule = schedule_of(system, changed_names, past.shape if past else None)
+
+        # The numbers must be in the order of the schedule's slots.
+        numbers = list(values)
+        for day, new_values in changes:
+            numbers += [day, *new_values.values()]
+        for measure, shape in zip(measures, system.measure_shapes, strict=True):
+            number_by_name = {
+                "below": -FAR,  # without one, the measure never ends
                 "delay": measure.delay,
                 "least": measure.least,
                 **measure.terms,
                 **measure.set,
             }
-            dated += [own[name] for name in shape.numbers]
+            numbers += [number_by_name[name] for name in shape.slot_names]
         if past:
-            dated += [*past.values, *(7 * week for week in past.shape.switching)]
-        return cls(system, schedule, np.array([[*values, *dated, 0, 1]], float))
+            numbers += past.values
+            numbers += [DAYS_A_WEEK * week for week in past.shape.switch_weeks]
+        numbers += [0, 1]  # the schedule's `off_slot` and `on_slot`
+        return cls(system, schedule, np.array([numbers], float))
 
     def __len__(self) -> int:
         return len(self.values)
 
     def varied(self, names: Sequence[str], samples: Floats) -> "Runs":
-        """The first run, once for each row of `samples`, whose columns are `names`."""
+        """Returns the first run once for each row of `samples`, whose columns are `names`."""
         values = np.tile(self.values[:1], (len(samples), 1))
         values[:, [self.schedule.slots[name] for name in names]] = samples
         return replace(self, values=values)
 
+    def only(self, run: int) -> "Runs":
+        """Returns one of the runs, by its number."""
+        return replace(self, values=self.values[run : run + 1])
+
+    def timings(self, run: int) -> tuple[float, ...]:
+        """Returns a run's values in the slots that decide the days of its switches."""
+        return tuple(self.values[run, self.schedule.timing_slots].tolist())
+
     def integrating(self, integrands: Sequence[Integrand]) -> "Runs":
-        """The same runs, in a system that also carries these integrals."""
+        """Returns the same runs, in a system that also carries these integrals."""
         if not integrands:
             return self
-        usual, schedule = self.system, self.schedule
-        changed = frozenset(index for switch in schedule.switches for index in switch.sets)
-        # Only a series that follows the time can care, and each difference costs a compilation.
-        timed = usual.graph.uses("day", (usual.curves[one.series] for one in integrands))
+        plain, schedule = self.system, self.schedule
+        # Only a series that follows the time can care which parameters are switched, and each
+        # difference between systems costs a compilation.
+        changed: frozenset[int] = frozenset()
+        if plain.graph.uses("day", (plain.curves[integrand.series] for integrand in integrands)):
+            changed = frozenset(index for switch in schedule.switches for index in switch.sets)
         system = system_of(
-            usual.model,
-            usual.shapes,
-            usual.scaled,
-            tuple(sorted(set(integrands))),
-            changed if timed else frozenset(),
+            plain.model, plain.measure_shapes, plain.scaled, tuple(sorted(set(integrands))), changed
         )
         return Runs(system, schedule_of(system, schedule.changes, schedule.past), self.values)
 
     def at_start(self, nodes: Sequence[int]) -> Floats:
-        """(runs, nodes): formulas of the parameters before any switch."""
+        """Returns (runs, nodes): formulas of the parameters, before any switch."""
         return of_parameters(self.system, nodes, self.values[:, self.schedule.base])
 
     def require_possible(self) -> None:
-        """Refuse values that are each in range but together break a requirement."""
-        for k in (k for k, shape in enumerate(self.system.shapes, 1) if shape.when and len(self)):
-            above, below = (self.values[:, self.schedule.slots[f"{key}@m{k}"]] for key in RULE[:2])
-            closest = np.argmin(above - below)
-            require_order(k, float(above[closest]), float(below[closest]))
-        worst = self.at_start(self.system.margins).min(axis=0, initial=np.inf)
-        for requirement, margin in zip(self.system.model.requirements, worst, strict=True):
-            if not margin >= 0:
+        """Raises InputError for values that are each in range but together break a requirement."""
+        slots = self.schedule.slots
+        for k, shape in enumerate(self.system.measure_shapes, 1):
+            if shape.when and len(self):
+                above = self.values[:, slots[f"above@m{k}"]]
+                below = self.values[:, slots[f"below@m{k}"]]
+                closest = np.argmin(above - below)
+                require_order(k, float(above[closest]), float(below[closest]))
+        least_margins = self.at_start(self.system.margins).min(axis=0, initial=np.inf)
+        for requirement, margin in zip(self.system.model.requirements, least_margins, strict=True):
+            if not margin >= 0:  # NaN fails too
                 raise InputError(requirement.message, *requirement.names)
 
 
 def require_order(k: int, above: float, below: float) -> None:
-    """Raises unless the kth measure ends at a lower level than it starts."""
+    """Raises InputError unless the kth measure ends at a lower level than it starts."""
     if not below < above:
         raise InputError(
             "{low:input}, {below:plain}, must be under {high:input}, {above:plain}: a measure "

@@ -10,17 +10,21 @@ import numpy as np
 from ..common.arrays import Floats, Ints
 from ..common.errors import InputError
 from .figures import Area, Peak, Wanted
-from .measuring.curves import Curves, measure, with_integrands
-from .measuring.ties import nudged_slopes, tied_at_pulses, tied_at_tops
+from .measuring.curves import CurveRequest, Curves, measure, with_integrands
+from .measuring.ties import lanes_tied_at_pulses, lanes_tied_at_tops, nudged_slopes
 from .runs import Runs
-from .stepping.integrate import TOLERANCE, Control, Lanes
-from .stepping.path import Moments
-from .stepping.recording import Recording, TooManySteps
-from .stepping.whole_days import whole_days
+from .stepping.options import NO_TANGENTS, TOLERANCE, StepControl, TangentLanes
+from .stepping.recorded_steps import Moments
+from .stepping.recording import RecordingRequest, TooManySteps
+from .stepping.whole_days import record_steps
 
 __all__ = ["Curves", "solve", "solve_between_days"]
 
-Result = TypeVar("Result")
+#: Runs whose recording is too large are split into this many times the parts that would just fit,
+#: since some record more than others.
+SPLIT_MARGIN = 1.5
+
+PartResult = TypeVar("PartResult")
 
 
 def solve(
@@ -34,94 +38,66 @@ def solve(
     refine: int = 1,
     tolerance: float = TOLERANCE,
 ) -> Curves:
-    """Integrate `runs`, and report `series` on the ascending whole `days`. A `Peak` or an `Area`
-    may stand among them.
+    """Integrates `runs`, and returns `series` on the ascending whole `days`.
 
-    With `vary`, also differentiate the series, or just `slopes_of`, by those inputs. At a kink an
-    input's side picks the slope from above (1), from below (-1) or their mean (0, the default).
-    `refine` multiplies the fewest steps a day, and an infinite `tolerance` adds none to those.
+    A `Peak` or an `Area` may stand among the series. With `vary`, it also differentiates them, or
+    just `slopes_of`, by those inputs. At a kink an input's side picks the slope from above (1),
+    from below (-1) or their mean (0, the default). `refine` multiplies the fewest steps a day, and
+    an infinite `tolerance` adds none to those.
     """
-    days, control = np.asarray(days, np.int64), Control(refine, tolerance)
-    differentiated = (series if slopes_of is None else slopes_of) if vary else ()
+    differentiated: Sequence[Wanted] = ()
+    if vary:
+        differentiated = series if slopes_of is None else slopes_of
     runs = with_integrands(runs, [*series, *differentiated])
-    lanes = Lanes(
-        tuple(runs.schedule.slots[name] for name in vary),
-        tuple(sides) if sides else (0,) * len(vary),
+    request = CurveRequest(
+        runs=runs,
+        wanted=series,
+        differentiated=differentiated,
+        days=np.asarray(days, np.int64),
+        lanes=TangentLanes(
+            slots=tuple(runs.schedule.slots[name] for name in vary),
+            sides=tuple(sides) if sides else tuple(0 for _ in vary),
+        ),
+        control=StepControl(refine, tolerance),
     )
     if not len(runs):
-        return _no_curves(series, differentiated, len(days), len(vary))
-    if not vary:
-        return _measured(runs, series, (), days, lanes, control)
-
-    last_day = max([int(days[-1]), *map(_last_day, [*series, *differentiated])])
-    tied = tied_at_pulses(runs, lanes, last_day)
-    others = Lanes(tuple(-1 if k in tied else s for k, s in enumerate(lanes.slots)), lanes.sides)
-    curves = _measured(runs, series, differentiated, days, others, control)
-
-    def measure_nudged(nudged: Runs, lane: Lanes) -> Curves:
-        return _measured(nudged, (), differentiated, days, lane, control)
-
-    for k in sorted(tied | tied_at_tops(runs, others, last_day, curves)):
-        slopes = nudged_slopes(runs, lanes.slots[k], lanes.sides[k], measure_nudged)
-        for key, slope in slopes.items():
-            curves.slopes[key][..., k] = slope
-    return curves
+        return _empty_curves(request)
+    return _measure_with_ties(request) if vary else _measure_in_parts(request)
 
 
 def solve_between_days(runs: Runs, series: Sequence[str], times: Floats) -> dict[str, Floats]:
-    """For each series, (runs, times). The ascending `times` may be fractions of days.
+    """Returns (runs, times) for each series. The ascending `times` may be fractions of days.
 
     A daily count is the rise over the day that ends then, or before day 1 the rise since day 0.
     """
     nodes = tuple(runs.system.curves[name] for name in series)
     last_day = math.floor(times[-1]) + 1
 
-    def solved(part: Runs) -> Floats:
-        recording = Recording.of_all_steps(nodes, len(part), last_day)
-        path = whole_days(part, [], [], np.array([last_day]), Lanes(), Control(), recording).path
-        assert path
+    def solve_part(part: Runs) -> Floats:
+        recording = RecordingRequest.of_all_steps(nodes, len(part), last_day)
+        steps = record_steps(part, last_day, NO_TANGENTS, StepControl(), recording)
         moments = Moments.in_every_run(len(part), times)
-        moments = moments._replace(step=path.steps_at(moments))
-        values = [path.values(node, moments) for node in nodes]
+        moments = moments._replace(step=steps.steps_at(moments))  # one search for all the series
+        values = [steps.values(node, moments) for node in nodes]
         return np.reshape(values, (len(nodes), len(part), len(times)))
 
-    return dict(zip(series, np.concatenate(_in_parts(runs, solved), axis=1), strict=True))
+    return dict(zip(series, np.concatenate(_in_parts(runs, solve_part), axis=1), strict=True))
 
 
-def _last_day(wanted: Wanted) -> int:
-    if isinstance(wanted, Peak):
-        return wanted.edges[-1]
-    return wanted.last_day if isinstance(wanted, Area) else 0
+def _measure_with_ties(request: CurveRequest) -> Curves:
+    """Returns curves with slopes. A lane that parts a tie gets runs of its own (see ties.py)."""
+    at_pulses = lanes_tied_at_pulses(request)
+    without_those = request._replace(lanes=request.lanes.idling(at_pulses))
+    curves = _measure_in_parts(without_those)
+    for lane in sorted(at_pulses | lanes_tied_at_tops(without_those, curves)):
+        for wanted, slopes in nudged_slopes(request, lane, _measure_in_parts).items():
+            curves.slopes[wanted][..., lane] = slopes
+    return curves
 
 
-def _in_parts(runs: Runs, work: Callable[[Runs], Result]) -> list[Result]:
-    """`work` on all the runs; or on a few at a time, so that their recorded steps fit in memory."""
-    try:
-        return [work(runs)]
-    except TooManySteps as excess:
-        count = min(math.ceil(1.5 * excess.times), len(runs))
-    if len(runs) == 1:
-        raise InputError(
-            "This run takes too many steps to be followed between whole days. Shorten the horizon "
-            "(days).",
-            "days",
-            code="too-many-steps-to-follow",
-        )
-    parts = (replace(runs, values=values) for values in np.array_split(runs.values, count))
-    return [result for part in parts for result in _in_parts(part, work)]
-
-
-def _measured(
-    runs: Runs,
-    wanted: Sequence[Wanted],
-    differentiated: Sequence[Wanted],
-    days: Ints,
-    lanes: Lanes,
-    control: Control,
-) -> Curves:
-    parts = _in_parts(
-        runs, lambda part: measure(part, wanted, differentiated, days, lanes, control)
-    )
+def _measure_in_parts(request: CurveRequest) -> Curves:
+    """Returns `measure` of a request, however many steps its runs record together."""
+    parts = _in_parts(request.runs, lambda runs: measure(request._replace(runs=runs)))
     if len(parts) == 1:
         return parts[0]
 
@@ -129,24 +105,44 @@ def _measured(
         return {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
 
     return Curves(
-        joined([part.values for part in parts]),
-        joined([part.slopes for part in parts]),
-        joined([part.top_days for part in parts]),
+        values=joined([part.values for part in parts]),
+        slopes=joined([part.slopes for part in parts]),
+        top_days=joined([part.top_days for part in parts]),
     )
 
 
-def _no_curves(
-    wanted: Sequence[Wanted], differentiated: Sequence[Wanted], days: int, inputs: int
-) -> Curves:
-    """The result for a batch with no runs."""
+def _in_parts(runs: Runs, work: Callable[[Runs], PartResult]) -> list[PartResult]:
+    """Does `work` on all runs; or on a few at a time, so that their records fit in memory."""
+    try:
+        return [work(runs)]
+    except TooManySteps as excess:
+        part_count = min(math.ceil(SPLIT_MARGIN * excess.times_too_large), len(runs))
+    if len(runs) == 1:
+        raise InputError(
+            "This run takes too many steps to be followed between whole days. Shorten the horizon "
+            "(days).",
+            "days",
+            code="too-many-steps-to-follow",
+        )
+    results = []
+    for values in np.array_split(runs.values, part_count):
+        results += _in_parts(replace(runs, values=values), work)
+    return results
 
-    def columns(one: Wanted) -> int:
-        if isinstance(one, Peak):
-            return len(one.edges) - 1
-        return 1 if isinstance(one, Area) else days
 
+def _empty_curves(request: CurveRequest) -> Curves:
+    """Returns the curves of a batch with no runs."""
+
+    def shape_of(wanted: Wanted) -> tuple[int, int]:
+        if isinstance(wanted, Peak):
+            return 0, wanted.stretch_count
+        if isinstance(wanted, Area):
+            return 0, 1
+        return 0, len(request.days)
+
+    lane_count = len(request.lanes.slots)
     return Curves(
-        {one: np.empty((0, columns(one))) for one in wanted},
-        {one: np.empty((0, columns(one), inputs)) for one in differentiated},
-        {one: np.empty((0, columns(one))) for one in wanted if isinstance(one, Peak)},
+        values={key: np.empty(shape_of(key)) for key in request.wanted},
+        slopes={key: np.empty((*shape_of(key), lane_count)) for key in request.differentiated},
+        top_days={key: np.empty(shape_of(key)) for key in request.wanted if isinstance(key, Peak)},
     )

@@ -1,4 +1,8 @@
-"""Writing LLVM IR as text, in which every number is a vector with one value a lane.
+"""Writes LLVM IR as text, in which every number is a vector with one value a lane.
+
+Each method appends instructions, and returns the name of the value that they compute, such as
+"%v12". So a `str` here is a vector, a mask (a vector of truth values), an integer or a pointer in
+the code that is being written.
 
 Text is several times quicker to build than llvmlite's objects. It holds only numbers and names made
 here, and never a name from a model. No arithmetic has a fast-math flag, so a lane's result depends
@@ -11,79 +15,101 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
 
+from .pointers import ROW_ALIGNMENT
+
 #: An integer: a constant, or the name of a value.
 Index = int | str
+#: The two arguments of every function: a pointer to sheet 0 (see rows.py), and the number of
+#: sheets of tangents that follow it.
+SHEETS = "%b"
+GROUPS = "%groups"
+#: In lines. LLVM's time grows much faster than a block's length.
 LONGEST_BLOCK = 500
+#: The bits of a double that hold its fraction.
+FRACTION_BITS = 52
 
 
 @dataclass
-class Loop:
+class AssemblyLoop:
+    """A loop whose body is being written."""
+
+    #: The number of the current turn, from 0.
     index: str
-    #: Vectors that pass from each turn to the next. The body replaces them, and so they end.
+    #: Vectors that pass from each turn to the next. The body replaces them with their new values,
+    #: which are also their values after the loop.
     carried: list[str]
 
 
-class Assembly:
-    """A module. Memory is addressed in rows of `width` doubles."""
+@dataclass
+class AssemblyFunction:
+    """A function whose body is being written. The body may set the integer that it returns."""
+
+    returns: Index = 0
+
+
+class VectorAssembly:
+    """A module of IR, which `str` gives. Memory is addressed in rows of `width` doubles."""
 
     def __init__(self, width: int) -> None:
-        self.width, self.vector, self.mask = width, f"<{width} x double>", f"<{width} x i1>"
+        self.width = width
+        self._vector = f"<{width} x double>"
+        self._mask = f"<{width} x i1>"
         self._lines: list[str] = []
-        self._declared: dict[str, str] = {}
-        self._names, self._block, self._begun = count(), "entry", 0
+        self._declarations: dict[str, str] = {}
+        self._name_numbers = count()
+        self._block = "entry"
+        self._first_line_of_block = 0
 
     def __str__(self) -> str:
-        return "\n".join([*self._declared.values(), *self._lines, ""])
+        return "\n".join([*self._declarations.values(), *self._lines, ""])
 
-    def value(self, instruction: str) -> str:
-        name = f"%v{next(self._names)}"
+    def _emit(self, instruction: str) -> str:
+        name = f"%v{next(self._name_numbers)}"
         self._lines.append(f"{name} = {instruction}")
         return name
 
-    def constant(self, number: float) -> str:
-        return f"splat (double 0x{struct.pack('>d', number).hex()})"
-
-    def spread(self, index: str) -> str:
-        """An integer, as a number in every lane."""
-        number = self.value(f"sitofp i64 {index} to double")
-        first = self.value(f"insertelement {self.vector} poison, double {number}, i32 0")
-        places = f"<{self.width} x i32> zeroinitializer"
-        return self.value(f"shufflevector {self.vector} {first}, {self.vector} poison, {places}")
+    # Rows of memory
 
     def at(self, pointer: str, row: Index) -> str:
-        return (
-            self.value(f"getelementptr {self.vector}, ptr {pointer}, i64 {row}") if row else pointer
-        )
+        """Returns the pointer that lies so many rows on."""
+        if row == 0:
+            return pointer
+        return self._emit(f"getelementptr {self._vector}, ptr {pointer}, i64 {row}")
 
     def load(self, pointer: str, row: Index = 0) -> str:
-        return self.value(f"load {self.vector}, ptr {self.at(pointer, row)}, align 32")
+        address = self.at(pointer, row)
+        return self._emit(f"load {self._vector}, ptr {address}, align {ROW_ALIGNMENT}")
 
-    def store(self, value: str, pointer: str, row: Index = 0) -> None:
-        self._lines.append(f"store {self.vector} {value}, ptr {self.at(pointer, row)}, align 32")
+    def store(self, vector: str, pointer: str, row: Index = 0) -> None:
+        address = self.at(pointer, row)
+        self._lines.append(f"store {self._vector} {vector}, ptr {address}, align {ROW_ALIGNMENT}")
+
+    # Single numbers, integers and pointers
 
     def integer(self, op: str, a: Index, b: Index) -> str:
-        return self.value(f"{op} i64 {a}, {b}")
+        """Returns the result of an LLVM instruction, such as "add", on two integers."""
+        return self._emit(f"{op} i64 {a}, {b}")
 
     def is_below(self, a: Index, b: Index) -> str:
-        """The integer 1 if one integer is under another, and else 0."""
-        return self.value(f"zext i1 {self.integer('icmp slt', a, b)} to i64")
+        """Returns the integer 1 if one integer is under another, and else 0."""
+        return self._emit(f"zext i1 {self.integer('icmp slt', a, b)} to i64")
 
-    def whole(self, number: str) -> str:
-        """A single number as an integer, rounded towards 0."""
-        return self.value(f"fptosi double {number} to i64")
+    def truncate(self, number: str) -> str:
+        """Returns a single number as an integer, rounded towards 0."""
+        return self._emit(f"fptosi double {number} to i64")
 
     def cell(self, pointer: str, index: Index) -> str:
-        """The address of a single number, integer or pointer. Each takes eight bytes."""
-        return self.value(f"getelementptr i64, ptr {pointer}, i64 {index}")
+        """Returns the address of a single number, integer or pointer. Each takes eight bytes."""
+        return self._emit(f"getelementptr i64, ptr {pointer}, i64 {index}")
 
     def load_number(self, pointer: str, index: Index) -> str:
-        return self.value(f"load double, ptr {self.cell(pointer, index)}")
+        return self._emit(f"load double, ptr {self.cell(pointer, index)}")
 
     def load_integer(self, pointer: str, index: Index) -> str:
-        return self.value(f"load i64, ptr {self.cell(pointer, index)}")
+        return self._emit(f"load i64, ptr {self.cell(pointer, index)}")
 
     def load_pointer(self, pointer: str, index: Index) -> str:
-        return self.value(f"inttoptr i64 {self.load_integer(pointer, index)} to ptr")
+        return self._emit(f"inttoptr i64 {self.load_integer(pointer, index)} to ptr")
 
     def store_number(self, number: str, pointer: str, index: Index) -> None:
         self._lines.append(f"store double {number}, ptr {self.cell(pointer, index)}")
@@ -91,134 +117,185 @@ class Assembly:
     def store_integer(self, integer: Index, pointer: str, index: Index) -> None:
         self._lines.append(f"store i64 {integer}, ptr {self.cell(pointer, index)}")
 
-    def call_function(self, address: str, groups: Index) -> str:
-        """The integer that a `function` of any module returns."""
-        return self.value(f"call i64 {address}(ptr %b, i64 {groups})")
+    def select_pointer(self, integer: str, if_nonzero: str, if_zero: str) -> str:
+        is_nonzero = self.integer("icmp ne", integer, 0)
+        return self._emit(f"select i1 {is_nonzero}, ptr {if_nonzero}, ptr {if_zero}")
+
+    # Arithmetic on vectors
+
+    def constant(self, number: float) -> str:
+        return f"splat (double 0x{struct.pack('>d', number).hex()})"
+
+    def spread(self, integer: str) -> str:
+        """Returns an integer as a number in every lane."""
+        vector = self._vector
+        number = self._emit(f"sitofp i64 {integer} to double")
+        in_lane_0 = self._emit(f"insertelement {vector} poison, double {number}, i32 0")
+        from_lane_0 = f"<{self.width} x i32> zeroinitializer"
+        return self._emit(f"shufflevector {vector} {in_lane_0}, {vector} poison, {from_lane_0}")
 
     def add(self, a: str, b: str) -> str:
-        return self.value(f"fadd {self.vector} {a}, {b}")
+        return self._emit(f"fadd {self._vector} {a}, {b}")
 
     def sub(self, a: str, b: str) -> str:
-        return self.value(f"fsub {self.vector} {a}, {b}")
+        return self._emit(f"fsub {self._vector} {a}, {b}")
 
     def mul(self, a: str, b: str) -> str:
-        return self.value(f"fmul {self.vector} {a}, {b}")
+        return self._emit(f"fmul {self._vector} {a}, {b}")
 
     def div(self, a: str, b: str) -> str:
-        return self.value(f"fdiv {self.vector} {a}, {b}")
+        return self._emit(f"fdiv {self._vector} {a}, {b}")
 
     def neg(self, a: str) -> str:
-        return self.value(f"fneg {self.vector} {a}")
+        return self._emit(f"fneg {self._vector} {a}")
 
-    def call(self, intrinsic: str, *args: str) -> str:
-        name = f"{self.vector} @llvm.{intrinsic}.v{self.width}f64"
-        self._declared[name] = f"declare {name}({', '.join([self.vector] * len(args))})"
-        return self.value(f"call {name}({', '.join(f'{self.vector} {arg}' for arg in args)})")
+    def intrinsic(self, name: str, *args: str) -> str:
+        """Returns the result of one of LLVM's own functions on vectors, such as "exp"."""
+        function = f"{self._vector} @llvm.{name}.v{self.width}f64"
+        types = ", ".join(self._vector for _ in args)
+        self._declarations[function] = f"declare {function}({types})"
+        typed_args = ", ".join(f"{self._vector} {arg}" for arg in args)
+        return self._emit(f"call {function}({typed_args})")
 
     def fma(self, a: str, b: str, c: str) -> str:
-        """a b + c, rounded once where the processor can."""
-        return self.call("fmuladd", a, b, c)
+        """Returns a b + c, rounded only once where the processor can."""
+        return self.intrinsic("fmuladd", a, b, c)
 
     def abs(self, a: str) -> str:
-        return self.call("fabs", a)
-
-    def less(self, a: str, b: str, or_equal: bool = False) -> str:
-        """A mask. It is false for NaN."""
-        return self.value(f"fcmp {'ole' if or_equal else 'olt'} {self.vector} {a}, {b}")
-
-    def both(self, a: str, b: str) -> str:
-        return self.value(f"and {self.mask} {a}, {b}")
-
-    def either(self, a: str, b: str) -> str:
-        return self.value(f"or {self.mask} {a}, {b}")
-
-    def opposite(self, mask: str) -> str:
-        return self.value(f"xor {self.mask} {mask}, splat (i1 true)")
-
-    def bits(self, mask: str) -> str:
-        """A mask as an integer, whose lowest bit is the first lane."""
-        packed = self.value(f"bitcast {self.mask} {mask} to i{self.width}")
-        return self.value(f"zext i{self.width} {packed} to i64")
-
-    def select(self, mask: str, yes: str, no: str) -> str:
-        return self.value(f"select {self.mask} {mask}, {self.vector} {yes}, {self.vector} {no}")
+        return self.intrinsic("fabs", a)
 
     def min(self, a: str, b: str) -> str:
+        """Returns the smaller in each lane, or `b` if either is NaN."""
         return self.select(self.less(a, b), a, b)
 
     def max(self, a: str, b: str) -> str:
+        """Returns the larger in each lane, or `b` if either is NaN."""
         return self.select(self.less(b, a), a, b)
 
-    def largest(self, a: str) -> str:
-        """The largest lane, as an integer, rounded towards 0."""
-        name = f"double @llvm.vector.reduce.fmax.v{self.width}f64"
-        self._declared[name] = f"declare {name}({self.vector})"
-        return self.whole(self.value(f"call nnan {name}({self.vector} {a})"))
+    def largest_lane(self, a: str) -> str:
+        """Returns the largest of all lanes as an integer, rounded towards 0."""
+        function = f"double @llvm.vector.reduce.fmax.v{self.width}f64"
+        self._declarations[function] = f"declare {function}({self._vector})"
+        return self.truncate(self._emit(f"call nnan {function}({self._vector} {a})"))
 
     def power_of_two(self, a: str) -> str:
-        """The least that is no smaller: any bit of the fraction carries into the exponent."""
+        """Returns the least power of two that is no smaller than `a`.
+
+        Adding a fraction of all ones carries into the exponent, unless the fraction was 0.
+        """
         words = f"<{self.width} x i64>"
-        bits = self.value(f"bitcast {self.vector} {a} to {words}")
-        raised = self.value(f"add {words} {bits}, splat (i64 {2**52 - 1})")
-        return self.value(
-            f"bitcast {words} {self.value(f'and {words} {raised}, splat (i64 {-(2**52)})')} to "
-            f"{self.vector}"
-        )
+        bits = self._emit(f"bitcast {self._vector} {a} to {words}")
+        raised = self._emit(f"add {words} {bits}, splat (i64 {2**FRACTION_BITS - 1})")
+        exponent = self._emit(f"and {words} {raised}, splat (i64 {-(2**FRACTION_BITS)})")
+        return self._emit(f"bitcast {words} {exponent} to {self._vector}")
 
-    def _label(self) -> str:
-        return f"b{next(self._names)}"
+    # Masks
 
-    def _enter(self, label: str, branch: str = "") -> None:
+    def less(self, a: str, b: str) -> str:
+        """Returns the mask of a < b, which is false for NaN."""
+        return self._emit(f"fcmp olt {self._vector} {a}, {b}")
+
+    def at_most(self, a: str, b: str) -> str:
+        """Returns the mask of a <= b, which is false for NaN."""
+        return self._emit(f"fcmp ole {self._vector} {a}, {b}")
+
+    def is_positive(self, a: str) -> str:
+        return self.less(self.constant(0), a)
+
+    def both(self, a: str, b: str) -> str:
+        return self._emit(f"and {self._mask} {a}, {b}")
+
+    def either(self, a: str, b: str) -> str:
+        return self._emit(f"or {self._mask} {a}, {b}")
+
+    def opposite(self, mask: str) -> str:
+        return self._emit(f"xor {self._mask} {mask}, splat (i1 true)")
+
+    def bits(self, mask: str) -> str:
+        """Returns a mask as an integer, whose lowest bit is the first lane."""
+        packed = self._emit(f"bitcast {self._mask} {mask} to i{self.width}")
+        return self._emit(f"zext i{self.width} {packed} to i64")
+
+    def bit_of(self, bits: str, lane: str) -> str:
+        """Returns one lane of a mask's `bits`, as the integer 0 or 1."""
+        return self.integer("and", self.integer("lshr", bits, lane), 1)
+
+    def select(self, mask: str, if_true: str, if_false: str) -> str:
+        vector = self._vector
+        return self._emit(f"select {self._mask} {mask}, {vector} {if_true}, {vector} {if_false}")
+
+    # Functions and control flow
+
+    def _new_label(self) -> str:
+        return f"b{next(self._name_numbers)}"
+
+    def _begin_block(self, label: str, branch: str = "") -> None:
+        """Ends the current block with `branch`, or else a jump to the new one, and begins that."""
         self._lines += [f"br {branch or f'label %{label}'}", f"{label}:"]
-        self._block, self._begun = label, len(self._lines)
+        self._block = label
+        self._first_line_of_block = len(self._lines)
 
-    def fence(self) -> None:
-        """End the block, with a branch that is never taken. LLVM's time grows much faster than
-        a block's length."""
-        if len(self._lines) > self._begun + LONGEST_BLOCK:
-            with self.when(self.integer("lshr", "%groups", 40)):
-                self._lines.append("store volatile double 0.0, ptr %b")
-
-    @contextmanager
-    def function(self, name: str) -> Iterator[list[Index]]:
-        """Every function takes the pointer `%b` and the integer `%groups`, and returns an integer:
-        the last in the list that this yields."""
-        aligned = 'alignstack(32) "stackrealign"'  # or spilt vectors straddle cache lines
-        self._lines += [f"define i64 @{name}(ptr %b, i64 %groups) nounwind {aligned} {{", "entry:"]
-        self._block, result = "entry", list[Index]([0])
-        yield result
-        self._lines += [f"ret i64 {result[-1]}", "}"]
+    def split_long_block(self) -> None:
+        """Ends a block that has grown too long, with a branch that is never taken."""
+        if len(self._lines) > self._first_line_of_block + LONGEST_BLOCK:
+            # LLVM cannot know that there are never 2^40 groups, nor drop a volatile store.
+            with self.when(self.integer("lshr", GROUPS, 40)):
+                self._lines.append(f"store volatile double 0.0, ptr {SHEETS}")
 
     @contextmanager
-    def loop(self, turns: Index, *carried: str) -> Iterator[Loop]:
-        """It takes at least one turn."""
-        before, head, after = self._block, self._label(), self._label()
-        self._enter(head)
-        first = len(self._lines)
-        index, *names = (self.value("") for _ in range(1 + len(carried)))
-        loop = Loop(index, list(names))
+    def function(self, name: str) -> Iterator[AssemblyFunction]:
+        """Defines a function. Every function takes `SHEETS` and `GROUPS`, and returns an integer.
+
+        `call_function` relies on that, and so does the stepper's `call_kernel` (see loader.py).
+        """
+        # Vectors that are spilt to an unaligned stack would straddle cache lines.
+        attributes = f'nounwind alignstack({ROW_ALIGNMENT}) "stackrealign"'
+        self._lines += [f"define i64 @{name}(ptr {SHEETS}, i64 {GROUPS}) {attributes} {{", "entry:"]
+        self._block = "entry"
+        function = AssemblyFunction()
+        yield function
+        self._lines += [f"ret i64 {function.returns}", "}"]
+
+    def call_function(self, address: str, groups: Index) -> str:
+        """Returns the integer from a call of a `function`, which may be in another module."""
+        return self._emit(f"call i64 {address}(ptr {SHEETS}, i64 {groups})")
+
+    @contextmanager
+    def loop(self, turns: Index, *carried: str) -> Iterator[AssemblyLoop]:
+        """Repeats the body so many times, and at least once. `carried` are initial values."""
+        entry_block = self._block
+        head, after = self._new_label(), self._new_label()
+        self._begin_block(head)
+        # The index and the carried vectors are phi instructions. Their lines are left open until
+        # the body has been written, since they name the values that it ends with.
+        first_phi = len(self._lines)
+        index = self._emit("")
+        loop = AssemblyLoop(index, [self._emit("") for _ in carried])
         yield loop
-        following = self.integer("add", index, 1)
-        kinds = ("i64", *[self.vector] * len(carried))
-        for k, (kind, start, end) in enumerate(
-            zip(kinds, (0, *carried), (following, *loop.carried), strict=True)
-        ):
-            self._lines[first + k] += f"phi {kind} [{start}, %{before}], [{end}, %{self._block}]"
-        again = self.integer("icmp slt", following, turns)
-        self._enter(after, f"i1 {again}, label %{head}, label %{after}")
+        next_index = self.integer("add", index, 1)
+        phis: list[tuple[str, Index, str]] = [("i64", 0, next_index)]
+        for initial, updated in zip(carried, loop.carried, strict=True):
+            phis.append((self._vector, initial, updated))
+        for line, (type_name, start, end) in enumerate(phis, first_phi):
+            self._lines[line] += (
+                f"phi {type_name} [{start}, %{entry_block}], [{end}, %{self._block}]"
+            )
+        again = self.integer("icmp slt", next_index, turns)
+        self._begin_block(after, f"i1 {again}, label %{head}, label %{after}")
 
     @contextmanager
-    def when(self, index: str, is_zero: bool = False) -> Iterator[None]:
-        """Only if an integer is not 0, or else only if it is."""
-        holds = self.integer("icmp eq" if is_zero else "icmp ne", index, 0)
-        body, after = self._label(), self._label()
-        self._enter(body, f"i1 {holds}, label %{body}, label %{after}")
+    def when(self, integer: str, is_zero: bool = False) -> Iterator[None]:
+        """Runs the body only if an integer is not 0; or with `is_zero`, only if it is."""
+        holds = self.integer("icmp eq" if is_zero else "icmp ne", integer, 0)
+        body, after = self._new_label(), self._new_label()
+        self._begin_block(body, f"i1 {holds}, label %{body}, label %{after}")
         yield
-        self._enter(after)
+        self._begin_block(after)
 
-    def integer_when(self, index: str, compute: Callable[[], str]) -> str:
-        """The integer that `compute` prints, which runs only if `index` is not 0; and else 0."""
-        before = self._block
-        with self.when(index):
-            result, inside = compute(), self._block
-        return self.value(f"phi i64 [0, %{before}], [{result}, %{inside}]")
+    def integer_when(self, condition: str, write_body: Callable[[], str]) -> str:
+        """Returns the integer of a body that runs only if `condition` is not 0; and else 0."""
+        entry_block = self._block
+        with self.when(condition):
+            integer = write_body()
+            last_block = self._block
+        return self._emit(f"phi i64 [0, %{entry_block}], [{integer}, %{last_block}]")

@@ -1,50 +1,71 @@
-"""A model's compiled code, in the shape and with the tangents that a call needs."""
+"""A model's compiled kernels: one for batches, and two for tangents. Each is compiled on demand."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import lru_cache
 
 from ..budget import declare_cost
 from ..formulas.system import System
-from .native import Code, compiling, vector_width
-from .rk4 import Source
+from .native import MachineCode, compile_lock, vector_width
+from .rk4 import KernelWriter
 
-#: A batch of a small model is wider than a register, because one run's stages wait for each other.
-SMALL_MODEL, WIDEST = 16, 16
-#: For each state, the work that takes about as long as compiling does.
+#: A model with at most `SMALL_MODEL` states gets batches of `WIDEST` lanes. That is wider than a
+#: register, because the few rates of one run would leave the processor waiting between stages.
+SMALL_MODEL = 16
+WIDEST = 16
+#: For each state, the work (see budget.py) that takes about as long as compiling does.
 COMPILING_WORK = 5e5
 
 
 class Kernel:
-    """It holds no state, so many threads may use it."""
+    """A model's RK4 steps as machine code. It holds no state, so many threads may use it."""
 
     def __init__(self, system: System, width: int, active: tuple[int, ...] | None) -> None:
-        source = Source(system, width, active)
-        self._code = Code(str(source.out))
-        prepare, advance = map(self._code.address, ("prepare", "advance"))
-        self.functions = [prepare, self._code.address("look") if system.triggers else 0, advance]
-        self.width, self.layout = width, source.layout
+        """`active` lists the parameter inputs that have tangents. It is None for a batch."""
+        writer = KernelWriter(system, width, active)
+        self.width = width
+        self.layout = writer.layout
+        self._code = MachineCode(str(writer.out))
+        #: The addresses of its functions. Without triggered measures, `look` is 0.
+        self.prepare = self._code.address("prepare")
+        self.look = self._code.address("look") if system.triggers else 0
+        self.advance = self._code.address("advance")
+
+
+@dataclass
+class _CacheEntry:
+    """The place of one kernel in the cache, which is empty until it has been compiled."""
+
+    kernel: Kernel | None = None
 
 
 @lru_cache(maxsize=128)
-def _shelf(system: System, width: int, active: tuple[int, ...] | None) -> list[Kernel]:
-    return []
+def _cache_entry(system: System, width: int, active: tuple[int, ...] | None) -> _CacheEntry:
+    return _CacheEntry()
 
 
 def _kernel(system: System, width: int, active: tuple[int, ...] | None) -> Kernel:
-    """Compiled once, however many threads ask at one time."""
-    if not (kept := _shelf(system, width, active)):
+    """Returns a kernel, which is compiled only once however many threads ask at one time."""
+    entry = _cache_entry(system, width, active)
+    if entry.kernel is None:
         declare_cost(COMPILING_WORK * len(system.rates))
-        with compiling:
-            if not kept:
-                kept.append(Kernel(system, width, active))
-    return kept[0]
+        with compile_lock:
+            if entry.kernel is None:
+                entry.kernel = Kernel(system, width, active)
+    return entry.kernel
 
 
 def batch_kernel(system: System) -> Kernel:
-    return _kernel(system, WIDEST if len(system.rates) <= SMALL_MODEL else vector_width(), None)
+    """Returns the kernel that has a different run in each lane, and no tangents."""
+    width = WIDEST if len(system.rates) <= SMALL_MODEL else vector_width()
+    return _kernel(system, width, None)
 
 
 def tangent_kernel(system: System, parameters: Iterable[int]) -> Kernel:
-    """With tangents for at least these. There is one for the levers, and one for everything."""
-    levers = system.assumptions_in_rates.isdisjoint(parameters)
-    return _kernel(system, vector_width(), system.levers if levers else system.parameters)
+    """Returns a kernel with tangents for at least these parameter inputs.
+
+    There is a faster one for the levers alone, and one for everything.
+    """
+    levers_suffice = system.assumptions_in_rates.isdisjoint(parameters)
+    active = system.levers if levers_suffice else system.parameters
+    return _kernel(system, vector_width(), active)

@@ -1,36 +1,50 @@
-"""Machine code: IR compiled by llvmlite for this processor."""
+"""Compiles LLVM IR to machine code in memory, with llvmlite, for the processor at hand."""
 
 import os
 import threading
 import weakref
 from functools import cache
+from typing import NamedTuple
 
 import llvmlite.binding as llvm
 
-compiling = threading.RLock()
+#: Held during any compilation.
+compile_lock = threading.RLock()
 if hasattr(os, "register_at_fork"):  # a child must not inherit a compilation that is half done
     os.register_at_fork(
-        before=compiling.acquire,
-        after_in_parent=compiling.release,
-        after_in_child=compiling.release,
+        before=compile_lock.acquire,
+        after_in_parent=compile_lock.release,
+        after_in_child=compile_lock.release,
     )
 
 
+class Processor(NamedTuple):
+    """A processor as LLVM names it."""
+
+    name: str
+    #: Separated by commas, such as "+sse2,-avx".
+    features: str
+
+
 @cache
-def processor() -> tuple[str, str]:
-    """Its name and features. As in numba, the settings `NUMBA_CPU_NAME` and `NUMBA_CPU_FEATURES`
-    replace them, and `NUMBA_ENABLE_AVX=0` turns AVX off."""
+def processor() -> Processor:
+    """Returns the processor to compile for, and readies LLVM for it.
+
+    As in numba, the settings `NUMBA_CPU_NAME` and `NUMBA_CPU_FEATURES` replace the host's name and
+    features, and `NUMBA_ENABLE_AVX=0` turns AVX off.
+    """
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    name = os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name()
+    chosen_name = os.environ.get("NUMBA_CPU_NAME")
     features = os.environ.get("NUMBA_CPU_FEATURES")
     if features is None:
-        features = "" if os.environ.get("NUMBA_CPU_NAME") else _host_features()
-    if os.environ.get("NUMBA_ENABLE_AVX", "").strip() == "0" and _is_x86():
+        features = "" if chosen_name else _host_features()
+    avx_is_off = os.environ.get("NUMBA_ENABLE_AVX", "").strip() == "0"
+    if avx_is_off and _host_target().name.startswith("x86"):
         # LLVM then drops all that builds on AVX too, also what the processor's name implies.
-        kept = (one for one in features.split(",") if one and not one.startswith("+avx"))
-        features = ",".join([*kept, "-avx"])
-    return name, features
+        others = [flag for flag in features.split(",") if flag and not flag.startswith("+avx")]
+        features = ",".join([*others, "-avx"])
+    return Processor(chosen_name or llvm.get_host_cpu_name(), features)
 
 
 def _host_features() -> str:
@@ -40,45 +54,54 @@ def _host_features() -> str:
         return ""
 
 
-def _is_x86() -> bool:
-    return bool(llvm.Target.from_triple(llvm.get_process_triple()).name.startswith("x86"))
+def _host_target() -> llvm.Target:
+    return llvm.Target.from_triple(llvm.get_process_triple())
 
 
+@cache
 def vector_width() -> int:
-    """Doubles in a register. Where there are just two, a pair of registers does as well."""
-    return 8 if "+avx512f" in processor()[1].split(",") else 4
+    """Returns the doubles in a register. Where there are just two, two registers serve as one."""
+    return 8 if "+avx512f" in processor().features.split(",") else 4
+
+
+def _target_machine() -> llvm.TargetMachine:
+    """Returns a machine with the settings that numba chooses for code compiled into memory."""
+    name, features = processor()
+    target = _host_target()
+    if target.name.startswith("x86"):
+        relocation = "static"
+    elif target.name.startswith("ppc"):
+        relocation = "pic"
+    else:
+        relocation = "default"
+    return target.create_target_machine(
+        cpu=name, features=features, opt=1, reloc=relocation, codemodel="jitdefault", jit=True
+    )
 
 
 def _close(engine: llvm.ExecutionEngine, context: llvm.ContextRef) -> None:
-    """In this order, which the garbage collector would not promise."""
+    """Closes an engine before its context, an order that the garbage collector does not promise."""
     engine.close()
     context.close()
 
 
-class Code:
-    """A compiled module. Its addresses are valid for as long as it lives."""
+class MachineCode:
+    """A compiled module. The addresses of its functions are valid for as long as it lives."""
 
-    def __init__(self, source: str) -> None:
-        with compiling:
-            (name, features), target = (
-                processor(),
-                llvm.Target.from_triple(llvm.get_process_triple()),
-            )
-            # As numba chooses them for code that is compiled into memory.
-            reloc = (
-                "static"
-                if target.name.startswith("x86")
-                else "pic"
-                if target.name.startswith("ppc")
-                else "default"
-            )
-            machine = target.create_target_machine(name, features, 1, reloc, "jitdefault", jit=True)
+    def __init__(self, llvm_ir: str) -> None:
+        with compile_lock:
+            machine = _target_machine()
             context = llvm.create_context()
-            module = llvm.parse_assembly(source, context)
-            module.triple, module.data_layout = machine.triple, str(machine.target_data)
+            module = llvm.parse_assembly(llvm_ir, context)
+            module.triple = machine.triple
+            module.data_layout = str(machine.target_data)
             self._engine = llvm.create_mcjit_compiler(module, machine)
             self._engine.finalize_object()
         weakref.finalize(self, _close, self._engine, context).atexit = False
 
     def address(self, function: str) -> int:
-        return int(self._engine.get_function_address(function))
+        """Returns the address of a function. Raises KeyError if the module does not define it."""
+        address = int(self._engine.get_function_address(function))
+        if not address:
+            raise KeyError(f"The compiled module has no function `{function}`.")
+        return address

@@ -1,6 +1,7 @@
-"""Keeps some of a run's steps, so that its curves can be read between whole days (see path.py).
+"""Writes and compiles a recorder, which keeps some of a run's steps.
 
-A recorder is a small compiled companion of a kernel, which calls its three functions:
+From those, `stepping/recorded_steps.py` reads curves between whole days. A recorder is a small
+companion of a kernel, which calls its three functions:
 
     note_step      after a step's stages: records it in the lanes that want it, and says which
     note_tangents  after the stages of each group of tangents, if the step was recorded
@@ -26,35 +27,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Ints
 from ..formulas.system import System
-from .assembly import Assembly, Index
+from . import rows
+from .assembly import GROUPS, SHEETS, Index, VectorAssembly
 from .kernels import Kernel
-from .native import Code
-from .printer import Printer, scratch_rows
+from .native import MachineCode
+from .pointers import FLOAT, ArraySpec, aligned_rows, unchecked_address
+from .printer import NodePrinter, scratch_rows
 from .rk4 import RECORDER_FUNCTIONS, RECORDER_MEMORY
-from .stepper import (
-    AT_SWITCH,
-    COUNT,
-    FROM,
-    RECORD_FROM,
-    RECORD_TO,
-    REJECTED,
-    RUN_NUMBER,
-    STATES,
-    TO,
-    VERDICT,
-)
 
-#: A record's first columns. `RUN` is negative in one that has been struck out.
-RUN, START, END, PARAMETERS = range(4)
+#: A record's first columns. `RUN` is negative in a record that has been struck out.
+RUN, START, END, FIRST_PARAMETER = range(4)
 COEFFICIENTS = 4
-#: The integers in the first row of a recorder's memory: the address of the records, how many fit
-#: there, how many have been wanted, and that count before the current piece.
-ADDRESS, CAPACITY, WANTED, BEFORE_PIECE = range(4)
+#: The integers in the header of a recorder's memory, one a lane: the address of the records, how
+#: many fit there, how many have been wanted, and that count before the current piece.
+ADDRESS, CAPACITY, WANTED, WANTED_BEFORE_PIECE = range(4)
+
+_RECORDS = ArraySpec("records", FLOAT, written=True)
+_KERNEL_MEMORY = ArraySpec("kernel_memory", FLOAT, written=True)
 
 
-class Columns(NamedTuple):
+class RecordColumns(NamedTuple):
     """The parameter inputs and the states that records hold, by their indices in the system."""
 
     parameters: tuple[int, ...]
@@ -62,229 +56,293 @@ class Columns(NamedTuple):
 
     @property
     def first_of_states(self) -> int:
-        return PARAMETERS + len(self.parameters)
+        return FIRST_PARAMETER + len(self.parameters)
 
     @property
     def total(self) -> int:
         return self.first_of_states + COEFFICIENTS * len(self.states)
 
     def of_parameter(self, index: int) -> int:
-        return PARAMETERS + self.parameters.index(index)
+        return FIRST_PARAMETER + self.parameters.index(index)
 
     def of_state(self, index: int) -> int:
-        """The column of its first coefficient."""
+        """Returns the column of a state's first coefficient."""
         return self.first_of_states + COEFFICIENTS * self.states.index(index)
 
 
-class _Source:
-    """The IR of a recorder. Its own memory has rows as wide as the kernel's."""
+class RecorderLayout(NamedTuple):
+    """The first row of each block of a recorder's memory, whose rows are as wide as the kernel's.
+
+    Row 0 is the header.
+    """
+
+    #: For each of `tops`, a row that is 1 while it may be rising; and the same before this piece.
+    rising: int
+    rising_before_piece: int
+    #: A row for each column. A record is put together here, for all lanes at once.
+    draft: int
+    #: Scratch for any spectral radius.
+    matrices: int
+    total_rows: int
+
+    @classmethod
+    def of(cls, top_count: int, columns: RecordColumns, matrix_rows: int) -> "RecorderLayout":
+        """Returns the layout in which the blocks follow the header without a gap."""
+        rising = 1
+        rising_before_piece = rising + top_count
+        draft = rising_before_piece + top_count
+        matrices = draft + columns.total
+        return cls(rising, rising_before_piece, draft, matrices, matrices + matrix_rows)
+
+
+class _RecorderWriter:
+    """Writes a recorder's IR into `out` as it is made, and describes its memory in `layout`."""
 
     def __init__(
-        self, system: System, kernel: Kernel, columns: Columns, tops: tuple[int, ...]
+        self, system: System, kernel: Kernel, columns: RecordColumns, tops: tuple[int, ...]
     ) -> None:
-        self.out, self.graph = Assembly(kernel.width), system.graph.copy()
-        self.layout, self.columns = kernel.layout, columns
-        graph = self.graph
+        self.out = out = VectorAssembly(kernel.width)
+        self._graph = graph = system.graph.copy()
+        self._kernel_layout = kernel.layout
+        self._columns = columns
         # The slope of a formula over time is its tangent along the rates.
         along_rates = {
             graph.input("state", i): graph.input("d_state", i) for i in range(len(system.carried))
         }
         along_rates[graph.input("day")] = graph.one
-        self.slopes = graph.differentiate(tops, along_rates, sided=False)
-        #: For each of `tops`, rows that are 1 while it may be rising: now, and before this piece.
-        self.rising, self.rising_before = 1, 1 + len(tops)
-        #: A record is put together here, for all lanes at once.
-        self.draft = 1 + 2 * len(tops)
-        self.matrices = self.draft + columns.total
-        self.rows = self.matrices + scratch_rows(graph, self.slopes)
+        self._slopes = graph.differentiate(tops, along_rates, sided=False)
+        self.layout = RecorderLayout.of(len(tops), columns, scratch_rows(graph, self._slopes))
 
-        with self.out.function("note_step") as result:
-            result.append(self._note_step())
-        with self.out.function("note_tangents"):
-            self._note_tangents()
-        with self.out.function("settle"):
-            self._settle()
+        with out.function("note_step") as note_step:
+            note_step.returns = self._write_note_step()
+        with out.function("note_tangents"):
+            self._write_note_tangents()
+        with out.function("settle"):
+            self._write_settle()
+
+    def _row(self, row: int) -> str:
+        """Returns a row of the kernel's sheet 0, or of its scratch."""
+        return self.out.load(SHEETS, row)
 
     def _memory(self) -> str:
-        return self.out.load_pointer(self.out.at("%b", self.layout.recorder), RECORDER_MEMORY)
+        """Returns the pointer to the recorder's own memory."""
+        addresses = self.out.at(SHEETS, self._kernel_layout.recorder)
+        return self.out.load_pointer(addresses, RECORDER_MEMORY)
 
     def _is_last_step(self) -> str:
         out = self.out
-        done = out.add(out.load("%b", self.layout.steps_taken), out.constant(1))
-        return out.less(out.load("%b", COUNT), done, or_equal=True)
+        steps_done = out.add(self._row(self._kernel_layout.steps_taken), out.constant(1))
+        return out.at_most(self._row(rows.STEP_COUNT), steps_done)
 
     def _ends_of_step(self, sheet: str) -> tuple[str, str]:
-        """Its start and end, or in a tangent's sheet their tangents."""
-        out, taken = self.out, self.out.load("%b", self.layout.steps_taken)
-        first, last = out.load(sheet, FROM), out.load(sheet, TO)
-        length = out.div(out.sub(last, first), out.load("%b", COUNT))
-        end = out.fma(out.add(taken, out.constant(1)), length, first)
-        return out.fma(taken, length, first), out.select(self._is_last_step(), last, end)
+        """Returns the step's start and end; or from a sheet of tangents, their tangents."""
+        out = self.out
+        taken = self._row(self._kernel_layout.steps_taken)
+        piece_start, piece_end = out.load(sheet, rows.PIECE_START), out.load(sheet, rows.PIECE_END)
+        length = out.div(out.sub(piece_end, piece_start), self._row(rows.STEP_COUNT))
+        end = out.fma(out.add(taken, out.constant(1)), length, piece_start)
+        start = out.fma(taken, length, piece_start)
+        return start, out.select(self._is_last_step(), piece_end, end)
 
     def _slopes_at(self, memory: str, at_end: bool) -> list[str]:
-        """The slopes of `tops` at the step's first stage, or at its last."""
-        out, graph, layout = self.out, self.graph, self.layout
+        """Returns the slopes of `tops` at the step's first stage, or at its last."""
+        out, graph, kernel = self.out, self._graph, self._kernel_layout
 
         def state(i: int) -> str:
-            first = out.load("%b", STATES + i)
+            at_start = self._row(rows.STATES + i)
             if not at_end:
-                return first
-            third_rate = out.load("%b", layout.rates + 3 * layout.states + i)
-            return out.fma(out.load("%b", layout.step_length), third_rate, first)
+                return at_start
+            k3 = self._row(kernel.rate_row(kernel.rates, 3, i))
+            return out.fma(self._row(kernel.step_length), k3, at_start)
 
         def time() -> str:
-            start, end = self._ends_of_step("%b")
+            start, end = self._ends_of_step(SHEETS)
             return end if at_end else start
 
-        rates = layout.rates + (4 if at_end else 1) * layout.states
-        places: dict[int, Callable[[], str]] = {graph.input("day"): time}
-        for i in self.columns.states:
-            places[graph.input("state", i)] = partial(state, i)
-            places[graph.input("d_state", i)] = partial(out.load, "%b", rates + i)
-        for i in self.columns.parameters:
-            places[graph.input("parameter", i)] = partial(out.load, "%b", layout.parameters + i)
-        compute = Printer(out, graph, places, scratch=out.at(memory, self.matrices))
-        return [compute(slope) for slope in self.slopes]
+        stage = 4 if at_end else 1
+        loaders: dict[int, Callable[[], str]] = {graph.input("day"): time}
+        for i in self._columns.states:
+            loaders[graph.input("state", i)] = partial(state, i)
+            rate_row = kernel.rate_row(kernel.rates, stage, i)
+            loaders[graph.input("d_state", i)] = partial(self._row, rate_row)
+        for i in self._columns.parameters:
+            loaders[graph.input("parameter", i)] = partial(self._row, kernel.parameters + i)
+        compute = NodePrinter(out, graph, loaders, scratch=out.at(memory, self.layout.matrices))
+        return [compute(slope) for slope in self._slopes]
 
-    def _may_hold_top(self, memory: str, live: str) -> str:
-        """A mask. An undefined slope counts both as rising and as not rising."""
-        out, zero = self.out, self.out.constant(0)
-        masks = [out.both(self._is_last_step(), out.less(zero, out.load("%b", AT_SWITCH)))]
-        firsts, lasts = self._slopes_at(memory, at_end=False), self._slopes_at(memory, at_end=True)
-        for k, (first, last) in enumerate(zip(firsts, lasts, strict=True)):
-            rose_before = out.load(memory, self.rising + k)
-            masks.append(out.both(out.less(zero, rose_before), out.opposite(out.less(zero, first))))
-            masks.append(
-                out.opposite(out.either(out.less(first, zero, True), out.less(zero, last)))
+    def _may_hold_top(self, memory: str, is_stepping: str) -> str:
+        """Returns the mask of lanes whose step may hold a top, and notes which are still rising.
+
+        An undefined slope counts both as rising and as not rising.
+        """
+        out = self.out
+        zero, one = out.constant(0), out.constant(1)
+        before_switch = out.both(self._is_last_step(), out.is_positive(self._row(rows.AT_SWITCH)))
+        masks = [before_switch]
+        at_start = self._slopes_at(memory, at_end=False)
+        at_end = self._slopes_at(memory, at_end=True)
+        for k, (start_slope, end_slope) in enumerate(zip(at_start, at_end, strict=True)):
+            was_rising = out.load(memory, self.layout.rising + k)
+            turns_at_start = out.both(
+                out.is_positive(was_rising), out.opposite(out.is_positive(start_slope))
             )
-            rises_now = out.select(out.less(last, zero, True), zero, out.constant(1))
-            out.store(out.select(live, rises_now, rose_before), memory, self.rising + k)
+            turns_inside = out.opposite(
+                out.either(out.at_most(start_slope, zero), out.is_positive(end_slope))
+            )
+            masks += [turns_at_start, turns_inside]
+            is_rising = out.select(out.at_most(end_slope, zero), zero, one)
+            is_rising = out.select(is_stepping, is_rising, was_rising)
+            out.store(is_rising, memory, self.layout.rising + k)
         return reduce(out.either, masks)
 
-    def _note_step(self) -> str:
-        out, memory = self.out, self._memory()
-        live = out.less(out.constant(0), out.load("%b", self.layout.step_length))
-        first, last = out.load("%b", FROM), out.load("%b", TO)
+    def _write_note_step(self) -> str:
+        """Records the step where it is wanted. Returns those lanes, as the bits of an integer."""
+        out, kernel = self.out, self._kernel_layout
+        memory = self._memory()
+        is_stepping = out.is_positive(self._row(kernel.step_length))
+        piece_start, piece_end = self._row(rows.PIECE_START), self._row(rows.PIECE_END)
         wanted = out.both(
-            out.less(out.load("%b", RECORD_FROM), last), out.less(first, out.load("%b", RECORD_TO))
+            out.less(self._row(rows.RECORD_FROM), piece_end),
+            out.less(piece_start, self._row(rows.RECORD_TO)),
         )
-        if self.slopes:
-            wanted = out.either(wanted, self._may_hold_top(memory, live))
-        lanes = out.bits(out.both(wanted, live))
+        if self._slopes:
+            wanted = out.either(wanted, self._may_hold_top(memory, is_stepping))
+        lanes = out.bits(out.both(wanted, is_stepping))
         with out.when(lanes):
-            self._draft(memory, "%b", self.layout.rates)
-            if self.layout.tangent_rates is not None:  # all lanes are one run
-                self._append(memory, 0)
+            self._draft_record(memory, SHEETS, kernel.rates)
+            if kernel.tangent_rates is not None:  # all lanes are one run
+                self._append_record(memory, 0)
             else:
-                with out.loop(out.width) as lane:
-                    is_wanted = out.integer("and", out.integer("lshr", lanes, lane.index), 1)
-                    with out.when(is_wanted):
-                        self._append(memory, lane.index)
+                with out.loop(out.width) as lane, out.when(out.bit_of(lanes, lane.index)):
+                    self._append_record(memory, lane.index)
         return lanes
 
-    def _note_tangents(self) -> None:
-        """The kernel passes the number of one group as `%groups`."""
-        out, layout = self.out, self.layout
-        if layout.tangent_rates is None:
+    def _write_note_tangents(self) -> None:
+        """Records each lane of one group of tangents, whose number comes in place of `GROUPS`."""
+        out, kernel = self.out, self._kernel_layout
+        if kernel.tangent_rates is None:
             return
         memory = self._memory()
-        sheet = out.at("%b", out.integer("mul", out.integer("add", "%groups", 1), layout.sheet))
-        self._draft(memory, sheet, layout.tangent_rates)
+        first_row = out.integer("mul", out.integer("add", GROUPS, 1), kernel.sheet_rows)
+        self._draft_record(memory, out.at(SHEETS, first_row), kernel.tangent_rates)
         with out.loop(out.width) as lane:
-            self._append(memory, lane.index)
+            self._append_record(memory, lane.index)
 
-    def _draft(self, memory: str, sheet: str, rates: int) -> None:
-        """Every column is linear in what it reads, so this also serves for tangents."""
-        out, layout, columns = self.out, self.layout, self.columns
-        draft = out.at(memory, self.draft)
+    def _draft_record(self, memory: str, sheet: str, rates: int) -> None:
+        """Fills the draft from a sheet, and from the stages' rates that begin at row `rates`.
+
+        Every column is linear in what it reads, so the same code serves for tangents.
+        """
+        out, kernel, columns = self.out, self._kernel_layout, self._columns
+        draft = out.at(memory, self.layout.draft)
         start, end = self._ends_of_step(sheet)
-        out.store(out.load("%b", RUN_NUMBER), draft, RUN)
+        out.store(self._row(rows.RUN_NUMBER), draft, RUN)
         out.store(start, draft, START)
         out.store(end, draft, END)
         for i in columns.parameters:
-            out.store(out.load(sheet, layout.parameters + i), draft, columns.of_parameter(i))
+            out.store(out.load(sheet, kernel.parameters + i), draft, columns.of_parameter(i))
         for i in columns.states:
-            out.fence()
-            k1, k2, k3, k4 = (out.load("%b", rates + j * layout.states + i) for j in range(1, 5))
+            out.split_long_block()
+            k1, k2, k3, k4 = (self._row(kernel.rate_row(rates, stage, i)) for stage in (1, 2, 3, 4))
             middle = out.add(k2, k3)
             c2 = out.fma(out.constant(-1.5), k1, out.fma(out.constant(-0.5), k4, middle))
             c3 = out.mul(out.constant(2 / 3), out.sub(out.add(k1, k4), middle))
-            for k, coefficient in enumerate((out.load(sheet, STATES + i), k1, c2, c3)):
-                out.store(coefficient, draft, columns.of_state(i) + k)
+            x0 = out.load(sheet, rows.STATES + i)
+            for column, coefficient in enumerate((x0, k1, c2, c3), columns.of_state(i)):
+                out.store(coefficient, draft, column)
 
-    def _record(self, memory: str, number: str) -> str:
-        first_cell = self.out.integer("mul", number, self.columns.total)
+    def _record_at(self, memory: str, number: str) -> str:
+        """Returns the pointer to the record of this number."""
+        first_cell = self.out.integer("mul", number, self._columns.total)
         return self.out.cell(self.out.load_pointer(memory, ADDRESS), first_cell)
 
-    def _append(self, memory: str, lane: Index) -> None:
-        """Copy one lane of the draft. Where there is no room it is only counted."""
+    def _append_record(self, memory: str, lane: Index) -> None:
+        """Copies one lane of the draft to the records. If there is no room, it is only counted."""
         out = self.out
         number = out.load_integer(memory, WANTED)
         out.store_integer(out.integer("add", number, 1), memory, WANTED)
         with out.when(out.is_below(number, out.load_integer(memory, CAPACITY))):
-            record, draft = self._record(memory, number), out.at(memory, self.draft)
-            with out.loop(self.columns.total) as column:
+            record = self._record_at(memory, number)
+            draft = out.at(memory, self.layout.draft)
+            with out.loop(self._columns.total) as column:
                 cell = out.load_number(out.at(draft, column.index), lane)
                 out.store_number(cell, record, column.index)
 
-    def _settle(self) -> None:
-        out, memory = self.out, self._memory()
-        accepted = out.less(out.constant(REJECTED), out.load("%b", VERDICT))
+    def _write_settle(self) -> None:
+        """Keeps what the piece has noted in the accepted lanes, and undoes it in the others."""
+        out, layout = self.out, self.layout
+        memory = self._memory()
+        accepted = out.less(out.constant(rows.REJECTED), self._row(rows.VERDICT))
         # After a switch, and so also at the start of the next run, the first step may hold a top.
-        switched = out.load("%b", AT_SWITCH)
-        for k in range(len(self.slopes)):
-            now = out.max(out.load(memory, self.rising + k), switched)
-            kept = out.select(accepted, now, out.load(memory, self.rising_before + k))
-            out.store(kept, memory, self.rising + k)
-            out.store(kept, memory, self.rising_before + k)
+        at_switch = self._row(rows.AT_SWITCH)
+        for k in range(len(self._slopes)):
+            rising = out.max(out.load(memory, layout.rising + k), at_switch)
+            rising = out.select(accepted, rising, out.load(memory, layout.rising_before_piece + k))
+            out.store(rising, memory, layout.rising + k)
+            out.store(rising, memory, layout.rising_before_piece + k)
 
-        first, wanted = out.load_integer(memory, BEFORE_PIECE), out.load_integer(memory, WANTED)
-        out.store_integer(wanted, memory, BEFORE_PIECE)
+        first = out.load_integer(memory, WANTED_BEFORE_PIECE)
+        wanted = out.load_integer(memory, WANTED)
+        out.store_integer(wanted, memory, WANTED_BEFORE_PIECE)
         rejected = out.bits(out.opposite(accepted))
         with (
             out.when(rejected),
             out.when(out.is_below(first, wanted)),
+            # Records that have overflowed are not used, and must not be touched.
             out.when(out.is_below(out.load_integer(memory, CAPACITY), wanted), is_zero=True),
-            out.loop(out.integer("sub", wanted, first)) as each,
+            out.loop(out.integer("sub", wanted, first)) as in_piece,
         ):
-            record = self._record(memory, out.integer("add", first, each.index))
-            lane = out.integer("urem", out.whole(out.load_number(record, RUN)), out.width)
-            with out.when(out.integer("and", out.integer("lshr", rejected, lane), 1)):
+            record = self._record_at(memory, out.integer("add", first, in_piece.index))
+            lane = out.integer("urem", out.truncate(out.load_number(record, RUN)), out.width)
+            with out.when(out.bit_of(rejected, lane)):
                 out.store_number("-1.0", record, RUN)
 
 
 class Recorder:
-    """A recorder's compiled code. It holds no state, so many threads may use it."""
+    """A recorder as machine code. It holds no state, so many threads may use it."""
 
     def __init__(
-        self, system: System, kernel: Kernel, columns: Columns, tops: tuple[int, ...]
+        self, system: System, kernel: Kernel, columns: RecordColumns, tops: tuple[int, ...]
     ) -> None:
-        source = _Source(system, kernel, columns, tops)
-        self._code = Code(str(source.out))
+        writer = _RecorderWriter(system, kernel, columns, tops)
+        self._code = MachineCode(str(writer.out))
         self._functions = [self._code.address(name) for name in RECORDER_FUNCTIONS]
-        self._rows, self._draft = source.rows, source.draft
+        self._layout = writer.layout
+        self._kernel = kernel
+        self._columns = columns
 
-    def attach(self, kernel_row: Floats, records: Floats) -> Floats:
-        """Returns the memory for one call, after writing into the kernel's row where it all is."""
-        memory = aligned_rows(self._rows, len(kernel_row))
-        memory[1 : self._draft] = 1  # every formula may be rising at the start
-        header, addresses = memory[0].view(np.int64), kernel_row.view(np.int64)
-        header[ADDRESS], header[CAPACITY] = records.ctypes.data, len(records)
+    def attach(self, kernel_memory: Floats, records: Floats) -> Floats:
+        """Has the kernel record into `records`, (capacity, columns). Returns the recorder's memory.
+
+        `kernel_memory` is (rows, width): the kernel's scratch, and then its sheets. The caller must
+        keep this recorder, its memory and the records alive until the stepper has returned.
+        """
+        kernel, layout = self._kernel, self._layout
+        records_address = _RECORDS.address_of(records, (len(records), self._columns.total))
+        _KERNEL_MEMORY.address_of(kernel_memory, (len(kernel_memory), kernel.width))
+
+        memory = aligned_rows(layout.total_rows, kernel.width)
+        memory[layout.rising : layout.draft] = 1  # every formula may be rising at the start
+        header = _header(memory)
+        header[ADDRESS] = records_address
+        header[CAPACITY] = len(records)
+        addresses = kernel_memory[kernel.layout.scratch_rows + kernel.layout.recorder].view(
+            np.int64
+        )
         addresses[: len(self._functions)] = self._functions
-        addresses[RECORDER_MEMORY] = memory.ctypes.data
+        addresses[RECORDER_MEMORY] = unchecked_address(memory)
         return memory
 
 
 recorder_for = lru_cache(maxsize=256)(Recorder)
 
 
+def _header(memory: Floats) -> Ints:
+    """Returns the first row of a recorder's memory, as a view of its integers."""
+    header: Ints = memory[0].view(np.int64)
+    return header
+
+
 def records_wanted(memory: Floats) -> int:
-    """After a call. It may be more than there was room for."""
-    return int(memory[0].view(np.int64)[WANTED])
-
-
-def aligned_rows(rows: int, width: int) -> Floats:
-    """(rows, width) zeros that start on a cache line, as compiled code expects."""
-    memory = np.zeros(rows * width + 8)
-    skipped = -memory.ctypes.data % 64 // 8
-    return memory[skipped : skipped - 8].reshape(rows, width)
+    """Returns how many records a call has wanted, which may be more than there was room for."""
+    return int(_header(memory)[WANTED])

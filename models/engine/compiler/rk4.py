@@ -1,12 +1,15 @@
-"""A model's kernel: classical RK4 around its rates, as LLVM IR that the stepper calls.
+"""Writes a model's kernel: classical RK4 around its rates, as LLVM IR that the stepper calls.
 
     prepare   on entering a regime: applies pulses, and computes all that parameters alone decide
     look      has triggered measures decide, on a whole day
     advance   chooses a piece's steps, takes them and judges their error; it returns their number
 
+`rows.py` explains rows, lanes, sheets and pieces. Nothing here computes a number: each method
+writes the code that will.
+
 A stage forms its states, x + c k, as it reads them, and stores only its rates. With tangents it
-also records what they need of it on a tape. Each group of tangents then repeats the step from that,
-so all that is in use at one time fits the processor's first cache.
+also stores what they need of it on a *tape*. Each group of tangents then repeats the step from the
+tape, so all that is in use at one time fits the processor's first cache.
 
 A pair of steps is judged against Simpson's rule over both, which takes no further stage. The gap
 is of fourth order where the rates are smooth, and bounds the error at a kink. A piece's gaps are
@@ -19,434 +22,565 @@ from typing import NamedTuple
 
 from ..formulas.graph import MOVING, WITH_LANE, Graph
 from ..formulas.system import System
-from .assembly import Assembly
-from .printer import Places, Printer, scratch_rows
-from .stepper import (
-    ACCEPTED,
-    COARSE_FLOOR,
-    COUNT,
-    FAILED,
-    FLOOR,
-    FRESH,
-    FROM,
-    LOOKING,
-    MOMENT,
-    NEXT,
-    REFINE,
-    REJECTED,
-    SIDE,
-    STATES,
-    TO,
-    TOLERANCE,
-    VERDICT,
-    WISH,
-    WORST,
-)
+from . import rows
+from .assembly import GROUPS, SHEETS, VectorAssembly
+from .printer import Loaders, NodePrinter, scratch_rows
 
+STAGES = 4
 #: No count of people, things or money is this large, and charts could not draw much more.
 LARGEST = 1e36
 #: Values under this become 0 before they are subnormal, which some processors handle very slowly.
 SMALLEST = 1e-280
-#: Halving the steps multiplies a piece's error by 8. This leaves as much again in hand.
-EASE = 16
+#: The next piece gets half the steps if this many times the error would still pass. Halving the
+#: steps multiplies the error by 8, so that leaves as much again in hand.
+HALVING_MARGIN = 16
 #: The share of the usual error that the integral of a rough series is allowed. At a kink its slope
 #: is only about as good as the root of that error.
 INTEGRAL_ERROR = 1 / 64
-#: Steps come in pairs, since a pair gives the estimate of their error.
-FEWEST_STEPS, MOST_STEPS = 2, 2**14
-#: A row of scratch holds the addresses of a recorder's functions, or zeros, and then of its memory.
+#: The steps in a piece. They come in pairs, since a pair gives the estimate of their error.
+FEWEST_STEPS = 2
+MOST_STEPS = 2**14
+#: The row `KernelLayout.recorder` holds addresses, one a lane: those of these functions of a
+#: recorder, and then that of its memory. Without a recorder they are 0.
 RECORDER_FUNCTIONS = ("note_step", "note_tangents", "settle")
 RECORDER_MEMORY = len(RECORDER_FUNCTIONS)
 
 
-class Layout(NamedTuple):
-    """Where a kernel keeps what others read. Rows at negative places are scratch."""
+class KernelLayout(NamedTuple):
+    """Where a kernel keeps what the stepper, a recorder and their caller read.
 
-    #: Counts: of the rows in a sheet, of those before the first sheet, and of carried states.
-    sheet: int
-    scratch: int
-    states: int
-    #: The first rows of blocks: the parameters; each state's largest value and its error so far.
+    Rows are numbered from the start of sheet 0, so those of the scratch are negative.
+    """
+
+    sheet_rows: int
+    scratch_rows: int
+    #: The number of carried states.
+    state_count: int
+    #: The first rows of blocks: the parameters; each state's largest value so far; and each
+    #: state's error in the current piece.
     parameters: int
     largest: int
     error: int
-    #: A block of zeros, followed by one for each stage's rates; and the same for their tangents.
+    #: The first rows of the stages' rates and of their tangents. See `rate_row`.
     rates: int
     tangent_rates: int | None
-    #: Single rows: a recorder's addresses, and what it is told of the current step.
+    #: Single rows: a recorder's addresses; the current step's length, which is 0 in a lane that
+    #: idles; and the number of steps before it in the piece.
     recorder: int
     step_length: int
     steps_taken: int
 
+    def rate_row(self, first: int, stage: int, state: int = 0) -> int:
+        """Returns the row of a state's rate at a stage from 1 to 4.
 
-def _border(graph: Graph, roots: Iterable[int], outside: Callable[[int], bool]) -> list[int]:
-    """The nodes `outside` that `roots` use directly."""
-    found = graph.needed_by(roots, outside)
-    return [i for i in found if outside(i) and graph.nodes[i].op != "constant"]
+        `first` is `rates` or `tangent_rates`. Each begins with a block of zeros, as stage 0, so
+        that the first stage can form its states as the others do.
+        """
+        return first + stage * self.state_count + state
 
 
-class Source:
-    """The IR of a kernel, and the rows that it uses.
+class _StageSum(NamedTuple):
+    """A state's rates over one step."""
 
-    With `active` parameters it carries tangents. Those of other parameters are 0 by structure.
-    Rows before the first sheet, at negative places, are scratch that all sheets share.
+    #: k1 + 2 k2 + 2 k3 + k4.
+    weighted: str
+    k1: str
+    k4: str
+
+
+def _frontier(graph: Graph, roots: Iterable[int], outside: Callable[[int], bool]) -> list[int]:
+    """Returns the nodes `outside` that `roots` use directly, other than constants."""
+    needed = graph.needed_by(roots, outside)
+    return [index for index in needed if outside(index) and graph.nodes[index].op != "constant"]
+
+
+class KernelWriter:
+    """Writes a kernel's IR into `out` as it is made, and describes its memory in `layout`.
+
+    With `active` parameters the kernel carries tangents. Those by other parameters are 0 by
+    structure, and cost nothing.
     """
 
     def __init__(self, system: System, width: int, active: Iterable[int] | None) -> None:
-        self.system, self.out, self.graph = system, Assembly(width), system.graph.copy()
-        graph, self.rates = self.graph, system.carried
-        self.size = n = len(self.rates)
+        self.out = out = VectorAssembly(width)
+        self._system = system
+        self._graph = graph = system.graph.copy()
+        self._rates = system.carried
+        self._state_count = len(self._rates)
         seeds = {} if active is None else system.seeds(graph, active)
-        #: Looks are on whole days, which do not move.
-        self.still = {node: seed for node, seed in seeds.items() if node != graph.input("day")}
-        self.slopes = [] if active is None else graph.differentiate(self.rates, seeds)
+        #: For what happens between pieces. Looks are on whole days, which do not move.
+        self._seeds_without_day = {
+            node: seed for node, seed in seeds.items() if node != graph.input("day")
+        }
+        #: The tangents of the rates. A batch has none.
+        self._d_rates = [] if active is None else graph.differentiate(self._rates, seeds)
+        self.layout = self._lay_out_scratch(sheet_rows=self._lay_out_sheets())
 
-        fixed = _border(
-            graph, [*self.rates, *self.slopes, system.pace], lambda i: not graph.varies[i] & MOVING
-        )
-        #: For nodes that `prepare` leaves, their rows: in sheet 0, or in a tangent's own.
-        self.rows = {graph.input("side"): SIDE}
+        with out.function("prepare"):
+            self._write_prepare()
+        with out.function("advance") as advance:
+            advance.returns = self._write_advance()
+        if system.triggers:
+            with out.function("look"):
+                self._write_look()
+
+    # The layout of memory
+
+    def _lay_out_sheets(self) -> int:
+        """Gives a row to each node that is fixed during a regime. Returns the rows in a sheet.
+
+        After the rows of rows.py come the states, the parameters, the states as they were at the
+        start of the piece, and the hoisted nodes.
+        """
+        system, graph = self._system, self._graph
+        first_parameter = rows.STATES + self._state_count
+        #: By node, its row: in sheet 0, or for a tangent in each of the other sheets.
+        self._row_of = {graph.input("side"): rows.SIDE}
         for i in range(system.parameter_count):
-            self.rows |= {graph.input(op, i): STATES + n + i for op in ("parameter", "d_parameter")}
-        self.saved = STATES + n + system.parameter_count
-        ends = {False: self.saved + n, True: self.saved + n}
-        self.hoisted = [index for index in fixed if index not in self.rows]
-        for index in self.hoisted:
-            self.rows[index] = ends[own := self._is_tangent(index)]
-            ends[own] += 1
-        self.sheet = max(ends.values()) | 1  # an odd length spreads the sheets over the cache
-        shared = _border(graph, self.slopes, lambda i: not self._is_tangent(i) or i in self.rows)
-        self.taped = [index for index in shared if index not in self.rows]
+            self._row_of[graph.input("parameter", i)] = first_parameter + i
+            self._row_of[graph.input("d_parameter", i)] = first_parameter + i
+        self._saved_states = first_parameter + system.parameter_count
 
-        self.scratch = 0
-        self.peak, self.error, self.gap = (self._reserve(n) for _ in range(3))
-        # Five blocks of rates, of which the first stays 0, for the first stage to start from.
-        self.k, self.d_k = self._reserve(5 * n), self._reserve(5 * n * bool(self.slopes))
-        self.tape, self.base = self._reserve(4 * len(self.taped)), self._reserve(n)
-        computed = [*self.rates, system.pace, *system.looks, *system.pulsed.values()]
-        self.matrices = self._reserve(scratch_rows(graph, computed))
-        recorder, step_length, steps_taken = (self._reserve(1) for _ in range(3))
-        self.layout = Layout(
-            sheet=self.sheet,
-            scratch=self.scratch,
-            states=n,
-            parameters=STATES + n,
-            largest=self.peak,
-            error=self.error,
-            rates=self.k,
-            tangent_rates=self.d_k if self.slopes else None,
+        in_time_loop = [*self._rates, *self._d_rates, system.fewest_steps]
+        fixed = _frontier(graph, in_time_loop, lambda node: not graph.varies[node] & MOVING)
+        #: The nodes that `prepare` computes, so that the time loop only reads them.
+        self._hoisted = [node for node in fixed if node not in self._row_of]
+        next_value_row = next_tangent_row = self._saved_states + self._state_count
+        for node in self._hoisted:
+            if self._is_tangent(node):
+                self._row_of[node] = next_tangent_row
+                next_tangent_row += 1
+            else:
+                self._row_of[node] = next_value_row
+                next_value_row += 1
+        # An odd length spreads the sheets over the processor's cache.
+        return max(next_value_row, next_tangent_row) | 1
+
+    def _lay_out_scratch(self, sheet_rows: int) -> KernelLayout:
+        """Reserves the rows before sheet 0, which all sheets share. Returns the whole layout."""
+        system, graph, state_count = self._system, self._graph, self._state_count
+        reserved = 0
+
+        def reserve(row_count: int) -> int:
+            nonlocal reserved
+            reserved += row_count
+            return -reserved
+
+        read_by_tangents = _frontier(
+            graph, self._d_rates, lambda node: not self._is_tangent(node) or node in self._row_of
+        )
+        #: The nodes that each stage stores on the tape.
+        self._taped = [node for node in read_by_tangents if node not in self._row_of]
+
+        largest = reserve(state_count)
+        error = reserve(state_count)
+        #: The part of each state's gap to Simpson's rule that the first step of a pair gives.
+        self._half_gaps = reserve(state_count)
+        rates = reserve((1 + STAGES) * state_count)
+        tangent_rates = reserve((1 + STAGES) * state_count) if self._d_rates else None
+        self._tape = reserve(STAGES * len(self._taped))
+        #: The tangents that a stage starts from, where the step's length has a tangent too.
+        self._stretched_states = reserve(state_count)
+        computed = [*self._rates, system.fewest_steps, *system.after_look]
+        computed += system.after_pulses.values()
+        self._matrices = reserve(scratch_rows(graph, computed))
+        recorder = reserve(1)
+        step_length = reserve(1)
+        steps_taken = reserve(1)
+        return KernelLayout(
+            sheet_rows=sheet_rows,
+            scratch_rows=reserved,
+            state_count=state_count,
+            parameters=rows.STATES + state_count,
+            largest=largest,
+            error=error,
+            rates=rates,
+            tangent_rates=tangent_rates,
             recorder=recorder,
             step_length=step_length,
             steps_taken=steps_taken,
         )
-        with self.out.function("prepare"):
-            self._prepare()
-        with self.out.function("advance") as result:
-            result.append(self._advance())
-        if system.triggers:
-            with self.out.function("look"):
-                self._look()
 
-    def _reserve(self, rows: int) -> int:
-        self.scratch += rows
-        return -self.scratch
+    def _is_tangent(self, node: int) -> bool:
+        return bool(self._graph.varies[node] & WITH_LANE)
 
-    def _is_tangent(self, index: int) -> bool:
-        return bool(self.graph.varies[index] & WITH_LANE)
+    # Reading memory
 
-    def _places(
-        self, own: str = "", nodes: Iterable[int] | None = None
+    def _row(self, row: int) -> str:
+        """Returns a row of sheet 0, or of the scratch."""
+        return self.out.load(SHEETS, row)
+
+    def _tangent_sheet(self, group: str) -> str:
+        """Returns a pointer to the sheet of a group of tangents."""
+        out, sheet_rows = self.out, self.layout.sheet_rows
+        return out.at(out.at(SHEETS, sheet_rows), out.integer("mul", group, sheet_rows))
+
+    def _matrix_scratch(self) -> str:
+        return self.out.at(SHEETS, self._matrices)
+
+    def _fixed_loaders(
+        self, tangent_sheet: str = "", nodes: Iterable[int] | None = None
     ) -> dict[int, Callable[[], str]]:
-        """How to read what `prepare` has left. `own` points to a tangent's sheet."""
-        return {
-            index: partial(
-                self.out.load, own if self._is_tangent(index) else "%b", self.rows[index]
-            )
-            for index in (self.rows if nodes is None else nodes)
-        }
+        """Returns loaders for the nodes that are fixed during a regime, or for some of them."""
+        loaders: dict[int, Callable[[], str]] = {}
+        for node in self._row_of if nodes is None else nodes:
+            sheet = tangent_sheet if self._is_tangent(node) else SHEETS
+            loaders[node] = partial(self.out.load, sheet, self._row_of[node])
+        return loaders
 
-    def _sheet(self, group: str) -> str:
-        return self.out.at(
-            self.out.at("%b", self.sheet), self.out.integer("mul", group, self.sheet)
-        )
+    def _loaders_between_pieces(self, day_row: int, tangent_sheet: str = "") -> Loaders:
+        """Returns loaders for all inputs while no step is under way. The time is in `day_row`."""
+        out, graph = self.out, self._graph
+        loaders = self._fixed_loaders(tangent_sheet)
+        loaders[graph.input("day")] = partial(self._row, day_row)
+        for op, sheet in (("state", SHEETS), ("d_state", tangent_sheet)):
+            for i in range(self._state_count):
+                loaders[graph.input(op, i)] = partial(out.load, sheet, rows.STATES + i)
+        return loaders
 
-    def _at_rest(self, day: int, own: str = "") -> Places:
-        """How to read the inputs between pieces, with the day in a row."""
-        out, graph = self.out, self.graph
-        places = self._places(own) | {graph.input("day"): partial(out.load, "%b", day)}
-        for op, sheet in (("state", "%b"), ("d_state", own)):
-            places |= {
-                graph.input(op, i): partial(out.load, sheet, STATES + i) for i in range(self.size)
-            }
-        return places
+    # Between pieces: `prepare` and `look`
 
-    def _assign(self, day: int, nodes: Mapping[int, int], mask: str = "") -> None:
-        """Compute nodes into rows, with their tangents, in all lanes or those of a mask."""
-        out, roots = self.out, list(nodes.values())
-        compute = Printer(out, self.graph, self._at_rest(day), scratch=out.at("%b", self.matrices))
+    def _assign(self, day_row: int, node_by_row: Mapping[int, int], mask: str = "") -> None:
+        """Computes nodes into rows, with their tangents, in all lanes or in those of a mask.
 
-        def store(values: list[str], sheet: str) -> None:
-            for row, value in zip(nodes, values, strict=True):
-                out.store(
-                    out.select(mask, value, out.load(sheet, row)) if mask else value, sheet, row
-                )
+        The values are stored last, so that every node sees the rows as they were.
+        """
+        out = self.out
+        roots = list(node_by_row.values())
+        loaders = self._loaders_between_pieces(day_row)
+        compute = NodePrinter(out, self._graph, loaders, scratch=self._matrix_scratch())
 
-        values = list(map(compute, roots))
-        if self.slopes:
-            slopes = self.graph.differentiate(roots, self.still, sided=False)
-            with out.loop("%groups") as group:
-                own = self._sheet(group.index)
-                compute.places = self._at_rest(day, own)
-                store(list(map(compute, slopes)), own)
-        store(values, "%b")
+        def store(vectors: list[str], sheet: str) -> None:
+            for row, vector in zip(node_by_row, vectors, strict=True):
+                stored = out.select(mask, vector, out.load(sheet, row)) if mask else vector
+                out.store(stored, sheet, row)
+
+        values = [compute(root) for root in roots]
+        if self._d_rates:
+            tangents = self._graph.differentiate(roots, self._seeds_without_day, sided=False)
+            with out.loop(GROUPS) as group:
+                sheet = self._tangent_sheet(group.index)
+                compute.loaders = self._loaders_between_pieces(day_row, sheet)
+                store([compute(tangent) for tangent in tangents], sheet)
+        store(values, SHEETS)
 
     def _follow_triggers(self) -> None:
-        triggers, graph = self.system.triggers, self.graph
-        upcoming = reduce(lambda a, b: graph.apply("min", a, b), (t.upcoming for t in triggers))
-        on = {self.rows[graph.input("parameter", t.wiring.on)]: t.on for t in triggers}
-        self._assign(MOMENT, {NEXT: upcoming, **on})
+        """Sets which triggered measures are in force at `TRIGGER_TIME`, and `NEXT_TRIGGER`."""
+        triggers, graph = self._system.triggers, self._graph
+        next_switches = (trigger.next_switch for trigger in triggers)
+        node_by_row = {rows.NEXT_TRIGGER: reduce(partial(graph.apply, "min"), next_switches)}
+        for trigger in triggers:
+            row = self._row_of[graph.input("parameter", trigger.wiring.in_force_input)]
+            node_by_row[row] = trigger.in_force
+        self._assign(rows.TRIGGER_TIME, node_by_row)
 
-    def _look(self) -> None:
-        out, triggers = self.out, self.system.triggers
-        looking = out.less(out.constant(0), out.load("%b", LOOKING))
-        rows = (STATES + index for trigger in triggers for index in trigger.states)
-        self._assign(TO, dict(zip(rows, self.system.looks, strict=True)), looking)
-        out.store(out.select(looking, out.load("%b", TO), out.load("%b", MOMENT)), "%b", MOMENT)
+    def _write_look(self) -> None:
+        """Updates the triggers' memory, in the lanes that have just reached a whole day."""
+        out, system = self.out, self._system
+        looking = out.is_positive(self._row(rows.LOOKING))
+        memory_rows = [rows.STATES + i for trigger in system.triggers for i in trigger.states]
+        node_by_row = dict(zip(memory_rows, system.after_look, strict=True))
+        self._assign(rows.PIECE_END, node_by_row, looking)
+        time = out.select(looking, self._row(rows.PIECE_END), self._row(rows.TRIGGER_TIME))
+        out.store(time, SHEETS, rows.TRIGGER_TIME)
         self._follow_triggers()
 
-    def _prepare(self) -> None:
-        out, graph = self.out, self.graph
-        if self.system.triggers:
+    def _write_prepare(self) -> None:
+        """Follows the triggers, computes the hoisted nodes, and applies any pulses that are due."""
+        out, system = self.out, self._system
+        if system.triggers:
             self._follow_triggers()
-        given, scratch = self.rows.keys() - self.hoisted, out.at("%b", self.matrices)
-        tangents = [index for index in self.hoisted if self._is_tangent(index)]
-        compute = Printer(out, graph, self._places("", given), scratch=scratch)
-        for index in self.hoisted:
-            if not self._is_tangent(index):
-                out.store(compute(index), "%b", self.rows[index])
+        inputs = self._row_of.keys() - self._hoisted
+        loaders = self._fixed_loaders(nodes=inputs)
+        compute = NodePrinter(out, self._graph, loaders, scratch=self._matrix_scratch())
+        for node in self._hoisted:
+            if not self._is_tangent(node):
+                out.store(compute(node), SHEETS, self._row_of[node])
+        tangents = [node for node in self._hoisted if self._is_tangent(node)]
         if tangents:
-            with out.loop("%groups") as group:
-                own = self._sheet(group.index)
-                compute.places = self._places(own, given)
-                for index in tangents:
-                    out.store(compute(index), own, self.rows[index])
-        # Last, since a pulse may read what has just been computed.
-        if self.system.pulsed:
-            self._assign(TO, {STATES + i: node for i, node in self.system.pulsed.items()})
+            with out.loop(GROUPS) as group:
+                sheet = self._tangent_sheet(group.index)
+                compute.loaders = self._fixed_loaders(sheet, inputs)
+                for node in tangents:
+                    out.store(compute(node), sheet, self._row_of[node])
+        # Pulses come last, since one may read what has just been computed.
+        if system.after_pulses:
+            node_by_row = {rows.STATES + i: node for i, node in system.after_pulses.items()}
+            self._assign(rows.PIECE_END, node_by_row)
 
-    def _count(self) -> str:
-        """Give each lane the steps that it wished for, or that its rates need. Returns the most."""
-        out, graph = self.out, self.graph
-        pace = out.mul(
-            Printer(out, graph, self._at_rest(FROM))(self.system.pace), out.load("%b", REFINE)
-        )
-        fewest = out.constant(FEWEST_STEPS)
-        count = out.max(out.power_of_two(pace), out.max(out.load("%b", WISH), fewest))
-        count = out.select(self._has_length(), count, fewest)
-        out.store(count, "%b", COUNT)
-        return out.largest(count)
+    # One piece: `advance`
 
-    def _has_length(self) -> str:
-        return self.out.less(self.out.load("%b", FROM), self.out.load("%b", TO))
-
-    def _advance(self) -> str:
-        out = self.out
-        self._begin()
-        steps, whole = self._count(), self._step_length("%b")
-        recording = out.load_integer(out.at("%b", self.layout.recorder), RECORDER_MEMORY)
-        with out.loop(steps) as step:
+    def _write_advance(self) -> str:
+        """Takes one piece in every lane. Returns the most steps that any lane took."""
+        out, layout = self.out, self.layout
+        self._begin_piece()
+        most_steps = self._choose_step_counts()
+        step_length = self._step_length(SHEETS)
+        has_recorder = out.load_integer(out.at(SHEETS, layout.recorder), RECORDER_MEMORY)
+        with out.loop(most_steps) as step:
             # A lane that has taken its steps idles, with steps of length 0.
             taken = out.spread(step.index)
-            live = out.less(taken, out.load("%b", COUNT))
-            h = out.select(live, whole, out.constant(0))
-            self._stages(h, taken)
-            out.store(h, "%b", self.layout.step_length)
-            out.store(taken, "%b", self.layout.steps_taken)
-            recorded = self._call_recorder("note_step", "%groups", recording)
-            if self.slopes:
-                with out.loop("%groups") as group:
-                    self._tangent_step(group.index, h, taken, recorded)
-            for odd in (False, True):
-                with out.when(out.integer("and", step.index, 1), is_zero=not odd):
-                    self._finish(h, odd)
-        self._judge()
-        self._call_recorder("settle", "%groups", recording)
-        return steps
+            is_stepping = out.less(taken, self._row(rows.STEP_COUNT))
+            h = out.select(is_stepping, step_length, out.constant(0))
+            self._compute_stages(h, taken)
+            out.store(h, SHEETS, layout.step_length)
+            out.store(taken, SHEETS, layout.steps_taken)
+            was_recorded = self._call_recorder("note_step", GROUPS, has_recorder)
+            if self._d_rates:
+                with out.loop(GROUPS) as group:
+                    self._step_tangents(group.index, h, taken, was_recorded)
+            for ends_pair in (False, True):
+                with out.when(out.integer("and", step.index, 1), is_zero=not ends_pair):
+                    self._finish_step(h, ends_pair)
+        self._judge_piece()
+        self._call_recorder("settle", GROUPS, has_recorder)
+        return most_steps
+
+    def _begin_piece(self) -> None:
+        """Saves the states of lanes whose last piece was accepted, and restores the others'."""
+        out, layout = self.out, self.layout
+        zero = out.constant(0)
+        accepted = out.less(out.constant(rows.REJECTED), self._row(rows.VERDICT))
+        has_begun = out.less(self._row(rows.VERDICT), out.constant(rows.FRESH))
+
+        def save_or_restore(offset: str) -> str:
+            x = out.select(
+                accepted, out.load(offset, rows.STATES), out.load(offset, self._saved_states)
+            )
+            x = out.select(out.less(out.abs(x), out.constant(SMALLEST)), zero, x)
+            out.store(x, offset, rows.STATES)
+            out.store(x, offset, self._saved_states)
+            return x
+
+        with out.loop(self._state_count) as state:
+            # From `offset`, the first row of any block of states is this state's row in it.
+            offset = out.at(SHEETS, state.index)
+            largest = out.select(has_begun, out.load(offset, layout.largest), zero)
+            largest = out.max(largest, out.abs(save_or_restore(offset)))
+            out.store(largest, offset, layout.largest)
+            out.store(zero, offset, layout.error)
+        if self._d_rates:
+            with out.loop(GROUPS) as group:
+                sheet = self._tangent_sheet(group.index)
+                with out.loop(self._state_count) as state:
+                    save_or_restore(out.at(sheet, state.index))
+
+    def _choose_step_counts(self) -> str:
+        """Gives each lane the steps that its rates or its last error ask for. Returns the most."""
+        out = self.out
+        compute = NodePrinter(out, self._graph, self._loaders_between_pieces(rows.PIECE_START))
+        for_rates = out.mul(compute(self._system.fewest_steps), self._row(rows.REFINE))
+        for_rates = out.power_of_two(for_rates)
+        fewest = out.constant(FEWEST_STEPS)
+        for_error = out.max(self._row(rows.SUGGESTED_STEPS), fewest)
+        count = out.max(for_rates, for_error)
+        count = out.select(self._piece_has_length(), count, fewest)
+        out.store(count, SHEETS, rows.STEP_COUNT)
+        return out.largest_lane(count)
+
+    def _piece_has_length(self) -> str:
+        return self.out.less(self._row(rows.PIECE_START), self._row(rows.PIECE_END))
+
+    def _step_length(self, sheet: str) -> str:
+        """Returns the length of the piece's steps; or from a sheet of tangents, its tangent."""
+        out = self.out
+        length = out.sub(out.load(sheet, rows.PIECE_END), out.load(sheet, rows.PIECE_START))
+        return out.div(length, self._row(rows.STEP_COUNT))
 
     def _call_recorder(self, function: str, groups: str, condition: str) -> str:
-        """What one of its functions returns, if the integer `condition` is not 0; and else 0."""
+        """Returns a recorder function's result if the integer `condition` is not 0, and else 0."""
         out = self.out
 
         def call() -> str:
-            addresses = out.at("%b", self.layout.recorder)
+            addresses = out.at(SHEETS, self.layout.recorder)
             address = out.load_pointer(addresses, RECORDER_FUNCTIONS.index(function))
             return out.call_function(address, groups)
 
         return out.integer_when(condition, call)
 
-    def _step_length(self, sheet: str) -> str:
+    # One step. The loops over stages count from 0, and h is the step's length.
+
+    def _share_of_step(self, stage: str) -> str:
+        """Returns how far into the step a stage lies: 0, 1/2, 1/2 and 1."""
         out = self.out
-        return out.div(out.sub(out.load(sheet, TO), out.load(sheet, FROM)), out.load("%b", COUNT))
+        halves = out.integer("lshr", out.integer("add", stage, 1), 1)
+        return out.mul(out.spread(halves), out.constant(0.5))
 
-    def _begin(self) -> None:
-        """Keep the states of lanes whose last piece was accepted, and put the others' back."""
-        out, zero = self.out, self.out.constant(0)
-        accepted = out.less(out.constant(REJECTED), out.load("%b", VERDICT))
-        begun = out.less(out.load("%b", VERDICT), out.constant(FRESH))
+    def _stage_block(self, first_row: int, stage: str, block_rows: int) -> str:
+        """Returns a pointer to one of several equal blocks of scratch.
 
-        def settled(row: str) -> str:
-            x = out.select(accepted, out.load(row, STATES), out.load(row, self.saved))
-            x = out.select(out.less(out.abs(x), out.constant(SMALLEST)), zero, x)
-            out.store(x, row, STATES)
-            out.store(x, row, self.saved)
-            return x
-
-        with out.loop(self.size) as state:
-            row = out.at("%b", state.index)
-            peak = out.max(out.select(begun, out.load(row, self.peak), zero), out.abs(settled(row)))
-            out.store(peak, row, self.peak)
-            out.store(zero, row, self.error)
-        if self.slopes:
-            with out.loop("%groups") as group:
-                own = self._sheet(group.index)
-                with out.loop(self.size) as state:
-                    settled(out.at(own, state.index))
-
-    def _share(self, stage: str) -> str:
-        """How far into the step a stage lies: 0, 1/2, 1/2 and 1."""
+        Among the rates that is the previous stage's block, and this stage's own comes next.
+        """
         out = self.out
-        return out.mul(
-            out.spread(out.integer("lshr", out.integer("add", stage, 1), 1)), out.constant(0.5)
-        )
-
-    def _stage_rows(self, first: int, stage: str, size: int) -> str:
-        return self.out.at(self.out.at("%b", first), self.out.integer("mul", stage, size))
+        return out.at(out.at(SHEETS, first_row), out.integer("mul", stage, block_rows))
 
     def _stage_states(self, op: str, x: str, c: str, k: str) -> dict[int, Callable[[], str]]:
+        """Returns loaders for a stage's states or tangents, x + c k. x and k point to blocks."""
         out = self.out
 
         @cache
         def state(i: int) -> str:
             return out.fma(c, out.load(k, i), out.load(x, i))
 
-        return {self.graph.input(op, i): partial(state, i) for i in range(self.size)}
+        return {self._graph.input(op, i): partial(state, i) for i in range(self._state_count)}
 
-    def _stages(self, h: str, taken: str) -> None:
-        out, graph, n = self.out, self.graph, self.size
-        with out.loop(4) as stage:
-            share, k = self._share(stage.index), self._stage_rows(self.k, stage.index, n)
-            day = out.fma(out.add(taken, share), h, out.load("%b", FROM))
-            places = self._places() | {graph.input("day"): lambda: day}
-            places |= self._stage_states("state", out.at("%b", STATES), out.mul(share, h), k)
-            compute = Printer(out, graph, places, self.rates, out.at("%b", self.matrices))
-            tape = self._stage_rows(self.tape, stage.index, len(self.taped))
-            untaped = {index: row for row, index in enumerate(self.taped)}
-            seen: set[int] = set()
-            for i, rate in enumerate(self.rates):
-                out.store(compute(rate), k, n + i)
-                for index in graph.needed_by([rate], seen.__contains__) if untaped else ():
-                    seen.add(index)
-                    if index in untaped:
-                        out.store(compute(index), tape, untaped.pop(index))
-            for index, row in untaped.items():
-                out.store(compute(index), tape, row)
+    def _compute_stages(self, h: str, taken: str) -> None:
+        """Stores the rates of all four stages, and the tape. `taken` counts the earlier steps."""
+        out, graph, state_count = self.out, self._graph, self._state_count
+        with out.loop(STAGES) as stage:
+            share = self._share_of_step(stage.index)
+            k = self._stage_block(self.layout.rates, stage.index, state_count)
+            day = out.fma(out.add(taken, share), h, self._row(rows.PIECE_START))
+            loaders = self._fixed_loaders()
+            loaders[graph.input("day")] = lambda: day
+            states = out.at(SHEETS, rows.STATES)
+            loaders |= self._stage_states("state", states, out.mul(share, h), k)
+            compute = NodePrinter(out, graph, loaders, self._rates, self._matrix_scratch())
+            tape = self._stage_block(self._tape, stage.index, len(self._taped))
+            untaped = {node: row for row, node in enumerate(self._taped)}
+            visited: set[int] = set()
+            for i, rate in enumerate(self._rates):
+                out.store(compute(rate), k, state_count + i)
+                if not untaped:
+                    continue
+                # A node is taped as soon as a rate has computed it, which frees its register.
+                for node in graph.needed_by([rate], visited.__contains__):
+                    visited.add(node)
+                    if node in untaped:
+                        out.store(compute(node), tape, untaped.pop(node))
+            for node, row in untaped.items():
+                out.store(compute(node), tape, row)
 
-    def _combined(self, row: str, first: int) -> tuple[str, str, str, str]:
-        """For a state: k1 + 2 k2 + 2 k3 + k4, and its parts k1, k2 + k3 and k4."""
+    def _sum_stages(self, offset: str, first_row: int) -> _StageSum:
+        """Adds up one state's rates, or their tangents, with RK4's weights."""
         out = self.out
-        k1, k2, k3, k4 = (out.load(row, first + j * self.size) for j in range(1, 5))
+        k1, k2, k3, k4 = (
+            out.load(offset, self.layout.rate_row(first_row, stage)) for stage in (1, 2, 3, 4)
+        )
         middle = out.add(k2, k3)
-        return out.fma(out.constant(2), middle, out.add(k1, k4)), k1, middle, k4
+        return _StageSum(out.fma(out.constant(2), middle, out.add(k1, k4)), k1, k4)
 
-    def _finish(self, h: str, odd: bool) -> None:
-        """Simpson's rule for the pair is h (k1 + 4 k1' + k4') / 3."""
-        out = self.out
+    def _finish_step(self, h: str, ends_pair: bool) -> None:
+        """Moves the states on, and at the end of a pair adds its gap to their errors.
+
+        Simpson's rule for the pair is h (k1 + 4 k1' + k4') / 3, where ' marks the second step.
+        """
+        out, layout = self.out, self.layout
         sixth = out.mul(h, out.constant(1 / 6))
-        with out.loop(self.size) as state:
-            row = out.at("%b", state.index)
-            total, k1, _, k4 = self._combined(row, self.k)
-            out.store(out.fma(sixth, total, out.load(row, STATES)), row, STATES)
-            gap = out.fma(out.constant(-8 if odd else -2), k1, total)
-            if odd:
-                gap = out.add(gap, out.fma(out.constant(-2), k4, out.load(row, self.gap)))
-                out.store(out.fma(sixth, out.abs(gap), out.load(row, self.error)), row, self.error)
+        with out.loop(self._state_count) as state:
+            offset = out.at(SHEETS, state.index)
+            weighted, k1, k4 = self._sum_stages(offset, layout.rates)
+            out.store(out.fma(sixth, weighted, out.load(offset, rows.STATES)), offset, rows.STATES)
+            if ends_pair:
+                gap = out.fma(out.constant(-8), k1, weighted)
+                rest = out.fma(out.constant(-2), k4, out.load(offset, self._half_gaps))
+                gap = out.add(gap, rest)
+                error = out.fma(sixth, out.abs(gap), out.load(offset, layout.error))
+                out.store(error, offset, layout.error)
             else:
-                out.store(gap, row, self.gap)
+                out.store(out.fma(out.constant(-2), k1, weighted), offset, self._half_gaps)
 
-    def _tangent_step(self, group: str, h: str, taken: str, recorded: str) -> None:
-        """Beside a switch that moves, the step's length has a tangent too."""
-        out, graph, n, own = self.out, self.graph, self.size, self._sheet(group)
-        dh = self._step_length(own)
-        stretched = out.largest(
-            out.select(out.less(out.constant(0), out.abs(dh)), out.constant(1), out.constant(0))
-        )
-        moved, plain = out.at("%b", self.base), out.at(own, STATES)
-        base = out.value(
-            f"select i1 {out.integer('icmp ne', stretched, 0)}, ptr {moved}, ptr {plain}"
-        )
-        with out.loop(4) as stage:
-            share, d_k = self._share(stage.index), self._stage_rows(self.d_k, stage.index, n)
-            with out.when(stretched), out.loop(n) as state:
-                k = out.load(self._stage_rows(self.k, stage.index, n), state.index)
-                out.store(
-                    out.fma(out.mul(share, dh), k, out.load(plain, state.index)), moved, state.index
-                )
-            tape = self._stage_rows(self.tape, stage.index, len(self.taped))
-            places = self._places(own) | self._stage_states("d_state", base, out.mul(share, h), d_k)
-            places |= {index: partial(out.load, tape, row) for row, index in enumerate(self.taped)}
-            places[graph.input("d_day")] = lambda: out.fma(
-                out.add(taken, share), dh, out.load(own, FROM)
+    def _step_tangents(self, group: str, h: str, taken: str, was_recorded: str) -> None:
+        """Takes the step in one group of tangents.
+
+        Beside a switch that moves, the step is *stretched*: its length has a tangent, dh.
+        """
+        out, graph, layout, state_count = self.out, self._graph, self.layout, self._state_count
+        assert layout.tangent_rates is not None
+        sheet = self._tangent_sheet(group)
+        dh = self._step_length(sheet)
+        has_dh = out.select(out.is_positive(out.abs(dh)), out.constant(1), out.constant(0))
+        is_stretched = out.largest_lane(has_dh)
+        stretched_states = out.at(SHEETS, self._stretched_states)
+        d_states = out.at(sheet, rows.STATES)
+        stage_base = out.select_pointer(is_stretched, stretched_states, d_states)
+        with out.loop(STAGES) as stage:
+            share = self._share_of_step(stage.index)
+            d_k = self._stage_block(layout.tangent_rates, stage.index, state_count)
+            with out.when(is_stretched), out.loop(state_count) as state:
+                k = out.load(self._stage_block(layout.rates, stage.index, state_count), state.index)
+                stretched = out.fma(out.mul(share, dh), k, out.load(d_states, state.index))
+                out.store(stretched, stretched_states, state.index)
+            tape = self._stage_block(self._tape, stage.index, len(self._taped))
+            loaders = self._fixed_loaders(sheet)
+            loaders |= self._stage_states("d_state", stage_base, out.mul(share, h), d_k)
+            for row, node in enumerate(self._taped):
+                loaders[node] = partial(out.load, tape, row)
+            loaders[graph.input("d_day")] = lambda: out.fma(
+                out.add(taken, share), dh, out.load(sheet, rows.PIECE_START)
             )
-            compute = Printer(out, graph, places, self.slopes, out.at("%b", self.matrices))
-            for i, slope in enumerate(self.slopes):
-                out.store(compute(slope), d_k, n + i)
-        self._call_recorder("note_tangents", group, recorded)
+            compute = NodePrinter(out, graph, loaders, self._d_rates, self._matrix_scratch())
+            for i, d_rate in enumerate(self._d_rates):
+                out.store(compute(d_rate), d_k, state_count + i)
+        self._call_recorder("note_tangents", group, was_recorded)
 
-        def add(length: str, first: int) -> None:
+        def add_to_tangents(length: str, first_row: int) -> None:
             sixth = out.mul(length, out.constant(1 / 6))
-            with out.loop(n) as state:
-                total = self._combined(out.at("%b", state.index), first)[0]
-                out.store(out.fma(sixth, total, out.load(plain, state.index)), plain, state.index)
+            with out.loop(state_count) as state:
+                weighted = self._sum_stages(out.at(SHEETS, state.index), first_row).weighted
+                moved = out.fma(sixth, weighted, out.load(d_states, state.index))
+                out.store(moved, d_states, state.index)
 
-        add(h, self.d_k)
-        with out.when(stretched):
-            add(dh, self.k)
+        # By the product rule, the tangent of h k is h dk + dh k.
+        add_to_tangents(h, layout.tangent_rates)
+        with out.when(is_stretched):
+            add_to_tangents(dh, layout.rates)
 
-    def _judge(self) -> None:
-        out, zero = self.out, self.out.constant(0)
-        count = out.load("%b", COUNT)
-        spare = out.less(count, out.constant(MOST_STEPS))  # without, only a gross error counts
-        tolerance, floor = (
-            out.select(spare, out.load("%b", usual), out.load("%b", last))
-            for usual, last in ((TOLERANCE, WORST), (FLOOR, COARSE_FLOOR))
+    # The control of error
+
+    def _measure_errors(self, can_refine: str) -> list[str]:
+        """Returns three vectors over the states whose error is controlled.
+
+        They are the most by which an error passes what is allowed; the same for `HALVING_MARGIN`
+        times the error; and the sum of the states' sizes, which keeps any NaN. In lanes that have
+        no more steps to try, which are those outside `can_refine`, only a gross error counts.
+        """
+        out, layout = self.out, self.layout
+        zero = out.constant(0)
+        controlled = len(self._system.rates)
+        first_integral = len(self._system.model.states)
+        tolerance = out.select(
+            can_refine, self._row(rows.TOLERANCE), self._row(rows.GROSS_TOLERANCE)
         )
-        with out.loop(len(self.system.rates), zero, zero, zero) as state:
-            over, uneasy, total = state.carried
-            row = out.at("%b", state.index)
-            size, error = out.abs(out.load(row, STATES)), out.load(row, self.error)
-            allowed = out.mul(tolerance, out.max(out.max(out.load(row, self.peak), floor), size))
-            if (first_integral := len(self.system.model.states)) < len(self.system.rates):
+        floor = out.select(can_refine, self._row(rows.SIZE_FLOOR), self._row(rows.GROSS_SIZE_FLOOR))
+        with out.loop(controlled, zero, zero, zero) as state:
+            excess, excess_if_halved, total_size = state.carried
+            offset = out.at(SHEETS, state.index)
+            size = out.abs(out.load(offset, rows.STATES))
+            error = out.load(offset, layout.error)
+            scale = out.max(out.max(out.load(offset, layout.largest), floor), size)
+            allowed = out.mul(tolerance, scale)
+            if first_integral < controlled:
                 is_integral = out.less(out.constant(first_integral - 1), out.spread(state.index))
                 stricter = out.mul(allowed, out.constant(INTEGRAL_ERROR))
-                allowed = out.select(out.both(is_integral, spare), stricter, allowed)
+                allowed = out.select(out.both(is_integral, can_refine), stricter, allowed)
+            excess = out.max(out.sub(error, allowed), excess)
+            if_halved = out.fma(out.constant(HALVING_MARGIN), error, out.neg(allowed))
             state.carried = [
-                out.max(out.sub(error, allowed), over),
-                out.max(out.fma(out.constant(EASE), error, out.neg(allowed)), uneasy),
-                out.add(total, size),  # which keeps any NaN
+                excess,
+                out.max(if_halved, excess_if_halved),
+                out.add(total_size, size),
             ]
-        over, uneasy, total = state.carried
-        passed = out.less(
-            out.select(out.less(zero, over), out.constant(LARGEST), total), out.constant(LARGEST)
+        return state.carried
+
+    def _judge_piece(self) -> None:
+        """Sets each lane's `VERDICT`, and the steps that are suggested for its next piece."""
+        out = self.out
+        largest = out.constant(LARGEST)
+        count = self._row(rows.STEP_COUNT)
+        can_refine = out.less(count, out.constant(MOST_STEPS))
+        excess, excess_if_halved, total_size = self._measure_errors(can_refine)
+        # One comparison refuses an error that is too large, a state that is too large, and NaN.
+        passed = out.less(out.select(out.is_positive(excess), largest, total_size), largest)
+
+        has_length = self._piece_has_length()
+        failed, rejected, accepted = map(out.constant, (rows.FAILED, rows.REJECTED, rows.ACCEPTED))
+        if_not_passed = out.select(has_length, out.select(can_refine, rejected, failed), failed)
+        out.store(out.select(passed, accepted, if_not_passed), SHEETS, rows.VERDICT)
+
+        if_passed = out.select(
+            out.is_positive(excess_if_halved), out.constant(1), out.constant(0.5)
         )
-        lasting, (failed, rejected, accepted) = (
-            self._has_length(),
-            map(out.constant, (FAILED, REJECTED, ACCEPTED)),
-        )
-        refused = out.select(lasting, out.select(spare, rejected, failed), failed)
-        out.store(out.select(passed, accepted, refused), "%b", VERDICT)
-        factor = out.select(
-            passed,
-            out.select(out.less(zero, uneasy), out.constant(1), out.constant(0.5)),
-            out.constant(2),
-        )
-        out.store(out.select(lasting, out.mul(factor, count), out.load("%b", WISH)), "%b", WISH)
+        factor = out.select(passed, if_passed, out.constant(2))
+        suggested = out.select(has_length, out.mul(factor, count), self._row(rows.SUGGESTED_STEPS))
+        out.store(suggested, SHEETS, rows.SUGGESTED_STEPS)

@@ -1,27 +1,26 @@
 """Straight-line arithmetic as a graph of shared nodes, with forward-mode differentiation.
 
-A node is an index into `Graph.nodes`. Equal operations are one node, and a node's arguments
-always come before it. Each node knows what it varies with, which decides where a kernel
-computes it: once, once a stage, or once a lane. A condition is a number too: 1 where it holds.
+Throughout the engine, a *node* is an index into `Graph.nodes`. Equal operations are one node, and a
+node's arguments always come before it. Each node knows what it varies with, which decides where a
+kernel computes it: once a regime, once a stage, or once for each group of tangents. A condition is
+a number too: 1 where it holds, and else 0.
 """
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-# Bits of `Graph.varies`.
+# The bits of `Graph.varies`. A node with none depends on parameters alone. One that varies with the
+# lane is a tangent.
 WITH_STATE, WITH_TIME, WITH_LANE = 1, 2, 4
 MOVING = WITH_STATE | WITH_TIME
 
+#: Stands for infinity, where arithmetic must stay defined: a level or a day that is never reached.
+FAR = 1e300
 
-class Node(NamedTuple):
-    op: str
-    args: tuple[int, ...] = ()
-    #: A constant's value, or an input's index.
-    value: float = 0
-
-
-#: Input operations. `side` is a lane's choice at a tie: the slope from above (1), from below (-1),
-#: or their mean (0). `d_delayed` is the tangent of the "delayed" node with its index.
+COMPARISONS = ("less", "at_most")
+#: The operations that are inputs, with what each varies with. `d_` marks a tangent. `side` is a
+#: lane's choice at a tie: the slope from above (1), from below (-1), or their mean (0). `d_delayed`
+#: is the tangent of the "delayed" node with its index.
 INPUTS = {
     "parameter": 0,
     "state": WITH_STATE,
@@ -34,38 +33,55 @@ INPUTS = {
 }
 
 
+class GraphNode(NamedTuple):
+    """One operation, on the nodes `args`."""
+
+    op: str
+    args: tuple[int, ...] = ()
+    #: A constant's value, or an input's index.
+    value: float = 0
+
+
 class Graph:
+    """A growing set of nodes. Its arithmetic simplifies as it builds, so that x + 0 is just x."""
+
     def __init__(self) -> None:
-        self.nodes: list[Node] = []
+        self.nodes: list[GraphNode] = []
         self.varies: list[int] = []
-        self._index: dict[Node, int] = {}
+        self._index_of: dict[GraphNode, int] = {}
         self.zero = self.constant(0)
         self.one = self.constant(1)
 
     def copy(self) -> "Graph":
-        """A graph with the same nodes, which can grow without disturbing this one."""
+        """Returns a graph with the same nodes, which can grow without disturbing this one."""
         other = Graph()
-        other.nodes, other.varies, other._index = self.nodes[:], self.varies[:], dict(self._index)
+        other.nodes = self.nodes.copy()
+        other.varies = self.varies.copy()
+        other._index_of = self._index_of.copy()
         return other
 
-    def _intern(self, node: Node) -> int:
-        if node not in self._index:
+    # Building nodes
+
+    def _intern(self, node: GraphNode) -> int:
+        """Returns the index of a node, which is added if it is new."""
+        if node not in self._index_of:
             varies = INPUTS.get(node.op, 0)
             for arg in node.args:
                 varies |= self.varies[arg]
-            self._index[node] = len(self.nodes)
+            self._index_of[node] = len(self.nodes)
             self.nodes.append(node)
             self.varies.append(varies)
-        return self._index[node]
+        return self._index_of[node]
 
     def constant(self, value: float) -> int:
-        return self._intern(Node("constant", value=float(value) + 0.0))
+        return self._intern(GraphNode("constant", value=float(value) + 0.0))  # -0.0 becomes 0.0
 
     def input(self, op: str, index: int = 0) -> int:
-        return self._intern(Node(op, value=index))
+        return self._intern(GraphNode(op, value=index))
 
     def apply(self, op: str, *args: int) -> int:
-        return self._intern(Node(op, args))
+        """Returns the node of an operation as it stands, with no simplifying."""
+        return self._intern(GraphNode(op, args))
 
     def neg(self, a: int) -> int:
         node = self.nodes[a]
@@ -74,12 +90,12 @@ class Graph:
         return node.args[0] if node.op == "neg" else self.apply("neg", a)
 
     def is_negative(self, a: int) -> bool:
-        """Whether it is written with a minus sign."""
-        return self.nodes[a].op == "neg" or (
-            self.nodes[a].op == "constant" and self.nodes[a].value < 0
-        )
+        """Returns whether a node is written with a minus sign."""
+        node = self.nodes[a]
+        return node.op == "neg" or (node.op == "constant" and node.value < 0)
 
     def add(self, a: int, b: int) -> int:
+        """Returns a + b, which is a subtraction if either has a minus sign."""
         if self.zero in (a, b):
             return b if a == self.zero else a
         if self.nodes[a].op == self.nodes[b].op == "neg":
@@ -93,12 +109,13 @@ class Graph:
         return self.add(a, self.neg(b))
 
     def mul(self, a: int, b: int) -> int:
+        """Returns a b. Minus signs move outwards, where they can become subtractions."""
         if self.zero in (a, b):
             return self.zero
         if self.one in (a, b):
             return b if a == self.one else a
         for first, second in ((a, b), (b, a)):
-            if self.is_negative(second):  # signs move outwards, to become subtractions
+            if self.is_negative(second):
                 return self.neg(self.mul(first, self.neg(second)))
         return self.apply("mul", *sorted((a, b)))
 
@@ -107,69 +124,93 @@ class Graph:
             return self.neg(self.div(self.neg(a), b))
         return a if a == self.zero or b == self.one else self.apply("div", a, b)
 
-    def select(self, condition: int, a: int, b: int) -> int:
-        return a if a == b else self.apply("select", condition, a, b)
+    def select(self, condition: int, if_true: int, if_false: int) -> int:
+        if if_true == if_false:
+            return if_true
+        return self.apply("select", condition, if_true, if_false)
+
+    def is_defined(self, a: int) -> int:
+        """Returns a node that is 1 where `a` is finite."""
+        return self.apply("less", self.apply("abs", a), self.constant(FAR))
+
+    # Walking and rewriting
 
     def needed_by(
         self, roots: Iterable[int], stop: Callable[[int], bool] = lambda _: False
     ) -> list[int]:
-        """The nodes that `roots` need, in an order that computes each just before its first use.
+        """Returns the nodes that `roots` need, in an order that has each just before its first use.
 
         Nodes for which `stop` holds are listed, but not their arguments.
         """
-        order: dict[int, None] = {}
-        waiting = [*roots][::-1]  # a complement marks a node whose arguments are done
+        ordered: dict[int, None] = {}
+        # A stack, in which ~index, a negative number, marks a node whose arguments are done.
+        waiting = list(roots)[::-1]
         while waiting:
-            if (index := waiting.pop()) < 0:
-                order[~index] = None
-            elif index not in order:
+            index = waiting.pop()
+            if index < 0:
+                ordered[~index] = None
+            elif index not in ordered:
                 waiting.append(~index)
                 if not stop(index):
                     waiting += self.nodes[index].args[::-1]
-        return list(order)
+        return list(ordered)
 
     def uses(self, op: str, roots: Iterable[int]) -> list[int]:
-        """The nodes of this operation that `roots` need."""
+        """Returns the nodes of this operation that `roots` need."""
         return [index for index in self.needed_by(roots) if self.nodes[index].op == op]
 
+    def input_indices(self, op: str, roots: Iterable[int]) -> list[int]:
+        """Returns the indices of the inputs of one kind, such as "state", that `roots` need."""
+        return [int(self.nodes[index].value) for index in self.uses(op, roots)]
+
     def rewritten(self, roots: Iterable[int], replace: Callable[[int], int]) -> list[int]:
-        """`roots`, built again from the inputs up. `replace` may swap each node as it is built."""
+        """Returns `roots` built again from the inputs up. `replace` may swap each rebuilt node."""
         roots = list(roots)
-        built: dict[int, int] = {}
+        rebuilt: dict[int, int] = {}
         for index in self.needed_by(roots):
             op, args, _ = self.nodes[index]
-            built[index] = replace(self.apply(op, *(built[arg] for arg in args)) if args else index)
-        return [built[root] for root in roots]
+            node = self.apply(op, *(rebuilt[arg] for arg in args)) if args else index
+            rebuilt[index] = replace(node)
+        return [rebuilt[root] for root in roots]
 
     def substituted(self, roots: Iterable[int], swaps: Mapping[int, int]) -> list[int]:
-        """`roots`, with other nodes in place of some."""
+        """Returns `roots` with other nodes in place of some."""
         return self.rewritten(roots, lambda node: swaps.get(node, node))
+
+    # Differentiating
 
     def differentiate(
         self,
         roots: Iterable[int],
         seeds: Mapping[int, int],
-        fixed: Callable[[int], bool] = lambda _: False,
+        stop: Callable[[int], bool] = lambda _: False,
         sided: bool = True,
     ) -> list[int]:
-        """The tangents of `roots`, given those of some inputs. Other inputs are held fixed.
+        """Returns the tangents of `roots`, given those of some nodes in `seeds`.
 
-        `fixed` may tell of nodes that have no tangent, to save the search below them. Unless
-        `sided`, a tie always gives the mean.
+        Other inputs are held fixed. A node for which `stop` holds is treated as an input. Unless
+        `sided`, a tie always gives the mean of its two slopes.
         """
-        roots, side = list(roots), self.input("side") if sided else self.zero
+        roots = list(roots)
+        side = self.input("side") if sided else self.zero
         tangents: dict[int, int] = {}
-        for index in self.needed_by(roots, fixed):
-            slopes = [] if fixed(index) else [tangents[arg] for arg in self.nodes[index].args]
-            if any(slope != self.zero for slope in slopes):
-                tangents[index] = self._tangent(index, slopes, side)
+        for index in self.needed_by(roots, stop):
+            d_args = [] if stop(index) else [tangents[arg] for arg in self.nodes[index].args]
+            if any(d_arg != self.zero for d_arg in d_args):
+                tangents[index] = self._tangent(index, d_args, side)
             else:
                 tangents[index] = seeds.get(index, self.zero)
         return [tangents[root] for root in roots]
 
-    def _tangent(self, index: int, slopes: list[int], side: int) -> int:
+    def slopes_over_time(self, roots: Iterable[int]) -> list[int]:
+        """Returns the derivatives of `roots` by the time alone, with the states held fixed."""
+        return self.differentiate(roots, {self.input("day"): self.one}, sided=False)
+
+    def _tangent(self, index: int, d_args: list[int], side: int) -> int:
+        """Returns the tangent of one node by the chain rule, from those of its arguments."""
         op, args, _ = self.nodes[index]
-        a, b, da, db = args[0], args[-1], slopes[0], slopes[-1]
+        a, b = args[0], args[-1]
+        da, db = d_args[0], d_args[-1]
         match op:
             case "neg":
                 return self.neg(da)
@@ -190,9 +231,9 @@ class Graph:
                 by_base = self.mul(b, self.apply("pow", a, self.sub(b, self.one)))
                 by_exponent = self.mul(index, self.apply("log", a))
                 by_exponent = self.select(self.apply("less", self.zero, a), by_exponent, self.zero)
-                return self.add(self._steep(by_base, da), self.mul(by_exponent, db))
+                return self.add(self._guarded_product(by_base, da), self.mul(by_exponent, db))
             case "sqrt":
-                return self._steep(self.div(self.constant(0.5), index), da)
+                return self._guarded_product(self.div(self.constant(0.5), index), da)
             case "sin":
                 return self.mul(self.apply("cos", a), da)
             case "cos":
@@ -204,26 +245,30 @@ class Graph:
             case "min" | "max":
                 return self._tangent_of_extreme(op, a, b, da, db, side)
             case "select":
-                return self.select(a, slopes[1], slopes[2])
+                _, d_if_true, d_if_false = d_args
+                return self.select(a, d_if_true, d_if_false)
             case "less" | "at_most" | "floor":
                 return self.zero
             case "radius":
-                return self.apply("radius_slope", *args, *slopes)
+                return self.apply("radius_slope", *args, *d_args)
         raise NotImplementedError(f"No derivative for '{op}'.")
 
-    def _steep(self, slope: int, tangent: int) -> int:
-        """Their product, which is 0 for a tangent of 0 even where a root's slope is infinite."""
-        still = self.apply("at_most", self.apply("abs", tangent), self.zero)
-        return self.select(still, self.zero, self.mul(slope, tangent))
+    def _guarded_product(self, slope: int, tangent: int) -> int:
+        """Returns their product, which is 0 for a tangent of 0 even if the slope is infinite."""
+        is_zero = self.apply("at_most", self.apply("abs", tangent), self.zero)
+        return self.select(is_zero, self.zero, self.mul(slope, tangent))
 
     def _tangent_of_extreme(self, op: str, a: int, b: int, da: int, db: int, side: int) -> int:
-        """The winner's slope. At a tie: their mean, moved to one of them by the lane's side."""
+        """Returns the tangent of a "min" or "max", which is that of the argument that wins.
+
+        At a tie it is their mean, which a lane's side of 1 or -1 moves to the one-sided slope.
+        """
         half = self.constant(0.5)
         a_less, b_less = self.apply("less", a, b), self.apply("less", b, a)
         a_wins, b_wins = (a_less, b_less) if op == "min" else (b_less, a_less)
-        share = self.select(a_wins, self.one, self.select(b_wins, self.zero, half))
-        tie = self.constant(-0.5 if op == "min" else 0.5)
-        lean = self.select(a_wins, self.zero, self.select(b_wins, self.zero, tie))
-        mean = self.add(self.mul(share, da), self.mul(self.sub(self.one, share), db))
+        share_of_a = self.select(a_wins, self.one, self.select(b_wins, self.zero, half))
+        lean_at_tie = self.constant(-0.5 if op == "min" else 0.5)
+        lean = self.select(a_wins, self.zero, self.select(b_wins, self.zero, lean_at_tie))
+        mean = self.add(self.mul(share_of_a, da), self.mul(self.sub(self.one, share_of_a), db))
         gap = self.mul(side, self.apply("abs", self.sub(da, db)))
         return self.add(mean, self.mul(lean, gap))

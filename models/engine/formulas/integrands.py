@@ -1,11 +1,18 @@
-"""Series whose integrals are carried beside the states, and which series need closer following."""
+"""Series whose integrals are carried beside the states, and which series need closer following.
+
+A formula is *rough* if it may do what the states do not: follow the time itself, or jump. The steps
+that suit the states may then be too long for it.
+"""
 
 from collections.abc import Collection
 from functools import reduce
+from itertools import repeat
 from typing import NamedTuple
 
 from .graph import Graph
-from .triggers import FAR
+
+ROUGH_OPERATIONS = frozenset({"day", "less", "at_most", "floor"})
+KINKED_OPERATIONS = frozenset({"min", "max", "abs"})
 
 
 class Integrand(NamedTuple):
@@ -16,44 +23,45 @@ class Integrand(NamedTuple):
 
     @property
     def name(self) -> str:
-        """That of the series which holds the integral."""
+        """The name of the series that holds the integral."""
         return f"integral of {self.series}^{self.power}"
 
-    def rate(self, graph: Graph, value: int, counts: int) -> int:
-        """The integral's rate, from the node of the series. It is 0 where that is undefined, and
-        where the node `counts` is."""
-        power = reduce(graph.mul, [value] * self.power)
-        return graph.select(graph.mul(is_defined(graph, value), counts), power, graph.zero)
+    def rate(self, graph: Graph, formula: int, is_counted: int) -> int:
+        """Returns the node of the integral's rate, from the node `formula` of the series.
+
+        The rate is 0 where the series is undefined, and where the node `is_counted` is 0.
+        """
+        power = reduce(graph.mul, repeat(formula, self.power))
+        return graph.select(graph.mul(graph.is_defined(formula), is_counted), power, graph.zero)
 
 
-def is_defined(graph: Graph, value: int) -> int:
-    """A node that is 1 where another is finite."""
-    return graph.apply("less", graph.apply("abs", value), graph.constant(FAR))
+def may_be_undefined(graph: Graph, formula: int) -> bool:
+    """Returns whether a formula divides by what moves, or takes its logarithm, root or power."""
+    for index in graph.needed_by([formula]):
+        op, args, _ = graph.nodes[index]
+        if op == "div" and graph.varies[args[-1]]:
+            return True
+        if op in ("log", "sqrt", "pow") and graph.varies[args[0]]:
+            return True
+    return False
 
 
-def may_be_undefined(graph: Graph, node: int) -> bool:
-    """Whether a formula divides by something that moves, or takes its logarithm, root or power."""
-    risky = (graph.nodes[index] for index in graph.needed_by([node]))
-    return any(
-        graph.varies[args[-1] if op == "div" else args[0]]
-        for op, args, _ in risky
-        if op in ("div", "log", "sqrt", "pow")
-    )
+def is_rough(graph: Graph, formula: int, waves: Collection[int], or_kinked: bool = False) -> bool:
+    """Returns whether a formula is rough; or with `or_kinked`, also whether it has a corner.
 
-
-def is_rough(graph: Graph, node: int, waves: Collection[int], or_kinked: bool = False) -> bool:
-    """Whether a formula may do what the states do not: follow the time itself, or jump.
-
-    `waves` are sines and cosines of time that the steps follow already. With `or_kinked`, having a
-    corner counts too.
+    `waves` are sines and cosines of time that the steps follow already.
     """
-    signs = {"day", "less", "at_most", "floor"} | ({"min", "max", "abs"} if or_kinked else set())
-    waiting, seen = [node], set(waves)
+    operations = ROUGH_OPERATIONS | KINKED_OPERATIONS if or_kinked else ROUGH_OPERATIONS
+    waiting = [formula]
+    visited = set(waves)
     while waiting:
-        if (index := waiting.pop()) not in seen and graph.varies[index]:
-            seen.add(index)
-            op, args, _ = graph.nodes[index]
-            if op in signs:
-                return True
-            waiting += args[:1] if op == "delayed" else args
+        index = waiting.pop()
+        if index in visited or not graph.varies[index]:
+            continue
+        visited.add(index)
+        op, args, _ = graph.nodes[index]
+        if op in operations:
+            return True
+        # A delay has the time among its arguments, but is only as rough as what it delays.
+        waiting += args[:1] if op == "delayed" else args
     return False

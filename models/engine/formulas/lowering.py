@@ -1,14 +1,21 @@
-"""SymPy formulas as nodes of a graph."""
+"""Turns a declaration's SymPy formulas into the nodes of a graph, which is called *lowering*.
+
+Sums and products are rearranged on the way, so that all that parameters alone decide is gathered
+into nodes that a kernel can compute outside its time loop.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from functools import reduce
+from dataclasses import dataclass
+from functools import partial, reduce
+from itertools import repeat
 
 import sympy as sp
 
 from ...declaration import Delayed, Formula, Handle, Quantity, SpectralRadius, Term
 from .graph import MOVING, Graph
 
+#: The graph's operation for each function.
 FUNCTIONS = {
     sp.exp: "exp",
     sp.log: "log",
@@ -20,32 +27,50 @@ FUNCTIONS = {
     SpectralRadius: "radius",
     Delayed: "delayed",
 }
+#: The same for those with any number of arguments, which the graph takes two at a time.
 CHAINS = {sp.Min: "min", sp.Max: "max", sp.And: "min", sp.Or: "max"}
 #: A whole power up to this is a chain of products.
 LARGEST_PRODUCT = 8
 
 
+@dataclass
+class _Fraction:
+    """The nodes above and below the line of a product that is being gathered."""
+
+    numerator: int
+    denominator: int
+
+
 class Lowering:
-    """It reads expressions and builds none, since that is where SymPy's time goes."""
+    """Turns SymPy formulas into graph nodes. It builds no new expressions, because that is slow."""
 
     def __init__(
         self,
-        name: str,
+        model_name: str,
         graph: Graph,
         inputs: Mapping[Quantity, int],
-        compared: Callable[[int], int],
+        replace_comparison: Callable[[int], int] | None = None,
     ) -> None:
-        """`compared` is shown the node of each comparison, and gives the one to use."""
-        self.name, self.graph, self.compared = name, graph, compared
-        self._known: dict[sp.Basic, int] = {q.handle: node for q, node in inputs.items()}
+        """`inputs` has the node of each parameter and state, and of the time.
+
+        `replace_comparison` is shown the node of each comparison, and returns the one to use.
+        """
+        self.graph = graph
+        self.replace_comparison = replace_comparison
+        self._model_name = model_name
+        self._cache: dict[sp.Basic, int] = {
+            quantity.handle: node for quantity, node in inputs.items()
+        }
 
     def __call__(self, formula: Formula) -> int:
         expression = formula if isinstance(formula, sp.Basic) else sp.sympify(formula, strict=True)
-        if (node := self._known.get(expression)) is None:
-            node = self._known[expression] = self._build(expression)
+        node = self._cache.get(expression)
+        if node is None:
+            node = self._cache[expression] = self._build(expression)
         return node
 
     def _build(self, expression: sp.Basic) -> int:
+        """Returns the node of an expression that is not in the cache."""
         graph, kind = self.graph, expression.func
         if isinstance(expression, Handle) and isinstance(expression.quantity, Term):
             return self(expression.quantity.formula)
@@ -56,27 +81,20 @@ class Lowering:
         if expression.is_Add:
             return self._sum(expression.args)
         if expression.is_Mul or expression.is_Pow:
-            return graph.mul(*self._split(expression))
+            return graph.mul(*self._split_product(expression))
         if kind is sp.Piecewise:
-            node = graph.constant(math.nan)  # where no condition holds
-            for value, condition in reversed(expression.args):
-                node = (
-                    self(value)
-                    if condition is sp.true
-                    else graph.select(self(condition), self(value), node)
-                )
-            return node
-        if kind in (sp.Lt, sp.Gt, sp.Le, sp.Ge):
-            return self._compare(
-                "less" if kind in (sp.Lt, sp.Gt) else "at_most", expression.lts, expression.gts
-            )
+            return self._piecewise(expression)
+        if kind in (sp.Lt, sp.Gt):
+            return self._compare("less", expression.lts, expression.gts)
+        if kind in (sp.Le, sp.Ge):
+            return self._compare("at_most", expression.lts, expression.gts)
         if kind in (sp.Eq, sp.Ne):
             a, b = expression.args
             equal = graph.mul(self._compare("at_most", a, b), self._compare("at_most", b, a))
             return equal if kind is sp.Eq else graph.sub(graph.one, equal)
         args = [self(arg) for arg in expression.args]
         if kind in CHAINS:
-            return reduce(lambda a, b: graph.apply(CHAINS[kind], a, b), args)
+            return reduce(partial(graph.apply, CHAINS[kind]), args)
         if kind in FUNCTIONS:
             return graph.apply(FUNCTIONS[kind], *args)
         if kind is sp.Not:
@@ -85,50 +103,69 @@ class Lowering:
             return graph.select(*args)
         if kind in (sp.re, sp.im):  # SymPy brings them in around `abs`, but all here is real
             return args[0] if kind is sp.re else graph.zero
-        raise ValueError(f"{self.name}: the engine cannot compute {expression}.")
+        raise ValueError(f"{self._model_name}: the engine cannot compute {expression}.")
+
+    def _piecewise(self, expression: sp.Piecewise) -> int:
+        """Returns the first branch whose condition holds, or NaN where none does."""
+        node = self.graph.constant(math.nan)
+        for branch, condition in reversed(expression.args):
+            if condition is sp.true:
+                node = self(branch)
+            else:
+                node = self.graph.select(self(condition), self(branch), node)
+        return node
 
     def _compare(self, op: str, low: sp.Expr, high: sp.Expr) -> int:
-        return self.compared(self.graph.apply(op, self(low), self(high)))
+        comparison = self.graph.apply(op, self(low), self(high))
+        return self.replace_comparison(comparison) if self.replace_comparison else comparison
 
-    def _split(self, term: sp.Expr) -> tuple[int, int]:
-        """A product as (what parameters alone decide, what moves during a run)."""
+    def _split_product(self, term: sp.Expr) -> tuple[int, int]:
+        """Returns a product as two factors: what parameters alone decide, and what moves."""
         graph = self.graph
-        fractions = [[graph.one, graph.one], [graph.one, graph.one]]
+        fixed = _Fraction(graph.one, graph.one)
+        moving = _Fraction(graph.one, graph.one)
         for factor in sp.Mul.make_args(term):
-            below = bool(factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative)
-            node = (
-                self._power(factor.base, -factor.exp if below else factor.exp)
-                if factor.is_Pow
-                else self(factor)
-            )
-            fraction = fractions[bool(graph.varies[node] & MOVING)]
-            fraction[below] = graph.mul(fraction[below], node)
-        fixed, moving = (graph.div(*fraction) for fraction in fractions)
-        return fixed, moving
+            is_divisor = factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative
+            if factor.is_Pow:
+                node = self._power(factor.base, -factor.exp if is_divisor else factor.exp)
+            else:
+                node = self(factor)
+            fraction = moving if graph.varies[node] & MOVING else fixed
+            if is_divisor:
+                fraction.denominator = graph.mul(fraction.denominator, node)
+            else:
+                fraction.numerator = graph.mul(fraction.numerator, node)
+        return (
+            graph.div(fixed.numerator, fixed.denominator),
+            graph.div(moving.numerator, moving.denominator),
+        )
 
     def _sum(self, terms: Iterable[sp.Expr]) -> int:
-        """Collect like terms, so that their coefficients are added outside the time loop."""
+        """Returns a sum with its like terms collected, which leaves less for the time loop."""
         graph = self.graph
-        coefficients: dict[int, int] = {}
+        # First a x + b x becomes (a + b) x, where only x moves.
+        coefficient_of: dict[int, int] = {}
         for term in terms:
-            fixed, moving = self._split(term)
-            coefficients[moving] = graph.add(coefficients.get(moving, graph.zero), fixed)
-        total = coefficients.pop(graph.one, graph.zero)
-        shared: dict[int, int] = {}
-        for moving, fixed in coefficients.items():
+            fixed, moving = self._split_product(term)
+            coefficient_of[moving] = graph.add(coefficient_of.get(moving, graph.zero), fixed)
+        total = coefficient_of.pop(graph.one, graph.zero)
+        # Then a x + a y becomes a (x + y).
+        multiplied_by: dict[int, int] = {}
+        for moving, fixed in coefficient_of.items():
             if graph.is_negative(fixed):
                 fixed, moving = graph.neg(fixed), graph.neg(moving)
-            shared[fixed] = graph.add(shared.get(fixed, graph.zero), moving)
+            multiplied_by[fixed] = graph.add(multiplied_by.get(fixed, graph.zero), moving)
         # Terms without a coefficient go first, so that each product joins a sum.
-        total = graph.add(total, shared.pop(graph.one, graph.zero))
-        for fixed, moving in shared.items():
+        total = graph.add(total, multiplied_by.pop(graph.one, graph.zero))
+        for fixed, moving in multiplied_by.items():
             total = graph.add(total, graph.mul(fixed, moving))
         return total
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> int:
+        """Returns a power by the cheapest means: a square root, some products, or "pow"."""
         graph = self.graph
         if exponent is sp.S.Half:
             return graph.apply("sqrt", self(base))
-        if exponent.is_Integer and exponent.p <= LARGEST_PRODUCT:
-            return reduce(graph.mul, [self(base)] * exponent.p, graph.one)
+        if exponent.is_Integer and int(exponent) <= LARGEST_PRODUCT:
+            return reduce(graph.mul, repeat(self(base), int(exponent)), graph.one)
         return graph.apply("pow", self(base), self(exponent))

@@ -1,7 +1,7 @@
 """Pulses in the graph. A jump is ordinary arithmetic, so its tangents come as all others do.
 
-A pulse has a clock: a parameter input that the schedule turns to 1 on its day. Each clock also has
-a carried state, which remembers that this has been seen, so that the pulse comes only once.
+Each day on which pulses come has a *due input*: a parameter input that the schedule turns to 1 on
+that day. It also has a carried state that remembers having seen this, so that they come only once.
 """
 
 from collections.abc import Sequence
@@ -10,52 +10,66 @@ from ...declaration import Model
 from .lowering import Lowering
 
 
-def when_due(
-    model: Model, lower: Lowering, clocks: Sequence[int], first_memory: int
+def states_after_due_pulses(
+    model: Model, lower: Lowering, due_inputs: Sequence[int], first_memory: int
 ) -> dict[int, int]:
-    """By a carried state's index, its value after the pulses whose `clocks` have just turned.
+    """Returns, by a carried state's index, its value after the pulses that have just become due.
 
-    The states of memory are numbered from `first_memory`, one for each different clock.
+    `due_inputs` has an entry for each pulse. The states of memory are numbered from `first_memory`,
+    one for each different due input.
     """
-    graph, fires, remembered = lower.graph, list[int](), dict[int, int]()
-    memories = {clock: index for index, clock in enumerate(dict.fromkeys(clocks), first_memory)}
-    for pulse, clock in zip(model.pulses, clocks, strict=True):
-        due, seen = graph.input("parameter", clock), graph.input("state", memories[clock])
-        in_time = graph.apply("at_most", graph.zero, lower(pulse.day))
-        fires.append(graph.mul(graph.apply("less", seen, due), in_time))
-        remembered[memories[clock]] = graph.apply("max", seen, due)
-    return _after(model, lower, fires) | remembered
-
-
-def on_day_0(model: Model, lower: Lowering, initial: Sequence[int], node: int) -> int:
-    """A formula of states as one of parameters: its value after any pulses of day 0."""
     graph = lower.graph
-    if not graph.varies[node]:
-        return node
-    distances = (graph.apply("abs", lower(pulse.day)) for pulse in model.pulses)
-    fires = [graph.apply("at_most", distance, graph.zero) for distance in distances]
-    after = {graph.input("state", i): value for i, value in _after(model, lower, fires).items()}
-    before = {graph.input("state", i): value for i, value in enumerate(initial)}
-    for values in (after, before | {graph.input("day"): graph.zero}):
-        (node,) = graph.substituted([node], values)
+    memory_of = {due: index for index, due in enumerate(dict.fromkeys(due_inputs), first_memory)}
+    fires: list[int] = []
+    memories: dict[int, int] = {}
+    for pulse, due_input in zip(model.pulses, due_inputs, strict=True):
+        is_due = graph.input("parameter", due_input)
+        was_due = graph.input("state", memory_of[due_input])
+        is_within_run = graph.apply("at_most", graph.zero, lower(pulse.day))
+        fires.append(graph.mul(graph.apply("less", was_due, is_due), is_within_run))
+        memories[memory_of[due_input]] = graph.apply("max", was_due, is_due)
+    return _states_after(model, lower, fires) | memories
 
-    def undelayed(index: int) -> int:  # nothing is earlier than day 0
+
+def on_day_0(model: Model, lower: Lowering, initial: Sequence[int], formula: int) -> int:
+    """Turns a formula of states into one of parameters: its value after any pulses of day 0."""
+    graph = lower.graph
+    if not graph.varies[formula]:
+        return formula
+    fires = []
+    for pulse in model.pulses:
+        distance_from_0 = graph.apply("abs", lower(pulse.day))
+        fires.append(graph.apply("at_most", distance_from_0, graph.zero))
+    after_pulses = {
+        graph.input("state", i): node for i, node in _states_after(model, lower, fires).items()
+    }
+    at_start = {graph.input("state", i): node for i, node in enumerate(initial)}
+    at_start[graph.input("day")] = graph.zero
+    (formula,) = graph.substituted([formula], after_pulses)
+    (formula,) = graph.substituted([formula], at_start)
+
+    def without_delay(index: int) -> int:  # nothing is earlier than day 0
         op, args, _ = graph.nodes[index]
         return args[0] if op == "delayed" else index
 
-    return graph.rewritten([node], undelayed)[0]
+    (formula,) = graph.rewritten([formula], without_delay)
+    return formula
 
 
-def _after(model: Model, lower: Lowering, fires: Sequence[int]) -> dict[int, int]:
-    """By its index, each state that a pulse changes, after those whose node in `fires` is 1."""
+def _states_after(model: Model, lower: Lowering, fires: Sequence[int]) -> dict[int, int]:
+    """Returns, by index, each state that a pulse changes, after the pulses that fire.
+
+    `fires` has a node for each pulse, which is 1 if it fires.
+    """
     graph = lower.graph
-    after: dict[int, int] = {}
-    # Those that set a state come first, so that what others add is not lost.
-    for pulse, firing in sorted(zip(model.pulses, fires, strict=True), key=lambda p: p[0].adds):
+    states: dict[int, int] = {}
+    # Pulses that set a state come first, so that what others add is not lost.
+    for k in sorted(range(len(model.pulses)), key=lambda k: model.pulses[k].adds):
+        pulse = model.pulses[k]
         index = model.states.index(pulse.state)
-        so_far = after.get(index, graph.input("state", index))
+        before = states.get(index, graph.input("state", index))
         # The time is given as the pulse's own day, whose tangent it then has.
         (amount,) = graph.substituted([lower(pulse.amount)], {graph.input("day"): lower(pulse.day)})
-        changed = graph.add(so_far, amount) if pulse.adds else amount
-        after[index] = graph.select(firing, changed, so_far)
-    return after
+        after = graph.add(before, amount) if pulse.adds else amount
+        states[index] = graph.select(fires[k], after, before)
+    return states

@@ -1,32 +1,41 @@
-"""A declaration, lowered to one graph."""
+"""A model's declaration, with any measures and calibration, lowered to one graph.
 
+Kernels, recorders and NumPy all compute from a `System`. It holds no numbers of a run, so one
+system serves all the scenarios that differ only in those.
+"""
+
+import copy
 from collections.abc import Iterable
 from functools import lru_cache
 
 from ...common.errors import InputError
 from ...declaration import DAY, Model, Quantity, Series, Stock
 from . import pulses
-from .graph import WITH_TIME, Graph
-from .integrands import Integrand, is_defined, is_rough, may_be_undefined
+from .graph import COMPARISONS, WITH_TIME, Graph
+from .integrands import Integrand, is_rough, may_be_undefined
 from .lowering import Lowering
-from .pace import fewest_steps
-from .triggers import MEMORY, RULE, Shape, Trigger, Wiring
+from .step_count import fewest_steps
+from .triggers import RULE_NAMES, MeasureShape, MeasureWiring, Trigger
 
 #: A limit of 0 counts as this, where a series is divided by its limit.
 LEAST_LIMIT = 1e-9
 
 
 def switch_series(measure: int) -> str:
-    """The name of the series that holds the day of a triggered measure's latest switch."""
+    """Returns the name of the series that holds the day of a triggered measure's latest switch."""
     return f"switch@m{measure}"
 
 
 class System:
     """The nodes of a model's rates, initial state, series and limits.
 
-    Parameter inputs are the model's parameters in order, then its windows, then those of any
-    measures, then any `factors`, then its `clocks`. A factor multiplies the parameters of one of
-    the groups in `scaled`, whatever sets them.
+    The *parameter inputs* are the model's parameters in order, then its windows, then those of any
+    measures, then any `factors`, then its `time_conditions`. A factor multiplies the parameters of
+    one of the groups in `scaled`, whatever sets them.
+
+    The *carried states* are the model's states, then the integrals of rough integrands, the time
+    for which each of the `thresholds` has held, the integrals of smooth integrands, and the memory
+    of pulses and of triggers.
 
     A series among the `integrands` is followed as closely as a rate is: its conditions on time
     become switches too, unless they use one of the parameters `changed`.
@@ -35,221 +44,327 @@ class System:
     def __init__(
         self,
         model: Model,
-        shapes: tuple[Shape, ...] = (),
+        measure_shapes: tuple[MeasureShape, ...] = (),
         scaled: tuple[tuple[str, ...], ...] = (),
         integrands: tuple[Integrand, ...] = (),
         changed: frozenset[int] = frozenset(),
     ) -> None:
-        self.model, self.scaled, self._changed = model, scaled, changed
+        self.model = model
+        self.measure_shapes = measure_shapes
+        self.scaled = scaled
+        self._changed = changed
         self.graph = graph = Graph()
-        self.shapes, self.own = shapes, tuple(range(len(model.parameters)))
+        #: The indices of the model's own parameters among the parameter inputs.
+        self.model_parameters = tuple(range(len(model.parameters)))
         self.parameter_count = len(model.parameters) + len(model.windows)
+        #: The rates' comparisons of time with parameters, each with the input that stands for it.
+        self.time_conditions: dict[int, int] = {}
+        #: The rates' other comparisons of what moves. A rate may jump at one.
+        self.thresholds: list[int] = []
+
+        # Each step builds on the nodes and the inputs of those before it.
+        inputs = self._model_inputs()
+        lower_at_start = Lowering(model.name, graph, inputs)
+        self._add_measures(inputs)
+        self._add_factors(inputs)
+        self._list_differentiable_inputs()
+        lower = self._lower_rates(inputs, lower_at_start)
+        self._lower_formulas_of_parameters(lower, lower_at_start)
+        reported = {
+            series.name: series for series in (*model.series_by_name.values(), *model.outcomes)
+        }
+        self._lower_series(reported, lower)
+        self._add_integrands(integrands, reported, lower_at_start)
+        self._add_curves(reported)
+        self._add_pulses(lower, lower_at_start)
+        self._add_triggers()
+
+        in_kernel = [*self.carried, *self.after_look, *self.after_pulses.values()]
+        #: The model's parameters that a kernel uses and that are no levers.
+        self.assumptions_in_rates = self.parameters_in(in_kernel).difference(self.levers)
+        self._require_computable()
+        #: The node of the fewest steps a day.
+        self.fewest_steps = fewest_steps(graph, self.rates, self.fastest_rates, model.min_steps)
+
+    # The steps of building
+
+    def _model_inputs(self) -> dict[Quantity, int]:
+        """Returns the input nodes of the time, the parameters, the windows and the states."""
+        model, graph = self.model, self.graph
         inputs: dict[Quantity, int] = {DAY: graph.input("day")}
         for index, parameter in enumerate((*model.parameters, *model.windows)):
             inputs[parameter] = graph.input("parameter", index)
         for index, state in enumerate(model.states):
             inputs[state] = graph.input("state", index)
-        at_start = Lowering(model.name, graph, inputs, lambda node: node)
-        self.wirings = [self._wire(k, shape) for k, shape in enumerate(shapes, 1) if not shape.off]
-        for wiring in self.wirings:  # of two measures, the later holds
-            for parameter in map(model.parameter_by_name.__getitem__, wiring.shape.sets):
-                inputs[parameter] = wiring.overlaid(graph, parameter.name, inputs[parameter])
-        self.factors = range(self.parameter_count, self.parameter_count + len(scaled))
-        #: With factors, the input that holds the first day on which triggers look.
-        self.present = self.factors.stop if scaled else None
-        self.parameter_count += len(scaled) + bool(scaled)
-        for factor, names in zip(self.factors, scaled, strict=True):
-            for parameter in map(model.parameter_by_name.__getitem__, names):
-                product = graph.mul(inputs[parameter], graph.input("parameter", factor))
-                share = parameter.unit == "share"
-                inputs[parameter] = graph.apply("min", product, graph.one) if share else product
-        added = [*(index for w in self.wirings for index in w.parameters.values()), *self.factors]
-        #: The parameter inputs that may have tangents, and those of them that policy sets.
-        self.parameters = (*self.own, *added)
-        self.levers = (*(i for i in self.own if model.parameters[i].lever), *added)
+        return inputs
 
-        #: The rates' comparisons of time with parameters, each with the input that stands for it.
-        self.clocks: dict[int, int] = {}
-        #: Their other comparisons of what moves. A rate may jump at one.
-        self.thresholds: list[int] = []
-        lower = Lowering(model.name, graph, inputs, self._in_rates)
+    def _new_parameter_input(self) -> int:
+        self.parameter_count += 1
+        return self.parameter_count - 1
+
+    def _add_measures(self, inputs: dict[Quantity, int]) -> None:
+        """Gives each measure its inputs, and lays its values over those in `inputs`."""
+        self.wirings: list[MeasureWiring] = []
+        for number, shape in enumerate(self.measure_shapes, 1):
+            if shape.off:
+                continue
+            in_force_input = self._new_parameter_input()
+            names = (*RULE_NAMES, *shape.sets) if shape.when else shape.sets
+            measure_inputs = {name: self._new_parameter_input() for name in names}
+            wiring = MeasureWiring(number, shape, in_force_input, measure_inputs)
+            self.wirings.append(wiring)
+            for name in shape.sets:  # of two measures, the later holds
+                parameter = self.model.parameter_by_name[name]
+                inputs[parameter] = wiring.overlaid(self.graph, parameter.name, inputs[parameter])
+
+    def _add_factors(self, inputs: dict[Quantity, int]) -> None:
+        """Multiplies the parameters in `inputs` by a calibration's factors."""
+        model, graph = self.model, self.graph
+        self.factors = [self._new_parameter_input() for _ in self.scaled]
+        #: With factors, the input that holds the first day on which triggers look.
+        self.today_input = self._new_parameter_input() if self.scaled else None
+        for factor, names in zip(self.factors, self.scaled, strict=True):
+            for name in names:
+                parameter = model.parameter_by_name[name]
+                product = graph.mul(inputs[parameter], graph.input("parameter", factor))
+                if parameter.unit == "share":
+                    product = graph.apply("min", product, graph.one)
+                inputs[parameter] = product
+
+    def _list_differentiable_inputs(self) -> None:
+        """Lists the inputs for each of the two kernels with tangents (see kernels.py)."""
+        model = self.model
+        of_measures = [index for wiring in self.wirings for index in wiring.inputs.values()]
+        model_levers = [i for i in self.model_parameters if model.parameters[i].lever]
+        #: The parameter inputs that may have tangents, and those of them that policy sets.
+        self.parameters = (*self.model_parameters, *of_measures, *self.factors)
+        self.levers = (*model_levers, *of_measures, *self.factors)
+
+    def _lower_rates(self, inputs: dict[Quantity, int], lower_at_start: Lowering) -> Lowering:
+        """Lowers the rates and the pulses' days. Returns the lowering for all other formulas."""
+        model, graph = self.model, self.graph
+        lower = Lowering(model.name, graph, inputs, self._register_comparison)
+        #: The rates whose error is controlled: of the model's states, then of rough integrals.
         self.rates = [lower(model.rates[state]) for state in model.states]
-        in_rates = graph.needed_by(self.rates)
+        self._in_model_rates = graph.needed_by(self.rates)
         self._waves = [
             node
-            for node in in_rates
+            for node in self._in_model_rates
             if graph.nodes[node].op in ("sin", "cos") and graph.varies[node] == WITH_TIME
         ]
-        #: For each pulse, its day and the input that turns 1 then.
-        self.pulse_days = [at_start(pulse.day) for pulse in model.pulses]
-        self.pulse_clocks = list(map(self._clock_of_pulse, self.pulse_days))
-        lower.compared = lambda node: node
+        #: For each pulse, its day and the parameter input that turns 1 then.
+        self.pulse_days = [lower_at_start(pulse.day) for pulse in model.pulses]
+        self.pulse_inputs = [self._due_input(day) for day in self.pulse_days]
+        lower.replace_comparison = None
+        #: For a model from text, (line number, node) of its formulas.
         self.lines = [(line, lower(formula)) for line, formula in model.lines]
-        if self.clocks:  # a whole day's report takes `t > 10` at its word, also on day 10
-            lower = Lowering(model.name, graph, inputs, lambda node: node)
+        if self.time_conditions:
+            # A whole day's report takes `t > 10` at its word, also on day 10. So series must not
+            # share the rates' nodes, which have a switch in its place.
+            return Lowering(model.name, graph, inputs)
+        return lower
 
-        self.initial = [at_start(model.initial.get(state, 0)) for state in model.states]
-        self.margins = [at_start(requirement.margin) for requirement in model.requirements]
-        self.expected = [at_start(expectation.margin) for expectation in model.expectations]
+    def _due_input(self, pulse_day: int) -> int:
+        """Returns the parameter input that turns 1 on a pulse's day."""
+        graph = self.graph
+        if graph.varies[pulse_day]:
+            raise ValueError(f"{self.model.name}: a pulse's day may use only parameters.")
+        comparison = graph.apply("at_most", pulse_day, graph.input("day"))
+        self._register_comparison(comparison)
+        return self.time_conditions[comparison]
+
+    def _lower_formulas_of_parameters(self, lower: Lowering, lower_at_start: Lowering) -> None:
+        """Lowers the initial values, the margins of requirements and expectations, and hints."""
+        model = self.model
+        self.initial = [lower_at_start(model.initial.get(state, 0)) for state in model.states]
+        self.margins = [lower_at_start(requirement.margin) for requirement in model.requirements]
+        self.expected = [lower_at_start(expectation.margin) for expectation in model.expectations]
         self.fastest_rates = [lower(rate) for rate in model.fastest_rates]
-        reported = {s.name: s for s in (*model.series_by_name.values(), *model.outcomes)}
+
+    def _lower_series(self, reported: dict[str, Series], lower: Lowering) -> None:
         #: Each series on whole days. Of a daily count, it is the total whose rise is counted.
         self.series = {name: lower(series.formula) for name, series in reported.items()}
-        self.daily_series = frozenset(name for name in reported if reported[name].daily)
+        self.daily_series = frozenset(name for name, series in reported.items() if series.daily)
 
-        #: What each of the `rates` is the rate of.
-        self.integrated: list[Stock | Series] = list(model.states)
-        #: What kernels integrate: the rates, the time for which each threshold holds, the other
-        #: integrands, and the memory of pulses and of triggers.
-        self.carried = self._with_integrands(integrands, reported, at_start)
-        #: Each series between whole days; and each that has a limit, divided by that.
-        self.curves = self._curves(reported)
-        self.loads = {
-            name: graph.div(
-                self.curves[name],
-                graph.apply("max", self.curves[series.limit.name], graph.constant(LEAST_LIMIT)),
-            )
-            for name, series in reported.items()
-            if series.limit
-        }
-        #: By a carried state's index, its value after any pulses that have become due.
-        self.pulsed = pulses.when_due(model, lower, self.pulse_clocks, len(self.carried))
-        self.carried += [graph.zero] * len(set(self.pulse_clocks))
-        self.population = pulses.on_day_0(model, at_start, self.initial, at_start(model.population))
-        self.triggers: list[Trigger] = []
-        awake = (
-            graph.one
-            if self.present is None
-            else graph.sub(
-                graph.one,
-                graph.apply("less", graph.input("day"), graph.input("parameter", self.present)),
-            )
-        )
-        for wiring in self.wirings:
-            if when := wiring.shape.when:
-                if graph.uses("delayed", [self.series[when]]):
-                    raise InputError(
-                        "A measure cannot watch {name:series}, which has a delay(). Watch the "
-                        "series without it, and give the measure a delay.",
-                        f"when@m{wiring.number}",
-                        code="watches-a-delay",
-                        name=when,
-                    )
-                first = len(self.carried)
-                self.triggers.append(
-                    Trigger(
-                        graph, wiring, first, self.series[when], when in self.daily_series, awake
-                    )
-                )
-                self.carried += [graph.zero] * len(MEMORY)
-                self.series[switch_series(wiring.number)] = graph.input("state", first)
-        self.looks = [node for trigger in self.triggers for node in trigger.updated]
-        in_kernel = [*self.carried, *self.looks, *self.pulsed.values()]
-        self.assumptions_in_rates = self.parameters_in(in_kernel) - {*self.levers}
+    def _add_integrands(
+        self,
+        integrands: tuple[Integrand, ...],
+        reported: dict[str, Series],
+        lower_at_start: Lowering,
+    ) -> None:
+        """Lists the carried states' rates, with those of integrals, which also become series.
 
-        if any(graph.varies[node] for node in (*self.initial, *self.margins, *self.fastest_rates)):
-            raise ValueError(
-                f"{model.name}: initial values, requirements and the fastest rates "
-                "may use only parameters."
-            )
-        if any(graph.nodes[node].op == "radius" and graph.varies[node] for node in in_rates):
-            raise ValueError(f"{model.name}: a spectral radius in a rate may use only parameters.")
-        self.pace = fewest_steps(graph, self.rates, self.fastest_rates, model.min_steps)
-
-    def _wire(self, number: int, shape: Shape) -> Wiring:
-        on, names = self.parameter_count, (*RULE * bool(shape.when), *shape.sets)
-        self.parameter_count += 1 + len(names)
-        return Wiring(number, shape, on, {name: index for index, name in enumerate(names, on + 1)})
-
-    def _clock_of_pulse(self, day: int) -> int:
+        A smooth integrand stays outside the control of error, so that asking for it changes no
+        other result. A rough one joins the `rates`.
+        """
         graph = self.graph
-        if graph.varies[day]:
-            raise ValueError(f"{self.model.name}: a pulse's day may use only parameters.")
-        comparison = graph.apply("at_most", day, graph.input("day"))
-        self._in_rates(comparison)
-        return self.clocks[comparison]
-
-    def _with_integrands(
-        self, integrands: tuple[Integrand, ...], reported: dict[str, Series], at_start: Lowering
-    ) -> list[int]:
-        """All that is integrated. A smooth integrand stays outside the control of error, so that
-        asking for it changes no other result. A rough one joins the rates."""
-        graph = self.graph
-        rough, smooth = dict[Integrand, int](), dict[Integrand, int]()
+        rough_rates: dict[Integrand, int] = {}
+        smooth_rates: dict[Integrand, int] = {}
         for integrand in integrands:
-            (value,) = graph.rewritten([self.series[integrand.series]], self._followed_closely)
-            if graph.uses("delayed", [value]):  # the kernel cannot look back
+            (formula,) = graph.rewritten([self.series[integrand.series]], self._followed_closely)
+            if graph.uses("delayed", [formula]):  # the kernel cannot look back
                 continue
-            kind = rough if self.is_rough(value, or_kinked=True) else smooth
-            kind[integrand] = integrand.rate(graph, value, self._counts(integrand, at_start))
-        carried = [*self.rates, *rough.values(), *self.thresholds, *smooth.values()]
-        indices = [
-            *range(len(self.rates), len(self.rates) + len(rough)),
-            *range(len(carried) - len(smooth), len(carried)),
-        ]
-        for integrand, index in zip([*rough, *smooth], indices, strict=True):
-            self.series[integrand.name] = graph.input("state", index)
-        self.rates += rough.values()
-        self.integrated += [reported[integrand.series] for integrand in rough]
-        return carried
+            rates = rough_rates if self.is_rough(formula, or_kinked=True) else smooth_rates
+            is_counted = self._is_counted(integrand, lower_at_start)
+            rates[integrand] = integrand.rate(graph, formula, is_counted)
 
-    def _counts(self, integrand: Integrand, at_start: Lowering) -> int:
-        """A node that is 1 while a series counts: from day 1, if it is undefined on day 0."""
-        graph, value = self.graph, self.series[integrand.series]
-        if not may_be_undefined(graph, value):
-            return graph.one
-        first_value = pulses.on_day_0(self.model, at_start, self.initial, value)
-        from_day_1 = self._in_rates(graph.apply("at_most", graph.one, graph.input("day")))
-        return graph.apply("max", is_defined(graph, first_value), from_day_1)
+        #: The state or series that each of the `rates` is the rate of.
+        self.integrated: list[Stock | Series] = list(self.model.states)
+        for integrand, rate in rough_rates.items():
+            self.series[integrand.name] = graph.input("state", len(self.rates))
+            self.rates.append(rate)
+            self.integrated.append(reported[integrand.series])
+        #: The rate of each carried state.
+        self.carried = [*self.rates, *self.thresholds]
+        for integrand, rate in smooth_rates.items():
+            self.series[integrand.name] = graph.input("state", len(self.carried))
+            self.carried.append(rate)
 
     def _followed_closely(self, node: int) -> int:
-        is_comparison = self.graph.nodes[node].op in ("less", "at_most")
+        """Returns the node to use in an integrand, whose comparisons are treated as a rate's."""
+        is_comparison = self.graph.nodes[node].op in COMPARISONS
         if not is_comparison or self.graph.uses("delayed", [node]):
             return node
-        return self._in_rates(node)
+        return self._register_comparison(node)
 
-    def _curves(self, reported: dict[str, Series]) -> dict[str, int]:
-        """With clocks in place of their conditions, so that a step has one formula to its ends."""
+    def _is_counted(self, integrand: Integrand, lower_at_start: Lowering) -> int:
+        """Returns a node that is 1 while a series counts: from day 1, if undefined on day 0."""
+        graph = self.graph
+        formula = self.series[integrand.series]
+        if not may_be_undefined(graph, formula):
+            return graph.one
+        first_value = pulses.on_day_0(self.model, lower_at_start, self.initial, formula)
+        from_day_1 = graph.apply("at_most", graph.one, graph.input("day"))
+        from_day_1 = self._register_comparison(from_day_1)
+        return graph.apply("max", graph.is_defined(first_value), from_day_1)
+
+    def _add_curves(self, reported: dict[str, Series]) -> None:
+        """Builds the series as they are read between whole days.
+
+        Conditions on time are replaced by their inputs, so that a step has one formula to its ends.
+        """
         graph = self.graph
         nodes = [self.series[name] for name in reported]
-        if self.clocks:
-            inputs = {node: graph.input("parameter", index) for node, index in self.clocks.items()}
-            nodes = graph.substituted(nodes, inputs)
-        curves = dict(zip(reported, nodes, strict=True))
+        if self.time_conditions:
+            swaps = {
+                comparison: graph.input("parameter", index)
+                for comparison, index in self.time_conditions.items()
+            }
+            nodes = graph.substituted(nodes, swaps)
+        #: Each series between whole days. A daily count is the rise over the last day.
+        self.curves = dict(zip(reported, nodes, strict=True))
         for name in self.daily_series:
-            yesterday = graph.apply("delayed", curves[name], graph.one, graph.input("day"))
-            curves[name] = graph.sub(curves[name], yesterday)
-        return curves
+            yesterday = graph.apply("delayed", self.curves[name], graph.one, graph.input("day"))
+            self.curves[name] = graph.sub(self.curves[name], yesterday)
+        #: Each of those that has a limit, divided by it.
+        self.curves_over_limit: dict[str, int] = {}
+        for name, series in reported.items():
+            if series.limit:
+                limit = self.curves[series.limit.name]
+                limit = graph.apply("max", limit, graph.constant(LEAST_LIMIT))
+                self.curves_over_limit[name] = graph.div(self.curves[name], limit)
 
-    def is_rough(self, node: int, or_kinked: bool = False) -> bool:
-        """Whether the steps that suit the rates may be too long for a formula."""
-        return is_rough(self.graph, node, self._waves, or_kinked)
+    def _add_pulses(self, lower: Lowering, lower_at_start: Lowering) -> None:
+        """Builds the pulses' jumps and their memory, and the population that day 0 leaves."""
+        model = self.model
+        #: By a carried state's index, its value after any pulses that have become due.
+        self.after_pulses = pulses.states_after_due_pulses(
+            model, lower, self.pulse_inputs, first_memory=len(self.carried)
+        )
+        self.carried += [self.graph.zero for _ in set(self.pulse_inputs)]
+        population = lower_at_start(model.population)
+        self.population = pulses.on_day_0(model, lower_at_start, self.initial, population)
 
-    def seeds(self, graph: Graph, parameters: Iterable[int], time: bool = True) -> dict[int, int]:
-        """Tangent inputs in `graph` for every state, the given parameters and perhaps the time."""
-        pairs = [("state", index) for index in range(len(self.carried))] + [("day", 0)] * time
-        pairs += [("parameter", index) for index in parameters]
-        return {graph.input(op, index): graph.input(f"d_{op}", index) for op, index in pairs}
+    def _add_triggers(self) -> None:
+        """Builds the rule and the memory of each triggered measure."""
+        graph = self.graph
+        may_fire = graph.one
+        if self.today_input is not None:
+            today = graph.input("parameter", self.today_input)
+            may_fire = graph.sub(graph.one, graph.apply("less", graph.input("day"), today))
+        self.triggers: list[Trigger] = []
+        for wiring in self.wirings:
+            watched = wiring.shape.when
+            if not watched:
+                continue
+            if graph.uses("delayed", [self.series[watched]]):
+                raise InputError(
+                    "A measure cannot watch {name:series}, which has a delay(). Watch the "
+                    "series without it, and give the measure a delay.",
+                    f"when@m{wiring.number}",
+                    code="watches-a-delay",
+                    name=watched,
+                )
+            trigger = Trigger(
+                graph,
+                wiring,
+                first_state=len(self.carried),
+                formula=self.series[watched],
+                is_daily=watched in self.daily_series,
+                may_fire=may_fire,
+            )
+            self.triggers.append(trigger)
+            self.carried += [graph.zero for _ in trigger.states]
+            switch_day = graph.input("state", trigger.states.switch_day)
+            self.series[switch_series(wiring.number)] = switch_day
+        #: The nodes of all triggers' memory after a look, in the order of their states.
+        self.after_look = [node for trigger in self.triggers for node in trigger.after_look]
 
-    def _inputs(self, roots: Iterable[int]) -> set[int]:
-        nodes = (self.graph.nodes[index] for index in self.graph.needed_by(roots))
-        return {int(node.value) for node in nodes if node.op == "parameter"}
+    def _require_computable(self) -> None:
+        """Raises ValueError if a formula that must use only parameters uses more."""
+        name, graph = self.model.name, self.graph
+        if any(graph.varies[node] for node in (*self.initial, *self.margins, *self.fastest_rates)):
+            raise ValueError(
+                f"{name}: initial values, requirements and the fastest rates "
+                "may use only parameters."
+            )
+        for node in self._in_model_rates:
+            if graph.nodes[node].op == "radius" and graph.varies[node]:
+                raise ValueError(f"{name}: a spectral radius in a rate may use only parameters.")
 
-    def parameters_in(self, roots: Iterable[int]) -> set[int]:
-        """The model's own parameters that some nodes use."""
-        return self._inputs(roots).intersection(self.own)
+    def _register_comparison(self, comparison: int) -> int:
+        """Notes a comparison in a rate, and returns the node to use for it.
 
-    def _in_rates(self, comparison: int) -> int:
-        """A condition on time becomes a parameter, which the schedule switches at the exact day."""
-        varies = self.graph.varies[comparison]
-        if varies == WITH_TIME and self._inputs([comparison]) <= {*self.own} - self._changed:
-            if comparison not in self.clocks:
-                self.clocks[comparison] = self.parameter_count
-                self.parameter_count += 1
-            return self.graph.input("parameter", self.clocks[comparison])
+        A condition on time becomes a parameter input, which the schedule switches at the exact
+        day. Any other comparison of what moves is a threshold.
+        """
+        graph = self.graph
+        varies = graph.varies[comparison]
+        if varies == WITH_TIME and self._uses_only_unchanged_parameters(comparison):
+            if comparison not in self.time_conditions:
+                self.time_conditions[comparison] = self._new_parameter_input()
+            return graph.input("parameter", self.time_conditions[comparison])
         if varies and comparison not in self.thresholds:
             self.thresholds.append(comparison)
         return comparison
+
+    def _uses_only_unchanged_parameters(self, node: int) -> bool:
+        unchanged = set(self.model_parameters) - self._changed
+        return unchanged.issuperset(self.graph.input_indices("parameter", [node]))
+
+    # What a finished system offers
+
+    def with_own_graph(self) -> "System":
+        """Returns a copy to whose graph nodes may be added, while other threads use this one."""
+        other = copy.copy(self)
+        other.graph = self.graph.copy()
+        return other
+
+    def is_rough(self, node: int, or_kinked: bool = False) -> bool:
+        """Returns whether the steps that suit the rates may be too long for a formula."""
+        return is_rough(self.graph, node, self._waves, or_kinked)
+
+    def seeds(self, graph: Graph, parameters: Iterable[int], time: bool = True) -> dict[int, int]:
+        """Returns the tangent inputs in `graph` of the states, `parameters` and the time."""
+        inputs = [("state", index) for index in range(len(self.carried))]
+        if time:
+            inputs.append(("day", 0))
+        inputs += [("parameter", index) for index in parameters]
+        return {graph.input(op, index): graph.input(f"d_{op}", index) for op, index in inputs}
+
+    def parameters_in(self, roots: Iterable[int]) -> set[int]:
+        """Returns the indices of the model's own parameters that some nodes use."""
+        return set(self.graph.input_indices("parameter", roots)).intersection(self.model_parameters)
 
 
 system_of = lru_cache(maxsize=64)(System)

@@ -1,8 +1,9 @@
 """Measures in the graph: the values that they put in force, and the rule by which they trigger.
 
-A measure adds parameter inputs: whether it is in force, its values, and for a triggered one its
-`RULE`. That kind also adds `MEMORY` to the states. Rates leave it alone, and a look on each whole
-day rewrites it. The rule is ordinary arithmetic, so its tangents come as all others do.
+A measure adds parameter inputs: whether it is in force, its values, and for a triggered one the
+numbers of its rule. A triggered measure also adds a `TriggerMemory` to the carried states. Rates
+leave that alone, and a *look* on each whole day rewrites it. The rule is ordinary arithmetic, so
+its tangents come as all others do.
 """
 
 import math
@@ -11,95 +12,128 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...declaration import Measure
-from .graph import Graph
+from .graph import FAR, Graph
 
-RULE = ("above", "below", "delay", "least")
-#: The day of its latest switch, which may be yet to come; whether it is on after that; and the
-#: watched series and its formula at the last look, which differ for a daily series.
-MEMORY = ("switch", "target", "seen", "formula")
-#: Stands for a `below` that is never reached, and for a switch that never comes.
-FAR = 1e300
+#: The numbers of a triggered measure's rule, and those of a timed measure.
+RULE_NAMES = ("above", "below", "delay", "least")
+TIMING_NAMES = ("day", "length")
 
 
-class Shape(NamedTuple):
-    """What a measure's code depends on, which none of its numbers does."""
+class MeasureShape(NamedTuple):
+    """All of a measure that its compiled code depends on, which excludes its numbers."""
 
+    #: The parameters that it sets.
     sets: tuple[str, ...]
+    #: The series that it watches, if it is triggered.
     when: str | None
     off: bool
 
     @classmethod
-    def of(cls, measure: Measure) -> "Shape":
+    def of(cls, measure: Measure) -> "MeasureShape":
         return cls(tuple(measure.set), measure.when, measure.off)
 
     @property
-    def numbers(self) -> tuple[str, ...]:
-        """In the order of its slots."""
-        return (*(RULE if self.when else ("day", "length")), *self.sets)
+    def slot_names(self) -> tuple[str, ...]:
+        """The names of its numbers, in the order of their slots."""
+        return (*(RULE_NAMES if self.when else TIMING_NAMES), *self.sets)
 
 
 @dataclass(frozen=True)
-class Wiring:
-    """A measure that is not off, and its inputs in a system."""
+class MeasureWiring:
+    """A measure that is not off, and the indices of its parameter inputs in a system."""
 
+    #: Its place in the scenario's list, from 1.
     number: int
-    shape: Shape
-    #: The indices of parameter inputs: the one that is 1 while it is in force, and others by name.
-    on: int
-    parameters: Mapping[str, int]
+    shape: MeasureShape
+    #: The input that is 1 while it is in force.
+    in_force_input: int
+    #: By name, the inputs of its rule and of the values that it sets.
+    inputs: Mapping[str, int]
 
-    def overlaid(self, graph: Graph, name: str, usual: int) -> int:
-        own = graph.input("parameter", self.parameters[name])
-        return graph.select(graph.input("parameter", self.on), own, usual)
+    def overlaid(self, graph: Graph, name: str, otherwise: int) -> int:
+        """Returns a node that has the measure's value of a parameter while that is in force."""
+        set_by_measure = graph.input("parameter", self.inputs[name])
+        return graph.select(
+            graph.input("parameter", self.in_force_input), set_by_measure, otherwise
+        )
+
+
+class TriggerMemory(NamedTuple):
+    """An entry for each of the states that a triggered measure carries, in their order."""
+
+    #: The day of its latest switch, which may be yet to come.
+    switch_day: int
+    #: 1 if it is on after that switch.
+    ends_up_on: int
+    #: The watched series and its formula at the last look. They differ for a daily count, whose
+    #: formula is a running total.
+    watched: int
+    formula: int
 
 
 class Trigger:
+    """The rule of one triggered measure, as nodes. docs/scenarios.md gives the rule in words."""
+
     def __init__(
-        self, graph: Graph, wiring: Wiring, first_state: int, formula: int, daily: bool, awake: int
+        self,
+        graph: Graph,
+        wiring: MeasureWiring,
+        first_state: int,
+        formula: int,
+        is_daily: bool,
+        may_fire: int,
     ) -> None:
-        """It fires only where the node `awake` is 1."""
-        self.wiring, self.states = wiring, range(first_state, first_state + len(MEMORY))
-        switch, target, seen, before = (graph.input("state", index) for index in self.states)
+        """`formula` is the watched series' node. It fires only where the node `may_fire` is 1."""
+        self.wiring = wiring
+        #: The indices of its carried states.
+        self.states = TriggerMemory(*range(first_state, first_state + len(TriggerMemory._fields)))
+        memory = TriggerMemory(*(graph.input("state", index) for index in self.states))
         above, below, delay, least = (
-            graph.input("parameter", wiring.parameters[key]) for key in RULE
+            graph.input("parameter", wiring.inputs[name]) for name in RULE_NAMES
         )
-        day, zero, one, select = graph.input("day"), graph.zero, graph.one, graph.select
+        day = graph.input("day")
+        is_on = memory.ends_up_on
+        select = graph.select
 
         def less(a: int, b: int) -> int:
             return graph.apply("less", a, b)
 
-        pending, begun = less(day, switch), less(zero, day)
-        #: On the day that the graph is given: whether it is in force, and its next switch.
-        self.on = select(pending, graph.sub(one, target), target)
-        self.upcoming = select(pending, switch, graph.constant(FAR))
+        def opposite(condition: int) -> int:
+            return graph.sub(graph.one, condition)
 
-        value = (
-            select(begun, graph.sub(formula, before), graph.constant(math.nan))
-            if daily
-            else formula
+        def is_short_of_level(value: int) -> int:
+            return select(is_on, less(below, value), less(value, above))
+
+        is_pending = less(day, memory.switch_day)
+        has_looked = less(graph.zero, day)
+        #: At the time that the graph is given: whether it is in force, and its next switch.
+        self.in_force = select(is_pending, opposite(is_on), is_on)
+        self.next_switch = select(is_pending, memory.switch_day, graph.constant(FAR))
+
+        watched = formula
+        if is_daily:
+            rise = graph.sub(formula, memory.formula)
+            watched = select(has_looked, rise, graph.constant(math.nan))
+        level = select(is_on, below, above)
+
+        # A product of conditions holds where they all do.
+        is_looking = graph.mul(graph.mul(may_fire, opposite(is_pending)), graph.is_defined(watched))
+        fires = graph.mul(is_looking, opposite(is_short_of_level(watched)))
+
+        # The crossing is interpolated if the series was on the other side at the last look.
+        days_ago = graph.div(graph.sub(watched, level), graph.sub(watched, memory.watched))
+        interpolated = graph.sub(day, days_ago)
+        was_defined = graph.mul(has_looked, graph.is_defined(memory.watched))
+        was_short = graph.mul(was_defined, is_short_of_level(memory.watched))
+        crossing = select(was_short, interpolated, day)
+
+        switch_day = graph.add(crossing, delay)
+        earliest_end = graph.add(memory.switch_day, least)
+        switch_day = select(is_on, graph.apply("max", switch_day, earliest_end), switch_day)
+        #: The nodes of its memory after a look.
+        self.after_look = TriggerMemory(
+            switch_day=select(fires, switch_day, memory.switch_day),
+            ends_up_on=select(fires, opposite(is_on), is_on),
+            watched=watched,
+            formula=formula,
         )
-        level = select(target, below, above)
-
-        def short_of_level(x: int) -> int:
-            return select(target, less(below, x), less(x, above))
-
-        def defined(x: int) -> int:
-            return less(graph.apply("abs", x), graph.constant(FAR))
-
-        fires = graph.mul(
-            graph.mul(graph.mul(awake, graph.sub(one, pending)), defined(value)),
-            graph.sub(one, short_of_level(value)),
-        )
-        between = graph.sub(day, graph.div(graph.sub(value, level), graph.sub(value, seen)))
-        crossing = select(
-            graph.mul(graph.mul(begun, defined(seen)), short_of_level(seen)), between, day
-        )
-        due = graph.add(crossing, delay)
-        due = select(target, graph.apply("max", due, graph.add(switch, least)), due)
-        #: Its memory after a look.
-        self.updated = [
-            select(fires, due, switch),
-            select(fires, graph.sub(one, target), target),
-            value,
-            formula,
-        ]

@@ -1,99 +1,128 @@
 """Derivatives by an input that moves a switch off a whole day, or off another switch.
 
-The stepper usually gets these from pieces of no length (see plan.py). That cannot serve where a
-pulse comes at the same time, or where the top of a curve does. There the input is nudged to one
-side, which parts the tie, and the derivative is that of the nudged run.
+Such a coincidence is a *tie*, and moving the input *parts* it. The stepper usually gets these
+derivatives from pieces of no length (see timetable/plan.py). That cannot serve where a pulse comes
+at the same time, or where the top of a curve does. There the input is nudged to one side, which
+parts the tie, and the derivative is that of the nudged run.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Floats
 from ..figures import Peak, Wanted
-from ..runs import Runs
-from ..stepping.integrate import Lanes
-from ..timetable.schedule import Schedule, Timetable
-from .curves import Curves
+from ..stepping.options import TangentLanes
+from ..timetable.schedule import SlotSchedule, Timetable
+from .curves import CurveRequest, Curves
 from .peaks import INSTANT
 
 #: As a share of the input's value.
 NUDGE = 1e-7
 
 
+class _Tie(NamedTuple):
+    """A day on which one lane's input would part a tie."""
+
+    lane: int
+    day: float
+    has_pulse: bool
+
+
 @lru_cache(maxsize=32)
-def _ties(
-    schedule: Schedule, timings: tuple[float, ...], last_day: int, slots: tuple[int, ...]
-) -> list[tuple[int, float, bool]]:
-    """(lane, day, whether a pulse comes then) for each tie that a lane would part, in one run."""
-    values = np.zeros((1, len(schedule.slots)))
-    values[0, schedule.timing_slots] = timings
-    timetable = Timetable(schedule, values, last_day)
-    days, shifts = timetable.days[0], timetable.slopes(np.array(slots))
+def _find_ties(
+    schedule: SlotSchedule, timings: tuple[float, ...], last_day: int, slots: tuple[int, ...]
+) -> list[_Tie]:
+    """Returns the ties that lanes by `slots` would part, in a run with these `timings`."""
+    timetable = Timetable.of_timings(schedule, timings, last_day)
+    (days,) = timetable.days
+    day_slopes = timetable.day_slopes(np.array(slots))
     ties = []
     for day in np.unique(days[days <= last_day + INSTANT]).tolist():
-        together = shifts[np.abs(days - day) < INSTANT]
+        slopes_on_day = day_slopes[np.abs(days - day) < INSTANT]
         if abs(day - round(day)) < INSTANT:  # a whole day does not move
-            together = np.vstack([together, np.zeros(len(slots))])
-        parted = np.flatnonzero(np.ptp(together, axis=0))
-        ties += [(lane, day, day in timetable.pulse_days) for lane in parted.tolist()]
+            slopes_on_day = np.vstack([slopes_on_day, np.zeros(len(slots))])
+        parting_lanes = np.flatnonzero(np.ptp(slopes_on_day, axis=0))
+        ties += [_Tie(lane, day, day in timetable.pulse_days) for lane in parting_lanes.tolist()]
     return ties
 
 
-def _ties_of(runs: Runs, run: int, lanes: Lanes, last_day: int) -> list[tuple[int, float, bool]]:
-    timings = runs.values[run, runs.schedule.timing_slots]
-    return _ties(runs.schedule, tuple(timings.tolist()), last_day, lanes.slots)
+def _ties_in_run(request: CurveRequest, run: int, last_day: int) -> list[_Tie]:
+    runs = request.runs
+    return _find_ties(runs.schedule, runs.timings(run), last_day, request.lanes.slots)
 
 
-def _moves_a_switch(runs: Runs, lanes: Lanes) -> bool:
-    return not set(lanes.slots).isdisjoint(runs.schedule.timing_slots)
+def _moves_a_switch(request: CurveRequest) -> bool:
+    return not set(request.lanes.slots).isdisjoint(request.runs.schedule.timing_slots)
 
 
-def tied_at_pulses(runs: Runs, lanes: Lanes, last_day: int) -> set[int]:
-    """The lanes that would part a tie with a pulse, in any of the runs."""
-    if not runs.system.pulse_clocks or not _moves_a_switch(runs, lanes):
-        return set()
-    ties = (tie for run in range(len(runs)) for tie in _ties_of(runs, run, lanes, last_day))
-    return {lane for lane, _, has_pulse in ties if has_pulse}
+def lanes_tied_at_pulses(request: CurveRequest) -> set[int]:
+    """Returns the lanes that would part a tie with a pulse, in any of the runs."""
+    lanes: set[int] = set()
+    if request.runs.system.pulse_inputs and _moves_a_switch(request):
+        last_day = request.last_day()
+        for run in range(len(request.runs)):
+            lanes.update(tie.lane for tie in _ties_in_run(request, run, last_day) if tie.has_pulse)
+    return lanes
 
 
-def tied_at_tops(runs: Runs, lanes: Lanes, last_day: int, curves: Curves) -> set[int]:
-    """The lanes that would part a tie on which the top of a differentiated curve lies."""
-    tied: set[int] = set()
-    if not _moves_a_switch(runs, lanes):
-        return tied
-    system = runs.system
-    # With many stretches, as for a cap, some top is on every switch. A search needs no more there.
-    for peak in (key for key in curves.slopes if isinstance(key, Peak) and len(key.edges) == 2):
-        is_delayed = bool(system.graph.uses("delayed", [system.series[peak.series]]))
-        is_daily = peak.series in system.daily_series
-        top_days = curves.top_days[peak]
-        # Most tops are no whole number of days from any switch, and so need no closer look.
-        with np.errstate(invalid="ignore"):
-            gaps = Timetable(runs.schedule, runs.values, last_day).days - top_days
-            suspects = (np.abs(gaps - gaps.round()) < INSTANT).any(axis=1) | is_delayed
-        for run in np.flatnonzero(suspects).tolist():
-            latest = top_days[run, 0]
-            earliest = 0 if is_delayed else latest - 1 if is_daily else latest
-            for lane, day, _ in _ties_of(runs, run, lanes, last_day):
-                if earliest - INSTANT < day < latest + INSTANT:
-                    tied.add(lane)
-    return tied
+def lanes_tied_at_tops(request: CurveRequest, curves: Curves) -> set[int]:
+    """Returns the lanes that would part a tie on which the top of a differentiated curve lies."""
+    lanes: set[int] = set()
+    if _moves_a_switch(request):
+        for wanted in curves.slopes:
+            # With many stretches, as for a cap, some top is on every switch. A search for an
+            # optimum needs no more than the stepper gives there.
+            if isinstance(wanted, Peak) and wanted.stretch_count == 1:
+                lanes |= _lanes_tied_at_top(request, wanted, curves.top_days[wanted])
+    return lanes
+
+
+def _lanes_tied_at_top(request: CurveRequest, peak: Peak, top_days: Floats) -> set[int]:
+    """Returns those lanes for one peak, whose `top_days` are (runs, 1)."""
+    runs, system = request.runs, request.runs.system
+    last_day = request.last_day()
+    is_delayed = bool(system.graph.uses("delayed", [system.series[peak.series]]))
+    # Most tops are no whole number of days from any switch, and so need no closer look.
+    with np.errstate(invalid="ignore"):
+        gaps = Timetable(runs.schedule, runs.values, last_day).days - top_days
+        may_be_tied = (np.abs(gaps - gaps.round()) < INSTANT).any(axis=1) | is_delayed
+    lanes = set()
+    for run in np.flatnonzero(may_be_tied).tolist():
+        top_day = top_days[run, 0]
+        # The value at the top also reads earlier times, if the series is delayed or a daily count.
+        if is_delayed:
+            earliest_read = 0
+        elif peak.series in system.daily_series:
+            earliest_read = top_day - 1
+        else:
+            earliest_read = top_day
+        for tie in _ties_in_run(request, run, last_day):
+            if earliest_read - INSTANT < tie.day < top_day + INSTANT:
+                lanes.add(tie.lane)
+    return lanes
 
 
 def nudged_slopes(
-    runs: Runs, slot: int, side: int, measure: Callable[[Runs, Lanes], Curves]
+    request: CurveRequest, lane: int, measure: Callable[[CurveRequest], Curves]
 ) -> dict[Wanted, Floats]:
-    """The slopes by one input: from the given side, or for 0 the mean of both.
+    """Returns the slopes by one lane's input: from its side, or for side 0 the mean of both.
 
-    A value of 0 has only the side above.
+    An input whose value is 0 has only the side above.
     """
-    value = runs.values[:, slot]
+    runs = request.runs
+    slot, side = request.lanes.slots[lane], request.lanes.sides[lane]
+    before = runs.values[:, slot]
+    directions = [side] if side else [-1, 1]
     by_side = []
-    for direction in [side] if side else [-1, 1]:
+    for direction in directions:
         values = runs.values.copy()
-        values[:, slot] = np.where(value == 0, NUDGE, value + direction * NUDGE * np.abs(value))
-        by_side.append(measure(replace(runs, values=values), Lanes((slot,), (direction,))).slopes)
+        values[:, slot] = np.where(before == 0, NUDGE, before + direction * NUDGE * np.abs(before))
+        nudged = request._replace(
+            runs=replace(runs, values=values), wanted=(), lanes=TangentLanes((slot,), (direction,))
+        )
+        by_side.append(measure(nudged).slopes)
     return {key: np.mean([slopes[key][..., 0] for slopes in by_side], axis=0) for key in by_side[0]}

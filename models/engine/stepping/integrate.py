@@ -1,307 +1,323 @@
-"""Calling the stepper: from runs to states on whole days."""
+"""Calls the stepper: from runs to their states on whole days, and any recorded steps."""
 
+import math
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Floats, Ints
 from ...common.errors import OverBudget
 from ..budget import budget, declare_cost, is_limited
-from ..compiler import stepper
+from ..compiler import rows, stepper
 from ..compiler.kernels import Kernel, batch_kernel, tangent_kernel
 from ..compiler.loader import compiled_stepper
-from ..compiler.recorder import RUN, aligned_rows
+from ..compiler.pointers import aligned_rows
+from ..compiler.recorder import RUN
 from ..compiler.rk4 import LARGEST
-from ..formulas.evaluate import formulas
+from ..compiler.stepper_arguments import (
+    FAILED_DAY,
+    FAILED_LANE,
+    FAILED_RUN,
+    PROGRESS_ROWS,
+    STEPS_LEFT,
+    TALLY_ENTRIES,
+)
+from ..formulas.system import System
 from ..runs import Runs
-from ..timetable.plan import Plan, batch_plan, tangent_plan
+from ..timetable.plan import RegimePlan, batch_plan, tangent_plan
 from ..timetable.schedule import Timetable
-from .path import Path
-from .recording import Recording, Records, columns_for, require_room
+from .initial_rows import initial_rows
+from .options import NO_TANGENTS, StepControl, TangentLanes
+from .recorded_steps import RecordedSteps
+from .recording import RecordBuffer, RecordingRequest, columns_for, require_room
 
-#: The error allowed in a piece, as a share of each state's largest value so far.
-TOLERANCE = 1e-5
-#: At the most steps, the error that is a failure.
-GROSS_ERROR = 1e-3
-
-
-class Lanes(NamedTuple):
-    """The slots to differentiate by, and the side that each takes at a kink."""
-
-    slots: tuple[int, ...] = ()
-    sides: tuple[int, ...] = ()
+#: The most runs that `steps_taken` tries.
+TRIAL_RUNS = 8
+#: A guess at how often a triggered measure switches in a run.
+LIKELY_SWITCHES_OF_TRIGGER = 16
 
 
-class Control(NamedTuple):
-    #: Multiplies the fewest steps a day.
-    refine: int = 1
-    tolerance: float = TOLERANCE
+class StateRequest(NamedTuple):
+    """What `integrate` is to report, and how it is to step."""
 
+    #: The ascending whole days to report, and the indices of the carried states.
+    days: Ints
+    states: Ints
+    lanes: TangentLanes = NO_TANGENTS
+    #: So many of the `states`, from the first, report their tangents.
+    differentiated_states: int = 0
+    control: StepControl = StepControl()
+    recording: RecordingRequest | None = None
 
-class Failure(Exception):
-    """A state could not be computed."""
-
-    def __init__(self, run: int, day: int, state: int, undefined: bool, steps: float) -> None:
-        self.run, self.day, self.state, self.undefined, self.steps = (
-            run,
-            day,
-            state,
-            undefined,
-            steps,
-        )
+    @property
+    def last_day(self) -> int:
+        return int(self.days[-1])
 
 
 @dataclass(frozen=True)
-class States:
-    #: (runs, kept, days).
+class IntegratedStates:
+    """The answer to a `StateRequest`."""
+
+    #: (runs, states, days).
     values: Floats
-    #: (runs, the first few kept, days, lanes).
+    #: (runs, differentiated states, days, lanes).
     tangents: Floats
     #: For a run, on average. Rejected steps count, and so do those spent waiting for other lanes.
-    steps: float
-    #: The steps that were to be recorded.
-    path: Path | None = None
+    step_count: float
+    recorded: RecordedSteps | None
+    #: The runs' timetable, if one was made on the way.
+    timetable: Timetable | None
 
 
-@dataclass(frozen=True)
-class _Task:
-    """What one call of the stepper is to report."""
+@dataclass(eq=False)
+class IntegrationFailure(Exception):
+    """A state could not be computed. `failures.py` turns this into a message for the user."""
 
-    days: Ints
-    keep: Ints
-    lanes: Lanes
-    d_kept: int
-    control: Control
-    recording: Recording | None
+    run: int
+    #: The whole day that was not reached.
+    day: int
+    #: The index of the state that is most at fault, and whether any state had become NaN.
+    state: int
+    is_undefined: bool
+    #: As in `IntegratedStates`.
+    step_count: float
 
 
-class _Stepped(NamedTuple):
+class _StepperOutput(NamedTuple):
+    """States as the stepper leaves them: with any spare lanes, and the records unsorted."""
+
     values: Floats
     tangents: Floats
-    steps: float
+    step_count: float
     #: (steps, 1 + lanes, columns).
     records: Floats
 
 
-def integrate(
-    runs: Runs,
-    days: Ints,
-    keep: Ints,
-    lanes: Lanes,
-    d_kept: int,
-    control: Control,
-    recording: Recording | None = None,
-) -> States:
-    """The states numbered `keep` on the ascending `days`, and tangents of the first `d_kept`."""
-    system, count = runs.system, len(lanes.slots)
-    task = _Task(days, keep, lanes, d_kept, control, recording)
-    if lanes.slots:
-        stepped = _with_tangents(runs, task)
+def integrate(runs: Runs, request: StateRequest) -> IntegratedStates:
+    """Returns the states of some runs on whole days.
+
+    Raises IntegrationFailure, OverBudget, or TooManySteps if a recording would be too large.
+    """
+    system, slots = runs.system, request.lanes.slots
+    timetable = None
+    if slots:
+        output = _step_with_tangents(runs, request)
     else:
-        plan = batch_plan(Timetable(runs.schedule, runs.values, int(days[-1])))
-        stepped = _step(batch_kernel(system), runs, plan, task)
-    path = None
-    if recording:
-        columns, active = (
-            columns_for(system, recording.nodes),
-            runs.schedule.parameters_of(lanes.slots),
+        timetable = Timetable(runs.schedule, runs.values, request.last_day)
+        plan = batch_plan(timetable)
+        output = _step(batch_kernel(system), runs, plan, request)
+    recorded = None
+    if request.recording:
+        recorded = RecordedSteps(
+            system,
+            columns=columns_for(system, request.recording.nodes),
+            records=output.records[:, : 1 + len(slots)],
+            active=runs.schedule.parameters_of(slots),
         )
-        path = Path(system, columns, stepped.records[:, : 1 + count], active)
-    return States(stepped.values, stepped.tangents[..., :count], stepped.steps, path)
-
-
-def _with_tangents(runs: Runs, task: _Task) -> _Stepped:
-    """Runs share a call of the stepper if their switches are on the same days."""
-    schedule, lanes, recording = runs.schedule, task.lanes, task.recording
-    kernel = tangent_kernel(runs.system, schedule.parameters_of(lanes.slots))
-    spare = -len(lanes.slots) % kernel.width
-    task = replace(task, lanes=Lanes(lanes.slots + (-1,) * spare, lanes.sides + (0,) * spare))
-    timings = runs.values[:, schedule.timing_slots]
-
-    def plan(run: int) -> Plan:
-        return tangent_plan(schedule, tuple(timings[run].tolist()), int(task.days[-1]), *task.lanes)
-
-    if len(runs) == 1 or (timings == timings[0]).all():
-        return _step(kernel, runs, plan(0), task)
-    parts = []
-    for n in range(len(runs)):
-        if recording and recording.windows is not None:
-            task = replace(task, recording=recording._replace(windows=recording.windows[n : n + 1]))
-        try:
-            part = _step(kernel, replace(runs, values=runs.values[n : n + 1]), plan(n), task)
-        except Failure as failure:
-            failure.run += n
-            raise
-        if n == 0:
-            require_room(part.records.size * len(runs), len(runs))
-        if recording:
-            part.records[part.records[:, 0, RUN] == 0, 0, RUN] = n
-        parts.append(part)
-    return _Stepped(
-        np.concatenate([part.values for part in parts]),
-        np.concatenate([part.tangents for part in parts]),
-        parts[0].steps,
-        np.concatenate([part.records for part in parts]),
-    )
+    tangents = output.tangents[..., : len(slots)]
+    return IntegratedStates(output.values, tangents, output.step_count, recorded, timetable)
 
 
 def steps_taken(runs: Runs, last_day: int) -> float:
-    """About how many steps a run takes, from a few that are tried."""
-    few = replace(runs, values=runs.values[:: -(-len(runs) // 8)])
+    """Returns about how many steps a run takes, from a few that are tried."""
+    stride = math.ceil(len(runs) / TRIAL_RUNS)
+    trials = replace(runs, values=runs.values[::stride])
+    request = StateRequest(days=np.array([last_day]), states=np.empty(0, np.int64))
     try:
-        return integrate(
-            few, np.array([last_day]), np.empty(0, np.int64), Lanes(), 0, Control()
-        ).steps
-    except Failure as failure:
-        return failure.steps
+        return integrate(trials, request).step_count
+    except IntegrationFailure as failure:
+        return failure.step_count
 
 
-def _first_rows(runs: Runs, task: _Task, width: int) -> Floats:
-    """What sheets start with, from the row `TO` on: (sets of lanes, sheets, rows, width)."""
-    system, start = runs.system, runs.at_start(runs.system.initial)
-    lanes, control = task.lanes, task.control
-    rows = np.zeros((len(runs), stepper.STATES + len(system.carried)))
-    rows[:, stepper.STATES :][:, : start.shape[1]] = start
-    rows[:, stepper.VERDICT], rows[:, stepper.REFINE] = stepper.FRESH, control.refine
-    rows[:, stepper.TOLERANCE] = tolerance = min(control.tolerance, 1e100)
-    # At a jump the error falls too slowly to tell a failure by.
-    rows[:, stepper.WORST] = 1e100 if system.thresholds else max(tolerance, GROSS_ERROR)
-    if system.model.negligible is None:
-        sizes = np.abs(start)
-        largest = sizes.max(axis=1)
-        largest[largest == 0] = 1
-        smallest = sizes.min(axis=1, where=sizes > 0, initial=np.inf)
-        rows[:, stepper.FLOOR], rows[:, stepper.COARSE_FLOOR] = (
-            np.minimum(1e-8 * largest, smallest),
-            1e-4 * largest,
-        )
-    else:
-        rows[:, [stepper.FLOOR, stepper.COARSE_FLOOR]] = system.model.negligible
-    if task.recording:
-        rows[:, stepper.RUN_NUMBER] = np.arange(len(runs))
-        if task.recording.windows is not None:
-            rows[:, [stepper.RECORD_FROM, stepper.RECORD_TO]] = task.recording.windows
-    rows = rows[:, stepper.TO :]
-    if not lanes.slots:
-        padded = rows[np.minimum(np.arange(len(runs) + -len(runs) % width), len(runs) - 1)]
-        return np.ascontiguousarray(padded.reshape(-1, width, rows.shape[1]).swapaxes(1, 2))
-    sheets = np.zeros((len(runs), 1 + len(lanes.slots) // width, rows.shape[1], width))
-    sheets[:, 0] = rows[..., None]
-    for k, found in enumerate(_initial_tangents(runs, lanes), stepper.STATES - stepper.TO):
-        sheets[:, 1:, k] = np.broadcast_to(found, (len(runs), len(lanes.slots))).reshape(
-            len(runs), -1, width
-        )
-    return sheets
+def _step_with_tangents(runs: Runs, request: StateRequest) -> _StepperOutput:
+    """Steps runs with tangents. They share one call only if their switches are on the same days."""
+    schedule, recording = runs.schedule, request.recording
+    kernel = tangent_kernel(runs.system, schedule.parameters_of(request.lanes.slots))
+    lanes = request.lanes.padded(kernel.width)
+    request = request._replace(lanes=lanes)
 
+    def plan_of(run: int) -> RegimePlan:
+        return tangent_plan(schedule, runs.timings(run), request.last_day, lanes.slots, lanes.sides)
 
-def _step(kernel: Kernel, runs: Runs, plan: Plan, task: _Task, room: int = 0) -> _Stepped:
-    """One call of the stepper. `room` is for so many recorded steps, if their number is known."""
-    days, keep, lanes, d_kept = task.days, task.keep, task.lanes, task.d_kept
-    system, layout, width, count = runs.system, kernel.layout, kernel.width, len(lanes.slots)
-    size, groups = len(system.carried), count // width
-    slots = np.array(lanes.slots, np.int64)
-    start = _first_rows(runs, task, width)
-    rows = np.full(days[-1] + 1, -1)
-    rows[days] = np.arange(len(days))
-    out, d_out = (
-        np.empty((len(runs), len(keep), len(days))),
-        np.empty((len(runs), d_kept, len(days), count)),
+    if len(runs) == 1 or _share_timings(runs):
+        return _step(kernel, runs, plan_of(0), request)
+    outputs = []
+    for run in range(len(runs)):
+        if recording:
+            request = request._replace(recording=recording.only(run))
+        try:
+            output = _step(kernel, runs.only(run), plan_of(run), request)
+        except IntegrationFailure as failure:
+            failure.run = run
+            raise
+        if run == 0:
+            require_room(output.records.size * len(runs), len(runs))
+        if recording:
+            # The stepper has numbered this run 0. Records that are struck out must stay negative.
+            run_numbers = output.records[:, 0, RUN]
+            run_numbers[run_numbers == 0] = run
+        outputs.append(output)
+    return _StepperOutput(
+        values=np.concatenate([output.values for output in outputs]),
+        tangents=np.concatenate([output.tangents for output in outputs]),
+        step_count=outputs[0].step_count,
+        records=np.concatenate([output.records for output in outputs]),
     )
 
-    buffer = aligned_rows(layout.scratch + (groups + 1) * layout.sheet, width)
-    sheets = buffer[layout.scratch :]
-    if any(lanes.sides):
-        sheets[layout.sheet + stepper.SIDE :: layout.sheet] = np.reshape(
-            lanes.sides, (groups, width)
+
+def _share_timings(runs: Runs) -> bool:
+    timings = runs.values[:, runs.schedule.timing_slots]
+    return bool((timings == timings[0]).all())
+
+
+class _StepperCall:
+    """The memory for one call of the stepper, and what that call has left in it."""
+
+    def __init__(self, kernel: Kernel, runs: Runs, plan: RegimePlan, request: StateRequest) -> None:
+        self._kernel, self._runs, self._plan, self._request = kernel, runs, plan, request
+        layout, lanes = kernel.layout, request.lanes
+        self._groups = groups = len(lanes.slots) // kernel.width
+        #: (rows, width): the kernel's scratch, and then its sheets.
+        self.memory = aligned_rows(
+            layout.scratch_rows + (1 + groups) * layout.sheet_rows, kernel.width
         )
+        self._sheets = self.memory[layout.scratch_rows :].reshape(1 + groups, -1, kernel.width)
+        if any(lanes.sides):
+            self._sheets[1:, rows.SIDE] = np.reshape(lanes.sides, (groups, kernel.width))
+        run_count, day_count = len(runs), len(request.days)
+        self.values = np.empty((run_count, len(request.states), day_count))
+        self.tangents = np.empty(
+            (run_count, request.differentiated_states, day_count, len(lanes.slots))
+        )
+        self._tally = np.zeros(TALLY_ENTRIES, np.int64)
+
+    def run(self, allowed_steps: int) -> tuple[int, int]:
+        """Calls the stepper. Returns its status, and the steps that it took."""
+        kernel, runs, plan, request = self._kernel, self._runs, self._plan, self._request
+        initial = initial_rows(
+            runs, request.lanes, request.control, request.recording, kernel.width
+        )
+        last_day = request.last_day
+        day_columns = np.full(last_day + 1, -1, np.int64)
+        day_columns[request.days] = np.arange(len(request.days))
+        run_count, slot_count = runs.values.shape
+        self._tally[STEPS_LEFT] = allowed_steps
+        status = compiled_stepper()(
+            prepare=kernel.prepare,
+            look=kernel.look,
+            advance=kernel.advance,
+            width=kernel.width,
+            sheet_rows=kernel.layout.sheet_rows,
+            initial_rows=kernel.layout.parameters - rows.FIRST_INITIAL,
+            parameters=runs.system.parameter_count,
+            groups=self._groups,
+            runs=run_count,
+            slots=slot_count,
+            regimes=plan.regime_count,
+            last_day=last_day,
+            reported_days=len(request.days),
+            reported_states=len(request.states),
+            differentiated_states=request.differentiated_states,
+            sheets=self._sheets,
+            progress=np.empty((PROGRESS_ROWS, kernel.width), np.int64),
+            slot_values=np.ascontiguousarray(runs.values),
+            sources=plan.sources,
+            ends=plan.ends,
+            due_days=plan.due_days,
+            d_ends=plan.d_ends,
+            tangent_slots=np.array(request.lanes.slots, np.int64),
+            initial=initial,
+            day_columns=day_columns,
+            state_indices=request.states,
+            states=self.values,
+            d_states=self.tangents,
+            tally=self._tally,
+        )
+        return status, allowed_steps - int(self._tally[STEPS_LEFT])
+
+    def failure(self, step_count: float) -> IntegrationFailure:
+        """Returns what went wrong, after the stepper has said that a run failed."""
+        system, layout = self._runs.system, self._kernel.layout
+        lane = self.memory[:, self._tally[FAILED_LANE]]
+
+        def block_at(first_row: int) -> Floats:
+            start = layout.scratch_rows + first_row
+            return lane[start : start + len(system.rates)]
+
+        states = block_at(rows.STATES)
+        sizes = np.abs(states)
+        with np.errstate(all="ignore"):
+            errors = block_at(layout.error) / np.maximum(block_at(layout.largest), sizes)
+            # A state that is too large, or NaN, is more at fault than any with an error.
+            faults = np.where(sizes < LARGEST / len(system.carried), np.nan_to_num(errors), np.inf)
+        return IntegrationFailure(
+            run=int(self._tally[FAILED_RUN]),
+            day=int(self._tally[FAILED_DAY]),
+            state=int(faults.argmax()),
+            is_undefined=bool(np.isnan(states).any()),
+            step_count=step_count,
+        )
+
+
+def _step(
+    kernel: Kernel, runs: Runs, plan: RegimePlan, request: StateRequest, record_room: int = 0
+) -> _StepperOutput:
+    """Calls the stepper, and charges its work to the budget.
+
+    It calls again if more work must be declared first, or if the records needed more room.
+    `record_room` is for so many steps, if their number is known.
+    """
+    system = runs.system
+    lane_count = len(request.lanes.slots)
+    call = _StepperCall(kernel, runs, plan, request)
     records = None
-    if task.recording:
-        switches = plan.ends.shape[1] + 16 * len(system.triggers)
-        room = room or task.recording.likely_steps(len(runs), switches)
-        records = Records(system, task.recording, len(runs), count, room)
-        records.attach(kernel, buffer)
+    if request.recording:
+        if not record_room:
+            record_room = request.recording.likely_steps(len(runs), _likely_switches(system, plan))
+        records = RecordBuffer(system, request.recording, len(runs), lane_count, record_room)
+        records.attach(kernel, call.memory)
 
     # The stepper counts a step of all its lanes as one.
-    together, purse = 1 if groups else min(width, len(runs)), budget()
-    cost = size * (count or together)
-    sets = -(-len(runs) // together)
-    leeway = declare_cost(cost * sets * int(days[-1]))
-    allowed = int(min(purse.left, leeway) / cost)
-    tally = np.array([allowed, 0, 0, 0], np.int64)
-    sizes = (
-        width,
-        layout.sheet * width,
-        start.shape[-2],
-        system.parameter_count,
-        groups,
-        *runs.values.shape,
-        plan.ends.shape[1],
-        int(days[-1]),
-        len(keep),
-        d_kept,
-    )
-    arrays = (
-        sheets,
-        np.empty(3 * width, np.int64),
-        np.ascontiguousarray(runs.values),
-        *plan,
-        slots,
-        start,
-        rows,
-        keep,
-        out,
-        d_out,
-        tally,
-    )
-    status = compiled_stepper()(*kernel.functions, *sizes, *(array.ctypes.data for array in arrays))
-    left, run, day, lane = tally.tolist()
-    if status == stepper.OVER_BUDGET and leeway < purse.left:  # it takes many steps a day
+    if lane_count:
+        passes = len(runs)
+        busy_lanes = lane_count
+    else:
+        passes = math.ceil(len(runs) / kernel.width)
+        busy_lanes = min(kernel.width, len(runs))
+    work_a_step = len(system.carried) * busy_lanes
+    work_budget = budget()
+    leeway = declare_cost(work_a_step * passes * request.last_day)
+    status, steps = call.run(allowed_steps=int(min(work_budget.left, leeway) / work_a_step))
+    if status == stepper.OVER_BUDGET and leeway < work_budget.left:  # it takes many steps a day
         declare_cost(2 * leeway)
-        return _step(kernel, runs, plan, task, room)
-    purse.left -= (allowed - left) * cost
-    steps = (allowed - left) / sets
+        return _step(kernel, runs, plan, request, record_room)
+    work_budget.left -= steps * work_a_step
     if status == stepper.OVER_BUDGET:
-        raise OverBudget(
-            "These rates are too fast, over so many days, to answer {when}. Shorten the "
-            "horizon{otherwise}.",
-            "days",
-            code="too-slow-to-answer",
-            when="at once" if is_limited() else "in some minutes",
-            otherwise=", or use the command line" * is_limited(),
-        )
-    if status == stepper.FAILED:
-        state, peak, error = (
-            buffer[layout.scratch + first :, lane][: len(system.rates)]
-            for first in (stepper.STATES, layout.largest, layout.error)
-        )
-        with np.errstate(all="ignore"):
-            faults = np.where(
-                np.abs(state) < LARGEST / size,
-                np.nan_to_num(error / np.maximum(peak, np.abs(state))),
-                np.inf,
-            )
-        raise Failure(run, day, int(faults.argmax()), bool(np.isnan(state).any()), steps)
-    if not records:
-        return _Stepped(out, d_out, steps, np.empty((0, 1 + count, 0)))
-    if (wanted := records.steps_wanted()) > len(records.table):
-        return _step(kernel, runs, plan, task, wanted)
-    return _Stepped(out, d_out, steps, records.table[:wanted])
+        raise _too_slow()
+    if status == stepper.RUN_FAILED:
+        raise call.failure(steps / passes)
+
+    recorded = np.empty((0, 1 + lane_count, 0))
+    if records:
+        steps_wanted = records.steps_wanted()
+        if steps_wanted > len(records.table):
+            return _step(kernel, runs, plan, request, steps_wanted)
+        recorded = records.table[:steps_wanted]
+    return _StepperOutput(call.values, call.tangents, steps / passes, recorded)
 
 
-def _initial_tangents(runs: Runs, lanes: Lanes) -> list[Any]:
-    """For each state, what broadcasts to (runs, lanes); or nothing, if all are 0."""
-    system, base = runs.system, runs.schedule.base
-    nodes = tuple(system.initial)
+def _likely_switches(system: System, plan: RegimePlan) -> int:
+    return plan.regime_count + LIKELY_SWITCHES_OF_TRIGGER * len(system.triggers)
 
-    def read(op: str, index: int) -> Any:
-        if op == "parameter":
-            return runs.values[:, base[index], None]
-        return (
-            np.array(lanes.sides, float)
-            if op == "side"
-            else (np.array(lanes.slots) == base[index]) * 1.0
-        )
 
-    used = tuple(sorted(formulas(system, nodes).parameters.intersection(lanes.slots)))
-    return formulas(system, nodes, used)(read) if used else []
+def _too_slow() -> OverBudget:
+    """Returns the error for runs that have used up the budget of work."""
+    return OverBudget(
+        "These rates are too fast, over so many days, to answer {when}. Shorten the "
+        "horizon{otherwise}.",
+        "days",
+        code="too-slow-to-answer",
+        when="at once" if is_limited() else "in some minutes",
+        otherwise=", or use the command line" if is_limited() else "",
+    )

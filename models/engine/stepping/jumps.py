@@ -1,67 +1,74 @@
-"""Finding where a run has met a jump in a rate.
+"""Finds where a run has met a jump in a rate, and then refuses to give its derivatives.
 
 The day of such a jump moves with the inputs, and tangents miss that. A `Piecewise` on a state need
-not jump: its branches may meet, or it may only guard a division. So the run itself decides.
+not jump: its branches may meet, or it may only guard a division. So the run itself decides. For
+each of the system's `thresholds`, this finds the days on which the comparison changed, moves to the
+point at which it did, and compares the rates on its two sides there.
 """
 
-import copy
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Ints
 from ...common.errors import RateJumps
-from ..formulas.evaluate import Formulas, formulas, stack
+from ..formulas.evaluate import InputKey, NumpyFunction, numpy_function, stack
 from ..formulas.system import System
-from .reading import Reading
+from .whole_day_reader import WholeDayReader
 
 #: Branches meet if they differ by less than this share of the rate's size during the run.
-MEET = 1e-6
+BRANCH_TOLERANCE = 1e-6
+#: In days. A comparison has changed during a day if for this long it differed from either end.
+LEAST_DURATION = 1e-9
+#: Newton's method takes so many steps. It finds slopes by moving each input by a share of its size,
+#: to which a little is added so that an input of 0 moves too.
+NEWTON_STEPS = 12
+NUDGE = 1e-6
+LEAST_SIZE = 1e-12
 
-Point = dict[tuple[str, int], Floats]
+#: The value of each input, at each of several points.
+_Points = dict[InputKey, Floats]
+
+
+class _ThresholdFunctions(NamedTuple):
+    """What is needed to look at a threshold closely."""
+
+    #: The difference of the comparison's two sides.
+    gap: NumpyFunction
+    #: All rates if the comparison holds, and then all rates if it does not.
+    rates: NumpyFunction
 
 
 @lru_cache(maxsize=256)
-def _branches(system: System, threshold: int) -> tuple[Formulas, Formulas]:
-    """The gap between a comparison's sides; and the rates if it holds, then if it does not."""
-    own = copy.copy(system)
-    own.graph = graph = system.graph.copy()
-    rates = [
-        *graph.substituted(system.rates, {threshold: graph.one}),
-        *graph.substituted(system.rates, {threshold: graph.zero}),
-    ]
-    return Formulas(own, [graph.sub(*graph.nodes[threshold].args)]), Formulas(own, rates)
-
-
-def require_no_jump(system: System, reading: Reading) -> None:
-    """`reading` has every state on every day."""
-    count, states = len(system.rates), reading.states.values
-    shape = (len(states), states.shape[2], 1)
-    sizes = np.fmax.reduce(
-        np.abs(stack(formulas(system, tuple(system.rates))(reading), shape)), axis=2
+def _threshold_functions(system: System, threshold: int) -> _ThresholdFunctions:
+    """Returns the gap of a comparison, and the rates on each of its sides."""
+    system = system.with_own_graph()
+    graph = system.graph
+    if_true = graph.substituted(system.rates, {threshold: graph.one})
+    if_false = graph.substituted(system.rates, {threshold: graph.zero})
+    gap = graph.sub(*graph.nodes[threshold].args)
+    return _ThresholdFunctions(
+        gap=NumpyFunction(system, [gap]), rates=NumpyFunction(system, [*if_true, *if_false])
     )
-    for k, threshold in enumerate(system.thresholds):
-        # The share of each day for which it held, between how it stood at the day's two ends.
-        held = np.diff(states[:, reading.column[count + k]], axis=1)
-        at_ends = stack(formulas(system, (threshold,))(reading), shape)[0, ..., 0]
-        runs, days = np.nonzero(
-            np.abs(held - at_ends[:, :-1]) + np.abs(held - at_ends[:, 1:]) > 1e-9
-        )
+
+
+def require_no_jump(system: System, reader: WholeDayReader) -> None:
+    """Raises RateJumps if any run has met a jump. `reader` must have every state on every day."""
+    rates = stack(numpy_function(system, tuple(system.rates))(reader), reader.shape)
+    rate_sizes = np.fmax.reduce(np.abs(rates), axis=2)  # (rates, runs, 1)
+    for timer_state, threshold in enumerate(system.thresholds, len(system.rates)):
+        runs, days = _days_of_change(system, reader, threshold, timer_state)
         if not len(runs):
             continue
-        point = {("day", 0): days + 0.5} | {
-            (op, i): np.broadcast_to(reading(op, i), shape)[runs, days + (op == "state"), 0]
-            for op, number in (("state", count), ("parameter", system.parameter_count))
-            for i in range(number)
-        }
-        gap, rates = _branches(system, threshold)
-        _settle(gap, point)
-        holding, failing = np.split(stack(_at(rates, point), runs.shape), 2)
+        functions = _threshold_functions(system, threshold)
+        points = _points_near(system, reader, runs, days)
+        _move_to_threshold(functions.gap, points)
+        if_true, if_false = np.split(stack(_evaluate(functions.rates, points), runs.shape), 2)
         with np.errstate(invalid="ignore"):
-            jumps = np.abs(holding - failing) > MEET * sizes[:, runs, 0]
+            jumps = np.abs(if_true - if_false) > BRANCH_TOLERANCE * rate_sizes[:, runs, 0]
         if jumps.any():
-            first, state = np.argwhere(jumps.T)[0]
+            first_point, state = np.argwhere(jumps.T)[0]
             raise RateJumps(
                 "The rate of “{label}” jumps on day {day:,}, at a condition on the state, so this "
                 "run has no usable derivative. Write the rate with min or max, or use sweeps or "
@@ -69,30 +76,59 @@ def require_no_jump(system: System, reading: Reading) -> None:
                 system.integrated[state].name,
                 code="rate-jumps",
                 label=system.integrated[state].label,
-                day=int(days[first]) + 1,
+                day=int(days[first_point]) + 1,
             )
 
 
-def _at(compute: Formulas, point: Point) -> list[Any]:
-    return compute(lambda op, index: point[op, index])
+def _days_of_change(
+    system: System, reader: WholeDayReader, threshold: int, timer_state: int
+) -> tuple[Ints, Ints]:
+    """Returns the run and the start of each day during which a comparison changed.
+
+    `timer_state` carries the time for which the comparison has held. So a change shows even if it
+    is undone within the day.
+    """
+    share_held = np.diff(reader("state", timer_state)[..., 0], axis=1)
+    holds = stack(numpy_function(system, (threshold,))(reader), reader.shape)[0, ..., 0]
+    unlike_ends = np.abs(share_held - holds[:, :-1]) + np.abs(share_held - holds[:, 1:])
+    runs, days = np.nonzero(unlike_ends > LEAST_DURATION)
+    return runs, days
 
 
-def _settle(gap: Formulas, point: Point) -> None:
-    """Move the states and the day to where the gap is 0, by Newton's method."""
-    moving = [key for key in gap.inputs if key[0] != "parameter"]
+def _points_near(system: System, reader: WholeDayReader, runs: Ints, days: Ints) -> _Points:
+    """Returns a point for each day: its middle, its last states and its first parameters."""
 
+    def read(op: str, index: int, on_days: Ints) -> Floats:
+        on_all_days = np.broadcast_to(reader(op, index), reader.shape)
+        return np.asarray(on_all_days[runs, on_days, 0])
+
+    points: _Points = {InputKey("day", 0): days.astype(np.float64) + 0.5}
+    for i in range(len(system.rates)):
+        points[InputKey("state", i)] = read("state", i, days + 1)
+    for i in range(system.parameter_count):
+        points[InputKey("parameter", i)] = read("parameter", i, days)
+    return points
+
+
+def _evaluate(function: NumpyFunction, points: _Points) -> list[Any]:
+    return function(lambda op, index: points[InputKey(op, index)])
+
+
+def _move_to_threshold(gap: NumpyFunction, points: _Points) -> None:
+    """Moves the points' states and times to where the gap is 0, by Newton's method.
+
+    Each step is the shortest that closes the gap, measured in shares of the inputs' sizes.
+    """
+    moving = [key for key in gap.inputs if key.op != "parameter"]
     with np.errstate(all="ignore"):
-        for _ in range(12):
-            here, nudges = (
-                _at(gap, point)[0],
-                {key: 1e-6 * (np.abs(point[key]) + 1e-12) for key in moving},
-            )
-            rises = {
-                key: _at(gap, point | {key: point[key] + nudge})[0] - here
-                for key, nudge in nudges.items()
-            }
-            scale = here / sum(rise**2 for rise in rises.values())
-            for key, nudge in nudges.items():
-                point[key] = point[key] - np.nan_to_num(
-                    scale * rises[key] * nudge, posinf=0, neginf=0
-                )
+        for _ in range(NEWTON_STEPS):
+            (gap_here,) = _evaluate(gap, points)
+            nudges = {key: NUDGE * (np.abs(points[key]) + LEAST_SIZE) for key in moving}
+            rises = {}
+            for key in moving:
+                (gap_nudged,) = _evaluate(gap, points | {key: points[key] + nudges[key]})
+                rises[key] = gap_nudged - gap_here
+            scale = gap_here / sum(rise**2 for rise in rises.values())
+            for key in moving:
+                step = np.nan_to_num(scale * rises[key] * nudges[key], posinf=0, neginf=0)
+                points[key] = points[key] - step

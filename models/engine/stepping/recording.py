@@ -1,4 +1,7 @@
-"""What is to be recorded in a call of the stepper, and the room for it."""
+"""Which steps a call of the stepper is to record, and the memory that takes the records.
+
+`compiler/recorder.py` writes the records, and `recorded_steps.py` reads them.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -7,14 +10,21 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ..compiler.kernels import Kernel
-from ..compiler.recorder import Columns, recorder_for, records_wanted
+from ..compiler.recorder import RecordColumns, recorder_for, records_wanted
 from ..formulas.system import System
 
 #: The most numbers that may be recorded: for several runs together, and for a single one.
-MOST_RECORDED, MOST_RECORDED_ALONE = 2**21, 2**25
+MOST_RECORDED = 2**21
+MOST_RECORDED_ALONE = 2**25
+#: Generous guesses at the steps that are recorded: beside a switch, for the tops of a formula in
+#: one run, in a day of a window, and besides all those.
+STEPS_A_SWITCH = 4
+STEPS_A_FORMULA = 8
+STEPS_A_DAY = 32
+SPARE_STEPS = 1024
 
 
-class Recording(NamedTuple):
+class RecordingRequest(NamedTuple):
     """Which steps to keep, so that the formulas `nodes` can be read between whole days."""
 
     nodes: tuple[int, ...]
@@ -24,61 +34,85 @@ class Recording(NamedTuple):
     windows: Floats | None = None
 
     @classmethod
-    def of_all_steps(cls, nodes: tuple[int, ...], runs: int, last_day: int) -> "Recording":
-        return cls(nodes, windows=np.tile([0.0, last_day], (runs, 1)))
+    def of_all_steps(
+        cls, nodes: tuple[int, ...], run_count: int, last_day: int
+    ) -> "RecordingRequest":
+        return cls(nodes, windows=np.tile([0.0, last_day], (run_count, 1)))
 
-    def likely_steps(self, runs: int, switches: int) -> int:
-        """A generous guess at how many it keeps. If it wants more, the runs are taken again."""
-        for_tops = runs * (4 * switches + 8 * len(self.tops)) + 1024
-        days = 0 if self.windows is None else np.ptp(self.windows, axis=1).sum()
-        return int(for_tops + 32 * days)
+    def only(self, run: int) -> "RecordingRequest":
+        """Returns the request for one of its runs."""
+        if self.windows is None:
+            return self
+        return self._replace(windows=self.windows[run : run + 1])
+
+    def likely_steps(self, run_count: int, switch_count: int) -> int:
+        """Returns a guess at how many steps it keeps. If it wants more, the runs are repeated."""
+        for_tops = run_count * (STEPS_A_SWITCH * switch_count + STEPS_A_FORMULA * len(self.tops))
+        window_days = 0 if self.windows is None else np.ptp(self.windows, axis=1).sum()
+        return int(for_tops + SPARE_STEPS + STEPS_A_DAY * window_days)
 
 
 class TooManySteps(Exception):
-    """The recording would be so many `times` too large."""
+    """A recording would not fit in the memory that is allowed for it."""
 
-    def __init__(self, times: float) -> None:
-        self.times = times
-
-
-def require_room(numbers: int, runs: int) -> None:
-    if numbers > (most := _most_numbers(runs)):
-        raise TooManySteps(numbers / most)
+    def __init__(self, times_too_large: float) -> None:
+        self.times_too_large = times_too_large
 
 
-def _most_numbers(runs: int) -> int:
-    return MOST_RECORDED if runs > 1 else MOST_RECORDED_ALONE
+def require_room(number_count: int, run_count: int) -> None:
+    """Raises TooManySteps unless so many runs together may record so many numbers."""
+    most = _most_numbers(run_count)
+    if number_count > most:
+        raise TooManySteps(number_count / most)
+
+
+def _most_numbers(run_count: int) -> int:
+    return MOST_RECORDED if run_count > 1 else MOST_RECORDED_ALONE
 
 
 @lru_cache(maxsize=256)
-def columns_for(system: System, nodes: tuple[int, ...]) -> Columns:
-    def indices(op: str) -> tuple[int, ...]:
-        return tuple(int(system.graph.nodes[i].value) for i in system.graph.uses(op, nodes))
+def columns_for(system: System, nodes: tuple[int, ...]) -> RecordColumns:
+    """Returns the columns that records need, so that these formulas can be read from them."""
+    return RecordColumns(
+        parameters=tuple(system.graph.input_indices("parameter", nodes)),
+        states=tuple(system.graph.input_indices("state", nodes)),
+    )
 
-    return Columns(indices("parameter"), indices("state"))
 
-
-class Records:
-    """The room into which one call records `steps` steps of `runs` runs, with `lanes` tangents."""
+class RecordBuffer:
+    """The memory into which one call of the stepper records."""
 
     def __init__(
-        self, system: System, recording: Recording, runs: int, lanes: int, steps: int
+        self,
+        system: System,
+        request: RecordingRequest,
+        run_count: int,
+        lane_count: int,
+        step_count: int,
     ) -> None:
-        self._system, self._recording, self._runs = system, recording, runs
-        self._columns = columns_for(system, recording.nodes)
-        self._step_size = (1 + lanes) * self._columns.total
-        steps = min(steps, _most_numbers(runs) // self._step_size)
+        """Makes room for `step_count` steps with `lane_count` tangents, or as many as allowed."""
+        self._system = system
+        self._tops = request.tops
+        self._run_count = run_count
+        self._columns = columns_for(system, request.nodes)
+        self._numbers_a_step = (1 + lane_count) * self._columns.total
+        self._records_a_step = 1 + lane_count
+        step_count = min(step_count, _most_numbers(run_count) // self._numbers_a_step)
         #: (steps, 1 + lanes, columns).
-        self.table = np.empty((steps, 1 + lanes, self._columns.total))
+        self.table = np.empty((step_count, self._records_a_step, self._columns.total))
 
-    def attach(self, kernel: Kernel, buffer: Floats) -> None:
-        """Have the kernel record here. `buffer` holds its scratch and its sheets."""
-        self._recorder = recorder_for(self._system, kernel, self._columns, self._recording.tops)
-        row = buffer[kernel.layout.scratch + kernel.layout.recorder]
-        self._memory = self._recorder.attach(row, self.table.reshape(-1, self._columns.total))
+    def attach(self, kernel: Kernel, kernel_memory: Floats) -> None:
+        """Has a kernel record here. `kernel_memory` holds its scratch and its sheets."""
+        # The kernel gets only the addresses of these two, so this object keeps them alive.
+        self._recorder = recorder_for(self._system, kernel, self._columns, self._tops)
+        records = self.table.reshape(-1, self._columns.total)
+        self._recorder_memory = self._recorder.attach(kernel_memory, records)
 
     def steps_wanted(self) -> int:
-        """After the call. If that is more than the table has, the call must be made again."""
-        steps = records_wanted(self._memory) // self.table.shape[1]
-        require_room(steps * self._step_size, self._runs)
-        return steps
+        """Returns how many steps the call wanted to record, or raises TooManySteps.
+
+        If that is more than the table holds, the call must be made again with more room.
+        """
+        step_count = records_wanted(self._recorder_memory) // self._records_a_step
+        require_room(step_count * self._numbers_a_step, self._run_count)
+        return step_count

@@ -1,92 +1,164 @@
-"""The regimes of runs in order, as the stepper takes them."""
+"""Turns a timetable into the regimes of runs in order, as the stepper takes them."""
 
 import math
 from functools import lru_cache
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from .schedule import Schedule, Timetable
+from .schedule import Flags, SlotSchedule, Timetable
 
-#: The `due` day of a regime that does not end.
+#: The end of a regime that does not end.
 NEVER = 2**40
 
 
-class Plan(NamedTuple):
-    """For each run, or for one whose tangents are wanted."""
+class RegimePlan(NamedTuple):
+    """The regimes of each run in a batch, or those that all runs with tangents share."""
 
-    #: (runs, regimes, parameters): the slot that supplies each parameter.
+    #: (runs, regimes, parameters): the slot that supplies each parameter input.
     sources: Ints
     #: (runs, regimes): the day on which each regime ends, and the first whole day to show that.
     ends: Floats
-    due: Ints
-    #: (regimes, lanes): the derivatives of the ends.
+    due_days: Ints
+    #: (regimes, lanes): the derivatives of the ends. A batch has no lanes here.
     d_ends: Floats
 
+    @property
+    def regime_count(self) -> int:
+        return len(self.d_ends)
 
-def batch_plan(timetable: Timetable) -> Plan:
-    """Switches on one day leave regimes of no length between them.
+
+def batch_plan(timetable: Timetable) -> RegimePlan:
+    """Returns the plan of a batch. Switches on one day leave regimes of no length between them.
 
     A pulse gets such a regime too. Entering it makes the state jump before that day is reported.
     """
     days = np.concatenate([timetable.days, timetable.pulse_days], axis=1)
-    borders = np.zeros((len(days), days.shape[1] + 2))
-    borders[:, 1:-1], borders[:, -1] = np.sort(np.fmin(days, NEVER), axis=1), NEVER
+    run_count, switch_count = days.shape
+    borders = np.zeros((run_count, switch_count + 2))
+    borders[:, 1:-1] = np.sort(np.fmin(days, NEVER), axis=1)
+    borders[:, -1] = NEVER
     ends = np.ascontiguousarray(borders[:, 1:])
-    return Plan(
-        timetable.sources(borders[:, :-1]), ends, np.ceil(ends).astype(np.int64), np.empty(0)
+    return RegimePlan(
+        sources=timetable.sources(borders[:, :-1]),
+        ends=ends,
+        due_days=np.ceil(ends).astype(np.int64),
+        d_ends=np.empty((switch_count + 1, 0)),
     )
+
+
+class _Border(NamedTuple):
+    """The end of one regime, which is also the start of the next."""
+
+    day: float
+    #: The first whole day whose report comes after it.
+    due_day: int
+    #: (lanes,): the derivatives of its day.
+    d_day: Floats
+    #: (switches,): of the switches on that day, those that have happened once it is crossed.
+    has_passed: Flags
+
+
+class _Opening(NamedTuple):
+    """A regime of no length, to which one lane's input would give a length by parting a tie."""
+
+    due_day: int
+    lane: int
+    #: The derivative of its length, in that lane.
+    d_length: float
+    #: (switches,): of the switches on its day, those that come before it.
+    has_passed: Flags
 
 
 @lru_cache(maxsize=32)
 def tangent_plan(
-    schedule: Schedule,
+    schedule: SlotSchedule,
     timings: tuple[float, ...],
     last_day: int,
     slots: tuple[int, ...],
     sides: tuple[int, ...],
-) -> Plan:
-    """For tangents by `slots`. `timings` holds the values of the schedule's timing slots.
+) -> RegimePlan:
+    """Returns the plan for tangents by `slots`. `timings` has the values of the timing slots.
 
     A switch alone inside a day just moves the border between two regimes. On a whole day, or on
     another switch, moving it opens a new piece. That piece is put in as a regime of length 0: it
     leaves the state alone, and gives its lane the one-sided derivative. A pulse cannot be
-    undone, so no lane may open a piece on its day (see ties.py).
+    undone, so no lane may open a piece on its day (see measuring/ties.py).
     """
-    values = np.zeros(len(schedule.slots))
-    values[schedule.timing_slots] = timings
-    timetable = Timetable(schedule, values[None], last_day)
-    days, slopes = timetable.days[0], timetable.slopes(np.array(slots))
-    # Each regime's start, the switches of that day that have happened by then, and its end.
-    starts, tied = [-1.0], [np.ones(len(days), bool)]
-    ends: list[tuple[float, float, Floats]] = []
+    timetable = Timetable.of_timings(schedule, timings, last_day)
+    (days,) = timetable.days
+    day_slopes = timetable.day_slopes(np.array(slots))
+    all_passed = np.ones(len(days), bool)
+
+    borders: list[_Border] = []
     for day in np.unique(days[days <= last_day]).tolist():
-        here, due = days == day, math.ceil(day)
-        border, opened = np.zeros(len(slots)), []
-        for lane in np.flatnonzero(slopes[here].any(axis=0)):
-            wanted = sides[lane] or (1 if values[slots[lane]] == 0 else 0)
-            for side in [wanted] if wanted else [-1, 1]:
-                weight, shifts = side * (1 if wanted else 0.5), side * slopes[:, lane]
-                marks = sorted({*shifts[here].tolist(), *[0.0] * (day == due)})
-                border[lane] += weight * marks[0]
-                for low, high in pairwise(marks):
-                    late = day == due and low >= 0  # it lies past the whole day's report
-                    opened.append((due + late, lane, weight * (high - low), shifts <= low))
-        ends.append((day, due, border))
-        for shown, lane, stretch, done in sorted(opened, key=lambda piece: piece[0]):
-            border = border + stretch * (np.arange(len(slots)) == lane)
-            starts.append(day)
-            tied.append(done)
-            ends.append((day, shown, border))
-        starts.append(day)
-        tied.append(tied[0])
-        if day in timetable.pulse_days:  # as in a batch
-            ends.append((day, due, border))
-            starts.append(day)
-            tied.append(tied[0])
-    ends.append((NEVER, NEVER, np.zeros(len(slots))))
-    end, shown_on, d_ends = zip(*ends, strict=True)
-    sources = timetable.sources(np.array(starts), np.array(tied))
-    return Plan(sources, np.array([end], float), np.array([shown_on], np.int64), np.array(d_ends))
+        d_day, openings = _part_switches(timetable, day, day_slopes, slots, sides)
+        due_day = math.ceil(day)
+        regime_due_day = due_day
+        for opening in sorted(openings, key=attrgetter("due_day")):
+            borders.append(_Border(day, regime_due_day, d_day, opening.has_passed))
+            d_day = d_day.copy()
+            d_day[opening.lane] += opening.d_length
+            regime_due_day = opening.due_day
+        borders.append(_Border(day, regime_due_day, d_day, all_passed))
+        if day in timetable.pulse_days:  # a regime of its own, as in a batch
+            borders.append(_Border(day, due_day, d_day, all_passed))
+
+    before_day_0 = _Border(-1.0, 0, np.zeros(len(slots)), all_passed)
+    starts = [before_day_0, *borders]
+    ends = [*borders, _Border(NEVER, NEVER, np.zeros(len(slots)), all_passed)]
+    return RegimePlan(
+        sources=timetable.sources(
+            np.array([start.day for start in starts]),
+            np.array([start.has_passed for start in starts]),
+        ),
+        ends=np.array([[end.day for end in ends]], float),
+        due_days=np.array([[end.due_day for end in ends]], np.int64),
+        d_ends=np.array([end.d_day for end in ends]),
+    )
+
+
+def _part_switches(
+    timetable: Timetable,
+    day: float,
+    day_slopes: Floats,
+    slots: tuple[int, ...],
+    sides: tuple[int, ...],
+) -> tuple[Floats, list[_Opening]]:
+    """Returns how each lane moves the earliest switch of a day, and the regimes that it opens.
+
+    `day_slopes` is (switches, lanes). A lane with no side takes half of what each side gives.
+    """
+    is_on_day = timetable.days[0] == day
+    due_day = math.ceil(day)
+    is_whole_day = day == due_day
+    d_earliest = np.zeros(len(slots))
+    openings = []
+    for lane in np.flatnonzero(day_slopes[is_on_day].any(axis=0)).tolist():
+        if sides[lane]:
+            directions = [sides[lane]]
+        elif timetable.values[0, slots[lane]] == 0:  # such an input can only rise
+            directions = [1]
+        else:
+            directions = [-1, 1]
+        for direction in directions:
+            weight = direction / len(directions)
+            # How far each switch moves, as the input moves by 1 in this direction.
+            shifts = direction * day_slopes[:, lane]
+            positions = set(shifts[is_on_day].tolist())
+            if is_whole_day:
+                positions.add(0.0)  # the day's report stays where it is
+            d_earliest[lane] += weight * min(positions)
+            for low, high in pairwise(sorted(positions)):
+                is_after_report = is_whole_day and low >= 0
+                opening = _Opening(
+                    due_day=due_day + 1 if is_after_report else due_day,
+                    lane=lane,
+                    d_length=weight * (high - low),
+                    has_passed=shifts <= low,
+                )
+                openings.append(opening)
+    return d_earliest, openings

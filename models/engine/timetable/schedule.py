@@ -2,8 +2,11 @@
 
 All the numbers of a run sit in one vector of *slots*: the model's parameters, then each dated
 change's day and values, each measure's numbers, any calibration's, and a constant 0 and 1. A
-*switch* points some parameters at other slots from a day on. A *regime* is the stretch between two
-switches.
+*switch* points some parameter inputs at other slots from a day on. A *regime* is the stretch
+between two switches.
+
+A `SlotSchedule` has the structure of all that, and no numbers. A `Timetable` adds the days that
+some runs' numbers give.
 """
 
 from collections.abc import Mapping, Sequence
@@ -16,16 +19,18 @@ from numpy.typing import NDArray
 
 from ...common.arrays import Floats, Ints
 from ..formulas.system import System
-from .clocks import Clock
+from .time_conditions import TimeCondition
 
 Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
-class Switch:
+class SlotSwitch:
+    """A day on which some parameter inputs begin to take their values from other slots."""
+
     #: The slots that add up to its day.
-    day: tuple[int, ...]
-    #: For each parameter that it sets, the slot of the new value.
+    day_slots: tuple[int, ...]
+    #: For each parameter input that it sets, the slot of the new value.
     sets: Mapping[int, int]
 
 
@@ -42,151 +47,204 @@ class PastShape(NamedTuple):
 
     @property
     def numbers(self) -> list[str]:
-        """In the order of their slots: the factors' values, the past values, and the weeks'
-        days."""
+        """The names of its slots in order: the factors' values, the past values, and the days."""
         factors = [f"factor{j}@w{week}" for j, weeks in enumerate(self.factors) for week in weeks]
-        days = (f"day@w{week}" for week in self.switching)
-        return [*factors, *(f"{name}@past" for name in self.levers), *days]
+        past_values = [f"{name}@past" for name in self.levers]
+        days = [f"day@w{week}" for week in self.switch_weeks]
+        return [*factors, *past_values, *days]
 
     @property
-    def switching(self) -> list[int]:
-        return sorted({self.weeks, *(week for weeks in self.factors for week in weeks[1:])})
+    def switch_weeks(self) -> list[int]:
+        """The weeks that begin with a switch: today's, and those in which a factor changes."""
+        factor_changes = [week for weeks in self.factors for week in weeks[1:]]
+        return sorted({self.weeks, *factor_changes})
 
 
-class Schedule:
-    """The slots and switches of a model whose dated changes set the given names."""
+class SlotSchedule:
+    """The slots and switches of a system whose dated changes set the given names."""
 
     def __init__(
         self, system: System, changes: tuple[tuple[str, ...], ...], past: PastShape | None = None
     ) -> None:
         model = system.model
-        self.changes, self.past, self.pulse_clocks = changes, past, frozenset(system.pulse_clocks)
-        self.slots = {parameter.name: i for i, parameter in enumerate(model.parameters)}
-        self.switches: list[Switch] = []
-        for k, names in enumerate(changes, 1):
-            day = self.slots[f"day@{k}"] = len(self.slots)
-            for name in names:
-                self.slots[f"{name}@{k}"] = len(self.slots)
-            sets = {self.slots[name]: self.slots[f"{name}@{k}"] for name in names}
-            self.switches.append(Switch((day,), sets))
-        for k, shape in enumerate(system.shapes, 1):
-            for name in shape.numbers:
-                self.slots[f"{name}@m{k}"] = len(self.slots)
-        for name in past.numbers if past else ():
-            self.slots[name] = len(self.slots)
-        self.off, self.on = off, on = len(self.slots), len(self.slots) + 1
-        for index, window in enumerate(model.windows, len(model.parameters)):
-            start, length = self.slots[window.start.name], self.slots[window.length.name]
-            self.switches += [Switch((start,), {index: on}), Switch((start, length), {index: off})]
-        #: By the parameter that stands for each. Their switches depend on the values.
-        self.clocks = {index: Clock(system, node) for node, index in system.clocks.items()}
-        #: The slot of each parameter before any switch.
-        self.base = np.full(system.parameter_count, off)
-        self.base[: len(model.parameters)] = system.own
-        for wiring in system.wirings:
-            own = {name: self.slots[f"{name}@m{wiring.number}"] for name in wiring.shape.numbers}
-            self.base[list(wiring.parameters.values())] = [own[name] for name in wiring.parameters]
-            if not wiring.shape.when:
-                self.switches += [
-                    Switch((own["day"],), {wiring.on: on}),
-                    Switch((own["day"], own["length"]), {wiring.on: off}),
-                ]
+        self.changes = changes
+        self.past = past
+        self.pulse_inputs = frozenset(system.pulse_inputs)
+        #: The slot of each named number.
+        self.slots = _number_slots(system, changes, past)
+        #: The slots of the constants 0 and 1, which have no names.
+        self.off_slot = len(self.slots)
+        self.on_slot = len(self.slots) + 1
+        #: The slot of each parameter input before any switch.
+        self.base = np.full(system.parameter_count, self.off_slot)
+        self.base[: len(model.parameters)] = system.model_parameters
+
+        #: Of two switches on one day, the later in this list holds. So the past comes first, and a
+        #: change on the same day overrules it.
+        self.switches: list[SlotSwitch] = []
         if past:
             self._add_past(system, past)
-        #: The slots that decide any switch's day.
-        self.timing_slots = sorted(
-            {slot for switch in self.switches for slot in switch.day}.union(
-                *(clock.parameters for clock in self.clocks.values())
-            )
-        )
-        self._owners = {int(self.base[index]): index for index in system.parameters}
-        self._owners |= {
-            slot: index for switch in self.switches for index, slot in switch.sets.items()
+        self._add_changes()
+        for index, window in enumerate(model.windows, len(model.parameters)):
+            self._add_period(index, window.start.name, window.length.name)
+        self._add_measures(system)
+        #: By the parameter input that stands for each. Their switches depend on the runs' numbers.
+        self.time_conditions = {
+            index: TimeCondition(system, node) for node, index in system.time_conditions.items()
         }
 
+        timing_slots = {slot for switch in self.switches for slot in switch.day_slots}
+        for condition in self.time_conditions.values():
+            timing_slots.update(condition.parameters)
+        #: The slots that decide any switch's day.
+        self.timing_slots = sorted(timing_slots)
+        self._parameter_of_slot = {int(self.base[index]): index for index in system.parameters}
+        for switch in self.switches:
+            self._parameter_of_slot |= {slot: index for index, slot in switch.sets.items()}
+
     def _add_past(self, system: System, past: PastShape) -> None:
-        """Its switches come first, so that a change on the same day overrules them."""
-        slots, weekly = self.slots, {week: dict[int, int]() for week in past.switching}
-        for j, (index, weeks) in enumerate(zip(system.factors, past.factors, strict=True)):
-            self.base[index] = slots[f"factor{j}@w{weeks[0]}"]
-            for week in weeks[1:]:
-                weekly[week][index] = slots[f"factor{j}@w{week}"]
+        """Adds a calibration's weekly switches, and makes its first values the base."""
+        slots = self.slots
+        sets_by_week: dict[int, dict[int, int]] = {week: {} for week in past.switch_weeks}
+        for j, (factor, weeks) in enumerate(zip(system.factors, past.factors, strict=True)):
+            first_week, *later_weeks = weeks
+            self.base[factor] = slots[f"factor{j}@w{first_week}"]
+            for week in later_weeks:
+                sets_by_week[week][factor] = slots[f"factor{j}@w{week}"]
         for name in past.levers:
-            self.base[slots[name]], weekly[past.weeks][slots[name]] = (
-                slots[f"{name}@past"],
-                slots[name],
-            )
-        self.base[system.present] = slots[f"day@w{past.weeks}"]
-        self.switches[:0] = (
-            Switch((slots[f"day@w{week}"],), sets) for week, sets in weekly.items()
-        )
+            lever = slots[name]  # a model's parameter has the same index as an input and as a slot
+            self.base[lever] = slots[f"{name}@past"]
+            sets_by_week[past.weeks][lever] = lever
+        self.base[system.today_input] = slots[f"day@w{past.weeks}"]
+        for week, sets in sets_by_week.items():
+            self.switches.append(SlotSwitch((slots[f"day@w{week}"],), sets))
+
+    def _add_changes(self) -> None:
+        for k, names in enumerate(self.changes, 1):
+            sets = {self.slots[name]: self.slots[f"{name}@{k}"] for name in names}
+            self.switches.append(SlotSwitch((self.slots[f"day@{k}"],), sets))
+
+    def _add_period(self, parameter: int, start_name: str, length_name: str) -> None:
+        """Adds the two switches that turn a parameter input to 1 for a period, and back to 0."""
+        start, length = self.slots[start_name], self.slots[length_name]
+        self.switches.append(SlotSwitch((start,), {parameter: self.on_slot}))
+        self.switches.append(SlotSwitch((start, length), {parameter: self.off_slot}))
+
+    def _add_measures(self, system: System) -> None:
+        """Points the measures' inputs at their slots. A triggered measure switches itself."""
+        for wiring in system.wirings:
+            suffix = f"@m{wiring.number}"
+            for name, index in wiring.inputs.items():
+                self.base[index] = self.slots[name + suffix]
+            if not wiring.shape.when:
+                self._add_period(wiring.in_force_input, "day" + suffix, "length" + suffix)
 
     def parameters_of(self, slots: Sequence[int]) -> tuple[int, ...]:
-        """The parameters that take a value from any of `slots` at some time."""
-        return tuple(sorted({self._owners[slot] for slot in slots if slot in self._owners}))
+        """Returns the parameter inputs that take a value from any of `slots` at some time."""
+        parameter_of = self._parameter_of_slot
+        return tuple(sorted({parameter_of[slot] for slot in slots if slot in parameter_of}))
 
 
-schedule_of = lru_cache(maxsize=256)(Schedule)
+def _number_slots(
+    system: System, changes: tuple[tuple[str, ...], ...], past: PastShape | None
+) -> dict[str, int]:
+    """Returns the slot of each name. `Runs.of` lists a run's numbers in this same order."""
+    slots = {parameter.name: i for i, parameter in enumerate(system.model.parameters)}
+    names = []
+    for k, changed in enumerate(changes, 1):
+        names += [f"{name}@{k}" for name in ("day", *changed)]
+    for k, shape in enumerate(system.measure_shapes, 1):
+        names += [f"{name}@m{k}" for name in shape.slot_names]
+    if past:
+        names += past.numbers
+    for name in names:
+        slots[name] = len(slots)
+    return slots
+
+
+schedule_of = lru_cache(maxsize=256)(SlotSchedule)
 
 
 class Timetable:
     """The days of all the switches of some runs, at least up to a last day."""
 
-    def __init__(self, schedule: Schedule, values: Floats, last_day: int) -> None:
-        self.schedule, self.values = schedule, values
-        columns = [values[:, switch.day].sum(axis=1, keepdims=True) for switch in schedule.switches]
-        sets = [switch.sets for switch in schedule.switches]
-        self._crossings = [clock.crossings(values, last_day) for clock in schedule.clocks.values()]
-        for index, days in zip(schedule.clocks, self._crossings, strict=True):
-            sets += [{index: schedule.on}, {index: schedule.off}] * (days.shape[1] // 2)
-        #: (runs, switches).
-        self.days = np.concatenate([values[:, :0], *columns, *self._crossings], axis=1)
+    def __init__(self, schedule: SlotSchedule, values: Floats, last_day: int) -> None:
+        """`values` is (runs, slots)."""
+        self.schedule = schedule
+        self.values = values
+        no_days = values[:, :0]
+        day_columns = [no_days]
+        pulse_columns = [no_days]
+        sets: list[Mapping[int, int]] = []
+        for switch in schedule.switches:
+            day_columns.append(values[:, switch.day_slots].sum(axis=1, keepdims=True))
+            sets.append(switch.sets)
+        self._crossings: list[Floats] = []
+        for index, condition in schedule.time_conditions.items():
+            crossings = condition.crossings(values, last_day)
+            self._crossings.append(crossings)
+            day_columns.append(crossings)
+            _, crossing_count = crossings.shape
+            for _ in range(crossing_count // 2):
+                sets += [{index: schedule.on_slot}, {index: schedule.off_slot}]
+            if index in schedule.pulse_inputs:
+                pulse_columns.append(crossings[:, :1])
+
+        #: (runs, switches): the schedule's own switches, and then those of its time conditions.
+        self.days = np.concatenate(day_columns, axis=1)
         #: (runs, pulses).
-        self.pulse_days = np.column_stack(
-            [values[:, :0]]
-            + [
-                days[:, 0]
-                for index, days in zip(schedule.clocks, self._crossings, strict=True)
-                if index in schedule.pulse_clocks
-            ]
-        )
-        #: For each parameter that is ever switched: each switch that sets it, and to which slot.
+        self.pulse_days = np.concatenate(pulse_columns, axis=1)
+        #: For each parameter input that is ever switched, (switch, new slot) for each that sets it.
         self.setters: dict[int, list[tuple[int, int]]] = {}
-        for j, own in enumerate(sets):
-            for parameter, slot in own.items():
+        for j, slot_by_parameter in enumerate(sets):
+            for parameter, slot in slot_by_parameter.items():
                 self.setters.setdefault(parameter, []).append((j, slot))
 
-    def slopes(self, slots: Ints) -> Floats:
-        """(switches, slots): how the first run's days move."""
-        own = [np.isin(slots, switch.day) for switch in self.schedule.switches]
-        clocks = zip(self.schedule.clocks.values(), self._crossings, strict=True)
-        return np.vstack(
-            [
-                np.empty((0, len(slots))),
-                *own,
-                *(clock.slopes(self.values[0], days[0], slots) for clock, days in clocks),
-            ]
-        )
+    @classmethod
+    def of_timings(
+        cls, schedule: SlotSchedule, timings: tuple[float, ...], last_day: int
+    ) -> "Timetable":
+        """Returns the timetable of one run, from just the values of the schedule's timing slots.
 
-    def source(self, parameter: int, when: Floats, tied: Flags | None = None) -> Ints:
-        """(runs, times): the slot that supplies a parameter at the times `when`.
-
-        A switch counts from its own day on, unless `tied` (times, switches) says that it has not
-        happened yet. Of two switches on one day, the later in the list holds.
+        Its other slots are 0. A cache that is keyed by `timings` so serves runs that differ there.
         """
-        shape = (len(self.days), when.shape[-1])
-        slot, latest = np.full(shape, self.schedule.base[parameter]), np.full(shape, -1.0)
-        for j, new in self.setters.get(parameter, ()):
+        values = np.zeros((1, len(schedule.slots)))
+        values[0, schedule.timing_slots] = timings
+        return cls(schedule, values, last_day)
+
+    def day_slopes(self, slots: Ints) -> Floats:
+        """Returns (switches, slots): the derivatives of the first run's days by some slots."""
+        slopes: list[Floats | Flags] = [np.empty((0, len(slots)))]
+        slopes += [np.isin(slots, switch.day_slots) for switch in self.schedule.switches]
+        conditions = self.schedule.time_conditions.values()
+        for condition, crossings in zip(conditions, self._crossings, strict=True):
+            slopes.append(condition.slopes(self.values[0], crossings[0], slots))
+        return np.vstack(slopes)
+
+    def source(self, parameter: int, times: Floats, has_passed: Flags | None = None) -> Ints:
+        """Returns (runs, times): the slot that supplies a parameter input at some times.
+
+        A switch counts from its own day on, unless `has_passed` (times, switches) says that on that
+        day it has not happened yet. Of two switches on one day, the later in the list holds.
+        """
+        shape = (len(self.days), times.shape[-1])
+        slot = np.full(shape, self.schedule.base[parameter])
+        latest_day = np.full(shape, -1.0)
+        for j, new_slot in self.setters.get(parameter, ()):
             day = self.days[:, j, None]
-            done = day <= when if tied is None else (day < when) | ((day == when) & tied[:, j])
-            holds = done & (day >= latest)
-            slot, latest = np.where(holds, new, slot), np.where(holds, day, latest)
+            if has_passed is None:
+                has_happened = day <= times
+            else:
+                has_happened = (day < times) | ((day == times) & has_passed[:, j])
+            holds = has_happened & (day >= latest_day)
+            slot = np.where(holds, new_slot, slot)
+            latest_day = np.where(holds, day, latest_day)
         return slot
 
-    def sources(self, when: Floats, tied: Flags | None = None) -> Ints:
-        """(runs, times, parameters): `source` for every parameter."""
-        slots = np.empty((len(self.days), when.shape[-1], len(self.schedule.base)), np.int64)
+    def sources(self, times: Floats, has_passed: Flags | None = None) -> Ints:
+        """Returns (runs, times, parameters): `source` for every parameter input."""
+        slots = np.empty((len(self.days), times.shape[-1], len(self.schedule.base)), np.int64)
         slots[:] = self.schedule.base
         for parameter in self.setters:
-            slots[:, :, parameter] = self.source(parameter, when, tied)
+            slots[:, :, parameter] = self.source(parameter, times, has_passed)
         return slots

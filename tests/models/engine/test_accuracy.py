@@ -14,7 +14,7 @@ CHANGES = [(7.25, {"contact_adult": 0.4}), (20, {"contact_adult": 1, "latent_day
 
 
 def at_all_ages(**values):
-    return {f"{name}_{age}": v for name, v in values.items() for age in age_reference.AGES}
+    return {f"{name}_{age}": values[name] for name in values for age in age_reference.AGES}
 
 
 @pytest.mark.parametrize("vary", [["tracing_adult"], []], ids=["tangent", "batch"])
@@ -23,16 +23,13 @@ def test_halving_the_step_divides_the_error_by_sixteen(vary):
     fast = at_all_ages(beta_unvaccinated=0.6) | {"latent_days": 1, "icu_beds": 1e9}
     scenario = Scenario(days=10, set=fast, changes=[(3.3, {"tracing_adult": 0.2})])
     exact = age_reference.solve(scenario)["isolated"]
-    errors = [
-        np.abs(
-            solve(scenario.runs, ["isolated"], range(11), vary, refine=k, tolerance=np.inf).values[
-                "isolated"
-            ]
-            - exact
+    errors = []
+    for refine in (1, 2, 4):
+        curves = solve(
+            scenario.runs, ["isolated"], range(11), vary, refine=refine, tolerance=np.inf
         )
-        for k in (1, 2, 4)
-    ]
-    orders = -np.diff(np.log2([error.max() for error in errors]))
+        errors.append(np.abs(curves.values["isolated"] - exact).max())
+    orders = -np.diff(np.log2(errors))
     assert orders == pytest.approx([4, 4], abs=0.15)
 
 
@@ -41,9 +38,11 @@ def test_halving_the_step_divides_the_error_by_sixteen(vary):
 def test_presets_match_scipy_when_beds_run_out(preset, pooled):
     scenario = Scenario("age-policy", preset, set={"pooled_icu": pooled, "icu_beds": 9000})
     scenario = scenario.replace(changes=CHANGES, days=60)
-    run, expected = scenario.run(), age_reference.solve(scenario)
+    run = scenario.run()
+    expected = age_reference.solve(scenario)
     assert run.series.keys() - expected.keys() == {"beds"}
-    assert worst_error(run.series, expected)[1] < 1e-5
+    name, error = worst_error(run.series, expected)
+    assert error < 1e-5, name
     assert run.outcome("cost") == pytest.approx(expected["cost"][-1], rel=1e-6)
 
 
@@ -85,7 +84,8 @@ def test_windows_and_functions_match_scipy():
     scenario = Scenario(toy.TOY, changes=[(12, {"cut": 0.6}), (5.5, {"recovery": 0.2})])
     states = integrate(scenario, dict, toy.initial, toy.rates, breaks=(10.4, 10.4 + 7.3))
     expected = dict(zip(["S", "I", "R", "money"], np.array([y for y, _ in states]).T, strict=True))
-    assert worst_error(scenario.run().series, expected)[1] < 1e-6
+    name, error = worst_error(scenario.run().series, expected)
+    assert error < 1e-6, name
 
 
 def test_final_size_matches_its_closed_form():
@@ -102,14 +102,16 @@ def test_neither_the_horizon_nor_a_later_change_affects_earlier_days():
 
 def test_a_run_in_a_batch_does_not_depend_on_its_neighbours():
     scenario = Scenario(toy.TOY, changes=[(12, {"recovery": 0.9})])
-    names, rng = ["beta", "start", "length", "day@1"], np.random.default_rng(1)
+    names = ["beta", "start", "length", "day@1"]
+    rng = np.random.default_rng(1)
     points = rng.uniform(0, [3, 35, 20, 35], (37, 4))
     points[::3, 1:] = points[::3, 1:].round()
 
     def curves(rows):
         return solve(scenario.runs.varied(names, rows), ["I", "pace"], range(31)).values
 
-    together, order = curves(points), rng.permutation(37)
+    together = curves(points)
+    order = rng.permutation(37)
     np.testing.assert_array_equal(curves(points[order])["I"], together["I"][order])
     for n, point in enumerate(points):
         alone = scenario.replace(set=dict(zip(names, point, strict=True))).run().series
@@ -129,4 +131,5 @@ def test_a_late_change_that_takes_severe_cases_past_the_beds(day):
     severe = scenario.run().series["severe"]
     for beds in np.linspace(severe[-2], severe[-1], 5)[1:-1]:
         crossing = scenario.replace(set={"icu_beds": beds})
-        assert worst_error(crossing.run().series, age_reference.solve(crossing))[1] < 1e-4
+        name, error = worst_error(crossing.run().series, age_reference.solve(crossing))
+        assert error < 1e-4, name

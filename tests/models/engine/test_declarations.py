@@ -67,12 +67,9 @@ def test_time_and_functions():
 
 def test_a_root_of_zero_has_a_finite_gradient():
     flows = [Flow(S, I, beta * sp.sqrt(I) + I**cut), Flow(None, R, beta)]
-    gradient = Scenario(simple(flows, {S: 1}, (beta, cut))).local("R:final").gradient
-    assert gradient == pytest.approx({"beta": 30, "cut": 0})
-    assert Scenario(simple(flows, {S: 1}, (beta, cut))).local("I:final").gradient == {
-        "beta": 0,
-        "cut": 0,
-    }
+    scenario = Scenario(simple(flows, {S: 1}, (beta, cut)))
+    assert scenario.local("R:final").gradient == pytest.approx({"beta": 30, "cut": 0})
+    assert scenario.local("I:final").gradient == {"beta": 0, "cut": 0}
 
 
 @pytest.mark.parametrize(
@@ -135,7 +132,7 @@ def test_a_spectral_radius_of_parameters(matrix):
 @pytest.mark.parametrize("hint", [(), [0.001], [1e9]], ids=["none", "too low", "too high"])
 def test_a_wrong_hint_costs_no_accuracy(hint):
     values = {"beta": 3, "recovery": 1}
-    found = Scenario(sir(beta, fastest_rates=hint), set=values).run().series["I"]
+    computed = Scenario(sir(beta, fastest_rates=hint), set=values).run().series["I"]
     exact = solve_ivp(
         lambda _, y: (-3 * y[0] * y[1], 3 * y[0] * y[1] - y[1]),
         (0, 30),
@@ -144,7 +141,7 @@ def test_a_wrong_hint_costs_no_accuracy(hint):
         rtol=1e-11,
         atol=1e-13,
     ).y[1]
-    assert np.abs(found - exact).max() < 1e-5 * exact.max()
+    assert np.abs(computed - exact).max() < 1e-5 * exact.max()
 
 
 @pytest.mark.parametrize("growth", [0.05, 0.13, 0.27, 0.33, 0.55, 1.1, 2.4, 9])
@@ -162,15 +159,11 @@ def test_a_rate_of_a_thousand_a_day(hint):
     scenario = Scenario(simple(flows, {S: 1}, fastest_rates=hint))
 
     def exact(b):
-        return np.array(
-            [
-                expm(day * np.array([[-b, 0, 0.1], [b, -1000, 0], [0, 1000, -0.1]]))[:, 0]
-                for day in range(31)
-            ]
-        )
+        rates = np.array([[-b, 0, 0.1], [b, -1000, 0], [0, 1000, -0.1]])
+        return np.array([expm(day * rates)[:, 0] for day in range(31)])
 
-    for found, wanted in zip(scenario.run().series.values(), exact(0.5).T, strict=True):
-        assert np.abs(found - wanted).max() < 1e-4 * wanted.max()
+    for computed, expected in zip(scenario.run().series.values(), exact(0.5).T, strict=True):
+        assert np.abs(computed - expected).max() < 1e-4 * expected.max()
     slope = (exact(0.50001) - exact(0.49999))[-1, 1] / 2e-5
     assert scenario.local("I:final").gradient["beta"] == pytest.approx(slope, rel=1e-4)
 
@@ -235,27 +228,25 @@ def test_the_last_condition_counts():
 
 
 def test_every_operator_works_on_a_quantity():
-    assert (I >= 5, I <= 5, 5 <= I, 2**beta, +I) == (
-        I.handle >= 5,
-        I.handle <= 5,
-        I.handle >= 5,
-        2**beta.handle,
-        I.handle,
-    )
+    assert (I >= 5) == (I.handle >= 5)
+    assert (I <= 5) == (I.handle <= 5)
+    assert (5 <= I) == (I.handle >= 5)
+    assert 2**beta == 2**beta.handle
+    assert +I == I.handle
 
 
 def test_a_model_is_known_by_its_content():
     shipped = get_model("sir")
     other = replace(shipped, flows=[replace(flow, rate=2 * flow.rate) for flow in shipped.flows])
-    one, two = Scenario(shipped), Scenario(other)
-    assert one.key != two.key and one != two and one == Scenario(replace(shipped))
+    original, doubled = Scenario(shipped), Scenario(other)
+    assert original.key != doubled.key and original != doubled
+    assert original == Scenario(replace(shipped))
     assert toy.regions(3) == toy.regions(3) != toy.regions(4)
-    assert precomputed.look_up(one, "infectious:peak") and not precomputed.look_up(
-        two, "infectious:peak"
-    )
-    for action in (to_dict, to_link, lambda s: Comparison([one, s])):
+    assert precomputed.look_up(original, "infectious:peak")
+    assert not precomputed.look_up(doubled, "infectious:peak")
+    for action in (to_dict, to_link, lambda scenario: Comparison([original, scenario])):
         with pytest.raises(InputError, match="sir"):
-            action(two)
+            action(doubled)
 
 
 def test_a_copy_keeps_its_own_model():
@@ -263,8 +254,8 @@ def test_a_copy_keeps_its_own_model():
     for copied in (pickle.loads(pickle.dumps(scenario)), copy.deepcopy(scenario)):
         assert copied == scenario
         assert replace(copied.model, title="Other") != scenario.model
-        own = Scenario(replace(copied.model, title="Other"))
-        assert own.run().outcome("pace:final") == scenario.run().outcome("pace:final")
+        retitled = Scenario(replace(copied.model, title="Other"))
+        assert retitled.run().outcome("pace:final") == scenario.run().outcome("pace:final")
 
 
 @pytest.mark.parametrize(

@@ -8,23 +8,24 @@ from epilever import Scenario
 from epilever.models.engine.solve import solve
 
 
-def value(scenario, outcome, name, shift):
+def shifted_outcome(scenario, outcome, name, shift):
     return scenario.replace(set={name: scenario[name] + shift}).run().outcome(outcome)
 
 
 def one_sided(scenario, outcome, name, side, step=1e-4):
     """A third-order difference that stays on one side of a kink."""
     h = side * step
-    y = [value(scenario, outcome, name, k * h) for k in range(4)]
+    y = [shifted_outcome(scenario, outcome, name, k * h) for k in range(4)]
     return np.dot([-11, 18, -9, 2], y) / (6 * h)
 
 
 def central(scenario, outcome, name):
     h = 1e-5 * (abs(scenario[name]) or 1)
-    return (value(scenario, outcome, name, h) - value(scenario, outcome, name, -h)) / (2 * h)
+    below, above = (shifted_outcome(scenario, outcome, name, shift) for shift in (-h, h))
+    return (above - below) / (2 * h)
 
 
-def leaning(scenario, series, name, side):
+def slope_from_side(scenario, series, name, side):
     curves = solve(scenario.runs, [series], [scenario.days], [name], sides=[side])
     return curves.slopes[series][0, 0, 0]
 
@@ -43,9 +44,8 @@ def test_every_input_of_age_policy(outcome):
     assert {"start_infectious_adult", "day@2", "icu_beds@1"} < local.gradient.keys()
     for name, slope in local.gradient.items():
         rounding = 1e-8 * local.value / scenario[name]
-        assert slope == pytest.approx(central(scenario, outcome, name), rel=1e-6, abs=rounding), (
-            name
-        )
+        differenced = central(scenario, outcome, name)
+        assert slope == pytest.approx(differenced, rel=1e-6, abs=rounding), name
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_a_switch_day_has_the_derivative_of_the_steps_not_of_the_equations():
 def test_a_kink_gives_each_side_and_their_mean(name, values, changes):
     scenario = Scenario(toy.TOY, set=values, changes=changes)
     below, above = (one_sided(scenario, "S:final", name, side) for side in (-1, 1))
-    slopes = [leaning(scenario, "S", name, side) for side in (-1, 0, 1)]
+    slopes = [slope_from_side(scenario, "S", name, side) for side in (-1, 0, 1)]
     assert slopes == pytest.approx([below, (below + above) / 2, above], rel=1e-6, abs=1e-10)
 
 
@@ -99,14 +99,17 @@ def test_a_change_past_the_horizon_has_no_effect():
 
 def test_the_benchmark_policy_sits_on_a_tie():
     scenario = Scenario(set={"pooled_icu": 0})
-    down, mean, up = (leaning(scenario, "cost", "contact_senior", side) for side in (-1, 0, 1))
+    down, mean, up = (
+        slope_from_side(scenario, "cost", "contact_senior", side) for side in (-1, 0, 1)
+    )
     assert (round(down, 4), round(up, 4)) == (0.0019, 0.0004)
     assert mean == pytest.approx((down + up) / 2)
     assert up == pytest.approx(one_sided(scenario, "cost", "contact_senior", 1), rel=1e-6)
 
 
 def test_many_runs_with_their_own_switch_days():
-    scenario, starts = Scenario(toy.TOY), np.array([[3.0], [8.6], [40.0]])
+    scenario = Scenario(toy.TOY)
+    starts = np.array([[3.0], [8.6], [40.0]])
     slopes = solve(scenario.runs.varied(["start"], starts), ["R"], [30], ["start"]).slopes["R"]
     alone = [scenario.replace(set={"start": day}).local(vary=["start"]) for (day,) in starts]
     assert slopes[:, 0, 0] == pytest.approx([local.gradient["start"] for local in alone])

@@ -5,6 +5,7 @@ import platform
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from epilever import Scenario
 from epilever.cli.main import main
 from epilever.models.engine.compiler import kernels
 
+TESTS_FOLDER = Path(__file__).parents[2]
 PROGRAM = """
 import sys
 from epilever import Scenario
@@ -22,36 +24,37 @@ print(Scenario(TOY).local().gradient["start"], "numba" in sys.modules)
 """
 
 
-def slope(count=0):
-    return (
-        Scenario(toy.regions(count) if count else toy.TOY)
-        .local()
-        .gradient["beta" if count else "start"]
-    )
+class Start(NamedTuple):
+    slope: float
+    needed_numba: bool
+    stderr: str
 
 
-def start_afresh(cache, first="", **environment):
-    """A new process's result, whether it needed numba, and what it said."""
-    done = subprocess.run(
-        [sys.executable, "-B", "-c", first + PROGRAM],
-        cwd=Path(__file__).parents[2],
+def slope():
+    return Scenario(toy.TOY).local().gradient["start"]
+
+
+def start_afresh(cache, preamble="", **environment):
+    process = subprocess.run(
+        [sys.executable, "-B", "-c", preamble + PROGRAM],
+        cwd=TESTS_FOLDER,
         env=os.environ | {"EPILEVER_CACHE_DIR": str(cache)} | environment,
         timeout=300,
         capture_output=True,
         text=True,
     )
-    assert done.returncode == 0, done.stderr
-    value, compiled = done.stdout.split()
-    return float(value), compiled == "True", done.stderr
+    assert process.returncode == 0, process.stderr
+    printed_slope, needed_numba = process.stdout.split()
+    return Start(float(printed_slope), needed_numba == "True", process.stderr)
 
 
 @pytest.mark.slow
 def test_a_later_start_needs_no_numba_and_a_damaged_cache_mends_itself(tmp_path):
     assert start_afresh(tmp_path, PYTHONHASHSEED="1") == (slope(), True, "")
-    (kept,) = (tmp_path / "kernels").iterdir()
-    whole = kept.read_bytes()
+    (cache_file,) = (tmp_path / "kernels").iterdir()
+    whole = cache_file.read_bytes()
     for damaged in (whole[: len(whole) // 2], whole.replace(b" add ", b" sub "), b"\xff" * 99):
-        kept.write_bytes(damaged)
+        cache_file.write_bytes(damaged)
         assert start_afresh(tmp_path) == (slope(), True, "")
     assert start_afresh(tmp_path, PYTHONHASHSEED="2") == (slope(), False, "")
 
@@ -59,8 +62,8 @@ def test_a_later_start_needs_no_numba_and_a_damaged_cache_mends_itself(tmp_path)
 @pytest.mark.slow
 def test_an_unwritable_or_full_cache_costs_only_time(tmp_path):
     (tmp_path / "file").touch()
-    value, _, said = start_afresh(tmp_path / "file" / "cache")
-    assert value == slope() and "EPILEVER_CACHE_DIR" in said
+    start = start_afresh(tmp_path / "file" / "cache")
+    assert start.slope == slope() and "EPILEVER_CACHE_DIR" in start.stderr
 
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))"
     assert start_afresh(tmp_path, full) == (slope(), True, "")
@@ -69,20 +72,21 @@ def test_an_unwritable_or_full_cache_costs_only_time(tmp_path):
 
 @pytest.mark.slow
 def test_a_processor_without_wide_vectors_gives_the_same(tmp_path):
-    assert start_afresh(tmp_path, NUMBA_CPU_NAME="generic")[0] == pytest.approx(slope(), rel=1e-11)
+    start = start_afresh(tmp_path, NUMBA_CPU_NAME="generic")
+    assert start.slope == pytest.approx(slope(), rel=1e-11)
 
 
-def test_so_does_one_with_wider_vectors(monkeypatch):
+def test_a_processor_with_wider_vectors_gives_the_same(monkeypatch):
     def results():
         scenario = Scenario(days=20, changes=[(7, {"contact_adult": 0.3})])
-        swept = scenario.sweep({"day@1": np.linspace(0, 25, 11)}).outcomes.values()
-        return dict(scenario.local(vary=["day@1", "latent_days", "tracing_young"]).gradient), list(
-            *swept
-        )
+        (swept,) = scenario.sweep({"day@1": np.linspace(0, 25, 11)}).outcomes.values()
+        local = scenario.local(vary=["day@1", "latent_days", "tracing_young"])
+        return dict(local.gradient), swept.tolist()
 
-    usual = results()
+    monkeypatch.setattr(kernels, "vector_width", lambda: 4)
+    with_four_lanes = results()
     monkeypatch.setattr(kernels, "vector_width", lambda: 8)
-    assert results() == usual
+    assert results() == with_four_lanes
 
 
 FORKING = """
@@ -104,10 +108,12 @@ with ThreadPoolExecutor(6) as threads:
 
 @pytest.mark.slow
 def test_models_compile_and_run_in_threads_and_in_forked_workers():
-    """In a process of its own: a fork of this one would inherit other tests' threads and locks."""
-    command, folder = [sys.executable, "-c", FORKING], Path(__file__).parents[2]
-    said = subprocess.check_output(command, cwd=folder, text=True, timeout=120)
-    assert said.splitlines() == [str([slope(count) for count in (2, 3, 4)] * 2)] * 2
+    """Runs in a new process: a fork of this one would inherit other tests' threads and locks."""
+    command = [sys.executable, "-c", FORKING]
+    output = subprocess.check_output(command, cwd=TESTS_FOLDER, text=True, timeout=120)
+    from_forks, from_threads = output.splitlines()
+    slopes = [Scenario(toy.regions(n)).local().gradient["beta"] for n in (2, 3, 4, 2, 3, 4)]
+    assert from_forks == from_threads == str(slopes)
 
 
 def test_the_lowered_equations_can_be_read(capsys):
@@ -119,7 +125,7 @@ def test_the_lowered_equations_can_be_read(capsys):
 
 
 FEATURES = """
-from epilever.models.engine.native import processor, vector_width
+from epilever.models.engine.compiler.native import processor, vector_width
 name, features = processor()
 assert vector_width() == 4 and "+avx" not in features and {!r} in features, features
 """
@@ -132,8 +138,8 @@ assert vector_width() == 4 and "+avx" not in features and {!r} in features, feat
     [({"NUMBA_ENABLE_AVX": "0"}, "-avx"), ({"NUMBA_CPU_FEATURES": "+sse2,-avx"}, "+sse2,-avx")],
 )
 def test_numbas_settings_for_the_processor_hold(setting, feature, tmp_path):
-    value, *_ = start_afresh(tmp_path, FEATURES.format(feature), **setting)
-    assert value == pytest.approx(slope(), rel=1e-11)
+    start = start_afresh(tmp_path, FEATURES.format(feature), **setting)
+    assert start.slope == pytest.approx(slope(), rel=1e-11)
 
 
 @pytest.mark.slow

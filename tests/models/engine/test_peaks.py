@@ -16,7 +16,7 @@ SIR = Scenario("sir")
 PEAK = "infectious:peak"
 
 
-def of(text, **options):
+def typed(text, **options):
     return Scenario(parse_model(text), **options)
 
 
@@ -30,8 +30,9 @@ def test_a_peak_and_its_slope_follow_the_closed_form_without_a_sawtooth():
 
 
 def test_a_wave_that_passes_between_two_days():
-    scenario = of(FAST_SIR, days=30)
-    run, local = scenario.run(), scenario.local("I:peak")
+    scenario = typed(FAST_SIR, days=30)
+    run = scenario.run()
+    local = scenario.local("I:peak")
     assert run.outcome("I:daily_peak") < 100 and 0 < run.time_of_peak("I") < 1
     assert run.outcome("I:peak") == pytest.approx(sir_peak(90, 30, 10), rel=1e-5)
     assert local.gradient["b"] == pytest.approx(sir_peak_by_beta(90, 30, 10), rel=1e-3)
@@ -42,20 +43,21 @@ def test_a_wave_that_passes_between_two_days():
 
 @pytest.mark.parametrize("method", ["sobol", "efast", "dgsm"])
 def test_an_input_that_only_shifts_the_wave_gets_no_share_of_its_peak(method):
-    scenario = of(FAST_SIR.replace("90", "6").replace("30", "2"), days=20)
+    scenario = typed(FAST_SIR.replace("90", "6").replace("30", "2"), days=20)
     ranges = {"b": (5.9, 6.1), "I0": (1, 20)}
     indices = scenario.global_sensitivity("I:peak", ranges, method=method, samples=512).indices
-    assert (indices["I0"].total_bound if method == "dgsm" else indices["I0"].total) < 0.01
+    share = indices["I0"].total_bound if method == "dgsm" else indices["I0"].total
+    assert share < 0.01
 
 
 def test_dgsm_is_the_mean_square_of_the_closed_forms_slope():
     result = SIR.global_sensitivity(PEAK, {"beta": (0.3, 1.5)})
-    true = quad(lambda beta: sir_peak_by_beta(beta, 0.04) ** 2, 0.3, 1.5)[0] / 1.2
-    assert result.indices["beta"].dgsm == pytest.approx(true, rel=2e-3)
+    integral, _ = quad(lambda beta: sir_peak_by_beta(beta, 0.04) ** 2, 0.3, 1.5)
+    assert result.indices["beta"].dgsm == pytest.approx(integral / 1.2, rel=2e-3)
 
 
 def test_the_spread_of_a_comparison_reads_true_peaks():
-    fast = of(FAST_SIR, days=5)
+    fast = typed(FAST_SIR, days=5)
     odds = Comparison([fast, fast.replace(set={"g": 40})], ranges={"b": (80, 100)}).odds(["I:peak"])
     gaps = [sir_peak(b, 40, 10) - sir_peak(b, 30, 10) for b in np.linspace(80, 100, 1001)]
     ends = odds["I:peak"].low[1], odds["I:peak"].high[1]
@@ -66,18 +68,18 @@ def test_the_spread_of_a_comparison_reads_true_peaks():
 @pytest.mark.parametrize("how", ["change", "measure", "condition"])
 def test_a_top_at_a_switch_moves_with_the_switch(day, how):
     growth = "-> X : (r - 0.5) * X; r <- user(1); initial(X) <- 1"
-    scenario, name = {
-        "change": (of(growth, days=9, changes=[(day, {"r": 0})]), "day@1"),
-        "measure": (
-            of(growth, days=9, measures=[Measure("M", {"r": 0}, day=day, length=9)]),
-            "day@m1",
-        ),
-        "condition": (
-            of(growth.replace("(r -", "((if (t < T) r else 0) -") + f"; T <- user({day})", days=9),
-            "T",
-        ),
-    }[how]
-    local, top = scenario.local("X:peak", [name, "r"]), math.exp(0.5 * day)
+    if how == "change":
+        name = "day@1"
+        scenario = typed(growth, days=9, changes=[(day, {"r": 0})])
+    elif how == "measure":
+        name = "day@m1"
+        scenario = typed(growth, days=9, measures=[Measure("M", {"r": 0}, day=day, length=9)])
+    else:
+        name = "T"
+        with_condition = growth.replace("(r -", "((if (t < T) r else 0) -")
+        scenario = typed(f"{with_condition}; T <- user({day})", days=9)
+    local = scenario.local("X:peak", [name, "r"])
+    top = math.exp(0.5 * day)
     assert local.value == pytest.approx(top, rel=1e-4)
     assert dict(local.gradient) == pytest.approx({name: 0.5 * top, "r": day * top}, rel=2e-4)
     for step in scenario.steps("X:peak").ranked:
@@ -89,7 +91,7 @@ def test_a_top_at_a_switch_moves_with_the_switch(day, how):
 
 def test_a_series_that_drops_at_a_switch_peaks_just_before_it():
     text = "-> X : 1; output(y) <- if (t < T) X else 0; T <- user(4)"
-    scenario = of(text, days=9)
+    scenario = typed(text, days=9)
     assert scenario.run().outcome("y:daily_peak") == 3
     for outcome, value, slope in (("y:peak", 4, 1), ("y:auc", 8, 4), ("y:auc_squared", 64 / 3, 16)):
         local = scenario.local(outcome)
@@ -99,7 +101,7 @@ def test_a_series_that_drops_at_a_switch_peaks_just_before_it():
 def test_a_curve_that_is_cut_off_is_not_overshot_and_a_corner_moves():
     text = """-> X : k; k <- user(1.3); cap <- user(5)
     output(y) <- min(X, cap); output(z) <- min(X, cap - 2 * X)"""
-    scenario = of(text, days=9)
+    scenario = typed(text, days=9)
     flat, corner = scenario.local("y:peak"), scenario.local("z:peak")
     assert (flat.value, dict(flat.gradient)) == (5, {"k": 0, "cap": 1})
     assert corner.value == pytest.approx(5 / 3, rel=1e-8)
@@ -107,7 +109,7 @@ def test_a_curve_that_is_cut_off_is_not_overshot_and_a_corner_moves():
 
 
 def test_a_series_that_jumps_on_a_state_has_a_peak_but_no_slope():
-    scenario = of("-> X : k; k <- user(1.3); output(y) <- if (X < 5) X else 0", days=9)
+    scenario = typed("-> X : k; k <- user(1.3); output(y) <- if (X < 5) X else 0", days=9)
     assert scenario.run().outcome("y:peak") == pytest.approx(5, rel=1e-4)
     with pytest.raises(InputError, match="jumps"):
         scenario.local("y:peak")
@@ -115,21 +117,21 @@ def test_a_series_that_jumps_on_a_state_has_a_peak_but_no_slope():
 
 @pytest.mark.parametrize("divisor", ["t", "X"])
 def test_a_ratio_that_is_undefined_at_the_start_counts_from_day_1(divisor):
-    scenario = of(f"-> X : 1; k <- user(3); output(y) <- k / {divisor}", days=9)
+    scenario = typed(f"-> X : 1; k <- user(3); output(y) <- k / {divisor}", days=9)
     for outcome, slope in (("y:peak", 1), ("y:auc", math.log(9))):
         local = scenario.local(outcome)
         assert (local.value, local.gradient["k"]) == pytest.approx((3 * slope, slope), rel=2e-4)
 
 
 def test_a_series_without_a_bound_has_no_peak():
-    run = of("-> X : 1; output(y) <- 1 / (t - 4.3)^2", days=9).run()
+    run = typed("-> X : 1; output(y) <- 1 / (t - 4.3)^2", days=9).run()
     with pytest.raises(InputError, match=r"y.* grows without bound.* on day 5.*y:daily_peak"):
         run.outcome("y:peak")
 
 
 def test_a_daily_count_peaks_over_any_one_day():
     """A logistic curve rises most in the day that is centred on its midpoint."""
-    scenario = of("-> X : r * X * (1 - X); r <- user(3); initial(X) <- 0.001", days=9)
+    scenario = typed("-> X : r * X * (1 - X); r <- user(3); initial(X) <- 0.001", days=9)
     local = scenario.local("new_X:peak")
     assert local.value == pytest.approx(math.tanh(3 / 4), rel=1e-5)
     assert local.gradient["r"] == pytest.approx(1 / math.cosh(3 / 4) ** 2 / 4, rel=1e-3)
@@ -137,28 +139,30 @@ def test_a_daily_count_peaks_over_any_one_day():
 
 
 def test_a_burst_that_two_days_share_is_found_on_a_rising_background():
-    scenario = of("-> X : t + (if (t > 3.9 && t < 4.1) 40 else 0)", days=10)
+    scenario = typed("-> X : t + (if (t > 3.9 && t < 4.1) 40 else 0)", days=10)
     assert scenario.run().outcome("new_X:daily_peak") == pytest.approx(9.5)
     assert scenario.run().outcome("new_X:peak") == pytest.approx(4.4 + 8)
 
 
 def test_a_wave_of_time_whose_period_fits_the_steps_is_not_taken_for_a_constant():
-    run = of("#: unit years\n-> X : cos(2 * pi * 52 * t)", days=2).run()
+    run = typed("#: unit years\n-> X : cos(2 * pi * 52 * t)", days=2).run()
     assert run.series["X"] == pytest.approx([0, 0, 0], abs=1e-9)
     assert run.outcome("X:peak") == pytest.approx(1 / (2 * math.pi * 52), rel=1e-4)
 
 
 def test_a_cap_holds_between_days_too():
-    found = of(FAST_SIR, days=5).optimise("S:final", {"b": (35, 90)}, caps={"I": 1e5}, starts=2)
-    assert sir_peak(found.scenario["b"], 30, 10) == pytest.approx(1e5, rel=1e-3)
-    assert found.scenario.run().outcome("I:peak") <= 1e5
+    optimum = typed(FAST_SIR, days=5).optimise(
+        "S:final", {"b": (35, 90)}, caps={"I": 1e5}, starts=2
+    )
+    assert sir_peak(optimum.scenario["b"], 30, 10) == pytest.approx(1e5, rel=1e-3)
+    assert optimum.scenario.run().outcome("I:peak") <= 1e5
 
 
 def test_a_cap_that_cannot_be_kept_names_the_true_peak():
-    with pytest.raises(
-        InputError, match=f"has {sir_peak(80, 30, 10) // 100 / 10:g}".replace(".", ",")
-    ):
-        of(FAST_SIR, days=5).optimise("S:final", {"b": (80, 90)}, caps={"I": 1e5}, starts=2)
+    # The message has the peak with a comma for thousands. This checks it to the hundreds.
+    thousands, hundreds = divmod(int(sir_peak(80, 30, 10)) // 100, 10)
+    with pytest.raises(InputError, match=f"has {thousands},{hundreds}"):
+        typed(FAST_SIR, days=5).optimise("S:final", {"b": (80, 90)}, caps={"I": 1e5}, starts=2)
 
 
 def test_asking_for_a_peak_or_an_area_changes_no_other_result():

@@ -33,9 +33,9 @@ SMALL = {
 @pytest.mark.parametrize("text", SMALL)
 def test_a_small_model_is_solved_and_shown(text, days):
     scenario = Scenario(parse_model(text), days=days)
-    true = [SMALL[text](day) for day in range(days + 1)]
-    assert scenario.run().series["X"] == pytest.approx(true, abs=1e-4 * max(true))
-    assert scenario.steps().value == pytest.approx(max(true), rel=1e-4)
+    exact = [SMALL[text](day) for day in range(days + 1)]
+    assert scenario.run().series["X"] == pytest.approx(exact, abs=1e-4 * max(exact))
+    assert scenario.steps().value == pytest.approx(max(exact), rel=1e-4)
     for page in ("explore", "editor"):
         assert reply(page, scenario, text=text)["figures"]["chart-0"]["panels"]
     assert "nan" not in report(Comparison([scenario, scenario]), "http://127.0.0.1/").split()
@@ -84,8 +84,8 @@ def test_runs_on_other_threads_are_charged_in_full():
     def bands():
         scenario.bands({"beta": (0.55, 0.65)}, ["infectious"], draws=256)
 
-    one = charged(scenario.run)
-    assert 256 * one <= charged(bands) <= 280 * one
-    with work_limited(400 * one), pytest.raises((InputError, OverBudget), match="more work"):
+    one_run = charged(scenario.run)
+    assert 256 * one_run <= charged(bands) <= 280 * one_run
+    with work_limited(400 * one_run), pytest.raises((InputError, OverBudget), match="more work"):
         bands()
         bands()
