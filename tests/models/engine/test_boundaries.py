@@ -157,7 +157,7 @@ def test_a_recorder_refuses_memory_that_does_not_fit():
     columns = RecordColumns(parameters=(), states=(1,))
     recorder = recorder_for(system, kernel, columns, ())
     memory = aligned_rows(kernel.layout.scratch_rows + kernel.layout.sheet_rows, kernel.width)
-    records = np.empty((10, columns.total))
+    records = np.zeros((10, columns.total))
     with pytest.raises(TypeError, match="`records` must have dtype"):
         recorder.attach(memory, records.astype(np.float32))
     with pytest.raises(ValueError, match="`records` must be C-contiguous"):
