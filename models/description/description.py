@@ -111,7 +111,7 @@ class Description:
         else:
             calibration = read_calibration(model, calibration)
             guessed = site.guessed(base.name, values)
-            past = CalibratedPast(model, calibration, guessed, len(dated_changes))
+            past = CalibratedPast(model, calibration, guessed, dated_changes, checked_measures)
         if days is None:
             days = past.default_days(base)
         if start_date is ...:

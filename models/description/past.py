@@ -116,14 +116,19 @@ class Past:
 class CalibratedPast(Past):
     """The weeks up to today, as a calibration found them.
 
-    `guessed` are the scenario's parameters that no data stand behind, and `change_count` is its
-    number of dated changes.
+    `guessed` are the scenario's parameters that no data stand behind. Its `changes` and timed
+    `measures` may not begin before today.
     """
 
     name_of_doing_nothing = "No new measures"
 
     def __init__(
-        self, model: Model, calibration: Calibration, guessed: Sequence[str], change_count: int
+        self,
+        model: Model,
+        calibration: Calibration,
+        guessed: Sequence[str],
+        changes: Sequence[Change],
+        measures: Sequence[Measure],
     ) -> None:
         super().__init__(model, _values_when_calibrated(model, calibration))
         self._calibration = calibration
@@ -133,13 +138,19 @@ class CalibratedPast(Past):
         self.draw_count = len(calibration.deviations)
         self.observed = calibration.observed
         self.reporting = calibration.reporting
-        self.earliest = self._earliest_timings(change_count)
+        self.earliest = self._earliest_timings(changes, measures)
         self.unset_limits = guessed  # a guess at the beds would distort what the data have settled
         self.key = (calibration.identity, *guessed)
 
-    def _earliest_timings(self, change_count: int) -> dict[str, float]:
-        """Returns the least values of the changes' days and of the model's windows in time."""
-        earliest = {f"day@{number}": float(self.today) for number in range(1, change_count + 1)}
+    def _earliest_timings(
+        self, changes: Sequence[Change], measures: Sequence[Measure]
+    ) -> dict[str, float]:
+        """Returns the least values that the timings of changes, measures and windows may have."""
+        first_days = [f"day@{number}" for number in range(1, len(changes) + 1)]
+        first_days += [
+            f"day@m{number}" for number, measure in enumerate(measures, 1) if not measure.when
+        ]
+        earliest = dict.fromkeys(first_days, float(self.today))
         for window in self._model.windows:
             start = self.values[window.start.name]
             length = self.values[window.length.name]
