@@ -1,1 +1,1 @@
-"""The server around the pages: the app, its cache, and serving it."""
+"""The server around the pages. `factory.py` builds the app, and `serve.py` serves it."""

@@ -1,4 +1,4 @@
-"""Results kept between requests, through Flask-Caching."""
+"""Results kept between requests, through Flask-Caching. Pages see it as components/cache.py."""
 
 import hashlib
 import pickle
@@ -12,24 +12,25 @@ from flask import Flask
 from flask_caching import Cache
 from flask_caching.backends import RedisCache
 
-from .jobs.store import RedisStore, Unreachable
+from .jobs.store import RedisStore, StoreUnavailable
 
-Value = TypeVar("Value")
+Cached = TypeVar("Cached")
 
 # SimpleCache counts entries, not bytes, so the two limits together bound it: about 50 MB.
 MAX_ENTRIES = 200
 MAX_ENTRY_BYTES = 2**18
 # With a timeout of 0, pruning a full SimpleCache would empty it.
-TIMEOUT_SECONDS = 24 * 3600
-SHARED_SECONDS = 600
+LOCAL_EXPIRY_SECONDS = 24 * 3600
+REDIS_EXPIRY_SECONDS = 600
 #: Redis is left alone for this long after a failure, so that a frozen one delays few moves.
-REST_SECONDS = 3
+REDIS_RETRY_SECONDS = 3
 
 
 @cache
 def fingerprint() -> str:
-    """A digest of the code behind a result, so that a shared store never serves an old one."""
-    root, digest = Path(__file__).resolve().parents[1], hashlib.sha256()
+    """Returns a digest of the code behind results, so that a shared cache serves no old one."""
+    root = Path(__file__).resolve().parents[1]
+    digest = hashlib.sha256()
     for folder in ("models", "components", "pages"):
         for path in sorted((root / folder).rglob("*.py")):
             digest.update(path.read_bytes())
@@ -37,41 +38,50 @@ def fingerprint() -> str:
 
 
 class ResultCache:
-    """In memory, unless the server's configuration names another `CACHE_TYPE`. With `shared`, Redis
-    stands behind that, for as long as it answers."""
+    """A cache in memory, unless the server's configuration names another `CACHE_TYPE`.
 
-    def __init__(self, server: Flask, shared: RedisStore | None = None) -> None:
+    Given a `redis_store`, Redis is a second level behind that, for as long as it answers.
+    """
+
+    def __init__(self, server: Flask, redis_store: RedisStore | None = None) -> None:
         server.config.setdefault("CACHE_TYPE", "SimpleCache")
         server.config.setdefault("CACHE_THRESHOLD", MAX_ENTRIES)
-        server.config.setdefault("CACHE_DEFAULT_TIMEOUT", TIMEOUT_SECONDS)
-        self._store, self._shared = Cache(server), shared
-        self._resting_until = 0.0
-        if shared:
-            self._redis = RedisCache(
-                shared.client, default_timeout=SHARED_SECONDS, key_prefix="epilever:cache:"
+        server.config.setdefault("CACHE_DEFAULT_TIMEOUT", LOCAL_EXPIRY_SECONDS)
+        self._local_cache = Cache(server)
+        self._redis_store = redis_store
+        self._redis_retry_time = 0.0
+        if redis_store:
+            self._redis_cache = RedisCache(
+                redis_store.client,
+                default_timeout=REDIS_EXPIRY_SECONDS,
+                key_prefix="epilever:cache:",
             )
 
     def _ask_redis(self, action: Callable[[RedisCache], Any]) -> Any:
-        if self._shared and time.monotonic() >= self._resting_until:
+        """Returns what `action` does with the cache in Redis, or None if that is not there."""
+        if self._redis_store and time.monotonic() >= self._redis_retry_time:
             try:
-                with self._shared.reached():
-                    return action(self._redis)
-            except Unreachable:
-                self._resting_until = time.monotonic() + REST_SECONDS
+                with self._redis_store.connected():
+                    return action(self._redis_cache)
+            except StoreUnavailable:
+                self._redis_retry_time = time.monotonic() + REDIS_RETRY_SECONDS
         return None
 
-    def __call__(self, key: tuple[object, ...], compute: Callable[[], Value]) -> Value:
-        """The value kept under `key`, or else `compute()`.
+    def __call__(self, key: tuple[object, ...], compute: Callable[[], Cached]) -> Cached:
+        """Returns what is cached under `key`, or else `compute()`.
 
-        A key holds only numbers, text and tuples: the `repr` of an array leaves values out.
+        A key must hold only numbers, text and tuples: the `repr` of an array leaves values out.
         """
         name = hashlib.sha256(f"{fingerprint()}{key!r}".encode()).hexdigest()
-        kept = self._store.get(name) or self._ask_redis(lambda redis: redis.get(name))
-        if kept is not None:
-            found: Value = pickle.loads(kept)
-            return found
-        value = compute()
-        if len(data := pickle.dumps(value)) <= MAX_ENTRY_BYTES:
-            self._store.set(name, data)
-            self._ask_redis(lambda redis: redis.set(name, data))
-        return value
+        pickled = self._local_cache.get(name)
+        if pickled is None:
+            pickled = self._ask_redis(lambda redis: redis.get(name))
+        if pickled is not None:
+            cached: Cached = pickle.loads(pickled)
+            return cached
+        computed = compute()
+        pickled = pickle.dumps(computed)
+        if len(pickled) <= MAX_ENTRY_BYTES:
+            self._local_cache.set(name, pickled)
+            self._ask_redis(lambda redis: redis.set(name, pickled))
+        return computed

@@ -1,4 +1,8 @@
-"""The Dash callbacks that show pages and carry their replies. Every page gets the same."""
+"""The Dash callbacks that show pages and carry their replies. Every page gets the same.
+
+assets/js/frame/page.js is the other side. The two talk through stores named after the page:
+`NAME-start` holds the page as it opens, and each `NAME-request` is answered in `NAME-reply`.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -20,9 +24,12 @@ from ..pages.contract import Layout, Page
 from ..pages.registry import FRONT, PAGES
 from .answers import LIVE_WORK, answer
 
+#: JavaScript holds every whole number below this exactly.
+EXACT_INTEGER_LIMIT = 2**53
 
-def shell(name: str, layout: Layout) -> html.Div:
-    """A sidebar and a main part, for the browser to fill from what the store `NAME-start` holds."""
+
+def page_shell(name: str, layout: Layout) -> html.Div:
+    """Returns a page's stores, and a sidebar and a main part for the browser to fill."""
     start = {
         **layout.given,
         "name": name,
@@ -41,7 +48,10 @@ def shell(name: str, layout: Layout) -> html.Div:
 
 
 def add_router(app: Dash, prefix: str, warm_worker: Callable[[], None]) -> None:
-    """Dash's own router keeps its pages in a registry that all apps in a process share."""
+    """Adds the callback that shows the page at the browser's address.
+
+    Dash's own router would keep its pages in a registry that all apps in a process share.
+    """
     app.layout = html.Div([dcc.Location(id="address"), html.Div(id="page")])
 
     @app.callback(
@@ -54,19 +64,21 @@ def add_router(app: Dash, prefix: str, warm_worker: Callable[[], None]) -> None:
         query = links.query_of(str(search or ""), str(fragment or ""))
         path = unquote(f"{pathname or ''}/").removeprefix(prefix)
         name, _, place = path.strip("/").partition("/")
+        page = PAGES.get(name or FRONT.name)
         try:
-            if (page := PAGES.get(name or FRONT.name)) is None:
+            if page is None:
                 raise InputError(
                     "There is no page at {path:quoted}.", code="no-such-page", path=pathname
                 )
             if page.warms_worker:
                 warm_worker()
-            return shell(page.name, page.layout(place or DEFAULT_MODEL, query))
+            return page_shell(page.name, page.layout(place or DEFAULT_MODEL, query))
         except InputError as error:
             return masthead.dead_end(app, PageWording()(error.message))
 
 
 def add_page(app: Dash, page: Page[Any], cache: Cache) -> None:
+    """Adds the callbacks that start a page's script and answer its requests, and the page's own."""
     name = page.name
     # Without an output, Dash would not call it when the page appears.
     app.clientside_callback(
@@ -85,13 +97,15 @@ def add_page(app: Dash, page: Page[Any], cache: Cache) -> None:
         Output(f"{name}-reply", "data"), Input(f"{name}-request", "data"), prevent_initial_call=True
     )
     def reply(message: object) -> dict[str, object]:
-        sent = message if isinstance(message, dict) else {}
-        number = sent.get("number")
+        """Answers a request. Its number comes back, to tell the browser which one was answered."""
+        fields = message if isinstance(message, dict) else {}
+        number = fields.get("number")
+        if not isinstance(number, int) or abs(number) >= EXACT_INTEGER_LIMIT:
+            number = None
         with work_limited(LIVE_WORK):
-            found = answer(page, sent.get("state"), lambda request: page.reply(request, cache))
-        return {
-            "number": number if isinstance(number, int) and abs(number) < 2**53 else None,
-            **found,
-        }
+            reply_or_refusal = answer(
+                page, fields.get("state"), lambda request: page.reply(request, cache)
+            )
+        return {"number": number, **reply_or_refusal}
 
     page.add_callbacks(app)

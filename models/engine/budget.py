@@ -1,4 +1,8 @@
-"""Limits on work, counted as runs x RK4 steps x states. A derivative counts as a run."""
+"""Limits on work, and telling a server how much work comes next.
+
+*Work* is counted as runs x RK4 steps x states. A derivative counts as a run. Both the limit and the
+server are context variables, so no function in between has to pass them on.
+"""
 
 import contextlib
 import math
@@ -8,65 +12,82 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Protocol
 
-#: For one analysis or command: a few minutes on a laptop.
+#: The most work in one analysis or command: a few minutes on a laptop.
 MAX_WORK = 6.4e10
 
 
 @dataclass
 class Budget:
+    """The work that may still be done. The engine subtracts what each run has taken."""
+
     left: float
 
 
-_current = ContextVar[Budget | None]("budget", default=None)
+_shared_budget = ContextVar[Budget | None]("budget", default=None)
 
 
 def budget() -> Budget:
-    """What may still be spent. The engine draws on it, since only a run shows its steps."""
-    return _current.get() or Budget(MAX_WORK)
+    """Returns the budget of the enclosing `work_limited`, or else a new one of `MAX_WORK`.
+
+    The engine draws on it, since only a run shows how many steps it takes.
+    """
+    return _shared_budget.get() or Budget(MAX_WORK)
 
 
 @contextlib.contextmanager
 def work_limited(work: float | None) -> Iterator[None]:
-    """One tighter limit for all that is done inside, for callers that cannot wait. None lifts
-    it."""
-    token = _current.set(None if work is None else Budget(work))
+    """Sets one limit for all that is done inside, for callers that cannot wait. None lifts it."""
+    token = _shared_budget.set(None if work is None else Budget(work))
     try:
         yield
     finally:
-        _current.reset(token)
+        _shared_budget.reset(token)
 
 
 def is_limited() -> bool:
-    return _current.get() is not None
+    """Returns whether a limit of `work_limited` is in force."""
+    return _shared_budget.get() is not None
 
 
 def worker_threads(count: int) -> ThreadPoolExecutor:
-    """A pool whose threads draw on the caller's limit, if it has one."""
-    return ThreadPoolExecutor(count, initializer=_current.set, initargs=(_current.get(),))
+    """Returns a pool whose threads draw on the caller's limit, if it has one."""
+    return ThreadPoolExecutor(
+        count, initializer=_shared_budget.set, initargs=(_shared_budget.get(),)
+    )
 
 
-class Watcher(Protocol):
-    """A server, which lets light requests pass heavy ones."""
+class WorkScheduler(Protocol):
+    """A server's side of one request, which lets light requests pass heavy ones."""
 
-    #: The most that may be done in one go without telling it.
-    leeway: float
-    #: Whether others are waiting for it, so that what can be left out should be.
+    #: The most work that may be done in one go without declaring more.
+    allowance: float
+    #: Whether other requests are waiting, so that what can be left out should be.
     crowded: bool
 
     def declare_cost(self, work: float) -> None:
-        """It may wait, or raise. After more than its leeway, it has no limit."""
+        """Learns of the work that comes next, and may wait or raise.
+
+        Once more than the allowance has been declared, the allowance is infinite.
+        """
 
 
-watcher = ContextVar[Watcher | None]("watcher", default=None)
+#: The scheduler of the present request, if this is a server. See web/traffic/admission.py.
+scheduler = ContextVar[WorkScheduler | None]("scheduler", default=None)
 
 
 def declare_cost(work: float) -> float:
-    """Say that about this much work comes next. Returns how much may be done before saying more."""
-    if (found := watcher.get()) is None:
+    """Announces that about this much work comes next, which may wait for other requests.
+
+    Returns how much work may be done before declaring more.
+    """
+    request_scheduler = scheduler.get()
+    if request_scheduler is None:
         return math.inf
-    found.declare_cost(work)
-    return found.leeway
+    request_scheduler.declare_cost(work)
+    return request_scheduler.allowance
 
 
 def is_crowded() -> bool:
-    return (found := watcher.get()) is not None and found.crowded
+    """Returns whether this is a request on a server where others are waiting."""
+    request_scheduler = scheduler.get()
+    return request_scheduler is not None and request_scheduler.crowded

@@ -26,7 +26,8 @@ def address(request, browser):
 def test_every_page_a_reload_a_link_an_upload_a_download_and_a_job(visit, address):
     assert requests.get(f"{address}/", timeout=60).status_code == 401
     visitor = visit("/explore/sir", **PASSWORD)
-    page, edited = visitor.page, Scenario("sir", set={"beta": 0.3})
+    page = visitor.page
+    edited = Scenario("sir", set={"beta": 0.3})
     visitor.type("Infection rate", "0.3")
     link = visitor.link()
     assert link.startswith(f"{address}/explore/sir?") and load(link) == edited

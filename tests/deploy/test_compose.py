@@ -13,15 +13,15 @@ from support.nginx import CONFIGURATION, nginx
 from support.serving import eventually, free_port
 
 
-class Names(socketserver.BaseRequestHandler):
+class NameServer(socketserver.BaseRequestHandler):
     """Answers any question with the server's `replica`."""
 
     def handle(self):
-        question, link = self.request
+        question, connection = self.request
         head = question[:2] + bytes.fromhex("8180 0001 0001 0000 0000")
         record = bytes.fromhex("c00c 0001 0001 00000258 0004")
-        found = socket.inet_aton(self.server.replica)
-        link.sendto(head + question[12:] + record + found, self.client_address)
+        address = socket.inet_aton(self.server.replica)
+        connection.sendto(head + question[12:] + record + address, self.client_address)
 
 
 class Replica(http.server.BaseHTTPRequestHandler):
@@ -44,8 +44,9 @@ def serving(server):
 def test_nginx_follows_a_replica_to_its_new_address():
     compose = CONFIGURATION.with_name("compose.yaml").read_text()
     script = re.search("sed '(.*)'", compose)[1].replace("$$", "$")
-    site, port = subprocess.check_output(["sed", script, CONFIGURATION], text=True), free_port()
-    with serving(socketserver.UDPServer(("127.0.0.1", 0), Names)) as names:
+    site = subprocess.check_output(["sed", script, CONFIGURATION], text=True)
+    port = free_port()
+    with serving(socketserver.UDPServer(("127.0.0.1", 0), NameServer)) as names:
         changes = {"127.0.0.11": f"127.0.0.1:{names.server_address[1]}", "web:8050": f"web:{port}"}
         with nginx(changes, site) as address:
 

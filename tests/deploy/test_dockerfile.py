@@ -23,7 +23,7 @@ def test_hadolint_finds_nothing():
 
 
 def replay(root, port):
-    """Build under `root`, on Debian's Python. Returns the image's settings."""
+    """Builds under `root`, on Debian's Python, and returns the image's settings."""
     text = (ROOT / "Dockerfile").read_text().replace("\\\n", "").replace("8050", str(port))
     text = re.sub(r"/(opt|usr/src|tmp|srv)/epilever", rf"{root}\g<0>", text)
     ignored = [line.removeprefix("**/") for line in (ROOT / ".dockerignore").read_text().split()]
@@ -58,10 +58,12 @@ def replay(root, port):
 )
 def test_the_images_steps_serve_as_a_user_who_can_write_only_to_tmp():
     with tempfile.TemporaryDirectory() as folder:
-        (root := Path(folder)).chmod(0o755)
+        root = Path(folder)
+        root.chmod(0o755)
         (root / "tmp").mkdir()
         (root / "tmp").chmod(0o1777)
-        image = replay(root, port := free_port())
+        port = free_port()
+        image = replay(root, port)
         user, group = map(int, image["USER"].split(":"))
         environment = image["ENV"] | {"TMPDIR": str(root / "tmp"), "EPILEVER_URL_PREFIX": "/epi/"}
         options = {"user": user, "group": group, "extra_groups": [], "env": environment, "cwd": "/"}

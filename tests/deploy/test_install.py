@@ -4,7 +4,6 @@ import json
 import re
 import shutil
 import site
-import socket
 import subprocess
 import sys
 import urllib.request
@@ -12,7 +11,8 @@ import venv
 from pathlib import Path
 
 import pytest
-from support.serving import NOT_SOURCE, callback_body, page_body, served
+from support.job_client import SHORT, JobClient
+from support.serving import NOT_SOURCE, callback_body, page_body, served, served_by_gunicorn
 
 from epilever import Scenario, to_dict
 from epilever.pages.explore.view import default_view
@@ -35,11 +35,10 @@ def checkout(tmp_path):
 
 def assert_works(address):
     def get(path, body=None):
-        data = body and json.dumps(body).encode()
+        data = json.dumps(body).encode() if body else None
         request = urllib.request.Request(address + path, data, {"Content-Type": "application/json"})
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
-            request, timeout=120
-        ) as response:
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with opener.open(request, timeout=120) as response:
             return response.read().decode()
 
     index = get("/")
@@ -51,9 +50,8 @@ def assert_works(address):
     ):
         assert asset.read_text(encoding="utf-8") in served_text
     for path in (*PAGES, "learn/lessons/flatten-the-curve", "learn/published/policies-delta"):
-        assert f'"id":"{path.partition("/")[0]}-start"' in get(
-            "/_dash-update-component", page_body(f"/{path}")
-        )
+        page, _, _ = path.partition("/")
+        assert f'"id":"{page}-start"' in get("/_dash-update-component", page_body(f"/{path}"))
     state = {"scenario": to_dict(Scenario("sir")), "view": {}}
     assert "<style>" in get(
         "/tools/export/report", {"page": "explore", "state": state, "link": address}
@@ -63,6 +61,8 @@ def assert_works(address):
     reply = reply["response"]["explore-reply"]["data"]
     assert reply["texts"]["tile-0"] == "10,749"
     assert len(reply["figures"]["global"]["bars"]) == 12
+    client = JobClient(address)
+    assert "figures" in client.until(client.start("sensitivity", SHORT), "result")
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
@@ -105,14 +105,8 @@ def test_app_py_runs_as_a_script(checkout):
 
 
 def test_gunicorn_finds_the_server(checkout):
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        options = ["--bind", f"fd://{listener.fileno()}", "--no-control-socket", "--timeout", "120"]
-        command = [sys.executable, "-m", "gunicorn", *options, "app:server"]
-        with subprocess.Popen(command, cwd=checkout, pass_fds=[listener.fileno()]) as process:
-            try:
-                assert_works(f"http://127.0.0.1:{listener.getsockname()[1]}")
-            finally:
-                process.terminate()
+    with served_by_gunicorn(cwd=checkout) as (address, _):
+        assert_works(address)
 
 
 def test_the_science_imports_no_web_framework():

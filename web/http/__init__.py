@@ -1,1 +1,1 @@
-"""Routes other than pages and jobs, and what every request passes through."""
+"""The routes other than pages and jobs, and the checks that every request passes through."""

@@ -10,55 +10,65 @@ from pathlib import Path
 
 from flask import Blueprint, Response, abort
 
+from ..traffic.admission import needs_no_lane
+
 FOLDER = Path(__file__).resolve().parents[2] / "assets"
-ENTRY = "main.mjs"
+ENTRY_POINT = "main.mjs"
 #: These folders' styles come first, in this order, so that any page's may overrule them.
 SHARED_STYLES = ("frame", "controls", "charts", "jobs")
 
 
+def _style_order(path: Path) -> tuple[int, Path]:
+    folder = path.parent.name
+    rank = SHARED_STYLES.index(folder) if folder in SHARED_STYLES else len(SHARED_STYLES)
+    return rank, path
+
+
 @cache
 def _files() -> dict[str, bytes]:
-    """The modules by their paths, and all the styles as one sheet."""
-
-    def order(path: Path) -> tuple[int, Path]:
-        return [*SHARED_STYLES, path.parent.name].index(path.parent.name), path
-
-    modules = sorted(path for ending in ("js", "mjs") for path in FOLDER.rglob(f"*.{ending}"))
-    styles = b"\n".join(path.read_bytes() for path in sorted(FOLDER.rglob("*.css"), key=order))
-    return {"styles.css": styles} | {
-        p.relative_to(FOLDER).as_posix(): p.read_bytes() for p in modules
-    }
+    """Returns the content of each module by its path, and of all the styles as one sheet."""
+    style_paths = sorted(FOLDER.rglob("*.css"), key=_style_order)
+    contents = {"styles.css": b"\n".join(path.read_bytes() for path in style_paths)}
+    for path in sorted([*FOLDER.rglob("*.js"), *FOLDER.rglob("*.mjs")]):
+        contents[path.relative_to(FOLDER).as_posix()] = path.read_bytes()
+    return contents
 
 
 @cache
-def base() -> str:
-    return f"/assets/{hashlib.sha256(repr(_files()).encode()).hexdigest()[:16]}/"
+def base_path() -> str:
+    """Returns the path under which the files are served, which holds a digest of them all."""
+    digest = hashlib.sha256(repr(_files()).encode()).hexdigest()
+    return f"/assets/{digest[:16]}/"
 
 
 def tags(prefix: str) -> str:
-    """For the page's head. Naming every module lets a browser fetch them all in one round. What is
-    in `vendor/` is left to the page that needs it."""
-    start = prefix.rstrip("/") + base()
+    """Returns the tags for the page's head that load the styles and the scripts.
+
+    Naming every module lets a browser fetch them all in one round. What is in `vendor/` is left to
+    the page that needs it.
+    """
+    base = prefix.rstrip("/") + base_path()
     modules = (name for name in _files() if name.startswith("js/"))
     return "\n".join(
         [
-            f'<link rel="stylesheet" href="{start}styles.css">',
-            f'<script type="module" src="{start}{ENTRY}"></script>',
-            *(f'<link rel="modulepreload" href="{start}{name}">' for name in modules),
+            f'<link rel="stylesheet" href="{base}styles.css">',
+            f'<script type="module" src="{base}{ENTRY_POINT}"></script>',
+            *(f'<link rel="modulepreload" href="{base}{name}">' for name in modules),
         ]
     )
 
 
 def blueprint() -> Blueprint:
+    """Returns the route that serves the files."""
     routes = Blueprint("assets", __name__)
 
-    @routes.get(f"{base()}<path:name>")
+    @routes.get(f"{base_path()}<path:name>")
+    @needs_no_lane
     def asset(name: str) -> Response:
-        """The type is stated, because Windows' registry may call a script plain text."""
         if name not in _files():
             abort(404)
-        return Response(
-            _files()[name], mimetype="text/css" if name.endswith(".css") else "text/javascript"
-        )
+        # The type is stated, because Windows' registry may call a script plain text.
+        media_type = "text/css" if name.endswith(".css") else "text/javascript"
+        return Response(_files()[name], mimetype=media_type)
 
     return routes

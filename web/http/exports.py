@@ -19,10 +19,14 @@ from ...models.language.files import text_of
 from ...models.scenario.comparison import Comparison
 from ...pages.contract import State, Subject
 from ...pages.registry import PAGES
-from ..answers import LIVE_WORK, worded
-from ..traffic.turns import in_turns
+from ..answers import LIVE_WORK, error_text
+from ..traffic.admission import starts_light_if, stream_in_heavy_lane
 from .refusals import refusing_blueprint
 
+#: The most work in an export: some seconds.
+EXPORT_WORK = 4 * LIVE_WORK
+#: The kinds of export that only write a scenario out, and run nothing.
+LIGHT_KINDS = ("code", "file")
 WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 #: For each kind of export, its file's ending and media type.
 KINDS = {
@@ -72,15 +76,25 @@ def _export(kind: str, subject: Subject, link: str, title: str) -> Response:
     if kind in ("file", "report"):
         return send_file(io.BytesIO(_content(kind, subject, link, title)), media_type, True, name)
     response = send_file(io.BytesIO(), media_type, True, name, conditional=False)
-    response.response = in_turns(_table(kind, subject.comparison, link))
+    response.response = stream_in_heavy_lane(_table(kind, subject.comparison, link), EXPORT_WORK)
     del response.headers["Content-Length"]
     return response
+
+
+def _is_scenario_file() -> bool:
+    """Returns whether the request's body is JSON, and so no model's file, which may be SBML."""
+    return request.get_data().startswith(b"{")
+
+
+def _is_light_export() -> bool:
+    return (request.view_args or {}).get("kind") in LIGHT_KINDS
 
 
 def blueprint() -> Blueprint:
     tools = refusing_blueprint("exports")
 
     @tools.post("/open")
+    @starts_light_if(_is_scenario_file)
     def open_file() -> Response:
         """The body is a model's, a scenario's or a comparison's file, as it is on disk."""
         data = request.get_data()
@@ -98,7 +112,8 @@ def blueprint() -> Blueprint:
         return jsonify(text=text_of(request.get_data()))
 
     @tools.post("/export/<kind>")
-    @work_limited(4 * LIVE_WORK)
+    @starts_light_if(_is_light_export)
+    @work_limited(EXPORT_WORK)
     def export(kind: str) -> Response | tuple[Response, int]:
         """The body is JSON with a `page`, its `state`, its `link` and any `title`."""
         require_name(kind, [*KINDS, "code"], "export")
@@ -114,6 +129,6 @@ def blueprint() -> Blueprint:
             title = require_text("title", body.get("title", ""))
             return _export(kind, page.subject(page.read(State.read(state))), link, title)
         except InputError as error:
-            return jsonify(error=worded(error, state)), 400
+            return jsonify(error=error_text(error, state)), 400
 
     return tools

@@ -10,40 +10,46 @@ from ...models.engine.budget import work_limited
 from ...models.formats import files
 from ...models.scenario import Scenario
 from ...pages.explore import place
-from ..answers import LIVE_WORK, worded
-from ..traffic.turns import takes_own_turn
+from ..answers import LIVE_WORK, error_text
+from ..traffic.admission import needs_no_lane, starts_light
 from .refusals import refusing_blueprint
 from .uploads import options_and_file
 
 
-def _asked(content: object) -> tuple[Scenario, Mapping[str, Any]]:
-    sent = content if isinstance(content, Mapping) else {}
-    return files.from_dict(sent.get("scenario")), sent
+def _scenario_and_fields(content: object) -> tuple[Scenario, Mapping[str, Any]]:
+    """Returns the checked scenario in a request's JSON, and all the fields as they were sent."""
+    fields = content if isinstance(content, Mapping) else {}
+    return files.from_dict(fields.get("scenario")), fields
 
 
 def blueprint() -> Blueprint:
+    """Returns the routes that assets/js/places/ calls."""
     routes = refusing_blueprint("places")
 
     @routes.post("/places/move")
+    @starts_light
     @work_limited(LIVE_WORK)
     def move() -> Response:
-        """The body has a `scenario`, a `place` and a `year`."""
-        scenario, sent = files.parse(request.get_data(), "The request", _asked)
+        """Returns a `scenario` moved to a `place` and a `year`, all of which the body holds."""
+        scenario, fields = files.parse(request.get_data(), "The request", _scenario_and_fields)
         try:
-            return jsonify(place.moved(scenario, sent.get("place"), sent.get("year")))
+            return jsonify(place.moved(scenario, fields.get("place"), fields.get("year")))
         except InputError as error:
-            return jsonify(error=worded(error, sent))
+            return jsonify(error=error_text(error, fields))
 
     @routes.post("/places/file")
-    @takes_own_turn
-    def own_file() -> Response:
-        """The options are a `scenario`, the `kind` of file, and the side that it is `by`."""
-        (scenario, sent), data = options_and_file(_asked)
+    @needs_no_lane  # until the file has arrived
+    def apply_file() -> Response:
+        """Returns a scenario with a visitor's pyramid or contacts.
+
+        The options are the `scenario`, the `kind` of file, and the side that it is `by`.
+        """
+        (scenario, fields), file = options_and_file(_scenario_and_fields)
+        kind = fields.get("kind", "")
+        side = fields.get("by", "")
         try:
-            return jsonify(
-                place.with_file(scenario, sent.get("kind", ""), sent.get("by", ""), data)
-            )
+            return jsonify(place.with_file(scenario, kind, side, file))
         except InputError as error:
-            return jsonify(error=worded(error, sent))
+            return jsonify(error=error_text(error, fields))
 
     return routes

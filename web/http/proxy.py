@@ -1,4 +1,4 @@
-"""Living behind a reverse proxy."""
+"""Serving behind a reverse proxy: under a prefix, and with its forwarded headers."""
 
 from collections.abc import Iterable
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
@@ -9,14 +9,17 @@ from ..settings import Settings
 
 
 def behind_proxy(app: WSGIApplication, settings: Settings) -> WSGIApplication:
-    """Strip the prefix if the proxy has not, and heed forwarded headers only if told to."""
-    prefix, hops = settings.prefix.rstrip("/"), settings.trusted_proxies
-    inner: WSGIApplication = ProxyFix(app, x_for=hops, x_proto=hops, x_host=hops) if hops else app
+    """Wraps an app to strip the prefix if the proxy has not, and to heed trusted proxies only."""
+    if hops := settings.trusted_proxies:
+        app = ProxyFix(app, x_for=hops, x_proto=hops, x_host=hops)
+    prefix = settings.prefix.rstrip("/")
+    if not prefix:
+        return app
 
-    def stripped(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
+    def stripping_app(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
         path = environ.get("PATH_INFO", "")
         if f"{path}/".startswith(f"{prefix}/"):
             environ["PATH_INFO"] = path.removeprefix(prefix) or "/"
-        return inner(environ, start)
+        return app(environ, start)
 
-    return stripped if prefix else inner
+    return stripping_app

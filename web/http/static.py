@@ -1,9 +1,10 @@
-"""Scripts and styles: compressed once, and then kept by the server and by browsers."""
+"""Scripts and styles: compressed once, and then cached by the server and by browsers."""
 
 import gzip
 import threading
 from collections.abc import Iterable
 from functools import partial
+from typing import NamedTuple
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from dash.fingerprint import check_fingerprint
@@ -12,48 +13,69 @@ from werkzeug.wrappers import Request, Response
 
 from . import assets
 
-FOLDERS = ("/assets/", "/_dash-component-suites/")
+STATIC_PATHS = ("/assets/", "/_dash-component-suites/")
 #: zstd is ten times faster, but browsers offer it only over HTTPS and on localhost.
-ENCODINGS = {
+COMPRESSORS = {
     "zstd": partial(compression.zstd.compress, level=5),
     "gzip": partial(gzip.compress, compresslevel=6, mtime=0),
 }
 #: Dash has about a hundred files. The bound is for odd spellings of their paths.
-MOST_KEPT = 256
-FOREVER = "public, max-age=31536000, immutable"
+MAX_CACHED_FILES = 256
+CACHE_FOR_EVER = "public, max-age=31536000, immutable"
+#: These belong to one response, and not to its file.
+UNCACHED_HEADERS = ("Date", "Expires", "Last-Modified", "Strict-Transport-Security")
+
+
+class CachedFile(NamedTuple):
+    """A file's response in one encoding."""
+
+    headers: list[tuple[str, str]]
+    body: bytes
+
+
+def _whole_file(app: WSGIApplication, environ: WSGIEnvironment) -> Response:
+    """Returns the app's answer to a request as if that had no conditions, range or encodings."""
+    plain_environ = {
+        name: setting
+        for name, setting in environ.items()
+        if not name.startswith(("HTTP_IF_", "HTTP_RANGE"))
+    }
+    plain_environ["HTTP_ACCEPT_ENCODING"] = "identity"
+    return Response.from_app(app, plain_environ, buffered=True)
+
+
+def _encode_for_cache(response: Response, encoding: str) -> CachedFile:
+    """Compresses a file's response, if the encoding is not "identity", and gives it an ETag."""
+    if encoding in COMPRESSORS:
+        response.set_data(COMPRESSORS[encoding](response.get_data()))
+        response.content_encoding = encoding
+    response.vary.add("Accept-Encoding")
+    response.add_etag(overwrite=True)
+    headers = [(name, text) for name, text in response.headers if name not in UNCACHED_HEADERS]
+    return CachedFile(headers, response.get_data())
 
 
 def with_static_cache(app: WSGIApplication) -> WSGIApplication:
-    """Without it, plotly.js is compressed again for every visitor."""
-    kept: dict[tuple[str, str], tuple[list[tuple[str, str]], bytes]] = {}
+    """Wraps an app to serve its files from memory. It would compress plotly.js for each visitor."""
+    files: dict[tuple[str, str], CachedFile] = {}
     lock = threading.Lock()
 
-    def cached(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
-        if environ["REQUEST_METHOD"] != "GET" or not environ["PATH_INFO"].startswith(FOLDERS):
+    def caching_app(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
+        if environ["REQUEST_METHOD"] != "GET" or not environ["PATH_INFO"].startswith(STATIC_PATHS):
             return app(environ, start)
         request = Request(environ)
-        path, fingerprinted = check_fingerprint(request.path)
-        key = (path, request.accept_encodings.best_match(list(ENCODINGS), "identity"))
+        path, is_fingerprinted = check_fingerprint(request.path)
+        encoding = request.accept_encodings.best_match(list(COMPRESSORS), default="identity")
         with lock:  # a class arrives all at once
-            if key not in kept:
-                plain = {
-                    k: v for k, v in environ.items() if not k.startswith(("HTTP_IF_", "HTTP_RANGE"))
-                }
-                fresh = Response.from_app(app, plain | {"HTTP_ACCEPT_ENCODING": "identity"}, True)
-                if fresh.status_code != 200 or len(kept) >= MOST_KEPT:
-                    return fresh(environ, start)
-                if key[1] in ENCODINGS:
-                    fresh.set_data(ENCODINGS[key[1]](fresh.get_data()))
-                    fresh.content_encoding = key[1]
-                fresh.vary.add("Accept-Encoding")
-                fresh.add_etag(overwrite=True)
-                left_out = ("Date", "Expires", "Last-Modified", "Strict-Transport-Security")
-                kept[key] = [h for h in fresh.headers if h[0] not in left_out], fresh.get_data()
-        headers, body = kept[key]
-        response = Response(body, headers=headers)
-        response.headers["Cache-Control"] = (
-            FOREVER if fingerprinted or path.startswith(assets.base()) else "no-cache"
-        )
+            if (path, encoding) not in files:
+                response = _whole_file(app, environ)
+                if response.status_code != 200 or len(files) >= MAX_CACHED_FILES:
+                    return response(environ, start)
+                files[path, encoding] = _encode_for_cache(response, encoding)
+        file = files[path, encoding]
+        response = Response(file.body, headers=file.headers)
+        never_changes = is_fingerprinted or path.startswith(assets.base_path())
+        response.headers["Cache-Control"] = CACHE_FOR_EVER if never_changes else "no-cache"
         return response.make_conditional(environ)(environ, start)
 
-    return cached
+    return caching_app

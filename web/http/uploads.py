@@ -1,4 +1,4 @@
-"""Routes that read a visitor's table. The browser sends the file each time."""
+"""Routes that read a visitor's table, or give one. The browser sends the file each time."""
 
 import hashlib
 import threading
@@ -20,87 +20,99 @@ from ...models.fit.synthetic import example_data
 from ...models.formats import files
 from ...models.language.declaring import PREFIX
 from ..answers import LIVE_WORK
-from ..traffic.bodies import large_body
-from ..traffic.turns import take_turn, takes_own_turn
+from ..traffic.admission import enter_light_lane, needs_no_lane, starts_light
+from ..traffic.bodies import read_large_body
 from .preview import preview
 from .refusals import refusing_blueprint
 
-#: For each byte, the work that takes about as long as reading it does.
+#: The work that takes about as long as reading one byte does.
 READING_WORK = 100
+#: How a workbook or a zip archive starts, and a gzip file; and how much larger they are unpacked.
+PACKED_SIGNATURES = (b"PK", b"\x1f\x8b")
+UNPACKING_FACTOR = 10
+#: The room in an upload for its line of options.
+OPTIONS_BYTES = 2**16
 
 
-class Recent:
+class LastGridCache:
     """The last large table, kept in memory for a short while, so that a new option is quick."""
 
-    SECONDS, LEAST_BYTES = 120, 2**18
+    EXPIRY_SECONDS = 120
+    MIN_BYTES = 2**18
 
     def __init__(self) -> None:
-        self._kept: dict[object, Grid] = {}
-        self._timer = threading.Timer(0, self._kept.clear)
+        self._grids: dict[object, Grid] = {}
+        self._expiry = threading.Timer(0, self._grids.clear)
 
-    def grid(self, data: bytes, sheet: str | None, encoding: str | None) -> Grid:
-        if len(data) < self.LEAST_BYTES:
-            return read_grid(data, sheet, encoding)
-        key = hashlib.sha256(data).digest(), sheet, encoding
-        if (grid := self._kept.get(key)) is None:
-            self._kept.clear()
-            grid = self._kept[key] = read_grid(data, sheet, encoding)
-        self._timer.cancel()
-        timer = threading.Timer(self.SECONDS, self._kept.clear)
-        timer.daemon = True
-        timer.start()
-        self._timer = timer
+    def read(self, file: bytes, sheet: str | None, encoding: str | None) -> Grid:
+        """Returns the cells of a file, without reading it again if it is the last large one."""
+        if len(file) < self.MIN_BYTES:
+            return read_grid(file, sheet, encoding)
+        key = (hashlib.sha256(file).digest(), sheet, encoding)
+        grid = self._grids.get(key)
+        if grid is None:
+            self._grids.clear()
+            grid = read_grid(file, sheet, encoding)
+            self._grids[key] = grid
+        self._expiry.cancel()
+        expiry = threading.Timer(self.EXPIRY_SECONDS, self._grids.clear)
+        expiry.daemon = True
+        expiry.start()
+        self._expiry = expiry
         return grid
 
 
 def options_and_file(check: Callable[[Any], files.Built]) -> tuple[files.Built, bytes]:
-    """A request whose body is a line of JSON with the options, and then a file. It takes its
-    turn here."""
-    spare = 2**16
-    require_size((request.content_length or 0) - spare)
-    request.max_content_length = max_megabytes() * 2**20 + spare
-    line, _, data = large_body().partition(b"\n")
-    take_turn()
-    # A workbook or an archive unpacks to many times its size.
-    declare_cost(READING_WORK * len(data) * (10 if data.startswith((b"PK", b"\x1f\x8b")) else 1))
-    return files.parse(line, "The options", check), data
+    """Returns the checked options and the file of a request, and enters a lane for it.
+
+    The body is one line of JSON with the options, and then the file. The route must be marked
+    `needs_no_lane`, so that a slow upload holds none.
+    """
+    require_size((request.content_length or 0) - OPTIONS_BYTES)
+    request.max_content_length = max_megabytes() * 2**20 + OPTIONS_BYTES
+    options_line, _, file = read_large_body().partition(b"\n")
+    enter_light_lane()
+    unpacked_bytes = len(file)
+    if file.startswith(PACKED_SIGNATURES):
+        unpacked_bytes *= UNPACKING_FACTOR
+    declare_cost(READING_WORK * unpacked_bytes)
+    return files.parse(options_line, "The options", check), file
 
 
 def blueprint() -> Blueprint:
-    uploads, recent = refusing_blueprint("uploads"), Recent()
+    """Returns the routes that assets/js/data/source.js calls."""
+    routes = refusing_blueprint("uploads")
+    grids = LastGridCache()
 
-    @uploads.post("/read")
-    @takes_own_turn
+    @routes.post("/read")
+    @needs_no_lane  # until the file has arrived
     def read() -> Response:
-        """With `?model=NAME`, it also proposes columns for that shipped model's series."""
-        options, data = options_and_file(reading_options)
-        model = (
-            None
-            if (name := request.args.get("model", PREFIX)).startswith(PREFIX)
-            else get_model(name)
-        )
-        opened = partial(recent.grid, data, options.get("sheet"), options.get("encoding"))
-        return jsonify(preview(opened, options, model))
+        """Returns a table's preview. With `?model=NAME`, that proposes columns for its series."""
+        options, file = options_and_file(reading_options)
+        model_name = request.args.get("model", PREFIX)
+        is_shipped = not model_name.startswith(PREFIX)
+        model = get_model(model_name) if is_shipped else None
+        open_grid = partial(grids.read, file, options.get("sheet"), options.get("encoding"))
+        return jsonify(preview(open_grid, options, model))
 
-    @uploads.post("/example")
+    @routes.post("/example")
     @work_limited(LIVE_WORK)
     def example() -> Response:
-        """The body is a scenario's file. With `?drifting`, the data are for a calibration."""
+        """Returns made-up data for the scenario in the body: with `?drifting`, to calibrate on."""
         scenario = files.parse(request.get_data(), "The scenario", files.from_dict)
-        return Response(
-            (example_table if "drifting" in request.args else example_data)(scenario),
-            mimetype="text/csv",
-        )
+        make_csv = example_table if "drifting" in request.args else example_data
+        return Response(make_csv(scenario), mimetype="text/csv")
 
-    @uploads.post("/folder")
+    @routes.post("/folder")
+    @starts_light
     def from_folder() -> Response:
-        """The body is the name of a file in the data folder."""
-        known = sources.data_files()
-        path = known[require_name(request.get_data(as_text=True), known, "file")]
+        """Returns the file in the data folder whose name is the body."""
+        paths = sources.data_files()
+        path = paths[require_name(request.get_data(as_text=True), paths, "file")]
         try:
             require_size(path.stat().st_size)
             return send_file(path, "application/octet-stream")
         except OSError as error:
             raise file_error("read", path.name, error) from None
 
-    return uploads
+    return routes

@@ -1,163 +1,115 @@
-"""Who is told that a job waits: one of this server's processes, or a Celery worker."""
+"""The queue of jobs, whose order is fair between visitors.
 
-import contextlib
-import secrets
-import socket
-import ssl
-import sys
-import tempfile
-import threading
-from typing import IO, Any, Protocol
+The order goes round the addresses that jobs came from, and within an address round its browsers.
+So a class behind one router shares fairly, and one program that poses as many browsers gains
+nothing over other addresses.
 
-from ...models.common.settings import cache_folder
-from .line import Line
-from .runner import ANY_RUNNER, Runner
-from .store import TIMEOUT_SECONDS, DiskStore, RedisStore, Unreachable
+A job is *waiting* until it is *dispatched*, which means handed to a back end to run. It stays in
+the queue until it ends, because a running job counts against its visitor.
+"""
 
-TASK, QUEUE = "epilever.drain", "epilever"
-JOB, WARM = b"j", b"w"
+from collections import Counter
+from collections.abc import Callable
+from typing import Literal, TypedDict
 
+from .store import Store
 
-class Queue(Protocol):
-    line: Line
-
-    def ring(self) -> None:
-        """Say that a job has joined the line."""
-
-    def is_served(self) -> bool:
-        """Whether anything takes jobs from the line."""
-
-    def warm(self) -> None: ...
+#: How long the queue outlives its last change. It holds only digests.
+QUEUE_SECONDS = 3600
 
 
-class Bell:
-    """Made before a server forks, so that all its processes ring it, and share any stand-in
-    for the cache folder. One of them listens."""
+class QueueEntry(TypedDict):
+    """A job in the queue."""
 
-    def __init__(self) -> None:
-        #: Other servers may use the same store.
-        self.name = secrets.token_hex(8)
-        self._ringing, self._hearing = socket.socketpair()
-        self._ringing.setblocking(False)
-        self._post: IO[bytes] | None = None
-        with contextlib.suppress(OSError):  # without it, every process listens
-            self._post = tempfile.TemporaryFile(dir=cache_folder("jobs"))  # noqa: SIM115
-
-    def ring(self, word: bytes) -> None:
-        with contextlib.suppress(BlockingIOError):  # it is ringing already
-            self._ringing.send(word)
-
-    def take_post(self) -> None:
-        """Wait until no other living process listens."""
-        if sys.platform != "win32" and self._post:
-            import fcntl
-
-            with contextlib.suppress(OSError):
-                fcntl.lockf(self._post, fcntl.LOCK_EX)
-
-    def heard(self) -> bytes:
-        return self._hearing.recv(4096)
+    job_id: str
+    #: A digest of the visitor's address.
+    address: str
+    #: A digest of the visitor's address and browser together.
+    browser: str
+    dispatched: bool
 
 
-class LocalQueue:
-    """One process runs all the server's jobs, so that they find a worker that is warm."""
-
-    def __init__(self, store: DiskStore, bell: Bell, most_running: int) -> None:
-        self.line = Line(store, bell.name)
-        self._store, self._bell, self._most_running = store, bell, most_running
-        self._offered = threading.Lock()
-
-    def ring(self) -> None:
-        self._offer()
-        self._bell.ring(JOB)
-
-    def warm(self) -> None:
-        self._offer()
-        self._bell.ring(WARM)
-
-    def is_served(self) -> bool:
-        self._store.check_writable()
-        self._offer()  # the process that listened may have died
-        return True
-
-    def _offer(self) -> None:
-        if self._offered.acquire(blocking=False):
-            threading.Thread(target=self._listen, daemon=True).start()
-
-    def _listen(self) -> None:
-        self._bell.take_post()
-        runner, rung = Runner(self._store, self.line, self.ring), threading.Semaphore(0)
-
-        def serve() -> None:
-            while rung.acquire():
-                runner.drain()
-
-        runner.begin()
-        for _ in range(self._most_running):
-            threading.Thread(target=serve, daemon=True).start()
-        while words := self._bell.heard():
-            if WARM in words:
-                with contextlib.suppress(OSError):  # a job will try again, and say so
-                    runner.workers.warm()
-            if JOB in words:
-                rung.release(words.count(JOB))
+def _round_robin(entries: list[QueueEntry], by: Literal["address", "browser"]) -> list[QueueEntry]:
+    """Returns everyone's first entry, then everyone's second, and so on."""
+    counts = Counter[str]()
+    rounds = {}
+    for entry in entries:
+        counts[entry[by]] += 1
+        rounds[entry["job_id"]] = counts[entry[by]]
+    return sorted(entries, key=lambda entry: rounds[entry["job_id"]])
 
 
-def celery_app(url: str) -> Any:
-    from celery import Celery
-
-    app = Celery("epilever", broker=url, set_as_current=False)
-    app.conf.update(
-        task_default_queue=QUEUE,
-        task_ignore_result=True,
-        task_publish_retry=False,
-        worker_disable_prefetch=True,  # a ring must go to a worker that is free
-        worker_enable_remote_control=False,
-        broker_connection_max_retries=None,
-    )
-    if url.startswith("rediss:"):  # Celery would otherwise accept any certificate
-        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
-    return app
+def waiting_order(entries: list[QueueEntry]) -> list[str]:
+    """Returns the ids of the waiting jobs, in the order in which they will run."""
+    dispatched_first = sorted(entries, key=lambda entry: not entry["dispatched"])
+    ordered = _round_robin(_round_robin(dispatched_first, "browser"), "address")
+    return [entry["job_id"] for entry in ordered if not entry["dispatched"]]
 
 
-class CeleryQueue:
-    """A task holds nothing: the worker that gets it takes the job whose turn it is."""
-
-    def __init__(self, store: RedisStore, url: str) -> None:
-        self.line = Line(store)
-        self._store, self._app = store, celery_app(url)
-        waits = dict.fromkeys(("socket_timeout", "socket_connect_timeout"), 2 * TIMEOUT_SECONDS)
-        self._app.conf.broker_transport_options = waits | {"max_retries": 0}
-
-    def ring(self) -> None:
-        try:
-            self._app.send_task(TASK)
-        except Exception:  # kombu passes on whatever its transport raises
-            raise Unreachable from None
-
-    def is_served(self) -> bool:
-        return bool(self._store.get(ANY_RUNNER))
-
-    def warm(self) -> None:
-        """Workers warm themselves."""
+def next_to_run(entries: list[QueueEntry], capacity: int) -> str | None:
+    """Returns the id of the first waiting job, if fewer than `capacity` are dispatched."""
+    waiting = waiting_order(entries)
+    if waiting and len(entries) - len(waiting) < capacity:
+        return waiting[0]
+    return None
 
 
-def work(url: str, most_running: int) -> None:
-    """Be a Celery worker until interrupted. Its threads hand each job to a process."""
-    from celery.signals import worker_shutting_down
+class FairQueue:
+    """The entries, kept as one value in the store so that every process sees one order."""
 
-    queue = CeleryQueue(store := RedisStore(url), url)
-    runner, app = Runner(store, queue.line, queue.ring), celery_app(url)
-    app.conf.broker_transport_options = {"socket_keepalive": True, "health_check_interval": 10}
+    def __init__(self, store: Store, key: str) -> None:
+        self._store = store
+        self._key = key
 
-    def drain() -> None:
-        runner.drain()
+    def entries(self) -> list[QueueEntry]:
+        return self._store.get(self._key) or []
 
-    app.task(name=TASK)(drain)
-    worker_shutting_down.connect(lambda **_: runner.stop(), weak=False)
-    runner.workers.warm()
-    runner.begin()
-    quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=WARNING"]
-    app.worker_main(
-        ["--quiet", "worker", "--pool=threads", f"--concurrency={most_running}", *quiet]
-    )
+    def _update(self, change: Callable[[list[QueueEntry]], list[QueueEntry]]) -> None:
+        self._store.update(self._key, lambda entries: change(entries or []), QUEUE_SECONDS)
+
+    def add(self, new_entry: QueueEntry, max_waiting: int) -> list[str]:
+        """Adds a job, and returns the ids of any that are dropped for lack of room.
+
+        The last in the order is dropped, which need not be the new one.
+        """
+        dropped: list[str] = []
+
+        def with_new_entry(entries: list[QueueEntry]) -> list[QueueEntry]:
+            nonlocal dropped
+            entries = [*entries, new_entry]
+            dropped = waiting_order(entries)[max_waiting:]
+            return [entry for entry in entries if entry["job_id"] not in dropped]
+
+        self._update(with_new_entry)
+        return dropped
+
+    def mark_dispatched(self, job_id: str, capacity: int) -> bool:
+        """Marks a job if it is still the next to run, and returns whether it was.
+
+        Of several processes that try at once, only one succeeds.
+        """
+        is_next = False
+
+        def with_mark(entries: list[QueueEntry]) -> list[QueueEntry]:
+            nonlocal is_next
+            is_next = next_to_run(entries, capacity) == job_id
+            for entry in entries:
+                if is_next and entry["job_id"] == job_id:
+                    entry["dispatched"] = True
+            return entries
+
+        self._update(with_mark)
+        return is_next
+
+    def remove(self, job_id: str) -> None:
+        """Removes a job. If it has run, its visitor's other jobs go behind everyone else's."""
+
+        def without_job(entries: list[QueueEntry]) -> list[QueueEntry]:
+            removed = next((entry for entry in entries if entry["job_id"] == job_id), None)
+            others = [entry for entry in entries if entry is not removed]
+            if removed and removed["dispatched"]:
+                others.sort(key=lambda entry: entry["browser"] == removed["browser"])
+                others.sort(key=lambda entry: entry["address"] == removed["address"])
+            return others
+
+        self._update(without_job)

@@ -7,9 +7,9 @@ from flask import Blueprint, Response, jsonify, request
 from ...models.common.errors import require_name
 from ...pages.registry import PAGES
 from ..http.refusals import refusing_blueprint
-from ..traffic.turns import takes_own_turn
-from .desk import Desk
-from .worker import Order
+from ..traffic.admission import needs_no_lane
+from .manager import JobManager
+from .record import JobOrder
 
 
 def _body() -> Mapping[str, object]:
@@ -17,25 +17,27 @@ def _body() -> Mapping[str, object]:
     return body if isinstance(body, dict) else {}
 
 
-def job_routes(desk: Desk) -> Blueprint:
+def blueprint(manager: JobManager) -> Blueprint:
+    """Returns the routes that start, poll and cancel a job. None of them computes anything."""
     routes = refusing_blueprint("jobs")
 
     @routes.post("/jobs/start")
-    @takes_own_turn
+    @needs_no_lane
     def start() -> Response:
-        page = require_name(_body().get("page"), PAGES, "page")
-        order = Order(page=page, state=_body().get("state"))
-        return jsonify(desk.start(order, request.remote_addr, _body().get("browser")))
+        body = _body()
+        page = require_name(body.get("page"), PAGES, "page")
+        order = JobOrder(page=page, state=body.get("state"))
+        return jsonify(manager.start(order, request.remote_addr, body.get("browser")))
 
     @routes.post("/jobs/poll")
-    @takes_own_turn
+    @needs_no_lane
     def poll() -> Response:
-        return jsonify(desk.poll(_body().get("job")))
+        return jsonify(manager.poll(_body().get("job")))
 
     @routes.post("/jobs/cancel")
-    @takes_own_turn
+    @needs_no_lane
     def cancel() -> Response:
-        desk.cancel(_body().get("job"))
+        manager.cancel(_body().get("job"))
         return jsonify({})
 
     return routes

@@ -1,1 +1,1 @@
-"""Sharing a server between its visitors: whose request runs when, and what it may hold."""
+"""Sharing a server between its visitors: whose request runs when, and what memory it may hold."""

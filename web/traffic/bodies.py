@@ -1,4 +1,4 @@
-"""Large bodies, of which a process holds only so many bytes at once."""
+"""Reading the bodies of requests, and limiting the bytes of large ones that a process holds."""
 
 import threading
 
@@ -6,52 +6,62 @@ from flask import Flask, abort, current_app, g, request
 
 from .lane import Busy
 
-PIECE = 2**18
+PIECE_BYTES = 2**18
 
 
-class Hold:
-    """Bytes count as they arrive, so that an upload which stalls keeps no room from others."""
+class UploadMemory:
+    """The bytes that uploads may still take up in this process.
 
-    def __init__(self, most_bytes: int) -> None:
-        self._free, self._lock = most_bytes, threading.Lock()
+    Bytes count as they arrive, so that an upload which stalls keeps no room from others.
+    """
 
-    def take(self, count: int) -> bool:
+    def __init__(self, max_bytes: int) -> None:
+        self._free_bytes = max_bytes
+        self._lock = threading.Lock()
+
+    def reserve(self, byte_count: int) -> bool:
+        """Takes room for some bytes, and returns whether there was enough."""
         with self._lock:
-            fits = count <= self._free
-            self._free -= count * fits
-            return fits
+            if byte_count > self._free_bytes:
+                return False
+            self._free_bytes -= byte_count
+            return True
 
-    def give(self, count: int) -> None:
+    def release(self, byte_count: int) -> None:
         with self._lock:
-            self._free += count
+            self._free_bytes += byte_count
 
 
-def whole(body: bytes) -> bytes:
-    """A table that was cut short would still read, with a wrong last number."""
+def require_complete(body: bytes) -> None:
+    """Refuses a body that was cut short. Such a table would read, with a wrong last number."""
     if len(body) < (request.content_length or 0):
         abort(400, "Only a part of this arrived. Try again.")
+
+
+def read_large_body() -> bytes:
+    """Returns the request's body. Raises `Busy` if other uploads leave no room for it."""
+    upload_memory: UploadMemory = current_app.extensions["upload_memory"]
+    pieces: list[bytes] = []
+    g.reserved_bytes = 0
+    while piece := request.stream.read(PIECE_BYTES):
+        if not upload_memory.reserve(len(piece)):
+            pieces.clear()
+            upload_memory.release(g.pop("reserved_bytes"))
+            while request.stream.read(PIECE_BYTES):
+                pass  # a browser hears no answer until it has sent everything
+            raise Busy
+        g.reserved_bytes += len(piece)
+        pieces.append(piece)
+    body = b"".join(pieces)
+    require_complete(body)
     return body
 
 
-def large_body() -> bytes:
-    hold: Hold = current_app.extensions["hold"]
-    pieces: list[bytes] = []
-    g.held = 0
-    while piece := request.stream.read(PIECE):
-        if not hold.take(len(piece)):
-            pieces.clear()
-            hold.give(g.pop("held"))
-            while request.stream.read(PIECE):  # a browser hears no answer until it has sent all
-                pass
-            raise Busy
-        g.held += len(piece)
-        pieces.append(piece)
-    return whole(b"".join(pieces))
-
-
-def install(server: Flask, most_bytes: int) -> None:
-    hold = server.extensions["hold"] = Hold(most_bytes)
+def install(server: Flask, max_bytes: int) -> None:
+    """Lets the server's uploads hold `max_bytes` at once, each until its request ends."""
+    upload_memory = UploadMemory(max_bytes)
+    server.extensions["upload_memory"] = upload_memory
 
     @server.teardown_request
-    def release(_: BaseException | None) -> None:
-        hold.give(g.pop("held", 0))
+    def release_memory(_: BaseException | None) -> None:
+        upload_memory.release(g.pop("reserved_bytes", 0))

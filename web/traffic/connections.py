@@ -9,18 +9,23 @@ from gunicorn.util import close_graceful
 from gunicorn.workers.gthread import ThreadWorker
 
 #: Threads are made as they are needed. With one for nearly every connection, those that stall
-#: cannot use them up; turns.py decides how many compute.
-THREADS, CONNECTIONS = 384, 896
+#: cannot use them up; admission.py decides how many compute.
+THREADS = 384
+CONNECTIONS = 896
 SILENCE_SECONDS = 30
 
 
-class Impatient(socket.socket):
-    """gunicorn would wait for ever. To this, a long silence is the other side hanging up."""
+class TimeoutSocket(socket.socket):
+    """A socket that treats a long silence as the other side hanging up.
+
+    gunicorn's own sockets would wait for ever.
+    """
 
     def setblocking(self, flag: bool) -> None:
         self.settimeout(SILENCE_SECONDS if flag else 0)
 
     def recv(self, size: int, flags: int = 0) -> bytes:
+        """Returns the next bytes, or none after a long silence."""
         try:
             return super().recv(size, flags)
         except TimeoutError:
@@ -30,22 +35,27 @@ class Impatient(socket.socket):
             return b""
 
     def sendall(self, data: Any, flags: int = 0) -> None:
-        """The limit is on silence, where the plain method's is on the whole."""
-        rest = memoryview(data)
+        """Sends everything. The timeout is on silence, where the plain method's is on the whole."""
+        unsent = memoryview(data)
         try:
-            while rest:
-                rest = rest[self.send(rest, flags) :]
+            while unsent:
+                sent_count = self.send(unsent, flags)
+                unsent = unsent[sent_count:]
         except TimeoutError:
             raise BrokenPipeError(errno.EPIPE, "The visitor has stopped reading") from None
 
 
-class Worker(ThreadWorker):
+class TimeoutWorker(ThreadWorker):
+    """gunicorn's threaded worker, with a `TimeoutSocket` for each connection."""
+
     def handle(self, conn: Any) -> object:
-        if not isinstance(conn.sock, Impatient):
-            conn.sock = Impatient(fileno=conn.sock.detach())
-        if not (kept := super().handle(conn)):
+        """Answers one request, and returns whether its connection stays open."""
+        if not isinstance(conn.sock, TimeoutSocket):
+            conn.sock = TimeoutSocket(fileno=conn.sock.detach())
+        stays_open = super().handle(conn)
+        if not stays_open:
             # Wait here for the other side to close. gunicorn does it on the thread that accepts.
             with contextlib.suppress(OSError):
                 close_graceful(conn.sock.dup())
                 conn.sock.shutdown(socket.SHUT_RD)
-        return kept
+        return stays_open

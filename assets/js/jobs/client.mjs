@@ -3,14 +3,14 @@
 
 /**
  * @typedef {Record<string, unknown> & { error?: string }} Result
- * @typedef {{ job?: string, place?: number, share?: number, shown?: Result, result?: Result }} News
- * @typedef {(route: "start" | "poll" | "cancel", body: object) => Promise<News>} Post
- * @typedef {{ progress(news: News): void, result(result: Result): void }} Handlers
+ * @typedef {{ job?: string, place?: number, share?: number, shown?: Result, result?: Result }} JobStatus
+ * @typedef {(route: "start" | "poll" | "cancel", body: object) => Promise<JobStatus>} Post
+ * @typedef {{ progress(status: JobStatus): void, result(result: Result): void }} Handlers
  */
 
 const POLL_MILLISECONDS = 250;
 /** After failing to reach the server for this long, it is taken to be gone. */
-const PATIENCE_MILLISECONDS = 15000;
+const TIMEOUT_MILLISECONDS = 15000;
 
 export const UNREACHED = "The server did not take this analysis. Try again.";
 export const LOST = "The server has stopped answering about this analysis. Try again.";
@@ -35,7 +35,7 @@ export const poster = (prefix) => async (route, body) => {
     headers: { "Content-Type": "application/json" },
     body: JSON.stringify(route === "start" ? { ...body, browser: browserName() } : body),
     keepalive: route === "cancel", // it may be sent as the page closes
-    signal: AbortSignal.timeout(PATIENCE_MILLISECONDS),
+    signal: AbortSignal.timeout(TIMEOUT_MILLISECONDS),
   });
   if (!response.ok) throw new Error(`Status ${response.status}`);
   return response.json();
@@ -63,19 +63,19 @@ export class JobClient {
     this.cancel();
     /** @type {{ job?: string }} */
     const own = (this.#wanted = {});
-    /** @type {News} */
-    let news = await this.post("start", { page, state }).catch(() => ({
+    /** @type {JobStatus} */
+    let status = await this.post("start", { page, state }).catch(() => ({
       result: { error: UNREACHED },
     }));
-    own.job = news.job;
+    own.job = status.job;
     if (this.#wanted !== own) return this.#drop(own.job);
-    while (!news.result) {
-      news = await this.#poll(own);
+    while (!status.result) {
+      status = await this.#poll(own);
       if (this.#wanted !== own) return;
-      if (!news.result) this.handlers.progress(news);
+      if (!status.result) this.handlers.progress(status);
     }
     this.#wanted = undefined;
-    this.handlers.result(news.result);
+    this.handlers.result(status.result);
   }
 
   cancel() {
@@ -89,9 +89,9 @@ export class JobClient {
   }
 
   /**
-   * The next news. Time counts from the first failure, because a hidden tab polls seldom.
+   * The next status. Time counts from the first failure, because a hidden tab polls seldom.
    * @param {{ job?: string }} own
-   * @returns {Promise<News>}
+   * @returns {Promise<JobStatus>}
    */
   async #poll(own) {
     for (let failing; ;) {
@@ -102,7 +102,7 @@ export class JobClient {
         return await this.post("poll", own);
       } catch {
         failing ??= asked;
-        if (Date.now() - failing < PATIENCE_MILLISECONDS) continue;
+        if (Date.now() - failing < TIMEOUT_MILLISECONDS) continue;
         this.#drop(own.job);
         return { result: { error: LOST } };
       }

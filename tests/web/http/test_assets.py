@@ -20,8 +20,9 @@ def test_every_module_is_reached_from_the_entry_point_and_is_preloaded():
         response = client.get(path)
         assert (response.status_code, response.mimetype) == (200, "text/javascript")
         for name in re.findall(r'from "(\.[^"]+)";', response.text):
-            if (found := posixpath.normpath(f"{path}/../{name}")) not in reached:
-                reached.append(found)
+            imported = posixpath.normpath(f"{path}/../{name}")
+            if imported not in reached:
+                reached.append(imported)
     preloaded = re.findall(r'rel="modulepreload" href="([^"]+)"', client.get("/").text)
     assert sorted(preloaded) == sorted(reached[1:])
 
@@ -29,7 +30,7 @@ def test_every_module_is_reached_from_the_entry_point_and_is_preloaded():
 @pytest.fixture
 def upgrade(tmp_path, monkeypatch):
     def forget():
-        assets.base.cache_clear()
+        assets.base_path.cache_clear()
         assets._files.cache_clear()
 
     def upgrade(name):

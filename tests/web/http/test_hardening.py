@@ -25,11 +25,11 @@ def client(caplog):
 
 
 def forgeries(value):
-    """Copies with each part in turn replaced by junk, or left out."""
+    """Yields copies with each part in turn replaced by junk, or left out."""
     yield from JUNK
-    for key in (
-        value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ()
-    ):
+    if not isinstance(value, dict | list):
+        return
+    for key in value if isinstance(value, dict) else range(len(value)):
         for part in forgeries(value[key]):
             forged = copy.copy(value)
             forged[key] = part
@@ -81,17 +81,13 @@ def test_forged_envelopes_get_a_4xx_or_a_notice(client):
 @pytest.mark.slow
 def test_forged_states_get_a_notice_or_an_answer(client, page):
     scenario = {"format": 1, "model": "sir", "days": 20}
-    assert (
-        b'"error"'
-        not in post(
-            client, CALLBACK, callback_body(STATES[page] | {"scenario": scenario}, page=page)
-        ).data
-    )
+    sound_body = callback_body(STATES[page] | {"scenario": scenario}, page=page)
+    assert b'"error"' not in post(client, CALLBACK, sound_body).data
     for state in forgeries(STATES[page]):
-        state = state | {"scenario": scenario} if isinstance(state, dict) else state
-        assert post(client, CALLBACK, callback_body(state, page=page)).status_code in (200, 400), (
-            state
-        )
+        if isinstance(state, dict):
+            state = state | {"scenario": scenario}
+        response = post(client, CALLBACK, callback_body(state, page=page))
+        assert response.status_code in (200, 400), state
         body = {"page": page, "state": state, "link": "http://x/"}
         assert post(client, "/tools/export/code", body).status_code in (200, 400), state
 
@@ -108,8 +104,8 @@ def test_forged_addresses_get_a_page_that_says_so(client):
         "/_dash-component-suites/os/x.js",
         "/_dash-component-suites/dash/x.js",
         "/assets/x.js",
-        f"{assets.base()}x.js",
-        f"{assets.base()}../app.py",
+        f"{assets.base_path()}x.js",
+        f"{assets.base_path()}../app.py",
     ):
         assert client.get(path).status_code == 404
 

@@ -23,10 +23,8 @@ def test_only_tables_in_the_data_folder_are_served(client, tmp_path, monkeypatch
 def test_an_upload_may_pass_the_usual_body_limit_but_not_its_own(client, monkeypatch):
     monkeypatch.setenv("EPILEVER_MAX_UPLOAD_MB", "2")
     table = b"{}\nday,n\n0,5\n1,6\n"
-    assert client.post("/tools/read", data=table + b"\n" * 2**20).json["observed"][0]["value"] == [
-        5,
-        6,
-    ]
+    (observed,) = client.post("/tools/read", data=table + b"\n" * 2**20).json["observed"]
+    assert observed["value"] == [5, 6]
     assert "over 2 MB" in client.post("/tools/read", data=table + b"\n" * 2**22).json["error"]
 
 

@@ -17,7 +17,7 @@ from epilever import Scenario, to_dict
 
 pytestmark = pytest.mark.slow
 
-STARTS = (
+REQUEST_STARTS = (
     b"",
     b"POST /_dash-update-component HTTP/1.1\r\nHost: x\r\nContent-",
     b"POST /_dash-update-component HTTP/1.1\r\nHost: x\r\nContent-Type: application/json\r\n"
@@ -28,31 +28,35 @@ STARTS = (
 )
 
 
-def impatient(seconds):
+def served_with_silence_limit(seconds):
     setting = f"from epilever.web.traffic import connections as c; c.SILENCE_SECONDS = {seconds}"
     program = f"{setting}; from epilever.cli.main import main; main()"
     return served((sys.executable, "-c", program, "serve"), EPILEVER_PROCESSES="1")
 
 
-def begun(stack, address, start):
-    link = stack.enter_context(socket.create_connection(("127.0.0.1", urlsplit(address).port), 60))
-    link.sendall(start)
-    return link
+def send_start(stack, address, start):
+    connection = stack.enter_context(
+        socket.create_connection(("127.0.0.1", urlsplit(address).port), 60)
+    )
+    connection.sendall(start)
+    return connection
 
 
 def test_moves_and_uploads_are_answered_while_many_connections_stall():
-    with impatient(999) as (address, _), contextlib.ExitStack() as stack:
-        for start in STARTS * 40:
-            begun(stack, address, start)
+    with served_with_silence_limit(999) as (address, _), contextlib.ExitStack() as stack:
+        for start in REQUEST_STARTS * 40:
+            send_start(stack, address, start)
         assert "figures" in JobClient(address).move(MOVE)
         table = b"{}\nday,n\n0,5\n1,6\n"
-        assert requests.post(f"{address}/tools/read", table, timeout=60).json()["observed"]
+        (observed,) = requests.post(f"{address}/tools/read", table, timeout=60).json()["observed"]
+        assert observed["value"] == [5, 6]
 
 
 def test_a_silent_connection_is_dropped_and_half_a_file_is_not_read():
-    with impatient(0.5) as (address, _), contextlib.ExitStack() as stack:
-        links = [begun(stack, address, start) for start in STARTS[1:-1]]
-        assert [link.makefile("rb").read()[9:12] for link in links] == [b"", *[b"400"] * 3]
+    with served_with_silence_limit(0.5) as (address, _), contextlib.ExitStack() as stack:
+        connections = [send_start(stack, address, start) for start in REQUEST_STARTS[1:-1]]
+        statuses = [connection.makefile("rb").read()[9:12] for connection in connections]
+        assert statuses == [b"", b"400", b"400", b"400"]
 
 
 def test_a_workbook_is_sent_as_it_is_made_and_an_unread_one_holds_up_nobody():
@@ -60,10 +64,10 @@ def test_a_workbook_is_sent_as_it_is_made_and_an_unread_one_holds_up_nobody():
     state = {"scenario": members[0], "members": members, "view": {}}
     body = {"page": "compare", "state": state, "link": "http://localhost/"}
     head = b"POST /tools/export/csv HTTP/1.1\r\nHost: x\r\nContent-Length: %d\r\n\r\n"
-    with impatient(999) as (address, _), contextlib.ExitStack() as stack:
+    with served_with_silence_limit(999) as (address, _), contextlib.ExitStack() as stack:
         for _ in range(3):
             sent = json.dumps(body).encode()
-            assert begun(stack, address, head % len(sent) + sent).recv(12).endswith(b"200")
+            assert send_start(stack, address, head % len(sent) + sent).recv(12).endswith(b"200")
         response = requests.post(f"{address}/tools/export/xlsx", json=body, timeout=60)
     assert response.headers["Transfer-Encoding"] == "chunked"
     days = openpyxl.load_workbook(io.BytesIO(response.content), read_only=True)["Daily"]
