@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..analysis import horizon
 from ..analysis.run import Run, figures_of, simulate
@@ -13,8 +14,21 @@ from ..sensitivity import moves
 from ..sensitivity.moves import Step
 
 FIRST_RT = "rt:day=0"
-#: The fields of a `Step`, with the lever by name.
-Move = tuple[str, float, float, float | None, float | None]
+
+
+class LeverMove(NamedTuple):
+    """A lever's realistic move and its effect: a `Step` that names its lever, so it caches well."""
+
+    #: The lever's name.
+    lever: str
+    #: The signed move, in the lever's own unit.
+    move: float
+    #: The change in the goal when the move is made.
+    effect: float
+    #: The linear estimate of that change, if the goal has a slope.
+    estimate: float | None
+    #: The change in the model's first burden, if it has one.
+    cost: float | None
 
 
 @dataclass(frozen=True)
@@ -26,9 +40,9 @@ class Summary:
     outcomes: dict[str, float]
     population: float
     #: Largest effect first.
-    moves: list[Move]
-    best: Move | None
-    reverses: Sequence[Move] = ()
+    moves: list[LeverMove]
+    best: LeverMove | None
+    reverses: Sequence[LeverMove] = ()
     #: As `Run.periods` gives them.
     periods: Sequence[Sequence[tuple[float, float | None]]] = ()
     #: Some of the series at even steps of less than a day, to draw in their place.
@@ -36,18 +50,18 @@ class Summary:
     #: If the epidemic is not over: the goal over a longer run, without and with the best move.
     later: horizon.Beyond | None = None
 
-    def towards(self, lever: str, direction: float) -> Move | None:
+    def towards(self, lever: str, direction: float) -> LeverMove | None:
         """The lever's move that has this sign, if it can go that way."""
-        own = (move for move in (*self.moves, *self.reverses) if move[0] == lever)
-        return next((move for move in own if move[1] * direction > 0), None)
+        own = (move for move in (*self.moves, *self.reverses) if move.lever == lever)
+        return next((move for move in own if move.move * direction > 0), None)
 
 
-def step_of(scenario: Description, move: Move) -> Step:
-    return Step(scenario.parameter(move[0]), *move[1:])
+def step_of(scenario: Description, move: LeverMove) -> Step:
+    return Step(scenario.parameter(move.lever), move.move, move.effect, move.estimate, move.cost)
 
 
-def _move(step: Step) -> Move:
-    return step.lever.name, step.move, step.effect, step.estimate, step.cost
+def _move(step: Step) -> LeverMove:
+    return LeverMove(step.lever.name, step.move, step.effect, step.estimate, step.cost)
 
 
 def _day_of_peak(run: Run, peak: Outcome) -> float:
