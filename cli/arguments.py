@@ -13,43 +13,57 @@ from ..models.scenario import Scenario
 from .output import warn
 
 
-def pairs(option: str, form: str, given: list[str]) -> dict[str, str]:
-    found = {}
-    for text in given:
+def read_pairs(flag: str, form: str, texts: list[str]) -> dict[str, str]:
+    """Returns what follows each `NAME=` of a repeatable flag. A refusal shows the flag's `form`."""
+    pairs = {}
+    for text in texts:
         name, equals, value = text.partition("=")
         if not equals:
             raise InputError(
                 "{option} takes {form}, not {text:quoted}.",
                 code="flag-form",
-                option=option,
+                option=flag,
                 form=form,
                 text=text,
             )
-        if name.strip() in found and option != "--set":  # which a later one overrules
+        if name.strip() in pairs and flag != "--set":  # a later --set overrules an earlier one
             raise InputError(
                 "{option} names {name:quoted} twice.",
                 name,
                 code="flag-repeated",
-                option=option,
+                option=flag,
                 name=name.strip(),
             )
-        found[name.strip()] = value
-    return found
+        pairs[name.strip()] = value
+    return pairs
 
 
-def _values(args: Namespace) -> dict[str, float]:
-    return {n: read_number(n, v) for n, v in pairs("--set", "NAME=VALUE", args.set).items()}
+def read_numbers(flag: str, form: str, texts: list[str]) -> dict[str, float]:
+    """Returns the number in each `NAME=NUMBER` of a repeatable flag."""
+    return {name: read_number(name, text) for name, text in read_pairs(flag, form, texts).items()}
+
+
+def read_ranges(flag: str, texts: list[str]) -> Ranges:
+    """Returns the range in each `NAME=LOW:HIGH` of a repeatable flag."""
+    pairs = read_pairs(flag, "NAME=LOW:HIGH", texts)
+    return {name: read_range(name, text) for name, text in pairs.items()}
+
+
+def _set_values(args: Namespace) -> dict[str, float]:
+    return read_numbers("--set", "NAME=VALUE", args.set)
 
 
 def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
-    """In its place, with any files about that, and then with `--set` and `--days`."""
+    """Returns the scenario in its --place, with any files about that, --set and --days."""
     if args.place is not None:
         scenario = scenario.replace(place=args.place)
-    if args.year is not None and (scenario.place or "file" not in args):
+    # Beside a data file, --year also dates the data, so a model with no place may ignore it.
+    has_data_file = "file" in args
+    if args.year is not None and (scenario.place or not has_data_file):
         scenario = scenario.replace(year=read_number("year", args.year))
     if args.pyramid:
         scenario = scenario.with_pyramid(args.pyramid)
-    for setting, path in pairs("--contacts", "SETTING=FILE", args.contacts).items():
+    for setting, path in read_pairs("--contacts", "SETTING=FILE", args.contacts).items():
         if not args.contacts_by:
             raise InputError(
                 "Say --contacts-by rows or columns: which are the people who have the contacts.",
@@ -57,8 +71,9 @@ def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
             )
         scenario = scenario.with_contacts(setting, path, by=args.contacts_by)
     days = scenario.days if args.days is None else read_number("days", args.days)
-    scenario = scenario.replace(set=_values(args), days=days)
-    if scenario.stale and "until" not in args:
+    scenario = scenario.replace(set=_set_values(args), days=days)
+    is_calibrating = "until" in args
+    if scenario.stale and not is_calibrating:
         warn(
             f"The calibration was made with other values of {', '.join(scenario.stale[:5])}. "
             f"Calibrate again."
@@ -67,32 +82,30 @@ def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
 
 
 def scenario_of(args: Namespace) -> Scenario:
-    scenario = adjusted(load(args.scenario, _values(args)), args)
+    """Returns the one scenario that a command names, and warns of assumptions that conflict."""
+    scenario = adjusted(load(args.scenario, _set_values(args)), args)
     for contradiction in scenario.contradictions:
         warn(contradiction)
     return scenario
 
 
-def ranges(option: str, given: list[str]) -> Ranges:
-    return {n: read_range(n, text) for n, text in pairs(option, "NAME=LOW:HIGH", given).items()}
-
-
 @contextlib.contextmanager
 def progress_bar(args: Namespace) -> Iterator[Progress]:
-    """A bar on standard error, if that is a terminal or `--progress` asks for it."""
+    """Yields a function that draws the share done, if standard error is a terminal or if asked."""
     from tqdm import tqdm
 
-    form = "{percentage:3.0f}% |{bar}| {elapsed} so far, {remaining} left"
-    shown = sys.stderr.isatty() if args.progress is None else args.progress
-    bars: list[tqdm] = []
+    bar_format = "{percentage:3.0f}% |{bar}| {elapsed} so far, {remaining} left"
+    is_shown = sys.stderr.isatty() if args.progress is None else args.progress
+    bar = None
 
-    def report(share: float) -> None:
-        if not bars:  # not before the input has been accepted, so that a refusal stays one line
-            bars.append(tqdm(total=1.0, bar_format=form, disable=not shown))
-        bars[0].update(share - bars[0].n)
+    def report_progress(share: float) -> None:
+        nonlocal bar
+        if bar is None:  # not before the input has been accepted, so that a refusal stays one line
+            bar = tqdm(total=1.0, bar_format=bar_format, disable=not is_shown)
+        bar.update(share - bar.n)
 
     try:
-        yield report
+        yield report_progress
     finally:
-        for bar in bars:
+        if bar is not None:
             bar.close()

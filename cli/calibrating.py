@@ -1,16 +1,18 @@
-"""The command that calibrates."""
+"""The command that follows recent data and forecasts: calibrate. See docs/calibration.md."""
 
 import csv
 import io
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..models.analysis.uncertainty import PERCENTILES
+from ..models.calibrate.checking import Backtest
 from ..models.calibrate.hub import hub_rows
 from ..models.calibrate.result import Calibrated, Weeks
+from ..models.calibrate.run import Settings
 from ..models.calibrate.setup import likely_columns
 from ..models.common.errors import InputError, read_number, require_name
 from ..models.common.messages import Message
@@ -20,128 +22,203 @@ from ..models.data.observations import Observations
 from ..models.data.table import Table
 from ..models.formats import files
 from ..models.scenario import Scenario
-from .arguments import pairs, progress_bar, scenario_of
-from .output import Output, warn, write_file
-from .reading import picked, table_of
+from .arguments import progress_bar, read_pairs, scenario_of
+from .flags import (
+    add_data_file,
+    add_json,
+    add_progress,
+    add_repeatable,
+    add_scenario,
+    add_seed,
+)
+from .output import Output, by_percentile, warn, write_file
+from .reading import open_data_file, raw_column
 
 
-def _proposed(
-    scenario: Scenario, found: Table, args: Namespace
-) -> tuple[dict[str, str], list[str]]:
-    """With no --observe: the likeliest columns, and those of them that are running totals."""
-    known, columns = scenario.model.series_by_name, ["rows"] if args.count else found.value_names
-    chosen = likely_columns(guesses(columns, known), scenario.model)
-    if not chosen:
-        raise InputError(
-            "Say which column measures which series, with --observe SERIES=COLUMN.",
-            code="flag-observe",
+class ColumnChoice(NamedTuple):
+    """Which of a table's columns a calibration follows."""
+
+    #: The column for each series.
+    columns: dict[str, str]
+    #: Those of the columns that are running totals, whose rise is what is observed.
+    totals: list[str]
+
+
+def calibrate_flags(parser: ArgumentParser) -> None:
+    """Adds the arguments of `epilever calibrate`."""
+    add_scenario(parser)
+    add_data_file(parser)
+    add_json(parser)
+    add_progress(parser)
+    add_seed(parser)
+    add_repeatable(
+        parser, "--observe", "SERIES=COLUMN", "a series and its column; default: the likeliest"
+    )
+    add_repeatable(parser, "--total", "COLUMN", "a running total, whose rise is what is observed")
+    parser.add_argument("--until", metavar="DATE", help="today; default: the last date")
+    for flag, default, meaning in (
+        ("--last", Settings.last, "weeks of data"),
+        ("--ahead", Settings.ahead, "weeks to forecast"),
+        ("--draws", Settings.draws, "for the bands"),
+    ):
+        parser.add_argument(
+            flag, type=int, default=default, metavar="N", help=f"{meaning}; default: %(default)s"
         )
-    totals = [
-        c for s, c in chosen.items() if known[s].daily and is_running_total(picked(found, c, args))
+    parser.add_argument(
+        "--drift", metavar="NAME", help="the input that drifts; default: the model's"
+    )
+    parser.add_argument("--size", metavar="NAME", help="the input that sizes the start; likewise")
+    parser.add_argument(
+        "--start-date", metavar="DATE", help="of day 0, if the data have day numbers"
+    )
+    parser.add_argument("--check", action="store_true", help="also score it from earlier dates")
+    parser.add_argument("-o", "--output", metavar="FILE", help="save the calibrated scenario")
+    parser.add_argument("--hub", metavar="FILE", help="save the forecast as a hubverse table")
+
+
+def calibrate(args: Namespace) -> Output:
+    """Returns the forecast, a row for each series and week, and writes any files asked for."""
+    # --days is the horizon of the calibrated scenario, not of the one that goes in.
+    scenario = scenario_of(Namespace(**vars(args) | {"days": None}))
+    if args.start_date:
+        scenario = scenario.replace(calibration=None, start_date=args.start_date)
+    observed = _read_observed(scenario, args)
+    settings = _settings(scenario, args)
+    with progress_bar(args) as progress:
+        calibrated = scenario.calibrate(observed, progress=progress, **settings)
+    document = _document(calibrated)
+    if args.check:
+        with progress_bar(args) as progress:
+            backtest = scenario.backtest(observed, progress=progress, **settings)
+        document["check"] = _report_backtest(backtest)
+
+    notes = [note for observations in observed.values() for note in observations.notes]
+    # Only the falls of a total within the weeks that are used matter, and the warnings give those.
+    notes = [note for note in notes if Message.of(note).code != "total-falls"]
+    for note in dict.fromkeys((*notes, *calibrated.warnings)):
+        warn(note)
+
+    if args.output:
+        write_file(args.output, files.encode(document["scenario"]), [args.file])
+    if args.hub:
+        hub_table = io.StringIO()
+        csv.writer(hub_table).writerows(hub_rows(calibrated))
+        write_file(
+            args.hub, hub_table.getvalue().encode(), [args.file, args.scenario, args.output or ""]
+        )
+    header = ["series", "date", *(f"p{percent}" for percent in PERCENTILES), "observed"]
+    rows = [
+        (name, *row)
+        for name, columns in document["forecast"].items()
+        for row in zip(*columns.values(), strict=True)
     ]
-    flags = [*(f"--observe {s}={c}" for s, c in chosen.items()), *(f"--total {c}" for c in totals)]
-    warn(f"The columns are taken as: {' '.join(flags)}")
-    return chosen, totals
+    return Output(document, header, rows)
 
 
-def _observed(scenario: Scenario, args: Namespace) -> dict[str, Observations]:
-    found, known = table_of(args), scenario.model.series_by_name
-    columns, totals = pairs("--observe", "SERIES=COLUMN", args.observe), args.total
-    if not columns:
-        columns, totals = _proposed(scenario, found, args)
-    totals = [nearest(total, list(columns.values()), "observed column") for total in totals]
+def _settings(scenario: Scenario, args: Namespace) -> dict[str, Any]:
+    """Returns the keyword arguments of `Scenario.calibrate` and `Scenario.backtest`."""
+    return {
+        "until": args.until,
+        "last": args.last,
+        "ahead": args.ahead,
+        "draws": args.draws,
+        "seed": args.seed,
+        "drift": args.drift,
+        "size": args.size,
+        "days": read_number("days", args.days) if args.days else args.days,
+        "year": scenario.year if args.year is not None else None,
+    }
+
+
+def _read_observed(scenario: Scenario, args: Namespace) -> dict[str, Observations]:
+    """Returns the data for each observed series, as daily counts or as levels."""
+    data_table = open_data_file(args)
+    choice = ColumnChoice(read_pairs("--observe", "SERIES=COLUMN", args.observe), args.total)
+    if not choice.columns:
+        choice = _guess_columns(scenario, data_table, args)
+    chosen_columns = list(choice.columns.values())
+    totals = [nearest(total, chosen_columns, "observed column") for total in choice.totals]
+    series_by_name = scenario.model.series_by_name
     observed = {}
-    for series, column in columns.items():
-        counts, one = (
-            known[require_name(series, known, "series")].daily,
-            picked(found, column or None, args),
-        )
-        if column in totals and not counts:
+    for name, column in choice.columns.items():
+        is_count = series_by_name[require_name(name, series_by_name, "series")].daily
+        observations = raw_column(data_table, column or None, args)
+        if column in totals and not is_count:
             raise InputError(
                 "The rise of {column:quoted} is a daily count, and {name:series} is not. Match "
                 "it to a daily series.",
                 code="total-for-a-level",
                 column=column,
-                name=series,
+                name=name,
             )
-        if counts:
-            one = one.daily() if column in totals else one.treated(vars(args))
-        elif args.weekly:  # a level that stands for its week is that week's mean
-            one = replace(
-                weeks := one.from_weekly(args.weekly), value=7 * weeks.value, notes=one.notes
-            )
-        observed[series] = one
+        if column in totals:
+            observations = observations.daily()
+        elif is_count:
+            observations = observations.treated(vars(args))
+        elif args.weekly:
+            # A level that stands for its week is that week's mean, so undo the division by 7.
+            per_day = observations.from_weekly(args.weekly)
+            observations = replace(per_day, value=7 * per_day.value, notes=observations.notes)
+        observed[name] = observations
     return observed
 
 
-def _weeks(weeks: Weeks) -> dict[str, Any]:
-    return {
-        "date": weeks.date.astype(str),
-        **{f"p{p}": weeks[p] for p in PERCENTILES},
-        "observed": weeks.observed,
-    }
+def _guess_columns(scenario: Scenario, data_table: Table, args: Namespace) -> ColumnChoice:
+    """Returns the likeliest columns when --observe is not given, and says which they are."""
+    series_by_name = scenario.model.series_by_name
+    candidates = ["rows"] if args.count else data_table.value_names
+    columns = likely_columns(guesses(candidates, series_by_name), scenario.model)
+    if not columns:
+        raise InputError(
+            "Say which column measures which series, with --observe SERIES=COLUMN.",
+            code="flag-observe",
+        )
+    totals = [
+        column
+        for name, column in columns.items()
+        if series_by_name[name].daily and is_running_total(raw_column(data_table, column, args))
+    ]
+    flags = [f"--observe {name}={column}" for name, column in columns.items()]
+    flags += [f"--total {column}" for column in totals]
+    warn(f"The columns are taken as: {' '.join(flags)}")
+    return ColumnChoice(columns, totals)
 
 
-def _document(result: Calibrated) -> dict[str, Any]:
-    scenario = result.scenario
+def _report_backtest(backtest: Backtest) -> dict[str, Any]:
+    """Says each series' score on standard error, and returns the JSON's `check`."""
+    origins = [origin.today.isoformat() for origin in backtest.origins]
+    for name, score in backtest.score.items():
+        warn(
+            f"From {len(origins)} earlier dates, {name} scored {score:.2f} of a flat "
+            f"projection; under 1 is better."
+        )
+    return {"origins": origins, "score": backtest.score, "coverage": backtest.coverage}
+
+
+def _document(calibrated: Calibrated) -> dict[str, Any]:
+    """Returns the command's JSON."""
+    scenario = calibrated.scenario
     dates = (np.datetime64(scenario.start_date) + np.arange(scenario.days + 1)).astype(str)
     return {
-        "today": result.today.isoformat(),
-        "rt": {f"p{percent}": value for percent, value in result.rt.items()},
-        **{
-            key: getattr(result, key)
-            for key in ("doubling_days", "reporting", "severity", "noise", "quality", "warnings")
-        },
-        "forecast": {name: _weeks(weeks) for name, weeks in result.forecast.items()},
-        "fitted": {name: _weeks(weeks) for name, weeks in result.fitted.items()},
+        "today": calibrated.today.isoformat(),
+        "rt": by_percentile(calibrated.rt),
+        "doubling_days": calibrated.doubling_days,
+        "reporting": calibrated.reporting,
+        "severity": calibrated.severity,
+        "noise": calibrated.noise,
+        "quality": calibrated.quality,
+        "warnings": calibrated.warnings,
+        "forecast": {name: _weekly_columns(weeks) for name, weeks in calibrated.forecast.items()},
+        "fitted": {name: _weekly_columns(weeks) for name, weeks in calibrated.fitted.items()},
         "projection": {
-            name: {"date": dates, **{f"p{p}": curve for p, curve in own.items()}}
-            for name, own in result.projection.items()
+            name: {"date": dates, **by_percentile(curves)}
+            for name, curves in calibrated.projection.items()
         },
         "scenario": files.to_dict(scenario),
     }
 
 
-def calibrate(args: Namespace) -> Output:
-    scenario = scenario_of(Namespace(**vars(args) | {"days": None}))
-    if args.start_date:
-        scenario = scenario.replace(calibration=None, start_date=args.start_date)
-    observed = _observed(scenario, args)
-    settings = {
-        key: getattr(args, key)
-        for key in ("until", "last", "ahead", "draws", "seed", "drift", "size")
-    }
-    settings["days"] = args.days and read_number("days", args.days)
-    settings["year"] = scenario.year if args.year is not None else None
-    with progress_bar(args) as progress:
-        result = scenario.calibrate(observed, progress=progress, **settings)
-    document = _document(result)
-    if args.check:
-        with progress_bar(args) as progress:
-            tried = scenario.backtest(observed, progress=progress, **settings)
-        origins = [one.today.isoformat() for one in tried.origins]
-        document["check"] = {"origins": origins, "score": tried.score, "coverage": tried.coverage}
-        for name, score in tried.score.items():
-            warn(
-                f"From {len(origins)} earlier dates, {name} scored {score:.2f} of a flat "
-                f"projection; under 1 is better."
-            )
-    # The warnings say where a total falls within the weeks that are used.
-    notes = (
-        n for one in observed.values() for n in one.notes if Message.of(n).code != "total-falls"
-    )
-    for note in dict.fromkeys((*notes, *result.warnings)):
-        warn(note)
-    if args.output:
-        write_file(args.output, files.encode(document["scenario"]), [args.file])
-    if args.hub:
-        csv.writer(text := io.StringIO()).writerows(hub_rows(result))
-        write_file(
-            args.hub, text.getvalue().encode(), [args.file, args.scenario, args.output or ""]
-        )
-    rows = [
-        (name, *row)
-        for name, own in document["forecast"].items()
-        for row in zip(*own.values(), strict=True)
-    ]
-    return Output(document, ["series", "date", *(f"p{p}" for p in PERCENTILES), "observed"], rows)
+def _weekly_columns(weeks: Weeks) -> dict[str, Any]:
+    """Returns the dates, the percentiles and the data of some weeks."""
+    percentiles = by_percentile({percent: weeks[percent] for percent in PERCENTILES})
+    return {"date": weeks.date.astype(str), **percentiles, "observed": weeks.observed}

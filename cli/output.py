@@ -18,13 +18,14 @@ from ..models.formats.sheets import inert
 
 @dataclass(frozen=True)
 class Output:
-    """One result in both of its forms."""
+    """A result in both forms: the `document` for JSON, and `header` and `rows` for CSV."""
 
     document: Mapping[str, Any]
     header: Sequence[str]
     rows: Iterable[Iterable[Any]]
 
     def write(self, as_json: bool) -> None:
+        """Prints one form. Text in the CSV is made safe to open in a spreadsheet."""
         if as_json:
             print(json.dumps(_plain(self.document), allow_nan=False))
         else:
@@ -34,20 +35,26 @@ class Output:
 
 
 def table(document: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> Output:
-    """With a column for every key that any row has."""
+    """Returns an output whose CSV has a column for every key that any row has."""
     header = list(dict.fromkeys(key for row in rows for key in row))
     return Output(document, header, ([row.get(key) for key in header] for row in rows))
 
 
-def flat(fields: Mapping[str, Any]) -> dict[str, Any]:
-    """With two columns for each field whose name ends in "interval"."""
+def with_interval_columns(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the fields with each `NAME_interval` split into `NAME_low` and `NAME_high`."""
     row: dict[str, Any] = {}
     for key, value in fields.items():
-        if (stem := key.removesuffix("interval")) == key:
-            row[key] = value
-        else:
+        if key.endswith("interval"):
+            stem = key.removesuffix("interval")
             row[f"{stem}low"], row[f"{stem}high"] = value or (None, None)
+        else:
+            row[key] = value
     return row
+
+
+def by_percentile(values: Mapping[int, Any]) -> dict[str, Any]:
+    """Returns the values under the keys that JSON and CSV have for percentiles, such as "p95"."""
+    return {f"p{percent}": value for percent, value in values.items()}
 
 
 def warn(text: object) -> None:
@@ -55,7 +62,7 @@ def warn(text: object) -> None:
 
 
 def _plain(value: Any) -> Any:
-    """Built-in types only. An undefined number is null in JSON, and an empty cell in CSV."""
+    """Returns the value in built-in types. An undefined number becomes None: null, or no text."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
@@ -66,7 +73,7 @@ def _plain(value: Any) -> Any:
 
 
 def write_file(path: str | None, content: bytes, inputs: Sequence[str]) -> None:
-    """To standard output if there is no path, and never over one of the `inputs`."""
+    """Writes a file, or standard output if there is no path. No file in `inputs` is replaced."""
     if path is None:
         sys.stdout.buffer.write(content)
         return

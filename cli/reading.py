@@ -1,4 +1,4 @@
-"""The options that say how to read a table."""
+"""Reading a data file as the flags of `flags.add_data_file` say."""
 
 from argparse import Namespace
 
@@ -7,24 +7,34 @@ from ..models.data.observations import Observations
 from ..models.data.picking import open_table, pick
 from ..models.data.table import Table
 from ..models.data.times import Timing
-from .arguments import pairs
+from .arguments import read_pairs
 
 
-def table_of(args: Namespace) -> Table:
+def open_data_file(args: Namespace) -> Table:
+    """Returns the file as a table whose rows have dates or day numbers."""
     year = None if args.year is None else read_number("year", args.year)
     timing = Timing(args.day_first, args.date_column, args.calendar, year, args.monthly, args.count)  # type: ignore[arg-type]
     return open_table(args.file, timing, args.sheet, args.encoding)
 
 
-def observations(found: Table, column: str | None, args: Namespace) -> Observations:
-    return picked(found, column, args).treated(vars(args))
-
-
-def picked(found: Table, column: str | None, args: Namespace) -> Observations:
-    """As the file has them."""
+def raw_column(table: Table, column: str | None, args: Namespace) -> Observations:
+    """Returns a column's values as the file has them, in the rows that --where keeps."""
     where: dict[str, list[str]] = {}
-    for text in args.where:
-        for name, value in pairs("--where", "COLUMN=VALUE", [text]).items():
+    for text in args.where:  # one at a time, since a column may be named with several values
+        for name, value in read_pairs("--where", "COLUMN=VALUE", [text]).items():
             where.setdefault(name, []).append(value)
-    choices = {"count": args.count, "blank": args.blank, "totals": args.totals}
-    return pick(found, column, where, args.sum, args.decimal, **choices)
+    return pick(
+        table,
+        column,
+        where,
+        args.sum,
+        args.decimal,
+        count=args.count,
+        blank=args.blank,
+        totals=args.totals,
+    )
+
+
+def treated_column(table: Table, column: str | None, args: Namespace) -> Observations:
+    """Returns a column's values after --daily, --weekly, --mean7 and the like."""
+    return raw_column(table, column, args).treated(vars(args))
