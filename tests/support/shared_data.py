@@ -1,4 +1,10 @@
-"""Public data that lies beside the checkout, and is not part of it."""
+"""Public data that lies beside the checkout, and is not part of it.
+
+A test that reads a file under `FOLDER` is marked `@needs_data`. It is skipped only if the whole
+folder is absent. If the folder is there, the test runs, so a missing file fails it, under CI as
+anywhere else. For that to hold, a test names each file that it needs: it neither asks whether the
+file exists nor loops over what the folder happens to hold.
+"""
 
 from pathlib import Path
 
