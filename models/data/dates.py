@@ -1,27 +1,44 @@
-"""Dates as people spell them. A column is read as a whole, so one clear date settles the rest."""
+"""Reads dates as people spell them.
 
-import contextlib
+A column is read as a whole, so that one clear date, such as 13/02/2021, settles the order of day
+and month for the rest. `periods` reads weeks and months.
+"""
+
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterable, Mapping
-from datetime import date, datetime
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date, datetime, timedelta
 from functools import cache
 from typing import Any
 
 from ..common.errors import InputError
 from ..common.messages import Message, quote
 
-TIME = r"(?:[T ,_]+\d{1,2}[:h]\d\d.*)?"
+#: A time of day may follow a date, and is ignored.
+TIME_OF_DAY = r"(?:[T ,_]+\d{1,2}[:h]\d\d.*)?"
+#: 2021-03-04, 2021/3/4 or 2021年3月4日, perhaps with a time zone.
 YEAR_FIRST = re.compile(
-    rf"(\d{{4}})[-./年] ?(\d\d?)[-./月] ?(\d\d?)[.日]?(?:Z|[+-]\d\d:\d\d)?{TIME}"
+    r"(?P<year>\d{4})[-./年] ?(?P<month>\d\d?)[-./月] ?(?P<day>\d\d?)[.日]?"
+    rf"(?:Z|[+-]\d\d:\d\d)?{TIME_OF_DAY}"
 )
-COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:T\d{4,6}Z?)?")
-EITHER = re.compile(rf"(\d\d?)([-./]) ?(\d\d?)\2 ?(\d{{4}}|\d\d)\.?{TIME}")
-WEEK = re.compile(r"(?i)(\d{4})[- /]?K?W ?(\d\d|\d(?=-))-?([1-7])")
-SHORT_NAMED = re.compile(rf"(\d\d)[-/ .]?([^\W\d]+)\.?[-/ ]?(\d\d?){TIME}")
-#: After English: German, French, Spanish, Italian, Portuguese and Dutch.
-MONTHS = (
+#: 20210304.
+COMPACT = re.compile(
+    r"(?P<year>(?:19|20)\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d)(?:T\d{4,6}Z?)?"
+)
+#: 03/04/2021 or 3.4.21, in which either the day or the month is first.
+YEAR_LAST = re.compile(
+    r"(?P<first>\d\d?)(?P<mark>[-./]) ?(?P<second>\d\d?)(?P=mark) ?(?P<year>\d{4}|\d\d)\.?"
+    + TIME_OF_DAY
+)
+#: 2021-W09-4, a day of an ISO week.
+WEEK_DATE = re.compile(r"(?i)(?P<year>\d{4})[- /]?K?W ?(?P<week>\d\d|\d(?=-))-?(?P<weekday>[1-7])")
+#: 20-Mar-01, in which either the year or the day is first.
+MONTH_BETWEEN_NUMBERS = re.compile(
+    rf"(?P<first>\d\d)[-/ .]?(?P<month>[^\W\d]+)\.?[-/ ]?(?P<last>\d\d?){TIME_OF_DAY}"
+)
+#: Each month in English, and then in German, French, Spanish, Italian, Portuguese and Dutch.
+MONTH_NAMES = (
     "jan january januar jän jänner janvier janv enero ene gennaio gen janeiro januari",
     "feb february februar février févr febrero febbraio fevereiro fev februari",
     "mar march märz mär mrz mars marzo março maart mrt",
@@ -35,176 +52,240 @@ MONTHS = (
     "nov november novembre noviembre novembro",
     "dec december dezember dez décembre déc diciembre dic dicembre dezembro",
 )
-NAMED = re.compile(rf"(?i)(?<![^\W\d])({'|'.join(' '.join(MONTHS).split())})(?![^\W\d])")
-WEEKDAY = re.compile(
+#: Any of those names, with no letter on either side.
+MONTH_NAME = re.compile(
+    rf"(?i)(?<![^\W\d])(?:{'|'.join(' '.join(MONTH_NAMES).split())})(?![^\W\d])"
+)
+#: A day of the week in English, German or French, before a date.
+LEADING_WEEKDAY = re.compile(
     r"(?i)^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun|mo|di|mi|do|fr|sa|so|diens|mittwoch"
     r"|donners|frei|sams|sonn|lun|mardi|mercre|jeu|vendre|same|dimanche)(day|tag|di)?\.?,? +"
 )
+#: A year of two digits up to this one is in the 2000s, and a later one in the 1900s, as in POSIX.
+LAST_SHORT_YEAR_IN_2000S = 68
+#: Dates are taken to start with a short year if that draws them this many times closer together.
+SPREAD_RATIO = 10
+
+#: The three numbers of a `YEAR_LAST` date as they are written: (first, second, year).
+YearLastParts = tuple[str, str, str]
 
 
 class Ambiguous(InputError):
     """The file reads in two ways. `names` holds the option that settles it."""
 
 
-@cache
-def _parser() -> Any:
-    from dateutil import parser
-
-    class Words(parser.parserinfo):
-        JUMP = (*parser.parserinfo.JUMP, "de", "er")
-
-    Words.MONTHS = [tuple(names.split()) for names in MONTHS]
-    return parser.parser(Words(dayfirst=True))
+def looks_like_date(text: str) -> bool:
+    """Returns whether a text is spelt like a whole date. The date need not exist."""
+    text = _normalise(text)
+    if any(pattern.fullmatch(text) for pattern in (YEAR_FIRST, YEAR_LAST, COMPACT, WEEK_DATE)):
+        return True
+    return _read_with_month_name(text) is not None
 
 
-def _plain(text: str) -> str:
-    """With ordinary digits, and without a leading day of the week."""
-    return WEEKDAY.sub("", unicodedata.normalize("NFKC", text))
+def read_dates(
+    texts: Iterable[str], day_first: bool | None
+) -> tuple[dict[str, date], list[Message]]:
+    """Returns the date of each text that is one, and notes on how they were read.
 
-
-def _with_month_name(text: str) -> date | None:
-    """None unless it gives a day, a month and a year."""
-    if len(text) > 50 or not re.search(r"\d", text) or not NAMED.search(text):
-        return None
-    with contextlib.suppress(ValueError, OverflowError), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        defaults = (datetime(2000, 1, 1), datetime(2004, 3, 3))
-        one, other = (_parser().parse(text, default=d, ignoretz=True).date() for d in defaults)
-        # "1-7 March 2021" would pass as 7 March 2001.
-        numbers = re.findall(r"\d+", re.split(r"\d\d?:\d\d", text)[0])
-        return one if one == other and len(numbers) <= 2 else None
-    return None
+    `day_first` is None unless the user gave the order. A timestamp counts for the date that it
+    shows, whatever its time zone.
+    """
+    texts = list(texts)
+    dates = {} if day_first else _read_short_year_first(texts)
+    notes = []
+    if dates:
+        notes.append(
+            Message(
+                "Dates such as {example:quoted} are read with the year first.",
+                code="year-first",
+                example=next(iter(dates)),
+            )
+        )
+    year_last: dict[str, YearLastParts] = {}
+    for text in texts:
+        if text in dates:
+            continue
+        try:
+            plain = _normalise(text)
+            if match := YEAR_FIRST.fullmatch(plain) or COMPACT.fullmatch(plain):
+                dates[text] = date(int(match["year"]), int(match["month"]), int(match["day"]))
+            elif match := YEAR_LAST.fullmatch(plain):
+                year_last[text] = (match["first"], match["second"], match["year"])
+            elif match := WEEK_DATE.fullmatch(plain):
+                dates[text] = date.fromisocalendar(
+                    int(match["year"]), int(match["week"]), int(match["weekday"])
+                )
+            elif day := _read_with_month_name(plain):
+                dates[text] = day
+        except ValueError:
+            raise InputError(
+                "{text:quoted} is not a date that exists.", code="impossible-date", text=text
+            ) from None
+    if year_last:
+        dates |= _read_year_last(year_last, day_first)
+    return dates, notes
 
 
 def month_number(name: str) -> int:
-    """Of a name that `NAMED` matches."""
+    """Returns 1 to 12 for a name that `MONTH_NAME` matches."""
     return next(
-        k
-        for k, names in enumerate(MONTHS, 1)
+        number
+        for number, names in enumerate(MONTH_NAMES, 1)
         if re.fullmatch(f"(?i){names.replace(' ', '|')}", name)
     )
 
 
-def looks_like_date(text: str) -> bool:
-    text = _plain(text)
-    patterns = (YEAR_FIRST, EITHER, COMPACT, WEEK)
-    return any(pattern.fullmatch(text) for pattern in patterns) or bool(_with_month_name(text))
+def full_year(digits: str) -> int:
+    """Returns the year that two or four digits stand for."""
+    year = int(digits)
+    if len(digits) > 2:
+        return year
+    return year + (2000 if year <= LAST_SHORT_YEAR_IN_2000S else 1900)
 
 
-def full_year(text: str) -> int:
-    return int(text) if len(text) > 2 else int(text) + (1900 if int(text) > 68 else 2000)
+def _normalise(text: str) -> str:
+    """Returns the text with ordinary digits, and without a leading day of the week."""
+    return LEADING_WEEKDAY.sub("", unicodedata.normalize("NFKC", text))
 
 
-def _valid(year: int, month: int, day: int) -> date | None:
+def _date_or_none(year: int, month: int, day: int) -> date | None:
     try:
         return date(year, month, day)
     except ValueError:
         return None
 
 
-def _in_order(spelt: Mapping[str, tuple[str, str, str]], day_first: bool | None) -> dict[str, date]:
-    """Dates such as 03/04/2021, all read one way."""
-    readings = {
-        first: {
-            text: _valid(full_year(year), *map(int, (b, a) if first else (a, b)))
-            for text, (a, b, year) in spelt.items()
-        }
-        for first in (True, False)
-    }
-    faults = {
-        first: next((text for text, day in found.items() if not day), None)
-        for first, found in readings.items()
-    }
-    possible = [first for first in readings if not faults[first] and day_first in (None, first)]
-    if not possible:
-        said = [
-            f"{quote(text)} is no date with the {'day' if first else 'month'} first"
-            for first, text in faults.items()
-            if day_first in (None, first)
-        ]
-        raise InputError(
-            "{faults}.", "day_first", code="dates-fit-no-order", faults=", and ".join(said)
-        )
-    if len(possible) == 2 and readings[True] != readings[False]:
-        example = next(text for text in spelt if readings[True][text] != readings[False][text])
-        raise Ambiguous(
-            "Dates such as {example:quoted} read both ways. Say --day-first or --month-first.",
-            "day_first",
-            code="date-order",
-            example=example,
-        )
-    found = {text: day for text, day in readings[possible[0]].items() if day}
-    if all(len(a) == len(c) == 2 for a, _, c in spelt.values()):
-        # 20-03-01, 20-03-02, ... would otherwise pass as one day in each of many years.
-        other = [day for a, b, c in spelt.values() if (day := _valid(full_year(a), int(b), int(c)))]
-        span = max(found.values()) - min(found.values())
-        if len(other) == len(spelt) and 10 * (max(other) - min(other)) < span:
-            raise InputError(
-                "Dates such as {example:quoted} seem to start with a year of two digits. Save them "
-                "with four.",
-                code="two-digit-year-first",
-                example=next(iter(spelt)),
-            )
-    return found
+def _spread(dates: Collection[date]) -> timedelta:
+    return max(dates) - min(dates)
 
 
-def _year_first(texts: list[str]) -> dict[str, date]:
-    """Dates such as 20-Mar-01, if the day first would scatter them over the years. Else none."""
-    matches = {text: SHORT_NAMED.fullmatch(text) for text in texts if len(text) < 40}
-    parts = {
-        t: (m[1], month_number(m[2].lower()), m[3])
-        for t, m in matches.items()
-        if m and NAMED.fullmatch(m[2].lower())
-    }
-    ours = {
-        t: day for t, (a, month, b) in parts.items() if (day := _valid(full_year(a), month, int(b)))
-    }
-    usual = [day for a, month, b in parts.values() if (day := _valid(full_year(b), month, int(a)))]
-    if len(ours) < max(len(parts), 2):
-        return {}
-    if len(usual) < len(ours):
-        return ours
-    spans = [max(days) - min(days) for days in (ours.values(), usual)]
-    months = [12 * day.year + day.month for day in ours.values() if day.day == 1]
-    # The first of each month for years would pass as a few days of each month in 2001.
-    monthly = (
-        len(months) == len(ours)
-        and max(months) - min(months) < len(months)
-        and len({day.year for day in ours.values()}) > 1
-    )
-    return ours if 10 * spans[0] < spans[1] or monthly else {}
+@cache
+def _month_name_parser() -> Any:
+    """Returns a dateutil parser that knows `MONTH_NAMES`. Few files need it, so it loads late."""
+    from dateutil import parser
+
+    class DateWords(parser.parserinfo):
+        # These are skipped, as in "3 de marzo" and "1er mars".
+        JUMP = (*parser.parserinfo.JUMP, "de", "er")
+
+    DateWords.MONTHS = [tuple(names.split()) for names in MONTH_NAMES]
+    return parser.parser(DateWords(dayfirst=True))
 
 
-def read_dates(
-    texts: Iterable[str], day_first: bool | None
-) -> tuple[dict[str, date], list[Message]]:
-    """The date of each text that is one, and notes on how they were read.
+def _read_with_month_name(text: str) -> date | None:
+    """Returns a date such as "4 March 2021", or None unless the text gives day, month and year."""
+    if len(text) > 50 or not re.search(r"\d", text) or not MONTH_NAME.search(text):
+        return None
+    # dateutil takes a missing part from a default. Under two defaults, only a whole date agrees.
+    parse = _month_name_parser().parse
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            day = parse(text, default=datetime(2000, 1, 1), ignoretz=True).date()
+            day_again = parse(text, default=datetime(2004, 3, 3), ignoretz=True).date()
+    except (ValueError, OverflowError):
+        return None
+    # The range "1-7 March 2021" has a number too many, and would pass as 7 March 2001.
+    before_time_of_day = re.split(r"\d\d?:\d\d", text)[0]
+    is_range = len(re.findall(r"\d+", before_time_of_day)) > 2
+    return day if day == day_again and not is_range else None
 
-    A timestamp counts for the date that it shows, whatever its time zone.
+
+def _read_year_last(parts: Mapping[str, YearLastParts], day_first: bool | None) -> dict[str, date]:
+    """Returns dates such as 03/04/2021, all read in the one order that fits them all.
+
+    Raises InputError if no order fits, and Ambiguous if both do and give different dates.
     """
-    texts = list(texts)
-    found, spelt = {} if day_first else _year_first(texts), {}
-    notes = [
-        Message(
-            "Dates such as {example:quoted} are read with the year first.",
-            code="year-first",
-            example=text,
+    fitting_readings = []
+    faults = []
+    for day_is_first in (True, False):
+        if day_first not in (None, day_is_first):
+            continue
+        reading = _read_in_order(parts, day_is_first)
+        misfit = next((text for text in parts if text not in reading), None)
+        if misfit is None:
+            fitting_readings.append(reading)
+        else:
+            leading_part = "day" if day_is_first else "month"
+            faults.append(f"{quote(misfit)} is no date with the {leading_part} first")
+    if not fitting_readings:
+        raise InputError(
+            "{faults}.", "day_first", code="dates-fit-no-order", faults=", and ".join(faults)
         )
-        for text in list(found)[:1]
-    ]
-    for text in (text for text in texts if text not in found):
-        try:
-            plain = _plain(text)
-            if match := YEAR_FIRST.fullmatch(plain) or COMPACT.fullmatch(plain):
-                found[text] = date(*map(int, match.groups()))
-            elif match := EITHER.fullmatch(plain):
-                spelt[text] = (match[1], match[3], match[4])
-            elif match := WEEK.fullmatch(plain):
-                found[text] = date.fromisocalendar(*map(int, match.groups()))
-            elif day := _with_month_name(plain):
-                found[text] = day
-        except ValueError:
-            raise InputError(
-                "{text:quoted} is not a date that exists.", code="impossible-date", text=text
-            ) from None
-    return found | (_in_order(spelt, day_first) if spelt else {}), notes
+    dates, *other_readings = fitting_readings
+    for other_dates in other_readings:
+        if other_dates != dates:
+            raise Ambiguous(
+                "Dates such as {example:quoted} read both ways. Say --day-first or --month-first.",
+                "day_first",
+                code="date-order",
+                example=next(text for text in parts if dates[text] != other_dates[text]),
+            )
+    _require_year_is_last(parts, dates.values())
+    return dates
+
+
+def _read_in_order(parts: Mapping[str, YearLastParts], day_is_first: bool) -> dict[str, date]:
+    """Returns the date of each text that has one in this order."""
+    dates = {}
+    for text, (first, second, year) in parts.items():
+        day, month = (first, second) if day_is_first else (second, first)
+        if whole_date := _date_or_none(full_year(year), int(month), int(day)):
+            dates[text] = whole_date
+    return dates
+
+
+def _require_year_is_last(parts: Mapping[str, YearLastParts], dates: Collection[date]) -> None:
+    """Raises InputError for 20-03-01, 20-03-02, ..., which pass as one day in many years."""
+    if not all(len(first) == len(last) == 2 for first, _, last in parts.values()):
+        return
+    year_first_dates = []
+    for year, month, day in parts.values():
+        whole_date = _date_or_none(full_year(year), int(month), int(day))
+        if whole_date is None:
+            return
+        year_first_dates.append(whole_date)
+    if SPREAD_RATIO * _spread(year_first_dates) < _spread(dates):
+        raise InputError(
+            "Dates such as {example:quoted} seem to start with a year of two digits. Save them "
+            "with four.",
+            code="two-digit-year-first",
+            example=next(iter(parts)),
+        )
+
+
+def _read_short_year_first(texts: list[str]) -> dict[str, date]:
+    """Returns dates such as 20-Mar-01 if the year is plainly first in them, and otherwise none.
+
+    That is so if, with the day first, some would not exist or all would scatter over the years.
+    """
+    year_first: dict[str, date] = {}
+    day_first: dict[str, date | None] = {}
+    for text in texts:
+        match = MONTH_BETWEEN_NUMBERS.fullmatch(text) if len(text) < 40 else None
+        if not match or not MONTH_NAME.fullmatch(match["month"].lower()):
+            continue
+        month = month_number(match["month"].lower())
+        whole_date = _date_or_none(full_year(match["first"]), month, int(match["last"]))
+        if whole_date is None:
+            return {}
+        year_first[text] = whole_date
+        day_first[text] = _date_or_none(full_year(match["last"]), month, int(match["first"]))
+    if len(year_first) < 2:
+        return {}
+    day_first_dates = [day for day in day_first.values() if day]
+    if len(day_first_dates) < len(year_first):
+        return year_first
+    day_first_scatters = SPREAD_RATIO * _spread(year_first.values()) < _spread(day_first_dates)
+    # The first of each month for years would pass as a few days of each month in 2001.
+    if day_first_scatters or _are_months_across_years(year_first.values()):
+        return year_first
+    return {}
+
+
+def _are_months_across_years(dates: Collection[date]) -> bool:
+    """Returns whether the dates are the firsts of months on end, in more than one year."""
+    if any(day.day != 1 for day in dates):
+        return False
+    months = [12 * day.year + day.month for day in dates]
+    return max(months) - min(months) < len(months) and len({day.year for day in dates}) > 1

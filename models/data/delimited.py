@@ -1,111 +1,185 @@
-"""Text with commas, semicolons, tabs, bars or spaces between its cells."""
+"""Reads text with commas, semicolons, tabs, bars or spaces between its cells into a grid."""
 
 import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, chain, compress, islice
-from typing import Any
+from itertools import chain, compress, islice
+from typing import Any, NamedTuple
 
 from ..common.errors import InputError
-from .cells import BLOCK_ROWS, MAX_COLUMNS, TOO_MANY, Block, Grid, packed
+from .cells import BLOCK_ROWS, MAX_COLUMNS, SAMPLE_CELLS, TOO_MANY_CELLS, Grid, RowBlock, pack_rows
 from .dates import looks_like_date
-from .encodings import CODE_PAGES
+from .encodings import CODE_PAGES, SNIFFED_BYTES
 from .periods import is_period
 
-SEPARATORS = (",", ";", "\t", "|", " ")
+#: Of two that fit a file equally well, the earlier is taken.
+SEPARATORS = (" ", "|", "\t", ";", ",")
+SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
+#: The separator is chosen on this many lines, each cut to this many characters.
+SNIFFED_LINES = 150
+SNIFFED_LINE_LENGTH = 20_000
+#: A line of more characters than this is checked for its number of cells before it is split.
+LONG_LINE = 2000
+#: Columns that are lined up with spaces may have this many between two cells.
+SPACES_PER_CELL = 20
+#: Up to this many zero bytes at the start of a file are strays. More mean that it is binary.
+MAX_STRAY_ZERO_BYTES = 3
+
+#: Excel's way of naming the separator, on a first line of its own.
+DECLARED_SEPARATOR = re.compile(r'"?sep=(?P<separator>[^"\n])"?\s*')
+PLAIN_NUMBER = re.compile(r" *\d+([.,]\d+)? *")
+CELL_STARTING_WITH_DIGIT = re.compile(r"(^|[,;\t])\W*\d")
+#: A line break and then a date and a separator: inside one cell, that is a swallowed row.
+SWALLOWED_ROW = re.compile(r"\n.{0,80}?\d[-./]\d\d?[-./]\d+[,;\t]")
 
 
-def _reader(lines: Iterable[str], separator: str) -> Any:
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+class SeparatorScore(NamedTuple):
+    """How well a separator fits. Higher is better, and an earlier field outweighs later ones."""
+
+    #: Spaces also set apart the dates in running text, so any other separator that does so wins.
+    finds_dates_without_spaces: bool
+    rows_with_dates: int
+    #: The rows that it splits, or 0 if it sets no number apart.
+    rows_split: int
+    is_not_space: bool
+    #: A comma may be a decimal mark.
+    is_not_comma: bool
 
 
-def _separator(sample: list[str]) -> str:
-    """The one that sets dates, or else numbers, apart on most lines.
-
-    Sniffers go by regularity, which title rows, footnotes and decimal commas all upset.
-    """
-
-    def merit(separator: str) -> tuple[int, ...]:
-        rows = [row for row in _reader(sample, separator) if len(row) > 1]
-        starts = ([cell.strip() for cell in row[:60]] for row in rows)
-        dated = sum(any(looks_like_date(cell) or is_period(cell) for cell in row) for row in starts)
-        dated *= separator != " " or dated > 1 or len(sample) < 3  # a title may end in a date
-        numbered = sum(any(re.fullmatch(r" *\d+([.,]\d+)? *", c) for c in row[:60]) for row in rows)
-        return (
-            separator != " " and bool(dated),
-            dated,
-            len(rows) * bool(numbered),
-            separator != " ",
-            separator != ",",
-        )
-
-    return max(SEPARATORS[::-1], key=merit)
-
-
-def _without_stray_quote(top: list[str]) -> list[str]:
-    """A lone quote above the data would join headings, or swallow the rows."""
-    odd = [k for k, line in enumerate(top) if line.count('"') % 2]
-    if len(odd) == 1 and not any(re.search(r"(^|[,;\t])\W*\d", line) for line in top[: odd[0] + 1]):
-        top[odd[0]] = top[odd[0]].replace('"', "")
-    return top
-
-
-def _unpadded(line: str, separator: str) -> str:
-    """Empty cells cost far more as a list than as text, so they go before the line is split."""
-    line = line.rstrip(f"{separator}\r\n")
-    if line.count(separator) > MAX_COLUMNS * (20 if separator == " " else 1):
-        raise InputError(TOO_MANY)
-    return f"{line}\n"
-
-
-def read_text(data: bytes, encoding: str) -> Grid:
-    if not encoding.startswith(("utf-16", "utf-32")) and data[:4000].count(0) <= 3:
-        data = data.replace(b"\0", b"")
-    stream = io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
-    top = _without_stray_quote(list(islice(stream, 150)))
-    sample = [line[:20_000] for line in top]
-    start = "".join(sample[:5]).lstrip().lower()
-    if start.startswith(("<!doctype", "<html", "<?xml")) or "\0" in start:
-        raise InputError(
-            "This is a web page or a binary file, not a table. Use CSV, a workbook or JSON.",
-            code="markup-or-binary",
-        )
-    declared = re.fullmatch(r'"?sep=([^"\n])"?\s*', sample[0]) if sample else None
+def read_text(content: bytes, encoding: str) -> Grid:
+    """Returns the grid of a text file, without its empty lines."""
+    has_wide_characters = encoding.startswith(("utf-16", "utf-32"))
+    if not has_wide_characters and content[:SNIFFED_BYTES].count(0) <= MAX_STRAY_ZERO_BYTES:
+        content = content.replace(b"\0", b"")
+    stream = io.TextIOWrapper(io.BytesIO(content), encoding, errors="replace")
+    top_lines = list(islice(stream, SNIFFED_LINES))
+    _remove_stray_quote(top_lines)
+    sample = [line[:SNIFFED_LINE_LENGTH] for line in top_lines]
+    _require_plain_text(sample)
     try:
-        separator = declared[1] if declared else _separator(sample)
-        bounded = (
-            _unpadded(line, separator) if len(line) > 2000 else line for line in chain(top, stream)
+        separator = _choose_separator(sample)
+        text_lines = (
+            _trim_long_line(line, separator) if len(line) > LONG_LINE else line
+            for line in chain(top_lines, stream)
         )
-        cells, lines = packed(_blocks(_reader(bounded, separator)))
+        cells, lines = pack_rows(_read_blocks(_csv_reader(text_lines, separator)))
     except csv.Error as error:
         raise InputError(
             "The file is not sound CSV ({cause}). Look for an unclosed quote.",
             code="unsound-csv",
             cause=str(error),
         ) from None
-    name = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}.get(separator, separator)
-    form = f"{encoding.removesuffix('-sig').upper()} text with {name}"
-    return Grid(cells, lines, separator, form, code_page=encoding * (encoding in CODE_PAGES))
+    encoding_name = encoding.removesuffix("-sig").upper()
+    return Grid(
+        cells,
+        lines,
+        separator=separator,
+        form=f"{encoding_name} text with {SEPARATOR_NAMES.get(separator, separator)}",
+        code_page=encoding if encoding in CODE_PAGES else "",
+    )
 
 
-def _blocks(reader: Any) -> Iterator[Block]:
-    last = 0
+def _csv_reader(lines: Iterable[str], separator: str) -> Any:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _remove_stray_quote(top_lines: list[str]) -> None:
+    """Removes a lone quote above the data, which would join headings or swallow the rows."""
+    unbalanced = [k for k, line in enumerate(top_lines) if line.count('"') % 2]
+    if len(unbalanced) != 1:
+        return
+    (k,) = unbalanced
+    if not any(map(CELL_STARTING_WITH_DIGIT.search, top_lines[: k + 1])):
+        top_lines[k] = top_lines[k].replace('"', "")
+
+
+def _require_plain_text(sample: list[str]) -> None:
+    """Raises InputError if the first lines are markup or binary."""
+    start = "".join(sample[:5]).lstrip().lower()
+    if start.startswith(("<!doctype", "<html", "<?xml")) or "\0" in start:
+        raise InputError(
+            "This is a web page or a binary file, not a table. Use CSV, a workbook or JSON.",
+            code="markup-or-binary",
+        )
+
+
+def _choose_separator(sample: list[str]) -> str:
+    """Returns the separator that the file declares, or else the one that fits its lines best.
+
+    That is the one that sets dates, or else numbers, apart on most lines. Sniffers go by
+    regularity, which title rows, footnotes and decimal commas all upset.
+    """
+    declared = DECLARED_SEPARATOR.fullmatch(sample[0]) if sample else None
+    if declared:
+        return declared["separator"]
+    return max(SEPARATORS, key=lambda separator: _score_separator(separator, sample))
+
+
+def _score_separator(separator: str, sample: list[str]) -> SeparatorScore:
+    """Splits the sample's lines at a separator, and returns how much they then look like data."""
+    rows = [row[:SAMPLE_CELLS] for row in _csv_reader(sample, separator) if len(row) > 1]
+    rows_with_dates = sum(map(_has_date_or_period, rows))
+    if separator == " " and rows_with_dates == 1 and len(sample) >= 3:
+        rows_with_dates = 0  # it is probably a title that ends in a date
+    has_number = any(map(PLAIN_NUMBER.fullmatch, chain.from_iterable(rows)))
+    return SeparatorScore(
+        finds_dates_without_spaces=separator != " " and rows_with_dates > 0,
+        rows_with_dates=rows_with_dates,
+        rows_split=len(rows) if has_number else 0,
+        is_not_space=separator != " ",
+        is_not_comma=separator != ",",
+    )
+
+
+def _has_date_or_period(row: list[str]) -> bool:
+    return any(looks_like_date(cell) or is_period(cell) for cell in map(str.strip, row))
+
+
+def _trim_long_line(line: str, separator: str) -> str:
+    """Returns a line without the empty cells at its end, or raises InputError if too many remain.
+
+    Empty cells cost far more as a list than as text, so they go before the line is split.
+    """
+    line = line.rstrip(f"{separator}\r\n")
+    max_separators = MAX_COLUMNS * SPACES_PER_CELL if separator == " " else MAX_COLUMNS
+    if line.count(separator) > max_separators:
+        raise InputError(TOO_MANY_CELLS)
+    return f"{line}\n"
+
+
+def _read_blocks(reader: Any) -> Iterator[RowBlock]:
+    """Yields the rows of a `csv.reader` that are not empty, with their lines."""
+    lines_read = 0
     while rows := list(islice(reader, BLOCK_ROWS)):
-        lines: Sequence[int] = range(last + 1, reader.line_num + 1)
-        if len(lines) > len(rows):  # some quoted cells span lines
-            texts = ["\0".join(row) for row in rows]
-            lines = [last + end for end in accumulate(1 + text.count("\n") for text in texts)]
-            for line, text in zip(lines, texts, strict=True):
-                if re.search(r"\n.{0,80}?\d[-./]\d\d?[-./]\d+[,;\t]", text):
-                    first = line - text.count("\n")
-                    raise InputError(
-                        "A quote on line {line:,} is not closed, and hides later rows.",
-                        code="unclosed-quote",
-                        line=first,
-                    )
-        last = reader.line_num
-        if not all(filled := list(map(any, rows))):
-            lines, rows = list(compress(lines, filled)), list(compress(rows, filled))
+        lines: Sequence[int] = range(lines_read + 1, reader.line_num + 1)
+        if len(lines) > len(rows):
+            lines = _last_lines_of_rows(rows, lines_read)
+        lines_read = reader.line_num
+        is_filled = list(map(any, rows))
+        if not all(is_filled):
+            lines = list(compress(lines, is_filled))
+            rows = list(compress(rows, is_filled))
         if rows:
-            yield lines, rows
+            yield RowBlock(lines, rows)
+
+
+def _last_lines_of_rows(rows: list[list[str]], lines_before: int) -> list[int]:
+    """Returns the line on which each row ends, where some quoted cells span several lines.
+
+    Raises InputError if such a cell seems to hold rows of data, because its quote was not closed.
+    """
+    last_lines = []
+    last_line = lines_before
+    for row in rows:
+        text = "\0".join(row)
+        first_line = last_line + 1
+        if SWALLOWED_ROW.search(text):
+            raise InputError(
+                "A quote on line {line:,} is not closed, and hides later rows.",
+                code="unclosed-quote",
+                line=first_line,
+            )
+        last_line = first_line + text.count("\n")
+        last_lines.append(last_line)
+    return last_lines

@@ -1,10 +1,16 @@
-"""Which encoding a text file has."""
+"""Finds the encoding of a text file.
 
+Unicode can be told from the bytes. Any other file is in a *code page*, one of the older encodings
+for a single script, which can only be guessed.
+"""
+
+import codecs
 import re
 from itertools import islice
 
 from ..common.errors import require_name
 
+#: Python's name for each code page that a user may choose, and its label on a page.
 CODE_PAGES = {
     "cp1252": "Western",
     "mac_roman": "Western (Mac)",
@@ -21,9 +27,10 @@ CODE_PAGES = {
     "big5": "Chinese (traditional)",
     "cp949": "Korean",
 }
-WESTERN = ("cp1252", "mac_roman", "cp850")
-#: Those that a detector can tell apart in a few lines.
-DETECTED = [
+WESTERN_CODE_PAGES = ("cp1252", "mac_roman", "cp850")
+WESTERN_ACCENTS = "äöüßéèêàâçñáíóúãõåøæìòùîôû"
+#: The code pages that a detector can tell apart in a few lines.
+DETECTABLE_CODE_PAGES = [
     "cp1251",
     "cp932",
     "gb18030",
@@ -35,42 +42,79 @@ DETECTED = [
     "cp1250",
     "cp1252",
 ]
+#: Zero bytes, which betray UTF-16 or a binary file, are counted in this many first bytes.
+SNIFFED_BYTES = 4000
+#: A code page is guessed from this many lines, which are sought in this many first bytes.
+SAMPLE_LINES = 200
+SAMPLE_BYTES = 2**22
+#: A sample of UTF-8 may have this many bytes that do not decode.
+MAX_STRAY_BYTES = 3
 
 
-def encoding_of(data: bytes, code_page: str | None = None) -> str:
-    """`code_page` replaces the guess for a file that is not Unicode."""
+def encoding_of(content: bytes, code_page: str | None = None) -> str:
+    """Returns Python's name for a file's encoding.
+
+    `code_page` replaces the guess for a file that is not Unicode, and never overrules Unicode.
+    """
     if code_page is not None:
         require_name(code_page, CODE_PAGES, "encoding")
-    if data.startswith((b"\xff\xfe\0\0", b"\0\0\xfe\xff")):
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
-    if max(even, odd) > len(data[:4000]) / 8:
-        return "utf-16-be" if even > odd else "utf-16-le"
+    # Without a byte order mark, UTF-16 shows by the zero byte in each digit and plain letter.
+    start = content[:SNIFFED_BYTES]
+    even_zeros = start[::2].count(0)
+    odd_zeros = start[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(start) / 8:
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     try:
-        data.decode()
+        content.decode()
     except UnicodeDecodeError:
-        # Numbers and dates say nothing about the encoding, so only lines with other bytes count.
-        telling = islice((line for line in data[: 2**22].splitlines() if not line.isascii()), 200)
-        sample = b"\n".join(dict.fromkeys(telling))
-        # Other encodings seldom form UTF-8's sequences by chance, so a few faults are stray bytes.
-        text = sample.decode(errors="replace")
-        faults = text.count("\ufffd")
-        if faults > sum(not c.isascii() for c in text) - faults or faults > 3:
-            return code_page or _guessed(sample)
+        sample = _lines_beyond_ascii(content)
+        if not _is_utf8_with_stray_bytes(sample):
+            return code_page or _guess_code_page(sample)
     return "utf-8-sig"
 
 
-def _guessed(sample: bytes) -> str:
-    """Lone accents among plain letters are Western. A header is too short for a detector."""
+def _lines_beyond_ascii(content: bytes) -> bytes:
+    """Returns a sample of the lines that are not ASCII, since only those show the encoding."""
+    lines = (line for line in content[:SAMPLE_BYTES].splitlines() if not line.isascii())
+    return b"\n".join(dict.fromkeys(islice(lines, SAMPLE_LINES)))
+
+
+def _is_utf8_with_stray_bytes(sample: bytes) -> bool:
+    """Returns whether faults are few, and no more than the characters beyond ASCII that decode.
+
+    That is proof enough, because other encodings seldom form UTF-8's sequences by chance.
+    """
+    text = sample.decode(errors="replace")
+    faults = text.count("\N{REPLACEMENT CHARACTER}")
+    sound_characters = sum(not character.isascii() for character in text) - faults
+    return faults <= min(sound_characters, MAX_STRAY_BYTES)
+
+
+def _guess_code_page(sample: bytes) -> str:
+    """Returns the likeliest code page.
+
+    Lone accents among plain letters are Western. They are judged here, because a header is too
+    short for a detector. Runs of bytes beyond ASCII are another script, and go to the detector.
+    """
+    if not re.search(rb"[\x80-\xff]{3}", sample):
+        return max(WESTERN_CODE_PAGES, key=lambda code_page: _count_accents(sample, code_page))
+
     import charset_normalizer
 
-    def accents(encoding: str) -> float:
-        usual, text = "äöüßéèêàâçñáíóúãõåøæìòùîôû", sample.decode(encoding, "ignore")
-        return sum(1 if c in usual else 0.5 * (c.lower() in usual) for c in text)
-
-    if not re.search(rb"[\x80-\xff]{3}", sample):
-        return max(WESTERN, key=accents)
-    best = charset_normalizer.from_bytes(sample, cp_isolation=DETECTED).best()
+    best = charset_normalizer.from_bytes(sample, cp_isolation=DETECTABLE_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
+
+
+def _count_accents(sample: bytes, code_page: str) -> float:
+    """Returns how many Western accents a code page finds. Capitals are rarer, and count half."""
+    count = 0.0
+    for character in sample.decode(code_page, "ignore"):
+        if character in WESTERN_ACCENTS:
+            count += 1
+        elif character.lower() in WESTERN_ACCENTS:
+            count += 0.5
+    return count

@@ -1,4 +1,7 @@
-"""What a table's columns probably measure, from their names and their shapes."""
+"""Guesses what a table's columns measure, from their names and the shape of their values.
+
+The patterns are searched for in folded names, and cover the languages of the agencies we know.
+"""
 
 import re
 from collections.abc import Collection
@@ -9,68 +12,106 @@ import numpy as np
 from .names import folded
 from .observations import Observations
 
-#: Derived figures and labels.
-UNLIKELY = (
-    r"rate|per[ _]|per(cent|million)|pct|%|ratio|incid|inzid|smooth|avg|average|mean|lower|upper|"
-    r"test|tampon|code|(^|[ _])(id|lat|long?|age)($|[ _])|fips|popul|^(year|week|month|day)$|"
-    r"variaz|change|excess|^column \d|capacity|free|frei"
-)
-#: Each kind of figure: how its names read, and the series that may hold it, the best first.
-KINDS = {
-    "admissions": (r"admi[st]|ingress|aufnahm|new.?hosp", ("new_admissions",)),
-    "icu": (r"icu|intensiv|\brea\b|critical|\buci\b", ("icu", "in_icu")),
-    "hospital": (r"hosp|ospedalizz|patient|ricoverat", ("hospital", "hospitalised", "severe")),
-    "deaths": (
+
+class FigureKind(NamedTuple):
+    """A kind of figure that agencies report, such as deaths."""
+
+    name_pattern: str
+    #: The series of a model that may hold it, the best first.
+    series: tuple[str, ...]
+
+
+#: A column is of the first kind whose pattern its name matches.
+FIGURE_KINDS = {
+    "admissions": FigureKind(r"admi[st]|ingress|aufnahm|new.?hosp", ("new_admissions",)),
+    "icu": FigureKind(r"icu|intensiv|\brea\b|critical|\buci\b", ("icu", "in_icu")),
+    "hospital": FigureKind(
+        r"hosp|ospedalizz|patient|ricoverat", ("hospital", "hospitalised", "severe")
+    ),
+    "deaths": FigureKind(
         r"death|dead|died|decedut|d[eé]c[eè]s|tode|fallec|[oó]bito|muert",
         ("new_deaths", "deaths"),
     ),
-    "active": (r"activ|infectious|^ill$|totale_positivi$|in.?bed", ("active", "infectious")),
-    "cases": (
+    "active": FigureKind(
+        r"activ|infectious|^ill$|totale_positivi$|in.?bed", ("active", "infectious")
+    ),
+    "cases": FigureKind(
         r"case|^cas$|casos|casi|f[aä]e?lle|erkrank|positi[vf]|confirm|infect|count|^rows$|visit",
         ("new_cases", "new_infections"),
     ),
 }
-RUNNING = r"cum|kumul|acumul|total|gesamt|confirmed"
-FRESH = r"new|daily|nuov|neu|nouveau|nuevo|novo"
+#: Names of derived figures and of labels, which are seldom what a user wants to fit.
+DERIVED_OR_LABEL = (
+    r"rate|per[ _]|per(cent|million)|pct|%|ratio|incid|inzid|smooth|avg|average|mean|lower|upper|"
+    r"test|tampon|code|(^|[ _])(id|lat|long?|age)($|[ _])|fips|popul|^(year|week|month|day)$|"
+    r"variaz|change|excess|^column \d|capacity|free|frei"
+)
+RUNNING_TOTAL_WORDS = r"cum|kumul|acumul|total|gesamt|confirmed"
+NEW_COUNT_WORDS = r"new|daily|nuov|neu|nouveau|nuevo|novo"
+#: The steps between values that it takes to tell a running total, with and without such a name.
+MIN_STEPS_IF_NAMED = 3
+MIN_STEPS_IF_UNNAMED = 13
+#: The share of a running total's steps that do not fall. The rest are corrections.
+MIN_RISING_SHARE = 0.95
 
 
 class Guess(NamedTuple):
+    """What one column probably measures. The names of the fields cross to the browser."""
+
     column: str
-    #: A key of `KINDS`, or "".
+    #: A key of `FIGURE_KINDS`, or "".
     kind: str
     #: The model's series for it, or "".
     series: str
 
 
 def guesses(columns: Collection[str], series: Collection[str]) -> list[Guess]:
-    """One for each column, the likeliest to be wanted first."""
+    """Returns a guess for each column, the likeliest to be wanted first.
 
-    def guess(column: str) -> Guess:
-        name = folded(column).removeprefix("synthetic_")
-        kind = next((kind for kind, (words, _) in KINDS.items() if re.search(words, name)), "")
-        kind = "" if re.search(UNLIKELY, name) else kind
-        own = (
-            [*KINDS[kind][1], name]
-            if kind == "deaths"
-            else [name, *(KINDS[kind][1] if kind else ())]
-        )
-        return Guess(column, kind, next((one for one in own if one in series), ""))
-
-    def doubt(one: Guess) -> tuple[bool, ...]:
-        name = folded(one.column)
-        whole = one.kind == "hospital" and "total" in name
-        return (
-            not one.series,
-            bool(re.search(UNLIKELY, name)),
-            not (whole or re.search(FRESH, name)),
-        )
-
-    return sorted(map(guess, columns), key=doubt)
+    `series` are the names of the model's series.
+    """
+    return sorted((_guess_column(column, series) for column in columns), key=_doubts_about)
 
 
-def is_running_total(found: Observations) -> bool:
-    """Counts from day to day are too noisy to rise for long, so a total needs no name."""
-    rises, name = np.diff(found.value), folded(found.column)
-    enough = 3 if re.search(RUNNING, name) else 13
-    steady = len(rises) >= enough and (rises >= 0).mean() >= 0.95 and rises.sum() > 0
-    return bool(steady and not re.search(FRESH, name))
+def _guess_column(column: str, model_series: Collection[str]) -> Guess:
+    """Returns a column's kind, and the series of the same name or else the best for that kind."""
+    name = folded(column).removeprefix("synthetic_")
+    kind = _kind_of(name)
+    series_of_kind = FIGURE_KINDS[kind].series if kind else ()
+    # A model's "deaths" is a running total, but a column of that name is more often a daily count.
+    candidates = [*series_of_kind, name] if kind == "deaths" else [name, *series_of_kind]
+    series = next((candidate for candidate in candidates if candidate in model_series), "")
+    return Guess(column, kind, series)
+
+
+def _kind_of(name: str) -> str:
+    """Returns the key of `FIGURE_KINDS` that a folded name suggests, or ""."""
+    if re.search(DERIVED_OR_LABEL, name):
+        return ""
+    for kind, figure in FIGURE_KINDS.items():
+        if re.search(figure.name_pattern, name):
+            return kind
+    return ""
+
+
+def _doubts_about(guess: Guess) -> tuple[bool, ...]:
+    """Returns a key for sorting: the reasons not to propose a column, the gravest first."""
+    name = folded(guess.column)
+    is_derived_or_label = bool(re.search(DERIVED_OR_LABEL, name))
+    is_whole_hospital = guess.kind == "hospital" and "total" in name
+    is_new_count = bool(re.search(NEW_COUNT_WORDS, name))
+    return not guess.series, is_derived_or_label, not (is_whole_hospital or is_new_count)
+
+
+def is_running_total(observations: Observations) -> bool:
+    """Returns whether the values seem to add up over time.
+
+    Counts from day to day are too noisy to rise for long, so a total needs no telling name.
+    """
+    name = folded(observations.column)
+    steps = np.diff(observations.value)
+    is_named_total = re.search(RUNNING_TOTAL_WORDS, name)
+    min_steps = MIN_STEPS_IF_NAMED if is_named_total else MIN_STEPS_IF_UNNAMED
+    if len(steps) < min_steps or re.search(NEW_COUNT_WORDS, name):
+        return False
+    return bool((steps >= 0).mean() >= MIN_RISING_SHARE and steps.sum() > 0)

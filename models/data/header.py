@@ -1,93 +1,174 @@
-"""Finding the header among the first rows of a table, and naming its columns."""
+"""Finds the header of a long table among its first rows, and names its columns.
 
-from collections.abc import Sequence
+Titles and comments may stand above the header, and a file may have no header at all. So the first
+row of data is found first, and the header is then the best of the rows above it.
+"""
+
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from .cells import SAMPLE_CELLS
 from .dates import looks_like_date
 from .numbers import MISSING, is_number
 from .periods import is_period, month_of, week_of
-from .time_words import names_time as is_time_name
+from .time_words import is_time_name
+
+#: Among data "x" marks a missing value, but it is also a common heading.
+NOT_HEADINGS = MISSING - {"x"}
+#: A title may look like data, but seldom for this many rows on end.
+CONVINCING_RUN = 3
 
 
-class Header(NamedTuple):
-    #: The grid's row at which it starts, and the row after it. They are equal if there is none.
-    first: int
-    body: int
+class TableHeader(NamedTuple):
+    """Where the header is in the grid, and what it says."""
+
+    #: The row at which it starts, and the row after its end. They are equal if there is none.
+    first_row: int
+    body_row: int
     #: One for each column. Some may be blank.
-    texts: list[str]
+    headings: list[str]
 
 
-def names_time(row: Sequence[str]) -> bool:
-    return any(is_time_name(text) for text in row[:60] if 0 < len(text) < 50)
+class HeaderScore(NamedTuple):
+    """How well a row would do as the header. An earlier field outweighs the later ones."""
+
+    #: The cells that are words, plus one if the row names a time. A row with 0 is no header.
+    headings: int
+    names_time: bool
+    #: Of two rows that are otherwise as good, the one nearer to the data wins.
+    row: int
 
 
-def _is_time(text: str) -> bool:
-    return looks_like_date(text) or is_period(text)
+def has_time_heading(row: Sequence[str]) -> bool:
+    """Returns whether a cell of the row is a heading such as "date" or "week"."""
+    return any(is_time_name(text) for text in row[:SAMPLE_CELLS] if 0 < len(text) < 50)
+
+
+def find_header(top_rows: list[list[str]]) -> TableHeader:
+    """Returns the header among a grid's first rows: the row above the data that names most."""
+    data_row = _first_data_row(top_rows)
+    scores = _score_rows_above(top_rows, data_row)
+    candidates = [score for score in scores if score.headings]
+    if not candidates:
+        return TableHeader(first_row=0, body_row=0, headings=[""] * len(top_rows[0]))
+
+    best_row = max(candidates).row
+    just_above = scores[-1]
+    if just_above.names_time and _fill_same_cells(top_rows[just_above.row], top_rows[data_row]):
+        best_row = just_above.row
+
+    upper_row = data_row - 2
+    if 0 <= upper_row <= best_row and just_above.headings:
+        upper, lower = top_rows[upper_row:data_row]
+        if _is_header_of_two_rows(upper, lower):
+            return TableHeader(upper_row, body_row=data_row, headings=_join_rows(upper, lower))
+    return TableHeader(best_row, body_row=best_row + 1, headings=top_rows[best_row])
+
+
+def column_names(headings: Sequence[str]) -> list[str]:
+    """Returns a name for each column. A blank or repeated heading gains its column's number."""
+    names: dict[str, None] = {}  # an ordered set
+    for number, heading in enumerate(headings, 1):
+        name = " ".join(heading.replace("\ufeff", "").split()) or f"column {number}"
+        if name in names:
+            name = f"{name} (column {number})"
+        names[name] = None
+    return list(names)
+
+
+def _has_time(row: list[str]) -> bool:
+    return any(looks_like_date(text) or is_period(text) for text in row[:SAMPLE_CELLS] if text)
 
 
 def _is_data(row: list[str]) -> bool:
-    """A date and a number, or two numbers. A header such as "day, 2019, 2020" is not."""
-    dates, numbers = (sum(map(test, filter(None, row[:60]))) for test in (_is_time, is_number))
-    dates = dates or any(week_of(text) or month_of(text) for text in row[:3])
-    return bool(dates and numbers) or (numbers >= 2 and not names_time(row))
+    """Returns whether a row has a time and a number, or else two numbers.
+
+    A header such as "day, 2019, 2020" does not count.
+    """
+    numbers = sum(is_number(text) for text in row[:SAMPLE_CELLS] if text)
+    if not numbers:
+        return False
+    if _has_time(row) or any(week_of(text) or month_of(text) for text in row[:3]):
+        return True
+    return numbers >= 2 and not has_time_heading(row)
 
 
-def _first_data(top: list[list[str]]) -> int:
-    """A title may look like data, but seldom for three rows on end."""
-    for test in (_is_data, lambda row: any(map(_is_time, row[:60]))):  # a line list has no numbers
-        kinds = groupby(enumerate(map(test, top)), lambda pair: pair[1])
-        if runs := [list(rows) for is_data, rows in kinds if is_data]:
-            return max(runs, key=lambda rows: min(len(rows), 3))[0][0]
-    return min(len(top) - 1, 1)
+def _first_data_row(top_rows: list[list[str]]) -> int:
+    """Returns the row at which the data start, or the second row if none looks like data."""
+    # A line list may have no numbers, so times alone are the second choice.
+    for looks_like_data in (_is_data, _has_time):
+        start = _start_of_best_run(top_rows, looks_like_data)
+        if start is not None:
+            return start
+    return min(len(top_rows) - 1, 1)
 
 
-def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    """A header of two rows, whose upper cells span several columns."""
-    texts, span = [], ""
-    for above, below in zip(upper, lower, strict=True):
-        span = above or (span if below else "")
-        texts.append(f"{span} {below}".strip())
-    return texts
+def _start_of_best_run(rows: list[list[str]], test: Callable[[list[str]], bool]) -> int | None:
+    """Returns where the first convincing run of passing rows starts, or else the longest run."""
+    best_start = None
+    best_length = 0
+    start = 0
+    for passes, run in groupby(rows, test):
+        length = len(list(run))
+        if passes and length >= CONVINCING_RUN:
+            return start
+        if passes and length > best_length:
+            best_start = start
+            best_length = length
+        start += length
+    return best_start
 
 
-def find_header(top: list[list[str]]) -> Header:
-    """Of the rows above the data, the one that names most columns."""
-    first = _first_data(top)
-    dated = [k for k, text in enumerate(top[first][:60]) if looks_like_date(text)]
-
-    def merit(r: int) -> tuple[int, bool, int]:
-        if dated and looks_like_date(top[r][dated[0]]):  # data whose values are missing
-            return 0, False, r
-        words = (text for text in top[r] if text.lower() not in MISSING - {"x"})
-        timely = names_time(top[r])
-        if top[r][0].startswith("#") and r + 1 < first and names_time(top[first - 1]):
-            return 0, False, r  # a comment, whose commas part no headings
-        return sum(not is_number(w) and not looks_like_date(w) for w in words) + timely, timely, r
-
-    def fits(r: int) -> bool:
-        """Whether it has a heading for each cell of the data, and none besides."""
-        return merit(r)[1] and all(
-            bool(a) == bool(b) for a, b in zip(top[r], top[first], strict=True)
+def _score_rows_above(top_rows: list[list[str]], data_row: int) -> list[HeaderScore]:
+    """Returns a score for each row above the data."""
+    first_data = top_rows[data_row][:SAMPLE_CELLS]
+    date_column = next((k for k, text in enumerate(first_data) if looks_like_date(text)), None)
+    scores = []
+    for r, row in enumerate(top_rows[:data_row]):
+        is_data_without_values = date_column is not None and looks_like_date(row[date_column])
+        # A comment's commas would pass for separators between many headings.
+        is_comment = (
+            row[0].startswith("#") and r + 1 < data_row and has_time_heading(top_rows[data_row - 1])
         )
-
-    best = max((r for r in range(first) if merit(r)[0]), key=merit, default=None)
-    if best is None:
-        return Header(0, 0, [""] * len(top[0]))
-    best = first - 1 if fits(first - 1) else best
-    if first >= 2 and best >= first - 2:
-        upper, lower = top[first - 2 : first]
-        pairs = list(zip(upper, lower, strict=True))
-        spans = any(b and not a for a, b in pairs) and any(a and not b for a, b in pairs)
-        if spans and names_time(upper) and not names_time(lower) and merit(first - 1)[0]:
-            return Header(first - 2, first, _joined(upper, lower))
-    return Header(best, best + 1, top[best])
+        if is_data_without_values or is_comment:
+            scores.append(HeaderScore(headings=0, names_time=False, row=r))
+            continue
+        headings = sum(map(_could_be_heading, row))
+        names_time = has_time_heading(row)
+        if names_time:
+            headings += 1
+        scores.append(HeaderScore(headings, names_time, r))
+    return scores
 
 
-def column_names(texts: Sequence[str]) -> list[str]:
-    """Every column gets a name of its own."""
-    names: dict[str, None] = {}
-    for k, text in enumerate(texts, 1):
-        name = " ".join(text.replace("\ufeff", "").split()) or f"column {k}"
-        names[f"{name} (column {k})" if name in names else name] = None
-    return list(names)
+def _could_be_heading(text: str) -> bool:
+    return text.lower() not in NOT_HEADINGS and not is_number(text) and not looks_like_date(text)
+
+
+def _fill_same_cells(headings: list[str], cells: list[str]) -> bool:
+    """Returns whether there is a heading for each cell of the data, and none besides."""
+    return list(map(bool, headings)) == list(map(bool, cells))
+
+
+def _is_header_of_two_rows(upper: list[str], lower: list[str]) -> bool:
+    """Returns whether each row fills a gap in the other, and only the upper names the time."""
+    columns = list(zip(upper, lower, strict=True))
+    return (
+        any(below and not above for above, below in columns)
+        and any(above and not below for above, below in columns)
+        and has_time_heading(upper)
+        and not has_time_heading(lower)
+    )
+
+
+def _join_rows(upper: list[str], lower: list[str]) -> list[str]:
+    """Returns headings such as "Deaths Total" from two rows whose upper cells span columns."""
+    headings = []
+    spanning = ""
+    for above, below in zip(upper, lower, strict=True):
+        # A blank over a heading continues the merged cell to its left.
+        if above or not below:
+            spanning = above
+        headings.append(f"{spanning} {below}".strip())
+    return headings

@@ -1,4 +1,4 @@
-"""Matching the names that people type with those in a table."""
+"""Matches the names that people type with those in a table."""
 
 import unicodedata
 
@@ -7,17 +7,25 @@ from ..common.messages import Message
 
 
 def folded(text: str) -> str:
-    """The same whatever the letter case, the padding or the way that accents are encoded."""
+    """Returns one spelling whatever the letter case, the spacing or the encoding of accents."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def nearest(name: str, known: list[str], kind: str) -> str:
-    """The known name that is `name`, exactly or once folded."""
-    alike = [other for other in known if folded(other) == folded(str(name))]
+    """Returns the known name that equals `name`, exactly or else once both are folded.
+
+    Raises InputError if there is none. `kind` is what the message calls it, such as "column".
+    """
+    if name in known:
+        return name
+    folded_name = folded(str(name))
+    for candidate in known:
+        if folded(candidate) == folded_name:
+            return candidate
     hint = Message(
         "There are {count:,}, such as {some:list}.",
         code="some-names",
         count=len(known),
         some=known[:8],
     )
-    return require_name(alike[0] if alike and name not in known else name, known, kind, hint)
+    return require_name(name, known, kind, hint)

@@ -1,4 +1,8 @@
-"""Numbers as people spell them. What a point or a comma means is settled for a whole column."""
+"""Reads numbers as people spell them.
+
+A point or a comma may be the decimal mark or may mark thousands. Which it is gets settled for a
+whole column by `decimal_mark`, and `read_number` then reads each cell with it.
+"""
 
 import math
 import re
@@ -8,117 +12,104 @@ from collections.abc import Callable, Collection, Iterable
 from ..common.messages import Message
 from .dates import Ambiguous
 
+#: Cells that stand for no value, in lower case.
 MISSING = frozenset(
-    [
-        "",
-        *[
-            "na",
-            "n/a",
-            "n.a.",
-            "n.d.",
-            "nd",
-            "nan",
-            "null",
-            "none",
-            "nil",
-            "#n/a",
-            ".",
-            "..",
-            "...",
-            "-",
-            "--",
-            "–",
-            "—",
-            ":",
-            "x",
-            "?",
-        ],
-    ]
+    {"", "na", "n/a", "n.a.", "n.d.", "nd", "nan", "null", "none", "nil", "#n/a"}
+    | {".", "..", "...", "-", "--", "–", "—", ":", "x", "?"}
 )
-#: One mark before three digits, as in 1,234: a thousand and more, or one and a bit.
-TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-EXPONENT = re.compile(r"[+-]?\d+([.,]\d*)?[eE][+-]?\d+")
-SPELLINGS = {
-    decimal: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{marks}]\d\d)*(?:[{marks}]\d{{3}})+)(?:[{decimal}]\d*)?|[{decimal}]\d+)"
-    )
-    for decimal, marks in (".,", ",.")
-}
+#: Whichever of the two is the decimal mark, the other marks thousands.
+OTHER_MARK = {".": ",", ",": "."}
+#: One mark before three digits, as in 1,234: over a thousand, or a little over one.
+READS_BOTH_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+WITH_EXPONENT = re.compile(r"[+-]?\d+([.,]\d*)?[eE][+-]?\d+")
+#: Superscript digits, or a letter or two in brackets, after a number.
+FOOTNOTE_MARK = re.compile(r"\s*(⁽?[⁰¹²³⁴-⁹]+⁾?|[(\[][a-zA-Z]{1,2}[)\]])$")
+SPACE_BETWEEN_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(\D|$))")
+#: So many numbers with just three digits after their mark are no accident.
+MANY_NUMBERS = 20
 
 
-def _bare(text: str) -> str:
-    """Without spaces or apostrophes between thousands, a percent sign or a footnote's mark."""
-    if text.isascii() and text.replace(".", "").replace(",", "").isdigit():
-        return text
-    text = re.sub(r"\s*(⁽?[⁰¹²³⁴-⁹]+⁾?|[(\[][a-zA-Z]{1,2}[)\]])$", "", text)
-    text = re.sub(r"(?<=\d)[\s'’](?=\d{3}(\D|$))", "", unicodedata.normalize("NFKC", text))
-    return text.replace("−", "-").rstrip("%*†‡ ")
+def _number_pattern(decimal: str) -> re.Pattern[str]:
+    """Returns the pattern of a number with this decimal mark. India's 12,34,567 is one too."""
+    thousands = OTHER_MARK[decimal]
+    grouped_digits = rf"[1-9]\d{{0,2}}(?:[{thousands}]\d\d)*(?:[{thousands}]\d{{3}})+"
+    return re.compile(rf"[+-]?(?:(?:\d+|{grouped_digits})(?:[{decimal}]\d*)?|[{decimal}]\d+)")
+
+
+NUMBER_PATTERNS = {decimal: _number_pattern(decimal) for decimal in ".,"}
 
 
 def read_number(text: str, decimal: str) -> float:
-    """NaN if it is none."""
-    if text.endswith("e0") and EXPONENT.fullmatch(text) and "," not in text:  # a workbook's
-        return number if math.isfinite(number := float(text)) else math.nan
+    """Returns the finite number in a cell, or NaN. `decimal` is "." or ","."""
+    # A workbook's fraction has a decimal point, whatever the text cells around it have.
+    if text.endswith("e0") and WITH_EXPONENT.fullmatch(text) and "," not in text:
+        number = float(text)
+        return number if math.isfinite(number) else math.nan
+    # Most cells are plain digits, and need no pattern.
     if not (text.isascii() and text.replace(decimal, "", 1).isdigit()):
-        text = _bare(text)
-        if SPELLINGS[decimal].fullmatch(text):
-            text = text.replace("," if decimal == "." else ".", "")
-        elif not EXPONENT.fullmatch(text):
+        text = _strip_decoration(text)
+        if NUMBER_PATTERNS[decimal].fullmatch(text):
+            text = text.replace(OTHER_MARK[decimal], "")
+        elif not WITH_EXPONENT.fullmatch(text):
             return math.nan
     number = float(text.replace(",", "."))
     return number if math.isfinite(number) else math.nan
 
 
 def is_number(text: str) -> bool:
+    """Returns whether a cell is a number with either decimal mark."""
     return any(not math.isnan(read_number(text, decimal)) for decimal in ".,")
 
 
-def evidence(texts: Iterable[str]) -> dict[str, str]:
-    """For each decimal mark, a text that reads only with that one."""
-    found: dict[str, str] = {}
+def counts_from_0_or_1(texts: list[str]) -> bool:
+    """Returns whether the texts are "0", "1", "2" and so on, or the same from "1"."""
+    from_0 = list(map(str, range(len(texts) + 1)))
+    return texts in (from_0[:-1], from_0[1:])
+
+
+def proven_marks(texts: Iterable[str]) -> dict[str, str]:
+    """Returns each decimal mark that some text can only be read with, and the first such text."""
+    examples: dict[str, str] = {}
     for text in texts:
-        if "." in found and "," not in text and text.count(".") < 2:
-            continue  # the usual case, which can add nothing
-        fitting = [mark for mark, spelling in SPELLINGS.items() if spelling.fullmatch(text)]
+        if "." in examples and "," not in text and text.count(".") < 2:
+            continue  # the usual case, which cannot prove a decimal comma
+        fitting = [mark for mark, pattern in NUMBER_PATTERNS.items() if pattern.fullmatch(text)]
         if len(fitting) == 1:
-            found.setdefault(fitting[0], text)
-    return found
+            examples.setdefault(fitting[0], text)
+    return examples
 
 
 def decimal_mark(
-    texts: Collection[str], others: Callable[[], Iterable[str]], separator: str
+    texts: Collection[str], sample_table: Callable[[], Iterable[str]], separator: str
 ) -> tuple[str, list[Message]]:
-    """The decimal mark of a column, and notes on it. `others` gives cells of the other columns."""
-    marked = [_bare(text) for text in texts if not (text.isdecimal() or text.endswith("e0"))]
-    own = evidence(marked)
-    if len(own) == 2:
+    """Returns the decimal mark of a column's texts, and notes on it, or raises Ambiguous.
+
+    `sample_table` returns cells from all the columns of numbers, and is called only if this column
+    leaves a doubt. `separator` is the one between the file's cells.
+    """
+    with_marks = [
+        _strip_decoration(text) for text in texts if not (text.isdecimal() or text.endswith("e0"))
+    ]
+    proven = proven_marks(with_marks)
+    if len(proven) == 2:
         raise Ambiguous(
             "The column has both {with_point:quoted} and {with_comma:quoted}. Say which is the "
             "decimal mark, with --decimal point or --decimal comma.",
             "decimal",
             code="both-decimal-marks",
-            with_point=own["."],
-            with_comma=own[","],
+            with_point=proven["."],
+            with_comma=proven[","],
         )
-    unclear = [text for text in marked if TWO_WAYS.fullmatch(text)]
-    if own or not unclear:
-        return next(iter(own), "."), []
-    example, whole = unclear[0], [text for text in texts if text.isdecimal() and int(text[:9])]
-    mark = "," if "," in example else "."
-    opposite = "." if mark == "," else ","
-    # Whoever writes 304 without decimals writes neither 1.230 nor twenty numbers with just three.
-    grouped = whole and max(map(len, whole)) <= 3
-    grouped = grouped and (len(unclear) >= 20 or any(text.endswith("0") for text in unclear))
-    elsewhere = evidence(map(_bare, others()))
-    if any(len(text) > 3 for text in whole):
-        decimal = mark
-    elif len(elsewhere) == 1 and not (grouped and mark in elsewhere):
-        (decimal,) = elsewhere
-    elif grouped and mark not in elsewhere and (separator, mark) != (",", "."):
-        decimal = opposite
-    elif separator == "," and not grouped and (mark == "," or max(map(len, whole), default=0) < 3):
-        decimal = "."
-    else:
+    if proven:
+        return next(iter(proven)), []
+    unclear = [text for text in with_marks if READS_BOTH_WAYS.fullmatch(text)]
+    if not unclear:
+        return ".", []
+
+    example = unclear[0]
+    proven_elsewhere = proven_marks(map(_strip_decoration, sample_table()))
+    decimal = _infer_decimal_mark(texts, unclear, proven_elsewhere, separator)
+    if decimal is None:
         raise Ambiguous(
             "{example:quoted} could have a decimal mark or a thousands mark. Say --decimal point "
             "or --decimal comma.",
@@ -126,15 +117,52 @@ def decimal_mark(
             code="decimal-mark",
             example=example,
         )
-    plain = (separator, mark, decimal) == (",", ".", ".")
-    if plain:
-        return decimal, []
-    value = read_number(example, decimal)
-    return decimal, [
-        Message(
-            "{example:quoted} is read as {value:g}.",
-            code="number-read-as",
-            example=example,
-            value=value,
-        )
-    ]
+    if separator == "," and decimal == "." and "." in example:
+        return decimal, []  # 1.234 in an ordinary CSV file surprises nobody
+    note = Message(
+        "{example:quoted} is read as {value:g}.",
+        code="number-read-as",
+        example=example,
+        value=read_number(example, decimal),
+    )
+    return decimal, [note]
+
+
+def _infer_decimal_mark(
+    texts: Collection[str], unclear: list[str], proven_elsewhere: Collection[str], separator: str
+) -> str | None:
+    """Returns the decimal mark that the circumstances suggest, or None if they leave it open.
+
+    `unclear` are those of the column's `texts` that read both ways, as 1.234 does.
+    """
+    mark = "," if "," in unclear[0] else "."
+    whole_numbers = [text for text in texts if text.isdecimal() and int(text[:9]) != 0]
+    most_digits = max(map(len, whole_numbers), default=0)
+    if most_digits > 3:
+        return mark  # whoever writes 1234 does not mark thousands
+
+    # Whoever writes 304 without decimals writes neither 1.230 nor many numbers with just three.
+    seems_thousands = bool(whole_numbers) and (
+        len(unclear) >= MANY_NUMBERS or any(text.endswith("0") for text in unclear)
+    )
+    if seems_thousands and mark in proven_elsewhere:
+        return None  # this column and the others disagree
+    if len(proven_elsewhere) == 1:
+        return next(iter(proven_elsewhere))
+    if seems_thousands:
+        # A file with commas between its cells is unlikely to have decimal commas.
+        return None if separator == "," and mark == "." else OTHER_MARK[mark]
+    # Such a file has decimal points, unless a number like 950 hints that 1.234 is over a thousand.
+    if separator == "," and (mark == "," or most_digits < 3):
+        return "."
+    return None
+
+
+def _strip_decoration(text: str) -> str:
+    """Removes spaces or apostrophes between thousands, a percent sign and a footnote's mark."""
+    if text.isascii() and text.replace(".", "").replace(",", "").isdigit():
+        return text
+    # The footnote goes first, because normalising turns superscripts into ordinary digits.
+    text = unicodedata.normalize("NFKC", FOOTNOTE_MARK.sub("", text))
+    text = SPACE_BETWEEN_THOUSANDS.sub("", text)
+    return text.replace("−", "-").rstrip("%*†‡ ")

@@ -1,8 +1,13 @@
-"""One series of observed values."""
+"""One series of observed values, and the treatments that turn it into daily values.
 
-from collections.abc import Mapping
+A *treatment* is a step that the user asks for after reading, such as from a running total to its
+daily rise. A value that stands for several days becomes their daily mean, dated at their middle,
+and its `span` lets a fit compare it with the model's mean over the same days.
+"""
+
+import datetime
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -11,22 +16,28 @@ from numpy.typing import NDArray
 from ..common.arrays import Floats, Ints, frozen
 from ..common.errors import InputError, require_name
 from ..common.messages import Message
-from .table import VALUE
+from .table import VALUE_COLUMN
 
-#: From the date of a week's count to the middle of its week.
+#: The days from the date of a week's count to the middle of its week.
 WEEKS = {"starting": 3, "ending": -3}
+#: The options that `Observations.treated` applies, in its order.
 TREATMENTS = ("daily", "since_last", "monthly", "weekly", "mean7")
-WEEK_MEAN = Message("A week's count gives its daily mean, dated at its middle.", code="week-mean")
+#: Days lie within this many of day 0, which is more than Python's dates cover.
+MAX_DAY = 4e6
+MEAN_DAYS_PER_MONTH = 30.44
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """Values on ascending whole days, counted from `start` if they have dates."""
+    """Values on ascending whole days, counted from `start` if they have dates.
+
+    Values that are not finite are dropped with their days, and the arrays are read-only.
+    """
 
     day: Ints = field(repr=False)
     value: Floats = field(repr=False)
-    start: date | None = None
-    column: str = VALUE
+    start: datetime.date | None = None
+    column: str = VALUE_COLUMN
     #: What was skipped or assumed.
     notes: tuple[str, ...] = ()
     #: How many days each value is the mean of, from `day - span // 2` on. One number holds for all.
@@ -36,73 +47,70 @@ class Observations:
 
     def __post_init__(self) -> None:
         try:
-            day, value = np.array(self.day, float), np.array(self.value, float)
+            day = np.array(self.day, float)
+            value = np.array(self.value, float)
             span = np.array(self.span, float)
         except (TypeError, ValueError, OverflowError):
             raise InputError(
                 "Observations are lists of numbers.", code="observations-not-numbers"
             ) from None
-        if (
-            day.ndim != 1
-            or day.shape != value.shape
-            or not (np.abs(day) < 4e6).all()
-            or (day % 1).any()
-        ):
-            raise InputError(
-                "Observations need one whole day for each value.", code="observation-days"
-            )
-        if (
-            span.shape not in ((), day.shape)
-            or not ((span >= 1) & (span < 8e6)).all()
-            or (span % 1).any()
-        ):
-            raise InputError(
-                "A span is a whole number of days, for all values or for each.",
-                code="observation-span",
-            )
-        if (np.diff(day) <= 0).any():
-            raise InputError(
-                "The days of observations must rise, with none repeated.", code="observation-order"
-            )
-        if self.start is not None and type(self.start) is not date:
+        _require_days_and_spans(day, value, span)
+        if self.start is not None and type(self.start) is not datetime.date:
             raise InputError(
                 "The start of observations is a date, not {start:quoted}.",
                 code="observation-start",
                 start=self.start,
             )
-        known = np.isfinite(value)
-        if not known.any():
+        is_known = np.isfinite(value)
+        if not is_known.any():
             raise InputError(
                 "{column:quoted} has no values here.",
                 self.column,
                 code="no-values",
                 column=self.column,
             )
+        # The class is frozen, so its fields cannot be assigned in the usual way.
         vars(self).update(
-            day=frozen(day[known].astype(np.int64)),
-            value=frozen(value[known]),
-            span=frozen(np.broadcast_to(span, day.shape)[known].astype(np.int64)),
+            day=frozen(day[is_known].astype(np.int64)),
+            value=frozen(value[is_known]),
+            span=frozen(np.broadcast_to(span, day.shape)[is_known].astype(np.int64)),
         )
 
     @property
     def date(self) -> NDArray[np.datetime64] | None:
+        """The date of each value, or None if the values have only day numbers."""
         return None if self.start is None else frozen(np.datetime64(self.start) + self.day)
 
-    def days_from(self, start: "date | None") -> Ints:  # type: ignore[valid-type]
-        """The days, counted from another date if both are known."""
-        return self.day + ((self.start - start).days if start and self.start else 0)
+    @property
+    def rhythm(self) -> str:
+        """How far apart the values are, bar gaps: "day", "week", "month", or "" if unevenly."""
+        gaps = np.diff(self.day)
+        if self.period or not len(gaps):
+            return self.period
+        if self.start and _are_monthly(gaps):
+            return "month"
+        if (gaps % 7 == 0).all() and gaps.min() == 7:
+            return "week"
+        return "day" if (gaps == 1).mean() > 0.5 else ""
 
-    def on_days(self, start: "date | None", horizon: int) -> Floats:  # type: ignore[valid-type]
-        """A value or NaN for each day of a run that starts then."""
-        day, values = self.days_from(start), np.full(horizon + 1, np.nan)
-        inside = (day >= 0) & (day <= horizon)
-        values[day[inside]] = self.value[inside]
+    def days_from(self, start: datetime.date | None) -> Ints:
+        """Returns the days counted from another date, or as they are unless both have a date."""
+        shift = (self.start - start).days if start and self.start else 0
+        return self.day + shift
+
+    def on_days(self, start: datetime.date | None, horizon: int) -> Floats:
+        """Returns a value or NaN for each day from 0 to `horizon` of a run from `start`."""
+        days = self.days_from(start)
+        is_inside = (days >= 0) & (days <= horizon)
+        values = np.full(horizon + 1, np.nan)
+        values[days[is_inside]] = self.value[is_inside]
         return values
 
     def daily(self) -> "Observations":
-        """From a running total to its daily rise. A gap gives its mean, at its middle."""
-        rises, gaps = np.diff(self.value), np.diff(self.day)
-        notes = []
+        """Turns a running total into its daily rise. A gap gives its mean, at its middle."""
+        rises = np.diff(self.value)
+        # A total misses nothing on the days without a report, so that warning no longer applies.
+        notes = _notes_without(self.notes, "reported-in-batches")
         if falls := int((rises < 0).sum()):
             notes.append(
                 Message(
@@ -111,29 +119,35 @@ class Observations:
                     count=falls,
                 )
             )
-        if (gaps > 1).any():
+        if (np.diff(self.day) > 1).any():
             notes.append(
                 Message("A gap gives its mean daily rise, dated at its middle.", code="gap-mean")
             )
         # A total for a week or a month stands at the end of it.
-        ends = self.day + 6 * (self.period == "week")
-        if self.period == "month" and self.date is not None:
-            ends = (
-                self.day
-                + ((self.date.astype("M8[M]") + 1).astype("M8[D]") - self.date).astype(int)
-                - 1
-            )
-        gaps = np.diff(ends)
-        kept = (own for own in self.notes if Message.of(own).code != "reported-in-batches")
-        middles = ends[:-1] + gaps // 2 + 1
+        last_days = self._last_days_of_periods()
+        spans = np.diff(last_days)
+        middles = last_days[:-1] + spans // 2 + 1
         return replace(
-            self, day=middles, value=rises / gaps, span=gaps, notes=(*kept, *notes), period=""
+            self, day=middles, value=rises / spans, span=spans, notes=tuple(notes), period=""
         )
 
+    def _last_days_of_periods(self) -> Ints:
+        """Returns the last day of each value's week or month, or its own day if it has neither."""
+        if self.period == "week":
+            return self.day + 6
+        dates = self.date if self.period == "month" else None
+        if dates is None:
+            return self.day
+        next_firsts = (dates.astype("datetime64[M]") + 1).astype("datetime64[D]")
+        last_days: Ints = self.day + (next_firsts - dates).astype(int) - 1
+        return last_days
+
     def from_weekly(self, week: str = "starting") -> "Observations":
-        """From counts for the week "starting" or "ending" on each day, to their daily means."""
+        """Turns counts for the week "starting" or "ending" on each day into their daily means.
+
+        Numbered weeks are dated by their first days, so for those `week` makes no difference.
+        """
         require_name(week, WEEKS, "kind of week")
-        middles = self.day + WEEKS["starting" if self.period == "week" else week]
         if self.rhythm == "month":
             raise InputError(
                 "{column:quoted} has a value a month, not a week. Say --monthly.",
@@ -149,26 +163,38 @@ class Observations:
                 code="not-whole-weeks",
                 column=self.column,
             )
-        # Day 0 is the eve of the first week, because a model counts nothing on its day 0.
-        eve = int(middles[0]) - 4 if self.start and self.start > date.min + timedelta(7) else 0
+        middles = self.day + WEEKS["starting" if self.period == "week" else week]
+        start = self.start
+        if start and start > datetime.date.min + datetime.timedelta(7):
+            # Day 0 becomes the eve of the first week, because a model counts nothing on its day 0.
+            eve = int(middles[0]) - WEEKS["starting"] - 1
+            middles = middles - eve
+            start += datetime.timedelta(eve)
+        note = Message(
+            "A week's count gives its daily mean, dated at its middle.", code="week-mean"
+        )
         return replace(
             self,
-            day=middles - eve,
+            day=middles,
             value=self.value / 7,
             span=np.array(7),
-            start=self.start and self.start + timedelta(eve),
-            notes=(*self.notes, WEEK_MEAN),
+            start=start,
+            notes=(*self.notes, note),
             period="",
         )
 
     def from_monthly(self) -> "Observations":
-        """From counts for the month of each date, to their daily means."""
-        months = None if self.date is None else self.date.astype("M8[M]")
+        """Turns counts for the month of each date into their daily means.
+
+        Day 0 becomes the eve of the month in which the observations start.
+        """
+        dates = self.date
+        months = None if dates is None else dates.astype("datetime64[M]")
         if (
             months is None
-            or not self.start
+            or self.start is None
             or (np.diff(months).astype(int) < 1).any()
-            or self.start.year < 2
+            or self.start.year == datetime.MINYEAR  # the eve might be no date
         ):
             raise InputError(
                 "{column:quoted} does not have one dated value a month, so it does not count "
@@ -177,14 +203,13 @@ class Observations:
                 code="not-whole-months",
                 column=self.column,
             )
-        eve = self.start.replace(day=1) - timedelta(1)
-        firsts, nexts = (
-            (own.astype("M8[D]") - np.datetime64(eve)).astype(int) for own in (months, months + 1)
-        )
+        eve = self.start.replace(day=1) - datetime.timedelta(1)
+        firsts = (months.astype("datetime64[D]") - np.datetime64(eve)).astype(int)
+        next_firsts = ((months + 1).astype("datetime64[D]") - np.datetime64(eve)).astype(int)
+        spans = next_firsts - firsts
         note = Message(
             "A month's count gives its daily mean, dated at its middle.", code="month-mean"
         )
-        spans = nexts - firsts
         return replace(
             self,
             day=firsts + spans // 2,
@@ -196,92 +221,123 @@ class Observations:
         )
 
     def since_last(self) -> "Observations":
-        """From counts that each cover the days since the last report, to their daily means.
+        """Turns counts that each cover the days since the last report into their daily means.
 
-        A weekday that is always 0 has no report. The first report is left out: its days are
-        unknown.
+        A weekday that is always 0 has no report. The first report is left out, because the days
+        that it covers are unknown.
         """
-        reported = ~np.isin(self.day % 7, _silent_weekdays(self))
-        totals = replace(
-            self, day=self.day[reported], value=np.cumsum(self.value[reported]), span=np.array(1)
+        is_report = ~np.isin(self.day % 7, _weekdays_without_reports(self))
+        running_total = replace(
+            self, day=self.day[is_report], value=np.cumsum(self.value[is_report]), span=np.array(1)
         )
+        means = running_total.daily()
+        # The user never sees the running total, so the notes about it would only puzzle.
+        notes = _notes_without(means.notes, "gap-mean", "total-falls")
         note = Message(
             "Each count is spread over the days since the one before, and the first is left out.",
             code="since-last",
         )
-        found = totals.daily()
-        kept = (
-            own for own in found.notes if Message.of(own).code not in ("gap-mean", "total-falls")
-        )
-        return replace(found, notes=(*kept, note))
-
-    @property
-    def rhythm(self) -> str:
-        """ "day", "week" or "month" if the values are so far apart, bar gaps; or else ""."""
-        gaps = np.diff(self.day)
-        if self.period or not len(gaps):
-            return self.period
-        if (
-            self.start
-            and ((np.abs(gaps / 30.44 - np.rint(gaps / 30.44)) < 0.09) & (gaps > 27)).all()
-            and (gaps % 7).any()
-            and gaps.min() < 32
-        ):
-            return "month"
-        if (gaps % 7 == 0).all() and gaps.min() == 7:
-            return "week"
-        return "day" if (gaps == 1).mean() > 0.5 else ""
+        return replace(means, notes=(*notes, note))
 
     def weekly_mean(self) -> "Observations":
-        """The mean of the seven days around each day, where all seven have a value."""
-        whole = np.flatnonzero(self.day[6:] - self.day[:-6] == 6)
-        if not len(whole):
+        """Returns the mean of the seven days around each day, where all seven have a value."""
+        window_starts = np.flatnonzero(self.day[6:] - self.day[:-6] == 6)
+        if not len(window_starts):
             raise InputError(
                 "{column:quoted} has no seven days in a row to average.",
                 self.column,
                 code="no-week-to-average",
                 column=self.column,
             )
-        means = np.lib.stride_tricks.sliding_window_view(self.value, 7)[whole].mean(axis=1)
+        windows = np.lib.stride_tricks.sliding_window_view(self.value, 7)[window_starts]
         note = Message(
             "The 7-day mean is centred. It drops {count:,} days.",
             code="centred-mean",
-            count=len(self.day) - len(whole),
+            count=len(self.day) - len(window_starts),
         )
         return replace(
-            self, day=self.day[whole + 3], value=means, span=np.array(7), notes=(*self.notes, note)
+            self,
+            day=self.day[window_starts + 3],
+            value=windows.mean(axis=1),
+            span=np.array(7),
+            notes=(*self.notes, note),
         )
 
     def treated(self, options: Mapping[str, Any]) -> "Observations":
-        """After those of `TREATMENTS` that are set, as on the command line."""
-        found = self.daily() if options.get("daily") else self
-        found = found.since_last() if options.get("since_last") else found
-        found = found.from_monthly() if options.get("monthly") else found
-        found = found.from_weekly(options["weekly"]) if options.get("weekly") else found
-        return found.weekly_mean() if options.get("mean7") else found
+        """Applies those of `TREATMENTS` that `options` sets, as the command line's flags do."""
+        observations = self
+        if options.get("daily"):
+            observations = observations.daily()
+        if options.get("since_last"):
+            observations = observations.since_last()
+        if options.get("monthly"):
+            observations = observations.from_monthly()
+        if options.get("weekly"):
+            observations = observations.from_weekly(options["weekly"])
+        if options.get("mean7"):
+            observations = observations.weekly_mean()
+        return observations
 
 
-def _silent_weekdays(found: Observations) -> list[int]:
-    """Days, modulo 7, that are 0 for three weeks or more while the others are well above it."""
-    own = {day: found.value[found.day % 7 == day] for day in range(7)}
-    silent = [day for day, values in own.items() if len(values) >= 3 and not values.any()]
-    others = found.value[~np.isin(found.day % 7, silent)]
-    return silent if len(others) and np.median(others) >= 5 else []
-
-
-def batch_notes(found: Observations) -> list[Message]:
-    """A note if values come on a few days of each week, as counts that are saved up do."""
-    weekdays = set((found.day % 7).tolist()) - set(_silent_weekdays(found))
+def batch_notes(observations: Observations) -> list[Message]:
+    """Returns a note if values come on a few days of each week, as counts that are saved up do."""
+    days = observations.day
+    weekdays = set((days % 7).tolist()) - set(_weekdays_without_reports(observations))
+    if not 2 <= len(weekdays) <= 6:
+        return []
+    has_three_weeks = len(days) >= 3 * len(weekdays)
+    is_regular = has_three_weeks and np.diff(days).max() <= 14
+    if not is_regular or (observations.span != 1).any():
+        return []
     note = Message(
         "{column:quoted} is reported on {count} days a week. If each value counts all the days "
         "since the last, say --since-last.",
         code="reported-in-batches",
-        column=found.column,
+        column=observations.column,
         count=len(weekdays),
     )
-    regular = (
-        2 <= len(weekdays) <= 6
-        and len(found.day) >= 3 * len(weekdays)
-        and np.diff(found.day).max() < 15
-    )
-    return [note] * bool(regular and (found.span == 1).all())
+    return [note]
+
+
+def _require_days_and_spans(day: Floats, value: Floats, span: Floats) -> None:
+    """Raises InputError unless the values have rising whole days, and spans of whole days."""
+    has_day_for_each = day.ndim == 1 and day.shape == value.shape
+    if not has_day_for_each or not (np.abs(day) < MAX_DAY).all() or (day % 1).any():
+        raise InputError("Observations need one whole day for each value.", code="observation-days")
+    is_in_range = (span >= 1) & (span < 2 * MAX_DAY)
+    if span.shape not in ((), day.shape) or not is_in_range.all() or (span % 1).any():
+        raise InputError(
+            "A span is a whole number of days, for all values or for each.",
+            code="observation-span",
+        )
+    if (np.diff(day) <= 0).any():
+        raise InputError(
+            "The days of observations must rise, with none repeated.", code="observation-order"
+        )
+
+
+def _are_monthly(gaps: Ints) -> bool:
+    """Returns whether gaps in days are whole months, some of just one, and not all whole weeks."""
+    months = gaps / MEAN_DAYS_PER_MONTH
+    # The tolerance lets February pass, which is 0.08 short of the mean month.
+    are_whole_months = (np.abs(months - np.rint(months)) < 0.09).all()
+    return bool(are_whole_months and 28 <= gaps.min() <= 31 and (gaps % 7).any())
+
+
+def _notes_without(notes: Iterable[str], *codes: str) -> list[str]:
+    return [note for note in notes if Message.of(note).code not in codes]
+
+
+def _weekdays_without_reports(observations: Observations) -> list[int]:
+    """Returns the days, modulo 7, that are always 0 over three weeks or more.
+
+    Where the median of the other days is under 5, zeros are no surprise, and it returns none.
+    """
+    weekdays = observations.day % 7
+    always_zero = []
+    for weekday in range(7):
+        values = observations.value[weekdays == weekday]
+        if len(values) >= 3 and not values.any():
+            always_zero.append(weekday)
+    other_values = observations.value[~np.isin(weekdays, always_zero)]
+    return always_zero if len(other_values) and np.median(other_values) >= 5 else []

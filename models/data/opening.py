@@ -1,4 +1,7 @@
-"""From a file's bytes to a grid of text, by what the bytes are and whatever the file is called."""
+"""Turns a file's bytes into a grid of text, by what the bytes are and whatever it is called.
+
+Archives are unpacked here. `delimited`, `records` and `workbooks` read what is inside.
+"""
 
 import gzip
 import io
@@ -6,19 +9,38 @@ import re
 import zipfile
 import zlib
 from dataclasses import replace
+from typing import IO
 
 from ..common.errors import InputError, require_name
 from ..common.messages import Message
-from .cells import Grid, max_megabytes, require_size
+from .cells import Grid, max_bytes, max_megabytes, require_size
 from .delimited import read_text
 from .encodings import encoding_of
 from .records import read_records
 from .workbooks import read_workbook
 
-ENDINGS = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xls", ".ods", ".gz", ".zip")
-WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+#: The endings by which tables are told from other files, in a folder or an archive.
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xls", ".ods", ".gz", ".zip")
+
+ZIP_SIGNATURE = b"PK\x03\x04"
+GZIP_SIGNATURE = b"\x1f\x8b"
+#: Microsoft's older container, which holds an xls file or a workbook with a password.
+OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
+#: PDF, PNG, JPEG, 7-Zip, RAR, xz and bzip2.
+UNREADABLE_SIGNATURES = (b"%PDF", b"\x89PNG", b"\xff\xd8", b"7z\xbc", b"Rar!", b"\xfd7zXZ", b"BZh9")
+TAR_SIGNATURE = b"ustar"
+TAR_SIGNATURE_OFFSET = 257
+#: An object, or a list that is empty or holds objects or lists. A title in brackets is neither.
+JSON_START = re.compile(r"\s*(\{\s*[\"}]|\[\s*[{\[\]])")
+
+#: A zip file with one of these members is a workbook: xlsx, xlsb or ods.
+WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+#: A hidden file, what macOS adds to an archive, or a folder.
+HIDDEN_MEMBER = re.compile(r"(^|/)(\.|__MACOSX|$)")
+#: Archives may be inside one another, up to this many in all.
+MAX_NESTED_ARCHIVES = 3
 #: What the standard library raises for an archive that is damaged, cut off or locked.
-DAMAGE = (
+ARCHIVE_ERRORS = (
     zipfile.BadZipFile,
     zlib.error,
     EOFError,
@@ -29,86 +51,111 @@ DAMAGE = (
 )
 
 
-def _bounded(stream: io.BufferedIOBase | zipfile.ZipExtFile) -> bytes:
-    data = stream.read(max_megabytes() * 2**20 + 1)
-    if len(data) > max_megabytes() * 2**20:
-        raise InputError(
-            "The archive unpacks to over {megabytes} MB, the limit for a file.",
-            code="archive-too-large",
-            megabytes=max_megabytes(),
-        )
-    return data
-
-
-def _zipped(data: bytes, sheet: str | None, encoding: str | None, depth: int) -> Grid:
-    """Of several tables, `sheet` names one, and the largest is the default."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if WORKBOOK_PARTS.intersection(archive.namelist()):
-            return read_workbook(data, sheet, sum(one.file_size for one in archive.infolist()))
-        shown = [
-            one
-            for one in archive.infolist()
-            if not re.search(r"(^|/)(\.|__MACOSX|$)", one.filename)
-        ]
-        tables = [one for one in shown if one.filename.lower().endswith(ENDINGS)] or shown[
-            : len(shown) == 1
-        ]
-        members = {one.filename: one for one in tables}
-        if not members:
-            raise InputError("The archive holds no table.", code="archive-without-table")
-        name = max(
-            members, key=lambda n: (not re.search("(?i)readme|licen[cs]e", n), members[n].file_size)
-        )
-        if several := len(members) > 1:
-            name, sheet = (
-                name if sheet is None else require_name(sheet, members, "file in the archive"),
-                None,
-            )
-        if members[name].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise zipfile.BadZipFile  # other methods unpack without a limit
-        with archive.open(members[name]) as member:
-            grid = read_grid(_bounded(member), sheet, encoding, depth + 1)  # type: ignore[arg-type]
-    grid = replace(grid, form=f"{grid.form}, from “{name}” in an archive")
-    note = Message(
-        "The archive holds {count} tables, and {name:quoted} is read. --sheet can choose another.",
-        code="archive-member",
-        count=len(members),
-        name=name,
-    )
-    return replace(grid, sheets=tuple(members), sheet=name, notes=(note,)) if several else grid
-
-
 def read_grid(
     data: bytes, sheet: str | None = None, encoding: str | None = None, depth: int = 0
 ) -> Grid:
-    """`depth` counts the archives that it is in."""
+    """Returns the grid of the file whose content is `data`, or raises InputError.
+
+    `sheet` chooses a workbook's sheet or an archive's table, and `encoding` names a code page.
+    `depth` counts the archives that the file is in.
+    """
     require_size(len(data))
-    packed = data.startswith((b"PK\x03\x04", b"\x1f\x8b"))
-    other = (b"%PDF", b"\x89PNG", b"\xff\xd8", b"7z\xbc", b"Rar!", b"\xfd7zXZ", b"BZh9")
-    if data.startswith(other) or data[257:262] == b"ustar" or (packed and depth > 2):
+    is_archive = data.startswith((ZIP_SIGNATURE, GZIP_SIGNATURE))
+    if (
+        data.startswith(UNREADABLE_SIGNATURES)
+        or data.startswith(TAR_SIGNATURE, TAR_SIGNATURE_OFFSET)
+        or (is_archive and depth >= MAX_NESTED_ARCHIVES)
+    ):
         raise InputError(
             "This is a PDF, a picture, or an archive other than zip or gz. Use CSV, a workbook "
             "or JSON.",
             code="not-a-table",
         )
+    if is_archive:
+        return _read_archive(data, sheet, encoding, depth)
+    if data.startswith(OLE_SIGNATURE):
+        # Such a file is not compressed, but it is denser than the XML that the limits are set for.
+        return read_workbook(data, sheet, unpacked_bytes=2 * len(data))
+    encoding = encoding_of(data, encoding)
+    if JSON_START.match(data[:400].decode(encoding, "ignore")):
+        return read_records(data.decode(encoding, "replace"))
+    return read_text(data, encoding)
+
+
+def _read_archive(content: bytes, sheet: str | None, encoding: str | None, depth: int) -> Grid:
+    """Returns the grid in a gz or zip file. Most workbooks are zip files too."""
     try:
-        if data.startswith(b"\x1f\x8b"):
-            return read_grid(
-                _bounded(gzip.GzipFile(fileobj=io.BytesIO(data))), sheet, encoding, depth + 1
-            )
-        if packed:
-            return _zipped(data, sheet, encoding, depth)
+        if content.startswith(GZIP_SIGNATURE):
+            unpacked = _unpack(gzip.GzipFile(fileobj=io.BytesIO(content)))
+            return read_grid(unpacked, sheet, encoding, depth + 1)
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if WORKBOOK_MEMBERS.intersection(archive.namelist()):
+                unpacked_bytes = sum(member.file_size for member in archive.infolist())
+                return read_workbook(content, sheet, unpacked_bytes)
+            return _read_zipped_table(archive, sheet, encoding, depth)
     except InputError:
-        raise
-    except DAMAGE:
+        raise  # it is a ValueError, and would be taken for damage below
+    except ARCHIVE_ERRORS:
         raise InputError(
             "The archive or workbook is damaged or incomplete, or has a password. Unpack it, or "
             "save it again.",
             code="damaged-archive",
         ) from None
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        return read_workbook(data, sheet, 2 * len(data))
-    encoding = encoding_of(data, encoding)
-    if re.match(r"\s*(\{\s*[\"}]|\[\s*[{\[\]])", data[:400].decode(encoding, "ignore")):
-        return read_records(data.decode(encoding, "replace"))
-    return read_text(data, encoding)
+
+
+def _unpack(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+    """Returns what a stream unpacks to, or raises InputError as soon as that is over the limit."""
+    content = stream.read(max_bytes() + 1)
+    if len(content) > max_bytes():
+        raise InputError(
+            "The archive unpacks to over {megabytes} MB, the limit for a file.",
+            code="archive-too-large",
+            megabytes=max_megabytes(),
+        )
+    return content
+
+
+def _read_zipped_table(
+    archive: zipfile.ZipFile, sheet: str | None, encoding: str | None, depth: int
+) -> Grid:
+    """Returns the grid of one table in a zip file.
+
+    Of several tables, `sheet` names one, and the largest is the default. If there is only one,
+    `sheet` is passed on to it, since it may be a workbook.
+    """
+    tables = _tables_in(archive)
+    has_several = len(tables) > 1
+    if has_several and sheet is not None:
+        name = require_name(sheet, tables, "file in the archive")
+    else:
+        name = max(tables.values(), key=_rank_member).filename
+    if tables[name].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise zipfile.BadZipFile  # other methods unpack without a limit
+    with archive.open(tables[name]) as stream:
+        grid = read_grid(_unpack(stream), None if has_several else sheet, encoding, depth + 1)
+    grid = replace(grid, form=f"{grid.form}, from “{name}” in an archive")
+    if not has_several:
+        return grid
+    note = Message(
+        "The archive holds {count} tables, and {name:quoted} is read. --sheet can choose another.",
+        code="archive-member",
+        count=len(tables),
+        name=name,
+    )
+    return replace(grid, sheets=tuple(tables), sheet=name, notes=(note,))
+
+
+def _tables_in(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
+    """Returns the members that are named like tables, by name. A lone file may have any name."""
+    files = [member for member in archive.infolist() if not HIDDEN_MEMBER.search(member.filename)]
+    if len(files) > 1:
+        files = [member for member in files if member.filename.lower().endswith(TABLE_ENDINGS)]
+    if not files:
+        raise InputError("The archive holds no table.", code="archive-without-table")
+    return {member.filename: member for member in files}
+
+
+def _rank_member(member: zipfile.ZipInfo) -> tuple[bool, int]:
+    """Returns a key that is highest for the largest file that is no read-me or licence."""
+    is_documentation = re.search("(?i)readme|licen[cs]e", member.filename)
+    return not is_documentation, member.file_size

@@ -1,4 +1,8 @@
-"""Weeks and months as agencies spell them, and the days on which they start."""
+"""Reads weeks and months as agencies spell them, and finds the days on which weeks start.
+
+A *period* is a numbered week or a month. A *code* is a year and a number, such as 2023-01, that
+does not say which of the two it is. `period_columns` applies all this to the columns of a table.
+"""
 
 import re
 import unicodedata
@@ -9,164 +13,132 @@ from typing import NamedTuple
 
 from ..common.errors import InputError
 from ..common.messages import Message
-from .dates import NAMED, full_year, month_number
+from .dates import MONTH_NAME, full_year, month_number
 
-#: An ISO week starts on a Monday, and an MMWR week on a Sunday. Week 1 holds 4 January in both.
+#: An ISO week starts on a Monday, and an MMWR week, the US CDC's, on a Sunday. In both, week 1 is
+#: the one that holds 4 January.
 CALENDARS = {"iso": "ISO", "mmwr": "MMWR"}
-YEAR = r"(1[89]\d\d|2[01]\d\d)"
-MARK = r"(?:epi ?)?(?:k?w|wk|week|woche|s|se|ew|cw|sem|semaine|semana|settimana|uge|uke|vecka)\.?"
-WEEK_SPELLINGS = (
-    re.compile(rf"{YEAR}[-_ /,.]*{MARK}[-_ ]?(\d\d?)"),
-    re.compile(rf"{MARK}[-_ ]?(\d\d?)(?:[-_ /,.]+{YEAR})?"),
-    re.compile(rf"(\d\d?)\. ?kw(?:[ /]+{YEAR})?"),
+MAX_WEEK = 53
+#: A year from 1800 to 2199.
+YEAR = r"(?P<year>1[89]\d\d|2[01]\d\d)"
+NUMBER = r"(?P<number>\d\d?)"
+#: The words and letters that mark a number as a week, in lower case.
+WEEK_MARK = (
+    r"(?:epi ?)?(?:k?w|wk|week|woche|s|se|ew|cw|sem|semaine|semana|settimana|uge|uke|vecka)\.?"
 )
-#: A year and a number, which may be a week or a month.
-CODES = (re.compile(rf"{YEAR}(?:[-_/]|(?=\d\d$))(\d\d?)"), re.compile(rf"(\d\d?)[-/]{YEAR}"))
+WEEK_PATTERNS = (
+    re.compile(rf"{YEAR}[-_ /,.]*{WEEK_MARK}[-_ ]?{NUMBER}"),  # 2024-w05
+    re.compile(rf"{WEEK_MARK}[-_ ]?{NUMBER}(?:[-_ /,.]+{YEAR})?"),  # week 5 2024, se 05
+    re.compile(rf"{NUMBER}\. ?kw(?:[ /]+{YEAR})?"),  # 5. kw 2024
+)
+CODE_PATTERNS = (
+    re.compile(rf"{YEAR}(?:[-_/]|(?=\d\d$)){NUMBER}"),  # 2023-1, 202301
+    re.compile(rf"{NUMBER}[-/]{YEAR}"),  # 1/2023
+)
+#: 2021m03.
+NUMBERED_MONTH = re.compile(rf"{YEAR}[- ]?m(?P<number>0?[1-9]|1[0-2])")
+#: What may be left of a month's cell without the month's name: punctuation, and perhaps a year.
+BESIDE_MONTH_NAME = re.compile(rf"[-/ .,']*(?:de )?(?:{YEAR}|(?P<short_year>\d\d))?[-/ ]*")
+
+#: A week or a month whose year is known, as (year, number). It is a plain tuple, which is quicker
+#: to make than a named one, because there is one for each row of a table.
+YearAndNumber = tuple[int, int]
 
 
-#: A year, and a number in it.
-Week = tuple[int, int]
+class PeriodLabel(NamedTuple):
+    """A week or a month as one cell gives it, which may be without its year."""
 
-
-class Period(NamedTuple):
     year: int | None
     number: int
 
 
-def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text[:40]).casefold()
+class WeekStarts(NamedTuple):
+    """The first days of some weeks, under one calendar."""
+
+    first_days: dict[YearAndNumber, date]
+    #: A key of `CALENDARS`.
+    calendar: str
+    notes: list[Message]
 
 
-def _matched(patterns: Sequence[re.Pattern[str]], text: str) -> Period | None:
-    for pattern in patterns:
-        if found := pattern.fullmatch(text):
-            numbers = sorted(int(group) for group in found.groups() if group)
-            return Period(numbers[1] if numbers[1:] else None, numbers[0])
-    return None
+def week_of(text: str) -> PeriodLabel | None:
+    """Returns the week in a text that says that it is one, such as 2024-S05 or SE 01."""
+    return _match_label(WEEK_PATTERNS, _normalise(text))
 
 
-def week_of(text: str) -> Period | None:
-    """Of a text that says that it is a week, such as 2024-S05 or SE 01."""
-    return _matched(WEEK_SPELLINGS, _plain(text))
+def code_of(text: str) -> PeriodLabel | None:
+    """Returns the year and number in a code such as 202301, 202301.0, 2023-01 or 1/2023."""
+    label = _match_label(CODE_PATTERNS, re.sub(r"[.,]0$", "", _normalise(text)))
+    return label if label and 1 <= label.number <= MAX_WEEK else None
 
 
-def code_of(text: str) -> Period | None:
-    """Such as 202301, 2023-01 or 1/2023."""
-    found = _matched(CODES, re.sub(r"[.,]0$", "", _plain(text)))
-    return found if found and 1 <= found.number <= 53 else None
-
-
-def month_of(text: str) -> Period | None:
-    """Of a text that says that it is a month, such as March 2021, Mar-21, March or 2021M03."""
-    text = _plain(text)
-    if found := re.fullmatch(rf"{YEAR}[- ]?m(0?[1-9]|1[0-2])", text):
-        return Period(int(found[1]), int(found[2]))
-    if not (name := NAMED.search(text)):
+def month_of(text: str) -> PeriodLabel | None:
+    """Returns the month in a text that says that it is one, such as Mar-21, March or 2021M03."""
+    text = _normalise(text)
+    if numbered := NUMBERED_MONTH.fullmatch(text):
+        return PeriodLabel(int(numbered["year"]), int(numbered["number"]))
+    name = MONTH_NAME.search(text)
+    if not name:
         return None
-    rest = re.fullmatch(rf"[-/ .,']*(?:de )?(?:{YEAR}|(\d\d))?[-/ ]*", text.replace(name[0], "", 1))
+    rest = BESIDE_MONTH_NAME.fullmatch(text.replace(name.group(), "", 1))
     if not rest:
         return None
-    year = rest[1] or rest[2]
-    return Period(full_year(year) if year else None, month_number(name[0]))
+    year = rest["year"] or rest["short_year"]
+    return PeriodLabel(full_year(year) if year else None, month_number(name.group()))
 
 
 def is_period(text: str) -> bool:
-    """Whether it is a week or a month with its year, and could be nothing else."""
+    """Returns whether a text is a week or a month with its year, and could be nothing else."""
     if not 5 < len(text) < 30 or not re.search(YEAR, text):
         return False
+    # A code of digits alone, such as 202301, could be a count.
     return bool(week_of(text) or month_of(text) or (not text.isdigit() and code_of(text)))
 
 
-def _first_day(year: int, calendar: str) -> date:
-    fourth = date(year, 1, 4)
-    return fourth - timedelta((fourth.weekday() + (calendar == "mmwr")) % 7)
+def _normalise(text: str) -> str:
+    """Returns the start of a text in lower case, with ordinary digits."""
+    return unicodedata.normalize("NFKC", text[:40]).casefold()
+
+
+def _match_label(patterns: Sequence[re.Pattern[str]], text: str) -> PeriodLabel | None:
+    """Returns the year and number from the first of the patterns that fits the whole text."""
+    for pattern in patterns:
+        if match := pattern.fullmatch(text):
+            year = int(match["year"]) if match["year"] else None
+            return PeriodLabel(year, int(match["number"]))
+    return None
+
+
+def _start_of_week_1(year: int, calendar: str) -> date:
+    """Returns the first day of the week that holds 4 January."""
+    fourth_of_january = date(year, 1, 4)
+    days_into_week = fourth_of_january.weekday()  # from Monday
+    if calendar == "mmwr":
+        days_into_week = (days_into_week + 1) % 7
+    return fourth_of_january - timedelta(days_into_week)
 
 
 def week_start(year: int, week: int, calendar: str) -> date | None:
-    """None if the year has no such week."""
-    start = _first_day(year, calendar) + timedelta(weeks=week - 1)
-    return start if week >= 1 and start < _first_day(year + 1, calendar) else None
+    """Returns the first day of a week, or None if the year has no such week."""
+    start = _start_of_week_1(year, calendar) + timedelta(weeks=week - 1)
+    return start if week >= 1 and start < _start_of_week_1(year + 1, calendar) else None
 
 
-def _is_descending(keys: Sequence[object]) -> bool:
-    falls = [a > b for a, b in pairwise(keys)]  # type: ignore[operator]
-    return bool(2 * sum(falls) > len(falls))
+def week_starts(weeks: set[YearAndNumber], calendar: str | None) -> WeekStarts:
+    """Returns the first day of each week, or raises InputError if the calendar lacks one.
 
-
-def years_of(numbers: Sequence[int], first: int, per_year: int) -> dict[int, int]:
-    """For numbers without years, in the order that they first appear. A season passes New Year."""
-    ordered = numbers[::-1] if _is_descending(numbers) and len(numbers) > 2 else numbers
-    years, year = {ordered[0]: first}, first
-    for before, number in pairwise(ordered):
-        year = first + 1 if before - number > per_year / 2 else year
-        years[number] = year
-    return years
-
-
-def _belongs_before(week: Week, before: Week | None, after: Week | None, known: set[Week]) -> bool:
-    """Whether a week 52 or 53 is the last of the year before the one that it names."""
-    year, number = week
-    if number < 52:
-        return False
-    if before and before[0] == year - 1 and before[1] >= 51 and after in ((year, 1), (year, 53)):
-        return True
-    alone = known.isdisjoint((year, other) for other in range(27, 52))
-    return alone and {(year, 1), (year, 2)} <= known and (not before or (year - 1, 51) in known)
-
-
-def _belongs_after(week: Week, before: Week | None, after: Week | None, known: set[Week]) -> bool:
-    """Whether a week 1 is the first of the year after the one that it names."""
-    year, number = week
-    if number != 1:
-        return False
-    if before in ((year, 52), (year, 53)) and after in ((year + 1, 1), (year + 1, 2)):
-        return True
-    alone = known.isdisjoint((year, other) for other in range(2, 27))
-    return alone and {(year, 51), (year, 52)} <= known and (not after or (year + 1, 2) in known)
-
-
-def mended_edges(weeks: Sequence[Week]) -> list[Week]:
-    """Weeks row by row, with those that were labelled by a day in the other year put back.
-
-    Week 52 of 2021 ends on 2 January, so some files call it week 52 of 2022. Its neighbours in the
-    file tell, or else the gap that it leaves among the other weeks.
+    Without a `calendar` it is ISO, unless there is a week 53 that only MMWR has.
     """
-    runs = [(week, len(list(rows))) for week, rows in groupby(weeks)]
-    known, step = set(weeks), -1 if _is_descending([week for week, _ in runs]) else 1
-    order = [week for week, _ in runs[::step]]
-    mended = [
-        (own[0][0] - _belongs_before(*own, known) + _belongs_after(*own, known), own[0][1])
-        for own in zip(order, [None, *order], [*order[1:], None], strict=False)
-    ]
-    return [
-        week for week, (_, count) in zip(mended[::step], runs, strict=True) for _ in range(count)
-    ]
-
-
-def week_starts(
-    weeks: set[Week], calendar: str | None
-) -> tuple[dict[Week, date], str, list[Message]]:
-    """With the calendar that was used, which a week 53 may settle, and notes on it."""
-    readings = {
-        name: {week: week_start(*week, name) for week in sorted(weeks)} for name in CALENDARS
-    }
-    fitting = [name for name in CALENDARS if all(readings[name].values())]
-    chosen = calendar or next(iter(fitting), "iso")
+    starts_by_calendar = {}
+    for name in CALENDARS:
+        starts_by_calendar[name] = {week: week_start(*week, name) for week in sorted(weeks)}
+    fitting = [name for name, starts in starts_by_calendar.items() if all(starts.values())]
+    chosen = calendar or (fitting[0] if fitting else "iso")
     if chosen not in fitting:
-        year, week = next(week for week, day in readings[chosen].items() if not day)
-        other = [
-            Message("Say --calendar {name} if the file uses that.", code="try-calendar", name=name)
-            for name in fitting
-        ]
-        raise InputError(
-            "The {calendar} calendar has no week {week} in {year}.{advice:then}",
-            *["calendar"] * bool(fitting),
-            code="no-such-week",
-            calendar=CALENDARS[chosen],
-            week=week,
-            year=year,
-            advice=other,
-        )
+        missing = next(week for week, day in starts_by_calendar[chosen].items() if not day)
+        raise _no_such_week(missing, chosen, fitting)
+
+    first_days = {week: day for week, day in starts_by_calendar[chosen].items() if day}
     notes = [
         Message(
             "Each {calendar} week is dated by its {weekday}.",
@@ -175,15 +147,127 @@ def week_starts(
             weekday="Monday" if chosen == "iso" else "Sunday",
         )
     ]
-    starts = {week: day for week, day in readings[chosen].items() if day}
-    shifted = (week for week, day in readings["mmwr"].items() if day and day > starts[week])
-    if not calendar and len(fitting) == 2 and (example := next(shifted, None)):
-        notes.append(
-            Message(
-                "In {year}, MMWR weeks start six days after ISO weeks. If these are MMWR weeks, "
-                "say --calendar mmwr.",
-                code="calendars-differ",
-                year=example[0],
-            )
-        )
-    return starts, chosen, notes
+    if not calendar and len(fitting) == len(CALENDARS):
+        # ISO is only assumed. In most years MMWR weeks start a day earlier, which matters little.
+        for (year, number), mmwr_start in starts_by_calendar["mmwr"].items():
+            if mmwr_start and mmwr_start > first_days[year, number]:
+                notes.append(
+                    Message(
+                        "In {year}, MMWR weeks start six days after ISO weeks. If these are MMWR "
+                        "weeks, say --calendar mmwr.",
+                        code="calendars-differ",
+                        year=year,
+                    )
+                )
+                break
+    return WeekStarts(first_days, chosen, notes)
+
+
+def _no_such_week(week: YearAndNumber, calendar: str, fitting_calendars: list[str]) -> InputError:
+    """Returns the error for a week that `calendar` lacks, with advice on any that has them all."""
+    year, number = week
+    advice = [
+        Message("Say --calendar {name} if the file uses that.", code="try-calendar", name=name)
+        for name in fitting_calendars
+    ]
+    options = ["calendar"] if fitting_calendars else []
+    return InputError(
+        "The {calendar} calendar has no week {week} in {year}.{advice:then}",
+        *options,
+        code="no-such-week",
+        calendar=CALENDARS[calendar],
+        week=number,
+        year=year,
+        advice=advice,
+    )
+
+
+def _is_descending(periods: Sequence[int] | Sequence[YearAndNumber]) -> bool:
+    """Returns whether most steps fall, as they do in a file with the newest row first."""
+    falls = [earlier > later for earlier, later in pairwise(periods)]  # type: ignore[operator]
+    return bool(2 * sum(falls) > len(falls))
+
+
+def assign_years(numbers: Sequence[int], first_year: int, per_year: int) -> dict[int, int]:
+    """Returns the year of each week or month number, for a season that may pass New Year.
+
+    `numbers` are distinct, in the order of the file, and `per_year` is 52 or 12. The next year
+    starts where they fall by more than half a year.
+    """
+    if len(numbers) > 2 and _is_descending(numbers):
+        numbers = numbers[::-1]
+    year = first_year
+    years = {numbers[0]: year}
+    for previous, number in pairwise(numbers):
+        if previous - number > per_year / 2:
+            year = first_year + 1
+        years[number] = year
+    return years
+
+
+def correct_years_at_new_year(weeks: Sequence[YearAndNumber]) -> list[YearAndNumber]:
+    """Returns each row's week, with the right year for any that is labelled by the other one.
+
+    Week 52 of 2021 ends on 2 January, so some files call it week 52 of 2022. Its neighbours in the
+    file tell, or else the gap that it leaves among the other weeks.
+    """
+    # Several rows on end may share a week, so neighbours are sought among runs of rows.
+    run_weeks = []
+    run_lengths = []
+    for week, rows in groupby(weeks):
+        run_weeks.append(week)
+        run_lengths.append(len(list(rows)))
+    is_newest_first = _is_descending(run_weeks)
+    if is_newest_first:
+        run_weeks.reverse()
+
+    all_weeks = set(run_weeks)
+    corrected_runs = []
+    previous_weeks = [None, *run_weeks]
+    following_weeks = [*run_weeks[1:], None]
+    for week, previous, following in zip(run_weeks, previous_weeks, following_weeks, strict=False):
+        year, number = week
+        if number >= 52 and _ends_previous_year(year, previous, following, all_weeks):
+            year -= 1
+        elif number == 1 and _starts_next_year(year, previous, following, all_weeks):
+            year += 1
+        corrected_runs.append((year, number))
+    if is_newest_first:
+        corrected_runs.reverse()
+
+    corrected_rows = []
+    for week, length in zip(corrected_runs, run_lengths, strict=True):
+        corrected_rows += [week] * length
+    return corrected_rows
+
+
+def _ends_previous_year(
+    year: int,
+    previous: YearAndNumber | None,
+    following: YearAndNumber | None,
+    all_weeks: set[YearAndNumber],
+) -> bool:
+    """Returns whether a week 52 or 53 that is labelled with `year` belongs to the year before."""
+    if previous and following in ((year, 1), (year, 53)):
+        previous_year, previous_number = previous
+        if previous_year == year - 1 and previous_number >= 51:
+            return True
+    lacks_second_half = all_weeks.isdisjoint((year, number) for number in range(27, 52))
+    has_first_weeks = {(year, 1), (year, 2)} <= all_weeks
+    fills_gap = previous is None or (year - 1, 51) in all_weeks
+    return lacks_second_half and has_first_weeks and fills_gap
+
+
+def _starts_next_year(
+    year: int,
+    previous: YearAndNumber | None,
+    following: YearAndNumber | None,
+    all_weeks: set[YearAndNumber],
+) -> bool:
+    """Returns whether a week 1 that is labelled with `year` belongs to the year after."""
+    if previous in ((year, 52), (year, 53)) and following in ((year + 1, 1), (year + 1, 2)):
+        return True
+    lacks_first_half = all_weeks.isdisjoint((year, number) for number in range(2, 27))
+    has_last_weeks = {(year, 51), (year, 52)} <= all_weeks
+    fills_gap = following is None or (year + 1, 2) in all_weeks
+    return lacks_first_half and has_last_weeks and fills_gap

@@ -1,4 +1,4 @@
-"""JSON that holds a table: a list of records, a record a line, or a list for each column."""
+"""Reads JSON that holds a table: a list of records, a record a line, or a list for each column."""
 
 import json
 from collections.abc import Iterator
@@ -6,39 +6,56 @@ from itertools import chain
 from typing import Any
 
 from ..common.errors import InputError
-from .cells import MAX_CELLS, TOO_MANY, Grid, in_blocks, packed
+from .cells import MAX_CELLS, TOO_MANY_CELLS, Grid, in_blocks, pack_rows
 from .workbook_reader import cell_text
 
-DEEPEST = 4
+#: How far into nested objects the search for a table, or for a record's fields, goes.
+MAX_DEPTH = 4
+#: Keys under which services such as ArcGIS put a record's fields. They add nothing to a name.
+WRAPPER_KEYS = ("attributes", "properties", "fields")
+
+#: One row of the table, by column.
+JsonRecord = dict[str, Any]
 
 
-def _tables(content: Any, depth: int = 0) -> Iterator[list[dict[str, Any]]]:
-    """Every list of records in it, as services wrap them in other objects."""
-    if isinstance(content, list) and content and all(isinstance(item, dict) for item in content):
-        yield content
-        content = content[0] if len(content) == 1 else None
-    if isinstance(content, dict) and depth < DEEPEST:
-        lists = [own for own in content.values() if isinstance(own, list) and own]
-        if (
-            len(lists) == len(content) > 1
-            and len(set(map(len, lists))) == 1
-            and not any(isinstance(own[0], dict | list) for own in lists)
-        ):
-            yield [dict(zip(content, row, strict=True)) for row in zip(*lists, strict=True)]
-        for value in content.values():
-            yield from _tables(value, depth + 1)
+def read_records(text: str) -> Grid:
+    """Returns the grid of a JSON file, with the keys as its first row.
+
+    A record's number stands for its line.
+    """
+    records = [dict(_flatten(record)) for record in _find_records(text)]
+    names = list(dict.fromkeys(chain.from_iterable(records)))
+    if len(names) * len(records) > MAX_CELLS:
+        raise InputError(TOO_MANY_CELLS)
+    body = ([record.get(name, "") for name in names] for record in records)
+    rows = map(_make_storable, chain([names], body))
+    cells, lines = pack_rows(in_blocks(enumerate(rows)))
+    return Grid(cells, lines, separator="", form="a JSON list of records")
 
 
-def _flat(record: dict[str, Any], prefix: str = "", depth: int = 0) -> Iterator[tuple[str, str]]:
-    for key, value in record.items():
-        if isinstance(value, dict) and depth < DEEPEST:
-            wrapper = key in ("attributes", "properties", "fields")
-            yield from _flat(value, prefix if wrapper else f"{prefix}{key}.", depth + 1)
-        elif not isinstance(value, dict | list):
-            yield prefix + key, "" if value is None else cell_text(value)
+def _find_records(text: str) -> list[JsonRecord]:
+    """Returns the longest list of records, or raises InputError if there is none or it has a twin.
+
+    Two lists with the same keys, such as one for each region, leave open which is wanted.
+    """
+    try:
+        tables = list(_tables_in(_parse(text)))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            "The file is not sound JSON ({cause}).", code="unsound-json", cause=str(error)[:100]
+        ) from None
+    longest = max(tables, key=len, default=[])
+    alike = [table for table in tables if len(table) > 1 and table[0].keys() == longest[0].keys()]
+    if not longest or len(alike) > 1:
+        raise InputError(
+            'This JSON is not one list of records, like [{{"date": "2024-05-13", "cases": 12}}].',
+            code="json-not-records",
+        )
+    return longest
 
 
-def _parsed(text: str) -> Any:
+def _parse(text: str) -> Any:
+    """Returns the one JSON value in a text, or a list of them if it has one on each line."""
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
@@ -47,31 +64,46 @@ def _parsed(text: str) -> Any:
     return [json.loads(line) for line in text.split("\n") if line.strip()]
 
 
-def read_records(text: str) -> Grid:
-    """A record's number stands for its line."""
-    try:
-        tables = list(_tables(_parsed(text)))
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            "The file is not sound JSON ({cause}).", code="unsound-json", cause=str(error)[:100]
-        ) from None
-    records = max(tables, key=len, default=[])
-    if (
-        not records
-        or sum(len(table) > 1 and table[0].keys() == records[0].keys() for table in tables) > 1
-    ):
-        raise InputError(
-            'This JSON is not one list of records, like [{{"date": "2024-05-13", "cases": 12}}].',
-            code="json-not-records",
-        )
-    flat = [dict(_flat(record)) for record in records]
-    names = list(dict.fromkeys(chain.from_iterable(flat)))
-    if len(names) * len(flat) > MAX_CELLS:
-        raise InputError(TOO_MANY)
-    rows = chain([names], ([record.get(name, "") for name in names] for record in flat))
-    # JSON can spell half a character, which no other text can hold.
-    sound = (
-        [cell if cell.isascii() else cell.encode(errors="replace").decode() for cell in row] or [""]
-        for row in rows
+def _tables_in(node: Any, depth: int = 0) -> Iterator[list[JsonRecord]]:
+    """Yields every list of records in a JSON value, since services wrap them in other objects."""
+    if isinstance(node, list) and node and all(isinstance(entry, dict) for entry in node):
+        yield node
+        if len(node) == 1:
+            (node,) = node  # a lone record may be a wrapper itself
+    if isinstance(node, dict) and depth < MAX_DEPTH:
+        if _has_list_for_each_column(node):
+            rows = zip(*node.values(), strict=True)
+            yield [dict(zip(node, row, strict=True)) for row in rows]
+        for child in node.values():
+            yield from _tables_in(child, depth + 1)
+
+
+def _has_list_for_each_column(node: dict[str, Any]) -> bool:
+    """Returns whether an object holds two or more lists of plain values, all of one length."""
+    columns = node.values()
+    return (
+        len(columns) > 1
+        and all(isinstance(column, list) and column for column in columns)
+        and len(set(map(len, columns))) == 1
+        and not any(isinstance(column[0], dict | list) for column in columns)
     )
-    return Grid(*packed(in_blocks(enumerate(sound))), "", "a JSON list of records")
+
+
+def _flatten(record: JsonRecord, prefix: str = "", depth: int = 0) -> Iterator[tuple[str, str]]:
+    """Yields (name, text) for each field but lists. A nested one is named "outer.inner"."""
+    for key, content in record.items():
+        if isinstance(content, dict) and depth < MAX_DEPTH:
+            inner_prefix = prefix if key in WRAPPER_KEYS else f"{prefix}{key}."
+            yield from _flatten(content, inner_prefix, depth + 1)
+        elif not isinstance(content, dict | list):
+            yield prefix + key, "" if content is None else cell_text(content)
+
+
+def _make_storable(row: list[str]) -> list[str]:
+    """Returns a row that an array can hold: with at least one cell, and no lone surrogates.
+
+    JSON can spell half a character, which no other text can hold.
+    """
+    if not row:
+        return [""]
+    return [cell if cell.isascii() else cell.encode(errors="replace").decode() for cell in row]

@@ -1,173 +1,309 @@
-"""Adding up the rows of one date, without counting anything twice."""
+"""Adds up the rows of one date, without counting anything twice.
+
+A table with several rows a date, such as one for each region, often has a row for their *total*
+too. A *labelled* total says so, as "All ages" does. An *unlabelled* one, such as the country's name
+among its regions, shows only in its values. The other rows are its *parts*. A table may also hold
+several *releases*: the same figures as they stood on different days.
+"""
 
 import re
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..common.arrays import Floats, Ints
 from ..common.errors import InputError
 from ..common.messages import Message
-from .cells import distinct
+from .cells import SAMPLE_ROWS, Mask, describe_lines, distinct, sample_evenly
+from .line_lists import ADVICE_TO_COUNT, is_line_list
 from .table import Table
-from .time_words import is_stamp
-from .times import SAMPLE
+from .time_columns import SEARCHED_COLUMNS
+from .time_words import is_stamp_name
+from .times import EPOCH
 
-#: What to do with a row that is about the sum of the others.
+
+class TotalTolerance(NamedTuple):
+    """The range of (total - sum of parts) / total. Parts are rounded, or leave out the unknown."""
+
+    lowest: float
+    highest: float
+
+
+#: The choices for the option `totals`: what to do with a row that is about the sum of the others.
 TOTALS = ("drop", "keep")
-#: How far a total may be under and over its parts, as they are rounded or leave out the unknown.
-NEARLY, ROUGHLY = (-0.03, 0.05), (-0.05, 0.15)
-#: An age band that leaves out the young is no total, however large.
-LATER_AGES = re.compile(r"[A-Za-z]?0*[1-9]\d* ?([-–+]|to|bis).*")
-TOTAL = re.compile(
+#: Unless the user has chosen, a row that is nearly the sum of the others is refused, and one that
+#: is only roughly their sum is added with a note.
+NEARLY = TotalTolerance(-0.03, 0.05)
+ROUGHLY = TotalTolerance(-0.05, 0.15)
+TOTAL_LABEL = re.compile(
     r"(?i)(grand |sub-?)?(total[es]?|totaal|all|alle|both|tous|toutes|todos|tutti|ensemble|sum"
     r"|summe|gesamt|insgesamt|overall)\b(?! saints).{0,20}|world|0+ ?\+"
 )
+#: An age band that leaves out the young is no total, however large.
+LATER_AGE_BAND = re.compile(r"[A-Za-z]?0*[1-9]\d* ?([-–+]|to|bis).*")
+#: Rows are compared with one another only up to this many.
+MAX_COMPARED_ROWS = 20_000
+#: A stamp marks releases if the different rows are this many times more with it than without.
+MIN_RELEASE_RATIO = 1.2
 
 
 class RepeatedDates(InputError):
-    """`names` are the columns that tell the rows of one date apart."""
+    """A date has several rows. `names` are the columns that tell them apart."""
 
 
-def label_columns(table: Table, rows: Ints, value: int | None) -> list[int]:
-    """Those of text, and those with too few different numbers to be measurements."""
-    spread = rows[:: len(rows) // SAMPLE + 1]
-    few = (
-        k
-        for k in table.columns("number")
-        if len(set(table.column(k, spread).tolist())) <= SAMPLE / 3
+@dataclass(frozen=True)
+class RowSelection:
+    """The rows of a table that a series is taken from."""
+
+    table: Table
+    rows: Ints
+    #: The time of each of `rows`. Whole rows of a wide table cover the same dates, so all have 0.
+    times: Ints
+    #: The column of the series' values, or None in a wide table.
+    value_column: int | None
+
+    def subset(self, is_kept: Mask) -> "RowSelection":
+        return replace(self, rows=self.rows[is_kept], times=self.times[is_kept])
+
+
+def repeated_dates_error(selection: RowSelection) -> RepeatedDates:
+    """Returns the error for a date with several rows, with advice on how to choose among them."""
+    table = selection.table
+    days, row_counts = np.unique(selection.times, return_counts=True)
+    day = int(days[(row_counts > 1).argmax()])
+    when: object
+    if table.wide:
+        when = "Every date"
+    elif table.dated:
+        when = EPOCH + timedelta(day)
+    else:
+        when = f"Day {day}"
+
+    if is_line_list(table, selection.rows):
+        names = ["count"]
+        advice = ADVICE_TO_COUNT
+    elif names := _names_of_distinguishing_columns(selection, int(row_counts.max())):
+        advice = Message(
+            "They differ in: {columns:list}. Choose with --where COLUMN=VALUE, or add them up "
+            "with --sum.",
+            code="choose-rows",
+            columns=names,
+        )
+    else:
+        advice = Message(
+            "No other column tells them apart. Remove the repeats, or add them up with --sum.",
+            code="remove-repeats",
+        )
+    return RepeatedDates(
+        "{when} has more than one row ({lines}). {advice}",
+        *names,
+        code="repeated-dates",
+        when=when,
+        lines=describe_lines(table.grid.lines[selection.rows[selection.times == day]]),
+        advice=advice,
     )
-    return [k for k in (*table.columns("text"), *few) if k != value]
 
 
-def without_totals(
-    table: Table, rows: Ints, times: Ints, value: int | None
-) -> tuple[NDArray[np.bool_], list[int]]:
-    """Which rows to add up, and the columns of labels in which none is known as a total."""
-    keep, others = np.ones(len(rows), bool), []
-    for k in label_columns(table, rows, value):
-        labels, totals = table.column(k, rows), np.zeros(len(rows), bool)
-        for label in filter(TOTAL.fullmatch, set(labels.tolist())):
-            totals |= labels == label
-        if totals.any():
-            keep &= ~(totals & np.isin(times, times[keep & ~totals]))
-        else:
-            others.append(k)
-    return keep, others
-
-
-def _is_sum_of_rest(
-    own: NDArray[np.bool_], places: Ints, values: Floats, within: tuple[float, float]
-) -> bool:
-    """On most dates that have two other rows above 0. `places` numbers each value's date."""
-    total, rest = (np.bincount(places, values * part) for part in (own, ~own))
-    telling = (np.bincount(places, ~own & (values > 0)) >= 2) & (np.bincount(places, own) > 0)
-    gap, total = (total - rest)[telling], total[telling]
-    close = (gap >= within[0] * total) & (gap <= within[1] * total)
-    exact = len(gap) == 2 and not gap.any() and total.min() > 20
-    return bool(exact or (len(gap) >= 3 and close.mean() >= 0.8))
-
-
-def unlabelled_totals(
-    table: Table, rows: Ints, times: Ints, values: Floats, columns: list[int], totals: str | None
-) -> tuple[NDArray[np.bool_], list[Message]]:
-    """Which values to add up, where a label that we do not know may stand for all the others.
-
-    `rows` and `times` have an entry for each value. It is asked about, since one large region can
-    also be about half of a country.
-    """
-    keep, notes = np.ones(len(values), bool), []
-    places = np.unique(times, return_inverse=True)[1]
-    for k in columns if totals != "keep" and len(values) else ():
-        labels, codes = distinct(table.column(k, rows))
-        top = int(np.bincount(codes, values * keep).argmax())
-        own = (codes == top)[keep], places[keep], values[keep]
-        if (
-            len(labels) < 3
-            or LATER_AGES.fullmatch(labels[top])
-            or not _is_sum_of_rest(*own, ROUGHLY)
-        ):
+def _names_of_distinguishing_columns(selection: RowSelection, max_rows_a_date: int) -> list[str]:
+    """Returns the columns that differ between rows of one date and look like labels, text first."""
+    table = selection.table
+    order = np.argsort(selection.times, kind="stable")[:MAX_COMPARED_ROWS]
+    rows_by_date = selection.rows[order]
+    shares_date_with_next = np.flatnonzero(np.diff(selection.times[order]) == 0)
+    if not len(shares_date_with_next):
+        return []
+    text_columns = table.columns("text")
+    names = []
+    for column in (*text_columns, *table.columns("number")):
+        if column == selection.value_column:
             continue
-        if totals is None and not _is_sum_of_rest(*own, NEARLY):
+        texts = table.column(column, rows_by_date)
+        # Numbers are labels, such as a region's code, only if there are few different ones.
+        is_label = column in text_columns or len(set(texts.tolist())) <= 2 * max_rows_a_date
+        if is_label and (texts[shares_date_with_next] != texts[shares_date_with_next + 1]).any():
+            names.append(table.names[column])
+    return names
+
+
+def require_one_release(selection: RowSelection) -> None:
+    """Raises RepeatedDates if the rows hold the same figures as they stood on several days."""
+    table = selection.table
+    stamp_columns = [
+        k
+        for k, name in enumerate(table.names[:SEARCHED_COLUMNS])
+        if is_stamp_name(name) and k not in table.time_columns and k != selection.value_column
+    ]
+    label_columns = [
+        k for k in table.columns("text") if k not in stamp_columns and k != selection.value_column
+    ]
+    rows = selection.rows[:MAX_COMPARED_ROWS]
+    times = selection.times[:MAX_COMPARED_ROWS]
+
+    def count_different_rows(columns: list[int]) -> int:
+        cells = [table.column(k, rows).tolist() for k in columns]
+        return len(set(zip(times.tolist(), *cells, strict=True)))
+
+    for stamp_column in stamp_columns:
+        with_stamp = count_different_rows([*label_columns, stamp_column])
+        if with_stamp > MIN_RELEASE_RATIO * count_different_rows(label_columns):
+            raise RepeatedDates(
+                "The file has these figures as they stood on several days. Choose one day of "
+                "{column:quoted} with --where.",
+                table.names[stamp_column],
+                code="several-releases",
+                column=table.names[stamp_column],
+            )
+
+
+def find_labelled_totals(selection: RowSelection) -> tuple[Mask, list[int]]:
+    """Returns which rows are labelled as totals, and the columns of labels that name no total.
+
+    A total is not marked on a date that has no parts, since it is then all that is known.
+    """
+    times = selection.times
+    is_total = np.zeros(len(times), bool)
+    columns_without_total = []
+    for column in _label_columns(selection):
+        labels = selection.table.column(column, selection.rows)
+        says_total = np.zeros(len(times), bool)
+        for label in filter(TOTAL_LABEL.fullmatch, set(labels.tolist())):
+            says_total |= labels == label
+        if says_total.any():
+            times_with_parts = times[~is_total & ~says_total]
+            is_total |= says_total & np.isin(times, times_with_parts)
+        else:
+            columns_without_total.append(column)
+    return is_total, columns_without_total
+
+
+def _label_columns(selection: RowSelection) -> list[int]:
+    """Returns the columns of text, and those with too few different numbers to be measurements."""
+    table = selection.table
+    sampled_rows = sample_evenly(selection.rows)
+    columns = table.columns("text")
+    for column in table.columns("number"):
+        if len(set(table.column(column, sampled_rows).tolist())) <= SAMPLE_ROWS / 3:
+            columns.append(column)
+    return [column for column in columns if column != selection.value_column]
+
+
+def leave_out_unlabelled_totals(
+    selection: RowSelection, values: Floats, label_columns: list[int], may_drop: bool
+) -> tuple[Mask, list[Message]]:
+    """Returns which values to add up, where some label may stand for all the others, and notes.
+
+    `selection` has a row and a time for each value. The suspect in each of `label_columns` is the
+    label with the largest sum. Unless `may_drop`, it raises InputError to ask the user, since one
+    large region can also be about half of a country.
+    """
+    table = selection.table
+    is_part = np.ones(len(values), bool)
+    notes = []
+    _, date_of_value = np.unique(selection.times, return_inverse=True)
+    for column in label_columns:
+        labels, label_of_value = distinct(table.column(column, selection.rows))
+        suspect = int(np.bincount(label_of_value, np.where(is_part, values, 0)).argmax())
+        label = labels[suspect]
+        if len(labels) < 3 or LATER_AGE_BAND.fullmatch(label):
+            continue
+        is_suspect = label_of_value == suspect
+        totals, part_sums = _compare_with_rest(
+            is_suspect[is_part], date_of_value[is_part], values[is_part]
+        )
+        if not _are_sums_of_parts(totals, part_sums, ROUGHLY):
+            continue
+        if may_drop:
+            is_part &= ~is_suspect
             notes.append(
                 Message(
-                    "{label:quoted} is a little more than all the other rows together, and is "
-                    "added to them. If it is their total, say --totals drop.",
-                    code="may-be-a-total",
-                    label=labels[top],
+                    "Left out of the sum as a total: {label:quoted}.",
+                    code="total-dropped",
+                    label=label,
                 )
             )
-            continue
-        if totals is None:
+        elif _are_sums_of_parts(totals, part_sums, NEARLY):
             raise InputError(
                 "{label:quoted} in {column:quoted} is about the sum of the other rows, so adding "
                 "them all up would count them twice. Say --totals drop to leave it out, or "
                 "--totals keep if it is no total.",
                 "totals",
                 code="total-among-rows",
-                label=labels[top],
-                column=table.names[k],
+                label=label,
+                column=table.names[column],
             )
-        keep &= codes != top
-        notes.append(
-            Message(
-                "Left out of the sum as a total: {label:quoted}.",
-                code="total-dropped",
-                label=labels[top],
+        else:
+            notes.append(
+                Message(
+                    "{label:quoted} is a little more than all the other rows together, and is "
+                    "added to them. If it is their total, say --totals drop.",
+                    code="may-be-a-total",
+                    label=label,
+                )
             )
+    if not notes:
+        _require_no_hidden_total(date_of_value, values)
+    return is_part, notes
+
+
+def _compare_with_rest(
+    is_suspect: Mask, date_of_value: Ints, values: Floats
+) -> tuple[Floats, Floats]:
+    """Returns the suspect's sum and that of the rest, on each date that can tell them apart.
+
+    Such a date has the suspect, and two other values above 0. `date_of_value` numbers the dates.
+    """
+    suspect_sums = np.bincount(date_of_value, np.where(is_suspect, values, 0))
+    other_sums = np.bincount(date_of_value, np.where(is_suspect, 0, values))
+    has_suspect = np.bincount(date_of_value, is_suspect) > 0
+    has_two_others = np.bincount(date_of_value, ~is_suspect & (values > 0)) >= 2
+    can_tell = has_suspect & has_two_others
+    return suspect_sums[can_tell].astype(float), other_sums[can_tell].astype(float)
+
+
+def _are_sums_of_parts(totals: Floats, part_sums: Floats, tolerance: TotalTolerance) -> bool:
+    """Returns whether the two agree on four fifths of three or more dates.
+
+    Two dates are enough if they agree exactly, in numbers too large to do so by chance.
+    """
+    excess = totals - part_sums
+    if len(totals) < 3:
+        return bool(len(totals) == 2 and not excess.any() and totals.min() > 20)
+    agrees = (excess >= tolerance.lowest * totals) & (excess <= tolerance.highest * totals)
+    return bool(agrees.mean() >= 0.8)
+
+
+def _require_no_hidden_total(date_of_value: Ints, values: Floats) -> None:
+    """Raises InputError if the largest value of every date is half of that date's sum.
+
+    That betrays a total which no column tells apart. It takes three dates with three values each.
+    """
+    largest = np.zeros(date_of_value.max() + 1)
+    np.maximum.at(largest, date_of_value, values)
+    can_tell = np.bincount(date_of_value, values > 0) >= 3
+    date_sums = np.bincount(date_of_value, values)
+    if can_tell.sum() >= 3 and np.allclose(2 * largest[can_tell], date_sums[can_tell]):
+        raise InputError(
+            "On every date one row is the sum of the others, so adding them up would count "
+            "them twice. Remove it from the file, or say --totals keep if it is no total.",
+            "totals",
+            code="total-without-label",
         )
-    if totals != "keep" and not notes and len(values):
-        # No column may tell the total apart, but it is still half of each date's sum.
-        largest = np.zeros(places.max() + 1)
-        np.maximum.at(largest, places, values)
-        telling = np.bincount(places, values > 0) >= 3
-        if telling.sum() >= 3 and np.allclose(
-            2 * largest[telling], np.bincount(places, values)[telling]
-        ):
-            raise InputError(
-                "On every date one row is the sum of the others, so adding them up would count "
-                "them twice. Remove it from the file, or say --totals keep if it is no total.",
-                "totals",
-                code="total-without-label",
-            )
-    return keep, notes
 
 
-def require_one_release(table: Table, rows: Ints, times: Ints, value: int | None) -> None:
-    """Refuse to add up the same figures as they stood on several days."""
-    labels, some = label_columns(table, rows, value), slice(20_000)
-    stamps = [
-        k
-        for k in range(len(table.names[:200]))
-        if is_stamp(table.names[k]) and k not in table.time_columns and k != value
-    ]
-    others = [k for k in labels if k not in stamps and k in table.columns("text")]
-
-    def kinds(columns: list[int]) -> int:
-        cells = (table.column(k, rows[some]).tolist() for k in columns)
-        return len(set(zip(times[some].tolist(), *cells, strict=True)))
-
-    for k in stamps:
-        if kinds([*others, k]) > 1.2 * kinds(others):
-            raise RepeatedDates(
-                "The file has these figures as they stood on several days. Choose one day of "
-                "{column:quoted} with --where.",
-                table.names[k],
-                code="several-releases",
-                column=table.names[k],
-            )
-
-
-def summed(times: Ints, values: Floats) -> tuple[Ints, Floats, list[Message]]:
-    days, places, counts = np.unique(times, return_inverse=True, return_counts=True)
+def sum_by_day(times: Ints, values: Floats) -> tuple[Ints, Floats, list[Message]]:
+    """Returns the different days in order, the sum on each, and a note if some have fewer rows."""
+    days, day_of_value, row_counts = np.unique(times, return_inverse=True, return_counts=True)
+    full_count = int(row_counts.max(initial=0))
     notes = []
-    if len(days) and (fewer := (counts < counts.max()).sum()):
+    if short_days := int((row_counts < full_count).sum()):
         notes.append(
             Message(
                 "On {dates:,} dates the sum has fewer than the full {rows:,} rows.",
                 code="short-sums",
-                dates=int(fewer),
-                rows=int(counts.max()),
+                dates=short_days,
+                rows=full_count,
             )
         )
-    return days, np.bincount(places, values).astype(float), notes
+    return days, np.bincount(day_of_value, values).astype(float), notes

@@ -1,283 +1,309 @@
-"""Finding the table in a grid: its header, its dates, and the rows that are neither."""
+"""Finds the table in a grid: its header, its times, and which rows hold data.
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+A table is *long* if each row has a time, and *wide* if it has a column for each time. Rows and
+columns are always given by their index in the grid.
+"""
+
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..common.arrays import Ints
 from ..common.errors import InputError
 from ..common.messages import Message
-from .cells import UNCOMPUTED, Grid, Texts, listed_lines
+from .cells import (
+    SAMPLE_ROWS,
+    UNCOMPUTED,
+    Grid,
+    Texts,
+    as_prose,
+    describe_lines,
+    fill_down,
+    require_computed,
+    sample_evenly,
+)
 from .dates import looks_like_date
-from .header import Header, column_names, find_header, names_time
+from .header import TableHeader, column_names, find_header, has_time_heading
 from .names import folded, nearest
 from .numbers import MISSING, is_number
-from .periods import code_of, is_period, month_of, week_of
-from .time_words import MONTH, WEEK, is_named
-from .times import NO_TIME, SAMPLE, Finder, Timing
+from .time_columns import SEARCHED_COLUMNS, TimeColumnSearch
+from .time_finder import find_times
+from .time_headings import TimeHeadings, find_time_headings
+from .times import NO_TIME, RowTimes, Timing
 
-#: The only column of a table that has one column a day.
-VALUE = "value"
+#: The name that the values of a wide table go by, since they have no heading of their own.
+VALUE_COLUMN = "value"
+#: A header of times is sought in this many first rows, and so is any header of a very wide grid.
+FEW_TOP_ROWS = 30
+VERY_WIDE_COLUMNS = 2000
+#: Footnotes are sought in this many last rows.
+FOOTNOTE_ROWS = 5
+#: If this share of the dates is blank, they are taken to be merged cells.
+MIN_BLANK_SHARE_IF_MERGED = 0.4
+#: The notes quote this many skipped rows, each cut to this many characters.
+MAX_QUOTED_ROWS = 4
+MAX_QUOTED_LENGTH = 110
 
 
 @dataclass(frozen=True)
 class Table:
+    """A grid whose layout is known. `picking.pick` takes a series out of it."""
+
     grid: Grid
-    #: Of every column of the grid.
+    #: The name of every column of the grid.
     names: list[str]
     #: The grid's rows that hold data.
     rows: Ints
-    #: Days since 1970 if `dated`, or else day numbers: of each row, or of each of `day_columns`.
+    #: The time of each of `rows`, or if `wide` of each of `time_columns`. It is in days since 1970
+    #: if `dated`, and otherwise a day number.
     times: Ints
     dated: bool
+    #: The columns that give the time, or if `wide` those that hold the values.
     time_columns: list[int]
-    #: Whether `time_columns` hold the values, one column a day.
     wide: bool = False
     notes: list[Message] = field(default_factory=list)
-    #: As `Times` has them.
+    #: "week" or "month" if the file names those, which are dated by their first days.
     period: str = ""
+    #: The key of `periods.CALENDARS` by which weeks were read, or "" if there are none.
     calendar: str = ""
 
     @property
     def date_choices(self) -> list[int]:
-        """The columns whose first row holds a date."""
-        first = (
-            [] if self.wide or not len(self.rows) else self.grid.cells[self.rows[0], :200].tolist()
-        )
-        others = (k for k, text in enumerate(first) if looks_like_date(text) and not text.isdigit())
-        return list(
-            dict.fromkeys(
-                [*(self.time_columns[-1:] if self.period else self.time_columns[:1]), *others]
-            )
-        )
-
-    def find(self, name: str) -> int:
-        """The column that a user means."""
-        known = {
-            n: k for k, n in enumerate(self.names) if not (self.wide and k in self.time_columns)
-        }
-        return known[nearest(name, list(known), "column")]
-
-    def column(self, k: int, rows: Ints) -> Texts:
-        unbroken = len(rows) and (np.diff(rows) == 1).all()  # a slice copies nothing
-        texts: Texts = self.grid.cells[slice(rows[0], rows[-1] + 1) if unbroken else rows, k]
-        return texts
-
-    @cached_property
-    def _kinds(self) -> dict[int, str]:
-        """Of each column but those of time: "number", "text" or "empty"."""
-        kinds = {}
-        for k in sorted(set(range(len(self.names))) - set(self.time_columns)):
-            rows = self.rows[:: len(self.rows) // SAMPLE + 1]
-            if not any(
-                sample := self.column(k, rows).tolist()
-            ):  # it may be filled only here and there
-                rows = self.rows[self.column(k, self.rows) != ""]
-                sample = self.column(k, rows[:: len(rows) // SAMPLE + 1]).tolist()
-            given = [text for text in sample if text.lower() not in MISSING]
-            numeric = (
-                2 * sum(is_number(text) or text == UNCOMPUTED for text in given) >= len(given) > 0
-            )
-            kinds[k] = "number" if numeric else "text" if given else "empty"
-        return kinds
-
-    def columns(self, kind: str) -> list[int]:
-        return [k for k, found in self._kinds.items() if found == kind]
+        """The columns that a user may take the time from: the one in use, then others of dates."""
+        # Of a year and a week, it is the week that a user would name.
+        choices = self.time_columns[-1:] if self.period else self.time_columns[:1]
+        if self.wide or not len(self.rows):
+            return choices
+        first_row = self.grid.cells[self.rows[0], :SEARCHED_COLUMNS].tolist()
+        for k, text in enumerate(first_row):
+            if looks_like_date(text) and not text.isdigit() and k not in choices:
+                choices.append(k)
+        return choices
 
     @property
     def value_names(self) -> list[str]:
-        return [VALUE] if self.wide else [self.names[k] for k in self.columns("number")]
+        """The names of the columns that a series may be read from."""
+        return [VALUE_COLUMN] if self.wide else [self.names[k] for k in self.columns("number")]
+
+    def find(self, name: str) -> int:
+        """Returns the column that a user means by a name, or raises InputError."""
+        columns_of_values = set(self.time_columns) if self.wide else set()
+        by_name = {text: k for k, text in enumerate(self.names) if k not in columns_of_values}
+        return by_name[nearest(name, list(by_name), "column")]
+
+    def column(self, k: int, rows: Ints) -> Texts:
+        """Returns the cells of column `k` in these rows."""
+        is_unbroken = len(rows) > 0 and (np.diff(rows) == 1).all()
+        selection = slice(rows[0], rows[-1] + 1) if is_unbroken else rows  # a slice copies nothing
+        texts: Texts = self.grid.cells[selection, k]
+        return texts
+
+    def columns(self, kind: str) -> list[int]:
+        """Returns the columns of a kind, "number", "text" or "empty", other than those of time."""
+        return [k for k, column_kind in self._kinds.items() if column_kind == kind]
+
+    @cached_property
+    def _kinds(self) -> dict[int, str]:
+        time_columns = set(self.time_columns)
+        return {k: self._kind_of(k) for k in range(len(self.names)) if k not in time_columns}
+
+    def _kind_of(self, k: int) -> str:
+        """Returns "number" if at least half of a column's sampled values are, else "text"."""
+        sample = self.column(k, sample_evenly(self.rows)).tolist()
+        if not any(sample):  # the column may be filled only here and there
+            filled_rows = self.rows[self.column(k, self.rows) != ""]
+            sample = self.column(k, sample_evenly(filled_rows)).tolist()
+        texts = [text for text in sample if text.lower() not in MISSING]
+        if not texts:
+            return "empty"
+        numbers = sum(is_number(text) or text == UNCOMPUTED for text in texts)
+        return "number" if 2 * numbers >= len(texts) else "text"
 
 
-def _skipped(grid: Grid, rows: Sequence[int] | Ints, why: str) -> list[Message]:
-    shown = [(grid.lines[r], " ".join(filter(None, grid.cells[r].tolist()))) for r in rows[:4]]
-    notes = [
-        Message(
-            "Skipped line {line}, {why}: {text}",
-            code="skipped-line",
-            line=int(line),
-            why=why,
-            text=text[:110] + "…" * (len(text) > 110),
+def find_table(grid: Grid, timing: Timing) -> Table:
+    """Returns the table in a grid, with notes on the rows that it skips, or raises InputError."""
+    _, width = grid.cells.shape
+    top_rows = grid.cells[: SAMPLE_ROWS if width < VERY_WIDE_COLUMNS else FEW_TOP_ROWS].tolist()
+    time_headings = find_time_headings(grid, top_rows[:FEW_TOP_ROWS], timing)
+    if time_headings is not None:
+        return _wide_table(grid, time_headings)
+    if len(top_rows) < 2:
+        raise InputError(
+            "The file has only one row. It needs a header, and rows of data.", code="one-row"
         )
-        for line, text in shown
-        if text
+    return _long_table(grid, find_header(top_rows), timing)
+
+
+def _wide_table(grid: Grid, time_headings: TimeHeadings) -> Table:
+    """Returns the table under a header of times. Its rows are those with any value."""
+    header_row, time_columns, times = time_headings
+    headings = grid.cells[header_row].tolist()
+    first_header_row = header_row
+    if header_row > 0:
+        # A label in the corner may stand a row higher than the times.
+        corner_above = grid.cells[header_row - 1, : time_columns[0]].tolist()
+        for k, label in enumerate(corner_above):
+            if label and not headings[k]:
+                headings[k] = label
+                first_header_row = header_row - 1
+
+    rows = np.arange(header_row + 1, len(grid.cells))
+    has_values = (grid.cells != "")[header_row + 1 :, time_columns].any(axis=1)
+    notes = [
+        *grid.notes,
+        *times.notes,
+        *_notes_on_skipped(grid, np.arange(first_header_row), "above the table"),
+        *_notes_on_skipped(grid, rows[~has_values], "which has no values"),
     ]
-    if len(rows) > 4:
-        lines = listed_lines(grid.lines[rows[4:]])
+    return Table(
+        grid=grid,
+        names=column_names(headings),
+        rows=rows[has_values],
+        times=times.days,
+        dated=True,
+        time_columns=time_columns,
+        wide=True,
+        notes=notes,
+        period=times.period,
+        calendar=times.calendar,
+    )
+
+
+def _long_table(grid: Grid, header: TableHeader, timing: Timing) -> Table:
+    """Returns the table under a header of names. Its rows are those with a time."""
+    names = column_names(header.headings)
+    times = _read_row_times(grid, header, names, timing)
+    days = times.days
+    notes = [*grid.notes, *times.notes]
+    body = grid.cells[header.body_row :]
+    filled_days = None if timing.count else _fill_merged_dates(body, times)
+    if filled_days is not None:
+        days = filled_days
+        notes.append(Message("A blank date is read as the one above it.", code="date-filled-down"))
+
+    body_rows = np.arange(header.body_row, len(grid.cells))
+    has_time = days != NO_TIME
+    if not has_time.any():
+        raise InputError("No row has a date that can be read.", code="no-dated-row")
+    data_rows = body_rows[has_time]
+    skipped_rows = body_rows[~has_time]
+    if header.first_row < header.body_row:
+        _require_no_second_header(grid, header, data_rows, skipped_rows)
+        _require_cells_under_headings(grid, header, data_rows)
+    lacking = "date" if times.dated else "day"
+    notes += _notes_on_skipped(grid, np.arange(header.first_row), "above the table")
+    notes += _notes_on_skipped(grid, skipped_rows, f"which has no {lacking}")
+    return Table(
+        grid=grid,
+        names=names,
+        rows=data_rows,
+        times=days[has_time],
+        dated=times.dated,
+        time_columns=times.columns,
+        notes=notes,
+        period=times.period,
+        calendar=times.calendar,
+    )
+
+
+def _read_row_times(grid: Grid, header: TableHeader, names: list[str], timing: Timing) -> RowTimes:
+    """Returns the time of each row under the header."""
+    body = grid.cells[header.body_row :]
+    lines = grid.lines[header.body_row :]
+    last_rows = body[-FOOTNOTE_ROWS:]
+    footnotes = last_rows[(last_rows != "").sum(axis=1) == 1]
+    context = "\n".join([grid.sheet, as_prose(grid.cells[: header.body_row]), as_prose(footnotes)])
+    try:
+        times = find_times(TimeColumnSearch(body, names, lines, context, timing))
+    except InputError as error:
+        if error.code == "no-time-column":
+            require_computed(body, lines)  # the dates may be formulas, which is the better message
+        raise
+    require_computed(body[:, times.columns], lines)
+    return times
+
+
+def _fill_merged_dates(body: Texts, times: RowTimes) -> Ints | None:
+    """Returns the rows' days with blanks filled from above, or None unless they seem merged."""
+    is_blank = body[:, times.columns[-1]] == ""
+    if is_blank.mean() < MIN_BLANK_SHARE_IF_MERGED:
+        return None
+    has_blank_above_a_date = (is_blank[:-1] & (times.days[1:] != NO_TIME)).any()
+    if not has_blank_above_a_date:
+        return None
+    # Footnotes under the table have a blank date too, but no second cell.
+    has_second_cell = (body != "").sum(axis=1) >= 2
+    return np.where(has_second_cell, fill_down(times.days, is_blank), times.days)
+
+
+def _notes_on_skipped(grid: Grid, rows: Ints, why: str) -> list[Message]:
+    """Returns notes that quote the first few of these rows, and one that lists the rest."""
+    notes = []
+    for row in rows[:MAX_QUOTED_ROWS]:
+        text = " ".join(filter(None, grid.cells[row].tolist()))
+        if not text:
+            continue
+        if len(text) > MAX_QUOTED_LENGTH:
+            text = text[:MAX_QUOTED_LENGTH] + "…"
+        notes.append(
+            Message(
+                "Skipped line {line}, {why}: {text}",
+                code="skipped-line",
+                line=int(grid.lines[row]),
+                why=why,
+                text=text,
+            )
+        )
+    if len(rows) > MAX_QUOTED_ROWS:
+        lines = describe_lines(grid.lines[rows[MAX_QUOTED_ROWS:]])
         notes.append(
             Message("Also skipped, {why}: {lines}.", code="skipped-lines", why=why, lines=lines)
         )
     return notes
 
 
-def _require_one_table(grid: Grid, header: Header, rows: Ints, skipped: Ints) -> None:
-    """Refuse rows whose cells would be read under the wrong headings."""
-    if header.first == header.body or not len(rows):
-        return
-    named = [folded(text) for text in header.texts]
-    for r in skipped[(skipped > rows[0]) & (skipped < rows[-1])][:SAMPLE]:
-        texts = [folded(text) for text in grid.cells[r].tolist()]
-        if names_time(texts) and texts[0] == named[0] and texts != named:
+def _require_no_second_header(
+    grid: Grid, header: TableHeader, data_rows: Ints, skipped_rows: Ints
+) -> None:
+    """Raises InputError if another header stands among the data. The same one may be repeated."""
+    headings = [folded(text) for text in header.headings]
+    is_among_data = (skipped_rows > data_rows[0]) & (skipped_rows < data_rows[-1])
+    for row in skipped_rows[is_among_data][:SAMPLE_ROWS]:
+        texts = [folded(text) for text in grid.cells[row].tolist()]
+        if has_time_heading(texts) and texts[0] == headings[0] and texts != headings:
             raise InputError(
                 "A second table starts on line {line}. Keep one in a file.",
                 code="second-table",
-                line=grid.lines[r],
+                line=grid.lines[row],
             )
-    width = max(k for k, text in enumerate(named) if text) + 1
-    spilt = rows[(grid.cells[:, width:] != "").any(axis=1)[rows]]
-    # With other separators, a few such cells are remarks and harm nothing.
-    if grid.separator and len(spilt) > (0 if grid.separator in ", " else 0.9 * len(rows)):
+
+
+def _require_cells_under_headings(grid: Grid, header: TableHeader, data_rows: Ints) -> None:
+    """Raises InputError if cells seem shifted, and would be read under the wrong headings."""
+    if not grid.separator:
+        return  # the cells of a workbook or of JSON cannot shift
+    width = max(k for k, text in enumerate(header.headings) if folded(text)) + 1
+    has_extra_cells = (grid.cells[:, width:] != "").any(axis=1)
+    long_rows = data_rows[has_extra_cells[data_rows]]
+    # Numbers and names hold commas and spaces. With other separators, extra cells are remarks and
+    # harm nothing, unless nearly every row has them.
+    max_long_rows = 0 if grid.separator in (",", " ") else 0.9 * len(data_rows)
+    if len(long_rows) > max_long_rows:
         raise InputError(
             "There are more cells than headings on {lines}. Give every column a heading, and put "
             "quotes around a number or name that holds the separator.",
             code="cells-past-headings",
-            lines=listed_lines(grid.lines[spilt]),
+            lines=describe_lines(grid.lines[long_rows]),
         )
-    if grid.separator == " " and len(short := rows[(grid.cells[:, width - 1] == "")[rows]]):
+    if grid.separator != " ":
+        return
+    lacks_last_cell = grid.cells[:, width - 1] == ""
+    short_rows = data_rows[lacks_last_cell[data_rows]]
+    if len(short_rows):
         raise InputError(
             "A cell is blank on {lines}, and spaces do not show which. Write NA in it, or save the "
             "table as CSV.",
             code="blank-between-spaces",
-            lines=listed_lines(grid.lines[short]),
+            lines=describe_lines(grid.lines[short_rows]),
         )
-
-
-def filled_down(codes: Ints, blank: NDArray[np.bool_]) -> Ints:
-    """With each blank taking the entry above it, as merged cells mean."""
-    filled: Ints = codes[np.maximum.accumulate(np.where(blank, 0, np.arange(len(codes))))]
-    return filled
-
-
-def require_computed(texts: Texts, lines: Ints) -> None:
-    if len(found := np.unique(lines[(texts == UNCOMPUTED).reshape(len(lines), -1).any(axis=1)])):
-        raise InputError(
-            "The workbook has formulas with no stored value, on {lines}. Open it in a spreadsheet "
-            "program and save it, which computes them.",
-            code="formula-without-value",
-            lines=listed_lines(found),
-        )
-
-
-def _text_of(rows: Texts) -> str:
-    return "\n".join(" ".join(filter(None, row)) for row in rows[:30, :60].tolist())
-
-
-def _is_time(text: str) -> bool:
-    return bool(looks_like_date(text) or week_of(text) or month_of(text) or is_period(text))
-
-
-def _time_headings(top: list[list[str]], r: int) -> tuple[list[int], str]:
-    """The columns of a row that are headed by times, and a label that says what those are."""
-    row, labels = top[r], [text for line in top[max(r - 1, 0) : r + 1] for text in line[:4]]
-    label = next((t for t in labels if is_named(t, WEEK) or is_named(t, MONTH)), "")
-    if sum(map(_is_time, row[:60])) >= 3:
-        return [k for k, text in enumerate(row) if _is_time(text)], label
-    # Bare numbers are times only if they count up, after a label.
-    columns = [
-        k
-        for k, text in enumerate(row)
-        if k and text.isdecimal() and text.isascii() and len(text) < 7
-    ]
-    steps = np.diff([int(row[k]) for k in columns])
-    counting = len(steps) >= 3 and (steps == 1).mean() >= 0.75 and not is_number(row[0])
-    coded = counting and all(code_of(row[k]) for k in columns)
-    first = not any(sum(map(is_number, line[:60])) > 3 for line in top[:r])
-    return (
-        columns if first and (coded or (counting and label and int(row[columns[0]]) < 54)) else []
-    ), label
-
-
-def _wide(grid: Grid, top: list[list[str]], timing: Timing) -> Table | None:
-    """A header of dates, weeks or months, with none under it."""
-    for r, row in enumerate(top[:-1]):
-        columns, label = _time_headings(top, r)
-        if not columns:
-            continue
-        if any(_is_time(below[k]) for below in top[r + 1 :] for k in columns[:3]):
-            return None
-        # The headings are read as a table of their own, with any row of years above them.
-        over = [top[r - 1][k] if r else "" for k in columns]
-        heads = np.array([[row[k] for k in columns], over], grid.cells.dtype).T
-        own = replace(timing, date_column=label or "time")
-        lines, context = grid.lines[[r] * len(columns)], _text_of(grid.cells[: r + 1, :4])
-        times = Finder(heads, [label or "time", "year"], lines, context, own).find()
-        if not times.dated or (times.days == NO_TIME).all():
-            return None
-        columns = list(compress(columns, times.days != NO_TIME))
-        # A label in the corner may stand a row higher than the times.
-        names = [
-            text or (top[r - 1][k] if r and k < columns[0] else "") for k, text in enumerate(row)
-        ]
-        below = np.arange(r + 1, len(grid.cells))
-        filled = (grid.cells != "")[r + 1 :, columns].any(axis=1)
-        notes = [
-            *grid.notes,
-            *times.notes,
-            *_skipped(grid, np.arange(r - (names != row)), "above the table"),
-        ]
-        notes += _skipped(grid, below[~filled], "which has no values")
-        days = times.days[times.days != NO_TIME]
-        return Table(
-            grid,
-            column_names(names),
-            below[filled],
-            days,
-            True,
-            columns,
-            True,
-            notes,
-            times.period,
-            times.calendar,
-        )
-    return None
-
-
-def find_table(grid: Grid, timing: Timing) -> Table:
-    top = grid.cells[: SAMPLE if grid.cells.shape[1] < 2000 else 30].tolist()
-    if wide := _wide(grid, top[:30], timing):
-        return wide
-    if len(top) < 2:
-        raise InputError(
-            "The file has only one row. It needs a header, and rows of data.", code="one-row"
-        )
-    header = find_header(top)
-    names, rows = column_names(header.texts), np.arange(header.body, len(grid.cells))
-    body, lines = grid.cells[header.body :], grid.lines[header.body :]
-    notes_below = body[-5:][(body[-5:] != "").sum(axis=1) == 1]
-    context = "\n".join([grid.sheet, *map(_text_of, (grid.cells[: header.body], notes_below))])
-    try:
-        found = Finder(body, names, lines, context, timing).find()
-    except InputError as error:
-        if error.code == "no-time-column":
-            require_computed(body, lines)
-        raise
-    times, notes = found.days, [*grid.notes, *found.notes]
-    require_computed(body[:, found.columns], lines)
-    blank = body[:, found.columns[-1]] == ""
-    if not timing.count and blank.mean() >= 0.4 and (blank[:-1] & (times[1:] != NO_TIME)).any():
-        merged = filled_down(times, blank)
-        # Footnotes under the table have a blank date too, but no second cell.
-        times = np.where((body != "").sum(axis=1) >= 2, merged, times)
-        notes.append(Message("A blank date is read as the one above it.", code="date-filled-down"))
-    timed = times != NO_TIME
-    notes += _skipped(grid, np.arange(header.first), "above the table")
-    notes += _skipped(grid, rows[~timed], f"which has no {'date' if found.dated else 'day'}")
-    _require_one_table(grid, header, rows[timed], rows[~timed])
-    if not timed.any():
-        raise InputError("No row has a date that can be read.", code="no-dated-row")
-    return Table(
-        grid,
-        names,
-        rows[timed],
-        times[timed],
-        found.dated,
-        found.columns,
-        False,
-        notes,
-        found.period,
-        found.calendar,
-    )

@@ -1,58 +1,92 @@
-"""What a column's name says about time, in the languages of the agencies that we know."""
+"""Tells what a column's name says about time, in the languages of the agencies that we know.
+
+The patterns are matched against folded names. A *unit* is `WEEK_WORDS`, `MONTH_WORDS` or
+`YEAR_WORDS`.
+"""
 
 import re
 
 from .names import folded
 
-DATE_WORD = ".*(date|datum|fecha|timestamp|дата|日).*|data"
-DAY_WORD = r"(day|days|t|time|tag|jour|d[ií]a|giorno|dag)([ _]?(no\.?|number|\((d|days?|tage?)\)))?"
-WEEK = "weeks?|wk|woche|semaine|semana|settimana|kw|se|sem|ew|uge|uke|vecka|viikko|týden|tydzień"
-YEAR = "year|yr|jahr|ann[ée]e|a[ñn]o|anno|jaar|år|rok|vuosi|season|saison"
-MONTH = "month|monat|mois|m[eê]se?|maand"
+#: The whole name of a column of dates.
+DATE_HEADING = ".*(date|datum|fecha|timestamp|дата|日).*|data"
+#: The whole name of a column of day numbers, such as "day no." or "time (days)".
+DAY_HEADING = (
+    r"(day|days|t|time|tag|jour|d[ií]a|giorno|dag)([ _]?(no\.?|number|\((d|days?|tage?)\)))?"
+)
+WEEK_WORDS = (
+    "weeks?|wk|woche|semaine|semana|settimana|kw|se|sem|ew|uge|uke|vecka|viikko|týden|tydzień"
+)
+MONTH_WORDS = "month|monat|mois|m[eê]se?|maand"
+YEAR_WORDS = "year|yr|jahr|ann[ée]e|a[ñn]o|anno|jaar|år|rok|vuosi|season|saison"
+UNITS = (WEEK_WORDS, MONTH_WORDS, YEAR_WORDS)
 #: Words that leave a week a week, as in "MMWR week number".
-BESIDE = (
+QUALIFIERS = (
     r"iso|mmwr|epi(demiol[oó]gi[cq]\w*)?|cdc|calendar|kalender|report(ing|ed)?|melde|number|num|"
     r"no|nr|of|de|code|id|notific\w*|onset|surveillance"
 )
-#: When the file was made, or a date that is no event of the outbreak.
-STAMP = (
+#: Words that make a column a count for some week, as in "cases this week".
+COUNT_WORDS = "cases?|deaths?|count|total|this|last|previous|current|per|rate|fälle|casos|cas|ago"
+#: Words of a *stamp*: a date that is no event of the outbreak, such as when the file was made.
+STAMP_WORDS = (
     r"\bas ?of\b|updat|extract|publi|datenstand|\bstand\b|release|^issue|download|refresh|"
     r"modified|created|generated|version|snapshot|birth|\bdob\b"
 )
 
 
-def _words(name: str) -> str:
-    return re.sub(r"[\W_]+", " ", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:80]))).strip()
+def _split_words(name: str) -> str:
+    """Returns "year week iso" for "YearWeekISO" or "year_week (ISO)"."""
+    with_camel_case_split = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:80])
+    return re.sub(r"[\W_]+", " ", folded(with_camel_case_split)).strip()
 
 
-def is_named(name: str, unit: str) -> bool:
-    """Whether it is just a `WEEK`, `YEAR` or `MONTH`. A week or a month may come with its year."""
-    beside = f"{BESIDE}|current" if unit == YEAR else f"{BESIDE}|{YEAR}"
-    return bool(re.fullmatch(f"(({beside}) ?){{0,3}}({unit})( ?({beside})){{0,3}}", _words(name)))
+def names_unit(name: str, unit: str) -> bool:
+    """Returns whether a name is just the unit, with up to three qualifiers on either side.
+
+    A week or a month may come with its year, as in "year week".
+    """
+    beside = f"{QUALIFIERS}|current" if unit == YEAR_WORDS else f"{QUALIFIERS}|{YEAR_WORDS}"
+    pattern = f"(({beside}) ?){{0,3}}({unit})( ?({beside})){{0,3}}"
+    return bool(re.fullmatch(pattern, _split_words(name)))
 
 
-def mentions(name: str, unit: str) -> bool:
-    """Whether it may be one, as "week of admission" may, and "cases this week" may not."""
-    counts = "cases?|deaths?|count|total|this|last|previous|current|per|rate|fälle|casos|cas|ago"
-    words = _words(name)
-    return bool(
-        re.search(rf"(\b(?=.{{4}})|(?<=[a-z]{{4}})(?=woche|jahr|monat))({unit})\b", words)
-    ) and not re.search(rf"\b({counts})\b", words)
+def mentions_unit(name: str, unit: str) -> bool:
+    """Returns whether a name may mean the unit, as "week of admission" may.
+
+    "Cases this week" may not.
+    """
+    words = _split_words(name)
+    # Four characters must follow, so that a short form such as "se" at the end does not count.
+    word_start = r"\b(?=.{4})"
+    end_of_german_compound = r"(?<=[a-z]{4})(?=woche|jahr|monat)"
+    has_unit = re.search(rf"({word_start}|{end_of_german_compound})({unit})\b", words)
+    return bool(has_unit) and not re.search(rf"\b({COUNT_WORDS})\b", words)
 
 
-def is_stamp(name: str) -> bool:
-    return bool(re.search(STAMP, _words(name)))
+def is_stamp_name(name: str) -> bool:
+    return bool(re.search(STAMP_WORDS, _split_words(name)))
 
 
-def calendar_named(text: str, own: bool) -> str | None:
-    """The calendar that a text names. "SE" counts only in the weeks' `own` heading or spelling."""
+def is_time_name(name: str) -> bool:
+    """Returns whether a name is that of a date, a day, a week, a month or a year."""
+    # One that starts with # is a comment, such as "# Updated daily".
+    if re.fullmatch(f"(?!#)({DATE_HEADING}|{DAY_HEADING})", folded(name)):
+        return True
+    return any(names_unit(name, unit) for unit in UNITS)
+
+
+def calendar_named(text: str, *, labels_weeks: bool) -> str | None:
+    """Returns "iso" or "mmwr" if a text names that calendar, and otherwise None.
+
+    `labels_weeks` says that the text is a heading or a cell of the weeks themselves. Only there do
+    short forms count, such as a lone "ISO", or "SE" for semana epidemiológica.
+    """
     words = re.sub(r"[\W_\d]+", " ", folded(text))
-    if re.search(r"\biso ?(week|year|$)", words) or (own and re.search(r"\biso", words)):
+    iso = r"\biso ?(week|year|$)"
+    mmwr = r"mmwr|\bepi(demiological)? ?w(ee)?k|semanas? epi"
+    if labels_weeks:
+        iso = r"\biso"
+        mmwr += r"|\b(se|ew|sem (not|pri))\b"
+    if re.search(iso, words):
         return "iso"
-    sundays = r"mmwr|\bepi(demiological)? ?w(ee)?k|semanas? epi"
-    return "mmwr" if re.search(sundays + r"|\b(se|ew|sem (not|pri))\b" * own, words) else None
-
-
-def names_time(name: str) -> bool:
-    plain = re.fullmatch(f"(?!#)({DATE_WORD}|{DAY_WORD})", folded(name))
-    return bool(plain) or any(is_named(name, unit) for unit in (WEEK, MONTH, YEAR))
+    return "mmwr" if re.search(mmwr, words) else None

@@ -1,12 +1,16 @@
 """A program that writes a workbook's visible sheets as text. workbooks.py runs it.
 
-calamine lays a sheet out from corner to corner, and aborts its process if that takes too much
-memory, as one stray cell can. So it gets a process of its own, with a limit. This file imports
-nothing of EpiLever, to start quickly.
+The library calamine lays a sheet out from corner to corner, and aborts its process if that takes
+too much memory, as one stray cell can. So it gets a process of its own, with a limit. This file
+imports nothing of EpiLever, to start quickly.
 
     workbook_reader.py MEGABYTES FIRST_SHEET UNCOMPUTED_MARK < workbook
 
-It writes lines of JSON: the sheets' names, and then each sheet's rows from the first asked for.
+It writes lines of JSON: the list of the sheets' names, and then a string for each sheet from
+number FIRST_SHEET on, counted from 0. In that string, each row is its line number and its cells.
+
+calamine gives a blank for a *faulty* cell, one that holds an error or a formula without a value.
+A blank may be read as 0, so such cells are looked up in an xlsx sheet's own XML.
 """
 
 import contextlib
@@ -19,117 +23,144 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-#: Between the cells of a row, after its line number; and between rows.
-CELL, ROW = "\x1f", "\x1e"
+CELL_SEPARATOR = "\x1f"
+ROW_SEPARATOR = "\x1e"
 #: Parsing a sheet again is slow, so it is done only if one may have an error, whose type is "e", or
-#: a formula that is not plainly followed by its value.
+#: a formula that is not plainly followed by its value. Any tag may have a namespace's prefix.
 MAY_BE_FAULTY = re.compile(
-    rb"""["']e["']|<(?:/(?:[\w.-]+:)?f\s*|(?:[\w.-]+:)?f(?:\s[^>]*)?/)>(?!<(?:\w+:)?v>[^<])"""
+    rb"""["']e["']"""
+    rb"|<(?:/(?:[\w.-]+:)?f\s*|(?:[\w.-]+:)?f(?:\s[^>]*)?/)>"  # </f> or <f/>,
+    rb"(?!<(?:\w+:)?v>[^<])"  # without <v> and some text after it
 )
 #: XML forbids control characters, but some programs write them into text, and calamine reads on.
-CONTROL = re.compile(
+CONTROL_CHARACTER = re.compile(
     rb"&#(?:x0*1?[0-9a-fA-F]|0*(?:[12]?[0-9]|3[01]));|[\x00-\x08\x0b\x0c\x0e-\x1f]"
 )
 
-
-def cell_text(value: object) -> str:
-    """A fraction ends in an exponent, which tells it from text whose point may mark thousands."""
-    if isinstance(value, float):
-        text = repr(value)
-        return (
-            text[:-2]
-            if text[-2:] == ".0"
-            else text
-            if text[-1] > "9" or "e" in text
-            else f"{text}e0"
-        )
-    return value.isoformat() if isinstance(value, datetime.date) else str(value)
+#: The text for each faulty cell, by its line from 1 and then by its column from 0.
+FaultyCells = dict[int, dict[int, str]]
 
 
-def _faults(data: bytes, name: str, mark: str) -> dict[int, dict[int, str]]:
-    """By line and column: the cells of an xlsx sheet that calamine would give as blank."""
-    found: dict[int, dict[int, str]] = {}
+def cell_text(content: object) -> str:
+    """Returns a cell's content as text.
+
+    A fraction ends in an exponent, which tells it from text whose point may mark thousands.
+    """
+    if isinstance(content, float):
+        text = repr(content)
+        if text[-2:] == ".0":
+            return text[:-2]
+        if "e" in text or text[-1].isalpha():  # it has an exponent, or is inf or nan
+            return text
+        return f"{text}e0"
+    return content.isoformat() if isinstance(content, datetime.date) else str(content)
+
+
+def _find_faulty_cells(workbook: bytes, sheet_name: str, uncomputed_mark: str) -> FaultyCells:
+    """Returns the faulty cells of an xlsx sheet, and none for any other kind of workbook."""
+    faulty_cells: FaultyCells = {}
     with contextlib.suppress(zipfile.BadZipFile, KeyError, StopIteration):
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        book, links = (
-            ElementTree.fromstring(archive.read(f"xl/{part}"))
-            for part in ("workbook.xml", "_rels/workbook.xml.rels")
-        )
-        sheet = next(node for node in book.iterfind(".//{*}sheet") if node.get("name") == name)
-        id = next(value for key, value in sheet.items() if key.endswith("}id"))
-        target = next(link.attrib["Target"] for link in links if link.get("Id") == id)
-        xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+        xml = _sheet_xml(workbook, sheet_name)
         if MAY_BE_FAULTY.search(xml):
-            for line, column, error in _faulty_cells(CONTROL.sub(b" ", xml)):
-                found.setdefault(line, {})[column] = error or mark
-    return found
+            for line, column, error in _parse_faulty_cells(CONTROL_CHARACTER.sub(b" ", xml)):
+                faulty_cells.setdefault(line, {})[column] = error or uncomputed_mark
+    return faulty_cells
 
 
-def _faulty_cells(xml: bytes) -> Iterator[tuple[int, int, str]]:
-    """(line from 1, column from 0, text) for each error, and with no text for each formula that has
-    no value. A row or a cell that does not give its place follows the one before."""
+def _sheet_xml(workbook: bytes, sheet_name: str) -> bytes:
+    """Returns a sheet's XML. The workbook gives the sheet a link, and the link gives its file."""
+    archive = zipfile.ZipFile(io.BytesIO(workbook))
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    sheet = next(node for node in book.iterfind(".//{*}sheet") if node.get("name") == sheet_name)
+    link_id = next(text for attribute, text in sheet.items() if attribute.endswith("}id"))
+    target = next(link.attrib["Target"] for link in links if link.get("Id") == link_id)
+    return archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+
+
+def _parse_faulty_cells(xml: bytes) -> Iterator[tuple[int, int, str]]:
+    """Yields (line, column, error) for each faulty cell. A formula without a value has no error.
+
+    In the XML, "r" is a row's or a cell's address, and one without it follows the one before. "t"
+    is a cell's type: "e" for an error, "n" for a number. <f> holds its formula, and <v> its value.
+    """
     line = 0
     for _, row in ElementTree.iterparse(io.BytesIO(xml)):
-        if row.tag.rpartition("}")[2] != "row":
+        _, _, tag = row.tag.rpartition("}")
+        if tag != "row":
             continue
-        line, column = int(row.get("r") or line + 1), -1
+        line = int(row.get("r") or line + 1)
+        column = -1
         for cell in row:
-            place = cell.get("r")
-            column = _column_of(place) if place else column + 1
-            kind = cell.get("t", "n")
-            if kind == "e":
+            address = cell.get("r")
+            column = _column_of(address) if address else column + 1
+            cell_type = cell.get("t", "n")
+            if cell_type == "e":
                 yield line, column, cell.findtext("{*}v") or ""
-            elif kind == "n" and _is_uncomputed(cell):
+            elif cell_type == "n" and _is_uncomputed(cell):
                 yield line, column, ""
         row.clear()
 
 
 def _is_uncomputed(cell: ElementTree.Element) -> bool:
-    parts = {part.tag.rpartition("}")[2]: part.text for part in cell}
-    return "f" in parts and not parts.get("v")
+    text_by_tag = {child.tag.rpartition("}")[-1]: child.text for child in cell}
+    return "f" in text_by_tag and not text_by_tag.get("v")
 
 
-def _column_of(place: str) -> int:
-    """From 0, for a place such as "AB12"."""
+def _column_of(address: str) -> int:
+    """Returns the column, from 0, of an address such as "AB12"."""
     column = 0
-    for letter in place.rstrip("0123456789").upper():
+    for letter in address.rstrip("0123456789").upper():
         column = 26 * column + ord(letter) - ord("A") + 1
     return column - 1
 
 
-def _rows(rows: list[list[object]], faults: dict[int, dict[int, str]]) -> Iterator[str]:
-    for line in sorted({*range(1, len(rows) + 1), *faults}):
+def _format_rows(rows: list[list[object]], faulty_cells: FaultyCells) -> Iterator[str]:
+    """Yields each row that is not empty as one string: its line number, and then its cells."""
+    for line in sorted({*range(1, len(rows) + 1), *faulty_cells}):
         row = rows[line - 1] if line <= len(rows) else []
-        texts = [v if isinstance(v, str) else cell_text(v) for v in row]
-        for column, text in faults.get(line, {}).items():
+        texts = [cell if isinstance(cell, str) else cell_text(cell) for cell in row]
+        for column, text in faulty_cells.get(line, {}).items():
             texts += [""] * (column + 1 - len(texts))
             texts[column] = text
-        joined = CELL.join(texts)
-        if joined.count(CELL) >= len(texts) or ROW in joined:
-            joined = CELL.join(re.sub(f"[{CELL}{ROW}]", " ", text) for text in texts)
-        if joined := joined.rstrip(CELL):
-            yield f"{line}{CELL}{joined}"
+        joined = CELL_SEPARATOR.join(texts)
+        if joined.count(CELL_SEPARATOR) >= len(texts) or ROW_SEPARATOR in joined:
+            # A cell holds one of the separators itself.
+            separators = f"[{CELL_SEPARATOR}{ROW_SEPARATOR}]"
+            joined = CELL_SEPARATOR.join(re.sub(separators, " ", text) for text in texts)
+        joined = joined.rstrip(CELL_SEPARATOR)
+        if joined:
+            yield f"{line}{CELL_SEPARATOR}{joined}"
 
 
-def main(megabytes: str, first: str, mark: str) -> None:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    data = sys.stdin.buffer.read()
-    with contextlib.suppress(ImportError, ValueError, OSError):  # not every system has such limits
+def _limit_memory(megabytes: int) -> None:
+    """Limits this process's memory, and forbids a core dump, on systems that have such limits."""
+    with contextlib.suppress(ImportError, ValueError, OSError):
         import resource
 
+        limit = megabytes * 2**20
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (int(megabytes) * 2**20,) * 2)
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+
+
+def main(megabytes: str, first_sheet: str, uncomputed_mark: str) -> None:
+    """Reads a workbook from standard input, and prints its sheets."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    workbook = sys.stdin.buffer.read()
+    _limit_memory(int(megabytes))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(workbook))
     names = [
         sheet.name
         for sheet in book.sheets_metadata
         if sheet.visible == SheetVisibleEnum.Visible and sheet.typ == SheetTypeEnum.WorkSheet
     ]
+    # Each line is flushed, because the next sheet may abort the process.
     print(json.dumps(names), flush=True)
-    for name in names[int(first) :]:
+    for name in names[int(first_sheet) :]:
         rows: list[list[object]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)  # type: ignore[assignment]
-        print(json.dumps(ROW.join(_rows(rows, _faults(data, name, mark)))), flush=True)
+        faulty_cells = _find_faulty_cells(workbook, name, uncomputed_mark)
+        print(json.dumps(ROW_SEPARATOR.join(_format_rows(rows, faulty_cells))), flush=True)
 
 
 if __name__ == "__main__":

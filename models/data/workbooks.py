@@ -1,43 +1,90 @@
-"""Workbooks: xlsx, xlsb, xls and ods."""
+"""Reads a sheet of an xlsx, xlsb, xls or ods workbook into a grid.
+
+The program `workbook_reader` does the parsing, in a process of its own, and says why.
+"""
 
 import json
 import subprocess
 import sys
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from ..common.errors import InputError, require_name
 from . import workbook_reader
-from .cells import UNCOMPUTED, Grid, in_blocks, packed
+from .cells import MEGABYTE, UNCOMPUTED, Grid, in_blocks, pack_rows
 from .dates import looks_like_date
 from .periods import is_period
-from .workbook_reader import CELL, ROW
+from .workbook_reader import CELL_SEPARATOR, ROW_SEPARATOR
 
 MAX_UNPACKED_MB = 100
-MOST_SECONDS, MOST_STARTS = 60, 4
+READER_TIMEOUT_SECONDS = 60
+#: A sheet may abort the reader, which then starts again at the next, up to this many times in all.
+MAX_READER_STARTS = 4
+#: The reader's memory: this many megabytes, and so many times the workbook's unpacked size.
+READER_BASE_MB = 250
+READER_MEMORY_FACTOR = 12
+#: A sheet is judged by this many rows and columns, within this many first characters of its text.
+CORNER_SIZE = 40
+CORNER_CHARACTERS = 200_000
+#: More dates or numbers than this make a sheet no likelier, so the first that has enough is read.
+ENOUGH_CELLS = 3
 
 
-def _sheets(data: bytes, unpacked: int) -> dict[str, str | None]:
-    """Each visible sheet's text, or None for one that stopped the reader."""
-    megabytes = 250 + 12 * unpacked // 2**20
-    names, texts = list[str](), list[str | None]()
-    for _ in range(MOST_STARTS):
-        command = [
-            sys.executable,
-            "-P",
-            workbook_reader.__file__,
-            str(megabytes),
-            str(len(texts)),
-            UNCOMPUTED,
-        ]
-        try:
-            done = subprocess.run(command, input=data, capture_output=True, timeout=MOST_SECONDS)
-        except subprocess.TimeoutExpired:
+class SheetScore(NamedTuple):
+    """How much a sheet looks like data. Higher is better, and dates outweigh numbers."""
+
+    dates: int
+    whole_numbers: int
+
+
+def read_workbook(content: bytes, sheet: str | None, unpacked_bytes: int) -> Grid:
+    """Returns the grid of the named sheet, or else of the one that looks most like data.
+
+    `unpacked_bytes` is the workbook's size without compression.
+    """
+    if unpacked_bytes > MAX_UNPACKED_MB * MEGABYTE:
+        raise InputError(
+            "The workbook unpacks to more than {most} MB, the limit. Save the sheet you need "
+            "as CSV.",
+            code="workbook-too-large",
+            most=MAX_UNPACKED_MB,
+        )
+    sheet_texts = _read_sheets(content, unpacked_bytes)
+    if sheet is None:
+        sheet = max(sheet_texts, key=lambda name: _score_sheet(sheet_texts[name]))
+    text = sheet_texts[require_name(sheet, sheet_texts, "sheet")]
+    if text is None:
+        raise InputError(
+            "The sheet {name:quoted} is damaged, or has cells far outside its table. Copy the "
+            "table to a new workbook, or save it as CSV.",
+            code="sheet-unreadable",
+            name=sheet,
+        )
+    cells, lines = pack_rows(in_blocks(_split_rows(text)))
+    return Grid(
+        cells,
+        lines,
+        separator="",
+        form=f"the sheet “{sheet}” of a workbook",
+        sheets=tuple(sheet_texts),
+        sheet=sheet,
+    )
+
+
+def _read_sheets(content: bytes, unpacked_bytes: int) -> dict[str, str | None]:
+    """Returns each visible sheet's text by name, or None for one that the reader did not finish."""
+    megabytes = READER_BASE_MB + READER_MEMORY_FACTOR * unpacked_bytes // MEGABYTE
+    names: list[str] = []
+    texts: list[str | None] = []
+    for _ in range(MAX_READER_STARTS):
+        output = _run_reader(content, megabytes, first_sheet=len(texts))
+        if not output:
             break
-        if not (lines := done.stdout.split(b"\n")[:-1]):
-            break
-        names, *found = map(json.loads, lines)
-        texts += [*found, None]
+        names, *finished_texts = map(json.loads, output)
+        texts += finished_texts
+        if len(texts) < len(names):
+            texts.append(None)  # the sheet that aborted the reader
         if len(texts) >= len(names):
             break
     if not names:
@@ -45,54 +92,43 @@ def _sheets(data: bytes, unpacked: int) -> dict[str, str | None]:
             "The workbook is damaged or incomplete, or has a password. Save it again, or as CSV.",
             code="damaged-workbook",
         )
-    return dict(zip(names, [*texts, *[None] * len(names)], strict=False))
+    texts += [None] * (len(names) - len(texts))
+    return dict(zip(names, texts, strict=False))
 
 
-def _records(text: str) -> Iterator[tuple[int, list[str]]]:
-    for row in text.split(ROW) if text else ():
-        line, *cells = row.split(CELL)
+def _run_reader(content: bytes, megabytes: int, first_sheet: int) -> list[bytes]:
+    """Returns the whole lines that the reader printed, or none if it ran out of time."""
+    # -P keeps this folder off the reader's path, where numbers.py would hide Python's own.
+    program = [sys.executable, "-P", workbook_reader.__file__]
+    command = [*program, str(megabytes), str(first_sheet), UNCOMPUTED]
+    try:
+        process = subprocess.run(
+            command, input=content, capture_output=True, timeout=READER_TIMEOUT_SECONDS
+        )
+    except subprocess.TimeoutExpired:
+        return []
+    *whole_lines, _unfinished_line = process.stdout.split(b"\n")
+    return whole_lines
+
+
+def _split_rows(text: str) -> Iterator[tuple[int, list[str]]]:
+    """Yields (line, cells) for each row of a sheet's text."""
+    if not text:
+        return
+    for row in text.split(ROW_SEPARATOR):
+        line, *cells = row.split(CELL_SEPARATOR)
         yield int(line), cells
 
 
-def _promise(text: str | None) -> tuple[int, ...]:
-    """Whether it has a few dates, and then a few whole numbers."""
+def _score_sheet(text: str | None) -> SheetScore:
+    """Counts the dates and whole numbers in a sheet's top left corner."""
     if text is None:
-        return 0, 4  # better named than passed over for a sheet of notes
-    cells = [
-        cell
-        for _, row in islice(_records(text[:200_000].rpartition(ROW)[0] or text), 40)
-        for cell in row[:40]
-    ]
-    dates = sum(looks_like_date(cell) or is_period(cell) for cell in cells)
-    return min(dates, 3), min(sum(map(str.isdigit, cells)), 3)
-
-
-def read_workbook(data: bytes, sheet: str | None, unpacked: int) -> Grid:
-    """`unpacked` is its size in bytes without compression."""
-    if unpacked > MAX_UNPACKED_MB * 2**20:
-        raise InputError(
-            "The workbook unpacks to more than {most} MB, the limit. Save the sheet you need "
-            "as CSV.",
-            code="workbook-too-large",
-            most=MAX_UNPACKED_MB,
-        )
-    pages = _sheets(data, unpacked)
-    name = (
-        max(pages, key=lambda n: _promise(pages[n]))
-        if sheet is None
-        else require_name(sheet, pages, "sheet")
-    )
-    if (text := pages[name]) is None:
-        raise InputError(
-            "The sheet {name:quoted} is damaged, or has cells far outside its table. Copy the "
-            "table to a new workbook, or save it as CSV.",
-            code="sheet-unreadable",
-            name=name,
-        )
-    return Grid(
-        *packed(in_blocks(_records(text))),
-        "",
-        f"the sheet “{name}” of a workbook",
-        tuple(pages),
-        name,
-    )
+        # It is better to name an unreadable sheet than to pass it over for a sheet of notes.
+        return SheetScore(dates=0, whole_numbers=ENOUGH_CELLS + 1)
+    whole_rows, _, _ = text[:CORNER_CHARACTERS].rpartition(ROW_SEPARATOR)
+    corner = []
+    for _, cells in islice(_split_rows(whole_rows or text), CORNER_SIZE):
+        corner += cells[:CORNER_SIZE]
+    dates = sum(looks_like_date(cell) or is_period(cell) for cell in corner)
+    whole_numbers = sum(map(str.isdigit, corner))
+    return SheetScore(min(dates, ENOUGH_CELLS), min(whole_numbers, ENOUGH_CELLS))

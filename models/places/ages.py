@@ -1,4 +1,4 @@
-"""Age bands as tables label them."""
+"""Reads age bands as tables label them, such as 5-9, [5,10), 80+ and "under 1"."""
 
 import re
 from collections.abc import Sequence
@@ -6,66 +6,103 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..common.errors import InputError
-from ..data.dates import NAMED, looks_like_date, month_number
+from ..data.dates import MONTH_NAME, looks_like_date, month_number
 from ..data.names import folded
 
-OLDEST = 120
-NOISE = (
+#: A number above this is no age.
+MAX_AGE = 120
+#: Words that add nothing to a label, and the letter that some programs put before a number.
+FILLER = (
     r"\b(aged?s?|group|years?|yrs?|y|old|of|ans?|años?|anos?|anni|jahren?|de|von)\b|^[xay]_?(?=\d)"
 )
 TO = r"(?:[-–—_.:]|to|bis|a|à|tot)"
-OVER = (
+AND_OVER = (
     r"(?:\+|plus|(?:and|or|&|und|et|y|e|ou) ?"
     r"(?:over|older|above|more|up|mehr|älter|plus|más|mais|più|oltre))"
 )
-#: Those that a spreadsheet takes for dates.
-MANGLED = ((1, 4), (5, 9), (10, 14))
+#: The first that fits a label is used. `end` is the first age past the band, and `last` the last
+#: age in it. A band without `first` starts at birth.
+BAND_PATTERNS = (
+    re.compile(r"\[(?P<first>\d+) ?[,;] ?(?P<end>\d+)\)"),
+    re.compile(r"(?P<first>\d+) bis unter (?P<end>\d+)"),
+    re.compile(r"(?:<|under|less than|unter|moins|menos) ?(?P<end>\d+)"),
+    re.compile(r"(?P<first>\d+)(?:[.,]0)?"),
+    re.compile(rf"(?P<first>\d+) ?{AND_OVER}"),
+    re.compile(r"(?:>=?|≥|over|ge) ?(?P<first>\d+)"),
+    re.compile(r"\[(?P<first>\d+), ?inf[)\]]"),
+    re.compile(rf"\[?(?P<first>\d+) ?{TO} ?(?P<last>\d+)\]?"),
+)
+#: The first and last ages of the bands that a spreadsheet takes for dates: 5-9 becomes 05-Sep.
+BANDS_TAKEN_FOR_DATES = ((1, 4), (5, 9), (10, 14))
+NUMBER_AND_WORD = re.compile(r"\d\d?\W+\w+\.?|\w+\W+\d\d?")
 
 
-class Band(NamedTuple):
+class AgeBand(NamedTuple):
+    """A range of ages in whole years."""
+
     first: int
     #: The first age past it, if its label says.
     end: int | None = None
 
 
-def band_of(label: str) -> Band | None:
-    """None if the label is no age, as a heading or a total is not."""
-    text = " ".join(re.sub(NOISE, " ", folded(label)).split())
-    month = NAMED.search(text)
-    if looks_like_date(label) or (month and re.fullmatch(r"\d\d?\W+\w+\.?|\w+\W+\d\d?", text)):
-        numbers = {int(number) % 100 for number in re.findall(r"\d+", text)}
-        numbers |= {month_number(month[0])} if month else set()
-        return next((Band(a, b + 1) for a, b in MANGLED if {a, b} <= numbers), None)
-    band = None
-    if found := re.fullmatch(r"\[(\d+) ?[,;] ?(\d+)\)|(\d+) bis unter (\d+)", text):
-        band = Band(*map(int, filter(None, found.groups())))
-    elif found := re.fullmatch(r"(?:<|under|less than|unter|moins|menos) ?(\d+)", text):
-        band = Band(0, int(found[1]))
-    elif found := re.fullmatch(
-        rf"(\d+)(?:[.,]0)?|(\d+) ?{OVER}|(?:>=?|≥|over|ge) ?(\d+)|\[(\d+), ?inf[)\]]", text
-    ):
-        band = Band(int(next(filter(None, found.groups()))))
-    elif found := re.fullmatch(rf"\[?(\d+) ?{TO} ?(\d+)\]?", text):
-        band = Band(int(found[1]), int(found[2]) + 1) if int(found[1]) <= int(found[2]) else None
-    return band if band and band.first <= OLDEST else None
+def band_of(label: str) -> AgeBand | None:
+    """Returns the band that a label names, or None if it is no age, as a heading or a total is."""
+    text = " ".join(re.sub(FILLER, " ", folded(label)).split())
+    month = MONTH_NAME.search(text)
+    if looks_like_date(label) or (month and NUMBER_AND_WORD.fullmatch(text)):
+        return _band_behind_date(text, month.group() if month else None)
+    band = _match_band(text)
+    return band if band and band.first <= MAX_AGE else None
 
 
-def first_ages(bands: Sequence[Band]) -> list[int]:
-    """Of bands in order, which must start at birth and leave no age out or in two."""
-    for one, other in pairwise([Band(-1, 0), *bands]):
-        # Some write 0-5 and 5-10 for what others call 0-4 and 5-9.
-        ends = (one.end, one.end - (one.first >= 0)) if one.end is not None else (other.first,)
-        if other.first == one.first or other.first < min(ends):
+def _band_behind_date(text: str, month_name: str | None) -> AgeBand | None:
+    """Returns the band whose two ages are among a date's day, month and short year."""
+    numbers = {int(digits) % 100 for digits in re.findall(r"\d+", text)}
+    if month_name:
+        numbers.add(month_number(month_name))
+    for first, last in BANDS_TAKEN_FOR_DATES:
+        if first in numbers and last in numbers:
+            return AgeBand(first, last + 1)
+    return None
+
+
+def _match_band(text: str) -> AgeBand | None:
+    """Returns the band in a label that is folded and has no filler."""
+    for pattern in BAND_PATTERNS:
+        if match := pattern.fullmatch(text):
+            ages = {name: int(digits) for name, digits in match.groupdict().items()}
+            first = ages.get("first", 0)
+            if "last" not in ages:
+                return AgeBand(first, ages.get("end"))
+            return AgeBand(first, ages["last"] + 1) if first <= ages["last"] else None
+    return None
+
+
+def first_ages(bands: Sequence[AgeBand]) -> list[int]:
+    """Returns the first age of each band, for bands in rising order.
+
+    Raises InputError unless they start at birth, and hold every age exactly once.
+    """
+    before_birth = AgeBand(-1, 0)
+    for previous, band in pairwise([before_birth, *bands]):
+        if previous.end is None:
+            allowed_starts = [band.first]
+        elif previous is before_birth:
+            allowed_starts = [0]
+        else:
+            # Some write 0-5 and 5-10 for what others call 0-4 and 5-9.
+            allowed_starts = [previous.end - 1, previous.end]
+        if band.first == previous.first or band.first < min(allowed_starts):
             raise InputError(
                 "Age {age} is in more than one row or column. Keep one place, one year and one set "
                 "of age bands in the file.",
                 code="age-repeated",
-                age=other.first,
+                age=band.first,
             )
-        if other.first not in ends:
+        if band.first not in allowed_starts:
             raise InputError(
                 "No band holds age {age}. Add it, with 0 if nobody has that age.",
                 code="age-missing",
-                age=one.end,
+                age=previous.end,
             )
     return [band.first for band in bands]

@@ -1,5 +1,7 @@
-"""From one set of age bands to another. Bands are given by their first ages, and the last is
-open."""
+"""Turns people and contacts in one set of age bands into those in another, called the groups.
+
+Bands and groups are given by their first ages in years, and the last of each is open.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,28 +10,40 @@ from ..common.arrays import Floats
 
 #: An open band's people are taken to be younger than this, where it must be split.
 OLDEST = 105
+#: Stands in for the people of an empty band or group, so that nothing is divided by 0.
+ALMOST_NOBODY = 1e-9
 
 
 def overlap(bands: ArrayLike, groups: ArrayLike) -> Floats:
-    """(group, band): the share of each band's years of age that are in each group."""
-    own, other = (np.append(starts, max(OLDEST, np.max(bands) + 1)) for starts in (bands, groups))
-    years = np.minimum(own[1:], other[1:, None]) - np.maximum(own[:-1], other[:-1, None])
-    shares: Floats = np.maximum(years, 0) / np.diff(own)
+    """Returns the share of each band's years of age that are in each group, as (group, band)."""
+    top_age = max(OLDEST, np.max(bands) + 1)
+    band_edges = np.append(bands, top_age)
+    group_edges = np.append(groups, top_age)
+    common_starts = np.maximum(band_edges[:-1], group_edges[:-1, None])
+    common_ends = np.minimum(band_edges[1:], group_edges[1:, None])
+    shares: Floats = np.maximum(common_ends - common_starts, 0) / np.diff(band_edges)
     return shares
 
 
 def balanced(totals: Floats, people: Floats) -> Floats:
-    """Contacts for each person, from the total contacts that each group reports with each other.
+    """Returns the contacts of one person in each group (row) with each group (column).
 
-    A contact takes two, so the two reports are averaged. An empty group has none.
+    `totals` has the contacts that all the `people` of a row's group report. A contact takes two,
+    so the two groups' reports of it are averaged. An empty group has none.
     """
-    present = np.outer(people > 0, people > 0)
-    contacts: Floats = present * (totals + totals.T) / 2 / np.maximum(people, 1e-9)[:, None]
+    both_have_people = np.outer(people > 0, people > 0)
+    agreed_totals = np.where(both_have_people, (totals + totals.T) / 2, 0.0)
+    contacts: Floats = agreed_totals / np.maximum(people, ALMOST_NOBODY)[:, None]
     return contacts
 
 
 def grouped_contacts(matrix: Floats, members: Floats) -> Floats:
-    """A matrix over bands as one over groups. `members` is the people in each (group, band)."""
-    people = members.sum(axis=0)
-    shares = members / np.maximum(people, 1e-9)
-    return balanced(shares @ (people[:, None] * matrix) @ shares.T, members.sum(axis=1))
+    """Turns one person's contacts by (band, band) into balanced contacts by (group, group).
+
+    `members` is the number of people in each (group, band).
+    """
+    people_by_band = members.sum(axis=0)
+    people_by_group = members.sum(axis=1)
+    shares = members / np.maximum(people_by_band, ALMOST_NOBODY)
+    totals_by_band = people_by_band[:, None] * matrix
+    return balanced(shares @ totals_by_band @ shares.T, people_by_group)

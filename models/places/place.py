@@ -14,86 +14,127 @@ from ..common.messages import LONGEST_QUOTE, Message
 from . import store
 from .store import Location
 
+#: The first and the last year that the data cover.
 YEARS = (1950, 2100)
-#: The first ages of the five-year bands. The last band is open.
-BANDS = np.arange(0, 101, 5)
+BAND_YEARS = 5
+#: The first ages of the bands. The last band is open.
+BANDS = np.arange(0, 101, BAND_YEARS)
 POPULATION_SOURCE = "UN World Population Prospects 2024"
+#: A spelling no longer than this may be an ISO code, which resembles too many names to suggest.
+ISO_CODE_LENGTH = 3
+MAX_SUGGESTIONS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Place:
+    """One country in one year, by the age bands `BANDS`. Its arrays are shared, and read-only."""
+
     name: str
     year: int
-    #: (sex, band), women first.
+    #: The number of people by (sex, band), women first.
     people: Floats
     #: The years left at the middle of each band.
     life_expectancy: Floats
     #: For each setting, (16, 16) daily contacts. A row is who has them, and the last is from 75.
     contacts: Mapping[str, Floats]
+    #: The paper that the contacts are from.
     contact_source: str
 
 
-def _plain(name: str) -> str:
-    """Without case, accents, spaces or punctuation."""
-    words = unicodedata.normalize("NFKD", name).casefold().replace("&", "and")
-    return "".join(filter(str.isalnum, words.strip().removeprefix("the ")))
-
-
-@cache
-def _spellings() -> dict[str, Location]:
-    known = store.locations()
-    aliases = {_plain(alias): one for one in known for alias in one.aliases}
-    return aliases | {_plain(text): one for one in known for text in (one.name, one.iso2, one.iso3)}
+def get_place(name: object, year: object) -> Place:
+    """Returns the place that a user names, in a year. Raises InputError for a bad name or year."""
+    location = locate(name)
+    whole_year = int(require_number("year", year, *YEARS, whole=True))
+    return _load_place(location, whole_year)
 
 
 def locate(name: object) -> Location:
-    """The place with this name, alias or ISO code."""
-    known, wanted = _spellings(), _plain(str(name)[:LONGEST_QUOTE])
-    if isinstance(name, str) and wanted in known:
-        return known[wanted]
-    names = [text for text in known if len(text) > 3]
-    within = [text for text in names if len(wanted) > 3 and (wanted in text or text in wanted)]
-    alike = difflib.get_close_matches(wanted, names, n=8, cutoff=0.55)
-    nearest = [*dict.fromkeys(known[text].name for text in (*within, *alike))][:3]
-    near = Message("The nearest are: {nearest:list}.", code="nearest-places", nearest=nearest)
+    """Returns the location with this name, alias or ISO code, or raises InputError."""
+    locations = _locations_by_spelling()
+    spelling = _simplify(str(name)[:LONGEST_QUOTE])
+    if isinstance(name, str) and spelling in locations:
+        return locations[spelling]
+    if nearest := _nearest_names(spelling):
+        advice = Message("The nearest are: {nearest:list}.", code="nearest-places", nearest=nearest)
+    else:
+        advice = Message("`epilever places` lists them.", code="list-places")
     raise InputError(
         "Unknown place {name:quoted}.{advice:then}",
         "place",
         code="unknown-place",
         name=name,
-        advice=[near if nearest else Message("`epilever places` lists them.", code="list-places")],
+        advice=[advice],
     )
+
+
+def _simplify(name: str) -> str:
+    """Returns a name without case, accents, spaces, punctuation or a leading "the"."""
+    words = unicodedata.normalize("NFKD", name).casefold().replace("&", "and")
+    return "".join(filter(str.isalnum, words.strip().removeprefix("the ")))
+
+
+@cache
+def _locations_by_spelling() -> dict[str, Location]:
+    """Returns the location for each simplified alias, name and ISO code."""
+    by_spelling = {}
+    for location in store.locations():
+        for alias in location.aliases:
+            by_spelling[_simplify(alias)] = location
+    # Names and codes come last, so that they win over another location's alias.
+    for location in store.locations():
+        for text in (location.name, location.iso2, location.iso3):
+            by_spelling[_simplify(text)] = location
+    return by_spelling
+
+
+def _nearest_names(spelling: str) -> list[str]:
+    """Returns a few places whose names hold a spelling or are part of it, or else resemble it."""
+    locations = _locations_by_spelling()
+    long_spellings = [text for text in locations if len(text) > ISO_CODE_LENGTH]
+    matches = []
+    if len(spelling) > ISO_CODE_LENGTH:
+        matches = [text for text in long_spellings if spelling in text or text in spelling]
+    matches += difflib.get_close_matches(spelling, long_spellings, n=8, cutoff=0.55)
+    names = dict.fromkeys(locations[text].name for text in matches)
+    return list(names)[:MAX_SUGGESTIONS]
 
 
 def years_left(starts: Floats, hazards: Floats, ages: Floats) -> Floats:
-    """Life expectancy at `ages`, with a constant hazard from each of `starts`, the last for
-    ever."""
+    """Returns the life expectancy in years at each of `ages`.
 
-    def through(hazard: float, span: float, after: float) -> float:
-        return float(-np.expm1(-hazard * span) / hazard + np.exp(-hazard * span) * after)
+    `hazards` are deaths per person and year. Each holds from the age in `starts` up to the next,
+    and the last holds for ever.
+    """
+    ends = np.append(starts[1:], np.inf)
+    hazards = np.maximum(hazards, 1e-12)
+    # The entry after the last band stays 0, since nobody outlives that band.
+    expectancy_at_start = np.zeros(len(starts) + 1)
 
-    ends, hazards = np.append(starts[1:], np.inf), np.maximum(hazards, 1e-12)
-    at_start = np.zeros(len(starts) + 1)
-    for b in reversed(range(len(starts))):
-        at_start[b] = through(hazards[b], ends[b] - starts[b], at_start[b + 1])
+    def expectancy(age: float, band: int) -> float:
+        """Returns the years lived in the rest of the band, plus those that survivors have left."""
+        hazard = hazards[band]
+        log_survival = -hazard * (ends[band] - age)
+        years_in_band = -np.expm1(log_survival) / hazard
+        return float(years_in_band + np.exp(log_survival) * expectancy_at_start[band + 1])
+
+    for band in reversed(range(len(starts))):
+        expectancy_at_start[band] = expectancy(starts[band], band)
     bands = np.searchsorted(starts, ages, side="right") - 1
-    return np.array(
-        [
-            through(hazards[b], ends[b] - a, at_start[b + 1])
-            for a, b in zip(ages, bands, strict=True)
-        ]
-    )
+    return np.array([expectancy(age, band) for age, band in zip(ages, bands, strict=True)])
 
 
 @lru_cache(maxsize=256)
-def _read(location: Location, year: int) -> Place:
-    _, people = store.by_age("population", location, year)
-    starts, hazards = store.by_age("deaths", location, year)
-    left = years_left(starts, hazards.mean(axis=0), np.array(BANDS + 2.5, float))
-    source, contacts = store.matrices(location)
-    fixed = {setting: frozen(matrix) for setting, matrix in contacts.items()}
-    return Place(location.name, year, frozen(people), frozen(left), fixed, source)
-
-
-def get_place(name: object, year: object) -> Place:
-    return _read(locate(name), int(require_number("year", year, *YEARS, whole=True)))
+def _load_place(location: Location, year: int) -> Place:
+    """Reads a place from the files. Life expectancy uses the mean of the two sexes' hazards."""
+    _, people = store.read_by_age("population", location, year)
+    starts, hazards = store.read_by_age("deaths", location, year)
+    middle_ages = np.array(BANDS + BAND_YEARS / 2, float)
+    contact_source, contacts = store.read_contacts(location)
+    return Place(
+        name=location.name,
+        year=year,
+        people=frozen(people),
+        life_expectancy=frozen(years_left(starts, hazards.mean(axis=0), middle_ages)),
+        contacts={setting: frozen(matrix) for setting, matrix in contacts.items()},
+        contact_source=contact_source,
+    )

@@ -12,6 +12,7 @@ from datetime import date
 import numpy as np
 import openpyxl
 import pytest
+from epiweeks import Week
 
 from epilever import InputError, load, read
 from epilever.cli.main import main
@@ -28,20 +29,22 @@ def zipped(**members):
     return data.getvalue()
 
 
-def workbook(rows, **far):
-    book, data = openpyxl.Workbook(), io.BytesIO()
+def workbook(rows, **other_sheet_cells):
+    """Returns an xlsx file of the rows. Any cells given by address go on a sheet before them."""
+    book = openpyxl.Workbook()
     for row in rows:
         book.active.append(row)
-    if far:
-        other = book.create_sheet("Solver", 0)
-        for cell, value in far.items():
-            other[cell] = value
-    book.save(data)
-    return data.getvalue()
+    if other_sheet_cells:
+        other_sheet = book.create_sheet("Solver", 0)
+        for address, value in other_sheet_cells.items():
+            other_sheet[address] = value
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
 
 
 def ods(rows):
-    spaces = " ".join(
+    namespaces = " ".join(
         f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"'
         for n in ("office", "table", "text")
     )
@@ -52,7 +55,7 @@ def ods(rows):
         return f'<table:table-cell office:value-type="{kind}" office:{key}="{value}"/>'
 
     body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-    content = f"<office:document-content {spaces}>"
+    content = f"<office:document-content {namespaces}>"
     content += f'<office:body><office:spreadsheet><table:table table:name="S">{body}'
     content += "</table:table></office:spreadsheet></office:body></office:document-content>"
     kind = "application/vnd.oasis.opendocument.spreadsheet"
@@ -73,28 +76,30 @@ FILES = {
     "JSON in UTF-16": json.dumps(RECORDS, indent=1).encode("utf-16"),
     "wrapped JSON": json.dumps({"length": 2, "links": [{"a": 1}], "data": RECORDS}).encode(),
     "JSON lines": "\n".join(map(json.dumps, RECORDS)).encode(),
-    "JSON columns": json.dumps({key: [one[key] for one in RECORDS] for key in RECORDS[0]}).encode(),
+    "JSON columns": json.dumps(
+        {"date": ["2024-05-13", "2024-05-14"], "cases": [12, 31.125]}
+    ).encode(),
     "ArcGIS": json.dumps(
         {
             "features": [
-                {"attributes": one | {"date": 1715558400000 + k * 86400000}}
-                for k, one in enumerate(RECORDS)
+                {"attributes": {"date": 1715558400000, "cases": 12}},
+                {"attributes": {"date": 1715644800000, "cases": 31.125}},
             ]
         }
     ).encode(),
-    "stray quote": b'"date,"cases"' + PLAIN[10:],
+    "stray quote": b'"date,"cases"' + PLAIN.removeprefix(b"date,cases"),
     "a line of commas": PLAIN + b"," * 400_000,
 }
 
 
 @pytest.mark.parametrize("kind", FILES)
 def test_each_container_gives_the_same(kind):
-    found = read(FILES[kind])
-    assert (found.start, found.value.tolist()) == (date(2024, 5, 13), [12, 31.125])
+    observations = read(FILES[kind])
+    assert (observations.start, observations.value.tolist()) == (date(2024, 5, 13), [12, 31.125])
 
 
 @pytest.mark.parametrize(
-    ("data", "said"),
+    ("data", "message"),
     [
         (gzip.compress(bytes(2**20 + 1)), "unpacks to over 1 MB"),
         (zipped(**{"a.csv": bytes(2**20 + 1)}), "unpacks to over 1 MB"),
@@ -110,9 +115,9 @@ def test_each_container_gives_the_same(kind):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_what_cannot_be_opened_says_why(data, said, monkeypatch):
+def test_what_cannot_be_opened_says_why(data, message, monkeypatch):
     monkeypatch.setenv("EPILEVER_MAX_UPLOAD_MB", "1")
-    with pytest.raises(InputError, match=said):
+    with pytest.raises(InputError, match=message):
         read(data)
 
 
@@ -148,12 +153,16 @@ def test_errors_and_formulas_are_found_however_the_xml_is_written(style, cell):
         return counts.value.tolist(), counts.notes
 
     assert outcome(resaved(data, OTHER_XML[style])) == outcome(data)
-    assert "0.0" not in str(outcome(data)[0])
+    if cell == "#N/A":
+        assert outcome(data) == ([12, 31.125, 7], ("No value in 'cases': line 4.",))
+    else:
+        assert "formulas with no stored value, on line 4" in outcome(data)
 
 
 def test_an_error_in_a_cell_is_never_a_zero():
-    found = read(workbook([*ROWS, (date(2024, 5, 15), "#DIV/0!")]), blank="zero")
-    assert len(found.value) == 2 and "#DIV/0!" in found.notes[-1]
+    observations = read(workbook([*ROWS, (date(2024, 5, 15), "#DIV/0!")]), blank="zero")
+    assert observations.value.tolist() == [12, 31.125]
+    assert "#DIV/0!" in observations.notes[-1]
 
 
 def test_our_own_workbook_is_told_from_a_scenario(tmp_path):
@@ -162,11 +171,11 @@ def test_our_own_workbook_is_told_from_a_scenario(tmp_path):
         load(tmp_path / "plan.xlsx")
 
 
-def regions(label, excess, parts=(("North", 30), ("South", 25), ("East", 45))):
-    rows = [
-        (day, name, day * n) for day in range(1, 6) for name, n in (*parts, (label, 100 + excess))
-    ]
-    return "\n".join(["day,area,n", *(",".join(map(str, row)) for row in rows)]).encode()
+def regions(label, excess):
+    """Returns five days of three regions, and of a row that is `excess` per cent over their sum."""
+    sizes = {"North": 30, "South": 25, "East": 45, label: 100 + excess}
+    rows = [f"{day},{name},{day * size}" for day in range(1, 6) for name, size in sizes.items()]
+    return "\n".join(["day,area,n", *rows]).encode()
 
 
 def test_a_total_is_not_counted_twice_under_any_label():
@@ -185,11 +194,8 @@ def test_a_line_list_is_counted_by_day_or_by_week():
     cases += b"c,1970-03-03,2024-05-15,F\nd,1960-04-04,2024-05-15,M\ne,1950-05-05,,M\n"
     assert read(cases, count=True).value.tolist() == [1, 0, 2]
     assert read(cases, count=True, where={"sex": "F"}).value.tolist() == [1, 0, 1]
-    assert read(b"id,week\na,2024-W01\nb,2024-W03\nc,2024-W03", count=True).value.tolist() == [
-        1,
-        0,
-        2,
-    ]
+    by_week = b"id,week\na,2024-W01\nb,2024-W03\nc,2024-W03"
+    assert read(by_week, count=True).value.tolist() == [1, 0, 2]
 
 
 def test_only_blanks_become_zeros():
@@ -198,7 +204,7 @@ def test_only_blanks_become_zeros():
     assert "--blank zero" in read(text).notes[-1]
 
 
-OPEN = [
+AMBIGUOUS_FILES = [
     b"week,n\n1,5\n2,6\n3,7",
     b"month,day,n\n1,31,5\n2,1,6",
     b"code,n\n202301,1\n202302,2",
@@ -217,97 +223,142 @@ ANSWERS = {
 }
 
 
-@pytest.mark.parametrize("data", OPEN, ids=range(len(OPEN)))
+@pytest.mark.parametrize("data", AMBIGUOUS_FILES, ids=range(len(AMBIGUOUS_FILES)))
 def test_no_advice_leads_back_to_the_same_refusal(data, tmp_path, capsys):
-    (path := tmp_path / "data.csv").write_bytes(data)
+    path = tmp_path / "data.csv"
+    path.write_bytes(data)
 
-    def follow(flags, seen):
+    def advice_leads_on(flags, earlier_refusals):
+        """Follows all advice. Returns whether any ends in a reading, or in a choice of rows."""
         if main(["read", str(path), *flags]) == 0:
-            return 1
-        said = capsys.readouterr().err.splitlines()[-1]
-        assert said not in seen and "usage" not in said and "--help" not in said, flags
-        advice = [ANSWERS[flag] for flag in set(re.findall(r"--[a-z-]+", said)) if flag in ANSWERS]
-        return sum(follow([*flags, *more], {*seen, said}) for more in advice) + ("--where" in said)
+            return True
+        refusal = capsys.readouterr().err.splitlines()[-1]
+        assert refusal not in earlier_refusals, flags
+        assert "usage" not in refusal and "--help" not in refusal, flags
+        outcomes = [
+            advice_leads_on([*flags, *ANSWERS[flag]], {*earlier_refusals, refusal})
+            for flag in set(re.findall(r"--[a-z-]+", refusal)) & ANSWERS.keys()
+        ]
+        return any(outcomes) or "--where" in refusal
 
     assert main(["read", str(path)]) == 2
-    assert follow([], set())
+    assert advice_leads_on([], set())
 
 
-KINDS = [
-    [["year", "week", "n"], *([2021 + (w < 9), w, 10 * w] for w in (50, 51, 52, 1, 2))],
-    [["MMWR Year", "MMWR Week", "n"], *([2024, w, 1000 + w] for w in range(9, 14))],
-    [["month", "n"], *([f"2023-{m:02}", m] for m in range(2, 7))],
-    [["Erreger", "2022-KW06", "2022-KW07", "2022-KW08"], ["n", 12, 31, 58]],
-    [["as_of", "semaine", "n"], *(["2024-03-01", f"2024-S0{w}", w + 20] for w in range(2, 7))],
+#: Tables by week or month, each with its first date and its values.
+PERIOD_TABLES = [
+    (
+        [
+            ["year", "week", "n"],
+            [2021, 50, 500],
+            [2021, 51, 510],
+            [2021, 52, 520],
+            [2022, 1, 10],
+            [2022, 2, 20],
+        ],
+        date.fromisocalendar(2021, 50, 1),
+        [500, 510, 520, 10, 20],
+    ),
+    (
+        [["MMWR Year", "MMWR Week", "n"], *([2024, week, 1000 + week] for week in range(9, 14))],
+        Week(2024, 9, "cdc").startdate(),
+        [1009, 1010, 1011, 1012, 1013],
+    ),
+    (
+        [["month", "n"], *([f"2023-{month:02}", month] for month in range(2, 7))],
+        date(2023, 2, 1),
+        [2, 3, 4, 5, 6],
+    ),
+    (
+        [["Erreger", "2022-KW06", "2022-KW07", "2022-KW08"], ["n", 12, 31, 58]],
+        date.fromisocalendar(2022, 6, 1),
+        [12, 31, 58],
+    ),
+    (
+        [
+            ["as_of", "semaine", "n"],
+            *(["2024-03-01", f"2024-S0{week}", week + 20] for week in range(2, 7)),
+        ],
+        date.fromisocalendar(2024, 2, 1),
+        [22, 23, 24, 25, 26],
+    ),
 ]
 
 
-@pytest.mark.parametrize("rows", KINDS, ids=range(len(KINDS)))
-def test_each_kind_survives_being_saved_again(rows):
-    def saved(rows, **dialect):
-        csv.writer(text := io.StringIO(), **dialect).writerows(rows)
-        return text.getvalue()
+def as_csv(rows, **dialect):
+    text = io.StringIO()
+    csv.writer(text, **dialect).writerows(rows)
+    return text.getvalue()
 
-    clean, dressed = (
-        read(saved(rows).encode(), "n"),
-        [["Report, by week"], [], *rows, [], ["Source: us"]],
-    )
-    records = json.dumps([dict(zip(rows[0], row, strict=True)) for row in rows[1:]])
+
+@pytest.mark.parametrize(("rows", "start", "values"), PERIOD_TABLES, ids=range(len(PERIOD_TABLES)))
+def test_each_kind_survives_being_saved_again(rows, start, values):
+    clean = read(as_csv(rows).encode(), "n")
+    assert (clean.start, clean.value.tolist()) == (start, values)
+
+    dressed = [["Report, by week"], [], *rows, [], ["Source: us"]]
+    header, *body = rows
+    records = json.dumps([dict(zip(header, row, strict=True)) for row in body])
     for data in (
-        saved(dressed, delimiter=";").encode("utf-8-sig"),
-        saved(rows, delimiter="\t", quoting=csv.QUOTE_ALL).encode("utf-16"),
-        saved([[*row, "", ""] for row in dressed]).encode("cp1252"),
+        as_csv(dressed, delimiter=";").encode("utf-8-sig"),
+        as_csv(rows, delimiter="\t", quoting=csv.QUOTE_ALL).encode("utf-16"),
+        as_csv([[*row, "", ""] for row in dressed]).encode("cp1252"),
         gzip.compress(records.encode()),
         workbook(dressed),
     ):
-        found = read(data, "n")
-        assert (found.date.tolist(), found.value.tolist()) == (
-            clean.date.tolist(),
-            clean.value.tolist(),
-        )
+        observations = read(data, "n")
+        assert observations.date.tolist() == clean.date.tolist()
+        assert observations.value.tolist() == values
+
+
+DAMAGE = [
+    b"",
+    b",",
+    b"\n",
+    b'"',
+    b"-",
+    b"53",
+    b"0",
+    b"9999",
+    b"W",
+    b" ",
+    b"\xff",
+    b"Mar",
+    "²".encode(),
+]
+OPTIONS = [
+    {"total": True},
+    {"count": True},
+    {"year": 2020},
+    {"monthly": True},
+    {"blank": "zero"},
+    {"calendar": "mmwr"},
+    {"column": "n"},
+]
 
 
 @pytest.mark.parametrize(
     "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 5))]
 )
 def test_a_damaged_file_gives_a_result_or_a_refusal(seed):
-    rng, readable = np.random.default_rng(seed), 0
-    texts = ["\n".join(",".join(map(str, row)) for row in rows).encode() for rows in KINDS]
-    texts += [*OPEN, *(FILES[kind] for kind in ("gz", "JSON", "ArcGIS", "zip with notes"))]
-    texts += [FILES["ods"], workbook(ROWS)] * bool(seed)
-    pieces = [
-        b"",
-        b",",
-        b"\n",
-        b'"',
-        b"-",
-        b"53",
-        b"0",
-        b"9999",
-        b"W",
-        b" ",
-        b"\xff",
-        b"Mar",
-        "²".encode(),
-    ]
-    choices = [
-        {"total": True},
-        {"count": True},
-        {"year": 2020},
-        {"monthly": True},
-        {"blank": "zero"},
-        {"calendar": "mmwr"},
-        {"column": "n"},
-    ]
-    for _ in range(400 if seed else 250):
-        data = bytearray(texts[rng.integers(len(texts))])
+    rng = np.random.default_rng(seed)
+    is_slow_tier = seed > 0
+    files = [as_csv(rows, lineterminator="\n").encode() for rows, _, _ in PERIOD_TABLES]
+    files += AMBIGUOUS_FILES
+    files += [FILES[kind] for kind in ("gz", "JSON", "ArcGIS", "zip with notes")]
+    if is_slow_tier:  # each workbook starts a process
+        files += [FILES["ods"], workbook(ROWS)]
+    readable = 0
+    for _ in range(400 if is_slow_tier else 250):
+        data = bytearray(files[rng.integers(len(files))])
         for at in rng.integers(len(data), size=rng.integers(1, 4)):
-            data[at : at + rng.choice([0, 1, 2, 12])] = pieces[rng.integers(len(pieces))]
-        options = {key: value for choice in rng.choice(choices, 3) for key, value in choice.items()}
+            data[at : at + rng.choice([0, 1, 2, 12])] = DAMAGE[rng.integers(len(DAMAGE))]
+        options = {}
+        for option in rng.choice(OPTIONS, 3):
+            options |= option
         with contextlib.suppress(InputError):
-            found = read(bytes(data), **options)
+            observations = read(bytes(data), **options)
             readable += 1
-            found.treated(
-                {rng.choice(["daily", "monthly", "since_last", "mean7", "weekly"]): "ending"}
-            )
+            treatment = rng.choice(["daily", "monthly", "since_last", "mean7", "weekly"])
+            observations.treated({treatment: "ending"})  # only "weekly" reads the word
     assert readable > 40

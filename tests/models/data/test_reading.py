@@ -1,5 +1,6 @@
 """One small table, saved in the ways that people save them."""
 
+import csv
 import io
 import zipfile
 from datetime import date, datetime, timedelta
@@ -14,30 +15,38 @@ DATES = [date(2021, 2, 25) + timedelta(k) for k in range(20)]
 CASES = [int(700 * 1.17**k) for k in range(20)]
 RATES = [round(1.5 + 0.37 * k, 2) for k in range(20)]
 GERMAN = str.maketrans(".,", ",.")
+FRENCH = str.maketrans(",.", "\N{NARROW NO-BREAK SPACE},")
+SWISS = str.maketrans(",", "’")
+FULL_WIDTH = str.maketrans(".0123456789", "．０１２３４５６７８９")
 
 
-def saved(sep=",", day="{:%Y-%m-%d}", count="{}", marks={}, order=1, top="", end="", head=None):  # noqa: B006
-    rows = [
-        sep.join(
-            [day.format(d), "Zürich", count.format(c).translate(marks), str(r).translate(marks)]
-        )
-        for d, c, r in zip(DATES, CASES, RATES, strict=True)
-    ]
+def saved(sep=",", day="{:%Y-%m-%d}", count="{}", marks=None, order=1, top="", end="", head=None):
+    """Returns the table as text.
+
+    `day` and `count` format the dates and the cases, and `marks` is a table for `str.translate`
+    on all numbers. An `order` of -1 puts the newest first. `top` and `end` surround the table.
+    """
+    rows = []
+    for when, cases, rate in zip(DATES, CASES, RATES, strict=True):
+        numbers = [text.translate(marks or {}) for text in (count.format(cases), str(rate))]
+        rows.append(sep.join([day.format(when), "Zürich", *numbers]))
     header = sep.join(head or ["date", "Région", "Fälle", "rate"])
     return top + "\n".join([header, *rows[::order]]) + "\n" + end
 
 
-def workbook(convert=lambda *row: row):
-    book, data = openpyxl.Workbook(), io.BytesIO()
+def workbook(write_day=lambda day: day, write_cases=int, write_rate=float):
+    """Returns the table as a workbook's second sheet, with each column's cells in some form."""
+    book = openpyxl.Workbook()
     book.active.append(["About these data"])
     sheet = book.create_sheet("Data")
     for row in (["Weekly report"], [], [None, "date", "Fälle", "rate"]):
         sheet.append(row)
-    for row in zip(DATES, CASES, RATES, strict=True):
-        sheet.append([None, *convert(*row)])
+    for day, cases, rate in zip(DATES, CASES, RATES, strict=True):
+        sheet.append([None, write_day(day), write_cases(cases), write_rate(rate)])
     sheet.append([None, "Total", sum(CASES)])
-    book.save(data)
-    return data.getvalue()
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
 
 
 TEXTS = {
@@ -50,10 +59,10 @@ TEXTS = {
     "german": saved(";", "{:%d.%m.%Y}", "{:,}", GERMAN),
     "declared": saved(";", top="sep=;\n", marks=GERMAN),
     "thousands": saved(count='"{:,}"'),
-    "french": saved(";", "{:%d/%m/%Y}", "{:,}", {44: "\u202f", 46: ","}),
-    "swiss": saved(";", count="{:,}", marks={44: "’"}),
+    "french": saved(";", "{:%d/%m/%Y}", "{:,}", FRENCH),
+    "swiss": saved(";", count="{:,}", marks=SWISS),
     "exponents": saved(count="{:.6E}"),
-    "full width": saved(marks={k: k + 0xFEE0 for k in [46, *range(48, 58)]}),
+    "full width": saved(marks=FULL_WIDTH),
     "american": saved(day="{0.month}/{0.day}/{0:%y} 12:00 AM"),
     "names": saved(day='"{:%A, %B %d, %Y}"'),
     "short names": saved(day="{:%d-%b-%y}"),
@@ -92,16 +101,16 @@ for encoding in (
     FILES[encoding] = saved("\t").encode(encoding)
 FILES["stray byte"] = saved().encode().replace(b"rich", b"ri\xe9ch", 1)
 FILES["workbook"] = workbook()
-FILES["workbook of text"] = workbook(lambda d, c, r: (f"{d:%d.%m.%Y}", f"{c:,}", str(r)))
-FILES["workbook of serials"] = workbook(lambda d, c, r: ((d - date(1899, 12, 30)).days, c, r))
-FILES["workbook of times"] = workbook(lambda d, c, r: (datetime(d.year, d.month, d.day, 18), c, r))
+FILES["workbook of text"] = workbook("{:%d.%m.%Y}".format, "{:,}".format, str)
+FILES["workbook of serials"] = workbook(lambda day: (day - date(1899, 12, 30)).days)
+FILES["workbook of times"] = workbook(lambda day: datetime(day.year, day.month, day.day, 18))
 
 
 @pytest.mark.parametrize("name", FILES)
 def test_a_file_saved_another_way_reads_the_same(name):
     for column, values in (("Fälle", CASES), ("rate", RATES)):
-        found = read(FILES[name], column)
-        assert (found.date.tolist(), found.value.tolist()) == (DATES, values)
+        observations = read(FILES[name], column)
+        assert (observations.date.tolist(), observations.value.tolist()) == (DATES, values)
 
 
 @pytest.mark.parametrize(
@@ -109,8 +118,9 @@ def test_a_file_saved_another_way_reads_the_same(name):
     [("cp1251", "Дата;Число заболевших за сутки"), ("cp932", "日付;新規陽性者の数です")],
 )
 def test_other_scripts_in_their_code_pages(encoding, header):
-    found = read(f"{header}\n2021/3/1;5\n2021/3/2;7".encode(encoding))
-    assert found.column == header.partition(";")[2]
+    observations = read(f"{header}\n2021/3/1;5\n2021/3/2;7".encode(encoding))
+    _, heading = header.split(";")
+    assert (observations.column, observations.value.tolist()) == (heading, [5, 7])
 
 
 @pytest.mark.parametrize(
@@ -126,15 +136,15 @@ def test_a_code_page_can_be_named_and_never_overrules_unicode(encoding, name):
 
 def test_what_was_skipped_is_listed():
     text = TEXTS["dressed"].replace(",700,", ",<5,").replace(",819,", ",n/a,")
-    found = read(text.encode(), "Fälle")
-    assert found.value.tolist() == CASES[2:]
-    for said in (
+    observations = read(text.encode(), "Fälle")
+    assert observations.value.tolist() == CASES[2:]
+    for message in (
         "line 1, above the table: Cases",
         "Total 99999",
         "such as '<5': line 5",
         "'Fälle': line 6",
     ):
-        assert said in " ".join(found.notes)
+        assert message in " ".join(observations.notes)
 
 
 @pytest.mark.parametrize(
@@ -166,9 +176,11 @@ def test_what_was_skipped_is_listed():
     ],
 )
 def test_small_tables(text, options, dates, values):
-    found = read(text.encode(), **options)
-    assert (found.day if found.date is None else found.date.astype(str)).tolist() == dates
-    assert found.value.tolist() == values
+    observations = read(text.encode(), **options)
+    assert (
+        observations.day if observations.date is None else observations.date.astype(str)
+    ).tolist() == dates
+    assert observations.value.tolist() == values
 
 
 REGIONS = b"date,region,code,sex,n\n" + b"".join(
@@ -198,8 +210,8 @@ def test_an_unlabelled_total_is_not_added_to_its_parts():
 
 
 def test_one_column_a_day():
-    found = read(WIDE, where={"Country": "China"}, total=True)
-    assert (found.start, found.value.tolist()) == (date(2020, 1, 30), [6, 7, 8])
+    observations = read(WIDE, where={"Country": "China"}, total=True)
+    assert (observations.start, observations.value.tolist()) == (date(2020, 1, 30), [6, 7, 8])
     assert read(WIDE, "korea, south").value.tolist() == [1, 2, 4]
     with pytest.raises(InputError, match="differ in: Province, Lat"):
         read(WIDE, where={"Country": "China"})
@@ -209,7 +221,9 @@ def test_daily_values_and_the_weekly_mean():
     daily = Observations([0, 1, 2, 5], [10, 14, 13, 19]).daily()
     assert (daily.day.tolist(), daily.value.tolist()) == ([1, 2, 4], [4, -1, 2])
     days = [*range(9), 10]
-    mean = Observations(days, [day + 7 * (day % 7 == 0) for day in days]).weekly_mean()
+    # A spike of 7 once a week adds 1 to every mean.
+    values = [day + 7 if day % 7 == 0 else day for day in days]
+    mean = Observations(days, values).weekly_mean()
     assert (mean.day.tolist(), mean.value.tolist()) == ([3, 4, 5], [4, 5, 6])
 
 
@@ -227,7 +241,7 @@ def test_a_span_is_whole_days(span):
         Observations([0, 7], [1, 2], span=span)
 
 
-def bomb():
+def workbook_over_the_limit():
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", bytes(101 * 2**20))
@@ -235,7 +249,7 @@ def bomb():
 
 
 @pytest.mark.parametrize(
-    ("data", "said"),
+    ("data", "message"),
     [
         (b"d,n\n01/02/21,1\n02/02/21,2", "--day-first or --month-first"),
         (b"d,n\n13/02/21,1\n02/13/21,2", "no date with the day first"),
@@ -260,12 +274,12 @@ def bomb():
         (b"<!DOCTYPE html><p>", "web page"),
         (b"\xd0\xcf\x11\xe0", "damaged or incomplete, or has a password"),
         (lambda: workbook()[:900], "damaged"),
-        (bomb, "more than 100 MB"),
+        (workbook_over_the_limit, "more than 100 MB"),
         (lambda: b"," * 30_000 + b"x\n" + b"1,2\n" * 1000, "20,000,000 cells"),
     ],
 )
-def test_what_cannot_be_read_says_why(data, said):
-    with pytest.raises(InputError, match=said):
+def test_what_cannot_be_read_says_why(data, message):
+    with pytest.raises(InputError, match=message):
         read(data() if callable(data) else data)
 
 
@@ -279,4 +293,7 @@ def test_the_size_limit_is_a_setting(monkeypatch):
 def test_the_rki_file_with_points_for_thousands_and_commas_for_decimals():
     path = FOLDER / "downloads" / "rki_Nowcasting_Zahlen_csv.csv"
     assert read(path, "Schätzer_Neuerkrankungen").value[[0, -1]].tolist() == [304, 9220]
-    assert read(path, "Schätzer_Reproduktionszahl_R").value.max() < 4
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        cells = [row["Schätzer_Reproduktionszahl_R"] for row in csv.DictReader(file, delimiter=";")]
+    expected = [float(cell.replace(",", ".")) for cell in cells if cell and "," in cell]
+    assert read(path, "Schätzer_Reproduktionszahl_R").value.tolist() == expected

@@ -15,7 +15,8 @@ SYSTEMS = {"iso": "iso", "mmwr": "cdc"}
 def test_every_week_of_three_centuries(calendar):
     for year in range(1850, 2150):
         weeks = [week.startdate() for week in Year(year, SYSTEMS[calendar]).iterweeks()]
-        assert [week_start(year, n, calendar) for n in range(1, 55)] == [*weeks, None, None][:54]
+        weeks += [None] * (54 - len(weeks))
+        assert [week_start(year, number, calendar) for number in range(1, 55)] == weeks
 
 
 SPELLINGS = [
@@ -51,9 +52,10 @@ def test_a_season_in_any_spelling(head, spelling, calendar, year, order):
     rows = [
         f"{spelling.format(y=week.year, w=week.week)},{100 + k}" for k, week in enumerate(weeks)
     ]
-    found = read("\n".join([f"{head},n", *rows[::order]]).encode(), "n")
-    assert found.date.tolist() == [week.startdate() for week in weeks]
-    assert found.value.tolist() == list(range(100, 110)) and found.period == "week"
+    observations = read("\n".join([f"{head},n", *rows[::order]]).encode(), "n")
+    assert observations.date.tolist() == [week.startdate() for week in weeks]
+    assert observations.value.tolist() == list(range(100, 110))
+    assert observations.period == "week"
 
 
 @pytest.mark.parametrize(
@@ -148,18 +150,16 @@ def test_a_season_in_any_spelling(head, spelling, calendar, year, order):
     ],
 )
 def test_small_tables(text, options, first, last):
-    found = read(text.encode(), **options)
-    assert (str(found.date[0]), str(found.date[-1]), found.value.tolist()) == (
-        first,
-        last,
-        [1, 2, 3, 4],
-    )
+    observations = read(text.encode(), **options)
+    assert (str(observations.date[0]), str(observations.date[-1])) == (first, last)
+    assert observations.value.tolist() == [1, 2, 3, 4]
 
 
 def test_a_whole_year_for_each_region_has_no_week_moved():
     rows = [f"{region},2022,{week},1" for region in "AB" for week in range(1, 53)]
-    found = read("\n".join(["region,year,week,n", *rows]).encode(), "n", total=True)
-    assert found.start == date(2022, 1, 3) and found.value.tolist() == [2] * 52
+    observations = read("\n".join(["region,year,week,n", *rows]).encode(), "n", total=True)
+    assert observations.start == date(2022, 1, 3)
+    assert observations.value.tolist() == [2] * 52
 
 
 def test_bare_weeks_have_a_note_only_where_the_calendars_are_a_week_apart():
@@ -170,7 +170,7 @@ def test_bare_weeks_have_a_note_only_where_the_calendars_are_a_week_apart():
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "said"),
+    ("text", "options", "message"),
     [
         ("year,week,n\n2023,52,1\n2023,53,2", {}, "no week 53 in 2023"),
         ("year,week,n\n2025,52,1\n2025,53,2", {"calendar": "iso"}, "--calendar mmwr"),
@@ -181,35 +181,36 @@ def test_bare_weeks_have_a_note_only_where_the_calendars_are_a_week_apart():
         ("week,n\n1,5\n2,6", {"year": 20}, "year must be"),
     ],
 )
-def test_what_is_left_open_is_asked(text, options, said):
-    with pytest.raises(InputError, match=said):
+def test_what_is_left_open_is_asked(text, options, message):
+    with pytest.raises(InputError, match=message):
         read(text.encode(), **options)
 
 
 def test_months_become_daily_means_over_their_own_days():
     months = read(b"month,n\n2024-01,62\n2024-02,87\n2024-04,120")
-    found = months.from_monthly()
-    assert (found.start, found.value.tolist()) == (date(2023, 12, 31), [2, 3, 4])
-    assert (found.day - found.span // 2).tolist() == [1, 32, 92] and found.span.tolist() == [
-        31,
-        29,
-        30,
-    ]
+    observations = months.from_monthly()
+    assert (observations.start, observations.value.tolist()) == (date(2023, 12, 31), [2, 3, 4])
+    assert (observations.day - observations.span // 2).tolist() == [1, 32, 92]
+    assert observations.span.tolist() == [31, 29, 30]
     with pytest.raises(InputError, match="--monthly"):
         read(b"date,n\n2023-01-31,1\n2023-02-28,2\n2023-03-31,3").from_weekly()
 
 
 def test_numbered_weeks_cover_their_own_days_whatever_is_said():
     weeks = read(b"week,n\n2024-W01,70\n2024-W02,210")
-    assert weeks.from_weekly("ending").date.tolist() == weeks.from_weekly().date.tolist()
-    assert weeks.daily().date.tolist() == weeks.from_weekly().date.tolist()[1:]
+    thursdays = [date(2024, 1, 4), date(2024, 1, 11)]
+    assert weeks.from_weekly("starting").date.tolist() == thursdays
+    assert weeks.from_weekly("ending").date.tolist() == thursdays
+    assert weeks.daily().date.tolist() == thursdays[1:]
 
 
 def test_counts_since_the_last_report_with_or_without_rows_of_zero():
     days = [day for day in range(29) if day % 7 in (0, 3)]
     counts = {day: 40 if day % 7 == 0 else 30 for day in days}
-    for listed in (days, range(29)):
-        found = read("\n".join(["day,n", *(f"{d},{counts.get(d, 0)}" for d in listed)]).encode())
-        assert "--since-last" in found.notes[-1]
-        assert found.since_last().value.tolist() == [10] * 8 and found.since_last().span.sum() == 28
+    for days_with_a_row in (days, range(29)):
+        rows = [f"{day},{counts.get(day, 0)}" for day in days_with_a_row]
+        observations = read("\n".join(["day,n", *rows]).encode())
+        assert "--since-last" in observations.notes[-1]
+        assert observations.since_last().value.tolist() == [10] * 8
+        assert observations.since_last().span.sum() == 28
     assert Observations(range(30), range(1, 31)).rhythm == "day"

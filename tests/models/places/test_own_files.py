@@ -16,83 +16,111 @@ from epilever.models.places.place import get_place
 KENYA = Scenario("outbreak", place="Kenya")
 GROUPS = [group.name for group in KENYA.model.groups]
 PEOPLE = [1000 * (30 - k) + 250 for k in range(17)]
-WANTED = [sum(PEOPLE[a:b]) for a, b in ((0, 1), (1, 4), (4, 10), (10, 13), (13, 17))]
-LABELS = [*(f"{a}-{a + 4}" for a in range(0, 80, 5)), "80+"]
+#: The groups start at ages 0, 5, 20, 50 and 65.
+PEOPLE_BY_GROUP = [
+    sum(PEOPLE[start:end]) for start, end in ((0, 1), (1, 4), (4, 10), (10, 13), (13, 17))
+]
+LABELS = [*(f"{age}-{age + 4}" for age in range(0, 80, 5)), "80+"]
 PAIRS = list(zip(LABELS, PEOPLE, strict=True))
 
 
-def text(rows, separator=",", encoding="utf-8"):
+def as_csv(rows, separator=",", encoding="utf-8"):
     return "".join(separator.join(map(str, row)) + "\r\n" for row in rows).encode(encoding)
 
 
 def workbook(rows):
-    book, data = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    data = io.BytesIO()
     for row in rows:
         book.active.append(row)
     book.save(data)
     return data.getvalue()
 
 
-def mangled(*dates):
+def with_dates_for_labels(*dates):
+    """Returns the pyramid with these dates in place of the labels 5-9 and 10-14."""
     return [("Age", "People"), PAIRS[0], *zip(dates, PEOPLE[1:3], strict=True), *PAIRS[3:]]
 
 
 PYRAMIDS = {
-    "plain": text([("age", "population"), *PAIRS]),
-    "bare": text(PAIRS),
-    "oldest first, with a title and a total": text(
+    "plain": as_csv([("age", "population"), *PAIRS]),
+    "bare": as_csv(PAIRS),
+    "oldest first, with a title and a total": as_csv(
         [("Census",), ("Age", "n"), *PAIRS[::-1], ("Total", sum(PEOPLE))], "\t", "utf-16"
     ),
-    "sexes": text([("Age", "M", "F"), *((a, n - 99, 99) for a, n in PAIRS)]),
-    "sexes, total and share": text(
-        [("Age", "Male", "Female", "Total", "%"), *((a, n - 9, 9, n, 5.5) for a, n in PAIRS)]
-    ),
-    "one side negative": text([("Age", "Men", "Women"), *((a, 99 - n, 99) for a, n in PAIRS)]),
-    "a row for each sex": text(
+    "sexes": as_csv([("Age", "M", "F"), *((label, people - 99, 99) for label, people in PAIRS)]),
+    "sexes, total and share": as_csv(
         [
-            ("year", "sex", "age", "value"),
-            *((2024, s, a, x) for a, n in PAIRS for s, x in (("F", 7), ("M", n - 7), ("Total", n))),
+            ("Age", "Male", "Female", "Total", "%"),
+            *((label, people - 9, 9, people, 5.5) for label, people in PAIRS),
         ]
     ),
-    "German": text(
+    "one side negative": as_csv(
+        [("Age", "Men", "Women"), *((label, 99 - people, 99) for label, people in PAIRS)]
+    ),
+    "a row for each sex": as_csv(
+        [
+            ("year", "sex", "age", "value"),
+            *(
+                (2024, sex, label, count)
+                for label, people in PAIRS
+                for sex, count in (("F", 7), ("M", people - 7), ("Total", people))
+            ),
+        ]
+    ),
+    "German": as_csv(
         [
             ("Alter", "Bevölkerung"),
             *(
-                (a.replace("-", " bis ").replace("+", " und älter"), f"{n:,}".replace(",", "."))
-                for a, n in PAIRS
+                (
+                    label.replace("-", " bis ").replace("+", " und älter"),
+                    f"{people:,}".replace(",", "."),
+                )
+                for label, people in PAIRS
             ),
         ],
         ";",
         "cp1252",
     ),
-    "thousands marks": text([("Age", "People"), *((f"{a} years", f'"{n:,}"') for a, n in PAIRS)]),
-    "in thousands": text(
-        [("Age", "Population (thousands)"), *((a, f"{n / 1000:.3f}") for a, n in PAIRS)]
+    "thousands marks": as_csv(
+        [("Age", "People"), *((f"{label} years", f'"{people:,}"') for label, people in PAIRS)]
     ),
-    "across": text([("Country", *LABELS), ("Here", *PEOPLE)]),
-    "first ages, after row numbers": text(
-        [("", "age", "n"), *((k, 5 * k, n) for k, n in enumerate(PEOPLE))]
+    "in thousands": as_csv(
+        [
+            ("Age", "Population (thousands)"),
+            *((label, f"{people / 1000:.3f}") for label, people in PAIRS),
+        ]
     ),
-    "single years": text([("age", "n"), *((age, PEOPLE[age // 5] / 5) for age in range(85))]),
-    "Excel made dates of two": text(mangled("05-Sep", "Oct-14")),
-    "the same in a workbook": workbook(mangled(datetime(2025, 5, 9), datetime(2014, 10, 1))),
+    "across": as_csv([("Country", *LABELS), ("Here", *PEOPLE)]),
+    "first ages, after row numbers": as_csv(
+        [("", "age", "n"), *((k, 5 * k, people) for k, people in enumerate(PEOPLE))]
+    ),
+    "single years": as_csv([("age", "n"), *((age, PEOPLE[age // 5] / 5) for age in range(85))]),
+    "Excel made dates of two": as_csv(with_dates_for_labels("05-Sep", "Oct-14")),
+    "the same in a workbook": workbook(
+        with_dates_for_labels(datetime(2025, 5, 9), datetime(2014, 10, 1))
+    ),
 }
 
 
 @pytest.mark.parametrize("kind", PYRAMIDS)
 def test_a_pyramid_reads_the_same_however_it_is_saved(kind):
     scenario = KENYA.with_pyramid(PYRAMIDS[kind])
-    assert [scenario[f"population_{g}"] for g in GROUPS] == pytest.approx(WANTED)
-    assert scenario["beds"] == pytest.approx(sum(PEOPLE) / 1000) and scenario.guessed == ["beds"]
-    assert WANTED[1] * scenario["home_pupil_adult"] == pytest.approx(
-        WANTED[2] * scenario["home_adult_pupil"], rel=1e-5
+    assert [scenario[f"population_{group}"] for group in GROUPS] == pytest.approx(PEOPLE_BY_GROUP)
+    assert scenario["beds"] == pytest.approx(sum(PEOPLE) / 1000)
+    assert scenario.guessed == ["beds"]
+    _, pupils, adults, *_ = PEOPLE_BY_GROUP
+    assert pupils * scenario["home_pupil_adult"] == pytest.approx(
+        adults * scenario["home_adult_pupil"], rel=1e-5
     )
 
 
 def test_bands_that_straddle_groups_are_split_as_the_place_is():
     people = get_place("Kenya", 2025).people.sum(axis=0)
     with pytest.warns(UserWarning, match="ages 5, 50, 65"):
-        scenario = KENYA.with_pyramid(text([("0-19", people[:4].sum()), ("20+", people[4:].sum())]))
+        scenario = KENYA.with_pyramid(
+            as_csv([("0-19", people[:4].sum()), ("20+", people[4:].sum())])
+        )
     assert dict(scenario.values) == pytest.approx(dict(KENYA.values), rel=1e-5)
 
 
@@ -103,27 +131,28 @@ def test_a_place_without_children_keeps_its_r0():
 
 MATRIX = get_place("Kenya", 2025).contacts["work"].tolist()
 AGES = [*LABELS[:15], "75+"]
-INTERVALS = [*(f'"[{a},{a + 5})"' for a in range(0, 75, 5)), "75+"]
+INTERVALS = [*(f'"[{age},{age + 5})"' for age in range(0, 75, 5)), "75+"]
 
 
 def framed(labels, rows=MATRIX):
+    """Returns the matrix with the labels along its top and down its left side."""
     return [("", *labels), *((label, *row) for label, row in zip(labels, rows, strict=True))]
 
 
 MATRICES = {
-    "bare": text(MATRIX),
-    "spaces": text(MATRIX, " "),
-    "labelled": text(framed(AGES)),
-    "socialmixr": text(framed(INTERVALS)),
-    "pandas": text(framed(range(16))),
-    "first ages": text(framed(range(0, 80, 5))),
-    "R": text([[f"V{k}" for k in range(1, 17)], *MATRIX]),
-    "decimal commas": text(framed(AGES), ";").replace(b".", b","),
-    "upside down": text([framed(AGES)[0], *framed(AGES)[:0:-1]]),
-    "pairs": text(
+    "bare": as_csv(MATRIX),
+    "spaces": as_csv(MATRIX, " "),
+    "labelled": as_csv(framed(AGES)),
+    "socialmixr": as_csv(framed(INTERVALS)),
+    "pandas": as_csv(framed(range(16))),
+    "first ages": as_csv(framed(range(0, 80, 5))),
+    "R": as_csv([[f"V{k}" for k in range(1, 17)], *MATRIX]),
+    "decimal commas": as_csv(framed(AGES), ";").replace(b".", b","),
+    "upside down": as_csv([framed(AGES)[0], *framed(AGES)[:0:-1]]),
+    "pairs": as_csv(
         [
             ("from", "to", "n"),
-            *((a, b, MATRIX[i][j]) for i, a in enumerate(AGES) for j, b in enumerate(AGES)),
+            *((AGES[i], AGES[j], MATRIX[i][j]) for i, j in np.ndindex(16, 16)),
         ]
     ),
     "workbook": workbook(
@@ -141,8 +170,10 @@ def test_the_places_own_matrix_gives_the_places_own_contacts(kind):
 
 
 def test_the_command_line_asks_which_way_round(tmp_path, capsys):
-    (path := tmp_path / "m.csv").write_bytes(text(zip(*MATRIX, strict=True)))
-    (people := tmp_path / "p.csv").write_bytes(PYRAMIDS["plain"])
+    path = tmp_path / "m.csv"
+    path.write_bytes(as_csv(zip(*MATRIX, strict=True)))
+    people = tmp_path / "p.csv"
+    people.write_bytes(PYRAMIDS["plain"])
     command = [
         "run",
         "outbreak",
@@ -152,34 +183,44 @@ def test_the_command_line_asks_which_way_round(tmp_path, capsys):
         f"--contacts=home={path}",
         "--json",
     ]
-    assert main(command) == 2 and "--contacts-by" in capsys.readouterr().err
+    assert main(command) == 2
+    assert "--contacts-by" in capsys.readouterr().err
     assert main([*command, "--contacts-by=columns"]) == 0
-    wanted = KENYA.with_pyramid(people).with_contacts("home", MATRICES["bare"], by="rows")
-    assert json.loads(capsys.readouterr().out)["scenario"]["set"] == wanted.values
+    expected = KENYA.with_pyramid(people).with_contacts("home", MATRICES["bare"], by="rows")
+    assert json.loads(capsys.readouterr().out)["scenario"]["set"] == expected.values
 
 
 @pytest.mark.parametrize(
-    ("data", "said"),
+    ("data", "message"),
     [
-        (text([("age", "n"), *PAIRS[:3], *PAIRS[4:]]), "No band holds age 15"),
-        (text([("age", "n"), *PAIRS[1:]]), "No band holds age 0"),
-        (text([("age", "n"), *PAIRS, *PAIRS]), "Age 0 is in more than one"),
-        (text([("age", "n"), *PAIRS, ("15-64", 5)]), "Age 15 is in more than one"),
-        (text([("age", "2020", "2030"), *((a, n, n) for a, n in PAIRS)]), "2 columns of people"),
-        (text([("age", "n"), *((a, n / sum(PEOPLE)) for a, n in PAIRS)]), "shares"),
-        (text([("age", "n"), *PAIRS[:-1], ("80+", "many")]), "'many'"),
+        (as_csv([("age", "n"), *PAIRS[:3], *PAIRS[4:]]), "No band holds age 15"),
+        (as_csv([("age", "n"), *PAIRS[1:]]), "No band holds age 0"),
+        (as_csv([("age", "n"), *PAIRS, *PAIRS]), "Age 0 is in more than one"),
+        (as_csv([("age", "n"), *PAIRS, ("15-64", 5)]), "Age 15 is in more than one"),
+        (
+            as_csv(
+                [("age", "2020", "2030"), *((label, people, people) for label, people in PAIRS)]
+            ),
+            "2 columns of people",
+        ),
+        (
+            as_csv([("age", "n"), *((label, people / sum(PEOPLE)) for label, people in PAIRS)]),
+            "shares",
+        ),
+        (as_csv([("age", "n"), *PAIRS[:-1], ("80+", "many")]), "'many'"),
         (b"a,b\nc,d\n", "No column holds ages"),
     ],
 )
-def test_a_bad_pyramid_is_refused_by_its_fault(data, said):
-    with pytest.raises(InputError, match=said):
+def test_a_bad_pyramid_is_refused_by_its_fault(data, message):
+    with pytest.raises(InputError, match=message):
         KENYA.with_pyramid(data)
 
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_damaged_files_give_a_scenario_or_a_refusal():
-    rng, read = np.random.default_rng(0), 0
+    rng = np.random.default_rng(0)
+    readable = 0
     texts = [
         data for data in (*PYRAMIDS.values(), *MATRICES.values()) if not data.startswith(b"PK")
     ]
@@ -194,5 +235,6 @@ def test_damaged_files_give_a_scenario_or_a_refusal():
             lambda data: KENYA.with_contacts("work", data, by="rows"),
         ):
             with contextlib.suppress(InputError):
-                read += action(bytes(data)).population > 0
-    assert read
+                assert action(bytes(data)).population > 0
+                readable += 1
+    assert readable > 20
