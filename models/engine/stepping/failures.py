@@ -28,7 +28,7 @@ def explain_failure(runs: Runs, failure: IntegrationFailure) -> InputError:
         fastest = int(fastest_rates.argmax())
         return _too_fast(model.fastest_rates[fastest], float(fastest_rates[fastest]))
     state = model.states[failure.state]
-    if model.text and not state.line:  # a running total, which the user did not write
+    if state not in model.written_states:  # a running total, which the user did not write
         state = model.states[0]
     if state.line:
         return _text_not_computable(run, state, failure.day)

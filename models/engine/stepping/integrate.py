@@ -201,6 +201,8 @@ class _StepperCall:
         last_day = request.last_day
         day_columns = np.full(last_day + 1, -1, np.int64)
         day_columns[request.days] = np.arange(len(request.days))
+        if np.count_nonzero(day_columns >= 0) < len(request.days):  # a column would stay unwritten
+            raise ValueError("`days` names a day twice.")
         run_count, slot_count = runs.values.shape
         self._tally[STEPS_LEFT] = allowed_steps
         status = compiled_stepper()(

@@ -89,3 +89,8 @@ def test_runs_on_other_threads_are_charged_in_full():
     with work_limited(400 * one_run), pytest.raises((InputError, OverBudget), match="more work"):
         bands()
         bands()
+
+
+def test_a_day_that_is_asked_for_twice_is_refused():
+    with pytest.raises(ValueError, match="names a day twice"):
+        solve(Scenario("sir").runs, ["infectious"], [5, 5, 9])
