@@ -1,1 +1,22 @@
-"""From this week's data to a forecast and options from today. See docs/calibration.md."""
+"""Calibration: from this week's data to a forecast, and to options that act from today.
+
+Transmission drifts from week to week, and the data pin that drift down. docs/calibration.md gives
+the method and its scores. `run.calibrate` takes these steps:
+
+1. `weeks.py` checks the observations, finds "today", and sums or averages them by week.
+2. `setup.py` moves the scenario to the data's dates, with a calibration that changes nothing yet.
+3. `problem.py` lays out the unknowns and their priors, and predicts the data from them.
+4. `inference.py` finds the most probable unknowns, and how noisy each series is.
+5. `draws.py` draws other plausible unknowns around those.
+6. `forecast.py` turns the draws into weekly quantiles, Rt and a doubling time.
+7. `storing.py` writes the estimates into the scenario, and `cautions.py` words the warnings.
+
+`result.py` holds what comes back. The other modules come before or after a calibration:
+
+- `columns.py` proposes which columns of a file to use, and `synthetic.py` makes data to try.
+- `checking.py` repeats the calibration at earlier dates, and scores those forecasts.
+- `options.py` builds options from today, and tests their ranking against the assumptions.
+- `hub.py` writes the forecast as a table for a forecasting hub.
+
+What a calibration then means for a run is in `description/past.py`.
+"""

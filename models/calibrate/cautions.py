@@ -1,6 +1,6 @@
-"""What may be wrong with a calibration, or with its data."""
+"""Warnings of what may be wrong with a calibration or with its data, and the quality of its fit."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 
 import numpy as np
@@ -10,160 +10,177 @@ from ..common.arrays import Floats
 from ..common.messages import Message
 from ..data.observations import Observations
 from ..description import Description
-from ..description.stored_calibration import WARM_UP
+from ..description.stored_calibration import WARM_UP, Calibration
 from .inference import Posterior
-from .problem import DRIFT_STEP
-from .weeks import Weekly
+from .problem import DRIFT_STEP, Linearisation
+from .weeks import WeeklyData
 
-#: The most noise, on the log scale, in a fit of each quality.
-QUALITIES = {"good": 0.2, "rough": 0.4, "poor": np.inf}
-
-
-def _looks_late(values: Floats) -> bool:
-    """Whether the last week falls far more than the weeks before would suggest."""
-    bends = np.diff(np.log1p(values), 2)
-    earlier = bends[:-1][np.isfinite(bends[:-1])]
-    if not len(bends) or not np.isfinite(bends[-1]):
-        return False
-    usual = 1.5 * np.median(np.abs(earlier)) if len(earlier) else 0
-    return bool(
-        values[-1] < values[-2] and bends[-1] < -max(0.3, 3 * usual, 4 / np.sqrt(1 + values[-2]))
-    )
+#: The most scatter, on the log scale, in a fit of each quality.
+MOST_SCATTER = {"good": 0.2, "rough": 0.4, "poor": np.inf}
+#: Up to this many values may never fall just by chance.
+TOO_FEW_TO_TELL_A_TOTAL = 28
+#: Infecting more of the population than this is implausible.
+LARGEST_SHARE_INFECTED = 0.8
+#: A series' scale is odd if it is further from its prior than so many standard deviations.
+ODD_DEVIATIONS = 3
+#: Today's Rt rests on the prior if the drift's steps over the last weeks keep more than this share
+#: of their prior variance.
+RECENT_WEEKS = 3
+LARGEST_SHARE_UNEXPLAINED = 0.7
 
 
 def about_data(
-    scenario: Description, observed: Mapping[str, Observations], data: Mapping[str, Weekly]
+    scenario: Description, observed: Mapping[str, Observations], data: Mapping[str, WeeklyData]
 ) -> list[Message]:
-    assert scenario.calibration
-    past, said = scenario.calibration, []
-    if past.today > date.today():
-        said.append(
+    """Returns the warnings that need no fit. `scenario` has its blank calibration."""
+    calibration = scenario.calibration
+    assert calibration
+    warnings = []
+    if calibration.today > date.today():
+        warnings.append(
             Message(
                 "The data run to {today}, which is in the future. Check how their dates were read.",
                 code="future-dates",
-                today=past.today,
+                today=calibration.today,
             )
         )
-    for name, own in data.items():
-        count = scenario.model.series_by_name[name].daily
-        if left := [
-            str(past.start_date + timedelta(7 * week + 7))
-            for week in own.faulty
-            if WARM_UP <= week < past.weeks
-        ]:
-            said.append(
-                Message(
-                    "Left out of {name:series}, as incomplete or below 0 where a total falls: "
-                    "the weeks ending {dates:list}.",
-                    code="weeks-left-out",
-                    name=name,
-                    dates=left,
-                )
-            )
-        days = observed[name].days_from(past.start_date)
-        if count and (
-            falls := int(
-                (observed[name].value[(days > 7 * WARM_UP) & (days <= past.day)] < 0).sum()
-            )
-        ):
-            said.append(
-                Message(
-                    "The total behind {name:series} falls on {count} of its days. Such "
-                    "corrections lower their weeks' counts.",
-                    code="corrections",
-                    name=name,
-                    count=falls,
-                )
-            )
-        if count and len(observed[name].day) > 28 and is_total_taken_for_counts(observed[name]):
-            said.append(
-                Message(
-                    "The data for {name:series} never fall. If they are a running total, say so.",
-                    code="maybe-a-total",
-                    name=name,
-                )
-            )
-        if count and _looks_late(own.value[WARM_UP : past.weeks]):
-            said.append(
-                Message(
-                    "The last week of {name:series} looks under-reported. If reports are still "
-                    "coming in, calibrate up to a week earlier.",
-                    code="last-week-low",
-                    name=name,
-                )
-            )
-    return said
+    for name, weekly in data.items():
+        warnings.extend(_about_weeks_left_out(name, weekly, calibration))
+        if scenario.model.series_by_name[name].daily:
+            warnings.extend(_about_counts(name, observed[name], weekly, calibration))
+    return warnings
 
 
-def scatter(posterior: Posterior, predicted: Floats) -> dict[str, float]:
-    """For each series, its noise or else how far the fit typically is from it beyond counting
-    error."""
-    problem, found = posterior.problem, {}
-    excess = (predicted - posterior.target) ** 2 - 1 / (1 + problem.seen)
-    for k, name in enumerate(problem.data):
-        found[name] = max(
-            posterior.noise[k], float(np.sqrt(max(np.median(excess[problem.series == k]), 0)))
+def _about_weeks_left_out(
+    name: str, weekly: WeeklyData, calibration: Calibration
+) -> Iterator[Message]:
+    """Yields a warning if any of a series' weeks of data could not be used."""
+    last_dates = [
+        str(calibration.start_date + timedelta(weeks=week + 1))
+        for week in weekly.faulty_weeks
+        if WARM_UP <= week < calibration.weeks
+    ]
+    if last_dates:
+        yield Message(
+            "Left out of {name:series}, as incomplete or below 0 where a total falls: "
+            "the weeks ending {dates:list}.",
+            code="weeks-left-out",
+            name=name,
+            dates=last_dates,
         )
-    return found
 
 
-def about_fit(
-    posterior: Posterior, point: tuple[Floats, Floats, Floats], infected: float
-) -> list[Message]:
-    """`infected` is how many the model infects up to today."""
-    problem, (unknowns, predicted, jacobian), said = posterior.problem, point, []
-    for name, noise in scatter(posterior, predicted).items():
-        if noise > QUALITIES["good"]:
-            said.append(
-                Message(
-                    "The fit misses {name:series} by about {percent:.0f}% in a typical week, so "
-                    "the bands are wide and may still mislead.",
-                    code="noisy-fit",
-                    name=name,
-                    percent=100 * noise,
-                )
-            )
-    if infected > 0.8 * problem.scenario.population:
-        said.append(
-            Message(
-                "The data imply {infected:,.0f} infections in these weeks, in a population of "
-                "{people:,.0f}. Check the place or the population, and what the columns count.",
-                code="too-many-infected",
-                infected=infected,
-                people=problem.scenario.population,
-            )
+def _about_counts(
+    name: str, counts: Observations, weekly: WeeklyData, calibration: Calibration
+) -> Iterator[Message]:
+    """Yields the warnings that apply only to a daily count."""
+    days = counts.days_from(calibration.start_date)
+    is_used = (days > 7 * WARM_UP) & (days <= calibration.day)
+    negative_days = int((counts.value[is_used] < 0).sum())
+    if negative_days:
+        yield Message(
+            "The total behind {name:series} falls on {count} of its days. Such "
+            "corrections lower their weeks' counts.",
+            code="corrections",
+            name=name,
+            count=negative_days,
         )
-    for name, path in problem.paths.items():
-        if (
-            name
-            and abs(gap := unknowns[path.places[0]] - problem.centre[path.places[0]])
-            > 3 * problem.spread[path.places[0]]
-        ):
-            said.append(
-                Message(
-                    "The data for {name:series} are {times:.2g} times what this model expects "
-                    "beside the rest. Check the pathogen, the place and the column.",
-                    code="odd-share",
-                    name=name,
-                    times=float(np.exp(gap)),
-                )
-            )
-    recent = (
-        np.isin(
-            np.arange(len(unknowns)), problem.paths[""].places[problem.weeks - 3 : problem.weeks]
+    if len(counts.day) > TOO_FEW_TO_TELL_A_TOTAL and is_total_taken_for_counts(counts):
+        yield Message(
+            "The data for {name:series} never fall. If they are a running total, say so.",
+            code="maybe-a-total",
+            name=name,
         )
-        * 1.0
-    )
-    left = recent @ np.linalg.solve(
-        posterior.hessian(jacobian, posterior.weights(predicted)), recent
-    )
-    if left > 0.7 * 3 * DRIFT_STEP**2:
-        said.append(
-            Message(
-                "These data say little about the last three weeks, as deaths lag infections by "
-                "that long. Today's Rt mostly continues the earlier one. Cases or admissions "
-                "would tell more.",
-                code="rt-from-prior",
-            )
+    if _is_last_week_low(weekly.value[WARM_UP : calibration.weeks]):
+        yield Message(
+            "The last week of {name:series} looks under-reported. If reports are still "
+            "coming in, calibrate up to a week earlier.",
+            code="last-week-low",
+            name=name,
         )
-    return said
+
+
+def _is_last_week_low(counts: Floats) -> bool:
+    """Returns whether the last week's count falls far more than the weeks before would suggest."""
+    # A bend is the change in the rate of growth from one week to the next.
+    bends = np.diff(np.log1p(counts), 2)
+    if not len(bends) or not np.isfinite(bends[-1]):
+        return False
+    earlier_bends = bends[:-1][np.isfinite(bends[:-1])]
+    # 1.5 times the median size estimates a standard deviation, and ignores outliers.
+    deviation = 1.5 * np.median(np.abs(earlier_bends)) if len(earlier_bends) else 0
+    previous_count, last_count = counts[-2:]
+    # The bend must be large in itself, beside the earlier ones, and beside the error of counting.
+    threshold = max(0.3, 3 * deviation, 4 / np.sqrt(1 + previous_count))
+    return bool(last_count < previous_count and bends[-1] < -threshold)
+
+
+def _scatter(posterior: Posterior, best: Linearisation) -> dict[str, float]:
+    """Returns each series' noise or, if that is more, how far the fit typically is from its data.
+
+    Both are on the log scale, and leave out the error of counting.
+    """
+    problem = posterior.problem
+    squared_excess = (best.predicted - posterior.target) ** 2 - 1 / (1 + problem.seen)
+    scatter = {}
+    for number, name in enumerate(problem.data):
+        typical_square = np.median(squared_excess[problem.series_numbers == number])
+        scatter[name] = max(posterior.noise[number], float(np.sqrt(max(typical_square, 0))))
+    return scatter
+
+
+def rate_fit(posterior: Posterior, best: Linearisation) -> str:
+    """Returns "good", "rough" or "poor", by the series that is followed worst."""
+    worst = max(_scatter(posterior, best).values())
+    return next(quality for quality, most in MOST_SCATTER.items() if worst <= most)
+
+
+def about_fit(posterior: Posterior, best: Linearisation, infected: float) -> Iterator[Message]:
+    """Yields the warnings about a fit in which `infected` people are infected up to today."""
+    problem = posterior.problem
+    for name, scatter in _scatter(posterior, best).items():
+        if scatter > MOST_SCATTER["good"]:
+            yield Message(
+                "The fit misses {name:series} by about {percent:.0f}% in a typical week, so "
+                "the bands are wide and may still mislead.",
+                code="noisy-fit",
+                name=name,
+                percent=100 * scatter,
+            )
+    population = problem.scenario.population
+    if infected > LARGEST_SHARE_INFECTED * population:
+        yield Message(
+            "The data imply {infected:,.0f} infections in these weeks, in a population of "
+            "{people:,.0f}. Check the place or the population, and what the columns count.",
+            code="too-many-infected",
+            infected=infected,
+            people=population,
+        )
+    for name, walk in (problem.factor_walks | problem.share_walks).items():
+        first_place = walk.places[0]
+        from_prior = best.unknowns[first_place] - problem.centre[first_place]
+        if abs(from_prior) > ODD_DEVIATIONS * problem.spread[first_place]:
+            yield Message(
+                "The data for {name:series} are {times:.2g} times what this model expects "
+                "beside the rest. Check the pathogen, the place and the column.",
+                code="odd-share",
+                name=name,
+                times=float(np.exp(from_prior)),
+            )
+    if _does_rt_rest_on_prior(posterior, best):
+        yield Message(
+            "These data say little about the last three weeks, as deaths lag infections by "
+            "that long. Today's Rt mostly continues the earlier one. Cases or admissions "
+            "would tell more.",
+            code="rt-from-prior",
+        )
+
+
+def _does_rt_rest_on_prior(posterior: Posterior, best: Linearisation) -> bool:
+    """Returns whether the data hardly narrow the sum of the drift's most recent steps."""
+    problem = posterior.problem
+    recent_steps = np.zeros(len(best.unknowns))
+    recent_steps[problem.drift.places[problem.weeks - RECENT_WEEKS : problem.weeks]] = 1
+    precision = posterior.hessian(best.jacobian, posterior.weights(best.predicted))
+    variance = recent_steps @ np.linalg.solve(precision, recent_steps)
+    return bool(variance > LARGEST_SHARE_UNEXPLAINED * RECENT_WEEKS * DRIFT_STEP**2)

@@ -1,9 +1,13 @@
-"""How well would this have done? The calibration again at earlier dates, scored on what
-followed."""
+"""The backtest: calibrates again at earlier dates, and scores those forecasts on what followed.
 
-from collections.abc import Mapping
+Each earlier date is an "origin". Forecasts are judged against a flat projection, which supposes
+that the last week's value stays.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,17 +18,21 @@ from ..common.errors import InputError, OverBudget
 from ..data.observations import Observations
 from ..description import Description
 from .result import Calibrated
-from .run import Settings, calibrate, posed
+from .run import CalibrationSettings, calibrate, prepare_calibration
+from .weeks import last_days
 
-MOST_ORIGINS, WEEKS_APART = 6, 2
-LEVELS = np.array(PERCENTILES) / 100
-#: The standard normal quantiles at those levels.
-NORMAL = np.array([-1.6448536, -0.6744898, 0, 0.6744898, 1.6448536])
+MOST_ORIGINS = 6
+WEEKS_APART = 2
+#: The levels of the quantiles that are scored, and the standard normal quantiles at those levels.
+SCORED_LEVELS = np.array(PERCENTILES) / 100
+NORMAL_QUANTILES = np.array([-1.6448536, -0.6744898, 0, 0.6744898, 1.6448536])
 
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    #: The earliest first.
+    """How well a calibration would have forecast at earlier dates."""
+
+    #: The calibration at each of those dates, the earliest first.
     origins: tuple[Calibrated, ...]
     #: For each series, its weighted interval score as a ratio to a flat projection's. Under 1 is
     #: better.
@@ -33,74 +41,98 @@ class Backtest:
     coverage: Mapping[str, float]
 
 
-def interval_score(quantiles: Floats, truth: Floats) -> Floats:
-    """For each week, from its quantiles at `LEVELS`, on the scale of log(1 + y) (Bracher et al.
-    2021)."""
-    miss = np.log1p(truth)[:, None] - np.log1p(np.maximum(quantiles, 0))
-    return np.asarray(2 * (miss * (LEVELS - (miss < 0))).mean(axis=1))
+class _ScoredWeek(NamedTuple):
+    """One week that was forecast, and has been seen since."""
 
-
-def flat_projection(past: Floats, ahead: int) -> Floats:
-    """(ahead, levels): the last week's value, spreading as the weeks before it changed."""
-    logs = np.log1p(past[np.isfinite(past)])
-    spread = np.sqrt(np.mean(np.diff(logs) ** 2) * np.arange(1, ahead + 1))
-    return np.asarray(np.expm1(logs[-1] + spread[:, None] * NORMAL))
-
-
-def scored(found: Calibrated, name: str) -> Floats:
-    """For each week that has been seen since: our score, the flat one's, and 1 if the band held
-    it."""
-    weeks = found.forecast[name]
-    ours, truth = np.transpose([weeks[percent] for percent in PERCENTILES]), weeks.observed
-    flat = flat_projection(found.fitted[name].observed, len(truth))
-    held = (ours[:, 0] <= truth) & (truth <= ours[:, -1])
-    rows = np.transpose([interval_score(ours, truth), interval_score(flat, truth), held])
-    return np.asarray(rows[np.isfinite(truth)], float)
+    score: float
+    flat_score: float
+    is_in_band: bool
 
 
 def backtest(
     scenario: Description,
     observed: Mapping[str, Observations],
-    settings: Settings,
+    settings: CalibrationSettings,
     progress: Progress | None,
 ) -> Backtest:
-    """Nothing after today is used, also to score."""
-    _, problem, observed, _ = posed(scenario, observed, settings)
-    today = problem.past.today
-    known = {name: _until(one, today) for name, one in observed.items()}
-    plain, origins = scenario.doing_nothing() if scenario.calibration else scenario, []
-    for k in range(MOST_ORIGINS):
-        until = today - timedelta(weeks=WEEKS_APART * (k + 1))
+    """Returns the scores of forecasts from earlier dates. No data after today are used at all."""
+    prepared = prepare_calibration(scenario, observed, settings)
+    today = prepared.problem.blank.today
+    known = {name: _up_to(observations, today) for name, observations in prepared.observed.items()}
+    if scenario.calibration:
+        scenario = scenario.doing_nothing()
+
+    origins = []  # the latest first
+    for number in range(MOST_ORIGINS):
+        until = today - timedelta(weeks=WEEKS_APART * (number + 1))
+        earlier = replace(settings, until=until, days=None)
         try:
-            origins.append(
-                calibrate(
-                    plain,
-                    known,
-                    replace(settings, until=until, days=None),
-                    part_of(progress, k, MOST_ORIGINS),
-                )
-            )
+            origin = calibrate(scenario, known, earlier, part_of(progress, number, MOST_ORIGINS))
         except OverBudget:
             raise
         except InputError:  # the data start here
             break
-    rows = {
-        name: np.vstack([np.empty((0, 3)), *(scored(one, name) for one in origins)])
-        for name in observed
-    }
-    if not all(map(len, rows.values())):
-        raise InputError(
-            "There are too few weeks of data to go back and try: it takes five.",
-            code="too-short-to-check",
-        )
-    return Backtest(
-        tuple(reversed(origins)),
-        {name: float(own[:, 0].sum() / max(own[:, 1].sum(), 1e-12)) for name, own in rows.items()},
-        {name: float(own[:, 2].mean()) for name, own in rows.items()},
+        origins.append(origin)
+
+    score = {}
+    coverage = {}
+    for name in known:
+        weeks = _score_weeks(origins, name)
+        if not weeks:
+            raise InputError(
+                "There are too few weeks of data to go back and try: it takes five.",
+                code="too-short-to-check",
+            )
+        total = np.sum([week.score for week in weeks])
+        flat_total = np.sum([week.flat_score for week in weeks])
+        score[name] = float(total / max(flat_total, 1e-12))  # flat data give it a perfect 0
+        coverage[name] = float(np.mean([week.is_in_band for week in weeks]))
+    return Backtest(tuple(reversed(origins)), score, coverage)
+
+
+def _up_to(observations: Observations, today: date) -> Observations:
+    """Returns the observations without those that reach past today."""
+    assert observations.start
+    is_known = last_days(observations) <= (today - observations.start).days
+    return replace(
+        observations,
+        day=observations.day[is_known],
+        value=observations.value[is_known],
+        span=observations.span[is_known],
     )
 
 
-def _until(found: Observations, today: date) -> Observations:
-    assert found.start
-    kept = found.day - found.span // 2 + found.span - 1 <= (today - found.start).days
-    return replace(found, day=found.day[kept], value=found.value[kept], span=found.span[kept])
+def _score_weeks(origins: Sequence[Calibrated], name: str) -> list[_ScoredWeek]:
+    """Returns each week of a series that an origin forecast, and that the data have."""
+    weeks = []
+    for origin in origins:
+        forecast = origin.forecast[name]
+        truth = forecast.observed
+        quantiles = np.transpose([forecast[percent] for percent in PERCENTILES])
+        scores = interval_score(quantiles, truth)
+        flat_quantiles = flat_projection(origin.fitted[name].observed, len(truth))
+        flat_scores = interval_score(flat_quantiles, truth)
+        is_in_band = (quantiles[:, 0] <= truth) & (truth <= quantiles[:, -1])
+        for week in np.flatnonzero(np.isfinite(truth)):
+            weeks.append(_ScoredWeek(scores[week], flat_scores[week], is_in_band[week]))
+    return weeks
+
+
+def interval_score(quantiles: Floats, truth: Floats) -> Floats:
+    """Returns each week's weighted interval score of log(1 + y) (Bracher et al. 2021).
+
+    `quantiles` is (weeks, `SCORED_LEVELS`). The score is twice the mean of their pinball losses.
+    """
+    miss = np.log1p(truth)[:, None] - np.log1p(np.maximum(quantiles, 0))
+    slope = np.where(miss < 0, SCORED_LEVELS - 1, SCORED_LEVELS)
+    return np.asarray(2 * (miss * slope).mean(axis=1))
+
+
+def flat_projection(history: Floats, ahead: int) -> Floats:
+    """Returns (ahead, `SCORED_LEVELS`): the quantiles of a random walk from the last week's value.
+
+    Its steps are as large as those of the weeks in `history`, on the log scale.
+    """
+    logs = np.log1p(history[np.isfinite(history)])
+    spread = np.sqrt(np.mean(np.diff(logs) ** 2) * np.arange(1, ahead + 1))
+    return np.asarray(np.expm1(logs[-1] + spread[:, None] * NORMAL_QUANTILES))

@@ -1,4 +1,9 @@
-"""The most probable unknowns, the scale of the noise, and draws around them."""
+"""Finds the most probable unknowns of a `CalibrationProblem`, and how noisy each series is.
+
+Errors are on log(1 + y). Their squared scale is noise² + 1 / (1 + y), where the second term is the
+error of counting. They have Student's tails, so that a backlog reported in one week does not bend
+the curve.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -6,189 +11,150 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.errors import InputError
-from .problem import Problem
+from .problem import SIZE, CalibrationProblem, Linearisation
 
 #: The degrees of freedom of the errors' Student's distribution.
-TAILS = 4
-NOISES = 0.03 * 1.3 ** np.arange(14)
-Tick = Callable[[], None]
+DEGREES_OF_FREEDOM = 4
+#: A series' noise is one of `NOISE_LEVELS`. They are chosen at most `NOISE_ROUNDS` times.
+LEAST_NOISE = 0.03
+NOISE_LEVELS = LEAST_NOISE * 1.3 ** np.arange(14)
+NOISE_ROUNDS = 3
+#: The search starts with errors this wide, so that no week is taken for an outlier before the curve
+#: is near.
+FIRST_NOISE = 0.5
+#: It starts from the best of these moves of the log size from its prior.
+SIZE_MOVES = np.linspace(-12, 6, 16)
+#: A descent tries these shares of each step as one batch. It ends once the cost falls by less than
+#: the tolerance.
+STEP_SHARES = 0.5 ** np.arange(8)
+COST_TOLERANCE = 1e-3
+#: The steps that the linearised model takes towards its optimum, before its evidence is read.
+EVIDENCE_STEPS = 4
+
+#: Called before each step of a search. It reports progress, and raises if the user has cancelled.
+ReportStep = Callable[[], None]
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    problem: Problem
+    """The probability of the unknowns given the data, at one level of noise for each series.
+
+    Wherever it takes `predicted`, that is log(1 + y) for each value seen.
+    """
+
+    problem: CalibrationProblem
     #: For each series, its noise on the log scale beyond that of counting.
     noise: tuple[float, ...]
 
     @property
-    def scale(self) -> Floats:
-        """Of each error."""
-        found: Floats = np.sqrt(
-            np.array(self.noise)[self.problem.series] ** 2 + 1 / (1 + self.problem.seen)
-        )
-        return found
+    def error_scales(self) -> Floats:
+        """The scale of the error of each value seen."""
+        noise = np.array(self.noise)[self.problem.series_numbers]
+        return np.sqrt(noise**2 + 1 / (1 + self.problem.seen))
 
     @property
     def target(self) -> Floats:
-        found: Floats = np.log1p(self.problem.seen)
-        return found
+        """The values seen, as log(1 + y)."""
+        target: Floats = np.log1p(self.problem.seen)
+        return target
 
     def weights(self, predicted: Floats) -> Floats:
-        """The precision of each error, once those far out count for less."""
-        errors = (predicted - self.target) / self.scale
-        found: Floats = (TAILS + 1) / (TAILS + errors**2) / self.scale**2
-        return found
+        """Returns the precision of each error, once those far out count for less."""
+        scales = self.error_scales
+        errors = (predicted - self.target) / scales
+        return (DEGREES_OF_FREEDOM + 1) / (DEGREES_OF_FREEDOM + errors**2) / scales**2
 
     def cost(self, unknowns: Floats, predicted: Floats) -> float:
-        errors, prior = (
-            (predicted - self.target) / self.scale,
-            (unknowns - self.problem.centre) / self.problem.spread,
-        )
-        return float((TAILS + 1) * np.log1p(errors**2 / TAILS).sum() + prior @ prior) / 2
+        """Returns minus the logarithm of the probability, up to a constant."""
+        errors = (predicted - self.target) / self.error_scales
+        misfit = (DEGREES_OF_FREEDOM + 1) * np.log1p(errors**2 / DEGREES_OF_FREEDOM).sum()
+        from_prior = (unknowns - self.problem.centre) / self.problem.spread
+        return float(misfit + from_prior @ from_prior) / 2
+
+    def costs(self, trials: Floats) -> Floats:
+        """Returns the cost of each row of unknowns. One that cannot be run is infinitely bad."""
+        predictions = self.problem.predict(trials)
+        costs: Floats = np.nan_to_num(list(map(self.cost, trials, predictions)), nan=np.inf)
+        return costs
 
     def hessian(self, jacobian: Floats, weights: Floats) -> Floats:
-        found: Floats = jacobian.T * weights @ jacobian + np.diag(self.problem.spread**-2.0)
-        return found
+        """Returns the Gauss-Newton approximation to the cost's second derivatives."""
+        prior_precision: Floats = np.diag(self.problem.spread**-2.0)
+        return (jacobian.T * weights) @ jacobian + prior_precision
 
-    def newton_step(self, unknowns: Floats, predicted: Floats, jacobian: Floats) -> Floats:
-        weights = self.weights(predicted)
-        gradient = (
-            jacobian.T @ (weights * (predicted - self.target))
-            + (unknowns - self.problem.centre) / self.problem.spread**2
+    def newton_step(self, point: Linearisation) -> Floats:
+        """Returns the Gauss-Newton step of the unknowns from this point."""
+        weights = self.weights(point.predicted)
+        misfit_gradient = point.jacobian.T @ (weights * (point.predicted - self.target))
+        prior_gradient = (point.unknowns - self.problem.centre) / self.problem.spread**2
+        hessian = self.hessian(point.jacobian, weights)
+        return np.asarray(-np.linalg.solve(hessian, misfit_gradient + prior_gradient), float)
+
+    def log_evidence(self, point: Linearisation) -> float:
+        """Returns Laplace's approximation to the log probability of the data, up to a constant.
+
+        The model stays linearised at `point`, so this needs no runs.
+        """
+        jacobian = point.jacobian
+        for _ in range(EVIDENCE_STEPS):
+            step = self.newton_step(point)
+            point = Linearisation(
+                point.unknowns + step, point.predicted + jacobian @ step, jacobian
+            )
+        _, log_determinant = np.linalg.slogdet(
+            self.hessian(jacobian, self.weights(point.predicted))
         )
-        return np.asarray(-np.linalg.solve(self.hessian(jacobian, weights), gradient), float)
+        cost = self.cost(point.unknowns, point.predicted)
+        return float(-cost - log_determinant / 2 - np.log(self.error_scales).sum())
 
-    def evidence(self, unknowns: Floats, predicted: Floats, jacobian: Floats) -> float:
-        """Laplace's logarithm of it, for the model as it is linearised here, with the step's
-        prior."""
-        for _ in range(4):
-            step = self.newton_step(unknowns, predicted, jacobian)
-            unknowns, predicted = unknowns + step, predicted + jacobian @ step
-        volume = np.linalg.slogdet(self.hessian(jacobian, self.weights(predicted)))[1] / 2
-        return float(-self.cost(unknowns, predicted) - volume - np.log(self.scale).sum())
-
-    def tuned(self, *point: Floats) -> "Posterior":
-        """With each series' noise in turn at its greatest evidence."""
+    def with_likeliest_noise(self, point: Linearisation) -> "Posterior":
+        """Returns a copy with each series' noise, in turn, at the level of greatest evidence."""
         best = self
-        for k in range(len(self.noise)):
-            trials = [
-                replace(best, noise=(*best.noise[:k], c, *best.noise[k + 1 :]))
-                for c in NOISES.tolist()
-            ]
-            best = max(trials, key=lambda trial: trial.evidence(*point))
+        for number in range(len(self.noise)):
+            trials = [best._with_noise(number, level) for level in NOISE_LEVELS.tolist()]
+            best = max(trials, key=lambda trial: trial.log_evidence(point))
         return best
 
+    def _with_noise(self, series_number: int, level: float) -> "Posterior":
+        noise = list(self.noise)
+        noise[series_number] = level
+        return replace(self, noise=tuple(noise))
+
     def descend(
-        self, unknowns: Floats, tick: Tick, most: int = 40
-    ) -> tuple[Floats, Floats, Floats]:
-        """By Gauss and Newton, halving a step that does not help. It gives the unknowns, what they
-        predict, and the Jacobian there."""
+        self, start: Floats, report_step: ReportStep, most_steps: int = 40
+    ) -> Linearisation:
+        """Returns the point of lowest cost that Gauss-Newton steps reach from `start`."""
         problem = self.problem
-        predicted, jacobian = problem.linearised(unknowns)
-        for _ in range(most):
-            tick()
-            cost, step = (
-                self.cost(unknowns, predicted),
-                self.newton_step(unknowns, predicted, jacobian),
-            )
+        point = problem.linearise(start)
+        for _ in range(most_steps):
+            report_step()
+            cost = self.cost(point.unknowns, point.predicted)
+            step = self.newton_step(point)
             # No week's transmission moves by more than a factor of e at once.
-            step /= max(1, np.abs(np.cumsum(step[problem.paths[""].places])).max())
-            trials = problem.bounded(unknowns + 0.5 ** np.arange(8)[:, None] * step)
-            costs = np.nan_to_num(
-                list(map(self.cost, trials, problem.predicted(trials))), nan=np.inf
-            )
-            if not costs.min() < cost:
+            step /= max(1, np.abs(np.cumsum(step[problem.drift.places])).max())
+            trials = problem.bounded(point.unknowns + STEP_SHARES[:, None] * step)
+            trial_costs = self.costs(trials)
+            if not trial_costs.min() < cost:
                 break
-            unknowns = trials[costs.argmin()]
-            predicted, jacobian = problem.linearised(unknowns)
-            if cost - costs.min() < 1e-3:
+            point = problem.linearise(trials[trial_costs.argmin()])
+            if cost - trial_costs.min() < COST_TOLERANCE:
                 break
-        return unknowns, predicted, jacobian
+        return point
 
 
-def most_probable(problem: Problem, tick: Tick) -> tuple[Posterior, tuple[Floats, Floats, Floats]]:
-    """It starts with wide errors, so that no week is taken for an outlier before the curve is
-    near."""
-    posterior, start = (
-        Posterior(problem, (0.5,) * len(problem.data)),
-        problem.bounded(problem.centre),
-    )
-    sizes = np.tile(start, (16, 1))
-    sizes[:, 0] += np.linspace(-12, 6, 16)
-    sizes = problem.bounded(sizes)
-    costs = np.nan_to_num(list(map(posterior.cost, sizes, problem.predicted(sizes))), nan=np.inf)
-    point = posterior.descend(sizes[costs.argmin()], tick)
-    for _ in range(3):
-        before, posterior = posterior, posterior.tuned(*point)
-        if before.noise == posterior.noise:
+def find_most_probable(
+    problem: CalibrationProblem, report_step: ReportStep
+) -> tuple[Posterior, Linearisation]:
+    """Returns the posterior at the likeliest noise, and its most probable point."""
+    posterior = Posterior(problem, (FIRST_NOISE,) * len(problem.data))
+    starts = np.tile(problem.bounded(problem.centre), (len(SIZE_MOVES), 1))
+    starts[:, SIZE] += SIZE_MOVES
+    starts = problem.bounded(starts)
+    best = posterior.descend(starts[posterior.costs(starts).argmin()], report_step)
+    for _ in range(NOISE_ROUNDS):
+        tuned = posterior.with_likeliest_noise(best)
+        if tuned.noise == posterior.noise:
             break
-        point = posterior.descend(point[0], tick)
-    return posterior, point
-
-
-def paired_normals(rng: np.random.Generator, count: int, size: int) -> Floats:
-    """Each row is followed by its opposite, which halves the error of sampling."""
-    half = rng.standard_normal((-(-count // 2), size))
-    return np.stack([half, -half], axis=1).reshape(-1, size)[:count]
-
-
-def draws(
-    posterior: Posterior,
-    point: tuple[Floats, Floats, Floats],
-    count: int,
-    rng: np.random.Generator,
-    tick: Tick,
-) -> Floats:
-    """(count, unknowns), by randomised maximum likelihood: each solves for data and priors that are
-    perturbed by their own errors. Unknowns past today keep their perturbed priors.
-
-    All first step together with the optimum's Jacobian, as one batch. Those that this leaves short
-    go on with their own.
-    """
-    problem, (best, predicted, jacobian) = posterior.problem, point
-    weights, spread = posterior.weights(predicted), problem.spread
-    targets = posterior.target + paired_normals(rng, count, len(weights)) / np.sqrt(weights)
-    centres = problem.centre + paired_normals(rng, count, len(best)) * spread
-
-    def costs(rows: Floats, values: Floats, own: int | slice) -> Floats:
-        misfit = (weights * (values - targets[own]) ** 2).sum(axis=-1)
-        return np.asarray(
-            np.nan_to_num(misfit + (((rows - centres[own]) / spread) ** 2).sum(axis=-1), nan=np.inf)
-        )
-
-    def steps(slopes: Floats, rows: Floats, values: Floats, own: int | slice) -> Floats:
-        gradient = (weights * (values - targets[own])) @ slopes + (rows - centres[own]) / spread**2
-        return np.asarray(-np.linalg.solve(posterior.hessian(slopes, weights), gradient.T).T, float)
-
-    everyone = slice(None)
-    found = np.where(problem.week >= problem.weeks, centres, best)
-    values = np.tile(predicted, (count, 1))
-    linear = steps(jacobian, found, values, everyone)
-    hoped = costs(found + linear, values + linear @ jacobian.T, everyone)
-    reached, length = costs(found, values, everyone), np.ones((count, 1))
-    for _ in range(5):
-        tick()
-        trials = problem.bounded(found + length * steps(jacobian, found, values, everyone))
-        tried = problem.predicted(trials)
-        better = costs(trials, tried, everyone) < reached
-        found[better], values[better] = trials[better], tried[better]
-        reached, length = costs(found, values, everyone), np.where(better[:, None], 1, length / 2)
-    for k in np.argsort(hoped - reached)[: min((reached > hoped + 3).sum(), 96)].tolist():
-        for _ in range(3):
-            tick()
-            try:
-                step = steps(problem.linearised(found[k])[1], found[k], values[k], k)
-            except InputError:
-                break
-            trials = problem.bounded(found[k] + 0.5 ** np.arange(4)[:, None] * step)
-            tried = problem.predicted(trials)
-            gain, pick = (
-                reached[k] - costs(trials, tried, k).min(),
-                costs(trials, tried, k).argmin(),
-            )
-            if gain > 0:
-                found[k], values[k], reached[k] = trials[pick], tried[pick], reached[k] - gain
-            if gain < 1 or reached[k] < hoped[k] + 1:
-                break
-    return np.asarray(found)
+        posterior = tuned
+        best = posterior.descend(best.unknowns, report_step)
+    return posterior, best

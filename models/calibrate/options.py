@@ -1,6 +1,9 @@
-"""Options from today: the same one later, and the assumptions that their ranking rests on."""
+"""Builds options from today, and finds the assumptions that their ranking depends on.
 
-import contextlib
+An option is a calibrated scenario with levers moved, changes or measures. The "lead" of the best
+option is how much lower its outcome is than the next one's.
+"""
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,65 +13,84 @@ from ..analysis.run import simulate
 from ..common.errors import InputError
 from ..declaration import MAX_DAYS, Measure, Parameter
 from ..description import Description
-from ..description.stored_calibration import WARM_UP
+from ..description.changes import Change
+from ..description.stored_calibration import WARM_UP, Calibration
 from ..sensitivity.moves import usual_move
-from .inference import Posterior
-from .problem import Problem
-from .run import settled
-from .setup import Own, calibrating, factors_for
-from .weeks import Weekly
+from .inference import LEAST_NOISE, Posterior
+from .problem import LEAST_SIZE, CalibrationProblem
+from .setup import AnyScenario, choose_plan, scaled_series
+from .storing import apply_calibration, fill_calibration
+from .weeks import WeeklyData, whole_week_weights
 
-#: How long the measure lasts that is offered to a user who has none.
-USUAL_LENGTH = 56
-#: How much of an option's strength is doubted, and how many usual moves of an assumption.
-WEAKER, MOVES = 0.2, 2
+#: The days that the measure lasts which is offered to a user who has none.
+OFFERED_LENGTH = 56
+#: An option's name is cut to this length, to leave room for "in two weeks".
+LONGEST_NAME = 150
+#: The share of the options' strength that is doubted.
+SHARE_WEAKER = 0.2
+#: An assumption is doubted by so many of its usual moves.
+MOVES_DOUBTED = 2
+#: The steps allowed for solving the drift again. It starts from the drift that was found.
+REFIT_STEPS = 4
 
 
 def moved_levers(scenario: Description) -> dict[str, float]:
-    """Those that are not as they have been up to today."""
-    own, past = scenario.values, scenario.past_values
+    """Returns the values of the levers that are not as they have been up to today."""
     return {
-        n: own[n] for n in scenario.policy_levers if own[n] != past[n] and scenario.can_change(n)
+        name: scenario.values[name]
+        for name in scenario.policy_levers
+        if scenario.values[name] != scenario.past.values[name] and scenario.can_change(name)
     }
 
 
-def delayed(scenario: Own, days: float) -> Own:
-    """Every lever, change and measure of an option, starting so many days later.
+def delayed(scenario: AnyScenario, days: float) -> AnyScenario:
+    """Returns the option with every lever, change and measure starting so many days later."""
+    levers = moved_levers(scenario)
+    changes = list(scenario.changes)
+    if levers:
+        changes.insert(0, Change(scenario.today, levers))
+    return scenario.replace(
+        set={name: scenario.past.values[name] for name in levers},
+        changes=[Change(min(change.day + days, MAX_DAYS), change.set) for change in changes],
+        measures=[_delay_measure(measure, days) for measure in scenario.measures],
+    )
+
+
+def _delay_measure(measure: Measure, days: float) -> Measure:
+    """Returns the measure starting so many days later.
 
     A timed measure keeps its last day. Were that moved too, the delay would also push the wave
     after it past the horizon, and so seem to save lives.
     """
-    moved = moved_levers(scenario)
-    changes = [(scenario.today, moved)] * bool(moved) + list(scenario.changes)
-
-    def later(one: Measure) -> Measure:
-        if one.day is None or one.length is None:
-            return replace(one, delay=one.delay + days)
-        return replace(one, day=min(one.day + days, MAX_DAYS), length=max(one.length - days, 0))
-
-    measures = list(map(later, scenario.measures))
-    return scenario.replace(
-        set={name: scenario.past_values[name] for name in moved},
-        changes=[(min(day + days, MAX_DAYS), values) for day, values in changes],
-        measures=measures,
+    if measure.day is None or measure.length is None:  # it is triggered
+        return replace(measure, delay=measure.delay + days)
+    return replace(
+        measure, day=min(measure.day + days, MAX_DAYS), length=max(measure.length - days, 0)
     )
 
 
-def now_or_later(scenario: Own) -> list[Own]:
-    """No new measures; the scenario's own option, or else the model's strongest measure; and that
-    two weeks later."""
-    nothing, name = scenario.doing_nothing(), scenario.name or "My option"
-    if scenario.key == nothing.key:
-        if not scenario.model.measures:
-            return [nothing]
-        name, values = scenario.model.measures[-1].name, scenario.model.measures[-1].set
-        scenario = scenario.replace(
-            measures=[Measure(name, values, day=scenario.today, length=USUAL_LENGTH)]
-        )
+def now_or_later(scenario: AnyScenario) -> list[AnyScenario]:
+    """Returns three options: no new measures, acting now, and acting in two weeks.
+
+    The action is the scenario's own, or else the model's strongest measure. With neither, only the
+    first option is returned.
+    """
+    nothing = scenario.doing_nothing()
+    if scenario.key != nothing.key:
+        name = scenario.name or "My option"
+        option = scenario
+    elif scenario.model.measures:
+        strongest = scenario.model.measures[-1]
+        name = strongest.name
+        offered = Measure(name, strongest.set, day=scenario.today, length=OFFERED_LENGTH)
+        option = scenario.replace(measures=[offered])
+    else:
+        return [nothing]
+    name = name[:LONGEST_NAME]
     return [
         nothing,
-        scenario.replace(name=f"{name[:150]} now"),
-        delayed(scenario, 14).replace(name=f"{name[:150]} in two weeks"),
+        option.replace(name=f"{name} now"),
+        delayed(option, days=14).replace(name=f"{name} in two weeks"),
     ]
 
 
@@ -78,83 +100,124 @@ class Doubt:
 
     #: None stands for the strength of the options themselves.
     parameter: Parameter | None
+    #: The parameter's other value, or the share by which the options are weaker.
     value: float
-    #: How much lower the outcome then is in the best option than in the next. Under 0, it is not.
+    #: The lead then. Under 0, the next option has become the better one.
     lead: float
 
 
-def _outcome(scenario: Description, text: str) -> float:
-    return simulate(scenario, scenario.outcome(text).reads).outcome(text)
-
-
-def _weakened(scenario: Description) -> Description:
-    def nearer(own: Mapping[str, float]) -> dict[str, float]:
-        return {
-            n: x + WEAKER * (scenario.past_values[n] - x) if n in scenario.policy_levers else x
-            for n, x in own.items()
-        }
-
-    return scenario.replace(
-        set=nearer(moved_levers(scenario)),
-        changes=[(day, nearer(values)) for day, values in scenario.changes],
-        measures=[replace(one, set=nearer(one.set)) for one in scenario.measures],
-    )
-
-
-def _refitted(
-    options: Sequence[Description], parameter: Parameter, value: float
-) -> list[Description]:
-    """With another value, and with the drift solved again to give the same past. So this needs no
-    observations, and an assumption that the data would absorb shows no effect."""
-    plain = options[0].doing_nothing()
-    past = plain.calibration
-    assert past
-    curves, data = simulate(plain, list(past.reporting)).series, {}
-    for name, share in past.reporting.items():
-        weights = np.full((past.weeks, 7), 1 if plain.model.series_by_name[name].daily else 1 / 7)
-        weeks = share * (weights * curves[name][1 : past.day + 1].reshape(-1, 7)).sum(axis=1)
-        weeks[:WARM_UP] = np.nan
-        data[name] = Weekly(weeks, weights, [])
-    scaled = [*factors_for(calibrating(plain, None, None), list(data), past.weeks, past.ahead)][1:]
-    blank = replace(
-        past, factors=tuple(f._replace(logs=(0.0,) * len(f.logs)) for f in past.factors)
-    )
-    problem = Problem(plain.replace(calibration=blank, set={parameter.name: value}), data, scaled)
-    logs = problem.summing @ problem.centre
-    logs[: len(past.slots)] = [np.log(max(plain.values[past.size], 1e-9)), *past.logs]
-    # The priors are centred on what was found, so that with no change nothing would move.
-    problem.centre = np.linalg.solve(problem.summing, logs)
-    for name in problem.shared:
-        problem.centre[problem.paths[name].places[0]] = np.log(past.reporting[name])
-    best, *_ = Posterior(problem, (0.03,) * len(data)).descend(problem.centre, lambda: None, 4)
-    return [settled(one.replace(set={parameter.name: value}), problem, best) for one in options]
-
-
 def doubts(best: Description, second: Description, outcome: str) -> list[Doubt]:
-    """For two options with one calibration. Those that move the lead most come first."""
-    model, past = best.model, best.calibration
-    assert past
+    """Returns a `Doubt` for each assumption, with those that move the lead most first.
 
-    def lead(pair: Sequence[Description]) -> float:
-        return _outcome(pair[1], outcome) - _outcome(pair[0], outcome)
-
-    usual, found = (
-        lead([best, second]),
-        [Doubt(None, WEAKER, lead([_weakened(best), _weakened(second)]))],
-    )
-    fitted = {past.size, *(name for factor in past.factors for name in factor.names)}
-    for parameter in model.parameters:
-        value, (low, high) = best.values[parameter.name], parameter.limits
-        if (
-            parameter.lever
-            or parameter.group
-            or parameter.is_switch
-            or parameter.name in fitted
-            or not (value or parameter.unit == "share")
-        ):
+    The two options share one calibration.
+    """
+    present_lead = _lead(best, second, outcome)
+    lead_if_weaker = _lead(_weaken(best), _weaken(second), outcome)
+    all_doubts = [Doubt(None, SHARE_WEAKER, lead_if_weaker)]
+    for parameter in _assumptions(best):
+        value = _doubted_value(parameter, best.values[parameter.name])
+        try:
+            refitted_best, refitted_second = _refit([best, second], {parameter.name: value})
+            lead = _lead(refitted_best, refitted_second, outcome)
+        except InputError:  # the model cannot be run with that value
             continue
-        step = MOVES * usual_move(parameter, value)
-        other = float(f"{value + step if value + step <= high else max(value - step, low):.3g}")
-        with contextlib.suppress(InputError):
-            found.append(Doubt(parameter, other, lead(_refitted([best, second], parameter, other))))
-    return sorted(found, key=lambda doubt: -abs(doubt.lead - usual))
+        all_doubts.append(Doubt(parameter, value, lead))
+    return sorted(all_doubts, key=lambda doubt: -abs(doubt.lead - present_lead))
+
+
+def _lead(best: Description, second: Description, outcome: str) -> float:
+    return _run_outcome(second, outcome) - _run_outcome(best, outcome)
+
+
+def _run_outcome(scenario: Description, outcome: str) -> float:
+    return simulate(scenario, scenario.outcome(outcome).reads).outcome(outcome)
+
+
+def _weaken(option: Description) -> Description:
+    """Returns the option with each lever `SHARE_WEAKER` of the way back to where it has been."""
+    levers = option.policy_levers
+
+    def weaken_values(values: Mapping[str, float]) -> dict[str, float]:
+        weaker = dict(values)
+        for name, value in values.items():
+            if name in levers:
+                weaker[name] = value + SHARE_WEAKER * (option.past.values[name] - value)
+        return weaker
+
+    return option.replace(
+        set=weaken_values(moved_levers(option)),
+        changes=[Change(change.day, weaken_values(change.set)) for change in option.changes],
+        measures=[replace(measure, set=weaken_values(measure.set)) for measure in option.measures],
+    )
+
+
+def _assumptions(scenario: Description) -> list[Parameter]:
+    """Returns the parameters to doubt: those that are neither chosen nor estimated.
+
+    Those of single groups are left out, and so is a 0 that is not a share.
+    """
+    calibration = scenario.calibration
+    assert calibration
+    estimated = {calibration.size}
+    for factor in calibration.factors:
+        estimated.update(factor.names)
+    assumptions = []
+    for parameter in scenario.model.parameters:
+        if parameter.lever or parameter.group or parameter.is_switch or parameter.name in estimated:
+            continue
+        if scenario.values[parameter.name] != 0 or parameter.unit == "share":
+            assumptions.append(parameter)
+    return assumptions
+
+
+def _doubted_value(parameter: Parameter, value: float) -> float:
+    """Returns a higher value to three digits, or a lower one if the limits allow no higher."""
+    low, high = parameter.limits
+    move = MOVES_DOUBTED * usual_move(parameter, value)
+    other = value + move if value + move <= high else max(value - move, low)
+    return float(f"{other:.3g}")
+
+
+def _refit(options: Sequence[Description], assumed: Mapping[str, float]) -> list[Description]:
+    """Returns the options with other assumptions, and a drift solved again to give the same past.
+
+    So this needs no observations, and an assumption that the data would absorb shows no effect.
+    """
+    nothing = options[0].doing_nothing()
+    calibration = nothing.calibration
+    assert calibration
+    data = _past_as_data(nothing, calibration)
+    scaled = scaled_series(choose_plan(nothing), list(data))
+    blank_factors = tuple(
+        factor._replace(logs=(0.0,) * len(factor.logs)) for factor in calibration.factors
+    )
+    blank = replace(calibration, factors=blank_factors)
+    problem = CalibrationProblem(nothing.replace(calibration=blank, set=assumed), data, scaled)
+    _centre_priors_on(problem, calibration, size=nothing.values[calibration.size])
+
+    posterior = Posterior(problem, (LEAST_NOISE,) * len(data))
+    best = posterior.descend(problem.centre, report_step=lambda: None, most_steps=REFIT_STEPS)
+    refitted = fill_calibration(problem, best.unknowns)
+    return [apply_calibration(option.replace(set=assumed), refitted) for option in options]
+
+
+def _past_as_data(scenario: Description, calibration: Calibration) -> dict[str, WeeklyData]:
+    """Returns the weekly data that the scenario's run up to today would match exactly."""
+    curves = simulate(scenario, list(calibration.reporting)).series
+    data = {}
+    for name, share in calibration.reporting.items():
+        weights = whole_week_weights(calibration.weeks, scenario.model.series_by_name[name].daily)
+        days = curves[name][1 : calibration.day + 1].reshape(-1, 7)
+        values = share * (weights * days).sum(axis=1)
+        values[:WARM_UP] = np.nan
+        data[name] = WeeklyData(values, weights, faulty_weeks=[])
+    return data
+
+
+def _centre_priors_on(problem: CalibrationProblem, calibration: Calibration, size: float) -> None:
+    """Moves the priors to what a calibration found, so that with no change nothing would move."""
+    logs = problem.summing @ problem.centre
+    logs[: len(calibration.slots)] = [np.log(max(size, LEAST_SIZE)), *calibration.logs]
+    problem.centre = np.linalg.solve(problem.summing, logs)
+    for name, walk in problem.share_walks.items():
+        problem.centre[walk.places[0]] = np.log(calibration.reporting[name])

@@ -1,7 +1,20 @@
-"""A calibration's unknowns, their priors, and the weekly values that they lead to."""
+"""A calibration's unknowns, their priors, and the weekly values that they lead to.
 
-from collections.abc import Mapping
+The unknowns are one vector, all on the log scale. It holds, in this order:
+
+1. the size of the outbreak on day 0;
+2. the drift of transmission;
+3. a factor for each observed series that the model can scale, by a risk of its own;
+4. for each other observed series, the share of it that is reported.
+
+The engine is given the first three, and never sees the shares. All but the size are random walks,
+whose unknowns are a first value and then a step for each week, so that their priors are
+independent. `logs` is the same vector with each walk's steps added up.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,151 +24,231 @@ from ..description import Description
 from ..description.stored_calibration import WARM_UP, Calibration
 from ..engine.runs import Runs
 from ..engine.solve import solve
-from .weeks import Weekly
+from .weeks import WeeklyData
 
-#: Priors on the log scale, as (centre, standard deviation). The size is a share of the population.
-SIZE, FIRST_RT = (np.log(1 / 5000), 4), (np.log(1.1), 0.5)
-REPORTED, REPORTED_CASES = (0.0, 0.5), (np.log(0.3), 1)
-#: The standard deviations of weekly steps: of the drift, and of a share.
-DRIFT_STEP, SHARE_STEP = 0.15, 0.1
+
+class Prior(NamedTuple):
+    """A normal prior on a logarithm. `spread` is its standard deviation."""
+
+    centre: float
+    spread: float
+
+
+#: The Rt that is expected in the first week.
+FIRST_RT = 1.1
+#: The starting size is a share of the population.
+SIZE_PRIOR = Prior(np.log(1 / 5000), 4.0)
+FIRST_RT_PRIOR = Prior(np.log(FIRST_RT), 0.5)
+#: The first value of a series' factor or share. Cases are reported far less fully than the rest.
+SCALE_PRIOR = Prior(0.0, 0.5)
+CASES_SHARE_PRIOR = Prior(np.log(0.3), 1.0)
+#: A series counts cases if its name has one of these.
+WORDS_FOR_CASES = ("cases", "infect", "active")
+#: The standard deviations of weekly steps: of the drift, and of a series' factor or share.
+DRIFT_STEP = 0.15
+SCALE_STEP = 0.1
+
+#: The place of the starting size among the unknowns.
+SIZE = 0
+#: A size is at least this, so that it has a logarithm.
+LEAST_SIZE = 1e-9
+#: Logarithms are held within this of 0, so that a wild step cannot overflow.
+LOG_LIMIT = 30
 
 
 @dataclass(frozen=True)
-class Path:
-    """A logarithm from week `first` on. Its unknowns are its first value and then its steps."""
+class RandomWalk:
+    """A logarithm that changes from week to week, and keeps its end values outside its weeks."""
 
+    #: Where its weeks are, among the unknowns and the `logs`.
     places: Ints
-    first: int
+    first_week: int
 
-    def on(self, weeks: Ints) -> Ints:
-        """Its place for each week."""
-        found: Ints = self.places[np.clip(weeks - self.first, 0, len(self.places) - 1)]
-        return found
+    def places_in(self, weeks: Ints) -> Ints:
+        """Returns its place for each of these weeks."""
+        return self.places[np.clip(weeks - self.first_week, 0, len(self.places) - 1)]
 
 
-class Problem:
-    """The unknowns are the size, the engine's factors, and the shares of series that no factor
-    scales.
+class Linearisation(NamedTuple):
+    """The model at one value of the unknowns."""
+
+    unknowns: Floats
+    #: (values seen,): log(1 + y).
+    predicted: Floats
+    #: (values seen, unknowns): the exact derivatives of that.
+    jacobian: Floats
+
+
+class _UnknownsBuilder:
+    """Collects the prior and the week of each unknown, starting with the size."""
+
+    def __init__(self, size_prior: Prior) -> None:
+        self.priors = [size_prior]
+        self.weeks = [0]
+
+    def add_walk(self, first_week: int, length: int, first_value: Prior, step: float) -> RandomWalk:
+        """Adds a walk of `length` weeks, whose steps have the standard deviation `step`."""
+        walk = RandomWalk(len(self.priors) + np.arange(length), first_week)
+        self.priors.append(first_value)
+        self.priors.extend(Prior(0.0, step) for _ in range(length - 1))
+        self.weeks.extend(range(first_week, first_week + length))
+        return walk
+
+
+class CalibrationProblem:
+    """The unknowns of one calibration, and the data that they should explain.
 
     `scenario` has a blank calibration, and `scaled` names the series of its factors after the
-    drift.
+    drift. The "values seen" are the weeks of data up to today, one series after another.
     """
 
     def __init__(
-        self, scenario: Description, data: Mapping[str, Weekly], scaled: list[str]
+        self, scenario: Description, data: Mapping[str, WeeklyData], scaled: Sequence[str]
     ) -> None:
         assert scenario.calibration
-        self.scenario, self.data = scenario, data
-        self.past: Calibration = scenario.calibration
-        self.weeks, self.slots = self.past.weeks, self.past.slots
-        first_rt = 1.1
-        if "rt" in scenario.model.series_by_name:
-            tiny = scenario.runs.varied([self.past.size], np.array([[1e-9 * scenario.population]]))
-            first_rt = float(np.nan_to_num(solve(tiny, ["rt"], [0, 1]).values["rt"][0, 0])) or 1.1
-        centres, spreads, weeks = [SIZE[0] + np.log(scenario.population)], [float(SIZE[1])], [0]
-        self.paths: dict[str, Path] = {}
+        self.scenario = scenario
+        self.data = data
+        self.blank: Calibration = scenario.calibration
+        #: The weeks up to today, with the warm-up.
+        self.weeks = self.blank.weeks
+        #: The engine's names for the unknowns that it is given.
+        self.slots = self.blank.slots
+        self._lay_out_unknowns(scaled)
 
-        def add(name: str, first: int, count: int, prior: tuple[float, float], step: float) -> None:
-            self.paths[name] = Path(np.arange(count) + len(centres), first)
-            centres.extend([prior[0], *[0] * (count - 1)])
-            spreads.extend([prior[1], *[step] * (count - 1)])
-            weeks.extend(range(first, first + count))
-
-        drift, *factors = self.past.factors
-        add("", 0, len(drift.logs), (FIRST_RT[0] - np.log(first_rt), FIRST_RT[1]), DRIFT_STEP)
-        for name, factor in zip(scaled, factors, strict=True):
-            add(name, factor.first, len(factor.logs), REPORTED, SHARE_STEP)
-        #: The series whose paths are shares, which the engine never sees.
-        self.shared = [name for name in data if name not in scaled]
-        for name in self.shared:
-            count = 1 if name == next(iter(data)) else self.weeks - WARM_UP + self.past.ahead
-            cases = any(word in name for word in ("cases", "infect", "active"))
-            add(name, WARM_UP, count, REPORTED_CASES if cases else REPORTED, SHARE_STEP)
-        self.centre, self.spread, self.week = np.array(centres), np.array(spreads), np.array(weeks)
-        #: From unknowns to logarithms.
-        self.summing = np.eye(len(centres))
-        for path in self.paths.values():
-            self.summing[np.ix_(path.places, path.places)] = np.tri(len(path.places))
-        self.used = {
-            name: np.flatnonzero(np.isfinite(own.value[: self.weeks])) for name, own in data.items()
+        #: By series, the weeks up to today that have a value.
+        self.weeks_seen = {
+            name: np.flatnonzero(np.isfinite(weekly.value[: self.weeks]))
+            for name, weekly in data.items()
         }
-        self.seen = np.concatenate([data[name].value[weeks] for name, weeks in self.used.items()])
-        #: For each value that is seen, the number of its series.
-        self.series = np.repeat(np.arange(len(data)), [len(weeks) for weeks in self.used.values()])
-        low, high = scenario.parameter(self.past.size).limits
-        self.size_limits = (
-            np.log(max(low, 1e-9)),
+        #: The values seen, and the number of the series that each belongs to.
+        self.seen = np.concatenate(
+            [data[name].value[weeks] for name, weeks in self.weeks_seen.items()]
+        )
+        counts = [len(weeks) for weeks in self.weeks_seen.values()]
+        self.series_numbers = np.repeat(np.arange(len(data)), counts)
+
+        low, high = scenario.parameter(self.blank.size).limits
+        self._log_size_limits = (
+            np.log(max(low, LEAST_SIZE)),
             np.log(min(high, LARGEST_START * scenario.population)),
         )
 
+    def _lay_out_unknowns(self, scaled: Sequence[str]) -> None:
+        """Sets the walks and the priors, in the order that the module's docstring gives."""
+        size_centre = SIZE_PRIOR.centre + np.log(self.scenario.population)
+        builder = _UnknownsBuilder(Prior(size_centre, SIZE_PRIOR.spread))
+
+        drift, *series_factors = self.blank.factors
+        drift_centre = FIRST_RT_PRIOR.centre - np.log(self._rt_without_drift())
+        drift_prior = Prior(drift_centre, FIRST_RT_PRIOR.spread)
+        self.drift = builder.add_walk(0, len(drift.logs), drift_prior, DRIFT_STEP)
+
+        #: By series. Each observed one is in just one of these two.
+        self.factor_walks = {
+            name: builder.add_walk(factor.first, len(factor.logs), SCALE_PRIOR, SCALE_STEP)
+            for name, factor in zip(scaled, series_factors, strict=True)
+        }
+        self.share_walks: dict[str, RandomWalk] = {}
+        for number, name in enumerate(self.data):
+            if name in scaled:
+                continue
+            # The first series sets the pace, so only the others' shares move from week to week.
+            length = 1 if number == 0 else self.weeks - WARM_UP + self.blank.ahead
+            counts_cases = any(word in name for word in WORDS_FOR_CASES)
+            prior = CASES_SHARE_PRIOR if counts_cases else SCALE_PRIOR
+            self.share_walks[name] = builder.add_walk(WARM_UP, length, prior, SCALE_STEP)
+
+        #: For each unknown: its prior, and the week from which it acts.
+        self.centre = np.array([prior.centre for prior in builder.priors])
+        self.spread = np.array([prior.spread for prior in builder.priors])
+        self.first_weeks = np.array(builder.weeks)
+        #: The matrix that turns the unknowns into the `logs`.
+        self.summing = np.eye(len(self.centre))
+        for walk in (self.drift, *self.factor_walks.values(), *self.share_walks.values()):
+            self.summing[np.ix_(walk.places, walk.places)] = np.tri(len(walk.places))
+
+    def _rt_without_drift(self) -> float:
+        """Returns the scenario's Rt while nearly nobody is infected, or `FIRST_RT` for none."""
+        scenario = self.scenario
+        if "rt" not in scenario.model.series_by_name:
+            return FIRST_RT
+        tiny_size = np.array([[1e-9 * scenario.population]])
+        runs = scenario.runs.varied([self.blank.size], tiny_size)
+        rt = float(np.nan_to_num(solve(runs, ["rt"], [0, 1]).values["rt"][0, 0]))
+        return rt or FIRST_RT
+
     def bounded(self, unknowns: Floats) -> Floats:
-        found = unknowns.copy()
-        found[..., 0] = found[..., 0].clip(*self.size_limits)
-        return found
+        """Returns a copy of (..., unknowns) with the size within its limits."""
+        bounded = unknowns.copy()
+        bounded[..., SIZE] = bounded[..., SIZE].clip(*self._log_size_limits)
+        return bounded
 
     def runs(self, logs: Floats) -> Runs:
-        runs = self.scenario.runs.varied(
-            self.slots, np.exp(logs[:, : len(self.slots)].clip(-30, 30))
-        )
+        """Returns the engine's input for each row of `logs`, or raises InputError."""
+        engine_logs = logs[:, : len(self.slots)].clip(-LOG_LIMIT, LOG_LIMIT)
+        runs = self.scenario.runs.varied(self.slots, np.exp(engine_logs))
         runs.require_possible()
         return runs
 
-    def by_week(self, name: str, curves: Floats) -> Floats:
-        """From (runs, days, ...) to (runs, weeks, ...)."""
-        weeks = (curves.shape[1] - 1) // 7
-        days = np.nan_to_num(curves[:, 1 : 7 * weeks + 1]).reshape(
-            len(curves), weeks, 7, *curves.shape[2:]
-        )
-        weights = self.data[name].weights[:weeks]
-        found: Floats = np.einsum("rwd...,wd->rw...", days, weights)
-        return found
-
-    def shares(self, name: str, logs: Floats, weeks: Ints) -> Floats:
-        """(runs, weeks)."""
-        if name not in self.shared:
+    def reported_shares(self, name: str, logs: Floats, weeks: Ints) -> Floats:
+        """Returns the share of a series that the data count, as (runs, weeks)."""
+        if name not in self.share_walks:
             return np.ones((len(logs), len(weeks)))
-        found: Floats = np.exp(logs[:, self.paths[name].on(weeks)].clip(-30, 30))
-        return found
+        places = self.share_walks[name].places_in(weeks)
+        shares: Floats = np.exp(logs[:, places].clip(-LOG_LIMIT, LOG_LIMIT))
+        return shares
+
+    def _by_week(self, name: str, curves: Floats) -> Floats:
+        """Turns (runs, days, ...) into (runs, weeks, ...), over the same days as the data."""
+        run_count, day_count, *other_axes = curves.shape
+        weeks = (day_count - 1) // 7
+        days = np.nan_to_num(curves[:, 1 : 7 * weeks + 1]).reshape(run_count, weeks, 7, *other_axes)
+        weekly: Floats = np.einsum("rwd...,wd->rw...", days, self.data[name].weights[:weeks])
+        return weekly
 
     def expected(self, unknowns: Floats, weeks: int) -> dict[str, Floats]:
-        """For each series, what the data would show without noise, (runs, weeks)."""
+        """Returns what each series' data would show without noise, as (runs, weeks).
+
+        `unknowns` has a row for each run.
+        """
         logs = unknowns @ self.summing.T
         curves = solve(self.runs(logs), list(self.data), range(7 * weeks + 1)).values
-        return {
-            name: np.maximum(self.by_week(name, curves[name]), 0)
-            * self.shares(name, logs, np.arange(weeks))
-            for name in self.data
-        }
+        expected = {}
+        for name in self.data:
+            modelled = np.maximum(self._by_week(name, curves[name]), 0)
+            expected[name] = modelled * self.reported_shares(name, logs, np.arange(weeks))
+        return expected
 
-    def predicted(self, unknowns: Floats) -> Floats:
-        """(runs, values seen): log(1 + y). It is NaN for a run that cannot be computed."""
+    def predict(self, unknowns: Floats) -> Floats:
+        """Returns log(1 + y) as (runs, values seen). A run that cannot be computed has NaN."""
 
-        def batch(rows: Floats) -> list[Floats]:
-            found = self.expected(rows, self.weeks)
-            return list(
-                np.log1p(np.hstack([found[name][:, own] for name, own in self.used.items()]))
-            )
+        def predict_batch(rows: Floats) -> list[Floats]:
+            expected = self.expected(rows, self.weeks)
+            by_series = [expected[name][:, weeks] for name, weeks in self.weeks_seen.items()]
+            return list(np.log1p(np.hstack(by_series)))
 
-        return np.array(where_runnable(batch, unknowns, np.full(len(self.seen), np.nan)))
+        return np.array(where_runnable(predict_batch, unknowns, np.full(len(self.seen), np.nan)))
 
-    def linearised(self, unknowns: Floats) -> tuple[Floats, Floats]:
-        """log(1 + y), and its exact Jacobian by the unknowns."""
+    def linearise(self, unknowns: Floats) -> Linearisation:
+        """Returns the prediction at one value of the unknowns, with its exact Jacobian."""
         logs = (self.summing @ unknowns)[None]
-        varied = np.flatnonzero(self.week[: len(self.slots)] < self.weeks)
-        names = [self.slots[k] for k in varied]
-        solved = solve(self.runs(logs), list(self.data), range(7 * self.weeks + 1), names)
-        values, slopes = [], []
-        for name, weeks in self.used.items():
-            share = self.shares(name, logs, weeks)[0]
-            value = share * np.maximum(self.by_week(name, solved.values[name])[0, weeks], 0)
-            own = np.zeros((len(weeks), len(unknowns)))
-            own[:, varied] = (
-                self.by_week(name, solved.slopes[name])[0, weeks]
-                * np.exp(logs[0, varied])
-                * share[:, None]
-            )
-            if name in self.shared:
-                own[np.arange(len(weeks)), self.paths[name].on(weeks)] = value
-            values.append(np.log1p(value))
-            slopes.append(own / (1 + value[:, None]))
-        return np.concatenate(values), np.vstack(slopes) @ self.summing
+        # Unknowns that act only after today have no effect on the values seen.
+        varied = np.flatnonzero(self.first_weeks[: len(self.slots)] < self.weeks)
+        inputs = [self.slots[place] for place in varied]
+        curves = solve(self.runs(logs), list(self.data), range(7 * self.weeks + 1), inputs)
+
+        predictions = []
+        slopes_by_logs = []
+        for name, weeks in self.weeks_seen.items():
+            share = self.reported_shares(name, logs, weeks)[0]
+            y = share * np.maximum(self._by_week(name, curves.values[name])[0, weeks], 0)
+            # The slope by log x is x times the slope by x.
+            slopes_by_inputs = self._by_week(name, curves.slopes[name])[0, weeks]
+            y_slopes = np.zeros((len(weeks), len(unknowns)))
+            y_slopes[:, varied] = slopes_by_inputs * np.exp(logs[0, varied]) * share[:, None]
+            if name in self.share_walks:
+                y_slopes[np.arange(len(weeks)), self.share_walks[name].places_in(weeks)] = y
+            predictions.append(np.log1p(y))
+            slopes_by_logs.append(y_slopes / (1 + y[:, None]))
+        jacobian = np.vstack(slopes_by_logs) @ self.summing
+        return Linearisation(unknowns, np.concatenate(predictions), jacobian)

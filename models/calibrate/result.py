@@ -1,4 +1,4 @@
-"""What a calibration found."""
+"""The result of a calibration, as `Scenario.calibrate` returns it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from ..common.arrays import Floats
 from ..description import Described
 
-#: The quantiles that forecasting hubs usually ask for.
-LEVELS = (0.01, 0.025, *(round(0.05 * k, 2) for k in range(1, 20)), 0.975, 0.99)
+#: The levels of the 23 quantiles that forecasting hubs usually ask for.
+QUANTILE_LEVELS = (0.01, 0.025, *(round(0.05 * k, 2) for k in range(1, 20)), 0.975, 0.99)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,23 +22,28 @@ class Weeks:
     date: NDArray[np.datetime64] = field(repr=False)
     #: NaN where the data have none. Past today they were not used, and serve as a check.
     observed: Floats = field(repr=False)
-    #: For each of `LEVELS`, (weeks,).
+    #: For each of `QUANTILE_LEVELS`, (weeks,).
     quantiles: Mapping[float, Floats] = field(repr=False)
 
     def __getitem__(self, percent: float) -> Floats:
+        """Returns each week's value at a percentile, so `weeks[50]` are the medians."""
         return self.quantiles[percent / 100]
 
 
 @dataclass(frozen=True, eq=False)
 class Calibrated(Generic[Described]):
+    """Where an outbreak stands and where it is going. Its mappings are by series, but for `rt`."""
+
+    #: The scenario that follows the data up to `today`. Its levers act from then.
     scenario: Described
     today: date
     #: By percentile, in the week that ends today. It is empty for a model with no `rt`.
     rt: Mapping[int, float]
-    #: Of new infections. Negative days mean halving.
+    #: The days in which new infections double. Negative days mean halving.
     doubling_days: float
-    #: What the data should have shown, without noise; and what they should show, with it.
+    #: What the data should have shown up to today, without noise.
     fitted: Mapping[str, Weeks]
+    #: What they should show in the weeks ahead, with noise.
     forecast: Mapping[str, Weeks]
     #: The model's daily values with no new measures, for each series and percentile.
     projection: Mapping[str, Mapping[int, Floats]] = field(repr=False)
@@ -48,6 +53,6 @@ class Calibrated(Generic[Described]):
     severity: Mapping[str, float]
     #: Each series' scatter from week to week, on the log scale.
     noise: Mapping[str, float]
-    #: "good", "rough" or "poor".
+    #: How well the run follows the data: "good", "rough" or "poor".
     quality: str
     warnings: tuple[str, ...]

@@ -1,28 +1,46 @@
-"""The scenario that a calibration works on: moved to the data's dates, with its options kept."""
+"""Builds the scenario that a calibration works on: at the data's dates, with its options kept.
 
-from collections.abc import Iterable, Mapping
+Its calibration is "blank": it has the right weeks and factors, but every factor is 1. A factor is a
+weekly multiplier of parameters. The first is the drift of transmission, and each other scales one
+observed series. A `plan` says which parameters those are.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from ..common.errors import InputError, require_name
 from ..common.messages import Message
-from ..data.guessing import Guess
-from ..declaration import Calibrating, Model
+from ..declaration import MAX_DAYS, Calibrating, Measure
 from ..description import DAYS_AHEAD, Description
+from ..description.changes import Change
 from ..description.stored_calibration import WARM_UP, Calibration, Factor, pack_draws
 from ..places.place import YEARS
+from .columns import likely_columns as likely_columns
 
-Own = TypeVar("Own", bound=Description)
+#: A function that is given a `Scenario` returns a `Scenario`.
+AnyScenario = TypeVar("AnyScenario", bound=Description)
 
 
-def calibrating(scenario: Description, drift: str | None, size: str | None) -> Calibrating:
-    model, past = scenario.model, scenario.calibration
-    declared = model.calibrating or Calibrating("", "")
-    drift = drift or (past.factors[0].names[0] if past else declared.drift)
-    size = size or (past.size if past else declared.size)
+def choose_plan(
+    scenario: Description, drift: str | None = None, size: str | None = None
+) -> Calibrating:
+    """Returns which parameter drifts and which sizes the start, checked.
+
+    The user's `drift` and `size` come first, then an earlier calibration's, and then the model's.
+    """
+    model = scenario.model
+    declared = model.calibrating or Calibrating(drift="", size="")
+    if scenario.calibration:
+        earlier_drift, *_ = scenario.calibration.factors
+        drift = drift or earlier_drift.names[0]
+        size = size or scenario.calibration.size
+    else:
+        drift = drift or declared.drift
+        size = size or declared.size
     if not drift or not size:
         raise InputError(
             "The model {model} names no input that drifts and no starting size, so it cannot be "
@@ -31,8 +49,9 @@ def calibrating(scenario: Description, drift: str | None, size: str | None) -> C
             code="not-calibratable",
             model=model.name,
         )
-    model.changeable(drift)
-    require_name(size, [p.name for p in model.parameters if p.initial], "starting size")
+    model.changeable(drift)  # refuses a parameter that cannot change during a run
+    sizes = [parameter.name for parameter in model.parameters if parameter.initial]
+    require_name(size, sizes, "starting size")
     if not scenario.values[drift] > 0:
         raise InputError(
             "{name:input} is 0, so it cannot drift. Give it a value above 0.",
@@ -43,57 +62,112 @@ def calibrating(scenario: Description, drift: str | None, size: str | None) -> C
     return replace(declared, drift=drift, size=size)
 
 
-def factors_for(
-    plan: Calibrating, observed: list[str], weeks: int, ahead: int
-) -> dict[str, Factor]:
-    """The drift, under "", and one for each observed series that the model can scale. The first
-    series sets the pace, so only the others' factors move."""
-    found = {"": Factor((plan.drift,), 0, (0.0,) * (weeks + ahead))}
-    for k, name in enumerate(observed):
-        names = plan.scales.get(name)
-        if names and all(set(names).isdisjoint(other.names) for other in found.values()):
-            found[name] = Factor(names, WARM_UP, (0.0,) * (weeks - WARM_UP + ahead if k else 1))
-    return found
+def scaled_series(plan: Calibrating, series: Sequence[str]) -> list[str]:
+    """Returns the observed series that get a factor. No parameter is in two factors."""
+    scaled = []
+    taken = {plan.drift}
+    for name in series:
+        parameters = plan.scales.get(name)
+        if parameters and taken.isdisjoint(parameters):
+            scaled.append(name)
+            taken.update(parameters)
+    return scaled
 
 
-def _timings(
-    scenario: Description, shift: int, today: int
-) -> tuple[dict[str, float], dict[str, float]]:
-    """The windows' days in the new run: in the past, and as the user's option."""
-    past, own = dict[str, float](), dict[str, float]()
-    for window in scenario.model.windows:
-        start, length = window.start.name, window.length.name
-        before = scenario.past_values if scenario.calibration else scenario.values
-        idle = bool(window.amounts) and not any(before[p.name] for p in window.amounts)
-        for found, values in ((past, before), (own, scenario.values)):
-            first = values[start] + shift
-            found[start] = min(max(first, today if idle else 0), window.start.limits[1])
-            found[length] = values[length] if idle else max(values[length] + min(first, 0), 0)
-        if own[start] < today and own[start] != past[start]:
-            own = own | {start: past[start], length: past[length]}
-    return past, own
+def _blank_factors(
+    plan: Calibrating, series: Sequence[str], weeks: int, ahead: int
+) -> tuple[Factor, ...]:
+    """Returns the drift and then a factor for each of the `scaled_series`, all at 1."""
+    factors = [Factor(names=(plan.drift,), first=0, logs=(0.0,) * (weeks + ahead))]
+    for name in scaled_series(plan, series):
+        # The first series sets the pace, so only the others' factors move from week to week.
+        length = 1 if name == series[0] else weeks - WARM_UP + ahead
+        factors.append(Factor(names=plan.scales[name], first=WARM_UP, logs=(0.0,) * length))
+    return tuple(factors)
 
 
-def moved(
-    scenario: Own,
+def move_to_year(scenario: AnyScenario, today: date, year: int | None) -> AnyScenario:
+    """Returns the scenario with its place's people in `year`, or else in today's year.
+
+    Without a `year`, one that the user chose for the scenario stays.
+    """
+    if year is not None:
+        return scenario.replace(year=year)
+    default_year = scenario.site.default_year
+    if default_year is None:  # the model takes no place
+        return scenario
+    # A calibrated scenario has its year from that calibration, so the year is no sign of a choice.
+    if scenario.year != default_year and not scenario.calibration:
+        return scenario
+    return scenario.replace(year=int(np.clip(today.year, *YEARS)))
+
+
+def move_to_dates(
+    scenario: AnyScenario,
     plan: Calibrating,
+    series: Sequence[str],
+    *,
     today: date,
     weeks: int,
     ahead: int,
-    observed: list[str],
     days: int | None,
-) -> tuple[Own, list[Message]]:
-    """It starts so many `weeks` before today, and has a calibration that changes nothing yet.
+) -> tuple[AnyScenario, list[Message]]:
+    """Returns the scenario from `weeks` before today, with a blank calibration, and notes on it.
 
     Levers that were moved since an earlier calibration stay options. On a first one they are what
-    has been in force. Measures and changes keep their dates, or else count from today.
+    has been in force. Measures and changes keep their dates, or else count from today. `series` are
+    those observed, and `days` is the horizon, if the user gave one.
     """
-    start, now, model = today - timedelta(7 * weeks), 7 * weeks, scenario.model
-    shift = (scenario.start_date - start).days if scenario.start_date else 0
-    later, notes = shift if scenario.start_date else now, []
-    measures: list[Any] = []
-    for measure in scenario.measures:
-        if measure.day is not None and measure.day + later < now and not measure.off:
+    start_date = today - timedelta(weeks=weeks)
+    day_of_today = 7 * weeks
+    # A shift is what a day's number in the old run needs added, to be its number in the new one.
+    if scenario.start_date:
+        window_shift = option_shift = (scenario.start_date - start_date).days
+    else:
+        window_shift = 0
+        option_shift = day_of_today
+    measures, measure_notes = _shift_measures(scenario.measures, option_shift, day_of_today)
+    changes, change_notes = _shift_changes(scenario.changes, option_shift, day_of_today)
+    past_windows, option_windows = _shift_windows(scenario, window_shift, day_of_today)
+
+    bare = scenario.replace(calibration=None, measures=[], changes=[], set=option_windows)
+    factors = _blank_factors(plan, series, weeks, ahead)
+    columns = 1 + sum(len(factor.logs) for factor in factors)  # the size comes first
+    no_spread = pack_draws(np.zeros((2, columns)))  # a calibration needs at least two draws
+    blank = Calibration(
+        today=today,
+        weeks=weeks,
+        ahead=ahead,
+        size=plan.size,
+        factors=factors,
+        draws=no_spread.text,
+        scales=no_spread.scales,
+        basis=_basis(bare, _levers_in_force(scenario) | past_windows),
+        reporting=dict.fromkeys(series, 1.0),
+    )
+
+    if days is None:
+        days_ahead = scenario.days - scenario.today if scenario.calibration else DAYS_AHEAD
+        days = day_of_today + max(days_ahead, 7 * ahead)
+    dated = bare.replace(
+        calibration=blank, start_date=start_date, days=days, measures=measures, changes=changes
+    )
+    return dated, [*measure_notes, *change_notes]
+
+
+def _shift_measures(
+    measures: Sequence[Measure], shift: int, today: int
+) -> tuple[list[Measure], list[Message]]:
+    """Returns the measures `shift` days later, and a note for each that must wait for today."""
+    shifted = []
+    notes = []
+    for measure in measures:
+        if measure.day is None:  # it is triggered
+            shifted.append(measure)
+            continue
+        day = measure.day + shift
+        shifted.append(replace(measure, day=min(max(day, today), MAX_DAYS)))
+        if day < today and not measure.off:
             notes.append(
                 Message(
                     "{name:quoted} was to start before today, and now starts today. If it is "
@@ -102,71 +176,77 @@ def moved(
                     name=measure.name,
                 )
             )
-        measures.append(
-            measure
-            if measure.day is None
-            else replace(measure, day=min(max(measure.day + later, now), 3650))
-        )
-    if any(day + later < now for day, _ in scenario.changes):
-        notes.append(
-            Message(
-                "Dated changes from before today were left out, since the drift stands for them.",
-                code="changes-dropped",
-            )
-        )
-    changes = [(min(day + later, 3650), own) for day, own in scenario.changes if day + later >= now]
+    return shifted, notes
 
-    past_timings, timings = _timings(scenario, shift, now)
-    acting = [p.name for p in model.levers if model.can_change(p.name)]
-    held = (
-        {n: scenario.past_values[n] for n in scenario.policy_levers if n in acting}
-        if scenario.calibration
-        else {}
+
+def _shift_changes(
+    changes: Sequence[Change], shift: int, today: int
+) -> tuple[list[Change], list[Message]]:
+    """Returns the changes `shift` days later, without those before today, and a note of any."""
+    shifted = [
+        Change(min(change.day + shift, MAX_DAYS), change.set)
+        for change in changes
+        if change.day + shift >= today
+    ]
+    if len(shifted) == len(changes):
+        return shifted, []
+    note = Message(
+        "Dated changes from before today were left out, since the drift stands for them.",
+        code="changes-dropped",
     )
-    plain = scenario.replace(calibration=None, measures=[], changes=[], set=timings)
-    past = {**plain.values, **held, **past_timings}
-    past |= {name: model.parameter_by_name[name].limits[1] for name in plain.guessed}
-    usual = plain.untouched.values
-    basis = {"preset": plain.preset, "place": plain.place, "year": plain.year}
-    factors = tuple(factors_for(plan, observed, weeks, ahead).values())
-    still = pack_draws(np.zeros((2, 1 + sum(len(factor.logs) for factor in factors))))
-    own: Mapping[str, float] = {name: value for name, value in past.items() if value != usual[name]}
-    blank = Calibration(
-        today,
-        weeks,
-        ahead,
-        plan.size,
-        factors,
-        *still,
-        basis | {"set": own},
-        dict.fromkeys(observed, 1.0),
-    )
-    span = scenario.days - scenario.today if scenario.calibration else DAYS_AHEAD
-    horizon = now + max(span, 7 * ahead) if days is None else days
-    return plain.replace(
-        calibration=blank, start_date=start, days=horizon, measures=measures, changes=changes
-    ), notes
+    return shifted, [note]
 
 
-def in_year(scenario: Own, today: date, year: int | None) -> Own:
-    """A place's people are those of today's year, unless the user has chosen another."""
-    siting = scenario.model.siting
-    chosen = not siting or (scenario.year != siting.year and not scenario.calibration)
-    if year is None and chosen:
-        return scenario
-    return scenario.replace(year=int(np.clip(today.year, *YEARS)) if year is None else year)
+def _shift_windows(
+    scenario: Description, shift: int, today: int
+) -> tuple[dict[str, float], dict[str, float]]:
+    """Returns the starts and lengths of the model's windows, such as a quarantine, in the new run.
+
+    The first mapping has them as they have been up to today, and the second as the user's option.
+    """
+    in_force = scenario.past_values if scenario.calibration else scenario.values
+    past: dict[str, float] = {}
+    option: dict[str, float] = {}
+    for window in scenario.model.windows:
+        start, length = window.start.name, window.length.name
+        _, latest = window.start.limits
+        amounts = [in_force[parameter.name] for parameter in window.amounts]
+        is_unused = bool(amounts) and not any(amounts)
+        for timings, values in ((past, in_force), (option, scenario.values)):
+            first_day = values[start] + shift
+            if is_unused:  # nothing has happened in it, so all of it is still to come
+                timings[start] = min(max(first_day, today), latest)
+                timings[length] = values[length]
+            else:  # it loses any days from before the new run
+                timings[start] = min(max(first_day, 0), latest)
+                timings[length] = max(values[length] + min(first_day, 0), 0)
+        if option[start] < today and option[start] != past[start]:  # it would rewrite the past
+            option[start] = past[start]
+            option[length] = past[length]
+    return past, option
 
 
-def likely_columns(found: Iterable[Guess], model: Model) -> dict[str, str]:
-    """For some series, a column. Patients and deaths are counted far more evenly than cases, so
-    cases serve only without them."""
-    firsts: dict[str, Guess] = {}
-    for guess in found:
-        if guess.series and guess.series not in model.running_totals:
-            firsts.setdefault(guess.kind, guess)
-    severe = next(
-        ([firsts[kind]] for kind in ("hospital", "admissions", "icu") if kind in firsts), []
-    )
-    mild = next(([firsts[kind]] for kind in ("cases", "active", "") if kind in firsts), [])
-    chosen = [*(severe or mild), *([firsts["deaths"]] if "deaths" in firsts else [])]
-    return {guess.series: guess.column for guess in chosen}
+def _levers_in_force(scenario: Description) -> dict[str, float]:
+    """Returns the levers' values under an earlier calibration, or none if there was none."""
+    if not scenario.calibration:
+        return {}
+    return {
+        name: scenario.past_values[name]
+        for name in scenario.policy_levers
+        if scenario.model.can_change(name)
+    }
+
+
+def _basis(scenario: Description, in_force: Mapping[str, float]) -> dict[str, object]:
+    """Returns the `Calibration.basis` of a scenario in which `in_force` has held up to today."""
+    values = {**scenario.values, **in_force}
+    for name in scenario.guessed:  # a guess at the beds would distort the fit
+        _, highest = scenario.model.parameter_by_name[name].limits
+        values[name] = highest
+    defaults = scenario.untouched.values
+    return {
+        "preset": scenario.preset,
+        "place": scenario.place,
+        "year": scenario.year,
+        "set": {name: value for name, value in values.items() if value != defaults[name]},
+    }

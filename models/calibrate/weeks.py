@@ -1,4 +1,8 @@
-"""Observations as weeks that are counted back from today, which removes weekday patterns."""
+"""Turns observations into weeks that are counted back from today, which removes weekday patterns.
+
+A series is either a count, such as deaths each day, or a level, such as patients in hospital. A
+count's week is its sum, and a level's week is its mean. Week 0 of a run is its days 1 to 7.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -7,78 +11,66 @@ from datetime import date, timedelta
 import numpy as np
 
 from ..analysis.observed import require_observations
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Ints
 from ..common.errors import InputError
 from ..common.messages import Message
 from ..data.observations import Observations
 from ..declaration import Model
 from ..description import Description
+from ..description.stored_calibration import WARM_UP, Calibration
 
+#: The fewest weeks of data that a calibration needs, in each series.
 FEWEST_WEEKS = 3
+#: Values that typically stand for more days than this are taken for monthly ones.
+LONGEST_SPAN = 14
+#: A week's value above this is larger than any population.
+LARGEST_VALUE = 1e12
+MONDAY = 0
 
 
 @dataclass(frozen=True, eq=False)
-class Weekly:
-    """A count's sum, or a level's mean, in each week of a run. NaN where there is none."""
+class WeeklyData:
+    """One observed series in each week of a run."""
 
+    #: (weeks,): a count's sum, or a level's mean. It is NaN where there is none.
     value: Floats
     #: (weeks, 7): how much each day of the model's series counts towards that.
     weights: Floats
     #: The weeks of a count that have some days and not all, or that add up to less than 0.
-    faulty: list[int]
+    faulty_weeks: list[int]
 
 
-def _last_days(found: Observations) -> Floats:
-    return np.asarray(found.day - found.span // 2 + found.span - 1, float)
+def last_days(observations: Observations) -> Ints:
+    """Returns the last of the days that each value stands for."""
+    first_days = observations.day - observations.span // 2
+    return first_days + observations.span - 1
 
 
-def _require_no_running_total(model: Model, name: str) -> None:
-    if name in model.running_totals:
-        daily = [
-            own for own, series in model.series_by_name.items() if series.daily and not series.group
-        ]
-        raise InputError(
-            "{name:series} is a running total from the start of the run, which no data count. "
-            "Match the rise of the column to {daily:series} or another daily series.",
-            name,
-            code="observed-total",
-            name=name,
-            daily=next((own for own in daily if own.endswith(name)), next(iter(daily), name)),
-        )
+def whole_week_weights(weeks: int, is_count: bool) -> Floats:
+    """Returns the `WeeklyData.weights` of so many weeks that each have all seven days."""
+    return np.full((weeks, 7), 1 if is_count else 1 / 7)
 
 
-def prepared(
+def prepare_observations(
     scenario: Description, observed: Mapping[str, Observations]
 ) -> tuple[dict[str, Observations], list[Message]]:
-    """With dates, and with weekly values spread over their weeks."""
+    """Returns the checked observations, and notes of what was assumed about them.
+
+    They come back with dates, and with any weekly values spread over their weeks.
+    """
     require_observations(scenario.model, observed)
-    found, notes = {}, []
-    for name, one in observed.items():
+    prepared = {}
+    notes = []
+    for name, observations in observed.items():
         _require_no_running_total(scenario.model, name)
-        if not (start := one.start or scenario.start_date):
-            raise InputError(
-                "The data for {name:series} have day numbers. A calibration needs dates, or a "
-                "start date for day 0.",
-                "start_date",
-                code="undated-data",
-                name=name,
-            )
-        one, daily = replace(one, start=start), scenario.model.series_by_name[name].daily
-        if one.rhythm == "month" or np.median(one.span) > 14:
-            raise InputError(
-                "The data for {name:series} are monthly. A calibration needs a value each week; "
-                "a fit can use months.",
-                name,
-                code="monthly-data",
-                name=name,
-            )
-        if one.rhythm == "week" and (one.span == 1).all() and (daily or one.period):
-            week = (
-                "starting"
-                if one.period or (start + timedelta(int(one.day[0]))).weekday() == 0
-                else "ending"
-            )
-            if not one.period:
+        observations = _with_dates(name, observations, scenario.start_date)
+        _require_not_monthly(name, observations)
+        is_count = scenario.model.series_by_name[name].daily
+        is_weekly = observations.rhythm == "week" and (observations.span == 1).all()
+        # A level that is read once a week is that day's, unless the file says it is the week's.
+        if is_weekly and (is_count or observations.period):
+            week = _kind_of_week(observations)
+            if not observations.period:
                 notes.append(
                     Message(
                         "The data for {name:series} are a week apart. Each is taken to count the "
@@ -88,55 +80,103 @@ def prepared(
                         week=week,
                     )
                 )
-            one = one.from_weekly(week)
-            one = one if daily else replace(one, value=7 * one.value)
-        found[name] = one
-    return found, notes
+            observations = observations.from_weekly(week)
+            if not is_count:  # `from_weekly` shares a value among 7 days, but a level holds on each
+                observations = replace(observations, value=7 * observations.value)
+        prepared[name] = observations
+    return prepared, notes
 
 
-def last_date(observed: Mapping[str, Observations], until: date | None) -> date:
-    """Today: the last day that the data cover in full, and no later than `until`."""
-    ends = []
-    for one in observed.values():
-        assert one.start
-        days = _last_days(one)
-        ends += [
-            one.start + timedelta(day)
-            for day in days[days <= ((until - one.start).days if until else np.inf)][-1:]
-        ]
-    if not ends:
-        raise InputError(
-            "The data have no value up to {until}.", "until", code="no-data-until", until=until
-        )
-    return max(ends)
-
-
-def weekly(
-    found: Observations, start: date, weeks: int, count: bool, today: date | None = None
-) -> Weekly:
-    """For a run from `start`, whose first week is its days 1 to 7. Values that reach past `today`
-    are not used."""
-    assert found.start
-    daily, shift = np.full(7 * weeks, np.nan), (found.start - start).days - 1
-    last = _last_days(found).astype(int) + shift
-    usable = (last >= 0) & (last - found.span + 1 < len(daily))
-    usable &= last < (today - start).days if today else True
-    for end, span, value in zip(last[usable], found.span[usable], found.value[usable], strict=True):
-        daily[max(end - span + 1, 0) : end + 1] = value
-    known = np.isfinite(daily).reshape(weeks, 7)
-    days = known.sum(axis=1)
-    weights = np.where(days[:, None] > 0, known, 1.0)
-    weights = np.ones((weeks, 7)) if count else weights / weights.sum(axis=1, keepdims=True)
-    value = (weights * np.nan_to_num(daily).reshape(weeks, 7)).sum(axis=1)
-    sound = (days == 7 if count else days > 0) & (value > -1e-9)
-    return Weekly(
-        np.where(sound, np.maximum(value, 0), np.nan),
-        weights,
-        np.flatnonzero(~sound & (days > 0)).tolist(),
+def _require_no_running_total(model: Model, name: str) -> None:
+    """Raises InputError if the model's series is a running total, and suggests a daily one."""
+    if name not in model.running_totals:
+        return
+    counts = [
+        other for other, series in model.series_by_name.items() if series.daily and not series.group
+    ]
+    similar_counts = [other for other in counts if other.endswith(name)]
+    suggestions = [*similar_counts, *counts, name]
+    raise InputError(
+        "{name:series} is a running total from the start of the run, which no data count. "
+        "Match the rise of the column to {daily:series} or another daily series.",
+        name,
+        code="observed-total",
+        name=name,
+        daily=suggestions[0],
     )
 
 
-def require_enough(name: str, values: Floats) -> None:
+def _with_dates(name: str, observations: Observations, start_date: date | None) -> Observations:
+    """Returns the observations with dates, which count from `start_date` if they have none."""
+    start = observations.start or start_date
+    if not start:
+        raise InputError(
+            "The data for {name:series} have day numbers. A calibration needs dates, or a "
+            "start date for day 0.",
+            "start_date",
+            code="undated-data",
+            name=name,
+        )
+    return replace(observations, start=start)
+
+
+def _require_not_monthly(name: str, observations: Observations) -> None:
+    """Raises InputError if the values are too far apart to give one for each week."""
+    if observations.rhythm == "month" or np.median(observations.span) > LONGEST_SPAN:
+        raise InputError(
+            "The data for {name:series} are monthly. A calibration needs a value each week; "
+            "a fit can use months.",
+            name,
+            code="monthly-data",
+            name=name,
+        )
+
+
+def _kind_of_week(observations: Observations) -> str:
+    """Returns whether weekly values count the week "starting" or "ending" on their dates."""
+    assert observations.start
+    if observations.period:  # weeks that a file names are dated by their first days
+        return "starting"
+    first_date = observations.start + timedelta(int(observations.day[0]))
+    return "starting" if first_date.weekday() == MONDAY else "ending"
+
+
+def find_today(observed: Mapping[str, Observations], until: date | None) -> date:
+    """Returns the last date that any series covers in full, and no later than `until`."""
+    last_dates = []
+    for observations in observed.values():
+        assert observations.start
+        days = last_days(observations)
+        if until:
+            days = days[days <= (until - observations.start).days]
+        if len(days):
+            last_dates.append(observations.start + timedelta(int(days[-1])))
+    if not last_dates:
+        raise InputError(
+            "The data have no value up to {until}.", "until", code="no-data-until", until=until
+        )
+    return max(last_dates)
+
+
+def count_weeks_of_data(
+    model: Model, observed: Mapping[str, Observations], today: date, most: int
+) -> int:
+    """Returns how many weeks back from today the data reach, up to `most`.
+
+    Raises InputError if any series says too little in those weeks.
+    """
+    start = today - timedelta(weeks=most)
+    first_weeks = []
+    for name, observations in observed.items():
+        is_count = model.series_by_name[name].daily
+        values = _by_week(observations, start, most, is_count, today).value
+        _require_enough(name, values)
+        first_weeks.append(int(np.isfinite(values).argmax()))
+    return most - min(first_weeks)
+
+
+def _require_enough(name: str, values: Floats) -> None:
+    """Raises InputError unless enough weeks have values, and those could be an outbreak's."""
     known = values[np.isfinite(values)]
     if len(known) < FEWEST_WEEKS:
         raise InputError(
@@ -149,7 +189,7 @@ def require_enough(name: str, values: Floats) -> None:
             weeks=len(values),
             fewest=FEWEST_WEEKS,
         )
-    if not known.any() or known.max() > 1e12:
+    if not known.any() or known.max() > LARGEST_VALUE:
         raise InputError(
             "The data for {name:series} are {fault} in these weeks, so they say nothing about "
             "the outbreak.",
@@ -158,3 +198,69 @@ def require_enough(name: str, values: Floats) -> None:
             name=name,
             fault="larger than any population" if known.any() else "all 0",
         )
+
+
+def weekly_data(observations: Observations, calibration: Calibration, is_count: bool) -> WeeklyData:
+    """Returns one series over all of a calibration's weeks.
+
+    The warm-up has no values. The weeks ahead have any that the file holds, to check the forecast.
+    """
+    weeks, ahead = calibration.weeks, calibration.ahead
+    start = calibration.start_date
+    until_today = _by_week(observations, start, weeks + ahead, is_count, calibration.today)
+    whole_file = _by_week(observations, start, weeks + ahead, is_count, today=None)
+
+    # A week ahead is forecast whole, whichever of its days the file already has. So part of a week
+    # of daily data is no check on it.
+    weights_ahead = whole_week_weights(ahead, is_count)
+    values_ahead = whole_file.value[weeks:]
+    if observations.rhythm == "day":
+        is_whole = np.isclose(whole_file.weights[weeks:], weights_ahead).all(axis=1)
+        values_ahead = np.where(is_whole, values_ahead, np.nan)
+
+    warm_up = np.full(WARM_UP, np.nan)
+    return WeeklyData(
+        value=np.concatenate([warm_up, until_today.value[WARM_UP:weeks], values_ahead]),
+        weights=np.vstack([until_today.weights[:weeks], weights_ahead]),
+        faulty_weeks=until_today.faulty_weeks,
+    )
+
+
+def _by_week(
+    observations: Observations, start: date, weeks: int, is_count: bool, today: date | None
+) -> WeeklyData:
+    """Returns the weeks of a run from `start`. Values that reach past `today` are not used."""
+    daily = _by_day(observations, start, 7 * weeks, today).reshape(weeks, 7)
+    is_known = np.isfinite(daily)
+    days_known = is_known.sum(axis=1)
+    if is_count:
+        weights = np.ones((weeks, 7))
+        has_enough_days = days_known == 7
+    else:
+        # The mean is over the days that the data have, or over all seven if they have none.
+        counted = np.where(days_known[:, None] > 0, is_known, 1.0)
+        weights = counted / counted.sum(axis=1, keepdims=True)
+        has_enough_days = days_known > 0
+    value = (weights * np.nan_to_num(daily)).sum(axis=1)
+    is_sound = has_enough_days & (value > -1e-9)  # rounding may leave a 0 just under
+    return WeeklyData(
+        value=np.where(is_sound, np.maximum(value, 0), np.nan),
+        weights=weights,
+        faulty_weeks=np.flatnonzero(~is_sound & (days_known > 0)).tolist(),
+    )
+
+
+def _by_day(observations: Observations, start: date, days: int, today: date | None) -> Floats:
+    """Returns the value on each of the days 1 to `days` after `start`, or NaN for none."""
+    assert observations.start
+    # These are places in the result, in which day 1 has place 0.
+    lasts = last_days(observations) + (observations.start - start).days - 1
+    firsts = lasts - observations.span + 1
+    is_usable = (lasts >= 0) & (firsts < days)
+    if today:
+        is_usable &= lasts < (today - start).days
+    daily = np.full(days, np.nan)
+    values = observations.value[is_usable]
+    for first, last, value in zip(firsts[is_usable], lasts[is_usable], values, strict=True):
+        daily[max(first, 0) : last + 1] = value
+    return daily

@@ -29,7 +29,8 @@ def curve(scenario, name="new_infections"):
 
 
 def test_levers_and_measures_leave_the_past_alone(now):
-    today, usual = now.today, curve(now)
+    today = now.today
+    without_option = curve(now)
     assert now.days == today + 180
     at_once = {"name": "Brake", "set": {"contact_work": 0.3}, "when": "hospital", "above": 1}
     for option in (
@@ -39,7 +40,7 @@ def test_levers_and_measures_leave_the_past_alone(now):
         now.replace(set={"doses": 5}),
     ):
         assert not option.stale
-        assert curve(option)[1:today] == pytest.approx(usual[1:today], rel=1e-5)
+        assert curve(option)[1:today] == pytest.approx(without_option[1:today], rel=1e-5)
         assert option.run().outcome() < now.run().outcome()
     dated = now.replace(changes=[(today, {"contact_community": 0.5})])
     moved = now.replace(set={"contact_community": 0.5})
@@ -60,9 +61,8 @@ def test_outcomes_count_from_today_and_each_bar_keeps_its_promise(now):
 @pytest.mark.slow
 def test_the_chance_of_running_out_follows_the_beds_and_needs_them(now, data):
     peak = now.outlook().outcomes["hospital:peak"]
-    chances = [
-        now.replace(set={"beds": peak[p]}).outlook().passing["hospital"].chance for p in (25, 75)
-    ]
+    outlooks = [now.replace(set={"beds": peak[percent]}).outlook() for percent in (25, 75)]
+    chances = [outlook.passing["hospital"].chance for outlook in outlooks]
     assert chances == pytest.approx([0.75, 0.25], abs=0.05)
     guessed = Scenario("outbreak", place="Peru").calibrate(data.observed, until=data.today)
     assert not guessed.scenario.outlook().passing
@@ -75,10 +75,22 @@ def test_options_share_their_draws_and_a_delay_costs_lives(now):
     assert odds.high[1] < 0 and odds.best.argmax() == 1
     same = Comparison([now, now.replace(name="Again")]).odds()[now.outcome().text]
     assert same.low[1] == same.high[1] == 0
-    nothing, soon, late = (one.run().outcome() for one in options)
+    nothing, soon, late = (option.run().outcome() for option in options)
     assert soon < late < nothing
-    found = doubts(options[1], options[2], now.outcome().text)
-    assert len(found) > 3 and abs(found[0].lead - (late - soon)) > abs(found[-1].lead - late + soon)
+
+    _, acting_now, acting_later = options
+    ranked = doubts(acting_now, acting_later, now.outcome().text)
+    moves = [abs(doubt.lead - (late - soon)) for doubt in ranked]
+    assert len(ranked) > 3 and moves == sorted(moves, reverse=True) and moves[0] > moves[-1]
+
+    def weaker_outcome(option):
+        (measure,) = option.measures
+        values = {name: 0.8 * value + 0.2 * now[name] for name, value in measure.set.items()}
+        return option.replace(measures=[measure.to_dict() | {"set": values}]).run().outcome()
+
+    (about_strength,) = (doubt for doubt in ranked if doubt.parameter is None)
+    weaker_lead = weaker_outcome(acting_later) - weaker_outcome(acting_now)
+    assert about_strength.lead == pytest.approx(weaker_lead, rel=1e-6)
 
 
 @pytest.mark.slow
@@ -94,12 +106,15 @@ def test_a_changed_assumption_makes_it_stale_and_newer_data_keep_the_options(now
 
 def test_it_travels_whole_in_a_file_and_without_its_data_in_a_link(now, tmp_path):
     option = now.replace(set={"contact_work": 0.7})
-    (path := tmp_path / "today.json").write_text(json.dumps(to_dict(option)))
-    filed, link = load(path), to_link(option, "")
+    path = tmp_path / "today.json"
+    path.write_text(json.dumps(to_dict(option)))
+    filed = load(path)
+    link = to_link(option, "")
     assert filed == option == load(link) and len(link) < MAX_LINK_LENGTH
     assert not load(link).calibration.observed
-    seen = (one.calibration.observed["hospital"].value for one in (filed, now))
-    assert np.array_equal(*seen)
+    assert np.array_equal(
+        filed.calibration.observed["hospital"].value, now.calibration.observed["hospital"].value
+    )
     assert filed.outlook().outcomes == option.outlook().outcomes
 
 
@@ -108,7 +123,7 @@ def test_it_travels_whole_in_a_file_and_without_its_data_in_a_link(now, tmp_path
     [{"draws": "AAAA"}, {"weeks": 10**9}, {"factors": []}, {"scales": None}, {"today": "soon"}],
 )
 def test_a_damaged_calibration_is_refused(now, damage):
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match="calibration is damaged"):
         now.replace(calibration=now.calibration.to_dict() | damage)
 
 
@@ -122,8 +137,10 @@ def test_an_optimum_acts_from_today_and_is_what_it_says(now):
 
 
 def test_peaks_and_areas_count_from_today_and_running_out_agrees_with_the_peak(now):
-    run, today = now.run(), now.today
-    patients, admitted = run.series["hospital"][today:], run.series["new_admissions"][today:]
+    run = now.run()
+    today = now.today
+    patients = run.series["hospital"][today:]
+    admitted = run.series["new_admissions"][today:]
     assert patients.max() <= run.outcome("hospital:peak") <= 1.001 * patients.max()
     assert admitted.max() <= run.outcome("new_admissions:peak") <= 1.001 * admitted.max()
     assert run.outcome("hospital:auc") == pytest.approx(np.trapezoid(patients), rel=1e-4)
@@ -131,8 +148,7 @@ def test_peaks_and_areas_count_from_today_and_running_out_agrees_with_the_peak(n
     stopped = now.replace(set={"contact_work": 0, "contact_community": 0, "contact_school": 0})
     assert stopped.run().time_of_peak("active") >= today
 
-    median = (
-        now.replace(set={"beds": 1e7}).outlook([], ["hospital:peak"]).outcomes["hospital:peak"][50]
-    )
+    with_ample_beds = now.replace(set={"beds": 1e7}).outlook([], ["hospital:peak"])
+    median = with_ample_beds.outcomes["hospital:peak"][50]
     ahead = now.replace(set={"beds": median}).outlook([], ["hospital:peak"])
     assert ahead.passing["hospital"].chance == pytest.approx(0.5, abs=0.02)

@@ -10,7 +10,7 @@ from epilever import InputError, Observations, Scenario, load, to_link
 from epilever.components.text.calibration import standing
 from epilever.models.calibrate.checking import flat_projection, interval_score
 from epilever.models.calibrate.hub import hub_rows
-from epilever.models.calibrate.run import Settings, posed
+from epilever.models.calibrate.run import CalibrationSettings, prepare_calibration
 from epilever.models.calibrate.synthetic import simulated
 
 TODAY = date(2025, 3, 2)
@@ -27,23 +27,26 @@ def growing(rate, days=84, first=300):
 
 
 def calibrated(values, **settings):
-    found = values if isinstance(values, Observations) else daily(values)
-    return SEIR.calibrate({"new_infections": found}, **settings)
+    observations = values if isinstance(values, Observations) else daily(values)
+    return SEIR.calibrate({"new_infections": observations}, **settings)
 
 
-def codes(result):
-    return {warning.code for warning in result.warnings}
+def warning_codes(calibration):
+    return {warning.code for warning in calibration.warnings}
 
 
 @pytest.mark.parametrize(("rate", "first"), [(0.03, 300), (-0.01, 9000)])
 def test_steady_growth_gives_the_closed_forms_and_goes_on(rate, first):
-    found = calibrated(growing(rate, first=first))
-    assert found.quality == "good" and found.today == TODAY
-    assert found.doubling_days == pytest.approx(np.log(2) / rate, rel=0.15)
+    calibration = calibrated(growing(rate, first=first))
+    assert calibration.quality == "good" and calibration.today == TODAY
+    assert calibration.doubling_days == pytest.approx(np.log(2) / rate, rel=0.15)
     latent, infectious = SEIR["latent_days"], 1 / SEIR["recovery"]
     rt = (1 + rate * latent) * (1 + rate * infectious)
-    assert found.rt[5] < rt < found.rt[95] and found.rt[50] == pytest.approx(rt, rel=0.06)
-    ahead, truth = found.forecast["new_infections"], growing(rate, 112, first)[84:]
+    assert calibration.rt[5] < rt < calibration.rt[95] and calibration.rt[50] == pytest.approx(
+        rt, rel=0.06
+    )
+    ahead = calibration.forecast["new_infections"]
+    truth = growing(rate, 112, first)[84:]
     assert ahead.date.tolist() == [TODAY + timedelta(weeks=k) for k in range(1, 5)]
     assert ahead[50] == pytest.approx(truth.reshape(4, 7).sum(axis=1), rel=0.15)
     assert (np.diff(ahead[95] / ahead[5]) > 0).all()
@@ -51,7 +54,9 @@ def test_steady_growth_gives_the_closed_forms_and_goes_on(rate, first):
 
 @pytest.mark.slow
 def test_the_interval_for_todays_rt_holds_the_truth_about_nine_times_in_ten():
-    held, widths, scenario = [], [], Scenario("outbreak", place="Poland")
+    scenario = Scenario("outbreak", place="Poland")
+    held = []
+    widths = []
     for seed in range(40):
         data = simulated(scenario, ["hospital", "new_deaths"], seed, ahead=0)
         rt = scenario.calibrate(data.observed).rt
@@ -64,26 +69,28 @@ def test_the_interval_for_todays_rt_holds_the_truth_about_nine_times_in_ten():
 def test_the_jacobian_agrees_with_differences():
     scenario = Scenario("outbreak")
     data = simulated(scenario, ["hospital", "new_deaths", "new_cases"], 1, weeks=4, ahead=0)
-    problem = posed(scenario, data.observed, Settings())[1]
+    problem = prepare_calibration(scenario, data.observed, CalibrationSettings()).problem
     point = problem.centre + np.random.default_rng(0).normal(0, 0.05, len(problem.centre))
-    values, jacobian = problem.linearised(point)
-    assert values == pytest.approx(problem.predicted(point[None])[0], rel=1e-7)
-    rough = approx_fprime(point, lambda x: problem.predicted(x[None])[0], 1e-6)
-    assert jacobian == pytest.approx(rough, abs=2e-4)
+    linearisation = problem.linearise(point)
+    assert linearisation.predicted == pytest.approx(problem.predict(point[None])[0], rel=1e-7)
+    differences = approx_fprime(point, lambda unknowns: problem.predict(unknowns[None])[0], 1e-6)
+    assert linearisation.jacobian == pytest.approx(differences, abs=2e-4)
 
 
 @pytest.mark.slow
 def test_later_rows_and_weekday_patterns_change_nothing_and_the_seed_repeats():
     plain = growing(0.02)
     first = calibrated(plain)
-    later = calibrated(daily([*plain, *[1e6] * 14], TODAY + timedelta(14)), until=TODAY)
+    later = calibrated(daily([*plain, *np.full(14, 1e6)], TODAY + timedelta(14)), until=TODAY)
     assert later.rt == first.rt and later.scenario.key == first.scenario.key
     assert later.forecast["new_infections"].observed[:2].tolist() == [7e6, 7e6]
     weeks = plain.reshape(-1, 7).sum(axis=1)
     lumped = calibrated((weeks[:, None] * [0, 0, 0.5, 0.1, 0.1, 0.1, 0.2]).ravel())
     assert lumped.rt == pytest.approx(first.rt, rel=1e-4)
     weekly = calibrated(Observations(7 * np.arange(12), weeks, TODAY - timedelta(77)))
-    assert weekly.rt == pytest.approx(first.rt, rel=1e-4) and "weeks-assumed" in codes(weekly)
+    assert weekly.rt == pytest.approx(first.rt, rel=1e-4) and "weeks-assumed" in warning_codes(
+        weekly
+    )
     assert calibrated(plain, seed=5).rt != first.rt
 
 
@@ -95,7 +102,7 @@ def test_a_backlog_in_one_week_does_not_bend_the_curve():
 
 
 @pytest.mark.parametrize(
-    ("observed", "settings", "said"),
+    ("observed", "settings", "message"),
     [
         ({"new_infections": daily(growing(0.02, 15))}, {}, "fill only 2 of the last 12 weeks"),
         ({"new_infections": daily([0] * 60)}, {}, "all 0"),
@@ -106,40 +113,48 @@ def test_a_backlog_in_one_week_does_not_bend_the_curve():
         ({}, {}, "at least one series"),
     ],
 )
-def test_what_cannot_be_calibrated_is_refused_by_its_cause(observed, settings, said):
-    with pytest.raises(InputError, match=said):
+def test_what_cannot_be_calibrated_is_refused_by_its_cause(observed, settings, message):
+    with pytest.raises(InputError, match=message):
         SEIR.calibrate(observed, **settings)
 
 
 @pytest.mark.slow
 def test_doubtful_data_are_warned_of_and_a_poor_fit_is_called_poor():
     plain = growing(0.02)
-    assert codes(calibrated(plain)) == set()
-    assert "future-dates" in codes(calibrated(daily(plain, date.today() + timedelta(30))))
-    assert "last-week-low" in codes(calibrated([*plain[:-7], *plain[-7:] / 3]))
+    assert warning_codes(calibrated(plain)) == set()
+    assert "future-dates" in warning_codes(calibrated(daily(plain, date.today() + timedelta(30))))
+    assert "last-week-low" in warning_codes(calibrated([*plain[:-7], *plain[-7:] / 3]))
     corrected = np.where(np.arange(84) == 40, -1e5, plain)
-    assert {"corrections", "weeks-left-out"} <= codes(calibrated(corrected))
+    assert {"corrections", "weeks-left-out"} <= warning_codes(calibrated(corrected))
     wild = calibrated(plain * np.tile([8, 0.2, 1, 0.1], 3).repeat(7))
-    assert wild.quality == "poor" and "noisy-fit" in codes(wild)
+    assert wild.quality == "poor" and "noisy-fit" in warning_codes(wild)
     assert "do not rely" in standing(load(to_link(wild.scenario)))
 
 
 def test_any_model_can_be_told_what_drifts():
-    scenario, data = Scenario("masks"), daily(growing(0.02, first=20))
-    series = next(one.name for one in scenario.model.series if one.daily)
+    scenario = Scenario("masks")
+    data = daily(growing(0.02, first=20))
+    series = next(series.name for series in scenario.model.series if series.daily)
     with pytest.raises(InputError, match="names no input that drifts"):
         scenario.calibrate({series: data})
-    size = next(p.name for p in scenario.model.parameters if p.initial and 0 < p.default < 1e4)
+    size = next(
+        parameter.name
+        for parameter in scenario.model.parameters
+        if parameter.initial and 0 < parameter.default < 1e4
+    )
     drift = next(name for name in scenario.values if name.startswith("beta"))
     fitted = scenario.calibrate({series: data}, drift=drift, size=size).fitted[series]
     assert fitted[50] == pytest.approx(fitted.observed, rel=0.2)
 
 
 def test_the_score_is_bracher_s_and_the_flat_projection_is_a_random_walk():
-    low, lower, middle, upper, high, truth = 1.0, 2.0, 2.5, 3.0, 4.5, 3.5
-    parts = [abs(truth - middle) / 2, 0.25 * (upper - lower + 4 * (truth - upper)), 0.05 * 3.5]
+    low, lower, middle, upper, high = 1.0, 2.0, 2.5, 3.0, 4.5
+    truth = 3.5
+    median_part = abs(truth - middle) / 2
+    inner_part = 0.25 * (upper - lower + 4 * (truth - upper))
+    outer_part = 0.05 * (high - low)
     score = interval_score(np.expm1([[low, lower, middle, upper, high]]), np.expm1([truth]))
-    assert score == pytest.approx([sum(parts) / 2.5])
+    assert score == pytest.approx([(median_part + inner_part + outer_part) / 2.5])
     flat = np.log1p(flat_projection(np.expm1([1, 1.1, 1, 1.1]), 4))
     assert flat[3, [2, 4]] == pytest.approx([1.1, 1.1 + 1.6448536 * 0.1 * 2])
 
@@ -147,22 +162,34 @@ def test_the_score_is_bracher_s_and_the_flat_projection_is_a_random_walk():
 @pytest.mark.slow
 def test_the_check_beats_a_flat_projection_on_growth_and_never_looks_past_today():
     values = growing(0.03, 63)
-    tried = SEIR.backtest({"new_infections": daily(values)})
-    assert [(TODAY - one.today).days for one in tried.origins] == [42, 28, 14]
-    assert tried.score["new_infections"] < 0.6 and tried.coverage["new_infections"] == 1
-    longer = daily([*values, *[0] * 28], TODAY + timedelta(28))
-    assert SEIR.backtest({"new_infections": longer}, until=TODAY).score == tried.score
+    backtest = SEIR.backtest({"new_infections": daily(values)})
+    assert [(TODAY - origin.today).days for origin in backtest.origins] == [42, 28, 14]
+    assert backtest.score["new_infections"] < 0.6 and backtest.coverage["new_infections"] == 1
+    weeks = values.reshape(-1, 7).sum(axis=1)
+    total = flat_total = 0
+    for origin, weeks_known in zip(backtest.origins, (3, 5, 7), strict=True):
+        truth = weeks[weeks_known : weeks_known + 4]
+        forecast = origin.forecast["new_infections"]
+        quantiles = np.transpose([forecast[percent] for percent in (5, 25, 50, 75, 95)])
+        total += interval_score(quantiles[: len(truth)], truth).sum()
+        flat_total += interval_score(flat_projection(weeks[:weeks_known], len(truth)), truth).sum()
+    assert backtest.score["new_infections"] == pytest.approx(total / flat_total)
+    longer = daily([*values, *np.zeros(28)], TODAY + timedelta(28))
+    assert SEIR.backtest({"new_infections": longer}, until=TODAY).score == backtest.score
 
 
 def test_the_hub_table_has_the_23_quantiles_in_order_for_each_week():
-    head, *rows = hub_rows(found := calibrated(growing(0.02)))
-    assert head[-3:] == ("output_type", "output_type_id", "value") and len(rows) == 4 * 23
-    table = [dict(zip(head, row, strict=True)) for row in rows]
+    calibration = calibrated(growing(0.02))
+    header, *rows = hub_rows(calibration)
+    assert header[-3:] == ("output_type", "output_type_id", "value") and len(rows) == 4 * 23
+    table = [dict(zip(header, row, strict=True)) for row in rows]
     for horizon in range(1, 5):
-        own = [row for row in table if row["horizon"] == horizon]
-        levels = [row["output_type_id"] for row in own]
+        week_rows = [row for row in table if row["horizon"] == horizon]
+        levels = [row["output_type_id"] for row in week_rows]
         assert levels == [0.01, 0.025, *(k / 20 for k in range(1, 20)), 0.975, 0.99]
-        assert (np.diff([row["value"] for row in own]) > 0).all()
-        assert {row["target_end_date"] for row in own} == {str(TODAY + timedelta(weeks=horizon))}
-        median = found.forecast["new_infections"][50][horizon - 1]
-        assert own[11]["value"] == pytest.approx(median, rel=1e-5)
+        assert (np.diff([row["value"] for row in week_rows]) > 0).all()
+        assert {row["target_end_date"] for row in week_rows} == {
+            str(TODAY + timedelta(weeks=horizon))
+        }
+        median = calibration.forecast["new_infections"][50][horizon - 1]
+        assert week_rows[levels.index(0.5)]["value"] == pytest.approx(median, rel=1e-5)

@@ -1,0 +1,70 @@
+"""Writes estimates into the `Calibration` that a scenario stores.
+
+Numbers are rounded here to keep files and links short. The scenario runs on the rounded ones, so
+it is the same after it has been saved and opened.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..common.arrays import Floats
+from ..data.observations import Observations
+from ..description import Description
+from ..description.stored_calibration import WARM_UP, Calibration, pack_draws
+from .problem import LOG_LIMIT, SIZE, CalibrationProblem
+
+#: The most characters of a column's name that are stored.
+LONGEST_COLUMN_NAME = 200
+
+
+def _rounded_logs(problem: CalibrationProblem, unknowns: Floats) -> Floats:
+    return (problem.summing @ unknowns).round(4)
+
+
+def fill_calibration(problem: CalibrationProblem, unknowns: Floats) -> Calibration:
+    """Returns the problem's blank calibration with the size, factors and shares of `unknowns`."""
+    blank = problem.blank
+    logs = _rounded_logs(problem, unknowns)
+    size = float(f"{np.exp(logs[SIZE]):.6g}")
+    walks = [problem.drift, *problem.factor_walks.values()]
+    factors = tuple(
+        factor._replace(logs=tuple(logs[walk.places].tolist()))
+        for factor, walk in zip(blank.factors, walks, strict=True)
+    )
+    last_week = np.array([problem.weeks - 1])
+    reporting = {}
+    for name in problem.data:
+        share = problem.reported_shares(name, logs[None], last_week).item()
+        reporting[name] = float(f"{share:.4g}")
+    basis = {**blank.basis, "set": {**blank.basis["set"], blank.size: size}}
+    return replace(blank, factors=factors, reporting=reporting, basis=basis, observed={})
+
+
+def with_draws(
+    calibration: Calibration, problem: CalibrationProblem, unknowns: Floats, draws: Floats
+) -> Calibration:
+    """Returns the calibration of `unknowns`, with how far each row of `draws` is from them."""
+    deviations = draws @ problem.summing.T - _rounded_logs(problem, unknowns)
+    packed = pack_draws(deviations[:, : len(problem.slots)].clip(-LOG_LIMIT, LOG_LIMIT))
+    return replace(calibration, draws=packed.text, scales=packed.scales)
+
+
+def observations_to_store(observations: Observations, dated: Description) -> Observations:
+    """Returns the observations that a chart of the scenario could show, counted from its start."""
+    assert dated.start_date
+    days = observations.days_from(dated.start_date)
+    is_shown = (days > 7 * WARM_UP) & (days <= dated.days)
+    return Observations(
+        day=days[is_shown],
+        value=np.array([float(f"{value:.7g}") for value in observations.value[is_shown]]),
+        start=dated.start_date,
+        column=observations.column[:LONGEST_COLUMN_NAME],
+        span=observations.span[is_shown],
+    )
+
+
+def apply_calibration(scenario: Description, calibration: Calibration) -> Description:
+    """Returns the scenario with this calibration, and with the starting size that it found."""
+    size = calibration.basis["set"][calibration.size]
+    return scenario.replace(calibration=calibration, set={calibration.size: size})
