@@ -1,4 +1,4 @@
-"""Caps on series. A cap holds at every moment, and not only on whole days."""
+"""Holds a run against a goal's caps. A cap holds at every moment, and not only on whole days."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -14,65 +14,92 @@ from ..engine.formulas.system import LEAST_LIMIT
 from ..engine.solve import solve, solve_between_days
 from .goal import Goal
 
+#: A series has passed its cap once it is over it by this share.
+CAP_TOLERANCE = 1e-6
+
 
 def cap_peaks(goal: Goal) -> dict[str, Peak]:
-    """For each capped series, its top within each day from today: over its limit, if that is the
-    cap."""
+    """Returns what to ask the engine for: each capped series' top within each day from today.
+
+    Where the cap is the series' own limit, that is the top of the series over its limit.
+    """
     days = tuple(range(goal.scenario.today, goal.scenario.days + 1))
     return {name: Peak(name, days, over_limit=level is None) for name, level in goal.caps.items()}
 
 
 def cap_ratios(goal: Goal, curves: Mapping[Wanted, Floats]) -> dict[str, Floats]:
-    """(runs, days from today): each capped series' top over its cap. A cap of 0 counts as a tiny
-    one."""
-    levels = {name: 1 if level is None else level for name, level in goal.caps.items()}
-    return {
-        name: np.nan_to_num(curves[peak]) / max(levels[name], LEAST_LIMIT)
-        for name, peak in cap_peaks(goal).items()
-    }
+    """Returns each capped series' top over its cap, as (runs, days from today).
+
+    `curves` hold the `cap_peaks`. A cap of 0 counts as a tiny one.
+    """
+    ratios = {}
+    for name, peak in cap_peaks(goal).items():
+        level = goal.caps[name]
+        divisor = 1 if level is None else max(level, LEAST_LIMIT)  # the engine divides by a limit
+        ratios[name] = np.nan_to_num(curves[peak]) / divisor
+    return ratios
 
 
-class Breach(NamedTuple):
-    """How a series stands to its cap over one run."""
+class WorstMoment(NamedTuple):
+    """The moment of a run at which a series is highest beside its cap."""
 
-    #: The most that it reaches, as a multiple of the cap then; and the series and the cap then.
-    ratio: float
+    day: float
+    #: The series then, the cap then, and the first over the second.
     value: float
     cap: float
-    #: When that is, and the first whole day by which the cap has been passed.
-    day: float
-    first_day: int
+    ratio: float
+    #: The first whole day by which the cap has been passed, if it ever is.
+    first_day_over: int
 
 
-def worst_moments(goal: Goal, scenario: Description) -> dict[str, Breach]:
-    """For each capped series, over all the days of `scenario` from today."""
+def worst_moments(goal: Goal, scenario: Description) -> dict[str, WorstMoment]:
+    """Returns each capped series' worst moment, over all the days of `scenario` from today."""
     goal = replace(goal, scenario=scenario)
     peaks = cap_peaks(goal)
     curves = solve(scenario.runs, list(peaks.values()), [scenario.days])
-    breaches = {}
+    moments = {}
     for name, (ratios,) in cap_ratios(goal, curves.values).items():
-        worst = int(ratios.argmax())
-        day, cap = float(curves.top_days[peaks[name]][0, worst]), goal.caps[name]
+        days_from_today = int(ratios.argmax())
+        ratio = float(ratios[days_from_today])
+        day = float(curves.top_days[peaks[name]][0, days_from_today])
+        cap = goal.caps[name]
         if cap is None:
-            limit = scenario.model.series_by_name[name].limit
-            assert limit
-            # A moment inside the day's stretch, since the limit may change at its very end.
-            inside = day + 1e-6 * np.sign(scenario.today + worst + 0.5 - day)
-            limits = solve_between_days(scenario.runs, [limit.name], np.array([inside]))
-            cap = float(limits[limit.name][0, 0])
-        first_day = scenario.today + 1 + int((ratios > 1 + 1e-6).argmax())
-        ratio = float(ratios[worst])
-        breaches[name] = Breach(ratio, ratio * max(cap, LEAST_LIMIT), cap, day, first_day)
-    return breaches
+            cap = _limit_at(scenario, name, day, whole_day=scenario.today + days_from_today)
+        moments[name] = WorstMoment(
+            day=day,
+            value=ratio * max(cap, LEAST_LIMIT),
+            cap=cap,
+            ratio=ratio,
+            first_day_over=scenario.today + 1 + int((ratios > 1 + CAP_TOLERANCE).argmax()),
+        )
+    return moments
 
 
-def broken_on_day_0(goal: Goal, scenario: Description) -> dict[str, Breach]:
-    """The caps that are passed before any lever can act. A calibrated past does not count."""
-    breaches = {}
-    series = {} if scenario.today else simulate(scenario.replace(days=1)).series
-    for name, level in goal.caps.items() if series else ():
+def _limit_at(scenario: Description, name: str, moment: float, whole_day: int) -> float:
+    """Returns a series' own limit at a moment within the day that starts at `whole_day`."""
+    limit = scenario.model.series_by_name[name].limit
+    assert limit
+    # The limit may change at the very end of the day, so it is read a little towards the middle.
+    inside = moment + 1e-6 * np.sign(whole_day + 0.5 - moment)
+    limits = solve_between_days(scenario.runs, [limit.name], np.array([inside]))
+    return float(limits[limit.name][0, 0])
+
+
+def broken_on_day_0(goal: Goal, scenario: Description) -> dict[str, WorstMoment]:
+    """Returns the caps that are passed before any lever can act."""
+    if scenario.today:  # a calibrated past does not count
+        return {}
+    curves = simulate(scenario.replace(days=1)).series
+    broken = {}
+    for name, level in goal.caps.items():
         limit = scenario.model.series_by_name[name].limit
-        cap = float(series[limit.name][0]) if limit and level is None else level or 0
-        if (value := float(series[name][0])) > cap:
-            breaches[name] = Breach(value / max(cap, LEAST_LIMIT), value, cap, 0, 0)
-    return breaches
+        if level is None:
+            assert limit
+            cap = float(curves[limit.name][0])
+        else:
+            cap = level
+        value = float(curves[name][0])
+        if value > cap:
+            ratio = value / max(cap, LEAST_LIMIT)
+            broken[name] = WorstMoment(day=0, value=value, cap=cap, ratio=ratio, first_day_over=0)
+    return broken

@@ -7,59 +7,97 @@ from ..declaration import Measure, Question
 from ..description import Description
 
 
-def _highest_threshold(scenario: Description, k: int, measure: Measure) -> Question:
-    """It is held against the watched series' limit or, failing one, half as much again as now."""
-    series, now = scenario.model.series_by_name[str(measure.when)], scenario[f"above@m{k}"]
-    if series.limit and series.limit.name not in scenario.past.unset_limits:
-        level, under = None, f"“{series.limit.label}”"
-        top = float(simulate(scenario, [series.limit.name]).series[series.limit.name].max())
-    else:
-        top = level = float(f"{now + abs(now) / 2:.2g}")
-        under = f"{level:,.12g}"
-    floor = min(now, 0) if measure.below is None else measure.below
-    bounds = (
-        float(f"{floor + (now - floor) / 100:.12g}"),
-        max(top, now + (now - floor) / 100, floor + 1e-6),
-    )
-    label = f"The highest threshold for “{measure.name}” that keeps “{series.label}” under {under}"
-    return Question(label, f"-above@m{k}", {f"above@m{k}": bounds}, cap=series.name, level=level)
-
-
-def _best_start(scenario: Description, k: int, measure: Measure) -> Question:
-    length = scenario[f"length@m{k}"]
-    span = f"{length / 7:g} weeks" if length > 7 and not length % 7 else f"{length:g} days"
-    latest = scenario.days - length if length < scenario.days - scenario.today else scenario.days
-    return Question(
-        f"The best {span} for “{measure.name}”",
-        scenario.outcome().text,
-        {f"day@m{k}": (scenario.today, latest)},
-    )
-
-
-def _for(scenario: Description, question: Question) -> Question:
-    """It need suppose nothing that the scenario has. A start that it supposes counts from today."""
-    has = any(scenario[name] for name in [*question.supposing][:1])
-    starts = {window.start.name for window in scenario.model.windows}
-    own = {name: x + scenario.today * (name in starts) for name, x in question.supposing.items()}
-    return replace(question, supposing={} if has else own)
-
-
-def _has_its_cap(scenario: Description, question: Question) -> bool:
-    """In a calibrated scenario, beds that are only guessed limit nothing."""
-    limit = question.cap and scenario.model.series_by_name[question.cap].limit
-    return not (limit and limit.name in scenario.past.unset_limits)
+def questions(scenario: Description) -> list[Question]:
+    """Returns a question for each measure that is on, and then the model's that apply."""
+    offered = []
+    for number, measure in enumerate(scenario.measures, 1):
+        if measure.off:
+            continue
+        if measure.when:
+            offered.append(_highest_threshold(scenario, number, measure))
+        else:
+            offered.append(_best_start(scenario, number, measure))
+    for question in scenario.model.questions:
+        if not _needs_unset_limit(scenario, question):
+            offered.append(_adapt_suppositions(scenario, question))
+    return offered
 
 
 def supposed(scenario: Description) -> dict[str, float]:
-    """The values that any of its questions would bring in."""
-    return {name: x for question in questions(scenario) for name, x in question.supposing.items()}
+    """Returns the values that any of the scenario's questions would bring in."""
+    values: dict[str, float] = {}
+    for question in questions(scenario):
+        values.update(question.supposing)
+    return values
 
 
-def questions(scenario: Description) -> list[Question]:
-    own = [
-        (_highest_threshold if measure.when else _best_start)(scenario, k, measure)
-        for k, measure in enumerate(scenario.measures, 1)
-        if not measure.off
-    ]
-    asked = (question for question in scenario.model.questions if _has_its_cap(scenario, question))
-    return [*own, *(_for(scenario, question) for question in asked)]
+def _highest_threshold(scenario: Description, number: int, measure: Measure) -> Question:
+    """Returns the question of how high a triggered measure's threshold can be.
+
+    The cap is the watched series' limit or, failing one, half as much again as the threshold now.
+    """
+    series = scenario.model.series_by_name[str(measure.when)]
+    lever = f"above@m{number}"
+    threshold = scenario[lever]
+    limit = series.limit
+    if limit and limit.name not in scenario.past.unset_limits:
+        cap_level = None
+        cap_text = f"“{limit.label}”"
+        highest_cap = float(simulate(scenario, [limit.name]).series[limit.name].max())
+    else:
+        highest_cap = cap_level = float(f"{threshold + abs(threshold) / 2:.2g}")
+        cap_text = f"{cap_level:,.12g}"
+
+    # The threshold must stay above the level at which the measure ends. The bounds also include
+    # its present value, with a margin.
+    floor = min(threshold, 0) if measure.below is None else measure.below
+    margin = (threshold - floor) / 100
+    low = float(f"{floor + margin:.12g}")
+    high = max(highest_cap, threshold + margin, floor + 1e-6)
+    return Question(
+        f"The highest threshold for “{measure.name}” that keeps “{series.label}” under {cap_text}",
+        minimise=f"-{lever}",
+        levers={lever: (low, high)},
+        cap=series.name,
+        level=cap_level,
+    )
+
+
+def _best_start(scenario: Description, number: int, measure: Measure) -> Question:
+    """Returns the question of when a timed measure should start."""
+    length = scenario[f"length@m{number}"]
+    is_whole_weeks = length > 7 and length % 7 == 0
+    duration = f"{length / 7:g} weeks" if is_whole_weeks else f"{length:g} days"
+    fits_in_run = length < scenario.days - scenario.today
+    latest = scenario.days - length if fits_in_run else scenario.days
+    return Question(
+        f"The best {duration} for “{measure.name}”",
+        minimise=scenario.outcome().text,
+        levers={f"day@m{number}": (scenario.today, latest)},
+    )
+
+
+def _needs_unset_limit(scenario: Description, question: Question) -> bool:
+    """Returns whether the question's cap is a limit that is only guessed, and so limits nothing."""
+    if not question.cap:
+        return False
+    limit = scenario.model.series_by_name[question.cap].limit
+    return limit is not None and limit.name in scenario.past.unset_limits
+
+
+def _adapt_suppositions(scenario: Description, question: Question) -> Question:
+    """Returns a model's question, with what it supposes made to suit the scenario.
+
+    It supposes nothing if the scenario already has the first of those values above 0. A start that
+    it supposes counts from today.
+    """
+    if not question.supposing:
+        return question
+    first_name = next(iter(question.supposing))
+    if scenario[first_name]:
+        return replace(question, supposing={})
+    supposing = dict(question.supposing)
+    for name in supposing:
+        if any(window.start.name == name for window in scenario.model.windows):
+            supposing[name] += scenario.today
+    return replace(question, supposing=supposing)

@@ -1,4 +1,7 @@
-"""What an optimisation found, all of it measured by running the scenario that it returns."""
+"""What an optimisation found, all of it measured by running the scenario that it returns.
+
+The names of these classes' fields are the keys of `epilever optimise --json`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,26 +10,23 @@ from typing import Generic
 
 import numpy as np
 
-from ..analysis.horizon import Beyond, infected, longer_days
+from ..analysis.horizon import Beyond
 from ..analysis.run import simulate
 from ..analysis.smooth import on_whole_days
 from ..common.arrays import Floats
-from ..common.errors import InputError
-from ..common.messages import Message
+from ..declaration import Model
 from ..description import Described, Description
-from ..description.measures import in_measure
-from ..description.outcomes import needs
-from ..engine.solve import solve
-from ..sensitivity.sweep import sweep
-from .caps import cap_peaks, cap_ratios, worst_moments
-from .descent import End
-from .goal import Goal, levels_of, priced_effort
+from ..description.outcomes import Outcome
+from .goal import Goal
+from .levels import levels_of
+from .scoring import overspend, score_scenario
 
 
 @dataclass(frozen=True)
 class Spending:
-    """Priced effort: a lever's distance from doing nothing, times days."""
+    """One budget, in priced effort: a lever's distance from doing nothing, times days."""
 
+    #: What the current scenario spends, what the optimum spends, and what it may spend.
     before: float
     spent: float
     budget: float
@@ -41,19 +41,25 @@ class Gains:
     optimum: Floats
     #: The baseline less the optimum.
     gain: Floats
+    #: As `Optimum.ate`.
     ate: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Optimum(Generic[Described]):
-    #: With the schedule in place.
+    """The best schedule that was found, beside the current scenario, which is the baseline."""
+
+    #: The scenario with the schedule in place.
     scenario: Described
+    #: What was minimised: an outcome, "effort", or "-NAME" for a lever that was maximised.
     outcome: str
+    #: Its value before and after. For "-NAME" these are the lever's own values.
     baseline: float
     optimum: float
     #: Optimum over baseline. NaN if the baseline is 0.
     ratio: float
-    #: The daily mean of baseline less optimal, for `series`. None when minimising the effort.
+    #: The average treatment effect: how much lower `series` is on an average day. Both are None
+    #: for "effort" and "-NAME".
     ate: float | None
     series: str | None
     #: For each lever, (first day, level) of each stretch.
@@ -69,175 +75,21 @@ class Optimum(Generic[Described]):
     beyond: Beyond | None = None
 
 
-def _overspend(goal: Goal, scenario: Description) -> float:
-    shares = ((b.spent(scenario) - b.amount) / (b.amount or 1) for b in goal.budgets.values())
-    return max(0.0, *shares, 0.0)
-
-
-def judged(goal: Goal, scenario: Description) -> End:
-    """Its excess is infinite if it breaks a budget or a bound."""
-    wanted, _ = needs([goal.outcome] if goal.outcome else [])
-    days = np.arange(scenario.days + 1)
-    curves = solve(scenario.runs, [*wanted, *cap_peaks(goal).values()], days).values
+def measure_optimum(goal: Goal, scenario: Description) -> Optimum:
+    """Returns the result for a scenario, without its warnings, gains and longer run."""
+    baseline = _reported_value(goal, goal.scenario)
+    optimum = _reported_value(goal, scenario)
+    series = None
+    ate = None
     if goal.outcome:
-        value = float(goal.outcome.value(curves, days)[0])
-    else:
-        value = (
-            goal.shortfall(scenario[goal.highest])
-            if goal.highest
-            else priced_effort(scenario, goal.prices, goal.until)
-        )
-    inside = all(
-        low <= level <= high
-        for n, (low, high) in goal.bounds.items()
-        for _, level in levels_of(scenario, n, goal.until)
-    )
-    if not inside or _overspend(goal, scenario) > 1e-9:
-        return End(np.inf, value)
-    ratios = cap_ratios(goal, curves).values()
-    return End(max(0.0, *(float(ratio.max()) - 1 for ratio in ratios), 0.0), value)
-
-
-def _has_effect(goal: Goal, scenario: Description, lever: str, value: float) -> bool:
-    """Whether holding the lever anywhere within its bounds moves the outcome."""
-    others = [
-        (day, {n: v for n, v in sets.items() if n != lever}) for day, sets in scenario.changes
-    ]
-    assert goal.outcome
-    try:
-        levels = {lever: np.linspace(*goal.bounds[lever], 5)}
-        swept = sweep(scenario.replace(changes=others), levels, [goal.outcome.text])
-    except InputError:
-        return True
-    return bool(np.abs(swept.outcomes[goal.outcome.text] - value).max() > 1e-7 * abs(value))
-
-
-def _caps_broken_later(goal: Goal, scenario: Description) -> list[Message]:
-    if not goal.caps or (days := longer_days(scenario)) == scenario.days:
-        return []
-    try:
-        breaches = worst_moments(goal, scenario.replace(days=days))
-    except InputError:  # it cannot be computed that far
-        return []
-    return [
-        Message(
-            "The cap holds only up to the last day. With the last levels kept, {name:series} "
-            "passes "
-            "it on day {wait:,} after that, and reaches {most:,.0f}.",
-            code="cap-broken-later",
-            name=name,
-            wait=breach.first_day - scenario.days,
-            most=breach.value,
-        )
-        for name, breach in breaches.items()
-        if breach.ratio > 1.01
-    ]
-
-
-def cautions(goal: Goal, scenario: Description, value: float) -> list[Message]:
-    said, model = [], scenario.model
-    if scenario is goal.scenario:
-        said.append(
-            Message(
-                "No schedule of this kind was found that does better than the current one.",
-                code="nothing-better",
-            )
-        )
-    elif ((infected(scenario) < 1) & (infected(goal.scenario) >= 1)).any():
-        said.append(
-            Message(
-                "This schedule drives infections below one person, where the equations no longer "
-                "describe people: a real outbreak would end there, or restart from imported cases.",
-                code="below-one-person",
-            )
-        )
-    if (before := judged(goal, goal.scenario)).excess and value > before.value:
-        said.append(
-            Message(
-                "It does worse than the current scenario, which breaks a bound, budget or cap.",
-                code="worse-but-feasible",
-            )
-        )
-    *_, earlier, last = infected(scenario)
-    if scenario is not goal.scenario and last > max(earlier, 1):
-        said.append(
-            Message(
-                "Infections are rising on the last day. The search ignores what follows, so let it "
-                "look further past the schedule.",
-                code="rising-at-horizon",
-            )
-        )
-    said += _caps_broken_later(goal, scenario)
-    periods = simulate(scenario).periods
-    for k in sorted({in_measure(name) for name in goal.bounds} - {0}):
-        if not periods[k - 1]:
-            said.append(
-                Message(
-                    "With these values {name:quoted} never comes into force: over this horizon, "
-                    "the result needs no such measure.",
-                    code="measure-not-needed",
-                    name=scenario.measures[k - 1].name,
-                )
-            )
-    for name in goal.bounds:
-        if any(name in measure.set and not measure.off for measure in scenario.measures):
-            said.append(
-                Message(
-                    "A measure overrides {name:input} while it is in force. The schedule and its "
-                    "effort leave that out.",
-                    code="lever-overridden",
-                    name=name,
-                )
-            )
-        if goal.outcome and not _has_effect(goal, scenario, name, value):
-            said.append(
-                Message(
-                    "{name:input} has no effect on this outcome here, so its level means nothing.",
-                    code="idle-lever",
-                    name=name,
-                )
-            )
-        elif (
-            len(levels_of(scenario, name, goal.until)) > 1
-            and name in goal.prices
-            and any(
-                window.start.section == scenario.parameter(name).section for window in model.windows
-            )
-        ):
-            said.append(
-                Message(
-                    "{name:input} acts only during its measure, but its effort counts on "
-                    "every day.",
-                    code="effort-outside-measure",
-                    name=name,
-                )
-            )
-    return said
-
-
-def _average_effect(baseline: Description, optimal: Description, series: str) -> float:
-    """The mean of baseline less optimal over the days from today. Where whole days would hide a
-    wave, it is the mean over all that time."""
-    before, hidden_before = on_whole_days(baseline, series)
-    after, hidden_after = on_whole_days(optimal, series)
-    if not hidden_before and not hidden_after:
-        return float(np.nanmean((before - after)[optimal.today :]))
-    areas = [simulate(one, []).outcome(f"{series}:auc") for one in (baseline, optimal)]
-    return (areas[0] - areas[1]) / (optimal.days - optimal.today)
-
-
-def summary(goal: Goal, scenario: Description) -> Optimum:
-    baseline, optimum = (
-        s[goal.highest] if goal.highest else judged(goal, s).value
-        for s in (goal.scenario, scenario)
-    )
-    series, ate, known = None, None, scenario.model.series_by_name
-    if goal.outcome:
-        options = (goal.outcome.series.name, "active", scenario.model.charts[0].series[0])
-        series = next(name for name in options if name in known)
-        ate = _average_effect(goal.scenario, scenario, series)
+        series = _series_to_average(scenario.model, goal.outcome)
+        ate = _average_treatment_effect(goal.scenario, scenario, series)
+    schedule = {}
+    for lever in goal.bounds:
+        schedule[lever] = tuple((day, level) for day, level in levels_of(scenario, lever))
     spending = {
-        n: Spending(b.current, b.spent(scenario), b.amount) for n, b in goal.budgets.items()
+        name: Spending(budget.current, goal.spent(budget, scenario), budget.amount)
+        for name, budget in goal.budgets.items()
     }
     return Optimum(
         scenario=scenario,
@@ -247,7 +99,45 @@ def summary(goal: Goal, scenario: Description) -> Optimum:
         ratio=optimum / baseline if baseline else np.nan,
         ate=ate,
         series=series,
-        schedule=MappingProxyType({name: tuple(levels_of(scenario, name)) for name in goal.bounds}),
+        schedule=MappingProxyType(schedule),
         spending=MappingProxyType(spending),
-        overspend=_overspend(goal, scenario),
+        overspend=overspend(goal, scenario),
     )
+
+
+def _reported_value(goal: Goal, scenario: Description) -> float:
+    """Returns what the goal minimises or, for a lever that is maximised, that lever's value."""
+    if goal.maximised:
+        return scenario[goal.maximised]
+    return score_scenario(goal, scenario).value
+
+
+def _series_to_average(model: Model, outcome: Outcome) -> str:
+    """Returns the outcome's series or, for one like `cost` that has none, the main one."""
+    for name in (outcome.series.name, "active"):
+        if name in model.series_by_name:
+            return name
+    return model.charts[0].series[0]
+
+
+def _average_treatment_effect(baseline: Description, optimal: Description, series: str) -> float:
+    """Returns the mean of a series in the baseline less the optimal run, from today on.
+
+    There are two ways to take that mean, because neither serves every run:
+
+    - Usually it is over whole days, so that it is what a user gets from the tables of days.
+    - A wave can be so brief that it rises and falls between whole days. Their values would then
+      miss it. So if they hide the peak of either run, it is the mean over all time: the area
+      between the curves, over the number of days.
+    """
+    baseline_days, hidden_in_baseline = on_whole_days(baseline, series)
+    optimal_days, hidden_in_optimal = on_whole_days(optimal, series)
+    if hidden_in_baseline or hidden_in_optimal:
+        area_between = _area(baseline, series) - _area(optimal, series)
+        return area_between / (optimal.days - optimal.today)
+    daily_differences = (baseline_days - optimal_days)[optimal.today :]
+    return float(np.nanmean(daily_differences))
+
+
+def _area(scenario: Description, series: str) -> float:
+    return simulate(scenario, []).outcome(f"{series}:auc")

@@ -1,13 +1,16 @@
+"""Optimisation, against grids, sweeps, bisection and differences."""
+
 from itertools import pairwise
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from epilever import InputError, Scenario, load, to_link
 from epilever.models.common import machine
 from epilever.models.optimise.descent import Landscape
 from epilever.models.optimise.goal import checked_goal
-from epilever.models.optimise.space import Space
+from epilever.models.optimise.space import ScheduleSpace
 from epilever.pages.optimise.request import Request, view_of
 
 MASKS = Scenario("masks")
@@ -29,7 +32,8 @@ def effort(scenario, lever, idle=0):
 @pytest.fixture(scope="module")
 def by_switches():
     return [
-        MASKS.optimise("active:auc_squared", PAPER, switches=m, together=TOGETHER) for m in range(4)
+        MASKS.optimise("active:auc_squared", PAPER, switches=switches, together=TOGETHER)
+        for switches in range(4)
     ]
 
 
@@ -51,16 +55,17 @@ def test_the_returned_scenario_reproduces_the_optimum_within_budget_and_bounds(b
 def test_more_switches_never_do_worse_and_levers_switch_together(by_switches):
     ratios = [result.ratio for result in by_switches]
     assert 1 >= ratios[0] > ratios[1] > ratios[2] >= ratios[3]
-    days = [
-        {day for name in TOGETHER[0] for day, _ in result.schedule[name]} for result in by_switches
-    ]
-    assert all(len(found) <= m + 1 for m, found in enumerate(days))
+    for switches, result in enumerate(by_switches):
+        stretches = result.schedule["mask_efficacy"] + result.schedule["mask_usage"]
+        first_days = {day for day, _ in stretches}
+        assert len(first_days) <= switches + 1
 
 
 @pytest.mark.slow
 def test_one_switch_is_at_least_as_good_as_a_brute_force_grid():
     result = MASKS.optimise("active:auc", USAGE, switches=1)
-    budget, best = effort(MASKS, "mask_usage"), np.inf
+    budget = effort(MASKS, "mask_usage")
+    best = np.inf
     for day in range(6, 234, 6):
         for first in np.linspace(0, min(0.95, budget / day), 12):
             second = min((budget - first * day) / (234 - day), 0.95)
@@ -72,7 +77,8 @@ def test_one_switch_is_at_least_as_good_as_a_brute_force_grid():
 
 @pytest.mark.parametrize("outcome", ["deaths:final", "severe:peak"])
 def test_the_best_quarantine_start_is_that_of_a_sweep(outcome):
-    scenario, days = Scenario("hospital-econ"), np.arange(0, 200, 0.25)
+    scenario = Scenario("hospital-econ")
+    days = np.arange(0, 200, 0.25)
     swept = scenario.sweep({"quarantine_start": days}, [outcome]).outcomes[outcome]
     result = scenario.optimise(outcome, {"quarantine_start": (0, 200)})
     assert result.scenario["quarantine_start"] == pytest.approx(days[swept.argmin()], abs=0.3)
@@ -87,41 +93,42 @@ def test_more_budget_never_does_worse():
         assert (np.diff(gains.optimum) <= 0).all() and gains.optimum[2] == result.optimum
     assert (np.diff(result.gains["mask_usage"].gain) > 0).all()
     apart = [
-        MASKS.optimise("active:auc", USAGE, switches=1, budgets={"mask_usage": x})
-        for x in (0, 0.5, 1, 1e9)
+        MASKS.optimise("active:auc", USAGE, switches=1, budgets={"mask_usage": multiple})
+        for multiple in (0, 0.5, 1, 1e9)
     ]
     assert all(less.optimum > more.optimum for less, more in pairwise(apart))
-    assert [apart[k].schedule["mask_usage"] for k in (0, 3)] == [((0, 0),), ((0, 0.95),)]
+    with_no_budget, *_, with_ample_budget = apart
+    assert with_no_budget.schedule["mask_usage"] == ((0, 0),)
+    assert with_ample_budget.schedule["mask_usage"] == ((0, 0.95),)
 
 
 def test_gradients_of_outcome_effort_and_caps_match_differences():
     goal = checked_goal(MASKS, "active:auc", PAPER, TOGETHER, caps={"active": 1e5})
-    space = Space(goal, 2)
-    land, point = Landscape(space), space.ordered(np.linspace(0.21, 0.73, 13))
-    reading = land.read(point)
+    space = ScheduleSpace(goal, 2)
+    landscape = Landscape(space)
+    point = space.ordered(np.linspace(0.21, 0.73, 13))
+    evaluation = landscape.evaluate(point)
+    _, effort_slopes = space.effort(point, goal.prices)
     for k, move in enumerate(1e-7 * np.eye(13)):
-        up, down = land.read(point + move), land.read(point - move)
-        assert reading.slopes[k] == pytest.approx(
-            (up.value - down.value) / 2e-7, abs=1e-5 * reading.value
+        up, down = landscape.evaluate(point + move), landscape.evaluate(point - move)
+        assert evaluation.slopes[k] == pytest.approx(
+            (up.value - down.value) / 2e-7, abs=1e-5 * evaluation.value
         )
         np.testing.assert_allclose(
-            reading.load_slopes[:, k], (up.loads - down.loads) / 2e-7, atol=1e-4, rtol=1e-4
+            evaluation.load_slopes[:, k], (up.loads - down.loads) / 2e-7, atol=1e-4, rtol=1e-4
         )
-        spent = [space.effort(point + sign * move, goal.prices)[0] for sign in (1, -1)]
-        assert space.effort(point, goal.prices)[1][k] == pytest.approx(
-            (spent[0] - spent[1]) / 2e-7, abs=1e-4
-        )
+        effort_up, _ = space.effort(point + move, goal.prices)
+        effort_down, _ = space.effort(point - move, goal.prices)
+        assert effort_slopes[k] == pytest.approx((effort_up - effort_down) / 2e-7, abs=1e-4)
 
 
 def test_the_least_constant_effort_under_a_cap_is_found_by_bisection_too():
-    from scipy.optimize import brentq
-
     scenario = MASKS.replace(changes=[])
-    level = brentq(
-        lambda v: scenario.replace(set={"mask_usage": v}).run().outcome("active:peak") - 1e5,
-        0,
-        0.95,
-    )
+
+    def excess_over_cap(usage):
+        return scenario.replace(set={"mask_usage": usage}).run().outcome("active:peak") - 1e5
+
+    level = brentq(excess_over_cap, 0, 0.95)
     result = scenario.optimise("effort", USAGE, caps={"active": 1e5})
     assert result.optimum == pytest.approx(234 * level, rel=1e-4) and result.ate is None
     assert result.scenario.run().outcome("active:peak") <= 1e5
@@ -134,15 +141,28 @@ def test_the_age_policy_questions_keep_their_shared_budget_and_the_beds():
     for question in scenario.model.questions:
         plan = Request(scenario, view_of(question) | {"switches": "1"})
         results.append(scenario.optimise(plan["outcome"], plan.levers, **plan.options))
-    prices = scenario.model.questions[0].prices.items()
-    now, fewest, least = (
-        sum(p * effort(s, n, 1) for n, p in prices)
-        for s in (scenario, *(r.scenario for r in results))
-    )
-    assert results[0].ratio < 0.5 and fewest == pytest.approx(now, rel=1e-4)
-    assert least == pytest.approx(results[1].optimum, rel=1e-3) and least < now
-    assert 23_900 < results[1].scenario.run().outcome("severe:peak") <= 24_000
-    assert "rising on the last day" in results[1].warnings[0]
+    same_effort, least_effort = results
+    prices = scenario.model.questions[0].prices
+
+    def spent(schedule):
+        return sum(price * effort(schedule, lever, idle=1) for lever, price in prices.items())
+
+    assert same_effort.ratio < 0.5
+    assert spent(same_effort.scenario) == pytest.approx(spent(scenario), rel=1e-4)
+    assert spent(least_effort.scenario) == pytest.approx(least_effort.optimum, rel=1e-3)
+    assert spent(least_effort.scenario) < spent(scenario)
+    assert 23_900 < least_effort.scenario.run().outcome("severe:peak") <= 24_000
+    assert "rising on the last day" in least_effort.warnings[0]
+
+
+def test_the_average_effect_is_over_all_time_where_whole_days_hide_a_wave():
+    brief = Scenario("sir", days=20, set={"beta": 5, "recovery": 1})
+    result = brief.optimise("infectious:peak", {"beta": (4, 5)}, starts=1)
+    before, after = brief.run(), result.scenario.run()
+    assert before.series["infectious"].max() < 0.99 * before.outcome("infectious:peak")
+    # All who have recovered were infectious for one day on average, so their number is the area.
+    area_between = before.outcome("recovered:final") - after.outcome("recovered:final")
+    assert area_between > 0 and result.ate == pytest.approx(area_between / 20, rel=1e-3)
 
 
 def test_a_lever_with_no_effect_is_named_and_left_alone():
@@ -165,7 +185,7 @@ def test_an_outcome_of_zero_gives_a_result():
 
 
 @pytest.mark.parametrize(
-    ("minimise", "levers", "options", "said"),
+    ("minimise", "levers", "options", "message"),
     [
         (
             "active:auc",
@@ -185,19 +205,18 @@ def test_an_outcome_of_zero_gives_a_result():
         ("active:auc", {}, {}, "at least one lever"),
     ],
 )
-def test_what_cannot_be_done_is_named(minimise, levers, options, said):
-    with pytest.raises(InputError, match=said):
+def test_what_cannot_be_done_is_named(minimise, levers, options, message):
+    with pytest.raises(InputError, match=message):
         MASKS.optimise(minimise, levers, **options)
 
 
 @pytest.mark.slow
 def test_improvements_are_reported_and_repeat_on_any_number_of_threads(monkeypatch):
-    found = []
-    result = MASKS.optimise("active:auc", USAGE, switches=2, improved=found.append)
-    assert len(found) > 1 and all(a.optimum > b.optimum for a, b in pairwise(found))
-    monkeypatch.setattr(machine, "cores", lambda: 1)
-    assert (
-        MASKS.optimise("active:auc", USAGE, switches=2).scenario
-        == result.scenario
-        == found[-1].scenario
+    improvements = []
+    result = MASKS.optimise("active:auc", USAGE, switches=2, improved=improvements.append)
+    assert len(improvements) > 1 and all(
+        earlier.optimum > later.optimum for earlier, later in pairwise(improvements)
     )
+    monkeypatch.setattr(machine, "cores", lambda: 1)
+    on_one_thread = MASKS.optimise("active:auc", USAGE, switches=2)
+    assert on_one_thread.scenario == result.scenario == improvements[-1].scenario
