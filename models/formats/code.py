@@ -1,4 +1,8 @@
-"""Scenarios as Python and as command-line arguments, to reproduce what a page shows."""
+"""Writes the Python and the command that reproduce what a page shows.
+
+Each `of_...` function returns both for one kind of result. A page with another kind builds its own
+from `analysis`, `keywords` and `range_flags`.
+"""
 
 import shlex
 from collections.abc import Mapping
@@ -10,151 +14,156 @@ from ..scenario import Scenario
 from ..scenario.comparison import Comparison
 from . import comparisons, links
 
+#: A scenario's arguments go on one line if together they are no longer than this.
+_LONGEST_ONE_LINE = 64
+#: The keys of a link that have a flag of their own, and those that no flag can give.
+_KEYS_WITH_FLAGS = ("days", "place", "year")
+_KEYS_WITHOUT_FLAGS = ("changes", "start_date", "measures", "calibration")
+#: The keywords of `epilever.read` that become `--KEYWORD=VALUE`.
+_READ_KEYWORDS_WITH_VALUES = (
+    "decimal",
+    "sheet",
+    "date_column",
+    "encoding",
+    "calendar",
+    "year",
+    "blank",
+    "totals",
+)
+
+#: What is done to a column once it is read. Its keys are among `TREATMENTS`.
+_Treatment = Mapping[str, Any]
+
 
 class Code(NamedTuple):
+    """The same work as a Python script and as a shell command."""
+
     python: str
     command: str
 
 
+# Scenarios
+
+
 def constructor(scenario: Scenario, indent: str = "") -> str:
+    """Returns a Python expression that makes the scenario. Later lines start with `indent`."""
     if scenario.past.draw_count:  # its draws would fill a page
         return f"epilever.load({links.to_link(scenario, '')!r})"
+    if scenario.model.text:
+        parts = [f"epilever.parse_model({scenario.model.text!r})"]
+    else:
+        parts = [f"{scenario.model.name!r}, {scenario.preset!r}"]
+    parts += [f"{key}={value!r}" for key, value in _changed_arguments(scenario).items()]
+    one_line = ", ".join(parts)
+    if len(one_line) <= _LONGEST_ONE_LINE:
+        return f"epilever.Scenario({one_line})"
+    lines = "".join(f"{indent}    {part},\n" for part in parts)
+    return f"epilever.Scenario(\n{lines}{indent})"
+
+
+def _changed_arguments(scenario: Scenario) -> dict[str, object]:
+    """Returns the keywords of `Scenario` that turn the preset into this scenario."""
     preset = scenario.untouched
-    given: dict[str, object] = {"name": scenario.name} if scenario.name else {}
+    changed: dict[str, object] = {}
+    if scenario.name:
+        changed["name"] = scenario.name
     if scenario.place:
-        given |= {"place": scenario.place, "year": scenario.year}
+        changed["place"] = scenario.place
+        changed["year"] = scenario.year
     if scenario.days != preset.days or not scenario.model.origin.has_chosen_horizon:
-        given["days"] = scenario.days
+        changed["days"] = scenario.days
     if scenario.start_date != preset.start_date:
-        given["start_date"] = scenario.start_date and scenario.start_date.isoformat()
-    if values := {n: v for n, v in scenario.values.items() if v != preset.values[n]}:
-        given["set"] = values
+        changed["start_date"] = scenario.start_date.isoformat() if scenario.start_date else None
+    values = {
+        name: value for name, value in scenario.values.items() if value != preset.values[name]
+    }
+    if values:
+        changed["set"] = values
     if scenario.changes != preset.changes:
-        given["changes"] = [(change.day, dict(change.set)) for change in scenario.changes]
+        changed["changes"] = [(change.day, dict(change.set)) for change in scenario.changes]
     if scenario.measures:
-        given["measures"] = [measure.to_dict() for measure in scenario.measures]
-    parts = [
-        f"epilever.parse_model({text!r})"
-        if (text := scenario.model.text)
-        else f"{scenario.model.name!r}, {scenario.preset!r}",
-        *(f"{k}={v!r}" for k, v in given.items()),
-    ]
-    if len(line := ", ".join(parts)) <= 64:
-        return f"epilever.Scenario({line})"
-    return "epilever.Scenario(\n" + "".join(f"{indent}    {p},\n" for p in parts) + f"{indent})"
+        changed["measures"] = [measure.to_dict() for measure in scenario.measures]
+    return changed
 
 
 def arguments(scenario: Scenario) -> str:
-    """A link holds nothing that a shell expands inside double quotes."""
+    """Returns the scenario for the command line: `MODEL/PRESET` and flags, or else a link."""
     pairs = links.to_pairs(scenario.replace(name=""))
-    if scenario.model.text or pairs.keys() & {"changes", "start_date", "measures", "calibration"}:
+    # No flag can give a model's text either.
+    if scenario.model.text or any(key in pairs for key in _KEYS_WITHOUT_FLAGS):
+        # A link holds nothing that a shell expands inside double quotes.
         return f'"{links.to_link(scenario, "")}"'
-    start = f"{scenario.model.name}/{pairs.pop('preset')}"
+    words = [f"{scenario.model.name}/{pairs.pop('preset')}"]
     if scenario.place:  # its code needs no quotes in any shell
         pairs["place"] = locate(scenario.place).iso3
-    own = ("days", "place", "year")
-    flags = (f"--{n} {v}" if n in own else f"--set {n}={v}" for n, v in pairs.items())
-    return " ".join([start, *flags])
+    for key, text in pairs.items():
+        words.append(f"--{key} {text}" if key in _KEYS_WITH_FLAGS else f"--set {key}={text}")
+    return " ".join(words)
+
+
+# Analyses
 
 
 def range_flags(ranges: Mapping[str, tuple[float, float]], flag: str = "--vary") -> str:
+    """Returns `FLAG NAME=LOW:HIGH` for each range."""
     return " ".join(f"{flag} {name}={low!r}:{high!r}" for name, (low, high) in ranges.items())
 
 
 def keywords(options: Mapping[str, object]) -> str:
+    """Returns options as the keyword arguments of a Python call."""
     return ", ".join(f"{key}={value!r}" for key, value in options.items())
 
 
+def _option_flags(options: Mapping[str, object]) -> str:
+    return shlex.join(f"--{key}={value}" for key, value in options.items())
+
+
 def analysis(scenario: Scenario, python: str, verb: str, flags: str) -> Code:
-    """`python` is lines that use `scenario`."""
+    """Returns the whole code of an analysis of one scenario.
+
+    `python` is lines that use a variable `scenario`. The command is `epilever VERB SCENARIO FLAGS`.
+    """
     return Code(
-        f"import epilever\n\nscenario = {constructor(scenario)}\n{python}\n",
-        f"epilever {verb} {arguments(scenario)} {flags}".strip(),
+        python=f"import epilever\n\nscenario = {constructor(scenario)}\n{python}\n",
+        command=f"epilever {verb} {arguments(scenario)} {flags}".strip(),
     )
 
 
 def of_scenario(scenario: Scenario, ranges: Mapping[str, tuple[float, float]]) -> Code:
+    """Returns the code that prints a scenario's headlines and, with ranges, finds its bands."""
     outcomes = [headline.outcome for headline in scenario.model.headlines]
     python = f"run = scenario.run()\nprint(run.outcomes({outcomes!r}))"
-    code = analysis(scenario, python, "run", " ".join(f"--outcome {text}" for text in outcomes))
+    flags = " ".join(f"--outcome {outcome}" for outcome in outcomes)
+    run = analysis(scenario, python, "run", flags)
     if not ranges:
-        return code
+        return run
     return Code(
-        f"{code.python}bands = scenario.bands({dict(ranges)!r})\n",
-        f"{code.command}\nepilever bands {arguments(scenario)} {range_flags(ranges)}",
+        python=f"{run.python}bands = scenario.bands({dict(ranges)!r})\n",
+        command=f"{run.command}\nepilever bands {arguments(scenario)} {range_flags(ranges)}",
     )
 
 
 def of_comparison(comparison: Comparison) -> Code:
-    listed = "".join(f"    {constructor(scenario, '    ')},\n" for scenario in comparison.scenarios)
-    ranges = f", ranges={dict(comparison.ranges)!r}" if comparison.ranges else ""
-    python = (
-        f"import epilever\n\nscenarios = [\n{listed}]\n"
-        f"comparison = epilever.Comparison(scenarios, reference={comparison.reference}{ranges})\n"
-        "print(comparison.outcomes())\n" + ("print(comparison.odds())\n" if ranges else "")
-    )
-    return Code(python, f'epilever compare "{comparisons.to_link(comparison, "")}"')
-
-
-def _observing(columns: Mapping[str, str], reading: Mapping[str, Any], by_column: bool) -> Code:
-    """Lines that make `observed`, and the same as arguments, for a file called data.csv.
-
-    `reading` holds the keywords of `read`, and under "columns" each column's treatment. The command
-    line treats all columns as the first, but for running totals if it can take those `by_column`.
-    """
-    given = {key: value for key, value in reading.items() if key != "columns" and value != {}}
-    treatments = [*reading.get("columns", ()), *[{}] * (len(columns) + 1)]
-    lines = "".join(
-        f"    {series!r}: epilever.read('data.csv', {column!r}, **{given!r})".replace(", **{}", "")
-        + ".daily()" * bool(treatment.get("daily"))
-        + ".since_last()" * bool(treatment.get("since_last"))
-        + ".from_monthly()" * bool(treatment.get("monthly"))
-        + f".from_weekly({treatment.get('weekly')!r})" * bool(treatment.get("weekly"))
-        + ".weekly_mean()" * bool(treatment.get("mean7"))
-        + ",\n"
-        for (series, column), treatment in zip(columns.items(), treatments, strict=False)
-    )
-    totals = [
-        c
-        for c, own in zip(columns.values(), treatments, strict=False)
-        if own.get("daily") and by_column
+    """Returns the code that prints a comparison's outcomes and, with ranges, its odds."""
+    options: dict[str, object] = {"reference": comparison.reference}
+    if comparison.ranges:
+        options["ranges"] = dict(comparison.ranges)
+    lines = [
+        "import epilever",
+        "",
+        "scenarios = [",
+        *(f"    {constructor(scenario, indent='    ')}," for scenario in comparison.scenarios),
+        "]",
+        f"comparison = epilever.Comparison(scenarios, {keywords(options)})",
+        "print(comparison.outcomes())",
     ]
-    first = (
-        next((own for own in treatments if own and not own.get("daily")), {})
-        if by_column
-        else treatments[0]
-    )
-    named = {
-        key.replace("_", "-"): given[key]
-        for key in (
-            "decimal",
-            "sheet",
-            "date_column",
-            "encoding",
-            "calendar",
-            "year",
-            "blank",
-            "totals",
-        )
-        if key in given
-    }
-    named |= {"weekly": week} if (week := first.get("weekly")) else {}
-    words = [
-        "data.csv",
-        *(f"--observe={series}={column}" for series, column in columns.items()),
-        *(f"--where={name}={value}" for name, value in given.get("where", {}).items()),
-        *(f"--{key}={value}" for key, value in named.items()),
-        *(f"--total={column}" for column in totals),
-        *(f"--{key.replace('_', '-')}" for key in TREATMENTS if first.get(key) is True),
-        *["--count"] * given.get("count", False),
-        *["--sum"] * given.get("total", False),
-        *["--day-first" if given.get("day_first") else "--month-first"] * ("day_first" in given),
-    ]
-    return Code(f"observed = {{\n{lines}}}\n", shlex.join(words))
+    if comparison.ranges:
+        lines.append("print(comparison.odds())")
+    link = comparisons.to_link(comparison, "")
+    return Code(python="\n".join(lines) + "\n", command=f'epilever compare "{link}"')
 
 
-def _flags(options: Mapping[str, object]) -> str:
-    return shlex.join(f"--{key}={value}" for key, value in options.items())
+# Analyses of data, which the code reads from a file called data.csv
 
 
 def of_fit(
@@ -164,12 +173,21 @@ def of_fit(
     free: Mapping[str, tuple[float, float]],
     options: Mapping[str, object],
 ) -> Code:
-    lines, words = _observing(columns, reading, False)
-    call = f"scenario.fit(observed, {dict(free)!r}, {keywords(options)})"
-    python = f"{lines}fit = {call}\nprint(fit.estimates)"
-    return analysis(
-        scenario, python, "fit", f"{words} {_flags(options)} {range_flags(free, '--free')}"
+    """Returns the code that fits the `free` parameters, within their bounds.
+
+    `columns` gives each series' column. `reading` holds the keywords of `epilever.read` and, under
+    "columns", a list with each column's treatment.
+    """
+    python = (
+        f"{_python_to_observe(columns, reading)}"
+        f"fit = scenario.fit(observed, {dict(free)!r}, {keywords(options)})\n"
+        "print(fit.estimates)"
     )
+    # The command treats all columns alike, so it follows the first.
+    first_treatment, *_ = reading.get("columns") or [{}]
+    data_flags = _flags_to_observe(columns, reading, first_treatment, running_totals=[])
+    flags = f"{data_flags} {_option_flags(options)} {range_flags(free, '--free')}"
+    return analysis(scenario, python, "fit", flags)
 
 
 def of_calibration(
@@ -178,6 +196,87 @@ def of_calibration(
     reading: Mapping[str, Any],
     options: Mapping[str, object],
 ) -> Code:
-    lines, words = _observing(columns, reading, True)
-    python = f"{lines}result = scenario.calibrate(observed, {keywords(options)})\nprint(result.rt)"
-    return analysis(scenario, python, "calibrate", f"{words} {_flags(options)}")
+    """Returns the code that calibrates the scenario. `of_fit` describes `columns` and `reading`."""
+    python = (
+        f"{_python_to_observe(columns, reading)}"
+        f"result = scenario.calibrate(observed, {keywords(options)})\n"
+        "print(result.rt)"
+    )
+    # The command names each running total. It treats all other columns alike, so it follows the
+    # first of those that has a treatment.
+    treatments = reading.get("columns", ())
+    running_totals = [
+        column
+        for column, treatment in zip(columns.values(), treatments, strict=False)
+        if treatment.get("daily")
+    ]
+    others = [treatment for treatment in treatments if treatment and not treatment.get("daily")]
+    data_flags = _flags_to_observe(columns, reading, others[0] if others else {}, running_totals)
+    return analysis(scenario, python, "calibrate", f"{data_flags} {_option_flags(options)}")
+
+
+def _read_keywords(reading: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the keywords of `epilever.read`, without an empty `where`."""
+    return {key: value for key, value in reading.items() if key != "columns" and value != {}}
+
+
+def _python_to_observe(columns: Mapping[str, str], reading: Mapping[str, Any]) -> str:
+    """Returns the lines that read the columns into a variable `observed`."""
+    read_keywords = _read_keywords(reading)
+    more_arguments = f", **{read_keywords!r}" if read_keywords else ""
+    treatments = iter(reading.get("columns", ()))
+    lines = ["observed = {"]
+    for series, column in columns.items():
+        calls = _method_calls(next(treatments, {}))
+        lines.append(
+            f"    {series!r}: epilever.read('data.csv', {column!r}{more_arguments}){calls},"
+        )
+    lines.append("}")
+    return "\n".join(lines) + "\n"
+
+
+def _method_calls(treatment: _Treatment) -> str:
+    """Returns the calls on `Observations` that give a column this treatment."""
+    calls = ""
+    if treatment.get("daily"):
+        calls += ".daily()"
+    if treatment.get("since_last"):
+        calls += ".since_last()"
+    if treatment.get("monthly"):
+        calls += ".from_monthly()"
+    if treatment.get("weekly"):
+        calls += f".from_weekly({treatment['weekly']!r})"
+    if treatment.get("mean7"):
+        calls += ".weekly_mean()"
+    return calls
+
+
+def _flags_to_observe(
+    columns: Mapping[str, str],
+    reading: Mapping[str, Any],
+    treatment: _Treatment,
+    running_totals: list[str],
+) -> str:
+    """Returns the file's name, and the flags that read its columns with one treatment."""
+    read_keywords = _read_keywords(reading)
+    words = ["data.csv"]
+    words += [f"--observe={series}={column}" for series, column in columns.items()]
+    words += [f"--where={name}={value}" for name, value in read_keywords.get("where", {}).items()]
+    for key in _READ_KEYWORDS_WITH_VALUES:
+        if key in read_keywords:
+            words.append(f"{_flag(key)}={read_keywords[key]}")
+    if treatment.get("weekly"):
+        words.append(f"--weekly={treatment['weekly']}")
+    words += [f"--total={column}" for column in running_totals]
+    words += [_flag(key) for key in TREATMENTS if treatment.get(key) is True]
+    if read_keywords.get("count"):
+        words.append("--count")
+    if read_keywords.get("total"):
+        words.append("--sum")
+    if "day_first" in read_keywords:
+        words.append("--day-first" if read_keywords["day_first"] else "--month-first")
+    return shlex.join(words)
+
+
+def _flag(keyword: str) -> str:
+    return f"--{keyword.replace('_', '-')}"

@@ -1,7 +1,10 @@
-"""Comparisons as files and as links. Both count the reference from 1.
+"""Comparisons as files and as links, built from those of their scenarios.
 
-{"format": 1, "scenarios": [{...}, {...}], "reference": 1, "ranges": {"latent_days": [3, 5]}}
-/compare/sir?scenarios=2&1.preset=city&2.preset=city&2.beta=0.3&reference=1&format=1
+    {"format": 1, "scenarios": [{...}, {...}], "reference": 1, "ranges": {"latent_days": [3, 5]}}
+    /compare/sir?scenarios=2&1.preset=city&2.preset=city&2.beta=0.3&reference=1&format=1
+
+Both count the reference from 1. In a link, each scenario's keys start with its number. Keys with no
+number belong to the scenario that follows the user from page to page.
 """
 
 import re
@@ -13,17 +16,30 @@ from urllib.parse import parse_qsl, urlencode
 
 from ..common.errors import InputError, read_number, require_name, require_number
 from ..common.messages import quote
-from ..scenario import Scenario
 from ..scenario.comparison import MAX_SCENARIOS, Comparison, require_count
 from . import files, links
 
-KEYS = ("format", "scenarios", "reference", "ranges")
-#: In a link, stands for the calibration of the scenario before.
-SAME = "same"
-OWN_KEY = re.compile(r"scenarios|reference|ranges|[0-9]{1,3}\..*", re.S)
+FILE_KEYS = ("format", "scenarios", "reference", "ranges")
+#: In a link, this stands for the calibration of the scenario before, which is long.
+SAME_CALIBRATION = "same"
+#: The keys of a link that are about the whole comparison, and the form of those about one scenario.
+_COMPARISON_KEYS = ("scenarios", "reference", "ranges")
+_NUMBERED_KEY = re.compile(r"(?P<number>[0-9]{1,3})\.(?P<key>.*)", re.DOTALL)
+
+#: A query's keys and values in their order, with any repeats.
+PairList = list[tuple[str, str]]
+
+
+def _reference_index(reference: object, count: int) -> int:
+    """Turns a reference that counts from 1 into an index among `count` scenarios, checked."""
+    return int(require_number("reference", reference, 1, count, whole=True)) - 1
+
+
+# Files
 
 
 def to_dict(comparison: Comparison) -> dict[str, Any]:
+    """Returns the content of a comparison's file."""
     scenarios = [files.to_dict(scenario) for scenario in comparison.scenarios]
     return {
         "format": max(scenario["format"] for scenario in scenarios),
@@ -33,117 +49,147 @@ def to_dict(comparison: Comparison) -> dict[str, Any]:
     }
 
 
-def _index(reference: object, count: int) -> int:
-    return int(require_number("reference", reference, 1, count, whole=True)) - 1
-
-
 def from_dict(content: object) -> Comparison:
-    """The comparison in a file's content. A lone scenario is a comparison of one."""
+    """Returns the comparison in a file's content. A lone scenario is a comparison of one."""
     if not isinstance(content, Mapping) or "scenarios" not in content:
         return Comparison([files.from_dict(content)])
     files.require_format(content.get("format"))
     for key in content:
-        require_name(key, KEYS, "key")
-    if not isinstance(listed := content["scenarios"], list):
+        require_name(key, FILE_KEYS, "key")
+    entries = content["scenarios"]
+    if not isinstance(entries, list):
         raise InputError(
             "scenarios must be a list, not {listed:quoted}.",
             "scenarios",
             code="scenarios-not-a-list",
-            listed=listed,
+            listed=entries,
         )
-    require_count(len(listed))
+    require_count(len(entries))
     scenarios = []
-    for k, entry in enumerate(listed, 1):
+    for number, entry in enumerate(entries, 1):
+        if isinstance(entry, Mapping):  # one that gives no format has the file's
+            entry = {"format": content["format"], **entry}
         try:
-            whole = {"format": content["format"], **entry} if isinstance(entry, Mapping) else entry
-            scenarios.append(files.from_dict(whole))
+            scenarios.append(files.from_dict(entry))
         except InputError as error:
-            raise error.within(f"Scenario {k}") from None
-    reference = _index(content.get("reference", 1), len(scenarios))
+            raise error.within(f"Scenario {number}") from None
+    reference = _reference_index(content.get("reference", 1), len(scenarios))
     return Comparison(scenarios, reference, content.get("ranges"))
 
 
+# Links
+
+
 def to_pairs(comparison: Comparison) -> dict[str, str]:
-    """A link's keys for a comparison, without the view and the format."""
+    """Returns a link's keys for a comparison, without the view and the format."""
     pairs = {"scenarios": str(len(comparison.scenarios))}
     previous_calibration = None
-    for k, scenario in enumerate(comparison.scenarios, 1):
-        pairs |= {f"{k}.{key}": value for key, value in links.to_pairs(scenario).items()}
-        calibration = pairs.get(f"{k}.calibration")
-        is_repeated = calibration is not None and calibration == previous_calibration
+    for number, scenario in enumerate(comparison.scenarios, 1):
+        scenario_pairs = links.to_pairs(scenario)
+        calibration = scenario_pairs.get("calibration")
+        if calibration is not None and calibration == previous_calibration:
+            scenario_pairs["calibration"] = SAME_CALIBRATION
         previous_calibration = calibration
-        if is_repeated:
-            pairs[f"{k}.calibration"] = SAME
+        pairs |= {f"{number}.{key}": text for key, text in scenario_pairs.items()}
     pairs["reference"] = str(comparison.reference + 1)
-    return pairs | ({"ranges": links.ranges_text(comparison.ranges)} if comparison.ranges else {})
+    if comparison.ranges:
+        pairs["ranges"] = links.ranges_text(comparison.ranges)
+    return pairs
 
 
 def to_link(comparison: Comparison, server: str) -> str:
+    """Returns the address that opens this comparison on a server."""
     query = links.encode(comparison.model, to_pairs(comparison))
     return f"{server.rstrip('/')}/compare/{files.model_name(comparison.model)}?{query}"
 
 
 @dataclass(frozen=True)
 class ComparisonLinkContents:
-    """`rest` holds the view, the errors, and the scenario that the user came from."""
+    """What a comparison's link holds, as far as it could be read."""
 
+    #: None if the link has no numbered scenarios.
     comparison: Comparison | None
+    #: The scenario that the user came from, the view, and the errors of the whole link.
     rest: links.LinkContents
 
 
+def from_link(link: str) -> Comparison:
+    """Returns the comparison in a link. Unlike the page, this refuses one with any faulty part."""
+    contents = read_query(*links.split(link))
+    if contents.rest.errors:
+        raise contents.rest.errors[0]
+    if contents.rest.cut_off:
+        warnings.warn(links.CUT_OFF, stacklevel=2)
+    return contents.comparison or Comparison([contents.rest.scenario])
+
+
 def read_query(model: str, query: str) -> ComparisonLinkContents:
-    """Read as much of a link as is sound, and say what was left out."""
+    """Returns as much of a link as is sound, and errors for what was left out."""
     links.require_length(query)
     pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True)
-    own = [(key, text) for key, text in pairs if OWN_KEY.fullmatch(key)]
-    rest = links.read_query(model, urlencode([p for p in pairs if not OWN_KEY.fullmatch(p[0])]))
-    errors, settings = list(rest.errors), dict(own)
-    parts: dict[int, list[tuple[str, str]]] = {}
-    calibration = ""
-    for key, text in own:
-        number, dot, name = key.partition(".")
-        if name == "calibration":
-            text = calibration = calibration if text == SAME else text
-        if dot:
-            parts.setdefault(int(number), []).append((name, text))
-    if settings.get("scenarios", "0") != str(len(parts)) or len(parts) > MAX_SCENARIOS:
-        said = quote(settings.get("scenarios", "0"))
+    settings, pairs_by_scenario, other_pairs = _sort_pairs(pairs)
+    rest = links.read_query(model, urlencode(other_pairs))
+    errors = list(rest.errors)
+
+    count = len(pairs_by_scenario)
+    stated_count = settings.get("scenarios", "0")
+    if stated_count != str(count) or count > MAX_SCENARIOS:
         errors.append(
             InputError(
                 "It should hold {said} scenarios, at most 8, and has {count}.",
                 code="link-scenario-count",
-                said=said,
-                count=len(parts),
+                said=quote(stated_count),
+                count=count,
             )
         )
-    scenarios: list[Scenario] = []
-    for k in sorted(parts)[:MAX_SCENARIOS]:
-        reading = links.read_query(rest.scenario.model, urlencode(parts[k]))
-        scenarios.append(reading.scenario)
-        errors += [error.within(f"Scenario {k}") for error in reading.errors]
+    scenarios = []
+    for number in sorted(pairs_by_scenario)[:MAX_SCENARIOS]:
+        contents = links.read_query(rest.scenario.model, urlencode(pairs_by_scenario[number]))
+        scenarios.append(contents.scenario)
+        errors += [error.within(f"Scenario {number}") for error in contents.errors]
 
-    comparison = Comparison(scenarios) if scenarios else None
-    for key in ("reference", "ranges"):
+    comparison = _apply_settings(Comparison(scenarios), settings, errors) if scenarios else None
+    cut_off = bool(pairs) and not dict(pairs).get("format")
+    rest = links.LinkContents(rest.scenario, rest.view, errors, cut_off)
+    return ComparisonLinkContents(comparison, rest)
+
+
+def _sort_pairs(pairs: PairList) -> tuple[dict[str, str], dict[int, PairList], PairList]:
+    """Returns the comparison's own settings, each scenario's pairs by number, and the others."""
+    settings = {}
+    by_scenario: dict[int, PairList] = {}
+    others = []
+    last_calibration = ""
+    for key, text in pairs:
+        numbered = _NUMBERED_KEY.fullmatch(key)
+        if numbered:
+            if numbered["key"] == "calibration":
+                if text == SAME_CALIBRATION:
+                    text = last_calibration
+                last_calibration = text
+            by_scenario.setdefault(int(numbered["number"]), []).append((numbered["key"], text))
+        elif key in _COMPARISON_KEYS:
+            settings[key] = text
+        else:
+            others.append((key, text))
+    return settings, by_scenario, others
+
+
+def _apply_settings(
+    comparison: Comparison, settings: Mapping[str, str], errors: list[InputError]
+) -> Comparison:
+    """Returns the comparison with the link's reference and ranges. Faults are added to `errors`."""
+    scenarios = comparison.scenarios
+    if "reference" in settings:
         try:
-            if comparison and key == "reference" and key in settings:
-                reference = _index(read_number(key, settings[key]), len(scenarios))
-                comparison = Comparison(scenarios, reference)
-            elif comparison and key in settings:
-                ranges = links.read_ranges(settings[key])
-                comparison = Comparison(scenarios, comparison.reference, ranges)
+            reference = read_number("reference", settings["reference"])
+            comparison = Comparison(scenarios, _reference_index(reference, len(scenarios)))
         except InputError as error:
             errors.append(error)
-    cut_off = bool(pairs) and not dict(pairs).get("format")
-    return ComparisonLinkContents(
-        comparison, links.LinkContents(rest.scenario, rest.view, errors, cut_off)
-    )
-
-
-def from_link(link: str) -> Comparison:
-    """Unlike the page, this refuses a link with any faulty part."""
-    reading = read_query(*links.split(link))
-    if reading.rest.errors:
-        raise reading.rest.errors[0]
-    if reading.rest.cut_off:
-        warnings.warn(links.CUT_OFF, stacklevel=2)
-    return reading.comparison or Comparison([reading.rest.scenario])
+    if "ranges" in settings:
+        try:
+            ranges = links.read_ranges(settings["ranges"])
+            comparison = Comparison(scenarios, comparison.reference, ranges)
+        except InputError as error:
+            errors.append(error)
+    return comparison

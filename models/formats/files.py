@@ -1,9 +1,11 @@
-"""Scenario files: JSON that spells out every value."""
+"""Scenario files: JSON that spells out every value.
+
+`to_dict` and `from_dict` go between a scenario and a file's content. `encode` and `parse` go
+between content and bytes, for a comparison's file too.
+"""
 
 import json
-import os
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any, TypeVar
 
 from ..catalog import is_shipped, model_names
@@ -11,21 +13,28 @@ from ..common.errors import InputError, require_name
 from ..common.messages import Message
 from ..declaration import Model
 from ..language.declaring import parse_model
-from ..language.files import MAX_BYTES, read_bytes
+from ..language.files import MAX_BYTES
 from ..scenario import Scenario
 
-#: The newest. A scenario is written in the oldest that can hold it, so older releases open it.
+#: The newest format. A scenario is written in the oldest that can hold it, so that older releases
+#: open it.
 FORMAT = 2
-MAX_FILE_BYTES = MAX_BYTES  # a file is read before its kind is known
-KEYS = ("format", "name", "model", "preset", "days", "start_date", "set", "changes")
-#: Those that format 2 adds.
-NEWER_KEYS = ("measures", "place", "year", "calibration", "text")
+MAX_FILE_BYTES = MAX_BYTES  # the same as a model's, since a file is read before its kind is known
+FORMAT_1_KEYS = ("format", "name", "model", "preset", "days", "start_date", "set", "changes")
+#: The keys that format 2 adds.
+FORMAT_2_KEYS = ("measures", "place", "year", "calibration", "text")
+#: The first bytes of an .xlsx file and of an .xls file.
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
+#: Whatever a caller of `parse` builds from the content.
 Built = TypeVar("Built")
 
 
 def model_name(model: Model) -> str:
-    """Files and links hold only a model's name, which must not open another model."""
+    """Returns the name by which files and links open a model.
+
+    Raises InputError if that name would open another model.
+    """
     if model.name in model_names() and not is_shipped(model):
         raise InputError(
             "This model is not the {name:quoted} that a file or a link would open. Give it a "
@@ -38,17 +47,10 @@ def model_name(model: Model) -> str:
 
 
 def to_dict(scenario: Scenario) -> dict[str, Any]:
-    """The content of a scenario's file."""
-    newer: dict[str, Any] = (
-        {"place": scenario.place, "year": scenario.year} if scenario.place else {}
-    )
-    if scenario.measures:
-        newer["measures"] = [measure.to_dict() for measure in scenario.measures]
-    newer |= scenario.past.file_fields()
-    if scenario.model.text:
-        newer["text"] = scenario.model.text
+    """Returns the content of a scenario's file."""
+    format_2_fields = _format_2_fields(scenario)
     return {
-        "format": FORMAT if newer else 1,
+        "format": FORMAT if format_2_fields else 1,
         "name": scenario.name,
         "model": model_name(scenario.model),
         "preset": scenario.preset,
@@ -56,13 +58,28 @@ def to_dict(scenario: Scenario) -> dict[str, Any]:
         "start_date": scenario.start_date.isoformat() if scenario.start_date else None,
         "set": dict(scenario.values),
         "changes": [{"day": change.day, "set": dict(change.set)} for change in scenario.changes],
-        **newer,
+        **format_2_fields,
     }
 
 
+def _format_2_fields(scenario: Scenario) -> dict[str, Any]:
+    """Returns the fields that format 1 cannot hold. Many scenarios have none."""
+    fields: dict[str, Any] = {}
+    if scenario.place:
+        fields["place"] = scenario.place
+        fields["year"] = scenario.year
+    if scenario.measures:
+        fields["measures"] = [measure.to_dict() for measure in scenario.measures]
+    fields |= scenario.past.file_fields()
+    if scenario.model.text:
+        fields["text"] = scenario.model.text
+    return fields
+
+
 def require_format(version: object) -> None:
+    """Raises InputError unless this release can read the format of this number."""
     if isinstance(version, bool) or version not in (1, FORMAT):
-        newer = isinstance(version, int) and version > FORMAT
+        is_newer = isinstance(version, int) and version > FORMAT
         upgrade = Message("It comes from a newer EpiLever: upgrade to open it.", code="upgrade")
         raise InputError(
             "The scenario has format {version:quoted}; only the numbers 1 to {known} are known."
@@ -71,12 +88,12 @@ def require_format(version: object) -> None:
             code="unknown-format",
             version=version,
             known=FORMAT,
-            advice=[upgrade] if newer else [],
+            advice=[upgrade] if is_newer else [],
         )
 
 
 def from_dict(content: object) -> Scenario:
-    """The scenario that a file's content describes."""
+    """Returns the scenario that a file's content describes."""
     if not isinstance(content, Mapping):
         raise InputError(
             "A scenario is a JSON object, not {content:quoted}.",
@@ -89,38 +106,36 @@ def from_dict(content: object) -> Scenario:
                 "The scenario does not give its '{key}'.", key, code="missing-key", key=key
             )
     require_format(content["format"])
-    fields = {
-        require_name(key, (*KEYS, *NEWER_KEYS), "key"): value for key, value in content.items()
-    }
-    if fields.pop("format") == 1 and (newer := [key for key in NEWER_KEYS if fields.get(key)]):
-        raise InputError(
-            "A scenario with {keys:list} has format 2, not 1.",
-            "format",
-            code="needs-format-2",
-            keys=newer,
-        )
-    if "text" in fields:  # the name only stands for it
+    for key in content:
+        require_name(key, FORMAT_1_KEYS + FORMAT_2_KEYS, "key")
+
+    fields = dict(content)  # all but "format" and "text" are arguments of `Scenario`
+    if fields.pop("format") == 1:
+        too_new = [key for key in FORMAT_2_KEYS if fields.get(key)]
+        if too_new:
+            raise InputError(
+                "A scenario with {keys:list} has format 2, not 1.",
+                "format",
+                code="needs-format-2",
+                keys=too_new,
+            )
+    if "text" in fields:  # the model's name then only stands for it
         fields["model"] = parse_model(fields.pop("text"))
     return Scenario(**fields)
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for key, value in pairs:
-        if found.setdefault(key, value) != value and value == value:
-            raise InputError(
-                "{key:quoted} is given twice, with different values.",
-                key,
-                code="repeated-key",
-                key=key,
-            )
-    return found
+def encode(content: Mapping[str, Any]) -> bytes:
+    """Returns a file's bytes: indented JSON in UTF-8."""
+    return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()
 
 
 def parse(data: bytes, name: object, build: Callable[[Any], Built]) -> Built:
-    """Read JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    """Returns what `build` makes of a file's JSON. Any refusal starts with the file's `name`.
+
+    The file may be in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+    """
     try:
-        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        if data.startswith(_WORKBOOK_SIGNATURES):
             raise InputError(
                 "This is a workbook, not a scenario file. If EpiLever exported it, the link on its "
                 "sheet “About” opens the scenario.",
@@ -130,12 +145,13 @@ def parse(data: bytes, name: object, build: Callable[[Any], Built]) -> Built:
             raise InputError(
                 "It is over 1 MB, the limit for a scenario file.", code="scenario-file-too-large"
             )
-        return build(json.loads(data, object_pairs_hook=_without_repeats))
+        return build(json.loads(data, object_pairs_hook=_object_without_repeats))
     except InputError as error:
         raise error.within(name) from None
     except json.JSONDecodeError as error:
         cause = f"it is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg})"
-        cause += "" if data.strip() else ": it is empty"
+        if not data.strip():
+            cause += ": it is empty"
     except UnicodeDecodeError:
         cause = "it is not text in UTF-8 or UTF-16. Save it again as UTF-8"
     except (RecursionError, ValueError):
@@ -143,18 +159,19 @@ def parse(data: bytes, name: object, build: Callable[[Any], Built]) -> Built:
     raise InputError("Cannot read {name}: {cause}.", code="cannot-read", name=name, cause=cause)
 
 
-def read_path(path: Path, build: Callable[[Any], Built]) -> Built:
-    return parse(read_bytes(path), path, build)
+def _object_without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Returns a JSON object's mapping. Unchecked, the last value of a repeated key would win."""
+    content: dict[str, Any] = {}
+    for key, value in pairs:
+        first_value = content.setdefault(key, value)
+        is_nan = value != value  # it differs even from itself, and is refused later by its name
+        if value != first_value and not is_nan:
+            raise repeated_key_error(key)
+    return content
 
 
-def read_file(path: Path) -> Scenario:
-    return read_path(path, from_dict)
-
-
-def encode(content: Mapping[str, Any]) -> bytes:
-    return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()
-
-
-def save(scenario: Scenario, path: str | os.PathLike[str]) -> None:
-    """Write a scenario file, in UTF-8."""
-    Path(path).write_bytes(encode(to_dict(scenario)))
+def repeated_key_error(key: str) -> InputError:
+    """Returns the error for a key to which a file or a link gives two values."""
+    return InputError(
+        "{key:quoted} is given twice, with different values.", key, code="repeated-key", key=key
+    )

@@ -1,7 +1,8 @@
-"""A comparison as an Excel workbook, a piece at a time.
+"""Writes a comparison as an Excel workbook, a piece at a time.
 
-XlsxWriter gives nothing until it has all, which for the longest runs takes 20 seconds. So it writes
-everything but the days, and their rows are put into its sheet as the archive is sent.
+A workbook is a zip archive with an XML file for each sheet. XlsxWriter gives nothing until it has
+all, which for the longest runs takes 20 seconds. So it writes only a "skeleton" with everything but
+the days, and their rows are put into the sheet "Daily" as the archive is sent.
 """
 
 import io
@@ -17,33 +18,82 @@ from .sheets import Rows, daily_rows, in_batches, input_rows, is_blank, outcome_
 
 #: The most characters that a cell holds.
 LONGEST_CELL = 32_767
-DAILY, DATE_COLUMN = "xl/worksheets/sheet2.xml", 2
+#: The archive's file for "Daily", which is the second sheet, and the index of its column of dates.
+DAILY_FILE = "xl/worksheets/sheet2.xml"
+DATE_COLUMN = 2
+#: In characters.
+FIRST_COLUMN_WIDTH = 28
+COLUMN_WIDTH = 18
 #: Excel counts days from here, and rightly only after 1900.
 EPOCH = date(1899, 12, 30)
 #: What XML cannot hold, and text that would be read as the code for such a character.
-UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
+_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
+#: The one row under the header of the skeleton's "Daily". Its date shows the style that dates have.
+_PLACEHOLDER_ROW = re.compile(r'<row r="2".*? s="(?P<date_style>\d+)".*?</row>')
+
+
+def workbook_pieces(
+    comparison: Comparison, version: str, link: str, measures: Sequence[Sequence[str]] = ()
+) -> Iterator[bytes]:
+    """Yields a workbook in pieces. The sheet "About" gives EpiLever's `version` and the `link`.
+
+    `measures` describes each in words: its scenario, its name, its rule and its periods.
+    """
+    skeleton = _write_skeleton(_skeleton_sheets(comparison, version, link, measures))
+    buffer = _StreamBuffer()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        for name in skeleton.namelist():
+            if name != DAILY_FILE:
+                archive.writestr(name, skeleton.read(name))
+        with archive.open(DAILY_FILE, "w") as daily_file:
+            for xml in _daily_xml(skeleton.read(DAILY_FILE).decode(), comparison):
+                daily_file.write(xml.encode())
+                yield buffer.take()
+    yield buffer.take()
+
+
+def to_workbook(
+    comparison: Comparison, version: str, link: str, measures: Sequence[Sequence[str]] = ()
+) -> bytes:
+    """Returns the whole file that `workbook_pieces` yields."""
+    return b"".join(workbook_pieces(comparison, version, link, measures))
+
+
+class _StreamBuffer(io.RawIOBase):
+    """Holds written bytes until they are taken.
+
+    It cannot seek, so an archive written to it never goes back to what has been taken.
+    """
+
+    def __init__(self) -> None:
+        self._pieces: list[bytes] = []
+
+    def write(self, data: Any) -> int:
+        self._pieces.append(bytes(data))
+        return len(data)
+
+    def take(self) -> bytes:
+        """Returns what has been written since the last call."""
+        written = b"".join(self._pieces)
+        self._pieces.clear()
+        return written
 
 
 def _is_text(cell: Any) -> bool:
+    """Returns whether a cell is written as text, as a date must be that Excel cannot count."""
     return isinstance(cell, str) or (isinstance(cell, date) and cell.year <= 1900)
 
 
-def _labelled_outcomes(comparison: Comparison) -> Rows:
-    header, *rows = outcome_rows(comparison)
-    first = comparison.scenarios[0]
-    labels = {first.outcome(h.outcome).text: h.label for h in first.model.aims.values()}
-    yield [*header, "label", "unit"]
-    for row in rows:
-        outcome = first.outcome(row[1])
-        yield [*row, labels.get(outcome.text, outcome.series.label), outcome.unit]
+# The skeleton
 
 
-def _sheets(
+def _skeleton_sheets(
     comparison: Comparison, version: str, link: str, measures: Sequence[Sequence[str]]
 ) -> dict[str, Rows]:
+    """Returns each sheet's rows by its title, in order. "Daily" has only its header."""
     model = comparison.model
     sheets: dict[str, Rows] = {
-        "Outcomes": _labelled_outcomes(comparison),
+        "Outcomes": _labelled_outcome_rows(comparison),
         "Daily": [next(daily_rows(comparison))],
         "Inputs": input_rows(comparison),
     }
@@ -58,98 +108,96 @@ def _sheets(
         ["Link", link if len(link) <= LONGEST_CELL else "Too long: use the scenario file."],
         ["Note", "These are scenarios, not forecasts. Shares are fractions from 0 to 1."],
     ]
-    series = model.series_by_name.values()
-    sheets["Series"] = [["series", "label", "unit"], *([s.name, s.label, s.unit] for s in series)]
+    sheets["Series"] = [
+        ["series", "label", "unit"],
+        *([series.name, series.label, series.unit] for series in model.series_by_name.values()),
+    ]
     return sheets
 
 
-def _written(sheets: Mapping[str, Rows]) -> zipfile.ZipFile:
+def _labelled_outcome_rows(comparison: Comparison) -> Rows:
+    """Yields the `outcome_rows`, each with its outcome's label and unit added."""
+    header, *rows = outcome_rows(comparison)
+    outcome_column = header.index("outcome")
+    scenario = comparison.scenarios[0]
+    labels = {scenario.outcome(aim.outcome).text: aim.label for aim in scenario.model.aims.values()}
+    yield [*header, "label", "unit"]
+    for row in rows:
+        outcome = scenario.outcome(row[outcome_column])
+        yield [*row, labels.get(outcome.text, outcome.series.label), outcome.unit]
+
+
+def _write_skeleton(sheets: Mapping[str, Rows]) -> zipfile.ZipFile:
+    """Returns the archive that XlsxWriter makes of these sheets, open for reading."""
     from xlsxwriter import Workbook
 
-    data = io.BytesIO()
-    with Workbook(data, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
+    archive = io.BytesIO()
+    with Workbook(archive, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
         bold = book.add_format({"bold": True})
         for title, rows in sheets.items():
             sheet = book.add_worksheet(title)
-            sheet.set_column(0, 0, 28)
-            sheet.set_column(1, 99, 18)
-            if title != "About":
-                sheet.set_row(0, None, bold)
+            sheet.set_column(first_col=0, last_col=0, width=FIRST_COLUMN_WIDTH)
+            sheet.set_column(first_col=1, last_col=99, width=COLUMN_WIDTH)
+            if title != "About":  # which has no header
+                sheet.set_row(0, cell_format=bold)
                 sheet.freeze_panes(1, 1)
-            if title == "Daily":  # to be replaced; it gives dates their style
+            if title == "Daily":  # see `_PLACEHOLDER_ROW`
                 sheet.write(1, DATE_COLUMN, date.max)
-            for r, row in enumerate(rows):
-                for c, cell in enumerate(row):
-                    if _is_text(cell):
-                        sheet.write_string(r, c, str(cell))
-                    elif not is_blank(cell):
-                        sheet.write(r, c, cell)
-    return zipfile.ZipFile(data)
+            _write_rows(sheet, rows)
+    return zipfile.ZipFile(archive)
 
 
-def _cell(place: str, cell: Any, date_style: str) -> str:
-    if is_blank(cell):
-        return ""
-    if isinstance(cell, float | int):
-        return f'<c r="{place}"><v>{cell!r}</v></c>'
-    if not _is_text(cell):
-        return f'<c r="{place}" s="{date_style}"><v>{(cell - EPOCH).days}</v></c>'
-    text = escape(UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", str(cell)))
-    return f'<c r="{place}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+def _write_rows(sheet: Any, rows: Rows) -> None:
+    """Writes rows into one of XlsxWriter's sheets."""
+    for row_index, row in enumerate(rows):
+        for column_index, cell in enumerate(row):
+            if _is_text(cell):  # `write` would take some text for a formula or a link
+                sheet.write_string(row_index, column_index, str(cell))
+            elif not is_blank(cell):
+                sheet.write(row_index, column_index, cell)
 
 
-def _daily_xml(empty: str, comparison: Comparison) -> Iterator[str]:
+# The days
+
+
+def _daily_xml(skeleton_xml: str, comparison: Comparison) -> Iterator[str]:
+    """Yields the XML of "Daily" in pieces, with the days in place of the placeholder row."""
     from xlsxwriter.utility import xl_col_to_name
 
-    head, date_style, tail = re.split(r'<row r="2".*? s="(\d+)".*?</row>', empty)
-    rows, number = daily_rows(comparison), 1
-    letters = [xl_col_to_name(c) for c in range(len(next(rows)))]
-    last = 1 + sum(scenario.days + 1 for scenario in comparison.scenarios)
-    yield re.sub('<dimension ref="[^"]*"', f'<dimension ref="A1:{letters[-1]}{last}"', head)
+    before_days, date_style, after_days = _PLACEHOLDER_ROW.split(skeleton_xml)
+    rows = daily_rows(comparison)
+    header = next(rows)
+    letters = [xl_col_to_name(index) for index in range(len(header))]
+    last_row_number = 1 + sum(scenario.days + 1 for scenario in comparison.scenarios)
+    dimension = f'<dimension ref="A1:{letters[-1]}{last_row_number}"'
+    yield re.sub('<dimension ref="[^"]*"', dimension, before_days)
+
+    row_number = 1  # the header's
     for batch in in_batches(rows):
         lines = []
         for row in batch:
-            number += 1
-            cells = (
-                _cell(f"{c}{number}", v, date_style) for c, v in zip(letters, row, strict=True)
-            )
-            lines.append(f'<row r="{number}">{"".join(cells)}</row>')
+            row_number += 1
+            cells = [
+                _cell_xml(f"{letter}{row_number}", cell, date_style)
+                for letter, cell in zip(letters, row, strict=True)
+            ]
+            lines.append(f'<row r="{row_number}">{"".join(cells)}</row>')
         yield "".join(lines)
-    yield tail
+    yield after_days
 
 
-class _Outlet(io.RawIOBase):
-    """It cannot seek, so an archive written to it never goes back to what has been taken."""
-
-    def __init__(self) -> None:
-        self._pieces: list[bytes] = []
-
-    def write(self, data: Any) -> int:
-        self._pieces.append(bytes(data))
-        return len(data)
-
-    def take(self) -> bytes:
-        taken, self._pieces = b"".join(self._pieces), []
-        return taken
+def _cell_xml(address: str, cell: Any, date_style: str) -> str:
+    """Returns the XML of a number, a date or text, at an address such as "B7"."""
+    if is_blank(cell):
+        return ""
+    if isinstance(cell, float | int):
+        return f'<c r="{address}"><v>{cell!r}</v></c>'
+    if not _is_text(cell):  # so it is a date
+        return f'<c r="{address}" s="{date_style}"><v>{(cell - EPOCH).days}</v></c>'
+    text = escape(_UNWRITABLE.sub(_character_code, str(cell)))
+    return f'<c r="{address}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
 
 
-def workbook_pieces(
-    comparison: Comparison, version: str, link: str, measures: Sequence[Sequence[str]] = ()
-) -> Iterator[bytes]:
-    """`measures` describes each in words: its scenario, its name, its rule and its periods."""
-    small, outlet = _written(_sheets(comparison, version, link, measures)), _Outlet()
-    with zipfile.ZipFile(outlet, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-        for name in small.namelist():
-            if name != DAILY:
-                archive.writestr(name, small.read(name))
-        with archive.open(DAILY, "w") as sheet:
-            for text in _daily_xml(small.read(DAILY).decode(), comparison):
-                sheet.write(text.encode())
-                yield outlet.take()
-    yield outlet.take()
-
-
-def to_workbook(
-    comparison: Comparison, version: str, link: str, measures: Sequence[Sequence[str]] = ()
-) -> bytes:
-    return b"".join(workbook_pieces(comparison, version, link, measures))
+def _character_code(match: re.Match[str]) -> str:
+    """Returns Excel's escape for one character, such as "_x0001_"."""
+    return f"_x{ord(match.group()):04X}_"

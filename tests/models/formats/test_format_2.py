@@ -74,15 +74,15 @@ def test_what_is_written_opens_again():
 
 def test_format_2_is_written_only_where_it_is_needed():
     plain = PLAN.replace(measures=[])
-    for item, version in ((PLAN, 2), (BOTH, 2), (plain, 1), (Comparison([plain, plain]), 1)):
-        assert to_dict(item)["format"] == version and to_link(item).endswith(f"&format={version}")
+    for saved, version in ((PLAN, 2), (BOTH, 2), (plain, 1), (Comparison([plain, plain]), 1)):
+        assert to_dict(saved)["format"] == version and to_link(saved).endswith(f"&format={version}")
     assert "measures" not in to_dict(plain)
     with pytest.raises(InputError, match="has format 2, not 1"):
         from_dict(json.loads(FILE) | {"format": 1})
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "kept", "said"),
+    ("old", "new", "names_left", "message"),
     [
         ("length@m1=42.5", "length@m1=x", ["Brake"], "length@m1 must"),
         ("=infectious", "=ill", ["Schools & co"], "Measure 2: Unknown series"),
@@ -90,10 +90,10 @@ def test_format_2_is_written_only_where_it_is_needed():
         (KEYS[KEYS.index("&name@m2") :], "", ["Schools & co"], "should hold '2' measures"),
     ],
 )
-def test_a_faulty_measure_is_left_out_of_a_link_whole(old, new, kept, said):
-    reading = links.read_query("sir", KEYS.replace(old, new))
-    assert [measure.name for measure in reading.scenario.measures] == kept
-    assert reading.scenario["beta"] == 0.3 and said in str(reading.errors[0])
+def test_a_faulty_measure_is_left_out_of_a_link_whole(old, new, names_left, message):
+    contents = links.read_query("sir", KEYS.replace(old, new))
+    assert [measure.name for measure in contents.scenario.measures] == names_left
+    assert contents.scenario["beta"] == 0.3 and message in str(contents.errors[0])
 
 
 CALIBRATED_FILE = """{"format": 2, "name": "", "model": "sir", "preset": "city", "days": 60,
@@ -117,10 +117,13 @@ CALIBRATED_LINK = (
 def test_a_place_and_a_calibration_open_whole():
     kenya = load("/explore/outbreak?preset=flu-1957&place=Kenya&year=2030&format=2")
     assert kenya == Scenario("outbreak", "flu-1957", place="Kenya", year=2030)
-    filed, usual = from_dict(json.loads(CALIBRATED_FILE)), Scenario("sir")["beta"]
+    filed = from_dict(json.loads(CALIBRATED_FILE))
     assert filed == load(CALIBRATED_LINK)
     assert filed.calibration.observed["new_infections"].value.tolist() == [9, 12]
     assert filed.calibration.deviations[:, 2] == pytest.approx([0.003, -0.003])
-    rates = np.exp([-0.5, -0.5, -0.4, -0.6, -0.7, -0.8]) * [*[usual] * 5, 0.2]
-    weekly = Scenario("sir", days=60, changes=[(7 * k, {"beta": x}) for k, x in enumerate(rates)])
+    # The preset's beta holds for the five weeks up to today, and the file's from then on.
+    betas = np.append(np.full(5, Scenario("sir")["beta"]), 0.2)
+    drifted = np.exp([-0.5, -0.5, -0.4, -0.6, -0.7, -0.8]) * betas
+    changes = [(7 * week, {"beta": beta}) for week, beta in enumerate(drifted)]
+    weekly = Scenario("sir", days=60, changes=changes)
     assert filed.run().series["infectious"] == pytest.approx(weekly.run().series["infectious"])

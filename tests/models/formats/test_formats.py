@@ -1,3 +1,5 @@
+"""Format 1, damaged files and links, and formulas in CSV."""
+
 import json
 import re
 
@@ -51,7 +53,7 @@ def test_any_scenario_survives_both_round_trips(tmp_path, model, seed):
 
 
 @pytest.mark.parametrize(
-    ("content", "said"),
+    ("content", "message"),
     [
         (b"", "not valid JSON at line 1"),
         (FILE.encode()[:150], "not valid JSON at line 2"),
@@ -67,26 +69,26 @@ def test_any_scenario_survives_both_round_trips(tmp_path, model, seed):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_damaged_file_is_refused_with_the_cause(tmp_path, content, said):
+def test_a_damaged_file_is_refused_with_the_cause(tmp_path, content, message):
     (tmp_path / "bad.json").write_bytes(content)
-    with pytest.raises(InputError, match=f"bad.json.*{said}"):
+    with pytest.raises(InputError, match=f"bad.json.*{message}"):
         load(tmp_path / "bad.json")
 
 
 def test_a_link_cut_off_anywhere_is_noticed():
     query = LINK.partition("?")[2]
     for end in range(1, len(query)):
-        reading = read_query("age-policy", query[:end])
-        assert reading.cut_off, query[:end]
+        contents = read_query("age-policy", query[:end])
+        assert contents.cut_off, query[:end]
     with pytest.warns(UserWarning, match="cut off"):
         load(LINK.removesuffix("&format=1"))
 
 
 def test_the_page_keeps_the_good_parts_of_a_link_and_the_api_refuses_it():
     query = "colour=red&tracing_adult=7&days=30&start_infectious_young=9e7&icu_beds=5&format=1"
-    reading = read_query("age-policy", query)
-    assert reading.scenario == Scenario(days=30, set={"icu_beds": 5})
-    faults = [error.names[0] for error in reading.errors]
+    contents = read_query("age-policy", query)
+    assert contents.scenario == Scenario(days=30, set={"icu_beds": 5})
+    faults = [error.names[0] for error in contents.errors]
     assert faults == ["colour", "tracing_adult", "start_infectious_young"]
     with pytest.raises(InputError, match="colour"):
         load(f"http://localhost/?{query}")
