@@ -26,7 +26,7 @@ def find_matrix(rows: TextRows, groups: Sequence[int]) -> ByAge:
     """
     rows = _pivot_pairs(_drop_titles_and_totals(rows))
     headings, rows = _split_off_headings(rows)
-    while rows and not any(row[-1] for row in rows):
+    while rows and rows[0] and not any(row[-1] for row in rows):
         rows = [row[:-1] for row in rows]
     size = len(rows)
     width = len(rows[0]) if rows else 0

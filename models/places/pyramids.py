@@ -46,13 +46,15 @@ class PyramidColumn(NamedTuple):
 def find_pyramid(rows: TextRows) -> ByAge:
     """Returns the people in each age band, or raises InputError."""
     columns = [list(column) for column in zip(*rows, strict=True)]
+    if not columns:
+        raise _no_age_column()
     ages_run_across = max(map(_score_as_ages, rows)) > max(map(_score_as_ages, columns))
     if ages_run_across:
         rows, columns = columns, rows
     age_column = max(columns, key=_score_as_ages)
     band_by_row = {row: band for row, band in enumerate(map(band_of, age_column)) if band}
     if len(band_by_row) < 2:
-        raise InputError("No column holds ages, such as 0-4, 5-9 and 80+.", code="no-age-column")
+        raise _no_age_column()
 
     first_row = min(band_by_row)
     other_columns = [
@@ -72,6 +74,10 @@ def find_pyramid(rows: TextRows) -> ByAge:
     )
     _require_people_not_shares(pyramid.values)
     return pyramid
+
+
+def _no_age_column() -> InputError:
+    return InputError("No column holds ages, such as 0-4, 5-9 and 80+.", code="no-age-column")
 
 
 def _score_as_ages(labels: Sequence[str]) -> AgeLabelScore:

@@ -238,3 +238,10 @@ def test_damaged_files_give_a_scenario_or_a_refusal():
                 assert action(bytes(data)).population > 0
                 readable += 1
     assert readable > 20
+
+
+def test_a_table_with_nothing_left_in_it_is_refused_by_name():
+    with pytest.raises(InputError, match="No column holds ages"):
+        KENYA.with_pyramid(b'[{"a":[1]}]')
+    with pytest.raises(InputError, match="has 2 rows and 0 columns"):
+        KENYA.with_contacts("home", b"x,total,total\n,1,2\n,3,4", by="rows")
