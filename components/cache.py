@@ -1,4 +1,8 @@
-"""The result cache as pages see it. web/cache.py provides it."""
+"""The result cache as pages see it, and the results that several pages keep in it.
+
+web/cache.py provides the cache. A key starts with the kind of result, and goes on with all that
+the result depends on. This module is released, so its public names and their arguments stay.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -9,6 +13,7 @@ from ..models.analysis.outlook import Outlook
 from ..models.analysis.ranges import Ranges
 from ..models.analysis.smooth import hidden_peaks, is_jagged, missed_peaks, smooth, smooth_bands
 from ..models.common.arrays import Floats
+from ..models.common.messages import Message
 from ..models.scenario import Scenario
 from ..models.scenario.summary import Summary, summarise
 from .text.wording import PageWording
@@ -17,6 +22,8 @@ Value = TypeVar("Value")
 
 
 class Cache(Protocol):
+    """Returns the value stored under `key`. If there is none, it stores what `compute` gives."""
+
     def __call__(self, key: tuple[object, ...], compute: Callable[[], Value]) -> Value: ...
 
 
@@ -28,6 +35,7 @@ def summary_of(
     moved: bool = True,
     thorough: bool = True,
 ) -> Summary:
+    """Returns a scenario's `Summary`. `summarise` documents the arguments."""
     key = ("summary", scenario.key, goal, tuple(series), moved, thorough)
     return cache(key, lambda: summarise(scenario, goal, series, moved, thorough))
 
@@ -35,17 +43,19 @@ def summary_of(
 def outlook_of(
     scenario: Scenario, series: Sequence[str], goal: str, cache: Cache
 ) -> Outlook | None:
-    """Over its draws, if it is calibrated."""
-    if not scenario.calibration:
+    """Returns percentiles over a calibration's draws, or None if the scenario has no draws.
+
+    They are of the named series, the goal and the model's headlines.
+    """
+    if not scenario.past.draw_count:
         return None
     outcomes = [goal, *(headline.outcome for headline in scenario.model.headlines)]
-    return cache(
-        ("outlook", scenario.key, tuple(series), goal), lambda: scenario.outlook(series, outcomes)
-    )
+    key = ("outlook", scenario.key, tuple(series), goal)
+    return cache(key, lambda: scenario.outlook(series, outcomes))
 
 
 def smoothed(scenario: Scenario, summary: Summary, cache: Cache) -> Summary:
-    """With curves between whole days, if its charts need them."""
+    """Returns the summary with curves between whole days added, if its charts need them."""
     hidden = hidden_peaks(scenario, summary.outcomes, summary.series)
     if not hidden and not is_jagged(scenario):
         return summary
@@ -61,23 +71,37 @@ def bands_of(
     drawn: Mapping[str, Floats],
     cache: Cache,
 ) -> dict[str, Mapping[int, Floats]]:
-    """Percentiles over the ranges, at the same times as any smooth curves `drawn`."""
-    finer = [name for name in series if name in drawn]
-    points = len(drawn[finer[0]]) if finer else 0
+    """Returns each series' percentiles over the ranges.
+
+    `drawn` holds the smooth curves of the scenario's summary. A series that has one gets its
+    percentiles at that curve's times alone, and any other gets them on whole days.
+    """
+    smooth_names = [name for name in series if name in drawn]
+    daily_names = [name for name in series if name not in drawn]
+    point_count = len(drawn[smooth_names[0]]) if smooth_names else 0
 
     def compute() -> dict[str, Mapping[int, Floats]]:
         bands: dict[str, Mapping[int, Floats]] = {}
-        if daily := [name for name in series if name not in finer]:
-            bands |= {name: dict(own) for name, own in scenario.bands(ranges, daily).series.items()}
-        return bands | (smooth_bands(scenario, ranges, finer, points) if finer else {})
+        if daily_names:
+            for name, percentiles in scenario.bands(ranges, daily_names).series.items():
+                bands[name] = dict(percentiles)
+        if smooth_names:
+            bands |= smooth_bands(scenario, ranges, smooth_names, point_count)
+        return bands
 
-    return cache(("spread", scenario.key, tuple(ranges.items()), tuple(series), points), compute)
+    key = ("spread", scenario.key, tuple(ranges.items()), tuple(series), point_count)
+    return cache(key, compute)
+
+
+def warnings_of(scenario: Scenario, summary: Summary, cache: Cache) -> list[Message]:
+    """Returns warnings of what is odd in the run of a user's model, and of peaks that charts miss."""
+    warnings = []
+    if not scenario.model.origin.is_vetted:
+        warnings += cache(("cautions", scenario.key), lambda: cautions(scenario.run()))
+    drawn = {**summary.series, **summary.smooth}
+    return warnings + missed_peaks(hidden_peaks(scenario, summary.outcomes, drawn))
 
 
 def cautions_of(scenario: Scenario, summary: Summary, cache: Cache) -> str:
-    """What is odd in the run of a model from text, and any peak that the charts cannot show."""
-    drawn = {**summary.series, **summary.smooth}
-    warnings = missed_peaks(hidden_peaks(scenario, summary.outcomes, drawn))
-    if scenario.model.text:
-        warnings[:0] = cache(("cautions", scenario.key), lambda: cautions(scenario.run()))
-    return " ".join(map(PageWording(scenario), warnings))
+    """Returns the warnings of `warnings_of` as a page words them, or "" if there are none."""
+    return " ".join(map(PageWording(scenario), warnings_of(scenario, summary, cache)))

@@ -1,4 +1,7 @@
-"""Ranked bars. assets/js/charts/bars.js draws them."""
+"""Ranked bars, and the sentences that go with bars of levers. assets/js/charts/bars.js draws them.
+
+A figure of bars is a dict with `bars`, and with the `columns` of its data table.
+"""
 
 import math
 from collections.abc import Sequence
@@ -11,6 +14,9 @@ from ...models.sensitivity.moves import Step
 from ..text import horizon, words
 from . import theme
 
+#: A lower price, in days, would round to 0 beside its bar.
+SMALLEST_PRICE = 0.05
+
 
 def bar(
     name: str,
@@ -21,53 +27,79 @@ def bar(
     detail: str = "",
     meaning: str = "",
 ) -> dict[str, Any]:
-    """`detail` follows the name, `meaning` shows on hovering, and `cells` go in the data table.
+    """Returns one bar, whose length is `value` and which has `text` at its end.
 
-    A bar may also be given a `part`, which is drawn solid inside it, an `interval` and a `tick`.
+    `detail` follows the name, `meaning` shows on hovering, and `cells` go in the data table. The
+    caller may add a `part`, which is drawn solid inside it, an `interval`, a `tick` and a `price`.
     """
-    shown = {"name": name, "detail": detail, "text": text, "meaning": meaning}
-    return shown | {"value": value if math.isfinite(value) else 0, "colour": colour, "cells": cells}
+    return {
+        "name": name,
+        "detail": detail,
+        "text": text,
+        "meaning": meaning,
+        "value": value if math.isfinite(value) else 0,
+        "colour": colour,
+        "cells": cells,
+    }
 
 
 def lever_bar(
     model: Model, lever: Parameter, value: float, detail: str, text: str, meaning: str, *cells: str
 ) -> dict[str, Any]:
+    """Returns a `bar` with a lever's title and colour."""
     colour = theme.measure_colour(model, lever.section)
-    return bar(lever.title, value, colour, text, cells, detail, meaning)
+    return bar(lever.title, value, colour, text, cells, detail=detail, meaning=meaning)
 
 
 def short_move(lever: Parameter, move: str) -> str:
-    """A move without any unit too long for its column."""
-    return move.replace("point", "pt").removesuffix(f" {lever.unit}" if " " in lever.unit else "")
+    """Shortens the text of a move to fit its column. A unit of several words is left out."""
+    move = move.replace("point", "pt")
+    return move.removesuffix(f" {lever.unit}") if " " in lever.unit else move
+
+
+def _main_burden(model: Model) -> Headline | None:
+    """Returns the burden in which a move's price is given, if the model has any."""
+    return model.burdens[0] if model.burdens else None
 
 
 def step_bars(model: Model, steps: Sequence[Step], goal: Headline) -> dict[str, Any]:
-    bars, burden = [], next(iter(model.burdens), None)
-    for step in steps:
-        move = words.signed_move(step.lever, step.move)
-        rough, exact = (words.signed(words.number(step.effect, digits)) for digits in (2, 4))
-        short, meaning = short_move(step.lever, move), words.step_sentence(step, goal)
-        estimate = "" if step.estimate is None else words.signed(words.number(step.estimate, 4))
-        price = (
-            f"{words.signed(words.number(round(step.cost, 1), 2))} d"
-            if step.cost and abs(step.cost) >= 0.05
-            else ""
-        )
-        cells = [move, exact, estimate]
-        cells += [words.signed(words.number(step.cost or 0, 4))] * bool(burden)
-        found = lever_bar(model, step.lever, step.effect, short, rough, meaning, *cells)
-        bars.append(found | {"tick": step.estimate, "price": price})
+    """Returns a figure with a bar for what each move of a lever does to the goal."""
     columns = ["Lever", "Move", f"{goal.label}: change", "The slope's estimate"]
-    return {"bars": bars, "columns": columns + [f"{b.label}: change" for b in model.burdens[:1]]}
+    if burden := _main_burden(model):
+        columns.append(f"{burden.label}: change")
+    return {"bars": [_step_bar(model, step, goal) for step in steps], "columns": columns}
+
+
+def _step_bar(model: Model, step: Step, goal: Headline) -> dict[str, Any]:
+    """Returns a move's bar, with a tick at the slope's estimate and with its price."""
+    move = words.signed_move(step.lever, step.move)
+    estimate = "" if step.estimate is None else _signed(step.estimate, 4)
+    cells = [move, _signed(step.effect, 4), estimate]
+    if model.burdens:
+        cells.append(_signed(step.cost or 0, 4))
+    price = ""
+    if step.cost and abs(step.cost) >= SMALLEST_PRICE:
+        price = f"{_signed(round(step.cost, 1), 2)} d"
+
+    detail = short_move(step.lever, move)
+    text = _signed(step.effect, 2)
+    meaning = words.step_sentence(step, goal)
+    plain_bar = lever_bar(model, step.lever, step.effect, detail, text, meaning, *cells)
+    return plain_bar | {"tick": step.estimate, "price": price}
+
+
+def _signed(value: float, digits: int) -> str:
+    return words.signed(words.number(value, digits))
 
 
 def price_key(model: Model) -> str:
-    """What the last column of `step_bars` is, to follow a caption."""
-    return "".join(f" Last is its price, in {b.noun}." for b in model.burdens[:1])
+    """Returns what the last column of `step_bars` is, to follow a caption, or "" if it has none."""
+    burden = _main_burden(model)
+    return f" Last is its price, in {burden.noun}." if burden else ""
 
 
 def best_move(scenario: Scenario, summary: Summary, goal: Headline) -> str:
-    """With its price, and with what it comes to over a longer run if the epidemic is not over."""
+    """Returns sentences on the best move, its price, and what it comes to over any longer run."""
     if not scenario.inputs:
         return "This model has no sliders to rank. Write beta <- user(0.3) to get one for beta."
     if summary.best is None:
@@ -75,6 +107,9 @@ def best_move(scenario: Scenario, summary: Summary, goal: Headline) -> str:
     best = step_of(scenario, summary.best)
     if words.is_under_one_person(scenario, goal.outcome, best.effect):
         return f"No small move of one lever lowers “{goal.label}” by a whole person."
-    price = words.cost(best, next(iter(scenario.model.burdens), None))
-    said = f"Best move: {words.step_sentence(best, goal)}." + f" It {price}." * bool(price)
-    return f"{said} {horizon.of_move(scenario, goal.noun, summary.later)}".strip()
+    sentences = [f"Best move: {words.step_sentence(best, goal)}."]
+    if price := words.cost(best, _main_burden(scenario.model)):
+        sentences.append(f"It {price}.")
+    if over_longer_run := horizon.of_move(scenario, goal.noun, summary.later):
+        sentences.append(over_longer_run)
+    return " ".join(sentences)

@@ -1,4 +1,8 @@
-"""Observations as pages hold them and draw them. The server keeps none of them."""
+"""Observations as pages hold them and draw them.
+
+The server keeps none of them. It reads a user's table, sends the values to the browser, and checks
+them again each time that they come back with a request.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,10 +17,13 @@ from ...models.data.observations import Observations
 from ...models.scenario import Scenario
 from ..text import words
 from . import theme
-from .curves import Line
+from .traces import Line
 
-MOST_SERIES, MOST_VALUES = 4, 10_000
-OPTIONS = {
+#: Limits on the observed series of a page, and on the values of each.
+MOST_SERIES = 4
+MOST_VALUES = 10_000
+#: The options for reading a table that the browser may send, each with its type.
+OPTION_TYPES = {
     "day_first": bool,
     "date_column": str,
     "sheet": str,
@@ -36,25 +43,28 @@ OPTIONS = {
 
 @dataclass(frozen=True)
 class Observed:
+    """Observations, with the name of the model's series that they are matched to."""
+
     series: str
     data: Observations
     #: The share of the series that the data count, or None if a fit is to estimate it.
     reporting: float | None
 
     def on_days(self, scenario: Scenario) -> Floats:
+        """Returns a value for each day of the scenario's run, with NaN where there is none."""
         return self.data.on_days(scenario.start_date, scenario.days)
 
     def points(self, scenario: Scenario) -> Line:
-        """To draw beside the whole series, so scaled up if only a share is reported."""
+        """Returns the data to draw beside the series, scaled up if only a share is reported."""
         share = self.reporting or 1
-        name = self.data.column + (
-            f" ÷ {words.number(100 * share)}% reported" if share != 1 else ""
-        )
-        return Line(f"Data: {name}", self.on_days(scenario) / share, theme.MUTED, "points")
+        name = f"Data: {self.data.column}"
+        if share != 1:
+            name += f" ÷ {words.number(100 * share)}% reported"
+        return Line(name, self.on_days(scenario) / share, theme.MUTED, "points")
 
 
 def reading_options(options: object) -> Mapping[str, Any]:
-    """How the browser wants a table read, checked."""
+    """Returns the browser's options for reading a table, or raises InputError."""
     if not isinstance(options, dict):
         raise InputError(
             "The options are an object, not {options:quoted}.",
@@ -62,21 +72,24 @@ def reading_options(options: object) -> Mapping[str, Any]:
             options=options,
         )
     for key, value in options.items():
-        if not isinstance(value, OPTIONS[require_name(key, OPTIONS, "option")]):
+        expected_type = OPTION_TYPES[require_name(key, OPTION_TYPES, "option")]
+        if not isinstance(value, expected_type):
             raise InputError(
                 "{key} cannot be {value:quoted}.", code="malformed-option", key=key, value=value
             )
-    columns, wanted = options.get("columns", []), options.get("where", {}).values()
+    columns = options.get("columns", [])
+    filter_values = options.get("where", {}).values()
     if (
         len(columns) > MOST_SERIES
-        or not all(isinstance(c, dict) for c in columns)
-        or not all(isinstance(w, str) for w in wanted)
+        or not all(isinstance(column, dict) for column in columns)
+        or not all(isinstance(value, str) for value in filter_values)
     ):
         raise InputError("The columns or the filters are malformed.", code="malformed-columns")
     return options
 
 
 def to_browser(data: Observations) -> dict[str, Any]:
+    """Returns observations as JSON can hold them, or raises InputError if there are too many."""
     if len(data.day) > MOST_VALUES:
         raise InputError(
             "The page takes {most:,} days, and this has {count:,}.",
@@ -84,69 +97,69 @@ def to_browser(data: Observations) -> dict[str, Any]:
             most=MOST_VALUES,
             count=len(data.day),
         )
-    start = data.start and data.start.isoformat()
     return {
         "column": data.column,
-        "start": start,
+        "start": data.start.isoformat() if data.start else None,
         "day": data.day.tolist(),
         "value": data.value.tolist(),
         "span": data.span.tolist(),
     }
 
 
-def from_browser(scenario: Scenario, given: object) -> list[Observed]:
-    """A list of what `to_browser` gives, each with its `series` and `reporting`."""
-    if not isinstance(given, list) or len(given) > MOST_SERIES:
+def from_browser(scenario: Scenario, entries: object) -> list[Observed]:
+    """Returns the observations that the browser sent back, or raises InputError.
+
+    `entries` should be a list of what `to_browser` gives, each with its `series` and `reporting`.
+    """
+    if not isinstance(entries, list) or len(entries) > MOST_SERIES:
         raise InputError(
             "A page holds up to {most} observed series, not {given:quoted}.",
             code="too-many-observed",
             most=MOST_SERIES,
-            given=given,
+            given=entries,
         )
-    found = []
-    for item in given:
-        if not isinstance(item, Mapping):
-            raise InputError(
-                "Observations are an object, not {item:quoted}.",
-                code="malformed-observations",
-                item=item,
-            )
-        try:
-            start = date.fromisoformat(item["start"]) if item.get("start") else None
-        except (TypeError, ValueError):
-            raise InputError(
-                "{start:quoted} is not a date.", code="start-not-a-date", start=item["start"]
-            ) from None
-        share = item.get("reporting", 1)
-        found.append(
-            Observed(
-                require_name(item.get("series"), scenario.model.series_by_name, "series"),
-                Observations(
-                    item.get("day", ()),
-                    item.get("value", ()),
-                    start,
-                    str(item.get("column")),
-                    span=item.get("span", 1),
-                ),
-                None if share is None else require_number("reporting", share, 1e-9, 1),
-            )
-        )
-    if len({one.series for one in found}) < len(found):
+    all_observed = [_read_entry(scenario, entry) for entry in entries]
+    if len({observed.series for observed in all_observed}) < len(all_observed):
         raise InputError(
             "Each series can be matched to one column only.", code="series-matched-twice"
         )
-    return found
+    return all_observed
+
+
+def _read_entry(scenario: Scenario, entry: object) -> Observed:
+    """Returns one series' observations from the browser, or raises InputError."""
+    if not isinstance(entry, Mapping):
+        raise InputError(
+            "Observations are an object, not {item:quoted}.",
+            code="malformed-observations",
+            item=entry,
+        )
+    try:
+        start = date.fromisoformat(entry["start"]) if entry.get("start") else None
+    except (TypeError, ValueError):
+        raise InputError(
+            "{start:quoted} is not a date.", code="start-not-a-date", start=entry["start"]
+        ) from None
+    series = require_name(entry.get("series"), scenario.model.series_by_name, "series")
+    observations = Observations(
+        day=entry.get("day", ()),
+        value=entry.get("value", ()),
+        start=start,
+        column=str(entry.get("column")),
+        span=entry.get("span", 1),
+    )
+    share = entry.get("reporting", 1)
+    if share is not None:
+        share = require_number("reporting", share, 1e-9, 1)
+    return Observed(series, observations, share)
 
 
 def calibrated_points(scenario: Scenario) -> dict[str, Line]:
-    """A calibration's data by series, where it has them. Those after today were not used."""
-    past = scenario.calibration
-    seen = (
-        (Observed(name, data, past.reporting[name]) for name, data in past.observed.items())
-        if past
-        else ()
-    )
-    found = {one.series: one.points(scenario) for one in seen}
-    for line in found.values():
-        line.values[scenario.today + 1 :] = np.nan
-    return found
+    """Returns the data that a scenario was calibrated to, by series, as far as it holds them."""
+    past = scenario.past
+    points_by_series = {}
+    for name, observations in past.observed.items():
+        points = Observed(name, observations, past.reporting[name]).points(scenario)
+        points.values[past.today + 1 :] = np.nan  # the calibration did not use those
+        points_by_series[name] = points
+    return points_by_series

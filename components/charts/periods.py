@@ -1,75 +1,127 @@
-"""Stretches of time to mark on the charts: measures, dated changes and flagged days."""
+"""Stretches of time to mark on a scenario's charts: measures, dated changes and flagged days.
+
+Each measure is a band in a lane of its own, and dated changes share the last lane. A band's `key`
+tells the browser which it is from one reply to the next, and its `names` are the inputs that
+dragging it edits. A flag is a series that is either raised or not on each day.
+"""
 
 from typing import Any
 
 from ...models.analysis.run import flagged_stretches
-from ...models.declaration import Window
+from ...models.declaration import Measure, Window
 from ...models.scenario import Scenario
 from ...models.scenario.summary import Summary
 from ..text import words
+from ..text.framing import framing_of
+from ..text.measures import Periods
 from . import theme
 
-#: Of one measure. More could not be told apart.
+#: The most spells of one measure that are drawn. More could not be told apart.
 MOST_SPELLS = 200
 
 
-def _acts(scenario: Scenario, window: Window) -> bool:
-    packages = [scenario.values, *(one.set for one in scenario.changes)]
-    packages += [measure.set for measure in scenario.measures]
-    return not window.amounts or any(own.get(p.name) for own in packages for p in window.amounts)
+def periods(scenario: Scenario, summary: Summary) -> dict[str, Any]:
+    """Returns the bands of `measures`, the marks of `changes`, the `flags`, and the lanes' count."""
+    windows = [window for window in scenario.model.windows if _acts(scenario, window)]
+    bands = [_window_band(scenario, window, lane) for lane, window in enumerate(windows)]
+    lane_count = len(windows)
 
-
-def periods(scenario: Scenario, now: Summary) -> dict[str, Any]:
-    """`names` are the inputs that dragging one edits."""
-    model, values = scenario.model, scenario.values
-    measures: list[dict[str, Any]] = [
-        {
-            "label": window.label,
-            "key": window.start.name,
-            "names": [window.start.name, window.length.name],
-            "start": values[window.start.name],
-            "length": values[window.length.name],
-            "colour": theme.measure_colour(model, window.start.section),
-        }
-        for window in model.windows
-        if values[window.length.name] and _acts(scenario, window)
-    ]
-    measures = [band | {"lane": lane} for lane, band in enumerate(measures)]
-    lanes = len(measures)
-    for k, (measure, spells) in enumerate(zip(scenario.measures, now.periods, strict=True), 1):
-        shared = {"colour": theme.package_colour(k), "lane": lanes, "label": measure.name}
-        if not measure.when:  # its band keeps its whole length, to be dragged
-            spells = [(start, start + measure.terms["length"]) for start, _ in spells]
-        for n, (start, end) in enumerate(spells[:MOST_SPELLS]):
-            names = [] if measure.when else [f"day@m{k}", f"length@m{k}"]
-            place = {"start": start, "length": (scenario.days if end is None else end) - start}
-            own = {"key": names[0] if names else f"m{k}-{n}", "names": names}
-            measures.append(shared | own | place | ({"label": ""} if n else {}))
+    measures = zip(scenario.measures, summary.periods, strict=True)
+    for number, (measure, spells) in enumerate(measures, 1):
+        bands += _measure_bands(scenario, measure, spells, number=number, lane=lane_count)
         # A triggered measure keeps its lane, so that the chart holds still as spells come and go.
-        lanes += bool(spells or (measure.when and not measure.off))
-    changes = [
+        if spells or (measure.when and not measure.off):
+            lane_count += 1
+
+    changes = _change_marks(scenario, lane=lane_count)
+    if changes:
+        lane_count += 1
+    flags = _flags(scenario, summary)
+    return {"measures": bands, "changes": changes, "flags": flags, "lanes": lane_count}
+
+
+def _acts(scenario: Scenario, window: Window) -> bool:
+    """Returns whether one of the model's windows has a length, and ever has something to do."""
+    if not scenario.values[window.length.name]:
+        return False
+    if not window.amounts:
+        return True
+    settings = [scenario.values]
+    settings += [change.set for change in scenario.changes]
+    settings += [measure.set for measure in scenario.measures]
+    return any(values.get(amount.name) for values in settings for amount in window.amounts)
+
+
+def _window_band(scenario: Scenario, window: Window, lane: int) -> dict[str, Any]:
+    """Returns the band of one of the model's own windows, such as a quarantine."""
+    return {
+        "label": window.label,
+        "key": window.start.name,
+        "names": [window.start.name, window.length.name],
+        "start": scenario.values[window.start.name],
+        "length": scenario.values[window.length.name],
+        "colour": theme.measure_colour(scenario.model, window.start.section),
+        "lane": lane,
+    }
+
+
+def _measure_bands(
+    scenario: Scenario, measure: Measure, spells: Periods, *, number: int, lane: int
+) -> list[dict[str, Any]]:
+    """Returns a band for each spell of the scenario's measure with this number, counted from 1."""
+    bands = []
+    for k, (start, end) in enumerate(spells[:MOST_SPELLS]):
+        if measure.when:  # its trigger decides its days, so they cannot be dragged
+            key = f"m{number}-{k}"
+            names = []
+        else:
+            key = f"day@m{number}"
+            names = [key, f"length@m{number}"]
+            end = start + measure.terms["length"]  # even past the horizon, to be dragged whole
+        if end is None:
+            end = scenario.days
+        bands.append(
+            {
+                "colour": theme.package_colour(number),
+                "lane": lane,
+                "label": measure.name if k == 0 else "",
+                "key": key,
+                "names": names,
+                "start": start,
+                "length": end - start,
+            }
+        )
+    return bands
+
+
+def _change_marks(scenario: Scenario, lane: int) -> list[dict[str, Any]]:
+    """Returns a mark at the day of each dated change."""
+    return [
         {
-            "label": f"Change {k}",
-            "key": f"day@{k}",
-            "names": [f"day@{k}"],
-            "lane": lanes,
+            "label": f"Change {number}",
+            "key": f"day@{number}",
+            "names": [f"day@{number}"],
+            "lane": lane,
             "start": change.day,
             "colour": theme.MUTED,
         }
-        for k, change in enumerate(scenario.changes, 1)
+        for number, change in enumerate(scenario.changes, 1)
     ]
+
+
+def _flags(scenario: Scenario, summary: Summary) -> list[dict[str, Any]]:
+    """Returns the days on which each of the model's flags is raised, as numbers and in words."""
     flags = []
-    for name in model.flags:
-        series, stretches = model.series_by_name[name], flagged_stretches(now.series[name])
-        spans = [str(a) if a == b else f"{a}–{b}" for a, b in stretches]
-        if not stretches and model.siting:
+    for name in scenario.model.flags:
+        series = scenario.model.series_by_name[name]
+        stretches = flagged_stretches(summary.series[name])
+        if stretches:
+            spans = [str(first) if first == last else f"{first}–{last}" for first, last in stretches]
+            days = f"days {words.listing(spans, most=4, separator=', ')}"
+        elif framing_of(scenario).lists_unraised_flags:
+            days = "never"
+        else:
             continue
-        days = f"days {words.listing(spans, most=4, separator=', ')}" if spans else "never"
         colour = theme.series_colours([series])[name]
         flags.append({"text": f"{series.label}: {days}", "stretches": stretches, "colour": colour})
-    return {
-        "measures": measures,
-        "changes": changes,
-        "flags": flags,
-        "lanes": lanes + bool(changes),
-    }
+    return flags

@@ -14,20 +14,41 @@ import numpy as np
 from ...models.declaration import Group, Model, Section, Series
 from ...models.description.measures import in_measure
 
-INK, MUTED, GRID, PAPER = "#1d2733", "#5c6875", "#e6e9ec", "#ffffff"
-BLUE, SKY, RED, GREEN, PINK = "#0072b2", "#56b4e9", "#d55e00", "#009e73", "#cc79a7"
-AMBER, TEAL, WINE = "#dd9500", "#44aa99", "#882255"
-INDIGO, OLIVE = "#5b4bb7", "#8a8a2a"
-PALE, NAVY, BLANK = "#e9f2f8", "#08355c", "#f4f4f2"
-#: From small to large, and from negative to positive.
-RAMP, SIGNED = (PALE, "#7dbbe3", "#1f7ab8", NAVY), (BLUE, BLANK, RED)
+# Text, lesser text, grid lines and the background.
+INK = "#1d2733"
+MUTED = "#5c6875"
+GRID = "#e6e9ec"
+PAPER = "#ffffff"
 
+BLUE = "#0072b2"
+SKY = "#56b4e9"
+RED = "#d55e00"
+GREEN = "#009e73"
+PINK = "#cc79a7"
+AMBER = "#dd9500"
+TEAL = "#44aa99"
+WINE = "#882255"
+INDIGO = "#5b4bb7"
+OLIVE = "#8a8a2a"
+
+# The shades of heat maps.
+BLANK = "#f4f4f2"
+PALE = "#e9f2f8"
+LIGHT_BLUE = "#7dbbe3"
+MID_BLUE = "#1f7ab8"
+NAVY = "#08355c"
+#: From small to large.
+RAMP = (PALE, LIGHT_BLUE, MID_BLUE, NAVY)
+#: From negative to positive.
+SIGNED = (BLUE, BLANK, RED)
+
+#: What a colour becomes in the dark theme, if it changes.
 DARK = {
     PALE: "#1f2f3e",
     NAVY: "#e3f3fd",
     BLANK: "#2a2f35",
-    "#7dbbe3": "#27659b",
-    "#1f7ab8": "#62b0e6",
+    LIGHT_BLUE: "#27659b",
+    MID_BLUE: "#62b0e6",
     INK: "#e8ecf0",
     MUTED: "#9daab8",
     GRID: "#2c3641",
@@ -41,41 +62,48 @@ DARK = {
     OLIVE: "#b8b851",
 }
 
-MEASURES = (BLUE, SKY, RED, GREEN, PINK, AMBER)
+# The colours of a model's sections of levers, a scenario's measures, the scenarios of a comparison
+# and a model's groups, each in order.
+SECTIONS = (BLUE, SKY, RED, GREEN, PINK, AMBER)
 PACKAGES = (INDIGO, OLIVE, WINE, TEAL)
 SCENARIOS = (INK, BLUE, RED, GREEN, PINK, AMBER, INDIGO, SKY)
 GROUPS = (AMBER, TEAL, WINE, BLUE, RED)
+
 #: A series keeps its colour in every model. Names that share one are seldom drawn together.
-SERIES = {
-    name: colour
-    for colour, names in {
-        BLUE: "susceptible hospitalised in_icu hospital_stock hospital_cost beds limited_by_beds",
-        AMBER: "exposed asymptomatic demand limited_by_supplies",
-        RED: "infectious severe hospital unreported productivity_loss",
-        GREEN: "recovered immune producer_stock production_cost",
-        PINK: "mild isolated quarantined undetected",
-        WINE: "active reported cumulative",
-        SKY: "vaccinated protected born",
-        INDIGO: "boosted new_infections total",
-        INK: "deaths rt",
-    }.items()
-    for name in names.split()
+_SERIES_BY_COLOUR = {
+    BLUE: "susceptible hospitalised in_icu hospital_stock hospital_cost beds limited_by_beds",
+    AMBER: "exposed asymptomatic demand limited_by_supplies",
+    RED: "infectious severe hospital unreported productivity_loss",
+    GREEN: "recovered immune producer_stock production_cost",
+    PINK: "mild isolated quarantined undetected",
+    WINE: "active reported cumulative",
+    SKY: "vaccinated protected born",
+    INDIGO: "boosted new_infections total",
+    INK: "deaths rt",
 }
+SERIES = {name: colour for colour, names in _SERIES_BY_COLOUR.items() for name in names.split()}
+#: For series that have no colour of their own.
 SPARE = (TEAL, OLIVE, INDIGO, SKY, PINK, AMBER, GREEN, WINE, BLUE, RED)
+#: From amber to violet. All that lies between them shows on both light and dark.
+GRADIENT_STOPS = ("e8a820", "2fa58d", "2f7fc9", "8a4fc0")
+
 FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Noto Sans", sans-serif'
 
 
-def package_colour(k: int) -> str:
-    """Of a scenario's k-th measure."""
-    return PACKAGES[(k - 1) % len(PACKAGES)]
+def package_colour(number: int) -> str:
+    """Returns the colour of the scenario's measure with this number, counted from 1."""
+    return PACKAGES[(number - 1) % len(PACKAGES)]
 
 
 @lru_cache(maxsize=128)
 def measure_colour(model: Model, section: Section) -> str:
-    if k := in_measure(section.name):
-        return package_colour(k)
-    measures = [known for known in model.sections if known.levers]
-    return MEASURES[measures.index(section) % len(MEASURES)] if section.levers else MUTED
+    """Returns the colour of the inputs in a section. Assumptions are grey."""
+    if measure_number := in_measure(section.name):
+        return package_colour(measure_number)
+    if not section.levers:
+        return MUTED
+    lever_sections = [other for other in model.sections if other.levers]
+    return SECTIONS[lever_sections.index(section) % len(SECTIONS)]
 
 
 def group_colour(model: Model, group: Group) -> str:
@@ -83,34 +111,39 @@ def group_colour(model: Model, group: Group) -> str:
 
 
 def series_colours(drawn: Sequence[Series]) -> dict[str, str]:
-    """Each series' own colour, or a spare one if it has none or another line has taken it."""
+    """Returns each series' own colour, or a spare one if it has none or that is already taken."""
     colours: dict[str, str] = {}
     for series in drawn:
-        wanted = (SERIES.get(series.name), *SPARE)
-        colours[series.name] = next(c for c in wanted if c and c not in colours.values())
+        candidates = (SERIES[series.name], *SPARE) if series.name in SERIES else SPARE
+        taken = colours.values()
+        colours[series.name] = next(colour for colour in candidates if colour not in taken)
     return colours
 
 
 def graded(count: int) -> list[str]:
-    """Colours for values in order, from amber to violet. All of them show on light and dark."""
-    stops = np.array(
-        [list(bytes.fromhex(colour)) for colour in ("e8a820", "2fa58d", "2f7fc9", "8a4fc0")]
-    )
-    places = np.linspace(0, len(stops) - 1, count)
-    mixed = np.array([np.interp(places, range(len(stops)), channel) for channel in stops.T])
-    return [f"#{bytes(colour).hex()}" for colour in mixed.T.round().astype(np.uint8)]
+    """Returns so many colours at even steps along the gradient, for values in order."""
+    stops = np.array([list(bytes.fromhex(stop)) for stop in GRADIENT_STOPS])  # (stops, RGB)
+    positions = np.linspace(0, len(stops) - 1, count)
+    channels = [np.interp(positions, range(len(stops)), channel) for channel in stops.T]
+    colours = np.column_stack(channels).round().astype(np.uint8)
+    return [f"#{bytes(colour).hex()}" for colour in colours]
 
 
 def css_colour(colour: str) -> str:
+    """Returns a colour for CSS that follows the light or dark theme by itself."""
     return f"light-dark({colour}, {DARK.get(colour, colour)})"
 
 
 def axis(**options: Any) -> dict[str, Any]:
+    """Returns plotly's settings for an axis in the shared look, with these added."""
     return {"gridcolor": GRID, "zerolinecolor": GRID, **options}
 
 
 def layout(**options: Any) -> dict[str, Any]:
-    """Figures are plain dicts: a `go.Figure` would cost more time than solving the model."""
+    """Returns a plotly layout in the shared look, with these options added.
+
+    Figures are plain dicts, because a `go.Figure` would cost more time than solving the model.
+    """
     return {
         "font": {"family": FONT, "size": 12, "color": MUTED},
         "paper_bgcolor": PAPER,

@@ -1,5 +1,7 @@
 """The card that takes a user's table. assets/js/data/source.js works it."""
 
+from typing import Any
+
 from dash import html
 
 from ...models.data.cells import max_megabytes
@@ -10,54 +12,54 @@ from . import choices
 
 
 def data_card() -> html.Section:
-    names = [(name, name) for name in data_files()]
-    folder = names and choices.choice(
-        "data-folder", "A file on the server", [("", "From the data folder…"), *names]
-    )
-    buttons = [
-        html.Button("Choose a file", id="data-choose"),
-        html.Button("Paste", id="data-paste"),
-        html.Button("Try a synthetic example", id="data-example"),
-        folder or None,
-    ]
+    """Returns the card, with empty places for what is read from a table and for any faults in it."""
+    header = html.Header([html.H2("Your data", id="data-name"), _sources()])
     hint = (
         "Drop a CSV file, a workbook or JSON here, as you downloaded it, of up to "
         f"{max_megabytes()} MB. It needs dates, weeks, months or day numbers. The server stores "
         "none of it."
     )
-    preview = html.Div(
+    parts = [
+        header,
+        html.P(hint, id="data-summary", className="caption", role="status"),
+        html.Div(id="data-options"),
+        html.P(id="data-error", className="warning", role="alert"),
+        html.P(id="data-doubts", className="warning"),
+        _preview(),
+    ]
+    return html.Section(parts, id="data", className="card")
+
+
+def _sources() -> html.Div:
+    """Returns a control for each way to bring a table, the server's data folder among them."""
+    controls: list[Any] = [
+        html.Button("Choose a file", id="data-choose"),
+        html.Button("Paste", id="data-paste"),
+        html.Button("Try a synthetic example", id="data-example"),
+    ]
+    if file_names := data_files():
+        options = [("", "From the data folder…"), *((name, name) for name in file_names)]
+        controls.append(choices.choice("data-folder", "A file on the server", options))
+    return html.Div(controls, className="actions")
+
+
+def _preview() -> html.Details:
+    """Returns the folded place for the notes on what was skipped, and for the table's first rows."""
+    first_rows = html.Div(
         id="data-rows",
         className="scrolls",
         tabIndex=0,
         role="group",
         **attributes(aria_label="First rows"),
     )
-    return html.Section(
-        [
-            html.Header(
-                [html.H2("Your data", id="data-name"), html.Div(buttons, className="actions")]
-            ),
-            html.P(hint, id="data-summary", className="caption", role="status"),
-            html.Div(id="data-options"),
-            html.P(id="data-error", className="warning", role="alert"),
-            html.P(id="data-doubts", className="warning"),
-            html.Details(
-                [html.Summary(id="data-skipped"), html.Ul(id="data-notes"), preview],
-                id="data-preview",
-                hidden=True,
-            ),
-        ],
-        id="data",
-        className="card",
-    )
+    parts = [html.Summary(id="data-skipped"), html.Ul(id="data-notes"), first_rows]
+    return html.Details(parts, id="data-preview", hidden=True)
 
 
 def paste_dialog() -> html.Dialog:
+    """Returns the dialog behind the card's Paste button."""
     box = html.Textarea(
         id="paste-text", rows=10, spellCheck="false", **attributes(aria_label="Pasted table")
     )
-    return cards.dialog(
-        "paste",
-        "Paste a table, with its header",
-        [box, html.Button("Read", id="paste-read", className="primary")],
-    )
+    read_button = html.Button("Read", id="paste-read", className="primary")
+    return cards.dialog("paste", "Paste a table, with its header", [box, read_button])

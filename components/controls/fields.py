@@ -15,24 +15,35 @@ from ..text.markup import attributes
 
 
 def field(spec: dict[str, Any]) -> html.Div:
+    """Returns the placeholder for a control. `field_spec` gives the spec of a parameter's."""
     return html.Div(className=f"field {spec['kind']}", **attributes(data_field=json.dumps(spec)))
 
 
 def field_spec(parameter: Parameter) -> dict[str, Any]:
-    """What assets/js/controls/fields.js needs to know about a parameter."""
+    """Returns what the browser needs to know about a parameter.
+
+    A typed value may go from `low` to `high`, whereas a slider goes only between its `ends`.
+    """
+    low, high = parameter.limits
     return {
         "name": parameter.name,
         "title": parameter.title,
-        "kind": "switch" if parameter.is_switch else "slider" if parameter.lever else "box",
-        "low": parameter.limits[0],
-        "high": parameter.limits[1],
+        "kind": _kind_of_control(parameter),
+        "low": low,
+        "high": high,
         "unit": parameter.unit,
         "ends": parameter.slider or parameter.limits,
         "scale": parameter.scale,
     }
 
 
+def _kind_of_control(parameter: Parameter) -> str:
+    if parameter.is_switch:
+        return "switch"
+    return "slider" if parameter.lever else "box"
+
+
 def unit_of(parameter: Parameter) -> html.Span:
-    """To follow its label, unless that or its box says it."""
-    implied = parameter.unit in ("share", "switch") or parameter.unit in parameter.label.lower()
-    return html.Span("" if implied else parameter.unit, className="unit")
+    """Returns the unit to follow a parameter's label. It is empty if the label or the box says it."""
+    is_implied = parameter.unit in ("share", "switch") or parameter.unit in parameter.label.lower()
+    return html.Span("" if is_implied else parameter.unit, className="unit")

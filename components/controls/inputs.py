@@ -1,4 +1,7 @@
-"""Choosing a scenario's inputs, ranges for them and an outcome, on the pages that analyse it."""
+"""Choosing a scenario's inputs, ranges for them and an outcome, on the pages that analyse it.
+
+This module is released, so its public names and their arguments stay.
+"""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -15,30 +18,45 @@ from ..text.markup import attributes
 from . import fields
 from .choices import choice
 
+#: How many of a scenario's edits its summary spells out.
+_MOST_EDITS = 3
+
 
 def colour(scenario: Scenario, name: str) -> str:
+    """Returns the colour of an input, which is that of its section."""
     return theme.measure_colour(scenario.model, scenario.parameter(name).section)
 
 
 def specs(scenario: Scenario, names: Iterable[str] | None = None) -> dict[str, dict[str, Any]]:
-    """What the browser needs to offer each input, and a range to start from."""
-    found = {}
-    for name in continuous(scenario) if names is None else names:
-        parameter = scenario.parameter(name)
-        found[name] = fields.field_spec(parameter) | {
-            "name": name,
-            "title": words.title(scenario, name),
-            "kind": "box",
-            "section": parameter.section.label if parameter.name == name else "Dated changes",
-            "lever": is_lever(scenario, name),
-            "colour": theme.css_colour(colour(scenario, name)),
-            "range": suggested_range(scenario, name),
-        }
-    return found
+    """Returns, by name, what the browser needs to offer each input, with a range to start from.
+
+    The default is all the inputs that vary continuously.
+    """
+    if names is None:
+        names = continuous(scenario)
+    return {name: _spec(scenario, name) for name in names}
+
+
+def _spec(scenario: Scenario, name: str) -> dict[str, Any]:
+    """Returns an input's `field_spec` as a box, with what a list of inputs shows beside it."""
+    parameter = scenario.parameter(name)
+    is_of_a_change = parameter.name != name  # `beta@1` has the declaration of `beta`
+    return fields.field_spec(parameter) | {
+        "name": name,
+        "title": words.title(scenario, name),
+        "kind": "box",
+        "section": "Dated changes" if is_of_a_change else parameter.section.label,
+        "lever": is_lever(scenario, name),
+        "colour": theme.css_colour(colour(scenario, name)),
+        "range": suggested_range(scenario, name),
+    }
 
 
 def read_ranges(scenario: Scenario, text: object) -> Ranges:
-    """A view's ranges, within their inputs' limits. The analysis checks their order."""
+    """Returns a view's ranges, or raises InputError if an end is outside its input's limits.
+
+    Whether the ends are in order is left to the analysis.
+    """
     ranges = links.read_ranges(text)
     for name, ends in ranges.items():
         for end in ends:
@@ -47,47 +65,60 @@ def read_ranges(scenario: Scenario, text: object) -> Ranges:
 
 
 def ranges_text(ranges: Ranges) -> str:
-    """Without the dust that taking a quarter off a value leaves."""
-    tidy = {n: (float(f"{low:.14g}"), float(f"{high:.14g}")) for n, (low, high) in ranges.items()}
-    return links.ranges_text(tidy)
+    """Returns ranges as a view holds them."""
+    rounded = {name: (_rounded(low), _rounded(high)) for name, (low, high) in ranges.items()}
+    return links.ranges_text(rounded)
+
+
+def _rounded(value: float) -> float:
+    """Drops the rounding error in the last digits, such as taking a quarter off a value leaves."""
+    return float(f"{value:.14g}")
 
 
 def range_list(key: str, prompt: str) -> html.Div:
-    """A place for the list of ranges in a view's `key` (assets/js/controls/range-list.js)."""
+    """Returns a place for the list of ranges in a view's `key` (assets/js/controls/range-list.js)."""
     return html.Div(className="range-list", **attributes(data_ranges=key, data_prompt=prompt))
 
 
 def outcome_picker(scenario: Scenario, more: Mapping[str, str] | None = None) -> html.Div:
-    """A series, and how to sum it up. `more` labels further named outcomes."""
+    """Returns the controls that choose an outcome: a series, how to sum it up, and perhaps a day.
+
+    The model's named outcomes come before the series. `more` labels further ones, by name.
+    """
     model = scenario.model
     labels = {outcome.name: outcome.label for outcome in model.outcomes} | dict(more or {})
-    named = [html.Option(text, value=n, **attributes(data_named=1)) for n, text in labels.items()]
-    series = [html.Option(words.series(s), value=name) for name, s in model.series_by_name.items()]
-    day = {"name": "outcome-day", "title": "Day", "kind": "box", "unit": "days", "whole": True}
-    return html.Div(
-        [
-            html.Select([*named, *series], id="outcome-series", **attributes(aria_label="Series")),
-            choice("outcome-kind", "Summary of the series", words.KINDS.items()),
-            html.Div(
-                id="outcome-day",
-                className="field box",
-                **attributes(data_spec=json.dumps(day | {"low": 0, "high": scenario.days})),
-            ),
-        ],
-        id="outcome",
-    )
+    options = [
+        html.Option(label, value=name, **attributes(data_named=1)) for name, label in labels.items()
+    ]
+    options += [
+        html.Option(words.series(series), value=name)
+        for name, series in model.series_by_name.items()
+    ]
+    day_spec = {
+        "name": "outcome-day",
+        "title": "Day",
+        "kind": "box",
+        "unit": "days",
+        "whole": True,
+        "low": 0,
+        "high": scenario.days,
+    }
+    controls = [
+        html.Select(options, id="outcome-series", **attributes(aria_label="Series")),
+        choice("outcome-kind", "Summary of the series", words.KINDS.items()),
+        html.Div(
+            id="outcome-day", className="field box", **attributes(data_spec=json.dumps(day_spec))
+        ),
+    ]
+    return html.Div(controls, id="outcome")
 
 
 def summary(scenario: Scenario) -> html.Section:
-    """Which scenario a page is about."""
+    """Returns the box that says which scenario a page is about: its preset and its first edits."""
     edits = words.edits(scenario)
-    preset = words.preset(scenario)
-    lines = [preset, *edits[:3], *([f"and {len(edits) - 3} more"] if edits[3:] else [])]
+    lines = [words.preset(scenario), *edits[:_MOST_EDITS]]
+    if len(edits) > _MOST_EDITS:
+        lines.append(f"and {len(edits) - _MOST_EDITS} more")
     link = html.A("Edit in Explore", **attributes(data_page="explore"))
-    return html.Section(
-        [
-            html.Header([html.H2(scenario.name or scenario.model.title), link]),
-            *(html.P(line) for line in lines),
-        ],
-        className="scenario",
-    )
+    header = html.Header([html.H2(scenario.name or scenario.model.title), link])
+    return html.Section([header, *(html.P(line) for line in lines)], className="scenario")

@@ -1,4 +1,8 @@
-"""The boxes that results are shown in. The browser fills them by id (assets/js/frame/page.js)."""
+"""The boxes that results are shown in. The browser fills them by id (assets/js/frame/page.js).
+
+`when` shows a box only in some views, and is a condition as `shown_when` takes it. This module is
+released, so its public names and their arguments stay.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -18,66 +22,81 @@ def chart_card(
     below: Sequence[Any] = (),
     when: str = "",
 ) -> html.Section:
-    """A card for curves or, if `kind` includes "bars" or "figure", for bars or a plotly figure."""
-    tabulate = html.Button(
+    """Returns a card for curves or, if `kind` includes "bars" or "figure", for those.
+
+    `tools` go in its header, and `above` and `below` on either side of the chart.
+    """
+    title_id = f"{id}-title"
+    table_button = html.Button(
         "Table",
         className="quiet tabulate",
-        **attributes(aria_describedby=f"{id}-title", aria_haspopup="dialog"),
+        **attributes(aria_describedby=title_id, aria_haspopup="dialog"),
     )
-    unzoom = html.Button("Reset zoom", className="quiet unzoom", hidden=True)
-    top = [html.H2(title, id=f"{id}-title"), html.Span(className="unit"), unzoom, *tools, tabulate]
-    plot = html.Div(
-        id=id, className="plot", role="group", **attributes(aria_labelledby=f"{id}-title")
-    )
-    parts = [html.Header(top), *above, plot, *below]
+    header = [
+        html.H2(title, id=title_id),
+        html.Span(className="unit"),
+        html.Button("Reset zoom", className="quiet unzoom", hidden=True),
+        *tools,
+        table_button,
+    ]
+    plot = html.Div(id=id, className="plot", role="group", **attributes(aria_labelledby=title_id))
+    parts = [html.Header(header), *above, plot, *below]
     return html.Section(parts, className=f"card {kind}", **shown_when(when))
 
 
 def table_card(id: str, title: str, caption: str = "") -> html.Section:
-    """A card for a table that the server sends as markup."""
-    named = attributes(aria_labelledby=f"{id}-title")
-    place = html.Div(id=id, className="scrolls", tabIndex=0, role="group", **named)
-    top = html.Header(html.H2(title, id=f"{id}-title"))
-    return html.Section([top, place, html.P(caption, className="caption")], className="card whole")
+    """Returns a card for a table that the server sends as markup."""
+    title_id = f"{id}-title"
+    header = html.Header(html.H2(title, id=title_id))
+    holder = html.Div(
+        id=id, className="scrolls", tabIndex=0, role="group", **attributes(aria_labelledby=title_id)
+    )
+    parts = [header, holder, html.P(caption, className="caption")]
+    return html.Section(parts, className="card whole")
 
 
 def result(name: str, parts: Sequence[Any], when: str = "", advice: bool = False) -> html.Section:
-    """A finding above its cards. It is hidden until there is one, and dims when out of date."""
-    said = [html.P(id=f"{name}-finding", className="finding", role="status")]
-    said += [html.P(id=f"{name}-advice", className="warning")] * advice
+    """Returns the place for a finding, and for any `advice`, above the cards in `parts`.
+
+    All of it is hidden until there is a result, and dims when that is out of date.
+    """
+    paragraphs = [html.P(id=f"{name}-finding", className="finding", role="status")]
+    if advice:
+        paragraphs.append(html.P(id=f"{name}-advice", className="warning"))
     return html.Section(
-        [*said, *parts], id=f"{name}-result", className="result", **shown_when(when)
+        [*paragraphs, *parts], id=f"{name}-result", className="result", **shown_when(when)
     )
 
 
 def job_bar(label: str = "", *actions: Any) -> html.Div:
-    """Where long work is started, followed and cancelled (assets/js/jobs/bar.js)."""
-    return html.Div(
-        [
-            html.Button(label, id="job-start", className="primary"),
-            html.Progress(
-                id="job-share", max="1", hidden=True, **attributes(aria_label="Progress")
-            ),
-            html.Button("Cancel", id="job-stop", hidden=True),
-            *actions,
-            html.P(id="job-status", role="status"),
-        ],
-        id="job",
-    )
+    """Returns the bar where long work is started, followed and cancelled (assets/js/jobs/bar.js)."""
+    parts = [
+        html.Button(label, id="job-start", className="primary"),
+        html.Progress(id="job-share", max="1", hidden=True, **attributes(aria_label="Progress")),
+        html.Button("Cancel", id="job-stop", hidden=True),
+        *actions,
+        html.P(id="job-status", role="status"),
+    ]
+    return html.Div(parts, id="job")
 
 
 def dialog(id: str, title: str = "", parts: Sequence[Any] = ()) -> html.Dialog:
-    top = html.Header([html.H2(title, id=f"{id}-title"), html.Button("Close", className="close")])
+    """Returns a dialog with a button to close it. Without `parts`, the browser fills it."""
+    title_id = f"{id}-title"
+    header = html.Header([html.H2(title, id=title_id), html.Button("Close", className="close")])
+    # A body with no controls must take the focus itself, so that keys can scroll it.
     body = html.Div(list(parts), id=f"{id}-body", tabIndex=None if parts else 0)
-    return html.Dialog([top, body], id=id, **attributes(aria_labelledby=f"{id}-title"))
+    return html.Dialog([header, body], id=id, **attributes(aria_labelledby=title_id))
 
 
 def table(heads: Sequence[Any], rows: list[list[Any]], kind: str) -> html.Table:
-    cells = [html.Th(head, scope="col") if isinstance(head, str) else head for head in heads]
-    parts = [html.Thead(html.Tr(cells)), html.Tbody([html.Tr(row) for row in rows])]
+    """Returns a table of the class `kind`. A head is a text or a cell, and a row is its cells."""
+    head_cells = [html.Th(head, scope="col") if isinstance(head, str) else head for head in heads]
+    parts = [html.Thead(html.Tr(head_cells)), html.Tbody([html.Tr(row) for row in rows])]
     return html.Table(parts, className=kind)
 
 
 def heading(title: str, question: str, *tools: Any) -> html.Header:
-    named = html.Div([html.H1(title), html.P(question, id="question")], className="title")
-    return html.Header([named, *tools], className="heading")
+    """Returns a page's title above the question that it answers, with any `tools` beside them."""
+    titles = html.Div([html.H1(title), html.P(question, id="question")], className="title")
+    return html.Header([titles, *tools], className="heading")

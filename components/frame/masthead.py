@@ -1,4 +1,4 @@
-"""What surrounds every page."""
+"""The bar at the top of every page, and what stands in for a page that cannot be shown."""
 
 from collections.abc import Iterable
 
@@ -8,6 +8,7 @@ from ..text.markup import attributes
 
 
 def header(app: Dash, pages: Iterable[str]) -> html.Header:
+    """Returns the top bar, with a link to each of the named pages and the shared tools."""
     home = app.get_relative_path("/")
     # assets/js/frame/address.js adds the current scenario to these links.
     links = [
@@ -30,7 +31,7 @@ def header(app: Dash, pages: Iterable[str]) -> html.Header:
 
 
 def dead_end(app: Dash, message: str) -> html.Main:
-    """In place of a page that cannot be shown."""
+    """Returns a page that only says why the one asked for cannot be shown."""
     return html.Main(
         [
             html.H1("This page cannot be shown"),

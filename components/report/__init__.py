@@ -1,1 +1,1 @@
-"""The printable brief, and the views of a comparison that Compare shares with it."""
+"""The printable brief. `brief.report` makes it, with a body from `overview` or `decision`."""

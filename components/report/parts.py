@@ -1,4 +1,4 @@
-"""The parts that both kinds of report have."""
+"""The parts that both kinds of report have: sections, charts, limits and the closing link."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,77 +8,106 @@ from dash import html
 from ... import __version__
 from ...models.declaration import Note, Series
 from ...models.formats.links import MAX_LINK_LENGTH
+from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
-from ..charts.curves import Line
+from ..charts.traces import Line, Percentiles
+from ..comparison.charts import data_points, has_room_for_bands, scenario_lines
+from ..comparison.solved import SolvedComparison
 from ..text import words
-from .comparison import SolvedComparison
-from .svg_chart import svg_chart
+from .svg_chart import ChartSize, svg_chart
+
+#: The CSS border that stands for a line in the legend, by its dash. Any other is dashed.
+LEGEND_STROKES = {"solid": "2pt solid", "points": "3pt dotted"}
 
 
 def section(title: str, *parts: Any, kind: str = "") -> html.Section:
+    """Returns parts under a heading. `kind` is its classes in brief.css."""
     return html.Section([html.H2(title), *parts], className=kind)
 
 
 def charts(
     solved: SolvedComparison,
-    drawn: Sequence[Series],
-    seen: Mapping[str, Line],
-    size: tuple[int, int] = (340, 165),
+    all_series: Sequence[Series],
+    observed: Mapping[str, Line],
+    size: ChartSize,
 ) -> html.Section:
-    """With any data, and with bands for up to three scenarios."""
-    comparison, figures, keys = solved.comparison, [], dict[str, str]()
-    names, few = [series.name for series in drawn], len(comparison.scenarios) <= 3
-    spreads = solved.bands_over_ranges(names) if few else {}
-    shaded = False
-    for series in drawn:
-        lines = [
-            *solved.lines(series),
-            *(solved.points(series) or filter(None, [seen.get(series.name)])),
-        ]
-        bands = (solved.bands(series) if few else {}) | {
-            k: own[series.name] for k, own in spreads.items()
-        }
-        shaded |= bool(bands)
-        for line in lines:
-            name = "Data" if line.dash == "points" and "÷" not in line.name else line.name
-            stroke = {"solid": "2pt solid", "points": "3pt dotted"}.get(line.dash, "1pt dashed")
-            keys[name] = f"{stroke} {line.colour}"
+    """Returns a chart of each series, with any data and bands, above one legend.
+
+    `observed` has data by series, which are drawn unless a calibration has data of its own.
+    """
+    is_banded = has_room_for_bands(solved)
+    spreads = solved.bands_over_ranges(all_series) if is_banded else {}
+    figures = []
+    all_lines = []
+    has_bands = False
+    for series in all_series:
+        points = data_points(solved, series)
+        if not points and series.name in observed:
+            points = [observed[series.name]]
+        lines = [*scenario_lines(solved, series), *points]
+        all_lines += lines
+
+        bands: dict[int, Percentiles] = solved.bands_over_draws(series) if is_banded else {}
+        bands |= {index: spread[series.name] for index, spread in spreads.items()}
+        has_bands = has_bands or bool(bands)
+
         caption: list[Any] = [words.series(series), " ", html.Small(series.unit)]
-        figures.append(
-            html.Figure(
-                [
-                    html.Figcaption(caption),
-                    svg_chart(series.label, solved.clock, lines, bands, size),
-                ]
-            )
-        )
-    legend = [
-        html.Span([html.Span(className="swatch", style={"border-top": stroke}), html.Bdi(name)])
-        for name, stroke in keys.items()
-    ]
-    several = solved.clock.calibration and len(comparison.scenarios) > 1
-    shares = "50% of the draws; dotted: 90%" if several else "50% and 90% of the draws"
-    legend += [html.Span(f"Shaded: {shares}")] * shaded
+        picture = svg_chart(series.label, solved.clock, lines, bands, size)
+        figures.append(html.Figure([html.Figcaption(caption), picture]))
+
+    legend = _line_keys(all_lines)
+    if has_bands:
+        legend.append(_band_key(solved))
     return html.Section([html.Div(figures, className="charts"), html.P(legend, className="legend")])
 
 
-def limits(comparison: Comparison, *more: str) -> html.Section:
-    """Only those of the model's that bear on these scenarios."""
-    used = {scenario.preset for scenario in comparison.scenarios}
-    for s in comparison.scenarios:
-        packages = [s.values, *(one.set for one in s.changes), *(one.set for one in s.measures)]
-        used |= {name for values in packages for name, value in values.items() if value}
-    notes = (
-        n for n in comparison.model.notes if not isinstance(n, Note) or used.intersection(n.about)
-    )
-    listed = html.Ul([html.Li(note) for note in (*more, *notes)])
-    return section(
-        "Limits", listed, html.P(f"Source: {comparison.model.source}"), kind="small long"
-    )
+def _line_keys(lines: Sequence[Line]) -> list[html.Span]:
+    """Returns the legend's entries, one for each name. Data that are not scaled up share one."""
+    stroke_by_name = {}
+    for line in lines:
+        is_plain_data = line.dash == "points" and "÷" not in line.name
+        name = "Data" if is_plain_data else line.name
+        stroke_by_name[name] = f"{LEGEND_STROKES.get(line.dash, '1pt dashed')} {line.colour}"
+    return [
+        html.Span([html.Span(className="swatch", style={"border-top": stroke}), html.Bdi(name)])
+        for name, stroke in stroke_by_name.items()
+    ]
 
 
-def opening(link: str) -> html.P:
-    made = f"Made with EpiLever {__version__}. "
+def _band_key(solved: SolvedComparison) -> html.Span:
+    if solved.clock.past.draw_count and len(solved.scenarios) > 1:
+        return html.Span("Shaded: 50% of the draws; dotted: 90%")
+    return html.Span("Shaded: 50% and 90% of the draws")
+
+
+def limits(comparison: Comparison, *first_notes: str) -> html.Section:
+    """Returns the section "Limits": these notes, then the model's that bear on the scenarios."""
+    names_in_use = set()
+    for scenario in comparison.scenarios:
+        names_in_use |= _names_in_use(scenario)
+    notes = list(first_notes)
+    for note in comparison.model.notes:
+        # A plain string always applies, and a `Note` only if something that it is about is in use.
+        if not isinstance(note, Note) or names_in_use.intersection(note.about):
+            notes.append(note)
+    source = html.P(f"Source: {comparison.model.source}")
+    return section("Limits", html.Ul([html.Li(note) for note in notes]), source, kind="small long")
+
+
+def _names_in_use(scenario: Scenario) -> set[str]:
+    """Returns the names of a scenario's preset, and of the parameters that are ever other than 0."""
+    settings = [scenario.values]
+    settings += [change.set for change in scenario.changes]
+    settings += [measure.set for measure in scenario.measures]
+    names = {scenario.preset}
+    for values in settings:
+        names.update(name for name, value in values.items() if value)
+    return names
+
+
+def closing_link(link: str) -> html.P:
+    """Returns the last line, which says how to open the scenarios in EpiLever."""
+    credit = f"Made with EpiLever {__version__}. "
     if len(link) > MAX_LINK_LENGTH:
-        return html.P(f"{made}Ask for the scenario file to open it there.", className="link")
-    return html.P([made, html.A("Open these scenarios", href=link), "."], className="link")
+        return html.P(f"{credit}Ask for the scenario file to open it there.", className="link")
+    return html.P([credit, html.A("Open these scenarios", href=link), "."], className="link")

@@ -1,8 +1,13 @@
-"""Line charts as plain SVG, for the report, which runs no script."""
+"""Line charts as plain SVG, for the report, which runs no script.
+
+Lengths are in the SVG's own units, with y downwards. An opacity is two hexadecimal digits that
+follow a colour.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
+from typing import NamedTuple
 
 import numpy as np
 from markupsafe import Markup
@@ -10,117 +15,197 @@ from markupsafe import Markup
 from ...models.common.arrays import Floats
 from ...models.scenario import Scenario
 from ..charts import theme
-from ..charts.curves import Line, first_shown
+from ..charts.axes import MOST_DAYS_LABELLED, TimeMark, time_marks
+from ..charts.traces import BAND_OPACITY, Line, Percentiles
 from ..text import words
 
-LEFT, RIGHT, TOP, BOTTOM = 38, 22, 8, 20
-TEXT = Markup('<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>')
+# The margins around the curves.
+LEFT = 38
+RIGHT = 22
+TOP = 8
+BOTTOM = 20
+#: The most steps between an axis' labels.
+MOST_STEPS = 5
+#: The opacity of bands that overlap, and that of the dotted edges which stand in for a band.
+FAINT_OPACITY = "14"
+EDGE_OPACITY = "90"
+#: The axis goes under 0 only for a value that does so by more than this share of the highest.
+NEGLIGIBLE_SHARE = 1e-6
+
+SVG = Markup('<svg viewBox="0 -2 {width} {height}" role="img" aria-label="{title}">{content}</svg>')
+TEXT = Markup('<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}">{text}</text>')
 PATH = Markup(
-    '<path d="{}" fill="{}" stroke="{}" stroke-width="{}" stroke-dasharray="{}" '
-    'stroke-linecap="round"/>'
+    '<path d="{steps}" fill="{fill}" stroke="{stroke}" stroke-width="{width}" '
+    'stroke-dasharray="{dashes}" stroke-linecap="round"/>'
 )
 
 
-def _round_step(span: float) -> float:
-    """1, 2 or 5 times a power of ten, to give two to five steps."""
-    power = 10.0 ** math.floor(math.log10(span / 5))
-    return next(size * power for size in (1, 2, 5, 10, 20) if 5 * size * power >= span)
+class ChartSize(NamedTuple):
+    """The size of a chart, with its margins."""
 
-
-def _day(clock: Scenario, day: int) -> str:
-    if clock.start_date is None:
-        return f"{day:,}" if day else f"{clock.model.time_unit} 0"
-    date = clock.start_date + timedelta(day)
-    return f"{date.day} {date:%b}" if clock.days <= 200 else f"{date:%b %Y}"
-
-
-def _ticks(clock: Scenario, first: int) -> list[int]:
-    """Days to label: the first of some months, if the axis shows months."""
-    if not clock.start_date or clock.days <= 200:
-        return list(range(first, clock.days + 1, math.ceil(_round_step(clock.days - first))))
-    months = [d for d in range(first, clock.days + 1) if (clock.start_date + timedelta(d)).day == 1]
-    return months[:: math.ceil(len(months) / 5)]
+    width: int
+    height: int
 
 
 def svg_chart(
     title: str,
     clock: Scenario,
     lines: Sequence[Line],
-    bands: Mapping[int, Mapping[int, Floats]],
-    size: tuple[int, int] = (340, 165),
+    bands: Mapping[int, Percentiles],
+    size: ChartSize,
 ) -> Markup:
-    """`bands` holds the percentiles of some lines, by their places. A calibration's may run off
-    the top."""
-    (width, height), begin, past = size, first_shown(clock), clock.calibration
-    drawn = [line.values[begin * line.each_day :] for line in lines]
-    drawn += [band[95] for band in bands.values() if not past]
-    values = np.nan_to_num(np.concatenate(drawn))
-    high = max(float(values.max()), 1e-30) if values.any() else 1
-    low = float(values.min()) if values.min() < -1e-6 * high else 0
-    step = _round_step(high - low)
-    first, last = math.floor(low / step), math.ceil(high / step)
+    """Returns a chart of lines on the time axis of the scenario `clock`.
 
-    def x(day: float) -> float:
-        return LEFT + (width - LEFT - RIGHT) * (day - begin) / (clock.days - begin)
+    `bands` holds the percentiles of some of the lines, by their index.
+    """
+    is_forecast = clock.past.draw_count > 0
+    first_day = clock.past.first_shown_day
+    in_view = [line.values[first_day * line.each_day :] for line in lines]
+    if not is_forecast:  # a forecast's bands may run off the top, lest they flatten the lines
+        in_view += [percentiles[95] for percentiles in bands.values()]
+    scales = _Scales(size, first_day, clock.days, np.concatenate(in_view))
 
-    def y(value: float) -> float:
-        return TOP + (height - TOP - BOTTOM) * max(last - value / step, 0) / (last - first)
+    parts = [*_value_axis(scales), *_time_axis(scales, clock)]
+    for index, percentiles in bands.items():
+        parts += _bands(scales, lines[index], percentiles, is_forecast, overlaps=len(bands) > 1)
+    # What comes later is drawn on top: the first line over the others, and data over all.
+    parts += [_curve(scales, line) for line in reversed(lines) if line.dash != "points"]
+    parts += [_dots(scales, line) for line in reversed(lines) if line.dash == "points"]
+    parts += [_mark(scales, mark) for mark in time_marks(clock)]
+    content = Markup().join(parts)
+    return SVG.format(width=size.width, height=size.height + 2, title=title, content=content)
 
-    def points(curve: Floats, each_day: int = 1) -> list[str]:
+
+def _round_step(span: float) -> float:
+    """Returns 1, 2 or 5 times a power of ten, such that `span` takes two to five such steps."""
+    power = 10.0 ** math.floor(math.log10(span / MOST_STEPS))
+    return next(
+        factor * power for factor in (1, 2, 5, 10, 20) if MOST_STEPS * factor * power >= span
+    )
+
+
+class _Scales:
+    """Turns days and values into places on a chart whose axis has room for all the `values`."""
+
+    def __init__(self, size: ChartSize, first_day: int, last_day: int, values: Floats) -> None:
+        self.size = size
+        self.first_day = first_day
+        self.last_day = last_day
+        values = np.nan_to_num(values)
+        highest = max(float(values.max()), 1e-30) if values.any() else 1
+        lowest = float(values.min()) if values.min() < -NEGLIGIBLE_SHARE * highest else 0
+        #: The distance between grid lines, and the multiples of it at the bottom and the top.
+        self._step = _round_step(highest - lowest)
+        self._bottom = math.floor(lowest / self._step)
+        self._top = math.ceil(highest / self._step)
+
+    @property
+    def grid_levels(self) -> list[float]:
+        return [self._step * k for k in range(self._bottom, self._top + 1)]
+
+    def x(self, day: float) -> float:
+        room = self.size.width - LEFT - RIGHT
+        return LEFT + room * (day - self.first_day) / (self.last_day - self.first_day)
+
+    def y(self, value: float) -> float:
+        """Returns a value's place. One that is over the axis is put at its top."""
+        room = self.size.height - TOP - BOTTOM
+        steps_down = max(self._top - value / self._step, 0)
+        return TOP + room * steps_down / (self._top - self._bottom)
+
+    def points(self, curve: Floats, each_day: int = 1) -> list[str]:
+        """Returns "x,y" for each finite value in view, of a curve with `each_day` values a day."""
         return [
-            f"{x(k / each_day):.1f},{y(v):.1f}"
-            for k, v in enumerate(curve.tolist())
-            if k >= begin * each_day and math.isfinite(v)
+            f"{self.x(k / each_day):.1f},{self.y(value):.1f}"
+            for k, value in enumerate(curve.tolist())
+            if k >= self.first_day * each_day and math.isfinite(value)
         ]
 
+
+def _stroke(steps: str, colour: str, width: float, dashes: str = "none") -> Markup:
+    return PATH.format(steps=steps, fill="none", stroke=colour, width=width, dashes=dashes)
+
+
+def _value_axis(scales: _Scales) -> list[Markup]:
+    """Returns the horizontal grid lines, each with its label."""
     parts = []
-    for level in (step * k for k in range(first, last + 1)):
-        parts.append(
-            PATH.format(f"M{LEFT},{y(level):.1f}H{width - RIGHT}", "none", theme.GRID, 1, "none")
-        )
-        parts.append(TEXT.format(LEFT - 5, y(level) + 3, "end", words.brief(level)))
-    parts += [
-        TEXT.format(x(day), height - 5, "middle", _day(clock, day)) for day in _ticks(clock, begin)
+    for level in scales.grid_levels:
+        y = scales.y(level)
+        parts.append(_stroke(f"M{LEFT},{y:.1f}H{scales.size.width - RIGHT}", theme.GRID, width=1))
+        parts.append(TEXT.format(x=LEFT - 5, y=y + 3, anchor="end", text=words.brief(level)))
+    return parts
+
+
+def _time_axis(scales: _Scales, clock: Scenario) -> list[Markup]:
+    """Returns the labels along the bottom."""
+    y = scales.size.height - 5
+    return [
+        TEXT.format(x=scales.x(day), y=y, anchor="middle", text=label)
+        for day, label in _day_labels(clock, scales.first_day).items()
     ]
-    for k, band in bands.items():
-        for lower, upper in ((5, 95), (25, 75)):
-            if lower == 5 and past and len(bands) > 1:  # shaded, they would hide each other
-                edges = "".join(f"M{'L'.join(points(band[p]))}" for p in (5, 95))
-                parts.append(PATH.format(edges, "none", f"{lines[k].colour}90", 0.6, "1 2"))
-                continue
-            each_day = 1 if len(band[lower]) < len(lines[k].values) else lines[k].each_day
-            below, above = points(band[lower], each_day), points(band[upper], each_day)
-            outline = "L".join([*below, *reversed(above)])
-            shade = f"{lines[k].colour}{'24' if past or len(bands) == 1 else '14'}"
-            parts.append(PATH.format(f"M{outline}Z", shade, "none", 0, "none"))
-    for line in sorted(lines, key=lambda line: line.dash != "points")[::-1]:
-        if line.dash == "points":
-            parts.append(
-                PATH.format(
-                    "".join(f"M{point}h0" for point in points(line.values)),
-                    "none",
-                    line.colour,
-                    2.6,
-                    "none",
-                )
-            )
-        elif path := "L".join(points(line.values, line.each_day)):
-            parts.append(
-                PATH.format(
-                    f"M{path}", "none", line.colour, 1.5, "none" if line.dash == "solid" else "3 3"
-                )
-            )
-    if past:
-        for day, text, side, dash in (
-            (past.day, "Today", "end", "none"),
-            (past.day + 7 * past.ahead, "A scenario from here, not a forecast", "start", "1 3"),
-        ):
-            if day < clock.days:
-                parts.append(
-                    PATH.format(
-                        f"M{x(day):.1f},0V{height - BOTTOM}", "none", theme.MUTED, 0.8, dash
-                    )
-                )
-                parts.append(TEXT.format(x(day) + (4 if side == "start" else -4), 6.5, side, text))
-    frame = Markup('<svg viewBox="0 -2 {} {}" role="img" aria-label="{}">{}</svg>')
-    return frame.format(width, height + 2, title, Markup().join(parts))
+
+
+def _day_labels(clock: Scenario, first_day: int) -> dict[int, str]:
+    """Returns the labels of a few days: the first of some months, if there are many dates."""
+    start = clock.start_date
+    days = range(first_day, clock.days + 1)
+    if start and clock.days > MOST_DAYS_LABELLED:
+        month_starts = [day for day in days if (start + timedelta(day)).day == 1]
+        months_apart = math.ceil(len(month_starts) / MOST_STEPS)
+        return {day: f"{start + timedelta(day):%b %Y}" for day in month_starts[::months_apart]}
+
+    days_apart = math.ceil(_round_step(clock.days - first_day))
+    labels = {}
+    for day in days[::days_apart]:
+        if start:
+            date = start + timedelta(day)
+            labels[day] = f"{date.day} {date:%b}"
+        else:
+            labels[day] = f"{day:,}" if day else f"{clock.model.time_unit} 0"
+    return labels
+
+
+def _bands(
+    scales: _Scales, line: Line, percentiles: Percentiles, is_forecast: bool, overlaps: bool
+) -> list[Markup]:
+    """Returns a line's 90% band and its 50% band. `overlaps` is whether other lines have them too."""
+    opacity = FAINT_OPACITY if overlaps and not is_forecast else BAND_OPACITY
+
+    def shaded(low: Floats, high: Floats) -> Markup:
+        each_day = 1 if len(low) < len(line.values) else line.each_day
+        outline = [*scales.points(low, each_day), *reversed(scales.points(high, each_day))]
+        steps = f"M{'L'.join(outline)}Z"
+        fill = line.colour + opacity
+        return PATH.format(steps=steps, fill=fill, stroke="none", width=0, dashes="none")
+
+    if is_forecast and overlaps:  # these are so wide that, shaded, they would hide each other
+        edges = ["M" + "L".join(scales.points(percentiles[percent])) for percent in (5, 95)]
+        wide = _stroke("".join(edges), line.colour + EDGE_OPACITY, width=0.6, dashes="1 2")
+    else:
+        wide = shaded(percentiles[5], percentiles[95])
+    return [wide, shaded(percentiles[25], percentiles[75])]
+
+
+def _curve(scales: _Scales, line: Line) -> Markup:
+    points = scales.points(line.values, line.each_day)
+    if not points:
+        return Markup()
+    dashes = "none" if line.dash == "solid" else "3 3"
+    return _stroke("M" + "L".join(points), line.colour, width=1.5, dashes=dashes)
+
+
+def _dots(scales: _Scales, line: Line) -> Markup:
+    """Returns data points. Each is a stroke of no length, whose round ends make a dot."""
+    steps = "".join(f"M{point}h0" for point in scales.points(line.values))
+    return _stroke(steps, line.colour, width=2.6)
+
+
+def _mark(scales: _Scales, mark: TimeMark) -> Markup:
+    """Returns a vertical rule at a day, with its label at the top."""
+    x = scales.x(mark.day)
+    steps = f"M{x:.1f},0V{scales.size.height - BOTTOM}"
+    if mark.looks_ahead:
+        rule = _stroke(steps, theme.MUTED, width=0.8, dashes="1 3")
+        return rule + TEXT.format(x=x + 4, y=6.5, anchor="start", text=mark.long_label)
+    rule = _stroke(steps, theme.MUTED, width=0.8)
+    return rule + TEXT.format(x=x - 4, y=6.5, anchor="end", text=mark.long_label)

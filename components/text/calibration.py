@@ -1,4 +1,8 @@
-"""A calibrated scenario in words: where the outbreak stands, its options, and its scale."""
+"""A calibrated scenario in words: where the outbreak stands, its options, and its scale.
+
+A calibration leaves "draws", which are plausible versions of the past, and an `Outlook` holds
+percentiles over them. An "option" is a calibrated scenario with something done from today.
+"""
 
 import math
 from collections.abc import Mapping
@@ -7,162 +11,231 @@ import numpy as np
 
 from ...models.analysis.outlook import Outlook, Passing
 from ...models.calibrate.options import Doubt, moved_levers
+from ...models.common.arrays import Floats
 from ...models.scenario import Scenario
 from . import words
 from .measures import rule
 
+#: The warning that goes with each quality of fit.
 QUALITIES = {
     "good": "",
     "rough": "The fit is only rough.",
     "poor": "A poor fit: do not rely on this forecast.",
 }
+MEDIAN = 50
+#: Growth is measured over so many days up to today.
+GROWTH_DAYS = 3
+#: Infections that take more days than this to double or halve are called level.
+LONGEST_DOUBLING = 120
+
+
+# Ranges over the draws
+
+
+def _interval_ends(percentiles: Mapping[int, float]) -> tuple[str, str]:
+    return words.number(percentiles[5], 2), words.number(percentiles[95], 2)
 
 
 def interval(percentiles: Mapping[int, float]) -> str:
-    return f"{words.number(percentiles[5], 2)} to {words.number(percentiles[95], 2)}"
+    """Returns the 90% interval, such as "1.1 to 1.4"."""
+    low, high = _interval_ends(percentiles)
+    return f"{low} to {high}"
 
 
 def spread(percentiles: Mapping[int, float]) -> str:
-    """The interval, or nothing if its ends read the same."""
-    low, _, high = interval(percentiles).partition(" to ")
-    return interval(percentiles) * (low != high)
-
-
-def standing(scenario: Scenario) -> str:
-    """Where the outbreak stands, in two sentences, after any doubt about the fit."""
-    past, known = scenario.calibration, scenario.model.series_by_name
-    assert past
-    pace = "new_infections" if "new_infections" in known else next(iter(past.reporting))
-    names = [*past.reporting, pace, *["rt"] * ("rt" in known)]
-    curves = scenario.doing_nothing().replace(days=past.day + 1).outlook(names, ()).series
-    levels = []
-    for name, share in past.reporting.items():
-        seen, label = past.observed.get(name), words.series(known[name]).lower()
-        week = seen.on_days(past.start_date, past.day)[-7:] if seen else np.array([np.nan])
-        if known[name].daily:
-            counted = np.isfinite(week).all()
-            size = (
-                week.sum()
-                if counted
-                else share * curves[name][50][past.day - 6 : past.day + 1].sum()
-            )
-            levels.append(
-                f"{words.figure(round(size)) if counted else 'about ' + words.number(size, 2)} "
-                f"{label.removeprefix('new ')} in the past week"
-            )
-        else:
-            size = (
-                words.figure(week[-1])
-                if np.isfinite(week[-1])
-                else f"about {words.number(share * curves[name][50][past.day], 2)}"
-            )
-            levels.append(f"{size} {label}")
-    where = f" in {scenario.place}" if scenario.place else ""
-    said = f"On {words.day(scenario, past.day)}{where}: {'; '.join(levels)}."
-    said = f"{QUALITIES[past.quality]} {said}".strip()
-    before, now = curves[pace][50][[past.day - 3, past.day]]
-    days = (
-        3 * math.log(2) / math.log(now / before)
-        if min(before, now) > 0 and now != before
-        else math.inf
-    )
-    trend = (
-        "about level"
-        if abs(days) > 120
-        else f"{'doubling' if days > 0 else 'halving'} about every {abs(days):.0f} days"
-    )
-    if "rt" not in curves:
-        return f"{said} Infections are {trend}."
-    rt = {percent: own[past.day - 1] for percent, own in curves["rt"].items()}
-    unsure = ", though the data allow the opposite" * bool(rt[5] < 1 < rt[95] and abs(days) <= 120)
-    return (
-        f"{said} Each case infects about {words.number(rt[50], 2)} others (90% range "
-        f"{interval(rt)}), so infections are {trend}{unsure}."
-    )
+    """Returns the 90% interval, or "" if its ends read the same."""
+    low, high = _interval_ends(percentiles)
+    return "" if low == high else f"{low} to {high}"
 
 
 def chance(passing: Passing) -> str:
-    """Such as "8 of 10 draws"."""
-    if passing.chance in (0, 1):
-        return "every draw" if passing.chance else "no draw"
+    """Returns how often a series passes its limit, such as "8 of 10 draws"."""
+    if passing.chance == 0:
+        return "no draw"
+    if passing.chance == 1:
+        return "every draw"
     tenths = round(10 * passing.chance)
-    return {0: "under 1 of 10 draws", 10: "over 9 of 10 draws"}.get(tenths, f"{tenths} of 10 draws")
+    if tenths == 0:
+        return "under 1 of 10 draws"
+    if tenths == 10:
+        return "over 9 of 10 draws"
+    return f"{tenths} of 10 draws"
 
 
-def running_out(scenario: Scenario, found: Outlook) -> str:
-    """Such as "Beds run out in 8 of 10 draws, most likely from 14 Nov 2020."."""
-    said = []
-    for name, passing in found.passing.items():
+def running_out(scenario: Scenario, outlook: Outlook) -> str:
+    """Returns a sentence a limit: "Beds run out in 8 of 10 draws, most likely from 4 Nov 2020."."""
+    sentences = []
+    for name, passing in outlook.passing.items():
         limit = scenario.model.series_by_name[name].limit
-        when = (
-            "" if passing.day is None else f", most likely from {words.day(scenario, passing.day)}"
-        )
-        said.append(f"{limit and limit.label} run out in {chance(passing)}{when}.")
-    return " ".join(said)
+        assert limit
+        sentence = f"{limit.label} run out in {chance(passing)}"
+        if passing.day is not None:
+            sentence += f", most likely from {words.day(scenario, passing.day)}"
+        sentences.append(f"{sentence}.")
+    return " ".join(sentences)
+
+
+# Where the outbreak stands
+
+
+def fit_warning(scenario: Scenario) -> str:
+    """Returns a warning if the scenario was calibrated and follows its data badly, or else ""."""
+    return QUALITIES[scenario.calibration.quality] if scenario.calibration else ""
+
+
+def standing(scenario: Scenario) -> str:
+    """Returns any warning about the fit, and then today's levels and trend in a sentence each."""
+    series_by_name = scenario.model.series_by_name
+    observed_names = list(scenario.past.reporting)
+    today = scenario.today
+    trend_name = "new_infections" if "new_infections" in series_by_name else observed_names[0]
+    names = [*observed_names, trend_name]
+    if "rt" in series_by_name:
+        names.append("rt")
+    percentiles = scenario.doing_nothing().replace(days=today + 1).outlook(names, ()).series
+
+    levels = [_level_today(scenario, name, percentiles[name][MEDIAN]) for name in observed_names]
+    where = f" in {scenario.place}" if scenario.place else ""
+    sentences = [
+        fit_warning(scenario),
+        f"On {words.day(scenario, today)}{where}: {'; '.join(levels)}.",
+        _trend_sentence(today, percentiles[trend_name][MEDIAN], percentiles.get("rt")),
+    ]
+    return " ".join(sentence for sentence in sentences if sentence)
+
+
+def _level_today(scenario: Scenario, name: str, median: Floats) -> str:
+    """Returns an observed series' value today or, for a daily count, its sum over the past week.
+
+    The figure is the data's own. Where those have a gap, it is from the model's `median` curve.
+    """
+    series = scenario.model.series_by_name[name]
+    label = words.series(series).lower()
+    today = scenario.today
+    share = scenario.past.reporting[name]
+    observations = scenario.past.observed.get(name)
+    if observations:
+        last_week = observations.on_days(scenario.start_date, today)[-7:]
+    else:
+        last_week = np.full(7, np.nan)
+
+    if series.daily:
+        if np.isfinite(last_week).all():
+            count = words.figure(round(last_week.sum()))
+        else:
+            count = f"about {words.number(share * median[today - 6 : today + 1].sum(), 2)}"
+        return f"{count} {label.removeprefix('new ')} in the past week"
+    if np.isfinite(last_week[-1]):
+        return f"{words.figure(last_week[-1])} {label}"
+    return f"about {words.number(share * median[today], 2)} {label}"
+
+
+def _doubling_days(curve: Floats, today: int) -> float:
+    """Returns the days in which a curve doubles at today's rate. They are negative if it falls."""
+    before = curve[today - GROWTH_DAYS]
+    now = curve[today]
+    if min(before, now) > 0 and now != before:
+        return GROWTH_DAYS * math.log(2) / math.log(now / before)
+    return math.inf
+
+
+def _trend_sentence(today: int, infections: Floats, rt_curves: Mapping[int, Floats] | None) -> str:
+    """Returns how fast infections rise or fall, with Rt if the model has that."""
+    doubling_days = _doubling_days(infections, today)
+    is_level = abs(doubling_days) > LONGEST_DOUBLING
+    if is_level:
+        trend = "about level"
+    else:
+        direction = "doubling" if doubling_days > 0 else "halving"
+        trend = f"{direction} about every {abs(doubling_days):.0f} days"
+    if rt_curves is None:
+        return f"Infections are {trend}."
+
+    rt = {percent: curve[today - 1] for percent, curve in rt_curves.items()}
+    if rt[5] < 1 < rt[95] and not is_level:
+        trend += ", though the data allow the opposite"
+    return (
+        f"Each case infects about {words.number(rt[MEDIAN], 2)} others (90% range "
+        f"{interval(rt)}), so infections are {trend}."
+    )
+
+
+# The calibration itself
+
+
+def calibrated_up_to(scenario: Scenario) -> str:
+    """Returns the date of the last data that a scenario follows, or "not calibrated"."""
+    return words.day(scenario, scenario.today) if scenario.calibration else "not calibrated"
 
 
 def scale(scenario: Scenario) -> str:
-    """How the model's figures relate to reported ones."""
-    past, known = scenario.calibration, scenario.model.series_by_name
-    assert past
-    matched = [
-        words.series(known[name]).lower() for name, share in past.reporting.items() if share == 1
-    ]
-    said = (
-        [f"{words.listing(matched, 4, ', ').capitalize()} are counted as the data count them."]
-        if matched
-        else []
-    )
-    said += [
-        f"The data count {words.number(100 * share, 2)}% of the model's "
-        f"{words.series(known[name]).lower()}."
-        for name, share in past.reporting.items()
-        if share != 1
-    ]
-    return " ".join([*said, "All other figures are the model's own."])
+    """Returns sentences on how the model's figures relate to reported ones."""
+    fully_counted = []
+    sentences = []
+    for name, share in scenario.past.reporting.items():
+        label = words.series(scenario.model.series_by_name[name]).lower()
+        if share == 1:
+            fully_counted.append(label)
+        else:
+            percent = words.number(100 * share, 2)
+            sentences.append(f"The data count {percent}% of the model's {label}.")
+    if fully_counted:
+        labels = words.listing(fully_counted, most=4, separator=", ").capitalize()
+        sentences.insert(0, f"{labels} are counted as the data count them.")
+    sentences.append("All other figures are the model's own.")
+    return " ".join(sentences)
 
 
 def staleness(scenario: Scenario) -> str:
-    past = scenario.calibration
-    if not past or not (names := scenario.stale):
+    """Returns a warning if assumptions have changed since the calibration, or else ""."""
+    changed_names = scenario.stale
+    if not scenario.calibration or not changed_names:
         return ""
-    moved = (past.basis["preset"], past.basis["place"]) != (scenario.preset, scenario.place)
-    titles = words.listing(
-        [*dict.fromkeys(f"“{scenario.parameter(name).label}”" for name in names)]
-    )
+    basis = scenario.calibration.basis
+    if (basis["preset"], basis["place"]) != (scenario.preset, scenario.place):
+        changed = "the place or the preset"
+    else:
+        labels = dict.fromkeys(f"“{scenario.parameter(name).label}”" for name in changed_names)
+        changed = words.listing(list(labels))
     return (
-        "The calibration is out of date, since you changed "
-        f"{'the place or the preset' if moved else titles}: the curves no longer follow the data."
+        f"The calibration is out of date, since you changed {changed}: the curves no longer follow "
+        "the data."
     )
+
+
+# Options
 
 
 def option(scenario: Scenario, name: str) -> str:
-    """What it does from today, in words and dates. `name` stands above this, so is not repeated."""
-    said = (
-        [f"From today: {words.settings(scenario, moved)}"]
-        if (moved := moved_levers(scenario))
-        else []
-    )
+    """Returns what an option does from today, in words and dates.
+
+    Its `name` is shown above this text, so a measure that the name mentions is not named again.
+    """
+    sentences = []
+    if moved := moved_levers(scenario):
+        sentences.append(f"From today: {words.settings(scenario, moved)}")
     for window in scenario.model.windows:
-        if not window.amounts or any(scenario.values[p.name] for p in window.amounts):
-            said.append(
-                f"{window.label} from "
-                f"{words.day(scenario, max(scenario[window.start.name], scenario.today))}."
-            )
-    for day, values in sorted(scenario.changes, key=lambda change: change.day):
-        said += [f"From {words.day(scenario, day)}: {words.settings(scenario, values)}"] * bool(
-            values
-        )
-    for one in scenario.measures:
-        if not one.off:
-            said.append(f"{one.name}. " * (one.name not in name) + rule(scenario, one))
-    return " ".join(said) or "Everything stays as it is today."
+        if not window.amounts or any(scenario.values[amount.name] for amount in window.amounts):
+            first_day = max(scenario[window.start.name], scenario.today)
+            sentences.append(f"{window.label} from {words.day(scenario, first_day)}.")
+    for change in sorted(scenario.changes, key=lambda change: change.day):
+        if change.set:
+            date = words.day(scenario, change.day)
+            sentences.append(f"From {date}: {words.settings(scenario, change.set)}")
+    for measure in scenario.measures:
+        if measure.off:
+            continue
+        if measure.name not in name:
+            sentences.append(f"{measure.name}.")
+        sentences.append(rule(scenario, measure))
+    return " ".join(sentences) or "Everything stays as it is today."
 
 
-def doubt(scenario: Scenario, found: Doubt) -> str:
-    """What is supposed, to start a sentence."""
-    if not (parameter := found.parameter):
-        return f"If measures achieve {found.value:.0%} less than is assumed"
-    usual = words.amount(parameter, scenario.values[parameter.name])
-    supposed = words.amount(parameter, found.value)
-    return f"If “{words.title(scenario, parameter.name)}” is {supposed}, not {usual}"
+def supposition(scenario: Scenario, doubt: Doubt) -> str:
+    """Returns the clause "If ..." that says what a doubt supposes, to start a sentence."""
+    parameter = doubt.parameter
+    if not parameter:
+        return f"If measures achieve {doubt.value:.0%} less than is assumed"
+    assumed = words.amount(parameter, scenario.values[parameter.name])
+    supposed = words.amount(parameter, doubt.value)
+    return f"If “{words.title(scenario, parameter.name)}” is {supposed}, not {assumed}"

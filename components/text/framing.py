@@ -27,6 +27,8 @@ class Framing:
     calibrate_button: str
     #: Whether the day of a change is given as a date, and not as a number.
     shows_dates: bool
+    #: Whether a chart's key lists a flag that is never raised.
+    lists_unraised_flags: bool
 
 
 _PUBLISHED = Framing(
@@ -37,9 +39,14 @@ _PUBLISHED = Framing(
     policies_label="Published policies",
     calibrate_button="Calibrate",
     shows_dates=False,
+    lists_unraised_flags=True,
 )
 _IN_A_PLACE = replace(
-    _PUBLISHED, baseline="doing nothing", kind_of_policies="ready-made", policies_label="Policies"
+    _PUBLISHED,
+    baseline="doing nothing",
+    kind_of_policies="ready-made",
+    policies_label="Policies",
+    lists_unraised_flags=False,
 )
 
 

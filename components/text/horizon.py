@@ -1,10 +1,17 @@
-"""Sentences on what a benefit comes to over a longer run, for an epidemic that is not over."""
+"""Sentences on what a benefit comes to over a longer run, for an epidemic that is not over.
+
+A policy that only delays a wave past the horizon seems to prevent it. `models/analysis/horizon.py`
+makes the longer run, and gives None if the epidemic is over. Then there is nothing to say.
+"""
 
 import math
 
 from ...models.analysis.horizon import Beyond
 from ...models.scenario import Scenario
 from . import words
+
+#: A change of no more than this share of an outcome is within the integration's own error.
+TOLERANCE = 1e-6
 
 
 def _until(scenario: Scenario, days: int) -> str:
@@ -17,38 +24,55 @@ def _not_over(scenario: Scenario) -> str:
     return f"The epidemic is not over on {words.day(scenario, scenario.days)}."
 
 
-def _gap(found: Beyond) -> float:
-    """0 if it is within the integration's own error."""
-    gap = found.after - found.before
-    return gap if abs(gap) > 1e-6 * abs(found.before) else 0
+def _change(longer_run: Beyond) -> float:
+    """Returns what the policy adds to the outcome, or 0 if that is within the tolerance."""
+    change = longer_run.after - longer_run.before
+    return change if abs(change) > TOLERANCE * abs(longer_run.before) else 0
 
 
-def rebound(scenario: Scenario, label: str, found: Beyond | None, what: str) -> str:
-    """Of `what`, which is a policy, on the outcome with this label."""
-    if not found:
+def rebound(scenario: Scenario, label: str, longer_run: Beyond | None, policy: str) -> str:
+    """Returns what the named policy does to the outcome with this label over the longer run."""
+    if not longer_run:
         return ""
-    gap, share = _gap(found), words.relative(found.after, found.before).lstrip(f"+{words.MINUS}")
-    effect = f"{'lowers' if gap < 0 else 'raises'} “{label}” by {words.number(abs(gap), 2)}"
-    effect = effect + f" ({share})" * bool(share) if gap else "makes no difference"
-    return f"{_not_over(scenario)} Counted {_until(scenario, found.days)}, {what} {effect}."
+    change = _change(longer_run)
+    if change:
+        verb = "lowers" if change < 0 else "raises"
+        effect = f"{verb} “{label}” by {words.number(abs(change), 2)}"
+        share = words.relative(longer_run.after, longer_run.before).lstrip(f"+{words.MINUS}")
+        if share:
+            effect += f" ({share})"
+    else:
+        effect = "makes no difference"
+    return f"{_not_over(scenario)} Counted {_until(scenario, longer_run.days)}, {policy} {effect}."
 
 
-def of_move(scenario: Scenario, noun: str, found: Beyond | None) -> str:
-    """To follow what a move does within the horizon."""
-    if not found:
+def of_move(scenario: Scenario, noun: str, longer_run: Beyond | None) -> str:
+    """Returns what a lever's move does over the longer run, to follow what it does in this one.
+
+    `noun` is what the outcome counts, or "" if it is not a count.
+    """
+    if not longer_run:
         return ""
-    if math.isnan(found.before):
+    if math.isnan(longer_run.before):  # the server was too busy to make the run
         return "The epidemic is not over, so a longer run may give another figure."
-    gap, less, more = _gap(found), *(("fewer", "more") if noun else ("lower", "higher"))
-    size = f"about {words.number(abs(gap), 2)} {less if gap < 0 else more}" if gap else "no change"
-    return f"The epidemic is not over: counted {_until(scenario, found.days)}, {size}."
+    change = _change(longer_run)
+    if change:
+        less, more = ("fewer", "more") if noun else ("lower", "higher")
+        effect = f"about {words.number(abs(change), 2)} {less if change < 0 else more}"
+    else:
+        effect = "no change"
+    return f"The epidemic is not over: counted {_until(scenario, longer_run.days)}, {effect}."
 
 
 def of_total(scenario: Scenario, label: str, days: int, value: float, baseline: float) -> str:
-    """A headline figure over a longer run. The baseline's is NaN if it has none."""
+    """Returns a headline figure over a longer run of so many days, beside the baseline's.
+
+    `value` is NaN if the run was not made, and `baseline` is NaN if there is no baseline.
+    """
     if math.isnan(value):
         return f"{_not_over(scenario)} The server is too busy to add the figures for a longer run."
-    change = words.change(value, baseline)[0]
-    said = f"“{label}” {_until(scenario, days)}: {words.figure(value)}"
-    said += f", {change} vs baseline" * bool(change)
-    return f"{_not_over(scenario)} {said}. Other levers may lead by then."
+    total = f"“{label}” {_until(scenario, days)}: {words.figure(value)}"
+    change, _ = words.change(value, baseline)
+    if change:
+        total += f", {change} vs baseline"
+    return f"{_not_over(scenario)} {total}. Other levers may lead by then."

@@ -9,34 +9,45 @@ from typing import Any
 from dash.development.base_component import Component
 from markupsafe import escape
 
-RENAMED = {"className": "class", "htmlFor": "for"}
+#: The attributes for which Dash has names of its own.
+HTML_NAMES = {"className": "class", "htmlFor": "for"}
+#: The elements that have no content and no closing tag.
 EMPTY_TAGS = {"br", "hr", "img"}
 
 
 def attributes(**named: object) -> dict[str, Any]:
-    """HTML attributes whose names have hyphens: `aria_label` gives `aria-label`."""
+    """Returns HTML attributes with hyphens in their names: `aria_label` gives `aria-label`."""
     return {name.replace("_", "-"): value for name, value in named.items()}
 
 
 def shown_when(condition: str) -> dict[str, Any]:
-    """Show an element only for some views: `tab=a,b` is either value, `&` is and, a space is or."""
+    """Returns the attribute that shows an element only in some views, or none for "".
+
+    In the condition, `tab=a,b` is either value, `&` is "and", and a space is "or".
+    """
     return attributes(data_when=condition) if condition else {}
 
 
 def markup(node: Any) -> str:
-    """Text is escaped, so it stays text, unless it is `Markup`. Styles take CSS names."""
+    """Turns a Dash component, a text, None or a list of those into HTML.
+
+    Text is escaped, unless it is `Markup`. The keys of a `style` are CSS's names, not React's.
+    """
     if node is None:
         return ""
     if isinstance(node, list | tuple):
         return "".join(map(markup, node))
     if not isinstance(node, Component):
         return str(escape(node))
-    described = node.to_plotly_json()
-    tag, props = described["type"].lower(), described["props"]
-    inside, opening = markup(props.pop("children", None)), tag
-    for name, value in props.items():
-        if isinstance(value, dict):
-            value = ";".join(f"{key}:{item}" for key, item in value.items())
+
+    component = node.to_plotly_json()
+    tag = component["type"].lower()
+    properties = component["props"]
+    content = markup(properties.pop("children", None))
+    opening = tag
+    for name, value in properties.items():
+        if isinstance(value, dict):  # a style
+            value = ";".join(f"{key}:{setting}" for key, setting in value.items())
         if value is not None and value is not False:
-            opening += f' {RENAMED.get(name, name).lower()}="{escape(value)}"'
-    return f"<{opening}>" if tag in EMPTY_TAGS else f"<{opening}>{inside}</{tag}>"
+            opening += f' {HTML_NAMES.get(name, name).lower()}="{escape(value)}"'
+    return f"<{opening}>" if tag in EMPTY_TAGS else f"<{opening}>{content}</{tag}>"

@@ -1,66 +1,98 @@
-"""Measures in words and dates."""
+"""Measures in words and dates: the rule that each follows, and what that came to in a run."""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ...models.declaration import Measure
 from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
 from . import words
 
+#: The first and last day of each spell in which a measure is in force. A spell that outlasts the
+#: horizon ends in None.
 Periods = Sequence[tuple[float, float | None]]
 
 
-def _days(count: float) -> str:
-    if count >= 14 and not count % 7:
-        return f"{count / 7:,.0f} weeks"
-    return "1 day" if count == 1 else f"{words.number(count, 4)} days"
+class MeasureText(NamedTuple):
+    """One measure in words."""
+
+    name: str
+    rule: str
+    summary: str
 
 
-def _date(scenario: Scenario, day: float) -> str:
+def _duration(days: float) -> str:
+    """Returns a number of days in words, as weeks if it is two or more whole ones."""
+    if days >= 14 and days % 7 == 0:
+        return f"{days / 7:,.0f} weeks"
+    return "1 day" if days == 1 else f"{words.number(days, 4)} days"
+
+
+def _whole_day(scenario: Scenario, day: float) -> str:
     return words.day(scenario, math.floor(day))
 
 
 def rule(scenario: Scenario, measure: Measure) -> str:
-    """When it is in force, and what it sets."""
-    terms = measure.terms
+    """Returns two sentences: when a measure is in force, and what it sets."""
     sets = words.settings(scenario, measure.set) if measure.set else "It sets nothing."
+    return f"{_timing(scenario, measure)}. {sets}"
+
+
+def _timing(scenario: Scenario, measure: Measure) -> str:
+    """Returns when a measure starts and ends, by its dates or by its trigger."""
+    terms = measure.terms
     if not measure.when:
-        return f"From {_date(scenario, terms['day'])}, for {_days(terms['length'])}. {sets}"
-    series, delay = words.series(scenario.model.series_by_name[measure.when]), _days(measure.delay)
-    start = f"From {delay} after “{series}” reaches {words.figure(terms['above'])}"
+        return f"From {_whole_day(scenario, terms['day'])}, for {_duration(terms['length'])}"
+    watched = words.series(scenario.model.series_by_name[measure.when])
+    delay = _duration(measure.delay)
+    text = f"From {delay} after “{watched}” reaches {words.figure(terms['above'])}"
     if measure.below is None:
-        return f"{start}, for good. {sets}"
-    least = f", and for at least {_days(measure.least)}" if measure.least else ""
-    return f"{start}, until {delay} after it falls to {words.figure(measure.below)}{least}. {sets}"
+        return f"{text}, for good"
+    text += f", until {delay} after it falls to {words.figure(measure.below)}"
+    if measure.least:
+        text += f", and for at least {_duration(measure.least)}"
+    return text
 
 
 def summary(scenario: Scenario, measure: Measure, periods: Periods) -> str:
-    """Such as "In force twice, 65 days in all, first from 1 Mar 2022."."""
+    """Returns what a measure came to: "In force twice, 65 days in all, first from 1 Mar 2022."."""
     if measure.off:
         return "Switched off."
     if not periods:
-        return (
-            "Never triggered in this run." if measure.when else "Not in force within the horizon."
-        )
-    total = round(sum((scenario.days if end is None else end) - start for start, end in periods))
-    days, first = f"{total:,} day{'s' * (total != 1)}", _date(scenario, periods[0][0])
-    last = " It is still in force at the end." if periods[-1][1] is None else ""
+        if measure.when:
+            return "Never triggered in this run."
+        return "Not in force within the horizon."
+
+    lengths = [(scenario.days if end is None else end) - start for start, end in periods]
+    total_days = round(sum(lengths))
+    total = "1 day" if total_days == 1 else f"{total_days:,} days"
+    first_start, _ = periods[0]
+    _, last_end = periods[-1]
+    first_day = _whole_day(scenario, first_start)
     if len(periods) == 1:
-        return f"In force for {days}, from {first}.{last}"
-    times = "twice" if len(periods) == 2 else f"{len(periods)} times"
-    return f"In force {times}, {days} in all, first from {first}.{last}"
+        text = f"In force for {total}, from {first_day}."
+    else:
+        times = "twice" if len(periods) == 2 else f"{len(periods)} times"
+        text = f"In force {times}, {total} in all, first from {first_day}."
+    if last_end is None:
+        text += " It is still in force at the end."
+    return text
 
 
-def described(scenario: Scenario, periods: Sequence[Periods]) -> list[tuple[str, str, str]]:
-    """For each measure: its name, its rule and its summary."""
-    pairs = zip(scenario.measures, periods, strict=True)
-    return [(one.name, rule(scenario, one), summary(scenario, one, own)) for one, own in pairs]
+def measure_texts(scenario: Scenario, periods_by_measure: Sequence[Periods]) -> list[MeasureText]:
+    """Returns each of a scenario's measures in words, given the periods of its run."""
+    return [
+        MeasureText(measure.name, rule(scenario, measure), summary(scenario, measure, periods))
+        for measure, periods in zip(scenario.measures, periods_by_measure, strict=True)
+    ]
 
 
 def measure_rows(comparison: Comparison) -> list[tuple[str, ...]]:
-    """The same for a whole comparison, each after its scenario's name."""
-    named = zip(comparison.names, comparison.scenarios, strict=True)
-    return [
-        (name, *row) for name, s in named if s.measures for row in described(s, s.run([]).periods)
-    ]
+    """Runs a comparison, and returns a row for each measure: its scenario's name and its texts."""
+    rows: list[tuple[str, ...]] = []
+    for name, scenario in zip(comparison.names, comparison.scenarios, strict=True):
+        if scenario.measures:
+            periods = scenario.run([]).periods
+            rows += [(name, *texts) for texts in measure_texts(scenario, periods)]
+    return rows

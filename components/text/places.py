@@ -1,6 +1,7 @@
-"""Where a scenario's people and contacts come from."""
+"""Sentences on where a scenario's people and contacts come from."""
 
 from collections.abc import Iterable
+from itertools import chain
 
 from ...models.places.place import POPULATION_SOURCE, get_place
 from ...models.scenario import Scenario
@@ -8,19 +9,25 @@ from . import words
 
 
 def place_sources(scenario: Scenario) -> str:
-    siting, usual = scenario.model.siting, scenario.of_place
+    """Returns the sources of a scenario's people and contacts, or "" if it has no place."""
+    siting = scenario.model.siting
     if not siting:
         return ""
+    defaults = scenario.of_place
 
-    def is_own(names: Iterable[str]) -> bool:
-        return any(scenario.values[name] != usual[name] for name in names)
+    def are_edited(names: Iterable[str]) -> bool:
+        return any(scenario.values[name] != defaults[name] for name in names)
 
-    people = (
-        "the user's own"
-        if is_own(siting.populations)
-        else f"{scenario.place} in {scenario.year}, from {POPULATION_SOURCE}"
-    )
-    own = [s for s, rows in siting.contacts.items() if is_own(n for row in rows for n in row)]
+    if are_edited(siting.populations):
+        people = "the user's own"
+    else:
+        people = f"{scenario.place} in {scenario.year}, from {POPULATION_SOURCE}"
+
     contacts = f"synthetic, from {get_place(scenario.place, scenario.year).contact_source}"
-    edited = f"; replaced or rebalanced for {words.listing(own, 4, ', ')}" * bool(own)
-    return f"People: {people}. Contacts: {contacts}{edited}."
+    edited_settings = [
+        setting for setting, rows in siting.contacts.items() if are_edited(chain(*rows))
+    ]
+    if edited_settings:
+        settings = words.listing(edited_settings, most=4, separator=", ")
+        contacts += f"; replaced or rebalanced for {settings}"
+    return f"People: {people}. Contacts: {contacts}."

@@ -1,4 +1,7 @@
-"""Messages as pages word them: with labels for names, and with advice that a page can follow."""
+"""Messages as pages word them: with labels for names, and with advice that a page can follow.
+
+A `Message` is a code and its arguments. Its own wording suits Python and the command line.
+"""
 
 from collections.abc import Iterable
 
@@ -8,7 +11,9 @@ from ...models.description.measures import NUMBERS, in_measure
 from ...models.scenario import Scenario
 from . import words
 
-#: By code. One that is empty leaves its sentence out.
+#: One edit can break many requirements alike, so no more than these are spelt out.
+MOST_CONTRADICTIONS = 2
+#: The templates that replace messages' own, by code. An empty one leaves its sentence out.
 TEMPLATES = {
     "list-names": "",
     "not-calibratable": "The model {model} names no input that drifts and no starting size, so it "
@@ -52,43 +57,63 @@ TEMPLATES = {
 
 
 class PageWording(Wording):
-    """Without a scenario, names stay as they are, as suits a message about a link or a file."""
+    """Words a message for a page, with the labels that `scenario` has for the names in it.
+
+    Without a scenario, names stay as they are, as suits a message about a link or a file.
+    """
 
     templates = TEMPLATES
 
     def __init__(self, scenario: Scenario | None = None) -> None:
         self.scenario = scenario
 
-    def label(self, scenario: Scenario, kind: str, name: str) -> str | None:
-        """None for a name that the scenario does not have."""
-        model, (base, _, place) = scenario.model, name.partition("@")
-        if kind == "input" and name not in scenario.inputs and (k := in_measure(name)):
-            own = NUMBERS[base][0] if base in NUMBERS else self.label(scenario, kind, base)
-            return own and f"Measure {k}: {own}"
-        if kind == "input":
-            known = base in model.parameter_by_name or (base == "day" and place)
-            return words.title(scenario, name) if known else None
-        if kind == "series":
-            return (
-                words.series(model.series_by_name[name]) if name in model.series_by_name else None
-            )
-        try:
-            return words.outcome(scenario, scenario.outcome(name))
-        except InputError:
-            return None
-
     def name(self, kind: str, name: str) -> str:
-        label = self.scenario and self.label(self.scenario, kind, name)
+        label = _label(self.scenario, kind, name) if self.scenario else None
         return f"“{label}”" if label else name
 
     def names(self, inputs: Iterable[str]) -> str:
-        """Labels may hold commas."""
+        """Lists inputs with semicolons, since their labels may hold commas."""
         return "; ".join(self.name("input", name) for name in inputs)
 
 
+def _label(scenario: Scenario, kind: str, name: str) -> str | None:
+    """Returns the label of an "input", a "series" or an "outcome", or None if it is unknown."""
+    if kind == "input":
+        return _input_label(scenario, name)
+    if kind == "series":
+        series = scenario.model.series_by_name.get(name)
+        return words.series(series) if series else None
+    try:
+        return words.outcome(scenario, scenario.outcome(name))
+    except InputError:
+        return None
+
+
+def _input_label(scenario: Scenario, name: str) -> str | None:
+    """Returns an input's label, or None if it is unknown.
+
+    A message may be about a measure that was refused, and which the scenario therefore lacks.
+    """
+    bare_name, _, suffix = name.partition("@")
+    measure_number = in_measure(name)
+    if measure_number and name not in scenario.inputs:
+        if bare_name in NUMBERS:
+            return f"Measure {measure_number}: {NUMBERS[bare_name].label}"
+        label = _input_label(scenario, bare_name)
+        return f"Measure {measure_number}: {label}" if label else None
+    is_first_day = bare_name == "day" and suffix
+    if is_first_day or bare_name in scenario.model.parameter_by_name:
+        return words.title(scenario, name)
+    return None
+
+
 def contradictions(scenario: Scenario) -> str:
-    """The first two, since one edit can break many alike."""
-    if not (found := scenario.contradictions):
+    """Returns a warning about the assumptions that conflict, or "" if none do."""
+    conflicts = scenario.contradictions
+    if not conflicts:
         return ""
-    more = [f"There are {len(found) - 2} more like these."] * (len(found) > 2)
-    return " ".join(["These assumptions conflict.", *map(PageWording(scenario), found[:2]), *more])
+    sentences = ["These assumptions conflict."]
+    sentences += map(PageWording(scenario), conflicts[:MOST_CONTRADICTIONS])
+    if len(conflicts) > MOST_CONTRADICTIONS:
+        sentences.append(f"There are {len(conflicts) - MOST_CONTRADICTIONS} more like these.")
+    return " ".join(sentences)

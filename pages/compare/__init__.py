@@ -7,6 +7,8 @@ from .request import Request
 
 
 class ComparePage(Page[Request]):
+    """The steps of the Compare page. `pages/contract.py` says when each is called."""
+
     name = "compare"
     layout = staticmethod(layout)
     read = staticmethod(Request.read)

@@ -1,6 +1,5 @@
-"""What the browser asks of Compare, checked."""
+"""What the browser asks of Compare, checked, and the choices that the page's view offers."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -17,63 +16,59 @@ from .. import address
 from ..contract import State, View
 
 
-def burdens(model: Model) -> dict[str, str]:
-    """What a trade-off can set against harm. The first is the default."""
-    own, others = ({h.outcome: h.label for h in hs} for hs in (model.burdens, model.goals[1:]))
-    return own | {EFFORT: "Effort (days times the strength of each lever)"} | others
+def burden_labels(model: Model) -> dict[str, str]:
+    """Returns the label of each outcome that a trade-off can set against harm, the default first."""
+    burdens = {burden.outcome: burden.label for burden in model.burdens}
+    effort = {EFFORT: "Effort (days times the strength of each lever)"}
+    other_goals = {goal.outcome: goal.label for goal in model.goals[1:]}
+    return burdens | effort | other_goals
 
 
-def options(model: Model) -> dict[str, dict[str, str]]:
-    series = {name: words.series(s) for name, s in model.series_by_name.items()}
-    first = model.charts[0].series[0]
-    goals = {outcome: aim.label for outcome, aim in model.aims.items()}
+def view_options(model: Model) -> dict[str, dict[str, str]]:
+    """Returns, for each choice in the view, the label of each value. The first is the default."""
+    default_series = model.charts[0].series[0]
+    series_names = [default_series, *model.series_by_name]
     return {
-        "goal": goals,
-        "series": {first: "", **series},
+        "goal": {outcome: aim.label for outcome, aim in model.aims.items()},
+        "series": {name: words.series(model.series_by_name[name]) for name in series_names},
         "axis": AXIS_SCALES,
-        "burden": burdens(model),
+        "burden": burden_labels(model),
     }
 
 
 def default_view(model: Model) -> View:
-    return {key: next(iter(values)) for key, values in options(model).items()} | {"sweep": ""}
+    first_values = {key: next(iter(labels)) for key, labels in view_options(model).items()}
+    return first_values | {"sweep": ""}
 
 
-def checked(scenario: Scenario, key: str, value: object) -> str:
+def checked_view_value(scenario: Scenario, key: str, value: object) -> str:
+    """Returns one value of the view, or raises InputError if it or its key is not allowed."""
     if key == "sweep":  # only the comparison can tell what it names
         return require_text(key, value)
-    known = options(scenario.model)
-    return require_name(value, known[require_name(key, known, "view")], key)
+    options = view_options(scenario.model)
+    allowed = options[require_name(key, options, "view")]
+    return require_name(value, allowed, key)
 
 
 @dataclass(frozen=True)
 class Request:
-    """What the browser asked for, checked. `scenario` is the one that follows between pages."""
+    """What the browser asked for, checked."""
 
+    #: The scenario that follows the user from page to page. It need not be one of those compared.
     scenario: Scenario
+    #: None until the user has chosen a scenario to compare.
     comparison: Comparison | None
     view: View
 
     @classmethod
     def read(cls, state: State) -> Self:
-        scenario, given = state.scenario, state.view
-        usual = default_view(scenario.model).items()
-        view = {key: checked(scenario, key, given.get(key, value)) for key, value in usual}
-        if not state.own.get("members"):
-            return cls(scenario, None, view)
-        content = {
-            "format": FORMAT,
-            "scenarios": state.own["members"],
-            "reference": read_number("reference", str(given.get("reference", 1))),
-            "ranges": links.read_ranges(given.get("ranges", "")),
+        """Returns the request in the browser's state, or raises InputError."""
+        scenario = state.scenario
+        view = {
+            key: checked_view_value(scenario, key, state.view.get(key, default))
+            for key, default in default_view(scenario.model).items()
         }
-        comparison = comparisons.from_dict(content)
-        if comparison.model != scenario.model:
-            raise InputError(
-                "This page compares scenarios of {model} only.",
-                code="other-model-compared",
-                model=scenario.model.name,
-            )
+        comparison = _read_comparison(state) if state.own.get("members") else None
         return cls(scenario, comparison, view)
 
     @property
@@ -86,6 +81,29 @@ class Request:
 
     @property
     def query(self) -> str:
-        view = address.changed(self.view, default_view(self.scenario.model))
-        own: Mapping[str, str] = comparisons.to_pairs(self.comparison) if self.comparison else {}
-        return links.encode(self.scenario.model, {**links.to_pairs(self.scenario), **own}, view)
+        """The part of the page's address that opens all this again."""
+        model = self.scenario.model
+        pairs = dict(links.to_pairs(self.scenario))
+        if self.comparison:
+            pairs |= comparisons.to_pairs(self.comparison)
+        return links.encode(model, pairs, address.changed(self.view, default_view(model)))
+
+
+def _read_comparison(state: State) -> Comparison:
+    """Returns the comparison of the state's `members`. It is checked just as a file would be."""
+    model = state.scenario.model
+    comparison = comparisons.from_dict(
+        {
+            "format": FORMAT,
+            "scenarios": state.own["members"],
+            "reference": read_number("reference", str(state.view.get("reference", 1))),
+            "ranges": links.read_ranges(state.view.get("ranges", "")),
+        }
+    )
+    if comparison.model != model:
+        raise InputError(
+            "This page compares scenarios of {model} only.",
+            code="other-model-compared",
+            model=model.name,
+        )
+    return comparison

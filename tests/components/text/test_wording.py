@@ -7,6 +7,7 @@ import pickle
 import re
 from pathlib import Path
 from string import Formatter
+from typing import NamedTuple
 
 import pytest
 
@@ -15,7 +16,8 @@ from epilever.components.text.wording import TEMPLATES, PageWording
 from epilever.models.common.messages import Message
 
 ROOT = Path(__file__).parents[3]
-KINDS = {
+#: The classes whose first argument is a message's template.
+MESSAGE_CLASSES = {
     "Message",
     "NoDerivative",
     "RateJumps",
@@ -30,29 +32,44 @@ KINDS = {
 COMMANDS_ONLY = {"source-not-http", "comparison-not-scenario", "cannot-listen", "no-redis"}
 
 
+class MessageInSource(NamedTuple):
+    code: str
+    template: str
+    argument_names: set
+
+
+def message_calls(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Call) and ast.unparse(node.func).split(".")[-1] in MESSAGE_CLASSES:
+            yield node
+
+
 def messages(*folders):
-    """(code, template, arguments) wherever the source spells a message out."""
-    for path in (path for folder in folders for path in (ROOT / folder).rglob("*.py")):
-        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(call, ast.Call) and ast.unparse(call.func).split(".")[-1] in KINDS:
-                text, named = call.args[0], {k.arg: k.value for k in call.keywords}
-                assert not isinstance(text, ast.JoinedStr), f"{path}:{call.lineno}"
-                if isinstance(text, ast.Constant):
-                    assert "code" in named, f"{path}:{call.lineno}"
-                    yield named.pop("code").value, text.value, set(named)
+    """Yields every message that the source in these folders spells out."""
+    paths = [path for folder in folders for path in (ROOT / folder).rglob("*.py")]
+    for path in paths:
+        for call in message_calls(path):
+            where = f"{path}:{call.lineno}"
+            template = call.args[0]
+            assert not isinstance(template, ast.JoinedStr), where
+            if isinstance(template, ast.Constant):
+                keywords = {keyword.arg: keyword.value for keyword in call.keywords}
+                assert "code" in keywords, where
+                code = keywords.pop("code").value
+                yield MessageInSource(code, template.value, set(keywords))
 
 
-def holes(template):
+def placeholders(template):
     return {name for _, name, _, _ in Formatter().parse(template) if name}
 
 
 def test_every_message_has_a_code_of_its_own_and_all_its_arguments():
-    known = {}
+    template_by_code = {}
     for code, template, arguments in messages("models", "components", "pages", "web", "cli"):
-        assert known.setdefault(code, template) == template, code
-        assert holes(template) == arguments, code
+        assert template_by_code.setdefault(code, template) == template, code
+        assert placeholders(template) == arguments, code
     for code, template in TEMPLATES.items():
-        assert holes(template) <= holes(known[code]), code
+        assert placeholders(template) <= placeholders(template_by_code[code]), code
 
 
 def test_no_advice_about_flags_or_commands_reaches_a_page():
@@ -90,9 +107,9 @@ def test_a_page_has_labels_for_names_also_inside_another_message():
 
 @pytest.mark.parametrize("text", ["{name} {0!r:>{x}}", "Say --day-first start_infectious"])
 def test_a_users_text_is_neither_filled_in_nor_reworded(text):
-    said = PageWording(Scenario("sir"))
-    assert said(InputError(text).message) == str(InputError(text)) == text
-    assert repr(text) in said(refusal(lambda: Scenario("sir", text)).message)
+    wording = PageWording(Scenario("sir"))
+    assert wording(InputError(text).message) == str(InputError(text)) == text
+    assert repr(text) in wording(refusal(lambda: Scenario("sir", text)).message)
 
 
 def test_a_message_is_a_string_and_survives_copying():

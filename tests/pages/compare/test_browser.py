@@ -16,18 +16,19 @@ from epilever.components.text.words import figure
 
 SIR = Scenario("sir")
 # As a browser holds a scenario in format 1. Never edit it: it must open in every later release.
-FROZEN = (
+FORMAT_1_IN_STORAGE = (
     '{"format":1,"name":"Good","model":"sir","preset":"city","days":90,"start_date":null,"set":'
     '{"beta":0.5,"recovery":0.04,"population":1000000,"start_infectious":200},'
     '"changes":[{"day":7,"set":{"beta":0.1}}]}'
 )
 
 
-def stored(*scenarios, **texts):
-    """A script that fills the browser's storage once, as an earlier visit would have."""
-    items = {str(k): json.dumps(to_dict(s)) for k, s in enumerate(scenarios)} | texts
+def storing_script(*scenarios, **texts):
+    """Returns a script that fills the browser's storage once, as an earlier visit would have."""
+    entries = {str(k): json.dumps(to_dict(scenario)) for k, scenario in enumerate(scenarios)}
+    entries |= texts
     return f"""if (!localStorage.visited)
-      for (const [key, text] of Object.entries({json.dumps(items)}))
+      for (const [key, text] of Object.entries({json.dumps(entries)}))
         localStorage["epilever.scenario." + key] = localStorage.visited = text;"""
 
 
@@ -38,7 +39,7 @@ def storage(visitor):
     )
 
 
-def compared(visitor):
+def compared_names(visitor):
     return visitor.page.locator("#outcomes tbody bdi")
 
 
@@ -50,7 +51,7 @@ def test_three_scenarios_are_compared_shared_and_printed_on_two_pages(visit, tmp
     analyst.type("Contacts, 18 to 59 (%)", "60")
     analyst.save_as("Both")
     analyst.go_to("Compare")
-    expect(compared(analyst)).to_have_text(["Today", "School tracing", "Both"])
+    expect(compared_names(analyst)).to_have_text(["Today", "School tracing", "Both"])
     both = Scenario(set={"tracing_young": 0.7, "contact_adult": 0.6}, name="Both")
     expect(analyst.page.locator("#outcomes tbody tr").last).to_contain_text(
         figure(both.run().outcome())
@@ -92,18 +93,19 @@ def test_print_hands_the_report_to_the_browser(visit):
 def test_saved_scenarios_are_renamed_duplicated_deleted_restored_and_reopened(visit):
     fast = SIR.replace(set={"beta": 0.9}, name="Fast", changes=[(9, {"beta": 0.1})])
     visitor = visit(
-        "/compare/sir", script=stored(SIR.replace(name="Usual"), fast, Scenario(name="Ages"))
+        "/compare/sir", script=storing_script(SIR.replace(name="Usual"), fast, Scenario(name="Ages"))
     )
     expect(visitor.page.get_by_label("Compare Ages")).to_be_disabled()
     visitor.button("Duplicate Fast").click()
     visitor.type("Name of Fast (2)", "Usual")
-    expect(compared(visitor)).to_have_text(["Usual", "Fast", "Usual (2)"])
-    before, reference = storage(visitor), visitor.page.get_by_label("Reference", exact=True)
+    expect(compared_names(visitor)).to_have_text(["Usual", "Fast", "Usual (2)"])
+    before = storage(visitor)
+    reference = visitor.page.get_by_label("Reference", exact=True)
     reference.select_option(label="Fast")
     visitor.button("Delete Fast").click()
-    expect(compared(visitor)).to_have_text(["Usual", "Usual (2)"])
+    expect(compared_names(visitor)).to_have_text(["Usual", "Usual (2)"])
     visitor.button("Undo").click()
-    expect(compared(visitor)).to_have_text(["Usual", "Fast", "Usual (2)"])
+    expect(compared_names(visitor)).to_have_text(["Usual", "Fast", "Usual (2)"])
     assert storage(visitor) == before
     visitor.go_to("Explore")
     visitor.go_to("Compare")
@@ -118,7 +120,7 @@ def test_saved_scenarios_are_renamed_duplicated_deleted_restored_and_reopened(vi
 def test_one_click_loads_the_published_policies_or_the_variants(visit):
     visitor = visit("/compare/")
     visitor.button("The 5 published policies").last.click()
-    expect(compared(visitor)).to_have_text(
+    expect(compared_names(visitor)).to_have_text(
         ["Benchmark", "More vaccine", "More boosters", "Less distancing", "Less tracing"]
     )
     visitor.button("Delta against Omicron").first.click()
@@ -147,7 +149,7 @@ def test_edit_reload_go_back_and_a_second_tab_agree(visit):
     visitor.button("Add the scenario from Explore").click()
     assert load_comparison(visitor.link()).scenarios[0].key == edited.key
     visitor.page.reload()
-    expect(compared(visitor)).to_have_text(["From Explore"])
+    expect(compared_names(visitor)).to_have_text(["From Explore"])
     visitor.page.go_back()
     for _ in range(2):
         visitor.assert_shows(edited)
@@ -161,8 +163,8 @@ def test_edit_reload_go_back_and_a_second_tab_agree(visit):
 def test_a_cut_off_comparison_and_an_unknown_key_give_notices(visit):
     link = to_link(Comparison([SIR, SIR.replace(set={"beta": 0.3}), SIR]), "")
     notices = visit(link[: link.index("&3.")] + "&1.betta=1").page.locator("#notices")
-    for said in ("cut off", "should hold '3' scenarios", "Scenario 1: Unknown parameter 'betta'"):
-        expect(notices).to_contain_text(said)
+    for phrase in ("cut off", "should hold '3' scenarios", "Scenario 1: Unknown parameter 'betta'"):
+        expect(notices).to_contain_text(phrase)
 
 
 def test_a_reference_with_no_cases_and_two_scenarios_of_one_name(visit):
@@ -171,7 +173,7 @@ def test_a_reference_with_no_cases_and_two_scenarios_of_one_name(visit):
     visitor.button("Reset").click()
     assert "Plan (2)" in visitor.save_as("Plan")
     visitor.go_to("Compare")
-    expect(compared(visitor)).to_have_text(["Plan", "Plan (2)"])
+    expect(compared_names(visitor)).to_have_text(["Plan", "Plan (2)"])
     change = visitor.page.locator("#outcomes [data-tone]").first
     expect(change).to_have_text(f"+{figure(SIR.run().outcome())}")
 
@@ -186,7 +188,7 @@ def test_names_stay_text_everywhere(visit):
         expect(visitor.page.locator("#scenario-name")).to_have_text(name)
         assert visitor.export("CSV")[0] == f"{file}.csv"
     visitor.go_to("Compare")
-    expect(compared(visitor)).to_have_text(names)
+    expect(compared_names(visitor)).to_have_text(names)
     visitor.page.locator("#chosen .nsewdrag").hover(force=True)
     expect(visitor.page.locator("#chosen .hoverlayer")).to_contain_text(names[2])
     picture = ElementTree.fromstring(visitor.export("What matters most in each as SVG")[1])
@@ -235,21 +237,21 @@ def test_a_link_too_long_for_a_proxy_offers_the_file_and_still_reloads(visit):
 
 def test_bad_files_name_the_cause(visit):
     visitor = visit("/explore/sir")
-    for content, said in {
+    for content, cause in {
         b'{"format": 1, "mod': "not valid JSON at line 1",
         b'{"format": 3, "model": "sir"}': "newer EpiLever",
         b"": "it is empty",
         b" " * 2**21: "over 1 MB",
     }.items():
         visitor.open_file(content)
-        expect(visitor.page.locator("#notices")).to_contain_text(said)
+        expect(visitor.page.locator("#notices")).to_contain_text(cause)
     visitor.expect_refusals()
 
 
 def test_damaged_and_newer_saved_scenarios_are_kept_beside_the_others(visit):
-    script = stored(w=FROZEN, x="{oops", y='{"format": 3}')
+    script = storing_script(w=FORMAT_1_IN_STORAGE, x="{oops", y='{"format": 3}')
     visitor = visit("/compare/sir", script=script)
-    expect(compared(visitor)).to_have_text(["Good"])
+    expect(compared_names(visitor)).to_have_text(["Good"])
     expect(visitor.page.locator("#library")).to_contain_text("Damaged in storage")
     expect(visitor.page.locator("#library")).to_contain_text("Saved by a newer EpiLever")
     visitor.button("Duplicate Good").click()
@@ -259,7 +261,7 @@ def test_damaged_and_newer_saved_scenarios_are_kept_beside_the_others(visit):
 
 
 def test_full_storage_says_so_and_loses_nothing(visit):
-    visitor = visit("/explore/sir", script=stored(SIR.replace(name="Old")))
+    visitor = visit("/explore/sir", script=storing_script(SIR.replace(name="Old")))
     before = storage(visitor)
     visitor.page.evaluate("""() => { for (let size = 2 ** 23, k = 0; size >= 1; k++)
         try { localStorage["filler" + k] = "x".repeat(size); } catch { size /= 2; } }""")
@@ -273,4 +275,4 @@ def test_blocked_storage_says_so_and_the_pages_still_work(visit):
     visitor = visit("/compare/sir", script=script)
     expect(visitor.page.locator("#notices")).to_contain_text("blocks storage")
     visitor.button("Add the scenario from Explore").click()
-    expect(compared(visitor)).to_have_text(["From Explore"])
+    expect(compared_names(visitor)).to_have_text(["From Explore"])
