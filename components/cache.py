@@ -94,7 +94,7 @@ def bands_of(
 
 
 def warnings_of(scenario: Scenario, summary: Summary, cache: Cache) -> list[Message]:
-    """Returns warnings of what is odd in the run of a user's model, and of peaks that charts miss."""
+    """Returns warnings of what is odd in a user's model's run, and of peaks that charts miss."""
     warnings = []
     if not scenario.model.origin.is_vetted:
         warnings += cache(("cautions", scenario.key), lambda: cautions(scenario.run()))

@@ -59,7 +59,8 @@ PICTURE = Markup(
 )
 BOX = Markup(
     '<g class="{kind}" transform="translate({x:.0f} {y:.0f})"><rect x="{left}" y="{top}" '
-    'width="{width}" height="{height}" rx="7"/><text y="4.5" text-anchor="middle">{label}</text></g>'
+    'width="{width}" height="{height}" rx="7"/>'
+    '<text y="4.5" text-anchor="middle">{label}</text></g>'
 )
 ARROW = Markup('<path d="M{points}" marker-end="url(#arrowhead)"/>')
 DOT = Markup(
@@ -129,7 +130,7 @@ def diagram(model: Model) -> tuple[Markup, list[Section]]:
 def _place_boxes(model: Model) -> dict[str, DiagramBox]:
     """Returns the boxes by label.
 
-    Each is at its stock's declared place, or else in the first free row one column after its source.
+    Each is at its stock's declared place, or else in the column after its source's.
     """
     boxes: dict[str, DiagramBox] = {}
     for flow in model.flows:
@@ -151,7 +152,7 @@ def _first_free_row(boxes: Mapping[str, DiagramBox], column: float) -> int:
 
 
 def _gather_arrows(model: Model) -> dict[ArrowEnds, Arrow]:
-    """Returns one arrow for all the flows from one box to another, with the first of their labels."""
+    """Returns one arrow for all flows from one box to another, with their first label."""
     arrows: dict[ArrowEnds, Arrow] = {}
     for flow in model.flows:
         if not flow.drawn:

@@ -32,7 +32,7 @@ def _factor_order(factor: sp.Expr) -> tuple[bool, str]:
 
 
 def _term_order(term: sp.Expr) -> tuple[object, ...]:
-    """Returns a key that sorts what is added before what is taken away, and numbers first in each."""
+    """Returns a key that sorts plus before minus, and numbers first among either."""
     return term.could_extract_minus_sign(), not term.is_Number, _factor_order(term)
 
 

@@ -1,4 +1,4 @@
-"""One panel of a scenario's chart: some series, with their baselines, bands, data and thresholds."""
+"""One panel of a scenario's chart: some series with their baselines, bands, data and thresholds."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -21,7 +21,7 @@ MOST_SPELLS = 200
 
 
 def periods(scenario: Scenario, summary: Summary) -> dict[str, Any]:
-    """Returns the bands of `measures`, the marks of `changes`, the `flags`, and the lanes' count."""
+    """Returns the bands of `measures`, the marks of `changes`, the `flags`, and `lanes`."""
     windows = [window for window in scenario.model.windows if _acts(scenario, window)]
     bands = [_window_band(scenario, window, lane) for lane, window in enumerate(windows)]
     lane_count = len(windows)
@@ -116,7 +116,9 @@ def _flags(scenario: Scenario, summary: Summary) -> list[dict[str, Any]]:
         series = scenario.model.series_by_name[name]
         stretches = flagged_stretches(summary.series[name])
         if stretches:
-            spans = [str(first) if first == last else f"{first}–{last}" for first, last in stretches]
+            spans = [
+                str(first) if first == last else f"{first}–{last}" for first, last in stretches
+            ]
             days = f"days {words.listing(spans, most=4, separator=', ')}"
         elif framing_of(scenario).lists_unraised_flags:
             days = "never"

@@ -50,7 +50,7 @@ def data_points(solved: SolvedComparison, series: Series) -> list[Line]:
 
 
 def lever_bars(solved: SolvedComparison) -> dict[str, Any]:
-    """Returns a figure of the strongest levers, with a bar for each one's effect in each scenario."""
+    """Returns a figure of the strongest levers, with a bar for each in each scenario."""
     reference = solved.scenarios[solved.reference]
     all_bars = []
     table = [["Lever", "Move", *solved.names]]

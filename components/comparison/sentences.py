@@ -64,7 +64,7 @@ def _rebound(solved: SolvedComparison) -> str:
 
 
 def _mismatches(solved: SolvedComparison) -> list[str]:
-    """Returns a sentence for each way in which the scenarios are not set side by side as they are."""
+    """Returns warnings of differing periods, and of differences that a range overrides."""
     sentences = []
     if "days" in solved.differing:
         sentences.append("The horizons differ, so totals cover different periods.")

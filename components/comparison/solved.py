@@ -1,4 +1,4 @@
-"""`SolvedComparison`: the numbers of a comparison, from the cache. It holds no HTML or sentences."""
+"""`SolvedComparison`: the numbers of a comparison, from the cache. It has no HTML or sentences."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,13 +7,13 @@ import numpy as np
 
 from ...models.analysis.horizon import Beyond, beyond
 from ...models.common.arrays import Floats
+from ...models.common.messages import Message
 from ...models.declaration import Headline, Model, Series
 from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison, Difference, Odds
 from ...models.scenario.summary import LeverMove
 from ..cache import Cache, bands_of, outlook_of, smoothed, summary_of, warnings_of
 from ..charts.traces import Percentiles, Spread
-from ...models.common.messages import Message
 
 
 def usual_series(model: Model) -> list[Series]:
@@ -64,8 +64,7 @@ class SolvedComparison:
         ]
         #: Percentiles over a calibration's draws, or None for a scenario that has none.
         self.outlooks = [
-            outlook_of(scenario, series_names, goal.outcome, cache)
-            for scenario in self.scenarios
+            outlook_of(scenario, series_names, goal.outcome, cache) for scenario in self.scenarios
         ]
         #: How the goal differs over the draws, or None if there are no draws or no rivals.
         self.odds = self._solve_odds()
@@ -73,6 +72,7 @@ class SolvedComparison:
         self.clock = self._find_clock()
 
     def _solve_odds(self) -> Odds | None:
+        """Returns the goal's odds, with every scenario run on the same draws."""
         comparison = self.comparison
         if not comparison.uncertain or len(self.scenarios) == 1:
             return None
@@ -117,7 +117,7 @@ class SolvedComparison:
     def lead_over_longer_run(self) -> Beyond | None:
         """Returns the goal over a longer run, in the reference and in the best scenario.
 
-        That is None if those two are the same, if their horizons differ, or if the epidemic is over.
+        That is None if those two are the same, if their horizons differ or if the epidemic is over.
         """
         reference = self.scenarios[self.reference]
         best = self.scenarios[self.best]
@@ -134,7 +134,7 @@ class SolvedComparison:
     # Curves
 
     def curves(self, series: Series) -> list[Floats]:
-        """Returns a series in each scenario: by the day, or at smaller steps where that is needed."""
+        """Returns a series in each scenario: by the day, or at smaller steps where needed."""
         return [
             summary.smooth.get(series.name, summary.series[series.name])
             for summary in self.summaries
@@ -172,7 +172,7 @@ class SolvedComparison:
     # Levers
 
     def lever_moves(self) -> list[ComparedLever]:
-        """Returns the moves of each lever that all the scenarios have, the strongest lever first."""
+        """Returns the moves of each lever that all scenarios have, the strongest lever first."""
         levers = []
         for in_reference in self.summaries[self.reference].moves:
             name = in_reference.lever

@@ -89,7 +89,7 @@ def _aside(text: str) -> html.Small:
 def _change_from_reference(
     solved: SolvedComparison, headline: Headline, value: float
 ) -> html.Small:
-    """Returns how a figure differs from the reference's, toned as better or worse if it is either."""
+    """Returns how a figure differs from the reference's, with any tone of better or worse."""
     in_reference = solved.summaries[solved.reference].outcomes[headline.outcome]
     text, tone = words.change(value, in_reference)
     if not text and not math.isnan(value - in_reference):

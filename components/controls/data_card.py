@@ -12,7 +12,7 @@ from . import choices
 
 
 def data_card() -> html.Section:
-    """Returns the card, with empty places for what is read from a table and for any faults in it."""
+    """Returns the card, with empty places for what is read from a table and for its faults."""
     header = html.Header([html.H2("Your data", id="data-name"), _sources()])
     hint = (
         "Drop a CSV file, a workbook or JSON here, as you downloaded it, of up to "
@@ -44,7 +44,7 @@ def _sources() -> html.Div:
 
 
 def _preview() -> html.Details:
-    """Returns the folded place for the notes on what was skipped, and for the table's first rows."""
+    """Returns the folded place for notes on what was skipped, and for the table's first rows."""
     first_rows = html.Div(
         id="data-rows",
         className="scrolls",

@@ -44,6 +44,6 @@ def _kind_of_control(parameter: Parameter) -> str:
 
 
 def unit_of(parameter: Parameter) -> html.Span:
-    """Returns the unit to follow a parameter's label. It is empty if the label or the box says it."""
+    """Returns the unit to follow a parameter's label, unless that or its box says it."""
     is_implied = parameter.unit in ("share", "switch") or parameter.unit in parameter.label.lower()
     return html.Span("" if is_implied else parameter.unit, className="unit")

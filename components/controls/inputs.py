@@ -76,7 +76,7 @@ def _rounded(value: float) -> float:
 
 
 def range_list(key: str, prompt: str) -> html.Div:
-    """Returns a place for the list of ranges in a view's `key` (assets/js/controls/range-list.js)."""
+    """Returns a place to list the ranges in a view's `key` (assets/js/controls/range-list.js)."""
     return html.Div(className="range-list", **attributes(data_ranges=key, data_prompt=prompt))
 
 

@@ -69,7 +69,7 @@ def result(name: str, parts: Sequence[Any], when: str = "", advice: bool = False
 
 
 def job_bar(label: str = "", *actions: Any) -> html.Div:
-    """Returns the bar where long work is started, followed and cancelled (assets/js/jobs/bar.js)."""
+    """Returns a bar where long work is started, followed and cancelled (assets/js/jobs/bar.js)."""
     parts = [
         html.Button(label, id="job-start", className="primary"),
         html.Progress(id="job-share", max="1", hidden=True, **attributes(aria_label="Progress")),

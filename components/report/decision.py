@@ -1,4 +1,4 @@
-"""The brief on scenarios that share a calibration: the decision on one page, its method on a second.
+"""The brief on scenarios with one calibration: the decision on one page, its method on a second.
 
 Each of the scenarios is an "option": something that could be done from today.
 """
@@ -188,7 +188,7 @@ def _cost_of_delay(solved: SolvedComparison) -> str:
 
 
 def _doubts(solved: SolvedComparison) -> html.Section:
-    """Returns the section on the assumptions that most move the best option's lead over the next."""
+    """Returns the section on the assumptions that most move the best option's lead."""
     goal = solved.goal
     best, second, *_ = solved.ranking
     best_name = f"“{solved.names[best]}”"
@@ -246,7 +246,7 @@ def _data_sources(scenario: Scenario) -> list[str]:
 
 
 def _edited_assumptions(scenario: Scenario, estimated: str) -> dict[str, float]:
-    """Returns the main assumptions that differ from the preset's, other than the `estimated` one."""
+    """Returns the main assumptions that differ from the preset's, except the `estimated` one."""
     preset_values = scenario.untouched.values
     not_assumed = {estimated, *scenario.policy_levers, *scenario.model.timings}
     return {

@@ -95,7 +95,7 @@ def limits(comparison: Comparison, *first_notes: str) -> html.Section:
 
 
 def _names_in_use(scenario: Scenario) -> set[str]:
-    """Returns the names of a scenario's preset, and of the parameters that are ever other than 0."""
+    """Returns the names of a scenario's preset, and of the parameters that are ever not 0."""
     settings = [scenario.values]
     settings += [change.set for change in scenario.changes]
     settings += [measure.set for measure in scenario.measures]

@@ -168,7 +168,7 @@ def _day_labels(clock: Scenario, first_day: int) -> dict[int, str]:
 def _bands(
     scales: _Scales, line: Line, percentiles: Percentiles, is_forecast: bool, overlaps: bool
 ) -> list[Markup]:
-    """Returns a line's 90% band and its 50% band. `overlaps` is whether other lines have them too."""
+    """Returns a line's 90% and 50% bands. `overlaps` is whether other lines have bands too."""
     opacity = FAINT_OPACITY if overlaps and not is_forecast else BAND_OPACITY
 
     def shaded(low: Floats, high: Floats) -> Markup:
@@ -187,6 +187,7 @@ def _bands(
 
 
 def _curve(scales: _Scales, line: Line) -> Markup:
+    """Returns a line's path, which is empty if the line has no finite value in view."""
     points = scales.points(line.values, line.each_day)
     if not points:
         return Markup()

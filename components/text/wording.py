@@ -67,26 +67,25 @@ class PageWording(Wording):
     def __init__(self, scenario: Scenario | None = None) -> None:
         self.scenario = scenario
 
+    def label(self, scenario: Scenario, kind: str, name: str) -> str | None:
+        """Returns the label of an "input", a "series" or an "outcome", or None if unknown."""
+        if kind == "input":
+            return _input_label(scenario, name)
+        if kind == "series":
+            series = scenario.model.series_by_name.get(name)
+            return words.series(series) if series else None
+        try:
+            return words.outcome(scenario, scenario.outcome(name))
+        except InputError:
+            return None
+
     def name(self, kind: str, name: str) -> str:
-        label = _label(self.scenario, kind, name) if self.scenario else None
+        label = self.label(self.scenario, kind, name) if self.scenario else None
         return f"“{label}”" if label else name
 
     def names(self, inputs: Iterable[str]) -> str:
         """Lists inputs with semicolons, since their labels may hold commas."""
         return "; ".join(self.name("input", name) for name in inputs)
-
-
-def _label(scenario: Scenario, kind: str, name: str) -> str | None:
-    """Returns the label of an "input", a "series" or an "outcome", or None if it is unknown."""
-    if kind == "input":
-        return _input_label(scenario, name)
-    if kind == "series":
-        series = scenario.model.series_by_name.get(name)
-        return words.series(series) if series else None
-    try:
-        return words.outcome(scenario, scenario.outcome(name))
-    except InputError:
-        return None
 
 
 def _input_label(scenario: Scenario, name: str) -> str | None:

@@ -36,7 +36,7 @@ def ready_sets(scenario: Scenario) -> dict[str, list[Scenario]]:
 
 
 def _presets_label(scenario: Scenario) -> str:
-    """Returns "Delta against Omicron" for two presets, or "The 5 pathogens" or the like for more."""
+    """Returns "Delta against Omicron" for two presets, and "The 5 pathogens" for more."""
     model = scenario.model
     if len(model.presets) == 2:
         return " against ".join(preset.name.capitalize() for preset in model.presets)

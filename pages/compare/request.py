@@ -17,7 +17,7 @@ from ..contract import State, View
 
 
 def burden_labels(model: Model) -> dict[str, str]:
-    """Returns the label of each outcome that a trade-off can set against harm, the default first."""
+    """Returns the labels of the outcomes that can be set against harm, the default first."""
     burdens = {burden.outcome: burden.label for burden in model.burdens}
     effort = {EFFORT: "Effort (days times the strength of each lever)"}
     other_goals = {goal.outcome: goal.label for goal in model.goals[1:]}

@@ -182,6 +182,7 @@ def _hover_text(point: TradeOffPoint, labels: AxisLabels) -> str:
 
 
 def _table(points: Sequence[TradeOffPoint], labels: AxisLabels) -> list[list[str]]:
+    """Returns the chart's data table: its heads, and then a row for each point."""
     rows = [
         [point.name, words.figure(point.harm), words.figure(point.burden), point.verdict]
         for point in points

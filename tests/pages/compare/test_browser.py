@@ -1,4 +1,4 @@
-"""From what-if to briefing: save, compare, share, export and print."""
+"""Saving, comparing, sharing, exporting and printing scenarios, in a browser."""
 
 import csv
 import io
@@ -93,7 +93,8 @@ def test_print_hands_the_report_to_the_browser(visit):
 def test_saved_scenarios_are_renamed_duplicated_deleted_restored_and_reopened(visit):
     fast = SIR.replace(set={"beta": 0.9}, name="Fast", changes=[(9, {"beta": 0.1})])
     visitor = visit(
-        "/compare/sir", script=storing_script(SIR.replace(name="Usual"), fast, Scenario(name="Ages"))
+        "/compare/sir",
+        script=storing_script(SIR.replace(name="Usual"), fast, Scenario(name="Ages")),
     )
     expect(visitor.page.get_by_label("Compare Ages")).to_be_disabled()
     visitor.button("Duplicate Fast").click()
