@@ -1,4 +1,4 @@
-"""What `sir` and `seir` share."""
+"""The compartments, parameters and other fields that the models `sir` and `seir` share."""
 
 from typing import Any
 
@@ -22,15 +22,16 @@ R = Compartment("recovered", "Recovered", "R")
 ILLNESS = Section(
     "illness", "Illness", "Faster recovery leaves less time to spread it.", levers=True
 )
-N, start_infectious = parts.population(1e6), parts.first_cases(I, 200)
+N = parts.population(1e6)
+start_infectious = parts.first_cases(I, 200)
 beta = Parameter(
     "beta",
     "Infection rate",
-    r"\beta",
-    "a day",
-    0.6,
-    (0, 5),
-    "How many people one case infects in a day, while everyone is susceptible.",
+    symbol=r"\beta",
+    unit="a day",
+    default=0.6,
+    limits=(0, 5),
+    help="How many people one case infects in a day, while everyone is susceptible.",
     section=Section("spread", "Transmission", "Lower is stricter.", levers=True),
     step=-0.05,
     slider=(0, 2),
@@ -38,26 +39,27 @@ beta = Parameter(
 recovery = Parameter(
     "recovery",
     "Recovery rate",
-    r"\gamma",
-    "a day",
-    0.04,
-    (0, 5),
-    "The rate at which cases stop being infectious: 0.04 is a mean of 25 days.",
+    symbol=r"\gamma",
+    unit="a day",
+    default=0.04,
+    limits=(0, 5),
+    help="The rate at which cases stop being infectious: 0.04 is a mean of 25 days.",
     section=ILLNESS,
     step=0.01,
     slider=(0, 1),
 )
 
-infection = beta * S * I / N
-recovering = Flow(I, R, recovery * I, "recovery")
-reported = [parts.new_infections(infection), parts.rt(beta * S / N / recovery)]
+infection_rate = beta * S * I / N
+recovery_flow = Flow(I, R, recovery * I, "recovery")
+SPREAD_SERIES = [parts.new_infections(infection_rate), parts.rt(beta * S / N / recovery)]
 
 PEAK = Headline("infectious:peak", "Peak infectious", "people infectious at the peak")
 MA_ET_AL = (
     "Ma, Li, Zhao, Liu, Zhang, Wu and Nie (2022), Understanding dynamics of pandemic models to "
     "support predictions of COVID-19 transmission, doi:10.1109/JBHI.2022.3168825."
 )
-SHARED: dict[str, Any] = {
+#: The arguments of `Model` that are the same in both.
+SHARED_FIELDS: dict[str, Any] = {
     "source": MA_ET_AL,
     "notes": [
         "Everyone mixes evenly, nobody changes their behaviour, and immunity is for life. Nobody "
@@ -66,19 +68,19 @@ SHARED: dict[str, Any] = {
         "cases infects 15 others, far more than COVID-19 did.",
     ],
     "fitting": Fitting(
-        "infectious",
-        {
+        series="infectious",
+        free={
             "beta": (0.02, 5),
             "recovery": (0.005, 2),
             "population": (100, 1e9),
             "start_infectious": (0.01, 1e6),
         },
     ),
-    "calibrating": Calibrating("beta", "start_infectious"),
+    "calibrating": Calibrating(drift="beta", size="start_infectious"),
     "population": N,
     "initial": {S: N - start_infectious, I: start_infectious},
     "requirements": [parts.cases_fit(N, start_infectious)],
-    "presets": [Preset("city", "A city of a million, extreme spread", 180)],
+    "presets": [Preset("city", "A city of a million, extreme spread", days=180)],
     "headlines": [
         PEAK,
         Headline("new_infections:peak", "Most infections in 24 hours"),

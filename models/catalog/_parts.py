@@ -1,4 +1,11 @@
-"""Pieces that many declarations share."""
+"""Parameters, series and charts that many of the shipped models share.
+
+A *family* is a dict with one quantity for each group of the population, such as the susceptible of
+each age. Its members are named `NAME_GROUP`, and their symbols have the group's number, from 1, as
+a subscript.
+
+The names and arguments here are public, because docs/new-model.md builds a model from them.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -21,6 +28,7 @@ from ..declaration import (
     Total,
 )
 
+#: The limits of a parameter that is a fraction, and of one that counts people.
 SHARE = (0, 1)
 PEOPLE = (0, 10**10)
 #: Far less than one person. It keeps 0 / 0 out of ratios whose numerator is then 0 or unused.
@@ -34,53 +42,62 @@ NEW_INFECTIONS_CHART = Chart("New infections", ("new_infections",))
 
 
 def population(default: float, low: float = 1) -> Parameter:
-    limits, help = (low, PEOPLE[1]), "The number of people on the first day."
+    """Returns the parameter `population`, which may not be under `low`."""
+    _, most_people = PEOPLE
     return Parameter(
         "population",
         "Population",
-        "N",
-        "people",
-        default,
-        limits,
-        help,
+        symbol="N",
+        unit="people",
+        default=default,
+        limits=(low, most_people),
+        help="The number of people on the first day.",
         section=START,
         initial=True,
     )
 
 
 def first_cases(stock: Stock, default: float, **options: Any) -> Parameter:
-    """The parameter `start_NAME`: how many people a compartment starts with."""
-    help = f"The number of people who start as “{stock.label}”."
+    """Returns the parameter `start_NAME`: how many people a compartment starts with."""
     options |= {"section": START, "initial": True}
-    symbol = f"{stock.symbol}^0"
     return Parameter(
-        f"start_{stock.name}", stock.label, symbol, "people", default, PEOPLE, help, **options
+        f"start_{stock.name}",
+        stock.label,
+        symbol=f"{stock.symbol}^0",
+        unit="people",
+        default=default,
+        limits=PEOPLE,
+        help=f"The number of people who start as “{stock.label}”.",
+        **options,
     )
 
 
 def cases_fit(people: Parameter, *cases: Parameter) -> Requirement:
-    names = [case.name for case in cases]
+    """Returns the requirement that the first `cases` add up to no more than `people`."""
+    case_names = [case.name for case in cases]
     message = Message(
         "There are more cases than people: {cases:sum} may not exceed {people:input}.",
         code="more-cases-than-people",
-        cases=names,
+        cases=case_names,
         people=people.name,
     )
-    return Requirement(people - sum(cases), message, (*names, people.name))
+    return Requirement(people - sum(cases), message, (*case_names, people.name))
 
 
 def levels(*stocks: Stock, unit: str = "people") -> list[Series]:
-    """A series for each stock, under its own name."""
+    """Returns a series for each stock, under the stock's own name."""
     return [Series(stock.name, stock.label, stock, unit) for stock in stocks]
 
 
 def new_infections(rate: Formula) -> Series:
-    so_far = Total("infections", "Infections so far", "X", rate)
-    return Series("new_infections", "New infections", so_far, "people a day", daily=True)
+    """Returns the series `new_infections`: the daily rise in the running total of `rate`."""
+    running_total = Total("infections", "Infections so far", "X", rate)
+    return Series("new_infections", "New infections", running_total, "people a day", daily=True)
 
 
 def rt(formula: Formula) -> Series:
-    return Series("rt", "Rt", formula, "")
+    """Returns the series `rt`, the effective reproduction number."""
+    return Series("rt", "Rt", formula, unit="")
 
 
 def by_group(
@@ -96,54 +113,72 @@ def by_group(
     moves: Sequence[str] = (),
     **options: Any,
 ) -> dict[Group, Parameter]:
-    """The parameter `NAME_GROUP` for each group."""
-    return {
-        k: Parameter(
-            f"{name}_{k.name}",
+    """Returns a family of parameters.
+
+    `defaults` and `studies` have an entry for each group. `moves` words a move up and a move down,
+    and "among" the group's people is added to both. `options` go to every `Parameter`.
+    """
+    rows = zip(groups, defaults, studies or [None] * len(groups), strict=True)
+    family = {}
+    for number, (group, default, study) in enumerate(rows, 1):
+        group_moves = None
+        if moves:
+            up, down = moves[:2]
+            group_moves = (f"{up} among {group.people}", f"{down} among {group.people}")
+        family[group] = Parameter(
+            f"{name}_{group.name}",
             label,
-            f"{symbol}_{{{i}}}",
-            unit,
-            default,
-            limits,
-            help,
-            group=k,
+            symbol=_subscripted(symbol, number),
+            unit=unit,
+            default=default,
+            limits=limits,
+            help=help,
+            group=group,
             study=study,
-            moves=(f"{moves[0]} among {k.people}", f"{moves[1]} among {k.people}")
-            if moves
-            else None,
+            moves=group_moves,
             **options,
         )
-        for i, (k, default, study) in enumerate(
-            zip(groups, defaults, studies or [None] * len(groups), strict=True), 1
-        )
-    }
+    return family
 
 
 def terms(
     groups: Sequence[Group], name: str, label: str, symbol: str, formula: Callable[[Group], Formula]
 ) -> dict[Group, Term]:
+    """Returns a family of terms, each of which is `formula(group)`."""
     return {
-        k: Term(f"{name}_{k.name}", label, f"{symbol}_{{{i}}}", formula(k), group=k)
-        for i, k in enumerate(groups, 1)
+        group: Term(
+            f"{name}_{group.name}", label, _subscripted(symbol, number), formula(group), group=group
+        )
+        for number, group in enumerate(groups, 1)
     }
 
 
 def totals(
     groups: Sequence[Group], name: str, label: str, symbol: str, rate: Callable[[Group], Formula]
 ) -> dict[Group, Total]:
+    """Returns a family of running totals, each of which grows at `rate(group)`."""
     return {
-        k: Total(f"{name}_{k.name}", label, f"{symbol}_{{{i}}}", rate(k), group=k)
-        for i, k in enumerate(groups, 1)
+        group: Total(
+            f"{name}_{group.name}", label, _subscripted(symbol, number), rate(group), group=group
+        )
+        for number, group in enumerate(groups, 1)
     }
 
 
 def compartments(
     groups: Sequence[Group], name: str, label: str, symbol: str, *place: float
 ) -> dict[Group, Compartment]:
+    """Returns a family of compartments. `place` is their column and row in the flow diagram."""
     column, row = place
     return {
-        k: Compartment(f"{name}_{k.name}", label, f"{symbol}_{{{i}}}", group=k, place=(column, row))
-        for i, k in enumerate(groups, 1)
+        group: Compartment(
+            f"{name}_{group.name}",
+            label,
+            _subscripted(symbol, number),
+            group=group,
+            place=(column, row),
+        )
+        for number, group in enumerate(groups, 1)
     }
 
 
@@ -156,20 +191,31 @@ def people(
     scale: Formula = 1,
     unit: str = "people",
 ) -> Series:
-    """The sum of some families, times `scale`, with its part for each group."""
-    own = {k: sp.Add(*(family[k] for family in families)) for k in families[0]}
-    unit += " a day" * daily
+    """Returns `scale` times the sum of `families`, as a series with a part for each group."""
+    if daily:
+        unit += " a day"
+    groups = families[0].keys()
+    sum_by_group = {group: sp.Add(*(family[group] for family in families)) for group in groups}
     parts = [
         Series(
-            f"{name}_{k.name}", f"{label}, {k.label.lower()}", scale * x, unit, daily=daily, group=k
+            f"{name}_{group.name}",
+            f"{label}, {group.label.lower()}",
+            scale * group_sum,
+            unit,
+            daily=daily,
+            group=group,
         )
-        for k, x in own.items()
+        for group, group_sum in sum_by_group.items()
     ]
-    return Series(
-        name, label, scale * sum(own.values()), unit, daily=daily, limit=limit, parts=parts
-    )
+    whole = scale * sum(sum_by_group.values())
+    return Series(name, label, whole, unit, daily=daily, limit=limit, parts=parts)
 
 
 def flag(name: str, label: str, *conditions: sp.Basic) -> Series:
-    """1 on days when all the conditions hold."""
-    return Series(name, label, sp.Mul(*(sp.Piecewise((1, c), (0, True)) for c in conditions)), "")
+    """Returns a series that is 1 on days when all the conditions hold, and 0 on others."""
+    indicators = [sp.Piecewise((1, condition), (0, True)) for condition in conditions]
+    return Series(name, label, sp.Mul(*indicators), unit="")
+
+
+def _subscripted(symbol: str, number: int) -> str:
+    return f"{symbol}_{{{number}}}"

@@ -1,23 +1,32 @@
 """An epidemic whose hospitals need both beds and supplies, with what it all costs."""
 
 from ..declaration import Chart, Headline
-from ._hospital import equations as h
+from ._hospital.assembly import (
+    COST,
+    DEATHS,
+    PEAK,
+    QUARANTINED,
+    SHORT_OF_BEDS,
+    SHORT_STEPS,
+    assemble,
+)
+from ._hospital.equations import admissions, epidemic, hospitals, supplies, supply_limit
 
-MODEL = h.assemble(
-    h.epidemic(h.admissions(h.suppliable)),
-    h.hospitals(h.suppliable),
-    h.supplies(),
+MODEL = assemble(
+    epidemic(admissions(supply_limit)),
+    hospitals(supply_limit),
+    supplies(),
     name="hospital-econ",
     title="Hospitals and supplies",
     question="Do beds, supplies or the timing of a quarantine limit how many are saved?",
-    **h.KINKED,
+    **SHORT_STEPS,
     headlines=[
-        h.DEATHS,
-        h.PEAK,
-        h.SHORT_OF_BEDS,
+        DEATHS,
+        PEAK,
+        SHORT_OF_BEDS,
         Headline("limited_by_supplies:days_over", "Days short of supplies"),
-        h.COST,
-        h.QUARANTINED,
+        COST,
+        QUARANTINED,
     ],
     charts=[
         Chart("People", ("severe", "hospitalised")),

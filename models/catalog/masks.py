@@ -1,7 +1,8 @@
 """Masks and media awareness, after Wijaya et al. States are shares of the population.
 
-The paper has two states, s and i. Its undetected cases, p i, and its immune rest are compartments
-here, which gives the same equations as flows.
+The paper has two states: the susceptible s and the detected cases i. It has p undetected cases for
+each detected one, where p is `dark_figure`, and everyone else is immune. Here the undetected j and
+the immune r are compartments too, so that the same equations can be written as flows.
 """
 
 from datetime import date
@@ -38,40 +39,40 @@ MASKS = Section("masks", "Masks", "Higher is stricter.", levers=True)
 MEDIA = Section("media", "Media", "It acts only near 100%. Higher is stricter.", levers=True)
 DISEASE = Section("disease", "The disease")
 
-u = Parameter(
+mask_efficacy = Parameter(
     "mask_efficacy",
     "Mask efficacy",
-    "u",
-    "share",
-    0.5,
-    SHARE,
-    "The share of transmission that a mask stops, whichever of the two people wears it.",
+    symbol="u",
+    unit="share",
+    default=0.5,
+    limits=SHARE,
+    help="The share of transmission that a mask stops, whichever of the two people wears it.",
     section=MASKS,
     step=0.01,
     idle=0,
     moves=("masks that filter {} more", "masks that filter {} less"),
 )
-v = Parameter(
+mask_usage = Parameter(
     "mask_usage",
     "Mask use",
-    "v",
-    "share",
-    0.5,
-    SHARE,
-    "The share of contacts in which a person wears a mask properly.",
+    symbol="v",
+    unit="share",
+    default=0.5,
+    limits=SHARE,
+    help="The share of contacts in which a person wears a mask properly.",
     section=MASKS,
     step=0.01,
     idle=0,
     moves=("{} more mask use", "{} less mask use"),
 )
-w = Parameter(
+awareness = Parameter(
     "awareness",
     "Awareness",
-    "w",
-    "share",
-    0.9921,
-    (0, 0.9999),
-    "How soon news of cases makes people careful: at 99%, they are halfway once 1% are ill.",
+    symbol="w",
+    unit="share",
+    default=0.9921,
+    limits=(0, 0.9999),
+    help="How soon news of cases makes people careful: at 99%, they are halfway once 1% are ill.",
     section=MEDIA,
     idle=0,
     scale="near-one",
@@ -80,94 +81,123 @@ w = Parameter(
 beta_0 = Parameter(
     "beta_0",
     "Infection rate",
-    r"\beta_0",
-    "a day",
-    3.016,
-    (0, 10),
-    "How many people are infected in a day for each detected case, with no masks and no awareness.",
+    symbol=r"\beta_0",
+    unit="a day",
+    default=3.016,
+    limits=(0, 10),
+    help="How many people are infected in a day for each detected case, with no masks and no "
+    "awareness.",
     section=DISEASE,
 )
 beta_ratio = Parameter(
     "beta_ratio",
     "Left at full awareness",
-    r"\rho",
-    "share",
-    0,
-    SHARE,
-    "The share of the infection rate that remains when people are as careful as they get.",
+    symbol=r"\rho",
+    unit="share",
+    default=0,
+    limits=SHARE,
+    help="The share of the infection rate that remains when people are as careful as they get.",
     section=DISEASE,
 )
 illness_days = Parameter(
     "illness_days",
     "Illness lasts",
-    "T_I",
-    "days",
-    14.3,
-    (0.5, MAX_DAYS),
-    "The mean time that a case is active.",
+    symbol="T_I",
+    unit="days",
+    default=14.3,
+    limits=(0.5, MAX_DAYS),
+    help="The mean time that a case is active.",
     section=DISEASE,
 )
 waning = Parameter(
     "waning",
     "Loss of immunity",
-    r"\nu",
-    "a day",
-    0,
-    (0, 1),
-    "The rate at which immune people become susceptible again.",
+    symbol=r"\nu",
+    unit="a day",
+    default=0,
+    limits=(0, 1),
+    help="The rate at which immune people become susceptible again.",
     section=DISEASE,
 )
 lifespan_years = Parameter(
     "lifespan_years",
     "Life expectancy",
-    "L",
-    "years",
-    80,
-    (1, 200),
-    "It sets how fast cases die of other causes and are replaced by susceptible newborns.",
+    symbol="L",
+    unit="years",
+    default=80,
+    limits=(1, 200),
+    help="It sets how fast cases die of other causes and are replaced by susceptible newborns.",
     section=DISEASE,
 )
-p = Parameter(
+dark_figure = Parameter(
     "dark_figure",
     "Undetected for each detected",
-    "p",
-    "",
-    10,
-    (0, 100),
-    "The number of cases that go undetected for each one that is detected.",
+    symbol="p",
+    unit="",
+    default=10,
+    limits=(0, 100),
+    help="The number of cases that go undetected for each one that is detected.",
     section=START,
     initial=True,
 )
 N = parts.population(83_950_000)
-s_0, i_0 = (
-    Parameter(
-        f"start_{stock.name}",
-        stock.label,
-        f"{stock.symbol}^0",
-        "share",
-        default,
-        SHARE,
-        f"The share of the population that starts as “{stock.label}”.",
+
+
+def start_share(compartment: Compartment, default: float) -> Parameter:
+    """Returns the parameter `start_NAME`: the share of the population that starts there."""
+    return Parameter(
+        f"start_{compartment.name}",
+        compartment.label,
+        symbol=f"{compartment.symbol}^0",
+        unit="share",
+        default=default,
+        limits=SHARE,
+        help=f"The share of the population that starts as “{compartment.label}”.",
         section=START,
         initial=True,
     )
-    for stock, default in ((s, 0.9), (i, 1e-6))
-)
+
+
+start_susceptible = start_share(s, default=0.9)
+start_active = start_share(i, default=1e-6)
 
 beta = Term(
     "beta",
     "Infection rate, lowered by awareness",
     r"\beta",
-    beta_0 * (1 - (1 - beta_ratio) * w * i / (1 - w + w * i)),
+    beta_0 * (1 - (1 - beta_ratio) * awareness * i / (1 - awareness + awareness * i)),
 )
-unmasked = Term("unmasked", "Share of transmission that passes two masks", "m", (1 - u * v) ** 2)
-new = Term("new", "New infections a day", "n", beta * unmasked * s * i)
+through_masks = Term(
+    "unmasked",
+    "Share of transmission that passes two masks",
+    "m",
+    (1 - mask_efficacy * mask_usage) ** 2,
+)
+infection_rate = Term("new", "New infections a day", "n", beta * through_masks * s * i)
 mu = Term("mu", "Death rate from other causes", r"\mu", 1 / (365 * lifespan_years))
-immune_at_start = 1 - s_0 - (1 + p) * i_0
+cases_per_detected = 1 + dark_figure
+leaving_rate = 1 / illness_days + mu
+
+start_immune = 1 - start_susceptible - cases_per_detected * start_active
+#: Shares that add up to 1 may round to this much more.
+ROUNDING_TOLERANCE = 1e-15
+START_FITS = Requirement(
+    margin=start_immune + ROUNDING_TOLERANCE,
+    message=Message(
+        "There are more cases than people: {susceptible:input} + (1 + {dark:input}) x "
+        "{active:input} may not exceed the whole population.",
+        code="shares-exceed-population",
+        susceptible="start_susceptible",
+        dark="dark_figure",
+        active="start_active",
+    ),
+    names=("start_susceptible", "start_active", "dark_figure"),
+)
 
 PEAK = Headline("active:peak", "Peak detected cases", "detected cases at the peak")
 CASE_DAYS = Headline("active:auc", "Days of detected illness", "days of illness")
 
+#: The levers' bounds in the paper's optimisation.
 PAPER_BOUNDS = {"mask_efficacy": (0, 0.7), "mask_usage": (0, 0.95), "awareness": (0, 0.995)}
 
 MODEL = Model(
@@ -188,42 +218,50 @@ MODEL = Model(
         "The dated change is the requirement to wear medical masks from 19 January 2021. It is the "
         "only measure in the model, so it is credited with everything that changed then.",
     ],
-    parameters=[u, v, w, beta_0, beta_ratio, illness_days, waning, lifespan_years, N, s_0, i_0, p],
+    parameters=[
+        mask_efficacy,
+        mask_usage,
+        awareness,
+        beta_0,
+        beta_ratio,
+        illness_days,
+        waning,
+        lifespan_years,
+        N,
+        start_susceptible,
+        start_active,
+        dark_figure,
+    ],
     flows=[
-        Flow(s, i, new / (1 + p), "infection"),
-        Flow(s, j, p * new / (1 + p)),
-        *(Flow(ill, r, ill / illness_days, "recovery") for ill in (i, j)),
-        *(Flow(ill, s, mu * ill) for ill in (i, j)),
+        Flow(s, i, infection_rate / cases_per_detected, "infection"),
+        Flow(s, j, dark_figure * infection_rate / cases_per_detected),
+        Flow(i, r, i / illness_days, "recovery"),
+        Flow(j, r, j / illness_days, "recovery"),
+        # Cases who die of other causes are replaced by susceptible newborns.
+        Flow(i, s, mu * i),
+        Flow(j, s, mu * j),
         Flow(r, s, waning * r, "waning"),
     ],
-    initial={s: s_0, i: i_0, j: p * i_0, r: sp.Max(immune_at_start, 0)},
+    initial={
+        s: start_susceptible,
+        i: start_active,
+        j: dark_figure * start_active,
+        r: sp.Max(start_immune, 0),
+    },
     population=N,
-    requirements=[
-        Requirement(
-            immune_at_start + 1e-15,  # shares that add up to 1 may round to a little more
-            Message(
-                "There are more cases than people: {susceptible:input} + (1 + {dark:input}) x "
-                "{active:input} may not exceed the whole population.",
-                code="shares-exceed-population",
-                susceptible="start_susceptible",
-                dark="dark_figure",
-                active="start_active",
-            ),
-            ("start_susceptible", "start_active", "dark_figure"),
-        )
-    ],
-    fastest_rates=[beta_0 * unmasked / (1 + p), 1 / illness_days + mu, waning],
+    requirements=[START_FITS],
+    fastest_rates=[beta_0 * through_masks / cases_per_detected, leaving_rate, waning],
     series=[
         *(Series(stock.name, stock.label, N * stock) for stock in (s, i, j, r)),
-        parts.new_infections(N * new),
-        parts.rt(beta * unmasked * s / ((1 + p) * (1 / illness_days + mu))),
+        parts.new_infections(N * infection_rate),
+        parts.rt(beta * through_masks * s / (cases_per_detected * leaving_rate)),
     ],
     presets=[
         Preset(
             "germany-2020",
             "Germany, 2020–21",
-            234,
-            date(2020, 7, 1),
+            days=234,
+            start_date=date(2020, 7, 1),
             changes=[(202, {"mask_efficacy": 0.7, "mask_usage": 0.6279})],
         )
     ],
@@ -234,8 +272,8 @@ MODEL = Model(
         parts.LAST_RT,
     ],
     fitting=Fitting(
-        "active",
-        {
+        series="active",
+        free={
             "beta_0": (0.05, 5),
             "start_active": (1e-8, 5e-4),
             "awareness": (0, 0.9999),
@@ -244,9 +282,11 @@ MODEL = Model(
     ),
     questions=[
         Question(
-            f"The paper's problem, with {words}", "active:auc_squared", PAPER_BOUNDS, switches=count
-        )
-        for count, words in ((1, "one switch"), (2, "two switches"))
+            "The paper's problem, with one switch", "active:auc_squared", PAPER_BOUNDS, switches=1
+        ),
+        Question(
+            "The paper's problem, with two switches", "active:auc_squared", PAPER_BOUNDS, switches=2
+        ),
     ],
     measures=[
         Measure("Mask mandate", {"mask_usage": 0.9}, day=100, length=42),

@@ -1,22 +1,31 @@
 """An epidemic whose hospitals are limited by beds alone."""
 
 from ..declaration import Chart
-from ._hospital import equations as h
+from ._hospital.assembly import (
+    COST,
+    DEATHS,
+    PEAK,
+    QUARANTINED,
+    SHORT_OF_BEDS,
+    SHORT_STEPS,
+    assemble,
+)
+from ._hospital.equations import admissions, epidemic, hospitals
 from ._parts import RT_CHART
 
-MODEL = h.assemble(
-    h.epidemic(h.admissions()),
-    h.hospitals(),
+MODEL = assemble(
+    epidemic(admissions()),
+    hospitals(),
     name="sei2hr",
     title="Hospital beds",
     question="When should a quarantine start, if beds are scarce?",
-    **h.KINKED,
+    **SHORT_STEPS,
     headlines=[
-        h.DEATHS,
-        h.PEAK,
-        h.SHORT_OF_BEDS,
-        h.COST,
-        h.QUARANTINED,
+        DEATHS,
+        PEAK,
+        SHORT_OF_BEDS,
+        COST,
+        QUARANTINED,
     ],
     charts=[
         Chart("People", ("severe", "hospitalised")),

@@ -1,19 +1,32 @@
-"""SIR with a latent period."""
+"""The model `seir`: SIR with a latent period, in which the exposed are not yet infectious."""
 
 from ..declaration import MAX_DAYS, Chart, Compartment, Flow, Model, Parameter
-from . import _classic as c
 from . import _parts as parts
+from ._classic import (
+    ILLNESS,
+    SHARED_FIELDS,
+    SPREAD_SERIES,
+    I,
+    N,
+    R,
+    S,
+    beta,
+    infection_rate,
+    recovery,
+    recovery_flow,
+    start_infectious,
+)
 
 E = Compartment("exposed", "Exposed", "E")
 latent_days = Parameter(
     "latent_days",
     "Latent period",
-    "T_E",
-    "days",
-    4,
-    (0.1, MAX_DAYS),
-    "The mean time from infection to being infectious.",
-    section=c.ILLNESS,
+    symbol="T_E",
+    unit="days",
+    default=4,
+    limits=(0.1, MAX_DAYS),
+    help="The mean time from infection to being infectious.",
+    section=ILLNESS,
     step=1,
     slider=(0.5, 21),
 )
@@ -23,18 +36,18 @@ MODEL = Model(
     title="SEIR",
     shelf="textbook",
     question="How does a delay before people are infectious change a wave?",
-    parameters=[c.beta, c.recovery, latent_days, c.N, c.start_infectious],
+    parameters=[beta, recovery, latent_days, N, start_infectious],
     flows=[
-        Flow(c.S, E, c.infection, "infection"),
-        Flow(E, c.I, E / latent_days, "onset"),
-        c.recovering,
+        Flow(S, E, infection_rate, "infection"),
+        Flow(E, I, E / latent_days, "onset"),
+        recovery_flow,
     ],
-    fastest_rates=[c.beta + c.recovery + 1 / latent_days],
-    series=[*parts.levels(c.S, E, c.I, c.R), *c.reported],
+    fastest_rates=[beta + recovery + 1 / latent_days],
+    series=[*parts.levels(S, E, I, R), *SPREAD_SERIES],
     charts=[
         Chart("People", ("infectious", "exposed", "susceptible", "recovered")),
         parts.NEW_INFECTIONS_CHART,
         parts.RT_CHART,
     ],
-    **c.SHARED,
+    **SHARED_FIELDS,
 )

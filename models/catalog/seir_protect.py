@@ -32,19 +32,19 @@ R = Compartment("recovered", "Recovered", "R")
 D = Compartment("deaths", "Deaths", "D")
 
 PREVENTION = Section(
-    "prevention", "Prevention", "More protection and less infection are stricter.", True
+    "prevention", "Prevention", "More protection and less infection are stricter.", levers=True
 )
-DETECTION = Section("detection", "Finding cases", "Earlier quarantine is stricter.", True)
-CARE = Section("care", "Care in quarantine", "More cures and fewer deaths are better.", True)
+DETECTION = Section("detection", "Finding cases", "Earlier quarantine is stricter.", levers=True)
+CARE = Section("care", "Care in quarantine", "More cures and fewer deaths are better.", levers=True)
 
 protection = Parameter(
     "protection",
     "Protection rate",
-    r"\alpha",
-    "a day",
-    0.125,
-    (0, 5),
-    "The rate at which susceptible people start to protect themselves fully, and for good.",
+    symbol=r"\alpha",
+    unit="a day",
+    default=0.125,
+    limits=(0, 5),
+    help="The rate at which susceptible people start to protect themselves fully, and for good.",
     section=PREVENTION,
     idle=0,
     study=(0.085, 0.183),
@@ -54,11 +54,11 @@ protection = Parameter(
 beta = Parameter(
     "beta",
     "Infection rate",
-    r"\beta",
-    "a day",
-    0.78,
-    (0, 5),
-    "How many people one case infects in a day, while everyone is susceptible.",
+    symbol=r"\beta",
+    unit="a day",
+    default=0.78,
+    limits=(0, 5),
+    help="How many people one case infects in a day, while everyone is susceptible.",
     section=PREVENTION,
     study=(0.7, 1),
     step=-0.05,
@@ -67,11 +67,11 @@ beta = Parameter(
 incubation_days = Parameter(
     "incubation_days",
     "Incubation",
-    "T_E",
-    "days",
-    5,
-    (0.1, MAX_DAYS),
-    "The mean time from infection to being infectious.",
+    symbol="T_E",
+    unit="days",
+    default=5,
+    limits=(0.1, MAX_DAYS),
+    help="The mean time from infection to being infectious.",
     section=DETECTION,
     study=(5, 7),
     step=1,
@@ -80,11 +80,11 @@ incubation_days = Parameter(
 quarantine_days = Parameter(
     "quarantine_days",
     "Time to quarantine",
-    "T_Q",
-    "days",
-    1 / 0.12,
-    (0.1, MAX_DAYS),
-    "The mean time that a case is infectious before being quarantined.",
+    symbol="T_Q",
+    unit="days",
+    default=1 / 0.12,
+    limits=(0.1, MAX_DAYS),
+    help="The mean time that a case is infectious before being quarantined.",
     section=DETECTION,
     study=(7, 14),
     step=-1,
@@ -93,11 +93,11 @@ quarantine_days = Parameter(
 cure = Parameter(
     "cure",
     "Cure rate",
-    r"\lambda",
-    "a day",
-    0.3,
-    (0, 5),
-    "The rate at which people in quarantine recover.",
+    symbol=r"\lambda",
+    unit="a day",
+    default=0.3,
+    limits=(0, 5),
+    help="The rate at which people in quarantine recover.",
     section=CARE,
     study=(0.1, 0.5),
     step=0.05,
@@ -106,23 +106,28 @@ cure = Parameter(
 mortality = Parameter(
     "mortality",
     "Death rate",
-    r"\kappa",
-    "a day",
-    0.025,
-    (0, 5),
-    "The rate at which people in quarantine die.",
+    symbol=r"\kappa",
+    unit="a day",
+    default=0.025,
+    limits=(0, 5),
+    help="The rate at which people in quarantine die.",
     section=CARE,
     study=(0.001, 0.05),
     step=-0.005,
     slider=(0, 0.1),
 )
 N = parts.population(14e6)
-first: dict[Stock, Parameter] = {
-    stock: parts.first_cases(stock, count) for stock, count in ((E, 318), (I, 389), (Q, 700))
+start_cases: dict[Stock, Parameter] = {
+    E: parts.first_cases(E, 318),
+    I: parts.first_cases(I, 389),
+    Q: parts.first_cases(Q, 700),
 }
 
-infection = beta * S * I / N
+infection_rate = beta * S * I / N
 growth = Term("growth", "Mean growth rate of the infectious so far", "r", sp.log(I) / DAY)
+#: The paper's estimate of R0. The model's notes say how we read its misprinted growth rate.
+r0_from_growth = (1 + growth * incubation_days) * (1 + growth / cure)
+
 CASES = Headline("cumulative:final", "Cases in all", "cases")
 PEAK = Headline("infectious:peak", "Peak infectious", "people infectious at the peak")
 DEATHS = Headline("deaths:final", "Deaths", "deaths")
@@ -152,32 +157,33 @@ MODEL = Model(
         cure,
         mortality,
         N,
-        *first.values(),
+        *start_cases.values(),
     ],
     flows=[
-        Flow(S, E, infection, "infection"),
+        Flow(S, E, infection_rate, "infection"),
         Flow(S, P, protection * S, "protection"),
         Flow(E, I, E / incubation_days, "onset"),
         Flow(I, Q, I / quarantine_days, "found"),
         Flow(Q, R, cure * Q, "cure"),
         Flow(Q, D, mortality * Q, "death"),
     ],
-    initial={S: N - sum(first.values()), **first},
+    initial={S: N - sum(start_cases.values()), **start_cases},
     population=N,
-    requirements=[parts.cases_fit(N, *first.values())],
+    requirements=[parts.cases_fit(N, *start_cases.values())],
     fastest_rates=[beta + protection, 1 / incubation_days, 1 / quarantine_days, cure + mortality],
     series=[
         *parts.levels(S, P, E, I, Q, R, D),
         Series("cumulative", "Cases so far", I + Q + R + D),
-        parts.new_infections(infection),
+        parts.new_infections(infection_rate),
         parts.rt(beta * S / N * quarantine_days),
-        Series("r0", "R0, from growth", (1 + growth * incubation_days) * (1 + growth / cure), ""),
+        Series("r0", "R0, from growth", r0_from_growth, unit=""),
     ],
-    calibrating=Calibrating("beta", "start_infectious"),
-    presets=[Preset("wuhan", "Wuhan, 2020", 180)],
+    calibrating=Calibrating(drift="beta", size="start_infectious"),
+    presets=[Preset("wuhan", "Wuhan, 2020", days=180)],
     headlines=[CASES, PEAK, DEATHS, Headline("rt:day=0", "Rt on the first day")],
     fitting=Fitting(
-        "quarantined", {"beta": (0.1, 3), "protection": (0.005, 0.5), "cure": (0.005, 1)}
+        series="quarantined",
+        free={"beta": (0.1, 3), "protection": (0.005, 0.5), "cure": (0.005, 1)},
     ),
     measures=[
         Measure("Distancing", {"beta": 0.4}, day=5, length=21),

@@ -3,16 +3,16 @@
 from ..declaration import Chart, Flow, Model
 from . import _parts as parts
 from ._classic import (
-    SHARED,
+    SHARED_FIELDS,
+    SPREAD_SERIES,
     I,
     N,
     R,
     S,
     beta,
-    infection,
-    recovering,
+    infection_rate,
     recovery,
-    reported,
+    recovery_flow,
     start_infectious,
 )
 
@@ -22,13 +22,13 @@ MODEL = Model(
     shelf="textbook",
     question="How do transmission and recovery shape a wave?",
     parameters=[beta, recovery, N, start_infectious],
-    flows=[Flow(S, I, infection, "infection"), recovering],
+    flows=[Flow(S, I, infection_rate, "infection"), recovery_flow],
     fastest_rates=[beta, recovery],
-    series=[*parts.levels(S, I, R), *reported],
+    series=[*parts.levels(S, I, R), *SPREAD_SERIES],
     charts=[
         Chart("People", ("infectious", "susceptible", "recovered")),
         parts.NEW_INFECTIONS_CHART,
         parts.RT_CHART,
     ],
-    **SHARED,
+    **SHARED_FIELDS,
 )

@@ -1,4 +1,8 @@
-"""Reported and unreported cases, after Khoshnaw et al."""
+"""Reported and unreported cases, after Khoshnaw et al.
+
+Everyone who is infected starts without symptoms (A), and then falls ill as a reported case (C) or
+an unreported one (U). Only A and U infect others.
+"""
 
 from typing import Any
 
@@ -34,69 +38,87 @@ ILLNESS = Section(
 DYING = Section("dying", "Deaths")
 
 
-def rate(
-    name: str, label: str, symbol: str, default: float, help: str, **options: Any
-) -> Parameter:
-    return Parameter(name, label, symbol, "a day", default, (0, 5), help, slider=(0, 1), **options)
+def daily_rate(name: str, label: str, symbol: str, **fields: Any) -> Parameter:
+    """Returns a parameter that is a rate per person and day. `fields` are those of `Parameter`."""
+    return Parameter(name, label, symbol, unit="a day", limits=(0, 5), slider=(0, 1), **fields)
+
+
+def death_rate(cases: Compartment, default: float) -> Parameter:
+    """Returns the parameter `death_NAME`, the rate at which these cases die."""
+    return daily_rate(
+        f"death_{cases.name}",
+        f"Death rate, {cases.name}",
+        symbol=rf"\mu_{cases.symbol}",
+        default=default,
+        help=f"The rate at which {cases.name} cases die.",
+        section=DYING,
+    )
 
 
 beta = Parameter(
     "beta",
     "Infection rate",
-    r"\beta",
-    "a day",
-    4.44e-8,
-    parts.SHARE,
-    "The daily rate at which one given case infects one given susceptible person.",
+    symbol=r"\beta",
+    unit="a day",
+    default=4.44e-8,
+    limits=parts.SHARE,
+    help="The daily rate at which one given case infects one given susceptible person.",
     section=SPREAD,
     step=-4e-9,
     slider=(0, 2e-7),
 )
-to_reported = rate(
+to_reported = daily_rate(
     "to_reported",
     "Reporting rate",
-    r"\nu_C",
-    0.1142,
-    "The rate at which cases without symptoms fall ill and are reported.",
+    symbol=r"\nu_C",
+    default=0.1142,
+    help="The rate at which cases without symptoms fall ill and are reported.",
     section=TESTING,
     step=0.01,
 )
-to_unreported = rate(
+to_unreported = daily_rate(
     "to_unreported",
     "Non-reporting rate",
-    r"\nu_U",
-    0.0285,
-    "The rate at which cases without symptoms fall ill and are not reported.",
+    symbol=r"\nu_U",
+    default=0.0285,
+    help="The rate at which cases without symptoms fall ill and are not reported.",
     section=TESTING,
     step=-0.01,
 )
-recovery = rate(
+recovery = daily_rate(
     "recovery",
     "Recovery rate",
-    r"\eta",
-    1 / 7,
-    "The rate at which cases with symptoms recover.",
+    symbol=r"\eta",
+    default=1 / 7,
+    help="The rate at which cases with symptoms recover.",
     section=ILLNESS,
     step=0.01,
 )
-death_reported, death_unreported = (
-    rate(
-        f"death_{stock.name}",
-        f"Death rate, {stock.name}",
-        rf"\mu_{stock.symbol}",
-        default,
-        f"The rate at which {stock.name} cases die.",
-        section=DYING,
-    )
-    for stock, default in ((C, 1.7826e-5), (U, 1.5e-4))
-)
-first: dict[Stock, Parameter] = {
-    stock: parts.first_cases(stock, count)
-    for stock, count in ((S, 11_081_000), (A, 3.62), (U, 0.2), (C, 4.13))
+death_reported = death_rate(C, default=1.7826e-5)
+death_unreported = death_rate(U, default=1.5e-4)
+start_people: dict[Stock, Parameter] = {
+    S: parts.first_cases(S, 11_081_000),
+    A: parts.first_cases(A, 3.62),
+    U: parts.first_cases(U, 0.2),
+    C: parts.first_cases(C, 4.13),
 }
 
-N = sum(first.values())
-infection = beta * S * (A + U)
+N = sum(start_people.values())
+infection_rate = beta * S * (A + U)
+# A case infects others while without symptoms, and goes on doing so if it is not reported.
+infections_without_symptoms = beta * S / (to_reported + to_unreported)
+rt = infections_without_symptoms * (1 + to_unreported / (recovery + death_unreported))
+
+AT_LEAST_ONE_PERSON = Requirement(
+    margin=N - 1,
+    message=Message(
+        "There must be at least one person: raise {name:input}.",
+        code="nobody",
+        name="start_susceptible",
+    ),
+    names=("start_susceptible",),
+)
+
 PEAK = Headline("unreported:peak", "Peak unreported cases", "unreported cases at the peak")
 REPORTED = Headline("reported:peak", "Peak reported cases", "reported cases at the peak")
 DEATHS = Headline("deaths:final", "Deaths", "deaths")
@@ -122,29 +144,20 @@ MODEL = Model(
         recovery,
         death_reported,
         death_unreported,
-        *first.values(),
+        *start_people.values(),
     ],
     flows=[
-        Flow(S, A, infection, "infection"),
+        Flow(S, A, infection_rate, "infection"),
         Flow(A, C, to_reported * A, "found"),
         Flow(A, U, to_unreported * A, "missed"),
-        *(Flow(ill, R, recovery * ill) for ill in (C, U)),
+        Flow(C, R, recovery * C),
+        Flow(U, R, recovery * U),
         Flow(C, D, death_reported * C),
         Flow(U, D, death_unreported * U),
     ],
-    initial=first,
+    initial=start_people,
     population=N,
-    requirements=[
-        Requirement(
-            N - 1,
-            Message(
-                "There must be at least one person: raise {name:input}.",
-                code="nobody",
-                name="start_susceptible",
-            ),
-            ("start_susceptible",),
-        )
-    ],
+    requirements=[AT_LEAST_ONE_PERSON],
     fastest_rates=[
         beta * N,
         to_reported + to_unreported,
@@ -153,18 +166,14 @@ MODEL = Model(
     ],
     series=[
         *parts.levels(S, A, C, U, R, D),
-        parts.new_infections(infection),
-        parts.rt(
-            beta
-            * S
-            / (to_reported + to_unreported)
-            * (1 + to_unreported / (recovery + death_unreported))
-        ),
+        parts.new_infections(infection_rate),
+        parts.rt(rt),
     ],
-    presets=[Preset("wuhan", "Wuhan, 2020", 120)],
+    presets=[Preset("wuhan", "Wuhan, 2020", days=120)],
     headlines=[PEAK, REPORTED, DEATHS, Headline("rt:day=0", "Rt on the first day")],
     fitting=Fitting(
-        "reported", {"beta": (1e-9, 3e-7), "recovery": (0.02, 1), "start_asymptomatic": (0.01, 1e5)}
+        series="reported",
+        free={"beta": (1e-9, 3e-7), "recovery": (0.02, 1), "start_asymptomatic": (0.01, 1e5)},
     ),
     measures=[
         Measure("Distancing", {"beta": 2e-8}, day=25, length=42),

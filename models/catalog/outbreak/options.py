@@ -1,7 +1,7 @@
 """What `outbreak` offers ready-made, and what it says of itself."""
 
 from ...declaration import Measure, Note, Policy, Question
-from . import inputs as p
+from . import inputs
 
 LOCKDOWN = {
     "contact_school": 0.1,
@@ -17,8 +17,8 @@ MEASURES = [
         "Lockdown",
         LOCKDOWN,
         when="hospital",
-        above=p.beds.default / 2,
-        below=p.beds.default / 4,
+        above=inputs.beds.default / 2,
+        below=inputs.beds.default / 4,
         delay=3,
     ),
 ]
@@ -51,23 +51,27 @@ POLICIES = [
     ),
 ]
 
-QUEUE = {weight.name: (0, 1) for weight in p.priority.values()}
-VACCINE = {"doses": 5, "vaccination_start": 30}
-CONTACTS = {share.name: (0, 1) for share in p.contact.values()}
+PRIORITY_BOUNDS = {weight.name: (0, 1) for weight in inputs.priority.values()}
+#: Brought in where a scenario has no doses, because priorities would then change nothing.
+VACCINE_SUPPLY = {"doses": 5, "vaccination_start": 30}
+CONTACT_BOUNDS = {share.name: (0, 1) for share in inputs.contact.values()}
 QUESTIONS = [
     Question(
-        "Whom to vaccinate first, for the fewest deaths", "deaths:final", QUEUE, supposing=VACCINE
+        "Whom to vaccinate first, for the fewest deaths",
+        minimise="deaths:final",
+        levers=PRIORITY_BOUNDS,
+        supposing=VACCINE_SUPPLY,
     ),
     Question(
         "Whom to vaccinate first, for the fewest life years lost",
-        "life_years_lost:final",
-        QUEUE,
-        supposing=VACCINE,
+        minimise="life_years_lost:final",
+        levers=PRIORITY_BOUNDS,
+        supposing=VACCINE_SUPPLY,
     ),
     Question(
         "The fewest days of restriction that keep patients within the beds",
-        "restriction_days:final",
-        CONTACTS,
+        minimise="restriction_days:final",
+        levers=CONTACT_BOUNDS,
         cap="hospital",
         budgeted=False,
     ),

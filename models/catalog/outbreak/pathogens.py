@@ -3,23 +3,38 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-#: The parameters that a pathogen's `course` gives, in order.
-COURSE = ("r0", "latent_days", "infectious_days", "asymptomatic_days", "asymptomatic", "stay_days")
+
+class Course(NamedTuple):
+    """How an infection spreads and runs. Each field is the value of the parameter of its name."""
+
+    r0: float
+    latent_days: float
+    infectious_days: float
+    asymptomatic_days: float
+    asymptomatic: float
+    stay_days: float
 
 
 class Pathogen(NamedTuple):
+    """The figures behind one preset."""
+
     label: str
-    course: tuple[float, ...]
-    #: Risks for each infection. Each holds from its age up to the next one given.
+    course: Course
+    #: The risks that one infection leads to hospital, and to death, by age in years. Each risk
+    #: holds from its age up to the next one given.
     admitted: Mapping[int, float]
     dead: Mapping[int, float]
 
 
+#: By the name of its preset. The first is the default.
 # fmt: off
 PATHOGENS = {
     "covid-2020": Pathogen(
         "COVID-19, 2020",
-        (2.87, 4.6, 4, 2.1, 0.405, 12),
+        Course(
+            r0=2.87, latent_days=4.6, infectious_days=4, asymptomatic_days=2.1,
+            asymptomatic=0.405, stay_days=12,
+        ),
         admitted={
             0: 1.6e-05, 10: 0.000408, 20: 0.0104, 30: 0.0343, 40: 0.0425, 50: 0.0816,
             60: 0.118, 70: 0.166, 80: 0.184,
@@ -31,7 +46,10 @@ PATHOGENS = {
     ),
     "covid-delta": Pathogen(
         "COVID-19, Delta",
-        (5.08, 4, 4, 2.1, 0.405, 7.6),
+        Course(
+            r0=5.08, latent_days=4, infectious_days=4, asymptomatic_days=2.1,
+            asymptomatic=0.405, stay_days=7.6,
+        ),
         admitted={
             0: 2.96e-05, 10: 0.0007548, 20: 0.01924, 30: 0.063455, 40: 0.078625,
             50: 0.15096, 60: 0.2183, 70: 0.3071, 80: 0.3404,
@@ -43,7 +61,10 @@ PATHOGENS = {
     ),
     "covid-omicron": Pathogen(
         "COVID-19, Omicron",
-        (5.94, 4, 4, 2.1, 0.405, 5.5),
+        Course(
+            r0=5.94, latent_days=4, infectious_days=4, asymptomatic_days=2.1,
+            asymptomatic=0.405, stay_days=5.5,
+        ),
         admitted={
             0: 3.26e-05, 10: 0.000588744, 20: 0.0082732, 30: 0.019671, 40: 0.015725,
             50: 0.0211344, 60: 0.030562, 70: 0.06142, 80: 0.112332,
@@ -55,7 +76,10 @@ PATHOGENS = {
     ),
     "flu-2009": Pathogen(
         "Influenza, 2009",
-        (1.58, 1.1, 2.5, 2.5, 0.331, 5),
+        Course(
+            r0=1.58, latent_days=1.1, infectious_days=2.5, asymptomatic_days=2.5,
+            asymptomatic=0.331, stay_days=5,
+        ),
         admitted={
             0: 0.00466293, 5: 0.00183306, 25: 0.00375309, 50: 0.0070914, 65: 0.0103427,
         },
@@ -66,7 +90,10 @@ PATHOGENS = {
     ),
     "flu-1957": Pathogen(
         "Influenza, 1957",
-        (1.8, 1.1, 2.5, 2.5, 0.331, 5),
+        Course(
+            r0=1.8, latent_days=1.1, infectious_days=2.5, asymptomatic_days=2.5,
+            asymptomatic=0.331, stay_days=5,
+        ),
         admitted={
             0: 0.00090315, 45: 0.0225788, 65: 0.18063,
         },
@@ -76,7 +103,10 @@ PATHOGENS = {
     ),
     "flu-1918": Pathogen(
         "Influenza, 1918",
-        (2.5, 1.1, 2.5, 2.5, 0.331, 5),
+        Course(
+            r0=2.5, latent_days=1.1, infectious_days=2.5, asymptomatic_days=2.5,
+            asymptomatic=0.331, stay_days=5,
+        ),
         admitted={
             0: 0.12224, 5: 0.021301, 10: 0.0255826, 15: 0.0526102, 20: 0.090984,
             25: 0.156385, 30: 0.132194, 35: 0.118012, 40: 0.0881474, 45: 0.0639564,
@@ -90,7 +120,10 @@ PATHOGENS = {
     ),
     "sars-2003": Pathogen(
         "SARS, 2003",
-        (1.75, 4.6, 4, 2.1, 0.133, 22.75),
+        Course(
+            r0=1.75, latent_days=4.6, infectious_days=4, asymptomatic_days=2.1,
+            asymptomatic=0.133, stay_days=22.75,
+        ),
         admitted={
             0: 0.0578, 20: 0.0816, 40: 0.3026, 60: 0.867, 80: 0.6018,
         },

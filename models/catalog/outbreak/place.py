@@ -1,4 +1,7 @@
-"""What a place and a pathogen together decide in `outbreak`."""
+"""The values that a place and a pathogen together give to the parameters of `outbreak`.
+
+A place's data come in five-year age *bands*, which are summed into the model's five *groups*.
+"""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -10,7 +13,7 @@ from ...declaration import Group, Siting
 from ...places.grouping import grouped_contacts, overlap
 from ...places.place import BANDS, Place
 from ...places.store import SETTINGS
-from .pathogens import COURSE, PATHOGENS
+from .pathogens import PATHOGENS
 
 GROUPS = (
     Group("preschool", "0 to 4", "under-5s"),
@@ -19,34 +22,57 @@ GROUPS = (
     Group("older", "50 to 64", "50 to 64s"),
     Group("senior", "65 and over", "over-65s"),
 )
-AGES = (0, 5, 20, 50, 65)
-CONTACTS = {s: [[f"{s}_{k.name}_{j.name}" for j in GROUPS] for k in GROUPS] for s in SETTINGS}
-BEDS_A_PERSON = 1e-3
+#: The age at which each group starts.
+FIRST_AGES = (0, 5, 20, 50, 65)
+#: A guess, because the data have no beds.
+BEDS_PER_PERSON = 1e-3
 
 
-def _by_band(risks: Mapping[int, float]) -> Floats:
-    return np.array([risks[max(age for age in risks if age <= band)] for band in BANDS])
+def _contact_names(setting: str) -> list[list[str]]:
+    """Returns the names of a setting's contact matrix. A row is the group that has the contacts."""
+    return [[f"{setting}_{group.name}_{other.name}" for other in GROUPS] for group in GROUPS]
 
 
+CONTACT_NAMES = {setting: _contact_names(setting) for setting in SETTINGS}
+
+
+def _risk_by_band(risk_from_age: Mapping[int, float]) -> Floats:
+    """Returns each band's risk: the one given for the highest age at or under its start."""
+    risks = []
+    for band_start in BANDS:
+        nearest_age = max(age for age in risk_from_age if age <= band_start)
+        risks.append(risk_from_age[nearest_age])
+    return np.array(risks)
+
+
+# The name and module of this function are part of the model's identity.
 @lru_cache(maxsize=1024)
 def place_values(place: Place, preset: str) -> dict[str, float]:
-    pathogen, people = PATHOGENS[preset], place.people.sum(axis=0)
-    members = overlap(BANDS, AGES) * people
-    population = members.sum(axis=1)
-    admitted, dead = (members * _by_band(risks) for risks in (pathogen.admitted, pathogen.dead))
-    with_symptoms = population * (1 - pathogen.course[COURSE.index("asymptomatic")])
+    """Returns the value of every parameter that describes the place, for this pathogen's preset."""
+    pathogen = PATHOGENS[preset]
+    # These three are (groups, bands). Admissions and deaths are those if everyone were infected.
+    people = overlap(BANDS, FIRST_AGES) * place.people.sum(axis=0)
+    admissions = people * _risk_by_band(pathogen.admitted)
+    deaths = people * _risk_by_band(pathogen.dead)
+
+    population = people.sum(axis=1)
+    with_symptoms = population * (1 - pathogen.course.asymptomatic)
     families = {
         "population": population,
-        "hospitalised": np.minimum(1, admitted.sum(axis=1) / with_symptoms),
-        "fatality": np.minimum(1, dead.sum(axis=1) / admitted.sum(axis=1)),
-        "life_expectancy": (dead * place.life_expectancy).sum(axis=1) / dead.sum(axis=1),
+        "hospitalised": np.minimum(1, admissions.sum(axis=1) / with_symptoms),
+        "fatality": np.minimum(1, deaths.sum(axis=1) / admissions.sum(axis=1)),
+        "life_expectancy": (deaths * place.life_expectancy).sum(axis=1) / deaths.sum(axis=1),
     }
-    values = {"beds": population.sum() * BEDS_A_PERSON}
-    for family, numbers in families.items():
-        values |= {f"{family}_{k.name}": x for k, x in zip(GROUPS, numbers, strict=True)}
+    values = {"beds": population.sum() * BEDS_PER_PERSON}
+    for family, values_by_group in families.items():
+        for group, value in zip(GROUPS, values_by_group, strict=True):
+            values[f"{family}_{group.name}"] = value
     for setting, matrix in place.contacts.items():
-        contacts = grouped_contacts(matrix, members @ overlap(BANDS, BANDS[: len(matrix)]).T)
-        values |= dict(zip(np.ravel(CONTACTS[setting]).tolist(), contacts.ravel(), strict=True))
+        # A contact matrix has fewer bands, and its last one holds everyone older.
+        people_by_matrix_band = people @ overlap(BANDS, BANDS[: len(matrix)]).T
+        contacts = grouped_contacts(matrix, people_by_matrix_band)
+        for names, row in zip(CONTACT_NAMES[setting], contacts, strict=True):
+            values.update(zip(names, row, strict=True))
     # Links leave out a value that equals its default, so every processor must give the same one.
     return {name: float(f"{value:.10g}") for name, value in values.items()}
 
@@ -55,8 +81,8 @@ SITING = Siting(
     place="United Kingdom",
     year=2025,
     values=place_values,
-    ages=AGES,
-    populations=[f"population_{k.name}" for k in GROUPS],
-    contacts=CONTACTS,
-    guesses={"beds": BEDS_A_PERSON},
+    ages=FIRST_AGES,
+    populations=[f"population_{group.name}" for group in GROUPS],
+    contacts=CONTACT_NAMES,
+    guesses={"beds": BEDS_PER_PERSON},
 )
