@@ -10,5 +10,6 @@ Ints = NDArray[np.int64]
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """Makes the array itself read-only and returns it, so that it can be cached and shared."""
     array.flags.writeable = False
     return array

@@ -8,15 +8,19 @@ from typing import Any
 
 from .messages import LONGEST_QUOTE, Message
 
+#: A message lists the allowed names only if there are no more than this.
 LONGEST_LIST = 12
+#: The most characters in a name that a user gives, such as that of a scenario.
 MAX_NAME_LENGTH = 200
 LIST_NAMES = Message("`epilever models MODEL` lists the names.", code="list-names")
+#: Halves of UTF-16 pairs. JSON can hold one alone, which then cannot be written as UTF-8.
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class InputError(ValueError):
     """Input that cannot be run. The message names the cause; `names` are the inputs at fault.
 
-    With a `code`, the text is the template of a `Message`, and `arguments` fill it.
+    If a `code` is given, `message` is the template of a `Message`, and `arguments` fill it.
     """
 
     def __init__(self, message: str, *names: str, code: str = "", **arguments: Any) -> None:
@@ -33,7 +37,7 @@ class InputError(ValueError):
         return self.message.arguments
 
     def within(self, place: object) -> "InputError":
-        """The same error, led by the file, field or scenario that it is in."""
+        """Returns the same error, led by the file, field or scenario that it is in."""
         return InputError(
             "{place}: {cause}", *self.names, code="within", place=place, cause=self.message
         )
@@ -44,7 +48,10 @@ class NoDerivative(InputError):
 
 
 class RateJumps(NoDerivative):
-    """A search must not step around this, as it does around other points that it cannot use."""
+    """A derivative was asked for, but one of the model's rates jumps on a state.
+
+    A search must not step around this, as it does around other points that it cannot use.
+    """
 
 
 class OverBudget(InputError):
@@ -54,14 +61,18 @@ class OverBudget(InputError):
 def require_name(
     name: object, known: Collection[str], kind: str, otherwise: Message = LIST_NAMES
 ) -> str:
-    """Return `name` if it is known, or refuse it with the nearest match.
+    """Returns `name` if it is known, and otherwise raises InputError with the nearest match.
 
-    `otherwise` is the advice where nothing is near and the names are too many to list.
+    `kind` says what the name is of, such as "model". `otherwise` is the advice where nothing is
+    near and the names are too many to list.
     """
     if isinstance(name, str) and name in known:
         return name
-    nearest = difflib.get_close_matches(str(name)[:LONGEST_QUOTE].lower(), list(known), n=1)
-    advice = [Message("Did you mean '{name}'?", code="nearest-name", name=n) for n in nearest]
+    typed = str(name)[:LONGEST_QUOTE].lower()
+    advice = [
+        Message("Did you mean '{name}'?", code="nearest-name", name=nearest)
+        for nearest in difflib.get_close_matches(typed, list(known), n=1)
+    ]
     if 0 < len(known) <= LONGEST_LIST:
         advice.append(Message("Choose from: {known:list}.", code="known-names", known=[*known]))
     raise InputError(
@@ -75,8 +86,9 @@ def require_name(
 
 
 def require_number(name: str, value: object, low: float, high: float, whole: bool = False) -> float:
-    """Return `value` as a float, or refuse it unless it is a number from `low` to `high`."""
+    """Returns `value` as a float, or raises InputError unless it is a number within the limits."""
     number: Any = value
+    # `float` and `int` come first because they are much quicker to check than `numbers.Real`.
     is_number = isinstance(value, (float, int, numbers.Real)) and not isinstance(value, bool)
     # Compared before conversion, because a huge int overflows a float. NaN is in no range.
     if is_number and low <= number <= high and not (whole and number % 1):
@@ -94,10 +106,10 @@ def require_number(name: str, value: object, low: float, high: float, whole: boo
 
 
 def read_number(name: str, text: str) -> float:
-    """Read a number typed on the command line or found in a link."""
-    for kind in (int, float):
+    """Returns the number typed on the command line or in a link, or raises InputError."""
+    for number_type in (int, float):
         try:
-            return kind(text)
+            return number_type(text)
         except ValueError:
             continue
     hint = Message("Write decimals with a point, and no thousands marks.", code="use-a-point")
@@ -112,7 +124,7 @@ def read_number(name: str, text: str) -> float:
 
 
 def file_error(action: str, path: object, error: OSError) -> InputError:
-    """For a file that the system would not "read" or "write"."""
+    """Returns the error for a file that the system refused. `action` is "read" or "write"."""
     return InputError(
         "Cannot {action} {path}: {cause}.",
         code="file-error",
@@ -123,11 +135,12 @@ def file_error(action: str, path: object, error: OSError) -> InputError:
 
 
 def listed(names: Iterable[str]) -> list[str]:
-    """Names without repeats. A lone string is one name, not its letters."""
+    """Returns the names without repeats. A lone string is one name, not its letters."""
     return [names] if isinstance(names, str) else list(dict.fromkeys(names))
 
 
 def require_mapping(name: str, value: object) -> Mapping[str, Any]:
+    """Returns `value`, or raises InputError unless it is a mapping."""
     if not isinstance(value, Mapping):
         raise InputError(
             "{name} must map names to numbers, not be {value:quoted}.",
@@ -140,11 +153,8 @@ def require_mapping(name: str, value: object) -> Mapping[str, Any]:
 
 
 def require_text(key: str, name: object) -> str:
-    if (
-        not isinstance(name, str)
-        or len(name) > MAX_NAME_LENGTH
-        or re.search("[\ud800-\udfff]", name)
-    ):
+    """Returns `name`, or raises InputError about the field `key` unless it is short, valid text."""
+    if not isinstance(name, str) or len(name) > MAX_NAME_LENGTH or _SURROGATE.search(name):
         raise InputError(
             "{key} must be text of at most {most} characters, not {name:quoted}.",
             key,

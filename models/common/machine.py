@@ -1,4 +1,8 @@
-"""The cores and memory that this process may use, which in a container are not the machine's."""
+"""The cores and memory that this process may use, which in a container are not the machine's.
+
+Linux sets such limits on a *cgroup*, and on each cgroup above it. Version 1 has a tree of folders
+for each *controller*, such as "cpu" or "memory". Version 2 has one tree for them all.
+"""
 
 import contextlib
 import math
@@ -6,39 +10,55 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+#: Where /proc and /sys are. Tests pass another folder.
 ROOT = Path("/")
+#: Version 2 names no controller, in /proc/self/cgroup or in its folders.
+VERSION_2 = ""
 
 
-def _limits(controller: str, root: Path, *names: str) -> Iterator[list[float]]:
-    """The numbers in these files, for each cgroup above this process that has them all."""
+def cores(root: Path = ROOT) -> int:
+    """Returns how many cores this process may use. A quota is rounded, to one core at least."""
+    visible = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limits = [visible or 1]
+    quotas = [
+        *_read_limits(root, VERSION_2, "cpu.max"),
+        *_read_limits(root, "cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us"),
+    ]
+    for cpu_time, period in quotas:
+        if cpu_time > 0:  # version 1 writes -1 for no limit
+            limits.append(max(1, int(cpu_time / period + 0.5)))
+    return min(limits)
+
+
+def memory_bytes(root: Path = ROOT) -> float:
+    """Returns how much memory this process may use, or infinity if the system does not say."""
+    cgroup_limits = [
+        *_read_limits(root, VERSION_2, "memory.max"),
+        *_read_limits(root, "memory", "memory.limit_in_bytes"),
+    ]
+    limits = [limit for (limit,) in cgroup_limits]
+    with contextlib.suppress(AttributeError, OSError, ValueError):  # not every system has these
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    return min(limits, default=math.inf)
+
+
+def _read_limits(root: Path, controller: str, *file_names: str) -> Iterator[list[float]]:
+    """Yields the numbers in these files, for each cgroup above this process that has them all."""
+    for folder in _cgroup_folders(root, controller):
+        with contextlib.suppress(OSError, ValueError):  # "max" is no limit
+            texts = [(folder / name).read_text() for name in file_names]
+            yield [float(word) for word in " ".join(texts).split()]
+
+
+def _cgroup_folders(root: Path, controller: str) -> Iterator[Path]:
+    """Yields the folder of this process's cgroup for a controller, and those above it."""
     try:
         lines = (root / "proc/self/cgroup").read_text().splitlines()
     except OSError:
         return
-    for _, controllers, path in (line.split(":", 2) for line in lines):
-        if controller in controllers.split(","):  # version 2 has "" for all
-            own = Path(path.lstrip("/"))
-            for group in (own, *own.parents):
-                folder = root / "sys/fs/cgroup" / controller / group
-                with contextlib.suppress(OSError, ValueError):  # "max" is no limit
-                    yield [float(n) for name in names for n in (folder / name).read_text().split()]
-
-
-def cores(root: Path = ROOT) -> int:
-    """A quota of a fraction of a core is rounded."""
-    seen = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    quotas = (
-        *_limits("", root, "cpu.max"),
-        *_limits("cpu", root, "cpu.cfs_quota_us", "cpu.cfs_period_us"),
-    )
-    allowed = (max(1, int(time / period + 0.5)) for time, period in quotas if time > 0)
-    return min([seen or 1, *allowed])
-
-
-def memory_bytes(root: Path = ROOT) -> float:
-    """Infinite where the system does not say."""
-    limits = (*_limits("", root, "memory.max"), *_limits("memory", root, "memory.limit_in_bytes"))
-    found = [limit for (limit,) in limits]
-    with contextlib.suppress(AttributeError, OSError, ValueError):
-        found.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    return min(found, default=math.inf)
+    for line in lines:
+        _, controllers, path = line.split(":", 2)
+        if controller in controllers.split(","):
+            innermost = Path(path.lstrip("/"))
+            for cgroup in (innermost, *innermost.parents):
+                yield root / "sys/fs/cgroup" / controller / cgroup

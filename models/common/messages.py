@@ -6,8 +6,12 @@ A template is a format string with these extra specifications:
     plain            a number, as in 3,650 or 0.25
     list             items, with commas
     then             further sentences, each after a space
-    input, inputs    the name of an input, or several; `either` and `sum` part them by "or" and +
-    series, outcome  the name of one
+    input, inputs    the name of an input, or of several
+    either, sum      the names of several inputs, joined by "or" or by "+"
+    series, outcome  the name of a series, or of an outcome
+
+`Wording` fills a template for Python and the command line. The pages have a subclass of it, which
+shows labels in place of names.
 """
 
 from collections.abc import Iterable, Mapping
@@ -16,37 +20,43 @@ from string import Formatter
 from types import MappingProxyType
 from typing import Any, Self
 
+#: The most characters of a user's value that a message repeats.
 LONGEST_QUOTE = 60
+#: A longer integer is not written out, because Python refuses to for the very longest.
+LONGEST_INTEGER_BITS = 128
 
 
 def quote(value: object) -> str:
-    """Show a user's value inside a message, cut to a readable length."""
-    if isinstance(value, int) and value.bit_length() > 128:
+    """Returns a user's value as a message shows it, cut to a readable length."""
+    if isinstance(value, int) and value.bit_length() > LONGEST_INTEGER_BITS:
         return "a number that large"
     text = repr(value)
     return text if len(text) <= LONGEST_QUOTE else f"{text[:LONGEST_QUOTE]}..."
 
 
 class Wording(Formatter):
-    """Messages as Python and the command line show them: with names, and with advice on flags."""
+    """Words messages for Python and the command line: with names, and with advice on flags."""
 
-    #: Templates that replace messages' own, by code.
+    #: A subclass may replace the templates of some messages here, by their codes.
     templates: Mapping[str, str] = MappingProxyType({})
 
     def __call__(self, message: str) -> str:
+        """Returns the message in this wording. A plain string is returned as it is."""
         if not isinstance(message, Message):
             return message
         template = self.templates.get(message.code, message.template)
         return self.vformat(template, (), message.arguments)
 
     def name(self, kind: str, name: str) -> str:
-        """What an "input", a "series" or an "outcome" is called."""
+        """Returns what an "input", a "series" or an "outcome" is called."""
         return name
 
     def names(self, inputs: Iterable[str]) -> str:
+        """Returns what several inputs are called, as one list."""
         return ", ".join(inputs)
 
     def format_field(self, value: Any, format_spec: str) -> str:
+        """Returns one argument as text, by the specifications listed at the top of this file."""
         match format_spec:
             case "quoted":
                 return quote(value)
@@ -55,12 +65,13 @@ class Wording(Formatter):
             case "list":
                 return ", ".join(value)
             case "then":
-                return "".join(f" {said}" for said in map(self, value) if said)
+                sentences = [self(message) for message in value]
+                return "".join(f" {sentence}" for sentence in sentences if sentence)
             case "inputs":
                 return self.names(value)
             case "either" | "sum":
-                mark = " or " if format_spec == "either" else " + "
-                return mark.join(self.name("input", name) for name in value)
+                separator = " or " if format_spec == "either" else " + "
+                return separator.join(self.name("input", name) for name in value)
             case _ if isinstance(value, Message):
                 return self(value)
             case "input" | "series" | "outcome":
@@ -69,7 +80,10 @@ class Wording(Formatter):
 
 
 class Message(str):
-    """As a string it is the usual wording. Another `Wording` starts again from its arguments."""
+    """An error, a warning or a note, which keeps the code and the arguments that it was made from.
+
+    As a string it is in the default `Wording`. Another wording starts again from the arguments.
+    """
 
     code: str
     template: str
@@ -77,13 +91,16 @@ class Message(str):
 
     def __new__(cls, template: str, /, *, code: str, **arguments: Any) -> Self:
         self = super().__new__(cls, Wording().vformat(template, (), arguments))
-        self.code, self.template, self.arguments = code, template, MappingProxyType(arguments)
+        self.code = code
+        self.template = template
+        self.arguments = MappingProxyType(arguments)
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Lets a message be pickled, which must pass its keywords to `__new__` again."""
         return partial(type(self), code=self.code, **self.arguments), (self.template,)
 
     @classmethod
     def of(cls, text: str) -> "Message":
-        """A message itself, or one that holds a text as it stands, such as a model file's."""
+        """Returns a message as it is, and wraps any other text, such as a model file's, in one."""
         return text if isinstance(text, Message) else Message("{text}", code="text", text=text)

@@ -1,4 +1,4 @@
-"""Settings, from the environment."""
+"""Reads settings from environment variables: whole numbers, and where the caches go."""
 
 import atexit
 import contextlib
@@ -15,21 +15,27 @@ from .errors import read_number, require_number
 
 
 def whole_setting(name: str, default: int, most: int, least: int = 1) -> int:
-    given = read_number(name, os.environ.get(name) or str(default))
-    return int(require_number(name, given, least, most, whole=True))
+    """Returns the whole number in the environment variable `name`, or `default` if that is empty.
+
+    Raises InputError unless it is from `least` to `most`.
+    """
+    number = read_number(name, os.environ.get(name) or str(default))
+    return int(require_number(name, number, least, most, whole=True))
 
 
 @cache
 def cache_folder(name: str) -> Path:
-    """A private folder for what may be deleted at any time between starts.
+    """Returns a private folder for files that may be deleted at any time between starts.
 
-    A private temporary one stands in for one that cannot be written.
+    If the usual folder cannot be written, a private temporary one stands in for it.
     """
-    base = os.environ.get("EPILEVER_CACHE_DIR") or platformdirs.user_cache_dir("epilever", False)
+    base = os.environ.get("EPILEVER_CACHE_DIR")
+    if not base:
+        base = platformdirs.user_cache_dir("epilever", appauthor=False)
     folder = Path(base) / name
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        tempfile.TemporaryFile(dir=folder).close()  # raises unless the folder can be written
     except OSError as error:
         logging.getLogger(__name__).warning(
             "Cannot write to %s (%s), so every start is slower. Set EPILEVER_CACHE_DIR to a "
@@ -39,10 +45,11 @@ def cache_folder(name: str) -> Path:
         )
         with contextlib.suppress(OSError):  # the whole disk may be full
             folder = Path(tempfile.mkdtemp(prefix="epilever-"))
-            atexit.register(_remove, folder, os.getpid())
+            atexit.register(_remove_temporary_folder, folder, os.getpid())
     return folder
 
 
-def _remove(folder: Path, owner: int) -> None:
-    if os.getpid() == owner:  # a forked worker that exits must leave the folder to the others
+def _remove_temporary_folder(folder: Path, creator_pid: int) -> None:
+    # A forked worker that exits must leave the folder to the others.
+    if os.getpid() == creator_pid:
         shutil.rmtree(folder, ignore_errors=True)

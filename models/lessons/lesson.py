@@ -1,5 +1,11 @@
-"""Lessons: one TOML file each, in `lessons/` or in `EPILEVER_LESSONS_DIR`. See docs/teaching.md."""
+"""Lessons for the Learn page: what one is, how its choices are scored, and how its file is read.
 
+A lesson asks which of a few *choices* does best. Its *judge* is the rule that scores them, so the
+right answer always comes from the model. Each lesson is one TOML file, in this folder or in
+`EPILEVER_LESSONS_DIR`. docs/teaching.md describes the fields.
+"""
+
+import codecs
 import contextlib
 import os
 import re
@@ -13,13 +19,14 @@ from ..analysis.ranges import study_ranges
 from ..common.arrays import Floats
 from ..common.errors import InputError, require_name, require_number
 from ..common.messages import Message
+from ..declaration import Model
 from ..description.measures import in_measure
 from ..language.files import ENDINGS, read_bytes, read_model
 from ..scenario import Scenario
 
 FOLDER = Path(__file__).parent
 MAX_BYTES = 2**16
-FIELDS = {
+FIELD_TYPES = {
     "title": str,
     "question": str,
     "model": str,
@@ -38,30 +45,43 @@ FIELDS = {
     "task": str,
     "explanation": str,
 }
-OPTIONAL = ("preset", "place", "days", "set", "measures", "doubts", "judge")
-#: For each judge, what a choice may hold. It needs one of these, unless that is `from`.
-JUDGES = {
-    "lowest": ("set", "measures", "place"),
+OPTIONAL_FIELDS = ("preset", "place", "days", "set", "measures", "doubts", "judge")
+TYPE_WORDS = {str: "text", int: "a whole number", list: "a list", dict: "a table"}
+#: The fields that are arguments of `Scenario`.
+SCENARIO_FIELDS = ("model", "preset", "place", "days", "set", "measures")
+#: The keys by which a choice changes the lesson's scenario.
+CHANGING_KEYS = ("set", "measures", "place")
+#: For each judge, the keys that a choice may have beside its text. It needs one other than `from`.
+CHOICE_KEYS_BY_JUDGE = {
+    "lowest": CHANGING_KEYS,
     "fall": ("set", "from"),
     "global": ("input",),
     "narrowest": ("input",),
 }
-#: Such as {now deaths:final}, {choice 2}, {choice 2 deaths:final} or {value beta}.
-NUMBER = re.compile(r"\{(\w+) ([^{}]+)\}")
+#: A placeholder for a computed number in a lesson's text, such as {now deaths:final}, {choice 2},
+#: {choice 2 deaths:final} or {value beta}.
+NUMBER = re.compile(r"\{(?P<kind>\w+) (?P<subject>[^{}]+)\}")
+#: A brace that is not part of a placeholder, with enough of what follows to find it by.
+STRAY_BRACE = re.compile(r"[{}].{0,20}")
 
 
 @dataclass(frozen=True)
 class Choice:
+    """One of the answers that a lesson offers."""
+
     text: str
-    #: What is tried, and what a fall is measured from.
+    #: The lesson's scenario with the choice's changes.
     scenario: Scenario
+    #: The scenario that the judge "fall" measures from.
     before: Scenario
-    #: For the judges "global" and "narrowest".
+    #: The input that the choice stands for, under the judges "global" and "narrowest".
     input: str
 
 
 @dataclass(frozen=True)
 class Lesson:
+    """A checked lesson. `name` comes from its file's name, and the rest from the file's fields."""
+
     name: str
     title: str
     question: str
@@ -78,192 +98,90 @@ class Lesson:
     doubts: Mapping[str, float] = field(default_factory=dict)
 
     def bands(self, scenario: Scenario, known: str = "") -> Mapping[str, Mapping[int, Floats]]:
-        """Daily percentiles over the doubts, except the one that is `known`."""
+        """Returns daily values by series and percentile, as the inputs in `doubts` vary.
+
+        The input `known` is held fixed. The result is empty if nothing is left to vary.
+        """
         ranges = {}
         for name, share in self.doubts.items():
-            (low, high), value = scenario.parameter(name).limits, scenario[name]
-            if name != known and value:
-                ends = sorted([value * (1 - share), value * (1 + share)])
-                ranges[name] = max(ends[0], low), min(ends[1], high)
-        wanted = [*self.series, self.scenario.outcome(self.outcome).series.name]
-        return scenario.bands(ranges, wanted).series if ranges else {}
+            low_limit, high_limit = scenario.parameter(name).limits
+            value = scenario[name]
+            if name != known and value != 0:
+                low, high = sorted([value * (1 - share), value * (1 + share)])
+                ranges[name] = (max(low, low_limit), min(high, high_limit))
+        if not ranges:
+            return {}
+        outcome_series = self.scenario.outcome(self.outcome).series.name
+        return scenario.bands(ranges, [*self.series, outcome_series]).series
 
     def width(self, scenario: Scenario, known: str = "") -> float:
-        """Of the outcome's 90% band."""
+        """Returns the width of the outcome's 90% band, if the input `known` is known exactly."""
         outcome = scenario.outcome(self.outcome)
-        band = self.bands(scenario, known).get(outcome.series.name)
-        return float((band[95] - band[5])[outcome.day]) if band else 0.0
+        percentiles = self.bands(scenario, known).get(outcome.series.name)
+        if not percentiles:
+            return 0.0
+        daily_width = percentiles[95] - percentiles[5]
+        return float(daily_width[outcome.day])
 
     def scores(self) -> list[float]:
-        """For each choice: the outcome, its fall, its band's width, or a total Sobol index."""
+        """Returns each choice's score, which is what the judge compares.
+
+        That is the outcome for "lowest", its fall for "fall", its total Sobol index for "global",
+        and its band's width for "narrowest".
+        """
         if self.judge == "narrowest":
-            return [self.width(self.scenario, choice.input) for choice in self.choices]
+            return [self.width(self.scenario, known=choice.input) for choice in self.choices]
         if self.judge == "global":
             indices = self.scenario.global_sensitivity(self.outcome, method="sobol").indices
             return [indices[choice.input].total for choice in self.choices]
-        after = [choice.scenario.run().outcome(self.outcome) for choice in self.choices]
         if self.judge == "lowest":
-            return after
+            return [self._outcome_of(choice.scenario) for choice in self.choices]
         return [
-            c.before.run().outcome(self.outcome) - y
-            for c, y in zip(self.choices, after, strict=True)
+            self._outcome_of(choice.before) - self._outcome_of(choice.scenario)
+            for choice in self.choices
         ]
 
     def answer(self, scores: list[float]) -> int:
-        return scores.index(min(scores) if self.judge in ("lowest", "narrowest") else max(scores))
+        """Returns the index of the right choice, given the choices' `scores()`."""
+        best_score = min(scores) if self.judge in ("lowest", "narrowest") else max(scores)
+        return scores.index(best_score)
+
+    def _outcome_of(self, scenario: Scenario) -> float:
+        return scenario.run().outcome(self.outcome)
 
 
-@contextlib.contextmanager
-def _field(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise error.within(name) from None
+def lessons() -> tuple[list[Lesson], list[Message]]:
+    """Returns the lessons that load, and a message on what is wrong with each of the others."""
+    loaded = []
+    faults = []
+    for name, path in lesson_files().items():
+        try:
+            loaded.append(read_lesson(name, path))
+        except InputError as error:
+            faults.append(error.message)
+    return loaded, faults
 
 
-def _count(items: list[Any], least: int, most: int) -> list[Any]:
-    if not least <= len(items) <= most:
-        raise InputError(
-            "It needs {least} to {most} entries, not {count}.",
-            code="entry-count",
-            least=least,
-            most=most,
-            count=len(items),
-        )
-    return items
+def lesson_files() -> dict[str, Path]:
+    """Returns each lesson's file by the lesson's name, in the order of the files' names.
 
-
-def _choice(given: object, scenario: Scenario, judge: str, doubts: Mapping[str, float]) -> Choice:
-    keys = JUDGES[judge]
-    if (
-        not isinstance(given, Mapping)
-        or not isinstance(given.get("text"), str)
-        or not given.keys() & {*keys} - {"from"}
-    ):
-        raise InputError(
-            "A choice needs `text` and `{key}`, not {given:quoted}.",
-            code="choice-form",
-            key=keys[0],
-            given=given,
-        )
-    for key in given:
-        require_name(key, ("text", *keys), "key")
-    name = ""
-    if "input" in keys:
-        offered = study_ranges(scenario) if judge == "global" else doubts
-        name = require_name(given["input"], offered, "input")
-    tried = scenario.replace(**{key: given[key] for key in JUDGES["lowest"] if key in given})
-    return Choice(given["text"], tried, scenario.replace(set=given.get("from")), name)
-
-
-def _check_numbers(text: str, scenario: Scenario, choices: int) -> None:
-    for kind, what in NUMBER.findall(text):
-        if require_name(kind, ("now", "start", "value", "choice"), "kind of number") == "choice":
-            number, _, outcome = what.partition(" ")
-            require_name(number, [str(k + 1) for k in range(choices)], "choice")
-            scenario.outcome(outcome or None)
-        elif kind == "value":
-            scenario.parameter(what)
-        else:
-            scenario.outcome(what)
-    if stray := re.search(r"[{}].{0,20}", NUMBER.sub("", text)):
-        raise InputError(
-            "{text:quoted} is not a number such as {{now deaths:final}}.",
-            code="stray-brace",
-            text=stray[0],
-        )
-
-
-def _lesson(name: str, folder: Path, given: dict[str, Any]) -> Lesson:
-    for key in (*given, *FIELDS):
-        with _field(key):
-            kind = FIELDS[require_name(key, FIELDS, "field")]
-            if key not in given and key not in OPTIONAL:
-                raise InputError("This field is missing.", code="missing-field")
-            if key in given and not isinstance(given[key], kind):
-                wanted = {str: "text", int: "a whole number", list: "a list", dict: "a table"}[kind]
-                raise InputError(
-                    "It must be {wanted}, not {value:quoted}.",
-                    code="field-kind",
-                    wanted=wanted,
-                    value=given[key],
-                )
-    if Path(file := given["model"]).suffix.lower() in ENDINGS:  # a file beside the lesson
-        with _field("model"):
-            beside = require_name(file, sorted(own.name for own in folder.iterdir()), "file")
-            given["model"] = read_model(beside, read_bytes(folder / beside))
-    options: dict[str, Any] = {}
-    for key in ("model", "preset", "place", "days", "set", "measures"):  # to name the one at fault
-        with _field(key):
-            options |= {key: given[key]} if key in given else {}
-            scenario = Scenario(**options)
-    model = scenario.model
-    with _field("series"):
-        series = [
-            require_name(n, model.series_by_name, "series") for n in _count(given["series"], 1, 4)
-        ]
-    with _field("sliders"):
-        movable = [
-            n
-            for n in scenario.inputs
-            if (n in scenario.values or in_measure(n)) and not scenario.parameter(n).is_switch
-        ]
-        sliders = [require_name(n, movable, "parameter") for n in _count(given["sliders"], 1, 4)]
-    with _field("outcome"):
-        outcome = scenario.outcome(given["outcome"]).text
-    with _field("judge"):
-        judge = require_name(given.get("judge", "lowest"), JUDGES, "judge")
-        read = scenario.outcome(outcome)
-        if judge == "narrowest" and (
-            read.day is None or read.series.name not in model.series_by_name
-        ):
-            raise InputError(
-                "A band is judged on one day, so the outcome must be SERIES:final or SERIES:day=N.",
-                code="band-needs-a-day",
-            )
-    with _field("doubts"):
-        doubts = {
-            require_name(name, movable, "parameter"): require_number(name, share, 0.001, 1)
-            for name, share in given.get("doubts", {}).items()
-        }
-    with _field("choices"):
-        listed = _count(given["choices"], 2, 6)
-    choices = []
-    for k, choice in enumerate(listed, 1):
-        with _field(f"choice {k}"):
-            choices.append(_choice(choice, scenario, judge, doubts))
-    for key in ("task", "explanation"):
-        with _field(key):
-            _check_numbers(given[key], scenario, len(choices))
-    texts = {
-        key: given[key].strip()
-        for key in ("title", "question", "prediction", "task", "explanation")
-    }
-    return Lesson(
-        name=name,
-        scenario=scenario,
-        series=tuple(dict.fromkeys(series)),
-        sliders=tuple(dict.fromkeys(sliders)),
-        outcome=outcome,
-        judge=judge,
-        choices=tuple(choices),
-        doubts=doubts,
-        **texts,
-    )
+    A teacher's lessons follow the shipped ones, and one that has a shipped one's name replaces it.
+    """
+    folders = [FOLDER]
+    if teachers_folder := os.environ.get("EPILEVER_LESSONS_DIR"):
+        folders.append(Path(teachers_folder))
+    files = {}
+    for folder in folders:
+        for path in sorted(folder.glob("[!.]*.toml")):
+            files[_lesson_name(path)] = path
+    return files
 
 
 def read_lesson(name: str, path: Path) -> Lesson:
-    """A mistake is reported with the file's name and the field's."""
-    with _field(path.name):
+    """Returns the lesson in a file, or raises an InputError that names the file and the field."""
+    with _errors_within(path.name):
         try:
-            with path.open("rb") as file:
-                data = file.read(MAX_BYTES + 1)
-            if len(data) > MAX_BYTES:
-                raise InputError(
-                    "It is over 64 kB, the limit for a lesson.", code="lesson-too-large"
-                )
-            text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-            return _lesson(name, path.parent, tomllib.loads(text))
+            return _checked_lesson(name, path.parent, tomllib.loads(_read_text(path)))
         except OSError as error:
             raise InputError(
                 "It cannot be read: {cause}.", code="lesson-unreadable", cause=error.strerror
@@ -278,22 +196,200 @@ def read_lesson(name: str, path: Path) -> Lesson:
             ) from None
 
 
-def lesson_files() -> dict[str, Path]:
-    """In the order of their file names. A lesson's name is that without any leading number, and a
-    teacher's lesson replaces a shipped one of its name."""
-    folders = filter(None, [str(FOLDER), os.environ.get("EPILEVER_LESSONS_DIR")])
-    paths = (path for folder in folders for path in sorted(Path(folder).glob("[!.]*.toml")))
-    return {
-        "-".join(re.findall(r"[^\W_]+", re.sub(r"^\d+-", "", p.stem).lower())): p for p in paths
-    }
+def _lesson_name(path: Path) -> str:
+    """Turns a file name such as `7-Latent period.toml` into `latent-period`."""
+    without_number = re.sub(r"^\d+-", "", path.stem)
+    return "-".join(re.findall(r"[^\W_]+", without_number.lower()))
 
 
-def lessons() -> tuple[list[Lesson], list[Message]]:
-    """Those that load, and what is wrong with the others."""
-    found, faults = [], []
-    for name, path in lesson_files().items():
-        try:
-            found.append(read_lesson(name, path))
-        except InputError as error:
-            faults.append(error.message)
-    return found, faults
+def _read_text(path: Path) -> str:
+    """Returns the text of a file in UTF-8, or in UTF-16 with a byte order mark."""
+    with path.open("rb") as file:
+        content = file.read(MAX_BYTES + 1)
+    if len(content) > MAX_BYTES:
+        raise InputError("It is over 64 kB, the limit for a lesson.", code="lesson-too-large")
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return content.decode("utf-16" if is_utf16 else "utf-8-sig")
+
+
+@contextlib.contextmanager
+def _errors_within(place: str) -> Iterator[None]:
+    """Puts the name of a file or a field in front of any InputError that is raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(place) from None
+
+
+def _checked_lesson(name: str, folder: Path, fields: Mapping[str, Any]) -> Lesson:
+    """Turns the fields of a file in `folder` into a lesson, or raises InputError."""
+    _check_field_types(fields)
+    scenario = _starting_scenario(fields, folder)
+    with _errors_within("series"):
+        series = [
+            require_name(series_name, scenario.model.series_by_name, "series")
+            for series_name in _require_count(fields["series"], least=1, most=4)
+        ]
+    with _errors_within("sliders"):
+        movable = _movable_inputs(scenario)
+        sliders = [
+            require_name(slider, movable, "parameter")
+            for slider in _require_count(fields["sliders"], least=1, most=4)
+        ]
+    with _errors_within("outcome"):
+        outcome = scenario.outcome(fields["outcome"]).text
+    with _errors_within("judge"):
+        judge = require_name(fields.get("judge", "lowest"), CHOICE_KEYS_BY_JUDGE, "judge")
+        if judge == "narrowest":
+            _require_outcome_on_one_day(scenario, outcome)
+    with _errors_within("doubts"):
+        doubts = {}
+        for input_name, share in fields.get("doubts", {}).items():
+            require_name(input_name, movable, "parameter")
+            doubts[input_name] = require_number(input_name, share, low=0.001, high=1)
+    with _errors_within("choices"):
+        _require_count(fields["choices"], least=2, most=6)
+    choices = []
+    for number, table in enumerate(fields["choices"], 1):
+        with _errors_within(f"choice {number}"):
+            choices.append(_checked_choice(table, scenario, judge, doubts))
+    for key in ("task", "explanation"):
+        with _errors_within(key):
+            _check_placeholders(fields[key], scenario, choice_count=len(choices))
+    return Lesson(
+        name=name,
+        title=fields["title"].strip(),
+        question=fields["question"].strip(),
+        scenario=scenario,
+        series=tuple(dict.fromkeys(series)),
+        sliders=tuple(dict.fromkeys(sliders)),
+        outcome=outcome,
+        judge=judge,
+        prediction=fields["prediction"].strip(),
+        choices=tuple(choices),
+        task=fields["task"].strip(),
+        explanation=fields["explanation"].strip(),
+        doubts=doubts,
+    )
+
+
+def _check_field_types(fields: Mapping[str, Any]) -> None:
+    """Raises InputError for a field that is unknown, of the wrong type, or missing."""
+    for key, value in fields.items():
+        with _errors_within(key):
+            field_type = FIELD_TYPES[require_name(key, FIELD_TYPES, "field")]
+            if not isinstance(value, field_type):
+                raise InputError(
+                    "It must be {wanted}, not {value:quoted}.",
+                    code="field-kind",
+                    wanted=TYPE_WORDS[field_type],
+                    value=value,
+                )
+    for key in FIELD_TYPES:
+        if key not in fields and key not in OPTIONAL_FIELDS:
+            raise InputError("This field is missing.", code="missing-field").within(key)
+
+
+def _starting_scenario(fields: Mapping[str, Any], folder: Path) -> Scenario:
+    """Returns the scenario that a lesson's fields describe."""
+    with _errors_within("model"):
+        fields = {**fields, "model": _model_or_name(fields["model"], folder)}
+    # The fields are added one at a time, so that an error names the one at fault.
+    arguments = {}
+    for key in SCENARIO_FIELDS:
+        if key in fields:
+            arguments[key] = fields[key]
+            with _errors_within(key):
+                scenario = Scenario(**arguments)
+    return scenario
+
+
+def _model_or_name(name: str, folder: Path) -> Model | str:
+    """Returns the model in a file beside the lesson, or `name` itself if it is not a file's."""
+    if Path(name).suffix.lower() not in ENDINGS:
+        return name
+    require_name(name, sorted(path.name for path in folder.iterdir()), "file")
+    return read_model(name, read_bytes(folder / name))
+
+
+def _movable_inputs(scenario: Scenario) -> list[str]:
+    """Returns the parameters and the measures' inputs that a slider can move."""
+    names = [name for name in scenario.inputs if name in scenario.values or in_measure(name)]
+    return [name for name in names if not scenario.parameter(name).is_switch]
+
+
+def _require_count(entries: list[Any], least: int, most: int) -> list[Any]:
+    """Returns the list, or raises InputError if it is too short or too long."""
+    if not least <= len(entries) <= most:
+        raise InputError(
+            "It needs {least} to {most} entries, not {count}.",
+            code="entry-count",
+            least=least,
+            most=most,
+            count=len(entries),
+        )
+    return entries
+
+
+def _require_outcome_on_one_day(scenario: Scenario, outcome_text: str) -> None:
+    """Raises InputError unless the outcome is the value of one of the model's series on a day."""
+    outcome = scenario.outcome(outcome_text)
+    if outcome.day is None or outcome.series.name not in scenario.model.series_by_name:
+        raise InputError(
+            "A band is judged on one day, so the outcome must be SERIES:final or SERIES:day=N.",
+            code="band-needs-a-day",
+        )
+
+
+def _checked_choice(
+    table: object, scenario: Scenario, judge: str, doubts: Mapping[str, float]
+) -> Choice:
+    """Turns one entry of the field `choices` into a choice, or raises InputError."""
+    allowed_keys = CHOICE_KEYS_BY_JUDGE[judge]
+    sufficient_keys = [key for key in allowed_keys if key != "from"]
+    if not (
+        isinstance(table, Mapping)
+        and isinstance(table.get("text"), str)
+        and any(key in table for key in sufficient_keys)
+    ):
+        raise InputError(
+            "A choice needs `text` and `{key}`, not {given:quoted}.",
+            code="choice-form",
+            key=sufficient_keys[0],
+            given=table,
+        )
+    for key in table:
+        require_name(key, ("text", *allowed_keys), "key")
+    input_name = ""
+    if "input" in allowed_keys:
+        varied_inputs = study_ranges(scenario) if judge == "global" else doubts
+        input_name = require_name(table["input"], varied_inputs, "input")
+    changes = {key: table[key] for key in CHANGING_KEYS if key in table}
+    return Choice(
+        text=table["text"],
+        scenario=scenario.replace(**changes),
+        before=scenario.replace(set=table.get("from")),
+        input=input_name,
+    )
+
+
+def _check_placeholders(text: str, scenario: Scenario, choice_count: int) -> None:
+    """Raises InputError unless every brace in the text belongs to a number that can be computed."""
+    choice_numbers = [str(number) for number in range(1, choice_count + 1)]
+    for kind, subject in NUMBER.findall(text):
+        require_name(kind, ("now", "start", "value", "choice"), "kind of number")
+        # Looking up an outcome or a parameter raises if there is no such thing.
+        if kind == "choice":
+            number, _, outcome = subject.partition(" ")
+            require_name(number, choice_numbers, "choice")
+            scenario.outcome(outcome or None)
+        elif kind == "value":
+            scenario.parameter(subject)
+        else:
+            scenario.outcome(subject)
+    if stray := STRAY_BRACE.search(NUMBER.sub("", text)):
+        raise InputError(
+            "{text:quoted} is not a number such as {{now deaths:final}}.",
+            code="stray-brace",
+            text=stray.group(),
+        )

@@ -1,13 +1,18 @@
-"""Hante and Meng's sensitivities of the cost, with their rule for beds."""
+"""Hante and Meng's sensitivities of the outcome `cost` in `age-policy`.
+
+All use the paper's rule for beds, under which each age group may fill them all.
+"""
 
 import numpy as np
 
 from ..common.arrays import Floats
 from ..scenario import Scenario
-from .entry import Entry, Finding, bars, claim, number
+from .charts import bars_chart
+from .entry import Entry, Finding, check_claim, check_number
 
 PAPER = "Hante and Meng: policy by age"
-#: Their Table 4, in the order of the model's levers.
+#: Their Table 4: the size of the cost's derivative by each lever, in the model's order. That is
+#: vaccination, boosters, contacts, tracing and triage, each for the three age groups.
 TABLE_4 = {
     "delta": (
         *(8.74641e-4, 3.90293e-4, 3.45878e-4, 1.86213e-5, 1.81992e-4, 1.84786e-3),
@@ -20,140 +25,173 @@ TABLE_4 = {
         *(3.12262e-7, 1.4748e-5, 2.75204e-5),
     ),
 }
+#: The scenario for each variant of the virus, by the name of its preset.
 VARIANTS = {name: Scenario("age-policy", name, set={"pooled_icu": 0}) for name in TABLE_4}
 LEVERS = VARIANTS["delta"].model.levers
-TITLES = [lever.title for lever in LEVERS]
-BOOSTER = [lever.name for lever in LEVERS].index("booster_senior")
-LOCAL = {"outcome": "cost", "scale": "raw"}
+LEVER_TITLES = [lever.title for lever in LEVERS]
+SENIOR_BOOSTER = [lever.name for lever in LEVERS].index("booster_senior")
+#: The paper compares policies, and gives DGSM, for all levers but the last three, those of triage.
+STUDIED_LEVER_COUNT = 12
+#: The Sensitivity page's settings for the cost's plain derivatives.
+LOCAL_VIEW = {"outcome": "cost", "scale": "raw"}
 
 
-def _sizes(scenario: Scenario) -> Floats:
+def derivative_sizes(scenario: Scenario) -> Floats:
+    """Returns the absolute derivative of the cost by each lever."""
     return np.abs(list(scenario.local("cost").gradient.values()))
 
 
-def _rank(values: Floats, place: int) -> int:
-    return int((values > values[place]).sum()) + 1
+def rank_of(values: Floats, index: int) -> int:
+    """Returns the rank of one of the values, where the largest has rank 1."""
+    return int((values > values[index]).sum()) + 1
 
 
 def table_4(scenario: Scenario) -> Finding:
-    printed, ours = np.array(TABLE_4[scenario.preset]), _sizes(scenario)
-    spearman = np.corrcoef(printed.argsort().argsort(), ours.argsort().argsort())[0, 1]
-    leaders = len({*printed.argsort()[-2:]} & {*ours.argsort()[-2:]})
+    """Compares our derivatives with Table 4, both in their ranking and one by one."""
+    printed = np.array(TABLE_4[scenario.preset])
+    ours = derivative_sizes(scenario)
+    printed_order = printed.argsort()
+    our_order = ours.argsort()
+    # Spearman's coefficient is the correlation of the ranks, and sorting an order gives the ranks.
+    spearman = np.corrcoef(printed_order.argsort(), our_order.argsort())[0, 1]
+    shared_leaders = len(set(printed_order[-2:]) & set(our_order[-2:]))
     checks = [
-        claim(
+        check_claim(
             "Rank correlation with the table (Spearman)",
-            "1 if identical",
-            spearman,
-            spearman > 0.8,
-            True,
+            printed="1 if identical",
+            ours=spearman,
+            holds=spearman > 0.8,
+            ranking=True,
         ),
-        claim("Of its top two levers, ours has", "2", leaders, leaders == 2, True),
-        *(number(*row, within=0.01) for row in zip(TITLES, printed.tolist(), ours, strict=True)),
+        check_claim(
+            "Of its top two levers, ours has",
+            printed="2",
+            ours=shared_leaders,
+            holds=shared_leaders == 2,
+            ranking=True,
+        ),
     ]
-    return Finding(
-        [bars("Size of the cost's derivative", TITLES, {"Printed": printed, "Ours": ours})], checks
-    )
+    for title, printed_size, our_size in zip(LEVER_TITLES, printed.tolist(), ours, strict=True):
+        checks.append(check_number(title, printed_size, our_size, within=0.01))
+    columns = {"Printed": printed, "Ours": ours}
+    return Finding([bars_chart("Size of the cost's derivative", LEVER_TITLES, columns)], checks)
 
 
 def senior_booster(_: Scenario) -> Finding:
-    checks, columns = [], {"Printed": [], "Ours": []}  # type: ignore[var-annotated]
+    """Compares the size and the rank of the derivative by senior boosters, in both variants."""
+    checks = []
+    columns: dict[str, list[float]] = {"Printed": [], "Ours": []}
     for name, scenario in VARIANTS.items():
-        printed, ours = np.array(TABLE_4[name]), _sizes(scenario)
-        checks.append(number(f"Size, {name.title()}", printed[BOOSTER], ours[BOOSTER], 0.01))
-        checks.append(
-            number(f"Rank of 15, {name.title()}", _rank(printed, BOOSTER), _rank(ours, BOOSTER), 0)
-        )
-        columns["Printed"].append(printed[BOOSTER])
-        columns["Ours"].append(ours[BOOSTER])
-    return Finding(
-        [
-            bars(
-                "The cost's derivative by boosters for the over-60s",
-                map(str.title, VARIANTS),
-                columns,
-            )
-        ],
-        checks,
-    )
+        printed = np.array(TABLE_4[name])
+        ours = derivative_sizes(scenario)
+        printed_size, our_size = printed[SENIOR_BOOSTER], ours[SENIOR_BOOSTER]
+        printed_rank, our_rank = rank_of(printed, SENIOR_BOOSTER), rank_of(ours, SENIOR_BOOSTER)
+        checks += [
+            check_number(f"Size, {name.title()}", printed_size, our_size, within=0.01),
+            check_number(f"Rank of 15, {name.title()}", printed_rank, our_rank, within=0),
+        ]
+        columns["Printed"].append(printed_size)
+        columns["Ours"].append(our_size)
+    rows = [name.title() for name in VARIANTS]
+    chart = bars_chart("The cost's derivative by boosters for the over-60s", rows, columns)
+    return Finding([chart], checks)
 
 
 def policies(scenario: Scenario) -> Finding:
-    papers = ("Benchmark", "VAC", "BOOST", "NPI", "TR")
-    found = {label: _sizes(scenario.with_policy(label.lower())) for label in papers}
-    benchmark, *others = found
+    """Checks the claim that vaccinating more raises the derivatives, and relaxing lowers them."""
+    vaccinating = ("VAC", "BOOST")
+    relaxing = ("NPI", "TR")
+    sizes = {
+        policy: derivative_sizes(scenario.with_policy(policy.lower()))
+        for policy in ("Benchmark", *vaccinating, *relaxing)
+    }
     checks = []
-    for label in others:
-        larger = (found[label] > found[benchmark])[:12].sum()
-        more = label in ("VAC", "BOOST")
-        said, holds = ("almost all", larger >= 9) if more else ("almost none", larger <= 3)
-        checks.append(
-            claim(f"Under {label}, of 12 levers, larger than at the benchmark", said, larger, holds)
-        )
-    return Finding([bars("Size of the cost's derivative", TITLES, found)], checks)
+    for policy in (*vaccinating, *relaxing):
+        is_larger = sizes[policy] > sizes["Benchmark"]
+        count = is_larger[:STUDIED_LEVER_COUNT].sum()
+        label = f"Under {policy}, of 12 levers, larger than at the benchmark"
+        if policy in vaccinating:
+            checks.append(check_claim(label, printed="almost all", ours=count, holds=count >= 9))
+        else:
+            checks.append(check_claim(label, printed="almost none", ours=count, holds=count <= 3))
+    return Finding([bars_chart("Size of the cost's derivative", LEVER_TITLES, sizes)], checks)
 
 
 def dgsm(_: Scenario) -> Finding:
-    found, checks = {}, []
+    """Checks which levers lead by DGSM, and that every lever's is larger under Omicron."""
+    dgsm_by_variant = {}
+    checks = []
     for name, scenario in VARIANTS.items():
+        variant = name.title()
         indices = scenario.global_sensitivity("cost").indices
-        found[name.title()] = omegas = np.array([index.dgsm for index in indices.values()])
+        dgsm_by_variant[variant] = np.array([index.dgsm for index in indices.values()])
         for lever in ("tracing_adult", "contact_adult", "booster_senior"):
-            rank = _rank(omegas, list(indices).index(lever))
-            label = f"Rank of “{scenario.parameter(lever).title}”, {name.title()}"
-            checks.append(claim(label, "among the leaders", rank, rank <= 4))
-    larger = (found["Omicron"] > found["Delta"]).sum()
-    checks.append(claim("Levers with a larger DGSM under Omicron", "all 12", larger, larger == 12))
-    return Finding([bars("DGSM of the cost", TITLES[:12], found)], checks)
+            rank = rank_of(dgsm_by_variant[variant], list(indices).index(lever))
+            label = f"Rank of “{scenario.parameter(lever).title}”, {variant}"
+            checks.append(
+                check_claim(label, printed="among the leaders", ours=rank, holds=rank <= 4)
+            )
+    larger_count = (dgsm_by_variant["Omicron"] > dgsm_by_variant["Delta"]).sum()
+    checks.append(
+        check_claim(
+            "Levers with a larger DGSM under Omicron",
+            printed="all 12",
+            ours=larger_count,
+            holds=larger_count == STUDIED_LEVER_COUNT,
+        )
+    )
+    chart = bars_chart("DGSM of the cost", LEVER_TITLES[:STUDIED_LEVER_COUNT], dgsm_by_variant)
+    return Finding([chart], checks)
 
 
 ENTRIES = [
     Entry(
-        "senior-booster",
-        "Boosters for the over-60s as a leading lever",
-        "The paper's finding does not follow from its equations here: its entry is more than ten "
-        "times ours. Fitting the initial state to its table does not close the gap, and we have "
-        "not tuned the model to match.",
-        VARIANTS["delta"],
-        senior_booster,
-        "sensitivity",
-        LOCAL,
+        name="senior-booster",
+        title="Boosters for the over-60s as a leading lever",
+        note="The paper's finding does not follow from its equations here: its entry is more than "
+        "ten times ours. Fitting the initial state to its table does not close the gap, and we "
+        "have not tuned the model to match.",
+        scenario=VARIANTS["delta"],
+        compute=senior_booster,
+        page="sensitivity",
+        view=LOCAL_VIEW,
     ),
     *(
         Entry(
-            f"table-4-{name}",
-            f"Table 4: local sensitivities, {name.title()}",
-            "The paper prints no initial state, so its digits cannot be matched; ours comes from "
-            "Robert Koch-Institut data. A value counts as agreeing within 1%, and the ranking with "
-            "a rank correlation over 0.8.",
-            scenario,
-            table_4,
-            "sensitivity",
-            LOCAL,
+            name=f"table-4-{name}",
+            title=f"Table 4: local sensitivities, {name.title()}",
+            note="The paper prints no initial state, so its digits cannot be matched; ours comes "
+            "from Robert Koch-Institut data. A value counts as agreeing within 1%, and the ranking "
+            "with a rank correlation over 0.8.",
+            scenario=scenario,
+            compute=table_4,
+            page="sensitivity",
+            view=LOCAL_VIEW,
         )
         for name, scenario in VARIANTS.items()
     ),
     *(
         Entry(
-            f"policies-{name}",
-            f"Local sensitivities under five policies, {name.title()}",
-            "The paper says that more vaccination raises the sensitivities, and that relaxing "
+            name=f"policies-{name}",
+            title=f"Local sensitivities under five policies, {name.title()}",
+            note="The paper says that more vaccination raises the sensitivities, and that relaxing "
             "lowers them. Here it is the other way round: the larger the epidemic, the more each "
             "lever changes it.",
-            scenario,
-            policies,
-            "sensitivity",
-            LOCAL,
+            scenario=scenario,
+            compute=policies,
+            page="sensitivity",
+            view=LOCAL_VIEW,
         )
         for name, scenario in VARIANTS.items()
     ),
     Entry(
-        "dgsm",
-        "Global sensitivity (DGSM), both variants",
-        "Adult tracing and adult contacts lead in both. Boosters for the over-60s do not lead "
+        name="dgsm",
+        title="Global sensitivity (DGSM), both variants",
+        note="Adult tracing and adult contacts lead in both. Boosters for the over-60s do not lead "
         "here, as in the local results. A leader is taken to be in the top four.",
-        VARIANTS["delta"],
-        dgsm,
-        "sensitivity",
-        {"tab": "global", "outcome": "cost"},
+        scenario=VARIANTS["delta"],
+        compute=dgsm,
+        page="sensitivity",
+        view={"tab": "global", "outcome": "cost"},
     ),
 ]

@@ -1,11 +1,15 @@
-"""Khoshnaw and others on unreported cases, as Duong reconstructs it. Its findings are in words."""
+"""Khoshnaw and others on unreported cases, as Duong reconstructs it.
+
+The paper gives its findings only in words, so each is checked against a threshold of our choosing.
+"""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ..scenario import Scenario
-from .entry import Entry, Finding, claim, curves, fan, matrix, paths, sweep_view
+from .charts import curves_chart, matrix_chart, paths_chart, sweep_chart
+from .entry import Entry, Finding, check_claim, sweep_view
 
 PAPER = "Khoshnaw and others: unreported cases"
 WUHAN = Scenario("unreported")
@@ -15,121 +19,145 @@ RATES = [name for name in WUHAN.values if not name.startswith("start_")]
 
 
 def five_curves(scenario: Scenario) -> Finding:
+    """Draws every state, and checks when the susceptible level off."""
     series = scenario.run().series
-    fallen = series["susceptible"][0] - series["susceptible"]
-    day = (fallen >= 0.95 * fallen[-1]).argmax()
-    lines = {label: series[name] for name, label in LABELS.items()}
-    check = claim(
+    infected_so_far = series["susceptible"][0] - series["susceptible"]
+    day = (infected_so_far >= 0.95 * infected_so_far[-1]).argmax()
+    check = check_claim(
         "Day by which 95% of the infections are over",
-        "levels off after 60 days",
-        day,
-        50 <= day <= 70,
+        printed="levels off after 60 days",
+        ours=day,
+        holds=bool(50 <= day <= 70),
     )
-    return Finding([curves("People", "people", lines)], [check])
+    lines = {label: series[name] for name, label in LABELS.items()}
+    return Finding([curves_chart("People", "people", lines)], [check])
 
 
 def phase_planes(scenario: Scenario) -> Finding:
+    """Draws each state against the asymptomatic, and checks that the two kinds of case agree."""
     series = scenario.run().series
-    others = (name for name in STATES if name != "asymptomatic")
-    charts = [
-        paths(LABELS[n], LABELS["asymptomatic"], {LABELS[n]: (series["asymptomatic"], series[n])})
-        for n in others
-    ]
-    alike = np.corrcoef(series["reported"], series["unreported"])[0, 1]
-    return Finding(
-        charts,
-        [
-            claim(
-                "Correlation of reported with unreported cases",
-                "they move alike",
-                alike,
-                alike > 0.99,
-            )
-        ],
+    charts = []
+    for name, label in LABELS.items():
+        if name != "asymptomatic":
+            lines = {label: (series["asymptomatic"], series[name])}
+            charts.append(paths_chart(label, LABELS["asymptomatic"], lines))
+    correlation = np.corrcoef(series["reported"], series["unreported"])[0, 1]
+    check = check_claim(
+        "Correlation of reported with unreported cases",
+        printed="they move alike",
+        ours=correlation,
+        holds=correlation > 0.99,
     )
+    return Finding(charts, [check])
 
 
-def sweep(name: str, values: Sequence[float], rises: Mapping[str, bool], *shown: str) -> Entry:
-    """`rises` says, for some series, whether the paper's peak is higher at the last value."""
+def rate_sweep(
+    rate: str,
+    values: Sequence[float],
+    peak_rises: Mapping[str, bool],
+    also_drawn: Sequence[str] = (),
+) -> Entry:
+    """Returns an experiment that sweeps one rate, and checks which way some peaks move.
+
+    `peak_rises` says, for each series that is checked, whether the paper's peak is higher at the
+    last of the values than at the first.
+    """
+    peaks = [f"{series}:peak" for series in peak_rises]
 
     def compute(scenario: Scenario) -> Finding:
-        found = scenario.sweep(
-            {name: values}, [f"{n}:peak" for n in rises], curves=[*rises, *shown]
-        )
+        sweep = scenario.sweep({rate: values}, peaks, curves=[*peak_rises, *also_drawn])
         checks = []
-        for series, higher in rises.items():
-            first, *_, last = found.outcomes[f"{series}:peak"]
-            label = f"Peak of “{LABELS[series]}” at {values[-1]}, over that at {values[0]}"
-            checks.append(
-                claim(
-                    label, "higher" if higher else "lower", last / first, (last > first) == higher
-                )
+        for series, rises in peak_rises.items():
+            first, *_, last = sweep.outcomes[f"{series}:peak"]
+            check = check_claim(
+                f"Peak of “{LABELS[series]}” at {values[-1]}, over that at {values[0]}",
+                printed="higher" if rises else "lower",
+                ours=last / first,
+                holds=(last > first) == rises,
             )
-        return Finding([fan(scenario, found, series) for series in found.curves], checks)
+            checks.append(check)
+        return Finding([sweep_chart(scenario, sweep, series) for series in sweep.curves], checks)
 
-    title = f"A sweep of “{WUHAN.parameter(name).title}”"
-    view = sweep_view({name: values}, f"{next(iter(rises))}:peak")
-    note = "The paper gives the direction of each effect, and no numbers."
-    return Entry(name.replace("_", "-"), title, note, WUHAN, compute, "sensitivity", view)
+    return Entry(
+        name=rate.replace("_", "-"),
+        title=f"A sweep of “{WUHAN.parameter(rate).title}”",
+        note="The paper gives the direction of each effect, and no numbers.",
+        scenario=WUHAN,
+        compute=compute,
+        page="sensitivity",
+        view=sweep_view({rate: values}, peaks[0]),
+    )
 
 
 def normalisations(scenario: Scenario) -> Finding:
-    found, titles = (
-        scenario.local_curves(STATES, RATES),
-        [scenario.parameter(n).title for n in RATES],
-    )
-    scales = {"raw": "Not normalised", "half": "Half normalised", "full": "Fully normalised"}
-    grids = {scale: np.array(list(found.rms(scale).values())).T for scale in scales}
-    led = (grids["full"].argmax(axis=0) == RATES.index("beta")).sum()
+    """Draws each state's sensitivity to each rate on three scales, and checks which rate leads."""
+    sensitivities = scenario.local_curves(STATES, RATES)
+    scale_titles = {"raw": "Not normalised", "half": "Half normalised", "full": "Fully normalised"}
+    # Each grid is (rates, states).
+    grids = {scale: np.array(list(sensitivities.rms(scale).values())).T for scale in scale_titles}
+    rate_titles = [scenario.parameter(rate).title for rate in RATES]
     charts = [
-        matrix(title, titles, LABELS.values(), grids[scale]) for scale, title in scales.items()
+        matrix_chart(title, rate_titles, LABELS.values(), grids[scale])
+        for scale, title in scale_titles.items()
     ]
-    return Finding(
-        charts, [claim("Of 5 states, those most sensitive to transmission", "most", led, led >= 3)]
+    leading_rates = grids["full"].argmax(axis=0)
+    led_by_beta = (leading_rates == RATES.index("beta")).sum()
+    check = check_claim(
+        "Of 5 states, those most sensitive to transmission",
+        printed="most",
+        ours=led_by_beta,
+        holds=led_by_beta >= 3,
     )
+    return Finding(charts, [check])
 
 
 ENTRIES = [
     Entry(
-        "five-curves",
-        "The five curves",
-        "The paper says that the susceptible level off after 60 days. "
+        name="five-curves",
+        title="The five curves",
+        note="The paper says that the susceptible level off after 60 days. "
         "Within ten days counts as agreeing.",
-        WUHAN,
-        five_curves,
+        scenario=WUHAN,
+        compute=five_curves,
         view={"series": ",".join(STATES), "panels": "apart"},
     ),
     Entry(
-        "phase-planes",
-        "Phase planes against the asymptomatic",
-        "The paper notes that reported and unreported cases trace the same shape.",
-        WUHAN,
-        phase_planes,
+        name="phase-planes",
+        title="Phase planes against the asymptomatic",
+        note="The paper notes that reported and unreported cases trace the same shape.",
+        scenario=WUHAN,
+        compute=phase_planes,
         view={
             "series": "susceptible,unreported,reported,recovered",
             "panels": "apart",
             "against": "asymptomatic",
         },
     ),
-    sweep(
+    rate_sweep(
         "to_unreported",
-        (0.0285, 0.15, 0.6),
-        {"unreported": True, "asymptomatic": False, "reported": False},
+        values=(0.0285, 0.15, 0.6),
+        peak_rises={"unreported": True, "asymptomatic": False, "reported": False},
     ),
-    sweep(
+    rate_sweep(
         "to_reported",
-        (0.1142, 0.26, 0.32),
-        dict.fromkeys(("asymptomatic", "unreported", "reported"), False),
+        values=(0.1142, 0.26, 0.32),
+        peak_rises={"asymptomatic": False, "unreported": False, "reported": False},
     ),
-    sweep("recovery", (0.1428, 0.05, 0.02), {"unreported": True, "reported": True}, "recovered"),
+    rate_sweep(
+        "recovery",
+        values=(0.1428, 0.05, 0.02),
+        peak_rises={"unreported": True, "reported": True},
+        also_drawn=["recovered"],
+    ),
     Entry(
-        "normalisations",
-        "Every state against every rate, three ways",
-        "Each cell is the root mean square over the 120 days. The paper singles out transmission; "
-        "the check uses the fully normalised values, the only ones that compare across rates.",
-        WUHAN,
-        normalisations,
-        "sensitivity",
-        {"inputs": "all"},
+        name="normalisations",
+        title="Every state against every rate, three ways",
+        note="Each cell is the root mean square over the 120 days. The paper singles out "
+        "transmission; the check uses the fully normalised values, the only ones that compare "
+        "across rates.",
+        scenario=WUHAN,
+        compute=normalisations,
+        page="sensitivity",
+        view={"inputs": "all"},
     ),
 ]

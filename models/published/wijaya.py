@@ -1,7 +1,5 @@
 """Wijaya and others on masks and awareness. Their fitted values are not available to us."""
 
-from typing import Any
-
 import numpy as np
 
 from ..data import sources
@@ -9,11 +7,14 @@ from ..data.picking import read
 from ..formats.links import ranges_text
 from ..optimise.result import Optimum
 from ..scenario import Scenario
-from .entry import Entry, Finding, MissingData, bars, claim, curves, paths, plane
+from .charts import bars_chart, curves_chart, paths_chart, plane_chart
+from .entry import Chart, Entry, Finding, MissingData, check_claim
 
 PAPER = "Wijaya and others: masks and awareness"
 MASKS = Scenario("masks")
-DATA = "germany-jhu.csv"
+DATA_FILE = "germany-jhu.csv"
+#: The eleven inputs that the paper fits, with their bounds. `NAME@1` is the value of NAME from the
+#: preset's dated change on.
 BOUNDS = {
     "start_susceptible": (0.9, 1),
     "start_active": (1e-6, 5e-4),
@@ -27,151 +28,194 @@ BOUNDS = {
     "mask_usage@1": (0.1, 1),
     "awareness": (0, 0.9999),
 }
-GRID = dict.fromkeys(("mask_usage", "awareness"), np.linspace(0, 0.91, 14))
+MAP_AXES = dict.fromkeys(("mask_usage", "awareness"), np.linspace(0, 0.91, 14))
+#: The levers of the paper's optimisation, with their bounds.
+LEVER_BOUNDS = MASKS.model.questions[0].levers
 
 
-def elasticities(scenario: Scenario) -> Finding:
-    found = scenario.sweep(GRID, ["active:auc"], elasticities=True).elasticities["active:auc"]
-    masks, awareness = (np.abs(found[name][1:, 1:]) for name in GRID)
-    share = 100 * (awareness > masks).mean()
-    charts = [
-        plane(f"Elasticity to {scenario.parameter(n).title.lower()}", GRID, found[n]) for n in GRID
-    ]
-    return Finding(
-        charts,
-        [
-            claim(
-                "Percentage of the map where awareness outweighs masks",
-                "much larger",
-                share,
-                share > 90,
-            )
-        ],
+def elasticity_maps(scenario: Scenario) -> Finding:
+    """Maps the elasticities of the days of illness, and checks where awareness outweighs masks."""
+    sweep = scenario.sweep(MAP_AXES, ["active:auc"], elasticities=True)
+    elasticities = sweep.elasticities["active:auc"]
+    charts = []
+    for name in MAP_AXES:
+        title = f"Elasticity to {scenario.parameter(name).title.lower()}"
+        charts.append(plane_chart(title, MAP_AXES, elasticities[name]))
+    # The first row and column are left out, because the elasticity to an input at 0 is 0.
+    to_masks = np.abs(elasticities["mask_usage"][1:, 1:])
+    to_awareness = np.abs(elasticities["awareness"][1:, 1:])
+    percentage = 100 * (to_awareness > to_masks).mean()
+    check = check_claim(
+        "Percentage of the map where awareness outweighs masks",
+        printed="much larger",
+        ours=percentage,
+        holds=percentage > 90,
     )
+    return Finding(charts, [check])
 
 
-def fit(scenario: Scenario) -> Finding:
-    if DATA not in sources.data_files():
+def germany_fit(scenario: Scenario) -> Finding:
+    """Fits the model to Germany's active cases. Raises MissingData if they are not downloaded."""
+    data_files = sources.data_files()
+    if DATA_FILE not in data_files:
         raise MissingData("`epilever download Germany` fetches the data")
-    result = scenario.fit({"active": read(sources.data_files()[DATA], "active")}, BOUNDS)
-    found = result.series["active"]
-    explained = 1 - result.rmse**2 / found.observed.var()
-    settled = sum(estimate.se is not None for estimate in result.estimates.values())
+    fit = scenario.fit({"active": read(data_files[DATA_FILE], "active")}, BOUNDS)
+    active = fit.series["active"]
+    r_squared = 1 - fit.rmse**2 / active.observed.var()
+    with_interval = sum(estimate.se is not None for estimate in fit.estimates.values())
     checks = [
-        claim(
+        check_claim(
             "Days fitted",
-            "1 July 2020 to 20 February 2021",
-            result.observations,
-            result.observations == 235,
+            printed="1 July 2020 to 20 February 2021",
+            ours=fit.observations,
+            holds=fit.observations == 235,
         ),
-        claim("Share of the variance explained", "only a figure", explained, explained > 0.95),
-        claim("Parameters with an interval", "all 11", settled, settled == 11),
+        check_claim(
+            "Share of the variance explained",
+            printed="only a figure",
+            ours=r_squared,
+            holds=r_squared > 0.95,
+        ),
+        check_claim(
+            "Parameters with an interval",
+            printed="all 11",
+            ours=with_interval,
+            holds=with_interval == 11,
+        ),
     ]
-    return Finding([curves("Detected cases", "people", {"Our fit": found.curve})], checks)
+    return Finding([curves_chart("Detected cases", "people", {"Our fit": active.curve})], checks)
 
 
-def _optimum(scenario: Scenario, switches: int, **options: Any) -> Optimum:
-    levers, together = scenario.model.questions[0].levers, [["mask_efficacy", "mask_usage"]]
+def best_schedule(scenario: Scenario, switches: int, gains: bool = False) -> Optimum:
+    """Solves the paper's problem, in which mask efficacy and use change on the same days."""
     return scenario.optimise(
-        "active:auc_squared", levers, switches=switches, together=together, **options
+        "active:auc_squared",
+        LEVER_BOUNDS,
+        switches=switches,
+        together=[["mask_efficacy", "mask_usage"]],
+        gains=gains,
     )
+
+
+def schedule_chart(scenario: Scenario, title: str, optimum: Optimum) -> Chart:
+    """Returns each lever's level over time, as a line of steps."""
+    lines = {}
+    for name, stretches in optimum.schedule.items():
+        start_days, levels = np.array(stretches).T
+        # Each stretch has two points at its level: on its first day, and where the next starts.
+        days = np.append(start_days, scenario.days).repeat(2)[1:-1]
+        lines[scenario.parameter(name).title] = (days, levels.repeat(2))
+    return paths_chart(title, "Day", lines)
 
 
 def schedules(scenario: Scenario) -> Finding:
-    found = {"One switch": _optimum(scenario, 1), "Two switches": _optimum(scenario, 2)}
-    runs = {"As fitted": scenario, **{label: result.scenario for label, result in found.items()}}
-    charts = [
-        curves("Detected cases", "people", {n: s.run().series["active"] for n, s in runs.items()})
-    ]
-    for label, result in found.items():
-        steps = {}
-        for name, stretches in result.schedule.items():
-            days, levels = np.array(stretches).T
-            steps[scenario.parameter(name).title] = (
-                np.append(days, scenario.days).repeat(2)[1:-1],
-                levels.repeat(2),
-            )
-        charts.append(paths(f"The schedule with {label.lower()}", "Day", steps))
-    checks = [
-        claim(
-            f"Fewer cases on an average day, {label.lower()}",
-            "more than 0",
-            r.ate,
-            (r.ate or 0) > 0,
+    """Finds the best schedules with one and two switches, and checks that each lowers the cases."""
+    optima = {
+        "One switch": best_schedule(scenario, switches=1),
+        "Two switches": best_schedule(scenario, switches=2),
+    }
+    cases = {"As fitted": scenario.run().series["active"]}
+    schedule_charts = []
+    checks = []
+    for label, optimum in optima.items():
+        cases[label] = optimum.scenario.run().series["active"]
+        schedule_charts.append(
+            schedule_chart(scenario, f"The schedule with {label.lower()}", optimum)
         )
-        for label, r in found.items()
-    ]
-    efficacy = max(level for _, level in found["Two switches"].schedule["mask_efficacy"])
-    ceiling = scenario.model.questions[0].levers["mask_efficacy"][1]
+        cases_averted = optimum.ate  # the paper's average treatment effect
+        assert cases_averted is not None, "Only an optimum of the effort has no such effect."
+        checks.append(
+            check_claim(
+                f"Fewer cases on an average day, {label.lower()}",
+                printed="more than 0",
+                ours=cases_averted,
+                holds=cases_averted > 0,
+            )
+        )
+    efficacy = max(level for _, level in optima["Two switches"].schedule["mask_efficacy"])
+    _, highest_allowed = LEVER_BOUNDS["mask_efficacy"]
     checks.append(
-        claim("The highest mask efficacy used", "moderate", efficacy, efficacy < 0.95 * ceiling)
+        check_claim(
+            "The highest mask efficacy used",
+            printed="moderate",
+            ours=efficacy,
+            holds=efficacy < 0.95 * highest_allowed,
+        )
     )
-    return Finding(charts, checks)
+    return Finding([curves_chart("Detected cases", "people", cases), *schedule_charts], checks)
 
 
 def budgets(scenario: Scenario) -> Finding:
-    gains = {
-        scenario.parameter(n).title: g for n, g in _optimum(scenario, 1, gains=True).gains.items()
-    }
-    rises = {
-        title: found.ate[-1] - found.ate[found.scale == 1][0] for title, found in gains.items()
-    }
-    rank = 1 + sum(rise > rises["Mask efficacy"] for rise in rises.values())
-    lines = {title: (100 * found.scale, found.ate) for title, found in gains.items()}
+    """Raises each lever's budget in turn, and checks that the one for efficacy gains most."""
+    lines = {}
+    rises = {}
+    for name, gain in best_schedule(scenario, switches=1, gains=True).gains.items():
+        title = scenario.parameter(name).title
+        lines[title] = (100 * gain.scale, gain.ate)
+        effect_at_fitted_budget = gain.ate[gain.scale == 1][0]
+        rises[title] = gain.ate[-1] - effect_at_fitted_budget
     charts = [
-        paths("Average treatment effect, in cases a day", "Budget, % of the fitted effort", lines),
-        bars("Its rise with 40% more budget", rises, {"Ours": list(rises.values())}),
+        paths_chart(
+            "Average treatment effect, in cases a day", "Budget, % of the fitted effort", lines
+        ),
+        bars_chart("Its rise with 40% more budget", rises, {"Ours": list(rises.values())}),
     ]
-    return Finding(
-        charts, [claim("Rank of the budget for mask efficacy", "first", rank, rank == 1)]
+    rank = 1 + sum(rise > rises["Mask efficacy"] for rise in rises.values())
+    check = check_claim(
+        "Rank of the budget for mask efficacy", printed="first", ours=rank, holds=rank == 1
     )
+    return Finding(charts, [check])
 
 
 ENTRIES = [
     Entry(
-        "elasticity-maps",
-        "Elasticities to masks and to awareness",
-        "Efficacy is held at 100%, so mask use stands for the paper's product of the two. With our "
-        "fitted values, awareness outweighs masks only in a corner of the map.",
-        MASKS.replace(set={"mask_efficacy": 1}, changes=[]),
-        elasticities,
-        "sensitivity",
-        {"tab": "map", "outcome": "active:auc", "shows": "y"}
-        | {"x": "mask_usage:0:0.91:14", "y": "awareness:0:0.91:14"},
+        name="elasticity-maps",
+        title="Elasticities to masks and to awareness",
+        note="Efficacy is held at 100%, so mask use stands for the paper's product of the two. "
+        "With our fitted values, awareness outweighs masks only in a corner of the map.",
+        scenario=MASKS.replace(set={"mask_efficacy": 1}, changes=[]),
+        compute=elasticity_maps,
+        page="sensitivity",
+        view={
+            "tab": "map",
+            "outcome": "active:auc",
+            "shows": "y",
+            "x": "mask_usage:0:0.91:14",
+            "y": "awareness:0:0.91:14",
+        },
     ),
     Entry(
-        "germany-fit",
-        "Eleven parameters fitted to Germany's active cases",
-        "The curve follows the data, but the data cannot identify "
-        "most of the parameters: efficacy, "
-        "use and the infection rate act only as a product. We give those no interval. The data are "
-        "from Johns Hopkins University's CSSE (CC BY 4.0) and are not shipped: "
+        name="germany-fit",
+        title="Eleven parameters fitted to Germany's active cases",
+        note="The curve follows the data, but the data cannot identify most of the parameters: "
+        "efficacy, use and the infection rate act only as a product. We give those no interval. "
+        "The data are from Johns Hopkins University's CSSE (CC BY 4.0) and are not shipped: "
         "`epilever download Germany` fetches them.",
-        MASKS,
-        fit,
-        "fit",
-        {"free": ranges_text(BOUNDS)},
+        scenario=MASKS,
+        compute=germany_fit,
+        page="fit",
+        view={"free": ranges_text(BOUNDS)},
         searched=True,
     ),
     Entry(
-        "schedules",
-        "The best schedules with one and two switches",
-        "As in the paper, the same effort, better timed, lowers the cases. But ours uses the best "
-        "masks allowed, where the paper's local optimum has moderate ones. Its levels and days are "
-        "in a figure that we lack.",
-        MASKS,
-        schedules,
-        "optimise",
+        name="schedules",
+        title="The best schedules with one and two switches",
+        note="As in the paper, the same effort, better timed, lowers the cases. But ours uses the "
+        "best masks allowed, where the paper's local optimum has moderate ones. Its levels and "
+        "days are in a figure that we lack.",
+        scenario=MASKS,
+        compute=schedules,
+        page="optimise",
         searched=True,
     ),
     Entry(
-        "budgets",
-        "The effect of raising each budget in turn",
-        "The paper gains most from the budget for efficacy. Here it comes second. "
+        name="budgets",
+        title="The effect of raising each budget in turn",
+        note="The paper gains most from the budget for efficacy. Here it comes second. "
         "The order depends on fitted values that the data do not identify.",
-        MASKS,
-        budgets,
-        "optimise",
+        scenario=MASKS,
+        compute=budgets,
+        page="optimise",
         searched=True,
     ),
 ]
