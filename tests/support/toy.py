@@ -20,24 +20,44 @@ from epilever.models.declaration import (
     either,
 )
 
-LEVERS, ASSUMED = Section("levers", "Levers", levers=True), Section("assumed", "Assumed")
+LEVERS = Section("levers", "Levers", levers=True)
+ASSUMED = Section("assumed", "Assumed")
 
 
 def parameter(name, default, high, section=LEVERS, **options):
-    return Parameter(name, name, name, "", default, (0, high), name, section=section, **options)
+    """Returns a parameter from 0 to `high`, whose name also serves for its texts."""
+    return Parameter(
+        name,
+        label=name,
+        symbol=name,
+        unit="",
+        default=default,
+        limits=(0, high),
+        help=name,
+        section=section,
+        **options,
+    )
 
 
-beta, recovery = parameter("beta", 0.5, 3), parameter("recovery", 0.1, 1, ASSUMED)
-start, length = parameter("start", 10.4, 100), parameter("length", 7.3, 100)
-cut, cap = parameter("cut", 0.3, 1), parameter("cap", 0.9, 1)
-seed = parameter("seed", 0.01, 1, ASSUMED, initial=True)
-growth, power = parameter("growth", 0.01, 100, ASSUMED), parameter("power", 1.5, 3, ASSUMED)
+beta = parameter("beta", default=0.5, high=3)
+recovery = parameter("recovery", default=0.1, high=1, section=ASSUMED)
+# The window `closed` has this start and length, and leaves the share `cut` of transmission.
+start = parameter("start", default=10.4, high=100)
+length = parameter("length", default=7.3, high=100)
+cut = parameter("cut", default=0.3, high=1)
+#: A ceiling on beta, which makes a kink.
+cap = parameter("cap", default=0.9, high=1)
+#: The share that starts infectious.
+seed = parameter("seed", default=0.01, high=1, section=ASSUMED, initial=True)
+growth = parameter("growth", default=0.01, high=100, section=ASSUMED)
+power = parameter("power", default=1.5, high=3, section=ASSUMED)
 S, I, R = (Compartment(name, name, name) for name in "SIR")
 money = Stock("money", "money", "M")
 closed = Window("closed", "closed", "w", start, length)
 
 
 def declare(**changes):
+    """Returns the toy model, with `changes` in place of those fields of `Model`."""
     fields = {
         "name": "toy",
         "title": "Toy",
@@ -68,20 +88,24 @@ def declare(**changes):
 TOY = declare()
 
 
-def initial(v):
-    return np.array([1 - v["seed"], v["seed"], 0, max(v["seed"], 0.001)])
+def initial(values):
+    """Returns the toy's state on day 0, written a second time for SciPy."""
+    return np.array([1 - values["seed"], values["seed"], 0, max(values["seed"], 0.001)])
 
 
-def rates(y, v):
-    s, i, r, m = y
-    is_closed = v["start"] <= v["time"] < v["start"] + v["length"]
-    new = min(v["beta"], v["cap"]) * (v["cut"] if is_closed else 1) * s * i
-    income = np.exp(-i) * np.log(2 + s) * (1 + r) ** v["power"]
-    return [-new, new - v["recovery"] * i, v["recovery"] * i, v["growth"] * m + income]
+def rates(state, values):
+    """Returns the toy's time derivatives, written a second time for SciPy."""
+    s, i, r, savings = state
+    is_closed = values["start"] <= values["time"] < values["start"] + values["length"]
+    share_left = values["cut"] if is_closed else 1
+    infections = min(values["beta"], values["cap"]) * share_left * s * i
+    recoveries = values["recovery"] * i
+    income = np.exp(-i) * np.log(2 + s) * (1 + r) ** values["power"]
+    return [-infections, infections - recoveries, recoveries, values["growth"] * savings + income]
 
 
 def simple(flows, initial, parameters=(beta, recovery), days=30, **changes):
-    """A model with no hints, which reports its states."""
+    """Returns a model with no hints, which reports its states. Its goal is the last of them."""
     states = dict.fromkeys(end for flow in flows for end in (flow.source, flow.target) if end)
     last = list(states)[-1].name
     fields = {
@@ -98,11 +122,19 @@ def simple(flows, initial, parameters=(beta, recovery), days=30, **changes):
 
 
 def regions(count):
-    """SIR in a ring of regions, which also all meet a little."""
-    s, i, r = ([Compartment(f"{x}{k}", x, x) for k in range(count)] for x in "SIR")
-    everywhere = Term("everywhere", "everywhere", "Y", sp.Add(*(each.handle for each in i)) / count)
-    flows = [
+    """Returns SIR in a ring of regions, which also all meet a little."""
+    s, i, r = (
+        [Compartment(f"{letter}{k}", letter, letter) for k in range(count)] for letter in "SIR"
+    )
+    all_infectious = sp.Add(*(infectious.handle for infectious in i))
+    everywhere = Term("everywhere", "everywhere", "Y", all_infectious / count)
+    infections = [
         Flow(s[k], i[k], beta * s[k] * (i[k] + cut * (i[k - 1] + everywhere))) for k in range(count)
     ]
-    flows += [Flow(i[k], r[k], recovery * i[k]) for k in range(count)]
-    return simple(flows, dict.fromkeys(s, 1) | {i[0]: 0.01}, (beta, recovery, cut), 100)
+    recoveries = [Flow(i[k], r[k], recovery * i[k]) for k in range(count)]
+    return simple(
+        infections + recoveries,
+        initial=dict.fromkeys(s, 1) | {i[0]: 0.01},
+        parameters=(beta, recovery, cut),
+        days=100,
+    )

@@ -1,4 +1,4 @@
-"""What the model's notes claim about the source paper."""
+"""What the notes of `age-policy` claim about the source paper."""
 
 import numpy as np
 import pytest
@@ -24,14 +24,16 @@ def test_the_ranking_agrees_with_table_4_except_for_senior_boosters(preset):
     ours = sensitivities(Scenario("age-policy", preset, set={"pooled_icu": 0}))
     printed = np.array(TABLE_4[preset].split(), float)
     assert spearmanr(ours, printed).statistic == pytest.approx(0.87, abs=0.01)
-    assert np.flatnonzero(np.abs(np.log(printed / ours)) > np.log(4)).tolist() == [5]
-    assert 12 <= round(printed[5] / ours[5]) <= 18
+    levers = [lever.name for lever in Scenario("age-policy").model.levers]
+    ratios = dict(zip(levers, printed / ours, strict=True))
+    assert [name for name, ratio in ratios.items() if not 1 / 4 <= ratio <= 4] == ["booster_senior"]
+    assert 12 <= round(ratios["booster_senior"]) <= 18
 
 
 def test_vaccination_lowers_the_sensitivities_and_relaxing_raises_them():
-    names = ("vac", "benchmark", "npi", "tr")
-    totals = [sensitivities(Scenario().with_policy(name)).sum() for name in names]
-    assert totals == sorted(totals)
+    policies = ("vac", "benchmark", "npi", "tr")
+    totals = [sensitivities(Scenario().with_policy(policy)).sum() for policy in policies]
+    assert (np.diff(totals) > 0).all()
 
 
 def test_nobody_can_be_infected():

@@ -16,7 +16,10 @@ HOSPITALS = ["hospital-econ", "sei2hr", "sei2r"]
 
 
 def runnable(name, seed, **options):
-    """A random scenario. Only `unreported` may need more than one draw: its rate grows with N."""
+    """Returns a random scenario that can be run, and its series.
+
+    Only `unreported` may need more than one draw, because its rate grows with the population.
+    """
     for attempt in range(seed, seed + 10_000, 1000):
         scenario = random_scenario(name, attempt, **options)
         try:
@@ -43,8 +46,9 @@ def test_random_scenarios_match_scipy(name, seed):
     scenario, series = runnable(name, seed, days=120)
     expected = SOLVERS[name](scenario)
     if "r0" in series:  # it takes a logarithm, and SciPy has no digits under its own `atol`
-        known = expected["infectious"] > 1e-80
-        series, expected = ({**s, "r0": s["r0"][known]} for s in (series, expected))
+        is_resolved = expected["infectious"] > 1e-80
+        series = {**series, "r0": series["r0"][is_resolved]}
+        expected = {**expected, "r0": expected["r0"][is_resolved]}
     worst, error = worst_error(series, expected)
     assert error < 1e-4, worst
 
@@ -68,7 +72,8 @@ def test_people_add_up_and_nothing_is_negative(name, seed):
     if name in HOSPITALS:
         people = series["total"] + series["deaths"] + series["other_deaths"] - series["born"]
     else:
-        people = sum(series[s.name] for s in scenario.model.states if isinstance(s, Compartment))
+        compartments = [state for state in scenario.model.states if isinstance(state, Compartment)]
+        people = sum(series[compartment.name] for compartment in compartments)
     assert people == pytest.approx(scenario.population, rel=1e-9)
 
 
@@ -81,18 +86,17 @@ def test_gradients_match_differences_and_the_two_kernels_agree(name):
     local = scenario.local()
     for lever, slope in local.gradient.items():
         value = scenario[lever]
-        h = 1e-7 * (value or 1)
-        below, here, above = scenario.sweep({lever: [value - h, value, value + h]}).outcomes[
-            local.outcome
-        ]
+        step = 1e-7 * (value or 1)
+        sweep = scenario.sweep({lever: [value - step, value, value + step]})
+        below, here, above = sweep.outcomes[local.outcome]
         assert here == pytest.approx(local.value, rel=1e-11)
-        assert slope == pytest.approx((above - below) / (2 * h), rel=1e-4, abs=1e-12 * here / h), (
-            lever
-        )
+        central_difference = (above - below) / (2 * step)
+        assert slope == pytest.approx(central_difference, rel=1e-4, abs=1e-12 * here / step), lever
 
 
 def test_steps_shortened_at_kinks_do_not_depend_on_neighbours_in_a_batch():
-    scenario, names = Scenario("hospital-econ"), ["beds", "hospital_capacity", "quarantine_start"]
+    scenario = Scenario("hospital-econ")
+    names = ["beds", "hospital_capacity", "quarantine_start"]
     points = np.random.default_rng(0).uniform([10, 10, 20], [3000, 2000, 90], (21, 3))
 
     def stocks(rows):
@@ -104,15 +108,15 @@ def test_steps_shortened_at_kinks_do_not_depend_on_neighbours_in_a_batch():
 
 
 @pytest.mark.parametrize(
-    ("name", "values", "said"),
+    ("name", "values", "message"),
     [
         ("hospital-econ", {"bed_growth": 0.05}, "“Beds” grows too large.* bed_growth"),
         ("unreported", {"beta": 1e-2}, "too fast.* beta or start_"),
         ("masks", {"start_susceptible": 1}, "more cases than people"),
     ],
 )
-def test_what_cannot_be_computed_names_the_input(name, values, said):
-    with pytest.raises(InputError, match=said):
+def test_what_cannot_be_computed_names_the_input(name, values, message):
+    with pytest.raises(InputError, match=message):
         Scenario(name, set=values, days=3650).run()
 
 
@@ -125,17 +129,18 @@ def test_initial_values_and_timings_cannot_change(name):
 def test_the_days_on_which_beds_or_supplies_limit_admissions():
     scenario = Scenario("hospital-econ", set={"beds": 1500, "production": 2000})
     series, expected = scenario.run().series, SOLVERS["hospital-econ"](scenario)
-    room, supplied = expected["beds"] - expected["hospitalised"], expected["hospital_stock"] / 3
-    tightest = np.argmin([room, supplied, 0.2 * expected["exposed"] / 6], axis=0)
-    for index, flag in enumerate(scenario.model.flags):
+    free_beds = expected["beds"] - expected["hospitalised"]
+    supply_limit = expected["hospital_stock"] / scenario["use_severe"]
+    severe_onsets = scenario["severe_fraction"] * expected["exposed"] / scenario["incubation_days"]
+    tightest = np.argmin([free_beds, supply_limit, severe_onsets], axis=0)
+    for index, flag in enumerate(["limited_by_beds", "limited_by_supplies"]):
         assert series[flag].any()
         np.testing.assert_array_equal(series[flag], tightest == index)
 
 
 def test_the_best_move_may_be_the_reverse_of_a_harmful_one():
-    steps = Scenario("sei2r", set={"quarantine_start": 45, "quarantine_contact": 0}).steps(
-        "severe:day=60"
-    )
+    scenario = Scenario("sei2r", set={"quarantine_start": 45, "quarantine_contact": 0})
+    steps = scenario.steps("severe:day=60")
     later = next(step for step in steps.ranked if step.lever.name == "quarantine_start")
     assert (later.move, steps.best.lever, steps.best.move) == (1, later.lever, -1)
     assert steps.best.estimate == pytest.approx(-later.estimate, rel=1e-3)
@@ -146,5 +151,5 @@ def test_production_for_two_people_from_a_vast_store(store):
     """A store that stays nearly full is topped up as one of any other such size is."""
     scenario = Scenario("hospital-econ", days=120, set={"population": 2, "producer_capacity": 1e5})
     exact = SOLVERS["hospital-econ"](scenario)["production_cost"]
-    found = scenario.replace(set={"producer_capacity": store}).run().series["production_cost"]
-    assert np.abs(found - exact).max() < 1e-4 * exact.max()
+    computed = scenario.replace(set={"producer_capacity": store}).run().series["production_cost"]
+    assert np.abs(computed - exact).max() < 1e-4 * exact.max()

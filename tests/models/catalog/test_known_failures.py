@@ -8,24 +8,26 @@ from epilever import InputError, Scenario, model_names
 
 @pytest.mark.parametrize("name", model_names())
 def test_day_150_is_the_same_at_any_horizon(name):
-    runs = [Scenario(name, days=days).run().series for days in (180, 365, 730)]
-    on_day_150 = [{key: curve[150] for key, curve in run.items()} for run in runs]
-    assert on_day_150[0] == on_day_150[1] == on_day_150[2]
+    def on_day_150(horizon):
+        series = Scenario(name, days=horizon).run().series
+        return {series_name: curve[150] for series_name, curve in series.items()}
+
+    assert on_day_150(horizon=180) == on_day_150(horizon=365) == on_day_150(horizon=730)
 
 
 def test_top_vaccination_in_a_small_population_over_the_longest_horizon():
     ages = ("young", "adult", "senior")
-    each = {
+    values_at_every_age = {
         "vaccination": 1,
         "booster": 1,
         "population": 30,
         "start_infectious": 1,
         "start_recovered": 0,
     }
-    values = {f"{name}_{age}": value for name, value in each.items() for age in ages}
-    series = (
-        Scenario(days=3650, set=values | {"vaccine_days": 0.5, "booster_days": 0.5}).run().series
-    )
+    values = {"vaccine_days": 0.5, "booster_days": 0.5}
+    for name, value in values_at_every_age.items():
+        values |= {f"{name}_{age}": value for age in ages}
+    series = Scenario(days=3650, set=values).run().series
     names = ("susceptible", "vaccinated", "boosted", "exposed", "active", "recovered", "deaths")
     assert min(series[name].min() for name in names) >= 0
     assert sum(series[name] for name in names) == pytest.approx(90, rel=1e-10)

@@ -33,17 +33,26 @@ LEVERS = {
 
 @pytest.mark.parametrize("triage", [-0.7, 0.4])
 def test_every_lever_and_series_matches_scipy(triage):
-    others = {"triage": triage, "seasonality": 0.2, "imports": 5, "start_hospital": 300}
-    others |= {"start_immune": 0.05, "start_vaccinated_senior": 0.2, "susceptibility_pupil": 0.6}
+    assumptions = {"triage": triage, "seasonality": 0.2, "imports": 5, "start_hospital": 300}
+    assumptions |= {
+        "start_immune": 0.05,
+        "start_vaccinated_senior": 0.2,
+        "susceptibility_pupil": 0.6,
+    }
     scenario = Scenario(
-        "outbreak", place="Peru", days=220, set=LEVERS | others, changes=[(90.5, {"beds": 2e4})]
+        "outbreak",
+        place="Peru",
+        days=220,
+        set=LEVERS | assumptions,
+        changes=[(90.5, {"beds": 2e4})],
     )
     series, expected = scenario.run().series, reference.solve(scenario)
     assert series.keys() - expected.keys() == {"limited_by_demand"}
     assert series["without_bed"].max() > 1000 and series["doses_unused"][-1] > 1000
-    assert (
-        series["limited_by_demand"][41:160] >= (np.diff(series["doses_unused"])[40:159] > 1)
-    ).all()
+    # The campaign runs from day 40.3 to day 160.7. A day that leaves doses unused ends flagged.
+    campaign_days = np.arange(41, 160)
+    unused = series["doses_unused"][campaign_days] - series["doses_unused"][campaign_days - 1]
+    assert series["limited_by_demand"][campaign_days[unused > 1]].all()
     worst, error = worst_error(series, expected)
     assert error < 1e-4, worst
 
@@ -60,53 +69,52 @@ def test_gradients_match_differences_also_through_the_spectral_radius():
     scenario = Scenario("outbreak", "flu-1918", place="Peru", days=200, set=LEVERS)
     names = [*LEVERS, "r0", "home_adult_senior", "susceptibility_pupil", "population_adult"]
     for name, slope in scenario.local(vary=names).gradient.items():
-        h = 1e-6 * scenario[name]
-        ends = scenario.sweep({name: [scenario[name] - h, scenario[name] + h]}).outcomes[
-            "deaths:final"
-        ]
-        assert slope == pytest.approx(np.diff(ends)[0] / (2 * h), rel=1e-4, abs=1e-6 / h), name
+        value = scenario[name]
+        step = 1e-6 * value
+        below, above = scenario.sweep({name: [value - step, value + step]}).outcomes["deaths:final"]
+        assert slope == pytest.approx((above - below) / (2 * step), rel=1e-4, abs=1e-6 / step), name
 
 
-def final_share(scenario):
-    """Of each group, by iterating the final-size equation. The first cases are part way through."""
-    p = reference.prepare(dict(scenario.values, time=0))
-    S, _, _, _, E, _, A, I, *_ = reference.unpack(reference.initial(p))
-    each = p.silent + (1 - p.asymptomatic) * p.infectious_days
-    first = (
-        each * E[0]
-        + p.asymptomatic_infectiousness * p.asymptomatic_days * A[0]
-        + p.infectious_days * I[0]
+def final_shares(scenario):
+    """Returns the share of each group that is ever infected, from the final-size equation."""
+    inputs = reference.prepare(dict(scenario.values, time=0))
+    start = reference.unpack(reference.initial(inputs))
+    # The first cases are part way through, so most have fewer days of spreading left.
+    first_cases_days = (
+        inputs.spreading_days * start.E.sum(axis=0)
+        + inputs.asymptomatic_infectiousness * inputs.asymptomatic_days * start.A.sum(axis=0)
+        + inputs.infectious_days * start.I.sum(axis=0)
     )
-    infected = S
+    infected = start.S
     for _ in range(300):
-        infected = S * -np.expm1(-p.M @ (first + each * infected))
-    return infected / p.population
+        exposure = inputs.mixing @ (first_cases_days + inputs.spreading_days * infected)
+        infected = start.S * -np.expm1(-exposure)
+    return infected / inputs.population
 
 
 @pytest.mark.parametrize(
     ("pathogen", "every"),
-    [("flu-1957", 20), *(pytest.param(n, 1, marks=pytest.mark.slow) for n in PATHOGENS)],
+    [("flu-1957", 20), *(pytest.param(name, 1, marks=pytest.mark.slow) for name in PATHOGENS)],
 )
 def test_every_place_keeps_its_people_and_reaches_the_final_size(pathogen, every):
     for location in locations()[::every]:
         scenario = Scenario("outbreak", pathogen, place=location.iso2, set={"doses": 3})
-        series, people = scenario.run().series, scenario.population
+        series = scenario.run().series
+        people = scenario.population
         assert all(np.nanmin(curve) >= -1e-9 * people for curve in series.values()), location
         assert series["rt"][0] == pytest.approx(scenario["r0"] * (1 - 100 / people), rel=1e-9)
 
         lasting = scenario.replace(set={"doses": 0, "immunity_days": 1e9}, days=1500)
-        parts = [f"infections_{group}" for group in reference.GROUPS]
-        end = {
-            n: v[0, 0]
-            for n, v in solve(
-                lasting.runs, [*parts, "susceptible", "recovered", "deaths"], [1500]
-            ).values.items()
-        }
-        shares = [end[part] / scenario[part.replace("infections", "population")] for part in parts]
-        assert shares == pytest.approx(final_share(lasting), abs=1e-4), location
-        assert end["susceptible"] + end["recovered"] + end["deaths"] == pytest.approx(
-            people, rel=1e-9
-        )
+        infections = [f"infections_{group}" for group in reference.GROUPS]
+        uninfected = ["susceptible", "recovered", "deaths"]
+        curves = solve(lasting.runs, infections + uninfected, [1500])
+        final = {name: values.item() for name, values in curves.values.items()}
+        shares = [
+            final[f"infections_{group}"] / scenario[f"population_{group}"]
+            for group in reference.GROUPS
+        ]
+        assert shares == pytest.approx(final_shares(lasting), abs=1e-4), location
+        assert sum(final[name] for name in uninfected) == pytest.approx(people, rel=1e-9)
 
 
 def test_a_start_that_does_not_fit_is_refused():
@@ -116,7 +124,8 @@ def test_a_start_that_does_not_fit_is_refused():
 
 def test_ready_made_thresholds_follow_the_beds_and_policies_leave_the_beds_alone():
     scenario = Scenario("outbreak", place="Kenya", set={"beds": 16_000, "r0": 2, "tracing": 0.5})
-    assert (scenario.ready_measures[-1].above, scenario.ready_measures[-1].below) == (8000, 4000)
+    *_, lockdown = scenario.ready_measures
+    assert (lockdown.above, lockdown.below) == (8000, 4000)
     assert scenario.with_policy("nothing").values == scenario.doing_nothing().values
     assert [scenario.doing_nothing()[name] for name in ("beds", "r0", "tracing")] == [16_000, 2, 0]
     assert scenario.guessed == [] and scenario.untouched.guessed == ["beds"]
@@ -124,15 +133,15 @@ def test_ready_made_thresholds_follow_the_beds_and_policies_leave_the_beds_alone
 
 def test_a_move_costs_what_its_bar_says():
     scenario = Scenario("outbreak", "flu-1957", place="Kenya")
-    scenario = scenario.replace(measures=scenario.ready_measures[::3])
+    schools_close, *_, lockdown = scenario.ready_measures
+    scenario = scenario.replace(measures=[schools_close, lockdown])
     before = scenario.run().outcome("restriction_days:final")
     steps = scenario.steps().ranked
     assert min(step.cost for step in steps) < 0 < max(step.cost for step in steps)
     for step in steps:
         moved = scenario.replace(set={step.lever.name: scenario[step.lever.name] + step.move})
-        assert step.cost == pytest.approx(
-            moved.run(["restriction_days"]).outcome("restriction_days:final") - before, abs=1e-4
-        )
+        after = moved.run(["restriction_days"]).outcome("restriction_days:final")
+        assert step.cost == pytest.approx(after - before, abs=1e-4)
 
 
 @pytest.mark.slow

@@ -1,3 +1,5 @@
+"""The cores and memory that cgroups allow, and the server that is sized from them."""
+
 import math
 import os
 
@@ -6,30 +8,32 @@ import pytest
 from epilever.models.common import machine
 from epilever.web.settings import sized
 
-V1 = "4:memory:/docker/a\n3:cpu,cpuacct:/docker/a\n"
+#: /proc/self/cgroup under version 1. Under version 2 it has one line, which starts "0::".
+VERSION_1 = "4:memory:/docker/a\n3:cpu,cpuacct:/docker/a\n"
 
 
 @pytest.mark.parametrize(
-    ("groups", "files", "cores", "memory"),
+    ("cgroups", "files", "cores", "memory"),
     [
         ("0::/\n", {"cpu.max": "200000 100000", "memory.max": "1000000"}, 2, 1e6),
         ("0::/\n", {"cpu.max": "max 100000", "memory.max": "max"}, 64, None),
         ("0::/\n", {"cpu.max": "20000 100000"}, 1, None),
         ("0::/a/b\n", {"a/cpu.max": "250000 100000", "a/b/cpu.max": "800000 100000"}, 3, None),
-        (V1, {"cpu/cpu.cfs_quota_us": "400000", "cpu/cpu.cfs_period_us": "100000"}, 4, None),
-        (V1, {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64, None),
-        (V1, {"memory/docker/a/memory.limit_in_bytes": "5000"}, 64, 5000),
+        (VERSION_1, {"cpu/cpu.cfs_quota_us": "400000", "cpu/cpu.cfs_period_us": "100000"}, 4, None),
+        (VERSION_1, {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64, None),
+        (VERSION_1, {"memory/docker/a/memory.limit_in_bytes": "5000"}, 64, 5000),
     ],
 )
-def test_cgroups_limit_a_large_machine(tmp_path, monkeypatch, groups, files, cores, memory):
+def test_cgroups_limit_a_large_machine(tmp_path, monkeypatch, cgroups, files, cores, memory):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
-    whole = machine.memory_bytes(tmp_path)
+    physical_memory = machine.memory_bytes(tmp_path)
     texts = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
-    for name, text in (texts | {"proc/self/cgroup": groups}).items():
+    for name, text in (texts | {"proc/self/cgroup": cgroups}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     assert machine.cores(tmp_path) == cores
-    assert machine.memory_bytes(tmp_path) == (memory or whole)
+    expected_memory = physical_memory if memory is None else memory
+    assert machine.memory_bytes(tmp_path) == expected_memory
 
 
 @pytest.mark.parametrize(

@@ -12,24 +12,24 @@ from epilever import load
 from epilever.cli.main import main
 from epilever.models import published
 from epilever.models.lessons.lesson import lessons
-from epilever.models.published.entry import Finding, claim, number
+from epilever.models.published.entry import Finding, check_claim, check_number
 from epilever.pages.learn.lesson_views import views
 from epilever.pages.registry import PAGES
 
-EXAMPLE = re.search(
-    r"```toml\n(.*?)```", (Path(__file__).parents[3] / "docs/teaching.md").read_text(), re.S
-)[1]
+MANUAL = (Path(__file__).parents[3] / "docs/teaching.md").read_text()
+EXAMPLE_LESSON = re.search(r"```toml\n(?P<lesson>.*?)```", MANUAL, re.S)["lesson"]
 
 
 def assert_close(fresh, stored):
-    """Each list of numbers to 1e-4 of its largest."""
+    """Compares plain data, allowing each list of numbers to differ by 1e-4 of its largest."""
     if isinstance(fresh, dict):
         assert list(fresh) == list(stored)
         fresh, stored = list(fresh.values()), list(stored.values())
     if not isinstance(fresh, list):
         assert fresh == stored
     elif all(isinstance(item, float | None) for item in fresh):
-        assert fresh == pytest.approx(stored, abs=1e-4 * max(abs(x or 0) for x in fresh))
+        largest = max(abs(number or 0) for number in fresh)
+        assert fresh == pytest.approx(stored, abs=1e-4 * largest)
     else:
         for pair in zip(fresh, stored, strict=True):
             assert_close(*pair)
@@ -38,7 +38,8 @@ def assert_close(fresh, stored):
 @pytest.mark.parametrize("name", published.entries())
 @pytest.mark.slow
 def test_the_stored_result_is_not_stale(name, tmp_path, monkeypatch):
-    entry, stored = published.entries()[name], published.shipped(name)
+    entry = published.entries()[name]
+    stored = published.shipped(name)
     if name == "germany-fit":
         if not FOLDER.is_dir():
             pytest.skip("../shared/data is absent")
@@ -56,23 +57,25 @@ def test_the_stored_result_is_not_stale(name, tmp_path, monkeypatch):
 def test_the_link_opens_its_scenario_and_view_whole(name):
     entry = published.entries()[name]
     assert load(entry.link) == entry.scenario
-    page = PAGES[entry.page].layout(entry.scenario.model.name, entry.link.partition("?")[2])
+    _, _, query = entry.link.partition("?")
+    page = PAGES[entry.page].layout(entry.scenario.model.name, query)
     assert not page.notices and entry.view.items() <= page.view.items()
 
 
 def test_verdicts_follow_from_the_checks():
-    close, far, order = (
-        number("", 100, 101, 0.02),
-        number("", 100, 103, 0.02),
-        claim("", "", 1, True, True),
-    )
-    cases = ([close, order], [far, order], [close, far], [close, order._replace(agrees=False)])
-    assert [Finding([], checks).verdict for checks in cases] == [
-        "reproduced",
-        "agrees in ranking",
-        "differs",
-        "differs",
-    ]
+    close = check_number("", printed=100, ours=101, within=0.02)
+    far = check_number("", printed=100, ours=103, within=0.02)
+    same_order = check_claim("", printed="", ours=1, holds=True, ranking=True)
+    other_order = check_claim("", printed="", ours=1, holds=False, ranking=True)
+
+    def verdict(*checks):
+        return Finding(charts=[], checks=list(checks)).verdict
+
+    assert verdict(close, same_order) == "reproduced"
+    assert verdict(far, same_order) == "agrees in ranking"
+    assert verdict(close, far) == "differs"
+    assert verdict(close, other_order) == "differs"
+    assert verdict() == "nothing printed to compare"
 
 
 def test_reproduce_prints_the_differences(capsys, tmp_path, monkeypatch):
@@ -80,37 +83,58 @@ def test_reproduce_prints_the_differences(capsys, tmp_path, monkeypatch):
     assert main(["reproduce", "senior-booster", "production", "germany-fit"]) == 0
     out, err = capsys.readouterr()
     booster, *rows = csv.DictReader(io.StringIO(out))
-    assert booster["verdict"] == "differs" and float(booster["printed"]) > 10 * float(
-        booster["ours"]
-    )
+    assert booster["verdict"] == "differs"
+    assert float(booster["printed"]) > 10 * float(booster["ours"])
     assert {row["verdict"] for row in rows if row["experiment"] == "production"} == {"reproduced"}
     assert "germany-fit is the stored result" in err
 
 
-def test_each_lessons_answer_is_the_one_that_its_explanation_argues_for():
-    found, faults = lessons()
+@pytest.fixture(scope="module")
+def shipped_lessons():
+    loaded, faults = lessons()
     assert faults == []
-    answers = [lesson.choices[lesson.answer(lesson.scores())].text for lesson in found]
-    wanted = ["contacts by a third", "Day 45", "90% to 100%", "60 and over", "delivery", "18 to 59"]
-    wanted += ["a twentieth", "Kenya", "infection rate"]
-    assert all(part in answer for part, answer in zip(wanted, answers, strict=True))
-    *_, vaccines, supplies, slopes, early, ages, _ = found
-    infections = [
-        choice.scenario.run().outcome("new_infections:auc") for choice in vaccines.choices
-    ]
+    return {lesson.name: lesson for lesson in loaded}
+
+
+def test_each_lessons_answer_is_the_one_that_its_explanation_argues_for(shipped_lessons):
+    words_of_answer = {
+        "flatten-the-curve": "contacts by a third",
+        "when-to-quarantine": "Day 45",
+        "tracing-takes-two": "90% to 100%",
+        "whom-to-vaccinate": "60 and over",
+        "supplies-or-beds": "delivery",
+        "local-and-global": "18 to 59",
+        "act-early-or-wait": "a twentieth",
+        "young-and-old": "Kenya",
+        "why-a-forecast-fans-out": "infection rate",
+    }
+    assert list(shipped_lessons) == list(words_of_answer)
+    for name, lesson in shipped_lessons.items():
+        answer = lesson.choices[lesson.answer(lesson.scores())]
+        assert words_of_answer[name] in answer.text
+
+
+def test_the_other_claims_in_the_explanations_hold(shipped_lessons):
+    vaccinations = shipped_lessons["whom-to-vaccinate"].choices
+    infections = [choice.scenario.run().outcome("new_infections:auc") for choice in vaccinations]
     assert min(infections) == infections[0]
-    assert (
-        supplies.scenario.replace(set={"transport_capacity": 1200})
-        .run()
-        .outcome("limited_by_beds:days_over")
+
+    supplied = shipped_lessons["supplies-or-beds"].scenario.replace(
+        set={"transport_capacity": 1200}
     )
-    assert slopes.scenario.steps().best.lever.name == "contact_young"
-    runs = [choice.scenario.run() for choice in early.choices]
-    assert runs[0].outcome("hospital:peak") < 60_000 < runs[1].outcome("hospital:peak")
-    assert len(runs[0].periods[0]) > 1
-    kenya, _, italy = (choice.scenario.run() for choice in ages.choices)
+    assert supplied.run().outcome("limited_by_beds:days_over") > 0
+
+    assert shipped_lessons["local-and-global"].scenario.steps().best.lever.name == "contact_young"
+
+    triggers = shipped_lessons["act-early-or-wait"].choices
+    earliest, later, *_ = (choice.scenario.run() for choice in triggers)
+    assert earliest.outcome("hospital:peak") < 60_000 < later.outcome("hospital:peak")
+    assert len(earliest.periods[0]) > 1
+
+    places = shipped_lessons["young-and-old"].choices
+    kenya, _, italy = (choice.scenario.run() for choice in places)
     assert kenya.outcome("infections:final") > italy.outcome("infections:final")
-    assert all(5e7 < choice.scenario.population < 6e7 for choice in ages.choices)
+    assert all(5e7 < choice.scenario.population < 6e7 for choice in places)
 
 
 @pytest.fixture
@@ -121,7 +145,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_the_manuals_lesson_loads_and_its_text_stays_text(folder, encoding):
-    text = EXAMPLE.replace("The peaks", "<b>The peaks").replace("\n", "\r\n")
+    text = EXAMPLE_LESSON.replace("The peaks", "<b>The peaks").replace("\n", "\r\n")
     (folder / "7-Latent period.toml").write_bytes(text.encode(encoding))
     (*_, lesson), faults = lessons()
     assert (lesson.name, faults) == ("latent-period", [])
@@ -130,7 +154,7 @@ def test_the_manuals_lesson_loads_and_its_text_stays_text(folder, encoding):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "said"),
+    ("old", "new", "message"),
     [
         ('title = "The latent period"', "", "title: This field is missing"),
         ("sliders =", "slider =", "slider: Unknown field"),
@@ -145,7 +169,8 @@ def test_the_manuals_lesson_loads_and_its_text_stays_text(folder, encoding):
         ('question = "', "question = ", "It is not valid TOML"),
     ],
 )
-def test_a_mistake_is_reported_by_file_and_field_and_the_others_load(folder, old, new, said):
-    (folder / "mine.toml").write_text(EXAMPLE.replace(old, new))
-    found, (fault,) = lessons()
-    assert len(found) == 9 and fault.startswith(f"mine.toml: {said}")
+def test_a_mistake_is_reported_by_file_and_field_and_the_others_load(folder, old, new, message):
+    (folder / "mine.toml").write_text(EXAMPLE_LESSON.replace(old, new))
+    loaded, (fault,) = lessons()
+    assert len(loaded) == 9
+    assert fault.startswith(f"mine.toml: {message}")
