@@ -1,16 +1,20 @@
-"""What a visitor waits for: the server's work, a key press, the first chart; and memory."""
+"""Times what a visitor waits for: the server's work, a key press and the first chart.
 
-import itertools
+The server's memory is measured too. A *move* is the request that follows a change to one slider.
+"""
+
+import re
 import statistics
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
 from flask_compress.compat import compression
-from measuring import report, seconds
+from measuring import report, report_median, seconds, timed
 from playwright.sync_api import sync_playwright
 from werkzeug.test import create_environ
 
@@ -24,6 +28,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.serving import CHROMIUM_FLAGS, callback_body, find_chromium, served
 
 FIRST_CHART = "#chart-0 .scatterlayer path"
+ANY_CHART = ".plot :is(.js-line, .heatmaplayer image, .track)"
+CALLBACK_PATH = "/_dash-update-component"
 
 # From the key event to the end of the frame by which all these charts have changed.
 WATCH_PAINT = """ids => {
@@ -40,111 +46,114 @@ WATCH_PAINT = """ids => {
 }"""
 
 
-def server_time(scenario, lever, target):
-    """A whole request through Flask and Dash, with the compression that Chromium asks for."""
-    server, state = create_app().server, {"view": default_view(scenario.model)}
+def report_move(scenario, lever, target_ms):
+    """Times a whole request through Flask and Dash, with the compression that Chromium asks for."""
+    server = create_app().server
+    view = default_view(scenario.model)
 
-    def timed(value):
+    def move_ms(value):
         moved = to_dict(scenario.replace(set={lever: value}))
         request = create_environ(
-            "/_dash-update-component",
+            CALLBACK_PATH,
             method="POST",
-            json=callback_body(state | {"scenario": moved}),
+            json=callback_body({"view": view, "scenario": moved}),
             headers={"Accept-Encoding": "gzip, deflate, br, zstd"},
         )
-        body = []
-        took = seconds(lambda: body.extend(server(request, lambda *_: None)))
-        assert b'"figures"' in compression.zstd.decompress(b"".join(body))
+        took, chunks = timed(lambda: list(server(request, lambda *_: None)))
+        assert b'"figures"' in compression.zstd.decompress(b"".join(chunks))
         return took * 1e3
 
-    values = [scenario[lever] * (1 + n / 2000) for n in range(400)]
-    fresh, cached = map(
-        statistics.median, zip(*((timed(v), timed(v)) for v in values), strict=True)
-    )
+    uncached_times, cached_times = [], []
+    for step in range(400):
+        value = scenario[lever] * (1 + step / 2000)
+        uncached_times.append(move_ms(value))
+        cached_times.append(move_ms(value))
+    uncached, cached = statistics.median(uncached_times), statistics.median(cached_times)
     what = f"Uncached move, {scenario.model.name}/{scenario.preset}"
-    report(what, fresh, "ms", at_most=target, beside=f"{fresh / cached:.2g} x a cached one")
+    report(
+        what, uncached, "ms", at_most=target_ms, beside=f"{uncached / cached:.2g} x a cached one"
+    )
 
 
-def measures_time():
-    """The same moves with and without two triggered measures, taking turns."""
-    client, plain = create_app().server.test_client(), Scenario()
+def report_triggered_measures():
+    """Times the same moves with and without two triggered measures, taking turns."""
+    client = create_app().server.test_client()
+    plain = Scenario()
     schools = Measure("Schools", {"contact_young": 0.3}, when="severe", above=10_000, below=7_000)
-    pair = (plain, plain.replace(measures=[schools, plain.model.measures[-1]]))
+    *_, lockdown = plain.model.measures
+    with_measures = plain.replace(measures=[schools, lockdown])
 
-    def timed(scenario, value):
+    def move_seconds(scenario, value):
         state = {"scenario": to_dict(scenario.replace(set={"tracing_young": value})), "view": {}}
-        return seconds(lambda: client.post("/_dash-update-component", json=callback_body(state)))
+        return seconds(lambda: client.post(CALLBACK_PATH, json=callback_body(state)))
 
-    times = ([timed(scenario, 0.3 + n / 2000) for scenario in pair] for n in range(300))
-    without, triggered = map(statistics.median, zip(*times, strict=True))
+    plain_times, triggered_times = [], []
+    for step in range(300):
+        value = 0.3 + step / 2000
+        plain_times.append(move_seconds(plain, value))
+        triggered_times.append(move_seconds(with_measures, value))
+    without, triggered = statistics.median(plain_times), statistics.median(triggered_times)
+    percent_added = 100 * (triggered / without - 1)
     beside = f"{triggered * 1e3:.1f} ms against {without * 1e3:.1f} ms"
     report(
-        "What two triggered measures add to a move",
-        100 * (triggered / without - 1),
-        "%",
-        at_most=30,
-        beside=beside,
+        "What two triggered measures add to a move", percent_added, "%", at_most=30, beside=beside
     )
 
 
-def comparison_time():
-    """Eight scenarios, none of them cached, beside the eight moves that Explore would solve."""
-    client, scenario = create_app().server.test_client(), Scenario()
+def report_comparison():
+    """Times comparing eight uncached scenarios, beside the eight moves that Explore would solve."""
+    client = create_app().server.test_client()
+    scenario = Scenario()
 
-    def timed(page, offset):
+    def eight_scenarios_ms(page, offset):
         members = [
             to_dict(scenario.replace(set={"tracing_young": offset + k / 10})) for k in range(8)
         ]
-        states = [{"scenario": member, "view": {}} for member in members]
-        states = [states[0] | {"members": members}] if page == "compare" else states
+        if page == "compare":
+            states = [{"scenario": members[0], "view": {}, "members": members}]
+        else:
+            states = [{"scenario": member, "view": {}} for member in members]
         bodies = [callback_body(state, page=page) for state in states]
-        replies = []
-        took = seconds(
-            lambda: replies.extend(client.post("/_dash-update-component", json=b) for b in bodies)
-        )
+        took, replies = timed(lambda: [client.post(CALLBACK_PATH, json=body) for body in bodies])
         assert all(b'"figures"' in reply.data for reply in replies)
         return took * 1e3
 
-    pairs = ((timed("compare", n / 1000), timed("explore", n / 1000 + 1e-4)) for n in range(40))
-    together, apart = map(statistics.median, zip(*pairs, strict=True))
+    compare_times, explore_times = [], []
+    for step in range(40):
+        compare_times.append(eight_scenarios_ms("compare", step / 1000))
+        # Slightly different values, so that none of these is cached either.
+        explore_times.append(eight_scenarios_ms("explore", step / 1000 + 1e-4))
+    together, apart = statistics.median(compare_times), statistics.median(explore_times)
     beside = f"{together / apart:.2g} x eight moves in Explore"
     report("Eight uncached scenarios compared", together, "ms", at_most=100, beside=beside)
 
 
-def first_chart(page, address, started):
+def open_until_drawn(page, address, chart=FIRST_CHART):
     page.goto(address)
-    page.wait_for_selector(FIRST_CHART, state="attached", timeout=120_000)
-    return time.perf_counter() - started
+    page.wait_for_selector(chart, state="attached", timeout=120_000)
 
 
-def key_to_paint(page, slider, charts, target=100):
+def report_key_press(page, slider, chart_ids, target_ms=100):
+    """Times arrow keys on a slider, from each press until all these charts are painted."""
     page.get_by_role("slider", name=slider).focus()
     times = []
-    for key in itertools.islice(itertools.cycle(["ArrowRight"] * 20 + ["ArrowLeft"] * 20), 40):
+    for key in ["ArrowRight"] * 20 + ["ArrowLeft"] * 20:
         page.wait_for_timeout(500)
-        page.evaluate(WATCH_PAINT, charts)
+        page.evaluate(WATCH_PAINT, chart_ids)
         page.keyboard.press(key)
         times.append(page.evaluate("painted"))
-    beside = f"slowest of {len(times)}: {max(times):.0f} ms"
-    report(
-        "Key press to paint, all charts in view",
-        statistics.median(times),
-        "ms",
-        at_most=target,
-        beside=beside,
-    )
+    report_median("Key press to paint, all charts in view", times, at_most=target_ms)
 
 
-def learn_pages(page, address):
-    """Each is opened twice, and timed the second time, from the navigation to its first chart."""
+def report_learn_pages(page, address):
+    """Times each lesson and published result to its first chart, the second time it is opened."""
+    paths = [f"lessons/{name}" for name in lesson_files()]
+    paths += [f"published/{name}" for name in entries()]
     times = {}
-    for path in (*(f"lessons/{n}" for n in lesson_files()), *(f"published/{n}" for n in entries())):
-        for _ in range(2):
-            started = time.perf_counter()
-            page.goto(f"{address}/learn/{path}")
-            drawn = ".plot :is(.js-line, .heatmaplayer image, .track)"
-            page.wait_for_selector(drawn, state="attached", timeout=120_000)
-            times[path] = time.perf_counter() - started
+    for path in paths:
+        open_page = partial(open_until_drawn, page, f"{address}/learn/{path}", ANY_CHART)
+        open_page()
+        times[path] = seconds(open_page)
     slowest = max(times, key=times.get)
     beside = f"{slowest}; median of {len(times)}: {statistics.median(times.values()):.2f} s"
     report(
@@ -156,46 +165,54 @@ def learn_pages(page, address):
     )
 
 
-def peak_memory(process):
-    """Of the largest server process."""
-    workers = psutil.Process(process.pid).children()
-    statuses = (Path(f"/proc/{worker.pid}/status").read_text() for worker in workers)
-    return max(int(status.partition("VmHWM:")[2].split()[0]) for status in statuses) / 1000
+def peak_megabytes(server):
+    """Returns the most memory that any of the server's workers has held."""
+    peaks = []
+    for worker in psutil.Process(server.pid).children():
+        status = Path(f"/proc/{worker.pid}/status").read_text()
+        peaks.append(int(re.search(r"VmHWM:\s*(?P<kilobytes>\d+)", status)["kilobytes"]) / 1000)
+    return max(peaks)
+
+
+def report_starts(playwright, folder):
+    """Starts the server three times, with its cache and the browser's profiles in `folder`."""
+    port = 0
+    for start, profile, target_seconds in (
+        ("first start", "regular", 20),
+        ("later start", "regular", 5),
+        ("later start, in a new browser", "new", 5),
+    ):
+        browser = playwright.chromium.launch_persistent_context(
+            Path(folder, profile),
+            executable_path=find_chromium(),
+            args=CHROMIUM_FLAGS,
+            viewport={"width": 1366, "height": 768},
+        )
+        (page,) = browser.pages
+        page.wait_for_timeout(4000)  # Chromium is busy for a while after it opens
+        started = time.perf_counter()
+        with served(port=port, EPILEVER_CACHE_DIR=folder) as (address, server):
+            port = urlsplit(address).port  # the browser's cache goes by address
+            open_until_drawn(page, address)
+            waited = time.perf_counter() - started
+            report(f"First chart after a {start}", waited, "s", at_most=target_seconds)
+            if profile == "new":
+                chart_ids = ["chart-0", "chart-1", "chart-2", "local"]
+                report_key_press(page, "Tracing, under 18", chart_ids)
+                report_learn_pages(page, address)
+            elif start == "first start":
+                report("Peak memory of the worker", peak_megabytes(server), "MB", at_most=400)
+            browser.close()
 
 
 def main():
     for preset in ("delta", "omicron"):
-        server_time(Scenario("age-policy", preset), "tracing_young", 10)
-    server_time(Scenario("hospital-econ"), "quarantine_contact", 20)
-    measures_time()
-    comparison_time()
+        report_move(Scenario("age-policy", preset), "tracing_young", target_ms=10)
+    report_move(Scenario("hospital-econ"), "quarantine_contact", target_ms=20)
+    report_triggered_measures()
+    report_comparison()
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
-        port = 0
-        for start, profile, target in (
-            ("first start", "regular", 20),
-            ("later start", "regular", 5),
-            ("later start, in a new browser", "new", 5),
-        ):
-            browser = playwright.chromium.launch_persistent_context(
-                Path(folder, profile),
-                executable_path=find_chromium(),
-                args=CHROMIUM_FLAGS,
-                viewport={"width": 1366, "height": 768},
-            )
-            (page,) = browser.pages
-            page.wait_for_timeout(4000)  # Chromium is busy for a while after it opens
-            started = time.perf_counter()
-            with served(port=port, EPILEVER_CACHE_DIR=folder) as (address, process):
-                port = urlsplit(address).port  # the browser's cache goes by address
-                waited = first_chart(page, address, started)
-                report(f"First chart after a {start}", waited, "s", at_most=target)
-                if profile == "new":
-                    charts = ["chart-0", "chart-1", "chart-2", "local"]
-                    key_to_paint(page, "Tracing, under 18", charts)
-                    learn_pages(page, address)
-                elif start == "first start":
-                    report("Peak memory of the worker", peak_memory(process), "MB", at_most=400)
-                browser.close()
+        report_starts(playwright, folder)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
-"""The one-click questions, beside the same search with difference gradients."""
+"""Times the one-click questions, beside the same search with difference gradients."""
 
 import numpy as np
-from measuring import report, seconds
+from measuring import report, timed
 
 from epilever import Scenario
 from epilever.models.engine.solve import Curves, solve
@@ -12,36 +12,51 @@ from epilever.pages.optimise.request import Request, view_of
 
 
 class ByDifferences(Landscape):
-    """One-sided differences, with all the moved runs in one call of the batch kernel."""
+    """Takes gradients by one-sided differences, with all the moved runs in one batch."""
 
     def curves(self, point):
         space = self.space
+        # `point` is in the unit cube. Each step is towards the middle, so it stays within bounds.
         steps = np.where(point > 0.5, -1e-7, 1e-7) * space.width
-        values = space.values_at(point) + np.vstack([0 * steps, np.diag(steps)])
-        found = solve(space.runs.varied(space.names, values), self.series, self.days).values
-        slopes = {name: ((runs[1:] - runs[0]).T / steps)[None] for name, runs in found.items()}
-        return Curves({name: runs[:1] for name, runs in found.items()}, slopes)
+        # The first run is at the point, and each of the others moves one input.
+        values = space.values_at(point) + np.vstack([np.zeros_like(steps), np.diag(steps)])
+        curves = solve(space.runs.varied(space.names, values), self.series, self.days).values
+        at_point, slopes = {}, {}
+        for name, runs in curves.items():
+            at_point[name] = runs[:1]
+            slopes[name] = ((runs[1:] - runs[0]).T / steps)[np.newaxis]
+        return Curves(at_point, slopes)
 
 
-def measure(scenario, question, target):
-    plan = Request(scenario, view_of(question))
-    options = plan.options
+def report_question(scenario, question, target_seconds):
+    """Times our search, the peer with differences, and the page's search with its gains."""
+    request = Request(scenario, view_of(question))
+    options = request.options
     switches = options.pop("switches")
-    goal, results = checked_goal(scenario, plan["outcome"], plan.levers, **options), {}
-
-    def timed(name, **how):
-        return seconds(lambda: results.update({name: optimise(goal, switches, **how)}))
+    goal = checked_goal(scenario, request["outcome"], request.levers, **options)
 
     optimise(goal, 1, starts=1)  # compiles
-    ours = min(timed("ours") for _ in range(2))
-    peer, whole = timed("peer", landscape=ByDifferences), timed("page", gains=True)
-    ratios = ", ".join(f"{name} {result.ratio:.5f}" for name, result in results.items())
-    beside = f"differences {peer:.1f} s ({peer / ours:.2g} x); with gains {whole:.1f} s; {ratios}"
-    report(question.label[:50], ours, "s", at_most=target, beside=beside)
+    first_seconds, _ = timed(lambda: optimise(goal, switches))
+    second_seconds, ours = timed(lambda: optimise(goal, switches))
+    our_seconds = min(first_seconds, second_seconds)
+    peer_seconds, peer = timed(lambda: optimise(goal, switches, landscape=ByDifferences))
+    page_seconds, page = timed(lambda: optimise(goal, switches, gains=True))
+    beside = (
+        f"differences {peer_seconds:.1f} s ({peer_seconds / our_seconds:.2g} x); "
+        f"with gains {page_seconds:.1f} s; "
+        f"ours {ours.ratio:.5f}, peer {peer.ratio:.5f}, page {page.ratio:.5f}"
+    )
+    report(question.label[:50], our_seconds, "s", at_most=target_seconds, beside=beside)
+
+
+def main():
+    masks = Scenario("masks")
+    _, with_two_switches = masks.model.questions
+    report_question(masks, with_two_switches, target_seconds=5)
+    age_policy = Scenario("age-policy")
+    for question in age_policy.model.questions:
+        report_question(age_policy, question, target_seconds=15)
 
 
 if __name__ == "__main__":
-    masks, ages = Scenario("masks"), Scenario("age-policy")
-    measure(masks, masks.model.questions[1], 5)
-    for question in ages.model.questions:
-        measure(ages, question, 15)
+    main()

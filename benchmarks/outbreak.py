@@ -1,11 +1,11 @@
-"""What a visitor to `outbreak` waits for: a move, its bars, a key press and another place."""
+"""Times what a visitor to `outbreak` waits for: a move, its bars, a key press and another place."""
 
 import statistics
 import sys
 from pathlib import Path
 
-from dashboard import first_chart, key_to_paint
-from measuring import report, seconds
+from dashboard import CALLBACK_PATH, open_until_drawn, report_key_press
+from measuring import report, report_median, seconds
 from playwright.sync_api import sync_playwright
 
 from epilever import Scenario, to_dict
@@ -28,39 +28,50 @@ PLACES = ["KE", "IT", "JP", "PE", "IN", "NG", "US", "FJ", "MN", "EG", "BR", "NO"
 
 
 def move_times(scenario):
-    """In ms, as the page asks: for the curves at once, and for the bars at a pause."""
+    """Returns the median milliseconds of the two requests that follow the move of a slider.
+
+    The page asks for the curves at once, and for the bars at a pause.
+    """
     client = create_app().server.test_client()
 
-    def timed(value, hurried):
+    def request_ms(value, hurried):
         moved = to_dict(scenario.replace(set={"tracing": value}))
         body = callback_body({"scenario": moved, "view": {}, "hurried": hurried})
-        return 1e3 * seconds(lambda: client.post("/_dash-update-component", json=body))
+        return 1e3 * seconds(lambda: client.post(CALLBACK_PATH, json=body))
 
-    pairs = ((timed(n / 2000, True), timed(n / 2000, False)) for n in range(100))
-    return tuple(map(statistics.median, zip(*pairs, strict=True)))
+    curve_times, bar_times = [], []
+    for step in range(100):
+        curve_times.append(request_ms(step / 2000, hurried=True))
+        bar_times.append(request_ms(step / 2000, hurried=False))
+    return statistics.median(curve_times), statistics.median(bar_times)
 
 
-def moves(what, scenario):
-    curves, bars = move_times(scenario)
-    report(f"Uncached move, {what}", curves, "ms", at_most=30)
-    report("Its bars, after a pause", bars, "ms", beside=f"{bars / curves:.2g} x the move")
+def report_moves(what, scenario):
+    curves_ms, bars_ms = move_times(scenario)
+    report(f"Uncached move, {what}", curves_ms, "ms", at_most=30)
+    report("Its bars, after a pause", bars_ms, "ms", beside=f"{bars_ms / curves_ms:.2g} x the move")
+
+
+def report_change_of_place(page):
+    times = []
+    for place in PLACES:
+        page.wait_for_timeout(700)
+        times.append(page.evaluate(CHANGE_PLACE, place))
+    report_median("Another place, to paint", times, at_most=300)
 
 
 def main():
-    moves("the default scenario", Scenario("outbreak"))
+    report_moves("the default scenario", Scenario("outbreak"))
     kenya = Scenario("outbreak", "flu-1957", place="Kenya", set={"doses": 2})
-    moves("influenza with two measures", kenya.replace(measures=kenya.ready_measures[::3]))
+    schools_close, *_, lockdown = kenya.ready_measures
+    report_moves("influenza with two measures", kenya.replace(measures=[schools_close, lockdown]))
     with sync_playwright() as playwright, served() as (address, _):
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
         page = browser.new_page(viewport={"width": 1366, "height": 768})
-        first_chart(page, f"{address}/explore/outbreak", 0)
+        open_until_drawn(page, f"{address}/explore/outbreak")
         page.wait_for_timeout(3000)
-        key_to_paint(page, "Contacts traced", ["chart-0", "chart-1", "chart-2"], 120)
-        times = [page.wait_for_timeout(700) or page.evaluate(CHANGE_PLACE, name) for name in PLACES]
-        beside = f"slowest of {len(times)}: {max(times):.0f} ms"
-        report(
-            "Another place, to paint", statistics.median(times), "ms", at_most=300, beside=beside
-        )
+        report_key_press(page, "Contacts traced", ["chart-0", "chart-1", "chart-2"], target_ms=120)
+        report_change_of_place(page)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,11 @@
-"""Set up `.venv` in the checkout if need be, then run something in it. Needs only Python 3.11.
+"""Sets up `.venv` in the checkout if need be, then runs something in it. Needs only Python 3.11.
 
 python3 scripts/run.py serve --open     or any other `epilever` command
 python3 scripts/run.py test [PYTEST ARGUMENTS]
 python3 scripts/run.py test-fast [PYTEST ARGUMENTS]
 python3 scripts/run.py test-generated [TIMES]
 python3 scripts/run.py lint
-python3 scripts/run.py benchmark
+python3 scripts/run.py benchmark [NAME]...
 """
 
 import hashlib
@@ -19,10 +19,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-#: A file stays in one process, because its tests may share a server. A process that replaced one
-#: which had hung would be given the same test.
+#: pytest's flags for several cores. A file stays in one process, because its tests may share a
+#: server. No process is restarted, because its replacement would be given the test that had hung.
 PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", "--max-worker-restart=0")
-#: What the tests run, and a file that shows each to be there.
+#: The system packages that the tests need, each with a path that exists once it is installed.
 DEBIAN_PACKAGES = {
     "chromium": "/usr/bin/chromium",
     "firefox-esr": "/usr/bin/firefox-esr",
@@ -30,29 +30,57 @@ DEBIAN_PACKAGES = {
     "redis-server": "/usr/bin/redis-server",
     "python3-venv": "/usr/share/python-wheels",
 }
+#: The files in `benchmarks/` that are run when none is named.
+BENCHMARKS = (
+    "engine",
+    "peaks",
+    "dashboard",
+    "outbreak",
+    "calibrating",
+    "own_models",
+    "sensitivity",
+    "fitting",
+    "optimising",
+    "classroom",
+)
+#: The status with which shells report a command that Ctrl+C stopped.
+INTERRUPTED = 130
 
 
 def call(*command: object, cwd: Path | str | None = ROOT) -> None:
-    if status := subprocess.call(list(map(str, command)), cwd=cwd):
+    """Runs a command, and exits with its status if it fails."""
+    status = subprocess.call([str(word) for word in command], cwd=cwd)
+    if status != 0:
         raise SystemExit(status)
 
 
+def short_digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
 def install(requirements: str) -> None:
-    """Install pinned requirements and the checkout itself, unless that has been done."""
-    inputs = [ROOT / name for name in ("pyproject.toml", "requirements.txt", requirements)]
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in inputs) + bytes(ROOT))
-    done = VENV / f"installed-{digest.hexdigest()[:16]}"
-    if done.exists():
+    """Installs pinned requirements and the checkout itself, unless that has been done.
+
+    An empty file marks that it has. Its name is a digest of the requirements and of the checkout's
+    path, so changing either installs again.
+    """
+    files = [ROOT / name for name in ("pyproject.toml", "requirements.txt", requirements)]
+    contents = b"".join(path.read_bytes() for path in files)
+    marker = VENV / f"installed-{short_digest(contents + bytes(ROOT))}"
+    if marker.exists():
         return
     print(f"Installing {requirements} into {VENV}. This happens once.", file=sys.stderr)
     if not any(VENV.glob("installed-*")):  # also after a first attempt that was interrupted
         call(sys.executable, "-m", "venv", VENV)
     call(PYTHON, "-m", "pip", "install", "--quiet", "-r", requirements, "-e", ".")
-    done.touch()
+    marker.touch()
 
 
-def install_servers() -> None:
-    """Where that needs no password. Elsewhere the tests that need one say that they are skipped."""
+def install_system_packages() -> None:
+    """Installs the missing system packages, if that needs no password.
+
+    Otherwise the tests that need one of them say that they are skipped.
+    """
     missing = [package for package, path in DEBIAN_PACKAGES.items() if not Path(path).exists()]
     if missing and shutil.which("apt-get") and os.geteuid() == 0:
         call("apt-get", "update", "-qq")
@@ -60,16 +88,18 @@ def install_servers() -> None:
 
 
 def install_node_modules() -> str | None:
-    """The checks on JavaScript, and on accessibility. Returns npm's path, if there is one."""
+    """Installs the checks on JavaScript and on accessibility. Returns npm's path, or None."""
     lock = (ROOT / "package-lock.json").read_bytes()
-    done = ROOT / "node_modules" / f".installed-{hashlib.sha256(lock).hexdigest()[:16]}"
-    if (npm := shutil.which("npm")) and not done.exists():
+    marker = ROOT / "node_modules" / f".installed-{short_digest(lock)}"
+    npm = shutil.which("npm")
+    if npm and not marker.exists():
         call(npm, "ci", "--silent")
-        done.touch()
+        marker.touch()
     return npm
 
 
 def lint() -> None:
+    """Runs ruff, mypy, import-linter and the checks on JavaScript, until one of them fails."""
     call(PYTHON, "-m", "ruff", "check", ".")
     call(PYTHON, "-m", "ruff", "format", "--check", ".")
     # mypy takes a package's name from its folder, and the checkout may be called anything.
@@ -78,17 +108,19 @@ def lint() -> None:
         settings = ("--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache")
         call(PYTHON, "-m", "mypy", *settings, "-p", "epilever", cwd=folder)
     call(PYTHON.with_name("lint-imports"), "--no-logo")
-    if not (npm := install_node_modules()):
+    npm = install_node_modules()
+    if not npm:
         raise SystemExit("Checking the JavaScript needs Node.js 20.19 or later, with npm.")
     call(npm, "run", "--silent", "lint")
 
 
 def main(task: str = "--help", *arguments: str) -> None:
+    """Runs one of the tasks listed at the top of this file, or else an `epilever` command."""
     if sys.version_info < (3, 11):  # noqa: UP036
         raise SystemExit("EpiLever needs Python 3.11 or later.")
     if task == "test":
         install("tests/requirements.txt")
-        install_servers()
+        install_system_packages()
         install_node_modules()
         call(PYTHON, "-m", "pytest", *PARALLEL, *arguments)
     elif task == "test-fast":
@@ -103,19 +135,8 @@ def main(task: str = "--help", *arguments: str) -> None:
         lint()
     elif task == "benchmark":
         install("benchmarks/requirements.txt")
-        install_servers()
-        for name in arguments or (
-            "engine",
-            "peaks",
-            "dashboard",
-            "outbreak",
-            "calibrating",
-            "own_models",
-            "sensitivity",
-            "fitting",
-            "optimising",
-            "classroom",
-        ):
+        install_system_packages()
+        for name in arguments or BENCHMARKS:
             call(PYTHON, ROOT / "benchmarks" / f"{name}.py")
     else:
         install("requirements.txt")
@@ -128,4 +149,4 @@ if __name__ == "__main__":
     try:
         main(*sys.argv[1:])
     except KeyboardInterrupt:
-        raise SystemExit(130) from None
+        raise SystemExit(INTERRUPTED) from None
