@@ -15,6 +15,7 @@ class ByDifferences(Landscape):
     """Takes gradients by one-sided differences, with all the moved runs in one batch."""
 
     def curves(self, point):
+        """Returns the curves at the point, with their slopes by each input."""
         space = self.space
         # `point` is in the unit cube. Each step is towards the middle, so it stays within bounds.
         steps = np.where(point > 0.5, -1e-7, 1e-7) * space.width

@@ -53,6 +53,7 @@ def report_moves(what, scenario):
 
 
 def report_change_of_place(page):
+    """Times typing each of `PLACES`, until the first headline figure is painted."""
     times = []
     for place in PLACES:
         page.wait_for_timeout(700)

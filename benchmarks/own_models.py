@@ -108,13 +108,14 @@ def sbml_times(path):
 
 
 def report_sbml():
-    """Prints the medians over the SBML files that EpiLever accepts, if there are any."""
+    """Prints the medians over the SBML files that EpiLever accepts."""
     parse_model(chain(3))  # so that the first file does not pay for loading the parser
     files = []
     for path in sorted((FOLDER / "sbml").glob("*.xml")):
         with contextlib.suppress(InputError):
             files.append(sbml_times(path))
     if not files:
+        print("The comparison with RoadRunner needs the files in ../shared/data/sbml.")
         return
     median = SbmlTimes(*(statistics.median(column) for column in zip(*files, strict=True)))
     beside = f"{median.first_ratio:.2g} x RoadRunner"

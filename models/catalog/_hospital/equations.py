@@ -74,13 +74,33 @@ def reproduction_number(mixing: Term, admitted: Term | None) -> sp.Expr:
             (admitted / severe_onsets, severe_onsets > FEWEST_SEVERE_ONSETS), (0, True)
         )
     # A new case's infections: its chance of each course, times that course's rate and length.
-    f, h, q = inputs.severe_fraction, admitted_share, contacts_kept
+    f = inputs.severe_fraction
+    h = admitted_share
+    q = contacts_kept
     spread = (
         (1 - f) * q * inputs.beta_mild / (1 + inputs.fatality_mild)
         + f * (1 - h) * q * inputs.beta_severe / (1 + inputs.fatality_severe)
         + f * h * inputs.beta_hospital / (1 + inputs.fatality_hospital)
     )
     return S / mixing * inputs.infectious_days / (1 + mu * inputs.incubation_days) * spread
+
+
+def severe_onset_flows(admitted: Term | None) -> list[Flow]:
+    """Returns the flows of new severe cases, of which `admitted` a day go to hospital."""
+    if not admitted:
+        return [Flow(E, UNADMITTED, severe_onsets)]
+    return [Flow(E, UNADMITTED, severe_onsets - admitted), Flow(E, H, admitted, "admission")]
+
+
+def severe_series(admitted: Term | None) -> list[Series]:
+    """Returns the series of severe cases and, if any are `admitted`, that of the patients."""
+    if not admitted:
+        return [Series("severe", "Severe cases", UNADMITTED.handle)]
+    beds = Series("beds", "Beds", BEDS, "beds")
+    return [
+        Series("severe", "Severe cases", UNADMITTED + H, limit=beds),
+        Series(H.name, H.label, H, ceiling="beds"),
+    ]
 
 
 EPIDEMIC_NOTES = [
@@ -106,20 +126,8 @@ def epidemic(admitted: Term | None = None) -> ModelPart:
         patients: Formula = H
         fatalities[H] = inputs.fatality_hospital
         infection_rates.append(inputs.beta_hospital)
-        severe_flows = [
-            Flow(E, UNADMITTED, severe_onsets - admitted),
-            Flow(E, H, admitted, "admission"),
-        ]
-        severe_series = [
-            Series(
-                "severe", "Severe cases", UNADMITTED + H, limit=Series("beds", "Beds", BEDS, "beds")
-            ),
-            Series(H.name, H.label, H, ceiling="beds"),
-        ]
     else:
         patients = 0
-        severe_flows = [Flow(E, UNADMITTED, severe_onsets)]
-        severe_series = [Series("severe", "Severe cases", UNADMITTED.handle)]
 
     active = MILD + UNADMITTED + patients
     alive = S + E + active + R
@@ -147,7 +155,7 @@ def epidemic(admitted: Term | None = None) -> ModelPart:
         flows=[
             Flow(S, E, infections, "infection"),
             Flow(E, MILD, (1 - inputs.severe_fraction) * onsets),
-            *severe_flows,
+            *severe_onset_flows(admitted),
             *(Flow(ill, R, ill / inputs.infectious_days) for ill in fatalities),
             *(Flow(ill, D, rate) for ill, rate in deaths.items()),
             *(Flow(well, OTHER_DEATHS, mu * well) for well in (S, E, R)),
@@ -156,7 +164,7 @@ def epidemic(admitted: Term | None = None) -> ModelPart:
         initial={S: inputs.population - 2, MILD: 1, UNADMITTED: 1},
         series=[
             *parts.levels(S, E, MILD),
-            *severe_series,
+            *severe_series(admitted),
             *parts.levels(R, D),
             Series("active", "Active cases", active),
             Series("total", "Alive", alive),

@@ -135,6 +135,7 @@ def flows(group: Group) -> list[Flow]:
 
 
 def dose_flows(group: Group) -> list[Flow]:
+    """Returns the flows of first vaccinations and of boosters."""
     vaccinations = inputs.vaccination[group] * S[group] / inputs.vaccine_days
     boosters = inputs.booster[group] * V[group] / inputs.booster_days
     return [
@@ -190,6 +191,7 @@ def recovery_and_death_flows(group: Group) -> list[Flow]:
 
 
 def waning_flows(group: Group) -> list[Flow]:
+    """Returns the flows back to S, in which protection from a vaccine or an infection is lost."""
     return [
         Flow(V[group], S[group], V[group] / inputs.immunity_days),
         Flow(B[group], S[group], B[group] / inputs.immunity_days),

@@ -40,6 +40,7 @@ def _exposed(group: Group) -> sp.Expr:
 
 
 def _uninfected(group: Group) -> sp.Expr:
+    """Returns the people who start in S, V or B."""
     return (
         inputs.population[group]
         - inputs.start_infectious[group]

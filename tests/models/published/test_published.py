@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 import pytest
-from support.shared_data import FOLDER
+from support.shared_data import FOLDER, needs_data
 
 from epilever import load
 from epilever.cli.main import main
@@ -35,14 +35,18 @@ def assert_close(fresh, stored):
             assert_close(*pair)
 
 
-@pytest.mark.parametrize("name", published.entries())
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=needs_data) if name == "germany-fit" else name
+        for name in published.entries()
+    ],
+)
 @pytest.mark.slow
 def test_the_stored_result_is_not_stale(name, tmp_path, monkeypatch):
     entry = published.entries()[name]
     stored = published.shipped(name)
     if name == "germany-fit":
-        if not FOLDER.is_dir():
-            pytest.skip("../shared/data is absent")
         (tmp_path / "germany-jhu.csv").write_bytes((FOLDER / "germany_jhu.csv").read_bytes())
         monkeypatch.setenv("EPILEVER_DATA_DIR", str(tmp_path))
     fresh = entry.compute(entry.scenario)
