@@ -1,8 +1,12 @@
-"""What the server took a visitor's table to be, and the choices that it leaves open."""
+"""The preview of a visitor's table: what the server took it to be, and the choices left open.
+
+`uploads.py` sends it as JSON to assets/js/data/, which shows it and sends back `options`.
+"""
 
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
 from ...components.charts.observed import to_browser
@@ -22,115 +26,202 @@ from ...models.data.table import Table, find_table
 from ...models.data.times import Timing
 from ...models.declaration import Model
 
-MOST_CHOICES, SHOWN_ROWS, SHOWN_COLUMNS = 1000, 5, 40
-#: Notes that a choice answers, by code. The page shows them beside it, and does not fold them away.
-OPEN_NOTES = {
+#: The most entries in a list of columns, or of a filter's values.
+MAX_CHOICES = 1000
+#: How many filters are offered when rows repeat a date.
+MAX_FILTERS = 4
+#: How much of the table is shown.
+SHOWN_ROWS = 5
+SHOWN_COLUMNS = 40
+SHOWN_CHARACTERS = 40
+SHOWN_TIME_COLUMNS = 3
+
+#: The codes of notes that are doubts, which the page does not fold away. Each has the option that
+#: settles it, if there is one, and the page shows it beside that.
+DOUBTS = {
     "blank-may-be-zero": "blank",
     "may-be-a-total": "totals",
     "calendars-differ": "calendar",
     "reported-in-batches": "",
     "year-edge": "",
 }
-Picker = Callable[[str | None], Observations]
+#: The option that each note bears on, by its code.
+OPTION_FOR_NOTE = DOUBTS | {"blank-values": "blank"}
+RHYTHM_WORDS = {"day": "daily", "week": "weekly", "month": "monthly"}
+
+#: Returns the observations in the named column, or in the only one.
+ColumnPicker = Callable[[str | None], Observations]
 
 
-def _described(table: Table) -> dict[str, Any]:
-    shown = table.grid.cells[table.rows[:SHOWN_ROWS], :SHOWN_COLUMNS].tolist()
-    rows = [
-        [cell.removesuffix("e0")[:40] if cell[-3:-2].isdigit() else cell[:40] for cell in row]
-        for row in shown
-    ]
-    names = words.listing([f"“{table.names[k]}”" for k in table.time_columns[:3]], separator=", ")
-    shape = f"one column a {table.period or 'day'}" if table.wide else f"times from {names}"
+def _shown_cell(cell: str) -> str:
+    """Returns a cell's text, cut short, and without the "e0" that marks a workbook's number."""
+    if cell[-3:-2].isdigit():
+        cell = cell.removesuffix("e0")
+    return cell[:SHOWN_CHARACTERS]
+
+
+def _describe_table(table: Table) -> dict[str, Any]:
+    """Returns how the table was read, its first rows, and the choices for its dates."""
+    rows = [table.names[:SHOWN_COLUMNS]]
+    for row in table.grid.cells[table.rows[:SHOWN_ROWS], :SHOWN_COLUMNS].tolist():
+        rows.append([_shown_cell(cell) for cell in row])
+    if table.wide:
+        shape = f"one column a {table.period or 'day'}"
+    else:
+        time_names = [f"“{table.names[k]}”" for k in table.time_columns[:SHOWN_TIME_COLUMNS]]
+        shape = f"times from {words.listing(time_names, separator=', ')}"
     return {
         "form": f"Read as {table.grid.form}: {len(table.rows):,} rows, {shape}.",
-        "rows": [table.names[:SHOWN_COLUMNS], *rows],
+        "rows": rows,
         "dates": [table.names[k] for k in table.date_choices],
         "calendar": table.calendar,
     }
 
 
-def sentence(table: Table, found: Observations, counted: bool) -> str:
-    """Such as "“cases”: weekly values, MMWR weeks, 52 weeks from 5 January 2025."."""
-    unit, count = found.rhythm, len(found.day)
-    kind = {"day": "daily", "week": "weekly", "month": "monthly"}.get(unit, "unevenly spaced")
-    what = (
-        "counts of rows" if counted else "running totals" if is_running_total(found) else "values"
-    )
-    start = found.start
-    first = f"{start.day} {start:%B %Y}" if start else f"day {found.day[0]}"
+def _summarise(table: Table, observations: Observations, counts_rows: bool) -> str:
+    """Returns such as "“cases”: weekly values, MMWR weeks, 52 weeks from 5 January 2025."."""
+    rhythm = RHYTHM_WORDS.get(observations.rhythm, "unevenly spaced")
+    if counts_rows:
+        kind = "counts of rows"
+    elif is_running_total(observations):
+        kind = "running totals"
+    else:
+        kind = "values"
     calendar = f"{CALENDARS[table.calendar]} weeks, " if table.period == "week" else ""
-    many = f"{count:,} {unit or 'value'}{'s' * (count != 1)}"
-    return f"“{found.column}”: {kind} {what}, {calendar}{many} from {first}."
+    count = len(observations.day)
+    unit = observations.rhythm or "value"
+    if count != 1:
+        unit += "s"
+    start = observations.start
+    first = f"{start.day} {start:%B %Y}" if start else f"day {observations.day[0]}"
+    return f"“{observations.column}”: {rhythm} {kind}, {calendar}{count:,} {unit} from {first}."
 
 
-def _choices(table: Table, names: Sequence[str]) -> dict[str, list[str]]:
-    found = {name: distinct(table.column(table.find(name), table.rows))[0] for name in names}
-    return {name: sorted(texts)[:MOST_CHOICES] for name, texts in found.items()}
+def _filter_choices(table: Table, names: Sequence[str]) -> dict[str, list[str]]:
+    """Returns the texts in each of the named columns, by which rows can be filtered."""
+    choices = {}
+    for name in names:
+        texts, _ = distinct(table.column(table.find(name), table.rows))
+        choices[name] = sorted(texts)[:MAX_CHOICES]
+    return choices
 
 
-def _proposed(columns: list[str], model: Model, picker: Picker) -> list[dict[str, Any]]:
-    """The likeliest column of each kind, with its series and what its values seem to be."""
-    found: dict[str, dict[str, Any]] = {}
+def _filters_for_repeats(table: Table, error: RepeatedDates) -> dict[str, list[str]]:
+    """Returns the filters that would tell apart rows with the same date. Text columns are best."""
+    names = [name for name in error.names if name in table.names]
+    text_names = [name for name in names if table.find(name) in table.columns("text")]
+    return _filter_choices(table, (text_names or names)[:MAX_FILTERS])
+
+
+def _propose_columns(
+    columns: list[str], model: Model, pick_column: ColumnPicker
+) -> list[dict[str, Any]]:
+    """Returns the likeliest column of each kind, with its series and what its values seem to be.
+
+    `calibrates` is a column's rank, from 1, among those that a calibration would use, or else 0.
+    """
     ranked = guesses(columns, model.series_by_name)
-    recent = list(likely_columns(ranked, model).values())
+    calibrating = list(likely_columns(ranked, model).values())
+    proposals: dict[str, dict[str, Any]] = {}
     for guess in ranked:
-        if guess.kind not in found and (guess.series or not found):
-            found[guess.kind] = guess._asdict() | {
-                "calibrates": recent.index(guess.column) + 1 if guess.column in recent else 0
-            }
-            with contextlib.suppress(InputError):
-                values = picker(guess.column)
-                found[guess.kind] |= {"total": is_running_total(values), "rhythm": values.rhythm}
-    return list(found.values())
+        # Only the first proposal may lack a series.
+        if guess.kind in proposals or (proposals and not guess.series):
+            continue
+        rank = calibrating.index(guess.column) + 1 if guess.column in calibrating else 0
+        proposal = guess._asdict() | {"calibrates": rank}
+        with contextlib.suppress(InputError):
+            observations = pick_column(guess.column)
+            proposal |= {"total": is_running_total(observations), "rhythm": observations.rhythm}
+        proposals[guess.kind] = proposal
+    return list(proposals.values())
+
+
+def _pick_column(
+    table: Table, options: Mapping[str, Any], counts_rows: bool, column: str | None
+) -> Observations:
+    """Returns one column's observations, read as the visitor's options say."""
+    return pick(
+        table,
+        column,
+        options.get("where", {}),
+        options.get("total", False),
+        options.get("decimal"),
+        count=counts_rows,
+        blank=options.get("blank"),
+        totals=options.get("totals"),
+    )
+
+
+def _sort_notes(notes: Sequence[str]) -> dict[str, list[str]]:
+    """Returns the plain `notes` and the `doubts` in a page's words, and the options to `ask`."""
+    wording = PageWording()
+    sorted_notes: dict[str, list[str]] = {"notes": [], "doubts": [], "ask": []}
+    for note in dict.fromkeys(notes):
+        code = Message.of(note).code
+        sorted_notes["doubts" if code in DOUBTS else "notes"].append(wording(note))
+        sorted_notes["ask"].append(OPTION_FOR_NOTE.get(code, ""))
+    return sorted_notes
+
+
+def _add_table(reply: dict[str, Any], grid: Grid, options: Mapping[str, Any]) -> Table:
+    """Finds the table among a file's cells, adds its description to the reply, and returns it."""
+    if grid.code_page:
+        reply["encodings"] = {"names": list(CODE_PAGES.items()), "chosen": grid.code_page}
+    reply["sheets"] = {"names": grid.sheets, "chosen": grid.sheet}
+    timing_names = [field.name for field in fields(Timing)]
+    timing = Timing(**{name: options[name] for name in timing_names if name in options})
+    table = find_table(grid, timing)
+    reply |= _describe_table(table) | {
+        "columns": ["rows"] if timing.count else table.value_names[:MAX_CHOICES],
+        "filters": _filter_choices(table, list(options.get("where", {}))),
+    }
+    reply["notes"] = list(map(PageWording(), table.notes))
+    return table
+
+
+def _add_observations(
+    reply: dict[str, Any], table: Table, options: Mapping[str, Any], model: Model | None
+) -> None:
+    """Adds to the reply the observations in the chosen columns, or else in the likeliest one."""
+    counts_rows = options.get("count", False)
+    pick_column = partial(_pick_column, table, options, counts_rows)
+    columns = reply["columns"]
+    choices = options.get("columns")
+    if model and not choices:
+        reply["proposed"] = _propose_columns(columns, model, pick_column)
+        choices = reply["proposed"][:1]
+
+    first_column = columns[0] if columns else ""
+    observed = []
+    summaries = []
+    notes: list[str] = []
+    for choice in choices or [{}]:
+        column = str(choice.get("column") or first_column)
+        try:
+            observations = pick_column(column or None)
+        except RepeatedDates as error:
+            reply["filters"] |= _filters_for_repeats(table, error)
+            raise InputError(error.message, "total") from None
+        summaries.append(_summarise(table, observations, counts_rows))
+        reply["summary"] = " ".join(dict.fromkeys(summaries))
+        treated = observations.treated(choice)
+        observed.append(to_browser(treated))
+        notes.extend(treated.notes)
+    reply |= {"observed": observed, **_sort_notes(notes)}
 
 
 def preview(
     open_grid: Callable[[], Grid], options: Mapping[str, Any], model: Model | None
 ) -> dict[str, Any]:
-    """As much as can be read. `ask` names what would settle an `error` or a doubt."""
-    found: dict[str, Any] = {}
-    said = PageWording()
+    """Returns as much of a table's preview as can be read.
+
+    Each step adds to the reply, so that after an `error` the page can still offer its choices.
+    `ask` names the options that would settle an error or a doubt.
+    """
+    reply: dict[str, Any] = {}
     try:
-        grid = open_grid()
-        if grid.code_page:
-            found["encodings"] = {"names": list(CODE_PAGES.items()), "chosen": grid.code_page}
-        found["sheets"] = {"names": grid.sheets, "chosen": grid.sheet}
-        timing = Timing(**{f.name: options[f.name] for f in fields(Timing) if f.name in options})
-        table, where = find_table(grid, timing), options.get("where", {})
-        columns = ["rows"] if timing.count else table.value_names[:MOST_CHOICES]
-        found |= _described(table) | {"columns": columns, "filters": _choices(table, list(where))}
-        found["notes"] = list(map(said, table.notes))
-
-        def picker(column: str | None) -> Observations:
-            choices = {key: options.get(key) for key in ("blank", "totals")}
-            total, decimal = options.get("total", False), options.get("decimal")
-            return pick(table, column, where, total, decimal, count=timing.count, **choices)
-
-        if model and not options.get("columns"):
-            found["proposed"] = _proposed(columns, model, picker)
-        picked, sentences, notes = [], [], dict[str, None]()
-        for wanted in options.get("columns") or found.get("proposed", [])[:1] or [{}]:
-            try:
-                one = picker(str(wanted.get("column") or next(iter(columns), "")) or None)
-            except RepeatedDates as error:
-                names = [name for name in error.names if name in table.names]
-                labels = [n for n in names if table.find(n) in table.columns("text")]
-                found["filters"] |= _choices(table, (labels or names)[:4])
-                raise InputError(error.message, "total") from None
-            sentences.append(sentence(table, one, timing.count))
-            found["summary"] = " ".join(dict.fromkeys(sentences))
-            picked.append(to_browser(one := one.treated(wanted)))
-            notes |= dict.fromkeys(one.notes)
-        codes = {note: Message.of(note).code for note in notes}
-        return found | {
-            "observed": picked,
-            "notes": [said(note) for note in notes if codes[note] not in OPEN_NOTES],
-            "doubts": [said(note) for note in notes if codes[note] in OPEN_NOTES],
-            "ask": [
-                OPEN_NOTES.get(code) or ("blank" if code == "blank-values" else "")
-                for code in codes.values()
-            ],
-        }
+        table = _add_table(reply, open_grid(), options)
+        _add_observations(reply, table, options, model)
     except InputError as error:
-        return found | {"error": said(error.message), "ask": error.names}
+        reply |= {"error": PageWording()(error.message), "ask": error.names}
+    return reply

@@ -97,6 +97,7 @@ class CeleryBackend(JobBackend):
         return bool(self._living_workers())
 
     def dispatch(self) -> None:
+        """Sends a task for each waiting job that the living workers have a process for."""
         capacity = sum(self._living_workers().values())
         while job := self.take_next_job(capacity):
             try:
@@ -112,6 +113,7 @@ class CeleryBackend(JobBackend):
         """Does nothing, because a worker starts all its processes at once."""
 
     def _read_state(self, job_id: str) -> JobState:
+        """Returns the state of the job's task, unless its message is still in Celery's queue."""
         with self.store.connected() as client:
             if _messages_of(job_id, client.lrange(BROKER_QUEUE, 0, -1)):
                 self.record(job_id).send_heartbeat()  # it lasts until a worker sends its own

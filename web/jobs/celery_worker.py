@@ -4,9 +4,11 @@ Celery's main process takes messages and sends heartbeats. Its pool's processes 
 """
 
 import contextlib
+import os
 import secrets
 import signal
 import sys
+import threading
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -20,14 +22,14 @@ from ..settings import Settings
 from .celery_backend import PROGRESS, TASK_NAME, CeleryBackend, celery_app
 from .pool_startup import lower_priority
 from .running import load_slow_modules, run_job
-from .store import RedisStore, StoreUnavailable
+from .store import MAX_PAUSE_SECONDS, RedisStore, StoreUnavailable
 
 WORKER_SETTINGS = {
     "imports": [__name__],  # for a pool whose processes are not forked, as on macOS
     # A message is acknowledged when its task ends, so a worker that is stopped hands it back.
     "task_acks_late": True,
     "worker_cancel_long_running_tasks_on_connection_loss": True,
-    "worker_disable_prefetch": True,  # a task must go to a worker that is free
+    "worker_prefetch_multiplier": 1,  # with late acknowledgement: take a task only when free
     "worker_proc_alive_timeout": 60,  # a process of low priority may be slow to start
     "worker_lost_wait": 1,  # seconds until a task whose process has died is failed
     "broker_connection_max_retries": None,
@@ -38,6 +40,8 @@ WORKER_SETTINGS = {
 }
 #: A cancelled task that is still running after this many heartbeats is killed.
 HEARTBEATS_TO_STOP = 3
+#: A worker outwaits a pause of Redis, and then connects afresh. Celery would wait for ever.
+BROKER_TIMEOUT_SECONDS = MAX_PAUSE_SECONDS + 2
 
 
 @cache
@@ -65,13 +69,23 @@ def _prepare_process(**_: object) -> None:
     lower_priority()
 
 
+@signals.task_prerun.connect  # type: ignore[untyped-decorator]
+def _exit_at_once_when_stopped(**_: object) -> None:
+    """Has this process end at the signal that a stopping worker sends it.
+
+    The pool's own handler, which it sets after `_prepare_process`, would first wait for the job's
+    threads to finish.
+    """
+    if sys.platform != "win32":
+        signal.signal(signal.SIGQUIT, lambda *_: os._exit(1))
+
+
 @signals.task_postrun.connect  # type: ignore[untyped-decorator]
-def _start_next_job(task_id: str, state: str | None, **_: object) -> None:
+def _start_next_job(task_id: str, **_: object) -> None:
     """Gives the place of a job that has ended to the next. A heartbeat would, but later."""
-    if state is not None:  # a task has no state if it is being handed back
-        with contextlib.suppress(StoreUnavailable):
-            _backend().release(task_id)
-            _backend().dispatch()
+    with contextlib.suppress(StoreUnavailable):
+        _backend().release(task_id)
+        _backend().dispatch()
 
 
 class JobWorker:
@@ -83,7 +97,10 @@ class JobWorker:
         self._app = celery_app(redis_url)
         self._app.conf.update(WORKER_SETTINGS)
         self._app.conf.broker_transport_options.update(
-            socket_keepalive=True, health_check_interval=10
+            socket_keepalive=True,
+            health_check_interval=BROKER_TIMEOUT_SECONDS,
+            socket_timeout=BROKER_TIMEOUT_SECONDS,
+            socket_connect_timeout=BROKER_TIMEOUT_SECONDS,
         )
         #: For each cancelled task that is still running, the heartbeats since that was noticed.
         self._cancelled_for: dict[str, int] = {}
@@ -116,7 +133,11 @@ class JobWorker:
         signal.signal(signal.SIGINT, signal.getsignal(signal.SIGTERM))
 
     def _on_stop_signal(self, **_: object) -> None:
+        """Notes that the stop is wanted, and sees that a frozen Redis cannot hold it up."""
         self._was_told_to_stop = True
+        deadline = threading.Timer(BROKER_TIMEOUT_SECONDS, os._exit, args=[1])
+        deadline.daemon = True
+        deadline.start()
 
     def _on_heartbeat(self, **_: object) -> None:
         """Shows that this worker and its jobs live, and does the queue's upkeep."""

@@ -170,7 +170,7 @@ class PoolSupervisor:
         """Shows that this process's jobs live, and takes or renews the lease if it can."""
         for job_id in self._running:
             self._backend.record(job_id).send_heartbeat()
-        # Only a holder may write the lease, since any write renews it.
+        # Any write renews the lease, so a supervisor only reads one that another holds.
         holder = self._store.get(self._lease_key)
         if holder in (None, self._name):
             holder = self._store.update(

@@ -49,7 +49,7 @@ def _isolated_start() -> Iterator[None]:
 
 
 class ProcessPool:
-    """As many processes as there have been calls at one time. One thread may submit to it.
+    """Keeps as many processes as there have been calls at one time. Only one thread may use it.
 
     Each process has an executor to itself, because the death of one process fails all the work of
     its executor, and one visitor's job must not end another's.

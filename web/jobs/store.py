@@ -169,6 +169,8 @@ class RedisStore:
             client.delete(*(self.PREFIX + key for key in keys))
 
     def update(self, key: str, change: Callable[[Any], Any], seconds: int) -> Any:
+        """Replaces a value in a transaction, which starts again if another process writes it."""
+
         def attempt(transaction: Any) -> Any:
             changed = change(orjson.loads(transaction.get(self.PREFIX + key) or b"null"))
             transaction.multi()

@@ -32,7 +32,7 @@ def move(scenario, **view):
 
 @pytest.fixture
 def app(monkeypatch):
-    """Its leases never run out and its waits are short, so a held lane refuses whoever needs it."""
+    """An app with endless leases and short waits, so that a held lane refuses all who need it."""
     monkeypatch.setattr(admission, "LIGHT_LEASE_SECONDS", math.inf)
     monkeypatch.setattr(admission, "HEAVY_LEASE_SECONDS", math.inf)
     monkeypatch.setattr(admission, "LIGHT_TIMEOUT_SECONDS", 0.01)
@@ -127,7 +127,7 @@ def test_a_slider_move_passes_while_ten_imports_are_stuck(server, lanes, monkeyp
 
 
 def test_a_scenario_cannot_bring_sbml_into_the_light_lane(server, monkeypatch):
-    """Its text is only ever read as model text, whether it comes in a move, a link or a file."""
+    """A scenario's text is only ever read as model text, so libSBML's process never starts."""
     commands = []
     monkeypatch.setattr("subprocess.run", lambda command, **_: commands.append(command))
     client = server.test_client()
