@@ -87,9 +87,10 @@ def id_of(job):
 
 
 def traces(store, job):
-    """Returns the keys and Celery's messages in Redis that belong to a job."""
-    texts = [*store.keys(), *store.lrange(BROKER_QUEUE, 0, -1), *store.hvals(UNACKED_MESSAGES)]
-    return [text for text in texts if id_of(job).encode() in text]
+    """Returns a job's keys and messages in Redis, but for its heartbeat, which holds nothing."""
+    keys = [key for key in store.keys(f"*{id_of(job)}*") if not key.endswith(b"-heartbeat")]
+    messages = [*store.lrange(BROKER_QUEUE, 0, -1), *store.hvals(UNACKED_MESSAGES)]
+    return keys + [message for message in messages if f'"id": "{id_of(job)}"'.encode() in message]
 
 
 def test_replicas_share_the_cache_and_say_that_no_worker_runs(clients, store):
@@ -151,6 +152,10 @@ def test_a_job_whose_lease_runs_out_stops_and_one_that_will_not_is_revoked(
         store.pexpire(f"epilever:job:{id_of(abandoned)}-lease", 1)
         assert first.process_of(deaf) == process
         eventually(lambda: traces(store, abandoned) == [], SLACK_SECONDS)
+
+        # The second task names the first as its parent, but must not be erased with it.
+        first.cancel(abandoned)
+        assert set(store.hvals(UNACKED_MESSAGES)) & set(traces(store, deaf))
 
         first.cancel(deaf)
         assert first.until(first.probe("quick"), "result")["pid"] != process.pid

@@ -115,7 +115,7 @@ class CeleryBackend(JobBackend):
     def _read_state(self, job_id: str) -> JobState:
         """Returns the state of the job's task, unless its message is still in Celery's queue."""
         with self.store.connected() as client:
-            if _messages_of(job_id, client.lrange(BROKER_QUEUE, 0, -1)):
+            if _queued_messages(client, job_id):
                 self.record(job_id).send_heartbeat()  # it lasts until a worker sends its own
                 return JobState(awaits_worker=True)
             task = self._app.backend.get_task_meta(job_id, cache=False)
@@ -136,10 +136,11 @@ class CeleryBackend(JobBackend):
         """
         with self.store.connected() as client:
             self._app.backend.forget(job_id)
-            for message in _messages_of(job_id, client.lrange(BROKER_QUEUE, 0, -1)):
+            for message in _queued_messages(client, job_id):
                 client.lrem(BROKER_QUEUE, 0, message)
-            for delivery_tag, message in client.hgetall(UNACKED_MESSAGES).items():
-                if _messages_of(job_id, [message]):
+            for delivery_tag, delivery in client.hgetall(UNACKED_MESSAGES).items():
+                message, _exchange, _routing_key = orjson.loads(delivery)
+                if _task_id(message) == job_id:
                     client.hdel(UNACKED_MESSAGES, delivery_tag)
                     client.zrem(UNACKED_INDEX, delivery_tag)
 
@@ -169,6 +170,14 @@ class CeleryBackend(JobBackend):
         return {name: count for name, count in processes.items() if count is not None}
 
 
-def _messages_of(job_id: str, messages: list[bytes]) -> list[bytes]:
-    """Returns those of Celery's messages that are a job's. Each has its task's id as plain text."""
-    return [message for message in messages if job_id.encode() in message]
+def _queued_messages(client: Any, job_id: str) -> list[bytes]:
+    """Returns a job's messages that are in Celery's queue, waiting for a worker."""
+    return [
+        message
+        for message in client.lrange(BROKER_QUEUE, 0, -1)
+        if _task_id(orjson.loads(message)) == job_id
+    ]
+
+
+def _task_id(message: Any) -> str:
+    return str(message["headers"]["id"])
