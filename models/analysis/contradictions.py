@@ -1,20 +1,44 @@
-"""Assumptions that are each allowed, but that together say what nobody means."""
+"""Finding assumptions that are each allowed, but that together say what nobody means.
+
+A model declares its `expectations`, such as that a vaccine does no harm. Each has a margin: a
+formula of the parameters that is negative when the expectation is broken.
+"""
 
 from ..description import Description
 from ..engine.formulas.evaluate import of_parameters
 
+#: A margin may be this far under 0 from rounding alone.
+ROUNDING = 1e-12
+
 
 def contradictions(scenario: Description) -> list[str]:
-    """The model's expectations that it breaks: at first, after a change, or under a measure."""
-    model, runs = scenario.model, scenario.runs
+    """Returns the message of each expectation that the scenario breaks at any time."""
+    model = scenario.model
     if not model.expectations:
         return []
-    states = [dict(scenario.values)]
+    runs = scenario.runs
+    value_sets = _values_that_may_hold(scenario)
+    # The engine's rows begin with the model's parameters, in the same order.
+    rows = runs.values[:, runs.schedule.base].repeat(len(value_sets), axis=0)
+    rows[:, : len(model.parameters)] = [list(values.values()) for values in value_sets]
+    least_margins = of_parameters(runs.system, runs.system.expected, rows).min(axis=0)
+    return [
+        expectation.message
+        for expectation, margin in zip(model.expectations, least_margins, strict=True)
+        if margin < -ROUNDING
+    ]
+
+
+def _values_that_may_hold(scenario: Description) -> list[dict[str, float]]:
+    """Returns the parameters' values at the start and after each change within the horizon, and
+    each of those under each measure that is on."""
+    without_measures = [dict(scenario.values)]
     for change in sorted(scenario.changes, key=lambda change: change.day):
-        states += [states[-1] | dict(change.set)] * (change.day < scenario.days)
-    states += [own | dict(one.set) for one in scenario.measures if not one.off for own in states]
-    rows = runs.values[:, runs.schedule.base].repeat(len(states), axis=0)
-    rows[:, : len(model.parameters)] = [[*state.values()] for state in states]
-    margins = of_parameters(runs.system, runs.system.expected, rows).min(axis=0)
-    pairs = zip(model.expectations, margins, strict=True)
-    return [expected.message for expected, margin in pairs if margin < -1e-12]
+        if change.day < scenario.days:
+            without_measures.append(without_measures[-1] | dict(change.set))
+
+    under_measures = []
+    for measure in scenario.measures:
+        if not measure.off:
+            under_measures += [values | dict(measure.set) for values in without_measures]
+    return without_measures + under_measures

@@ -1,4 +1,13 @@
-"""What the horizon hides. A policy that only delays a wave seems to prevent it."""
+"""Checking what the horizon hides, by running a scenario for longer.
+
+A policy that only delays a wave until after the last day seems to prevent it. So if the epidemic is
+not over by then, results also give the outcome over a longer run. On the last day an epidemic is
+one of three things:
+
+- raging, if infections are rising or are still a hundredth of their peak;
+- smouldering, if it is not raging but someone is still infected, so that it may come back;
+- over.
+"""
 
 import math
 from collections.abc import Mapping
@@ -14,97 +23,162 @@ from ..description.outcomes import Outcome, needs
 from ..engine.solve import solve
 from .run import Run, simulate
 
-#: The series whose sum is everyone infected, where a model has no `active`.
-INFECTED = ("infectious", "asymptomatic", "unreported", "reported", "quarantined")
-
-
-def infected_series(scenario: Description) -> list[str]:
-    """In a model with other names, it is the series of the first peak among the headlines."""
-    known = scenario.model.series_by_name
-    names = ("exposed", "undetected", *(["active"] if "active" in known else INFECTED))
-    peaks = (h.outcome[:-5] for h in scenario.model.headlines if h.outcome.endswith(":peak"))
-    return [name for name in names if name in known] or [*peaks][:1]
-
-
-def infected(scenario: Description, curves: Mapping[str, Floats] | None = None) -> Floats:
-    """Everyone who is, on each day. `curves` saves a run."""
-    names = infected_series(scenario)
-    found = simulate(scenario, names).series if curves is None else curves
-    return sum((found[name] for name in names), np.zeros(scenario.days + 1))
-
-
-def _person(curve: Floats) -> float:
-    """A model may count in shares of its people."""
-    return min(1, float(curve.max()) / 1000)
-
-
-def _is_raging(curve: Floats) -> bool:
-    """Whether infections on the last day are rising, or are still a hundredth of their peak."""
-    rising = curve[-1] > max(curve[-2], 1e-3 * _person(curve))
-    return bool(rising or curve[-1] > max(0.01 * curve.max(), _person(curve)))
-
-
-def longer_days(scenario: Description) -> int:
-    """Twice as many from today and at least a year, as far as that is allowed."""
-    return min(scenario.today + max(2 * (scenario.days - scenario.today), 365), MAX_DAYS)
-
-
-def longer_outcome(scenario: Description, text: str) -> Outcome | None:
-    """The same over `longer_days`. There is none for an outcome that reads the state on one day."""
-    outcome, days = scenario.outcome(text), longer_days(scenario)
-    instant = outcome.day is not None and outcome.series.name not in scenario.model.running_totals
-    if instant or ":day=" in text or days == scenario.days:
-        return None
-    return Outcome.parse(text, scenario.model, days, scenario.today)
+#: The series of infected people whom a model's `active` leaves out.
+NOT_ACTIVE = ("exposed", "undetected")
+#: The series that stand in for `active` in a model that has none.
+ACTIVE_PARTS = ("infectious", "asymptomatic", "unreported", "reported", "quarantined")
+#: An epidemic rages while its infections are over this share of their peak.
+RAGING_SHARE = 0.01
+#: A rise in infections counts only once they are over this share of one person.
+LEAST_RISING = 1e-3
+#: A smouldering epidemic matters if a longer run changes the outcome by more than this share.
+NOTABLE_CHANGE = 0.01
+#: A longer run lasts at least this many days from today.
+LEAST_LONGER_DAYS = 365
 
 
 class Beyond(NamedTuple):
-    """An outcome without and with a policy, over a longer run. Every lever keeps its last level."""
+    """An outcome over a longer run, in which every lever keeps its last level."""
 
+    #: The longer run's horizon.
     days: int
+    #: The outcome without a policy or move, and with it.
     before: float
     after: float
 
 
-def later(scenario: Description, text: str, moved: Mapping[str, float] = {}) -> Beyond | None:
-    """Over a longer run: as it is, and with the values `moved`. None if it cannot be computed."""
-    if not (outcome := longer_outcome(scenario, text)):
+def infected_series(scenario: Description) -> list[str]:
+    """Returns the names of the series whose sum is everyone infected.
+
+    A model that uses none of the usual names gets the series of its first headline that is a peak.
+    """
+    model = scenario.model
+    model_series = model.series_by_name
+    active = ("active",) if "active" in model_series else ACTIVE_PARTS
+    names = [name for name in (*NOT_ACTIVE, *active) if name in model_series]
+    if names:
+        return names
+    for headline in model.headlines:
+        if headline.outcome.endswith(":peak"):
+            return [headline.outcome.removesuffix(":peak")]
+    return []
+
+
+def infected(scenario: Description, curves: Mapping[str, Floats] | None = None) -> Floats:
+    """Returns the number of people infected on each day.
+
+    It runs the scenario, unless `curves` already holds its `infected_series`.
+    """
+    names = infected_series(scenario)
+    if curves is None:
+        curves = simulate(scenario, names).series
+    return sum((curves[name] for name in names), np.zeros(scenario.days + 1))
+
+
+def _one_person(infections: Floats) -> float:
+    """Returns the size of one person: 1, or less in a model that counts in shares of its people."""
+    return min(1, float(infections.max()) / 1000)
+
+
+def _is_raging(infections: Floats) -> bool:
+    """Returns whether infections on the last day are rising, or still a hundredth of their peak."""
+    day_before, last_day = infections[-2:]
+    one_person = _one_person(infections)
+    is_rising = last_day > max(day_before, LEAST_RISING * one_person)
+    is_high = last_day > max(RAGING_SHARE * infections.max(), one_person)
+    return bool(is_rising or is_high)
+
+
+def longer_days(scenario: Description) -> int:
+    """Returns a longer run's horizon: twice as far from today and at least a year, if allowed."""
+    days_ahead = max(2 * (scenario.days - scenario.today), LEAST_LONGER_DAYS)
+    return min(scenario.today + days_ahead, MAX_DAYS)
+
+
+def _longer_outcome(scenario: Description, text: str) -> Outcome | None:
+    """Returns the outcome `text` over `longer_days`.
+
+    There is none if it reads the state on one day, or if the horizon cannot be any longer.
+    """
+    outcome = scenario.outcome(text)
+    days = longer_days(scenario)
+    is_running_total = outcome.series.name in scenario.model.running_totals
+    reads_one_day = ":day=" in text or (outcome.day is not None and not is_running_total)
+    if reads_one_day or days == scenario.days:
         return None
-    rows = np.array([[scenario[name] for name in moved], [*moved.values()]][: 1 + bool(moved)])
+    return Outcome.parse(text, scenario.model, days, scenario.today)
+
+
+def later(scenario: Description, text: str, moved: Mapping[str, float] = {}) -> Beyond | None:
+    """Returns the outcome `text` over a longer run, as it is and with the inputs in `moved` set.
+
+    With nothing moved, the two figures are the same. Returns None if it cannot be computed.
+    """
+    outcome = _longer_outcome(scenario, text)
+    if outcome is None:
+        return None
+    rows = [[scenario[name] for name in moved]]
+    if moved:
+        rows.append(list(moved.values()))
     series, days = needs([outcome])
     try:
-        found = outcome.value(
-            solve(scenario.runs.varied([*moved], rows), series, days).values, days
-        )
+        runs = scenario.runs.varied(list(moved), np.array(rows))
+        values = outcome.value(solve(runs, series, days).values, days)
     except InputError:
         return None
-    return Beyond(outcome.horizon, float(found[0]), float(found[-1]))
+    return Beyond(outcome.horizon, before=float(values[0]), after=float(values[-1]))
 
 
 def if_unfinished(run: Run, text: str, moved: Mapping[str, float] = {}) -> Beyond | None:
-    """`later`, unless the epidemic is over. It is not if it rages on the last day, or if it only
-    smoulders then but a longer run adds a hundredth to the outcome."""
-    curve = infected(run.scenario, run.series)
-    raging = _is_raging(curve)
-    found = later(run.scenario, text, moved) if raging or curve[-1] > _person(curve) else None
-    if found and not raging:
-        now = run.outcome(text)
-        return found if abs(found.before - now) > 0.01 * abs(now) else None
-    return found
+    """Returns the outcome over a longer run, as `later` does, unless the horizon hides nothing.
+
+    It hides something if the epidemic rages on the last day, or if it smoulders then and the longer
+    run changes the outcome by a hundredth. `run` must hold the `infected_series`.
+    """
+    infections = infected(run.scenario, run.series)
+    if _is_raging(infections):
+        return later(run.scenario, text, moved)
+    is_smouldering = infections[-1] > _one_person(infections)
+    if not is_smouldering:
+        return None
+    longer = later(run.scenario, text, moved)
+    if longer is None:
+        return None
+    at_horizon = run.outcome(text)
+    if abs(longer.before - at_horizon) > NOTABLE_CHANGE * abs(at_horizon):
+        return longer
+    return None
 
 
-def at_a_glance(run: Run, text: str) -> Beyond | None:
-    """`if_unfinished` without the longer run: its figures are NaN, and a lull counts as the end."""
-    outcome = _is_raging(infected(run.scenario, run.series)) and longer_outcome(run.scenario, text)
-    return Beyond(outcome.horizon, math.nan, math.nan) if outcome else None
+def placeholder_if_raging(run: Run, text: str) -> Beyond | None:
+    """Returns a quick stand-in for `if_unfinished`, which makes no longer run.
+
+    So its figures are NaN, and an epidemic that only smoulders counts as over.
+    """
+    if not _is_raging(infected(run.scenario, run.series)):
+        return None
+    outcome = _longer_outcome(run.scenario, text)
+    if outcome is None:
+        return None
+    return Beyond(outcome.horizon, before=math.nan, after=math.nan)
 
 
 def beyond(before: Description, after: Description, text: str) -> Beyond | None:
-    """None if the epidemic is over by the horizon, both with the policy and without."""
+    """Returns the outcome `text` over a longer run, in the scenarios `before` and `after` a policy.
+
+    Returns None if the epidemic is over by the horizon in both, or if they have no longer runs of
+    the same length.
+    """
     series = [*infected_series(after), *after.outcome(text).reads]
-    old, new = (if_unfinished(simulate(own, series), text) for own in (before, after))
-    if old or new:
-        old, new = old or later(before, text), new or later(after, text)
-    return (
-        Beyond(new.days, old.before, new.before) if old and new and old.days == new.days else None
-    )
+    without_policy = if_unfinished(simulate(before, series), text)
+    with_policy = if_unfinished(simulate(after, series), text)
+    if without_policy is None and with_policy is None:
+        return None
+    if without_policy is None:
+        without_policy = later(before, text)
+    if with_policy is None:
+        with_policy = later(after, text)
+    if without_policy is None or with_policy is None or without_policy.days != with_policy.days:
+        return None
+    # Nothing was moved within either run, so each has its outcome as `before`.
+    return Beyond(with_policy.days, before=without_policy.before, after=with_policy.before)

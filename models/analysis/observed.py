@@ -15,6 +15,8 @@ from ..declaration import Model
 #: The rises of a real total are noisy daily counts, so more than this share of them are smaller
 #: than the rise before.
 LEAST_SHARE_SLOWING = 0.25
+#: A real total falls only when it is corrected, which is on no more than this share of its days.
+MOST_SHARE_FALLING = 0.2
 
 
 def require_observations(model: Model, observed: Mapping[str, Observations]) -> None:
@@ -49,4 +51,4 @@ def is_total_taken_for_counts(counts: Observations) -> bool:
 def is_counts_taken_for_total(total: Observations) -> bool:
     """Returns whether data that were given as a running total fall as often as counts do."""
     falls = int((np.diff(total.value) < 0).sum())
-    return falls > max(0.2 * len(total.value), 1)
+    return falls > max(MOST_SHARE_FALLING * len(total.value), 1)

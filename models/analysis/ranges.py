@@ -1,51 +1,161 @@
-"""Ranges of inputs: the usual ones, and checking those that are given."""
+"""Ranges of inputs: proposing them, reading them from text, and checking them.
 
-import math
+A range is a pair (low, high). Three functions propose ranges, each for another use:
+
+| Function | Gives |
+|---|---|
+| `study_ranges` | The inputs and ranges of a global sensitivity analysis that is given none |
+| `suggested_range` | How uncertain one input may be, or the bounds within which to fit it |
+| `sweep_range` | A wider range, over which to show what one input does |
+"""
+
 from collections.abc import Iterable, Mapping, Sequence
 
 from ..common.errors import InputError, listed, read_number
 from ..description import Description
 from ..description.measures import in_measure
 
+#: The (low, high) of each of some inputs, by name.
 Ranges = dict[str, tuple[float, float]]
+
+#: An input with no declared range gets these multiples of its value: give or take a quarter.
+DEFAULT_MULTIPLES = (0.75, 1.25)
+#: How the names of a triggered measure's two thresholds begin.
+_THRESHOLDS = ("above@m", "below@m")
+
+
+# Kinds of input
+
+
+def continuous(scenario: Description) -> list[str]:
+    """Returns the names of the inputs that can vary by degrees, which are all but the switches."""
+    return [name for name in scenario.inputs if not scenario.parameter(name).is_switch]
+
+
+def is_timing(scenario: Description, name: str) -> bool:
+    """Returns whether an input is the day on which something starts, or how long that lasts."""
+    return name in scenario.model.timings or name.startswith(("day@", "length@"))
+
+
+def is_lever(scenario: Description, name: str) -> bool:
+    """Returns whether an input is a choice of policy, as the day of a dated change is too."""
+    return scenario.parameter(name).lever or name.startswith("day@")
+
+
+# Proposing ranges
 
 
 def study_ranges(scenario: Description) -> Ranges:
-    """The declared ranges; failing any, each lever that is not 0, give or take a quarter."""
+    """Returns the ranges that the model declares, of the inputs that the past leaves open.
+
+    If there are none, each lever that is not 0 gets its value, give or take a quarter.
+    """
     model = scenario.model
     ranges = {
-        p.name: p.study for p in model.parameters if p.study and scenario.parameter(p.name).study
+        parameter.name: parameter.study
+        for parameter in model.parameters
+        if parameter.study and scenario.parameter(parameter.name).study
     }
-    if not ranges:
-        for lever in model.levers:
-            if value := scenario.values[lever.name]:
-                low, high = sorted((0.75 * value, 1.25 * value))
-                ranges[lever.name] = (max(low, lever.limits[0]), min(high, lever.limits[1]))
+    if ranges:
+        return ranges
+    for lever in model.levers:
+        value = scenario.values[lever.name]
+        if value:
+            least, most = lever.limits
+            low, high = sorted(multiple * value for multiple in DEFAULT_MULTIPLES)
+            ranges[lever.name] = (max(low, least), min(high, most))
     return ranges
 
 
 def suggested_range(scenario: Description, name: str) -> tuple[float, float]:
-    """A range to start from: the declared one, or else the value give or take a quarter."""
-    parameter, value = scenario.parameter(name), scenario[name]
+    """Returns an input's declared range, or else its value give or take a quarter.
+
+    If that ends at 0, as it does for a value of 0, it goes up to a tenth of the slider's top.
+    """
+    parameter = scenario.parameter(name)
     if parameter.study:
         return parameter.study
-    least, most = parameter.limits
-    key, _, place = name.partition("@")
-    if key in ("above", "below") and place:  # each keeps to its own side of the gap between them
-        terms = scenario.measures[in_measure(name) - 1].terms
-        middle = (terms["above"] + terms["below"]) / 2 if "below" in terms else -math.inf
-        least, most = (
-            (middle + 0.02 * (value - middle) if "below" in terms else least, most)
-            if key == "above"
-            else (least, middle)
-        )
+    value = scenario[name]
+    if name.startswith(_THRESHOLDS):
+        least, most = _threshold_limits(scenario, name)
         value = value or 1
-    low, high = sorted(float(f"{factor * value:.3g}") for factor in (0.75, 1.25))
-    return max(low, least), min(high or (parameter.slider or parameter.limits)[1] / 10, most)
+    else:
+        least, most = parameter.limits
+    low, high = sorted(float(f"{multiple * value:.3g}") for multiple in DEFAULT_MULTIPLES)
+    if not high:
+        _, slider_top = parameter.slider or parameter.limits
+        high = slider_top / 10
+    return max(low, least), min(high, most)
+
+
+def _threshold_limits(scenario: Description, name: str) -> tuple[float, float]:
+    """Returns limits that keep a measure's threshold on its side of the gap to the other one.
+
+    Then both thresholds can vary at once, and `below` always stays under `above`.
+    """
+    least, most = scenario.parameter(name).limits
+    terms = _terms_of_measure(scenario, name)
+    if "below" not in terms:
+        return least, most
+    middle = (terms["above"] + terms["below"]) / 2
+    if name.startswith("below"):
+        return least, middle
+    just_over_middle = middle + 0.02 * (scenario[name] - middle)
+    return just_over_middle, most
+
+
+def sweep_range(scenario: Description, name: str) -> tuple[float, float]:
+    """Returns the range over which an input is swept until the user chooses another."""
+    parameter = scenario.parameter(name)
+    if is_timing(scenario, name):
+        return _timing_sweep_range(scenario, name)
+    if name.startswith(_THRESHOLDS) and scenario[name] > 0:
+        return _threshold_sweep_range(scenario, name)
+    if parameter.lever and parameter.unit == "share" and parameter.scale == "linear":
+        return parameter.slider or parameter.limits
+    return suggested_range(scenario, name)
+
+
+def _timing_sweep_range(scenario: Description, name: str) -> tuple[float, float]:
+    """Returns a range from a timing's least value, with its present value in the middle.
+
+    A timing that is at its least gets half of the days that are left. The range ends by the
+    horizon, but is at least a day wide.
+    """
+    earliest, _ = scenario.parameter(name).limits
+    width = 2 * (scenario[name] - earliest)
+    if not width:
+        width = (scenario.days - earliest) / 2
+    latest = min(earliest + width, scenario.days)
+    return earliest, max(latest, earliest + 1)
+
+
+def _threshold_sweep_range(scenario: Description, name: str) -> tuple[float, float]:
+    """Returns a range for one of a measure's thresholds that stops short of the other one."""
+    terms = _terms_of_measure(scenario, name)
+    if name.startswith("above"):
+        floor = terms.get("below", 0)
+        ceiling = 3 * terms["above"]
+    else:
+        floor = 0
+        ceiling = terms["above"]
+    # The thresholds may not be equal, so each end moves a twentieth of the way to the value.
+    value = scenario[name]
+    low = floor + (value - floor) / 20
+    high = ceiling - (ceiling - value) / 20
+    return float(f"{low:.6g}"), float(f"{high:.6g}")
+
+
+def _terms_of_measure(scenario: Description, name: str) -> Mapping[str, float]:
+    """Returns the timings and thresholds of the measure that an input such as `above@m2` is in."""
+    return scenario.measures[in_measure(name) - 1].terms
+
+
+# Reading and checking ranges
 
 
 def read_range(name: str, text: str) -> tuple[float, float]:
-    """`LOW:HIGH`, as the command line and links spell a range."""
+    """Returns the ends of `LOW:HIGH`, which is how the command line and links spell a range."""
     low, colon, high = text.partition(":")
     if not colon:
         raise InputError(
@@ -58,6 +168,7 @@ def read_range(name: str, text: str) -> tuple[float, float]:
 
 
 def require_pair(name: str, ends: object) -> Sequence[object]:
+    """Returns `ends`, or raises InputError unless it is a tuple or list of two."""
     if not isinstance(ends, tuple | list) or len(ends) != 2:
         raise InputError(
             "{name:input} needs a low and a high value, not {ends:quoted}.",
@@ -70,7 +181,12 @@ def require_pair(name: str, ends: object) -> Sequence[object]:
 
 
 def checked_ranges(scenario: Description, vary: Mapping[str, tuple[float, float]] | None) -> Ranges:
-    vary = study_ranges(scenario) if vary is None else vary
+    """Returns the ranges in `vary` as floats, or the `study_ranges` for None.
+
+    Raises InputError unless there is at least one, and each rises within its input's limits.
+    """
+    if vary is None:
+        vary = study_ranges(scenario)
     if not isinstance(vary, Mapping):
         raise InputError(
             "vary must map names to (low, high), not be {vary:quoted}.",
@@ -80,10 +196,9 @@ def checked_ranges(scenario: Description, vary: Mapping[str, tuple[float, float]
         )
     ranges = {}
     for name in continuous_inputs(scenario, vary):
-        ends = require_pair(name, vary[name])
-        low, high = (scenario.parameter(name).checked(end, name) for end in ends)
+        parameter = scenario.parameter(name)
+        low, high = (parameter.checked(end, name) for end in require_pair(name, vary[name]))
         if low >= high:
-            fault = "has no width" if low == high else "is reversed"
             raise InputError(
                 "The range of {name:input}, {low:plain} to {high:plain}, {fault}. Give the low "
                 "value first, then a higher one.",
@@ -92,48 +207,15 @@ def checked_ranges(scenario: Description, vary: Mapping[str, tuple[float, float]
                 name=name,
                 low=low,
                 high=high,
-                fault=fault,
+                fault="has no width" if low == high else "is reversed",
             )
         ranges[name] = (low, high)
     return ranges
 
 
-def continuous(scenario: Description) -> list[str]:
-    return [name for name in scenario.inputs if not scenario.parameter(name).is_switch]
-
-
-def is_timing(scenario: Description, name: str) -> bool:
-    """Whether it is the day of a switch, or the time between two."""
-    return name in scenario.model.timings or name.startswith(("day@", "length@"))
-
-
-def is_lever(scenario: Description, name: str) -> bool:
-    return scenario.parameter(name).lever or name.startswith("day@")
-
-
-def sweep_range(scenario: Description, name: str) -> tuple[float, float]:
-    """Where a sweep starts: all of a share, the days of the run, or a range around the value."""
-    parameter = scenario.parameter(name)
-    if is_timing(scenario, name):
-        low = parameter.limits[0]
-        return low, max(
-            min(low + (2 * (scenario[name] - low) or (scenario.days - low) / 2), scenario.days),
-            low + 1,
-        )
-    if name.startswith(("above@m", "below@m")) and scenario[name] > 0:
-        terms = scenario.measures[in_measure(name) - 1].terms
-        above, below = terms["above"], terms.get("below", 0)
-        low, high = (below, 3 * above) if name.startswith("above") else (0, above)
-        return float(f"{low + (scenario[name] - low) / 20:.6g}"), float(
-            f"{high - (high - scenario[name]) / 20:.6g}"
-        )
-    if parameter.lever and parameter.unit == "share" and parameter.scale == "linear":
-        return parameter.slider or parameter.limits
-    return suggested_range(scenario, name)
-
-
 def continuous_inputs(scenario: Description, names: Iterable[str]) -> list[str]:
-    """Check that these inputs exist and can move by small amounts."""
+    """Returns the names, each once. Raises InputError unless all are inputs that vary by degrees,
+    and there is at least one."""
     names = listed(names)
     if not names:
         raise InputError("Name at least one input to vary.", "vary", code="nothing-varied")

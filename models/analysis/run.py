@@ -1,4 +1,8 @@
-"""One run: daily values, and the outcomes read from them."""
+"""Running one scenario: `simulate`, and the `Run` that holds its daily values and gives outcomes.
+
+A "figure" here is the engine's: a peak or an area, which lies on the curve between whole days and
+so cannot be read from daily values.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +15,7 @@ from numpy.typing import NDArray
 
 from ..common.arrays import Floats, Ints, frozen
 from ..common.errors import InputError, listed, require_name
+from ..declaration import Measure
 from ..description import Described, Description
 from ..description.outcomes import Outcome, UndefinedOutcome
 from ..engine.figures import Figure, Wanted
@@ -23,20 +28,27 @@ class Run(Generic[Described]):
     """A solved scenario. Its arrays are read-only, with one value a day from day 0."""
 
     scenario: Described
+    #: The days 0, 1 and so on, up to the horizon.
     day: Ints = field(repr=False)
+    #: The engine's `Curves.values` and `Curves.top_days`. Each array has one row, for the one run.
     _curves: Mapping[Wanted, Floats] = field(repr=False)
     _top_days: Mapping[Wanted, Floats] = field(repr=False, default_factory=dict)
 
     @staticmethod
     def of(scenario: Description, curves: Curves) -> "Run":
+        """Returns the run for what the engine computed on every day of this scenario."""
         return Run(scenario, frozen(np.arange(scenario.days + 1)), curves.values, curves.top_days)
 
     @property
     def series(self) -> Mapping[str, Floats]:
         """Each series by name. An undefined value, such as day 0's new infections, is NaN."""
-        reported = self.scenario.model.series_by_name
-        names = (name for name in self._curves if isinstance(name, str) and name in reported)
-        return MappingProxyType({name: frozen(self._curves[name][0]) for name in names})
+        model_series = self.scenario.model.series_by_name
+        curve_by_name = {
+            name: frozen(rows[0])
+            for name, rows in self._curves.items()
+            if isinstance(name, str) and name in model_series
+        }
+        return MappingProxyType(curve_by_name)
 
     @property
     def date(self) -> NDArray[np.datetime64] | None:
@@ -46,25 +58,39 @@ class Run(Generic[Described]):
 
     @property
     def periods(self) -> list[list[tuple[float, float | None]]]:
-        """For each measure, the (start, end) of each spell in force that starts within the horizon.
-        An end after the horizon is None."""
-        found = []
-        for k, measure in enumerate(self.scenario.measures, 1):
-            days = []
-            if measure.when and not measure.off:
-                switches = self._curves[switch_series(k)][0]
-                days = np.unique(switches[switches > 0]).tolist()
-            elif measure.day is not None and measure.length and not measure.off:
-                days = [measure.day, measure.day + measure.length]
-            days = [day for day in days if day <= self.scenario.days]
-            found.append(list(zip_longest(days[::2], days[1::2])))
-        return found
+        """For each measure, the (start, end) of each time in force that starts within the horizon.
+
+        An end after the horizon is None.
+        """
+        periods_by_measure = []
+        for number, measure in enumerate(self.scenario.measures, 1):
+            days = [day for day in self._switch_days(measure, number) if day <= self.scenario.days]
+            starts, ends = days[::2], days[1::2]
+            periods_by_measure.append(list(zip_longest(starts, ends)))
+        return periods_by_measure
+
+    def _switch_days(self, measure: Measure, number: int) -> list[float]:
+        """Returns the days on which a measure, counted from 1, starts and ends in turn."""
+        if measure.off:
+            return []
+        if measure.when:
+            # On each day this series holds the day of the measure's latest switch, if it has one.
+            switches = self._curves[switch_series(number)][0]
+            days: list[float] = np.unique(switches[switches > 0]).tolist()
+            return days
+        if measure.day is not None and measure.length:
+            return [measure.day, measure.day + measure.length]
+        return []
 
     def outcome(self, text: str | None = None) -> float:
-        """An outcome such as "cost" or "severe:peak". The default is the model's."""
+        """Returns an outcome such as "cost" or "severe:peak". The default is the model's.
+
+        Raises InputError if it is undefined, or needs a series that this run left out.
+        """
         outcome = self.scenario.outcome(text)
-        if figure := outcome.figure:
-            return float(outcome.value(self._having(figure).values, self.day)[0])
+        figure = outcome.figure
+        if figure:
+            return float(outcome.value(self._curves_with(figure).values, self.day)[0])
         for name in outcome.reads:
             if name not in self._curves:
                 raise InputError(
@@ -76,61 +102,80 @@ class Run(Generic[Described]):
                 )
         return float(outcome.value(self._curves, self.day)[0])
 
-    def time_of_peak(self, series: str) -> float:
-        """When the outcome `SERIES:peak` is reached, in days and their fractions."""
-        figure = self.scenario.outcome(f"{series}:peak").figure
-        assert figure
-        return float(self._having(figure).top_days[figure][0, 0])
-
-    def _having(self, figure: Figure) -> Curves:
-        """A figure that was not asked for with the run takes another."""
-        if figure in self._curves:
-            return Curves(dict(self._curves), {}, dict(self._top_days))
-        return solve(self.scenario.runs, [figure], [self.scenario.days])
-
     def outcomes(self, texts: Iterable[str]) -> dict[str, float]:
-        """Several outcomes. One that is undefined is NaN here, where `outcome` would refuse it."""
-        found = {}
+        """Returns several outcomes. One that is undefined is NaN, where `outcome` would raise."""
+        values = {}
         for text in texts:
             try:
-                found[text] = self.outcome(text)
+                values[text] = self.outcome(text)
             except UndefinedOutcome:
-                found[text] = np.nan
-        return found
+                values[text] = np.nan
+        return values
 
+    def time_of_peak(self, series: str) -> float:
+        """Returns when the outcome `SERIES:peak` is reached, in days and their fractions."""
+        figure = self.scenario.outcome(f"{series}:peak").figure
+        assert figure
+        return float(self._curves_with(figure).top_days[figure][0, 0])
 
-def checked_series(scenario: Description, series: Iterable[str] | None) -> list[str]:
-    """The series named, or else all but those of single groups and those that only flag days."""
-    model = scenario.model
-    if series is None:
-        return [s.name for s in model.series if s.name not in model.flags]
-    if not (names := listed(series)):
-        raise InputError("Name at least one series.", "series", code="no-series")
-    return [require_name(name, model.series_by_name, "series") for name in names]
-
-
-def switch_names(scenario: Description) -> list[str]:
-    """The series that `Run.periods` needs."""
-    return [switch_series(trigger.wiring.number) for trigger in scenario.runs.system.triggers]
+    def _curves_with(self, figure: Figure) -> Curves:
+        """Returns curves that hold a figure. It solves again if the run was not asked for it."""
+        if figure in self._curves:
+            return Curves(values=dict(self._curves), slopes={}, top_days=dict(self._top_days))
+        return solve(self.scenario.runs, [figure], [self.scenario.days])
 
 
 def simulate(
     scenario: Description, series: Sequence[str] | None = None, figures: Sequence[Figure] = ()
 ) -> Run:
-    """`figures` are found in the same pass, which saves a later one for each."""
+    """Returns the scenario's run, with the named `series` or else with all of them.
+
+    The run can always give the model's named outcomes and the measures' periods. Any `figures` are
+    computed in the same pass, which saves `Run.outcome` a pass for each.
+    """
     model = scenario.model
-    wanted = listed(model.series_by_name if series is None else series)
-    always = [*(outcome.name for outcome in model.outcomes), *switch_names(scenario)]
-    names = [require_name(n, model.series_by_name, "series") for n in wanted if n not in always]
-    names += always
-    return Run.of(scenario, solve(scenario.runs, [*names, *figures], range(scenario.days + 1)))
+    if series is None:
+        series = list(model.series_by_name)
+    always_kept = [*(outcome.name for outcome in model.outcomes), *switch_names(scenario)]
+    asked_for = [
+        require_name(name, model.series_by_name, "series")
+        for name in listed(series)
+        if name not in always_kept
+    ]
+    curves = solve(scenario.runs, [*asked_for, *always_kept, *figures], range(scenario.days + 1))
+    return Run.of(scenario, curves)
+
+
+def checked_series(scenario: Description, series: Iterable[str] | None) -> list[str]:
+    """Returns the names in `series`, each once, or raises InputError.
+
+    None stands for all the model's series, except those of single groups and those that flag days.
+    """
+    model = scenario.model
+    if series is None:
+        return [declared.name for declared in model.series if declared.name not in model.flags]
+    names = listed(series)
+    if not names:
+        raise InputError("Name at least one series.", "series", code="no-series")
+    return [require_name(name, model.series_by_name, "series") for name in names]
+
+
+def switch_names(scenario: Description) -> list[str]:
+    """Returns the engine's series of triggered measures' switches, which `Run.periods` reads."""
+    return [switch_series(trigger.wiring.number) for trigger in scenario.runs.system.triggers]
 
 
 def figures_of(outcomes: Iterable[Outcome]) -> list[Figure]:
-    return list(dict.fromkeys(figure for one in outcomes if (figure := one.figure)))
+    """Returns the peaks and areas that these outcomes need, each once."""
+    figures = (outcome.figure for outcome in outcomes)
+    return list(dict.fromkeys(figure for figure in figures if figure))
 
 
 def flagged_stretches(flag: Floats) -> list[tuple[int, int]]:
-    """The first and last day of each run of flagged days."""
+    """Returns the first and last day of each stretch of days on which a daily series is over 0.
+
+    They are plain pairs, because they go to the browser as JSON.
+    """
     edges = np.flatnonzero(np.diff(flag > 0, prepend=False, append=False)).tolist()
-    return [(first, after - 1) for first, after in zip(edges[::2], edges[1::2], strict=True)]
+    first_days, days_after = edges[::2], edges[1::2]
+    return [(first, after - 1) for first, after in zip(first_days, days_after, strict=True)]

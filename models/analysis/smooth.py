@@ -1,7 +1,13 @@
-"""Curves between whole days, for charts that would otherwise look jagged or hide a peak."""
+"""Curves between whole days, for charts that would otherwise look jagged or hide a peak.
+
+A chart usually joins the values on whole days. That is not enough if the run has only a few of
+them, or if a series rises and falls so fast that its peak lies well above the days on either side.
+Such a peak is "hidden".
+"""
 
 import contextlib
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,33 +16,53 @@ from ..common.errors import InputError
 from ..common.messages import Message
 from ..description import Description
 from ..engine.solve import solve_between_days
-from . import sampling
+from .batches import run_in_chunks
 from .ranges import Ranges
 from .run import simulate
-from .uncertainty import percentiles, usual_draws
+from .sampling import DEFAULT_SEED, uncertain_points
+from .uncertainty import default_draw_count, percentiles
 
 #: A chart hides a peak if its curve stays under this share of it.
-SHOWN = 0.99
-#: A curve is drawn through at most so many points. They are a power of two to each day.
-MOST_POINTS = 4096
+LEAST_SHARE_SHOWN = 0.99
+#: A curve is drawn through at most so many points. Their number in a day is a power of two.
+MAX_POINTS = 4096
+#: The longest horizons that look jagged: in days, and in any other unit of time.
+JAGGED_DAYS = 60
+JAGGED_OTHER_UNITS = 200
+#: Solving between days takes about as much memory for a point as this many whole days do.
+DAYS_OF_MEMORY_PER_POINT = 8
+
+
+class WholeDayCurve(NamedTuple):
+    """A series on whole days, and what a chart of it would miss."""
+
+    values: Floats
+    #: The series' peak by its outcome's name, if it is hidden. Otherwise this is empty.
+    hidden_peaks: dict[str, float]
 
 
 def is_jagged(scenario: Description) -> bool:
-    """Whether a model from text has too few whole units in its horizon to be drawn by them."""
+    """Returns whether a model from text has too few whole units of time to be drawn by them."""
     model = scenario.model
-    most = 60 if model.time_unit == "day" else 200
-    return not model.origin.has_chosen_horizon and not scenario.today and scenario.days <= most
+    if model.origin.has_chosen_horizon or scenario.today:
+        return False
+    longest_jagged = JAGGED_DAYS if model.time_unit == "day" else JAGGED_OTHER_UNITS
+    return scenario.days <= longest_jagged
 
 
 def hidden_peaks(
     scenario: Description, outcomes: Mapping[str, float], drawn: Mapping[str, Floats]
 ) -> dict[str, float]:
-    """Those of the `outcomes` that are peaks which the `drawn` curves fall short of."""
+    """Returns the peaks among `outcomes` that the `drawn` curves of their series fall short of.
+
+    Daily counts are drawn by the day whatever their peaks, so they are left out.
+    """
     hidden = {}
     for name, curve in drawn.items():
         peak = outcomes.get(f"{name}:peak", np.nan)
         is_count = scenario.model.series_by_name[name].daily
-        if peak > 0 and not is_count and np.fmax.reduce(curve) < SHOWN * peak:
+        # fmax skips the days on which the series is undefined.
+        if peak > 0 and not is_count and np.fmax.reduce(curve) < LEAST_SHARE_SHOWN * peak:
             hidden[f"{name}:peak"] = peak
     return hidden
 
@@ -44,61 +70,79 @@ def hidden_peaks(
 def smooth(
     scenario: Description, series: Sequence[str], peaks: Mapping[str, float]
 ) -> dict[str, Floats]:
-    """Some series at even steps from 0 to the horizon: close enough, if possible, to show the
-    outcomes `peaks`. Daily counts are left out, since they are drawn by the day."""
-    days = scenario.days
+    """Returns series at evenly spaced times from 0 to the horizon, several to a day.
+
+    The times are close enough, if possible, to show the outcomes in `peaks`. Daily counts are left
+    out, since they are drawn by the day. So is everything if the run cannot be followed between
+    days, and then whole days must do.
+    """
     names = [name for name in series if not scenario.model.series_by_name[name].daily]
-    finest = 2 ** int(np.log2(MOST_POINTS / days))
     curves: dict[str, Floats] = {}
-    for each_day in sorted({min(32 if days <= 20 else 8, finest), finest}):
-        times = np.arange(each_day * days + 1) / each_day
+    for points_per_day in _resolutions(scenario.days):
+        times = np.arange(points_per_day * scenario.days + 1) / points_per_day
         try:
             solved = solve_between_days(scenario.runs, names, times)
-        except InputError:  # whole days must do
+        except InputError:
             break
-        curves = {name: runs[0] for name, runs in solved.items()}
+        curves = {name: rows[0] for name, rows in solved.items()}
         if not hidden_peaks(scenario, peaks, curves):
             break
     return curves
 
 
-def on_whole_days(scenario: Description, series: str) -> tuple[Floats, dict[str, float]]:
-    """One series' daily values, and its peak if those hide it, as `hidden_peaks` has that."""
+def _resolutions(days: int) -> list[int]:
+    """Returns the numbers of points a day to try in turn: enough for the eye, then the most."""
+    finest = 2 ** int(np.log2(MAX_POINTS / days))
+    enough_for_the_eye = 32 if days <= 20 else 8
+    if enough_for_the_eye < finest:
+        return [enough_for_the_eye, finest]
+    return [finest]
+
+
+def on_whole_days(scenario: Description, series: str) -> WholeDayCurve:
+    """Returns one series' daily values, and its peak if those hide it."""
     peak = scenario.outcome(f"{series}:peak")
+    # The peak takes a pass of its own. In this one it would change the steps of a rough series such
+    # as Rt, and so the last digits of its daily values, and its failure would lose the curve too.
     run = simulate(scenario, [series])
-    daily, peaks = run.series[series], {}
+    daily_values = run.series[series]
+    peaks = {}
     if not peak.series.daily:
         with contextlib.suppress(InputError):  # a curve that has no peak hides none
             peaks[peak.text] = run.outcome(peak.text)
-    return daily, hidden_peaks(scenario, peaks, {series: daily})
+    return WholeDayCurve(daily_values, hidden_peaks(scenario, peaks, {series: daily_values}))
 
 
 def drawn_curve(scenario: Description, series: str) -> Floats:
-    """One series as a chart should draw it: by the day, or else at even steps of less."""
-    daily, hidden = on_whole_days(scenario, series)
-    finer = smooth(scenario, [series], hidden) if hidden or is_jagged(scenario) else {}
-    return finer.get(series, daily)
+    """Returns one series as a chart should draw it: on whole days if those will do, or `smooth`."""
+    daily_values, hidden = on_whole_days(scenario, series)
+    if hidden or is_jagged(scenario):
+        return smooth(scenario, [series], hidden).get(series, daily_values)
+    return daily_values
 
 
 def smooth_bands(
     scenario: Description, ranges: Ranges, series: Sequence[str], points: int
 ) -> dict[str, dict[int, Floats]]:
-    """The percentiles of `Scenario.bands`, at so many even steps from 0 to the horizon."""
-    times, draws = np.linspace(0, scenario.days, points), usual_draws(scenario, ranges)
-    varied, values = sampling.uncertain_points(scenario, ranges, draws, sampling.DEFAULT_SEED)
-    chunks = sampling.in_chunks(
+    """Returns the percentiles of `Scenario.bands`, at `points` even times from 0 to the horizon."""
+    times = np.linspace(0, scenario.days, points)
+    draws = uncertain_points(scenario, ranges, default_draw_count(scenario, ranges), DEFAULT_SEED)
+    chunks = run_in_chunks(
         scenario,
-        varied,
-        values,
-        8 * points,
+        draws.inputs,
+        draws.values,
         lambda runs: solve_between_days(runs, series, times),
-        0,
+        days_kept=DAYS_OF_MEMORY_PER_POINT * points,
     )
-    return {name: percentiles(np.vstack([chunk[name] for chunk in chunks]).T) for name in series}
+    bands = {}
+    for name in series:
+        curves = np.vstack([chunk[name] for chunk in chunks])  # (draws, times)
+        bands[name] = percentiles(curves.T)
+    return bands
 
 
 def missed_peaks(hidden: Mapping[str, float]) -> list[Message]:
-    """Warnings of `hidden_peaks` that even the smooth curves do not reach."""
+    """Returns a warning for each of the `hidden_peaks` that even the smooth curves do not reach."""
     return [
         Message(
             "{name:series} reaches {peak:plain}, but too briefly for the chart to show it. The "

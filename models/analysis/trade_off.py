@@ -1,14 +1,20 @@
-"""Harm against burden: what each of several scenarios costs, and which are beaten on both."""
+"""Harm against burden: what each of several scenarios costs, and which are beaten on both.
+
+Harm is what the epidemic does, such as deaths, and burden is what the response costs, such as days
+of restriction. One scenario "dominates" another if it is lower in one and no higher in the other.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..common.arrays import Floats, frozen
 from ..common.errors import InputError
+from ..declaration import Parameter, Section
 from ..description import Description
 from .ranges import sweep_range
 from .run import Run, simulate
@@ -16,88 +22,149 @@ from .run import Run, simulate
 #: A burden that every model has. See `effort`.
 EFFORT = "effort"
 SWEPT_POINTS = 17
+#: A difference under this share of the largest value is within the integration's error: a tie.
+NOISE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class TradeOff:
-    """An entry for each scenario, followed by one for each of the `swept` values."""
+    """Harm and burden, with an entry for each scenario and then for each of the `swept` values."""
 
     harm: Floats
     burden: Floats
     #: Whether another entry is lower in one of the two, and no higher in the other.
     dominated: NDArray[np.bool_]
-    #: For each, the entry with the least harm of those that dominate it, or else itself.
+    #: The index of the entry with the least harm of those that dominate it, or else its own index.
     better: NDArray[np.int64]
+    #: The values that the swept input took. It is empty if none was swept.
     swept: Floats
 
 
-def effort(run: Run) -> float:
-    """The days for which levers are held away from doing nothing, each weighted by how far.
+class _Override(NamedTuple):
+    """Values that replace the scenario's own from the day `start` up to the day `end`."""
 
-    A lever with no level of doing nothing counts by its share of the preset's value. One that
-    acts in a window, such as a quarantine's, counts only then.
-    """
-    scenario: Description = run.scenario
-    model, usual, days = scenario.model, scenario.past_values, scenario.days
-    spells: list[tuple[float, float, Mapping[str, float]]] = [
-        (day, days, values) for day, values in sorted(scenario.changes, key=lambda c: c.day)
-    ]
-    for measure, periods in zip(scenario.measures, run.periods, strict=True):
-        spells += [(start, days if end is None else end, measure.set) for start, end in periods]
-    windows = {
-        w.start.section: (scenario[w.start.name], scenario[w.start.name] + scenario[w.length.name])
-        for w in model.windows
-    }
-    edges = {
-        day
-        for span in (*(s[:2] for s in spells), *windows.values())
-        for day in span
-        if scenario.today < day < days
-    }
-    levers = [
-        scenario.parameter(name) for name in scenario.policy_levers if scenario.can_change(name)
-    ]
-    total = 0.0
-    for start, end in pairwise(sorted({scenario.today, days, *edges})):
-        values = dict(scenario.values)
-        for first, last, own in spells:
-            values |= own if first <= start < last else {}
-        for lever in levers:
-            opens, closes = windows.get(lever.section, (0, days))
-            rest = usual[lever.name] if lever.idle is None else lever.idle
-            size = 1 if lever.unit == "share" else abs(rest) or (lever.slider or lever.limits)[1]
-            total += (
-                (opens <= start < closes) * (end - start) * abs(values[lever.name] - rest) / size
-            )
-    return total
-
-
-def _varied(scenario: Description, name: str) -> dict[float, Description]:
-    """Over the input's usual range, without the values that are impossible there."""
-    found = {}
-    for value in np.linspace(*sweep_range(scenario, name), SWEPT_POINTS).tolist():
-        try:
-            found[float(f"{value:.4g}")] = scenario.replace(set={name: float(f"{value:.4g}")})
-        except InputError:
-            continue
-    return found
+    start: float
+    end: float
+    values: Mapping[str, float]
 
 
 def trade_off(
     scenarios: Sequence[Description], harm: str, burden: str, sweep: tuple[int, str] | None
 ) -> TradeOff:
-    varied = _varied(scenarios[sweep[0]], sweep[1]) if sweep else {}
-    points = []
-    for scenario in (*scenarios, *varied.values()):
-        asked = [scenario.outcome(text) for text in (harm, burden) if text != EFFORT]
-        run = simulate(scenario, [name for outcome in asked for name in outcome.reads])
-        points.append([effort(run) if t == EFFORT else run.outcome(t) for t in (harm, burden)])
-    values = np.array(points)
-    # Differences within the integration's own error are ties.
-    gaps, noise = values[:, None] - values, 1e-6 * np.nan_to_num(np.abs(values)).max(axis=0)
-    beats = (gaps >= -noise).all(axis=2) & (gaps > noise).any(axis=2)
-    dominated = beats.any(axis=1)
-    better = np.where(
-        dominated, np.where(beats, values[:, 0], np.inf).argmin(axis=1), range(len(values))
+    """Returns the scenarios' harms and burdens. `Comparison.trade_off` documents the arguments."""
+    copy_by_value: dict[float, Description] = {}
+    if sweep:
+        index, name = sweep
+        copy_by_value = _swept_copies(scenarios[index], name)
+    entries = [*scenarios, *copy_by_value.values()]
+    scores = np.array([_score(scenario, [harm, burden]) for scenario in entries])
+    harms, burdens = scores.T
+
+    is_beaten_by = _dominance(scores)
+    dominated = np.asarray(is_beaten_by.any(axis=1))
+    least_harmful_rival = np.where(is_beaten_by, harms, np.inf).argmin(axis=1)
+    return TradeOff(
+        harm=frozen(harms),
+        burden=frozen(burdens),
+        dominated=frozen(dominated),
+        better=frozen(np.where(dominated, least_harmful_rival, range(len(entries)))),
+        swept=frozen(np.array(list(copy_by_value), float)),
     )
-    return TradeOff(*map(frozen, (*values.T, dominated, better, np.array(list(varied), float))))
+
+
+def _swept_copies(scenario: Description, name: str) -> dict[float, Description]:
+    """Returns copies of the scenario by their value of one input, leaving out impossible ones."""
+    low, high = sweep_range(scenario, name)
+    copies = {}
+    for exact in np.linspace(low, high, SWEPT_POINTS).tolist():
+        value = float(f"{exact:.4g}")
+        try:
+            copies[value] = scenario.replace(set={name: value})
+        except InputError:
+            continue
+    return copies
+
+
+def _score(scenario: Description, texts: Sequence[str]) -> list[float]:
+    """Returns the value of each outcome in `texts`, among which may be `EFFORT`."""
+    series: list[str] = []
+    for text in texts:
+        if text != EFFORT:
+            series += scenario.outcome(text).reads
+    run = simulate(scenario, series)
+    return [effort(run) if text == EFFORT else run.outcome(text) for text in texts]
+
+
+def _dominance(scores: Floats) -> NDArray[np.bool_]:
+    """Returns (i, j): whether entry j dominates entry i, from scores of shape (entries, 2)."""
+    excess = scores[:, np.newaxis] - scores
+    tolerance = NOISE * np.nan_to_num(np.abs(scores)).max(axis=0)
+    is_never_lower = (excess >= -tolerance).all(axis=2)
+    is_ever_higher = (excess > tolerance).any(axis=2)
+    return np.asarray(is_never_lower & is_ever_higher)
+
+
+def effort(run: Run) -> float:
+    """Returns the days for which levers are held away from doing nothing, weighted by how far.
+
+    A lever with no level of doing nothing counts by its share of the preset's value. One that acts
+    in a window, such as a quarantine's, counts only then.
+    """
+    scenario: Description = run.scenario
+    overrides = _overrides(run)
+    window_by_section = _windows(scenario)
+    levers = [
+        scenario.parameter(name) for name in scenario.policy_levers if scenario.can_change(name)
+    ]
+
+    # Between two neighbouring edges, every lever holds still.
+    edges: set[float] = {scenario.today, scenario.days}
+    spans = [(override.start, override.end) for override in overrides]
+    for span in (*spans, *window_by_section.values()):
+        edges.update(day for day in span if scenario.today < day < scenario.days)
+
+    total = 0.0
+    for start, end in pairwise(sorted(edges)):
+        in_force = dict(scenario.values)
+        for override in overrides:
+            if override.start <= start < override.end:
+                in_force |= override.values
+        for lever in levers:
+            opens, closes = window_by_section.get(lever.section, (0, scenario.days))
+            if opens <= start < closes:
+                idle = scenario.past.values[lever.name] if lever.idle is None else lever.idle
+                distance = abs(in_force[lever.name] - idle)
+                total += (end - start) * distance / _unit_of_effort(lever, idle)
+    return total
+
+
+def _overrides(run: Run) -> list[_Override]:
+    """Returns the run's dated changes and then its measures' periods. Of two, the later holds."""
+    scenario: Description = run.scenario
+    overrides = [
+        _Override(change.day, scenario.days, change.set)
+        for change in sorted(scenario.changes, key=lambda change: change.day)
+    ]
+    for measure, periods in zip(scenario.measures, run.periods, strict=True):
+        for start, end in periods:
+            overrides.append(_Override(start, scenario.days if end is None else end, measure.set))
+    return overrides
+
+
+def _windows(scenario: Description) -> dict[Section, tuple[float, float]]:
+    """Returns the days on which each window opens and closes, by the section of its levers."""
+    windows = {}
+    for window in scenario.model.windows:
+        opens = scenario[window.start.name]
+        windows[window.start.section] = (opens, opens + scenario[window.length.name])
+    return windows
+
+
+def _unit_of_effort(lever: Parameter, idle: float) -> float:
+    """Returns the distance from its `idle` level at which a day of a lever is an effort of 1."""
+    if lever.unit == "share":
+        return 1
+    if idle:
+        return abs(idle)
+    _, slider_top = lever.slider or lever.limits
+    return slider_top

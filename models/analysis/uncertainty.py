@@ -11,8 +11,9 @@ from ..description import Description
 from ..engine.runs import Runs
 from ..engine.solve import solve
 from . import sampling
+from .batches import run_in_chunks
 from .progress import Progress
-from .ranges import checked_ranges
+from .ranges import Ranges, checked_ranges
 from .run import checked_series
 
 DEFAULT_DRAWS = 256
@@ -21,7 +22,11 @@ PERCENTILES = (5, 25, 50, 75, 95)
 
 @dataclass(frozen=True, eq=False)
 class Bands:
+    """Daily percentiles of some series, over many runs with drawn inputs."""
+
+    #: The (low, high) of each input that was drawn from a range.
     ranges: Mapping[str, tuple[float, float]]
+    #: The number of runs.
     draws: int
     seed: int
     day: Ints = field(repr=False)
@@ -30,18 +35,23 @@ class Bands:
 
 
 def percentiles(draws: Floats) -> dict[int, Floats]:
-    """Over the last axis, as `np.percentile` gives them. One sort is several times faster."""
+    """Returns each of the `PERCENTILES` over the last axis, which needs two entries or more.
+
+    They equal those of `np.percentile`, but one sort is several times faster.
+    """
     ordered = np.sort(draws)
-    found = {}
+    last_rank = ordered.shape[-1] - 1
+    has_nan = np.isnan(ordered[..., last_rank])  # NaN sorts last
+    by_percent = {}
     for percent in PERCENTILES:
-        below, part = divmod((ordered.shape[-1] - 1) * percent, 100)
-        low, high = ordered[..., below], ordered[..., below + 1]
-        undefined = np.isnan(ordered[..., -1])
-        found[percent] = frozen(np.where(undefined, np.nan, low + (high - low) * part / 100))
-    return found
+        rank, hundredths = divmod(last_rank * percent, 100)
+        below, above = ordered[..., rank], ordered[..., rank + 1]
+        interpolated = below + (above - below) * hundredths / 100
+        by_percent[percent] = frozen(np.where(has_nan, np.nan, interpolated))
+    return by_percent
 
 
-def usual_draws(scenario: Description, ranges: Mapping[str, object]) -> int:
+def default_draw_count(scenario: Description, ranges: Mapping[str, object]) -> int:
     """Returns the number of draws to take: a calibration's own, unless there are ranges too."""
     if ranges or not scenario.past.draw_count:
         return DEFAULT_DRAWS
@@ -50,25 +60,41 @@ def usual_draws(scenario: Description, ranges: Mapping[str, object]) -> int:
 
 def bands(
     scenario: Description,
+    *,
     vary: Mapping[str, tuple[float, float]] | None,
     series: Sequence[str] | None,
     draws: int | None,
     seed: int,
     progress: Progress | None,
 ) -> Bands:
-    ranges = checked_ranges(scenario, vary or {}) if vary or not scenario.past.draw_count else {}
-    names, days = checked_series(scenario, series), np.arange(scenario.days + 1)
-    draws = sampling.checked_samples(draws, usual_draws(scenario, ranges), name="draws")
-    sampling.require_room(draws * len(days) * len(names))
+    """Returns the bands of some series. `Scenario.bands` documents the arguments."""
+    ranges: Ranges = {}
+    if vary or not scenario.past.draw_count:
+        ranges = checked_ranges(scenario, vary or {})  # it refuses to vary nothing
+    names = checked_series(scenario, series)
+    days = np.arange(scenario.days + 1)
+    draw_count = sampling.checked_samples(draws, default_draw_count(scenario, ranges), name="draws")
+    sampling.require_room(draw_count * len(days) * len(names))
 
     def evaluate(runs: Runs) -> Floats:
-        return np.array([curves.T for curves in solve(runs, names, days).values.values()])
+        """Returns (series, days, runs)."""
+        curves = solve(runs, names, days).values
+        return np.array([curves[name].T for name in names])
 
-    varied, points = sampling.uncertain_points(scenario, ranges, draws, seed)
-    chunks = sampling.in_chunks(scenario, varied, points, len(days), evaluate, 0, progress=progress)
-    found = percentiles(np.concatenate(chunks, axis=2))
-    by_name = {
-        name: MappingProxyType({percent: rows[i] for percent, rows in found.items()})
-        for i, name in enumerate(names)
-    }
-    return Bands(MappingProxyType(ranges), draws, seed, frozen(days), MappingProxyType(by_name))
+    inputs, points = sampling.uncertain_points(scenario, ranges, draw_count, seed)
+    chunks = run_in_chunks(
+        scenario, inputs, points, evaluate, days_kept=len(days), progress=progress
+    )
+    by_percent = percentiles(np.concatenate(chunks, axis=2))
+    by_series = {}
+    for i, name in enumerate(names):
+        by_series[name] = MappingProxyType(
+            {percent: curves[i] for percent, curves in by_percent.items()}
+        )
+    return Bands(
+        ranges=MappingProxyType(ranges),
+        draws=draw_count,
+        seed=seed,
+        day=frozen(days),
+        series=MappingProxyType(by_series),
+    )

@@ -1,120 +1,89 @@
-"""A fit's least-squares problem: the model against observations, with its exact Jacobian."""
+"""A fit's least-squares problem: the model against observations, with its exact Jacobian.
+
+What is estimated is "free". That may be any of the scenario's inputs, and also a reporting
+fraction, which is the share of a series that the data count. Throughout this package, `values` is
+an array with an entry for each free quantity, in its own unit, and a `position` is the same point
+in the unit cube, whose sides are the bounds. Searches move in that cube.
+"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..analysis.observed import require_observations
-from ..analysis.ranges import checked_ranges, require_pair
+from ..analysis.ranges import Ranges, checked_ranges, require_pair
 from ..common.arrays import Floats, Ints
 from ..common.errors import InputError, require_name, require_number
 from ..data.observations import Observations
 from ..description import Description
 from ..engine.runs import Runs
 from ..engine.solve import solve
+from .targets import usable_target
 
+#: The error models, which say how a difference between the model and the data becomes a residual.
 ERRORS = ("gaussian", "poisson", "log")
-#: The share of the model's series that the data count. `reporting_SERIES` is that of one series.
+#: The name of the reporting fraction of all series. `reporting_SERIES` is that of one series.
 REPORTING = "reporting"
+LEAST_REPORTING = 1e-9
+#: Positive bounds whose ratio is this or more are spaced by their logarithm.
+LOG_SPACING_RATIO = 100
+#: This share of the largest observation is added to the model, so that ratios to it are finite.
+MODEL_FLOOR = 1e-12
+#: Within this relative gap the deviance loses its digits, and its Taylor series is used.
+SMALL_GAP = 1e-4
 
 
-@dataclass(frozen=True)
-class Target:
-    """The observations of one series that a fit uses, on the scenario's days."""
+class Linearisation(NamedTuple):
+    """The residuals at some values, and their derivatives."""
 
-    day: Ints
-    value: Floats
-    span: Ints
-    left_out: int = 0
-
-    @property
-    def first(self) -> Ints:
-        return self.day - self.span // 2
-
-    @property
-    def last(self) -> Ints:
-        return self.first + self.span - 1
-
-    @cached_property
-    def _weights(self) -> Any:
-        from scipy.sparse import csr_array
-
-        ends = np.cumsum([0, *self.span])
-        days = np.arange(ends[-1]) + (self.first - ends[:-1]).repeat(self.span)
-        return csr_array((1 / self.span.repeat(self.span), days, ends))
-
-    def of(self, daily: Floats) -> Floats:
-        """What each observation measures of a model's rows for days 0, 1 and so on: their mean
-        over its span. In a fast outbreak that differs from the middle day's row."""
-        return np.asarray(self._weights @ daily[: self._weights.shape[1]])
-
-    def only(self, kept: NDArray[np.bool_]) -> "Target":
-        left_out = self.left_out + int((~kept).sum())
-        return Target(self.day[kept], self.value[kept], self.span[kept], left_out)
+    #: (observations,).
+    residuals: Floats
+    #: (observations, free quantities).
+    jacobian: Floats
 
 
-def misfit(errors: str, model: Floats, data: Floats) -> tuple[Floats, Floats]:
-    """Residuals, and their slopes by the model's values.
+class ReportedCurve(NamedTuple):
+    """A series as the data would count it: the model's, times its reporting fraction."""
 
-    Poisson's are deviance residuals, whose least squares are the maximum likelihood.
-    """
+    #: (days,).
+    values: Floats
+    #: (days, free quantities).
+    slopes: Floats
+
+
+def _misfit(errors: str, model: Floats, data: Floats) -> tuple[Floats, Floats]:
+    """Returns the residuals under an error model, and the slope of each by the model's value."""
     if errors == "gaussian":
         return model - data, np.ones(model.shape)
-    floor = 1e-12 * (data.max() or 1)
-    model = np.maximum(model, 0) + floor
+    model = np.maximum(model, 0) + MODEL_FLOOR * (data.max() or 1)
     if errors == "log":
         return np.log(model / data), 1 / model
+    return _poisson_misfit(model, data)
+
+
+def _poisson_misfit(model: Floats, data: Floats) -> tuple[Floats, Floats]:
+    """Returns deviance residuals and their slopes. Their least squares are the maximum likelihood.
+
+    Each is written as Pearson's residual times a ratio, which tends to 1 as the model nears the
+    data. There the usual formula for the slope gives 0 / 0.
+    """
     gap = data / model - 1
     with np.errstate(all="ignore"):
-        # The residual over that of Pearson, which tends to 1 where the formula gives 0 / 0.
-        deviance = 2 * (np.where(data > 0, (1 + gap) * np.log(data / model), 0) - gap)
-        ratio = np.where(np.abs(gap) < 1e-4, 1 - gap / 6, np.sqrt(deviance) / np.abs(gap))
-    return -gap * np.sqrt(model) * ratio, 1 / (np.sqrt(model) * ratio)
-
-
-def first_date(observed: Mapping[str, Observations]) -> date | None:
-    dates = (found.start for found in observed.values() if found.start)
-    return min(dates, default=None)
-
-
-def _target(scenario: Description, name: str, found: Observations, errors: str) -> Target:
-    every = Target(found.days_from(scenario.start_date), found.value, found.span)
-    earliest = int(scenario.model.series_by_name[name].daily)
-    usable = (every.first >= earliest) & (every.last <= scenario.days)
-    if not usable.any():
-        span = found.day if found.date is None else found.date
-        start = scenario.start_date or "day 0"
-        raise InputError(
-            "The data for {name:series} run from {first} to {last}, and miss the scenario's "
-            "{days:,} days from {start}. Change its start date or its horizon.",
-            "start_date",
-            code="data-miss-horizon",
-            name=name,
-            first=span[0],
-            last=span[-1],
-            days=scenario.days,
-            start=start,
-        )
-    if errors != "gaussian":
-        usable &= found.value > 0 if errors == "log" else found.value >= 0
-    if not usable.any() or not np.abs(found.value).max() < 1e30:
-        raise InputError(
-            "The values for {name:series} are too large, or too low for {errors} errors.",
-            name,
-            code="data-unusable",
-            name=name,
-            errors=errors,
-        )
-    return every.only(usable)
+        log_term = np.where(data > 0, (1 + gap) * np.log(data / model), 0)
+        deviance_over_model = 2 * (log_term - gap)
+        exact_ratio = np.sqrt(deviance_over_model) / np.abs(gap)
+        ratio = np.where(np.abs(gap) < SMALL_GAP, 1 - gap / 6, exact_ratio)
+    pearson = -gap * np.sqrt(model)
+    return pearson * ratio, 1 / (np.sqrt(model) * ratio)
 
 
 class Problem:
-    """Searches move in the unit cube. Bounds that span a hundredfold are spaced by logarithm."""
+    """The checked scenario, observations and bounds of a fit, with the residuals at any values.
+
+    `Scenario.fit` documents the arguments.
+    """
 
     def __init__(
         self,
@@ -131,128 +100,178 @@ class Problem:
             )
         scenario = scenario.without_past()
         if scenario.start_date is None:
-            scenario = scenario.replace(start_date=first_date(observed))
-        self.scenario, self.errors = scenario, require_name(errors, ERRORS, "error model")
-        self.reporting = require_number(REPORTING, reporting, 1e-9, 1)
-        self.targets = {n: _target(scenario, n, found, errors) for n, found in observed.items()}
-        self.data = np.concatenate([target.value for target in self.targets.values()])
+            scenario = scenario.replace(start_date=_first_date(observed))
+        self.scenario = scenario
+        self.errors = require_name(errors, ERRORS, "error model")
+        self._fixed_reporting = require_number(REPORTING, reporting, LEAST_REPORTING, 1)
 
-        factors = {REPORTING, *(f"{REPORTING}_{name}" for name in observed)}
-        own = {name: ends for name, ends in free.items() if name not in factors}
-        self.inputs = list(own)
-        bounds = checked_ranges(scenario, own) if own else {}
-        for name in (name for name in free if name in factors):
-            low, high = (require_number(name, end, 0, 1) for end in require_pair(name, free[name]))
-            if low >= high:
-                raise InputError(
-                    "The bounds of {name:input}, {low:plain} to {high:plain}, must rise.",
-                    name,
-                    code="bounds-order",
-                    name=name,
-                    low=low,
-                    high=high,
-                )
-            bounds[name] = (low, high)
-        self.bounds, self.names = bounds, list(bounds)
-        if len(self.data) <= len(bounds):
+        #: The observations that are used, by series, and all their values in one array.
+        self.targets = {
+            name: usable_target(scenario, name, observations, errors)
+            for name, observations in observed.items()
+        }
+        self.data = self._all_observed_values()
+        #: The days that a run must cover, from day 0 to the last that is observed.
+        self.days = np.arange(max(target.last_day.max() for target in self.targets.values()) + 1)
+
+        fractions = {REPORTING, *(f"{REPORTING}_{name}" for name in observed)}
+        #: The free inputs of the scenario. They come before any reporting fractions in `names`.
+        self.inputs = [name for name in free if name not in fractions]
+        #: The bounds and names of all the free quantities, in the order of `values`.
+        self.bounds = _checked_bounds(scenario, free, self.inputs)
+        self.names = list(self.bounds)
+        if len(self.data) <= len(self.names):
             raise InputError(
                 "{observations} usable observations cannot settle {free} free inputs. Free fewer, "
                 "or use more days.",
                 "free",
                 code="too-few-observations",
                 observations=len(self.data),
-                free=len(bounds),
+                free=len(self.names),
             )
-        self.low, self.high = np.array(list(bounds.values())).T
-        self.logs = (self.low > 0) & (self.high >= 100 * self.low)
-        self.origin = self._spaced(self.low)
-        self.width = self._spaced(self.high) - self.origin
-        self.days = np.arange(max(target.last.max() for target in self.targets.values()) + 1)
+
+        self.low, self.high = np.array(list(self.bounds.values())).T
+        self._is_logarithmic = (self.low > 0) & (self.high >= LOG_SPACING_RATIO * self.low)
+        self._spaced_low = self._spaced(self.low)
+        self._spaced_width = self._spaced(self.high) - self._spaced_low
+
+    def _all_observed_values(self) -> Floats:
+        return np.concatenate([target.value for target in self.targets.values()])
+
+    # Between values and positions in the unit cube
 
     def _spaced(self, values: Floats) -> Floats:
-        return np.where(self.logs, np.log(np.where(self.logs, values, 1)), values)
+        """Returns the values on the scale along which the cube is even: logarithmic or linear."""
+        logarithms = np.log(np.where(self._is_logarithmic, values, 1))  # the others may be 0
+        return np.where(self._is_logarithmic, logarithms, values)
 
-    def values_at(self, unit: Floats) -> Floats:
-        spaced = self.origin + unit * self.width
-        values: Floats = np.where(self.logs, np.exp(np.where(self.logs, spaced, 0)), spaced)
+    def values_at(self, position: Floats) -> Floats:
+        """Returns the values at a position in the cube, or at each of several rows of them."""
+        spaced = self._spaced_low + position * self._spaced_width
+        exponentials = np.exp(np.where(self._is_logarithmic, spaced, 0))  # the others may overflow
+        values: Floats = np.where(self._is_logarithmic, exponentials, spaced)
         return values.clip(self.low, self.high)
 
-    def stretch(self, values: Floats) -> Floats:
-        """How fast each value changes with its place in the cube."""
-        return self.width * np.where(self.logs, values, 1)
+    def position_of(self, values: Floats) -> Floats:
+        position: Floats = (self._spaced(values) - self._spaced_low) / self._spaced_width
+        return position
 
-    def place_of(self, values: Floats) -> Floats:
-        place: Floats = (self._spaced(values) - self.origin) / self.width
-        return place
+    def stretch(self, values: Floats) -> Floats:
+        """Returns the derivative of each value by its position in the cube."""
+        return self._spaced_width * np.where(self._is_logarithmic, values, 1)
 
     @property
-    def own_values(self) -> Floats:
-        """The scenario's own, clipped to the bounds."""
-        values = [self.scenario[n] if n in self.inputs else self.reporting for n in self.names]
+    def starting_values(self) -> Floats:
+        """The values that the user had before the fit, clipped to the bounds."""
+        values = [
+            self.scenario[name] if name in self.inputs else self._fixed_reporting
+            for name in self.names
+        ]
         clipped: Floats = np.clip(values, self.low, self.high)
         return clipped
 
-    @property
-    def current(self) -> Floats:
-        """The same, as a place in the cube."""
-        return self.place_of(self.own_values)
+    # Reporting fractions
+
+    def _reporting_index(self, series: str) -> int | None:
+        """Returns where in `values` a series' reporting fraction is, or None if it is not free."""
+        for name in (f"{REPORTING}_{series}", REPORTING):
+            if name in self.bounds:
+                return self.names.index(name)
+        return None
+
+    def reporting_of(self, series: str, values: Floats) -> float:
+        """Returns a series' reporting fraction at these values."""
+        index = self._reporting_index(series)
+        return self._fixed_reporting if index is None else float(values[index])
+
+    # The model against the data
 
     def runs(self, values: Floats) -> Runs:
-        """For each row of values."""
+        """Returns the engine's input, with a run for each row of values."""
         return self.scenario.runs.varied(self.inputs, values[:, : len(self.inputs)])
 
-    def factor(self, series: str) -> int | None:
-        """The place of the series' free reporting fraction, if it has one."""
-        own = (name for name in (f"{REPORTING}_{series}", REPORTING) if name in self.bounds)
-        return next(map(self.names.index, own), None)
-
-    def curves(self, values: Floats, days: Ints) -> dict[str, tuple[Floats, Floats]]:
-        """Each series as the data would count it, (days,), and its slopes, (days, free inputs)."""
-        runs = self.runs(values[None]) if self.inputs else self.scenario.runs
+    def curves(self, values: Floats, days: Ints) -> dict[str, ReportedCurve]:
+        """Returns each observed series on these days. Raises InputError if it cannot be run."""
+        runs = self.runs(values[np.newaxis]) if self.inputs else self.scenario.runs
         runs.require_possible()
-        solved, found = solve(runs, list(self.targets), days, self.inputs), {}
+        solved = solve(runs, list(self.targets), days, self.inputs)
+        curves = {}
         for name in self.targets:
-            curve, k = solved.values[name][0], self.factor(name)
-            share = self.reporting if k is None else values[k]
+            model_curve = solved.values[name][0]
+            reporting = self.reporting_of(name, values)
             slopes = np.zeros((len(days), len(values)))
             if self.inputs:
-                slopes[:, : len(self.inputs)] = share * solved.slopes[name][0]
-            if k is not None:
-                slopes[:, k] = curve
-            found[name] = (share * curve, slopes)
-        return found
+                slopes[:, : len(self.inputs)] = reporting * solved.slopes[name][0]
+            reporting_index = self._reporting_index(name)
+            if reporting_index is not None:
+                slopes[:, reporting_index] = model_curve
+            curves[name] = ReportedCurve(reporting * model_curve, slopes)
+        return curves
 
-    def residuals(self, values: Floats) -> tuple[Floats, Floats]:
-        """(observations,), and the Jacobian by the values, (observations, free inputs)."""
+    def linearise(self, values: Floats) -> Linearisation:
+        """Returns the residuals at these values, and their Jacobian by the values."""
         curves = self.curves(values, self.days)
-        parts = [(t.of(curves[n][0]), t.of(curves[n][1])) for n, t in self.targets.items()]
-        model, slopes = map(np.concatenate, zip(*parts, strict=True))
-        residuals, by_model = misfit(self.errors, model, self.data)
-        return residuals, by_model[:, None] * slopes
-
-    def leave_out_impossible(self, values: Floats) -> None:
-        """Drop cases seen where the model has none whatever its inputs, as for deaths on day 0.
-
-        On a ratio's scale their residuals are boundless. They move no estimate, but would swell
-        every interval.
-        """
-        curves = self.curves(values, self.days) if self.errors != "gaussian" else {}
-        for name, (curve, slopes) in curves.items():
-            target = self.targets[name]
-            kept = (target.of(curve) > 0) | target.of(slopes).any(axis=1) | (target.value == 0)
-            if kept.sum() > len(self.names):
-                self.targets[name] = target.only(kept)
-        self.data = np.concatenate([target.value for target in self.targets.values()])
+        predictions = []
+        slopes = []
+        for name, target in self.targets.items():
+            predictions.append(target.means_of(curves[name].values))
+            slopes.append(target.means_of(curves[name].slopes))
+        residuals, by_prediction = _misfit(self.errors, np.concatenate(predictions), self.data)
+        return Linearisation(residuals, by_prediction[:, np.newaxis] * np.concatenate(slopes))
 
     def costs(self, values: Floats) -> Floats:
-        """The sum of squared residuals for each row of values, all of which must be possible."""
-        solved = solve(self.runs(values), list(self.targets), self.days).values
-        parts = []
+        """Returns the sum of squared residuals for each row of values, all of them possible."""
+        curves = solve(self.runs(values), list(self.targets), self.days).values
+        predictions = []
         for name, target in self.targets.items():
-            k = self.factor(name)
-            parts.append(
-                target.of(solved[name].T).T * (self.reporting if k is None else values[:, k, None])
+            index = self._reporting_index(name)
+            reporting = self._fixed_reporting if index is None else values[:, index, np.newaxis]
+            predictions.append(target.means_of(curves[name].T).T * reporting)
+        residuals, _ = _misfit(self.errors, np.hstack(predictions), self.data)
+        return np.asarray(np.square(residuals).sum(axis=1))
+
+    def leave_out_impossible(self, values: Floats) -> None:
+        """Drops cases seen where the model has none whatever its inputs, as for deaths on day 0.
+
+        On a ratio's scale their residuals are boundless. They move no estimate, but would swell
+        every interval. They stay if too few observations would be left.
+        """
+        if self.errors == "gaussian":
+            return
+        for name, curve in self.curves(values, self.days).items():
+            target = self.targets[name]
+            model_has_cases = target.means_of(curve.values) > 0
+            responds_to_values = target.means_of(curve.slopes).any(axis=1)
+            is_possible = model_has_cases | responds_to_values | (target.value == 0)
+            if is_possible.sum() > len(self.names):
+                self.targets[name] = target.keeping(is_possible)
+        self.data = self._all_observed_values()
+
+
+def _first_date(observed: Mapping[str, Observations]) -> date | None:
+    dates = [observations.start for observations in observed.values() if observations.start]
+    return min(dates, default=None)
+
+
+def _checked_bounds(
+    scenario: Description, free: Mapping[str, tuple[float, float]], inputs: list[str]
+) -> Ranges:
+    """Returns the bounds of the free `inputs`, and then those of the reporting fractions."""
+    bounds: Ranges = {}
+    if inputs:
+        bounds = checked_ranges(scenario, {name: free[name] for name in inputs})
+    for name, ends in free.items():
+        if name in inputs:
+            continue
+        low, high = (require_number(name, end, 0, 1) for end in require_pair(name, ends))
+        if low >= high:
+            raise InputError(
+                "The bounds of {name:input}, {low:plain} to {high:plain}, must rise.",
+                name,
+                code="bounds-order",
+                name=name,
+                low=low,
+                high=high,
             )
-        return np.asarray(
-            np.square(misfit(self.errors, np.hstack(parts), self.data)[0]).sum(axis=1)
-        )
+        bounds[name] = (low, high)
+    return bounds

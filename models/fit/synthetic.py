@@ -6,30 +6,41 @@ from ..analysis.run import simulate
 from ..description import Description
 from .fitting import suggestion
 
+#: The standard deviation of the noise, as a share of the curve's peak.
+NOISE_SHARE = 0.02
+#: A day is kept only if the curve is at least this many of those standard deviations above 0.
+LEAST_SIGNAL = 3
+
 
 def example_truth(scenario: Description) -> dict[str, float]:
-    """The values behind the example: the scenario's, moved by a tenth up and down in turn."""
+    """Returns the values behind the example: the scenario's, moved a tenth up and down in turn."""
     truth = {}
-    for k, (name, bounds) in enumerate(suggestion(scenario).free.items()):
-        pivot = scenario.parameter(name).scale == "near-one"  # such a value moves by its gap to 1
-        moved = float(f"{(scenario[name] - pivot) * (0.9 if k % 2 else 1.1):.3g}") + pivot
-        truth[name] = float(np.clip(moved, *bounds))
+    for k, (name, (low, high)) in enumerate(suggestion(scenario).free.items()):
+        factor = 1.1 if k % 2 == 0 else 0.9
+        # A value near 1 moves by a tenth of its gap to 1.
+        origin = 1 if scenario.parameter(name).scale == "near-one" else 0
+        offset = float(f"{(scenario[name] - origin) * factor:.3g}")
+        truth[name] = float(np.clip(origin + offset, low, high))
     return truth
 
 
 def example_data(scenario: Description) -> str:
-    """A CSV file of the suggested series with noise, on the days when it stands above the noise."""
-    truth, series = example_truth(scenario), suggestion(scenario).series
+    """Returns CSV text of the suggested series with noise, on the days when it stands above that.
+
+    Its first line says that it is synthetic, and gives the true values.
+    """
+    truth = example_truth(scenario)
+    series = suggestion(scenario).series
     run = simulate(scenario.replace(set=truth))
-    curve = np.nan_to_num(run.series[series])
-    noise = 0.02 * curve.max()
-    values = curve + np.random.default_rng(1).normal(0, noise, len(curve))
+    true_curve = np.nan_to_num(run.series[series])
+    noise = NOISE_SHARE * true_curve.max()
+    noisy_curve = true_curve + np.random.default_rng(1).normal(0, noise, len(true_curve))
+
+    settings = " ".join(f"{name}={value:g}" for name, value in truth.items())
+    time_column = "day" if run.date is None else "date"
     times = run.day if run.date is None else run.date
-    made = " ".join(f"{name}={value:g}" for name, value in truth.items())
-    rows = [
-        f"{time},{value:.0f}"
-        for time, value, true in zip(times, values, curve, strict=True)
-        if true >= 3 * noise
-    ]
-    header = f"{'day' if run.date is None else 'date'},synthetic_{series}"
-    return "\n".join([f"# SYNTHETIC DATA. Made with {made}", header, *rows, ""])
+    lines = [f"# SYNTHETIC DATA. Made with {settings}", f"{time_column},synthetic_{series}"]
+    for time, noisy_value, true_value in zip(times, noisy_curve, true_curve, strict=True):
+        if true_value >= LEAST_SIGNAL * noise:
+            lines.append(f"{time},{noisy_value:.0f}")
+    return "\n".join(lines) + "\n"

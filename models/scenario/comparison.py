@@ -1,4 +1,4 @@
-"""Several scenarios of one model, side by side."""
+"""`Comparison`: several scenarios of one model side by side, and the verbs that compare them."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,10 +8,11 @@ from types import MappingProxyType
 import numpy as np
 
 from ..analysis import sampling
+from ..analysis.batches import outcomes_at
 from ..analysis.progress import Progress, part_of
 from ..analysis.ranges import Ranges, checked_ranges
 from ..analysis.trade_off import EFFORT, TradeOff, trade_off
-from ..analysis.uncertainty import percentiles, usual_draws
+from ..analysis.uncertainty import default_draw_count, percentiles
 from ..common.arrays import Floats, frozen
 from ..common.errors import InputError, listed, require_mapping, require_number
 from ..declaration import Model
@@ -20,29 +21,41 @@ from ..engine.stepping.integrate import steps_taken
 from .scenario import Scenario
 
 MAX_SCENARIOS = 8
+#: In one draw, outcomes within this share of the lowest are tied with it.
+TIE = 1e-9
+#: What scenarios may differ in, besides their parameters.
+_COMPARED_FIELDS = ("place", "year", "days", "start_date", "changes", "measures", "calibration")
 
 
 @dataclass(frozen=True, eq=False)
 class Difference:
-    """One outcome, with an entry for each scenario."""
+    """One outcome in each scenario, and how it differs from the reference's.
+
+    Each array has an entry for each scenario.
+    """
 
     value: Floats
-    #: From the reference.
+    #: The value less the reference's.
     change: Floats
-    #: The same, as a percentage. NaN where the reference is 0.
+    #: The same, as a percentage of the reference's size. NaN if that is 0.
     percent: Floats
 
     @classmethod
     def of(cls, values: Sequence[float], reference: int) -> "Difference":
+        """Returns the differences of `values` from the one whose index is `reference`."""
         value = np.array(values, float)
-        change, base = value - value[reference], abs(value[reference])
-        percent = 100 * change / base if base else np.full(len(value), np.nan)
+        change = value - value[reference]
+        reference_size = abs(value[reference])
+        percent = 100 * change / reference_size if reference_size else np.full(len(value), np.nan)
         return cls(frozen(value), frozen(change), frozen(percent))
 
 
 @dataclass(frozen=True, eq=False)
 class Odds:
-    """One outcome over the ranges, with an entry for each scenario."""
+    """How one outcome differs between scenarios, over draws of what is uncertain.
+
+    Each array has an entry for each scenario.
+    """
 
     #: The 5th and 95th percentiles of the difference from the reference.
     low: Floats
@@ -53,7 +66,20 @@ class Odds:
 
 @dataclass(frozen=True, init=False)
 class Comparison:
-    """Up to eight scenarios, one of them the `reference` (an index), and any uncertain `ranges`."""
+    """Up to eight scenarios of one model, side by side.
+
+    >>> baseline = Scenario("sir")
+    >>> masks = baseline.replace(set={"beta": 0.3}, name="Masks")
+    >>> comparison = Comparison([baseline, masks], ranges={"recovery": (0.03, 0.05)})
+
+    Args:
+        scenarios: The scenarios. Every result has an entry for each, in this order.
+        reference: The index of the scenario from which differences are measured.
+        ranges: The (low, high) of each input that is uncertain, for `odds`. A measure's input
+            varies in the scenarios that have it, so a baseline needs no measure.
+
+    Bad input raises `InputError`, with a message that names it.
+    """
 
     scenarios: tuple[Scenario, ...]
     reference: int
@@ -65,33 +91,13 @@ class Comparison:
         reference: int = 0,
         ranges: Mapping[str, tuple[float, float]] | None = None,
     ) -> None:
-        found = tuple(scenarios)
-        require_count(len(found))
-        for scenario in found:
-            if not isinstance(scenario, Scenario):
-                raise InputError(
-                    "A comparison holds scenarios, not {scenario:quoted}.",
-                    code="not-a-scenario",
-                    scenario=scenario,
-                )
-            if scenario.model != found[0].model:
-                models = f"{found[0].model.name} and {scenario.model.name}"
-                raise InputError(
-                    "A comparison is of one model, but this has {models}.",
-                    "model",
-                    code="models-differ",
-                    models=models,
-                )
-        checked: Ranges = {}
-        for name, ends in require_mapping("ranges", ranges or {}).items():
-            # A measure's input varies where it exists, so a baseline needs no measure.
-            having = [s for s in found if name in s.inputs] if in_measure(name) else []
-            for scenario in having or found:
-                checked |= checked_ranges(scenario, {name: ends})
-        vars(self).update(
-            scenarios=found,
-            reference=int(require_number("reference", reference, 0, len(found) - 1, whole=True)),
-            ranges=MappingProxyType(checked),
+        scenarios = tuple(scenarios)
+        require_count(len(scenarios))
+        _require_one_model(scenarios)
+        shared_ranges = _checked_shared_ranges(scenarios, ranges or {})
+        reference = int(require_number("reference", reference, 0, len(scenarios) - 1, whole=True))
+        vars(self).update(  # the class is frozen, so its fields cannot be assigned
+            scenarios=scenarios, reference=reference, ranges=MappingProxyType(shared_ranges)
         )
 
     def __hash__(self) -> int:
@@ -99,50 +105,82 @@ class Comparison:
 
     @property
     def model(self) -> Model:
+        """The model that all the scenarios are of."""
         return self.scenarios[0].model
 
     @property
     def uncertain(self) -> bool:
-        """Whether it has draws: from ranges, or from a calibration."""
+        """Whether `odds` has anything to draw from: ranges, or a scenario's calibration."""
         return bool(self.ranges) or any(scenario.past.draw_count for scenario in self.scenarios)
 
     @property
     def simplest(self) -> "Scenario | Comparison":
-        """The scenario itself, if there is only one and there are no ranges."""
-        return self if self.scenarios[1:] or self.ranges else self.scenarios[0]
+        """The scenario itself if there is only one and there are no ranges, or else all this."""
+        if len(self.scenarios) == 1 and not self.ranges:
+            return self.scenarios[0]
+        return self
 
     @property
     def names(self) -> list[str]:
-        """A different name for each scenario: its own, with a number if that is taken."""
+        """A different name for each scenario: its own or "Scenario N", with a number if taken."""
         names: list[str] = []
-        for k, scenario in enumerate(self.scenarios, 1):
-            own = scenario.name.strip() or f"Scenario {k}"
-            numbered = (f"{own} ({n})" for n in range(2, MAX_SCENARIOS + 2))
-            names.append(next(name for name in (own, *numbered) if name not in names))
+        for position, scenario in enumerate(self.scenarios, 1):
+            plain_name = scenario.name.strip() or f"Scenario {position}"
+            name = plain_name
+            repeat = 1
+            while name in names:
+                repeat += 1
+                name = f"{plain_name} ({repeat})"
+            names.append(name)
         return names
 
     @property
     def differing(self) -> list[str]:
-        """What the scenarios differ in: parameters by name, "place", "year", "days",
-        "start_date", "changes", "measures" and "calibration". Values that follow from the place
-        are left out."""
+        """What the scenarios differ in.
+
+        These are parameters by name, and then "place", "year", "days", "start_date", "changes",
+        "measures" and "calibration". Values that only follow from the place are left out.
+        """
         first, *others = self.scenarios
-        found = [n for n, v in first.values.items() if any(s.values[n] != v for s in others)]
-        if any((s.place, s.year) != (first.place, first.year) for s in others):
-            found = [
-                n for n in found if any(s.of_place.get(n) != s.values[n] for s in self.scenarios)
-            ]
-        fields = ("place", "year", "days", "start_date", "changes", "measures", "calibration")
-        return found + [
-            n for n in fields if any(getattr(s, n) != getattr(first, n) for s in others)
+        parameters = [
+            name
+            for name, value in first.values.items()
+            if any(other.values[name] != value for other in others)
         ]
+        fields = [
+            name
+            for name in _COMPARED_FIELDS
+            if any(getattr(other, name) != getattr(first, name) for other in others)
+        ]
+        if "place" in fields or "year" in fields:
+            parameters = [name for name in parameters if not self._follows_from_place(name)]
+        return parameters + fields
+
+    def _follows_from_place(self, name: str) -> bool:
+        """Returns whether a parameter has its place's default in every scenario."""
+        return all(
+            scenario.of_place.get(name) == scenario.values[name] for scenario in self.scenarios
+        )
 
     def outcomes(self, texts: Sequence[str] | None = None) -> dict[str, Difference]:
-        """Outcomes (default: the model's usual ones), each over its scenario's own horizon."""
-        usual = [figure.outcome for figure in (*self.model.headlines, *self.model.goals)]
-        texts = listed(texts or usual)
-        found = [scenario.run().outcomes(texts) for scenario in self.scenarios]
-        return {text: Difference.of([f[text] for f in found], self.reference) for text in texts}
+        """Returns outcomes in every scenario, and how they differ from the reference's.
+
+        Each is over its scenario's own horizon, and is NaN where it is undefined.
+
+        Args:
+            texts: Outcomes such as "deaths:final". The default is the model's headlines and goals.
+
+        Returns:
+            For each outcome a `Difference`, with the arrays `value`, `change` and `percent`.
+        """
+        if not texts:
+            texts = [headline.outcome for headline in (*self.model.headlines, *self.model.goals)]
+        texts = listed(texts)
+        values_by_scenario = [scenario.run().outcomes(texts) for scenario in self.scenarios]
+        return {
+            text: Difference.of([values[text] for values in values_by_scenario], self.reference)
+            for text in texts
+        }
 
     def trade_off(
         self,
@@ -150,16 +188,27 @@ class Comparison:
         burden: str | None = None,
         sweep: tuple[int, str] | None = None,
     ) -> TradeOff:
-        """One outcome against another, or against "effort". The defaults are the model's.
+        """Returns each scenario's harm and burden, and which scenarios are beaten on both.
 
-        `sweep` is a scenario's index and one of its inputs, to add points over that input's range.
+        Args:
+            harm: The outcome that policy should lower. The default is the model's first goal.
+            burden: The outcome that is the price of that, or "effort": the days for which levers
+                are away from doing nothing, weighted by how far. The default is the model's first
+                burden, or "effort" if it has none.
+            sweep: A scenario's index and the name of one of its inputs. Copies of that scenario,
+                with up to 17 values of the input, are added after the scenarios.
+
+        Returns:
+            A `TradeOff`, with the arrays `harm`, `burden`, `dominated`, `better` and `swept`.
         """
         if sweep:
-            require_number("sweep", sweep[0], 0, len(self.scenarios) - 1, whole=True)
-        usual = self.model.burdens[0].outcome if self.model.burdens else EFFORT
-        return trade_off(
-            self.scenarios, harm or self.model.goals[0].outcome, burden or usual, sweep
-        )
+            swept_index, _ = sweep
+            require_number("sweep", swept_index, 0, len(self.scenarios) - 1, whole=True)
+        if not harm:
+            harm = self.model.goals[0].outcome
+        if not burden:
+            burden = self.model.burdens[0].outcome if self.model.burdens else EFFORT
+        return trade_off(self.scenarios, harm, burden, sweep)
 
     def odds(
         self,
@@ -169,38 +218,56 @@ class Comparison:
         seed: int = sampling.DEFAULT_SEED,
         progress: Progress | None = None,
     ) -> dict[str, Odds]:
-        """How outcomes (default: the model's goals) differ over the ranges, and over the
-        draws of a calibration.
+        """Returns how sure the differences are, over the `ranges` and a calibration's draws.
 
-        Every scenario gets the same draws, in place of its own values for those inputs.
+        Every scenario gets the same draws, in place of its own values for those inputs. A
+        comparison that is not `uncertain` raises InputError.
+
+        Args:
+            texts: Outcomes such as "deaths:final". The default is the model's goals.
+            draws: The number of runs of each scenario. The default is 256 or, if there are no
+                ranges, the number of draws in the calibration.
+            seed: Picks the draws from the ranges. The same seed gives the same result.
+            progress: A function that is called with the share done. What it raises stops the work.
+
+        Returns:
+            For each outcome an `Odds`: the `low` and `high` ends of the middle 90% of each
+            scenario's difference from the reference, and the share of draws in which it is `best`.
         """
         texts = listed(texts or [goal.outcome for goal in self.model.goals])
-        ranges = dict(self.ranges) if self.uncertain else checked_ranges(self.scenarios[0], {})
-        usual = min(usual_draws(scenario, ranges) for scenario in self.scenarios)
-        draws, count = sampling.checked_samples(draws, usual, name="draws"), len(self.scenarios)
-        sampling.require_room(draws * count * len(texts))
-        longest = max(self.scenarios, key=lambda s: steps_taken(s.runs, s.days))
-        sampling.require_work(longest.runs, longest.days, draws * count, 0)
-        found = []
-        for k, scenario in enumerate(self.scenarios):
-            names, points = sampling.uncertain_points(scenario, ranges, draws, seed)
-            own = [name in scenario.runs.schedule.slots for name in names]
-            outcomes = [scenario.outcome(text) for text in texts]
-            told = part_of(progress, k, count)
-            found.append(
-                sampling.outcomes_at(
-                    scenario, outcomes, [*compress(names, own)], points[:, own], told
-                )
+        ranges = dict(self.ranges)
+        if not self.uncertain:
+            checked_ranges(self.scenarios[0], ranges)  # it raises, since there is nothing to vary
+        default_draws = min(default_draw_count(scenario, ranges) for scenario in self.scenarios)
+        draws = sampling.checked_samples(draws, default_draws, name="draws")
+        scenario_count = len(self.scenarios)
+        run_count = draws * scenario_count
+        sampling.require_room(run_count * len(texts))
+        slowest = max(
+            self.scenarios, key=lambda scenario: steps_taken(scenario.runs, scenario.days)
+        )
+        sampling.require_work(slowest.runs, until=slowest.days, count=run_count, lanes=0)
+
+        tables = [
+            _drawn_outcomes(
+                scenario,
+                texts,
+                ranges,
+                draws=draws,
+                seed=seed,
+                progress=part_of(progress, index, scenario_count),
             )
-        odds = {}
-        for text, values in zip(texts, np.stack(found, axis=1), strict=True):
-            spread, lowest = percentiles(values - values[self.reference]), values.min(axis=0)
-            wins = values <= lowest + 1e-9 * np.abs(lowest)
-            odds[text] = Odds(spread[5], spread[95], frozen((wins / wins.sum(axis=0)).mean(axis=1)))
-        return odds
+            for index, scenario in enumerate(self.scenarios)
+        ]
+        by_outcome = np.stack(tables, axis=1)  # (outcomes, scenarios, draws)
+        return {
+            text: _odds(values, self.reference)
+            for text, values in zip(texts, by_outcome, strict=True)
+        }
 
 
 def require_count(scenarios: int) -> None:
+    """Raises InputError unless a comparison can hold this many scenarios."""
     if not 1 <= scenarios <= MAX_SCENARIOS:
         raise InputError(
             "A comparison has 1 to {most} scenarios, not {scenarios:,}.",
@@ -209,3 +276,66 @@ def require_count(scenarios: int) -> None:
             most=MAX_SCENARIOS,
             scenarios=scenarios,
         )
+
+
+def _require_one_model(scenarios: Sequence[Scenario]) -> None:
+    """Raises InputError unless these are all scenarios, and of the same model."""
+    first = scenarios[0]
+    for scenario in scenarios:
+        if not isinstance(scenario, Scenario):
+            raise InputError(
+                "A comparison holds scenarios, not {scenario:quoted}.",
+                code="not-a-scenario",
+                scenario=scenario,
+            )
+        if scenario.model != first.model:
+            raise InputError(
+                "A comparison is of one model, but this has {models}.",
+                "model",
+                code="models-differ",
+                models=f"{first.model.name} and {scenario.model.name}",
+            )
+
+
+def _checked_shared_ranges(scenarios: Sequence[Scenario], ranges: object) -> Ranges:
+    """Returns the ranges, or raises InputError unless each suits every scenario that it is for."""
+    checked: Ranges = {}
+    for name, ends in require_mapping("ranges", ranges).items():
+        affected = scenarios
+        if in_measure(name):
+            # A measure's input varies where it exists. If that is nowhere, the check refuses it.
+            affected = [scenario for scenario in scenarios if name in scenario.inputs] or scenarios
+        for scenario in affected:
+            checked |= checked_ranges(scenario, {name: ends})
+    return checked
+
+
+def _drawn_outcomes(
+    scenario: Scenario,
+    texts: Sequence[str],
+    ranges: Ranges,
+    *,
+    draws: int,
+    seed: int,
+    progress: Progress | None,
+) -> Floats:
+    """Returns (outcomes, draws) for one scenario. It ignores the ranges of inputs that it lacks."""
+    inputs, points = sampling.uncertain_points(scenario, ranges, draws, seed)
+    has_input = [name in scenario.runs.schedule.slots for name in inputs]
+    outcomes = [scenario.outcome(text) for text in texts]
+    return outcomes_at(
+        scenario, outcomes, list(compress(inputs, has_input)), points[:, has_input], progress
+    )
+
+
+def _odds(values: Floats, reference: int) -> Odds:
+    """Returns the odds of one outcome, from its values in shape (scenarios, draws)."""
+    difference_by_percent = percentiles(values - values[reference])
+    lowest = values.min(axis=0)
+    is_best = values <= lowest + TIE * np.abs(lowest)
+    share_of_win = is_best / is_best.sum(axis=0)
+    return Odds(
+        low=difference_by_percent[5],
+        high=difference_by_percent[95],
+        best=frozen(share_of_win.mean(axis=1)),
+    )

@@ -1,4 +1,8 @@
-"""The public face of a run: its description, with the verbs that analyse it."""
+"""`Scenario`: the description of a run, with the verbs that analyse it. This is the Python API.
+
+Reading and changing a scenario's numbers is inherited from `Description`. Each verb here only hands
+its arguments to an analysis, which checks them, and this is where those arguments are documented.
+"""
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -28,6 +32,7 @@ from ..optimise.result import Optimum
 from ..sensitivity import dgsm, efast, local, moves, sobol, sweep
 from ..sensitivity.local import LocalCurves
 
+#: The methods of global sensitivity.
 METHODS = ("dgsm", "sobol", "efast")
 
 
@@ -38,46 +43,117 @@ class Scenario(Description):
     >>> scenario = Scenario("age-policy", "omicron", set={"tracing_adult": 0.6})
     >>> lockdown = scenario.replace(changes=[(14, {"contact_adult": 0.5})])
 
-    Names in `set` may be `NAME@k` for a value in the k-th change, or `day@k` for its day.
-    `day@m1`, `length@m1`, `above@m1`, `below@m1` and `NAME@m1` are the first of the `measures`'.
-    `place` and `year` are for the model "outbreak".
-    Bad input raises `InputError`, with a message that names it.
+    A scenario is immutable and hashable, and its verbs' results are read-only. Bad input, here or
+    to any verb, raises `InputError` with a message that names it.
+
+    An "input" is any number with a name, and `scenario[name]` reads it. Besides the parameters,
+    `NAME@k` is a value in the k-th change and `day@k` is its day. `day@m1`, `length@m1`,
+    `above@m1`, `below@m1` and `NAME@m1` belong to the first of the measures. A "lever" is an input
+    that policy can move. An "outcome" is one number from a run: a name that the model declares,
+    such as "cost", or `SERIES:KIND`, such as "severe:peak". docs/scenarios.md lists the kinds.
+
+    Args:
+        model: A name from `model_names()`, or a `Model`.
+        preset: The name of one of the model's presets. The default is its first.
+        set: Values for inputs, by name.
+        changes: Dated changes, as (day, values) pairs. They replace the preset's.
+        days: The horizon: the last day of the run, which starts on day 0.
+        start_date: The date of day 0, or None for a run without dates.
+        name: What charts and tables call this scenario.
+        measures: Timed or triggered measures, each a `Measure` or a mapping as in a file.
+        place: The country whose people and contacts to take, for the model "outbreak".
+        year: The year of that country's population.
+        calibration: A stored calibration, which settles the past. `calibrate` makes one.
     """
 
     def with_pyramid(self, source: Source) -> Self:
-        """A copy with the people of a table by age, in place of its place's."""
-        return self._with(pyramid_values(self, source))
+        """Returns a copy with your own population by age, in place of its place's.
+
+        Contacts are balanced for the new people, and guessed limits such as beds are scaled to
+        them. It warns if the table's age bands had to be split to suit the model's groups.
+
+        Args:
+            source: The path or the bytes of a table of people by age.
+        """
+        return self._with_file_values(pyramid_values(self, source))
 
     def with_contacts(self, setting: str, source: Source, *, by: str) -> Self:
-        """A copy with a matrix for the contacts at "home", "school", "work" or in the "community".
+        """Returns a copy with your own matrix of daily contacts in one setting.
 
-        `by` says whether its "rows" or its "columns" are the people who have the contacts.
+        It warns if the matrix's age bands had to be split to suit the model's groups.
+
+        Args:
+            setting: "home", "school", "work" or "community".
+            source: The path or the bytes of a square table of contacts by age.
+            by: Whether its "rows" or its "columns" are the people who have the contacts.
         """
-        return self._with(contact_values(self, setting, source, by))
+        return self._with_file_values(contact_values(self, setting, source, by))
 
-    def _with(self, own: Own) -> Self:
-        for note in own.notes:
-            warnings.warn(note, stacklevel=3)
-        return self.replace(set=own.values)
+    def _with_file_values(self, from_file: Own) -> Self:
+        """Returns a copy with the values that a file gave, and warns of how they were made."""
+        for note in from_file.notes:
+            warnings.warn(note, stacklevel=3)  # at the user's call
+        return self.replace(set=from_file.values)
 
     def run(self, series: Sequence[str] | None = None) -> run.Run[Self]:
-        """Daily values of every series, or of those named."""
+        """Returns the scenario's daily values, from day 0 to the horizon.
+
+        Args:
+            series: The names of the series to keep. The default is all of them.
+
+        Returns:
+            A `Run`, with `day`, `date`, `series` by name, and the measures' `periods`. Its method
+            `outcome` gives any outcome of the series that were kept.
+        """
         return run.simulate(self, series)
 
     def local(
         self, outcome: str | None = None, vary: Sequence[str] | None = None
     ) -> local.Local[Self]:
-        """Exact derivatives of an outcome by the inputs in `vary` (default: the levers)."""
+        """Returns the exact derivatives of an outcome, at this scenario's values.
+
+        Args:
+            outcome: An outcome such as "deaths:final". The default is the model's first goal.
+                One that counts days, such as "severe:peak_day", has no derivative.
+            vary: The inputs to differentiate by. The default is the levers.
+
+        Returns:
+            A `Local`, with the outcome's `value` and its `gradient` by input. Its method `scaled`
+            also gives elasticities.
+        """
         return local.differentiate(self, outcome, vary)
 
     def local_curves(
         self, series: Sequence[str] | None = None, vary: Sequence[str] | None = None
     ) -> LocalCurves[Self]:
-        """Exact derivatives of series on every day, by the inputs in `vary` (default: levers)."""
+        """Returns the exact derivatives of whole series, on every day.
+
+        Args:
+            series: The names of the series. The default is all but those of single groups and
+                those that only flag days.
+            vary: The inputs to differentiate by. The default is the levers.
+
+        Returns:
+            `LocalCurves`, with each series' `slopes` in shape (days, inputs). Its methods `scaled`
+            and `rms` normalise them and average them over the days.
+        """
         return local.over_time(self, series, vary)
 
     def steps(self, outcome: str | None = None, series: Sequence[str] = ()) -> moves.Steps[Self]:
-        """What a realistic move of each lever does. Its `run` holds `series` too."""
+        """Returns what a realistic move of each lever does to an outcome.
+
+        A move is the lever's declared step, or else about a tenth of its value. Each is really
+        run, both up and down, so its effect holds even where a slope would mislead.
+
+        Args:
+            outcome: An outcome such as "deaths:final". The default is the model's first goal.
+            series: Further series for the result's `run` to hold, which saves running it again.
+
+        Returns:
+            `Steps`, with the moves `ranked` by the size of their effect, their `reverses`, and the
+            `best` for lowering the outcome. Each is a `Step`, with its `lever`, `move`, real
+            `effect`, linear `estimate` and `cost`.
+        """
         return moves.take(self, outcome, series)
 
     def sweep(
@@ -89,12 +165,22 @@ class Scenario(Description):
         elasticities: bool = False,
         progress: Progress | None = None,
     ) -> sweep.Sweep:
-        """Outcomes (default: the model's) for every combination of the values in `vary`.
+        """Returns outcomes at every combination of some values of some inputs.
 
-        It also keeps the daily values of the series in `curves` and, if asked, each outcome's
-        elasticity to each varied input.
+        Args:
+            vary: The values to try, by input. They may make up to 100,000 combinations.
+            outcomes: Outcomes such as "deaths:final". The default is the model's first goal.
+            curves: The series whose daily values to keep from every run.
+            elasticities: Whether to add each outcome's elasticity to each varied input.
+            progress: A function that is called with the share done. What it raises stops the work.
+
+        Returns:
+            A `Sweep`, whose `outcomes`, `curves` and `elasticities` are arrays with an axis for
+            each input in `vary`. Its method `rows` gives a table instead.
         """
-        return sweep.sweep(self, vary, outcomes, curves, elasticities, progress)
+        return sweep.sweep(
+            self, vary, outcomes, curves=curves, elasticities=elasticities, progress=progress
+        )
 
     def global_sensitivity(
         self,
@@ -108,12 +194,30 @@ class Scenario(Description):
         second_order: bool = False,
         progress: Progress | None = None,
     ) -> Any:
-        """Which inputs matter across the ranges in `vary` (default: the model's study ranges).
+        """Returns which inputs matter most to an outcome, across their whole ranges.
 
-        The method "dgsm" gives a `Dgsm`, by the trapezoid rule if `nodes` is given; "sobol" a
-        `Sobol`, with pairs if `second_order`; and "efast" an `Efast`.
+        The inputs are independent and uniform over their ranges, and all others keep this
+        scenario's values. An outcome that does not vary over them raises InputError.
+
+        Args:
+            outcome: An outcome such as "deaths:final". The default is the model's first goal.
+            vary: The (low, high) of each input. The default is the ranges that the model declares.
+            method: "dgsm" averages squared derivatives, and needs the fewest runs. "sobol" and
+                "efast" share out the outcome's variance, and need no derivative.
+            samples: The default is 1,024, or 2,048 for "efast". For d inputs each sample takes one
+                run under "dgsm", d + 2 under "sobol", and d under "efast".
+            seed: Picks the samples. The same seed gives the same result.
+            nodes: For "dgsm", in place of `samples`: use the trapezoid rule on a grid with this
+                many values of each input.
+            second_order: For "sobol": add an index for each pair, at d more runs a sample.
+            progress: A function that is called with the share done. What it raises stops the work.
+
+        Returns:
+            A `Dgsm`, `Sobol` or `Efast`, as the method is. Each has `indices` by input, and the
+            outcome's `mean` and `variance`.
         """
-        method, checked = require_name(method, METHODS, "method"), self.outcome(outcome)
+        method = require_name(method, METHODS, "method")
+        checked_outcome = self.outcome(outcome)
         if nodes is not None and method != "dgsm":
             raise InputError(
                 "nodes belong to the method dgsm, not to {method}.",
@@ -129,10 +233,29 @@ class Scenario(Description):
                 method=method,
             )
         if method == "sobol":
-            return sobol.measure(self, checked, vary, samples, seed, second_order, progress)
+            return sobol.measure(
+                self,
+                checked_outcome,
+                vary,
+                samples=samples,
+                seed=seed,
+                second_order=second_order,
+                progress=progress,
+            )
         if method == "efast":
-            return efast.measure(self, checked, vary, samples, seed, progress)
-        return dgsm.measure(self, [checked], vary, samples, seed, nodes, progress)[0]
+            return efast.measure(
+                self, checked_outcome, vary, samples=samples, seed=seed, progress=progress
+            )
+        (measures,) = dgsm.measure(
+            self,
+            [checked_outcome],
+            vary,
+            samples=samples,
+            seed=seed,
+            nodes=nodes,
+            progress=progress,
+        )
+        return measures
 
     def sobol_over_time(
         self,
@@ -144,8 +267,23 @@ class Scenario(Description):
         seed: int = DEFAULT_SEED,
         progress: Progress | None = None,
     ) -> sobol.SobolOverTime:
-        """Sobol indices of a series on every `every`-th day (default: some 36 days in all)."""
-        return sobol.over_time(self, series, vary, every, samples, seed, progress)
+        """Returns which inputs matter most to a series as time goes on, as Sobol indices.
+
+        Args:
+            series: The name of the series.
+            vary: The (low, high) of each input. The default is the ranges that the model declares.
+            every: The days from one set of indices to the next. The default gives at most 36 sets.
+            samples: The default is 1,024. For d inputs each sample takes d + 2 runs.
+            seed: Picks the samples. The same seed gives the same result.
+            progress: A function that is called with the share done. What it raises stops the work.
+
+        Returns:
+            A `SobolOverTime`, with each input's `first` and `total` index on each `day`. They are
+            NaN on a day when the series does not vary.
+        """
+        return sobol.over_time(
+            self, series, vary, every=every, samples=samples, seed=seed, progress=progress
+        )
 
     def bands(
         self,
@@ -156,9 +294,27 @@ class Scenario(Description):
         seed: int = DEFAULT_SEED,
         progress: Progress | None = None,
     ) -> uncertainty.Bands:
-        """Daily percentiles of series, over values drawn evenly from the ranges in `vary`, and
-        over a calibration's draws."""
-        return uncertainty.bands(self, vary, series, draws, seed, progress)
+        """Returns how far series spread when some inputs are uncertain, as daily percentiles.
+
+        The bands reflect the ranges that are given, and are not forecasts.
+
+        Args:
+            vary: The (low, high) of each input, over which it is drawn evenly. Only a calibrated
+                scenario can do without, since its calibration's draws are used too.
+            series: The names of the series. The default is all but those of single groups and
+                those that only flag days.
+            draws: The number of runs. The default is 256 or, without `vary`, the number of draws
+                in the calibration.
+            seed: Picks the draws from the ranges. The same seed gives the same result.
+            progress: A function that is called with the share done. What it raises stops the work.
+
+        Returns:
+            `Bands`, in which `series[name][95]` is a series' 95th percentile on each day. The
+            others are 5, 25, 50 and 75.
+        """
+        return uncertainty.bands(
+            self, vary=vary, series=series, draws=draws, seed=seed, progress=progress
+        )
 
     def fit(
         self,
@@ -171,13 +327,36 @@ class Scenario(Description):
         seed: int = DEFAULT_SEED,
         progress: Progress | None = None,
     ) -> Fit[Self]:
-        """Estimate the inputs in `free` (default: the model's suggestion) within their bounds.
+        """Returns the constant values of some inputs that make the scenario follow data best.
 
-        `observed` maps series to their observations, and `errors` is "gaussian", "poisson" or
-        "log". The data count the share `reporting` of each series. That can be freed too, as
-        "reporting", or as "reporting_SERIES" for one series.
+        It uses bounded least squares from several starts. Dates in the data are matched to the
+        scenario's start date, and observations outside the horizon are left out.
+
+        Args:
+            observed: The observations of each series, by its name. `read` gets them from a file.
+            free: The (low, high) bounds of each input to estimate. The default is the model's
+                suggestion. It may also name "reporting", or "reporting_SERIES" for one series.
+            errors: "gaussian" for errors of one size, "poisson" for counts, or "log" for errors in
+                proportion.
+            reporting: The share of each series that the data count, where that is not free.
+            starts: The number of points to search from, up to 64. The first is this scenario.
+            seed: Picks the other starts. The same seed gives the same result.
+            progress: A function that is called with the share done. What it raises stops the work.
+
+        Returns:
+            A `Fit`, with the fitted `scenario`, the `estimates` and their intervals, the fitted
+            `series`, the `rmse`, a `quality` and any `warnings`.
         """
-        return fit(self, observed, free, errors, reporting, starts, seed, progress)
+        return fit(
+            self,
+            observed,
+            free,
+            errors=errors,
+            reporting=reporting,
+            starts=starts,
+            seed=seed,
+            progress=progress,
+        )
 
     def calibrate(
         self,
@@ -194,11 +373,27 @@ class Scenario(Description):
         year: int | None = None,
         progress: Progress | None = None,
     ) -> Calibrated[Self]:
-        """Follow the `last` weeks of data up to today, and forecast the weeks `ahead`.
+        """Returns the scenario brought up to today by recent data, with a forecast.
 
-        Today is `until`, or the last date. `drift` and `size` replace the model's own choice of
-        what drifts and what sizes the start. The result's scenario runs for `days`, or 180 days
-        past today, with the people of `year`, or of today's. Its levers act from today.
+        Unlike `fit`, it lets one input drift from week to week, and keeps draws that show how
+        uncertain the result is.
+
+        Args:
+            observed: The observations of up to four series, by name.
+            until: The date that is today. The default is the last date in the data.
+            last: The number of weeks of data to follow, from 3 to 52.
+            ahead: The number of weeks to forecast, at most 12.
+            draws: The number of draws that the calibrated scenario keeps.
+            seed: Picks the draws. The same seed gives the same result.
+            drift: The input that drifts, in place of the model's own choice.
+            size: The input that sizes the outbreak at the start, in place of the model's choice.
+            days: The horizon of the calibrated scenario. The default is 180 days past today.
+            year: The year of its place's population. The default is today's.
+            progress: A function that is called with the share done. What it raises stops the work.
+
+        Returns:
+            A `Calibrated`, with the `forecast`, today's `rt`, and a `scenario` whose past is fixed
+            and whose levers act from today.
         """
         settings = Settings(
             until=until,
@@ -220,9 +415,18 @@ class Scenario(Description):
         progress: Progress | None = None,
         **settings: Any,
     ) -> Backtest:
-        """Calibrate at up to six earlier dates, two weeks apart, and score what that forecast.
+        """Returns how well `calibrate` would have forecast these data from earlier dates.
 
-        It takes the settings of `calibrate`.
+        It calibrates at up to six of them, two weeks apart, and scores each forecast.
+
+        Args:
+            observed: The observations of up to four series, by name.
+            progress: A function that is called with the share done. What it raises stops the work.
+            **settings: Any of the other arguments of `calibrate`.
+
+        Returns:
+            A `Backtest`, with the earlier calibrations as `origins`, and for each series a `score`
+            (under 1 beats a flat projection) and the `coverage` of the 90% band.
         """
         return backtest(self, observed, Settings(**settings), progress)
 
@@ -232,12 +436,29 @@ class Scenario(Description):
         return contradictions(self)
 
     def delayed(self, days: float) -> Self:
-        """A copy whose moved levers, dated changes and measures all start so many days later.
-        Timed measures keep their last days."""
+        """Returns a copy whose moved levers, dated changes and measures all start later.
+
+        Timed measures keep their last days, so they get shorter.
+
+        Args:
+            days: The length of the delay.
+        """
         return delayed(self, require_number("days", days, 0, MAX_DAYS))
 
     def outlook(self, series: Sequence[str] = (), outcomes: Sequence[str] | None = None) -> Outlook:
-        """Over a calibration's draws: percentiles of series and outcomes, and passing a limit."""
+        """Returns what a calibrated scenario may lead to, over its calibration's draws.
+
+        A scenario that is not calibrated raises InputError.
+
+        Args:
+            series: The series whose daily percentiles are wanted.
+            outcomes: Outcomes such as "deaths:final". The default is the model's first goal and
+                its headlines.
+
+        Returns:
+            An `Outlook`, with the percentiles 5, 25, 50, 75 and 95 of the `series` and `outcomes`,
+            and the chance and day of `passing` the limit for each outcome's series that has one.
+        """
         return outlook(self, series, outcomes)
 
     def optimise(
@@ -258,17 +479,53 @@ class Scenario(Description):
         progress: Progress | None = None,
         improved: Callable[[Optimum], None] | None = None,
     ) -> Optimum[Self]:
-        """The best schedule found for `levers`, within their bounds, for an outcome or "effort".
-        With "-NAME" it is the highest value of that lever, such as a threshold, that keeps the
-        caps.
+        """Returns the best schedule that a local search finds for some levers.
 
-        Each lever may spend what it spends now, times its entry in `budgets`. With `prices` or
-        `shared` they draw on one budget instead: `shared` times what they spend now. `caps` holds
-        series under levels, or under their own limits for None. `gains` adds the optimum against
-        each budget, and `improved` is told of each better schedule as it is found.
+        A lever's effort is its distance from doing nothing, summed over the days. Unless the
+        arguments say otherwise, each lever may spend the effort that it spends now.
 
-        The schedule covers this scenario's days. With `after`, the outcome and the caps count for
-        that many days more, in which the levers are as they would have been.
+        Args:
+            minimise: An outcome, or None for the model's first goal. "effort" finds the least
+                effort that keeps the caps. "-NAME" finds the highest value of that lever, such as
+                a threshold, that keeps them.
+            levers: The (low, high) bounds of each lever to schedule.
+            switches: How many times each lever may change its level, from 0 to 4.
+            together: Groups of levers that switch on the same days.
+            budgets: By lever, the multiple of its present effort that it may spend.
+            prices: By lever, the price of its effort, which is otherwise 1. With prices, the
+                levers draw on one budget.
+            shared: The size of that one budget, as a multiple of what they spend now.
+            caps: By series, a level that it must stay under, or None for its own limit.
+            after: Days past the schedule for which the outcome and the caps also count. The
+                schedule covers this scenario's days, and then the levers are as they would have
+                been.
+            gains: Whether to add how the optimum changes with each budget.
+            starts: The number of points to search from.
+            seed: Picks those starts. The same seed gives the same result.
+            progress: A function that is called with the share done. What it raises stops the work.
+            improved: A function that is called with each better schedule as it is found.
+
+        Returns:
+            An `Optimum`, with the best `scenario`, its `schedule` and `spending`, and the outcome
+            as it is (`baseline`) and at the `optimum`.
         """
-        goal = checked_goal(self, minimise, levers, together, budgets, prices, shared, caps, after)
-        return search.optimise(goal, switches, starts, seed, gains, progress, improved)
+        goal = checked_goal(
+            self,
+            minimise,
+            levers,
+            together=together,
+            budgets=budgets,
+            prices=prices,
+            shared=shared,
+            caps=caps,
+            after=after,
+        )
+        return search.optimise(
+            goal,
+            switches=switches,
+            starts=starts,
+            seed=seed,
+            gains=gains,
+            progress=progress,
+            improved=improved,
+        )

@@ -1,4 +1,8 @@
-"""A run in brief: some series, the headline figures, and what each lever would do."""
+"""A run in brief, for the dashboard: some series, the headline figures and each lever's effect.
+
+Pages call `summarise` at every move of a slider, so it gets all of that from as few passes of the
+engine as it can. Its result is plain numbers, which are cheap to cache.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,6 +17,7 @@ from ..description.outcomes import Outcome
 from ..sensitivity import moves
 from ..sensitivity.moves import Step
 
+#: The outcome that is the reproduction number at the start.
 FIRST_RT = "rt:day=0"
 
 
@@ -33,45 +38,39 @@ class LeverMove(NamedTuple):
 
 @dataclass(frozen=True)
 class Summary:
-    """Plain numbers, which are cheap to cache."""
+    """What a page shows of one scenario. The goal is the outcome that its levers are ranked by."""
 
+    #: The daily values of the series that were asked for.
     series: dict[str, Floats]
     #: A peak comes with `OUTCOME_day` and, if its headline asks, the limit then as `OUTCOME_limit`.
     outcomes: dict[str, float]
     population: float
-    #: Largest effect first.
+    #: The `ranked`, `best` and `reverses` of `Steps`. The largest effect comes first.
     moves: list[LeverMove]
     best: LeverMove | None
     reverses: Sequence[LeverMove] = ()
-    #: As `Run.periods` gives them.
+    #: For each measure, the (start, end) of each time in force, as `Run.periods` gives them.
     periods: Sequence[Sequence[tuple[float, float | None]]] = ()
-    #: Some of the series at even steps of less than a day, to draw in their place.
+    #: Some of the series at even times less than a day apart, to draw in their place.
     smooth: Mapping[str, Floats] = field(default_factory=dict)
     #: If the epidemic is not over: the goal over a longer run, without and with the best move.
     later: horizon.Beyond | None = None
 
     def towards(self, lever: str, direction: float) -> LeverMove | None:
-        """The lever's move that has this sign, if it can go that way."""
-        own = (move for move in (*self.moves, *self.reverses) if move.lever == lever)
-        return next((move for move in own if move.move * direction > 0), None)
+        """Returns the lever's move with the sign of `direction`, or None if it cannot go so."""
+        for lever_move in (*self.moves, *self.reverses):
+            if lever_move.lever == lever and lever_move.move * direction > 0:
+                return lever_move
+        return None
 
 
 def step_of(scenario: Description, move: LeverMove) -> Step:
+    """Returns a cached move as a `Step` again, which holds the lever's whole declaration."""
     return Step(scenario.parameter(move.lever), move.move, move.effect, move.estimate, move.cost)
 
 
-def _move(step: Step) -> LeverMove:
+def _lever_move(step: Step) -> LeverMove:
     return LeverMove(step.lever.name, step.move, step.effect, step.estimate, step.cost)
-
-
-def _day_of_peak(run: Run, peak: Outcome) -> float:
-    """The day with the highest value, as tables show it; or if whole days hide the peak, the time
-    of the top itself."""
-    name, outcomes = peak.series.name, run.outcomes([peak.text, f"{peak.text}_day"])
-    if not hidden_peaks(run.scenario, outcomes, {name: run.series[name][peak.since :]}):
-        return outcomes[f"{peak.text}_day"]
-    top = run.time_of_peak(name)
-    return round(top, 2 if top < 10 else 1)
 
 
 def summarise(
@@ -81,41 +80,107 @@ def summarise(
     moved: bool = True,
     thorough: bool = True,
 ) -> Summary:
-    """The given series, the headline figures and, if `moved`, each lever's effect on `goal`.
+    """Returns some series, the headline figures and, if `moved`, each lever's effect on `goal`.
 
     Unless `thorough`, it takes no slopes and makes no longer run, which saves a third of the time.
     """
-    figures = [scenario.outcome(headline.outcome) for headline in scenario.model.headlines]
-    others = [goal, *(h.unlike[0] for h in scenario.model.headlines if h.unlike)]
-    others += [FIRST_RT] * ("rt" in scenario.model.series_by_name and not scenario.today)
-    figures += map(scenario.outcome, others)
-    needed = [*series, *(name for figure in figures for name in figure.reads)]
-    needed += [figure.series.limit.name for figure in figures if figure.series.limit]
-    needed += horizon.infected_series(scenario)
-    on_curves = figures_of(figures)
-    steps = moves.take(scenario, goal, needed, thorough, on_curves) if moved else None
-    run = steps.run if steps else simulate(scenario, needed, on_curves)
-    outcomes = run.outcomes(dict.fromkeys(figure.text for figure in figures))
-    for figure in figures:
-        if figure.kind == "peak":
-            outcomes[f"{figure.text}_day"] = _day_of_peak(run, figure)
+    outcomes = _reported_outcomes(scenario, goal)
+    needed_series = _needed_series(scenario, series, outcomes)
+    figures = figures_of(outcomes)
+
+    ranked: list[LeverMove] = []
+    reverses: list[LeverMove] = []
+    best = None
+    value_after_best = {}
+    if moved:
+        steps = moves.take(scenario, goal, needed_series, thorough, figures)
+        run = steps.run
+        ranked = [_lever_move(step) for step in steps.ranked]
+        reverses = [_lever_move(step) for step in steps.reverses]
+        if steps.best:
+            best = _lever_move(steps.best)
+            value_after_best[best.lever] = moves.moved_to(scenario, steps.best.lever, best.move)
+    else:
+        run = simulate(scenario, needed_series, figures)
+
     curves = run.series
-    for headline, figure in zip(scenario.model.headlines, figures, strict=False):
-        unset = scenario.past.unset_limits
-        if headline.against_limit and (limit := figure.series.limit) and limit.name not in unset:
-            day = int(outcomes[f"{figure.text}_day"])
-            outcomes[f"{figure.text}_limit"] = float(curves[limit.name][day])
-    best = steps and steps.best
-    moving = {best.lever.name: moves.moved_to(scenario, best.lever, best.move)} if best else {}
+    values = _outcome_values(run, outcomes)
+    values |= _limits_at_peaks(scenario, curves, values)
+    if thorough:
+        later = horizon.if_unfinished(run, goal, value_after_best)
+    else:
+        later = horizon.placeholder_if_raging(run, goal)
     return Summary(
-        {name: curves[name] for name in series},
-        outcomes,
-        scenario.population,
-        [_move(step) for step in steps.ranked] if steps else [],
-        _move(steps.best) if steps and steps.best else None,
-        [_move(step) for step in steps.reverses] if steps else [],
-        run.periods,
-        later=horizon.if_unfinished(run, goal, moving)
-        if thorough
-        else horizon.at_a_glance(run, goal),
+        series={name: curves[name] for name in series},
+        outcomes=values,
+        population=scenario.population,
+        moves=ranked,
+        best=best,
+        reverses=reverses,
+        periods=run.periods,
+        later=later,
     )
+
+
+def _reported_outcomes(scenario: Description, goal: str) -> list[Outcome]:
+    """Returns the headlines, the goal, what a headline may be mistaken for, and the first Rt."""
+    model = scenario.model
+    texts = [*(headline.outcome for headline in model.headlines), goal]
+    for headline in model.headlines:
+        if headline.unlike:
+            lookalike, _ = headline.unlike
+            texts.append(lookalike)
+    if "rt" in model.series_by_name and not scenario.today:
+        texts.append(FIRST_RT)
+    return [scenario.outcome(text) for text in texts]
+
+
+def _needed_series(
+    scenario: Description, series: Sequence[str], outcomes: list[Outcome]
+) -> list[str]:
+    """Returns the series asked for, those behind the outcomes, their limits, and the infected."""
+    names = list(series)
+    for outcome in outcomes:
+        names += outcome.reads
+    names += [outcome.series.limit.name for outcome in outcomes if outcome.series.limit]
+    return names + horizon.infected_series(scenario)
+
+
+def _outcome_values(run: Run, outcomes: list[Outcome]) -> dict[str, float]:
+    """Returns each outcome's value, and the day of each peak as `OUTCOME_day`."""
+    values = run.outcomes(dict.fromkeys(outcome.text for outcome in outcomes))
+    for outcome in outcomes:
+        if outcome.kind == "peak":
+            values[f"{outcome.text}_day"] = _day_of_peak(run, outcome)
+    return values
+
+
+def _day_of_peak(run: Run, peak: Outcome) -> float:
+    """Returns the day with the highest value, as tables show it.
+
+    If whole days hide the peak, it returns the time of the top itself.
+    """
+    name = peak.series.name
+    day_text = f"{peak.text}_day"
+    values = run.outcomes([peak.text, day_text])
+    counted_days = run.series[name][peak.since :]
+    if not hidden_peaks(run.scenario, values, {name: counted_days}):
+        return values[day_text]
+    time = run.time_of_peak(name)
+    decimals = 2 if time < 10 else 1
+    return round(time, decimals)
+
+
+def _limits_at_peaks(
+    scenario: Description, curves: Mapping[str, Floats], values: Mapping[str, float]
+) -> dict[str, float]:
+    """Returns `OUTCOME_limit`, the limit on the day of the peak, for each headline that asks."""
+    limits = {}
+    for headline in scenario.model.headlines:
+        if not headline.against_limit:
+            continue
+        limit = scenario.outcome(headline.outcome).series.limit
+        if limit and limit.name not in scenario.past.unset_limits:
+            peak_day = int(values[f"{headline.outcome}_day"])
+            limits[f"{headline.outcome}_limit"] = float(curves[limit.name][peak_day])
+    return limits

@@ -1,17 +1,19 @@
-"""Derivative-based global sensitivity measures, by quasi-Monte Carlo or the trapezoid rule.
+"""Derivative-based global sensitivity measures (DGSM), by quasi-Monte Carlo or the trapezoid rule.
 
-omega_i is the mean of (dy/dp_i)^2 over independent uniform inputs. It bounds the total Sobol
-index: S_i <= (high - low)^2 omega_i / (pi^2 Var y) (Sobol and Kucherenko, 2009).
+For an outcome y and an input p_i, the measure omega_i is the mean of (dy/dp_i)^2 over independent
+uniform inputs. It bounds the total Sobol index: S_i <= (high - low)^2 omega_i / (pi^2 Var y)
+(Sobol and Kucherenko, 2009).
 """
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
+from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis import sampling
+from ..analysis import batches, sampling
 from ..analysis.progress import Progress
 from ..analysis.ranges import Ranges, checked_ranges
 from ..common.arrays import Floats
@@ -26,6 +28,8 @@ DEFAULT_SAMPLES = 1024
 
 @dataclass(frozen=True)
 class DgsmIndex:
+    """How much one input matters, over its range from `low` to `high`."""
+
     low: float
     high: float
     #: The mean squared derivative, in (outcome units / input units)^2.
@@ -36,94 +40,140 @@ class DgsmIndex:
 
 @dataclass(frozen=True, eq=False)
 class Dgsm:
+    """The derivative-based measures of one outcome."""
+
     outcome: str
+    #: The number of runs.
     samples: int
     seed: int
+    #: The outcome's mean and variance over the ranges.
     mean: float
     variance: float
+    #: By the input's name.
     indices: Mapping[str, DgsmIndex]
     #: The nodes on each axis, if the trapezoid rule was used. `samples` is then the grid's size.
     nodes: int | None = None
 
 
-def trapezoid_grid(ranges: Ranges, nodes: int) -> tuple[Floats, Floats]:
-    """The points of the tensor trapezoid rule, and their weights, which sum to 1."""
-    inputs = len(ranges)
-    if nodes**inputs > sampling.MAX_SAMPLES:
-        raise InputError(
-            "{nodes:,} nodes on each of {inputs} inputs make more than the {most:,} runs allowed. "
-            "Use fewer nodes or inputs, or quasi-random samples.",
-            "nodes",
-            code="grid-too-large",
-            nodes=nodes,
-            inputs=inputs,
-            most=sampling.MAX_SAMPLES,
-        )
-    places = np.indices((nodes,) * inputs, np.int32).reshape(inputs, -1).T
-    ends = ((places == 0) | (places == nodes - 1)).sum(axis=1)
-    axes = [np.linspace(low, high, nodes) for low, high in ranges.values()]
-    points = np.column_stack([axis[place] for axis, place in zip(axes, places.T, strict=True)])
-    return points, 0.5**ends / (nodes - 1) ** inputs
+class _Quadrature(NamedTuple):
+    """A rule for taking a mean over the ranges."""
+
+    #: (points, inputs).
+    points: Floats
+    #: (points,).
+    weights: Floats
+    #: The nodes on each axis, if the points are a grid.
+    nodes: int | None = None
 
 
 def measure(
     scenario: Description,
     outcomes: Sequence[Outcome],
     vary: Mapping[str, tuple[float, float]] | None = None,
+    *,
     samples: int | None = None,
     seed: int = sampling.DEFAULT_SEED,
     nodes: int | None = None,
     progress: Progress | None = None,
 ) -> list[Dgsm]:
-    """The measures of several outcomes, from one set of runs: on a grid, if `nodes` is given."""
+    """Returns the measures of each outcome, all from one set of runs.
+
+    `Scenario.global_sensitivity` documents the arguments.
+    """
     for outcome in outcomes:
         outcome.require_derivative()
     ranges = checked_ranges(scenario, vary)
-    if nodes is None:
-        samples = sampling.checked_samples(samples, DEFAULT_SAMPLES)
-        points, weights = sampling.sobol_points(ranges, samples, seed), np.ones(samples)
-    elif samples is None:
-        nodes = int(require_number("nodes", nodes, 2, sampling.MAX_SAMPLES, whole=True))
-        points, weights = trapezoid_grid(ranges, nodes)
-    else:
-        raise InputError(
-            "Give samples or nodes, not both.", "samples", "nodes", code="samples-and-nodes"
-        )
-    sampling.require_room(len(points) * len(outcomes) * (len(ranges) + 1))
+    inputs = list(ranges)
+    rule = _quadrature(ranges, samples, seed, nodes)
+    sampling.require_room(len(rule.points) * len(outcomes) * (len(inputs) + 1))
     series, days = needs(outcomes)
 
     def evaluate(runs: Runs) -> Floats:
-        """(runs, outcomes, 1 + inputs): each outcome's value, then its squared slopes."""
-        curves = solve(runs, series, days, list(ranges))
+        """Returns (runs, outcomes, 1 + inputs): each outcome's value, then its squared slopes."""
+        curves = solve(runs, series, days, inputs)
         values = [outcome.value(curves.values, days) for outcome in outcomes]
         gradients = [outcome.gradient(curves.values, curves.slopes, days) for outcome in outcomes]
         return np.dstack([np.transpose(values), np.square(gradients).swapaxes(0, 1)])
 
-    def joined(chunks: list[Floats]) -> Floats:
-        found = np.concatenate(chunks)
-        for outcome, values in zip(outcomes, found[..., 0].T, strict=True):
-            sampling.require_variation(outcome.text, values)
-        return found
+    def checked_tables(chunks: list[Floats]) -> Floats:
+        """Returns (outcomes, runs, 1 + inputs), or raises if any outcome does not vary."""
+        tables = np.concatenate(chunks).swapaxes(0, 1)
+        for outcome, table in zip(outcomes, tables, strict=True):
+            batches.require_variation(outcome.text, table[:, 0])
+        return tables
 
-    chunks = sampling.in_chunks(
+    chunks = batches.run_in_chunks(
         scenario,
-        list(ranges),
-        points,
-        len(days),
+        inputs,
+        rule.points,
         evaluate,
-        len(ranges),
-        until=days[-1],
+        days_kept=len(days),
+        lanes=len(inputs),
+        last_day=days[-1],
         progress=progress,
-        pilot=None if nodes else joined,  # a grid's first runs are all in one corner
+        check_pilot=None if rule.nodes else checked_tables,  # a grid starts all in one corner
     )
-    results = []
-    for outcome, found in zip(outcomes, joined(chunks).swapaxes(0, 1), strict=True):
-        mean, *omegas = np.average(found, axis=0, weights=weights).tolist()
-        variance = float(np.average((found[:, 0] - mean) ** 2, weights=weights))
-        indices = {
-            name: DgsmIndex(low, high, omega, (high - low) ** 2 * omega / (math.pi**2 * variance))
-            for (name, (low, high)), omega in zip(ranges.items(), omegas, strict=True)
-        }
-        fields = (len(points), seed, mean, variance, MappingProxyType(indices), nodes)
-        results.append(Dgsm(outcome.text, *fields))
-    return results
+    return [
+        _measures_of(outcome, table, ranges, rule, seed)
+        for outcome, table in zip(outcomes, checked_tables(chunks), strict=True)
+    ]
+
+
+def _quadrature(ranges: Ranges, samples: int | None, seed: int, nodes: int | None) -> _Quadrature:
+    """Returns the trapezoid rule if `nodes` is given, and otherwise quasi-random points."""
+    if nodes is None:
+        samples = sampling.checked_samples(samples, DEFAULT_SAMPLES)
+        return _Quadrature(sampling.sobol_points(ranges, samples, seed), np.ones(samples))
+    if samples is not None:
+        raise InputError(
+            "Give samples or nodes, not both.", "samples", "nodes", code="samples-and-nodes"
+        )
+    nodes = int(require_number("nodes", nodes, 2, sampling.MAX_SAMPLES, whole=True))
+    return _trapezoid_rule(ranges, nodes)
+
+
+def _trapezoid_rule(ranges: Ranges, nodes: int) -> _Quadrature:
+    """Returns the tensor trapezoid rule with `nodes` on each axis. Its weights sum to 1."""
+    input_count = len(ranges)
+    if nodes**input_count > sampling.MAX_SAMPLES:
+        raise InputError(
+            "{nodes:,} nodes on each of {inputs} inputs make more than the {most:,} runs allowed. "
+            "Use fewer nodes or inputs, or quasi-random samples.",
+            "nodes",
+            code="grid-too-large",
+            nodes=nodes,
+            inputs=input_count,
+            most=sampling.MAX_SAMPLES,
+        )
+    # (inputs, points): the number of each point's node on each axis.
+    node_numbers = np.indices((nodes,) * input_count, np.int32).reshape(input_count, -1)
+    columns = [
+        np.linspace(low, high, nodes)[numbers]
+        for (low, high), numbers in zip(ranges.values(), node_numbers, strict=True)
+    ]
+    # A point's weight is halved for each axis on which it lies at an end.
+    axes_at_an_end = ((node_numbers == 0) | (node_numbers == nodes - 1)).sum(axis=0)
+    weights = 0.5**axes_at_an_end / (nodes - 1) ** input_count
+    return _Quadrature(np.column_stack(columns), weights, nodes)
+
+
+def _measures_of(
+    outcome: Outcome, table: Floats, ranges: Ranges, rule: _Quadrature, seed: int
+) -> Dgsm:
+    """Returns one outcome's measures. A row of `table` is a run's value and its squared slopes."""
+    mean, *omegas = np.average(table, axis=0, weights=rule.weights).tolist()
+    values = table[:, 0]
+    variance = float(np.average((values - mean) ** 2, weights=rule.weights))
+    indices = {}
+    for (name, (low, high)), omega in zip(ranges.items(), omegas, strict=True):
+        total_bound = (high - low) ** 2 * omega / (math.pi**2 * variance)
+        indices[name] = DgsmIndex(low, high, dgsm=omega, total_bound=total_bound)
+    return Dgsm(
+        outcome=outcome.text,
+        samples=len(rule.points),
+        seed=seed,
+        mean=mean,
+        variance=variance,
+        indices=MappingProxyType(indices),
+        nodes=rule.nodes,
+    )

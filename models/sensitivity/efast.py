@@ -1,4 +1,4 @@
-"""The extended Fourier amplitude sensitivity test (Saltelli, Tarantola and Chan, 1999).
+"""The extended Fourier amplitude sensitivity test, eFAST (Saltelli, Tarantola and Chan, 1999).
 
 Along a search curve one input oscillates fast and the others slowly, so the outcome's spectrum
 tells them apart. On one curve the estimator equals SALib's, which takes longer to import than the
@@ -9,10 +9,11 @@ paper's resampling does: one long curve covers the slow inputs poorly.
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
+from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis import sampling
+from ..analysis import batches, sampling
 from ..analysis.progress import Progress
 from ..analysis.ranges import Ranges, checked_ranges
 from ..common.arrays import Floats, Ints
@@ -20,12 +21,16 @@ from ..description import Description
 from ..description.outcomes import Outcome
 
 DEFAULT_SAMPLES = 2048
+#: The multiples of the fast frequency that count towards a first-order index. The paper calls it M.
 HARMONICS = 4
+#: Samples are split over several curves only if each then has at least this many points.
 SHORTEST_CURVE = 512
 
 
 @dataclass(frozen=True)
 class EfastIndex:
+    """How much one input matters, over its range from `low` to `high`."""
+
     low: float
     high: float
     #: The share of the variance that this input explains alone.
@@ -36,78 +41,118 @@ class EfastIndex:
 
 @dataclass(frozen=True, eq=False)
 class Efast:
+    """The eFAST indices of one outcome."""
+
     outcome: str
-    #: For each input. It is rounded down to whole curves.
+    #: The number of runs for each input. It is rounded down to whole curves.
     samples: int
     seed: int
+    #: The number of runs in all.
     runs: int
+    #: The outcome's mean and variance over the ranges.
     mean: float
     variance: float
+    #: By the input's name.
     indices: Mapping[str, EfastIndex]
 
 
-def _fast_frequency(length: int) -> int:
-    return (length - 1) // (2 * HARMONICS)
+class EfastEstimates(NamedTuple):
+    """The first-order and total indices, each of shape (inputs,)."""
+
+    first: Floats
+    total: Floats
 
 
-def fewest_samples(inputs: int) -> int:
-    """The length of a curve on which each slow input has a frequency of its own."""
-    return 4 * HARMONICS**2 * max(inputs - 1, 1) + 1
+def _fast_frequency(curve_length: int) -> int:
+    """Returns the highest frequency whose harmonics a curve of so many points can resolve."""
+    return (curve_length - 1) // (2 * HARMONICS)
 
 
-class Design:
-    """The runs, in the order (curve, fast input, place on the curve)."""
+def _fewest_samples(input_count: int) -> int:
+    """Returns the length of the shortest curve on which each slow input has its own frequency."""
+    return 4 * HARMONICS**2 * max(input_count - 1, 1) + 1
+
+
+class SearchCurves:
+    """The points at which eFAST runs the model. They are made on demand, as `batches.Points`.
+
+    Each input in turn is the fast one on a curve of its own, and all that is repeated with new
+    phases. The points are in the order of `shape`: (repeats, fast inputs, points on a curve).
+    """
 
     def __init__(self, ranges: Ranges, samples: int, seed: int) -> None:
-        inputs = len(ranges)
-        curves = max(samples // max(fewest_samples(inputs), SHORTEST_CURVE), 1)
-        self.ranges, self.shape = ranges, (curves, inputs, samples // curves)
-        fast = _fast_frequency(self.shape[2])
-        slow = np.linspace(1, fast // (2 * HARMONICS), inputs - 1).astype(int)
+        input_count = len(ranges)
+        repeats = max(samples // max(_fewest_samples(input_count), SHORTEST_CURVE), 1)
+        self._ranges = ranges
+        self._curve_length = samples // repeats
+        self.shape = (repeats, input_count, self._curve_length)
+
+        fast = _fast_frequency(self._curve_length)
+        slow = np.linspace(1, fast // (2 * HARMONICS), input_count - 1).astype(int)
         random = np.random.default_rng(seed)
-        self.frequencies = np.array(
-            [np.insert(random.permutation(slow), i, fast) for _, i in np.ndindex(curves, inputs)]
-        )
-        self.phases = random.random(self.frequencies.shape)
+        frequencies = []
+        for _ in range(repeats):
+            for fast_input in range(input_count):
+                frequencies.append(np.insert(random.permutation(slow), fast_input, fast))
+        # Both are (curves, inputs). A phase is a share of a turn.
+        self._frequencies = np.array(frequencies)
+        self._phases = random.random(self._frequencies.shape)
 
     def __len__(self) -> int:
-        return len(self.phases) * self.shape[2]
+        return len(self._phases) * self._curve_length
 
     def __getitem__(self, rows: Ints) -> Floats:
-        curve, place = np.divmod(rows, self.shape[2])
-        turns = self.frequencies[curve] * place[:, None] / self.shape[2] + self.phases[curve]
-        return sampling.stretched(np.abs(2 * (turns % 1) - 1), self.ranges)  # a triangle wave
+        curve, position = np.divmod(rows, self._curve_length)
+        turns = self._frequencies[curve] * position[:, np.newaxis] / self._curve_length
+        turns += self._phases[curve]
+        triangle_wave = np.abs(2 * (turns % 1) - 1)  # it is uniform from 0 to 1
+        return sampling.scale_to_ranges(triangle_wave, self._ranges)
 
 
-def estimate(values: Floats) -> tuple[Floats, Floats]:
-    """First-order and total indices, (inputs,), from values of shape (curves, inputs, length)."""
-    length = values.shape[2]
-    fast = _fast_frequency(length)
+def estimate(values: Floats) -> EfastEstimates:
+    """Returns the indices, from the outcome's values in the shape of their `SearchCurves`."""
+    curve_length = values.shape[-1]
+    fast = _fast_frequency(curve_length)
     centred = values - values.mean(axis=(0, 2), keepdims=True)
-    power = (np.abs(np.fft.rfft(centred)[..., : (length + 1) // 2]) ** 2).sum(axis=0)
+    spectrum = np.fft.rfft(centred)[..., : (curve_length + 1) // 2]
+    power = (np.abs(spectrum) ** 2).sum(axis=0)  # (fast inputs, frequencies)
     power[:, 0] /= 2  # the variance between curves, which has no mirror image in the spectrum
     variance = np.maximum(power.sum(axis=1), np.finfo(float).tiny)
-    own = power[:, fast : HARMONICS * fast + 1 : fast].sum(axis=1)
-    return own / variance, power[:, fast // 2 + 1 :].sum(axis=1) / variance
+    at_harmonics = power[:, fast : HARMONICS * fast + 1 : fast].sum(axis=1)
+    # The slow inputs alone reach no higher than half of the fast frequency.
+    above_slow_inputs = power[:, fast // 2 + 1 :].sum(axis=1)
+    return EfastEstimates(first=at_harmonics / variance, total=above_slow_inputs / variance)
 
 
 def measure(
     scenario: Description,
     outcome: Outcome,
     vary: Mapping[str, tuple[float, float]] | None,
+    *,
     samples: int | None,
     seed: int,
     progress: Progress | None,
 ) -> Efast:
-    ranges, seed = checked_ranges(scenario, vary), sampling.checked_seed(seed)
-    least = fewest_samples(len(ranges))
-    samples = sampling.checked_samples(samples, max(DEFAULT_SAMPLES, least), least)
+    """Returns an outcome's indices. `Scenario.global_sensitivity` documents the arguments."""
+    ranges = checked_ranges(scenario, vary)
+    seed = sampling.checked_seed(seed)
+    fewest = _fewest_samples(len(ranges))
+    samples = sampling.checked_samples(samples, max(DEFAULT_SAMPLES, fewest), least=fewest)
     sampling.require_room(samples * len(ranges))
-    design = Design(ranges, samples, seed)
-    values = sampling.outcome_at(scenario, outcome, list(ranges), design, progress)
-    first, total = (found.tolist() for found in estimate(values.reshape(design.shape)))
+
+    points = SearchCurves(ranges, samples, seed)
+    values = batches.varying_outcome_at(scenario, outcome, list(ranges), points, progress)
+    first, total = estimate(values.reshape(points.shape))
     indices = {
-        name: EfastIndex(*ends, first[i], total[i]) for i, (name, ends) in enumerate(ranges.items())
+        name: EfastIndex(low, high, first=float(first[i]), total=float(total[i]))
+        for i, (name, (low, high)) in enumerate(ranges.items())
     }
-    summary = (float(values.mean()), float(values.var()), MappingProxyType(indices))
-    return Efast(outcome.text, len(design) // len(ranges), seed, len(design), *summary)
+    return Efast(
+        outcome=outcome.text,
+        samples=len(points) // len(ranges),
+        seed=seed,
+        runs=len(points),
+        mean=float(values.mean()),
+        variance=float(values.var()),
+        indices=MappingProxyType(indices),
+    )

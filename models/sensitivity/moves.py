@@ -1,10 +1,18 @@
-"""What a realistic move of each lever does: each is really taken, all in one batch."""
+"""What a realistic move of each lever does to an outcome.
+
+A move is a change to one lever of about the size that a policy might make, such as a tenth more
+tracing. A slope can promise far more than such a move delivers, so every move is really run, up and
+down, all in one batch. The slope's linear estimate is reported beside the effect.
+
+The public API calls a move with its effect a `Step`, and all of a scenario's together `Steps`.
+They have nothing to do with the engine's steps in time.
+"""
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic
+from typing import Generic, NamedTuple
 
 import numpy as np
 
@@ -17,19 +25,29 @@ from ..declaration import Parameter
 from ..description import Described, Description
 from ..description.outcomes import COUNTS_DAYS, Outcome, needs
 from ..engine.figures import Figure, Wanted
-from ..engine.solve import Curves, solve
+from ..engine.solve import solve
 from .dgsm import Dgsm
 
 #: A share of an outcome that is within the integration's own error.
 NOISE = 1e-6
+#: A share of an outcome that is within rounding error.
+ROUNDING = 1e-10
+#: The share of an outcome's standard deviation that is within the integration's own error.
+TYPICAL_NOISE = 1e-4
+#: A move that a limit cuts down to this share of its size is no move.
+LEAST_SHARE_OF_MOVE = 1e-9
+#: A move that changes the number of people by more than this share is not advice.
+MAX_POPULATION_CHANGE = 0.01
 
 
 @dataclass(frozen=True)
 class Step:
+    """One lever's realistic move, and its effect on an outcome."""
+
     lever: Parameter
     #: The signed move, in the lever's own unit. It never leaves the lever's limits.
     move: float
-    #: The change in the outcome when the move is taken.
+    #: The change in the outcome when the move is made.
     effect: float
     #: The linear estimate of that, from the slope in the move's direction, if there is a slope.
     estimate: float | None = None
@@ -39,10 +57,14 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Steps(Generic[Described]):
+    """The realistic moves of all of a scenario's levers, and their effects on one outcome."""
+
+    #: The run in which nothing is moved.
     run: Run[Described]
+    #: The outcome's name, and its value in that run.
     outcome: str
     value: float
-    #: One for each lever that can move, largest effect first.
+    #: One for each lever that can move, largest effect first. It is up, unless that is impossible.
     ranked: tuple[Step, ...]
     #: The move that lowers the outcome most, which may be the reverse of a ranked one.
     best: Step | None
@@ -50,98 +72,41 @@ class Steps(Generic[Described]):
     reverses: tuple[Step, ...] = ()
 
 
-def usual_move(lever: Parameter, value: float) -> float:
-    """The lever's declared step, or else a tenth of its value, or of its range if it is at 0.
+class _Move(NamedTuple):
+    """A change to one lever, by a signed amount in its own unit."""
 
-    It has two digits, so that the move that a sentence names is the one that was taken.
+    lever: Parameter
+    size: float
+
+
+class _Scores(NamedTuple):
+    """The outcome in one run, and the model's first burden there if it has one."""
+
+    outcome: float
+    burden: float | None = None
+
+
+def usual_move(lever: Parameter, value: float) -> float:
+    """Returns the size of a realistic move of a lever that is at `value`.
+
+    That is the lever's declared `step`, or else a tenth of its value, or of its range if it is at
+    0. It has two digits, so that the move that a sentence names is the one that was made.
     """
     if lever.is_switch:
         return 1
-    low, high = lever.slider or lever.limits
-    size = 1 - value if lever.scale == "near-one" else abs(value)
-    return lever.step or float(
-        f"{(size or (high - low if lever.scale == 'linear' else 10 * low)) / 10:.2g}"
-    )
-
-
-def _candidates(scenario: Description) -> list[tuple[Parameter, float]]:
-    """Each lever's usual move and its reverse, cut short at a limit."""
-    found = []
-    for lever in scenario.levers:
-        value, (low, high) = scenario[lever.name], lever.limits
-        usual = usual_move(lever, value)
-        for move in (usual, -usual):
-            if abs(possible := min(max(move, low - value), high - value)) > 1e-9 * abs(move):
-                found.append((lever, possible))
-    return found
+    if lever.step:
+        return lever.step
+    magnitude = 1 - value if lever.scale == "near-one" else abs(value)
+    if not magnitude:
+        low, high = lever.slider or lever.limits
+        magnitude = high - low if lever.scale == "linear" else 10 * low
+    return float(f"{magnitude / 10:.2g}")
 
 
 def moved_to(scenario: Description, lever: Parameter, move: float) -> float:
-    """The lever's value after a move, which rounding must not take past a limit."""
+    """Returns the lever's value after a move, which rounding must not take past a limit."""
     low, high = lever.limits
     return min(max(scenario[lever.name] + move, low), high)
-
-
-def _points(
-    scenario: Description, moves: list[tuple[Parameter, float]]
-) -> tuple[list[str], Floats]:
-    """The levers' names, and a row of their values for each move."""
-    names = [lever.name for lever in scenario.levers]
-    points = np.array([[scenario[name] for name in names]]).repeat(len(moves), axis=0)
-    for point, (lever, move) in zip(points, moves, strict=True):
-        point[names.index(lever.name)] = moved_to(scenario, lever, move)
-    return names, points
-
-
-def _taken(
-    scenario: Description, outcomes: list[Outcome], moves: list[tuple[Parameter, float]]
-) -> list[list[float]]:
-    """The outcomes after each move, or NaN if it leads to a scenario that cannot be run."""
-    names, points = _points(scenario, moves)
-    series, days = needs(outcomes)
-
-    def values(rows: Floats) -> list[list[float]]:
-        runs = scenario.runs.varied(names, rows)
-        runs.require_possible()
-        found = solve(runs, series, days).values
-        return list(np.transpose([outcome.value(found, days) for outcome in outcomes]).tolist())
-
-    return where_runnable(values, points, [math.nan]) if moves else []
-
-
-def _sloped(
-    scenario: Description,
-    outcome: Outcome,
-    series: Sequence[Wanted],
-    moves: list[tuple[Parameter, float]],
-) -> tuple[Curves, list[float | None]]:
-    """The run itself, and each move's estimate. An outcome or a run with no derivative has none."""
-    days, smooth = np.arange(scenario.days + 1), outcome.kind not in COUNTS_DAYS
-    if smooth and moves:
-        names, sides = (
-            [lever.name for lever, _ in moves],
-            [1 if move > 0 else -1 for _, move in moves],
-        )
-        with contextlib.suppress(NoDerivative):
-            sloped, _ = needs([outcome])
-            curves = solve(scenario.runs, series, days, names, sides=sides, slopes_of=sloped)
-            slopes = outcome.gradient(curves.values, curves.slopes, days)[0].tolist()
-            return curves, [
-                None if lever.is_switch else move * slope + 0.0
-                for (lever, move), slope in zip(moves, slopes, strict=True)
-            ]
-    return solve(scenario.runs, series, days), [None] * len(moves)
-
-
-def _advisable(
-    scenario: Description, moves: list[tuple[Parameter, float]]
-) -> list[tuple[Parameter, float]]:
-    """In a model from text every parameter is a lever, but having fewer people is no advice."""
-    if scenario.model.origin.has_chosen_levers or not moves:
-        return moves
-    runs = scenario.runs.varied(*_points(scenario, moves))
-    people, usual = runs.at_start([runs.system.population])[:, 0], scenario.population
-    return [move for move, n in zip(moves, people, strict=True) if abs(n - usual) <= 0.01 * usual]
 
 
 def take(
@@ -151,55 +116,200 @@ def take(
     slopes: bool = True,
     figures: Sequence[Figure] = (),
 ) -> Steps:
-    """Each lever's move. The result's run holds `series` and `figures` too."""
-    outcome = scenario.outcome(text)
-    series = [require_name(n, scenario.runs.system.series, "series") for n in listed(series)]
-    moves = _candidates(scenario)
-    burdens = [scenario.outcome(burden.outcome) for burden in scenario.model.burdens[:1]]
-    taken = dict(zip(moves, _taken(scenario, [outcome, *burdens], moves), strict=True))
-    after = {move: ys[0] for move, ys in taken.items() if not math.isnan(ys[0])}
-    # A lever that cannot make its usual move shows the move back.
-    firsts = list({lever: (lever, move) for lever, move in reversed(after)}.values())[::-1]
-    lowest = min(_advisable(scenario, [*after]), key=after.__getitem__, default=None)
-    sloped = list(dict.fromkeys(filter(None, [*firsts, lowest]))) if slopes else []
-    read = (name for one in (outcome, *burdens) for name in one.reads)
-    wanted: list[Wanted] = [*series, *read, *switch_names(scenario)]
-    wanted += [*figures_of([outcome, *burdens]), *figures]
-    curves, found = _sloped(scenario, outcome, list(dict.fromkeys(wanted)), sloped)
-    run, estimates = Run.of(scenario, curves), dict(zip(sloped, found, strict=True))
-    value = run.outcome(text)
+    """Makes each lever's moves, and returns their effects on the outcome that `text` names.
 
-    steps, borne = {}, [run.outcome(burden.text) for burden in burdens]
-    for move, y in after.items():
-        effect, estimate = y - value, estimates.get(move)
-        # Any move shifts the last digits. A tiny effect counts if its slope agrees.
-        agreed = (
-            estimate is not None
-            and abs(estimate - effect) < abs(effect) / 2
-            and abs(effect) > 1e-10 * abs(value)
-        )
-        if abs(effect) <= NOISE * abs(value) and not (
-            agreed and not is_timing(scenario, move[0].name)
-        ):
-            effect, estimate = (
-                0.0,
-                estimate and estimate * (abs(estimate) > NOISE * abs(value)) + 0.0,
+    The result's run holds `series` and `figures` too. Without `slopes`, no move has an estimate.
+    """
+    outcome = scenario.outcome(text)
+    series = [require_name(name, scenario.runs.system.series, "series") for name in listed(series)]
+    # These are the fields of `_Scores`, in order.
+    scored = [outcome, *(scenario.outcome(burden.outcome) for burden in scenario.model.burdens[:1])]
+
+    scores_after = _score_moves(scenario, scored, _candidate_moves(scenario))
+    shown_moves = _first_of_each_lever(scores_after)
+    best_move = min(
+        _advisable(scenario, list(scores_after)),
+        key=lambda move: scores_after[move].outcome,
+        default=None,
+    )
+    to_estimate: list[_Move] = []
+    if slopes:
+        to_estimate += shown_moves
+        if best_move and best_move not in shown_moves:
+            to_estimate.append(best_move)
+
+    wanted = _wanted_of_run(scenario, scored, series, figures)
+    run, estimates = _run_with_estimates(scenario, outcome, wanted, to_estimate)
+    before = _Scores(*(run.outcome(score.text) for score in scored))
+    step_by_move = {
+        move: _step(scenario, move, before, after, estimates.get(move))
+        for move, after in scores_after.items()
+    }
+
+    best = None
+    if best_move and step_by_move[best_move].effect < 0:
+        best = step_by_move[best_move]
+    shown = [step_by_move.pop(move) for move in shown_moves]  # which leaves the reverses
+    return Steps(
+        run=run,
+        outcome=outcome.text,
+        value=before.outcome,
+        ranked=tuple(sorted(shown, key=lambda step: -abs(step.effect))),
+        best=best,
+        reverses=tuple(step_by_move.values()),
+    )
+
+
+def _candidate_moves(scenario: Description) -> list[_Move]:
+    """Returns each lever's usual move and then its reverse, cut short at the lever's limits."""
+    moves = []
+    for lever in scenario.levers:
+        value = scenario[lever.name]
+        low, high = lever.limits
+        usual_size = usual_move(lever, value)
+        for full_size in (usual_size, -usual_size):
+            size = min(max(full_size, low - value), high - value)
+            if abs(size) > LEAST_SHARE_OF_MOVE * abs(full_size):
+                moves.append(_Move(lever, size))
+    return moves
+
+
+def _lever_values(scenario: Description, moves: list[_Move]) -> tuple[list[str], Floats]:
+    """Returns the levers' names, and (moves, levers): their values after each move."""
+    names = [lever.name for lever in scenario.levers]
+    points = np.array([[scenario[name] for name in names]]).repeat(len(moves), axis=0)
+    for point, move in zip(points, moves, strict=True):
+        point[names.index(move.lever.name)] = moved_to(scenario, move.lever, move.size)
+    return names, points
+
+
+def _score_moves(
+    scenario: Description, scored: list[Outcome], moves: list[_Move]
+) -> dict[_Move, _Scores]:
+    """Returns the scores after each move, leaving out moves to a scenario that cannot be run."""
+    if not moves:
+        return {}
+    names, points = _lever_values(scenario, moves)
+    series, days = needs(scored)
+
+    def score_batch(batch: Floats) -> list[_Scores]:
+        runs = scenario.runs.varied(names, batch)
+        runs.require_possible()
+        curves = solve(runs, series, days).values
+        columns = [outcome.value(curves, days).tolist() for outcome in scored]
+        return [_Scores(*row) for row in zip(*columns, strict=True)]
+
+    all_scores = where_runnable(score_batch, points, otherwise=_Scores(outcome=math.nan))
+    return {
+        move: scores
+        for move, scores in zip(moves, all_scores, strict=True)
+        if not math.isnan(scores.outcome)
+    }
+
+
+def _first_of_each_lever(moves: Iterable[_Move]) -> list[_Move]:
+    """Returns each lever's usual move or, if it cannot make that, its move back."""
+    move_by_lever: dict[str, _Move] = {}
+    for move in moves:
+        move_by_lever.setdefault(move.lever.name, move)
+    return list(move_by_lever.values())
+
+
+def _advisable(scenario: Description, moves: list[_Move]) -> list[_Move]:
+    """Returns the moves that could be recommended.
+
+    In a model from text every parameter is a lever, but having fewer people is no advice.
+    """
+    if scenario.model.origin.has_chosen_levers or not moves:
+        return moves
+    names, points = _lever_values(scenario, moves)
+    runs = scenario.runs.varied(names, points)
+    people_after = runs.at_start([runs.system.population])[:, 0]
+    people_before = scenario.population
+    return [
+        move
+        for move, people in zip(moves, people_after, strict=True)
+        if abs(people - people_before) <= MAX_POPULATION_CHANGE * people_before
+    ]
+
+
+def _wanted_of_run(
+    scenario: Description, scored: list[Outcome], series: list[str], figures: Sequence[Figure]
+) -> list[Wanted]:
+    """Returns all that the unmoved run must hold, each once."""
+    wanted: list[Wanted] = list(series)
+    for outcome in scored:
+        wanted += outcome.reads
+    wanted += [*switch_names(scenario), *figures_of(scored), *figures]
+    return list(dict.fromkeys(wanted))
+
+
+def _run_with_estimates(
+    scenario: Description, outcome: Outcome, wanted: list[Wanted], moves: list[_Move]
+) -> tuple[Run, Mapping[_Move, float]]:
+    """Returns the unmoved run, and from the same pass the linear estimate of each move's effect.
+
+    A switch has no estimate. No move has one if the outcome or the run has no derivative.
+    """
+    days = np.arange(scenario.days + 1)
+    if moves and outcome.kind not in COUNTS_DAYS:
+        names = [move.lever.name for move in moves]
+        sides = [1 if move.size > 0 else -1 for move in moves]
+        differentiated, _ = needs([outcome])
+        with contextlib.suppress(NoDerivative):
+            curves = solve(
+                scenario.runs, wanted, days, names, sides=sides, slopes_of=differentiated
             )
-        costs = [new - old for new, old in zip(taken[move][1:], borne, strict=True)]
-        costs = [cost * (abs(cost) > NOISE * (1 + abs(borne[0]))) + 0.0 for cost in costs]
-        steps[move] = Step(*move, effect, estimate, *costs)
-    best = steps[lowest] if lowest and steps[lowest].effect < 0 else None
-    ranked = sorted((steps.pop(move) for move in firsts), key=lambda step: -abs(step.effect))
-    return Steps(run, outcome.text, value, tuple(ranked), best, tuple(steps.values()))
+            slopes = outcome.gradient(curves.values, curves.slopes, days)[0].tolist()
+            estimates = {
+                move: move.size * slope + 0.0  # adding 0.0 turns -0.0 into 0.0
+                for move, slope in zip(moves, slopes, strict=True)
+                if not move.lever.is_switch
+            }
+            return Run.of(scenario, curves), estimates
+    return Run.of(scenario, solve(scenario.runs, wanted, days)), {}
+
+
+def _step(
+    scenario: Description, move: _Move, before: _Scores, after: _Scores, estimate: float | None
+) -> Step:
+    """Returns a move with its effect and cost. Changes that are only numerical error become 0."""
+    effect = after.outcome - before.outcome
+    noise = NOISE * abs(before.outcome)
+    # Any move shifts the last digits. A tiny effect still counts if its slope agrees with it,
+    # unless it is a timing's.
+    if abs(effect) <= noise:
+        is_real = _slope_agrees(effect, estimate, before.outcome)
+        if not is_real or is_timing(scenario, move.lever.name):
+            effect = 0.0
+            if estimate is not None and abs(estimate) <= noise:
+                estimate = 0.0
+
+    cost = None
+    if before.burden is not None and after.burden is not None:
+        cost = after.burden - before.burden
+        if abs(cost) <= NOISE * (1 + abs(before.burden)):
+            cost = 0.0
+    return Step(move.lever, move.size, effect, estimate, cost)
+
+
+def _slope_agrees(effect: float, estimate: float | None, outcome_value: float) -> bool:
+    """Returns whether an effect is more than rounding error, and within half of its estimate."""
+    if estimate is None or abs(effect) <= ROUNDING * abs(outcome_value):
+        return False
+    return abs(estimate - effect) < abs(effect) / 2
 
 
 def typical_steps(scenario: Description, result: Dgsm) -> list[Step]:
-    """DGSM as the root mean square effect of each lever's usual move, which is one unit for all."""
-    steps = []
+    """Returns each input's usual move, with its root mean square effect over the ranges.
+
+    That puts DGSM, whose unit differs from input to input, into the outcome's unit for all.
+    """
+    noise = TYPICAL_NOISE * math.sqrt(result.variance)
+    typical_moves = []
     for name, index in result.indices.items():
         lever = scenario.parameter(name)
-        move = usual_move(lever, scenario[name])
-        effect = math.sqrt(index.dgsm) * abs(move)
-        noise = 1e-4 * math.sqrt(result.variance)  # the integration's own error
-        steps.append(Step(lever, move, effect if effect >= noise else 0))
-    return steps
+        size = usual_move(lever, scenario[name])
+        effect = math.sqrt(index.dgsm) * abs(size)
+        typical_moves.append(Step(lever, size, effect if effect >= noise else 0))
+    return typical_moves

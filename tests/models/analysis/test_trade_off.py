@@ -1,3 +1,5 @@
+"""Harm against burden: effort worked out by hand, and which scenarios are dominated."""
+
 import numpy as np
 import pytest
 
@@ -11,27 +13,28 @@ def halved(day, length):
 
 
 def test_effort_is_days_times_strength_and_a_late_measure_is_dominated():
-    found = Comparison([SIR, halved(10, 40), halved(80, 40), SIR]).trade_off("infectious:peak")
-    assert found.burden.tolist() == pytest.approx([0, 20, 10, 0])
-    assert found.dominated.tolist() == [False, False, True, False] and found.better[2] == 0
+    trade_off = Comparison([SIR, halved(10, 40), halved(80, 40), SIR]).trade_off("infectious:peak")
+    assert trade_off.burden.tolist() == pytest.approx([0, 20, 10, 0])
+    assert trade_off.dominated.tolist() == [False, False, True, False]
+    assert trade_off.better[2] == 0
 
 
 def test_a_quarantine_counts_only_while_it_lasts():
     plain = Scenario("sei2r")
-    first, second = (
-        Comparison([plain, plain.replace(set={"quarantine_length": 66})]).trade_off().burden
-    )
-    assert second - first == pytest.approx(
+    longer = plain.replace(set={"quarantine_length": 66})
+    plain_effort, longer_effort = Comparison([plain, longer]).trade_off().burden
+    assert longer_effort - plain_effort == pytest.approx(
         (66 - plain["quarantine_length"]) * (1 - plain["quarantine_contact"])
     )
 
 
 def test_swept_points_are_real_runs_and_can_beat_a_scenario():
     late = halved(25, 40)
-    found = Comparison([late]).trade_off("infectious:peak", sweep=(0, "day@m1"))
-    peaks = late.sweep({"day@m1": found.swept}, ["infectious:peak"]).outcomes["infectious:peak"]
-    np.testing.assert_allclose(found.harm[1:], peaks)
-    assert found.dominated[0] and found.better[0] == found.harm.argmin()
+    trade_off = Comparison([late]).trade_off("infectious:peak", sweep=(0, "day@m1"))
+    peaks = late.sweep({"day@m1": trade_off.swept}, ["infectious:peak"]).outcomes["infectious:peak"]
+    np.testing.assert_allclose(trade_off.harm[1:], peaks)
+    assert trade_off.dominated[0]
+    assert trade_off.better[0] == trade_off.harm.argmin()
 
 
 def test_days_of_restriction_in_age_policy():

@@ -1,7 +1,6 @@
-import functools
-import http.server
+"""Fits against known truths, SciPy's estimates, and the rate at which intervals cover."""
+
 import json
-import threading
 from datetime import date
 
 import numpy as np
@@ -12,7 +11,6 @@ from support.shared_data import FOLDER, needs_data
 from epilever import InputError, Observations, Scenario, from_dict, model_names, read, save
 from epilever.cli.main import main
 from epilever.models.common import machine
-from epilever.models.data import sources
 from epilever.models.fit.residuals import Problem
 from epilever.models.fit.synthetic import example_data, example_truth
 from epilever.models.published.wijaya import BOUNDS as GERMANY_BOUNDS
@@ -30,17 +28,20 @@ DECAYING = {"recovery": (0.01, 1), "start_infectious": (10, 1000)}
 def noisy(curve, errors, random):
     if errors == "poisson":
         return random.poisson(curve)
-    return (
-        curve * random.lognormal(0, 0.1, len(curve))
-        if errors == "log"
-        else random.normal(curve, 1500)
-    )
+    if errors == "log":
+        return curve * random.lognormal(0, 0.1, len(curve))
+    return random.normal(curve, 1500)
+
+
+def holds(interval, value):
+    low, high = interval
+    return low < value < high
 
 
 def test_exact_data_with_a_dated_change_give_back_the_true_values():
     result = GUESS.fit({"infectious": Observations(DAYS, TRUTH.run().series["infectious"])}, FREE)
     assert {name: result.scenario[name] for name in FREE} == pytest.approx(
-        {n: TRUTH[n] for n in FREE}, rel=1e-6
+        {name: TRUTH[name] for name in FREE}, rel=1e-6
     )
     assert result.warnings == ()
 
@@ -48,43 +49,48 @@ def test_exact_data_with_a_dated_change_give_back_the_true_values():
 @pytest.mark.parametrize("errors", ["gaussian", "poisson", "log"])
 @pytest.mark.slow
 def test_intervals_cover_at_about_their_rate(errors):
-    random, curve = np.random.default_rng(3), TRUTH.run().series["infectious"]
-    alone, together, band, streaks = [], [], [], 0
+    random = np.random.default_rng(3)
+    curve = TRUTH.run().series["infectious"]
+    alone, together, band = [], [], []
+    streaks = 0
     for _ in range(150):
         data = {"infectious": Observations(DAYS, noisy(curve, errors, random))}
         result = TRUTH.fit(data, FREE, errors=errors, starts=1)
-        found = result.estimates.items()
-        alone += [e.pointwise[0] < TRUTH[name] < e.pointwise[1] for name, e in found]
-        together.append(
-            all(e.simultaneous[0] < TRUTH[name] < e.simultaneous[1] for name, e in found)
-        )
+        estimates = result.estimates
+        alone += [holds(estimates[name].pointwise, TRUTH[name]) for name in FREE]
+        together.append(all(holds(estimates[name].simultaneous, TRUTH[name]) for name in FREE))
         fitted = result.series["infectious"]
         band.append(abs(fitted.curve - curve)[40] < fitted.pointwise[40])
-        streaks += any("streaks" in warning for warning in result.warnings)
-    assert 0.91 < np.mean(alone) < 0.98 and 0.9 < np.mean(band) < 0.995
-    assert np.mean(together) >= 0.95 and streaks < 8
+        if any("streaks" in warning for warning in result.warnings):
+            streaks += 1
+    assert 0.91 < np.mean(alone) < 0.98
+    assert 0.9 < np.mean(band) < 0.995
+    assert np.mean(together) >= 0.95
+    assert streaks < 8
 
 
 def test_gaussian_estimates_and_errors_are_those_of_scipys_curve_fit():
-    def closed(t, rate, cases):
+    def closed_form(t, rate, cases):
         return cases * np.exp(-rate * t)
 
-    data = np.random.default_rng(1).normal(closed(DAYS[:31], 0.1, 300), 5)
-    values, covariance = optimize.curve_fit(closed, DAYS[:31], data, (0.1, 300))
+    data = np.random.default_rng(1).normal(closed_form(DAYS[:31], 0.1, 300), 5)
+    values, covariance = optimize.curve_fit(closed_form, DAYS[:31], data, (0.1, 300))
     estimates = DECAY.fit(
         {"infectious": Observations(DAYS[:31], data)}, DECAYING
     ).estimates.values()
-    assert [e.value for e in estimates] == pytest.approx(values, rel=1e-5)
-    assert [e.se for e in estimates] == pytest.approx(np.sqrt(np.diag(covariance)), rel=1e-4)
-    for e in estimates:
-        assert (e.simultaneous[1] - e.value) / e.se == pytest.approx(
+    assert [estimate.value for estimate in estimates] == pytest.approx(values, rel=1e-5)
+    assert [estimate.se for estimate in estimates] == pytest.approx(np.sqrt(np.diag(covariance)), rel=1e-4)
+    for estimate in estimates:
+        _, high = estimate.simultaneous
+        assert (high - estimate.value) / estimate.se == pytest.approx(
             np.sqrt(2 * stats.f.ppf(0.95, 2, 29))
         )
 
 
 def test_log_errors_are_a_straight_line_and_poisson_errors_solve_the_score_equations():
     counts = np.random.default_rng(2).poisson(300 * np.exp(-0.25 * DAYS[:31]))
-    data, seen = {"infectious": Observations(DAYS[:31], counts)}, counts > 0
+    data = {"infectious": Observations(DAYS[:31], counts)}
+    seen = counts > 0
     result = DECAY.fit(data, DECAYING, errors="log")
     line = stats.linregress(DAYS[:31][seen], np.log(counts[seen]))
     rate = result.estimates["recovery"]
@@ -102,11 +108,12 @@ def test_the_jacobian_matches_differences(errors):
     data = {name: Observations(DAYS, series[name]) for name in ("new_infections", "recovered")}
     problem = Problem(GUESS, data, FREE | {"reporting_recovered": (0, 1)}, errors)
     values = np.array([0.42, 0.11, 0.2, 20.3, 0.7])
-    moves = 1e-6 * np.eye(5)
-    slopes = [
-        (problem.residuals(values + m)[0] - problem.residuals(values - m)[0]) / 2e-6 for m in moves
-    ]
-    jacobian = problem.residuals(values)[1]
+    slopes = []
+    for nudge in 1e-6 * np.eye(5):
+        above = problem.linearise(values + nudge).residuals
+        below = problem.linearise(values - nudge).residuals
+        slopes.append((above - below) / 2e-6)
+    jacobian = problem.linearise(values).jacobian
     np.testing.assert_allclose(jacobian, np.transpose(slopes), atol=1e-6 * np.abs(jacobian).max())
 
 
@@ -118,20 +125,26 @@ def test_two_series_one_of_them_partly_reported():
     }
     result = GUESS.fit(data, FREE | {"reporting_new_infections": (0.01, 1)}, errors="poisson")
     assert result.series["new_infections"].reporting == pytest.approx(0.3, rel=1e-5)
-    assert result.series["recovered"].reporting == 1 and result.observations == 81
+    assert result.series["recovered"].reporting == 1
+    assert result.observations == 81
 
 
 def test_what_the_data_cannot_identify_is_named_and_has_no_interval():
     data = np.random.default_rng(1).normal(100 * np.exp(-0.1 * DAYS[:31]), 1)
     free = DECAYING | {"reporting": (0.05, 1), "population": (1e4, 1e6)}
     result = DECAY.fit({"infectious": Observations(DAYS[:31], data)}, free)
-    assert [name for name, e in result.estimates.items() if e.se] == ["recovery"]
+    with_errors = [name for name, estimate in result.estimates.items() if estimate.se is not None]
+    assert with_errors == ["recovery"]
+    recovery = result.estimates["recovery"]
+    assert recovery.value == pytest.approx(0.1, abs=3 * recovery.se)
     assert "no effect on the observed days: population" in result.warnings[0]
     assert "offset each other: start_infectious, reporting" in result.warnings[1]
     bound = DECAY.fit(
         {"infectious": Observations(DAYS[:31], data)}, DECAYING | {"recovery": (0.2, 1)}
     )
-    assert bound.estimates["recovery"].status == "on a bound" and "streaks" in bound.warnings[-1]
+    assert bound.estimates["recovery"].status == "on a bound"
+    assert bound.estimates["recovery"].value == pytest.approx(0.2)
+    assert "streaks" in bound.warnings[-1]
 
 
 @pytest.mark.parametrize("errors", ["gaussian", "poisson", "log"])
@@ -148,10 +161,11 @@ def test_what_the_data_cannot_identify_is_named_and_has_no_interval():
 )
 @pytest.mark.slow
 def test_running_totals_give_the_true_values_whatever_their_gaps(days, options, errors):
-    totals, start = np.nancumsum(TRUTH.run().series["new_infections"]), date(2021, 1, 1)
+    totals = np.nancumsum(TRUTH.run().series["new_infections"])
+    start = date(2021, 1, 1)
     data = Observations(days, totals[days], start).treated({"daily": True, **options})
     result = GUESS.fit({"new_infections": data}, FREE, errors=errors)
-    assert [result.scenario[n] for n in FREE] == pytest.approx([TRUTH[n] for n in FREE], rel=1e-5)
+    assert [result.scenario[name] for name in FREE] == pytest.approx([TRUTH[name] for name in FREE], rel=1e-5)
     assert (result.scenario.start_date, result.left_out) == (start, 0)
     assert result.rmse < 1e-6 * data.value.max()
 
@@ -161,14 +175,16 @@ def test_weekly_counts_give_the_true_values(week, first, tmp_path, capsys):
     counts = TRUTH.run().series["new_infections"][1:].reshape(10, 7).sum(axis=1)
     dates = np.datetime64("2021-01-03") + first + 7 * np.arange(10)
     rows = (f"{day},{count}" for day, count in zip(dates, counts, strict=True))
-    (path := tmp_path / "weeks.csv").write_text("\n".join(["week,cases", *rows]))
-    save(TRUTH.replace(set={"beta": 0.7}), scenario := tmp_path / "guess.json")
-    command = ["fit", str(scenario), str(path), "--observe=new_infections=cases", "--json"]
+    path = tmp_path / "weeks.csv"
+    path.write_text("\n".join(["week,cases", *rows]))
+    guess_path = tmp_path / "guess.json"
+    save(TRUTH.replace(set={"beta": 0.7}), guess_path)
+    command = ["fit", str(guess_path), str(path), "--observe=new_infections=cases", "--json"]
     assert main([*command, "--free=beta=0.1:1", f"--weekly={week}"]) == 0
-    found = json.loads(capsys.readouterr().out)
-    assert found["estimates"]["beta"]["value"] == pytest.approx(0.4, rel=1e-6)
-    assert (found["scenario"]["start_date"], found["observations"]) == ("2021-01-03", 10)
-    assert not found["warnings"]
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["estimates"]["beta"]["value"] == pytest.approx(0.4, rel=1e-6)
+    assert (printed["scenario"]["start_date"], printed["observations"]) == ("2021-01-03", 10)
+    assert not printed["warnings"]
     assert main([*command, "--free=beta=0.1:1"]) == 0
     assert "read them as weekly counts" in capsys.readouterr().err
 
@@ -182,12 +198,15 @@ def test_a_mean_that_reaches_past_the_horizon_is_left_out():
 
 def test_a_case_where_the_model_has_none_and_very_wide_bounds_spoil_no_interval():
     values = noisy(TRUTH.run().series["recovered"], "log", np.random.default_rng(1))
-    free, errors = {"beta": (0.1, 1), "start_infectious": (0, 1e8)}, []
-    for values[0] in (0, 1):
+    free = {"beta": (0.1, 1), "start_infectious": (0, 1e8)}
+    standard_errors = {}
+    for cases_on_day_0 in (0, 1):
+        values[0] = cases_on_day_0
         result = TRUTH.fit({"recovered": Observations(DAYS, values)}, free, errors="log", starts=1)
-        errors.append([estimate.se for estimate in result.estimates.values()])
-        assert result.left_out == 1 and None not in errors[-1]
-    assert errors[0] == pytest.approx(errors[1], rel=1e-3)
+        standard_errors[cases_on_day_0] = [estimate.se for estimate in result.estimates.values()]
+        assert result.left_out == 1
+        assert None not in standard_errors[cases_on_day_0]
+    assert standard_errors[0] == pytest.approx(standard_errors[1], rel=1e-3)
 
 
 def test_data_align_by_date_and_rows_outside_are_counted():
@@ -197,7 +216,8 @@ def test_data_align_by_date_and_rows_outside_are_counted():
     result = dated.fit(
         {"infectious": Observations(np.arange(78), values, start)}, {"beta": (0.1, 1)}
     )
-    assert (result.observations, result.left_out) == (71, 7) and result.rmse < 1e-2
+    assert (result.observations, result.left_out) == (71, 7)
+    assert result.rmse < 1e-2
     with pytest.raises(InputError, match="miss the scenario's 70 days from 2030"):
         dated.replace(start_date="2030-01-01").fit(
             {"infectious": Observations([0, 1], [1, 2], start)}
@@ -236,103 +256,55 @@ def test_the_first_click_on_each_example_finds_its_values(name):
 def test_the_masks_papers_fit_names_what_germanys_data_cannot_identify():
     start = Scenario("masks", set={"beta_0": 1, "awareness": 0.3, "dark_figure": 2})
     result = start.fit({"active": read(FOLDER / "germany_jhu.csv", "active")}, GERMANY_BOUNDS)
-    assert result.observations == 235 and result.rmse < 17_650
+    assert result.observations == 235
+    assert result.rmse < 17_650
     for name in ("beta_0", "mask_efficacy", "mask_usage", "mask_efficacy@1", "mask_usage@1"):
-        assert result.estimates[name].status == "unidentifiable" and name in result.warnings[0]
+        assert result.estimates[name].status == "unidentifiable"
+        assert name in result.warnings[0]
 
 
 def test_the_commands_read_and_fit(tmp_path, capsys):
     assert main(["example", "seir-protect"]) == 0
-    (path := tmp_path / "data.csv").write_text(capsys.readouterr().out)
+    path = tmp_path / "data.csv"
+    path.write_text(capsys.readouterr().out)
     assert main(["read", str(path), "--daily", "--mean7", "--json"]) == 0
     out, err = capsys.readouterr()
     assert json.loads(out)["value"] == read(path).daily().weekly_mean().value.tolist()
     assert "Skipped line 1" in err
-    assert (
-        main(
-            [
-                "fit",
-                "seir-protect",
-                str(path),
-                "--observe",
-                "quarantined=Synthetic_quarantined",
-                "--json",
-            ]
-        )
-        == 0
-    )
-    found = json.loads(capsys.readouterr().out)
-    assert from_dict(found["scenario"])["cure"] == found["estimates"]["cure"]["value"]
-
-
-@pytest.fixture
-def mirror(tmp_path, monkeypatch):
-    """A folder, and the loopback address that serves it."""
-    monkeypatch.setenv("EPILEVER_DATA_DIR", str(tmp_path / "data"))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield tmp_path, f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
-
-
-@needs_data
-def test_download_gives_germanys_active_cases(mirror):
-    folder, address = mirror
-    for copy in (FOLDER / "downloads").glob("jhu_*"):
-        (folder / copy.name.removeprefix("jhu_")).write_bytes(copy.read_bytes())
-    assert main(["download", "germany", "--source", address]) == 0
-    found = read(sources.data_files()["germany-jhu.csv"], "active")
-    known = read(FOLDER / "germany_jhu.csv", "active")
-    assert found.value[-1] == known.value[known.date == found.date[-1]][0]
-    assert "Johns Hopkins" in found.notes[0]
-
-
-def test_download_sums_provinces_and_stops_where_recoveries_do(mirror, capsys):
-    folder, address = mirror
-    assert main(["download", "Utopia", "--source", address]) == 2
-    assert "File not found" in capsys.readouterr().err and not sources.data_files()
-    for kind, row in {
-        "confirmed": "500,600,700",
-        "recovered": "100,200,0",
-        "deaths": "1,2,3",
-    }.items():
-        text = f"Province/State,Country/Region,1/1/21,1/2/21,1/3/21\nA,Utopia,{row}\nB,Utopia,{row}"
-        (folder / f"time_series_covid19_{kind}_global.csv").write_text(text)
-    assert read(sources.download("Utopia", address), "active").value.tolist() == [798, 796]
-    with pytest.raises(InputError, match="Did you mean 'Utopia'"):
-        sources.download("Utopa", address)
+    observe = ["--observe", "quarantined=Synthetic_quarantined"]
+    assert main(["fit", "seir-protect", str(path), *observe, "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert from_dict(printed["scenario"])["cure"] == printed["estimates"]["cure"]["value"]
 
 
 @pytest.mark.slow
 def test_intervals_from_four_points_cover_the_truth_19_times_in_20():
-    truth, rng, days = Scenario("sir", days=12), np.random.default_rng(0), [3, 6, 9, 12]
-    curve, covered = truth.run().series["infectious"][days], 0
+    truth = Scenario("sir", days=12)
+    random = np.random.default_rng(0)
+    days = [3, 6, 9, 12]
+    curve = truth.run().series["infectious"][days]
+    covered = []
     for _ in range(300):
-        seen = Observations(days, curve + rng.normal(0, 200, 4))
-        low, high = (
-            truth.fit({"infectious": seen}, {"beta": (0.1, 1)}, starts=1)
-            .estimates["beta"]
-            .pointwise
-        )
-        covered += low <= truth["beta"] <= high
-    assert 0.92 <= covered / 300 <= 0.98
+        seen = Observations(days, curve + random.normal(0, 200, 4))
+        fit = truth.fit({"infectious": seen}, {"beta": (0.1, 1)}, starts=1)
+        covered.append(holds(fit.estimates["beta"].pointwise, truth["beta"]))
+    assert 0.92 <= np.mean(covered) <= 0.98
 
 
 def test_what_the_data_cannot_identify_keeps_the_users_value():
     scenario = Scenario("sei2r", days=40)  # the quarantine starts later
     severe = scenario.replace(set={"beta_mild": 0.5}).run().series["severe"]
-    found = scenario.fit(
+    fit = scenario.fit(
         {"severe": Observations(range(41), severe * (1 + 0.01 * np.sin(range(41))))}
     )
-    assert found.estimates["quarantine_contact"].status == "unidentifiable"
-    assert found.scenario["quarantine_contact"] == scenario["quarantine_contact"]
-    assert found.quality == "good"
+    assert fit.estimates["quarantine_contact"].status == "unidentifiable"
+    assert fit.scenario["quarantine_contact"] == scenario["quarantine_contact"]
+    assert fit.quality == "good"
 
 
 def test_patients_above_the_beds_are_named_as_the_cause():
     scenario = Scenario("sei2hr", set={"beds": 300}, days=40)
     seen = {"hospitalised": Observations(range(10, 40, 3), range(900, 1500, 60))}
-    found = scenario.fit(seen, starts=2)
-    assert found.quality == "poor" and "only 300 beds" in found.warnings[0]
+    fit = scenario.fit(seen, starts=2)
+    assert fit.quality == "poor"
+    assert "only 300 beds" in fit.warnings[0]

@@ -1,3 +1,5 @@
+"""Making a scenario: what it refuses, what it takes from its preset, and how it is copied."""
+
 import pickle
 from datetime import date
 
@@ -8,7 +10,7 @@ from epilever import InputError, Scenario
 
 
 @pytest.mark.parametrize(
-    ("arguments", "said"),
+    ("arguments", "message"),
     [
         ({"set": {"tracing_adult": 1.5}}, "tracing_adult must be a number from 0 to 1, not 1.5"),
         ({"set": {"tracing_adult": float("nan")}}, "tracing_adult .* not nan"),
@@ -38,8 +40,8 @@ from epilever import InputError, Scenario
         ({"changes": [(1, {})] * 101}, "at most 100 changes"),
     ],
 )
-def test_bad_input_is_refused_by_name(arguments, said):
-    with pytest.raises(InputError, match=said):
+def test_bad_input_is_refused_by_name(arguments, message):
+    with pytest.raises(InputError, match=message):
         Scenario(**arguments)
 
 
@@ -62,14 +64,14 @@ def test_a_change_replaces_a_value_and_its_parts_have_names():
 
 
 def test_scenarios_are_values():
-    one = Scenario(set={"triage_young": 0}, changes=[(3, {"icu_beds": 1, "latent_days": 2})])
+    scenario = Scenario(set={"triage_young": 0}, changes=[(3, {"icu_beds": 1, "latent_days": 2})])
     same = Scenario(set={"triage_young": -0.0}, changes=[(3.0, {"latent_days": 2, "icu_beds": 1})])
-    assert len({one, same, pickle.loads(pickle.dumps(one)), one.replace(days=91)}) == 2
-    assert repr(one.key) == repr(same.key)
+    assert len({scenario, same, pickle.loads(pickle.dumps(scenario)), scenario.replace(days=91)}) == 2
+    assert repr(scenario.key) == repr(same.key)
     with pytest.raises(TypeError):
-        one.values["icu_beds"] = 0
+        scenario.values["icu_beds"] = 0
     with pytest.raises(ValueError, match="read-only"):
-        one.run().series["deaths"][0] = 1
+        scenario.run().series["deaths"][0] = 1
 
 
 def test_a_policy_sets_every_lever_and_no_assumption():

@@ -1,3 +1,5 @@
+"""DGSM against closed forms, and the results that ship with the models."""
+
 import os
 
 import numpy as np
@@ -6,6 +8,9 @@ from support import toy
 
 from epilever import InputError, Scenario, get_model, model_names
 from epilever.models.sensitivity import precomputed
+
+# With no infection, I(t) = 200 exp(-recovery t).
+DECAY = Scenario("sir", set={"beta": 0, "recovery": 0.1}, days=20)
 
 
 def test_against_a_closed_form():
@@ -36,7 +41,7 @@ def test_a_seed_repeats_exactly_on_any_number_of_threads(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("options", "said"),
+    ("options", "message"),
     [
         ({"vary": {"tracing_adult": (0.9, 0.2)}}, "is reversed"),
         ({"vary": {"tracing_adult": (0.5, 0.5)}}, "has no width"),
@@ -53,8 +58,8 @@ def test_a_seed_repeats_exactly_on_any_number_of_threads(monkeypatch):
         ({"method": "dgms"}, "Did you mean 'dgsm'"),
     ],
 )
-def test_bad_requests_are_refused(options, said):
-    with pytest.raises(InputError, match=said):
+def test_bad_requests_are_refused(options, message):
+    with pytest.raises(InputError, match=message):
         Scenario().global_sensitivity(**options)
 
 
@@ -65,8 +70,11 @@ def flattened(content):
     numbers = {}
     for label, results in content.items():
         for outcome, result in results.items():
-            numbers[label, outcome] = 0 if result is None else result["samples"]
-            for name, index in result["indices"].items() if result else ():
+            if result is None:
+                numbers[label, outcome] = 0
+                continue
+            numbers[label, outcome] = result["samples"]
+            for name, index in result["indices"].items():
                 share = index["dgsm"] * (index["high"] - index["low"]) ** 2 / result["variance"]
                 summary = {key: result[key] for key in ("seed", "mean")}
                 for key, number in (index | summary | {"dgsm": share}).items():
@@ -78,7 +86,8 @@ def flattened(content):
 @pytest.mark.slow
 def test_the_shipped_results_are_not_stale(name):
     model = get_model(name)
-    shipped, fresh = flattened(precomputed.shipped(model)), flattened(precomputed.compute(model))
+    shipped = flattened(precomputed.shipped(model))
+    fresh = flattened(precomputed.compute(model))
     advice = f"Run `epilever precompute {name}`."
     assert shipped == pytest.approx(fresh, rel=1e-6, abs=1e-10), advice
 
@@ -91,3 +100,23 @@ def test_a_shipped_result_follows_the_switches_and_knows_what_it_held_fixed():
     assert precomputed.untested_changes(scenario) == []
     moved = scenario.replace(set={"triage_adult": 1, "icu_beds": 5}, days=80)
     assert precomputed.untested_changes(moved) == ["triage_adult", "icu_beds", "days"]
+
+
+def test_the_trapezoid_rule_matches_numpys_and_converges_at_second_order():
+    vary = {"recovery": (0.05, 0.15), "start_infectious": (100, 300)}
+
+    def omega(nodes):
+        result = DECAY.global_sensitivity("infectious:day=10", vary, nodes=nodes)
+        assert (result.samples, result.nodes) == (nodes**2, nodes)
+        return result.indices["recovery"].dgsm
+
+    rate, cases = np.linspace(0.05, 0.15, 4), np.linspace(100, 300, 4)
+    squares = (10 * cases * np.exp(-10 * rate[:, None])) ** 2
+    assert omega(4) == pytest.approx(np.trapezoid(np.trapezoid(squares)) / 9, rel=1e-5)
+    exact = 100 * (200**2 + 200**2 / 12) * (np.exp(-1) - np.exp(-3)) / 2
+    assert (omega(9) - exact) / (omega(17) - exact) == pytest.approx(4, rel=0.02)
+
+
+def test_a_grid_past_the_cap_is_refused():
+    with pytest.raises(InputError, match="4 nodes on each of 12 inputs"):
+        Scenario().global_sensitivity(nodes=4)

@@ -1,8 +1,16 @@
+"""Sweeps, against single runs, a paper's figures and a closed form."""
+
 import itertools
 
+import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 from epilever import InputError, Scenario
+
+# With no infection, I(t) = 200 exp(-recovery t).
+DECAY = Scenario("sir", set={"beta": 0, "recovery": 0.1}, days=20)
+DAYS = np.arange(21)
 
 
 def test_a_grid_holds_each_run_with_the_last_input_fastest():
@@ -23,7 +31,7 @@ def test_peaks_match_ma_et_al():
 
 
 @pytest.mark.parametrize(
-    ("vary", "said"),
+    ("vary", "message"),
     [
         ({}, "at least one input"),
         ({"beta": []}, "needs a list"),
@@ -33,6 +41,17 @@ def test_peaks_match_ma_et_al():
         ({"beta": itertools.repeat(1)}, "at most 100,000 runs"),
     ],
 )
-def test_bad_grids_are_refused(vary, said):
-    with pytest.raises(InputError, match=said):
+def test_bad_grids_are_refused(vary, message):
+    with pytest.raises(InputError, match=message):
         Scenario("sir").sweep(vary)
+
+
+def test_a_sweep_keeps_curves_and_elasticities_on_its_grid():
+    rates, cases = np.array([0.3, 0.1, 0.2]), np.array([0, 50])
+    vary = {"recovery": rates, "start_infectious": cases}
+    result = DECAY.sweep(vary, ["infectious:day=5"], curves=["infectious"], elasticities=True)
+    expected = cases[:, None] * np.exp(-rates[:, None, None] * DAYS)
+    assert_allclose(result.curves["infectious"], expected, rtol=1e-4)
+    elasticities = result.elasticities["infectious:day=5"]
+    assert_allclose(elasticities["recovery"], [[np.nan, -5 * rate] for rate in rates], rtol=1e-5)
+    assert result.rows()[1]["elasticity(infectious:day=5, start_infectious)"] == pytest.approx(1)
