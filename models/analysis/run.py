@@ -58,7 +58,7 @@ class Run(Generic[Described]):
 
     @property
     def periods(self) -> list[list[tuple[float, float | None]]]:
-        """For each measure, the (start, end) of each time in force that starts within the horizon.
+        """The (start, end) of each measure's times in force, of those that start by the horizon.
 
         An end after the horizon is None.
         """

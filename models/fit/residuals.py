@@ -57,7 +57,8 @@ def _misfit(errors: str, model: Floats, data: Floats) -> tuple[Floats, Floats]:
     """Returns the residuals under an error model, and the slope of each by the model's value."""
     if errors == "gaussian":
         return model - data, np.ones(model.shape)
-    model = np.maximum(model, 0) + MODEL_FLOOR * (data.max() or 1)
+    largest_observed = data.max() or 1  # the data may all be 0
+    model = np.maximum(model, 0) + MODEL_FLOOR * largest_observed
     if errors == "log":
         return np.log(model / data), 1 / model
     return _poisson_misfit(model, data)

@@ -64,7 +64,7 @@ class Steps(Generic[Described]):
     #: The outcome's name, and its value in that run.
     outcome: str
     value: float
-    #: One for each lever that can move, largest effect first. It is up, unless that is impossible.
+    #: Each lever's usual move, or its reverse if only that is possible, largest effect first.
     ranked: tuple[Step, ...]
     #: The move that lowers the outcome most, which may be the reverse of a ranked one.
     best: Step | None
@@ -87,10 +87,11 @@ class _Scores(NamedTuple):
 
 
 def usual_move(lever: Parameter, value: float) -> float:
-    """Returns the size of a realistic move of a lever that is at `value`.
+    """Returns a realistic move, with its sign, for a lever that is at `value`.
 
-    That is the lever's declared `step`, or else a tenth of its value, or of its range if it is at
-    0. It has two digits, so that the move that a sentence names is the one that was made.
+    That is the lever's declared `step`, which may be negative. Otherwise it is a tenth of its
+    value, or of its range if it is at 0, rounded to two digits so that the move that a sentence
+    names is the one that was made.
     """
     if lever.is_switch:
         return 1

@@ -101,7 +101,7 @@ class SobolOverTime:
 
     @property
     def leaders(self) -> dict[int, str]:
-        """For each day that has indices, the input with the largest total."""
+        """The input with the largest total, by day, on the days that have indices."""
         names = list(self.total)
         totals_by_day = np.transpose(list(self.total.values()))
         return {

@@ -7,7 +7,6 @@ from numpy.testing import assert_allclose
 from epilever.models.engine.formulas.evaluate import FUNCTIONS
 
 
-
 @pytest.mark.parametrize("size", [1, 2, 3, 5])
 def test_the_spectral_radius_is_lapacks(size):
     random = np.random.default_rng(size)

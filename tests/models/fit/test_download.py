@@ -39,7 +39,7 @@ def test_download_gives_germanys_active_cases(mirror):
 def test_download_sums_provinces_and_stops_where_recoveries_do(mirror, capsys):
     folder, address = mirror
     assert main(["download", "Utopia", "--source", address]) == 2
-    assert "File not fit" in capsys.readouterr().err
+    assert "File not found" in capsys.readouterr().err
     assert not sources.data_files()
     row_by_kind = {"confirmed": "500,600,700", "recovered": "100,200,0", "deaths": "1,2,3"}
     for kind, row in row_by_kind.items():

@@ -79,7 +79,9 @@ def test_gaussian_estimates_and_errors_are_those_of_scipys_curve_fit():
         {"infectious": Observations(DAYS[:31], data)}, DECAYING
     ).estimates.values()
     assert [estimate.value for estimate in estimates] == pytest.approx(values, rel=1e-5)
-    assert [estimate.se for estimate in estimates] == pytest.approx(np.sqrt(np.diag(covariance)), rel=1e-4)
+    assert [estimate.se for estimate in estimates] == pytest.approx(
+        np.sqrt(np.diag(covariance)), rel=1e-4
+    )
     for estimate in estimates:
         _, high = estimate.simultaneous
         assert (high - estimate.value) / estimate.se == pytest.approx(
@@ -165,7 +167,9 @@ def test_running_totals_give_the_true_values_whatever_their_gaps(days, options, 
     start = date(2021, 1, 1)
     data = Observations(days, totals[days], start).treated({"daily": True, **options})
     result = GUESS.fit({"new_infections": data}, FREE, errors=errors)
-    assert [result.scenario[name] for name in FREE] == pytest.approx([TRUTH[name] for name in FREE], rel=1e-5)
+    assert [result.scenario[name] for name in FREE] == pytest.approx(
+        [TRUTH[name] for name in FREE], rel=1e-5
+    )
     assert (result.scenario.start_date, result.left_out) == (start, 0)
     assert result.rmse < 1e-6 * data.value.max()
 
@@ -294,9 +298,7 @@ def test_intervals_from_four_points_cover_the_truth_19_times_in_20():
 def test_what_the_data_cannot_identify_keeps_the_users_value():
     scenario = Scenario("sei2r", days=40)  # the quarantine starts later
     severe = scenario.replace(set={"beta_mild": 0.5}).run().series["severe"]
-    fit = scenario.fit(
-        {"severe": Observations(range(41), severe * (1 + 0.01 * np.sin(range(41))))}
-    )
+    fit = scenario.fit({"severe": Observations(range(41), severe * (1 + 0.01 * np.sin(range(41))))})
     assert fit.estimates["quarantine_contact"].status == "unidentifiable"
     assert fit.scenario["quarantine_contact"] == scenario["quarantine_contact"]
     assert fit.quality == "good"

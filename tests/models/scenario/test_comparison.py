@@ -6,7 +6,9 @@ from epilever import Comparison, Scenario
 
 
 def test_changes_from_a_reference_of_zero_and_scenarios_of_one_name():
-    scenarios = [Scenario("sir", set={"start_infectious": cases}, name="A") for cases in (0, 10, 30)]
+    scenarios = [
+        Scenario("sir", set={"start_infectious": cases}, name="A") for cases in (0, 10, 30)
+    ]
     (difference,) = Comparison(scenarios).outcomes(["infectious:day=0"]).values()
     assert difference.change.tolist() == [0, 10, 30]
     assert np.isnan(difference.percent).all()

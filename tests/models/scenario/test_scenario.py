@@ -66,7 +66,9 @@ def test_a_change_replaces_a_value_and_its_parts_have_names():
 def test_scenarios_are_values():
     scenario = Scenario(set={"triage_young": 0}, changes=[(3, {"icu_beds": 1, "latent_days": 2})])
     same = Scenario(set={"triage_young": -0.0}, changes=[(3.0, {"latent_days": 2, "icu_beds": 1})])
-    assert len({scenario, same, pickle.loads(pickle.dumps(scenario)), scenario.replace(days=91)}) == 2
+    assert (
+        len({scenario, same, pickle.loads(pickle.dumps(scenario)), scenario.replace(days=91)}) == 2
+    )
     assert repr(scenario.key) == repr(same.key)
     with pytest.raises(TypeError):
         scenario.values["icu_beds"] = 0

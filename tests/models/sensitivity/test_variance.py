@@ -95,7 +95,9 @@ def test_a_model_with_known_indices(method, tolerance):
     cases, rate, both = decay_indices(10)
     result = DECAY.global_sensitivity("infectious:day=10", FACTORS, method=method, samples=8192)
     indices = [(index.first, index.total) for index in result.indices.values()]
-    np.testing.assert_allclose(indices, [(cases, cases + both), (rate, rate + both), (0, 0)], atol=tolerance)
+    np.testing.assert_allclose(
+        indices, [(cases, cases + both), (rate, rate + both), (0, 0)], atol=tolerance
+    )
 
 
 def test_pairs_and_interactions_are_named_rightly():
