@@ -66,7 +66,8 @@ def assert_works(address):
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
-def test_an_installed_copy_serves_from_anywhere(checkout, tmp_path, route):
+def test_an_installed_copy_serves_from_anywhere(checkout, tmp_path, monkeypatch, route):
+    monkeypatch.delenv("PYTHONPATH", raising=False)  # it could lead to another copy
     if route == "wheel":
         run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, checkout)
         (source,) = tmp_path.glob("*.whl")
