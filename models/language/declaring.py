@@ -1,8 +1,12 @@
-"""A program as an ordinary declaration."""
+"""Puts the parts of a model text together as a `Model`. `parse_model` is the way in.
+
+The package's docstring lists the steps. A text says less than a model in the catalog does, so this
+also guesses which flows are infections, and which parameters a calibration should move.
+"""
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -24,152 +28,235 @@ from ..declaration import (
     quantities_in,
 )
 from ..engine.budget import declare_cost
-from . import arithmetic, showing, sliders
-from .flows import movements
-from .formulas import Formulas
-from .names import symbol
-from .program import Program, read_program
-from .syntax import Node, number
+from . import arithmetic, presentation
+from .flows import program_flows
+from .formulas import FormulaBuilder
+from .names import latex_symbol
+from .program import Program, ResetStatement, read_program
+from .sliders import declare_parameters
+from .syntax import ZERO, variable_at
 
 #: The name of a model from text is this and a digest of the text.
 PREFIX = "own-"
-#: For each character, the work that takes about as long as reading it does.
-READING_WORK = 1e4
-TRANSMISSION = re.compile(r"(?i)beta|R_?0|contact")
+DIGEST_LENGTH = 10
+#: The work (see engine/budget.py) that takes about as long as reading one character does.
+WORK_PER_CHARACTER = 1e4
+#: The least that a model's population counts as, so that shares of it are defined.
+SMALLEST_POPULATION = 1e-30
+#: How the name of a transmission rate starts.
+TRANSMISSION_NAME = re.compile(r"(?i)beta|R_?0|contact")
+#: Half of a UTF-16 pair. JSON can carry one, but UTF-8 cannot encode it.
+LONE_SURROGATE = re.compile("[\ud800-\udfff]")
+BYTE_ORDER_MARK = "\ufeff"
 
 
-def _place(name: str, node: Node) -> Node:
-    return Node("name", (), name, node.line, node.column)
-
-
-def _flows(program: Program, formulas: Formulas, states: Mapping[str, Stock]) -> list[Flow]:
-    found = []
-    for one in movements(program):
-        rate = formulas.rate(one.rate, one.source or one.target or "")
-        source, target, origin = (
-            states.get(end or "") for end in (one.source, one.target, one.origin)
+def parse_model(text: str) -> Model:
+    """Returns the model that a text declares. docs/own-models.md describes the language."""
+    if not isinstance(text, str) or LONE_SURROGATE.search(text):
+        raise InputError(
+            "A model is text, not {text:quoted}.", "text", code="model-not-text", text=text
         )
-        drawn = one.drawn and one.rate != number(0)
-        found.append(Flow(source, target, rate, origins=[origin] if origin else (), drawn=drawn))
-        formulas.lines.append((one.rate.line, rate))
-    return found
+    return _declare_model(with_plain_line_ends(text.removeprefix(BYTE_ORDER_MARK)))
 
 
-def _pulses(program: Program, formulas: Formulas, states: Mapping[str, Stock]) -> list[Pulse]:
-    pulses = []
-    for statement in program.pulses:
-        *ends, time, given = statement.args
-        day, amount = formulas.time_of_pulse(time), formulas.amount_of_pulse(given)
-        if statement.op == "reset":
-            pulses.append(Pulse(day, states[ends[0].value], amount))
-            continue
-        for end, change in zip(ends, (arithmetic.negative(amount), amount), strict=True):
-            if end.value:
-                pulses.append(Pulse(day, states[end.value], change, adds=True))
-    return pulses
+def with_plain_line_ends(text: str) -> str:
+    return re.sub(r"\r\n?", "\n", text)
 
 
-def _pulse_arrows(program: Program, states: Mapping[str, Stock]) -> list[Flow]:
-    """Flows of 0. They draw the transfers, and declare any state that only pulses change."""
-    arrows = []
-    for statement in program.pulses:
-        ends = [states.get(end.value) for end in statement.args[:-2]]
-        if statement.op == "reset":
-            arrows.append(Flow(None, ends[0], 0, drawn=False))
-        else:
-            arrows.append(Flow(ends[0], ends[1], 0, "at once"))
-    return arrows
-
-
-def _infections(flows: list[Flow], main: Stock) -> list[Flow]:
-    """The flows that need both their own source and the infectious."""
-    mixing = (f for f in flows if f.source and f.source is not main and (f.target or not f.drawn))
-    return [f for f in mixing if {f.source, main} <= {*quantities_in(f.rate)}]
-
-
-def _calibrating(infections: list[Flow], start: sp.Expr) -> Calibrating | None:
-    used = (q for q in quantities_in(*(f.rate for f in infections)) if isinstance(q, Parameter))
-    drifts = [p for p in used if p.default > 0 and TRANSMISSION.match(p.name)]
-    sizes = [q for q in quantities_in(start) if isinstance(q, Parameter) and q.initial]
-    return Calibrating(drifts[0].name, sizes[0].name) if drifts and sizes else None
-
-
-def _declared(text: str) -> Model:
-    declare_cost(READING_WORK * len(text))
+@lru_cache(maxsize=32)
+def _declare_model(text: str) -> Model:
+    """Returns the model of a text with plain line ends."""
+    declare_cost(WORK_PER_CHARACTER * len(text))
     program = read_program(text)
-    formulas, unit = Formulas(program), showing.unit(program)
-    parameters = sliders.parameters(program, formulas)
-    states: dict[str, Stock] = {
-        name: Compartment(name, name, symbol(name), line=node.line)
-        for name, node in program.states.items()
-    }
-    formulas.declared |= {**parameters, **states}
-    for name, node in program.terms.items():  # also those that nothing uses must be sound
-        formulas(_place(name, node))
+    unit = presentation.time_unit(program)
+
+    builder = FormulaBuilder(program)
+    parameters = declare_parameters(program, builder)
+    states = _states(program)
+    builder.declared |= {**parameters, **states}
+    for name, formula in program.terms.items():  # also those that nothing uses must be sound
+        builder.build(variable_at(name, formula))
     initial = {
-        states[name]: formulas(_place(name, node), "start").expression
-        for name, node in program.initial.items()
+        states[name]: builder.build(variable_at(name, formula), "start").expression
+        for name, formula in program.initial.items()
     }
-    flows = _flows(program, formulas, states) + _pulse_arrows(program, states)
-    pulses, main = _pulses(program, formulas, states), states[showing.infectious([*states])]
-    series = {name: Series(name, name, state, "") for name, state in states.items()}
-    for name, node in program.outputs.items():
-        series[name] = Series(name, name, formulas(node).expression, "", line=node.line)
+    flows = _flows(program, builder, states) + _flows_for_pulses(program, states)
+    pulses = _pulses(program, builder, states)
 
-    people = showing.population(program, series)
-    losing, infections = drained_states(flows, pulses), _infections(flows, main)
-    rising = [name for name, state in states.items() if state not in losing]
-    counted: dict[str, Stock] = {name: states[name] for name in rising}
-    if infections:
-        rate = arithmetic.total(*(flow.rate for flow in infections))
-        counted = {"infections": Total("(infections)", "infections", "X", rate)} | counted
-    new = [f"new_{name}" for name in counted if f"new_{name}" not in series]
-    for name in new:
-        total = counted[name.removeprefix("new_")]
-        series[name] = Series(name, f"New {total.label}", total, f"a {unit}", daily=True)
+    series = _written_series(program, builder, states)
+    population_names = presentation.population(program, series)
+    everyone = arithmetic.add(*(sp.sympify(series[name].formula) for name in population_names))
+    infectious = states[presentation.infectious_name(list(states))]
+    infections = _infection_flows(flows, infectious)
+    drained = drained_states(flows, pulses)
+    rising = {name: state for name, state in states.items() if state not in drained}
+    counts = _count_series(infections, rising, unit, written_series=series)
+    series |= counts
 
-    headlines = showing.headlines(program, series, people, rising)
-    charts, horizon = showing.charts(program, series, people, new), showing.stated_horizon(program)
-    notes = ["This model was written by a user. Its pages check the sums, and not the science."]
-    notes += [f"Time is in {unit}s. Where a page says “day”, read “{unit}”."] * (unit != "day")
-    everyone = arithmetic.total(*(sp.sympify(series[name].formula) for name in people))
+    headlines = presentation.headlines(program, series, population_names, list(rising))
+    charts = presentation.charts(program, series, population_names, list(counts))
+    horizon = presentation.stated_horizon(program)
+    source = " ".join(setting.value for setting in program.settings("source"))
+    preset = Preset("text", "As written", days=horizon or 1)  # a trial run may yet choose the days
     model = Model(
-        name=PREFIX + hashlib.sha256(text.encode()).hexdigest()[:10],
+        name=PREFIX + hashlib.sha256(text.encode()).hexdigest()[:DIGEST_LENGTH],
         title=program.title or "Your model",
         question="What happens, and which parameter matters most?",
-        source=" ".join(node.value for node in program.settings("source")) or "Its own text.",
-        notes=notes,
+        source=source or "Its own text.",
+        notes=_notes(unit),
         text=text,
-        lines=formulas.lines,
+        lines=builder.lines,
         time_unit=unit,
         parameters=list(parameters.values()),
         flows=flows,
         pulses=pulses,
         initial=initial,
-        population=arithmetic.applied("max", everyone, sp.Float(1e-30)),
+        population=arithmetic.apply("max", everyone, sp.Float(SMALLEST_POPULATION)),
         series=list(series.values()),
-        presets=[Preset("text", "As written", horizon or 1)],
+        presets=[preset],
         headlines=headlines,
         goals=headlines,
-        charts=[
-            replace(c, title=series[c.title].label) if c.title in series else c for c in charts
-        ],
+        charts=charts,
     )
-    plan = _calibrating(infections, initial.get(main, sp.S.Zero)) if unit == "day" else None
+    # Only the finished model can show its horizon, and whether it can be calibrated.
     return replace(
         model,
-        presets=[replace(model.presets[0], days=horizon or showing.suitable_horizon(model))],
-        calibrating=plan if plan and model.can_change(plan.drift) else None,
+        presets=[replace(preset, days=horizon or presentation.suitable_horizon(model))],
+        calibrating=_calibrating(model, infections, initial.get(infectious, sp.S.Zero)),
     )
 
 
-_remembered = lru_cache(maxsize=32)(_declared)
+def _states(program: Program) -> dict[str, Stock]:
+    return {
+        name: Compartment(name=name, label=name, symbol=latex_symbol(name), line=place.line)
+        for name, place in program.states.items()
+    }
 
 
-def parse_model(text: str) -> Model:
-    """The model that a text declares. docs/own-models.md has the language."""
-    if not isinstance(text, str) or re.search("[\ud800-\udfff]", text):
-        raise InputError(
-            "A model is text, not {text:quoted}.", "text", code="model-not-text", text=text
+def _flows(program: Program, builder: FormulaBuilder, states: Mapping[str, Stock]) -> list[Flow]:
+    """Returns the flows of the text's arrows and derivatives."""
+    flows = []
+    for flow in program_flows(program):
+        rate = builder.rate(flow.rate, state_name=flow.source or flow.target or "")
+        builder.lines.append((flow.rate.line, rate))
+        flows.append(
+            Flow(
+                source=states[flow.source] if flow.source else None,
+                target=states[flow.target] if flow.target else None,
+                rate=rate,
+                origins=[states[flow.origin]] if flow.origin else (),
+                drawn=flow.drawn and flow.rate != ZERO,
+            )
         )
-    return _remembered(re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff")))
+    return flows
+
+
+def _flows_for_pulses(program: Program, states: Mapping[str, Stock]) -> list[Flow]:
+    """Returns flows of 0, which draw the transfers, and declare states that only pulses change."""
+    flows = []
+    for pulse in program.pulses:
+        if isinstance(pulse, ResetStatement):
+            flows.append(Flow(None, states[pulse.state.value], rate=0, drawn=False))
+        else:
+            source, target = states.get(pulse.source.value), states.get(pulse.target.value)
+            flows.append(Flow(source, target, rate=0, label="at once"))
+    return flows
+
+
+def _pulses(program: Program, builder: FormulaBuilder, states: Mapping[str, Stock]) -> list[Pulse]:
+    """Returns a pulse for each reset, and one for each end of a transfer."""
+    pulses = []
+    for statement in program.pulses:
+        day = builder.time_of_pulse(statement.time)
+        amount = builder.amount_of_pulse(statement.amount)
+        if isinstance(statement, ResetStatement):
+            pulses.append(Pulse(day, states[statement.state.value], amount))
+            continue
+        source, target = statement.source.value, statement.target.value
+        if source:
+            pulses.append(Pulse(day, states[source], arithmetic.negative(amount), adds=True))
+        if target:
+            pulses.append(Pulse(day, states[target], amount, adds=True))
+    return pulses
+
+
+def _written_series(
+    program: Program, builder: FormulaBuilder, states: Mapping[str, Stock]
+) -> dict[str, Series]:
+    """Returns a series for each state and each output, by name."""
+    series = {name: Series(name, name, state, unit="") for name, state in states.items()}
+    for name, formula in program.outputs.items():
+        expression = builder.build(formula).expression
+        series[name] = Series(name, name, expression, unit="", line=formula.line)
+    return series
+
+
+def _infection_flows(flows: Sequence[Flow], infectious: Stock) -> list[Flow]:
+    """Returns the flows between states whose rates need both their source and the infectious."""
+    infections = []
+    for flow in flows:
+        if not flow.source or flow.source is infectious:
+            continue
+        # A loss with no target is not drawn if other states gain its shares (see flows.py).
+        reaches_a_state = flow.target or not flow.drawn
+        if reaches_a_state and {flow.source, infectious} <= set(quantities_in(flow.rate)):
+            infections.append(flow)
+    return infections
+
+
+def _count_series(
+    infections: Sequence[Flow],
+    rising: Mapping[str, Stock],
+    unit: str,
+    written_series: Mapping[str, Series],
+) -> dict[str, Series]:
+    """Returns `new_infections`, and `new_X` for each state X that only rises, by name.
+
+    Each counts what is new in a unit of time. A series that the text defines keeps its name.
+    """
+    totals: dict[str, Stock] = {}
+    if infections:
+        rate = arithmetic.add(*(flow.rate for flow in infections))
+        totals["infections"] = Total(name="(infections)", label="infections", symbol="X", rate=rate)
+    totals |= rising
+
+    counts = {}
+    for total_name, total in totals.items():
+        name = f"new_{total_name}"
+        if name not in written_series:
+            counts[name] = Series(name, f"New {total.label}", total, unit=f"a {unit}", daily=True)
+    return counts
+
+
+def _notes(unit: str) -> list[str]:
+    notes = ["This model was written by a user. Its pages check the sums, and not the science."]
+    if unit != "day":
+        notes.append(f"Time is in {unit}s. Where a page says “day”, read “{unit}”.")
+    return notes
+
+
+def _parameters_in(*formulas: sp.Expr) -> list[Parameter]:
+    return [quantity for quantity in quantities_in(*formulas) if isinstance(quantity, Parameter)]
+
+
+def _calibrating(
+    model: Model, infections: Sequence[Flow], first_infectious: sp.Expr
+) -> Calibrating | None:
+    """Returns the parameters that a calibration moves, or None if the model has no such pair.
+
+    One is a transmission rate, which drifts over time. The other sizes `first_infectious`, the
+    initial value of the infectious state.
+    """
+    if model.time_unit != "day":
+        return None
+    transmission_names = [
+        parameter.name
+        for parameter in _parameters_in(*(flow.rate for flow in infections))
+        if parameter.default > 0 and TRANSMISSION_NAME.match(parameter.name)
+    ]
+    size_names = [
+        parameter.name for parameter in _parameters_in(first_infectious) if parameter.initial
+    ]
+    if not transmission_names or not size_names or not model.can_change(transmission_names[0]):
+        return None
+    return Calibrating(drift=transmission_names[0], size=size_names[0])

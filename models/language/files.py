@@ -1,49 +1,64 @@
-"""Model files: text or SBML, in whatever encoding they were saved."""
+"""Opens model files, which hold text or SBML in whatever encoding they were saved."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path, PurePath
 
 from ..common.errors import InputError, file_error
 from ..data.encodings import encoding_of
 from ..declaration import Model
-from .declaring import parse_model
-from .program import read_program, slider_arguments
+from .checks import slider_arguments
+from .declaring import parse_model, with_plain_line_ends
+from .program import read_program
 from .sbml import from_sbml
 
 ENDINGS = (".r", ".txt", ".odin", ".xml", ".sbml")
 MAX_BYTES = 2**20
-STARTERS = Path(__file__).with_name("starters")
+#: The files here are named NUMBER-NAME.txt, and are offered in the order of their numbers.
+STARTERS_FOLDER = Path(__file__).with_name("starters")
+
+#: What may come before a file's first character: byte order marks, UTF-16's zeros and blanks.
+LEADING_BYTES = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
+#: How a scenario's JSON starts, and how the two kinds of Excel workbook do.
+OTHER_SIGNATURES = (b"{", b"PK\x03\x04", b"\xd0\xcf")
+SIGNATURE_SEARCH_BYTES = 2000
 
 
 def is_model(name: object, data: bytes) -> bool:
-    """A scenario's file may have any ending, and starts with a brace."""
-    start = data[:2000].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
-    named = PurePath(str(name)).suffix.lower() in ENDINGS
-    return named and not start.startswith((b"{", b"PK\x03\x04", b"\xd0\xcf"))
+    """Returns whether a file holds a model. Its name cannot show that: a scenario's may be any."""
+    has_ending = PurePath(str(name)).suffix.lower() in ENDINGS
+    start = data[:SIGNATURE_SEARCH_BYTES].lstrip(LEADING_BYTES)
+    return has_ending and not start.startswith(OTHER_SIGNATURES)
 
 
 def text_of(data: bytes) -> str:
+    """Returns a file's model text, translated if the file is SBML. The text is not yet checked."""
     if len(data) > MAX_BYTES:
         raise InputError("It is over 1 MB, the limit for a model file.", code="model-file-large")
-    text = re.sub(r"\r\n?", "\n", data.decode(encoding_of(data), "replace"))
+    text = with_plain_line_ends(data.decode(encoding_of(data), "replace"))
     return from_sbml(text) if text.lstrip().startswith("<") else text
 
 
-def _with_defaults(text: str, values: Mapping[str, float]) -> str:
-    """With `values` written into the parameters that have no default."""
+def _with_defaults(text: str, defaults: Mapping[str, float]) -> str:
+    """Returns the text with `defaults` written into the parameters that have none."""
     program = read_program(text)
-    for name, node in reversed(program.parameters.items()):
-        if name in values and "default" not in slider_arguments(node):
-            line = program.lines[node.line - 1]
-            before, after = line[: node.column], line[node.column :]
-            added = f"({values[name]!r}" + ", " * bool(node.args)
-            program.lines[node.line - 1] = before + after.replace("(", added, 1)
-    return "\n".join(program.lines)
+    lines = program.lines
+    # From the end, so that an insertion moves no column that is still needed.
+    for name, definition in reversed(program.parameters.items()):
+        if name in defaults and "default" not in slider_arguments(definition):
+            opening = f"({defaults[name]!r}"
+            if definition.args:
+                opening += ", "
+            line = lines[definition.line - 1]
+            before, after = line[: definition.column], line[definition.column :]
+            lines[definition.line - 1] = before + after.replace("(", opening, 1)
+    return "\n".join(lines)
 
 
 def read_model(name: object, data: bytes, defaults: Mapping[str, float] | None = None) -> Model:
-    """A fault is reported with the file's name."""
+    """Returns the model in a file. An InputError starts with the file's `name`.
+
+    `defaults` has values for the parameters to which the file gives none.
+    """
     try:
         text = text_of(data)
         return parse_model(_with_defaults(text, defaults) if defaults else text)
@@ -52,7 +67,7 @@ def read_model(name: object, data: bytes, defaults: Mapping[str, float] | None =
 
 
 def read_bytes(path: Path) -> bytes:
-    """No more than shows that it is too large."""
+    """Returns a file's bytes, or only enough of them to show that it is over `MAX_BYTES`."""
     try:
         with path.open("rb") as file:
             return file.read(MAX_BYTES + 1)
@@ -61,6 +76,9 @@ def read_bytes(path: Path) -> bytes:
 
 
 def starters() -> dict[str, str]:
-    """Texts to begin from, by name."""
-    paths = sorted(STARTERS.glob("*.txt"))
-    return {path.stem.partition("-")[2]: path.read_text(encoding="utf-8") for path in paths}
+    """Returns the texts to begin from, by name."""
+    texts = {}
+    for path in sorted(STARTERS_FOLDER.glob("*.txt")):
+        _, _, name = path.stem.partition("-")
+        texts[name] = path.read_text(encoding="utf-8")
+    return texts

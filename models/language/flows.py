@@ -1,114 +1,189 @@
-"""Flows from `deriv()` statements: a term that one state loses and another gains is one flow."""
+"""Lists a program's flows: its arrows, and those that its `deriv()` statements imply.
+
+Each derivative is split into *summands*, which its state gains or loses. A summand that one state
+loses and another gains is one flow between them. Any other is a flow from or to the outside. So
+the pairing never changes the equations. It gives a model with `deriv()` its diagram, and shows
+which flows are infections.
+"""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from .program import Program
-from .syntax import Node, chain, printed
+from .syntax import ATOM_PRECEDENCE, Operand, SyntaxNode, chain, printed
 
-#: A sum in a product is multiplied out only if it has so few terms, and the product so few nodes.
-MOST_SPREAD, LARGEST_SPREAD = 6, 60
+#: A sum in a product is multiplied out only if it has so few operands, and the product so few
+#: nodes.
+MAX_EXPANDED_OPERANDS = 6
+MAX_EXPANDED_NODES = 60
+#: Shares of a loss are looked for only if there are fewer pairs of a loss and a gain to compare.
+MAX_SHARE_COMPARISONS = 10_000
 
-Factors = tuple[tuple[str, Node], ...]
+Factors = tuple[Operand, ...]
+#: A summand's factors as sorted texts. Those that differ only in their order have the same key.
+SummandKey = tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Movement:
+class ProgramFlow:
+    """A flow between states that are given by name. An end that is None is the outside."""
+
     source: str | None
     target: str | None
-    rate: Node
-    #: Where the diagram draws it from, and whether it does.
+    rate: SyntaxNode
+    #: The state that the diagram draws it from, if it has no source.
     origin: str | None = None
     drawn: bool = True
 
 
 @dataclass(frozen=True)
-class _Term:
+class _Summand:
+    """A product that a state's derivative adds or subtracts."""
+
     state: str
-    gained: bool
+    is_gain: bool
     factors: Factors
 
-    @property
-    def key(self) -> tuple[str, ...]:
-        return tuple(sorted(mark + printed(node, 9) for mark, node in self.factors))
+    @cached_property
+    def key(self) -> SummandKey:
+        texts = (operator + printed(factor, ATOM_PRECEDENCE) for operator, factor in self.factors)
+        return tuple(sorted(texts))
 
     @property
-    def rate(self) -> Node:
-        first = self.factors[0][1]
+    def rate(self) -> SyntaxNode:
+        """The product without its sign, at the place of its first factor."""
+        _, first = self.factors[0]
         return replace(chain("product", *self.factors), line=first.line, column=first.column)
 
 
-def _factors(node: Node) -> tuple[bool, Factors]:
-    """Whether it is written without a minus sign, and its factors."""
+def _sign_and_factors(node: SyntaxNode) -> tuple[int, Factors]:
+    """Returns a formula's sign as it is written (1 or -1), and its factors without that sign."""
     if node.op == "neg":
-        positive, found = _factors(node.args[0])
-        return not positive, found
+        sign, factors = _sign_and_factors(node.args[0])
+        return -sign, factors
     if node.op != "product":
-        return True, (("*", node),)
-    positive, found = True, ()
-    for mark, arg in zip(node.value, node.args, strict=True):
-        own = _factors(arg) if mark == "*" else (True, ((mark, arg),))
-        positive, found = positive == own[0], found + own[1]
-    return positive, found
+        return 1, (("*", node),)
+    sign = 1
+    factors = ()
+    for operator, operand in node.operands():
+        if operator == "*":
+            inner_sign, inner_factors = _sign_and_factors(operand)
+            sign *= inner_sign
+            factors += inner_factors
+        else:
+            factors += ((operator, operand),)
+    return sign, factors
 
 
-def _terms(state: str, node: Node, gained: bool, others: Factors = ()) -> Iterator[_Term]:
+def _summands(
+    state: str, node: SyntaxNode, sign: int = 1, outer_factors: Factors = ()
+) -> Iterator[_Summand]:
+    """Yields the summands of `sign * node * outer_factors`, a part of a state's derivative."""
     if node.op == "sum":
-        for mark, arg in zip(node.value, node.args, strict=True):
-            yield from _terms(state, arg, gained == (mark == "+"), others)
+        for operator, operand in node.operands():
+            yield from _summands(state, operand, sign if operator == "+" else -sign, outer_factors)
     else:
-        positive, factors = _factors(node)
-        yield _Term(state, gained == positive, factors + others)
+        inner_sign, factors = _sign_and_factors(node)
+        yield _Summand(state, is_gain=sign * inner_sign > 0, factors=factors + outer_factors)
 
 
-def _spread(term: _Term) -> list[_Term]:
-    """With its first sum of added terms multiplied out, as in (gamma + mu) * I."""
-    for k, (mark, node) in enumerate(term.factors):
-        if mark == "*" and node.op == "sum" and len(node.args) <= MOST_SPREAD:
-            if "-" in node.value or len([*term.rate.walk()]) > LARGEST_SPREAD:
+def _multiplied_out(summand: _Summand) -> list[_Summand]:
+    """Returns the parts of a summand such as (gamma + mu) * I, or just itself if it has none.
+
+    Only its first small sum is multiplied out, and only if nothing in that sum is subtracted.
+    """
+    for k, (operator, factor) in enumerate(summand.factors):
+        if operator == "*" and factor.op == "sum" and len(factor.args) <= MAX_EXPANDED_OPERANDS:
+            if "-" in factor.value or len(list(summand.rate.walk())) > MAX_EXPANDED_NODES:
                 break
-            return [
-                *_terms(term.state, node, term.gained, term.factors[:k] + term.factors[k + 1 :])
-            ]
-    return [term]
+            sign = 1 if summand.is_gain else -1
+            other_factors = summand.factors[:k] + summand.factors[k + 1 :]
+            return list(_summands(summand.state, factor, sign, other_factors))
+    return [summand]
 
 
-def movements(program: Program) -> list[Movement]:
-    """The arrows of the text, and those that its derivatives hold."""
-    found = [Movement(f.args[0].value, f.args[1].value, f.args[2]) for f in program.flows]
-    terms = [t for s, node in program.derivatives.items() for t in _terms(s, node, True)]
-    seen = {(term.gained, term.key) for term in terms}
+def _summands_to_pair(program: Program) -> list[_Summand]:
+    """Returns the summands of all derivatives, multiplied out where that gives one a partner."""
+    written: list[_Summand] = []
+    for state, derivative in program.derivatives.items():
+        written += _summands(state, derivative)
+    written_keys = {(summand.is_gain, summand.key) for summand in written}
 
-    def matched(term: _Term) -> bool:
-        return (not term.gained, term.key) in seen
+    def has_partner(summand: _Summand) -> bool:
+        return (not summand.is_gain, summand.key) in written_keys
 
-    def pieces(term: _Term) -> list[_Term]:
-        return own if not matched(term) and any(map(matched, own := _spread(term))) else [term]
+    summands = []
+    for summand in written:
+        if not has_partner(summand):
+            parts = _multiplied_out(summand)
+            if any(map(has_partner, parts)):
+                summands += parts
+                continue
+        summands.append(summand)
+    return summands
 
-    terms = [piece for term in terms for piece in pieces(term)]
-    losses = [term for term in terms if not term.gained]
-    losing = {term.state for term in losses}
-    gains: dict[tuple[str, ...], list[_Term]] = {}
+
+def _pair_losses(
+    losses: Sequence[_Summand], gains: Sequence[_Summand]
+) -> tuple[list[ProgramFlow], list[_Summand]]:
+    """Returns a flow for each loss, in their order, and the gains that none of them leads to."""
+    losing_states = {loss.state for loss in losses}
+    free_gains: dict[SummandKey, list[_Summand]] = {}
     # A state that only gains may be a counter, so the others come first.
-    for term in sorted((t for t in terms if t.gained), key=lambda term: term.state not in losing):
-        gains.setdefault(term.key, []).append(term)
+    for gain in sorted(gains, key=lambda gain: gain.state not in losing_states):
+        free_gains.setdefault(gain.key, []).append(gain)
+
+    outflows = []
     for loss in losses:
-        partner = next((t for t in gains.get(loss.key, []) if t.state != loss.state), None)
-        if partner:
-            gains[loss.key].remove(partner)
-        found.append(Movement(loss.state, partner.state if partner else None, loss.rate))
-    left = [term for own in gains.values() for term in own]
-    unpaired = range(len(program.flows), len(found)) if len(losses) * len(left) < 10_000 else ()
-    lost = {k: Counter(losses[k - len(program.flows)].key) for k in unpaired if not found[k].target}
-    for term in left:  # shares of one loss, as in p * gamma * I and (1 - p) * gamma * I
-        own = Counter(term.key)
-        whole = next(
-            (k for k, key in lost.items() if key < own and found[k].source != term.state), None
-        )
-        if whole is not None:
-            found[whole] = replace(found[whole], drawn=False)
-        origin = None if whole is None else found[whole].source
-        found.append(Movement(None, term.state, term.rate, origin))
-    order = {name: k for k, name in enumerate(program.states)}
-    return sorted(found, key=lambda one: order[one.source or one.origin or one.target or ""])
+        target = None
+        candidates = free_gains.get(loss.key, [])
+        for gain in candidates:
+            if gain.state != loss.state:
+                target = gain.state
+                candidates.remove(gain)
+                break
+        outflows.append(ProgramFlow(loss.state, target, loss.rate))
+    return outflows, [gain for same_key in free_gains.values() for gain in same_key]
+
+
+def _flows_of_derivatives(program: Program) -> list[ProgramFlow]:
+    """Returns the flows that add up to the program's derivatives.
+
+    A gain with no partner may be a share of a loss with none, as p * gamma * I and
+    (1 - p) * gamma * I are of gamma * I. The diagram then draws the shares from the state that
+    loses, in place of its loss.
+    """
+    summands = _summands_to_pair(program)
+    losses = [summand for summand in summands if not summand.is_gain]
+    gains = [summand for summand in summands if summand.is_gain]
+    outflows, unpaired_gains = _pair_losses(losses, gains)
+
+    # The factors of each loss that has no partner, by its index in `losses` and `outflows`.
+    unpaired_losses = {}
+    if len(losses) * len(unpaired_gains) < MAX_SHARE_COMPARISONS:
+        for k, outflow in enumerate(outflows):
+            if not outflow.target:
+                unpaired_losses[k] = Counter(losses[k].key)
+
+    inflows = []
+    for gain in unpaired_gains:
+        origin = None
+        gain_factors = Counter(gain.key)
+        for k, loss_factors in unpaired_losses.items():
+            is_share = loss_factors < gain_factors  # it has all the loss's factors, and more
+            if is_share and losses[k].state != gain.state:
+                origin = losses[k].state
+                outflows[k] = replace(outflows[k], drawn=False)
+                break
+        inflows.append(ProgramFlow(None, gain.state, gain.rate, origin=origin))
+    return outflows + inflows
+
+
+def program_flows(program: Program) -> list[ProgramFlow]:
+    """Returns all flows, in the order of the states that they leave, or else of those they fill."""
+    flows = [ProgramFlow(flow.source.value, flow.target.value, flow.rate) for flow in program.flows]
+    flows += _flows_of_derivatives(program)
+    position = {state: k for k, state in enumerate(program.states)}
+    return sorted(flows, key=lambda flow: position[flow.source or flow.origin or flow.target or ""])

@@ -1,15 +1,16 @@
-"""A user's names where the product needs something safer."""
+"""Turns a user's names into safe ones: for links and files, and for LaTeX."""
 
 import re
 
 from ..declaration import MEASURE_KEYS
 
-GREEK = re.compile(
+GREEK_LETTER = re.compile(
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi"
     "|chi|psi|omega|Gamma|Delta|Theta|Lambda|Pi|Sigma|Phi|Psi|Omega"
 )
+NUMBERED_LETTER = re.compile(rf"(?P<letter>{GREEK_LETTER.pattern}|[A-Za-z])(?P<digits>[0-9]+)")
 #: These mean something else in a link, a measure, a fit or a browser's object.
-TAKEN = re.compile(
+RESERVED_NAME = re.compile(
     "|".join(MEASURE_KEYS)
     + "|preset|days|start_date|changes|measures|place|year|calibration|text|format|scenarios"
     "|reference|ranges|reporting|constructor|__proto__"
@@ -17,21 +18,35 @@ TAKEN = re.compile(
 
 
 def input_name(name: str) -> str:
-    """What `--set`, files and links call a parameter: its own name, or else that with a `_`."""
-    if name.startswith("view."):
+    """Returns what `--set`, files and links call a parameter: its name, with a `_` if needed."""
+    if name.startswith("view."):  # in a link, such keys hold the page's view
         return f"_{name}"
-    return name + "_" * bool(TAKEN.fullmatch(name) or TAKEN.fullmatch(name.rstrip("_")))
+    # `days_` gets one more too, so that it stays apart from what `days` becomes.
+    if RESERVED_NAME.fullmatch(name) or RESERVED_NAME.fullmatch(name.rstrip("_")):
+        return f"{name}_"
+    return name
 
 
-def symbol(name: str) -> str:
-    """As LaTeX, in which only its letters and digits appear."""
+def _latex_word(word: str) -> str:
+    """Returns a Greek letter's name as that letter, and a longer word in upright type."""
+    if GREEK_LETTER.fullmatch(word):
+        return f"\\{word}"
+    if len(word) == 1 or word.isdigit():
+        return word
+    return f"\\mathrm{{{word}}}"
 
-    def word(text: str) -> str:
-        if GREEK.fullmatch(text):
-            return f"\\{text}"
-        return text if len(text) == 1 or text.isdigit() else f"\\mathrm{{{text}}}"
 
-    parts = re.findall(r"[^\W_]+", name) or ["x"]
-    numbered = re.fullmatch(rf"({GREEK.pattern}|[A-Za-z])([0-9]+)", parts[0])
-    first, *rest = [*numbered.groups(), *parts[1:]] if numbered else parts
-    return word(first) + (f"_{{{','.join(map(word, rest))}}}" if rest else "")
+def latex_symbol(name: str) -> str:
+    r"""Returns a name as LaTeX, in which only its letters and digits appear.
+
+    All words but the first are subscripts, so `beta1_a` becomes `\beta_{1,a}`.
+    """
+    main, *subscripts = re.findall(r"[^\W_]+", name) or ["x"]
+    numbered = NUMBERED_LETTER.fullmatch(main)
+    if numbered:
+        main = numbered["letter"]
+        subscripts.insert(0, numbered["digits"])
+    symbol = _latex_word(main)
+    if subscripts:
+        symbol += "_{" + ",".join(map(_latex_word, subscripts)) + "}"
+    return symbol

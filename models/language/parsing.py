@@ -1,151 +1,217 @@
-"""From model text to statements. It is a stranger's data, so it is only ever parsed."""
+"""Parses model text into syntax trees, one for each statement, with Lark and `grammar.lark`.
+
+The text may be a stranger's, so it is only ever parsed, and its size and depth are limited.
+"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 from lark.lark import PostLex
 
 from ..common.errors import InputError
 from ..common.messages import Message
-from .syntax import Node
+from .syntax import SyntaxNode, error_at
 
-MOST_CHARACTERS, MOST_TOKENS, DEEPEST = 100_000, 40_000, 100
+MOST_CHARACTERS = 100_000
+MAX_TOKENS = 40_000
+#: The deepest nesting of a formula. Later steps recurse, and must stay within Python's stack.
+MAX_DEPTH = 100
+
 TOO_DEEP = Message(
     "This is nested more than {most} deep, counting the terms that it uses.",
     code="model-too-deep",
-    most=DEEPEST,
+    most=MAX_DEPTH,
 )
-ARRAYS = Message("Arrays are not supported. Give each group its own name.", code="no-arrays")
-#: What slides and word processors put in place of operators.
+NO_ARRAYS = Message("Arrays are not supported. Give each group its own name.", code="no-arrays")
+TOO_MANY_TOKENS = Message(
+    "A model may have {most:,} names, numbers and operators.",
+    code="model-too-many-tokens",
+    most=MAX_TOKENS,
+)
+
+#: Undoes what slides and word processors put in place of operators, and their invisible spaces.
 LOOKALIKES = str.maketrans("\u2212\u2013\u00d7\u200b\ufeff", "--*  ")
-#: The call that holds odin code in an R script.
-WRAPPER = re.compile(r"^ {0,20}(?:[\w.]{1,80} ?(?:<-|=) ?)?(?:odin2?::)?odin\(\{", re.M)
+#: The start of the call that holds odin code in an R script, such as `model <- odin::odin({`.
+ODIN_CALL = re.compile(r"^ {0,20}(?:[\w.]{1,80} ?(?:<-|=) ?)?(?:odin2?::)?odin\(\{", re.M)
 
 
-def _at(token: Token, op: str, *args: Node, value: object = None) -> Node:
-    return Node(op, args, value, token.line or 0, token.column or 0)
+def _node_at(token: Token, op: str, *args: SyntaxNode, value: object = None) -> SyntaxNode:
+    return SyntaxNode(op, args, value, token.line or 0, token.column or 0)
 
 
-class _LineEnds(PostLex):
-    """Drops the ends of lines on which a statement cannot end."""
+def _error_at(token: Token, cause: Message) -> InputError:
+    return error_at(token.line or 0, token.column or 0, cause)
+
+
+class _OpenBracket(NamedTuple):
+    """A bracket that is not closed yet."""
+
+    token: Token
+    #: Whether it holds the condition of an `if`, after which a statement cannot end.
+    holds_condition: bool
+
+
+class _LineEndFilter(PostLex):
+    """Stands between the lexer and the parser, and drops the line ends that end no statement.
+
+    As in R, a statement goes on inside brackets and after an operator. It also goes on if the next
+    line starts with `else`, so each line end is held back until the token after it is known.
+    """
 
     def process(self, stream: Iterator[Token]) -> Iterator[Token]:
-        opened: list[tuple[Token, bool]] = []  # each bracket, and whether it holds a condition
-        held, last, whole = None, None, False
+        """Yields the tokens that the parser is to see, the last of which ends a statement."""
+        open_brackets: list[_OpenBracket] = []
+        held_line_end = None
+        previous = None
+        can_end = False  # whether a statement can end after `previous`
         for count, token in enumerate(stream):
-            if count > MOST_TOKENS:
-                raise _at(token, "").fault(
-                    Message(
-                        "A model may have {most:,} names, numbers and operators.",
-                        code="model-too-many-tokens",
-                        most=MOST_TOKENS,
-                    )
-                )
+            if count > MAX_TOKENS:
+                raise _error_at(token, TOO_MANY_TOKENS)
             if token == "\n":
-                held = held or (token if whole and not opened else None)
+                if held_line_end is None and can_end and not open_brackets:
+                    held_line_end = token
                 continue
-            if held and token != "else":
-                yield held
-            whole = token.type in ("NAME", "NUMBER", "STRING")
+            if held_line_end and token != "else":
+                yield held_line_end
+            held_line_end = None
+
+            can_end = token.type in ("NAME", "NUMBER", "STRING")
             if token in ("(", "{"):
-                opened.append((token, last == "if"))
-            elif token in (")", "}") and opened:
-                whole = not opened.pop()[1]
-            elif opened and token in ("<-", "->") and (held or opened[-1][0].line != token.line):
-                break
-            held, last = None, token
+                open_brackets.append(_OpenBracket(token, holds_condition=previous == "if"))
+            elif open_brackets and token in (")", "}"):
+                can_end = not open_brackets.pop().holds_condition
+            elif open_brackets and token in ("<-", "->"):
+                is_on_later_line = token.line != open_brackets[-1].token.line
+                if is_on_later_line:
+                    break  # another statement has begun, so the bracket was left open
+            previous = token
             yield token
-        if opened:
+
+        if open_brackets:
             unclosed = Message("This bracket is never closed.", code="open-bracket")
-            raise _at(opened[-1][0], "").fault(unclosed)
-        if last:
-            yield Token("_END", "\n", line=last.line, column=last.end_column)
+            raise _error_at(open_brackets[-1].token, unclosed)
+        if previous:
+            yield Token("_END", "\n", line=previous.line, column=previous.end_column)
 
 
-def _chained(op: str, lead: str = "") -> Any:
-    def build(_: object, *parts: Any) -> Node:
-        marks = lead + "".join(parts[1::2]) if lead else None
-        return Node(op, parts[::2], marks, parts[0].line, parts[0].column)
-
-    return build
+def _joined(op: str, children: Sequence[Any], operators: str | None = None) -> SyntaxNode:
+    """Returns one node for a run such as `a + b - c`, given operands and operators by turns."""
+    first = children[0]
+    return SyntaxNode(op, tuple(children[::2]), operators, first.line, first.column)
 
 
 @v_args(inline=True)
-class _Nodes(Transformer[Token, Any]):
-    either, both = _chained("||"), _chained("&&")
-    sum, product = _chained("sum", "+"), _chained("product", "*")
+class _TreeBuilder(Transformer[Token, Any]):
+    """Builds a `SyntaxNode` for each rule of the grammar. Lark calls the method of that name."""
 
-    def start(self, *statements: Node) -> tuple[Node, ...]:
+    def start(self, *statements: SyntaxNode) -> tuple[SyntaxNode, ...]:
         return statements
 
-    def flow(self, source: Token | None, arrow: Token, target: Token | None, rate: Node) -> Node:
-        ends = (self.name(end) if end else Node("nothing") for end in (source, target))
-        return _at(source or arrow, "flow", *ends, rate)
+    def flow(
+        self, source: Token | None, arrow: Token, target: Token | None, rate: SyntaxNode
+    ) -> SyntaxNode:
+        return _node_at(source or arrow, "flow", self._end(source), self._end(target), rate)
 
     def transfer(
-        self, source: Token | None, arrow: Token, target: Token | None, time: Node, amount: Node
-    ) -> Node:
-        ends = self.flow(source, arrow, target, amount).args[:2]
-        return _at(source or arrow, "transfer", *ends, time, amount)
+        self,
+        source: Token | None,
+        arrow: Token,
+        target: Token | None,
+        time: SyntaxNode,
+        amount: SyntaxNode,
+    ) -> SyntaxNode:
+        """Builds `A -> B @ time : amount`."""
+        ends = self._end(source), self._end(target)
+        return _node_at(source or arrow, "transfer", *ends, time, amount)
 
-    def reset(self, state: Node, time: Node, value: Node) -> Node:
-        return Node("reset", (state, time, value), None, state.line, state.column)
+    def _end(self, state: Token | None) -> SyntaxNode:
+        return self.name(state) if state else SyntaxNode("nothing")
 
-    def assignment(self, left: Node, right: Node) -> Node:
-        return Node("assignment", (left, right), None, left.line, left.column)
+    def reset(self, state: SyntaxNode, time: SyntaxNode, value: SyntaxNode) -> SyntaxNode:
+        return SyntaxNode("reset", (state, time, value), line=state.line, column=state.column)
 
-    def binary(self, left: Node, mark: Token, right: Node) -> Node:
-        return _at(mark, "^" if mark == "**" else str(mark), left, right)
+    def assignment(self, left: SyntaxNode, right: SyntaxNode) -> SyntaxNode:
+        return SyntaxNode("assignment", (left, right), line=left.line, column=left.column)
 
-    def sign(self, mark: Token, operand: Node) -> Node:
-        return _at(mark, "neg", operand) if mark == "-" else operand
+    def either(self, *children: Any) -> SyntaxNode:
+        return _joined("||", children)
 
-    def negation(self, mark: Token, operand: Node) -> Node:
-        return _at(mark, "not", operand)
+    def both(self, *children: Any) -> SyntaxNode:
+        return _joined("&&", children)
 
-    def choice(self, word: Token, test: Node, then: Node, other: Node) -> Node:
-        return _at(word, "if", test, then, *(other.args if other.op == "if" else [other]))
+    def sum(self, *children: Any) -> SyntaxNode:
+        return _joined("sum", children, operators="+" + "".join(children[1::2]))
 
-    def number(self, token: Token) -> Node:
-        return _at(token, "number", value=float(token.removesuffix("L")))
+    def product(self, *children: Any) -> SyntaxNode:
+        return _joined("product", children, operators="*" + "".join(children[1::2]))
 
-    def string(self, token: Token) -> Node:
-        return _at(token, "string", value=token[1:-1])
+    def binary(self, left: SyntaxNode, operator: Token, right: SyntaxNode) -> SyntaxNode:
+        return _node_at(operator, "^" if operator == "**" else str(operator), left, right)
 
-    def name(self, token: Token) -> Node:
-        return _at(token, "name", value=str(token))
+    def sign(self, operator: Token, operand: SyntaxNode) -> SyntaxNode:
+        return _node_at(operator, "neg", operand) if operator == "-" else operand
 
-    def call(self, function: Token, *args: Node) -> Node:
-        return _at(function, "call", *args, value=str(function))
+    def negation(self, operator: Token, operand: SyntaxNode) -> SyntaxNode:
+        return _node_at(operator, "not", operand)
 
-    def keyword(self, key: Token, given: Node) -> Node:
-        return _at(key, "keyword", given, value=str(key))
+    def choice(
+        self, word: Token, condition: SyntaxNode, then: SyntaxNode, otherwise: SyntaxNode
+    ) -> SyntaxNode:
+        """Builds an `if`. A run of `else if` makes one node, so that it is not counted as deep."""
+        rest = otherwise.args if otherwise.op == "if" else (otherwise,)
+        return _node_at(word, "if", condition, then, *rest)
+
+    def number(self, token: Token) -> SyntaxNode:
+        return _node_at(token, "number", value=float(token.removesuffix("L")))  # R's integer 5L
+
+    def string(self, token: Token) -> SyntaxNode:
+        return _node_at(token, "string", value=token[1:-1])
+
+    def name(self, token: Token) -> SyntaxNode:
+        return _node_at(token, "name", value=str(token))
+
+    def call(self, function: Token, *args: SyntaxNode) -> SyntaxNode:
+        return _node_at(function, "call", *args, value=str(function))
+
+    def keyword(self, key: Token, argument: SyntaxNode) -> SyntaxNode:
+        return _node_at(key, "keyword", argument, value=str(key))
 
 
 @cache
 def _parser() -> Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic", postlex=_LineEnds(), transformer=_Nodes())
+    return Lark(
+        grammar, parser="lalr", lexer="basic", postlex=_LineEndFilter(), transformer=_TreeBuilder()
+    )
 
 
-def _unwrapped(text: str) -> str:
-    """With blanks in place of any call around the code, so that places stay as they are."""
-    if not (start := WRAPPER.search(text)) or (end := text.rfind("})")) < start.end():
+def _without_odin_call(text: str) -> str:
+    """Returns the code inside a call of `odin({ ... })`, or all the text if it has no such call.
+
+    What comes before the code is blanked and not cut, so that lines and columns stay as they are.
+    """
+    opening = ODIN_CALL.search(text)
+    if not opening:
         return text
-    return re.sub(r"[^\n]", " ", text[: start.end()]) + text[start.end() : end]
+    start, end = opening.end(), text.rfind("})")
+    if end < start:
+        return text
+    return re.sub(r"[^\n]", " ", text[:start]) + text[start:end]
 
 
-def _cause(error: Any) -> Message:
-    found = str(getattr(error, "token", None) or getattr(error, "char", "\n"))
-    if found == "[":
-        return ARRAYS
-    if found in "\n;)" and "ELSE" in getattr(error, "accepts", ()):
+def _explain(error: UnexpectedInput) -> Message:
+    """Returns the message for what the lexer or the parser stopped at."""
+    # The parser's error has a `token`, and the lexer's a `char`.
+    unexpected = str(getattr(error, "token", None) or getattr(error, "char", "\n"))
+    if unexpected == "[":
+        return NO_ARRAYS
+    if unexpected in "\n;)" and "ELSE" in getattr(error, "accepts", ()):
         return Message("An `if` needs its `else`.", code="if-without-else")
-    if found in "\n;":
+    if unexpected in "\n;":
         return Message(
             "This statement is incomplete. Write `name <- formula` or `A -> B : rate`.",
             code="statement-incomplete",
@@ -153,25 +219,31 @@ def _cause(error: Any) -> Message:
     return Message(
         "{found:quoted} cannot stand here. Is an operator, a comma or a bracket missing?",
         code="unexpected-in-model",
-        found=found,
+        found=unexpected,
     )
 
 
-def statements(text: str) -> tuple[Node, ...]:
-    """`text` has only plain line ends."""
+def _check_depth(statements: Sequence[SyntaxNode]) -> None:
+    """Raises InputError if a tree is too deep. A deep tree cannot be measured by recursion."""
+    level = statements
+    for _ in range(MAX_DEPTH):
+        level = [arg for node in level for arg in node.args]
+    if level:
+        raise level[0].error(TOO_DEEP)
+
+
+def parse_statements(text: str) -> tuple[SyntaxNode, ...]:
+    """Returns the tree of each statement in a text, whose lines must end in a plain line feed."""
     if len(text) > MOST_CHARACTERS:
         raise InputError(
             "A model may have at most {most:,} characters.",
             code="model-too-long",
             most=MOST_CHARACTERS,
         )
+    code = _without_odin_call(text).translate(LOOKALIKES)
     try:
-        found: Any = _parser().parse(_unwrapped(text).translate(LOOKALIKES))
+        statements: Any = _parser().parse(code)  # what `_TreeBuilder.start` returns
     except UnexpectedInput as error:
-        raise Node("", line=error.line, column=error.column).fault(_cause(error)) from None
-    level = found
-    for _ in range(DEEPEST):
-        level = [arg for node in level for arg in node.args]
-    if level:
-        raise level[0].fault(TOO_DEEP)
-    return tuple(found)
+        raise error_at(error.line, error.column, _explain(error)) from None
+    _check_depth(statements)
+    return tuple(statements)

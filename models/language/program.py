@@ -1,144 +1,222 @@
-"""Statements sorted into states, parameters, terms and outputs, with every name checked."""
+"""Sorts a text's statements into a `Program`, and checks that they fit together.
 
-import difflib
+A *state* is what flows, `deriv()` or pulses change. A *parameter* is defined by `user()`, and gets
+a slider. A *term* is any other named formula. A *setting* is a comment such as `#: horizon 200`.
+"""
+
 import re
-from collections.abc import Collection
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..common.errors import InputError
 from ..common.messages import Message
-from .parsing import ARRAYS, statements
-from .syntax import Node
+from .checks import (
+    SLIDER_FUNCTIONS,
+    check_formula,
+    check_name_lengths,
+    check_supported,
+    slider_arguments,
+    unknown_name_error,
+)
+from .parsing import parse_statements
+from .syntax import SyntaxNode, variable_at
 
-MOST_STATES, MOST_PARAMETERS, LONGEST_NAME = 500, 300, 100
-#: A model may take any of these names for itself.
-GIVEN = ("t", "time", "pi", "TRUE", "FALSE")
-#: For each function, the fewest and the most arguments.
-FUNCTIONS = {"log": (1, 2), "min": (1, 99), "max": (1, 99), "delay": (2, 2)} | dict.fromkeys(
-    ("exp", "log10", "sqrt", "sin", "cos", "tanh", "abs", "floor", "ceiling", "initial"), (1, 1)
+MAX_STATES = 500
+MAX_PARAMETERS = 300
+MAX_TITLE_LENGTH = 80
+SETTING = re.compile(
+    r"\s*#:\s*(?P<key>horizon|unit|chart|headlines|population|source)\b:?(?P<text>.*)"
 )
-SLIDERS = ("user", "parameter")
-SLIDER_ARGUMENTS = ("default", "min", "max", "integer", "constant", "differentiate", "type")
-RANDOM = re.compile(
-    r"r(binom|pois|norm|unif|gamma|exp|beta|hyper|nbinom|multinom|geom)|\w+_rand"
-    r"|Binomial|Poisson|Normal|Uniform|Gamma|Exponential|Beta|NegativeBinomial"
-)
-SETTING = re.compile(r"\s*#:\s*(horizon|unit|chart|headlines|population|source)\b:?(.*)")
+
+
+class FlowStatement(NamedTuple):
+    """`source -> target : rate`. An end's `value` is a state's name, or None if it is empty."""
+
+    source: SyntaxNode
+    target: SyntaxNode
+    rate: SyntaxNode
+
+
+class TransferStatement(NamedTuple):
+    """The pulse `source -> target @ time : amount`. Its ends are as a `FlowStatement`'s."""
+
+    source: SyntaxNode
+    target: SyntaxNode
+    time: SyntaxNode
+    amount: SyntaxNode
+
+
+class ResetStatement(NamedTuple):
+    """The pulse `state @ time <- amount`, which sets the state to that amount."""
+
+    state: SyntaxNode
+    time: SyntaxNode
+    amount: SyntaxNode
 
 
 @dataclass
 class Program:
+    """A text's statements by kind, each kind in the order of the text."""
+
     lines: list[str]
-    #: Each name's first place, in the order of the text.
-    states: dict[str, Node] = field(default_factory=dict)
-    flows: list[Node] = field(default_factory=list)
-    #: Their last two arguments are a time and an amount, and the others name states.
-    pulses: list[Node] = field(default_factory=list)
-    #: The right-hand sides, by name.
-    derivatives: dict[str, Node] = field(default_factory=dict)
-    initial: dict[str, Node] = field(default_factory=dict)
-    parameters: dict[str, Node] = field(default_factory=dict)
-    terms: dict[str, Node] = field(default_factory=dict)
-    outputs: dict[str, Node] = field(default_factory=dict)
+    #: For each state, the place that first names it.
+    states: dict[str, SyntaxNode] = field(default_factory=dict)
+    flows: list[FlowStatement] = field(default_factory=list)
+    pulses: list[TransferStatement | ResetStatement] = field(default_factory=list)
+    #: These hold the right-hand sides of assignments, by name.
+    derivatives: dict[str, SyntaxNode] = field(default_factory=dict)
+    initial: dict[str, SyntaxNode] = field(default_factory=dict)
+    parameters: dict[str, SyntaxNode] = field(default_factory=dict)
+    terms: dict[str, SyntaxNode] = field(default_factory=dict)
+    outputs: dict[str, SyntaxNode] = field(default_factory=dict)
 
     def defines(self, name: str) -> bool:
         return name in self.states or name in self.parameters or name in self.terms
 
-    def comment(self, node: Node) -> str:
-        """What follows the statement on its last line."""
-        line = self.lines[max(part.line for part in node.walk()) - 1]
-        return " ".join(line.partition("#")[2].lstrip("#'").split())
+    def flow_and_pulse_formulas(self) -> list[SyntaxNode]:
+        """Returns the rate of each arrow, and the time and the amount of each pulse."""
+        formulas = [flow.rate for flow in self.flows]
+        for pulse in self.pulses:
+            formulas += [pulse.time, pulse.amount]
+        return formulas
+
+    def comment_after(self, formula: SyntaxNode) -> str:
+        """Returns the comment on a formula's last line, or "" if there is none."""
+        last_line = max(node.line for node in formula.walk())
+        _, _, comment = self.lines[last_line - 1].partition("#")
+        return " ".join(comment.lstrip("#'").split())
 
     @property
     def title(self) -> str:
-        """The first comment with a word in it, if no statement comes before."""
+        """The first comment with a word in it. It is empty if a statement comes before that."""
         for line in self.lines:
             if line.strip() and not line.lstrip().startswith("#"):
                 break
             if re.search(r"\w", line) and not SETTING.match(line):
-                return " ".join(line.strip(" \t#'-=*").split())[:80]
+                words = line.strip(" \t#'-=*").split()
+                return " ".join(words)[:MAX_TITLE_LENGTH]
         return ""
 
-    def settings(self, key: str) -> list[Node]:
-        """The text of each comment `#: KEY ...`."""
-        return [
-            Node("string", (), found[2].strip(), line, found.start(1) + 1)
-            for line, text in enumerate(self.lines, 1)
-            if (found := SETTING.match(text)) and found[1] == key
-        ]
+    def settings(self, key: str) -> list[SyntaxNode]:
+        """Returns the TEXT of each comment `#: KEY TEXT`, as a string node at the key's place."""
+        settings = []
+        for line_number, line in enumerate(self.lines, start=1):
+            match = SETTING.match(line)
+            if match and match["key"] == key:
+                text = match["text"].strip()
+                column = match.start("key") + 1
+                settings.append(SyntaxNode("string", value=text, line=line_number, column=column))
+        return settings
 
 
-def unknown(node: Node, name: str, kind: str, known: Collection[str]) -> InputError:
-    same = [own for own in known if own.lower() == name.lower()]
-    near = same[:1] or difflib.get_close_matches(name[:LONGEST_NAME], known, n=1)
-    return node.fault(
-        Message(
-            "There is no {kind} {name:quoted}.{advice:then}",
-            code="unknown-in-model",
-            kind=kind,
-            name=name,
-            advice=[f"Did you mean '{own}'?" for own in near],
-        )
-    )
+def read_program(text: str) -> Program:
+    """Returns a text's checked program. Its lines must end in a plain line feed."""
+    program = Program(text.split("\n"))
+    for statement in parse_statements(text):
+        check_name_lengths(statement)
+        _add_statement(program, statement)
+    for pulse in program.pulses:
+        if isinstance(pulse, ResetStatement):
+            _add_reset_state(program, pulse.state)
+    _resolve_outputs(program)
+    _check_formulas(program)
+    _check_states(program)
+    _check_size(program)
+    return program
 
 
-def _unsupported(node: Node) -> Message | None:
-    if node.value == "dim":
-        return ARRAYS
-    kinds = {"update": "steps in discrete time", "interpolate": "tables of values"}
-    what = "random draws" if RANDOM.fullmatch(node.value) else kinds.get(node.value)
-    if not what:
-        return None
-    return Message(
-        "{name}() is not supported: a model here has differential equations, and no {what}.",
-        code="unsupported-in-model",
-        name=node.value,
-        what=what,
-    )
-
-
-def _twice(node: Node, name: str, first: Node) -> InputError:
-    return node.fault(
+def _defined_twice_error(place: SyntaxNode, name: str, other_place: SyntaxNode) -> InputError:
+    """Returns the error at `place` for a name that `other_place` defines too."""
+    return place.error(
         Message(
             "{name:quoted} is defined twice: also on line {line}.",
             code="defined-twice",
             name=name,
-            line=first.line,
+            line=other_place.line,
         )
     )
 
 
-def _assign(program: Program, left: Node, right: Node) -> None:
-    tables = {"deriv": program.derivatives, "initial": program.initial, "output": program.outputs}
-    if left.op == "name":
-        sliding = right.op == "call" and right.value in SLIDERS
-        table, named = program.parameters if sliding else program.terms, left
-        first = program.parameters.get(left.value) or program.terms.get(left.value)
-    elif left.value == "config" and right.op == "string":  # it only names odin's own files
-        return
-    elif left.value not in tables:
-        if cause := _unsupported(left):
-            raise left.fault(cause)
-        raise unknown(left, left.value, "kind of statement", tables)
+def _add_statement(program: Program, statement: SyntaxNode) -> None:
+    """Adds a statement to the table of its kind."""
+    if statement.op == "flow":
+        flow = FlowStatement(*statement.args)
+        _add_ends(program, statement, flow.source, flow.target)
+        program.flows.append(flow)
+    elif statement.op == "transfer":
+        transfer = TransferStatement(*statement.args)
+        _add_ends(program, statement, transfer.source, transfer.target)
+        program.pulses.append(transfer)
+    elif statement.op == "reset":
+        program.pulses.append(ResetStatement(*statement.args))
     else:
-        table, (named, *others) = tables[left.value], left.args or [left]
-        if named.op != "name" or others:
-            raise (others or [named])[0].fault(
-                Message("{kind}() takes just a name here.", code="just-a-name", kind=left.value)
-            )
-        first = table.get(named.value)
-        if left.value == "deriv":
-            program.states.setdefault(named.value, named)
-    if first:
-        raise _twice(named, named.value, first)
-    table[named.value] = right
+        left, right = statement.args
+        if left.op == "name":
+            _add_parameter_or_term(program, left, right)
+        else:
+            _add_assignment_to_call(program, left, right)
 
 
-def _take_as_state(program: Program, node: Node) -> None:
-    """What a pulse sets is a state, even if nothing else changes it. It then needs an initial()."""
-    name = node.value
+def _add_ends(program: Program, arrow: SyntaxNode, source: SyntaxNode, target: SyntaxNode) -> None:
+    """Adds the ends of an arrow to the states."""
+    if not source.value and not target.value:
+        raise arrow.error(Message("A flow needs at least one end.", code="no-ends"))
+    program.states |= {
+        end.value: end for end in (source, target) if end.value and end.value not in program.states
+    }
+
+
+def _add_parameter_or_term(program: Program, left: SyntaxNode, right: SyntaxNode) -> None:
+    """Adds `name <- ...`."""
+    name = left.value
+    earlier = program.parameters.get(name) or program.terms.get(name)
+    if earlier:
+        raise _defined_twice_error(left, name, earlier)
+    if right.is_call_of(*SLIDER_FUNCTIONS):
+        program.parameters[name] = right
+    else:
+        program.terms[name] = right
+
+
+def _add_assignment_to_call(program: Program, left: SyntaxNode, right: SyntaxNode) -> None:
+    """Adds `deriv(name) <- ...`, `initial(name) <- ...` or `output(name) <- ...`."""
+    kind = left.value
+    if kind == "config" and right.op == "string":  # it only names odin's own files
+        return
+    tables = {"deriv": program.derivatives, "initial": program.initial, "output": program.outputs}
+    if kind not in tables:
+        check_supported(left)
+        raise unknown_name_error(left, kind, "kind of statement", tables)
+
+    target = _only_name_in(left)
+    name = target.value
+    table = tables[kind]
+    if name in table:
+        raise _defined_twice_error(target, name, table[name])
+    table[name] = right
+    if kind == "deriv":
+        program.states.setdefault(name, target)
+
+
+def _only_name_in(call: SyntaxNode) -> SyntaxNode:
+    """Returns the X of a left-hand side such as `deriv(X)`. Raises InputError if it has another."""
+    match call.args:
+        case [only] if only.op == "name":
+            return only
+        case [wrong] | [_, wrong, *_]:
+            place = wrong
+        case _:
+            place = call
+    raise place.error(
+        Message("{kind}() takes just a name here.", code="just-a-name", kind=call.value)
+    )
+
+
+def _add_reset_state(program: Program, state: SyntaxNode) -> None:
+    """Makes a state of what a pulse sets. If nothing else changes it, it needs an `initial()`."""
+    name = state.value
     if name in program.parameters or name in program.terms:
-        raise node.fault(
+        raise state.error(
             Message(
                 "Only a state can be set by a pulse, and {name} is none. To change a value in "
                 "time, write a term such as if (t >= 30) 0.1 else 0.3.",
@@ -147,127 +225,81 @@ def _take_as_state(program: Program, node: Node) -> None:
             )
         )
     if name not in program.states and name not in program.initial:
-        raise unknown(node, name, "state", program.states)
-    program.states.setdefault(name, node)
+        raise unknown_name_error(state, name, "state", program.states)
+    program.states.setdefault(name, state)
 
 
-def _check_formula(program: Program, formula: Node) -> None:
-    for node in formula.walk():
-        if node.op == "name" and not program.defines(node.value) and node.value not in GIVEN:
-            known = [*program.states, *program.parameters, *program.terms]
-            raise unknown(node, node.value, "name", known)
-        if node.op == "call" and (cause := _unsupported(node)):
-            raise node.fault(cause)
-        if node.op in ("string", "keyword") or (node.op == "call" and node.value in SLIDERS):
-            raise node.fault(
-                Message(
-                    "{found:quoted} cannot be part of a formula. A parameter needs a statement of "
-                    "its own.",
-                    code="not-in-a-formula",
-                    found=node.value,
-                )
-            )
-        if node.op == "call":
-            if node.value not in FUNCTIONS:
-                raise unknown(node, node.value, "function", FUNCTIONS)
-            fewest, most = FUNCTIONS[node.value]
-            if not fewest <= len(node.args) <= most:
-                raise node.fault(
-                    Message(
-                        "{name}() cannot take {count} arguments.",
-                        code="argument-count",
-                        name=node.value,
-                        count=len(node.args),
-                    )
-                )
+def _resolve_outputs(program: Program) -> None:
+    """Makes `output(y) <- TRUE` report y, and makes a term of an output that defines a new name."""
+    for name, formula in program.outputs.items():
+        if _reports_itself(program, name, formula):
+            program.outputs[name] = variable_at(name, formula)
+        elif name in program.states:
+            raise _defined_twice_error(formula, name, program.states[name])
+        elif not program.defines(name):  # as in odin, other formulas may use it
+            program.terms[name] = formula
+            program.outputs[name] = variable_at(name, formula)
 
 
-def slider_arguments(node: Node) -> dict[str, Node]:
-    """Those of `default`, `min` and `max` that are given. odin's others change nothing here."""
-    found = {}
-    for place, given in enumerate(node.args):
-        key, value = (given.value, given.args[0]) if given.op == "keyword" else ("default", given)
-        if key not in SLIDER_ARGUMENTS:
-            raise unknown(given, key, "argument", SLIDER_ARGUMENTS)
-        if key in found or (place and given.op != "keyword"):
-            raise given.fault(
-                Message("Write it as user(0.5, min = 0, max = 1).", code="slider-arguments")
-            )
-        bare = value.args[0] if value.op == "neg" else value
-        if key in SLIDER_ARGUMENTS[:3] and bare not in (
-            Node("name", (), "NULL"),
-            Node("name", (), "Inf"),
-        ):
-            found[key] = value
-    return found
+def _reports_itself(program: Program, name: str, formula: SyntaxNode) -> bool:
+    """Returns whether `output(name) <- formula` only asks for what is defined elsewhere."""
+    if formula.op != "name":
+        return False
+    if formula.value == "T":  # R's short form of TRUE, unless the model has a T of its own
+        return not program.defines("T")
+    return formula.value in ("TRUE", name)
+
+
+def _check_formulas(program: Program) -> None:
+    """Raises InputError for the first formula in the text that uses something unknown."""
+    formulas: list[SyntaxNode] = []
+    for table in (program.derivatives, program.initial, program.terms, program.outputs):
+        formulas += table.values()
+    formulas += program.flow_and_pulse_formulas()
+    for definition in program.parameters.values():
+        formulas += slider_arguments(definition).values()
+
+    defined_names = program.states | program.parameters | program.terms
+    for formula in sorted(formulas, key=lambda node: node.line):
+        check_formula(formula, defined_names)
 
 
 def _check_states(program: Program) -> None:
-    ends = {end.value: end for flow in program.flows[::-1] for end in flow.args[:2] if end.value}
+    """Raises InputError unless each state is defined in one way, and has the start it needs."""
+    first_end_of_flow: dict[str, SyntaxNode] = {}
+    for flow in reversed(program.flows):
+        for end in (flow.source, flow.target):
+            if end.value:
+                first_end_of_flow[end.value] = end
+
     for name, place in program.states.items():
-        other = program.terms.get(name) or program.parameters.get(name)
-        if other or (name in ends and (other := program.derivatives.get(name))):
-            raise _twice(other, name, ends.get(name, place))
+        second_definition = program.terms.get(name) or program.parameters.get(name)
+        if not second_definition and name in first_end_of_flow:
+            second_definition = program.derivatives.get(name)
+        if second_definition:
+            raise _defined_twice_error(second_definition, name, first_end_of_flow.get(name, place))
         if name in program.derivatives and name not in program.initial:
-            raise place.fault(
+            raise place.error(
                 Message(
                     "{name} needs a value to start from, such as initial({name}) <- 0.",
                     code="no-initial",
                     name=name,
                 )
             )
-    for name, node in program.initial.items():
+    for name, formula in program.initial.items():
         if name not in program.states:
-            raise unknown(node, name, "flow or deriv() for", program.states)
-    counts = len(program.states), len(program.parameters)
-    if not 0 < counts[0] <= MOST_STATES or counts[1] > MOST_PARAMETERS:
+            raise unknown_name_error(formula, name, "flow or deriv() for", program.states)
+
+
+def _check_size(program: Program) -> None:
+    """Raises InputError if there are no states, or too many states or parameters."""
+    state_count, parameter_count = len(program.states), len(program.parameters)
+    if not 0 < state_count <= MAX_STATES or parameter_count > MAX_PARAMETERS:
         raise InputError(
             "A model needs 1 to {states} states, from flows such as S -> I : beta * S * I or from "
             "deriv(), and at most {parameters} parameters. This has {counts}.",
             code="model-size",
-            states=MOST_STATES,
-            parameters=MOST_PARAMETERS,
-            counts=f"{counts[0]} and {counts[1]}",
+            states=MAX_STATES,
+            parameters=MAX_PARAMETERS,
+            counts=f"{state_count} and {parameter_count}",
         )
-
-
-def read_program(text: str) -> Program:
-    program = Program(text.split("\n"))
-    for statement in statements(text):
-        for node in statement.walk():
-            if node.op == "name" and len(node.value) > LONGEST_NAME:
-                raise node.fault(
-                    Message(
-                        "A name has at most {most} characters.", code="long-name", most=LONGEST_NAME
-                    )
-                )
-        if statement.op == "reset":
-            program.pulses.append(statement)
-        elif statement.op in ("flow", "transfer"):
-            if not (ends := [end for end in statement.args[:2] if end.value]):
-                raise statement.fault(Message("A flow needs at least one end.", code="no-ends"))
-            (program.flows if statement.op == "flow" else program.pulses).append(statement)
-            program.states |= {end.value: end for end in ends if end.value not in program.states}
-        else:
-            _assign(program, *statement.args)
-    for pulse in program.pulses:
-        if pulse.op == "reset":
-            _take_as_state(program, pulse.args[0])
-    for name, node in program.outputs.items():
-        same = node.op == "name" and node.value in ("TRUE", "T", name)
-        if same and (node.value != "T" or not program.defines("T")):
-            program.outputs[name] = Node("name", (), name, node.line, node.column)
-        elif name in program.states:
-            raise _twice(node, name, program.states[name])
-        elif not program.defines(name):  # as in odin, other formulas may use it
-            program.terms[name] = node
-            program.outputs[name] = Node("name", (), name, node.line, node.column)
-    tables = program.derivatives, program.initial, program.terms, program.outputs
-    formulas = [node for table in tables for node in table.values()]
-    formulas += [flow.args[2] for flow in program.flows]
-    formulas += [node for pulse in program.pulses for node in pulse.args[-2:]]
-    formulas += [n for own in program.parameters.values() for n in slider_arguments(own).values()]
-    for formula in sorted(formulas, key=lambda node: node.line):
-        _check_formula(program, formula)
-    _check_states(program)
-    return program

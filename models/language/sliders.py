@@ -1,103 +1,162 @@
-"""A program's parameters, with useful ranges and labels where it gives none."""
+"""Makes a `Parameter` of each `user()`, with a useful range and label where the text gives none.
+
+A parameter's *limits* are the values that it may take. Its *slider* covers the part of those that
+is worth dragging through.
+"""
 
 import math
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Iterable, Mapping
 
 from ..common.messages import Message
 from ..declaration import Parameter, Section
-from .formulas import Formulas
-from .names import input_name, symbol
-from .program import Program, slider_arguments
-from .syntax import Node, number
+from .checks import slider_arguments
+from .formulas import FormulaBuilder
+from .names import input_name, latex_symbol
+from .program import Program
+from .syntax import ONE, SyntaxNode, names_in
 
-RATES = Section("parameters", "Parameters", levers=True)
-START = Section("start", "At the start", levers=True)
-LONGEST_LABEL = 44
+RATES_SECTION = Section("parameters", "Parameters", levers=True)
+START_SECTION = Section("start", "At the start", levers=True)
+MAX_LABEL_LENGTH = 44
+MAX_HELP_LENGTH = 300
 
-
-def _reached(program: Program, formulas: list[Node]) -> set[str]:
-    """The names that some formulas use, also through terms."""
-    found: set[str] = set()
-    while formulas:
-        for node in formulas.pop().walk():
-            if node.op == "name" and node.value not in found:
-                found.add(node.value)
-                formulas += [program.terms[node.value]] if node.value in program.terms else []
-    return found
-
-
-def _shares(formulas: Collection[Node]) -> set[str]:
-    """Every p of a (1 - p)."""
-    sums = (n for formula in formulas for n in formula.walk() if n.op == "sum" and n.value == "+-")
-    return {n.args[1].value for n in sums if n.args[0] == number(1) and n.args[1].op == "name"}
+#: The size of a limit that the text leaves open, unless the default is larger.
+OPEN_LIMIT = 1e12
+#: No default is larger than this, unless the text gives a limit that allows it.
+LARGEST_OPEN_LIMIT = 1e30
+#: A slider whose limit is far away ends at about this many times the default: its *reach*.
+REACH_FACTOR = 2.5
+SMALLEST_REACH = 1e-300
+#: A limit is far away beyond this many reaches, or beyond this size if the default is 0.
+FAR_IN_REACHES = 20
+FAR_FROM_ZERO = 1e4
 
 
-def round_up(size: float) -> float:
-    """To 1, 2 or 5 times a power of ten."""
+def _names_used(program: Program, formulas: Iterable[SyntaxNode]) -> set[str]:
+    """Returns the names that the formulas use, also through terms."""
+    names = set()
+    unread = list(formulas)
+    while unread:
+        for name in names_in(unread.pop()):
+            if name not in names:
+                names.add(name)
+                if name in program.terms:
+                    unread.append(program.terms[name])
+    return names
+
+
+def _share_names(formulas: Iterable[SyntaxNode]) -> set[str]:
+    """Returns every p that appears as (1 - p), and so is a share from 0 to 1."""
+    names = set()
+    for formula in formulas:
+        for node in formula.walk():
+            if node.op == "sum" and node.value == "+-":
+                first, subtracted = node.args
+                if first == ONE and subtracted.op == "name":
+                    names.add(subtracted.value)
+    return names
+
+
+def _round_up(size: float) -> float:
+    """Returns the first number from `size` up that is 1, 2 or 5 times a power of ten."""
     power = math.floor(math.log10(size))
-    return next(x for k in (1, 2, 5, 10, 20) if (x := float(f"{k}e{power}")) >= size)
+    # Read from text, each is the float nearest to the round number. A product might not be.
+    candidates = (float(f"{digits}e{power}") for digits in (1, 2, 5, 10, 20))
+    return next(candidate for candidate in candidates if candidate >= size)
 
 
-def _ranges(
-    default: float, given: dict[str, float], share: bool
-) -> tuple[tuple[float, float], tuple[float, float]]:
-    """Its limits, and the stretch that its slider covers."""
-    reach, far = (
-        round_up(max(2.5 * abs(default), 1e-300)) if default else 1,
-        max(1e12, abs(default)),
-    )
-    low = given.get("min", 0 if default >= 0 else -far)
-    high = given.get("max", 1 if share and 0 <= default <= 1 and low < 1 else far)
-    # A limit far from the default would leave the slider no room near it.
-    near = 20 * reach if default else 1e4
-    ends = (low if low >= -near else -reach, high if high <= near else reach)
-    return (low, high), ends if ends[0] < ends[1] else (low, high)
+def _limits(default: float, arguments: Mapping[str, float], is_share: bool) -> tuple[float, float]:
+    """Returns the "min" and "max" in `arguments`, or for each that is missing, one that suits."""
+    open_limit = max(OPEN_LIMIT, abs(default))
+    low = arguments.get("min", 0 if default >= 0 else -open_limit)
+    stays_a_share = is_share and 0 <= default <= 1 and low < 1
+    high = arguments.get("max", 1 if stays_a_share else open_limit)
+    return low, high
 
 
-def parameters(program: Program, formulas: Formulas) -> dict[str, Parameter]:
-    rates = [*program.derivatives.values(), *(flow.args[2] for flow in program.flows)]
-    rates += [node for pulse in program.pulses for node in pulse.args[-2:]]
-    shares = _shares([*rates, *program.terms.values(), *program.initial.values()])
-    starting = _reached(program, [*program.initial.values()]) - _reached(program, rates)
-    comments = {name: program.comment(node) for name, node in program.parameters.items()}
-    repeats, found = Counter([*comments.values(), *comments]), {}
-    for name, node in program.parameters.items():
-        given = {key: formulas.constant(own) for key, own in slider_arguments(node).items()}
-        if "default" not in given:
-            raise node.fault(
-                Message(
-                    "{name} needs a value to start from. Write it as {name} <- {kind}(1), with "
-                    "your value for the 1.",
-                    code="no-default",
-                    name=name,
-                    kind=node.value,
-                )
+def _slider_range(default: float, low: float, high: float) -> tuple[float, float]:
+    """Returns the slider's ends: the limits, but for one so far away that it leaves no room."""
+    if default:
+        reach = _round_up(max(REACH_FACTOR * abs(default), SMALLEST_REACH))
+        far = FAR_IN_REACHES * reach
+    else:
+        reach = 1
+        far = FAR_FROM_ZERO
+    start = low if low >= -far else -reach
+    end = high if high <= far else reach
+    return (start, end) if start < end else (low, high)
+
+
+def _argument_values(
+    name: str, definition: SyntaxNode, builder: FormulaBuilder
+) -> dict[str, float]:
+    """Returns a parameter's "default", and its "min" and "max" if the text gives them."""
+    formulas = slider_arguments(definition)
+    values = {key: builder.constant(formula) for key, formula in formulas.items()}
+    if "default" not in values:
+        raise definition.error(
+            Message(
+                "{name} needs a value to start from. Write it as {name} <- {kind}(1), with "
+                "your value for the 1.",
+                code="no-default",
+                name=name,
+                kind=definition.value,
             )
-        default, comment = given["default"], comments[name]
-        limits, slider = _ranges(min(max(default, -1e30), 1e30), given, name in shares)
-        if not limits[0] <= default <= limits[1]:
-            raise node.fault(
-                Message(
-                    "{name} starts at {value:plain}, which is not from {low:plain} to "
-                    "{high:plain}.",
-                    code="default-out-of-range",
-                    name=name,
-                    value=default,
-                    low=limits[0],
-                    high=limits[1],
-                )
-            )
-        found[name] = Parameter(
-            input_name(name),
-            comment if 0 < len(comment) <= LONGEST_LABEL and repeats[comment] == 1 else name,
-            symbol(name),
-            "",
-            default,
-            limits,
-            comment[:300] or f"Defined on line {node.line}.",
-            section=START if name in starting else RATES,
-            initial=name in starting,
-            slider=slider,
         )
-    return dict(sorted(found.items(), key=lambda item: item[1].initial))
+    return values
+
+
+def _check_default(
+    name: str, definition: SyntaxNode, default: float, low: float, high: float
+) -> None:
+    """Raises InputError unless the default is within the limits."""
+    if not low <= default <= high:
+        raise definition.error(
+            Message(
+                "{name} starts at {value:plain}, which is not from {low:plain} to {high:plain}.",
+                code="default-out-of-range",
+                name=name,
+                value=default,
+                low=low,
+                high=high,
+            )
+        )
+
+
+def declare_parameters(program: Program, builder: FormulaBuilder) -> dict[str, Parameter]:
+    """Returns the parameters by their names in the text. Those that only set the start are last."""
+    changes = [*program.derivatives.values(), *program.flow_and_pulse_formulas()]
+    starts = program.initial.values()
+    shares = _share_names([*changes, *program.terms.values(), *starts])
+    only_at_start = _names_used(program, starts) - _names_used(program, changes)
+
+    comments = {name: program.comment_after(node) for name, node in program.parameters.items()}
+    # A comment is a label only if no other parameter has it as its comment or its name.
+    label_counts = Counter([*comments.values(), *comments.keys()])
+
+    parameters = {}
+    for name, definition in program.parameters.items():
+        arguments = _argument_values(name, definition, builder)
+        default = arguments["default"]
+        bounded_default = min(max(default, -LARGEST_OPEN_LIMIT), LARGEST_OPEN_LIMIT)
+        low, high = _limits(bounded_default, arguments, is_share=name in shares)
+        _check_default(name, definition, default, low, high)
+
+        comment = comments[name]
+        is_label = 0 < len(comment) <= MAX_LABEL_LENGTH and label_counts[comment] == 1
+        is_initial = name in only_at_start
+        parameters[name] = Parameter(
+            name=input_name(name),
+            label=comment if is_label else name,
+            symbol=latex_symbol(name),
+            unit="",
+            default=default,
+            limits=(low, high),
+            help=comment[:MAX_HELP_LENGTH] or f"Defined on line {definition.line}.",
+            section=START_SECTION if is_initial else RATES_SECTION,
+            initial=is_initial,
+            slider=_slider_range(bounded_default, low, high),
+        )
+    ordered_names = sorted(parameters, key=lambda name: parameters[name].initial)
+    return {name: parameters[name] for name in ordered_names}

@@ -1,5 +1,7 @@
 """Models as a course would hand them out."""
 
+from itertools import pairwise
+
 COURSE = """## An outbreak in a <b>school</b> & its $town$
 deriv(S) <- -beta * S * I / N
 deriv(E) <- beta * S * I / N - sigma * E
@@ -25,15 +27,12 @@ output(weekly) <- D - delay(D, 7)
 """
 
 
-def chain(states, rate=0.5):
-    """An epidemic with a long chain of stages."""
-    stages = [f"I{k}" for k in range(1, states - 1)]
-    flows = (f"{a} -> {b} : speed * {a}" for a, b in zip(stages, [*stages[1:], "R"], strict=True))
-    return "\n".join(
-        [
-            f"S -> I1 : beta * S * ({' + '.join(stages)}) / 1e6",
-            *flows,
-            f"beta <- user({rate}); speed <- user({len(stages) / 6})",
-            "initial(S) <- 1e6; initial(I1) <- 10",
-        ]
-    )
+def chain(state_count, rate=0.5):
+    """Returns the text of an epidemic whose infectious pass through a long chain of stages."""
+    stages = [f"I{k}" for k in range(1, state_count - 1)]
+    lines = [f"S -> I1 : beta * S * ({' + '.join(stages)}) / 1e6"]
+    for source, target in pairwise([*stages, "R"]):
+        lines.append(f"{source} -> {target} : speed * {source}")
+    lines.append(f"beta <- user({rate}); speed <- user({len(stages) / 6})")
+    lines.append("initial(S) <- 1e6; initial(I1) <- 10")
+    return "\n".join(lines)

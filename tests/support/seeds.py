@@ -5,12 +5,12 @@ import os
 import pytest
 
 #: The long run tries this many times the usual number.
-TIMES = int(os.environ.get("EPILEVER_GENERATED", 1))
+MULTIPLIER = int(os.environ.get("EPILEVER_GENERATED", 1))
 
 
 def seeds(quick, usual, first=0):
-    """The first `quick` are in the fast tier."""
+    """Returns `usual` seeds from `first` up, for `parametrize`. All but `quick` are slow."""
     return [
-        pytest.param(first + k, marks=[pytest.mark.slow] * (k >= quick))
-        for k in range(usual * TIMES)
+        pytest.param(first + k, marks=() if k < quick else pytest.mark.slow)
+        for k in range(usual * MULTIPLIER)
     ]

@@ -7,42 +7,47 @@ import libsbml
 import numpy as np
 import pytest
 import roadrunner
+from support.sbml_documents import import_sbml
 from support.shared_data import FOLDER, needs_data
 
 from epilever import InputError, Scenario, load, parse_model
-from epilever.models.language.sbml import checked_xml, from_sbml, translated
-from epilever.models.language.sbml_reader import content
+from epilever.models.language.sbml import from_sbml
 
 
 def mathml(formula):
-    return libsbml.writeMathMLToString(libsbml.parseL3Formula(formula)).partition("?>")[2]
+    document = libsbml.writeMathMLToString(libsbml.parseL3Formula(formula))
+    _, _, without_declaration = document.partition("?>")
+    return without_declaration
 
 
-def event(trigger, **sets):
-    own = "".join(
+def event(trigger, **new_values):
+    assignments = "".join(
         f'<eventAssignment variable="{name}">{mathml(formula)}</eventAssignment>'
-        for name, formula in sets.items()
+        for name, formula in new_values.items()
     )
     return (
         '<event useValuesFromTriggerTime="true"><trigger initialValue="true" persistent="true">'
-        f"{mathml(trigger)}</trigger><listOfEventAssignments>{own}</listOfEventAssignments></event>"
+        f"{mathml(trigger)}</trigger>"
+        f"<listOfEventAssignments>{assignments}</listOfEventAssignments></event>"
     )
 
 
 def sbml(events="", rules=""):
-    """Two compartments, an amount and a concentration, a function and a local parameter."""
-    fixed, free = 'boundaryCondition="false" constant="false"', 'constant="false"'
+    """Returns a file with an amount, a concentration, a function and a local parameter."""
+    varies = 'constant="false"'
+    reacts = 'boundaryCondition="false" constant="false"'
     return f"""<?xml version="1.0" encoding="UTF-8"?>
     <sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2">
     <model id="m" name="Two&#10;towns">
     <listOfFunctionDefinitions><functionDefinition id="both">
     {mathml("lambda(x, y, x * y / (9 + y))")}
     </functionDefinition></listOfFunctionDefinitions>
-    <listOfCompartments><compartment id="a" size="2" {free}/><compartment id="b" size="5" {free}/>
+    <listOfCompartments>
+    <compartment id="a" size="2" {varies}/><compartment id="b" size="5" {varies}/>
     </listOfCompartments><listOfSpecies>
-    <species id="S" compartment="a" initialAmount="80" hasOnlySubstanceUnits="false" {fixed}/>
-    <species id="I" compartment="b" initialConcentration="1" hasOnlySubstanceUnits="true" {fixed}/>
-    </listOfSpecies><listOfParameters><parameter id="k" value="0.3" {free}/>
+    <species id="S" compartment="a" initialAmount="80" hasOnlySubstanceUnits="false" {reacts}/>
+    <species id="I" compartment="b" initialConcentration="1" hasOnlySubstanceUnits="true" {reacts}/>
+    </listOfSpecies><listOfParameters><parameter id="k" value="0.3" {varies}/>
     <parameter id="t" value="4.5" constant="true"/><parameter id="first" constant="true"/>
     </listOfParameters><listOfInitialAssignments>
     <initialAssignment symbol="first">{mathml("S / 100")}
@@ -62,20 +67,17 @@ def sbml(events="", rules=""):
     <listOfEvents>{events}</listOfEvents></model></sbml>"""
 
 
-def text_of(xml):
-    return translated(content(checked_xml(xml)))
-
-
 def assert_agrees(scenario, xml, tolerance=1e-4):
-    peer, run = roadrunner.RoadRunner(xml), scenario.run()
-    peer.integrator.relative_tolerance = 1e-10
     document = libsbml.readSBMLFromString(xml)
-    species = {one.getId(): one for one in document.getModel().getListOfSpecies()}
-    asked = [
-        name if one.getHasOnlySubstanceUnits() else f"[{name}]" for name, one in species.items()
-    ]
-    truth = np.array(peer.simulate(0, scenario.days, scenario.days + 1, asked)).T
-    for name, curve in zip(species, truth, strict=True):
+    selections = {}  # for each species, what RoadRunner calls its amount or its concentration
+    for species in document.getModel().getListOfSpecies():
+        name = species.getId()
+        selections[name] = name if species.getHasOnlySubstanceUnits() else f"[{name}]"
+    peer = roadrunner.RoadRunner(xml)
+    peer.integrator.relative_tolerance = 1e-10
+    table = peer.simulate(0, scenario.days, scenario.days + 1, list(selections.values()))
+    run = scenario.run()
+    for name, curve in zip(selections, np.array(table).T, strict=True):
         assert run.series[name] == pytest.approx(curve, abs=tolerance * np.abs(curve).max() + 1e-9)
 
 
@@ -96,7 +98,8 @@ def assert_agrees(scenario, xml, tolerance=1e-4):
     ids=["plain", "growing", "rule", "reordered", "ordered", "relative", "pulses"],
 )
 def test_it_agrees_with_roadrunner(parts):
-    assert_agrees(Scenario(parse_model(text_of(xml := sbml(**parts))), days=15), xml)
+    xml = sbml(**parts)
+    assert_agrees(Scenario(parse_model(import_sbml(xml)), days=15), xml)
 
 
 @needs_data
@@ -108,7 +111,7 @@ def test_files_from_biomodels_agree_with_roadrunner(number):
 
 
 @pytest.mark.parametrize(
-    ("xml", "said"),
+    ("xml", "message"),
     [
         (sbml(event("I > 9", k="0")), "not at a fixed time"),
         (sbml(rules=f"<algebraicRule>{mathml('k - 1')}</algebraicRule>"), "algebraic rule"),
@@ -120,24 +123,33 @@ def test_files_from_biomodels_agree_with_roadrunner(number):
     ],
     ids=lambda text: text[-20:],
 )
-def test_what_is_not_supported_is_refused_by_name(xml, said):
-    with pytest.raises(InputError, match=said):
-        text_of(xml)
+def test_what_is_not_supported_is_refused_by_name(xml, message):
+    with pytest.raises(InputError, match=message):
+        import_sbml(xml)
+
+
+def damaged(xml, rng):
+    """Returns a file in which one part is lost, or is replaced by another of its kind."""
+    attribute_value = r'(?<==")[^"]*(?=")'
+    leaf_element = r"<\w+/>|<(?P<tag>ci|cn)[^>]*>[^<]*</(?P=tag)>"
+    attribute = r' \w+="[^"]*"'
+    parts = list(re.finditer(rng.choice([attribute_value, leaf_element, attribute]), xml))
+    lost_part = rng.choice(parts)
+    other_part = rng.choice(parts).group()
+    replacement = rng.choice([other_part, other_part, ""])
+    return xml[: lost_part.start()] + replacement + xml[lost_part.end() :]
 
 
 @pytest.mark.slow
 def test_a_damaged_file_gives_a_model_or_a_refusal_also_in_its_own_process():
-    rng, whole, read = random.Random(2), sbml(event("time > 3", S="S / 2", k="1")), 0
-    assert from_sbml(whole) == text_of(whole)
+    xml = sbml(event("time > 3", S="S / 2", k="1"))
+    assert from_sbml(xml) == import_sbml(xml)
+    rng = random.Random(2)
+    model_count = 0
     for _ in range(500):
-        kind = rng.choice(
-            [r'(?<==")[^"]*(?=")', r"<\w+/>|<(ci|cn)[^>]*>[^<]*</\1>", r' \w+="[^"]*"']
-        )
-        old, new = (rng.choice([*re.finditer(kind, whole)]) for _ in range(2))
         try:
-            xml = whole[: old.start()] + rng.choice([new[0], new[0], ""]) + whole[old.end() :]
-            parse_model(f"#: horizon 1\n{text_of(xml)}")
-            read += 1
+            parse_model(f"#: horizon 1\n{import_sbml(damaged(xml, rng))}")
         except InputError:
             continue
-    assert 50 < read < 480
+        model_count += 1
+    assert 50 < model_count < 480

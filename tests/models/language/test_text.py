@@ -20,22 +20,24 @@ from epilever.models.language.program import read_program
 from epilever.models.lessons.lesson import read_lesson
 
 
-def of(text, **fields):
+def scenario_of(text, **fields):
     return Scenario(parse_model(text), **fields)
 
 
 @pytest.mark.parametrize("name", ["sir", "seir", "seir-protect"])
 def test_the_starters_give_the_catalogs_numbers_and_gradients(name):
-    ours, shipped = of(starters()[name]), Scenario(name)
-    assert dict(ours.values) == dict(shipped.values) and ours.days == shipped.days
-    for own, usual in (("I", "infectious"), ("new_infections", "new_infections")):
-        truth = shipped.run().series[usual][1:]
-        assert ours.run().series[own][1:] == pytest.approx(truth, abs=1e-4 * truth.max())
-    found, wanted = (
-        ours.local("I:auc", [*ours.values]),
-        shipped.local("infectious:auc", [*ours.values]),
-    )
-    assert found.scaled("full") == pytest.approx(wanted.scaled("full"), abs=1e-4)
+    starter = scenario_of(starters()[name])
+    shipped = Scenario(name)
+    assert dict(starter.values) == dict(shipped.values)
+    assert starter.days == shipped.days
+    for starter_name, shipped_name in (("I", "infectious"), ("new_infections", "new_infections")):
+        expected = shipped.run().series[shipped_name][1:]
+        actual = starter.run().series[starter_name][1:]
+        assert actual == pytest.approx(expected, abs=1e-4 * expected.max())
+    input_names = list(starter.values)
+    elasticities = starter.local("I:auc", input_names).scaled("full")
+    shipped_elasticities = shipped.local("infectious:auc", input_names).scaled("full")
+    assert elasticities == pytest.approx(shipped_elasticities, abs=1e-4)
 
 
 def test_a_course_model_agrees_with_scipy_and_its_terms_pair_into_flows():
@@ -44,25 +46,31 @@ def test_a_course_model_agrees_with_scipy_and_its_terms_pair_into_flows():
         force = 0.5 * s * i / 1e5
         return [-force, force - e / 3, e / 3 - 0.202 * i, 0.19 * i, 0.01 * i, 0.002 * i]
 
-    scenario = of(COURSE)
-    run, days = scenario.run(), np.arange(scenario.days + 1)
+    scenario = scenario_of(COURSE)
+    run = scenario.run()
+    days = np.arange(scenario.days + 1)
     truth = solve_ivp(rates, (0, days[-1]), [99990, 0, 10, 0, 0, 0], t_eval=days, rtol=1e-10).y
     for name, curve in zip(("S", "E", "I", "R", "H.ward", "D"), truth, strict=True):
         assert run.series[name] == pytest.approx(curve, abs=1e-4 * curve.max())
-    assert run.series["weekly"][7:] == pytest.approx(truth[5, 7:] - truth[5, :-7], abs=0.01)
-    assert 100 <= scenario.days <= 200 and scenario.parameter("p_severe").limits == (0, 1)
-    drawn = (flow for flow in scenario.model.flows if flow.drawn)
-    arrows = {f"{(f.source or f.origins[0]).name}>{f.target.name}" for f in drawn}
+    deaths = truth[-1]
+    assert run.series["weekly"][7:] == pytest.approx(deaths[7:] - deaths[:-7], abs=0.01)
+    assert 100 <= scenario.days <= 200
+    assert scenario.parameter("p_severe").limits == (0, 1)
+    arrows = set()
+    for flow in scenario.model.flows:
+        if flow.drawn:
+            start = flow.source or flow.origins[0]
+            arrows.add(f"{start.name}>{flow.target.name}")
     assert arrows == {"S>E", "E>I", "I>R", "I>H.ward", "I>D"}
 
 
 def test_a_delay_and_its_derivatives_have_their_closed_forms():
     text = "X -> : k * X; initial(X) <- 5; k <- user(0.1); n <- user(2.5); output(y) <- delay(X, n)"
-    scenario = of(text, days=20)
+    scenario = scenario_of(text, days=20)
     truth = 5 * np.exp(-0.1 * np.maximum(np.arange(21) - 2.5, 0))
     assert scenario.run().series["y"] == pytest.approx(truth, rel=2e-5)
-    found = scenario.local("y:final").gradient
-    assert found == pytest.approx({"k": -17.5 * truth[-1], "n": 0.1 * truth[-1]}, rel=1e-3)
+    gradient = scenario.local("y:final").gradient
+    assert gradient == pytest.approx({"k": -17.5 * truth[-1], "n": 0.1 * truth[-1]}, rel=1e-3)
     with pytest.raises(InputError, match="cannot watch y"):
         scenario.replace(measures=[Measure("M", {"k": 0}, when="y", above=1)])
 
@@ -71,7 +79,7 @@ def test_a_remainder_of_the_time_switches_exactly():
     text = """w <- t %% period; period <- user(7.3); open <- user(2.2)
     -> A : if (w < open) 1 else 0
     -> B : w"""
-    scenario = of(text, days=20)  # two whole periods, and 5.4 days
+    scenario = scenario_of(text, days=20)  # two whole periods, and 5.4 days
     assert scenario.run().outcome("A:final") == pytest.approx(3 * 2.2, rel=1e-9)
     assert scenario.run().outcome("B:final") == pytest.approx(7.3**2 + 5.4**2 / 2, rel=1e-9)
     assert scenario.local("A:final").gradient == pytest.approx({"period": 0, "open": 3}, abs=1e-7)
@@ -100,8 +108,9 @@ def test_operators_bind_as_in_r(formula, value):
 
 def test_any_name_is_the_users_also_in_links_and_measures():
     names = ["lambda", "gamma", "c", "T", "E", "pi", "t", "β", "days", "delay", "day", "view.x"]
-    text = f"S.young -> I : {' * '.join(names)}\n" + "".join(f"{n} <- user(1)\n" for n in names)
-    scenario = of(text, days=1)
+    text = f"S.young -> I : {' * '.join(names)}\n"
+    text += "".join(f"{name} <- user(1)\n" for name in names)
+    scenario = scenario_of(text, days=1)
     scenario = scenario.replace(
         set=dict.fromkeys(scenario.values, 2),
         measures=[Measure("M", {"delay_": 0}, day=5, length=1)],
@@ -111,7 +120,7 @@ def test_any_name_is_the_users_also_in_links_and_measures():
 
 
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("text", "message"),
     [
         (
             "A -> : gama\ngamma <- 1",
@@ -146,26 +155,28 @@ def test_any_name_is_the_users_also_in_links_and_measures():
     ],
     ids=lambda text: text[:25],
 )
-def test_a_fault_is_refused_by_its_place(text, said):
-    with pytest.raises(InputError, match=said):
+def test_a_fault_is_refused_by_its_place(text, message):
+    with pytest.raises(InputError, match=message):
         parse_model(text)
 
 
 def test_a_run_that_goes_wrong_names_the_day_and_the_line():
     with pytest.raises(InputError, match=r"“X” blows up.* day [45]: see line 2"):
-        of("initial(X) <- 0.25\n-> X : X^2", days=9).run()
+        scenario_of("initial(X) <- 0.25\n-> X : X^2", days=9).run()
     with pytest.raises(InputError, match=r"divides by zero.* day 1: see line 3"):
-        of("S -> I : f\nN <- S + I\nf <- S * I / N").run()
-    odd = of("initial(X) <- 2.5\nX -> : 1\noutput(y) <- 1 / (t - 4)", days=9).run()
-    assert cautions(odd) == [
+        scenario_of("S -> I : f\nN <- S + I\nf <- S * I / N").run()
+    doubtful_run = scenario_of(
+        "initial(X) <- 2.5\nX -> : 1\noutput(y) <- 1 / (t - 4)", days=9
+    ).run()
+    assert cautions(doubtful_run) == [
         "“X” goes negative by day 3: see line 2.",
         "“y” divides by zero, or is undefined, on day 4: see line 3.",
     ]
-    assert cautions(of(COURSE).run()) == []
+    assert cautions(scenario_of(COURSE).run()) == []
 
 
 def test_a_short_horizon_is_drawn_between_its_whole_units():
-    scenario = of("#: unit years\n-> X : k * cos(2 * pi * t); k <- user(1)", days=2)
+    scenario = scenario_of("#: unit years\n-> X : k * cos(2 * pi * t); k <- user(1)", days=2)
     scenario = scenario.replace(measures=[Measure("Stop", {"k": 0}, day=1.25, length=9)])
     time = np.minimum(np.linspace(0, 2, 65), 1.25)
     truth = np.sin(2 * math.pi * time) / (2 * math.pi)
@@ -175,12 +186,12 @@ def test_a_short_horizon_is_drawn_between_its_whole_units():
 
 
 @pytest.mark.parametrize(
-    ("encoding", "end"), [("utf-8-sig", "\r\n"), ("utf-16", "\r"), ("cp1252", "\n")]
+    ("encoding", "line_end"), [("utf-8-sig", "\r\n"), ("utf-16", "\r"), ("cp1252", "\n")]
 )
-def test_a_file_opens_however_it_was_saved(encoding, end, tmp_path):
+def test_a_file_opens_however_it_was_saved(encoding, line_end, tmp_path):
     text = f"# Rougeole à l'école\n{COURSE}"
-    (tmp_path / "m.R").write_bytes(text.replace("\n", end).encode(encoding))
-    assert load(tmp_path / "m.R") == load(str(tmp_path / "m.R")) == of(text)
+    (tmp_path / "m.R").write_bytes(text.replace("\n", line_end).encode(encoding))
+    assert load(tmp_path / "m.R") == load(str(tmp_path / "m.R")) == scenario_of(text)
 
 
 def test_code_inside_a_call_of_odin_runs_and_a_missing_default_can_be_set(tmp_path, capsys):
@@ -191,12 +202,13 @@ def test_code_inside_a_call_of_odin_runs_and_a_missing_default_can_be_set(tmp_pa
 
 
 def test_it_travels_in_files_links_code_and_to_other_processes(tmp_path, capsys):
-    scenario = of(COURSE, set={"beta": 0.4}, changes=[(9, {"gamma": 0.3})])
-    both = Comparison([scenario, scenario.untouched])
+    scenario = scenario_of(COURSE, set={"beta": 0.4}, changes=[(9, {"gamma": 0.3})])
+    comparison = Comparison([scenario, scenario.untouched])
     epilever.save(scenario, tmp_path / "plan.txt")
     assert load(tmp_path / "plan.txt") == pickle.loads(pickle.dumps(scenario)) == scenario
-    link = epilever.to_link(both)
-    assert epilever.load_comparison(link) == both and link.count("text=") == 1
+    link = epilever.to_link(comparison)
+    assert epilever.load_comparison(link) == comparison
+    assert link.count("text=") == 1
     assert eval(code.constructor(scenario), {"epilever": epilever}) == scenario
     assert main(["import", epilever.to_link(scenario)]) == 0
     assert parse_model(capsys.readouterr().out) == scenario.model
@@ -206,13 +218,14 @@ def test_it_travels_in_files_links_code_and_to_other_processes(tmp_path, capsys)
 
 def test_a_lesson_names_a_model_beside_it(tmp_path):
     (tmp_path / "school.R").write_text(COURSE)
-    lesson = """title = "T"\nquestion = "Q"\nmodel = "school.R"\nseries = ["I"]\nsliders = ["beta"]
+    toml = """title = "T"\nquestion = "Q"\nmodel = "school.R"\nseries = ["I"]\nsliders = ["beta"]
     outcome = "I:peak"\nprediction = "P"\ntask = "T"\nexplanation = "{now I:peak}"
     choices = [{text = "a", set = {beta = 0.6}}, {text = "b", set = {beta = 0.3}}]"""
-    (path := tmp_path / "one.toml").write_text(lesson)
-    found = read_lesson("one", path)
-    assert found.answer(found.scores()) == 1
-    path.write_text(lesson.replace("school.R", f"../{tmp_path.name}/school.R"))
+    path = tmp_path / "one.toml"
+    path.write_text(toml)
+    lesson = read_lesson("one", path)
+    assert lesson.answer(lesson.scores()) == 1
+    path.write_text(toml.replace("school.R", f"../{tmp_path.name}/school.R"))
     with pytest.raises(InputError, match="Unknown file"):
         read_lesson("one", path)
 
@@ -220,8 +233,18 @@ def test_a_lesson_names_a_model_beside_it(tmp_path):
 def test_a_script_declares_a_model_with_the_public_names_alone():
     from epilever import Chart, Compartment, Flow, Headline, Model, Parameter, Preset, Section
 
-    ill, last = Compartment("ill", "Ill", "I"), Headline("ill:final", "Still ill")
-    rate = Parameter("rate", "Rate", "r", "", 0.1, (0, 1), "", section=Section("a", "A", "", True))
+    ill = Compartment("ill", "Ill", "I")
+    still_ill = Headline("ill:final", "Still ill")
+    rate = Parameter(
+        name="rate",
+        label="Rate",
+        symbol="r",
+        unit="",
+        default=0.1,
+        limits=(0, 1),
+        help="",
+        section=Section("a", "A", levers=True),
+    )
     model = Model(
         name="decay",
         title="Decay",
@@ -233,8 +256,8 @@ def test_a_script_declares_a_model_with_the_public_names_alone():
         population=1,
         series=[epilever.Series("ill", "Ill", ill)],
         presets=[Preset("one", "One", 10)],
-        headlines=[last],
-        goals=[last],
+        headlines=[still_ill],
+        goals=[still_ill],
         charts=[Chart("Ill", ("ill",))],
     )
     assert Scenario(model).local().gradient["rate"] == pytest.approx(-10 / math.e, rel=1e-5)
@@ -245,13 +268,37 @@ def test_odins_other_arguments_are_accepted():
     assert parse_model(text).parameters[0].default == 2
 
 
-@pytest.mark.parametrize("form", ["sin({})", "1 / (2 + {})", "if (t > 1) {} else 1", "min(9, {})"])
+@pytest.mark.parametrize(
+    ("form", "in_python"),
+    [
+        ("sin({})", lambda x, t: math.sin(x)),
+        ("1 / (2 + {})", lambda x, t: 1 / (2 + x)),
+        ("if (t > 1) {} else 1", lambda x, t: x if t > 1 else 1),
+        ("min(9, {})", lambda x, t: min(9, x)),
+    ],
+    ids=["sin", "fraction", "if", "min"],
+)
 @pytest.mark.slow
-def test_the_deepest_formula_that_is_allowed_runs_and_is_typeset(form):
-    formula = "k * A"
+def test_the_deepest_formula_that_is_allowed_runs_and_is_typeset(form, in_python):
+    formulas = ["k * A"]  # by their depth
     with pytest.raises(InputError, match="100 deep"):
         for _ in range(200):
-            allowed, formula = formula, f"({form.format(formula)})"
-            read_program(f"A -> : {formula}; k <- user(1)")
-    scenario = of(f"#: horizon 2\nA -> : {allowed}; k <- user(1)")
-    assert math.isfinite(scenario.local("A:final").gradient["k"]) and equations(scenario.model)
+            deeper = f"({form.format(formulas[-1])})"
+            read_program(f"A -> : {deeper}; k <- user(1)")
+            formulas.append(deeper)
+    scenario = scenario_of(f"#: horizon 2\nA -> : {formulas[-1]}; k <- user(1); initial(A) <- 2")
+
+    def true_final(k):
+        def rates(t, state):
+            rate = k * state[0]
+            for _ in formulas[1:]:
+                rate = in_python(rate, t)
+            return [-rate]
+
+        return solve_ivp(rates, (0, 2), [2.0], rtol=1e-11, atol=1e-12).y[0, -1]
+
+    local = scenario.local("A:final")
+    assert local.value == pytest.approx(true_final(1), abs=2e-4)
+    true_slope = (true_final(1.001) - true_final(0.999)) / 0.002
+    assert local.gradient["k"] == pytest.approx(true_slope, rel=1e-3, abs=1e-6)
+    assert r"\frac{dA}{dt}" in equations(scenario.model)
