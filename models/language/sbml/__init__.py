@@ -12,12 +12,18 @@
 Any step may refuse the file, with one of the errors in `errors.py`.
 """
 
+from ...engine.budget import declare_cost
 from .process import checked_xml, read_in_subprocess
 from .writing import model_text
 
 __all__ = ["from_sbml"]
 
+#: The work (see engine/budget.py) that takes about as long as starting the reader's process, which
+#: is some 0.3 s. On a server, that makes even the smallest file heavy.
+IMPORT_WORK = 1e8
+
 
 def from_sbml(xml: str) -> str:
     """Returns the model text for an SBML file. Raises InputError if there can be none."""
+    declare_cost(IMPORT_WORK)
     return model_text(read_in_subprocess(checked_xml(xml)))

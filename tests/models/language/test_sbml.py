@@ -2,6 +2,7 @@
 
 import random
 import re
+import subprocess
 
 import libsbml
 import numpy as np
@@ -11,7 +12,10 @@ from support.sbml_documents import import_sbml
 from support.shared_data import FOLDER, needs_data
 
 from epilever import InputError, Scenario, load, parse_model
+from epilever.models.engine.budget import scheduler
+from epilever.models.language.files import text_of
 from epilever.models.language.sbml import from_sbml
+from epilever.web.traffic.admission import Admission, RequestLanes
 
 
 def mathml(formula):
@@ -126,6 +130,27 @@ def test_files_from_biomodels_agree_with_roadrunner(number):
 def test_what_is_not_supported_is_refused_by_name(xml, message):
     with pytest.raises(InputError, match=message):
         import_sbml(xml)
+
+
+def test_a_request_leaves_the_light_lane_before_the_readers_process_starts(monkeypatch):
+    admission = Admission(RequestLanes(), light=True)
+    was_heavy_at_each_start = []
+    real_run = subprocess.run
+
+    def watched_run(*args, **options):
+        was_heavy_at_each_start.append(admission.is_heavy)
+        return real_run(*args, **options)
+
+    monkeypatch.setattr(subprocess, "run", watched_run)
+    token = scheduler.set(admission)
+    try:
+        assert text_of(b"A -> : 1") == "A -> : 1"
+        assert not admission.is_heavy
+        assert text_of(sbml().encode()) == import_sbml(sbml())
+    finally:
+        scheduler.reset(token)
+        admission.leave()
+    assert was_heavy_at_each_start == [True]
 
 
 def damaged(xml, rng):
