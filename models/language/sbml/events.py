@@ -99,8 +99,10 @@ class _EventWriter:
                 if target not in self.stepwise:
                     self._add_pulse(event, event.time, target, self._new_value(k, target))
 
+        # Building these adds terms, and a set's order would differ from one process to the next.
         choices = {
-            name: self._stepwise_value(name, self._has_happened_by_now) for name in self.stepwise
+            name: self._stepwise_value(name, self._has_happened_by_now)
+            for name in sorted(self.stepwise)
         }
         for name, first_value_name in self.first_value_names.items():
             table = equations.parameters if name in equations.parameters else equations.terms

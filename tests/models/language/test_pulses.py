@@ -1,6 +1,7 @@
 """Pulses in model text, and the SBML events that become them."""
 
 import math
+import re
 
 import libsbml
 import pytest
@@ -139,6 +140,18 @@ def test_an_event_at_time_0_comes_after_the_initial_assignments():
     document.add_event("time >= 0", {"k": "5"})
     series = imported(document).run().series
     assert (series["R"][0], series["twice"][0]) == (2, 10)
+
+
+def test_the_terms_that_an_event_copies_come_in_a_fixed_order():
+    document = steady_document()
+    letters = "abcdef"
+    for letter in letters:
+        document.add_parameter(f"set_{letter}", 1, constant=False)
+        document.add_parameter(letter, constant=False)
+        document.add_assignment_rule(letter, "time + 1")
+    document.add_event("time >= 2", {f"set_{letter}": letter for letter in letters})
+    text = import_sbml(str(document))
+    assert re.findall(r"^(\w)_at_trigger_1 <-", text, re.M) == list(letters)
 
 
 def test_sbmls_delay_of_0_is_none_and_any_other_is_refused():
