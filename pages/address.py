@@ -1,4 +1,9 @@
-"""A page's view in its address: reading it from a link, and writing it back."""
+"""Reads a page's view from its address, and writes it back.
+
+A "view" is the page's settings, all as text. An address holds the scenario, and then
+`view.KEY=value` for each setting that is not at its default. A faulty part of a link never stops a
+page from opening: it is left out, and a notice says so.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -12,14 +17,19 @@ from .contract import Layout, View
 
 
 def link_notices(reading: links.Reading, errors: list[InputError]) -> list[str]:
-    """What to say about a link that was not whole, or had faulty parts."""
-    said = PageWording()
-    left_out = (f"Left out of the link: {said(e.message)}" for e in (*reading.errors, *errors))
-    return [*([links.CUT_OFF] if reading.cut_off else []), *left_out]
+    """Returns the notices for a link that was cut off, or that had faulty parts.
+
+    `errors` are the faults that the page found, beyond those that `reading` already lists.
+    """
+    wording = PageWording()
+    notices: list[str] = [links.CUT_OFF] if reading.cut_off else []
+    for error in (*reading.errors, *errors):
+        notices.append(f"Left out of the link: {wording(error.message)}")
+    return notices
 
 
 def setting_text(key: str, value: object) -> str:
-    """One value of a view, which the browser may have sent as anything."""
+    """Returns a setting's value, or raises InputError if the browser sent anything but text."""
     if not isinstance(value, str):
         raise InputError(
             "{key} must be text, not {value:quoted}.",
@@ -34,8 +44,12 @@ def setting_text(key: str, value: object) -> str:
 def linked_view(
     reading: links.Reading, defaults: View, check: Callable[[Scenario, str, str], object]
 ) -> tuple[View, list[InputError]]:
-    """A link's view, with the default wherever `check` refuses a value."""
-    view, errors = dict(defaults), []
+    """Returns a link's view, and the errors of the settings that were left at their defaults.
+
+    `check(scenario, key, value)` raises InputError to refuse a setting. What it returns is ignored.
+    """
+    view = dict(defaults)
+    errors = []
     for key, value in reading.view.items():
         try:
             check(reading.scenario, key, value)
@@ -46,11 +60,12 @@ def linked_view(
 
 
 def changed(view: Mapping[str, object], defaults: View) -> View:
-    """A page's address holds only what is not the default."""
-    return {key: str(view[key]) for key, usual in defaults.items() if view[key] != usual}
+    """Returns the settings that differ from their defaults, which are all that an address holds."""
+    return {key: str(view[key]) for key, default in defaults.items() if view[key] != default}
 
 
 def query(scenario: Scenario, view: Mapping[str, object], defaults: View) -> str:
+    """Returns the part of a page's address that follows the question mark."""
     return links.to_query(scenario, changed(view, defaults))
 
 
@@ -63,7 +78,12 @@ def settings_layout(
     results: list[Any],
     **given: Any,
 ) -> Layout:
-    """A page whose state is just the link's scenario and view."""
+    """Returns the layout of a page whose state is just the link's scenario and view.
+
+    `defaults` and `check` are as for `linked_view`. `settings` are the components of the sidebar,
+    and `results` those of the main area. Any other keyword is a constant for the page's script,
+    and goes into `Layout.given`, as `defaults` does.
+    """
     view, errors = linked_view(reading, defaults, check)
     return Layout(
         title=f"{title} · {reading.scenario.model.title}",

@@ -1,7 +1,16 @@
 """What a page is, and what crosses the wire between it and the browser. See docs/new-page.md.
 
 The browser owns a page's state and sends all of it with each request, so the server keeps nothing
-about a visitor. assets/js/frame/page.js is the other side.
+about a visitor. assets/js/frame/page.js is the other side. A visit goes like this:
+
+1. `Page.layout` turns the address into a `Layout`: the markup, and the first state.
+2. After each edit the browser sends its `State`. `Page.read` checks it, and `Page.reply` returns
+   a `Reply`, which fills the elements of the markup by their ids.
+3. Work that takes long is `Page.work`. It runs as a job, and also returns a `Reply`.
+4. For an export, `Page.subject` says which scenarios to write.
+
+Two fields carry whatever is particular to one page. `own` is the page's own state, which the
+browser edits and sends back. `given` holds constants, which are given to the browser once.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -29,18 +38,24 @@ Basis = dict[str, object]
 
 @dataclass(frozen=True, kw_only=True)
 class Layout:
-    """A page as it opens."""
+    """A page as it opens: its markup, its first state, and the constants for its script."""
 
+    #: The title of the browser's tab.
     title: str
+    #: These two and `own` are the first state.
     scenario: Scenario
     view: View
-    #: HTML by the id of its place: "sidebar", "results", and any in `below`.
+    #: HTML by the id of the element that it fills: "sidebar", "results", and any in `below`.
     markup: Mapping[str, str]
+    #: What a screen reader calls the sidebar.
     sidebar_label: str = "Settings"
+    #: Sentences to show at once, such as what was left out of a faulty link.
     notices: Sequence[str] = ()
-    #: The first state's other parts.
+    #: The first values of the state that only this page has, such as the Editor's text. They must
+    #: suit JSON. The browser may change them, and they come back as `State.own`.
     own: Mapping[str, Any] = field(default_factory=dict)
-    #: Constants for the page's script, which finds them in `start`.
+    #: Constants for the page's script, which finds them in `start`, such as the limits of its
+    #: controls. They must suit JSON. They are not state, so they never come back.
     given: Mapping[str, Any] = field(default_factory=dict)
     #: Dash components to mount under the results, for the page's own callbacks.
     below: Sequence[Any] = ()
@@ -51,34 +66,43 @@ class State:
     """What the browser sent. The scenario is checked, and the rest is the page's to check."""
 
     scenario: Scenario
+    #: The page's settings. They should be text, but a request may hold anything.
     view: Mapping[str, object]
+    #: Every other key of the request: `Layout.own` as the browser has changed it, and whatever the
+    #: page's script has added, such as uploaded data.
     own: Mapping[str, Any]
 
     @classmethod
     def read(cls, sent: object) -> Self:
+        """Returns the state in a request's JSON, or raises InputError."""
         if not isinstance(sent, Mapping) or not isinstance(sent.get("view"), Mapping):
             raise InputError(
                 "A request holds a scenario and a view, not {sent:quoted}.",
                 code="malformed-request",
                 sent=sent,
             )
-        own = dict(sent)
-        scenario = from_dict(own.pop("scenario", None))
-        return cls(scenario, own.pop("view"), own)
+        fields = dict(sent)
+        scenario = from_dict(fields.pop("scenario", None))
+        view = fields.pop("view")
+        return cls(scenario, view, own=fields)
 
 
 class Reply(TypedDict, total=False):
-    """What to show, each part by the id of its place. A page may extend it."""
+    """What to show, each part by the id of the element that it fills. A page may add keys."""
 
     #: The query of the page's address. Only replies to an edit have it.
     query: str
+    #: Charts, as components/charts/ makes them.
     figures: dict[str, Any]
+    #: Plain text, which is never read as HTML.
     texts: dict[str, str]
-    #: "better", "worse" or "".
+    #: How to colour a text: "better", "worse" or "".
     tones: dict[str, str]
+    #: HTML, such as a table.
     markup: dict[str, str]
-    #: Whether the card around each place is hidden.
+    #: Whether the card around each element is hidden.
     hidden: dict[str, bool]
+    #: The browser compares a result's basis with the latest edit's, and says what has changed.
     basis: Basis
     #: Why long work could not start with these settings.
     objection: str
@@ -88,8 +112,10 @@ class Reply(TypedDict, total=False):
 
 
 class Report(Protocol):
+    """The callback through which long work reports its progress."""
+
     def __call__(self, share: float, shown: Reply | None = None, /) -> None:
-        """Is told the share of long work that is done, and perhaps a reply to show meanwhile.
+        """Records the share of the work that is done, and perhaps a reply to show meanwhile.
 
         It raises `Stopped` once the work is cancelled, so work must call it often.
         """
@@ -99,11 +125,13 @@ class Report(Protocol):
 class Subject:
     """What a page's exports are about."""
 
-    #: For the file, the CSV and the workbook.
+    #: The scenarios that the file, the CSV and the workbook hold.
     comparison: Comparison
+    #: The Python and the command that give the page's numbers.
     code: Code
-    #: For the report, where that adds a baseline.
+    #: The scenarios of the report (the "brief"), if those differ, as when it adds a baseline.
     briefed: Comparison | None = None
+    #: The outcome that the report leads with, and the series that it charts. None is the default.
     goal: Headline | None = None
     series: Series | None = None
     #: Observations to draw, by series.
@@ -111,20 +139,24 @@ class Subject:
 
     @classmethod
     def of_result(cls, scenario: Scenario, found: object, name: str, code: Code) -> "Subject":
-        """The scenario that a page has `found`, if any. The report adds the one before."""
+        """Returns the subject of a page whose work turns `scenario` into a better one.
+
+        `found` is that result, unchecked and in the form of a file, or None before there is one.
+        It is exported as `name`, and the report sets it beside `scenario`.
+        """
         if not found:
             return cls(Comparison([scenario]), code)
         result = from_dict(found).replace(name=name)
-        return cls(
-            Comparison([result]), code, Comparison([scenario.replace(name="Before"), result])
-        )
+        before = scenario.replace(name="Before")
+        return cls(Comparison([result]), code, briefed=Comparison([before, result]))
 
 
+#: A page's checked form of a state. In most pages it is the class `Request`.
 Read = TypeVar("Read")
 
 
 class Page(Protocol[Read]):
-    """`Read` is the page's own, checked form of a state. Any step may raise `InputError`."""
+    """The steps by which the server opens a page and answers it. Any may raise `InputError`."""
 
     #: Its address, its folders' name, and its entry in the navigation.
     name: str
@@ -132,26 +164,31 @@ class Page(Protocol[Read]):
     warms_worker: bool = False
 
     def layout(self, place: str, query: str, /) -> Layout:
-        """`place` is what follows the name in the address, which is usually a model's name."""
+        """Returns the page as it opens at `/NAME/place?query`. `place` usually names a model."""
 
-    def read(self, state: State, /) -> Read: ...
+    def read(self, state: State, /) -> Read:
+        """Returns the checked request, which the steps below take."""
 
     def reply(self, request: Read, cache: Cache, /) -> Reply:
-        """Answer an edit at once. For long work it only checks the settings."""
+        """Answers an edit at once. For long work it only checks the settings."""
 
-    def subject(self, request: Read, /) -> Subject: ...
+    def subject(self, request: Read, /) -> Subject:
+        """Returns what the page's exports are about."""
 
     def work(self, request: Read, report: Report, /) -> Reply:
-        """Long work, which runs as a job in another process."""
+        """Does the page's long work, as a job in another process, and returns what to show."""
         raise InputError("The page {page} has no long work.", code="no-work", page=self.name)
 
     def add_callbacks(self, app: Dash, /) -> None:
-        """Dash callbacks beyond the one that carries `reply`."""
+        """Registers any Dash callbacks beyond the one that carries `reply`."""
         return
 
 
 def objection(scenario: Scenario, work: Callable[[Progress], object]) -> Reply:
-    """Why `work` would refuse its input, if it would, without doing it."""
+    """Returns a reply that says why `work` would refuse its input, or else an empty reply.
+
+    The work is stopped at its first report of progress, by which time it has made its checks.
+    """
     try:
         check(work)
     except InputError as error:

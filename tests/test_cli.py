@@ -49,15 +49,15 @@ def test_local_and_global_report_the_api(epilever):
     (row,) = epilever(
         "global age-policy --method dgsm --vary booster_adult=0:1 --samples 16 --seed 4"
     )
-    found = Scenario().global_sensitivity(vary={"booster_adult": (0, 1)}, samples=16, seed=4)
-    assert float(row["dgsm"]) == found.indices["booster_adult"].dgsm
+    dgsm = Scenario().global_sensitivity(vary={"booster_adult": (0, 1)}, samples=16, seed=4)
+    assert float(row["dgsm"]) == dgsm.indices["booster_adult"].dgsm
 
 
 def test_sweep_takes_lists_and_ranges(epilever):
     rows = epilever("sweep sir --vary beta=0.2,1 --vary recovery=0.01:1:3:log --outcome rt:day=0")
-    found = [[float(cell) for cell in row.values()] for row in rows]
+    table = [[float(cell) for cell in row.values()] for row in rows]
     grid = [(beta, recovery) for beta in (0.2, 1) for recovery in (0.01, 0.1, 1)]
-    assert found == [pytest.approx([b, r, 0.9998 * b / r]) for b, r in grid]
+    assert table == [pytest.approx([b, r, 0.9998 * b / r]) for b, r in grid]
 
 
 def test_an_undefined_headline_is_null(epilever):
@@ -73,7 +73,7 @@ def test_models_lists_the_names_that_other_commands_take(epilever):
 
 
 @pytest.mark.parametrize(
-    ("command", "said"),
+    ("command", "refusal"),
     [
         ("run age-policy --set tracing_adult=nan", "tracing_adult must be a number from 0 to 1"),
         ("run age-policy --set tracing_adult=0,5", "decimals with a point"),
@@ -93,11 +93,11 @@ def test_models_lists_the_names_that_other_commands_take(epilever):
         ("serve --port 70000", "--port must"),
     ],
 )
-def test_bad_input_gives_status_2_and_one_line(capsys, command, said):
+def test_bad_input_gives_status_2_and_one_line(capsys, command, refusal):
     assert main(shlex.split(command)) == 2
     out, err = capsys.readouterr()
     assert not out
-    assert said in err
+    assert refusal in err
     assert err.count("\n") == 1
 
 
@@ -157,14 +157,18 @@ def test_calibrate_takes_a_running_total_and_saves_a_scenario_and_a_hub_table(ep
     totals = itertools.accumulate(round(40 * 1.02**day) for day in range(56))
     rows = (f"{date(2025, 1, 1) + timedelta(day)},{total}\n" for day, total in enumerate(totals))
     (tmp_path / "cases.csv").write_text("date,so far\n" + "".join(rows))
-    found = epilever(
+    calibrated = epilever(
         f"calibrate sir {tmp_path}/cases.csv --observe 'new_infections=so far' --total 'so far' "
         f"--until 2025-02-18 --ahead 2 -o {tmp_path}/today.json --hub {tmp_path}/hub.csv --json"
     )
-    ahead = found["forecast"]["new_infections"]
-    assert (found["today"], ahead["date"]) == ("2025-02-18", ["2025-02-25", "2025-03-04"])
+    ahead = calibrated["forecast"]["new_infections"]
+    assert (calibrated["today"], ahead["date"]) == ("2025-02-18", ["2025-02-25", "2025-03-04"])
     assert ahead["observed"] == [sum(round(40 * 1.02**day) for day in range(49, 56)), None]
     assert ahead["p5"][0] < ahead["observed"][0] < ahead["p95"][0]
-    assert len((tmp_path / "hub.csv").read_text().splitlines()) == 1 + 2 * 23
+    hub_rows = list(csv.DictReader((tmp_path / "hub.csv").read_text().splitlines()))
+    assert len(hub_rows) == 2 * 23
+    medians = [float(row["value"]) for row in hub_rows if row["output_type_id"] == "0.5"]
+    true_weeks = [sum(40 * 1.02**day for day in range(first, first + 7)) for first in (49, 56)]
+    assert medians == pytest.approx(true_weeks, rel=0.05)
     later = epilever(f"run {tmp_path}/today.json --json")
-    assert from_dict(later["scenario"]) == from_dict(found["scenario"])
+    assert from_dict(later["scenario"]) == from_dict(calibrated["scenario"])

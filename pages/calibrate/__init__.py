@@ -1,4 +1,8 @@
-"""Calibrate: from this week's data to a forecast, and to options from today."""
+"""Calibrate: from this week's data to a forecast, and to options from today.
+
+It has two kinds of long work: the calibration itself, and a backtest, which calibrates from
+earlier dates and scores those forecasts against the data that followed.
+"""
 
 from ..contract import Page
 from .layout import layout
@@ -7,6 +11,8 @@ from .request import Request
 
 
 class CalibratePage(Page[Request]):
+    """Gathers this folder's functions as the steps of a `Page`."""
+
     name = "calibrate"
     warms_worker = True
     layout = staticmethod(layout)

@@ -12,6 +12,7 @@ from ...components.controls.data_card import data_card, paste_dialog
 from ...components.controls.fields import field_spec
 from ...components.frame import cards
 from ...components.text import words
+from ...components.text.framing import framing_of
 from ...components.text.markup import attributes
 from ...models.calibrate.weeks import FEWEST_WEEKS
 from ...models.catalog import OWN_MODEL
@@ -22,76 +23,50 @@ from ...models.places.store import locations
 from ...models.scenario import Scenario
 from .. import address
 from ..contract import Layout
-from .request import checked, default_view
+from .request import default_view, read_setting
 
 
 def layout(model_name: str, query: str) -> Layout:
-    """A model that cannot be calibrated gives way to the one for any outbreak."""
+    """Returns the page. A model that cannot be calibrated gives way to the one for any outbreak."""
     reading = links.read_query(model_name, query)
     if not reading.scenario.model.calibrating:
         reading = replace(reading, scenario=Scenario(OWN_MODEL), errors=[])
-    scenario, model = reading.scenario, reading.scenario.model
-    offered = [
-        s
-        for s in model.series
-        if s.name not in model.flags and s.name not in model.running_totals and s.name != "rt"
-    ]
+    scenario = reading.scenario
+    model = scenario.model
+    unobservable = {"rt", *model.flags, *model.running_totals}
+    observable = [series for series in model.series if series.name not in unobservable]
+    daily_counts = [series.name for series in observable if series.daily]
     return address.settings_layout(
         "Calibrate",
         reading,
-        default_view(scenario),
-        checked,
-        _sidebar(scenario),
-        _results(scenario),
-        series=[(s.name, words.series(s)) for s in offered],
-        daily=[s.name for s in offered if s.daily],
-        suggested=next((s.name for s in offered if s.daily), offered[0].name),
+        defaults=default_view(scenario),
+        check=read_setting,
+        settings=_sidebar(scenario),
+        results=_results(scenario),
+        series=[(series.name, words.series(series)) for series in observable],
+        daily=daily_counts,
+        suggested=daily_counts[0] if daily_counts else observable[0].name,
         mostSeries=MOST_SERIES,
         megabytes=max_megabytes(),
         example="example?drifting",
     )
 
 
-def _optional(title: str, spec: dict[str, Any]) -> html.Div:
-    """A field of the view that may be blank (assets/js/calibrate/page.mjs)."""
-    return sidebar.setting(
-        title,
-        html.Div(className=f"field {spec['kind']}", **attributes(data_optional=json.dumps(spec))),
-    )
+def _optional_field(title: str, spec: dict[str, Any]) -> html.Div:
+    """Returns a field of the view that may be blank (assets/js/calibrate/page.mjs)."""
+    box = html.Div(className=f"field {spec['kind']}", **attributes(data_optional=json.dumps(spec)))
+    return sidebar.setting(title, box)
 
 
 def _sidebar(scenario: Scenario) -> list[Any]:
-    model, group, setting = scenario.model, sidebar.group, sidebar.setting
-    about: list[Any] = [
-        setting(
-            model.preset_kind,
-            choices.view_choice(
-                "preset", model.preset_kind, ((p.name, p.label) for p in model.presets)
-            ),
-        )
-    ]
-    if model.siting:
-        about.insert(
-            0,
-            setting(
-                "Place",
-                choices.view_choice(
-                    "place", "Place", ((one.name, one.name) for one in locations())
-                ),
-            ),
-        )
-        for parameter in map(scenario.parameter, model.siting.guesses):
-            about.append(_optional(parameter.label, field_spec(parameter) | {"kind": "box"}))
-        about.append(
-            html.P("Without the beds, no chance of running out can be given.", className="hint")
-        )
+    """Returns the settings: the outbreak, what the data measure, and the period."""
     parts = [
         inputs.summary(scenario) if words.edits(scenario) else None,
-        group("The outbreak", *about),
-        group("What the data measure", html.Div(id="mapping")),
-        group(
+        sidebar.group("The outbreak", *_outbreak_settings(scenario)),
+        sidebar.group("What the data measure", html.Div(id="mapping")),
+        sidebar.group(
             "Period",
-            _optional("Today", {"name": "until", "title": "Today", "kind": "date"}),
+            _optional_field("Today", {"name": "until", "title": "Today", "kind": "date"}),
             html.P(
                 "Blank means the last date. Later rows serve only as a check.", className="hint"
             ),
@@ -102,38 +77,62 @@ def _sidebar(scenario: Scenario) -> list[Any]:
     return sidebar.sheet("Settings", parts)
 
 
-def _results(scenario: Scenario) -> list[Any]:
-    actions = [
-        html.Button(label, id=id, hidden=True)
-        for id, label in (
-            ("now-or-later", "Compare acting now or in two weeks"),
-            ("use", "Try options in Explore"),
-            ("check", "How well would this have done?"),
-            ("hub", "Hubverse CSV"),
-        )
-    ]
-    forecast = "What the data should show with no new measures, their usual scatter included."
-    tried = (
-        "Each fan is a forecast from an earlier date, made without the data after it. The file has "
-        "revised figures, which flatters any method a little."
+def _outbreak_settings(scenario: Scenario) -> list[Any]:
+    """Returns the chooser of presets and, if there is a place, its chooser and its beds."""
+    model = scenario.model
+    presets = [(preset.name, preset.label) for preset in model.presets]
+    preset_row = sidebar.setting(
+        model.preset_kind, choices.view_choice("preset", model.preset_kind, presets)
     )
+    if not scenario.place:
+        return [preset_row]
+    places = [(location.name, location.name) for location in locations()]
+    guess_rows = [
+        _optional_field(parameter.label, field_spec(parameter) | {"kind": "box"})
+        for parameter in map(scenario.parameter, scenario.site.guesses)
+    ]
+    return [
+        sidebar.setting("Place", choices.view_choice("place", "Place", places)),
+        preset_row,
+        *guess_rows,
+        html.P("Without the beds, no chance of running out can be given.", className="hint"),
+    ]
+
+
+def _results(scenario: Scenario) -> list[Any]:
+    """Returns the main area, with empty cards for the most series that data may have."""
+    actions = [
+        html.Button("Compare acting now or in two weeks", id="now-or-later", hidden=True),
+        html.Button("Try options in Explore", id="use", hidden=True),
+        html.Button("How well would this have done?", id="check", hidden=True),
+        html.Button("Hubverse CSV", id="hub", hidden=True),
+    ]
+    backtest_caption = html.P(
+        "Each fan is a forecast from an earlier date, made without the data after it. The file has "
+        "revised figures, which flatters any method a little.",
+        className="caption",
+    )
+    backtest_cards = [
+        cards.chart_card(f"check-{k}", "", "lines whole", below=[backtest_caption])
+        for k in range(MOST_SERIES)
+    ]
+    forecast_cards = [cards.chart_card(f"weeks-{k}", "", "lines") for k in range(MOST_SERIES)]
     parts = [
         html.P(id="check-finding", className="finding", role="status"),
-        *(
-            cards.chart_card(
-                f"check-{k}", "", "lines whole", below=[html.P(tried, className="caption")]
-            )
-            for k in range(MOST_SERIES)
-        ),
-        *(cards.chart_card(f"weeks-{k}", "", "lines") for k in range(MOST_SERIES)),
+        *backtest_cards,
+        *forecast_cards,
         cards.chart_card("rt", "", "lines"),
-        cards.table_card("forecast", "The weeks ahead", forecast),
+        cards.table_card(
+            "forecast",
+            "The weeks ahead",
+            "What the data should show with no new measures, their usual scatter included.",
+        ),
     ]
     return [
         cards.heading("Calibrate", "Where are we now, and where is it going?"),
         html.Div(id="notices", role="alert"),
         data_card(),
-        cards.job_bar("Update with these data" if scenario.calibration else "Calibrate", *actions),
+        cards.job_bar(framing_of(scenario).calibrate_button, *actions),
         cards.result("calibrate", parts, advice=True),
         cards.dialog("table"),
         paste_dialog(),

@@ -10,39 +10,39 @@ from ...models.scenario.comparison import Comparison
 from .. import address
 from ..contract import Reply, Subject, objection
 from . import views
-from .request import SETTINGS, Request
+from .request import PERIOD_DEFAULTS, Request
 
 
 def reply(request: Request, _: Cache) -> Reply:
+    """Returns the page's address and, once there are data, any reason not to calibrate to them."""
     scenario = request.scenario
-    found: Reply = {
-        "query": address.query(scenario, request.view, SETTINGS),
-        "basis": request.basis,
-    }
-    if not request.observed:
-        return found
-    return found | objection(
-        scenario,
-        lambda progress: scenario.calibrate(request.data, progress=progress, **request.settings),
+    answer = Reply(
+        query=address.query(scenario, request.view, PERIOD_DEFAULTS), basis=request.basis
     )
+    if not request.observed:
+        return answer
+    return answer | objection(scenario, request.calibrate)
 
 
 def work(request: Request, progress: Progress) -> Reply:
-    scenario, data, settings = request.scenario, request.data, request.settings
-    if request.checking:
-        return views.checked(scenario.backtest(data, progress=progress, **settings))
-    found = views.calibrated(scenario.calibrate(data, progress=progress, **settings))
-    found["basis"] = request.basis
-    return found
+    """Calibrates, or runs the backtest if the browser asked for that, as a job."""
+    if request.wants_backtest:
+        return views.backtest_reply(request.backtest(progress))
+    answer = views.calibration_reply(request.calibrate(progress))
+    answer["basis"] = request.basis
+    return answer
 
 
 def subject(request: Request) -> Subject:
-    """The report sets no new measures beside acting now, and acting later."""
-    found = from_dict(request.found) if request.found else request.scenario
-    columns = {one.series: one.data.column for one in request.observed}
-    settings = {key: value for key, value in request.settings.items() if value}
-    reproduced = code.of_calibration(
-        request.scenario, columns, reading_options(request.reading), settings
+    """Returns the calibrated scenario, or the plain one before there is a result.
+
+    The report sets no new measures beside acting now, and acting later.
+    """
+    scenario = from_dict(request.result_file) if request.result_file else request.scenario
+    columns = {column.series: column.data.column for column in request.observed}
+    period = {key: value for key, value in request.period.items() if value}
+    reproduction = code.of_calibration(
+        request.scenario, columns, reading_options(request.file_options), period
     )
-    briefed = Comparison(now_or_later(found)) if found.calibration else None
-    return Subject(Comparison([found]), reproduced, briefed)
+    briefed = Comparison(now_or_later(scenario)) if scenario.calibration else None
+    return Subject(Comparison([scenario]), reproduction, briefed)

@@ -5,6 +5,9 @@ from functools import cached_property
 from typing import Any, Self
 
 from ...components.charts.observed import Observed, from_browser
+from ...models.analysis.progress import Progress
+from ...models.calibrate.checking import Backtest
+from ...models.calibrate.result import Calibrated
 from ...models.calibrate.run import Settings
 from ...models.common.errors import read_number, require_name, require_text
 from ...models.data.observations import Observations
@@ -12,79 +15,94 @@ from ...models.formats.links import number_text
 from ...models.scenario import Scenario
 from ..contract import Basis, State, View
 
-#: The keys of the view that links carry. The others stand for parts of the scenario.
-SETTINGS = {"until": "", "last": str(Settings.last), "ahead": str(Settings.ahead)}
+#: The settings that links carry as a view: today's date, and the weeks to use and to forecast.
+#: The view's other keys stand for parts of the scenario, so links carry them as that.
+PERIOD_DEFAULTS = {"until": "", "last": str(Settings.last), "ahead": str(Settings.ahead)}
 
 
 def default_view(scenario: Scenario) -> View:
-    """A guess, such as the beds, is blank until it is set."""
-    guesses = scenario.model.siting.guesses if scenario.model.siting else ()
-    own = {
-        name: "" if name in scenario.guessed else number_text(scenario.values[name])
-        for name in guesses
-    }
-    return SETTINGS | {"preset": scenario.preset, "place": scenario.place or ""} | own
+    """Returns the settings as the scenario has them. A guess, such as the beds, is left blank."""
+    view = PERIOD_DEFAULTS | {"preset": scenario.preset, "place": scenario.place or ""}
+    for name in scenario.site.guesses:
+        view[name] = "" if name in scenario.guessed else number_text(scenario.values[name])
+    return view
 
 
-def checked(scenario: Scenario, key: str, value: object) -> str:
+def read_setting(scenario: Scenario, key: str, value: object) -> str:
+    """Returns one value of the view, or raises InputError unless it is text under a known key."""
     return require_text(require_name(key, default_view(scenario), "view"), value)
 
 
 @dataclass(frozen=True)
 class Request:
-    given: Scenario
+    """What the browser asked for, checked."""
+
+    #: The scenario that the page opened on, before the settings here are applied to it.
+    opened: Scenario
     view: View
+    #: The user's data, a column for each series.
     observed: list[Observed]
-    #: Whether the work is to try earlier dates, and not to calibrate.
-    checking: bool = False
-    #: Unchecked, for exports: the options that the file was read with, and any calibrated scenario.
-    reading: object = None
-    found: object = None
+    wants_backtest: bool = False
+    #: Unchecked, for exports: the options that the data were read with, and the calibrated
+    #: scenario in the form of a file, if there is one yet.
+    file_options: object = None
+    result_file: object = None
 
     @classmethod
     def read(cls, state: State) -> Self:
-        scenario, own = state.scenario, state.own
+        """Returns the checked request, or raises InputError."""
+        scenario = state.scenario
         view = {
-            key: checked(scenario, key, state.view.get(key, usual))
-            for key, usual in default_view(scenario).items()
+            key: read_setting(scenario, key, state.view.get(key, default))
+            for key, default in default_view(scenario).items()
         }
         return cls(
-            scenario,
-            view,
-            from_browser(scenario, own.get("observed", [])),
-            bool(own.get("checking")),
-            own.get("reading", {}),
-            own.get("found"),
+            opened=scenario,
+            view=view,
+            observed=from_browser(scenario, state.own.get("observed", [])),
+            wants_backtest=bool(state.own.get("checking")),
+            file_options=state.own.get("reading", {}),
+            result_file=state.own.get("found"),
         )
 
     @cached_property
     def scenario(self) -> Scenario:
-        """With the place, preset and beds that are chosen here."""
-        found, view = self.given, self.view
-        if view["place"]:
-            found = found.replace(place=view["place"])
-        found = found.with_preset(view["preset"])
-        guesses = found.model.siting.guesses if found.model.siting else ()
-        own = {
-            n: read_number(n, view[n]) if view[n] else found.of_place[n]
-            for n in guesses
-            if view[n] or n not in found.guessed
+        """The scenario to calibrate, with the place, preset and beds that are chosen here."""
+        scenario = self.opened
+        if self.view["place"]:
+            scenario = scenario.replace(place=self.view["place"])
+        scenario = scenario.with_preset(self.view["preset"])
+        values = {}
+        for name in scenario.site.guesses:
+            if self.view[name]:
+                values[name] = read_number(name, self.view[name])
+            elif name not in scenario.guessed:  # the user has cleared it, so it is a guess again
+                values[name] = scenario.of_place[name]
+        return scenario.replace(set=values)
+
+    @property
+    def observations(self) -> dict[str, Observations]:
+        return {column.series: column.data for column in self.observed}
+
+    @property
+    def period(self) -> dict[str, Any]:
+        """The keywords of `Scenario.calibrate` and `Scenario.backtest`."""
+        return {
+            "until": self.view["until"] or None,
+            "last": read_number("last", self.view["last"]),
+            "ahead": read_number("ahead", self.view["ahead"]),
         }
-        return found.replace(set=own)
-
-    @property
-    def data(self) -> dict[str, Observations]:
-        return {one.series: one.data for one in self.observed}
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        counts = {key: read_number(key, self.view[key]) for key in ("last", "ahead")}
-        return {"until": self.view["until"] or None, **counts}
 
     @property
     def basis(self) -> Basis:
-        """Other data remove a result from the page, so they are no part of this."""
+        """What a result rests on. New data remove it from the page, so they are no part of this."""
         return {
-            "the period": [self.view[key] for key in SETTINGS],
-            "the scenario": [value for key, value in self.view.items() if key not in SETTINGS],
+            "the period": [self.view[key] for key in PERIOD_DEFAULTS],
+            "the scenario": [text for key, text in self.view.items() if key not in PERIOD_DEFAULTS],
         }
+
+    def calibrate(self, progress: Progress) -> Calibrated[Scenario]:
+        return self.scenario.calibrate(self.observations, progress=progress, **self.period)
+
+    def backtest(self, progress: Progress) -> Backtest:
+        return self.scenario.backtest(self.observations, progress=progress, **self.period)

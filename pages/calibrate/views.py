@@ -1,4 +1,8 @@
-"""A calibration and its check, as figures, tables and sentences by id."""
+"""A calibration and its backtest, as figures, tables and sentences by id.
+
+Charts take their time axis from a scenario. A `timeline` here is one that serves only for that: its
+start date and horizon span the weeks to be drawn. A "fan" is a forecast's percentiles.
+"""
 
 import csv
 import io
@@ -26,94 +30,69 @@ from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
 from ..contract import Reply
 
+#: A backtest's score is its error as a share of that of assuming no change. Under this, it is
+#: said to do better.
+_USEFUL_SCORE = 0.95
+#: How many days of data a backtest's chart shows before the first forecast.
+_DAYS_BEFORE_BACKTEST = 35
+
 
 class CalibrateReply(Reply):
-    #: The link that compares acting now with acting later, and the hubverse table.
+    """The answer to "Calibrate"."""
+
+    #: The link that compares acting now with acting later.
     comparison: str
+    #: The forecast as a CSV table in the hubverse's format.
     hub: str
 
 
-def _on_weeks(clock: Scenario, *parts: tuple[Weeks, Floats]) -> Floats:
-    """Values by the weeks of a chart, with NaN in the others."""
-    found = np.full(clock.days // 7, np.nan)
+def _on_weeks(timeline: Scenario, *parts: tuple[Weeks, Floats]) -> Floats:
+    """Returns a value for each week of the timeline, or NaN where no part has one.
+
+    Each part is some weeks and a value for each. Where they overlap, the later part holds.
+    """
+    by_week = np.full(timeline.days // 7, np.nan)
     for weeks, values in parts:
-        places = (
-            np.rint((weeks.date - np.datetime64(clock.start_date)).astype(int) / 7).astype(int) - 1
-        )
-        inside = (places >= 0) & (places < len(found))
-        found[places[inside]] = values[inside]
-    return found
+        last_days = (weeks.date - np.datetime64(timeline.start_date)).astype(int)
+        indices = np.rint(last_days / 7).astype(int) - 1  # the first week ends on day 7
+        inside = (indices >= 0) & (indices < len(by_week))
+        by_week[indices[inside]] = values[inside]
+    return by_week
 
 
-def _weekly(clock: Scenario, name: str, lines: list[Line], bands: dict[int, Any]) -> dict[str, Any]:
-    series = clock.model.series_by_name[name]
+def _weekly_chart(
+    timeline: Scenario, name: str, lines: list[Line], bands: dict[int, Any]
+) -> dict[str, Any]:
+    """Returns a chart of one series by week. `bands` are keyed by the index of their line."""
+    series = timeline.model.series_by_name[name]
     unit = series.unit.replace("a day", "a week") if series.daily else f"{series.unit}, weekly mean"
-    return curves.lines(clock, words.series(series), unit, lines, every=7, bands=bands)
+    return curves.lines(timeline, words.series(series), unit, lines, every=7, bands=bands)
 
 
-def _fan(clock: Scenario, name: str, fitted: Weeks, ahead: Weeks) -> dict[str, Any]:
-    both = {p: _on_weeks(clock, (fitted, fitted[p]), (ahead, ahead[p])) for p in PERCENTILES}
-    lines = [
-        Line("Fit and forecast", both[50], theme.BLUE),
-        Line("Data", _on_weeks(clock, (fitted, fitted.observed)), theme.INK, "points"),
-    ]
-    if np.isfinite(ahead.observed).any():
-        lines.append(
-            Line(
-                "Later data, not used",
-                _on_weeks(clock, (ahead, ahead.observed)),
-                theme.RED,
-                "points",
-            )
-        )
-    return _weekly(clock, name, lines, {0: curves.ribbons_of(both, True)})
+# The calibration
 
 
-def _forecast(result: Calibrated[Scenario]) -> html.Table:
-    known, rows = result.scenario.model.series_by_name, []
-    for k in range(len(next(iter(result.forecast.values())).date)):
-        row: list[Any] = [
-            html.Th(words.day(result.scenario, result.scenario.today + 7 * (k + 1)), scope="row")
-        ]
-        for weeks in result.forecast.values():
-            span = calibration.interval({p: weeks[p][k] for p in (5, 95)})
-            row.append(
-                html.Td(
-                    [
-                        html.Strong(words.number(weeks[50][k], 2)),
-                        html.Small(f"90%: {span}", className="when"),
-                    ]
-                )
-            )
-        rows.append(row)
-    heads = (
-        f"{words.series(known[n])}, {'in the week' if known[n].daily else 'mean'}"
-        for n in result.forecast
-    )
-    return cards.table(["Week ending", *heads], rows, "outcomes")
-
-
-def calibrated(result: Calibrated[Scenario]) -> CalibrateReply:
-    scenario, count = result.scenario, len(result.forecast)
-    assert scenario.calibration
-    clock = scenario.replace(days=scenario.today + 7 * scenario.calibration.ahead)
+def calibration_reply(result: Calibrated[Scenario]) -> CalibrateReply:
+    """Returns the forecast's charts, table and sentences, and the links onward from it."""
+    scenario = result.scenario
+    timeline = scenario.replace(days=scenario.past.forecast_end)
     figures = {
-        f"weeks-{k}": _fan(clock, n, result.fitted[n], result.forecast[n])
-        for k, n in enumerate(result.forecast)
+        f"weeks-{k}": _forecast_chart(timeline, name, result.fitted[name], result.forecast[name])
+        for k, name in enumerate(result.forecast)
     }
     if "rt" in result.projection:
-        rt = {p: own[: clock.days + 1] for p, own in result.projection["rt"].items()}
-        lines = [
-            Line("Rt", rt[50], theme.INK),
-            Line("1: neither growing nor shrinking", np.ones(clock.days + 1), theme.MUTED, "dot"),
-        ]
-        figures["rt"] = curves.lines(
-            clock, "Reproduction number", "", lines, bands={0: curves.ribbons_of(rt, False)}
-        )
-    csv.writer(hub := io.StringIO()).writerows(hub_rows(result))
+        figures["rt"] = _rt_chart(timeline, result)
+    hidden = {"rt": "rt" not in figures}
+    for k in range(MOST_SERIES):
+        hidden[f"weeks-{k}"] = k >= len(result.forecast)
+        hidden[f"check-{k}"] = True  # any backtest was of an earlier calibration
+
+    hub_table = io.StringIO()
+    csv.writer(hub_table).writerows(hub_rows(result))
     view = {"series": next(iter(result.forecast))}
-    options = links.to_pairs(scenario) | comparisons.to_pairs(Comparison(now_or_later(scenario)))
-    compared = links.encode(scenario.model, options, view)
+    options = Comparison(now_or_later(scenario))
+    compare_pairs = links.to_pairs(scenario) | comparisons.to_pairs(options)
+    compare_query = links.encode(scenario.model, compare_pairs, view)
     return {
         "figures": figures,
         "texts": {
@@ -122,57 +101,126 @@ def calibrated(result: Calibrated[Scenario]) -> CalibrateReply:
             "check-finding": "",
         },
         "tones": {"calibrate-finding": "worse" if result.quality == "poor" else ""},
-        "markup": {"forecast": markup(_forecast(result))},
-        "hidden": {"rt": "rt" not in figures}
-        | {f"weeks-{k}": k >= count for k in range(MOST_SERIES)}
-        | {f"check-{k}": True for k in range(MOST_SERIES)},
+        "markup": {"forecast": markup(_forecast_table(result))},
+        "hidden": hidden,
         "scenario": files.to_dict(scenario),
         "link": f"{links.EXPLORE}{scenario.model.name}?{links.to_query(scenario, view)}",
-        "comparison": f"/compare/{scenario.model.name}?{compared}",
-        "hub": hub.getvalue(),
+        "comparison": f"/compare/{scenario.model.name}?{compare_query}",
+        "hub": hub_table.getvalue(),
     }
 
 
-def checked(tried: Backtest) -> Reply:
-    first, last = tried.origins[0].scenario, tried.origins[-1].scenario
-    start = first.start_date + timedelta(first.today - 35)
-    clock = Scenario(
-        first.model,
-        start_date=start,
-        days=(last.start_date - start).days + last.today + 7 * last.calibration.ahead,
-    )
-    figures, said = {}, []
-    for k, (name, score) in enumerate(tried.score.items()):
-        parts = [
-            (w, w.observed) for one in tried.origins for w in (one.fitted[name], one.forecast[name])
-        ]
-        seen = np.fmax.reduce([_on_weeks(clock, part) for part in parts])
-        lines, bands = [Line("Data", seen, theme.INK, "points")], {}
-        for one, colour in zip(tried.origins, theme.graded(len(tried.origins)), strict=True):
-            fitted, ahead = one.fitted[name], one.forecast[name]
-            today = np.where(fitted.date == fitted.date[-1], 1, np.nan)
-            fan = {
-                p: _on_weeks(clock, (fitted, today * fitted[p]), (ahead, ahead[p]))
-                for p in PERCENTILES
-            }
-            bands[len(lines)] = curves.ribbons_of(fan, True)[1:]
-            lines.append(
-                Line(f"From {words.day(one.scenario, one.scenario.today)}", fan[50], colour)
-            )
-        figures[f"check-{k}"] = _weekly(clock, name, lines, bands)
-        label = words.series(first.model.series_by_name[name]).lower()
-        verdict = f"erred {1 - score:.0%} less than" if score < 0.95 else "did no better than"
-        said.append(
+def _forecast_chart(timeline: Scenario, name: str, fitted: Weeks, ahead: Weeks) -> dict[str, Any]:
+    """Returns one series' data, with a fan over the fitted weeks and the weeks ahead."""
+    fan = {
+        percent: _on_weeks(timeline, (fitted, fitted[percent]), (ahead, ahead[percent]))
+        for percent in PERCENTILES
+    }
+    lines = [
+        Line("Fit and forecast", fan[50], theme.BLUE),
+        Line("Data", _on_weeks(timeline, (fitted, fitted.observed)), theme.INK, "points"),
+    ]
+    if np.isfinite(ahead.observed).any():
+        later_data = _on_weeks(timeline, (ahead, ahead.observed))
+        lines.append(Line("Later data, not used", later_data, theme.RED, "points"))
+    return _weekly_chart(timeline, name, lines, {0: curves.ribbons_of(fan, loose=True)})
+
+
+def _rt_chart(timeline: Scenario, result: Calibrated[Scenario]) -> dict[str, Any]:
+    """Returns the reproduction number by day, with its bands, against a line at 1."""
+    day_count = timeline.days + 1
+    fan = {percent: curve[:day_count] for percent, curve in result.projection["rt"].items()}
+    lines = [
+        Line("Rt", fan[50], theme.INK),
+        Line("1: neither growing nor shrinking", np.ones(day_count), theme.MUTED, "dot"),
+    ]
+    bands = {0: curves.ribbons_of(fan, loose=False)}
+    return curves.lines(timeline, "Reproduction number", "", lines, bands=bands)
+
+
+def _forecast_table(result: Calibrated[Scenario]) -> html.Table:
+    """Returns a row for each week ahead, and a column for each series."""
+    scenario = result.scenario
+    headings = ["Week ending"]
+    for name in result.forecast:
+        series = scenario.model.series_by_name[name]
+        headings.append(f"{words.series(series)}, {'in the week' if series.daily else 'mean'}")
+    first_forecast, *_ = result.forecast.values()
+    rows = []
+    for k in range(len(first_forecast.date)):
+        last_day = words.day(scenario, scenario.today + 7 * (k + 1))
+        cells = [_forecast_cell(weeks, k) for weeks in result.forecast.values()]
+        rows.append([html.Th(last_day, scope="row"), *cells])
+    return cards.table(headings, rows, "outcomes")
+
+
+def _forecast_cell(weeks: Weeks, k: int) -> html.Td:
+    """Returns the median and the 90% interval of the week with index `k`."""
+    interval = calibration.interval({percent: weeks[percent][k] for percent in (5, 95)})
+    median = words.number(weeks[50][k], 2)
+    return html.Td([html.Strong(median), html.Small(f"90%: {interval}", className="when")])
+
+
+# The backtest
+
+
+def backtest_reply(backtest: Backtest) -> Reply:
+    """Returns a chart of the earlier forecasts of each series, and how well they did."""
+    timeline = _backtest_timeline(backtest)
+    figures = {}
+    sentences = [f"It was tried from {len(backtest.origins)} earlier dates."]
+    for k, (name, score) in enumerate(backtest.score.items()):
+        figures[f"check-{k}"] = _backtest_chart(timeline, backtest, name)
+        label = words.series(timeline.model.series_by_name[name]).lower()
+        if score < _USEFUL_SCORE:
+            verdict = f"erred {1 - score:.0%} less than"
+        else:
+            verdict = "did no better than"
+        sentences.append(
             f"For {label} it {verdict} assuming no change (score {score:.2f}), "
-            f"and its 90% band held {tried.coverage[name]:.0%} of the weeks."
+            f"and its 90% band held {backtest.coverage[name]:.0%} of the weeks."
         )
+    worst_score = max(backtest.score.values())
     return {
         "figures": figures,
-        "texts": {
-            "check-finding": " ".join(
-                [f"It was tried from {len(tried.origins)} earlier dates.", *said]
-            )
-        },
-        "tones": {"check-finding": "worse" if max(tried.score.values()) >= 0.95 else ""},
+        "texts": {"check-finding": " ".join(sentences)},
+        "tones": {"check-finding": "worse" if worst_score >= _USEFUL_SCORE else ""},
         "hidden": {f"check-{k}": k >= len(figures) for k in range(MOST_SERIES)},
     }
+
+
+def _backtest_timeline(backtest: Backtest) -> Scenario:
+    """Returns a timeline from some weeks before the first forecast to the end of the last."""
+    first = backtest.origins[0].scenario
+    last = backtest.origins[-1].scenario
+    start = first.start_date + timedelta(first.today - _DAYS_BEFORE_BACKTEST)
+    end = last.start_date + timedelta(last.past.forecast_end)
+    return Scenario(first.model, start_date=start, days=(end - start).days)
+
+
+def _backtest_chart(timeline: Scenario, backtest: Backtest, name: str) -> dict[str, Any]:
+    """Returns one series' data, with the median and the 90% band of each earlier forecast."""
+    data_by_origin = []
+    for origin in backtest.origins:
+        for weeks in (origin.fitted[name], origin.forecast[name]):
+            data_by_origin.append(_on_weeks(timeline, (weeks, weeks.observed)))
+    lines = [Line("Data", np.fmax.reduce(data_by_origin), theme.INK, "points")]
+
+    bands = {}
+    for origin, colour in zip(backtest.origins, theme.graded(len(backtest.origins)), strict=True):
+        fan = _fan_from_today(timeline, origin.fitted[name], origin.forecast[name])
+        _, band_90 = curves.ribbons_of(fan, loose=True)
+        bands[len(lines)] = [band_90]
+        today = words.day(origin.scenario, origin.scenario.today)
+        lines.append(Line(f"From {today}", fan[50], colour))
+    return _weekly_chart(timeline, name, lines, bands)
+
+
+def _fan_from_today(timeline: Scenario, fitted: Weeks, ahead: Weeks) -> dict[int, Floats]:
+    """Returns a forecast's percentiles, starting at the last fitted week so that it joins on."""
+    is_last_week = fitted.date == fitted.date[-1]
+    fan = {}
+    for percent in PERCENTILES:
+        last_fitted = np.where(is_last_week, fitted[percent], np.nan)
+        fan[percent] = _on_weeks(timeline, (fitted, last_fitted), (ahead, ahead[percent]))
+    return fan

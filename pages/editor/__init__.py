@@ -2,10 +2,13 @@
 
 from ..contract import Page
 from .layout import add_callbacks, layout
-from .reply import Request, reply, subject
+from .reply import reply, subject
+from .request import Request
 
 
 class EditorPage(Page[Request]):
+    """Gathers this folder's functions as the steps of a `Page`."""
+
     name = "editor"
     layout = staticmethod(layout)
     read = staticmethod(Request.read)

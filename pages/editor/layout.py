@@ -14,6 +14,7 @@ from ...models.language.program import read_program
 from .. import address
 from ..contract import Layout
 
+#: The crib under "How to write a model": an example of each form, and what it means.
 FORMS = {
     "S -> I : beta * S * I / N": "A flow. Either end may be empty.",
     "deriv(X) <- -k * X": "Or a derivative, as in odin",
@@ -31,19 +32,23 @@ FORMS = {
 
 
 def layout(model_name: str, query: str) -> Layout:
-    """A shipped model gives way to its starter, or else to the first."""
-    reading, texts = links.read_query(model_name, query), starters()
+    """Returns the Editor, on the text of the link's model.
+
+    A shipped model has no text, so it gives way to the starter of the same name, or else to SIR.
+    """
+    reading = links.read_query(model_name, query)
     model = reading.scenario.model
-    text = model.text or texts.get(model.name, texts["sir"])
+    starter_texts = starters()
+    text = model.text or starter_texts.get(model.name, starter_texts["sir"])
     return Layout(
         title="Editor",
         scenario=reading.scenario,
         view={},
-        markup={"sidebar": markup(_sidebar(texts)), "results": markup(_results())},
+        markup={"sidebar": markup(_sidebar(starter_texts)), "results": markup(_results())},
         sidebar_label="The model's text",
         notices=address.link_notices(reading, []),
         own={"text": text, "set": {}},
-        given={"starters": texts, "mostBytes": MAX_BYTES},
+        given={"starters": starter_texts, "mostBytes": MAX_BYTES},
         below=[
             html.Details(
                 [
@@ -57,53 +62,61 @@ def layout(model_name: str, query: str) -> Layout:
     )
 
 
-def _sidebar(texts: dict[str, str]) -> list[Any]:
-    offered = [html.Option(read_program(text).title, value=name) for name, text in texts.items()]
+def _sidebar(starter_texts: dict[str, str]) -> list[Any]:
+    """Returns the choice of starters, a place for the text and its fault, and the crib."""
+    options = [
+        html.Option(read_program(text).title, value=name) for name, text in starter_texts.items()
+    ]
     chooser = html.Select(
-        [html.Option("Start from…", value=""), *offered],
+        [html.Option("Start from…", value=""), *options],
         id="starter",
         **attributes(aria_label="Start from"),
     )
-    forms = [
-        part for form, said in FORMS.items() for part in (html.Dt(html.Code(form)), html.Dd(said))
-    ]
+    crib: list[Any] = []
+    for example, meaning in FORMS.items():
+        crib += [html.Dt(html.Code(example)), html.Dd(meaning)]
     parts = [
         html.Div(
             [chooser, html.Button("Open odin or SBML…", id="open-model")], className="actions"
         ),
         html.Div(id="code"),
         html.P(id="fault", role="status"),
-        html.Details([html.Summary("How to write a model"), html.Dl(forms)]),
+        html.Details([html.Summary("How to write a model"), html.Dl(crib)]),
     ]
     return sidebar.sheet("Text", parts)
 
 
 def _results() -> list[Any]:
-    explore = html.Button("Open in Explore", id="onward", className="primary")
-    best = html.P(id="best-move", className="finding")
-    board = [
+    """Returns the main area, with empty elements for a reply to fill."""
+    explore_button = html.Button("Open in Explore", id="onward", className="primary")
+    best_move = html.P(id="best-move", className="finding")
+    charts = [
         cards.chart_card("chart-0", "", "lines"),
-        cards.chart_card("ranked", "What matters most here", "bars", above=[best]),
+        cards.chart_card("ranked", "What matters most here", "bars", above=[best_move]),
     ]
-    sliders, picture = (
-        html.Section([html.Header(html.H2(title)), place], className="card")
-        for title, place in (
-            ("Sliders", html.Div(id="sliders")),
-            ("Flows", html.Div(id="flows", className="scrolls", tabIndex=0)),
-        )
-    )
     return [
-        cards.heading("Your own model", "", explore),
+        cards.heading("Your own model", "", explore_button),
         html.Div(id="notices", role="alert"),
         html.P(id="own-cautions", className="warning"),
-        html.Div(board, className="pair"),
-        sliders,
-        picture,
+        html.Div(charts, className="pair"),
+        _card("Sliders", html.Div(id="sliders")),
+        _card("Flows", html.Div(id="flows", className="scrolls", tabIndex=0)),
         cards.dialog("table"),
     ]
 
 
+def _card(title: str, body: html.Div) -> html.Section:
+    return html.Section([html.Header(html.H2(title)), body], className="card")
+
+
 def add_callbacks(app: Dash) -> None:
-    """The browser asks only while the equations are unfolded, since they load MathJax."""
-    listening = Output("typeset", "children"), Input("editor-model", "data")
-    app.callback(*listening, prevent_initial_call=True)(typeset_model)
+    """Registers the callback that typesets the equations.
+
+    The browser asks only while they are unfolded, since they load MathJax.
+    """
+
+    @app.callback(
+        Output("typeset", "children"), Input("editor-model", "data"), prevent_initial_call=True
+    )
+    def typeset(name_and_text: object) -> Any:
+        return typeset_model(name_and_text)

@@ -1,9 +1,7 @@
-"""What a text comes to, or where it is at fault."""
+"""The Editor's answers: what a model's text comes to, or where it is at fault."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Self
+from typing import Any
 
 from dash import html
 
@@ -16,101 +14,108 @@ from ...components.controls.fields import field, field_spec
 from ...components.text import words
 from ...components.text.markup import markup
 from ...components.text.wording import PageWording
-from ...models.common.errors import InputError, require_mapping
+from ...models.common.errors import InputError
 from ...models.declaration import Model
 from ...models.formats import code, files, links
-from ...models.language.declaring import parse_model
 from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
-from ...models.scenario.summary import step_of
-from ..contract import Reply, State, Subject
+from ...models.scenario.summary import Summary, step_of
+from ..contract import Reply, Subject
+from .request import Request
 
 MOST_BARS = 8
+#: How many headline figures follow the model's title in the heading.
+_HEADLINES_SHOWN = 2
 
 
 class EditorReply(Reply, total=False):
-    #: The markup of the sliders, and what they reset to.
+    """The answer to an edit of the text or of a slider."""
+
+    #: The markup of the sliders, and the values that they reset to.
     sliders: str
     defaults: dict[str, float]
-    #: In place of all else. A line or a column of 0 is unknown.
+    #: A fault in the text, which comes in place of all else. A line or a column of 0 is unknown.
     error: str
     line: int
     column: int
 
 
-@dataclass(frozen=True)
-class Request:
-    #: The scenario that the page opened on. It stays whole until the text changes.
-    opened: Scenario
-    text: Any
-    #: For each slider that was moved, its default then and its value.
-    moved: Mapping[str, Any]
-
-    @classmethod
-    def read(cls, state: State) -> Self:
-        moved = require_mapping("set", state.own.get("set", {}))
-        return cls(state.scenario, state.own.get("text"), moved)
-
-    @property
-    def scenario(self) -> Scenario:
-        """A slider goes back to its default once the text has another, or rules its value out."""
-        model, values = parse_model(self.text), {}
-        for p in model.parameters:
-            match self.moved.get(p.name):
-                case [p.default, int() | float() as value] if p.limits[0] <= value <= p.limits[1]:
-                    values[p.name] = value
-        return (self.opened if self.opened.model == model else Scenario(model)).replace(set=values)
+def reply(request: Request, cache: Cache) -> EditorReply:
+    """Returns what the model does. A fault is an answer too, since the user is still typing."""
+    try:
+        return _results(request.scenario, cache)
+    except InputError as error:
+        return {
+            "error": PageWording()(error.message),
+            "line": error.arguments.get("line", 0),
+            "column": error.arguments.get("column", 0),
+        }
 
 
-@lru_cache(maxsize=16)
-def _pictured(model: Model) -> tuple[str, str]:
-    """Its sliders and its diagram."""
-    rows = [
-        html.Div(
-            [html.Span(p.label, className="label"), field(field_spec(p))], className="row wide"
-        )
-        for p in model.parameters
-    ]
-    none = html.P("Write beta <- user(0.3) to get a slider for beta.", className="caption")
-    return markup(rows or none), markup(diagram(model)[0])
-
-
-def _solved(scenario: Scenario, cache: Cache) -> EditorReply:
-    model, drawing = scenario.model, Drawing(scenario.model.charts[0])
-    goal, series = model.goals[0], drawing.needs(model)
-    now = smoothed(scenario, summary_of(scenario, goal.outcome, series, cache), cache)
-    chart = curves(drawing, scenario, now, now) | {"periods": periods(scenario, now)}
-    for panel in chart["panels"]:
-        panel["data"] = [trace for trace in panel["data"] if trace["meta"] != "baseline"]
-    ranked = bars.step_bars(model, [step_of(scenario, move) for move in now.moves], goal)
-    figures = (
-        f"{h.label}: {words.measured(scenario, h, now.outcomes[h.outcome])}"
-        for h in model.headlines[:2]
-    )
-    (sliders, picture), query = _pictured(model), links.to_query(scenario)
+def _results(scenario: Scenario, cache: Cache) -> EditorReply:
+    """Runs the scenario, and returns its chart, bars, sentences, sliders and diagram."""
+    model = scenario.model
+    goal = model.goals[0]
+    drawing = Drawing(model.charts[0])
+    summary = summary_of(scenario, goal.outcome, drawing.needs(model), cache)
+    summary = smoothed(scenario, summary, cache)
+    steps = [step_of(scenario, move) for move in summary.moves]
+    query = links.to_query(scenario)
     return {
         "query": query,
         "scenario": files.to_dict(scenario),
         "link": f"{links.EXPLORE}{model.name}?{query}",
-        "figures": {"chart-0": chart, "ranked": ranked | {"most": MOST_BARS}},
-        "texts": {
-            "question": " · ".join([model.title, *figures]),
-            "best-move": bars.best_move(scenario, now, goal),
-            "own-cautions": cautions_of(scenario, now, cache),
+        "figures": {
+            "chart-0": _chart(drawing, scenario, summary),
+            "ranked": bars.step_bars(model, steps, goal) | {"most": MOST_BARS},
         },
-        "markup": {"flows": picture},
-        "sliders": sliders,
-        "defaults": {p.name: p.default for p in model.parameters},
+        "texts": {
+            "question": _subtitle(scenario, summary),
+            "best-move": bars.best_move(scenario, summary, goal),
+            "own-cautions": cautions_of(scenario, summary, cache),
+        },
+        "markup": {"flows": _diagram_markup(model)},
+        "sliders": _sliders_markup(model),
+        "defaults": {parameter.name: parameter.default for parameter in model.parameters},
     }
 
 
-def reply(request: Request, cache: Cache) -> EditorReply:
-    try:
-        return _solved(request.scenario, cache)
-    except InputError as error:
-        line, column = (error.arguments.get(key, 0) for key in ("line", "column"))
-        return {"error": PageWording()(error.message), "line": line, "column": column}
+def _chart(drawing: Drawing, scenario: Scenario, summary: Summary) -> dict[str, Any]:
+    """Returns the chart as Explore draws it, but with no baseline, since the Editor has none."""
+    chart = curves(drawing, scenario, summary, summary)
+    for panel in chart["panels"]:
+        panel["data"] = [trace for trace in panel["data"] if trace["meta"] != "baseline"]
+    return chart | {"periods": periods(scenario, summary)}
+
+
+def _subtitle(scenario: Scenario, summary: Summary) -> str:
+    """Returns the model's title, followed by its first headline figures."""
+    parts = [scenario.model.title]
+    for headline in scenario.model.headlines[:_HEADLINES_SHOWN]:
+        figure = words.measured(scenario, headline, summary.outcomes[headline.outcome])
+        parts.append(f"{headline.label}: {figure}")
+    return " · ".join(parts)
+
+
+@lru_cache(maxsize=16)
+def _sliders_markup(model: Model) -> str:
+    """Returns a slider for each parameter, or else a hint on how to get one."""
+    if not model.parameters:
+        hint = "Write beta <- user(0.3) to get a slider for beta."
+        return markup(html.P(hint, className="caption"))
+    rows = []
+    for parameter in model.parameters:
+        label = html.Span(parameter.label, className="label")
+        rows.append(html.Div([label, field(field_spec(parameter))], className="row wide"))
+    return markup(rows)
+
+
+@lru_cache(maxsize=16)
+def _diagram_markup(model: Model) -> str:
+    picture, _ = diagram(model)
+    return markup(picture)
 
 
 def subject(request: Request) -> Subject:
-    return Subject(Comparison([request.scenario]), code.of_scenario(request.scenario, {}))
+    scenario = request.scenario
+    return Subject(Comparison([scenario]), code.of_scenario(scenario, {}))

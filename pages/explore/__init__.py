@@ -1,4 +1,9 @@
-"""Explore: drag a lever, and see what happens and which lever matters most."""
+"""Explore: drag a lever, and see what happens and which lever matters most.
+
+`layout.py` opens the page, `request.py` checks its state, and `reply.py` answers. What only some
+scenarios have is in `place.py` (a country) and `calibrated.py` (a past). Those two give nothing
+for any other scenario, so the rest never asks which kind it has.
+"""
 
 from ..contract import Page
 from .layout import add_callbacks, layout
@@ -7,6 +12,8 @@ from .request import Request
 
 
 class ExplorePage(Page[Request]):
+    """Gathers this folder's functions as the steps of a `Page`."""
+
     name = "explore"
     layout = staticmethod(layout)
     read = staticmethod(Request.read)

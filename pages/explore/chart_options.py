@@ -8,29 +8,28 @@ from ...models.declaration import Model
 from .view import MAX_SERIES, options
 
 
-def segments(model: Model, key: str, title: str) -> html.Div:
+def view_buttons(model: Model, key: str, title: str) -> html.Div:
+    """Returns a row of buttons, one for each value that the view's `key` can have."""
     return buttons(key, title, options(model)[key])
 
 
 def chart_options(model: Model) -> html.Div:
-    known = options(model)
-    series = [
+    """Returns the panel that the main chart's "Options" button unfolds."""
+    labels = options(model)
+    chips = [
         html.Button(label, className="chip", **attributes(data_series=name, aria_pressed="false"))
-        for name, label in known["series"].items()
+        for name, label in labels["series"].items()
     ]
-    switches = [("split", "Groups")] * bool(model.groups)
-    switches += [("panels", "Panels"), ("values", "Values"), ("axis", "Axis")]
-    against = view_choice("against", "Horizontal axis", known["against"].items())
-    return html.Div(
-        [
-            html.Div(series, role="group", **attributes(aria_label="Series", data_most=MAX_SERIES)),
-            html.Div(
-                [
-                    *(segments(model, key, title) for key, title in switches),
-                    html.Label(["Against", against], title="Choose a series for a phase plane"),
-                ]
-            ),
-        ],
-        id="chart-options",
-        hidden=True,
+    series_picker = html.Div(
+        chips, role="group", **attributes(aria_label="Series", data_most=MAX_SERIES)
     )
+    against = view_choice("against", "Horizontal axis", labels["against"].items())
+    settings = [
+        view_buttons(model, "panels", "Panels"),
+        view_buttons(model, "values", "Values"),
+        view_buttons(model, "axis", "Axis"),
+        html.Label(["Against", against], title="Choose a series for a phase plane"),
+    ]
+    if model.groups:
+        settings.insert(0, view_buttons(model, "split", "Groups"))
+    return html.Div([series_picker, html.Div(settings)], id="chart-options", hidden=True)

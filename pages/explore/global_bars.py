@@ -1,7 +1,11 @@
-"""What matters across all plausible policies, as bars."""
+"""The bars of "What matters across all plausible policies".
+
+They show a global sensitivity analysis (DGSM), which is too slow to follow a slider. So the page
+shows results that were computed in advance for each preset, until the user asks to recompute.
+"""
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...components.charts.bars import lever_bar, short_move
 from ...components.text import words
@@ -11,84 +15,96 @@ from ...models.sensitivity.dgsm import Dgsm
 from ...models.sensitivity.moves import typical_steps
 from ...models.sensitivity.precomputed import look_up, shipped, untested_changes
 
-GLOBAL_COLUMNS = ["Lever", "Range", "Move", "Typical effect", "DGSM", "Bound on total Sobol index"]
+COLUMNS = ["Lever", "Range", "Move", "Typical effect", "DGSM", "Bound on total Sobol index"]
+#: What a warning calls each change from the preset that is not a parameter's.
+_CHANGE_NAMES = {
+    "place": "the place",
+    "year": "the year",
+    "calibration": "the calibration",
+    "days": "the horizon",
+    "changes": "the dated changes",
+    "measures": "the measures",
+}
 
 
-def global_bars(scenario: Scenario, goal: Headline) -> tuple[dict[str, Any], str, str]:
-    """The precomputed bars, their caption, and a warning if the scenario has left them behind."""
-    model = scenario.model
-    switches = tuple((name, scenario.values[name]) for name in model.variants)
-    bars, caption = _global_bars(model, scenario.preset, switches, goal)
-    others = {
-        "place": "the place",
-        "year": "the year",
-        "calibration": "the calibration",
-        "days": "the horizon",
-        "changes": "the dated changes",
-        "measures": "the measures",
-    }
-    changed = untested_changes(scenario) if bars["bars"] else []
-    names = [others.get(name) or f"“{scenario.parameter(name).title}”" for name in changed]
-    warning = f"This chart does not follow your change to {words.listing(names)}."
-    if "place" in changed and model.siting:
-        warning = f"This chart was made for {model.siting.place}, not for {scenario.place}."
-    return bars, caption, warning if names else ""
+class CaptionedBars(NamedTuple):
+    """A bar chart and its caption. If there are no bars, the caption says why."""
+
+    figure: dict[str, Any]
+    caption: str
+
+
+def precomputed_bars(scenario: Scenario, goal: Headline) -> CaptionedBars:
+    """Returns the bars that were computed in advance for the scenario's preset and variant."""
+    variant = tuple((name, scenario.values[name]) for name in scenario.model.variants)
+    return _bars_of_preset(scenario.model, scenario.preset, variant, goal)
+
+
+def outdated_warning(scenario: Scenario, precomputed: CaptionedBars) -> str:
+    """Returns a warning if the scenario has changes that the bars do not follow, or else ""."""
+    if not precomputed.figure["bars"]:
+        return ""
+    changed = untested_changes(scenario)
+    if not changed:
+        return ""
+    if "place" in changed:
+        return f"This chart was made for {scenario.site.default_place}, not for {scenario.place}."
+    names = [_CHANGE_NAMES.get(name) or f"“{scenario.parameter(name).title}”" for name in changed]
+    return f"This chart does not follow your change to {words.listing(names)}."
 
 
 @lru_cache(maxsize=64)
-def _global_bars(
-    model: Model, preset: str, switches: tuple[tuple[str, float], ...], goal: Headline
-) -> tuple[dict[str, Any], str]:
-    scenario = Scenario(model, preset, set=dict(switches))
-    result = look_up(scenario, goal.outcome)
+def _bars_of_preset(
+    model: Model, preset: str, variant: tuple[tuple[str, float], ...], goal: Headline
+) -> CaptionedBars:
+    """Returns a preset's bars. `variant` holds the switches that have results of their own."""
+    scenario = Scenario(model, preset, set=dict(variant))
+    dgsm = look_up(scenario, goal.outcome)
+    if dgsm is None or not model.parameters or goal not in model.goals:
+        return CaptionedBars({"bars": [], "columns": COLUMNS}, _why_no_bars(model, goal))
+    figure, caption = typical_move_bars(scenario, dgsm, goal)
+    return CaptionedBars(figure, f"{caption} Computed in advance for “{words.preset(scenario)}”.")
+
+
+def _why_no_bars(model: Model, goal: Headline) -> str:
+    """Returns the caption of a chart that has no precomputed bars."""
     if not model.parameters:
-        return {"bars": [], "columns": GLOBAL_COLUMNS}, "This model has no sliders to rank."
+        return "This model has no sliders to rank."
     if goal not in model.goals:
-        counted = f"“{goal.label}” counts whole days, so it has no slope to average."
-        return {
-            "bars": [],
-            "columns": GLOBAL_COLUMNS,
-        }, f"{counted} Sobol indices, on the Sensitivity page, can rank it."
-    if result is None:
-        reason = f"“{goal.label}” is the same all over this preset's ranges: nothing to rank."
-        missing = f"`epilever precompute {model.name}` fills this chart."
-        missing = (
-            "Press the button to rank the parameters over ranges of a quarter either way."
-            if model.text
-            else missing
+        return (
+            f"“{goal.label}” counts whole days, so it has no slope to average. "
+            "Sobol indices, on the Sensitivity page, can rank it."
         )
-        return {"bars": [], "columns": GLOBAL_COLUMNS}, reason if shipped(model) else missing
-    bars, caption = typical_moves(scenario, result, goal)
-    return bars, f"{caption} Computed in advance for “{words.preset(scenario)}”."
+    if shipped(model):
+        return f"“{goal.label}” is the same all over this preset's ranges: nothing to rank."
+    if model.origin.has_chosen_levers:
+        return f"`epilever precompute {model.name}` fills this chart."
+    return "Press the button to rank the parameters over ranges of a quarter either way."
 
 
-def typical_moves(scenario: Scenario, result: Dgsm, goal: Headline) -> tuple[dict[str, Any], str]:
-    """The bars of a global result, and their caption."""
-    model, bars = scenario.model, []
-    for step, index in zip(typical_steps(scenario, result), result.indices.values(), strict=True):
-        lever, effect, size = step.lever, step.effect, words.move_size(step.lever, step.move)
+def typical_move_bars(scenario: Scenario, dgsm: Dgsm, goal: Headline) -> CaptionedBars:
+    """Returns bars of how far one realistic move of each lever typically shifts the goal."""
+    bars = []
+    for step, index in zip(typical_steps(scenario, dgsm), dgsm.indices.values(), strict=True):
+        lever = step.lever
         span = words.span(lever, index.low, index.high)
-        rough, omega, bound = (
-            words.number(effect, 2),
-            words.number(index.dgsm),
+        move = words.move_size(lever, step.move)
+        rough_effect = words.number(step.effect, 2)
+        mean_square = words.number(index.dgsm)
+        detail = f"{short_move(lever, move)}, within {span}"
+        text = f"±{rough_effect}" if step.effect else "0"
+        meaning = f"A move of {move} typically changes it by {rough_effect}. DGSM: {mean_square}."
+        cells = [
+            span,
+            move,
+            words.number(step.effect, 4),
+            mean_square,
             words.number(index.total_bound),
-        )
-        meaning = f"A move of {size} typically changes it by {rough}. DGSM: {omega}."
-        cells = (span, size, words.number(effect, 4), omega, bound)
-        bars.append(
-            lever_bar(
-                model,
-                lever,
-                effect,
-                f"{short_move(lever, size)}, within {span}",
-                f"±{rough}" if effect else "0",
-                meaning,
-                *cells,
-            )
-        )
+        ]
+        bars.append(lever_bar(scenario.model, lever, step.effect, detail, text, meaning, *cells))
+    bars.sort(key=lambda bar: -bar["value"])
     caption = (
         f"{goal.label}: how far one move of each lever typically shifts it, over "
-        f"{result.samples:,} policies drawn from the ranges shown (the root mean square, from "
-        "DGSM)."
+        f"{dgsm.samples:,} policies drawn from the ranges shown (the root mean square, from DGSM)."
     )
-    return {"bars": sorted(bars, key=lambda bar: -bar["value"]), "columns": GLOBAL_COLUMNS}, caption
+    return CaptionedBars({"bars": bars, "columns": COLUMNS}, caption)

@@ -1,7 +1,7 @@
 """Explore as it opens: its controls, and the places for its results."""
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
@@ -9,7 +9,7 @@ from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 from ...components.about.equations import typeset_model
 from ...components.controls import choices, inputs, sidebar
 from ...components.frame import cards
-from ...components.text import words
+from ...components.text.framing import framing_of
 from ...components.text.markup import attributes, markup
 from ...models.catalog import DEFAULT_MODEL, OWN_MODEL
 from ...models.common.errors import InputError
@@ -17,102 +17,138 @@ from ...models.declaration import Model
 from ...models.description import MAX_CHANGES
 from ...models.formats import links
 from ...models.formats.files import to_dict
+from ...models.scenario import Scenario
 from ...models.sensitivity.precomputed import strongest
 from .. import address
-from ..contract import Layout
-from . import about, levers, place
-from .chart_options import chart_options, segments
-from .reply import bars_follow
-from .request import BASELINE
+from ..contract import Layout, View
+from . import about, calibrated, levers, place
+from .chart_options import chart_options, view_buttons
+from .local_bars import bars_follow
+from .request import BASELINE_PREFIX
 from .tiles import tiles
-from .view import checked, default_view, options
+from .view import default_view, options, read_setting
+
+#: With no more levers than this, the bars are short and the charts are arranged around them.
+_FEW_LEVERS = 8
+#: How many of the strongest levers Present mode shows.
+_STRONGEST_COUNT = 3
+
+
+class _LinkedSettings(NamedTuple):
+    """What a link to Explore holds beside its scenario."""
+
+    view: View
+    #: The keys and values of the pinned baseline's own link. Empty if none is pinned.
+    baseline_pairs: dict[str, str]
+    #: Why any settings were left out.
+    errors: list[InputError]
 
 
 def layout(model_name: str, query: str) -> Layout:
+    """Returns Explore as it opens on a link."""
     reading = links.read_query(model_name, query)
-    scenario, model = reading.scenario, reading.scenario.model
-    errors = []
+    scenario = reading.scenario
+    model = scenario.model
+    linked = _read_settings(reading)
+    baseline = links.read_query(model, urlencode(linked.baseline_pairs))
+    return Layout(
+        title=model.title,
+        scenario=scenario,
+        view=linked.view,
+        markup=_markup(model, calibrated.today_text(scenario), framing_of(scenario).policies_label),
+        sidebar_label="Levers and assumptions",
+        notices=address.link_notices(reading, [*linked.errors, *baseline.errors]),
+        own={"baseline": to_dict(baseline.scenario) if linked.baseline_pairs else None},
+        given=_script_constants(scenario),
+        below=_dash_components(model),
+    )
 
+
+def _read_settings(reading: links.Reading) -> _LinkedSettings:
+    """Separates a link's view from its pinned baseline, and leaves out any faulty setting."""
+    model = reading.scenario.model
     view = default_view(model)
-    pinned = {}
+    baseline_pairs = {}
+    errors = []
     for key, value in reading.view.items():
+        if key.startswith(BASELINE_PREFIX):
+            baseline_pairs[key.removeprefix(BASELINE_PREFIX)] = value
+            continue
         try:
-            if key.startswith(BASELINE):
-                pinned[key.removeprefix(BASELINE)] = value
-            else:
-                inputs.read_ranges(scenario, value if key == "ranges" else "")
-                view[key] = checked(model, key, value)
+            if key == "ranges":  # only a scenario can check these
+                inputs.read_ranges(reading.scenario, value)
+            view[key] = read_setting(model, key, value)
         except InputError as error:
             errors.append(error)
-    baseline = links.read_query(model, urlencode(pinned))
+    return _LinkedSettings(view, baseline_pairs, errors)
 
-    given = {
-        "site": place.site_of(scenario),
-        "siting": place.siting(model),
+
+def _script_constants(scenario: Scenario) -> dict[str, Any]:
+    """Returns what assets/js/explore/ needs to work the controls without asking the server."""
+    model = scenario.model
+    return {
+        "site": place.site_constants(scenario),
+        "siting": place.siting_constants(model),
         "barsFollow": bars_follow(model),
         "policyLevers": scenario.policy_levers,
         "policies": {policy.name: dict(policy.values) for policy in model.policies},
-        "strongest": strongest(scenario)[:3],
+        "strongest": strongest(scenario)[:_STRONGEST_COUNT],
         "levers": [lever.name for lever in model.levers],
         "inputs": inputs.specs(scenario.replace(changes=[], measures=[])),
-        "changeable": levers.changeable(model),
+        "changeable": levers.changeable_fields(model),
         "mostChanges": MAX_CHANGES,
     }
-    stores = [dcc.Store(id=f"explore-{name}") for name in ("models-asked", "models")]
-    formulas = html.Details(
+
+
+def _dash_components(model: Model) -> list[Any]:
+    """Returns the "About" card and the stores, which Dash mounts for `add_callbacks` to use."""
+    equations = html.Details(
         [
             html.Summary("Equations", id="equations-asked"),
             html.Div(id="equations", className="scrolls", tabIndex=0),
         ]
     )
-    described = html.Section(
-        [html.Div(id="overview"), formulas, html.Div(id="parameters")], className="card about"
+    about_card = html.Section(
+        [html.Div(id="overview"), equations, html.Div(id="parameters")], className="card about"
     )
-    return Layout(
-        title=model.title,
-        scenario=scenario,
-        view=view,
-        markup=_markup(model, scenario.calibration and words.day(scenario, scenario.today)),
-        sidebar_label="Levers and assumptions",
-        notices=address.link_notices(reading, [*errors, *baseline.errors]),
-        own={"baseline": to_dict(baseline.scenario) if pinned else None},
-        given=given,
-        below=[described, dcc.Store(id="explore-model", data=[model.name, model.text]), *stores],
-    )
+    return [
+        about_card,
+        dcc.Store(id="explore-model", data=[model.name, model.text]),
+        dcc.Store(id="explore-models-asked"),
+        dcc.Store(id="explore-models"),
+    ]
 
 
 @lru_cache(maxsize=64)
-def _markup(model: Model, today: str | None) -> dict[str, str]:
-    """The parts of the page that no callback touches, by the id of their place. `today` is a
-    calibration's."""
+def _markup(model: Model, today: str | None, policies_label: str) -> dict[str, str]:
+    """Returns the HTML that no Dash callback touches, by the id of the element that it fills.
+
+    It takes only the few things that it depends on, so that most scenarios share one cached copy.
+    `today` is from `calibrated.today_text`.
+    """
     parts = {
-        "sidebar": _sidebar(model, today),
+        "sidebar": _sidebar(model, today, policies_label),
         "results": _results(model, today),
         "overview": about.overview(model),
         "parameters": about.parameter_table(model),
     }
-    return {id: markup(part) for id, part in parts.items()}
+    return {element_id: markup(part) for element_id, part in parts.items()}
 
 
-def _sidebar(model: Model, today: str | None) -> list[Any]:
-    presets = choices.choice(
-        "preset", model.preset_kind, [(p.name, p.label) for p in model.presets]
-    )
+def _sidebar(model: Model, today: str | None, policies_label: str) -> list[Any]:
+    """Returns the controls: preset, policies, levers, and then the sections that fold."""
+    preset_labels = [(preset.name, preset.label) for preset in model.presets]
+    preset_chooser = choices.choice("preset", model.preset_kind, preset_labels)
     hint = (
         "Give any assumption a low and a high value. The charts then show where 50% and 90% of "
         "256 runs fall. The bands reflect these ranges; they are not forecasts."
     )
     ranges = [html.P(hint, className="hint"), inputs.range_list("ranges", "Add a range to…")]
     parts = [
-        place.choosers(model, presets) if model.siting else presets,
-        today
-        and html.P(
-            f"The past is fixed. Levers act from today, {today}, on top of what is in force now: "
-            f"the calibration has absorbed that.",
-            className="from-today",
-        ),
-        levers.policies(model),
-        *(levers.measure(model, section) for section in model.sections if section.levers),
+        place.with_place_chooser(model, preset_chooser),
+        calibrated.sidebar_note(today),
+        levers.policy_buttons(model, policies_label),
+        *(levers.lever_section(model, section) for section in model.sections if section.levers),
         html.Details([html.Summary("Measures"), html.Div(id="measure-list")], id="measures"),
         levers.timeline(),
         levers.assumptions(model),
@@ -122,6 +158,49 @@ def _sidebar(model: Model, today: str | None) -> list[Any]:
 
 
 def _results(model: Model, today: str | None) -> list[Any]:
+    """Returns the main area from top to bottom, with empty elements for a reply to fill."""
+    tile_notes = html.P(
+        [
+            html.Span(id="tile-notes"),
+            html.Button("Run longer", id="longer", className="quiet", hidden=True),
+        ],
+        className="tile-notes",
+    )
+    global_bars_card = cards.chart_card(
+        "global",
+        "What matters across all plausible policies",
+        "global bars",
+        above=[html.P(id="global-caption", className="caption"), html.P(id="global-warning")],
+        below=[cards.job_bar("Recompute for my scenario")],
+    )
+    return [
+        _heading(model),
+        html.Div(id="notices", role="alert"),
+        html.P(id="own-cautions", className="warning"),
+        html.P(id="contradictions", className="warning", role="status"),
+        tiles(model),
+        tile_notes,
+        calibrated.status_lines(today),
+        place.guess_line(model),
+        _board(model),
+        global_bars_card,
+        *place.people_and_contacts(model),
+        cards.dialog("table"),
+        cards.dialog("models", "Choose a model"),
+    ]
+
+
+def _heading(model: Model) -> html.Header:
+    """Returns the model's title and question, the ways to another model, and the actions."""
+    chooser = html.Button("Change model", id="choose-model", **attributes(aria_haspopup="dialog"))
+    title = html.Div(
+        [
+            html.H1(model.title),
+            html.Div([chooser, _onward_link(model)], className="ways"),
+            html.P([html.Bdi(id="scenario-name"), model.question]),
+        ],
+        className="title",
+    )
     actions = [
         html.Span(id="baseline-name"),
         html.Button("Pin as baseline", id="pin", title="Compare from now on with this scenario"),
@@ -130,85 +209,62 @@ def _results(model: Model, today: str | None) -> list[Any]:
         html.Button("Redo", id="redo"),
         html.Button("Reset", id="reset", title="Return every value to the preset"),
     ]
-    chooser = html.Button("Change model", id="choose-model", **attributes(aria_haspopup="dialog"))
-    own = html.A("Model your own outbreak", id="own-outbreak", **attributes(data_model=OWN_MODEL))
-    edit = html.A("Edit this model", **attributes(data_page="editor")) if model.text else None
-    ways = html.Div([chooser, own if model.name == DEFAULT_MODEL else edit], className="ways")
-    title = html.Div(
-        [html.H1(model.title), ways, html.P([html.Bdi(id="scenario-name"), model.question])],
-        className="title",
-    )
-    board = "board few" if len(model.levers) <= 8 else "board"
-    unfold = attributes(aria_controls="chart-options", aria_expanded="false")
-    main = cards.chart_card(
+    return html.Header([title, html.Div(actions, className="actions")], className="heading")
+
+
+def _onward_link(model: Model) -> html.A | None:
+    """Returns the link beside "Change model", if this model has an obvious next step."""
+    if model.name == DEFAULT_MODEL:
+        return html.A(
+            "Model your own outbreak", id="own-outbreak", **attributes(data_model=OWN_MODEL)
+        )
+    if model.text:  # the link sends the text to the Editor
+        return html.A("Edit this model", **attributes(data_page="editor"))
+    return None
+
+
+def _board(model: Model) -> html.Div:
+    """Returns the grid of the main chart, the local bars and the model's smaller charts."""
+    main_chart, *minor_charts = model.charts
+    unfolds_options = attributes(aria_controls="chart-options", aria_expanded="false")
+    main_card = cards.chart_card(
         "chart-0",
-        model.charts[0].title,
+        main_chart.title,
         "major",
         tools=[
             html.Button("Add a measure", id="to-measures", className="quiet"),
             html.Button("Remove data", id="forget", className="quiet"),
-            html.Button("Options", className="quiet", **unfold),
+            html.Button("Options", className="quiet", **unfolds_options),
         ],
         above=[chart_options(model)],
         below=[html.Div(id="flags")],
     )
-    minors = [
-        cards.chart_card(f"chart-{i}", c.title, "minor") for i, c in enumerate(model.charts) if i
-    ]
-    goal = choices.view_choice("goal", "Outcome", options(model)["goal"].items())
-    local = cards.chart_card(
+    goal_chooser = choices.view_choice("goal", "Outcome", options(model)["goal"].items())
+    local_bars_card = cards.chart_card(
         "local",
         "What matters most here",
         "local bars",
         above=[
             html.P(id="best-move", className="finding"),
-            html.Div([goal, segments(model, "bars", "Bars")], className="options"),
+            html.Div([goal_chooser, view_buttons(model, "bars", "Bars")], className="options"),
         ],
         below=[html.P(id="local-caption", className="caption")],
     )
-    overall = cards.chart_card(
-        "global",
-        "What matters across all plausible policies",
-        "global bars",
-        above=[html.P(id="global-caption", className="caption"), html.P(id="global-warning")],
-        below=[cards.job_bar("Recompute for my scenario")],
-    )
-    return [
-        html.Header([title, html.Div(actions, className="actions")], className="heading"),
-        html.Div(id="notices", role="alert"),
-        html.P(id="own-cautions", className="warning"),
-        html.P(id="contradictions", className="warning", role="status"),
-        tiles(model),
-        html.P(
-            [
-                html.Span(id="tile-notes"),
-                html.Button("Run longer", id="longer", className="quiet", hidden=True),
-            ],
-            className="tile-notes",
-        ),
-        _calibrated() if today else None,
-        place.guess_line() if model.siting else None,
-        html.Div([main, local, html.Div(minors, className="minors")], className=board),
-        overall,
-        *(place.pictures(model) if model.siting else ()),
-        cards.dialog("table"),
-        cards.dialog("models", "Choose a model"),
+    minor_cards = [
+        cards.chart_card(f"chart-{i}", chart.title, "minor")
+        for i, chart in enumerate(minor_charts, 1)
     ]
-
-
-def _calibrated() -> html.Div:
-    link = attributes(data_page="calibrate")
-    stale = html.P(
-        [html.Span(id="calibration-stale"), html.A("Calibrate again", **link)], className="guesses"
-    )
     return html.Div(
-        [html.P([html.Span(id="calibrated"), " ", html.A("Update with new data", **link)]), stale],
-        className="calibrated",
+        [main_card, local_bars_card, html.Div(minor_cards, className="minors")],
+        className="board few" if len(model.levers) <= _FEW_LEVERS else "board",
     )
 
 
 def add_callbacks(app: Dash) -> None:
-    """Both wait to be asked: one imports every model, and the other loads MathJax."""
+    """Registers the callbacks that list the models and typeset the equations.
+
+    Both wait to be asked, since one imports every model and the other loads MathJax.
+    """
 
     @app.callback(
         Output("explore-models", "data"),
@@ -230,5 +286,5 @@ def add_callbacks(app: Dash) -> None:
         State("explore-model", "data"),
         prevent_initial_call=True,
     )
-    def typeset(_: object, model: object) -> Any:
-        return typeset_model(model)
+    def typeset(_: object, name_and_text: object) -> Any:
+        return typeset_model(name_and_text)

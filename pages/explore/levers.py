@@ -1,4 +1,8 @@
-"""Explore's sidebar: a model's levers, assumptions and timeline, from its declaration."""
+"""Explore's sidebar: a model's levers, assumptions and timeline, from its declaration.
+
+A "family" is a run of parameters that differ only in their age group, and so share a label. A
+"window" is a pair of parameters that say when a measure starts and how long it lasts.
+"""
 
 import json
 import re
@@ -21,170 +25,61 @@ from ...models.description.measures import MAX_MEASURES
 from ...models.scenario import Scenario
 from .view import options
 
-#: Of boxes, in the sidebar.
-COLUMNS = 3
+#: How many number boxes fit across the sidebar.
+BOXES_ACROSS = 3
 
 
-def parameter_field(parameter: Parameter) -> html.Div:
-    return field(field_spec(parameter))
-
-
-def _window(window: Window) -> list[Any]:
-    """A range slider over the horizon, above boxes for the start and the length."""
-    spec = {"title": window.label, "start": window.start.name, "length": window.length.name}
-    button, text = _help([window.start], f"{window.start.help} {window.length.help}")
-    start, length = (field(field_spec(p) | {"kind": "box"}) for p in (window.start, window.length))
-    boxes: list[Any] = [
-        html.Span("From day", className="label"),
-        start,
-        "for",
-        length,
-        "days",
-        button,
-    ]
-    return [
-        html.Div(className="range", **attributes(data_window=json.dumps(spec))),
-        html.Div(boxes, className="row timing"),
-        text,
-    ]
-
-
-def _help(family: Sequence[Parameter], meaning: str = "") -> tuple[html.Button, html.P]:
-    """A "?" button and the paragraph that it opens."""
-    first = family[0]
-    id = f"help-{first.name}"
-    name = f"{first.name}, …" if len(family) > 1 else first.name
-    span = words.span(first, *first.limits)
-    symbol_text = re.sub(r"_\{\d+\}$", "", first.symbol) if first.group else first.symbol
-    details: list[Any] = [
-        symbol(symbol_text),
-        " · ",
-        html.Code(name),
-        "" if first.is_switch else f" · {span}",
-    ]
-    button = html.Button(
-        "?",
-        className="help",
-        **attributes(aria_label=f"About “{first.label}”", aria_controls=id, aria_expanded="false"),
-    )
-    return button, html.P(
-        [meaning or first.help, html.Br(), *details], id=id, className="help-text", hidden=True
-    )
+# Parts that levers and assumptions share
 
 
 def _families(parameters: Iterable[Parameter]) -> list[list[Parameter]]:
-    """Runs of parameters that differ only in their group."""
-    return [list(family) for _, family in groupby(parameters, lambda p: p.label)]
+    """Returns the parameters in families. One that has no age group is a family by itself."""
+    return [list(family) for _, family in groupby(parameters, lambda parameter: parameter.label)]
 
 
-def _row(label: Any, parameter: Parameter, kind: str = "") -> html.Div:
-    return html.Div(
-        [html.Span(label, className="label"), parameter_field(parameter)], className=f"row {kind}"
+def _help(family: Sequence[Parameter], meaning: str = "") -> tuple[html.Button, html.P]:
+    """Returns a "?" button and the paragraph that it opens. `meaning` replaces the usual help."""
+    first = family[0]
+    paragraph_id = f"help-{first.name}"
+    name = f"{first.name}, …" if len(family) > 1 else first.name
+    limits = "" if first.is_switch else f" · {words.span(first, *first.limits)}"
+    # A family's symbol is shown without the index of its group.
+    symbol_text = re.sub(r"_\{\d+\}$", "", first.symbol) if first.group else first.symbol
+    button = html.Button(
+        "?",
+        className="help",
+        **attributes(
+            aria_label=f"About “{first.label}”", aria_controls=paragraph_id, aria_expanded="false"
+        ),
     )
-
-
-def _label(parameter: Parameter, button: html.Button) -> list[Any]:
-    return [parameter.label, unit_of(parameter), button]
-
-
-@lru_cache(maxsize=256)
-def _named_in(model: Model, hint: str) -> list[str]:
-    return [name for name in re.findall(r"\{(\w+)\}", hint) if name in model.parameter_by_name]
-
-
-def hints(scenario: Scenario) -> dict[str, str]:
-    """By id, those that give a parameter's value."""
-    found: dict[str, str] = {}
-    for section in (section for section in scenario.model.sections if section.levers):
-        for name in _named_in(scenario.model, section.hint):
-            id, value = (
-                f"hint-{section.name}",
-                words.amount(scenario.parameter(name), scenario[name]),
-            )
-            found[id] = found.get(id, section.hint).replace(f"{{{name}}}", value)
-    return found
-
-
-def measure(model: Model, section: Section) -> html.Section:
-    """The sliders of one measure."""
-    title: list[Any] = [html.H2(section.label)]
-    windows = [window for window in model.windows if window.start.section == section]
-    rows: list[Any] = [part for window in windows for part in _window(window)]
-    for family in _families(p for p in model.sections[section] if p.name not in model.timings):
-        button, text = _help(family)
-        if len(family) > 1:
-            together = html.Button(
-                "all ages",
-                className="chip",
-                title="Move these sliders together",
-                **attributes(
-                    data_together=" ".join(lever.name for lever in family),
-                    aria_pressed="false",
-                    aria_label=f"{section.label}: move all ages together",
-                ),
-            )
-            title += [button, together]
-            rows += [text, *(_row(lever.group.label, lever) for lever in family if lever.group)]
-        else:
-            rows += [_row(_label(family[0], button), family[0], "wide"), text]
-    hint = html.P(section.hint, className="hint")
-    if _named_in(model, section.hint):
-        hint = html.P(id=f"hint-{section.name}", className="hint")
-    return html.Section(
-        [html.Header([*title, hint]), *rows],
-        className="measure",
-        style={"--measure": theme.css_colour(theme.measure_colour(model, section))},
+    paragraph = html.P(
+        [meaning or first.help, html.Br(), symbol(symbol_text), " · ", html.Code(name), limits],
+        id=paragraph_id,
+        className="help-text",
+        hidden=True,
     )
+    return button, paragraph
 
 
-def assumptions(model: Model) -> html.Details:
-    """A number box for every parameter that is not a lever."""
-    parts: list[Any] = [html.Summary("Assumptions")]
-    for section, parameters in model.sections.items():
-        if section.levers:
-            continue
-        rows: list[Any] = []
-        for family in _families(parameters):
-            button, text = _help(family)
-            label = _label(family[0], button)
-            if len(family) == 1:
-                rows += [_row(label, family[0]), text]
-                continue
-            boxes: list[Any] = [parameter_field(p) for p in family]
-            if len(family) > COLUMNS:  # they take several lines, so each needs its own heading
-                boxes = [
-                    html.Div([html.Span(group.label, className="heads"), box])
-                    for group, box in zip(model.groups, boxes, strict=True)
-                ]
-            named = [html.Span(label, className="label"), html.Div(boxes, className="columns")]
-            rows += [html.Div(named, className="family"), text]
-        if parameters[0].group and len(model.groups) <= COLUMNS:
-            heads = [html.Span(group.label) for group in model.groups]
-            rows.insert(0, html.Div(heads, className="columns heads"))
-        if section.folded:
-            parts.append(html.Details([html.Summary(section.label), *rows], className="folded"))
-        else:
-            parts += [html.H3(section.label), *rows]
-    return html.Details(parts, id="assumptions")
+def _label(parameter: Parameter, help_button: html.Button) -> list[Any]:
+    return [parameter.label, unit_of(parameter), help_button]
 
 
-def timeline() -> html.Details:
-    """The period, and a place for the dated changes (assets/js/explore/timeline.js)."""
-    return html.Details(
-        [html.Summary("Timeline"), *period(), html.Div(id="changes")], id="timeline"
-    )
+def _row(label: Any, parameter: Parameter, css_class: str = "") -> html.Div:
+    """Returns a label beside the parameter's slider, box or switch."""
+    parts = [html.Span(label, className="label"), field(field_spec(parameter))]
+    return html.Div(parts, className=f"row {css_class}")
 
 
-def changeable(model: Model) -> dict[str, dict[str, Any]]:
-    """The fields that a dated change may hold, by name."""
-    return {
-        p.name: field_spec(p) | {"colour": theme.css_colour(theme.measure_colour(model, p.section))}
-        for p in model.parameters
-        if model.can_change(p.name)
-    }
+def _section_colour(model: Model, section: Section) -> str:
+    return theme.css_colour(theme.measure_colour(model, section))
 
 
-def policies(model: Model) -> html.Div:
+# Levers
+
+
+def policy_buttons(model: Model, label: str) -> html.Div:
+    """Returns a button for each of the model's named policies. `label` is for screen readers."""
     buttons = [
         html.Button(
             policy.label,
@@ -196,26 +91,173 @@ def policies(model: Model) -> html.Div:
         for policy in model.policies
     ]
     return html.Div(
-        buttons,
-        className="segments policies",
-        role="group",
-        **attributes(aria_label="Policies" if model.siting else "Published policies"),
+        buttons, className="segments policies", role="group", **attributes(aria_label=label)
     )
+
+
+def lever_section(model: Model, section: Section) -> html.Section:
+    """Returns the sliders of one kind of measure, such as tracing, under their heading."""
+    header: list[Any] = [html.H2(section.label)]
+    rows: list[Any] = []
+    for window in model.windows:
+        if window.start.section == section:
+            rows += _window_rows(window)
+    levers = [lever for lever in model.sections[section] if lever.name not in model.timings]
+    for family in _families(levers):
+        help_button, help_text = _help(family)
+        if len(family) == 1:
+            (lever,) = family
+            rows += [_row(_label(lever, help_button), lever, "wide"), help_text]
+        else:
+            header += [help_button, _all_ages_button(section, family)]
+            rows.append(help_text)
+            rows += [_row(lever.group.label, lever) for lever in family if lever.group]
+    if _parameters_in_hint(model, section.hint):
+        header.append(html.P(id=f"hint-{section.name}", className="hint"))  # see `hint_texts`
+    else:
+        header.append(html.P(section.hint, className="hint"))
+    return html.Section(
+        [html.Header(header), *rows],
+        className="measure",
+        style={"--measure": _section_colour(model, section)},
+    )
+
+
+def _window_rows(window: Window) -> list[Any]:
+    """Returns a range slider over the horizon, above boxes for the start and the length."""
+    spec = {"title": window.label, "start": window.start.name, "length": window.length.name}
+    help_button, help_text = _help([window.start], f"{window.start.help} {window.length.help}")
+    boxes: list[Any] = [
+        html.Span("From day", className="label"),
+        field(field_spec(window.start) | {"kind": "box"}),
+        "for",
+        field(field_spec(window.length) | {"kind": "box"}),
+        "days",
+        help_button,
+    ]
+    return [
+        html.Div(className="range", **attributes(data_window=json.dumps(spec))),
+        html.Div(boxes, className="row timing"),
+        help_text,
+    ]
+
+
+def _all_ages_button(section: Section, family: Sequence[Parameter]) -> html.Button:
+    """Returns the toggle that makes a family's sliders move together."""
+    return html.Button(
+        "all ages",
+        className="chip",
+        title="Move these sliders together",
+        **attributes(
+            data_together=" ".join(lever.name for lever in family),
+            aria_pressed="false",
+            aria_label=f"{section.label}: move all ages together",
+        ),
+    )
+
+
+@lru_cache(maxsize=256)
+def _parameters_in_hint(model: Model, hint: str) -> list[str]:
+    """Returns the parameters whose values a section's hint quotes, each written as `{name}`."""
+    return [name for name in re.findall(r"\{(\w+)\}", hint) if name in model.parameter_by_name]
+
+
+def hint_texts(scenario: Scenario) -> dict[str, str]:
+    """Returns, by id, the hints that quote a parameter, with the scenario's values filled in."""
+    model = scenario.model
+    texts = {}
+    for section in model.sections:
+        if not (section.levers and _parameters_in_hint(model, section.hint)):
+            continue
+        hint = section.hint
+        for name in _parameters_in_hint(model, section.hint):
+            amount = words.amount(scenario.parameter(name), scenario[name])
+            hint = hint.replace("{" + name + "}", amount)
+        texts[f"hint-{section.name}"] = hint
+    return texts
+
+
+# Assumptions
+
+
+def assumptions(model: Model) -> html.Details:
+    """Returns a folded list with a number box for every parameter that is not a lever."""
+    parts: list[Any] = [html.Summary("Assumptions")]
+    for section, parameters in model.sections.items():
+        if section.levers:
+            continue
+        rows = _assumption_rows(model, parameters)
+        if section.folded:
+            parts.append(html.Details([html.Summary(section.label), *rows], className="folded"))
+        else:
+            parts += [html.H3(section.label), *rows]
+    return html.Details(parts, id="assumptions")
+
+
+def _assumption_rows(model: Model, parameters: Sequence[Parameter]) -> list[Any]:
+    """Returns one section's rows, under the names of the age groups if those fit on one line."""
+    rows: list[Any] = []
+    if parameters[0].group and len(model.groups) <= BOXES_ACROSS:
+        headings = [html.Span(group.label) for group in model.groups]
+        rows.append(html.Div(headings, className="columns heads"))
+    for family in _families(parameters):
+        help_button, help_text = _help(family)
+        label = _label(family[0], help_button)
+        row = _row(label, family[0]) if len(family) == 1 else _family_row(model, label, family)
+        rows += [row, help_text]
+    return rows
+
+
+def _family_row(model: Model, label: list[Any], family: Sequence[Parameter]) -> html.Div:
+    """Returns a label above a box for each age group."""
+    boxes: list[Any] = [field(field_spec(parameter)) for parameter in family]
+    if len(family) > BOXES_ACROSS:  # they take several lines, so each needs its own heading
+        boxes = [
+            html.Div([html.Span(group.label, className="heads"), box])
+            for group, box in zip(model.groups, boxes, strict=True)
+        ]
+    parts = [html.Span(label, className="label"), html.Div(boxes, className="columns")]
+    return html.Div(parts, className="family")
+
+
+# Dated changes and measures, whose controls the browser builds
+
+
+def timeline() -> html.Details:
+    """Returns the period, and a place for the dated changes (assets/js/explore/timeline.js)."""
+    return html.Details(
+        [html.Summary("Timeline"), *period(), html.Div(id="changes")], id="timeline"
+    )
+
+
+def changeable_fields(model: Model) -> dict[str, dict[str, Any]]:
+    """Returns, by name, the spec of each field that a dated change may hold."""
+    specs = {}
+    for parameter in model.parameters:
+        if model.can_change(parameter.name):
+            colour = _section_colour(model, parameter.section)
+            specs[parameter.name] = field_spec(parameter) | {"colour": colour}
+    return specs
 
 
 @lru_cache(maxsize=64)
 def measure_choices(preset: Scenario) -> dict[str, Any]:
-    """What assets/js/explore/measures.mjs offers. A new trigger starts at half its series' peak."""
+    """Returns what assets/js/explore/measures.mjs offers: ready measures, and series to watch.
+
+    A series' `level` is the threshold at which a new trigger starts: half its peak in the preset,
+    to two digits.
+    """
     model = preset.model
     run = preset.run(list(options(model)["series"]))
-    peaks = {
-        name: float(f"{np.nan_to_num(curve).max() / 2:.2g}") for name, curve in run.series.items()
-    }
+    levels = {}
+    for name, curve in run.series.items():
+        half_peak = np.nan_to_num(curve).max() / 2
+        levels[name] = float(f"{half_peak:.2g}")
     return {
         "ready": [measure.to_dict() for measure in preset.ready_measures],
         "series": {
-            name: {"label": words.series(s), "unit": s.unit, "level": peaks.get(name)}
-            for name, s in model.series_by_name.items()
+            name: {"label": words.series(series), "unit": series.unit, "level": levels.get(name)}
+            for name, series in model.series_by_name.items()
         },
         "colours": [theme.css_colour(theme.package_colour(k + 1)) for k in range(MAX_MEASURES)],
     }

@@ -1,4 +1,9 @@
-"""Explore for a model that has a place. assets/js/places/ works these parts."""
+"""The parts of Explore that only a model with a place has: a country, its people and contacts.
+
+For any other model the parts of the layout and of a reply are empty, so callers need not ask.
+assets/js/places/ works the controls, and reaches `moved` and `with_file` through
+web/http/places.py.
+"""
 
 from typing import Any
 
@@ -8,82 +13,102 @@ from ...components.controls import choices
 from ...components.frame import cards
 from ...components.text import words
 from ...components.text.markup import attributes
+from ...components.text.places import place_sources
 from ...components.text.wording import PageWording
-from ...models.declaration import Model
+from ...models.declaration import Model, Siting
 from ...models.description.own_place import contact_values, pyramid_values
 from ...models.formats.files import to_dict
 from ...models.places.place import BANDS, YEARS, get_place
 from ...models.places.store import locations
 from ...models.scenario import Scenario
+from .calibrated import presets_with_past
 from .levers import measure_choices
 
+#: The kind of file that holds people by age. Any other kind names a setting for contacts.
 PYRAMID = "pyramid"
 
 
-def site_of(scenario: Scenario) -> dict[str, Any]:
-    """What the page needs that depends on the place, or would if the model had one."""
-    model, place, year = scenario.model, scenario.place, scenario.year
+# Constants for the page's script
+
+
+def site_constants(scenario: Scenario) -> dict[str, Any]:
+    """Returns the constants that must be sent again when the place or the year changes.
+
+    Every model has the presets and the measures. Only one with a place has the people by age.
+    """
+    model = scenario.model
     presets = {
-        p.name: to_dict(Scenario(model, p.name, place=place, year=year)) for p in model.presets
+        preset.name: to_dict(Scenario(model, preset.name, place=scenario.place, year=scenario.year))
+        for preset in model.presets
     }
-    if scenario.calibration:  # every preset keeps it, and its own is the scenario as calibrated
-        kept = {
-            key: to_dict(scenario)[key] for key in ("format", "days", "start_date", "calibration")
-        }
-        presets = {name: own | kept for name, own in presets.items()}
-        if (basis := scenario.calibration.basis)["place"] == place:
-            past = {
-                n: x
-                for n, x in basis["set"].items()
-                if x != scenario.parameter(n).limits[1] or n not in scenario.of_place
-            }
-            presets[basis["preset"]]["set"] |= past
-    site: dict[str, Any] = {"presets": presets, "measures": measure_choices(scenario.untouched)}
-    return site | ({"people": get_place(place, year).people.round().tolist()} if place else {})
+    constants: dict[str, Any] = {
+        "presets": presets_with_past(scenario, presets),
+        "measures": measure_choices(scenario.untouched),
+    }
+    if scenario.place:
+        constants["people"] = get_place(scenario.place, scenario.year).people.round().tolist()
+    return constants
 
 
-def siting(model: Model) -> dict[str, Any] | None:
-    if not (own := model.siting):
+def siting_constants(model: Model) -> dict[str, Any] | None:
+    """Returns the places on offer, and the names of the parameters that a place sets."""
+    siting = model.siting
+    if not siting:
         return None
+    places = []
+    for location in locations():
+        other_names = [location.iso3, *location.aliases[:1]]
+        places.append([location.name, " · ".join(other_names)])
     return {
-        "places": [[one.name, " · ".join([one.iso3, *one.aliases[:1]])] for one in locations()],
+        "places": places,
         "years": YEARS,
         "bands": BANDS.tolist(),
         "groups": [group.label for group in model.groups],
-        "ages": own.ages,
-        "populations": own.populations,
-        "contacts": own.contacts,
-        "guesses": list(own.guesses),
+        "ages": siting.ages,
+        "populations": siting.populations,
+        "contacts": siting.contacts,
+        "guesses": list(siting.guesses),
     }
 
 
-def choosers(model: Model, presets: html.Select) -> html.Div:
+# Parts of the layout, and their texts
+
+
+def with_place_chooser(model: Model, preset_chooser: html.Select) -> html.Div | html.Select:
+    """Returns the chooser of presets, under a chooser of places if the model has a place."""
+    if not model.siting:
+        return preset_chooser
     return html.Div(
         [
             html.Label([html.Span("Place"), html.Span(id="place")]),
             html.P(id="place-said", className="refusal", role="alert"),
-            html.Label([html.Span(model.preset_kind), presets]),
+            html.Label([html.Span(model.preset_kind), preset_chooser]),
         ],
         id="choosers",
     )
 
 
-def guess_line() -> html.P:
+def guess_line(model: Model) -> html.P | None:
+    """Returns the line that warns of values, such as the beds, that no data stand behind."""
+    if not model.siting:
+        return None
     return html.P(
         [html.Span(id="guesses"), html.Button("Set it", id="to-guess", className="quiet")],
         className="guesses",
     )
 
 
-def pictures(model: Model) -> list[Any]:
-    assert model.siting
+def people_and_contacts(model: Model) -> list[Any]:
+    """Returns the card with the age pyramid and the contact matrices, and the dialog it opens."""
+    if not model.siting:
+        return []
     year = html.Label(["Year", html.Span(id="year", className="field box")], className="year")
-    own = html.Button(
+    upload_button = html.Button(
         "Use my own", id="own-asked", className="quiet", **attributes(aria_haspopup="dialog")
     )
     card = html.Section(
         [
-            html.Header([html.H2("Who lives here, and whom they meet"), year, own]),
+            html.Header([html.H2("Who lives here, and whom they meet"), year, upload_button]),
             html.Div([html.Figure(id="pyramid"), html.Div(id="matrices")], className="pictures"),
             html.P(
                 [
@@ -95,12 +120,15 @@ def pictures(model: Model) -> list[Any]:
         ],
         className="card place",
     )
-    kinds = [
-        (PYRAMID, "Numbers of people by age"),
-        *((s, f"Contacts: {s}") for s in model.siting.contacts),
-    ]
+    return [card, cards.dialog("own", "Use my own data", _upload_form(model.siting))]
+
+
+def _upload_form(siting: Siting) -> list[Any]:
+    """Returns the form for a user's own pyramid or contact matrix."""
+    kinds = [(PYRAMID, "Numbers of people by age")]
+    kinds += [(setting, f"Contacts: {setting}") for setting in siting.contacts]
     sides = [("", "Choose…"), ("rows", "The rows"), ("columns", "The columns")]
-    form = [
+    return [
         html.P(
             "CSV or a workbook, in any age bands. Load the people first: contacts are averaged "
             "over them. To type the numbers instead, open Assumptions. The file is read and not "
@@ -116,43 +144,65 @@ def pictures(model: Model) -> list[Any]:
         html.Label(["File", html.Span(id="own-file")]),
         html.P(id="own-said", className="said", role="status"),
     ]
-    return [card, cards.dialog("own", "Use my own data", form)]
+
+
+def place_texts(scenario: Scenario) -> dict[str, str]:
+    """Returns, by id, the warning of guessed values and the sources of the place's data."""
+    if not scenario.place:
+        return {}
+    return {"guesses": words.guesses(scenario), "place-sources": place_sources(scenario)}
+
+
+# Answers to the place's own controls
 
 
 def moved(scenario: Scenario, place: object, year: object) -> dict[str, Any]:
-    """The scenario in another place or year, with a notice of what that did to the user's
-    values."""
-    found = scenario.replace(place=place, year=year)
-    said = []
-    if found.place != scenario.place:
-        packages = [*(c.set for c in scenario.changes), *(m.set for m in scenario.measures)]
-        lost = [
-            f"“{scenario.parameter(name).label}”"
-            for name, usual in scenario.of_place.items()
-            if scenario.values[name] != usual or any(name in values for values in packages)
-        ]
-        if lost:
-            titles = words.listing([*dict.fromkeys(lost)])
-            said.append(f"What you had set for {scenario.place} was replaced: {titles}.")
-        if triggered := [f"“{one.name}”" for one in found.measures if one.when]:
-            said.append(
-                f"Check that the thresholds of {words.listing(triggered)} suit {found.place}."
-            )
-    return {"scenario": to_dict(found), "site": site_of(found), "notice": " ".join(said)}
+    """Returns the scenario in another place or year, its new constants, and a notice of losses."""
+    relocated = scenario.replace(place=place, year=year)
+    notice = "" if relocated.place == scenario.place else _notice_of_move(scenario, relocated)
+    return {"scenario": to_dict(relocated), "site": site_constants(relocated), "notice": notice}
 
 
-def with_file(scenario: Scenario, kind: str, by: str, data: bytes) -> dict[str, Any]:
-    """The values that a user's own pyramid or matrix gives, and what was read."""
-    own = (
-        pyramid_values(scenario, data)
-        if kind == PYRAMID
-        else contact_values(scenario, kind, data, by)
-    )
-    found = scenario.replace(set=own.values)
-    said = f"The contacts for “{kind}” are now yours, made to agree in both directions."
+def _notice_of_move(before: Scenario, after: Scenario) -> str:
+    """Returns which of the user's values a new place replaced, and which thresholds to check."""
+    set_later: set[str] = set()
+    for change in before.changes:
+        set_later.update(change.set)
+    for measure in before.measures:
+        set_later.update(measure.set)
+    replaced = [
+        f"“{before.parameter(name).label}”"
+        for name, default in before.of_place.items()
+        if before.values[name] != default or name in set_later
+    ]
+    triggered = [f"“{measure.name}”" for measure in after.measures if measure.when]
+
+    sentences = []
+    if replaced:
+        labels = words.listing(list(dict.fromkeys(replaced)))
+        sentences.append(f"What you had set for {before.place} was replaced: {labels}.")
+    if triggered:
+        names = words.listing(triggered)
+        sentences.append(f"Check that the thresholds of {names} suit {after.place}.")
+    return " ".join(sentences)
+
+
+def with_file(scenario: Scenario, kind: str, side: str, content: bytes) -> dict[str, Any]:
+    """Returns the values that a user's own pyramid or matrix gives, and what was read, in words.
+
+    `kind` is `PYRAMID` or a setting, such as "school". For a matrix, `side` says whether the
+    "rows" or the "columns" are the people who have the contacts.
+    """
     if kind == PYRAMID:
-        said = (
-            f"Read {words.figure(found.population)} people. Contacts were rebalanced for them; "
-            f"the risks in each age group are still those for {found.place}."
+        from_file = pyramid_values(scenario, content)
+        updated = scenario.replace(set=from_file.values)
+        sentence = (
+            f"Read {words.figure(updated.population)} people. Contacts were rebalanced for them; "
+            f"the risks in each age group are still those for {updated.place}."
         )
-    return {"values": own.values, "said": " ".join([said, *map(PageWording(found), own.notes)])}
+    else:
+        from_file = contact_values(scenario, kind, content, side)
+        updated = scenario.replace(set=from_file.values)
+        sentence = f"The contacts for “{kind}” are now yours, made to agree in both directions."
+    notes = map(PageWording(updated), from_file.notes)
+    return {"values": from_file.values, "said": " ".join([sentence, *notes])}

@@ -1,43 +1,46 @@
-"""Explore's answers: to a move, to “Recompute”, and to an export."""
+"""Explore's answers: to a move, to “Recompute”, and to an export.
+
+`reply` runs for every position of a dragged slider, so all that it computes goes through the cache.
+"""
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...components.cache import Cache, bands_of, cautions_of, outlook_of, smoothed, summary_of
 from ...components.charts import bars
 from ...components.charts.curves import Drawing, Spread, curves
-from ...components.charts.observed import calibrated_points
 from ...components.charts.periods import periods
 from ...components.controls import inputs
-from ...components.text import calibration, words
-from ...components.text.measures import summary
-from ...components.text.places import place_sources
-from ...components.text.wording import PageWording, contradictions
+from ...components.text import measures as measure_words
+from ...components.text.framing import framing_of
+from ...components.text.wording import contradictions
+from ...models.analysis.outlook import Outlook
 from ...models.analysis.progress import Progress
+from ...models.analysis.smooth import is_jagged
 from ...models.common.arrays import Floats
-from ...models.common.errors import NoDerivative
-from ...models.declaration import Headline, Model
 from ...models.engine.budget import is_crowded
 from ...models.formats import code
 from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
-from ...models.scenario.summary import Summary, step_of
+from ...models.scenario.summary import Summary
 from ..contract import Reply, Subject
-from .global_bars import global_bars, typical_moves
-from .levers import hints
+from . import calibrated, place
+from .global_bars import outdated_warning, precomputed_bars, typical_move_bars
+from .levers import hint_texts
+from .local_bars import bars_follow, local_bars
 from .request import Request
 from .tiles import tile_notes, tile_texts
 from .view import main_drawing
 
-#: More would push the card out of view. The table has them all.
-MOST_BARS = 16
-
 
 class MoveReply(Reply):
-    #: For each measure, what it came to; and how range lists are to offer the measures' inputs.
+    """The answer to an edit."""
+
+    #: For each measure, a sentence on when it was in force.
     summaries: list[str]
+    #: The specs of the measures' inputs, by name, for the list of ranges to offer.
     inputs: dict[str, dict[str, Any]]
     #: The ready-made measures, as they suit this scenario.
     ready: list[dict[str, Any]]
@@ -51,119 +54,56 @@ class GlobalReply(Reply):
     goal: str
 
 
-def _spread(
-    request: Request, drawings: list[Drawing], smooth: Mapping[str, Floats], cache: Cache
-) -> Spread:
-    """Uncertainty bands, if any input has a range."""
-    ranges = inputs.read_ranges(request.scenario, request.view["ranges"])
-    series = [*dict.fromkeys(name for drawing in drawings for name in drawing.banded)]
-    return bands_of(request.scenario, ranges, series, smooth, cache) if ranges and series else {}
+class _Solution(NamedTuple):
+    """The numbers behind the tiles and the curves."""
 
-
-def _gradient_bars(scenario: Scenario, goal: Headline, cache: Cache) -> tuple[dict[str, Any], str]:
-    """With their caption, which says why if there are none."""
-    model, rows = scenario.model, []
-    caption = "Exact slopes for each unit of a lever; for shares, 1 is 100%."
-    try:
-        key = ("gradient", scenario.key, goal.outcome)
-        gradient = cache(key, lambda: dict(scenario.local(goal.outcome).gradient))
-    except NoDerivative as error:
-        gradient, caption = {}, PageWording(scenario)(error.message)
-    for name, slope in sorted(gradient.items(), key=lambda item: -abs(item[1])):
-        rough, exact = (words.signed(words.number(slope, digits)) for digits in (3, 4))
-        rows.append(bars.lever_bar(model, scenario.parameter(name), slope, "", rough, name, exact))
-    return {"bars": rows, "columns": ["Lever", f"{goal.label}: derivative"]}, caption
-
-
-def bars_follow(model: Model) -> bool:
-    """Whether its bars take so long that the curves should not wait for them."""
-    return len(model.states) * len(model.levers) * model.presets[0].days > 400_000
-
-
-def _local_bars(request: Request, now: Summary, cache: Cache) -> tuple[dict[str, Any], str]:
-    """With their caption."""
-    scenario, goal = request.scenario, request.goal
-    if request.view["bars"] == "step":
-        figure = bars.step_bars(scenario.model, [step_of(scenario, m) for m in now.moves], goal)
-        caption = "Each bar is a run with that one lever moved."
-        if any(move[3] is not None for move in now.moves):
-            caption += " A tick is its slope's estimate."
-        caption += bars.price_key(scenario.model)
-    else:
-        figure, caption = _gradient_bars(scenario, goal, cache)
-    if scenario.changes:
-        caption += " A move lasts until a dated change sets that lever."
-    return figure | {"most": MOST_BARS}, caption
+    #: The scenario's summary. It has the levers' moves, unless the bars follow the curves.
+    current: Summary
+    baseline: Summary
+    #: Percentiles by series: over the user's ranges, or else over a calibration's draws.
+    bands: Spread
+    #: The range of outcomes over a calibration's draws, if there are any.
+    outlook: Outlook | None
 
 
 def reply(request: Request, cache: Cache) -> MoveReply:
-    """Everything that the page shows: figures, texts and tones by id, and its address."""
-    scenario, goal, model = request.scenario, request.goal, request.scenario.model
+    """Returns everything that the page shows, and its address."""
+    scenario = request.scenario
+    model = scenario.model
+    goal = request.goal
     drawings = [main_drawing(model, request.view), *map(Drawing, model.charts[1:])]
-    series = [*dict.fromkeys(name for d in drawings for name in d.needs(model)), *model.flags]
-    with ThreadPoolExecutor(1) as pool:  # the draws' kernels run beside the Python below
-        drawn = request.view["ranges"] and pool.submit(
-            copy_context().run, _spread, request, drawings, {}, cache
-        )
-        apart, thorough = bars_follow(model), not is_crowded()
-        now = summary_of(scenario, goal.outcome, series, cache, not apart, thorough and not apart)
-        baseline = summary_of(request.baseline, goal.outcome, series, cache, moved=False)
-    now, baseline = smoothed(scenario, now, cache), smoothed(request.baseline, baseline, cache)
-    spread = drawn.result() if drawn else {}
-    if spread and now.smooth:  # only now is it known that whole days will not do
-        spread = _spread(request, drawings, now.smooth, cache)
-    # Rt over every draw costs more than all the rest, so only the main chart has bands for it.
-    banded = [n for k, d in enumerate(drawings) for n in d.banded if not k or n != "rt"]
-    ahead = outlook_of(scenario, [*dict.fromkeys(banded)], goal.outcome, cache)
-    spread = spread or (ahead.series if ahead else {})
-    texts, tones = tile_texts(scenario, now, baseline, ahead)
-    texts["contradictions"] = contradictions(scenario)
-    texts |= hints(scenario)
-    marks = periods(scenario, now)
-    seen = {one.series: one.points(scenario) for one in request.observed}
-    seen = calibrated_points(scenario) if scenario.calibration else seen
-    figures = {
-        f"chart-{i}": curves(
-            drawing, scenario, now, baseline, spread if drawing.banded else None, seen
-        )
-        | {"periods": marks}
-        for i, drawing in enumerate(drawings)
-    }
+    thorough = not is_crowded()  # a busy server leaves out the slopes and the longer run
+    solution = _solve(request, drawings, thorough, cache)
 
-    longer = 0
-    if not request.hurried:
-        moved = summary_of(scenario, goal.outcome, (), cache, thorough=thorough) if apart else now
-        figures["local"], texts["local-caption"] = _local_bars(request, moved, cache)
-        texts["tile-notes"] = tile_notes(request, moved, cache)
-        longer = moved.later.days if moved.later else 0
-        texts["best-move"] = bars.best_move(scenario, moved, goal)
+    figures = _charts(request, drawings, solution)
+    texts, tones = tile_texts(scenario, solution.current, solution.baseline, solution.outlook)
+    texts |= _remarks(request, solution, cache)
 
-    figures["global"], texts["global-caption"], texts["global-warning"] = global_bars(
-        scenario, goal
-    )
-    usual = "doing nothing" if model.siting else "the preset"
-    usual = "no new measures" if scenario.calibration else usual
-    if ahead and scenario.calibration:
-        doubt = calibration.QUALITIES[scenario.calibration.quality]
-        said = doubt, calibration.running_out(scenario, ahead), calibration.scale(scenario)
-        texts["calibrated"] = " ".join(filter(None, said))
-        texts["calibration-stale"] = calibration.staleness(scenario)
-    texts["baseline-name"] = f"Baseline: {'pinned' if request.pinned else usual}"
-    texts["own-cautions"] = cautions_of(scenario, now, cache)
-    if model.siting:
-        texts |= {"guesses": words.guesses(scenario), "place-sources": place_sources(scenario)}
-    summaries = [
-        summary(scenario, *pair) for pair in zip(scenario.measures, now.periods, strict=True)
-    ]
-    own = [
-        name for name in scenario.inputs if "@m" in name and not scenario.parameter(name).is_switch
-    ]
-    offered = inputs.specs(scenario, own)
+    longer_days = 0
+    if not request.curves_only:
+        if bars_follow(model):
+            with_moves = summary_of(scenario, goal.outcome, (), cache, thorough=thorough)
+        else:
+            with_moves = solution.current
+        figures["local"], texts["local-caption"] = local_bars(request, with_moves, cache)
+        texts["best-move"] = bars.best_move(scenario, with_moves, goal)
+        texts["tile-notes"] = tile_notes(request, with_moves, solution.baseline, cache)
+        if with_moves.later:
+            longer_days = with_moves.later.days
+
+    global_bars = precomputed_bars(scenario, goal)
+    figures["global"] = global_bars.figure
+    texts["global-caption"] = global_bars.caption
+    texts["global-warning"] = outdated_warning(scenario, global_bars)
+
     return MoveReply(
-        summaries=summaries,
-        inputs=offered,
+        summaries=[
+            measure_words.summary(scenario, measure, in_force)
+            for measure, in_force in zip(scenario.measures, solution.current.periods, strict=True)
+        ],
+        inputs=_measure_input_specs(scenario),
         ready=[measure.to_dict() for measure in scenario.ready_measures],
-        longer=longer,
+        longer=longer_days,
         figures=figures,
         texts=texts,
         tones=tones,
@@ -172,29 +112,126 @@ def reply(request: Request, cache: Cache) -> MoveReply:
     )
 
 
+def _solve(request: Request, drawings: list[Drawing], thorough: bool, cache: Cache) -> _Solution:
+    """Runs the scenario, its baseline and any draws, for the series that the drawings need."""
+    scenario = request.scenario
+    model = scenario.model
+    goal = request.goal.outcome
+    drawn_series = dict.fromkeys(name for drawing in drawings for name in drawing.needs(model))
+    series = [*drawn_series, *model.flags]
+    with_moves = not bars_follow(model)
+
+    # Bands by whole days are started first, so that their kernels run beside the Python below.
+    # They are wasted only if the summary then shows a peak that whole days would hide.
+    with ThreadPoolExecutor(1) as pool:
+        daily_bands = None
+        if request.view["ranges"] and not is_jagged(scenario):
+            daily_bands = pool.submit(
+                copy_context().run, _range_bands, request, drawings, {}, cache
+            )
+        current = summary_of(
+            scenario, goal, series, cache, moved=with_moves, thorough=thorough and with_moves
+        )
+        baseline = summary_of(request.baseline, goal, series, cache, moved=False)
+    current = smoothed(scenario, current, cache)
+    baseline = smoothed(request.baseline, baseline, cache)
+    if daily_bands and not current.smooth:
+        bands = daily_bands.result()
+    else:
+        bands = _range_bands(request, drawings, current.smooth, cache)
+
+    outlook = outlook_of(scenario, _outlook_series(drawings), goal, cache)
+    if outlook and not bands:
+        bands = outlook.series
+    return _Solution(current, baseline, bands, outlook)
+
+
+def _range_bands(
+    request: Request, drawings: list[Drawing], smooth_curves: Mapping[str, Floats], cache: Cache
+) -> Spread:
+    """Returns bands over the user's ranges, if any, at the times of any `smooth_curves`."""
+    if not request.view["ranges"]:
+        return {}
+    ranges = inputs.read_ranges(request.scenario, request.view["ranges"])
+    series = list(dict.fromkeys(name for drawing in drawings for name in drawing.banded))
+    if not (ranges and series):
+        return {}
+    return bands_of(request.scenario, ranges, series, smooth_curves, cache)
+
+
+def _outlook_series(drawings: list[Drawing]) -> list[str]:
+    """Returns the series that get bands over a calibration's draws.
+
+    Rt over every draw costs more than all the rest, so only the main chart has bands for it.
+    """
+    main, *minors = drawings
+    names = list(main.banded)
+    for drawing in minors:
+        names += [name for name in drawing.banded if name != "rt"]
+    return list(dict.fromkeys(names))
+
+
+def _charts(request: Request, drawings: list[Drawing], solution: _Solution) -> dict[str, Any]:
+    """Returns the figure of each drawing by id, with any data and the periods of measures."""
+    scenario = request.scenario
+    measure_periods = periods(scenario, solution.current)
+    points = calibrated.points_to_draw(scenario, request.observed_points)
+    figures = {}
+    for i, drawing in enumerate(drawings):
+        bands = solution.bands if drawing.banded else None
+        figure = curves(drawing, scenario, solution.current, solution.baseline, bands, points)
+        figures[f"chart-{i}"] = figure | {"periods": measure_periods}
+    return figures
+
+
+def _remarks(request: Request, solution: _Solution, cache: Cache) -> dict[str, str]:
+    """Returns, by id, the warnings, hints and labels around the tiles and the charts."""
+    scenario = request.scenario
+    baseline_name = "pinned" if request.pinned else framing_of(scenario).baseline
+    return {
+        "baseline-name": f"Baseline: {baseline_name}",
+        "contradictions": contradictions(scenario),
+        "own-cautions": cautions_of(scenario, solution.current, cache),
+        **hint_texts(scenario),
+        **calibrated.status_texts(scenario, solution.outlook),
+        **place.place_texts(scenario),
+    }
+
+
+def _measure_input_specs(scenario: Scenario) -> dict[str, dict[str, Any]]:
+    """Returns the specs of the measures' inputs, such as `day@m1`, that can have a range."""
+    names = [
+        name for name in scenario.inputs if "@m" in name and not scenario.parameter(name).is_switch
+    ]
+    return inputs.specs(scenario, names)
+
+
 def work(request: Request, progress: Progress) -> GlobalReply:
-    """The global bars for the user's own scenario, as a job."""
-    result = request.scenario.global_sensitivity(request.goal.outcome, progress=progress)
-    figure, caption = typical_moves(request.scenario, result, request.goal)
-    texts = {"global-caption": f"{caption} Computed for your scenario."}
+    """Computes the global bars for the user's own scenario, as a job."""
+    dgsm = request.scenario.global_sensitivity(request.goal.outcome, progress=progress)
+    figure, caption = typical_move_bars(request.scenario, dgsm, request.goal)
     return {
         "figures": {"global": figure},
-        "texts": texts,
-        "goal": result.outcome,
+        "texts": {"global-caption": f"{caption} Computed for your scenario."},
+        "goal": dgsm.outcome,
         "basis": request.basis,
     }
 
 
 def subject(request: Request) -> Subject:
-    """The report sets the scenario beside its baseline, if they differ."""
-    scenario, baseline = request.scenario, request.baseline
+    """Returns the scenario to export. The report sets it beside its baseline, if they differ."""
+    scenario = request.scenario
+    baseline = request.baseline
     ranges = inputs.read_ranges(scenario, request.view["ranges"])
-    named = scenario.replace(
-        name=scenario.name or ("This option" if scenario.calibration else "This scenario")
+    reported = [scenario.replace(name=scenario.name or framing_of(scenario).unnamed)]
+    if baseline.key != scenario.key:
+        reported.insert(0, baseline.replace(name=baseline.name or "Baseline"))
+    first_series, *_ = request.view["series"].split(",")
+    return Subject(
+        Comparison([scenario], ranges=ranges),
+        code.of_scenario(scenario, ranges),
+        briefed=Comparison(reported, ranges=ranges),
+        goal=request.goal,
+        series=scenario.model.series_by_name[first_series],
+        seen=request.observed_points,
     )
-    pair = [baseline.replace(name=baseline.name or "Baseline")] * (baseline.key != scenario.key)
-    series = scenario.model.series_by_name[request.view["series"].split(",")[0]]
-    briefed = Comparison([*pair, named], ranges=ranges)
-    own = Comparison([scenario], ranges=ranges)
-    seen = {one.series: one.points(scenario) for one in request.observed}
-    return Subject(own, code.of_scenario(scenario, ranges), briefed, request.goal, series, seen)

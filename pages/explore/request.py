@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from ...components.charts import observed
-from ...components.charts.observed import Observed
+from ...components.charts.curves import Line
+from ...components.charts.observed import Observed, from_browser
 from ...models.analysis.ranges import study_ranges
 from ...models.common.errors import InputError
 from ...models.declaration import Headline
@@ -16,7 +16,8 @@ from .. import address
 from ..contract import Basis, State, View
 from .view import default_view, read_view
 
-BASELINE = "baseline."
+#: A link carries a pinned baseline in its view, as the keys of its own link after this prefix.
+BASELINE_PREFIX = "baseline."
 
 
 @dataclass(frozen=True)
@@ -24,66 +25,64 @@ class Request:
     """What the browser asked for, checked."""
 
     scenario: Scenario
+    #: The scenario that the user has pinned as the baseline, if any.
     pinned: Scenario | None
     view: View
     #: Data that a fit has brought along.
     observed: Sequence[Observed] = ()
-    #: Whether the browser will ask for the bars later, once its edits pause.
-    hurried: bool = False
+    #: Whether to leave out the bars. The browser asks for them later, once its edits pause.
+    curves_only: bool = False
 
     @classmethod
     def read(cls, state: State) -> Self:
-        scenario, given = state.scenario, state.own.get("baseline")
-        pinned = None if given is None else from_dict(given)
+        """Returns the checked request, or raises InputError."""
+        scenario = state.scenario
+        pinned_file = state.own.get("baseline")
+        pinned = None if pinned_file is None else from_dict(pinned_file)
         if pinned and pinned.model != scenario.model:
             raise InputError(
                 "The baseline must be a scenario of the same model.", code="other-model-pinned"
             )
-        seen = observed.from_browser(scenario, state.own.get("observed", []))
         return cls(
-            scenario,
-            pinned,
-            read_view(scenario.model, state.view),
-            seen,
-            bool(state.own.get("hurried")),
+            scenario=scenario,
+            pinned=pinned,
+            observed=from_browser(scenario, state.own.get("observed", [])),
+            view=read_view(scenario.model, state.view),
+            curves_only=bool(state.own.get("hurried")),
         )
 
     @property
     def goal(self) -> Headline:
+        """The outcome by which the bars rank the levers."""
         return self.scenario.model.aims[self.view["goal"]]
 
     @property
     def baseline(self) -> Scenario:
-        """Over the scenario's own horizon, so that their figures compare."""
-        scenario, days = self.scenario, self.scenario.days
-        baseline = self.pinned or (
-            scenario.doing_nothing()
-            if scenario.place or scenario.calibration
-            else scenario.untouched
-        )
+        """What the scenario is set against, over the same horizon so that their figures compare."""
+        baseline = self.pinned or self.scenario.default_baseline
+        days = self.scenario.days
         return baseline if baseline.days == days else baseline.replace(days=days)
 
     @property
+    def observed_points(self) -> dict[str, Line]:
+        """The data from a fit, by series, ready to draw."""
+        return {column.series: column.points(self.scenario) for column in self.observed}
+
+    @property
     def basis(self) -> Basis:
-        """All that global sensitivity over the study ranges rests on."""
-        scenario, ranges = self.scenario, study_ranges(self.scenario)
-        fixed = [value for name, value in scenario.values.items() if name not in ranges]
-        return {
-            "the scenario": repr(
-                (
-                    ranges,
-                    fixed,
-                    scenario.days,
-                    scenario.changes,
-                    scenario.key.measures,
-                    scenario.key.past,
-                )
-            )
-        }
+        """All that recomputed global bars rest on. A lever's value within its range is no part."""
+        scenario = self.scenario
+        ranges = study_ranges(scenario)
+        fixed_values = [value for name, value in scenario.values.items() if name not in ranges]
+        key = scenario.key
+        parts = (ranges, fixed_values, scenario.days, scenario.changes, key.measures, key.past)
+        return {"the scenario": repr(parts)}
 
     @property
     def query(self) -> str:
+        """The query of the page's address: the scenario, the view and any pinned baseline."""
         view = address.changed(self.view, default_view(self.scenario.model))
         if self.pinned:
-            view |= {BASELINE + key: value for key, value in links.to_pairs(self.pinned).items()}
+            for key, value in links.to_pairs(self.pinned).items():
+                view[BASELINE_PREFIX + key] = value
         return links.to_query(self.scenario, view)

@@ -10,6 +10,8 @@ from .request import Request
 
 
 class FitPage(Page[Request]):
+    """Gathers this folder's functions as the steps of a `Page`."""
+
     name = "fit"
     warms_worker = True
     layout = staticmethod(layout)

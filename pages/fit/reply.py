@@ -13,24 +13,34 @@ from .request import Request, default_view
 
 
 def reply(request: Request, _: Cache) -> Reply:
+    """Returns the page's address and, once there are data, their charts and any objection."""
     scenario = request.scenario
     query = address.query(scenario, request.view, default_view(scenario))
-    found: Reply = {"query": query, "basis": request.basis}
+    answer = Reply(query=query, basis=request.basis)
     if not request.observed:
-        return found
-    return found | views.before(scenario, request.observed) | objection(scenario, request.fit)
+        return answer
+    return answer | views.data_reply(scenario, request.observed) | objection(scenario, request.fit)
 
 
 def work(request: Request, progress: Progress) -> views.FitReply:
-    shown = views.after(request.scenario, request.observed, request.fit(progress))
-    return {**shown, "basis": request.basis}
+    """Fits the free inputs to the data, as a job."""
+    answer = views.fit_reply(request.scenario, request.observed, request.fit(progress))
+    return {**answer, "basis": request.basis}
 
 
 def subject(request: Request) -> Subject:
-    columns = {one.series: one.data.column for one in request.observed}
-    reading = reading_options(request.reading)
-    reproduced = code.of_fit(request.scenario, columns, reading, request.free, request.options)
-    found = Subject.of_result(request.scenario, request.found, "Fitted", reproduced)
-    fitted, known = found.comparison.scenarios[0], request.scenario.model.series_by_name
-    seen = {one.series: one.points(fitted) for one in request.observed if one.reporting}
-    return replace(found, seen=seen, series=next((known[name] for name in seen), None))
+    """Returns the fitted scenario, if there is one yet, with the data for the report to draw."""
+    scenario = request.scenario
+    columns = {column.series: column.data.column for column in request.observed}
+    file_options = reading_options(request.file_options)
+    reproduction = code.of_fit(scenario, columns, file_options, request.free, request.options)
+    without_data = Subject.of_result(scenario, request.result_file, "Fitted", reproduction)
+    (fitted,) = without_data.comparison.scenarios
+    # Data cannot be drawn to scale while the share that they report is still to be estimated.
+    points = {
+        column.series: column.points(fitted) for column in request.observed if column.reporting
+    }
+    if not points:
+        return without_data
+    first_name, *_ = points
+    return replace(without_data, seen=points, series=scenario.model.series_by_name[first_name])

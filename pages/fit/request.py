@@ -15,71 +15,88 @@ from ...models.formats import links
 from ...models.scenario import Scenario
 from ..contract import Basis, State, View
 
-ERRORS = {
+#: The label of each way in which observations may scatter around the curve.
+ERROR_MODELS = {
     "gaussian": "Gaussian: errors of one size",
     "poisson": "Poisson: counts",
     "log": "Log: errors in proportion",
 }
-REPORTED = (0.001, 1)
-METHOD = ("errors", "starts", "seed")
+#: The bounds of the share of a series that the data report, when the fit estimates it.
+REPORTING_BOUNDS = (0.001, 1)
+#: The keys of the view that are also keywords of `Scenario.fit`.
+METHOD_KEYS = ("errors", "starts", "seed")
 
 
 def default_view(scenario: Scenario) -> View:
-    free = links.ranges_text(suggestion(scenario).free)
+    """Returns the settings of a link that has none, with the free inputs that suit the model."""
     return {
-        "free": free,
+        "free": links.ranges_text(suggestion(scenario).free),
         "errors": "gaussian",
         "starts": str(DEFAULT_STARTS),
         "seed": str(DEFAULT_SEED),
     }
 
 
-def checked(scenario: Scenario, key: str, value: object) -> Any:
-    if require_name(key, default_view(scenario), "view") == "free":
+def read_setting(scenario: Scenario, key: str, value: object) -> Any:
+    """Returns what one value of the view means, or raises InputError."""
+    require_name(key, default_view(scenario), "view")
+    if key == "free":
         return inputs.read_ranges(scenario, value)
-    return (
-        require_name(value, ERRORS, "error model")
-        if key == "errors"
-        else read_number(key, str(value))
-    )
+    if key == "errors":
+        return require_name(value, ERROR_MODELS, "error model")
+    return read_number(key, str(value))
 
 
 @dataclass(frozen=True)
 class Request:
+    """What the browser asked for. A setting is checked when it is used."""
+
     scenario: Scenario
     view: View
+    #: The user's data, a column for each series.
     observed: list[Observed]
-    #: Unchecked, for exports: the options that the file was read with, and any fitted scenario.
-    reading: object = None
-    found: object = None
+    #: Unchecked, for exports: the options that the data were read with, and the fitted scenario
+    #: in the form of a file, if there is one yet.
+    file_options: object = None
+    result_file: object = None
 
     @classmethod
     def read(cls, state: State) -> Self:
-        scenario, given, own = state.scenario, state.view, state.own
-        view = {key: str(given.get(key, usual)) for key, usual in default_view(scenario).items()}
-        seen = from_browser(scenario, own.get("observed", []))
-        return cls(scenario, view, seen, own.get("reading", {}), own.get("found"))
+        """Returns the request, or raises InputError if its data are malformed."""
+        scenario = state.scenario
+        defaults = default_view(scenario)
+        return cls(
+            scenario=scenario,
+            view={key: str(state.view.get(key, default)) for key, default in defaults.items()},
+            observed=from_browser(scenario, state.own.get("observed", [])),
+            file_options=state.own.get("reading", {}),
+            result_file=state.own.get("found"),
+        )
 
     @property
     def basis(self) -> Basis:
-        """Other data remove a fit from the page, so they are no part of this."""
+        """What a fit rests on. New data remove it from the page, so they are no part of this."""
         return {
             "the period": f"{self.scenario.days} days from {self.scenario.start_date}",
             "the free inputs": self.view["free"],
-            "the method": [self.view[key] for key in METHOD],
+            "the method": [self.view[key] for key in METHOD_KEYS],
         }
 
     @property
     def free(self) -> Ranges:
-        shares = (f"{REPORTING}_{one.series}" for one in self.observed if one.reporting is None)
-        return inputs.read_ranges(self.scenario, self.view["free"]) | dict.fromkeys(
-            shares, REPORTED
-        )
+        """The bounds of all that is to be estimated, including any unknown shares reported."""
+        unknown_shares = {
+            f"{REPORTING}_{column.series}": REPORTING_BOUNDS
+            for column in self.observed
+            if column.reporting is None
+        }
+        return inputs.read_ranges(self.scenario, self.view["free"]) | unknown_shares
 
     @property
     def options(self) -> dict[str, Any]:
-        return {key: checked(self.scenario, key, self.view[key]) for key in METHOD}
+        """The keywords of `Scenario.fit`."""
+        return {key: read_setting(self.scenario, key, self.view[key]) for key in METHOD_KEYS}
 
     def fit(self, progress: Progress) -> Fit:
-        data = {one.series: one.data for one in self.observed}
-        return self.scenario.fit(data, self.free, progress=progress, **self.options)
+        observations = {column.series: column.data for column in self.observed}
+        return self.scenario.fit(observations, self.free, progress=progress, **self.options)

@@ -14,7 +14,6 @@ from ...components.frame import cards
 from ...components.text import words
 from ...components.text.markup import markup
 from ...components.text.wording import PageWording
-from ...models.common.arrays import Floats, Ints
 from ...models.declaration import Series
 from ...models.fit.cautions import mismatches
 from ...models.fit.fitting import Fit
@@ -24,130 +23,178 @@ from ...models.formats import files, links
 from ...models.scenario import Scenario
 from ..contract import Reply
 
-SCALES = {
+#: What a residual is, under each error model.
+RESIDUAL_UNITS = {
     "gaussian": "observed less fitted",
     "poisson": "deviance",
     "log": "log of observed over fitted",
 }
-
-
+#: The first sentence of the finding, for each quality of fit.
 VERDICTS = {
     "good": "A close fit.",
     "rough": "Only a rough fit: look at the residuals.",
     "poor": "A poor fit: do not use these estimates.",
 }
+#: An unfitted curve more than this many times as high as the data is left out, since the data
+#: would vanish beneath it.
+_MOST_CURVE_OVER_DATA = 20
+#: A fit's inputs include each series' share that is reported, named by this and the series.
+_REPORTING_PREFIX = f"{REPORTING}_"
 
 
 class FitReply(Reply):
+    """The answer to "Fit"."""
+
     #: For each observed series, the share of it that the data count.
     reporting: list[float]
 
 
-def _colour(series: Series) -> str:
-    own = theme.series_colours([series])[series.name]
-    return theme.BLUE if own == theme.INK else own  # the observations are in ink
+class _FitWording(PageWording):
+    """Words messages as any page does, and also has labels for the shares that are reported."""
+
+    def label(self, scenario: Scenario, kind: str, name: str) -> str | None:
+        if kind == "input":
+            return _input_title(scenario, name)
+        return super().label(scenario, kind, name)
 
 
-def _hidden(count: int) -> dict[str, bool]:
-    return {f"fit-{k}": k >= count for k in range(MOST_SERIES)}
-
-
-def before(scenario: Scenario, observed: Sequence[Observed]) -> Reply:
-    """The data beside the scenario as it stands."""
-    run, figures = scenario.run([one.series for one in observed]), {}
-    for k, one in enumerate(observed):
-        series = scenario.model.series_by_name[one.series]
-        points, curve = one.on_days(scenario), run.series[one.series]
-        lines = [Line(one.data.column, points, theme.INK, "points")]
-        if (
-            np.nan_to_num(curve).max() / 20 <= np.nan_to_num(points).max()
-        ):  # or the data would vanish
-            lines.append(Line("Your scenario, before fitting", curve, _colour(series), "dash"))
-        figures[f"fit-{k}"] = curves.lines(scenario, words.series(series), series.unit, lines)
-    doubts = mismatches(scenario, {one.series: one.data for one in observed})
-    return {
-        "figures": figures,
-        "texts": {"fit-finding": "", "fit-advice": "\n".join(map(PageWording(scenario), doubts))},
-        "hidden": _hidden(len(observed)) | {"estimates": True, "residuals": True},
-    }
-
-
-def _title(scenario: Scenario, name: str) -> str:
-    if not name.startswith(f"{REPORTING}_"):
+def _input_title(scenario: Scenario, name: str) -> str:
+    """Returns the title of one of a scenario's inputs, or of a share that is reported."""
+    if not name.startswith(_REPORTING_PREFIX):
         return words.title(scenario, name)
-    series = scenario.model.series_by_name[name.removeprefix(f"{REPORTING}_")]
+    series = scenario.model.series_by_name[name.removeprefix(_REPORTING_PREFIX)]
     return f"Share reported, {words.series(series).lower()}"
 
 
-def _row(scenario: Scenario, name: str, estimate: Estimate) -> list[Any]:
-    share = replace(scenario.model.parameters[0], unit="share")
-    parameter = scenario.parameter(name) if name in scenario.inputs else share
-    cells = [html.Td(html.Strong(words.amount(parameter, estimate.value)))]
-    if estimate.pointwise and estimate.simultaneous:
-        cells += [
-            html.Td(words.span(parameter, *ends))
-            for ends in (estimate.pointwise, estimate.simultaneous)
-        ]
-    else:
-        cells += [html.Td(estimate.status, className="same") for _ in range(2)]
-    was = words.amount(parameter, scenario[name]) if name in scenario.inputs else ""
-    return [html.Th(_title(scenario, name), scope="row"), html.Td(was, className="same"), *cells]
+def _curve_colour(series: Series) -> str:
+    colour = theme.series_colours([series])[series.name]
+    return theme.BLUE if colour == theme.INK else colour  # the observations are in ink
 
 
-class _Wording(PageWording):
-    def label(self, scenario: Scenario, kind: str, name: str) -> str | None:
-        """A fit's inputs include the shares that are reported."""
-        return _title(scenario, name) if kind == "input" else super().label(scenario, kind, name)
+def _hidden_cards(series_count: int, is_fitted: bool) -> dict[str, bool]:
+    """Returns, by id, whether each card has nothing to show."""
+    hidden = {f"fit-{k}": k >= series_count for k in range(MOST_SERIES)}
+    return hidden | {"estimates": not is_fitted, "residuals": not is_fitted}
 
 
-def after(scenario: Scenario, observed: Sequence[Observed], result: Fit) -> FitReply:
-    fitted, figures, residuals = result.scenario, {}, []
+def data_reply(scenario: Scenario, observed: Sequence[Observed]) -> Reply:
+    """Returns charts of the data beside the scenario as it stands, and any doubts of the match."""
+    run = scenario.run([column.series for column in observed])
+    figures = {}
+    for k, column in enumerate(observed):
+        series = scenario.model.series_by_name[column.series]
+        points = column.on_days(scenario)
+        curve = run.series[column.series]
+        lines = [Line(column.data.column, points, theme.INK, "points")]
+        if np.nan_to_num(curve).max() / _MOST_CURVE_OVER_DATA <= np.nan_to_num(points).max():
+            colour = _curve_colour(series)
+            lines.append(Line("Your scenario, before fitting", curve, colour, "dash"))
+        figures[f"fit-{k}"] = curves.lines(scenario, words.series(series), series.unit, lines)
+    doubts = mismatches(scenario, {column.series: column.data for column in observed})
+    return {
+        "figures": figures,
+        "texts": {"fit-finding": "", "fit-advice": "\n".join(map(PageWording(scenario), doubts))},
+        "hidden": _hidden_cards(len(observed), is_fitted=False),
+    }
 
-    def on_days(day: Ints, values: Floats) -> Floats:
-        daily = np.full(fitted.days + 1, np.nan)
-        daily[day] = values
-        return daily
 
-    for k, one in enumerate(observed):
-        series, found = fitted.model.series_by_name[one.series], result.series[one.series]
-        label, colour, curve = words.series(series), _colour(series), found.curve
-        widths = {"95%, pointwise": found.pointwise, "95%, simultaneous": found.simultaneous}
-        ribbons = [
-            Ribbon(name, np.maximum(curve - half, 0), curve + half) for name, half in widths.items()
-        ]
-        lines = [
-            Line("Fitted", curve, colour),
-            Line(one.data.column, one.on_days(fitted), theme.INK, "points"),
-        ]
-        figures[f"fit-{k}"] = curves.lines(fitted, label, series.unit, lines, ribbons=ribbons)
-        residuals.append(Line(label, on_days(found.day, found.residual), colour, "points"))
-    figures["residuals"] = curves.lines(fitted, "Residuals", SCALES[result.errors], residuals)
-
-    settled = sum(estimate.se is not None for estimate in result.estimates.values())
-    finding = (
-        f"{VERDICTS[result.quality]} The fit misses the {result.observations:,} observations by "
-        f"{words.number(result.rmse)} typically (RMSE). The data give intervals for {settled} of "
-        f"the {len(result.estimates)} free inputs."
-    )
-    if result.left_out:
-        finding += f" It leaves out {result.left_out:,} as outside the horizon, or impossible here."
-    rows = [_row(scenario, name, estimate) for name, estimate in result.estimates.items()]
-    heads = ["Input", "Before", "Estimate", "95% interval", "95%, all at once"]
-    # Explore lists whole series, and draws their parts by age.
-    wholes = {part.name: s.name for s in fitted.model.series for part in s.parts}
-    view = {"series": ",".join(dict.fromkeys(wholes.get(name, name) for name in result.series))}
-    if fitted.model.groups:
-        view["split"] = "groups" if wholes.keys() & result.series else "total"
+def fit_reply(scenario: Scenario, observed: Sequence[Observed], fit: Fit) -> FitReply:
+    """Returns a fit's charts, estimates and sentences. `scenario` is the one before fitting."""
+    figures = {f"fit-{k}": _fitted_chart(fit, column) for k, column in enumerate(observed)}
+    figures["residuals"] = _residuals_chart(fit, observed)
+    headings = ["Input", "Before", "Estimate", "95% interval", "95%, all at once"]
+    rows = [_estimate_row(scenario, name, estimate) for name, estimate in fit.estimates.items()]
     return {
         "figures": figures,
         "texts": {
-            "fit-finding": finding,
-            "fit-advice": "\n".join(map(_Wording(scenario), result.warnings)),
+            "fit-finding": _finding(fit),
+            "fit-advice": "\n".join(map(_FitWording(scenario), fit.warnings)),
         },
-        "tones": {"fit-finding": "worse" if result.quality == "poor" else ""},
-        "markup": {"estimates": markup(cards.table(heads, rows, "estimates"))},
-        "hidden": _hidden(len(observed)) | {"estimates": False, "residuals": False},
-        "link": f"{links.EXPLORE}{fitted.model.name}?{links.to_query(fitted, view)}",
-        "scenario": files.to_dict(fitted),
-        "reporting": [result.series[one.series].reporting for one in observed],
+        "tones": {"fit-finding": "worse" if fit.quality == "poor" else ""},
+        "markup": {"estimates": markup(cards.table(headings, rows, "estimates"))},
+        "hidden": _hidden_cards(len(observed), is_fitted=True),
+        "link": _explore_link(fit),
+        "scenario": files.to_dict(fit.scenario),
+        "reporting": [fit.series[column.series].reporting for column in observed],
     }
+
+
+def _fitted_chart(fit: Fit, column: Observed) -> dict[str, Any]:
+    """Returns one column of data, with the fitted curve and its two 95% intervals."""
+    scenario = fit.scenario
+    series = scenario.model.series_by_name[column.series]
+    fitted = fit.series[column.series]
+    half_widths = {"95%, pointwise": fitted.pointwise, "95%, simultaneous": fitted.simultaneous}
+    ribbons = [
+        Ribbon(name, np.maximum(fitted.curve - half_width, 0), fitted.curve + half_width)
+        for name, half_width in half_widths.items()
+    ]
+    lines = [
+        Line("Fitted", fitted.curve, _curve_colour(series)),
+        Line(column.data.column, column.on_days(scenario), theme.INK, "points"),
+    ]
+    return curves.lines(scenario, words.series(series), series.unit, lines, ribbons=ribbons)
+
+
+def _residuals_chart(fit: Fit, observed: Sequence[Observed]) -> dict[str, Any]:
+    """Returns the residuals of every column, as points on the days that were observed."""
+    scenario = fit.scenario
+    lines = []
+    for column in observed:
+        series = scenario.model.series_by_name[column.series]
+        fitted = fit.series[column.series]
+        by_day = np.full(scenario.days + 1, np.nan)
+        by_day[fitted.day] = fitted.residual
+        lines.append(Line(words.series(series), by_day, _curve_colour(series), "points"))
+    return curves.lines(scenario, "Residuals", RESIDUAL_UNITS[fit.errors], lines)
+
+
+def _estimate_row(scenario: Scenario, name: str, estimate: Estimate) -> list[Any]:
+    """Returns one free input's cells: its title, its old value, its estimate and two intervals."""
+    if name in scenario.inputs:
+        parameter = scenario.parameter(name)
+        old_value = words.amount(parameter, scenario[name])
+    else:
+        # A share that is reported has no declaration. Any will do to write it as a percentage.
+        parameter = replace(scenario.model.parameters[0], unit="share")
+        old_value = ""
+    if estimate.pointwise and estimate.simultaneous:
+        intervals = [
+            html.Td(words.span(parameter, *estimate.pointwise)),
+            html.Td(words.span(parameter, *estimate.simultaneous)),
+        ]
+    else:
+        why_none = html.Td(estimate.status, className="same")
+        intervals = [why_none, why_none]
+    return [
+        html.Th(_input_title(scenario, name), scope="row"),
+        html.Td(old_value, className="same"),
+        html.Td(html.Strong(words.amount(parameter, estimate.value))),
+        *intervals,
+    ]
+
+
+def _finding(fit: Fit) -> str:
+    """Returns how close the fit is, and how many inputs the data settle."""
+    settled_count = sum(estimate.se is not None for estimate in fit.estimates.values())
+    finding = (
+        f"{VERDICTS[fit.quality]} The fit misses the {fit.observations:,} observations by "
+        f"{words.number(fit.rmse)} typically (RMSE). The data give intervals for {settled_count} "
+        f"of the {len(fit.estimates)} free inputs."
+    )
+    if fit.left_out:
+        finding += f" It leaves out {fit.left_out:,} as outside the horizon, or impossible here."
+    return finding
+
+
+def _explore_link(fit: Fit) -> str:
+    """Returns a link to the fitted scenario in Explore, with the fitted series on its chart."""
+    model = fit.scenario.model
+    # Explore lists whole series, and draws their parts by age.
+    whole_by_part = {part.name: whole.name for whole in model.series for part in whole.parts}
+    wholes = dict.fromkeys(whole_by_part.get(name, name) for name in fit.series)
+    view = {"series": ",".join(wholes)}
+    if model.groups:
+        has_parts = any(name in whole_by_part for name in fit.series)
+        view["split"] = "groups" if has_parts else "total"
+    return f"{links.EXPLORE}{model.name}?{links.to_query(fit.scenario, view)}"

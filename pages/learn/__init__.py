@@ -11,6 +11,8 @@ from .request import Request
 
 
 class LearnPage(Page[Request]):
+    """Gathers this folder's functions as the steps of a `Page`."""
+
     name = "learn"
     layout = staticmethod(layout)
     read = staticmethod(Request.read)

@@ -1,4 +1,8 @@
-"""Published experiments as a list, and each one's charts and table."""
+"""Published experiments: the list of them, and each one's charts and table of checks.
+
+models/published/ stores each chart as plain data with a `kind`. There is a function here to draw
+each kind.
+"""
 
 from typing import Any
 
@@ -13,61 +17,63 @@ from ...models import published
 from ...models.published.entry import DIFFERS, RANKING, REPRODUCED, Chart, Entry, Finding
 from ...models.scenario import Scenario
 
+#: How each verdict is coloured.
 TONES = {REPRODUCED: "better", RANKING: "partly", DIFFERS: "worse"}
-CARDS = {
+#: The CSS classes of the card for each kind of chart.
+CARD_CLASSES = {
     "curves": "lines",
     "bars": "bars grouped",
     "paths": "figure plain",
     "plane": "figure plain",
+    "matrix": "figure whole",
 }
 
 
-def verdict(finding: Finding) -> html.Span:
+def verdict_badge(finding: Finding) -> html.Span:
     tone = attributes(data_tone=TONES.get(finding.verdict, ""))
     return html.Span(finding.verdict.capitalize(), className="verdict", **tone)
 
 
-def listing(folder: str) -> list[Any]:
-    """`folder` is the address that entries' names follow."""
-    parts: list[Any] = []
+def listing(folder: str) -> list[html.Section]:
+    """Returns a link to each experiment with its verdict, by paper. Each is `folder` and a name."""
+    sections = []
     for paper, entries in published.papers().items():
-        rows = [
-            html.Li(
-                [
-                    html.A(entry.title, href=folder + entry.name),
-                    verdict(published.shipped(entry.name)),
-                ]
-            )
-            for entry in entries
-        ]
-        parts.append(html.Section([html.H3(paper), html.Ul(rows)]))
+        rows = []
+        for entry in entries:
+            link = html.A(entry.title, href=folder + entry.name)
+            rows.append(html.Li([link, verdict_badge(published.shipped(entry.name))]))
+        sections.append(html.Section([html.H3(paper), html.Ul(rows)]))
+    return sections
+
+
+def result_cards(finding: Finding) -> list[Any]:
+    """Returns an empty card for each chart, and one for the table of checks if there are any."""
+    parts: list[Any] = []
+    for k, chart in enumerate(finding.charts):
+        css_classes = CARD_CLASSES[chart["kind"]]
+        if k == 0 and len(finding.charts) % 2 == 1:  # cards go in pairs, so the odd one is wide
+            css_classes += " whole"
+        parts.append(cards.chart_card(f"shown-{k}", chart["title"], css_classes))
+    if finding.checks:
+        parts.append(cards.table_card("checks", "Printed, and ours"))
     return parts
 
 
-def _number(value: float | str) -> str:
-    return value if isinstance(value, str) else words.number(value, 6 if abs(value) >= 1000 else 3)
+def _cell(value: float | str) -> str:
+    """Returns a table's text for a number, or for a claim that a paper makes in words."""
+    if isinstance(value, str):
+        return value
+    digits = 6 if abs(value) >= 1000 else 3
+    return words.number(value, digits)
 
 
-def parts(finding: Finding) -> list[Any]:
-    """A card for each chart, and the table of checks."""
-    odd = len(finding.charts) % 2
-    found: list[Any] = [
-        cards.chart_card(
-            f"shown-{k}",
-            chart["title"],
-            CARDS.get(chart["kind"], "figure whole") + " whole" * (odd and not k),
-        )
-        for k, chart in enumerate(finding.charts)
-    ]
-    return [*found, cards.table_card("checks", "Printed, and ours")] if finding.checks else found
-
-
-def checks(finding: Finding) -> html.Table:
+def checks_table(finding: Finding) -> html.Table:
+    """Returns what the paper printed beside what EpiLever computes, and whether they agree."""
     rows = [
         [
             html.Th(check.label, scope="row"),
-            html.Td(_number(check.printed)),
-            html.Td(_number(check.ours)),
+            html.Td(_cell(check.printed)),
+            html.Td(_cell(check.ours)),
             html.Td(
                 "yes" if check.agrees else "no",
                 **attributes(data_tone="better" if check.agrees else "worse"),
@@ -78,60 +84,77 @@ def checks(finding: Finding) -> html.Table:
     return cards.table(["What", "Printed", "Ours", "Agrees"], rows, "checks")
 
 
-def _curves(scenario: Scenario, chart: Chart) -> dict[str, Any]:
-    lines = chart["lines"]
-    ordered = all(name[0].isdigit() for name in lines)
-    colours = theme.graded(len(lines)) if ordered else theme.SCENARIOS
-    drawn = [
-        curves.Line(n, np.array(v, float), c)
-        for (n, v), c in zip(lines.items(), colours, strict=False)
-    ]
-    return curves.lines(scenario, chart["title"], chart["unit"], drawn, chart["every"])
-
-
-def _bars(_: Scenario, chart: Chart) -> dict[str, Any]:
-    columns, rows, table = chart["columns"], [], [[chart["title"], *chart["columns"]]]
-    colours = theme.SCENARIOS if len(columns) > 1 else (theme.BLUE,)
-    for row, *values in zip(chart["rows"], *columns.values(), strict=True):
-        table.append([row, *map(_number, values)])
-        for k, (column, value) in enumerate(zip(columns, values, strict=True)):
-            rows.append(
-                bars.bar("" if k else row, value, colours[k], words.number(value), (), column)
-            )
-    return {"bars": rows, "table": table}
-
-
-def _paths(_: Scenario, chart: Chart) -> dict[str, Any]:
-    lines = chart["lines"]
-    data = [
-        {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y}
-        | {"line": {"color": colour, "width": 2}}
-        for (name, (x, y)), colour in zip(lines.items(), theme.SCENARIOS[1:], strict=False)
-    ]
-    table = [
-        [name, _number(a), _number(b)]
-        for name, (x, y) in lines.items()
-        for a, b in zip(x, y, strict=True)
-    ]
-    layout = maps.free_layout(chart["across"], len(lines) > 1)
+def figures(entry: Entry, finding: Finding) -> dict[str, Any]:
+    """Returns the figure for each of `result_cards`, by id."""
+    draw_by_kind = {
+        "curves": _draw_curves,
+        "bars": _draw_bars,
+        "paths": _draw_paths,
+        "matrix": _draw_matrix,
+        "plane": _draw_plane,
+    }
     return {
-        "data": data,
-        "layout": layout,
-        "table": [["Line", chart["across"], chart["title"]], *table],
+        f"shown-{k}": draw_by_kind[chart["kind"]](entry.scenario, chart)
+        for k, chart in enumerate(finding.charts)
     }
 
 
-def _matrix(_: Scenario, chart: Chart) -> dict[str, Any]:
+def _draw_curves(scenario: Scenario, chart: Chart) -> dict[str, Any]:
+    """Returns lines over time. If they are named by numbers, their colours show that order."""
+    values_by_name = chart["lines"]
+    is_ordered = all(name[0].isdigit() for name in values_by_name)
+    colours = theme.graded(len(values_by_name)) if is_ordered else theme.SCENARIOS
+    lines = [
+        curves.Line(name, np.array(values, float), colour)
+        for (name, values), colour in zip(values_by_name.items(), colours, strict=False)
+    ]
+    return curves.lines(scenario, chart["title"], chart["unit"], lines, every=chart["every"])
+
+
+def _draw_bars(_: Scenario, chart: Chart) -> dict[str, Any]:
+    """Returns a group of bars for each row, with a bar for each column."""
+    columns = chart["columns"]
+    colours = theme.SCENARIOS if len(columns) > 1 else (theme.BLUE,)
+    drawn_bars = []
+    table = [[chart["title"], *columns]]
+    for row_label, *values in zip(chart["rows"], *columns.values(), strict=True):
+        table.append([row_label, *map(_cell, values)])
+        for k, (column, value) in enumerate(zip(columns, values, strict=True)):
+            name = row_label if k == 0 else ""  # a group is named once
+            text = words.number(value)
+            drawn_bars.append(bars.bar(name, value, colours[k], text, cells=(), detail=column))
+    return {"bars": drawn_bars, "table": table}
+
+
+def _draw_paths(_: Scenario, chart: Chart) -> dict[str, Any]:
+    """Returns lines whose horizontal axis is something other than time."""
+    paths = chart["lines"]
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": name,
+            "x": across,
+            "y": up,
+            "line": {"color": colour, "width": 2},
+        }
+        for (name, (across, up)), colour in zip(paths.items(), theme.SCENARIOS[1:], strict=False)
+    ]
+    table = [["Line", chart["across"], chart["title"]]]
+    for name, (across, up) in paths.items():
+        table += [[name, _cell(x), _cell(y)] for x, y in zip(across, up, strict=True)]
+    has_legend = len(paths) > 1
+    return {"data": traces, "layout": maps.free_layout(chart["across"], has_legend), "table": table}
+
+
+def _draw_matrix(_: Scenario, chart: Chart) -> dict[str, Any]:
     return maps.matrix(chart["rows"], chart["columns"], np.array(chart["grid"], float), log=True)
 
 
-def _plane(scenario: Scenario, chart: Chart) -> dict[str, Any]:
+def _draw_plane(scenario: Scenario, chart: Chart) -> dict[str, Any]:
+    """Returns a heat map of signed values over two inputs."""
     axes = {name: np.array(values) for name, values in chart["axes"].items()}
-    return maps.plane(
-        scenario, axes, (False, False), np.array(chart["grid"], float), chart["title"], True
-    )[0]
-
-
-def figures(entry: Entry, finding: Finding) -> dict[str, Any]:
-    draw = {"curves": _curves, "bars": _bars, "paths": _paths, "matrix": _matrix, "plane": _plane}
-    return {f"shown-{k}": draw[c["kind"]](entry.scenario, c) for k, c in enumerate(finding.charts)}
+    log_axes = (False, False)
+    grid = np.array(chart["grid"], float)
+    heat_map, _ = maps.plane(scenario, axes, log_axes, grid, chart["title"], signed=True)
+    return heat_map

@@ -1,4 +1,4 @@
-"""The words that the pages use."""
+"""The glossary: what the technical words on the pages mean."""
 
 from dash import html
 

@@ -1,8 +1,12 @@
-"""A lesson's controls, and its charts and words for the sliders' present values."""
+"""A lesson's controls, and its charts and words for the sliders' present values.
+
+A lesson asks the class to guess which of its choices does best. Each choice has a "score", which
+the lesson's `judge` defines, and the best score is the answer. See docs/teaching.md.
+"""
 
 import re
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from dash import html
 
@@ -19,21 +23,29 @@ from ...models.description.measures import in_measure
 from ...models.lessons.lesson import NUMBER, Lesson
 from ...models.scenario import Scenario
 from ..contract import Reply
-from .lesson_chart import COLOURS, chart
+from .lesson_chart import CHOICE_COLOURS, chart_after_vote, chart_before_vote
+
+
+class _LessonNumbers(NamedTuple):
+    """What a lesson's texts can quote."""
+
+    #: The run with the sliders as they are, and the run with the lesson's own values.
+    current: Run
+    start: Run
+    #: One for each choice.
+    scores: list[float]
+
+
+# The page as it opens
 
 
 def sliders(lesson: Lesson) -> list[html.Div]:
-    scenario, rows = lesson.scenario, []
+    """Returns a labelled slider for each input that the lesson lets the class move."""
+    scenario = lesson.scenario
+    rows = []
     for name in lesson.sliders:
         parameter = scenario.parameter(name)
-        spec = fields.field_spec(parameter) | {"kind": "slider"}
-        if name in scenario.model.timings or name.startswith(("day@", "length@")):
-            spec |= {"scale": "days", "ends": (0, scenario.days)}
-        elif name.startswith("above@"):
-            below = scenario.measures[in_measure(name) - 1].below or 0
-            spec |= {"scale": "linear", "ends": (below + scenario[name] / 90, 2 * scenario[name])}
-        elif not parameter.slider and parameter.limits[1] > 100 * scenario[name] > 0:
-            spec |= {"scale": "linear", "ends": (parameter.limits[0], 4 * scenario[name])}
+        spec = fields.field_spec(parameter) | {"kind": "slider"} | _slider_span(scenario, name)
         label: list[Any] = [words.title(scenario, name), fields.unit_of(parameter)]
         style = {"--measure": theme.css_colour(inputs.colour(scenario, name))}
         row = [html.Span(label, className="label"), fields.field(spec)]
@@ -41,130 +53,188 @@ def sliders(lesson: Lesson) -> list[html.Div]:
     return rows
 
 
-def parts(lesson: Lesson) -> list[Any]:
-    options = [
+def _slider_span(scenario: Scenario, name: str) -> dict[str, Any]:
+    """Returns a scale and ends for an input whose own limits are too wide to slide over."""
+    parameter = scenario.parameter(name)
+    value = scenario[name]
+    if name in scenario.model.timings or name.startswith(("day@", "length@")):
+        return {"scale": "days", "ends": (0, scenario.days)}
+    if name.startswith("above@"):
+        # A measure's threshold for starting must stay a little over its threshold for ending.
+        below = scenario.measures[in_measure(name) - 1].below or 0
+        return {"scale": "linear", "ends": (below + value / 90, 2 * value)}
+    low, high = parameter.limits
+    if not parameter.slider and 0 < 100 * value < high:
+        return {"scale": "linear", "ends": (low, 4 * value)}
+    return {}
+
+
+def result_cards(lesson: Lesson) -> list[Any]:
+    """Returns the lesson's three steps from top to bottom: predict, try, and see the answer."""
+    choice_buttons = [
         html.Button(
             choice.text,
             className="chip",
-            **attributes(data_view="guess", data_value=k, aria_pressed="false"),
+            **attributes(data_view="guess", data_value=number, aria_pressed="false"),
         )
-        for k, choice in enumerate(lesson.choices, 1)
+        for number, choice in enumerate(lesson.choices, 1)
     ]
-    group = html.Div(
-        options, id="questions", role="group", **attributes(aria_label="Your prediction")
-    )
-    ruling = html.P(id="ruling", className="finding", role="status")
-    asked = html.Section(
-        [html.H2("Predict"), html.P(lesson.prediction, className="lead"), group, ruling],
+    prediction = html.Section(
+        [
+            html.H2("Predict"),
+            html.P(lesson.prediction, className="lead"),
+            html.Div(
+                choice_buttons,
+                id="questions",
+                role="group",
+                **attributes(aria_label="Your prediction"),
+            ),
+            html.P(id="ruling", className="finding", role="status"),
+        ],
         id="asked",
         className="card whole prose",
     )
-    live = [html.P(id="live-finding", className="finding", role="status")]
-    steps = cards.chart_card("slopes", "Small steps from here", "bars whole")
-    later = html.P(id="scores-caption", className="caption")
-    answer = [
-        cards.chart_card("scores", "", "bars", below=[later]),
+    live_finding = html.P(id="live-finding", className="finding", role="status")
+    trial_cards = [cards.chart_card("live", "", "lines", above=[live_finding])]
+    if lesson.judge == "global":
+        trial_cards.append(cards.chart_card("slopes", "Small steps from here", "bars whole"))
+    scores_caption = html.P(id="scores-caption", className="caption")
+    answer_cards = [
+        cards.chart_card("scores", "", "bars", below=[scores_caption]),
         html.Section([html.H2("Why"), html.Div(id="why")], className="card prose"),
     ]
-    tried = [
-        cards.chart_card("live", "", "lines", above=live),
-        *[steps] * (lesson.judge == "global"),
-    ]
-    return [asked, html.Div(tried, id="tried"), html.Div(answer, id="answer")]
+    return [prediction, html.Div(trial_cards, id="tried"), html.Div(answer_cards, id="answer")]
+
+
+# Replies
+
+
+def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> Reply:
+    """Returns the lesson's charts and texts for the sliders' values, which `scenario` holds.
+
+    `guess` is the number of the class's choice, from 1. While it is 0, the answer and the
+    explanation stay hidden.
+    """
+    label = words.outcome(scenario, scenario.outcome(lesson.outcome))
+    numbers = _LessonNumbers(scenario.run(), lesson.scenario.run(), _scores(lesson, cache))
+    figures = {}
+    texts = {
+        "live-finding": _live_finding(lesson, numbers, label),
+        "ruling": "",
+        "task": _with_numbers(lesson.task, lesson, numbers),
+    }
+    if lesson.judge == "global":
+        figures["slopes"] = _slider_bars(lesson, scenario, label)
+    if not guess:
+        figures["live"] = chart_before_vote(lesson, numbers.current, numbers.start)
+        return {"figures": figures, "texts": texts, "hidden": {"scores": True, "why": True}}
+
+    figures["live"] = chart_after_vote(lesson, numbers.current, cache)
+    figures["scores"] = _score_bars(lesson, numbers.scores, label)
+    texts |= _ruling_texts(lesson, numbers, guess, label, cache)
+    paragraphs = _with_numbers(lesson.explanation, lesson, numbers).split("\n\n")
+    return {
+        "figures": figures,
+        "texts": texts,
+        "hidden": {"scores": False, "why": False},
+        "markup": {"why": markup([html.P(paragraph) for paragraph in paragraphs])},
+    }
+
+
+def _scores(lesson: Lesson, cache: Cache) -> list[float]:
+    """Returns the choices' scores, cached by all that they rest on, since a file may be edited."""
+    choices = [(choice.scenario.key, choice.before.key, choice.input) for choice in lesson.choices]
+    rules = (lesson.outcome, lesson.judge, *lesson.doubts.items())
+    return cache(("scores", lesson.scenario.key, *rules, *choices), lesson.scores)
 
 
 def _score_text(lesson: Lesson, score: float) -> str:
     return f"{score:.0%}" if lesson.judge == "global" else words.figure(score)
 
 
-def _filled(text: str, lesson: Lesson, runs: dict[str, Run], scores: list[float]) -> str:
-    scenario = runs["now"].scenario
+def _outcome_or_nan(run: Run, outcome: str) -> float:
+    """Returns an outcome of a run. Unlike `Run.outcome`, it does not raise if that is undefined."""
+    return run.outcomes([outcome])[outcome]
 
-    def number(match: re.Match[str]) -> str:
-        kind, what = match.groups()
+
+def _live_finding(lesson: Lesson, numbers: _LessonNumbers, label: str) -> str:
+    """Returns the lesson's outcome as it is and, if that differs, as it was at the start."""
+    value = _outcome_or_nan(numbers.current, lesson.outcome)
+    start_value = _outcome_or_nan(numbers.start, lesson.outcome)
+    finding = f"{label}: {words.figure(value)}"
+    change, _ = words.change(value, start_value)
+    if change:
+        finding += f", against {words.figure(start_value)} before you moved a slider"
+    return f"{finding}."
+
+
+def _with_numbers(text: str, lesson: Lesson, numbers: _LessonNumbers) -> str:
+    """Returns a lesson's text with each placeholder, such as `{now deaths:final}`, filled in."""
+    scenario = numbers.current.scenario
+
+    def fill(placeholder: re.Match[str]) -> str:
+        kind, argument = placeholder.groups()
         if kind == "choice":
-            k, _, outcome = what.partition(" ")
-            if not outcome:
-                return _score_text(lesson, scores[int(k) - 1])
-            tried = lesson.choices[int(k) - 1].scenario
-            run = tried.run(tried.outcome(outcome).reads)
-            return words.figure(run.outcomes([outcome])[outcome])
+            return _choice_number(lesson, numbers.scores, argument)
         if kind == "value":
-            return words.amount(scenario.parameter(what), scenario[what])
-        return words.figure(runs[kind].outcomes([what])[what])
+            return words.amount(scenario.parameter(argument), scenario[argument])
+        run = numbers.current if kind == "now" else numbers.start
+        return words.figure(_outcome_or_nan(run, argument))
 
-    return NUMBER.sub(number, text)
+    return NUMBER.sub(fill, text)
 
 
-def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> Reply:
-    """`guess` counts from 1. With none, the answer and the explanation stay hidden."""
-    model, label = scenario.model, words.outcome(scenario, scenario.outcome(lesson.outcome))
-    runs = {"now": scenario.run(), "start": lesson.scenario.run()}
-    value, before = (run.outcomes([lesson.outcome])[lesson.outcome] for run in runs.values())
-    moved = (
-        f", against {words.figure(before)} before you moved a slider."
-        if words.change(value, before)[0]
-        else "."
-    )
-    tried = ((choice.scenario.key, choice.before.key, choice.input) for choice in lesson.choices)
-    scores = cache(
-        (
-            "scores",
-            lesson.scenario.key,
-            lesson.outcome,
-            lesson.judge,
-            *lesson.doubts.items(),
-            *tried,
-        ),
-        lesson.scores,
-    )
-    figures = {"live": chart(lesson, runs["now"], runs["start"], bool(guess), cache)}
-    texts = {
-        "live-finding": f"{label}: {words.figure(value)}{moved}",
-        "ruling": "",
-        "task": _filled(lesson.task, lesson, runs, scores),
-    }
-    if lesson.judge == "global":
-        steps = [
-            step
-            for step in scenario.steps(lesson.outcome).ranked
-            if step.lever.name in lesson.sliders
-        ]
-        steps = [replace(step, cost=None) for step in steps]  # there is no room for prices
-        figures["slopes"] = bars.step_bars(model, steps, Headline(lesson.outcome, label))
-        figures["slopes"]["unit"] = f"change in {label.lower()}"
-    found: Reply = {
-        "figures": figures,
-        "texts": texts,
-        "hidden": {"scores": not guess, "why": not guess},
-    }
-    if not guess:
-        return found
-    answer = lesson.answer(scores)
-    rows = [
-        bars.bar(
-            c.text,
-            score,
-            COLOURS[k],
-            _score_text(lesson, score),
-            [words.number(score, 4)],
-        )
-        for k, (c, score) in enumerate(zip(lesson.choices, scores, strict=True))
+def _choice_number(lesson: Lesson, scores: list[float], argument: str) -> str:
+    """Returns a choice's score for an argument such as "2", or its outcome for "2 deaths:final"."""
+    number, _, outcome = argument.partition(" ")
+    k = int(number) - 1
+    if not outcome:
+        return _score_text(lesson, scores[k])
+    scenario = lesson.choices[k].scenario
+    run = scenario.run(scenario.outcome(outcome).reads)
+    return words.figure(_outcome_or_nan(run, outcome))
+
+
+def _slider_bars(lesson: Lesson, scenario: Scenario, label: str) -> dict[str, Any]:
+    """Returns what a small step of each slider does from here, to set against the global view."""
+    steps = [
+        replace(step, cost=None)  # there is no room for prices
+        for step in scenario.steps(lesson.outcome).ranked
+        if step.lever.name in lesson.sliders
     ]
-    title = {
+    figure = bars.step_bars(scenario.model, steps, Headline(lesson.outcome, label))
+    return figure | {"unit": f"change in {label.lower()}"}
+
+
+def _score_bars(lesson: Lesson, scores: list[float], label: str) -> dict[str, Any]:
+    """Returns a bar of each choice's score."""
+    title_by_judge = {
         "lowest": label,
         "fall": f"Fall in “{label}”",
         "narrowest": f"Width of the 90% band of “{label}”",
         "global": f"Part in the variance of “{label}”",
-    }[lesson.judge]
-    figures["scores"] = {"title": title, "bars": rows, "columns": ["Choice", title]}
-    verdict = "Right" if scores[guess - 1] == scores[answer] else "Not in this model"
-    right = lesson.choices[answer]
-    texts["ruling"] = f"{verdict}. The answer is “{right.text}”."
-    if not right.input and right.scenario.place == right.before.place:
-        key = ("beyond", right.before.key, right.scenario.key, lesson.outcome)
-        later = cache(key, lambda: beyond(right.before, right.scenario, lesson.outcome))
-        what = "the answer, beside the lesson's starting values,"
-        texts["scores-caption"] = horizon.rebound(scenario, label, later, what)
-    paragraphs = _filled(lesson.explanation, lesson, runs, scores).split("\n\n")
-    return found | {"markup": {"why": markup([html.P(text) for text in paragraphs])}}
+    }
+    title = title_by_judge[lesson.judge]
+    rows = [
+        bars.bar(choice.text, score, colour, _score_text(lesson, score), [words.number(score, 4)])
+        for choice, score, colour in zip(lesson.choices, scores, CHOICE_COLOURS, strict=False)
+    ]
+    return {"title": title, "bars": rows, "columns": ["Choice", title]}
+
+
+def _ruling_texts(
+    lesson: Lesson, numbers: _LessonNumbers, guess: int, label: str, cache: Cache
+) -> dict[str, str]:
+    """Returns, by id, whether the guess was right, and how the answer fares in a longer run."""
+    scores = numbers.scores
+    answer_index = lesson.answer(scores)
+    answer = lesson.choices[answer_index]
+    verdict = "Right" if scores[guess - 1] == scores[answer_index] else "Not in this model"
+    texts = {"ruling": f"{verdict}. The answer is “{answer.text}”."}
+    is_policy = not answer.input and answer.scenario.place == answer.before.place
+    if is_policy:
+        key = ("beyond", answer.before.key, answer.scenario.key, lesson.outcome)
+        longer = cache(key, lambda: beyond(answer.before, answer.scenario, lesson.outcome))
+        subject = "the answer, beside the lesson's starting values,"
+        texts["scores-caption"] = horizon.rebound(numbers.current.scenario, label, longer, subject)
+    return texts

@@ -8,19 +8,22 @@ from ...models.scenario.comparison import Comparison
 from .. import address
 from ..contract import Reply, Subject
 from . import gallery, lesson_views
-from .request import Request
+from .request import DEFAULT_VIEW, Request
 
 
 def reply(request: Request, cache: Cache) -> Reply:
-    scenario, guess = request.scenario, request.guess
-    found: Reply = {"query": address.query(scenario, {"guess": str(guess)}, {"guess": "0"})}
+    """Returns the charts and texts of a lesson or a published result. The index has none."""
+    scenario = request.scenario
+    answer = Reply(query=address.query(scenario, {"guess": str(request.guess)}, DEFAULT_VIEW))
     if request.lesson:
-        return found | lesson_views.views(request.lesson, scenario, guess, cache)
+        return answer | lesson_views.views(request.lesson, scenario, request.guess, cache)
     if request.entry:
         finding = published.shipped(request.entry.name)
-        found["figures"] = gallery.figures(request.entry, finding)
-        found["markup"] = {"checks": markup(gallery.checks(finding))} if finding.checks else {}
-    return found
+        answer["figures"] = gallery.figures(request.entry, finding)
+        answer["markup"] = {}
+        if finding.checks:
+            answer["markup"]["checks"] = markup(gallery.checks_table(finding))
+    return answer
 
 
 def subject(request: Request) -> Subject:

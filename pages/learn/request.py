@@ -10,35 +10,50 @@ from ...models.published.entry import Entry
 from ...models.scenario import Scenario
 from ..contract import State
 
+#: A lesson's view before the class has guessed.
+DEFAULT_VIEW = {"guess": "0"}
+
 
 def find_lesson(name: str) -> Lesson:
-    known = lesson_files()
-    return read_lesson(name, known[require_name(name, known, "lesson")])
+    """Returns the lesson of this name, or raises InputError."""
+    files = lesson_files()
+    return read_lesson(name, files[require_name(name, files, "lesson")])
+
+
+def find_entry(name: str) -> Entry:
+    """Returns the published experiment of this name, or raises InputError."""
+    entries = published.entries()
+    return entries[require_name(name, entries, "experiment")]
 
 
 def read_guess(lesson: Lesson, key: str, value: object) -> int:
-    require_name(key, ["guess"], "view")
-    return int(require_name(value, [str(k) for k in range(len(lesson.choices) + 1)], "guess"))
+    """Returns the guess in one setting of a lesson's view, or raises InputError."""
+    require_name(key, DEFAULT_VIEW, "view")
+    guesses = [str(number) for number in range(len(lesson.choices) + 1)]
+    return int(require_name(value, guesses, "guess"))
 
 
 @dataclass(frozen=True)
 class Request:
+    """What the browser asked for, checked. On the index it has only a scenario."""
+
     scenario: Scenario
-    #: On a lesson's page: the lesson, and the choice that was guessed, from 1, or 0.
+    #: On a lesson's page: the lesson, and the number of the guessed choice from 1, or 0 for none.
     lesson: Lesson | None = None
     guess: int = 0
-    #: On a published result's page.
+    #: On a published result's page: the experiment.
     entry: Entry | None = None
 
     @classmethod
     def read(cls, state: State) -> Self:
+        """Returns the checked request, or raises InputError."""
         kind, _, name = str(state.own.get("place")).partition("/")
         if kind == "published":
-            known = published.entries()
-            return cls(state.scenario, entry=known[require_name(name, known, "experiment")])
+            return cls(state.scenario, entry=find_entry(name))
         if kind != "lessons":
             return cls(state.scenario)
         lesson = find_lesson(name)
         if state.scenario.model != lesson.scenario.model:
             raise InputError("This lesson is about another model.", code="other-model-taught")
-        return cls(state.scenario, lesson, read_guess(lesson, "guess", state.view.get("guess")))
+        guess = read_guess(lesson, "guess", state.view.get("guess"))
+        return cls(state.scenario, lesson=lesson, guess=guess)

@@ -15,79 +15,103 @@ from ...models.optimise.questions import questions, supposed
 from ...models.scenario import Scenario
 from .. import address
 from ..contract import Layout
-from .request import OPTIONS, checked, default_view, view_of
+from .request import MAXIMISE, OPTIONS, default_view, read_setting, view_of
 
 
 def layout(model_name: str, query: str) -> Layout:
+    """Returns Optimise as it opens on a link."""
     reading = links.read_query(model_name, query)
-    scenario, model = reading.scenario, reading.scenario.model
-    specs = inputs.specs(scenario)
+    scenario = reading.scenario
+    all_series = scenario.model.series_by_name
     return address.settings_layout(
         "Optimise",
         reading,
-        default_view(scenario),
-        checked,
-        _sidebar(scenario),
-        _results(scenario),
+        defaults=default_view(scenario),
+        check=read_setting,
+        settings=_sidebar(scenario),
+        results=_results(scenario),
         questions=[view_of(question) for question in questions(scenario)],
-        inputs={
-            p.name: specs[p.name]
-            | {"range": sweep_range(scenario, p.name), "priced": p.idle is not None}
-            for p in scenario.levers
-            if p.name in specs
-        },
-        limits={name: s.limit.label for name, s in model.series_by_name.items() if s.limit},
+        inputs=_lever_specs(scenario),
+        limits={name: series.limit.label for name, series in all_series.items() if series.limit},
     )
+
+
+def _lever_specs(scenario: Scenario) -> dict[str, dict[str, Any]]:
+    """Returns the spec of each lever that can have bounds, with the bounds that it starts with."""
+    specs = inputs.specs(scenario)
+    lever_specs = {}
+    for lever in scenario.levers:
+        if lever.name in specs:
+            lever_specs[lever.name] = specs[lever.name] | {
+                "range": sweep_range(scenario, lever.name),
+                "priced": lever.idle is not None,
+            }
+    return lever_specs
 
 
 def _sidebar(scenario: Scenario) -> list[Any]:
-    group = sidebar.group
-    series = [
-        (name, f"Cap: {words.series(s)}") for name, s in scenario.model.series_by_name.items()
-    ]
-    together = choices.view_choice(
-        "together", "Switch days", OPTIONS["together"].items(), "switches=1,2,3,4"
-    )
-    thresholds = (p for p in scenario.levers if p.name.startswith("above@"))
-    highest = {f"-{p.name}": f"The highest threshold for “{p.section.label}”" for p in thresholds}
-    effort = "Effort is the distance from doing nothing, times days. 100% is today's effort."
-    afterwards = "In those days the levers go back to what they would have been."
+    """Returns the settings, from the goal down to the cap."""
+    after_title = "Days after the schedule that also count"
+    after_hint = "In those days the levers go back to what they would have been."
+    effort_hint = "Effort is the distance from doing nothing, times days. 100% is today's effort."
+    caps = [("", "None")]
+    for name, series in scenario.model.series_by_name.items():
+        caps.append((name, f"Cap: {words.series(series)}"))
     parts = [
         inputs.summary(scenario),
-        group(
-            "Goal" if highest else "Minimise",
-            inputs.outcome_picker(scenario, {EFFORT: "Effort, under a cap", **highest}),
+        _goal_group(scenario),
+        _supposing_group(scenario),
+        sidebar.group(
+            after_title,
+            choices.buttons("after", after_title, OPTIONS["after"]),
+            html.P(after_hint, className="hint", **shown_when("after=30,90,180,365")),
         ),
-        group(
-            "Supposing",
-            html.P(words.settings(scenario, values), className="hint"),
-            choices.buttons("suppose", "Supposing", OPTIONS["suppose"]),
-        )
-        if (values := supposed(scenario))
-        else None,
-        group(
-            "Days after the schedule that also count",
-            choices.buttons("after", "Days after the schedule that also count", OPTIONS["after"]),
-            html.P(afterwards, className="hint", **shown_when("after=30,90,180,365")),
+        sidebar.group("Levers, and their bounds", inputs.range_list("levers", "Add a lever…")),
+        sidebar.group(
+            "Switches",
+            choices.buttons("switches", "Switches", OPTIONS["switches"]),
+            choices.view_choice(
+                "together", "Switch days", OPTIONS["together"].items(), when="switches=1,2,3,4"
+            ),
         ),
-        group("Levers, and their bounds", inputs.range_list("levers", "Add a lever…")),
-        group("Switches", choices.buttons("switches", "Switches", OPTIONS["switches"]), together),
-        group(
+        sidebar.group(
             "Budgets",
             choices.buttons("budget", "Budgets", OPTIONS["budget"]),
             html.Div(id="budgets"),
-            html.P(effort, className="hint", **shown_when("budget=each,shared")),
+            html.P(effort_hint, className="hint", **shown_when("budget=each,shared")),
         ),
-        group(
-            "Cap",
-            choices.view_choice("cap", "Capped series", [("", "None"), *series]),
-            html.Div(id="level"),
+        sidebar.group(
+            "Cap", choices.view_choice("cap", "Capped series", caps), html.Div(id="level")
         ),
     ]
     return sidebar.sheet("Settings", parts)
 
 
+def _goal_group(scenario: Scenario) -> html.Section:
+    """Returns the choice of goal: to lower an outcome or the effort, or to raise a threshold."""
+    threshold_goals = {
+        MAXIMISE + lever.name: f"The highest threshold for “{lever.section.label}”"
+        for lever in scenario.levers
+        if lever.name.startswith("above@")
+    }
+    picker = inputs.outcome_picker(scenario, {EFFORT: "Effort, under a cap", **threshold_goals})
+    return sidebar.group("Goal" if threshold_goals else "Minimise", picker)
+
+
+def _supposing_group(scenario: Scenario) -> html.Section | None:
+    """Returns the choice of whether to add values that a question needs, such as vaccine doses."""
+    values = supposed(scenario)
+    if not values:
+        return None
+    return sidebar.group(
+        "Supposing",
+        html.P(words.settings(scenario, values), className="hint"),
+        choices.buttons("suppose", "Supposing", OPTIONS["suppose"]),
+    )
+
+
 def _results(scenario: Scenario) -> list[Any]:
+    """Returns the main area: the ready-made questions, and empty cards for the result."""
     chips = [
         html.Button(
             question.label, className="chip", **attributes(data_question=k, aria_pressed="false")
@@ -98,13 +122,13 @@ def _results(scenario: Scenario) -> list[Any]:
         html.Button("Open in Explore", id="use", hidden=True),
         html.Button("Add to Compare", id="add", hidden=True),
     ]
-    priced = any(lever.idle is not None for lever in scenario.levers)
-    asked = (
-        "With the effort already being spent, what timing does best?"
-        if priced
-        else "Within your bounds, what values and timing do best?"
+    if any(lever.idle is not None for lever in scenario.levers):
+        subtitle = "With the effort already being spent, what timing does best?"
+    else:
+        subtitle = "Within your bounds, what values and timing do best?"
+    gains_caption = (
+        "Each point is a search of its own, with one budget changed and any others as they are."
     )
-    gains = "Each point is a search of its own, with one budget changed and any others as they are."
     parts = [
         cards.chart_card("steps", "", "lines whole"),
         cards.chart_card("effect-0", "", "lines whole"),
@@ -115,11 +139,11 @@ def _results(scenario: Scenario) -> list[Any]:
             "gains",
             "What more budget would buy",
             "figure whole",
-            below=[html.P(gains, className="caption")],
+            below=[html.P(gains_caption, className="caption")],
         ),
     ]
     return [
-        cards.heading("Optimise", asked),
+        cards.heading("Optimise", subtitle),
         html.Div(id="notices", role="alert"),
         html.Div(chips, id="questions", role="group", **attributes(aria_label="Questions")),
         cards.job_bar("Optimise", *actions),

@@ -1,4 +1,8 @@
-"""Sensitivity: what matters here, along one or two inputs, across whole ranges, and over time."""
+"""Sensitivity: what matters here, along one or two inputs, across whole ranges, and over time.
+
+The page has five tabs. `reply.py` runs the analysis of each, and a module of views words and draws
+it: `local_views.py`, `sweep_views.py` for both sweeps, and `global_views.py` for the last two.
+"""
 
 from ..contract import Page
 from .layout import layout
@@ -7,6 +11,8 @@ from .request import Request
 
 
 class SensitivityPage(Page[Request]):
+    """Gathers this folder's functions as the steps of a `Page`."""
+
     name = "sensitivity"
     warms_worker = True
     layout = staticmethod(layout)

@@ -13,89 +13,106 @@ from ...models.formats import links
 from ...models.scenario import Scenario
 from .. import address
 from ..contract import Layout
-from .request import AXES, OPTIONS, checked, default_view
+from .request import AXIS_SIZES, OPTIONS, default_view, read_setting
+
+_LARGEST_SEED = 2**32 - 1
+#: The settings under which an analysis draws random samples. See `markup.shown_when`.
+_WHEN_SAMPLING = "tab=time method=dgsm,sobol,pairs,efast"
 
 
 def layout(model_name: str, query: str) -> Layout:
+    """Returns Sensitivity as it opens on a link."""
     reading = links.read_query(model_name, query)
     scenario = reading.scenario
     specs = inputs.specs(scenario)
     return address.settings_layout(
         "Sensitivity",
         reading,
-        default_view(scenario),
-        checked,
-        _sidebar(scenario),
-        _results(),
-        inputs={n: spec | {"sweep": sweep_range(scenario, n)} for n, spec in specs.items()},
+        defaults=default_view(scenario),
+        check=read_setting,
+        settings=_sidebar(scenario),
+        results=_results(),
+        inputs={
+            name: spec | {"sweep": sweep_range(scenario, name)} for name, spec in specs.items()
+        },
     )
 
 
+def _buttons(key: str, title: str) -> html.Div:
+    return choices.buttons(key, title, OPTIONS[key])
+
+
+def _axis_control(key: str, title: str) -> html.Div:
+    """Returns a place for the browser to build the choice of a swept input and its values."""
+    spec = attributes(data_axis=key, data_title=title, data_most=AXIS_SIZES[key].most)
+    return html.Div(className="axis", **spec)
+
+
 def _sidebar(scenario: Scenario) -> list[Any]:
-    group, row = sidebar.group, sidebar.setting
-
-    def buttons(key: str, title: str) -> html.Div:
-        return choices.buttons(key, title, OPTIONS[key])
-
-    def axis(key: str, title: str) -> html.Div:
-        data = attributes(data_axis=key, data_title=title, data_most=AXES[key][1])
-        return html.Div(className="axis", **data)
-
-    samples = sorted(OPTIONS["samples"].items(), key=lambda item: int(item[0]))
-    usual = html.Button("Reset", className="quiet", **attributes(data_reset="ranges"))
+    """Returns the settings of all the tabs. The browser shows each only `when` it applies."""
+    reset_button = html.Button("Reset", className="quiet", **attributes(data_reset="ranges"))
     settings = [
         inputs.summary(scenario),
-        group("Outcome", inputs.outcome_picker(scenario)),
-        group("Inputs", buttons("inputs", "Inputs"), when="tab=local"),
-        group("Scale", buttons("scale", "Scale"), when="tab=local"),
-        group("Sweep", axis("sweep", "Swept input"), when="tab=sweep"),
-        group("Across", axis("x", "Input across"), when="tab=map"),
-        group("Up", axis("y", "Input up"), when="tab=map"),
-        group(
+        sidebar.group("Outcome", inputs.outcome_picker(scenario)),
+        sidebar.group("Inputs", _buttons("inputs", "Inputs"), when="tab=local"),
+        sidebar.group("Scale", _buttons("scale", "Scale"), when="tab=local"),
+        sidebar.group("Sweep", _axis_control("sweep", "Swept input"), when="tab=sweep"),
+        sidebar.group("Across", _axis_control("x", "Input across"), when="tab=map"),
+        sidebar.group("Up", _axis_control("y", "Input up"), when="tab=map"),
+        sidebar.group(
             "Show",
             choices.view_choice("shows", "Show", OPTIONS["shows"].items()),
-            buttons("shape", "Shape"),
+            _buttons("shape", "Shape"),
             when="tab=map",
         ),
-        group(
-            "Method",
-            choices.view_choice("method", "Method", OPTIONS["method"].items(), when="tab=global"),
-            row(
-                "Samples",
-                choices.view_choice("samples", "Samples", samples),
-                when="tab=time method=dgsm,sobol,pairs,efast",
-            ),
-            sidebar.count("nodes", "Nodes an axis", 2, MAX_SAMPLES, "tab=global&method=trapezoid"),
-            sidebar.count("every", "Days between points", 1, scenario.days, "tab=time"),
-            sidebar.count("seed", "Seed", 0, 2**32 - 1, "tab=time method=dgsm,sobol,pairs,efast"),
-            when="tab=global,time",
-        ),
-        group(
+        sidebar.group("Method", *_method_settings(scenario), when="tab=global,time"),
+        sidebar.group(
             "Ranges",
             inputs.range_list("ranges", "Also vary…"),
-            tools=[usual],
+            tools=[reset_button],
             when="tab=global,time",
         ),
     ]
     return sidebar.sheet("Settings", settings)
 
 
-def _card(id: str, kind: str, title: str = "", caption: str = "", when: str = "") -> html.Section:
-    below = [html.P(caption, id=f"{id}-caption", className="caption")]
-    return cards.chart_card(id, title, kind, below=below, when=when)
+def _method_settings(scenario: Scenario) -> list[Any]:
+    """Returns the choice of a global method, and the numbers that each method takes."""
+    sample_counts = [
+        (count, OPTIONS["samples"][count]) for count in sorted(OPTIONS["samples"], key=int)
+    ]
+    samples_chooser = choices.view_choice("samples", "Samples", sample_counts)
+    return [
+        choices.view_choice("method", "Method", OPTIONS["method"].items(), when="tab=global"),
+        sidebar.setting("Samples", samples_chooser, when=_WHEN_SAMPLING),
+        sidebar.count("nodes", "Nodes an axis", 2, MAX_SAMPLES, when="tab=global&method=trapezoid"),
+        sidebar.count("every", "Days between points", 1, scenario.days, when="tab=time"),
+        sidebar.count("seed", "Seed", 0, _LARGEST_SEED, when=_WHEN_SAMPLING),
+    ]
+
+
+def _card(
+    chart_id: str, css_classes: str, title: str = "", caption: str = "", when: str = ""
+) -> html.Section:
+    """Returns a card for a chart, above a caption that a reply may replace."""
+    below = [html.P(caption, id=f"{chart_id}-caption", className="caption")]
+    return cards.chart_card(chart_id, title, css_classes, below=below, when=when)
 
 
 def _results() -> list[Any]:
-    heat = (
+    """Returns the main area: the tabs' buttons, and a section of empty cards for each tab."""
+    heat_caption = (
         "The root mean square over all days, so the size of each effect and not its direction. "
         "Stronger colours are larger. A blank is a series that is always 0."
     )
-    pairs = "What two inputs explain together, beyond what each does alone, with its 95% interval."
-    tabs = {
+    pairs_caption = (
+        "What two inputs explain together, beyond what each does alone, with its 95% interval."
+    )
+    cards_by_tab = {
         "local": [
             _card("local-bars", "bars"),
             _card("local-curves", "lines"),
-            _card("local-heat", "figure whole", "Every series against every input", heat),
+            _card("local-heat", "figure whole", "Every series against every input", heat_caption),
         ],
         "sweep": [
             _card("fan", "lines whole"),
@@ -108,7 +125,7 @@ def _results() -> list[Any]:
         ],
         "global": [
             _card("indices", "bars global whole"),
-            _card("pairs", "bars global whole", "The strongest pairs", pairs),
+            _card("pairs", "bars global whole", "The strongest pairs", pairs_caption),
         ],
         "time": [
             _card("totals", "lines whole"),
@@ -117,10 +134,10 @@ def _results() -> list[Any]:
     }
     sections = [
         cards.result(tab, parts, when=f"tab={tab}", advice=tab in ("global", "time"))
-        for tab, parts in tabs.items()
+        for tab, parts in cards_by_tab.items()
     ]
     return [
-        cards.heading("Sensitivity", "", choices.buttons("tab", "Analysis", OPTIONS["tab"])),
+        cards.heading("Sensitivity", "", _buttons("tab", "Analysis")),
         html.Div(id="notices", role="alert"),
         cards.job_bar(),
         *sections,

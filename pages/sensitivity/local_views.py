@@ -1,8 +1,11 @@
-"""Local sensitivities and sweeps, as figures and sentences by id."""
+"""Local sensitivities, as figures and sentences by id.
+
+The slope of an outcome y by an input p is shown on one of three scales: "full" is the elasticity
+p (dy/dp) / y, "half" is (dy/dp) / y, and "raw" is dy/dp.
+"""
 
 import math
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,216 +15,196 @@ from ...components.controls import inputs
 from ...components.text import horizon, words
 from ...components.text.wording import contradictions
 from ...models.analysis.horizon import beyond
-from ...models.analysis.smooth import drawn_curve
 from ...models.common.arrays import Floats
 from ...models.common.errors import InputError
 from ...models.declaration import Series
-from ...models.description.outcomes import Outcome
 from ...models.scenario import Scenario
 from ...models.sensitivity.local import Local, LocalCurves
-from ...models.sensitivity.sweep import Sweep
 from ..contract import Reply
 
-MOST_BARS, MOST_LINES = 15, 6
-#: An elasticity under this is rounding error, and is shown as 0.
-ROUNDING = 1e-9
+MOST_BARS = 15
+MOST_LINES = 6
+#: For each scale: its label, its unit, and how to read its bars.
 SCALES = {"full": "Elasticity", "half": "Relative", "raw": "Raw"}
 UNITS = {"full": "% for each 1%", "half": "share for each unit", "raw": "for each unit"}
-READINGS = {
-    "full": "Each bar is the percentage by which the outcome changes when that input rises by 1% "
-    "of its value: p (dy/dp) / y. It compares inputs in any units, and is 0 for one that is at 0.",
-    "half": "Each bar is the share by which the outcome changes for each unit of that input: "
-    "(dy/dp) / y. For inputs that are shares, a unit is 100 points.",
-    "raw": "Each bar is the change in the outcome for each unit of that input: dy/dp. For inputs "
-    "that are shares, a unit is 100 points. Inputs in different units do not compare.",
+CAPTIONS = {
+    "full": (
+        "Each bar is the percentage by which the outcome changes when that input rises by 1% of "
+        "its value: p (dy/dp) / y. It compares inputs in any units, and is 0 for one that is at 0."
+    ),
+    "half": (
+        "Each bar is the share by which the outcome changes for each unit of that input: "
+        "(dy/dp) / y. For inputs that are shares, a unit is 100 points."
+    ),
+    "raw": (
+        "Each bar is the change in the outcome for each unit of that input: dy/dp. For inputs "
+        "that are shares, a unit is 100 points. Inputs in different units do not compare."
+    ),
 }
+#: An elasticity under this is rounding error, and is shown as 0.
+_SMALLEST_ELASTICITY = 1e-9
+#: The finding tries a move of this share of an input's value.
+_NUDGE = 0.01
+#: A nudge that gains no more than this percentage gains nothing.
+_SMALLEST_GAIN = 1e-6
+#: These tell apart the lines of one colour. There is one for each of `MOST_LINES`.
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 
 
-def shown_series(scenario: Scenario, outcome: Outcome) -> Series:
-    """The outcome's own series or, for a named outcome, that of the main chart."""
-    known = scenario.model.series_by_name
-    return known.get(outcome.series.name) or known[scenario.model.charts[0].series[0]]
-
-
-def input_lines(scenario: Scenario, found: Mapping[str, Floats]) -> list[curves.Line]:
-    """Lines for the inputs with the largest curves, in the colours of their measures."""
-    ranked = sorted(found, key=lambda name: -np.nan_to_num(np.abs(found[name])).sum())
+def input_lines(scenario: Scenario, curve_by_input: Mapping[str, Floats]) -> list[curves.Line]:
+    """Returns lines for the inputs with the largest curves, in the colours of their measures."""
+    areas = {name: np.nan_to_num(np.abs(curve)).sum() for name, curve in curve_by_input.items()}
+    largest = sorted(areas, key=lambda name: -areas[name])[:MOST_LINES]
     lines: list[curves.Line] = []
-    for name in ranked[:MOST_LINES]:
-        colour, taken = inputs.colour(scenario, name), [line.colour for line in lines]
-        if colour == theme.MUTED:
-            colour = next(spare for spare in theme.SPARE if spare not in taken)
-        dash = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")[taken.count(colour)]
-        lines.append(curves.Line(words.title(scenario, name), found[name], colour, dash))
+    for name in largest:
+        colours_taken = [line.colour for line in lines]
+        colour = inputs.colour(scenario, name)
+        if colour == theme.MUTED:  # it belongs to no measure
+            colour = next(spare for spare in theme.SPARE if spare not in colours_taken)
+        dash = _DASHES[colours_taken.count(colour)]
+        lines.append(curves.Line(words.title(scenario, name), curve_by_input[name], colour, dash))
     return lines
 
 
-def _nudged(scenario: Scenario, name: str, share: float) -> Scenario | None:
-    """With that input changed by a share of its value, if that is possible."""
-    try:
-        return scenario.replace(set={name: scenario[name] * (1 + share)})
-    except InputError:
-        return None
+def note_on_omitted_lines(input_count: int) -> str:
+    """Returns a sentence for a caption, after a space, if `input_lines` leaves any input out."""
+    return f" These are the {MOST_LINES} largest." if input_count > MOST_LINES else ""
 
 
-def _local_finding(result: Local, label: str) -> str:
-    """It names the strongest input that can move the better way, and gives what that move does."""
-    scenario, elasticities = result.scenario, result.scaled("full")
-    ranked = sorted(elasticities, key=lambda name: -np.nan_to_num(abs(elasticities[name])))
-    if math.isnan(elasticities[ranked[0]]):
-        return f"“{label}” is 0 here, so only its raw derivatives are defined."
-    raised = (h.outcome for h in scenario.model.headlines if not h.lower_is_better)
-    better, passed = 1 if result.outcome in raised else -1, ""
-    for name in (name for name in ranked if abs(elasticities[name]) >= ROUNDING):
-        share, title = math.copysign(0.01, better * elasticities[name]), words.title(scenario, name)
-        if not (moved := _nudged(scenario, name, share)):
-            passed = (
-                passed
-                or f"“{title}” has the most leverage, but a move of 1% would pass its limit. "
-            )
-            continue
-        value = moved.run(scenario.outcome(result.outcome).reads).outcome(result.outcome)
-        if (gain := 100 * better * (value - result.value) / abs(result.value)) > 1e-6:
-            lead = f"Next is “{title}”" if passed else f"“{title}” has the most leverage here"
-            said = (
-                f"{passed}{lead}: 1% {'more' if share > 0 else 'less'} of it "
-                f"(to {words.level(scenario, name, moved[name])}) "
-                f"{'raises' if better > 0 else 'lowers'} “{label}” by about "
-                f"{words.number(gain, 2)}%."
-            )
-            later = beyond(scenario, moved, result.outcome)
-            return f"{said} {horizon.rebound(scenario, label, later, 'that')}".strip()
-        passed = passed or f"“{title}” has the steepest slope, but a move of 1% gains nothing. "
-    return f"{passed}No small percentage change in one of these inputs improves “{label}”."
+def local_reply(slopes: Local, daily_slopes: LocalCurves, series: Series, scale: str) -> Reply:
+    """Returns the tab "Local": the outcome's slopes, those of `series` by day, and a heat map."""
+    scenario = slopes.scenario
+    label = words.outcome(scenario, scenario.outcome(slopes.outcome))
+    by_day = daily_slopes.scaled(scale)[series.name]  # (days, inputs)
+    lines = input_lines(scenario, dict(zip(daily_slopes.inputs, by_day.T, strict=True)))
+    sentences = [_finding(slopes, label), _note_on_zeros(slopes), contradictions(scenario)]
+    bars_caption = CAPTIONS[scale]
+    if len(slopes.gradient) > MOST_BARS:
+        bars_caption += f" The table has all {len(slopes.gradient)}."
+    curves_caption = (
+        "When each input acts. Below 0, raising it lowers the series."
+        f"{note_on_omitted_lines(len(daily_slopes.inputs))} "
+        "A gap is a day on which the series is 0 or undefined."
+    )
+    return {
+        "figures": {
+            "local-bars": _slope_bars(slopes, label, scale),
+            "local-curves": curves.lines(
+                scenario, f"{words.series(series)}, by day", UNITS[scale], lines
+            ),
+            "local-heat": _heat_map(scenario, daily_slopes, scale),
+        },
+        "texts": {
+            "local-finding": " ".join(filter(None, sentences)),
+            "local-bars-caption": bars_caption,
+            "local-curves-caption": curves_caption,
+        },
+    }
 
 
-def _unranked(result: Local) -> str:
-    scenario = result.scenario
-    names = [name for name, slope in result.gradient.items() if slope and not scenario[name]]
-    titles = words.listing([f"“{words.title(scenario, name)}”" for name in names], 4)
-    return f"A percentage cannot rank what is at 0, which may matter more: {titles}." * bool(names)
+def _largest_first(slope_by_input: Mapping[str, float]) -> list[str]:
+    """Returns the inputs by the size of their slopes. An undefined slope counts as 0."""
+    return sorted(slope_by_input, key=lambda name: -np.nan_to_num(abs(slope_by_input[name])))
 
 
-def local(result: Local, over_time: LocalCurves, scale: str) -> Reply:
-    scenario = result.scenario
-    outcome = scenario.outcome(result.outcome)
-    label, series = words.outcome(scenario, outcome), shown_series(scenario, outcome)
-    noise = {n for n, x in result.scaled("full").items() if 0 < abs(x) < ROUNDING}
-    found = {key: result.scaled(key) | dict.fromkeys(noise, 0.0) for key in SCALES}
-    ranked = sorted(result.gradient, key=lambda name: -np.nan_to_num(abs(found[scale][name])))
-    rows = [
-        bars.bar(
-            words.title(scenario, name),
-            found[scale][name],
-            inputs.colour(scenario, name),
-            words.signed(words.number(found[scale][name]))
-            + "%" * (scale == "full" and math.isfinite(found[scale][name])),
-            [words.signed(words.number(column[name], 4)) for column in found.values()],
-        )
-        for name in ranked
-    ]
-    slopes = dict(zip(over_time.inputs, over_time.scaled(scale)[series.name].T, strict=True))
-    rms, known = over_time.rms(scale), scenario.model.series_by_name
-    sizes = np.array(list(over_time.rms("full").values()))
-    heat = maps.matrix(
-        [words.title(scenario, name) for name in over_time.inputs],
-        [words.series(known[name]) for name in rms],
-        np.where((sizes > 0) & (sizes < ROUNDING), 0, np.array(list(rms.values()))).T,
+def _slope_bars(slopes: Local, label: str, scale: str) -> dict[str, Any]:
+    """Returns a bar for each input on the chosen scale. Its table has all three scales."""
+    scenario = slopes.scenario
+    rounding_errors = {
+        name: 0.0
+        for name, elasticity in slopes.scaled("full").items()
+        if 0 < abs(elasticity) < _SMALLEST_ELASTICITY
+    }
+    columns = {key: slopes.scaled(key) | rounding_errors for key in SCALES}
+    rows = []
+    for name in _largest_first(columns[scale]):
+        slope = columns[scale][name]
+        text = words.signed(words.number(slope))
+        if scale == "full" and math.isfinite(slope):
+            text += "%"
+        cells = [words.signed(words.number(column[name], 4)) for column in columns.values()]
+        title = words.title(scenario, name)
+        rows.append(bars.bar(title, slope, inputs.colour(scenario, name), text, cells))
+    return {
+        "title": label,
+        "unit": UNITS[scale],
+        "bars": rows,
+        "most": MOST_BARS,
+        "columns": ["Input", *SCALES.values()],
+    }
+
+
+def _heat_map(scenario: Scenario, daily_slopes: LocalCurves, scale: str) -> dict[str, Any]:
+    """Returns the root mean square, over the days, of every series' slope by every input."""
+    rms_by_series = daily_slopes.rms(scale)
+    grid = np.array(list(rms_by_series.values()))  # (series, inputs)
+    elasticities = np.array(list(daily_slopes.rms("full").values()))
+    is_rounding_error = (elasticities > 0) & (elasticities < _SMALLEST_ELASTICITY)
+    figure = maps.matrix(
+        [words.title(scenario, name) for name in daily_slopes.inputs],
+        [words.series(scenario.model.series_by_name[name]) for name in rms_by_series],
+        np.where(is_rounding_error, 0, grid).T,
         log=scale != "full",
     )
-    fewer = f" These are the {MOST_LINES} largest." if len(slopes) > MOST_LINES else ""
-    figures = {
-        "local-bars": {"title": label, "unit": UNITS[scale], "bars": rows, "most": MOST_BARS}
-        | {"columns": ["Input", *SCALES.values()]},
-        "local-curves": curves.lines(
-            scenario, f"{words.series(series)}, by day", UNITS[scale], input_lines(scenario, slopes)
-        ),
-        "local-heat": heat | {"unit": UNITS[scale]},
-    }
-    texts = {
-        "local-finding": " ".join(
-            filter(
-                None, [_local_finding(result, label), _unranked(result), contradictions(scenario)]
+    return figure | {"unit": UNITS[scale]}
+
+
+def _finding(slopes: Local, label: str) -> str:
+    """Returns which input has the most leverage, and what a move of 1% the better way does.
+
+    The move is run, and not just read from the slope. An input is passed over if its move is not
+    allowed or gains nothing, and the first that is passed over is named.
+    """
+    scenario = slopes.scenario
+    elasticities = slopes.scaled("full")
+    ranked = _largest_first(elasticities)
+    if math.isnan(elasticities[ranked[0]]):
+        return f"“{label}” is 0 here, so only its raw derivatives are defined."
+    higher_is_better = any(
+        headline.outcome == slopes.outcome and not headline.lower_is_better
+        for headline in scenario.model.headlines
+    )
+    better_sign = 1 if higher_is_better else -1
+    movable = [name for name in ranked if abs(elasticities[name]) >= _SMALLEST_ELASTICITY]
+
+    passed_over = []
+    for name in movable:
+        title = words.title(scenario, name)
+        nudge = math.copysign(_NUDGE, better_sign * elasticities[name])
+        try:
+            moved = scenario.replace(set={name: scenario[name] * (1 + nudge)})
+        except InputError:
+            passed_over.append(
+                f"“{title}” has the most leverage, but a move of 1% would pass its limit."
             )
-        ),
-        "local-bars-caption": READINGS[scale]
-        + (f" The table has all {len(rows)}." if len(rows) > MOST_BARS else ""),
-        "local-curves-caption": "When each input acts. Below 0, raising it lowers the series."
-        f"{fewer} A gap is a day on which the series is 0 or undefined.",
-    }
-    return {"figures": figures, "texts": texts}
-
-
-def _extremes(scenario: Scenario, result: Sweep, outcome: Outcome) -> str:
-    values, label = result.outcomes[outcome.text], words.outcome(scenario, outcome)
-    if np.ptp(values) <= 1e-9 * np.abs(values).max():
-        return f"“{label}” stays at {words.figure(values.flat[0])} over all these values."
-
-    def at(flat: Any) -> str:
-        places = zip(result.axes.items(), np.unravel_index(flat, values.shape), strict=True)
-        settings = (
-            f"“{words.title(scenario, name)}” at {words.amount(scenario.parameter(name), axis[i])}"
-            for (name, axis), i in places
-        )
-        return f"{words.figure(values.flat[flat])}, with {' and '.join(settings)}"
-
-    places = zip(result.axes.items(), np.unravel_index(values.argmin(), values.shape), strict=True)
-    lowest = scenario.replace(set={name: float(axis[i]) for (name, axis), i in places})
-    later = None if outcome.kind == "peak_day" else beyond(scenario, lowest, outcome.text)
-    said = f"“{label}” is lowest, {at(values.argmin())}. It is highest, {at(values.argmax())}."
-    what = "changing to the lowest"
-    return f"{said} {horizon.rebound(scenario, label, later, what)}".strip()
-
-
-def sweep(scenario: Scenario, result: Sweep, outcome: Outcome, series: Series) -> Reply:
-    """One input's sweep. It holds the outcome, and the area of `series`."""
-    ((name, values),) = result.axes.items()
-    labels = [words.amount(scenario.parameter(name), value) for value in values]
-    colours, title = theme.graded(len(values)), words.title(scenario, name)
-
-    def bars_of(text: str) -> dict[str, Any]:
-        label = words.outcome(scenario, scenario.outcome(text))
-        rows = [
-            bars.bar(setting, y, colour, words.figure(y), [words.number(y, 6)])
-            for setting, y, colour in zip(
-                labels, result.outcomes[text].tolist(), colours, strict=True
+            continue
+        value = moved.run(scenario.outcome(slopes.outcome).reads).outcome(slopes.outcome)
+        gain_percent = 100 * better_sign * (value - slopes.value) / abs(slopes.value)
+        if gain_percent > _SMALLEST_GAIN:
+            lead = f"Next is “{title}”" if passed_over else f"“{title}” has the most leverage here"
+            advice = (
+                f"{lead}: 1% {'more' if nudge > 0 else 'less'} of it "
+                f"(to {words.level(scenario, name, moved[name])}) "
+                f"{'raises' if higher_is_better else 'lowers'} “{label}” by about "
+                f"{words.number(gain_percent, 2)}%."
             )
-        ]
-        return {"title": label, "bars": rows, "columns": [title, label]}
-
-    drawn = (drawn_curve(scenario.replace(set={name: float(x)}), series.name) for x in values)
-    lines = list(map(partial(curves.Line.over, scenario.days), labels, drawn, colours))
-    area = f"{series.name}:auc"
-    fan = curves.lines(scenario, words.series(series), series.unit, lines)
-    return {
-        "figures": {"fan": fan, "sweep-bars": bars_of(outcome.text), "areas": bars_of(area)},
-        "texts": {
-            "sweep-finding": _extremes(scenario, result, outcome),
-            "fan-caption": f"One curve for each value of “{title}”, with all else as it is.",
-        },
-        "hidden": {"areas": area == outcome.text},
-    }
+            longer = beyond(scenario, moved, slopes.outcome)
+            rebound = horizon.rebound(scenario, label, longer, "that")
+            return " ".join([*passed_over[:1], advice, rebound]).strip()
+        passed_over.append(f"“{title}” has the steepest slope, but a move of 1% gains nothing.")
+    no_move = f"No small percentage change in one of these inputs improves “{label}”."
+    return " ".join([*passed_over[:1], no_move])
 
 
-def plane(
-    scenario: Scenario, result: Sweep, outcome: Outcome, logs: Sequence[bool], slope_by: str | None
-) -> Reply:
-    """Two inputs' sweep: of the outcome, or of its elasticity to `slope_by`."""
-    label, grid = words.outcome(scenario, outcome), result.outcomes[outcome.text]
-    finding = _extremes(scenario, result, outcome)
-    reading = "Each cell is one run. Where the colour changes fastest, these two matter most."
-    if slope_by:
-        grid, title = result.elasticities[outcome.text][slope_by], words.title(scenario, slope_by)
-        if np.isfinite(grid).any():
-            least, most = (words.signed(words.number(f(grid), 2)) for f in (np.nanmin, np.nanmax))
-            finding = f"On this map, 1% more of “{title}” changes “{label}” by {least}% to {most}%."
-        label = f"Elasticity to “{title}”"
-        reading = "Blue: raising it lowers the outcome. Orange: it raises it. Blank: undefined."
-    axes = {name: np.sort(values) for name, values in result.axes.items()}
-    grid = grid[np.ix_(*map(np.argsort, result.axes.values()))]
-    flat, solid = maps.plane(scenario, axes, logs, grid, label, signed=bool(slope_by))
-    ring = " The ring is your scenario." if len(flat["data"]) > 1 else ""
-    return {
-        "figures": {"heat": flat, "surface": solid},
-        "texts": {"map-finding": finding, "heat-caption": reading + ring},
-    }
+def _note_on_zeros(slopes: Local) -> str:
+    """Returns a warning of inputs that have an effect but no elasticity, being at 0, or else ""."""
+    scenario = slopes.scenario
+    titles = [
+        f"“{words.title(scenario, name)}”"
+        for name, slope in slopes.gradient.items()
+        if slope != 0 and scenario[name] == 0
+    ]
+    if not titles:
+        return ""
+    listing = words.listing(titles, 4)
+    return f"A percentage cannot rank what is at 0, which may matter more: {listing}."

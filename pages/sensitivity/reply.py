@@ -1,8 +1,11 @@
-"""Sensitivity's answers. Quick tabs are answered at once. For a slow one the reply only checks
-the settings, and the browser has `work` done as a job.
+"""Sensitivity's answers.
+
+Quick tabs are answered at once. For a slow one the reply only checks the settings, and the browser
+has `work` done as a job.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from ...components.cache import Cache
 from ...components.controls import inputs
@@ -13,80 +16,125 @@ from ...models.scenario.comparison import Comparison
 from ...models.sensitivity import precomputed
 from .. import address
 from ..contract import Basis, Reply, Subject
-from . import global_views, local_views
+from . import global_views, local_views, sweep_views
+from .reproduction import reproduction
 from .request import Request, default_view
 
 
 class TabResult(Reply):
+    """The figures and sentences of one tab."""
+
     tab: str
 
 
 class TabReply(TabResult, total=False):
-    """With the tab's `result`, or else perhaps a `preview` that was computed in advance."""
+    """The answer to an edit."""
 
+    #: A quick tab's result.
     result: TabResult
+    #: For the global tab, any result that was computed in advance, to show until a job has run.
     preview: TabResult | None
-    #: Whether the job should start by itself.
+    #: Whether a slow tab's job should start by itself.
     automatic: bool
 
 
-def _local(request: Request, progress: Progress) -> Reply:
-    scenario, outcome, scale = request.scenario, request.outcome, request["scale"]
+def _answer_local(request: Request, progress: Progress) -> Reply:
+    """Differentiates the outcome, and every series on every day, by the chosen inputs."""
+    scenario = request.scenario
+    outcome = request.outcome
+    scale = request["scale"]
     outcome.require_derivative()
     progress(0.0)
-    series = [*checked_series(scenario, None), local_views.shown_series(scenario, outcome).name]
-    curves = scenario.local_curves(series, request.inputs)
-    return local_views.local(scenario.local(outcome.text, request.inputs), curves, scale)
+    series = [*checked_series(scenario, None), request.series.name]
+    daily_slopes = scenario.local_curves(series, request.inputs)
+    slopes = scenario.local(outcome.text, request.inputs)
+    return local_views.local_reply(slopes, daily_slopes, request.series, scale)
 
 
-def _sweep(request: Request, progress: Progress) -> Reply:
-    scenario, outcome = request.scenario, request.outcome
-    series = local_views.shown_series(scenario, outcome)
-    outcomes = [outcome.text, f"{series.name}:auc"]
-    result = scenario.sweep(dict([request["sweep"]]), outcomes, progress=progress)
-    return local_views.sweep(scenario, result, outcome, series)
+def _answer_sweep(request: Request, progress: Progress) -> Reply:
+    """Runs the scenario for each value of one input."""
+    scenario = request.scenario
+    outcomes = [request.outcome.text, f"{request.series.name}:auc"]
+    sweep = scenario.sweep(request.axes("sweep"), outcomes, progress=progress)
+    return sweep_views.sweep_reply(scenario, sweep, request.outcome, request.series)
 
 
-def _map(request: Request, progress: Progress) -> Reply:
-    axes = dict([request["x"], request["y"]])
+def _answer_map(request: Request, progress: Progress) -> Reply:
+    """Runs the scenario for each pair of values of two inputs."""
+    axes = request.axes("x", "y")
     if len(axes) < 2:
         raise InputError("Choose two different inputs.", code="same-input-twice")
-    slope_by = None if request["shows"] == "outcome" else request[request["shows"]][0]
-    scenario, outcome = request.scenario, request.outcome
-    result = scenario.sweep(axes, [outcome.text], elasticities=bool(slope_by), progress=progress)
-    logs = [request.view[key].endswith(":log") for key in "xy"]
-    return local_views.plane(scenario, result, outcome, logs, slope_by)
+    shows = request["shows"]  # "outcome", or else the key of an axis
+    elasticity_to = None if shows == "outcome" else request[shows].input
+    scenario = request.scenario
+    outcome = request.outcome
+    sweep = scenario.sweep(
+        axes, [outcome.text], elasticities=bool(elasticity_to), progress=progress
+    )
+    log_axes = [request.view[key].endswith(":log") for key in ("x", "y")]
+    return sweep_views.map_reply(scenario, sweep, outcome, log_axes, elasticity_to)
 
 
-def _global(request: Request, progress: Progress) -> Reply:
-    scenario, options = request.scenario, request.global_options
-    result = scenario.global_sensitivity(
+def _answer_global(request: Request, progress: Progress) -> Reply:
+    """Computes the outcome's global sensitivity indices, by the chosen method."""
+    options = request.global_options
+    analysis = request.scenario.global_sensitivity(
         request.outcome.text, request.ranges, progress=progress, **options
     )
-    return global_views.indices(scenario, result)
+    return global_views.indices_reply(request.scenario, analysis)
 
 
-def _time(request: Request, progress: Progress) -> Reply:
-    result = request.scenario.sobol_over_time(
-        local_views.shown_series(request.scenario, request.outcome).name,
+def _answer_over_time(request: Request, progress: Progress) -> Reply:
+    """Computes Sobol indices of the outcome's series, every few days."""
+    analysis = request.scenario.sobol_over_time(
+        request.series.name,
         request.ranges,
         every=request["every"],
         samples=int(request["samples"]),
         seed=request["seed"],
         progress=progress,
     )
-    return global_views.over_time(request.scenario, result)
+    return global_views.over_time_reply(request.scenario, analysis)
 
 
-#: For each tab: its question, how to answer it, and the settings that the answer rests on.
-TABS: dict[str, tuple[str, Callable[[Request, Progress], Reply], str]] = {
-    "local": ("What would a small change do, from here?", _local, "inputs scale"),
-    "sweep": ("What happens over the range of one input?", _sweep, "sweep"),
-    "map": ("How do two inputs act together?", _map, "x y shows"),
-    "global": ("What matters across whole ranges?", _global, "method ranges samples nodes seed"),
-    "time": ("What matters early, and what matters late?", _time, "ranges samples every seed"),
+class Tab(NamedTuple):
+    """One of the page's analyses."""
+
+    question: str
+    answer: Callable[[Request, Progress], Reply]
+    #: The keys of the view that the answer rests on, beside the outcome.
+    settings: tuple[str, ...]
+    #: Whether it is answered at once, and not as a job.
+    is_quick: bool = False
+
+
+TABS = {
+    "local": Tab(
+        "What would a small change do, from here?",
+        _answer_local,
+        settings=("inputs", "scale"),
+        is_quick=True,
+    ),
+    "sweep": Tab(
+        "What happens over the range of one input?",
+        _answer_sweep,
+        settings=("sweep",),
+        is_quick=True,
+    ),
+    "map": Tab("How do two inputs act together?", _answer_map, settings=("x", "y", "shows")),
+    "global": Tab(
+        "What matters across whole ranges?",
+        _answer_global,
+        settings=("method", "ranges", "samples", "nodes", "seed"),
+    ),
+    "time": Tab(
+        "What matters early, and what matters late?",
+        _answer_over_time,
+        settings=("ranges", "samples", "every", "seed"),
+    ),
 }
-SETTINGS = {
+#: What each setting is called when a result is said to be out of date.
+SETTING_NAMES = {
     "outcome": "the outcome",
     "inputs": "the inputs",
     "scale": "the scale",
@@ -103,40 +151,54 @@ SETTINGS = {
 }
 
 
-def _basis(request: Request) -> Basis:
-    keys = ["outcome", *TABS[request["tab"]][2].split()]
-    return {SETTINGS[key]: request.view[key] for key in keys}
-
-
-def _preview(request: Request) -> TabResult | None:
-    """The precomputed result, if there is one for this outcome."""
-    result = precomputed.look_up(request.scenario, request.outcome.text)
-    if result is None:
-        return None
-    ranges = inputs.ranges_text({name: (i.low, i.high) for name, i in result.indices.items()})
-    rested = {"outcome": result.outcome, "method": "dgsm", "ranges": ranges}
-    basis: Basis = {SETTINGS[key]: value for key, value in rested.items()}
-    if precomputed.untested_changes(request.scenario):
-        basis["the scenario"] = "the preset"
-    return {**global_views.indices(request.scenario, result), "basis": basis, "tab": "global"}
+def reply(request: Request, _: Cache) -> TabReply:
+    """Returns a quick tab's result. For a slow tab, it raises InputError if a job would."""
+    scenario = request.scenario
+    name = request["tab"]
+    answer = TabReply(
+        query=address.query(scenario, request.view, default_view(scenario)),
+        tab=name,
+        basis=_basis(request),
+        texts={"question": TABS[name].question},
+    )
+    if TABS[name].is_quick:
+        answer["result"] = work(request, lambda _: None)
+        return answer
+    check(lambda progress: work(request, progress))
+    answer["automatic"] = name == "map"
+    answer["preview"] = _preview(request) if name == "global" else None
+    return answer
 
 
 def work(request: Request, progress: Progress) -> TabResult:
-    shown = TABS[request["tab"]][1](request, progress)
-    return {**shown, "tab": request["tab"], "basis": _basis(request)}
+    """Runs the present tab's analysis, and returns what to show."""
+    name = request["tab"]
+    return {**TABS[name].answer(request, progress), "tab": name, "basis": _basis(request)}
+
+
+def _basis(request: Request) -> Basis:
+    keys = ["outcome", *TABS[request["tab"]].settings]
+    return {SETTING_NAMES[key]: request.view[key] for key in keys}
+
+
+def _preview(request: Request) -> TabResult | None:
+    """Returns the global result that was computed in advance, if this outcome has one.
+
+    Its basis is the settings that it was computed with, so the browser can say what differs.
+    """
+    dgsm = precomputed.look_up(request.scenario, request.outcome.text)
+    if dgsm is None:
+        return None
+    ranges = {name: (index.low, index.high) for name, index in dgsm.indices.items()}
+    basis: Basis = {
+        SETTING_NAMES["outcome"]: dgsm.outcome,
+        SETTING_NAMES["method"]: "dgsm",
+        SETTING_NAMES["ranges"]: inputs.ranges_text(ranges),
+    }
+    if precomputed.untested_changes(request.scenario):
+        basis["the scenario"] = "the preset"
+    return {**global_views.indices_reply(request.scenario, dgsm), "basis": basis, "tab": "global"}
 
 
 def subject(request: Request) -> Subject:
-    return Subject(Comparison([request.scenario]), request.code())
-
-
-def reply(request: Request, _: Cache) -> TabReply:
-    scenario, tab = request.scenario, request["tab"]
-    query = address.query(scenario, request.view, default_view(scenario))
-    found: TabReply = {"query": query, "tab": tab, "basis": _basis(request)}
-    found["texts"] = {"question": TABS[tab][0]}
-    if tab in ("local", "sweep"):
-        return {**found, "result": work(request, lambda _: None)}
-    check(lambda progress: work(request, progress))
-    preview = _preview(request) if tab == "global" else None
-    return {**found, "automatic": tab == "map", "preview": preview}
+    return Subject(Comparison([request.scenario]), reproduction(request))

@@ -2,20 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from ...components.controls import inputs
-from ...models.analysis.ranges import (
-    Ranges,
-    continuous,
-    is_lever,
-    study_ranges,
-    sweep_range,
-)
+from ...models.analysis.ranges import Ranges, continuous, is_lever, study_ranges, sweep_range
 from ...models.analysis.sampling import DEFAULT_SEED
 from ...models.common.errors import InputError, read_number, require_name
+from ...models.declaration import Series
 from ...models.description.outcomes import Outcome
-from ...models.formats import code
 from ...models.formats.links import number_text
 from ...models.scenario import Scenario
 from ...models.sensitivity import sobol
@@ -23,7 +17,7 @@ from ...models.sensitivity.precomputed import strongest
 from ...models.sensitivity.sweep import read_values
 from ..address import setting_text
 from ..contract import State, View
-from .local_views import SCALES, shown_series
+from .local_views import SCALES
 
 #: For each key that is a choice, the label of each value. The first is the default.
 OPTIONS = {
@@ -45,43 +39,71 @@ OPTIONS = {
         "pairs": "Sobol, with pairs",
         "efast": "eFAST",
     },
-    "samples": {str(2**k): f"{2**k:,}" for k in (10, 11, 12, 13, 14, 15, 16, 8, 9)},
+    "samples": {str(2**power): f"{2**power:,}" for power in (10, 11, 12, 13, 14, 15, 16, 8, 9)},
 }
-NUMBERS = ("nodes", "seed", "every")
-#: For each key that holds an input and its values, how many it starts with and may have.
-AXES = {"sweep": (6, 16), "x": (21, 101), "y": (21, 101)}
+#: The keys that hold one number.
+NUMBER_KEYS = ("nodes", "seed", "every")
+#: The trapezoid rule's nodes on each axis, until the user chooses.
+_DEFAULT_NODES = 3
+
+
+class AxisSize(NamedTuple):
+    """How many values a swept input starts with, and how many its chart can show."""
+
+    default: int
+    most: int
+
+
+#: The keys that hold a swept input and its values, as `NAME:LOW:HIGH:COUNT` or `NAME:A,B,C`.
+AXIS_SIZES = {"sweep": AxisSize(6, 16), "x": AxisSize(21, 101), "y": AxisSize(21, 101)}
+
+
+class SweptAxis(NamedTuple):
+    """An input's name, and the values that a sweep gives it."""
+
+    input: str
+    values: list[float]
 
 
 def default_view(scenario: Scenario) -> View:
-    """Sweeps start with the two levers that matter most to the preset."""
-    goal = scenario.outcome().text
+    """Returns the settings of a link that has none. Sweeps start with the two strongest levers."""
+    outcome = scenario.outcome().text
     if not scenario.values:
         raise InputError(
             "This model has no parameter to vary. Give it one, such as k <- user(0.1).",
             code="nothing-to-vary",
         )
+    # The parameters make up for too few levers. They come twice, in case there is only one.
     first, second, *_ = [*strongest(scenario), *scenario.values, *scenario.values]
-    view = {key: next(iter(values)) for key, values in OPTIONS.items()}
-    for key, name in zip(AXES, (first, first, second), strict=True):
-        ends = (number_text(float(end)) for end in sweep_range(scenario, name))
-        view[key] = ":".join([name, *ends, str(AXES[key][0])])
-    numbers = zip(NUMBERS, map(str, (3, DEFAULT_SEED, sobol.usual_gap(scenario.days))), strict=True)
-    return (
-        view
-        | dict(numbers)
-        | {"outcome": goal, "ranges": inputs.ranges_text(study_ranges(scenario))}
-    )
+    return {key: next(iter(labels)) for key, labels in OPTIONS.items()} | {
+        "sweep": _default_axis(scenario, "sweep", first),
+        "x": _default_axis(scenario, "x", first),
+        "y": _default_axis(scenario, "y", second),
+        "nodes": str(_DEFAULT_NODES),
+        "seed": str(DEFAULT_SEED),
+        "every": str(sobol.usual_gap(scenario.days)),
+        "outcome": outcome,
+        "ranges": inputs.ranges_text(study_ranges(scenario)),
+    }
 
 
-def _axis(scenario: Scenario, key: str, text: str) -> tuple[str, list[float]]:
-    name, _, spelt = text.partition(":")
-    parameter, values, most = scenario.parameter(name), read_values(name, spelt), AXES[key][1]
-    if len(values) > most:
+def _default_axis(scenario: Scenario, key: str, name: str) -> str:
+    """Returns the text of the axis `key` that sweeps an input over its usual range."""
+    low, high = sweep_range(scenario, name)
+    return f"{name}:{number_text(float(low))}:{number_text(float(high))}:{AXIS_SIZES[key].default}"
+
+
+def _read_axis(scenario: Scenario, key: str, text: str) -> SweptAxis:
+    """Returns the checked input and values of the axis `key`, or raises InputError."""
+    name, _, values_text = text.partition(":")
+    parameter = scenario.parameter(name)
+    values = read_values(name, values_text)
+    if len(values) > AXIS_SIZES[key].most:
         raise InputError(
             "This chart shows at most {most} values of {name:input}.",
             name,
             code="too-many-swept",
-            most=most,
+            most=AXIS_SIZES[key].most,
             name=name,
         )
     if len(set(values)) < len(values):
@@ -91,25 +113,31 @@ def _axis(scenario: Scenario, key: str, text: str) -> tuple[str, list[float]]:
             code="swept-values-repeat",
             name=name,
         )
-    return name, [parameter.checked(value, name) for value in values]
+    return SweptAxis(name, [parameter.checked(value, name) for value in values])
 
 
-def checked(scenario: Scenario, key: object, value: object) -> Any:
-    """What one value of the view means."""
-    key = require_name(key, [*OPTIONS, *NUMBERS, *AXES, "outcome", "ranges"], "view")
-    value = setting_text(key, value)
+def read_setting(scenario: Scenario, key: object, value: object) -> Any:
+    """Returns what one value of the view means, or raises InputError."""
+    key = require_name(key, [*OPTIONS, *NUMBER_KEYS, *AXIS_SIZES, "outcome", "ranges"], "view")
+    text = setting_text(key, value)
     if key in OPTIONS:
-        return require_name(value, OPTIONS[key], key)
-    if key in NUMBERS:
-        return read_number(key, value)
-    if key in AXES:
-        return _axis(scenario, key, value)
-    return scenario.outcome(value) if key == "outcome" else inputs.read_ranges(scenario, value)
+        return require_name(text, OPTIONS[key], key)
+    if key in NUMBER_KEYS:
+        return read_number(key, text)
+    if key in AXIS_SIZES:
+        return _read_axis(scenario, key, text)
+    if key == "outcome":
+        return scenario.outcome(text)
+    return inputs.read_ranges(scenario, text)
 
 
 @dataclass(frozen=True)
 class Request:
-    """A scenario and the page's settings. A setting is checked when a tab reads it."""
+    """A scenario and the page's settings.
+
+    `request[key]` checks a setting and gives its meaning, so a fault in one that the present tab
+    does not read stops nothing.
+    """
 
     scenario: Scenario
     view: Mapping[str, Any]
@@ -119,22 +147,39 @@ class Request:
         return cls(state.scenario, {**default_view(state.scenario), **state.view})
 
     def __getitem__(self, key: str) -> Any:
-        return checked(self.scenario, key, self.view[key])
+        return read_setting(self.scenario, key, self.view[key])
 
     @property
     def outcome(self) -> Outcome:
         return self.scenario.outcome(self.view["outcome"])
 
     @property
+    def series(self) -> Series:
+        """The series to draw: the outcome's own or, for a named outcome, the main chart's."""
+        model = self.scenario.model
+        name = self.outcome.series.name
+        if name not in model.series_by_name:
+            name = model.charts[0].series[0]
+        return model.series_by_name[name]
+
+    @property
     def ranges(self) -> Ranges:
         return inputs.read_ranges(self.scenario, self.view["ranges"])
 
+    def axes(self, *keys: str) -> dict[str, list[float]]:
+        """Returns the values of the input that each of these keys sweeps, by the input's name."""
+        return {axis.input: axis.values for axis in (self[key] for key in keys)}
+
     @property
     def inputs(self) -> list[str]:
-        """Those that the local tab differentiates by."""
-        wanted = {"levers": [True], "assumptions": [False], "all": [True, False]}[self["inputs"]]
+        """The inputs that the local tab differentiates by."""
+        kind = self["inputs"]
         names = continuous(self.scenario)
-        return [name for name in names if is_lever(self.scenario, name) in wanted]
+        if kind == "levers":
+            return [name for name in names if is_lever(self.scenario, name)]
+        if kind == "assumptions":
+            return [name for name in names if not is_lever(self.scenario, name)]
+        return list(names)
 
     @property
     def global_options(self) -> dict[str, Any]:
@@ -143,37 +188,6 @@ class Request:
         if method == "trapezoid":
             return {"nodes": self["nodes"]}
         options = {"method": method, "samples": int(self["samples"]), "seed": self["seed"]}
-        return options | ({"method": "sobol", "second_order": True} if method == "pairs" else {})
-
-    def code(self) -> code.Code:
-        """The Python and the command that give the present tab's numbers."""
-        scenario, tab, outcome = self.scenario, self["tab"], self.outcome.text
-        flags = [f"--outcome {outcome}"]
-        if tab == "local":
-            vary = None if self.inputs == [p.name for p in scenario.levers] else self.inputs
-            call = f"local({outcome!r}, {vary!r}).scaled({self['scale']!r})"
-            flags += [f"--scale {self['scale']}", *(f"--vary {name}" for name in vary or ())]
-        elif tab in ("sweep", "map"):
-            keys = ["sweep"] if tab == "sweep" else ["x", "y"]
-            slopes = tab == "map" and self["shows"] != "outcome"
-            axes = dict(self[key] for key in keys)
-            call = f"sweep({axes!r}, [{outcome!r}], elasticities={slopes}).rows()"
-            flags += [f"--vary {self.view[key].replace(':', '=', 1)}" for key in keys]
-            flags += ["--elasticity"] * slopes
-        else:
-            options, start, end = self.global_options, f"global_sensitivity({outcome!r}", "indices"
-            if tab == "time":
-                series = shown_series(scenario, self.outcome).name
-                options = {key: int(self[key]) for key in ("every", "samples", "seed")}
-                start, end, flags = (
-                    f"sobol_over_time({series!r}",
-                    "total",
-                    [f"--over-time {series}"],
-                )
-            call = f"{start}, {self.ranges!r}, {code.keywords(options)}).{end}"
-            flags += ["--second-order" if v is True else f"--{k} {v}" for k, v in options.items()]
-            flags.append(code.range_flags(self.ranges))
-        verb = {"map": "sweep", "time": "global"}.get(tab, tab)
-        return code.analysis(
-            scenario, f"result = scenario.{call}\nprint(result)", verb, " ".join(flags)
-        )
+        if method == "pairs":
+            options |= {"method": "sobol", "second_order": True}
+        return options

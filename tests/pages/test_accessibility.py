@@ -13,10 +13,10 @@ AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
 
 def violations(page):
     page.evaluate(AXE.read_text(encoding="utf-8"))
-    found = page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
+    broken_rules = page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
     return [
         (page.url.split("/")[3], rule["id"], node["html"][:150], node["failureSummary"][:200])
-        for rule in found
+        for rule in broken_rules
         if rule["impact"] in ("serious", "critical")
         for node in rule["nodes"][:3]
     ]
@@ -27,7 +27,8 @@ def test_no_page_has_a_serious_violation(visit, scheme):
     if not AXE.exists():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("This needs axe-core, from npm.")
     visitor = visit(color_scheme=scheme, viewport={"width": 1366, "height": 2000})
-    page, found = visitor.page, []
+    page = visitor.page
+    faults = []
     # For each address, buttons to press, and what then appears.
     for path, buttons, shown in (
         (
@@ -54,8 +55,8 @@ def test_no_page_has_a_serious_violation(visit, scheme):
         for name in buttons:
             visitor.button(name).first.click()
         expect(page.locator(shown).first).to_be_visible(timeout=120_000)
-        found += violations(page)
-    assert found == []
+        faults += violations(page)
+    assert faults == []
 
 
 def test_from_a_lever_to_a_report_by_keyboard_alone(visit):

@@ -23,7 +23,7 @@ def number(text):
 
 
 def highest_drawn(chart, name):
-    (trace,) = (one for one in chart["panels"][0]["data"] if one["name"] == name)
+    (trace,) = (trace for trace in chart["panels"][0]["data"] if trace["name"] == name)
     return np.nanmax(
         np.frombuffer(base64.b64decode(trace.get("smooth", trace["y"])["bdata"]), "<f4")
     )
@@ -63,8 +63,8 @@ def test_a_textbook_model_without_sliders_gives_scipys_answer_in_the_editor(visi
 
     true = solve_ivp(rates, (0, 160), [999, 1, 0], dense_output=True, rtol=1e-10, atol=1e-10).sol
     peak, final = true(np.linspace(0, 160, 16001))[1].max(), true(160)[2]
-    said = f"Peak I: {figure(peak)} · R at the end: {figure(final)}"
-    expect(visitor.page.locator("#question")).to_contain_text(said)
+    subtitle = f"Peak I: {figure(peak)} · R at the end: {figure(final)}"
+    expect(visitor.page.locator("#question")).to_contain_text(subtitle)
     visitor.wait()
     np.testing.assert_allclose(visitor.line("I"), true(np.arange(161))[1], atol=0.6)
 
@@ -89,8 +89,8 @@ def test_every_chart_of_a_wave_between_two_days_reaches_its_peak():
 
 def test_a_peak_that_no_chart_can_show_is_pointed_out():
     assert reply("explore", FAST.replace(days=20))["texts"]["own-cautions"] == ""
-    said = reply("explore", FAST.replace(days=3000))["texts"]["own-cautions"]
-    assert re.search(r"reaches 30[01],?000, but too briefly", said)
+    caution = reply("explore", FAST.replace(days=3000))["texts"]["own-cautions"]
+    assert re.search(r"reaches 30[01],?000, but too briefly", caution)
 
 
 def test_a_peak_between_whole_units_is_given_its_own_time():

@@ -1,4 +1,4 @@
-"""The pages as a visitor works them."""
+"""Drives any of the pages in a browser, as a visitor works them."""
 
 import numpy as np
 from playwright.sync_api import expect
@@ -7,14 +7,22 @@ from epilever.components.text.words import figure
 
 
 class ExplorePage:
-    def __init__(self, page, address):
-        self.page, self.address = page, address
-        self.problems, self.posts = [], []
-        page.on("pageerror", lambda error: self.problems.append(str(error)))
-        page.on("console", lambda line: line.type == "error" and self.problems.append(line.text))
-        page.on("request", self._note)
+    """One visitor's tab. `problems` gathers its errors, and `posts` its POST requests."""
 
-    def _note(self, request):
+    def __init__(self, page, address):
+        self.page = page
+        self.address = address
+        self.problems = []
+        self.posts = []
+        page.on("pageerror", lambda error: self.problems.append(str(error)))
+        page.on("console", self._note_console_message)
+        page.on("request", self._note_request)
+
+    def _note_console_message(self, message):
+        if message.type == "error":
+            self.problems.append(message.text)
+
+    def _note_request(self, request):
         if not request.url.startswith((self.address, "data:", "blob:")):
             self.problems.append(f"A request left for {request.url}")
         if request.method == "POST":
@@ -26,7 +34,7 @@ class ExplorePage:
             self.wait()
 
     def wait(self):
-        """Until the charts show the controls' present values."""
+        """Waits until the charts show the controls' present values."""
         self.page.wait_for_selector(".page.solved[aria-busy=false]", timeout=120_000)
         if self.page.locator("#explore").count():
             self.page.wait_for_selector("#chart-0 .js-line", state="attached")
@@ -54,7 +62,7 @@ class ExplorePage:
         self.page.locator("summary", has_text=section).click()
 
     def table(self, chart, title=""):
-        """A chart's data table, as its rows by their first cells."""
+        """Returns a chart's data table, as its rows by their first cells."""
         expect(self.page.locator(f"#{chart}-title")).to_contain_text(title)
         self.page.locator(f".card:has(#{chart}) .tabulate").click()
         rows = [row.split("\t") for row in self.page.locator("#table tbody tr").all_inner_texts()]
@@ -64,9 +72,9 @@ class ExplorePage:
     def save_as(self, name):
         self.page.locator("#tool-save").click()
         self.type("Scenario name", name)
-        said = self.page.locator("#save-said")
-        expect(said).to_contain_text("aved")
-        text = said.inner_text()
+        status = self.page.locator("#save-said")
+        expect(status).to_contain_text("aved")
+        text = status.inner_text()
         self.page.keyboard.press("Escape")
         return text
 
@@ -83,7 +91,7 @@ class ExplorePage:
         return link
 
     def export(self, button):
-        """The name and content of what a button in Export downloads."""
+        """Returns the name and content of what a button in Export downloads."""
         self.page.locator("#tool-export").click()
         with self.page.expect_download() as download:
             self.button(button).click()
@@ -95,22 +103,23 @@ class ExplorePage:
         self.page.locator("#open-file").set_input_files(file)
 
     def expect_refusals(self):
-        """Chromium logs every refused request as an error."""
+        """Forgets the errors that Chromium logs for refused requests."""
         self.problems[:] = [problem for problem in self.problems if "status of 4" not in problem]
 
     def plotted(self, expression, chart="chart-0"):
-        """An expression of `plot`, plotly's own element."""
+        """Evaluates JavaScript in which `plot` is plotly's own element."""
         return self.page.locator(f"#{chart} .js-plotly-plot").evaluate(f"plot => {expression}")
 
     def line(self, series, chart="chart-0"):
-        """The values that the line on screen stands for, read back from its pixels."""
+        """Returns the values that the line on screen stands for, read back from its pixels."""
         path = self.page.locator(f"#{chart} .trace{series} .js-line").get_attribute("d")
         heights = [float(point.split(",")[1]) for point in path[1:].split("L")]
         return np.array(self.plotted(f"{heights}.map(plot._fullLayout.yaxis.p2c)", chart))
 
     def assert_shows(self, scenario):
-        """The first headline figure and the main chart are those of this scenario."""
-        run, model = scenario.run(), scenario.model
+        """Asserts that the first headline figure and the main chart are those of this scenario."""
+        run = scenario.run()
+        model = scenario.model
         expect(self.page.locator("#tile-0")).to_have_text(
             figure(run.outcome(model.headlines[0].outcome))
         )
@@ -121,5 +130,6 @@ class ExplorePage:
         name = model.charts[0].series[0]
         top = self.plotted("plot.layout.yaxis.range[1]")
         drawn = self.line(name)
-        each_day = (len(drawn) - 1) // scenario.days  # more than one, where days would hide a peak
-        np.testing.assert_allclose(drawn[::each_day], run.series[name], atol=top / 2000)
+        # There is more than one point a day where whole days would hide a peak.
+        points_a_day = (len(drawn) - 1) // scenario.days
+        np.testing.assert_allclose(drawn[::points_a_day], run.series[name], atol=top / 2000)

@@ -1,4 +1,4 @@
-"""From an agency's file to a brief, in a browser."""
+"""Calibrate in a browser, from an agency's file to a brief."""
 
 import pytest
 from playwright.sync_api import expect

@@ -1,4 +1,4 @@
-"""From a course's odin model to a link for the class, in a browser."""
+"""The Editor in a browser, from a course's odin model to a link for the class."""
 
 from playwright.sync_api import expect
 from support.model_texts import COURSE

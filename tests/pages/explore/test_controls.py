@@ -28,7 +28,7 @@ def test_bad_numbers_are_refused_in_place_and_the_chart_stays(visit):
     visitor.unfold("Assumptions")
     visitor.unfold("Timeline")
     visitor.posts.clear()
-    for title, typed, said in [
+    for title, typed, refusal in [
         *(
             ("Tracing, under 18 (%)", text, "from 0% to 100%")
             for text in ("", "-1", "101", "NaN", "0x10")
@@ -39,7 +39,7 @@ def test_bad_numbers_are_refused_in_place_and_the_chart_stays(visit):
     ]:
         before = visitor.box(title).input_value()
         visitor.type(title, typed)
-        expect(visitor.page.locator(".refusal")).to_contain_text(said)
+        expect(visitor.page.locator(".refusal")).to_contain_text(refusal)
         expect(visitor.box(title)).to_have_attribute("aria-invalid", "true")
         visitor.box(title).press("Escape")
         expect(visitor.box(title)).to_have_value(before)
@@ -120,8 +120,8 @@ def test_a_reload_keeps_the_scenario_the_view_and_the_pinned_baseline(visit):
 
 def test_a_faulty_link_says_what_was_left_out(visit):
     visitor = visit("/explore/age-policy?<i>x</i>=1&tracing_adult=0.6&days=9999")
-    for said in ("cut off", "'<i>x</i>'", "days must"):
-        expect(visitor.page.locator("#notices")).to_contain_text(said)
+    for notice in ("cut off", "'<i>x</i>'", "days must"):
+        expect(visitor.page.locator("#notices")).to_contain_text(notice)
     visitor.assert_shows(Scenario(set={"tracing_adult": 0.6}))
     visitor.open("/explore/age-polcy", solved=False)
     expect(visitor.page.get_by_role("alert")).to_contain_text("Did you mean 'age-policy'")

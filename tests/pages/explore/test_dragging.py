@@ -62,15 +62,15 @@ def test_quick_key_presses_leave_no_backlog(visit):
 
 
 def test_two_visitors_do_not_affect_each_other(visit):
-    one, other = visit(), visit()
-    one.button("Less tracing").click()
-    one.button("Pin as baseline").click()
-    other.page.get_by_label("Preset").select_option("omicron")
-    one.type("Contacts, under 18 (%)", "30")
-    other.type("Contacts, under 18 (%)", "70")
-    one.assert_shows(Scenario().with_policy("tr").replace(set={"contact_young": 0.3}))
-    other.assert_shows(Scenario("age-policy", "omicron", set={"contact_young": 0.7}))
-    expect(other.page.locator("#baseline-name")).to_contain_text("the preset")
+    first, second = visit(), visit()
+    first.button("Less tracing").click()
+    first.button("Pin as baseline").click()
+    second.page.get_by_label("Preset").select_option("omicron")
+    first.type("Contacts, under 18 (%)", "30")
+    second.type("Contacts, under 18 (%)", "70")
+    first.assert_shows(Scenario().with_policy("tr").replace(set={"contact_young": 0.3}))
+    second.assert_shows(Scenario("age-policy", "omicron", set={"contact_young": 0.7}))
+    expect(second.page.locator("#baseline-name")).to_contain_text("the preset")
     visit().assert_shows(Scenario())
 
 

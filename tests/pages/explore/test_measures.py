@@ -16,9 +16,10 @@ def test_the_reply_sums_up_each_measure_and_words_its_moves():
     scenario = Scenario(
         "sir", start_date="2022-02-20", days=70, measures=[BRAKE, CLOSURE.to_dict() | {"off": True}]
     )
-    (first, last), found = scenario.run().periods[0], reply("explore", scenario)
+    first, last = scenario.run().periods[0]
+    answer = reply("explore", scenario)
     days = round(first[1] - first[0] + 70 - last[0])
-    assert int(first[0]) == 12 and found["summaries"] == [
+    assert int(first[0]) == 12 and answer["summaries"] == [
         f"In force twice, {days} days in all, first from 4 Mar 2022. It is still in force at the "
         f"end.",
         "Switched off.",
@@ -74,11 +75,11 @@ def test_a_triggered_measure_is_built_by_keyboard_and_shared(visit):
         measures=[Measure("<b>Brake", {"beta": 0.01}, when="infectious", above=9e4, below=3e4)],
     )
     assert load(link) == wanted
-    for each in (visitor, visit(link.removeprefix(visitor.address))):
-        each.assert_shows(wanted)
-        expect(each.page.locator("#chart-0 .band")).to_have_count(len(wanted.run().periods[0]))
-        expect(each.page.locator(".package .summary")).to_contain_text("In force")
-        expect(each.page.locator(".overridden")).to_have_text("Overridden during “<b>Brake”")
+    for viewer in (visitor, visit(link.removeprefix(visitor.address))):
+        viewer.assert_shows(wanted)
+        expect(viewer.page.locator("#chart-0 .band")).to_have_count(len(wanted.run().periods[0]))
+        expect(viewer.page.locator(".package .summary")).to_contain_text("In force")
+        expect(viewer.page.locator(".overridden")).to_have_text("Overridden during “<b>Brake”")
 
 
 def drag(page, selector, right=0, down=0):

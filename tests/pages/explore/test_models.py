@@ -3,7 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 from epilever import Scenario, get_model, model_names
-from epilever.pages.explore.reply import MOST_BARS
+from epilever.pages.explore.local_bars import MOST_BARS
 
 
 @pytest.mark.parametrize("name", model_names())

@@ -28,8 +28,14 @@ def edited(**fields):
 
 @pytest.fixture
 def solves(monkeypatch):
-    calls, take = [], moves.take
-    monkeypatch.setattr(moves, "take", lambda *given: calls.append(given) or take(*given))
+    calls = []
+    take = moves.take
+
+    def counting_take(*arguments):
+        calls.append(arguments)
+        return take(*arguments)
+
+    monkeypatch.setattr(moves, "take", counting_take)
     return calls
 
 
@@ -51,7 +57,7 @@ def test_another_flask_caching_backend_is_shared_between_apps(tmp_path, solves):
 
 
 @pytest.mark.parametrize(
-    ("state", "said"),
+    ("state", "refusal"),
     [
         (edited(set={"tracing_adult": 1.5}), "“Tracing, 18 to 59” must"),
         (edited(set={"tracing_adult": float("nan")}), "“Tracing, 18 to 59” must"),
@@ -66,9 +72,9 @@ def test_another_flask_caching_backend_is_shared_between_apps(tmp_path, solves):
         ("text", "A request holds"),
     ],
 )
-def test_the_server_checks_everything_again(client, state, said):
+def test_the_server_checks_everything_again(client, state, refusal):
     reply = ask(client, state)
-    assert said in reply["error"]
+    assert refusal in reply["error"]
     assert "figures" not in reply
 
 
@@ -99,3 +105,19 @@ def test_a_count_of_days_is_a_goal_too(client, bars):
     assert len(reply["figures"]["local"]["bars"]) == (15 if bars == "step" else 0)
     assert ("no derivative" in reply["texts"]["local-caption"]) == (bars == "gradient")
     assert "counts whole days" in reply["texts"]["global-caption"]
+
+
+def test_the_longest_bar_of_a_count_of_days_is_what_its_move_gives(client):
+    def days_over(scenario):
+        return (scenario.run().series["severe"][1:] > 9000).sum()
+
+    scenario = Scenario(set={"icu_beds": 9000})
+    reply = ask(client, {"scenario": to_dict(scenario), "view": {"goal": "severe:days_over"}})
+    longest, *_ = reply["figures"]["local"]["bars"]
+    (step,) = (
+        step
+        for step in scenario.steps("severe:days_over").ranked
+        if step.lever.title == longest["name"]
+    )
+    moved = scenario.replace(set={step.lever.name: scenario[step.lever.name] + step.move})
+    assert longest["value"] == days_over(moved) - days_over(scenario) != 0

@@ -145,11 +145,11 @@ def test_weeks_without_a_year_and_blanks_are_settled_in_place_and_outlast_anothe
     expect(page.locator("#data-doubts")).to_contain_text("biases a fit upward")
     page.get_by_label("Counted in").select_option(label="MMWR weeks, from Sunday")
     page.get_by_label("A blank means").select_option(label="Zero")
-    said = "“cases”: weekly values, MMWR weeks, 5 weeks from 4 January 2026."
-    expect(page.locator("#data-summary")).to_have_text(said)
+    summary = "“cases”: weekly values, MMWR weeks, 5 weeks from 4 January 2026."
+    expect(page.locator("#data-summary")).to_have_text(summary)
     expect(page.get_by_label("Values", exact=True)).to_have_value("Counts by week starting")
     visitor.open("/fit/seir")
-    expect(page.locator("#data-summary")).to_have_text(said)
+    expect(page.locator("#data-summary")).to_have_text(summary)
     expect(page.locator("#fit-0 .point")).to_have_count(5)
 
 

@@ -22,10 +22,10 @@ def test_a_question_gives_a_schedule_to_compare_and_to_explore(visit):
     visitor.go_to("Optimise")
     visitor.button("Add to Compare").click()
     expect(page.locator("#outcomes tbody bdi")).to_have_text(["Baseline", "Optimised"])
-    _, found = load_comparison(visitor.link()).scenarios
-    assert figure(found.run().outcome("active:auc_squared")) in finding
+    _, optimised = load_comparison(visitor.link()).scenarios
+    assert figure(optimised.run().outcome("active:auc_squared")) in finding
     visitor.button("Open Optimised").click()
-    visitor.assert_shows(found)
+    visitor.assert_shows(optimised)
 
 
 def test_cancelling_keeps_the_best_so_far(visit):
@@ -36,11 +36,13 @@ def test_cancelling_keeps_the_best_so_far(visit):
     )
     visitor.button("Cancel").click()
     expect(visitor.page.locator("#job-status")).to_contain_text("found until then")
+    finding = visitor.page.locator("#optimise-finding").inner_text()
     visitor.button("Open in Explore").click()
     visitor.page.wait_for_selector("#explore")
-    scenarios = (load(visitor.link()), Scenario("masks", days=1200))
-    found, before = (scenario.run().outcome("active:auc_squared") for scenario in scenarios)
-    assert found < before
+    after = load(visitor.link()).run().outcome("active:auc_squared")
+    before = Scenario("masks", days=1200).run().outcome("active:auc_squared")
+    assert after < before
+    assert f"from {figure(before)} to {figure(after)}" in finding
 
 
 def test_impossible_constraints_are_named(visit):

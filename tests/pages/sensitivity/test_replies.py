@@ -8,7 +8,7 @@ from support.replies import reply, request, work
 from epilever import InputError, Scenario, model_names
 from epilever.cli.main import main
 from epilever.components.text.words import figure, title
-from epilever.pages.sensitivity.local_views import shown_series
+from epilever.pages.sensitivity.reproduction import reproduction
 
 
 @pytest.mark.parametrize(
@@ -22,7 +22,7 @@ def test_an_outcome_of_zero_gives_a_sentence(view):
 
 
 @pytest.mark.parametrize(
-    ("view", "said"),
+    ("view", "refusal"),
     [
         ({"tab": "global", "ranges": "tracing_adult:0.9:0.6"}, "reversed"),
         ({"tab": "time", "ranges": "tracing_adult:0.6:0.6"}, "no width"),
@@ -36,8 +36,8 @@ def test_an_outcome_of_zero_gives_a_sentence(view):
         ({"tab": "global", "seed": []}, "must be text"),
     ],
 )
-def test_bad_settings_are_refused_without_a_job(view, said):
-    with pytest.raises(InputError, match=said):
+def test_bad_settings_are_refused_without_a_job(view, refusal):
+    with pytest.raises(InputError, match=refusal):
         reply("sensitivity", Scenario(), view)
 
 
@@ -47,19 +47,19 @@ def test_bad_settings_are_refused_without_a_job(view, said):
     + [{"tab": "global", "method": method} for method in ("dgsm", "trapezoid", "pairs", "efast")],
 )
 def test_a_tabs_python_and_command_agree(view, capsys):
-    python, command = request("sensitivity", Scenario("sir"), view).code()
+    python, command = reproduction(request("sensitivity", Scenario("sir"), view))
     names = {}
     exec(python, names)
     capsys.readouterr()
     assert main(shlex.split(command)[1:]) == 0
-    found = names["result"][-1] if isinstance(names["result"], list) else names["result"]["beta"]
-    numbers = (
-        found.values()
-        if isinstance(found, dict)
-        else vars(found).values()
-        if hasattr(found, "low")
-        else np.ravel(found)
-    )
+    printed = names["result"]
+    sample = printed[-1] if isinstance(printed, list) else printed["beta"]
+    if isinstance(sample, dict):  # a row of a sweep
+        numbers = sample.values()
+    elif hasattr(sample, "low"):  # a global index
+        numbers = vars(sample).values()
+    else:
+        numbers = np.ravel(sample)
     out = capsys.readouterr().out
     assert all(repr(float(number)) in out for number in np.hstack(list(numbers)))
 
@@ -79,10 +79,10 @@ def test_local_names_the_lever_whose_nudge_does_most(name):
     for lever in scenario.model.levers:
         nudged = scenario.replace(set={lever.name: scenario[lever.name] * (1 - 1e-6)})
         sizes[title(scenario, lever.name)] = (1 - nudged.run().outcome() / base) * 1e6
-    said = finding(scenario, "local")
+    sentence = finding(scenario, "local")
     top = max(sizes, key=lambda lever: abs(sizes[lever]))
-    assert said.startswith(f"“{top}” has the most")
-    if way := re.match(r"[^:]* here: 1% (more|less)", said):  # test_advice.py follows it
+    assert sentence.startswith(f"“{top}” has the most")
+    if way := re.match(r"[^:]* here: 1% (more|less)", sentence):  # test_advice.py follows it
         assert (way[1] == "less") == (sizes[top] > 0)
 
 
@@ -90,11 +90,11 @@ def test_local_names_the_lever_whose_nudge_does_most(name):
 @pytest.mark.parametrize(("tab", "keys"), [("sweep", ["sweep"]), ("map", ["x", "y"])])
 def test_a_sweep_names_its_extremes(name, tab, keys):
     scenario = Scenario(name)
-    axes = dict(request("sensitivity", scenario)[key] for key in keys)
+    axes = request("sensitivity", scenario).axes(*keys)
     (values,) = scenario.sweep(axes).outcomes.values()
-    said = finding(scenario, tab)
-    assert f"lowest, {figure(values.min())}, with" in said
-    assert f"highest, {figure(values.max())}, with" in said
+    sentence = finding(scenario, tab)
+    assert f"lowest, {figure(values.min())}, with" in sentence
+    assert f"highest, {figure(values.max())}, with" in sentence
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_global_and_over_time_name_the_leading_input(name):
     indices = scenario.global_sensitivity(None, asked.ranges, samples=256).indices
     leader = max(indices, key=lambda name: indices[name].total_bound)
     assert finding(scenario, "global").startswith(f"“{title(scenario, leader)}” moves")
-    series = shown_series(scenario, asked.outcome).name
+    series = asked.series.name
     totals = scenario.sobol_over_time(series, asked.ranges, samples=256).total
     first = max(totals, key=lambda name: totals[name][np.isfinite(totals[name])][0])
     assert f"“{title(scenario, first)}” matters most" in finding(scenario, "time")
