@@ -109,7 +109,9 @@ def _run_gunicorn(listener: socket.socket, processes: int) -> None:
     from .traffic import connections
 
     options = {
-        "bind": f"fd://{listener.fileno()}",
+        # gunicorn closes this descriptor. If `listener` kept it, it would close the number again
+        # on exit, when that belongs to some other file.
+        "bind": f"fd://{listener.detach()}",
         "worker_class": connections.TimeoutWorker,
         "threads": connections.THREADS,
         "worker_connections": connections.CONNECTIONS,

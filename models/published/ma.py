@@ -161,8 +161,9 @@ def experiment_3(scenario: Scenario) -> Finding:
     }
     agreeing = 0
     for name, rises in rises_in_paper.items():
-        ours_rises = (np.diff(sweeps[name].outcomes[PEAK]) > 0).all()
-        if ours_rises == rises:
+        changes = np.diff(sweeps[name].outcomes[PEAK])
+        as_in_paper = changes > 0 if rises else changes < 0
+        if as_in_paper.all():
             agreeing += 1
     checks = [
         check_claim(

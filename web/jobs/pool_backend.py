@@ -128,13 +128,17 @@ class PoolSupervisor:
         self._holds_lease = False
         self._next_heartbeat = 0.0
         self._stopped = False
+        #: Held during a step, so that no process of the pool starts while this one is exiting.
+        self._stepping = threading.Lock()
 
     def run(self) -> None:
         """Supervises until the process exits."""
         while not self._stopped:
             self._wake.clear()
             try:
-                self._step()
+                with self._stepping:
+                    if not self._stopped:
+                        self._step()
             except StoreUnavailable:
                 pass  # the job manager tells visitors so
             except Exception as error:
@@ -145,7 +149,8 @@ class PoolSupervisor:
     def stop(self) -> None:
         """Ends the pool's processes, and gives up the lease so that nobody waits for its end."""
         self._stopped = True
-        self._pool.close()
+        with self._stepping:
+            self._pool.close()
         if self._holds_lease:
             with contextlib.suppress(StoreUnavailable):
                 self._store.delete(self._lease_key)

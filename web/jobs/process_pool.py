@@ -90,7 +90,14 @@ class ProcessPool:
 
     def close(self) -> None:
         """Ends every process at once, and for good."""
+        # A process that is still starting does not watch the lifeline yet.
+        for process in multiprocessing.active_children():
+            process.kill()
         self._lifeline_writer.close()
+        # An executor that lived on into Python's teardown would print a traceback.
+        for executor in self._executors:
+            executor.shutdown(wait=True)
+        self._executors.clear()
 
     def _add_executor(self) -> ProcessPoolExecutor:
         """Starts a process, and returns its executor."""

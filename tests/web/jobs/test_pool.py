@@ -161,3 +161,12 @@ def test_a_damaged_store_is_replaced_and_a_full_disk_is_reported(cache_folder):
         assert "cannot write" in client.start("sensitivity", SHORT)["result"]["error"]
         web_process.rlimit(resource.RLIMIT_FSIZE, (soft_limit, hard_limit))
         assert "figures" in client.until(client.start("sensitivity", SHORT), "result")
+
+
+@pytest.mark.parametrize("delay", [0, 0.02, 0.1, 0.5])
+def test_a_server_that_is_stopped_while_its_pool_starts_leaves_no_process_and_no_traceback(delay):
+    with served() as (address, server):  # which fails on a traceback in the log
+        JobClient(address).start("sensitivity", SHORT)
+        time.sleep(delay)
+        descendants = psutil.Process(server.pid).children(recursive=True)
+    eventually(lambda: not any(map(is_running, descendants)))
