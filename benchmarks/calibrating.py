@@ -8,7 +8,7 @@ from measuring import report, seconds
 from outbreak import move_times
 
 from epilever import Scenario, read
-from epilever.models.calibrate.synthetic import simulated
+from epilever.models.calibrate.synthetic import simulate_data
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.shared_data import FOLDER
@@ -19,7 +19,7 @@ ITALIAN_DATA = FOLDER / "downloads" / "dpc-covid19-ita-andamento-nazionale.csv"
 def main():
     italy = Scenario("outbreak", place="Italy", set={"beds": 40000})
     # Simulated even if there are real data, so that the same work precedes the first timing.
-    observed = simulated(italy, ["hospital", "new_deaths"], 11, ahead=0).observed
+    observed = simulate_data(italy, ["hospital", "new_deaths"], 11, ahead=0).observed
     until = None
     data_label = "simulated data"
     if ITALIAN_DATA.exists():

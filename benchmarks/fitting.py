@@ -19,9 +19,10 @@ from xlsxwriter import Workbook
 from epilever import Scenario, read
 from epilever.models.analysis.sampling import DEFAULT_SEED
 from epilever.models.common.machine import cores
-from epilever.models.fit.fitting import DEFAULT_STARTS, search, starting_points
-from epilever.models.fit.residuals import Problem
-from epilever.models.published.wijaya import BOUNDS as GERMANY_BOUNDS
+from epilever.models.fit.fitting import DEFAULT_STARTS
+from epilever.models.fit.residuals import FitProblem
+from epilever.models.fit.search import search, starting_points
+from epilever.models.published.wijaya import FIT_BOUNDS as GERMANY_BOUNDS
 from epilever.web.factory import create_app
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -80,7 +81,7 @@ def report_germany_fit():
     beside = f"RMSE {START.fit(observed, GERMANY_BOUNDS).rmse:,.0f}"
     report("The Germany fit, 11 inputs and 8 starts", our_seconds, "s", at_most=3, beside=beside)
 
-    problem = Problem(START, observed, GERMANY_BOUNDS)
+    problem = FitProblem(START, observed, GERMANY_BOUNDS)
     points = starting_points(problem, DEFAULT_STARTS, DEFAULT_SEED)
 
     def residuals_and_jacobian(values):

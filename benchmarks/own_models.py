@@ -15,7 +15,7 @@ from epilever import InputError, Scenario, load, parse_model, to_dict
 from epilever.web.factory import create_app
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.model_texts import chain
+from support.model_texts import chain_model_text
 from support.serving import CHROMIUM_FLAGS, callback_body, find_chromium, served
 from support.shared_data import FOLDER
 
@@ -43,7 +43,7 @@ def report_edits():
             page.keyboard.press("Control+a")
             page.wait_for_timeout(400)
             page.evaluate(WATCH_PAINT)
-            page.keyboard.insert_text(chain(20).replace("/ 1e6", f"/ {edit + 10}e5"))
+            page.keyboard.insert_text(chain_model_text(20).replace("/ 1e6", f"/ {edit + 10}e5"))
             times.append(page.evaluate("window.painted"))
     report_median("An edit to 20 states, to paint", times, at_most=500)
 
@@ -59,7 +59,7 @@ def report_memory():
     opened = to_dict(Scenario("sir"))
     megabytes_after = {}
     for count in range(1, 1001):
-        text = f"#: horizon 99\n{chain(3, count / 1000)}"
+        text = f"#: horizon 99\n{chain_model_text(3, count / 1000)}"
         body = callback_body({"scenario": opened, "view": {}, "text": text}, page="editor")
         reply = client.post("/_dash-update-component", json=body)
         assert b"figures" in reply.data
@@ -109,7 +109,7 @@ def sbml_times(path):
 
 def report_sbml():
     """Prints the medians over the SBML files that EpiLever accepts."""
-    parse_model(chain(3))  # so that the first file does not pay for loading the parser
+    parse_model(chain_model_text(3))  # so that the first file does not pay for loading the parser
     files = []
     for path in sorted((FOLDER / "sbml").glob("*.xml")):
         with contextlib.suppress(InputError):

@@ -10,14 +10,14 @@ import numpy as np
 
 from ..models.analysis.uncertainty import PERCENTILES
 from ..models.calibrate.checking import Backtest
+from ..models.calibrate.columns import likely_columns
 from ..models.calibrate.hub import hub_rows
-from ..models.calibrate.result import Calibrated, Weeks
-from ..models.calibrate.run import Settings
-from ..models.calibrate.setup import likely_columns
+from ..models.calibrate.result import Calibrated, WeeklyQuantiles
+from ..models.calibrate.run import CalibrationSettings
 from ..models.common.errors import InputError, read_number, require_name
 from ..models.common.messages import Message
-from ..models.data.guessing import guesses, is_running_total
-from ..models.data.names import nearest
+from ..models.data.guessing import guess_columns, is_running_total
+from ..models.data.names import match_name
 from ..models.data.observations import Observations
 from ..models.data.table import Table
 from ..models.formats import files
@@ -57,9 +57,9 @@ def calibrate_flags(parser: ArgumentParser) -> None:
     add_repeatable(parser, "--total", "COLUMN", "a running total, whose rise is what is observed")
     parser.add_argument("--until", metavar="DATE", help="today; default: the last date")
     for flag, default, meaning in (
-        ("--last", Settings.last, "weeks of data"),
-        ("--ahead", Settings.ahead, "weeks to forecast"),
-        ("--draws", Settings.draws, "for the bands"),
+        ("--last", CalibrationSettings.last, "weeks of data"),
+        ("--ahead", CalibrationSettings.ahead, "weeks to forecast"),
+        ("--draws", CalibrationSettings.draws, "for the bands"),
     ):
         parser.add_argument(
             flag, type=int, default=default, metavar="N", help=f"{meaning}; default: %(default)s"
@@ -137,7 +137,7 @@ def _read_observed(scenario: Scenario, args: Namespace) -> dict[str, Observation
     if not choice.columns:
         choice = _guess_columns(scenario, data_table, args)
     chosen_columns = list(choice.columns.values())
-    totals = [nearest(total, chosen_columns, "observed column") for total in choice.totals]
+    totals = [match_name(total, chosen_columns, "observed column") for total in choice.totals]
     series_by_name = scenario.model.series_by_name
     observed = {}
     for name, column in choice.columns.items():
@@ -167,7 +167,7 @@ def _guess_columns(scenario: Scenario, data_table: Table, args: Namespace) -> Co
     """Returns the likeliest columns when --observe is not given, and says which they are."""
     series_by_name = scenario.model.series_by_name
     candidates = ["rows"] if args.count else data_table.value_names
-    columns = likely_columns(guesses(candidates, series_by_name), scenario.model)
+    columns = likely_columns(guess_columns(candidates, series_by_name), scenario.model)
     if not columns:
         raise InputError(
             "Say which column measures which series, with --observe SERIES=COLUMN.",
@@ -218,7 +218,7 @@ def _document(calibrated: Calibrated) -> dict[str, Any]:
     }
 
 
-def _weekly_columns(weeks: Weeks) -> dict[str, Any]:
+def _weekly_columns(weeks: WeeklyQuantiles) -> dict[str, Any]:
     """Returns the dates, the percentiles and the data of some weeks."""
     percentiles = by_percentile({percent: weeks[percent] for percent in PERCENTILES})
     return {"date": weeks.date.astype(str), **percentiles, "observed": weeks.observed}

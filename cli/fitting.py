@@ -7,7 +7,7 @@ from typing import Any
 
 from ..models.calibrate.synthetic import example_table
 from ..models.data import sources
-from ..models.data.sources import JHU
+from ..models.data.sources import JHU_ADDRESS
 from ..models.fit.fitting import DEFAULT_STARTS
 from ..models.fit.residuals import ERRORS
 from ..models.fit.synthetic import example_data
@@ -136,7 +136,7 @@ def download_flags(parser: ArgumentParser) -> None:
     add_json(parser)
     parser.add_argument("country", help="as Johns Hopkins names it, such as Germany or US")
     parser.add_argument(
-        "--source", default=JHU, metavar="URL", help="a folder with the three files"
+        "--source", default=JHU_ADDRESS, metavar="URL", help="a folder with the three files"
     )
 
 

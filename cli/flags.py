@@ -5,10 +5,10 @@ from argparse import ArgumentParser
 
 from ..models.analysis.sampling import DEFAULT_SEED
 from ..models.data.encodings import CODE_PAGES
-from ..models.data.observations import WEEKS
+from ..models.data.observations import DAYS_TO_MIDWEEK
 from ..models.data.periods import CALENDARS
-from ..models.data.picking import BLANKS
-from ..models.data.sums import TOTALS
+from ..models.data.picking import BLANK_CHOICES
+from ..models.data.sums import TOTALS_CHOICES
 from ..models.description.own_place import SIDES
 from ..models.formats.links import SERVER
 
@@ -80,10 +80,10 @@ def add_data_file(parser: ArgumentParser) -> None:
     rows.add_argument("--sum", action="store_true", help="add up the rows of each date")
     rows.add_argument("--count", action="store_true", help="count them, if a row is one case")
     parser.add_argument(
-        "--totals", choices=TOTALS, help="for a row that is about the sum of the others"
+        "--totals", choices=TOTALS_CHOICES, help="for a row that is about the sum of the others"
     )
     parser.add_argument(
-        "--blank", choices=BLANKS, help="what an empty cell means; default: missing"
+        "--blank", choices=BLANK_CHOICES, help="what an empty cell means; default: missing"
     )
     parser.add_argument(
         "--calendar", choices=CALENDARS, help="of weeks; default: as the file says, or iso"
@@ -110,7 +110,9 @@ def add_data_file(parser: ArgumentParser) -> None:
         "--daily", action="store_true", help="turn a running total into daily values"
     )
     counts.add_argument(
-        "--weekly", choices=WEEKS, help="each value counts the week starting or ending on its date"
+        "--weekly",
+        choices=DAYS_TO_MIDWEEK,
+        help="each value counts the week starting or ending on its date",
     )
     counts.add_argument("--monthly", action="store_true", help="each value counts its month")
     counts.add_argument(

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..models.common.errors import InputError, file_error
-from ..models.formats.sheets import inert
+from ..models.formats.sheets import escape_formulas
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Output:
         else:
             writer = csv.writer(sys.stdout, lineterminator="\n")
             writer.writerow(self.header)
-            writer.writerows(map(inert, _plain(list(row))) for row in self.rows)
+            writer.writerows(map(escape_formulas, _plain(list(row))) for row in self.rows)
 
 
 def table(document: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> Output:

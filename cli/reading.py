@@ -6,15 +6,22 @@ from ..models.common.errors import read_number
 from ..models.data.observations import Observations
 from ..models.data.picking import open_table, pick
 from ..models.data.table import Table
-from ..models.data.times import Timing
+from ..models.data.times import TimeOptions
 from .arguments import read_pairs
 
 
 def open_data_file(args: Namespace) -> Table:
     """Returns the file as a table whose rows have dates or day numbers."""
     year = None if args.year is None else read_number("year", args.year)
-    timing = Timing(args.day_first, args.date_column, args.calendar, year, args.monthly, args.count)  # type: ignore[arg-type]
-    return open_table(args.file, timing, args.sheet, args.encoding)
+    time_options = TimeOptions(
+        day_first=args.day_first,
+        date_column=args.date_column,
+        calendar=args.calendar,
+        year=year,  # type: ignore[arg-type]  # the reader refuses one that is not whole
+        monthly=args.monthly,
+        count=args.count,
+    )
+    return open_table(args.file, time_options, args.sheet, args.encoding)
 
 
 def raw_column(table: Table, column: str | None, args: Namespace) -> Observations:

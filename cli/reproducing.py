@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from ..models import published
 from ..models.catalog import get_model, model_names
 from ..models.common.errors import require_name
-from ..models.published.entry import Entry, Finding, MissingData
+from ..models.published.entry import Experiment, ExperimentResult, MissingData
 from ..models.sensitivity import precomputed
 from .arguments import progress_bar
 from .flags import (
@@ -53,13 +53,13 @@ def reproduce(args: Namespace) -> Output:
     return table({"experiments": experiments}, rows)
 
 
-def _compute(entry: Entry) -> Finding:
+def _compute(entry: Experiment) -> ExperimentResult:
     """Returns what the experiment finds now or, if its data are absent, what was stored."""
     try:
         return entry.compute(entry.scenario)
     except MissingData as error:
         warn(f"{entry.name} is the stored result, and was not computed now: {error}.")
-        return published.shipped(entry.name)
+        return published.stored_result(entry.name)
 
 
 def precompute_flags(parser: ArgumentParser) -> None:

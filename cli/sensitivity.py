@@ -10,7 +10,7 @@ from ..models.common.errors import InputError
 from ..models.formats.files import to_dict
 from ..models.scenario import Scenario
 from ..models.sensitivity.local import SCALES
-from ..models.sensitivity.sobol import WIDE, Sobol
+from ..models.sensitivity.sobol import WIDE_MARGIN, Sobol
 from ..models.sensitivity.sweep import read_values
 from .arguments import progress_bar, read_pairs, read_ranges, scenario_of
 from .flags import (
@@ -204,7 +204,7 @@ def _sobol_over_time(scenario: Scenario, ranges: Ranges | None, args: Namespace)
 
 
 def _warn_if_uncertain(margin: float) -> None:
-    if margin > WIDE:
+    if margin > WIDE_MARGIN:
         warn(f"Some indices are uncertain by ±{margin:.2f}. Use more --samples.")
 
 

@@ -16,7 +16,7 @@ from ..models.scenario import Scenario
 from .contract import Layout, View
 
 
-def link_notices(reading: links.Reading, errors: list[InputError]) -> list[str]:
+def link_notices(reading: links.LinkContents, errors: list[InputError]) -> list[str]:
     """Returns the notices for a link that was cut off, or that had faulty parts.
 
     `errors` are the faults that the page found, beyond those that `reading` already lists.
@@ -42,7 +42,7 @@ def setting_text(key: str, value: object) -> str:
 
 
 def linked_view(
-    reading: links.Reading, defaults: View, check: Callable[[Scenario, str, str], object]
+    reading: links.LinkContents, defaults: View, check: Callable[[Scenario, str, str], object]
 ) -> tuple[View, list[InputError]]:
     """Returns a link's view, and the errors of the settings that were left at their defaults.
 
@@ -71,7 +71,7 @@ def query(scenario: Scenario, view: Mapping[str, object], defaults: View) -> str
 
 def settings_layout(
     title: str,
-    reading: links.Reading,
+    reading: links.LinkContents,
     defaults: View,
     check: Callable[[Scenario, str, str], object],
     settings: list[Any],

@@ -20,9 +20,9 @@ from typing import Any, Protocol, Self, TypedDict, TypeVar
 from dash import Dash
 
 from ..components.cache import Cache
-from ..components.charts.curves import Line
+from ..components.charts.curves import ChartLine
 from ..components.text.wording import PageWording
-from ..models.analysis.progress import Progress, check
+from ..models.analysis.progress import Progress, check_without_running
 from ..models.common.errors import InputError
 from ..models.declaration import Headline, Series
 from ..models.formats.code import Code
@@ -135,7 +135,7 @@ class Subject:
     goal: Headline | None = None
     series: Series | None = None
     #: Observations to draw, by series.
-    seen: Mapping[str, Line] = field(default_factory=dict)
+    seen: Mapping[str, ChartLine] = field(default_factory=dict)
 
     @classmethod
     def of_result(cls, scenario: Scenario, found: object, name: str, code: Code) -> "Subject":
@@ -190,7 +190,7 @@ def objection(scenario: Scenario, work: Callable[[Progress], object]) -> Reply:
     The work is stopped at its first report of progress, by which time it has made its checks.
     """
     try:
-        check(work)
+        check_without_running(work)
     except InputError as error:
         return {"objection": PageWording(scenario)(error.message)}
     return {}

@@ -1,9 +1,10 @@
+import gc
 import os
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from support.explore_page import ExplorePage
 from support.serving import CHROMIUM_FLAGS, find_chromium, served
+from support.visitor import Visitor
 
 expect.set_options(timeout=15_000)
 
@@ -13,6 +14,11 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "browser" in item.fixturenames or item.path.parent.name == "deploy":
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    """Spare every later garbage collection the modules and the tests, which all stay to the end."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -44,7 +50,7 @@ def visit(browser, address):
     def visit(path="/", solved=True, script="", **options):
         context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
         context.add_init_script(script)
-        visitors.append(ExplorePage(context.new_page(), address))
+        visitors.append(Visitor(context.new_page(), address))
         visitors[-1].open(path, solved)
         return visitors[-1]
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
-from support.explore_page import ExplorePage
 from support.replies import reply
 from support.serving import NOT_SOURCE, served
+from support.visitor import Visitor
 
 from epilever import Scenario, model_names, parse_model
 from epilever.cli.main import main
@@ -25,6 +25,7 @@ def example(page):
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/interface.md"])
+@pytest.mark.slow
 def test_the_python_examples_run(page):
     names = {}
     exec(example(page), names)
@@ -74,8 +75,8 @@ def test_the_tutorials_steps_end_in_a_printed_brief(visit):
             visitor.button(name).click(timeout=120_000)
         visitor.wait()
     brief = visitor.page.frame_locator("#printed").locator("body")
-    for said in ("Lockdown in two weeks", "Beds run out in", "The epidemic is not over"):
-        expect(brief).to_contain_text(said)
+    for phrase in ("Lockdown in two weeks", "Beds run out in", "The epidemic is not over"):
+        expect(brief).to_contain_text(phrase)
     assert len(steps) == len(re.findall(r"^\d\. ", text, re.M))
 
 
@@ -91,15 +92,30 @@ def test_every_link_in_the_manual_leads_somewhere():
             target = page.parent / path if path else page
             titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M) if anchor else []
             slugs = [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
-            dead += [(page.name, path, anchor)] * (
-                not target.exists() or anchor not in ["", *slugs]
-            )
+            if not target.exists() or anchor not in ["", *slugs]:
+                dead.append((page.name, path, anchor))
     assert dead == []
 
 
-@pytest.fixture
-def sirs(tmp_path, monkeypatch):
-    (tmp_path / "sirs.py").write_text(example("docs/new-model.md"), encoding="utf-8")
+def test_every_path_that_the_manual_names_exists():
+    text = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
+    paths = set(re.findall(r"`((?:models|web|pages|components|cli|tests)/[a-z_0-9/.]*)`", text))
+    assert len(paths) > 30
+    assert {path for path in paths if "peak/" not in path and not (ROOT / path).exists()} == set()
+
+
+#: How the manual's model has imported its parts. Users' files that do so must keep working.
+RELEASED_IMPORTS = """from ..declaration import Chart, Flow, Headline, Model, Preset
+from ..quantities import Compartment, Parameter, Section"""
+
+
+@pytest.fixture(params=["present imports", "released imports"])
+def sirs(request, tmp_path, monkeypatch):
+    source = example("docs/new-model.md")
+    if request.param == "released imports":
+        source, count = re.subn(r"from \.\.declaration import .*", RELEASED_IMPORTS, source)
+        assert count == 1
+    (tmp_path / "sirs.py").write_text(source, encoding="utf-8")
     monkeypatch.setattr(catalog, "__path__", [*catalog.__path__, str(tmp_path)])
     model_names.cache_clear()
     yield
@@ -125,7 +141,7 @@ def test_one_class_adds_a_page(browser, tmp_path):
         served([sys.executable, "app.py"], cwd=tmp_path) as (address, _),
         browser.new_page() as page,
     ):
-        visitor = ExplorePage(page, address)
+        visitor = Visitor(page, address)
         visitor.open("/explore/sir?beta=0.3&format=1")
         visitor.go_to("Peak")
         day = Scenario("sir", set={"beta": 0.3}).run().outcome("infectious:peak_day")

@@ -12,14 +12,22 @@ RELEASED = json.loads(Path(__file__).with_name("released.json").read_text(encodi
 def breaks(old, new):
     """The arguments whose change could break a call that worked."""
     by_name = {item.lstrip("*").partition("=")[0]: item for item in new}
-    found = []
-    before, after = ([item for item in own if item[0] != "*"] for own in (old, new))
-    for item in old:
-        now = by_name.pop(item.lstrip("*").partition("=")[0], "")
-        moved = item in before and after[before.index(item) :][:1] != [now]
-        if not now or moved or ("=" in item and item.partition("=")[1:] != now.partition("=")[1:]):
-            found.append(item)
-    return found + [item for item in by_name.values() if "=" not in item]
+    old_positional = [argument for argument in old if not argument.startswith("*")]
+    new_positional = [argument for argument in new if not argument.startswith("*")]
+    broken = []
+    for argument in old:
+        now = by_name.pop(argument.lstrip("*").partition("=")[0], "")
+        is_moved = False
+        if argument in old_positional:
+            position = old_positional.index(argument)
+            is_moved = new_positional[position : position + 1] != [now]
+        has_other_default = (
+            "=" in argument and argument.partition("=")[1:] != now.partition("=")[1:]
+        )
+        if not now or is_moved or has_other_default:
+            broken.append(argument)
+    newly_required = [argument for argument in by_name.values() if "=" not in argument]
+    return broken + newly_required
 
 
 @pytest.mark.parametrize(
@@ -40,6 +48,5 @@ def test_what_counts_as_a_break(new, broken):
 def test_names_arguments_and_flags_stay(kind):
     now = getattr(interface, kind)()
     assert RELEASED[kind].keys() - now.keys() == set()
-    assert {
-        name: found for name, old in RELEASED[kind].items() if (found := breaks(old, now[name]))
-    } == {}
+    broken = {name: breaks(old, now[name]) for name, old in RELEASED[kind].items()}
+    assert {name: arguments for name, arguments in broken.items() if arguments} == {}

@@ -26,7 +26,7 @@ class ProcessCounts(NamedTuple):
     jobs: int
 
 
-def sized(cores: int, memory_bytes: float) -> ProcessCounts:
+def default_process_counts(cores: int, memory_bytes: float) -> ProcessCounts:
     """Returns the counts that suit a machine, which hold unless the settings give others."""
     room = int(min(memory_bytes / PROCESS_BYTES, 2 * MAX_DEFAULT_PROCESSES))
     processes = max(1, min(cores, MAX_DEFAULT_PROCESSES, room - 1))
@@ -59,7 +59,7 @@ class Settings:
             raise InputError(
                 "EPILEVER_REDIS_URL must be such as redis://HOST:6379/0.", code="bad-redis-url"
             )
-        defaults = sized(machine.cores(), machine.memory_bytes())
+        defaults = default_process_counts(machine.cores(), machine.memory_bytes())
         return cls(
             prefix=_checked_prefix(os.environ.get("EPILEVER_URL_PREFIX", "")),
             trusted_proxies=whole_setting("EPILEVER_TRUSTED_PROXIES", 0, 8, least=0),

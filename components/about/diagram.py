@@ -240,7 +240,7 @@ def _arrow_markup(model: Model, arrow: Arrow, points: list[Point]) -> Markup:
     heading /= abs(heading)
     for k, section in enumerate(arrow.sections):
         dot = spot + DOT_SPACING * heading * (k - (len(arrow.sections) - 1) / 2)
-        colour = theme.css_colour(theme.measure_colour(model, section))
+        colour = theme.css_colour(theme.section_colour(model, section))
         parts.append(DOT.format(x=dot.real, y=dot.imag, colour=colour, title=section.label))
     parts.append(_label_markup(arrow.label, spot, heading))
     return Markup().join(parts)

@@ -27,7 +27,7 @@ def time_marks(scenario: Scenario) -> list[TimeMark]:
     """Returns the marks at today and at the end of the forecast, as far as there are such days."""
     past = scenario.past
     marks = []
-    if past.today:
+    if past.is_calibrated:
         marks.append(TimeMark(past.today, "Today", "Today", looks_ahead=False))
     if past.forecast_end is not None and past.forecast_end < scenario.days:
         long_label = "A scenario from here, not a forecast"

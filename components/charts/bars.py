@@ -47,7 +47,7 @@ def lever_bar(
     model: Model, lever: Parameter, value: float, detail: str, text: str, meaning: str, *cells: str
 ) -> dict[str, Any]:
     """Returns a `bar` with a lever's title and colour."""
-    colour = theme.measure_colour(model, lever.section)
+    colour = theme.section_colour(model, lever.section)
     return bar(lever.title, value, colour, text, cells, detail=detail, meaning=meaning)
 
 
@@ -110,6 +110,6 @@ def best_move(scenario: Scenario, summary: Summary, goal: Headline) -> str:
     sentences = [f"Best move: {words.step_sentence(best, goal)}."]
     if price := words.cost(best, _main_burden(scenario.model)):
         sentences.append(f"It {price}.")
-    if over_longer_run := horizon.of_move(scenario, goal.noun, summary.later):
+    if over_longer_run := horizon.move_over_longer_run(scenario, goal.noun, summary.later):
         sentences.append(over_longer_run)
     return " ".join(sentences)

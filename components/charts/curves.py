@@ -13,9 +13,18 @@ from ...models.scenario.summary import Summary
 from . import axes
 from .drawing import AXIS_SCALES, Drawing
 from .panel import CurvePanel
-from .traces import Line, Ribbon, Spread, line_trace, ribbon_traces, ribbons_of
+from .traces import ChartLine, Ribbon, Spread, line_trace, ribbon_traces, ribbons_of
 
-__all__ = ["AXIS_SCALES", "Drawing", "Line", "Ribbon", "Spread", "curves", "lines", "ribbons_of"]
+__all__ = [
+    "AXIS_SCALES",
+    "ChartLine",
+    "Drawing",
+    "Ribbon",
+    "Spread",
+    "curves",
+    "lines",
+    "ribbons_of",
+]
 
 
 def curves(
@@ -24,7 +33,7 @@ def curves(
     summary: Summary,
     baseline: Summary,
     spread: Spread | None = None,
-    observed: Mapping[str, Line] | None = None,
+    observed: Mapping[str, ChartLine] | None = None,
 ) -> dict[str, Any]:
     """Returns a chart of the scenario's `summary` beside the `baseline`'s.
 
@@ -55,7 +64,7 @@ def lines(
     scenario: Scenario,
     title: str,
     unit: str,
-    drawn: Sequence[Line],
+    drawn: Sequence[ChartLine],
     every: int = 0,
     include: Sequence[float] = (),
     axis: str = "linear",

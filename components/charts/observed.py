@@ -17,7 +17,7 @@ from ...models.data.observations import Observations
 from ...models.scenario import Scenario
 from ..text import words
 from . import theme
-from .traces import Line
+from .traces import ChartLine
 
 #: Limits on the observed series of a page, and on the values of each.
 MOST_SERIES = 4
@@ -42,7 +42,7 @@ OPTION_TYPES = {
 
 
 @dataclass(frozen=True)
-class Observed:
+class ObservedSeries:
     """Observations, with the name of the model's series that they are matched to."""
 
     series: str
@@ -54,13 +54,13 @@ class Observed:
         """Returns a value for each day of the scenario's run, with NaN where there is none."""
         return self.data.on_days(scenario.start_date, scenario.days)
 
-    def points(self, scenario: Scenario) -> Line:
+    def points(self, scenario: Scenario) -> ChartLine:
         """Returns the data to draw beside the series, scaled up if only a share is reported."""
         share = self.reporting or 1
         name = f"Data: {self.data.column}"
         if share != 1:
             name += f" ÷ {words.number(100 * share)}% reported"
-        return Line(name, self.on_days(scenario) / share, theme.MUTED, "points")
+        return ChartLine(name, self.on_days(scenario) / share, theme.MUTED, "points")
 
 
 def reading_options(options: object) -> Mapping[str, Any]:
@@ -106,7 +106,7 @@ def to_browser(data: Observations) -> dict[str, Any]:
     }
 
 
-def from_browser(scenario: Scenario, entries: object) -> list[Observed]:
+def from_browser(scenario: Scenario, entries: object) -> list[ObservedSeries]:
     """Returns the observations that the browser sent back, or raises InputError.
 
     `entries` should be a list of what `to_browser` gives, each with its `series` and `reporting`.
@@ -126,7 +126,7 @@ def from_browser(scenario: Scenario, entries: object) -> list[Observed]:
     return all_observed
 
 
-def _read_entry(scenario: Scenario, entry: object) -> Observed:
+def _read_entry(scenario: Scenario, entry: object) -> ObservedSeries:
     """Returns one series' observations from the browser, or raises InputError."""
     if not isinstance(entry, Mapping):
         raise InputError(
@@ -151,15 +151,15 @@ def _read_entry(scenario: Scenario, entry: object) -> Observed:
     share = entry.get("reporting", 1)
     if share is not None:
         share = require_number("reporting", share, 1e-9, 1)
-    return Observed(series, observations, share)
+    return ObservedSeries(series, observations, share)
 
 
-def calibrated_points(scenario: Scenario) -> dict[str, Line]:
+def calibrated_points(scenario: Scenario) -> dict[str, ChartLine]:
     """Returns the data that a scenario was calibrated to, by series, as far as it holds them."""
     past = scenario.past
     points_by_series = {}
     for name, observations in past.observed.items():
-        points = Observed(name, observations, past.reporting[name]).points(scenario)
+        points = ObservedSeries(name, observations, past.reporting[name]).points(scenario)
         points.values[past.today + 1 :] = np.nan  # the calibration did not use those
         points_by_series[name] = points
     return points_by_series

@@ -11,7 +11,7 @@ from ...models.scenario.summary import Summary
 from ..text import words
 from . import axes, theme
 from .drawing import Drawing
-from .traces import Line, Spread, line_trace, packed, ribbon_traces, ribbons_of, trace_id
+from .traces import ChartLine, Spread, line_trace, packed, ribbon_traces, ribbons_of, trace_id
 
 
 class CurvePanel:
@@ -135,7 +135,7 @@ class CurvePanel:
                 colour=self._colours[series.name],
             )
 
-    def add_observed(self, observed: Mapping[str, Line]) -> None:
+    def add_observed(self, observed: Mapping[str, ChartLine]) -> None:
         """Adds, over all else, the data points of any series that is drawn against time."""
         if self._across or not observed:
             return
@@ -209,7 +209,7 @@ class CurvePanel:
                         "label": f"{measure.name} {verb}: {words.figure(value * scale)}",
                         "value": value,
                         "scale": scale,
-                        "colour": theme.package_colour(number),
+                        "colour": theme.colour_of_measure(number),
                         **bound,
                     }
                 )

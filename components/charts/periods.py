@@ -60,7 +60,7 @@ def _window_band(scenario: Scenario, window: Window, lane: int) -> dict[str, Any
         "names": [window.start.name, window.length.name],
         "start": scenario.values[window.start.name],
         "length": scenario.values[window.length.name],
-        "colour": theme.measure_colour(scenario.model, window.start.section),
+        "colour": theme.section_colour(scenario.model, window.start.section),
         "lane": lane,
     }
 
@@ -82,7 +82,7 @@ def _measure_bands(
             end = scenario.days
         bands.append(
             {
-                "colour": theme.package_colour(number),
+                "colour": theme.colour_of_measure(number),
                 "lane": lane,
                 "label": measure.name if k == 0 else "",
                 "key": key,

@@ -65,7 +65,7 @@ DARK = {
 # The colours of a model's sections of levers, a scenario's measures, the scenarios of a comparison
 # and a model's groups, each in order.
 SECTIONS = (BLUE, SKY, RED, GREEN, PINK, AMBER)
-PACKAGES = (INDIGO, OLIVE, WINE, TEAL)
+MEASURES = (INDIGO, OLIVE, WINE, TEAL)
 SCENARIOS = (INK, BLUE, RED, GREEN, PINK, AMBER, INDIGO, SKY)
 GROUPS = (AMBER, TEAL, WINE, BLUE, RED)
 
@@ -90,16 +90,16 @@ GRADIENT_STOPS = ("e8a820", "2fa58d", "2f7fc9", "8a4fc0")
 FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Noto Sans", sans-serif'
 
 
-def package_colour(number: int) -> str:
+def colour_of_measure(number: int) -> str:
     """Returns the colour of the scenario's measure with this number, counted from 1."""
-    return PACKAGES[(number - 1) % len(PACKAGES)]
+    return MEASURES[(number - 1) % len(MEASURES)]
 
 
 @lru_cache(maxsize=128)
-def measure_colour(model: Model, section: Section) -> str:
+def section_colour(model: Model, section: Section) -> str:
     """Returns the colour of the inputs in a section. Assumptions are grey."""
     if measure_number := in_measure(section.name):
-        return package_colour(measure_number)
+        return colour_of_measure(measure_number)
     if not section.levers:
         return MUTED
     lever_sections = [other for other in model.sections if other.levers]

@@ -24,7 +24,7 @@ BAND_OPACITY = "24"
 MOST_LARGE_POINTS = 50
 
 
-class Line(NamedTuple):
+class ChartLine(NamedTuple):
     """A curve or a set of data points, from day 0 on."""
 
     name: str
@@ -36,7 +36,9 @@ class Line(NamedTuple):
     each_day: int = 1
 
     @classmethod
-    def over(cls, days: int, name: str, values: Floats, colour: str, dash: str = "solid") -> "Line":
+    def over(
+        cls, days: int, name: str, values: Floats, colour: str, dash: str = "solid"
+    ) -> "ChartLine":
         """Returns the line through values at even steps from day 0 to `days`."""
         return cls(name, values, colour, dash, each_day=(len(values) - 1) // days)
 
@@ -84,7 +86,7 @@ def _y_values(values: Floats, each_day: int) -> dict[str, Any]:
     return fields
 
 
-def line_trace(uid: str, line: Line, x_values: Mapping[str, Any]) -> dict[str, Any]:
+def line_trace(uid: str, line: ChartLine, x_values: Mapping[str, Any]) -> dict[str, Any]:
     """Returns a line's trace. `x_values` are from `axes.time_steps`."""
     trace = {
         "type": "scatter",

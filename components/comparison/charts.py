@@ -8,7 +8,7 @@ from ...models.declaration import Parameter, Series
 from ...models.scenario.summary import LeverMove
 from ..charts import bars, theme
 from ..charts.observed import calibrated_points
-from ..charts.traces import Line
+from ..charts.traces import ChartLine
 from ..text import words
 from .solved import SolvedComparison
 
@@ -24,22 +24,22 @@ def has_room_for_bands(solved: SolvedComparison) -> bool:
     return len(solved.scenarios) <= MOST_BANDED
 
 
-def scenario_lines(solved: SolvedComparison, series: Series) -> list[Line]:
+def scenario_lines(solved: SolvedComparison, series: Series) -> list[ChartLine]:
     """Returns a line for each scenario, and then any limit that they share and come near."""
     curves = solved.curves(series)
     lines = [
-        Line.over(scenario.days, solved.names[index], curves[index], theme.SCENARIOS[index])
+        ChartLine.over(scenario.days, solved.names[index], curves[index], theme.SCENARIOS[index])
         for index, scenario in enumerate(solved.scenarios)
     ]
     limit = solved.shared_limit(series)
     if series.limit and limit is not None:
         highest = max(np.nan_to_num(curve).max() for curve in curves)
         if limit.min() <= FURTHEST_LIMIT * highest:
-            lines.append(Line(series.limit.label, limit, theme.MUTED, "dot"))
+            lines.append(ChartLine(series.limit.label, limit, theme.MUTED, "dot"))
     return lines
 
 
-def data_points(solved: SolvedComparison, series: Series) -> list[Line]:
+def data_points(solved: SolvedComparison, series: Series) -> list[ChartLine]:
     """Returns the series' data as one line if all scenarios were calibrated to it, or else none."""
     if "calibration" in solved.differing:
         return []

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.analysis.horizon import Beyond, beyond
+from ...models.analysis.horizon import Beyond, compare_over_longer_run
 from ...models.common.arrays import Floats
 from ...models.common.messages import Message
 from ...models.declaration import Headline, Model, Series
@@ -125,7 +125,7 @@ class SolvedComparison:
             return None
         outcome = self.goal.outcome
         key = ("beyond", reference.key, best.key, outcome)
-        return self._cache(key, lambda: beyond(reference, best, outcome))
+        return self._cache(key, lambda: compare_over_longer_run(reference, best, outcome))
 
     def warnings(self, index: int) -> list[Message]:
         """Returns what is odd in a scenario's run, and the peaks that its curves miss."""

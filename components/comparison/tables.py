@@ -72,7 +72,7 @@ def _outcome_cell(solved: SolvedComparison, headline: Headline, index: int) -> h
             if not passing:
                 return html.Td(html.Small("beds not set"))
             parts.append(_aside(f"short in {calibration.chance(passing)}"))
-        elif interval := calibration.spread(outlook.outcomes[headline.outcome]):
+        elif interval := calibration.interval_if_wide(outlook.outcomes[headline.outcome]):
             parts.append(_aside(f"90%: {interval}"))
 
     if share_of_limit := words.of_limit(scenario, headline, outcomes):

@@ -9,7 +9,7 @@ from typing import Any
 
 from dash import html
 
-from ...models.analysis.ranges import Ranges, continuous, is_lever, suggested_range
+from ...models.analysis.ranges import Ranges, continuous_input_names, is_lever, suggested_range
 from ...models.formats import links
 from ...models.scenario import Scenario
 from ..charts import theme
@@ -24,7 +24,7 @@ _MOST_EDITS = 3
 
 def colour(scenario: Scenario, name: str) -> str:
     """Returns the colour of an input, which is that of its section."""
-    return theme.measure_colour(scenario.model, scenario.parameter(name).section)
+    return theme.section_colour(scenario.model, scenario.parameter(name).section)
 
 
 def specs(scenario: Scenario, names: Iterable[str] | None = None) -> dict[str, dict[str, Any]]:
@@ -33,7 +33,7 @@ def specs(scenario: Scenario, names: Iterable[str] | None = None) -> dict[str, d
     The default is all the inputs that vary continuously.
     """
     if names is None:
-        names = continuous(scenario)
+        names = continuous_input_names(scenario)
     return {name: _spec(scenario, name) for name in names}
 
 

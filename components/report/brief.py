@@ -15,7 +15,7 @@ from markupsafe import Markup
 from ...models.declaration import Headline, Series
 from ...models.scenario.comparison import Comparison
 from ..cache import Value
-from ..charts.traces import Line
+from ..charts.traces import ChartLine
 from ..comparison.solved import SolvedComparison, usual_series
 from ..text import words
 from ..text.markup import markup
@@ -38,7 +38,7 @@ def report(
     goal: Headline | None = None,
     series: Series | None = None,
     title: str = "",
-    seen: Mapping[str, Line] | None = None,
+    seen: Mapping[str, ChartLine] | None = None,
 ) -> str:
     """Returns the brief on a comparison, as HTML.
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from dash import html
 
-from ...models.calibrate.options import doubts
+from ...models.calibrate.options import rank_doubts
 from ...models.declaration import Headline, Series
 from ...models.description.stored_calibration import WARM_UP
 from ...models.scenario import Scenario
@@ -141,7 +141,7 @@ def _option_cell(solved: SolvedComparison, headline: Headline, index: int) -> ht
     assert outlook
     if not _limit_counted(scenario, headline):
         value = words.number(solved.summaries[index].outcomes[headline.outcome], 2)
-        interval = calibration.spread(outlook.outcomes[headline.outcome])
+        interval = calibration.interval_if_wide(outlook.outcomes[headline.outcome])
         return html.Td([html.Strong(value), html.Small(interval)])
     passing = outlook.passing.get(scenario.outcome(headline.outcome).series.name)
     if not passing:
@@ -198,7 +198,7 @@ def _doubts(solved: SolvedComparison) -> html.Section:
 
     best_option = solved.scenarios[best]
     lines = []
-    for doubt in doubts(best_option, solved.scenarios[second], goal.outcome)[:MOST_DOUBTS]:
+    for doubt in rank_doubts(best_option, solved.scenarios[second], goal.outcome)[:MOST_DOUBTS]:
         if doubt.lead >= 0:
             consequence = f"the lead is {words.number(doubt.lead, 2)}"
         else:

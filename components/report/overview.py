@@ -11,7 +11,7 @@ from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
 from ...models.scenario.summary import step_of
 from ..charts import bars
-from ..charts.traces import Line
+from ..charts.traces import ChartLine
 from ..comparison import sentences, tables
 from ..comparison.charts import MOST_LEVERS
 from ..comparison.solved import SolvedComparison
@@ -39,7 +39,7 @@ def _period(scenario: Scenario) -> str:
     return f"{scenario.days:,} {scenario.model.time_unit}s{start}"
 
 
-def body(solved: SolvedComparison, observed: Mapping[str, Line]) -> list[Any]:
+def body(solved: SolvedComparison, observed: Mapping[str, ChartLine]) -> list[Any]:
     """Returns all that follows the heading. `observed` has any data to draw, by series."""
     content = [
         html.P(sentences.finding(solved), className="finding"),

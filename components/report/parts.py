@@ -10,7 +10,7 @@ from ...models.declaration import Note, Series
 from ...models.formats.links import MAX_LINK_LENGTH
 from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
-from ..charts.traces import Line, Percentiles
+from ..charts.traces import ChartLine, Percentiles
 from ..comparison.charts import data_points, has_room_for_bands, scenario_lines
 from ..comparison.solved import SolvedComparison
 from ..text import words
@@ -28,7 +28,7 @@ def section(title: str, *parts: Any, kind: str = "") -> html.Section:
 def charts(
     solved: SolvedComparison,
     all_series: Sequence[Series],
-    observed: Mapping[str, Line],
+    observed: Mapping[str, ChartLine],
     size: ChartSize,
 ) -> html.Section:
     """Returns a chart of each series, with any data and bands, above one legend.
@@ -61,7 +61,7 @@ def charts(
     return html.Section([html.Div(figures, className="charts"), html.P(legend, className="legend")])
 
 
-def _line_keys(lines: Sequence[Line]) -> list[html.Span]:
+def _line_keys(lines: Sequence[ChartLine]) -> list[html.Span]:
     """Returns the legend's entries, one for each name. Data that are not scaled up share one."""
     stroke_by_name = {}
     for line in lines:

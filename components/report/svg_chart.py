@@ -16,7 +16,7 @@ from ...models.common.arrays import Floats
 from ...models.scenario import Scenario
 from ..charts import theme
 from ..charts.axes import MOST_DAYS_LABELLED, TimeMark, time_marks
-from ..charts.traces import BAND_OPACITY, Line, Percentiles
+from ..charts.traces import BAND_OPACITY, ChartLine, Percentiles
 from ..text import words
 
 # The margins around the curves.
@@ -50,7 +50,7 @@ class ChartSize(NamedTuple):
 def svg_chart(
     title: str,
     clock: Scenario,
-    lines: Sequence[Line],
+    lines: Sequence[ChartLine],
     bands: Mapping[int, Percentiles],
     size: ChartSize,
 ) -> Markup:
@@ -166,7 +166,7 @@ def _day_labels(clock: Scenario, first_day: int) -> dict[int, str]:
 
 
 def _bands(
-    scales: _Scales, line: Line, percentiles: Percentiles, is_forecast: bool, overlaps: bool
+    scales: _Scales, line: ChartLine, percentiles: Percentiles, is_forecast: bool, overlaps: bool
 ) -> list[Markup]:
     """Returns a line's 90% and 50% bands. `overlaps` is whether other lines have bands too."""
     opacity = FAINT_OPACITY if overlaps and not is_forecast else BAND_OPACITY
@@ -186,7 +186,7 @@ def _bands(
     return [wide, shaded(percentiles[25], percentiles[75])]
 
 
-def _curve(scales: _Scales, line: Line) -> Markup:
+def _curve(scales: _Scales, line: ChartLine) -> Markup:
     """Returns a line's path, which is empty if the line has no finite value in view."""
     points = scales.points(line.values, line.each_day)
     if not points:
@@ -195,7 +195,7 @@ def _curve(scales: _Scales, line: Line) -> Markup:
     return _stroke("M" + "L".join(points), line.colour, width=1.5, dashes=dashes)
 
 
-def _dots(scales: _Scales, line: Line) -> Markup:
+def _dots(scales: _Scales, line: ChartLine) -> Markup:
     """Returns data points. Each is a stroke of no length, whose round ends make a dot."""
     steps = "".join(f"M{point}h0" for point in scales.points(line.values))
     return _stroke(steps, line.colour, width=2.6)

@@ -42,7 +42,7 @@ def interval(percentiles: Mapping[int, float]) -> str:
     return f"{low} to {high}"
 
 
-def spread(percentiles: Mapping[int, float]) -> str:
+def interval_if_wide(percentiles: Mapping[int, float]) -> str:
     """Returns the 90% interval, or "" if its ends read the same."""
     low, high = _interval_ends(percentiles)
     return "" if low == high else f"{low} to {high}"

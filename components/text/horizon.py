@@ -46,7 +46,7 @@ def rebound(scenario: Scenario, label: str, longer_run: Beyond | None, policy: s
     return f"{_not_over(scenario)} Counted {_until(scenario, longer_run.days)}, {policy} {effect}."
 
 
-def of_move(scenario: Scenario, noun: str, longer_run: Beyond | None) -> str:
+def move_over_longer_run(scenario: Scenario, noun: str, longer_run: Beyond | None) -> str:
     """Returns what a lever's move does over the longer run, to follow what it does in this one.
 
     `noun` is what the outcome counts, or "" if it is not a count.
@@ -64,7 +64,9 @@ def of_move(scenario: Scenario, noun: str, longer_run: Beyond | None) -> str:
     return f"The epidemic is not over: counted {_until(scenario, longer_run.days)}, {effect}."
 
 
-def of_total(scenario: Scenario, label: str, days: int, value: float, baseline: float) -> str:
+def total_over_longer_run(
+    scenario: Scenario, label: str, days: int, value: float, baseline: float
+) -> str:
     """Returns a headline figure over a longer run of so many days, beside the baseline's.
 
     `value` is NaN if the run was not made, and `baseline` is NaN if there is no baseline.

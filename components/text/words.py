@@ -349,13 +349,13 @@ def edits(scenario: Scenario) -> list[str]:
     past = scenario.past
     guessed = scenario.guessed
     lines = []
-    if past.today:
+    if past.is_calibrated:
         lines.append(f"Calibrated up to {day(scenario, past.today)}")
     for name, value in scenario.values.items():
         if value != past.values[name] and name not in guessed:
             lines.append(f"{title(scenario, name)}: {amount(scenario.parameter(name), value)}")
     # A calibration sets the horizon itself, so that is no edit.
-    if scenario.days != untouched.days and not past.today:
+    if scenario.days != untouched.days and not past.is_calibrated:
         lines.append(f"Horizon: {scenario.days:,} days")
     if scenario.changes != untouched.changes:
         lines.append(f"Dated changes: {len(scenario.changes) or 'none'}")

@@ -20,7 +20,7 @@ from ..common.machine import cores
 from ..description import Description
 from ..description.outcomes import Outcome, needs
 from ..engine.budget import worker_threads
-from ..engine.compiler.kernels import WIDEST
+from ..engine.compiler.kernels import WIDEST_BATCH
 from ..engine.runs import Runs
 from ..engine.solve import solve
 from .progress import Progress
@@ -152,7 +152,7 @@ def _chunk_size(run_count: int, bytes_per_run: int, work_per_run: float, lanes: 
     if lanes:
         return size
     # Runs without derivatives are stepped side by side, so they come in whole groups.
-    return math.ceil(size / WIDEST) * WIDEST
+    return math.ceil(size / WIDEST_BATCH) * WIDEST_BATCH
 
 
 def outcomes_at(

@@ -21,7 +21,7 @@ def contradictions(scenario: Description) -> list[str]:
     # The engine's rows begin with the model's parameters, in the same order.
     rows = runs.values[:, runs.schedule.base].repeat(len(value_sets), axis=0)
     rows[:, : len(model.parameters)] = [list(values.values()) for values in value_sets]
-    least_margins = of_parameters(runs.system, runs.system.expected, rows).min(axis=0)
+    least_margins = of_parameters(runs.system, runs.system.expectation_margins, rows).min(axis=0)
     return [
         expectation.message
         for expectation, margin in zip(model.expectations, least_margins, strict=True)

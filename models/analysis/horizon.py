@@ -64,7 +64,7 @@ def infected_series(scenario: Description) -> list[str]:
     return []
 
 
-def infected(scenario: Description, curves: Mapping[str, Floats] | None = None) -> Floats:
+def infected_curve(scenario: Description, curves: Mapping[str, Floats] | None = None) -> Floats:
     """Returns the number of people infected on each day.
 
     It runs the scenario, unless `curves` already holds its `infected_series`.
@@ -109,7 +109,9 @@ def _longer_outcome(scenario: Description, text: str) -> Outcome | None:
     return Outcome.parse(text, scenario.model, days, scenario.today)
 
 
-def later(scenario: Description, text: str, moved: Mapping[str, float] = {}) -> Beyond | None:
+def over_longer_run(
+    scenario: Description, text: str, moved: Mapping[str, float] = {}
+) -> Beyond | None:
     """Returns the outcome `text` over a longer run, as it is and with the inputs in `moved` set.
 
     With nothing moved, the two figures are the same. Returns None if it cannot be computed.
@@ -130,18 +132,18 @@ def later(scenario: Description, text: str, moved: Mapping[str, float] = {}) -> 
 
 
 def if_unfinished(run: Run, text: str, moved: Mapping[str, float] = {}) -> Beyond | None:
-    """Returns the outcome over a longer run, as `later` does, unless the horizon hides nothing.
+    """Returns what `over_longer_run` does, or None if the horizon hides nothing.
 
     It hides something if the epidemic rages on the last day, or if it smoulders then and the longer
     run changes the outcome by a hundredth. `run` must hold the `infected_series`.
     """
-    infections = infected(run.scenario, run.series)
+    infections = infected_curve(run.scenario, run.series)
     if _is_raging(infections):
-        return later(run.scenario, text, moved)
+        return over_longer_run(run.scenario, text, moved)
     is_smouldering = infections[-1] > _one_person(infections)
     if not is_smouldering:
         return None
-    longer = later(run.scenario, text, moved)
+    longer = over_longer_run(run.scenario, text, moved)
     if longer is None:
         return None
     at_horizon = run.outcome(text)
@@ -155,7 +157,7 @@ def placeholder_if_raging(run: Run, text: str) -> Beyond | None:
 
     So its figures are NaN, and an epidemic that only smoulders counts as over.
     """
-    if not _is_raging(infected(run.scenario, run.series)):
+    if not _is_raging(infected_curve(run.scenario, run.series)):
         return None
     outcome = _longer_outcome(run.scenario, text)
     if outcome is None:
@@ -163,7 +165,7 @@ def placeholder_if_raging(run: Run, text: str) -> Beyond | None:
     return Beyond(outcome.horizon, before=math.nan, after=math.nan)
 
 
-def beyond(before: Description, after: Description, text: str) -> Beyond | None:
+def compare_over_longer_run(before: Description, after: Description, text: str) -> Beyond | None:
     """Returns the outcome `text` over a longer run, in the scenarios `before` and `after` a policy.
 
     Returns None if the epidemic is over by the horizon in both, or if they have no longer runs of
@@ -175,9 +177,9 @@ def beyond(before: Description, after: Description, text: str) -> Beyond | None:
     if without_policy is None and with_policy is None:
         return None
     if without_policy is None:
-        without_policy = later(before, text)
+        without_policy = over_longer_run(before, text)
     if with_policy is None:
-        with_policy = later(after, text)
+        with_policy = over_longer_run(after, text)
     if without_policy is None or with_policy is None or without_policy.days != with_policy.days:
         return None
     # Nothing was moved within either run, so each has its outcome as `before`.

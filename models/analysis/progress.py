@@ -14,7 +14,7 @@ class Stopped(Exception):
     """What a `Progress` raises to stop the work."""
 
 
-def check(work: Callable[[Progress], object]) -> None:
+def check_without_running(work: Callable[[Progress], object]) -> None:
     """Raises whatever `work` raises for bad input, without letting it do the work.
 
     It starts `work` and stops it at its first report of progress, which follows its checks.

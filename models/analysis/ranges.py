@@ -27,7 +27,7 @@ _THRESHOLDS = ("above@m", "below@m")
 # Kinds of input
 
 
-def continuous(scenario: Description) -> list[str]:
+def continuous_input_names(scenario: Description) -> list[str]:
     """Returns the names of the inputs that can vary by degrees, which are all but the switches."""
     return [name for name in scenario.inputs if not scenario.parameter(name).is_switch]
 

@@ -12,7 +12,7 @@ from ..data.observations import Observations
 from ..description import Description
 from ..description.stored_calibration import WARM_UP, Calibration
 from .inference import Posterior
-from .problem import DRIFT_STEP, Linearisation
+from .problem import DRIFT_STEP, WeeklyLinearisation
 from .weeks import WeeklyData
 
 #: The most scatter, on the log scale, in a fit of each quality.
@@ -115,7 +115,7 @@ def _is_last_week_low(counts: Floats) -> bool:
     return bool(last_count < previous_count and bends[-1] < -threshold)
 
 
-def _scatter(posterior: Posterior, best: Linearisation) -> dict[str, float]:
+def _scatter(posterior: Posterior, best: WeeklyLinearisation) -> dict[str, float]:
     """Returns each series' noise or, if that is more, how far the fit typically is from its data.
 
     Both are on the log scale, and leave out the error of counting.
@@ -129,13 +129,15 @@ def _scatter(posterior: Posterior, best: Linearisation) -> dict[str, float]:
     return scatter
 
 
-def rate_fit(posterior: Posterior, best: Linearisation) -> str:
+def rate_fit(posterior: Posterior, best: WeeklyLinearisation) -> str:
     """Returns "good", "rough" or "poor", by the series that is followed worst."""
     worst = max(_scatter(posterior, best).values())
     return next(quality for quality, most in MOST_SCATTER.items() if worst <= most)
 
 
-def about_fit(posterior: Posterior, best: Linearisation, infected: float) -> Iterator[Message]:
+def about_fit(
+    posterior: Posterior, best: WeeklyLinearisation, infected: float
+) -> Iterator[Message]:
     """Yields the warnings about a fit in which `infected` people are infected up to today."""
     problem = posterior.problem
     for name, scatter in _scatter(posterior, best).items():
@@ -176,7 +178,7 @@ def about_fit(posterior: Posterior, best: Linearisation, infected: float) -> Ite
         )
 
 
-def _does_rt_rest_on_prior(posterior: Posterior, best: Linearisation) -> bool:
+def _does_rt_rest_on_prior(posterior: Posterior, best: WeeklyLinearisation) -> bool:
     """Returns whether the data hardly narrow the sum of the drift's most recent steps."""
     problem = posterior.problem
     recent_steps = np.zeros(len(best.unknowns))

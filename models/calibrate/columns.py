@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..data.guessing import Guess
+from ..data.guessing import ColumnGuess
 from ..declaration import Model
 
 #: The kinds of column that can lead a calibration, best first. Patients are counted far more evenly
@@ -10,12 +10,12 @@ from ..declaration import Model
 LEADING_KINDS = ("hospital", "admissions", "icu", "cases", "active", "")
 
 
-def likely_columns(guesses: Iterable[Guess], model: Model) -> dict[str, str]:
+def likely_columns(guesses: Iterable[ColumnGuess], model: Model) -> dict[str, str]:
     """Returns a column for each of up to two series: the best one to lead, and then deaths.
 
     `guesses` say what each column holds, and come likeliest first.
     """
-    best_of_kind: dict[str, Guess] = {}
+    best_of_kind: dict[str, ColumnGuess] = {}
     for guess in guesses:
         if guess.series and guess.series not in model.running_totals:
             best_of_kind.setdefault(guess.kind, guess)

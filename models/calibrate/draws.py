@@ -12,7 +12,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import InputError
 from .inference import Posterior, ReportStep
-from .problem import Linearisation
+from .problem import WeeklyLinearisation
 
 #: The steps that all draws take together, with the Jacobian of the most probable point.
 SHARED_STEPS = 5
@@ -30,7 +30,7 @@ _ALL = slice(None)
 
 def draw_unknowns(
     posterior: Posterior,
-    best: Linearisation,
+    best: WeeklyLinearisation,
     count: int,
     rng: np.random.Generator,
     report_step: ReportStep,
@@ -65,7 +65,7 @@ class _DrawSearch:
     """The perturbed problems, and how far each has been solved. Its arrays have a row a draw."""
 
     def __init__(
-        self, posterior: Posterior, best: Linearisation, count: int, rng: np.random.Generator
+        self, posterior: Posterior, best: WeeklyLinearisation, count: int, rng: np.random.Generator
     ) -> None:
         problem = posterior.problem
         self._posterior = posterior

@@ -13,7 +13,7 @@ from ..description.stored_calibration import WARM_UP
 from ..engine.solve import solve
 from .inference import DEGREES_OF_FREEDOM, Posterior
 from .problem import CalibrationProblem
-from .result import QUANTILE_LEVELS, Weeks
+from .result import QUANTILE_LEVELS, WeeklyQuantiles
 
 #: A forecast adds this many random errors to each draw.
 ERRORS_PER_DRAW = 16
@@ -34,7 +34,7 @@ class OutbreakToday(NamedTuple):
 
 def fit_and_forecast(
     posterior: Posterior, draws: Floats, rng: np.random.Generator
-) -> tuple[dict[str, Weeks], dict[str, Weeks]]:
+) -> tuple[dict[str, WeeklyQuantiles], dict[str, WeeklyQuantiles]]:
     """Returns, by series, the weeks of data without noise, and then the weeks ahead with it."""
     problem = posterior.problem
     weeks_of_data = slice(WARM_UP, problem.weeks)
@@ -59,12 +59,12 @@ def _add_noise(expected: Floats, noise: float, rng: np.random.Generator) -> Floa
 
 def _quantiles_by_week(
     problem: CalibrationProblem, name: str, weeks: slice, samples: Floats
-) -> Weeks:
+) -> WeeklyQuantiles:
     """Returns some `weeks` of a series, from (samples, those weeks)."""
     blank = problem.blank
     last_dates = np.datetime64(blank.start_date) + 7 * np.arange(1, blank.weeks + blank.ahead + 1)
     quantiles = np.quantile(samples, QUANTILE_LEVELS, axis=0)
-    return Weeks(
+    return WeeklyQuantiles(
         date=frozen(last_dates[weeks]),
         observed=frozen(problem.data[name].value[weeks]),
         quantiles=dict(zip(QUANTILE_LEVELS, map(frozen, quantiles), strict=True)),

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..common.arrays import Floats
-from .problem import SIZE, CalibrationProblem, Linearisation
+from .problem import SIZE, CalibrationProblem, WeeklyLinearisation
 
 #: The degrees of freedom of the errors' Student's distribution.
 DEGREES_OF_FREEDOM = 4
@@ -82,7 +82,7 @@ class Posterior:
         prior_precision: Floats = np.diag(self.problem.spread**-2.0)
         return (jacobian.T * weights) @ jacobian + prior_precision
 
-    def newton_step(self, point: Linearisation) -> Floats:
+    def newton_step(self, point: WeeklyLinearisation) -> Floats:
         """Returns the Gauss-Newton step of the unknowns from this point."""
         weights = self.weights(point.predicted)
         misfit_gradient = point.jacobian.T @ (weights * (point.predicted - self.target))
@@ -90,7 +90,7 @@ class Posterior:
         hessian = self.hessian(point.jacobian, weights)
         return np.asarray(-np.linalg.solve(hessian, misfit_gradient + prior_gradient), float)
 
-    def log_evidence(self, point: Linearisation) -> float:
+    def log_evidence(self, point: WeeklyLinearisation) -> float:
         """Returns Laplace's approximation to the log probability of the data, up to a constant.
 
         The model stays linearised at `point`, so this needs no runs.
@@ -98,7 +98,7 @@ class Posterior:
         jacobian = point.jacobian
         for _ in range(EVIDENCE_STEPS):
             step = self.newton_step(point)
-            point = Linearisation(
+            point = WeeklyLinearisation(
                 point.unknowns + step, point.predicted + jacobian @ step, jacobian
             )
         _, log_determinant = np.linalg.slogdet(
@@ -107,7 +107,7 @@ class Posterior:
         cost = self.cost(point.unknowns, point.predicted)
         return float(-cost - log_determinant / 2 - np.log(self.error_scales).sum())
 
-    def with_likeliest_noise(self, point: Linearisation) -> "Posterior":
+    def with_likeliest_noise(self, point: WeeklyLinearisation) -> "Posterior":
         """Returns a copy with each series' noise, in turn, at the level of greatest evidence."""
         best = self
         for number in range(len(self.noise)):
@@ -122,7 +122,7 @@ class Posterior:
 
     def descend(
         self, start: Floats, report_step: ReportStep, most_steps: int = 40
-    ) -> Linearisation:
+    ) -> WeeklyLinearisation:
         """Returns the point of lowest cost that Gauss-Newton steps reach from `start`."""
         problem = self.problem
         point = problem.linearise(start)
@@ -144,7 +144,7 @@ class Posterior:
 
 def find_most_probable(
     problem: CalibrationProblem, report_step: ReportStep
-) -> tuple[Posterior, Linearisation]:
+) -> tuple[Posterior, WeeklyLinearisation]:
     """Returns the posterior at the likeliest noise, and its most probable point."""
     posterior = Posterior(problem, (FIRST_NOISE,) * len(problem.data))
     starts = np.tile(problem.bounded(problem.centre), (len(SIZE_MOVES), 1))

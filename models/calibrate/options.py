@@ -12,13 +12,13 @@ import numpy as np
 from ..analysis.run import simulate
 from ..common.errors import InputError
 from ..declaration import MAX_DAYS, Measure, Parameter
-from ..description import Description
+from ..description import AnyScenario, Description
 from ..description.changes import Change
 from ..description.stored_calibration import WARM_UP, Calibration
 from ..sensitivity.moves import usual_move
 from .inference import LEAST_NOISE, Posterior
 from .problem import LEAST_SIZE, CalibrationProblem
-from .setup import AnyScenario, choose_plan, scaled_series
+from .setup import choose_plan, scaled_series
 from .storing import apply_calibration, fill_calibration
 from .weeks import WeeklyData, whole_week_weights
 
@@ -106,7 +106,7 @@ class Doubt:
     lead: float
 
 
-def doubts(best: Description, second: Description, outcome: str) -> list[Doubt]:
+def rank_doubts(best: Description, second: Description, outcome: str) -> list[Doubt]:
     """Returns a `Doubt` for each assumption, with those that move the lead most first.
 
     The two options share one calibration.

@@ -69,7 +69,7 @@ class RandomWalk:
         return self.places[np.clip(weeks - self.first_week, 0, len(self.places) - 1)]
 
 
-class Linearisation(NamedTuple):
+class WeeklyLinearisation(NamedTuple):
     """The model at one value of the unknowns."""
 
     unknowns: Floats
@@ -229,7 +229,7 @@ class CalibrationProblem:
 
         return np.array(where_runnable(predict_batch, unknowns, np.full(len(self.seen), np.nan)))
 
-    def linearise(self, unknowns: Floats) -> Linearisation:
+    def linearise(self, unknowns: Floats) -> WeeklyLinearisation:
         """Returns the prediction at one value of the unknowns, with its exact Jacobian."""
         logs = (self.summing @ unknowns)[None]
         # Unknowns that act only after today have no effect on the values seen.
@@ -251,4 +251,4 @@ class CalibrationProblem:
             predictions.append(np.log1p(y))
             slopes_by_logs.append(y_slopes / (1 + y[:, None]))
         jacobian = np.vstack(slopes_by_logs) @ self.summing
-        return Linearisation(unknowns, np.concatenate(predictions), jacobian)
+        return WeeklyLinearisation(unknowns, np.concatenate(predictions), jacobian)

@@ -16,7 +16,7 @@ QUANTILE_LEVELS = (0.01, 0.025, *(round(0.05 * k, 2) for k in range(1, 20)), 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class Weeks:
+class WeeklyQuantiles:
     """One series by week, each dated by its last day: a count's sum, or a level's mean."""
 
     date: NDArray[np.datetime64] = field(repr=False)
@@ -42,9 +42,9 @@ class Calibrated(Generic[Described]):
     #: The days in which new infections double. Negative days mean halving.
     doubling_days: float
     #: What the data should have shown up to today, without noise.
-    fitted: Mapping[str, Weeks]
+    fitted: Mapping[str, WeeklyQuantiles]
     #: What they should show in the weeks ahead, with noise.
-    forecast: Mapping[str, Weeks]
+    forecast: Mapping[str, WeeklyQuantiles]
     #: The model's daily values with no new measures, for each series and percentile.
     projection: Mapping[str, Mapping[int, Floats]] = field(repr=False)
     #: For each series, the share of the model's that the data count today.

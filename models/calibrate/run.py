@@ -53,9 +53,6 @@ class CalibrationSettings:
     year: int | None = None
 
 
-Settings = CalibrationSettings
-
-
 class PreparedCalibration(NamedTuple):
     """A calibration that has passed every check, and is ready to be solved."""
 

@@ -8,21 +8,16 @@ observed series. A `plan` says which parameters those are.
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import TypeVar
 
 import numpy as np
 
 from ..common.errors import InputError, require_name
 from ..common.messages import Message
 from ..declaration import MAX_DAYS, Calibrating, Measure
-from ..description import DAYS_AHEAD, Description
+from ..description import DAYS_AHEAD, AnyScenario, Description
 from ..description.changes import Change
 from ..description.stored_calibration import WARM_UP, Calibration, Factor, pack_draws
-from ..places.place import YEARS
-from .columns import likely_columns as likely_columns
-
-#: A function that is given a `Scenario` returns a `Scenario`.
-AnyScenario = TypeVar("AnyScenario", bound=Description)
+from ..places.place import YEAR_RANGE
 
 
 def choose_plan(
@@ -99,7 +94,7 @@ def move_to_year(scenario: AnyScenario, today: date, year: int | None) -> AnySce
     # A calibrated scenario has its year from that calibration, so the year is no sign of a choice.
     if scenario.year != default_year and not scenario.calibration:
         return scenario
-    return scenario.replace(year=int(np.clip(today.year, *YEARS)))
+    return scenario.replace(year=int(np.clip(today.year, *YEAR_RANGE)))
 
 
 def move_to_dates(

@@ -33,7 +33,7 @@ class SimulatedData(NamedTuple):
     rt: float
 
 
-def simulated(
+def simulate_data(
     scenario: Description,
     series: Sequence[str],
     seed: int,
@@ -113,7 +113,7 @@ def _report(
 def example_table(scenario: Description) -> str:
     """Returns a CSV file of a wave that is rising."""
     series = _example_series(scenario.model)
-    observed = simulated(scenario, series, seed=11, step=0.05, ahead=0, first_rt=1.15).observed
+    observed = simulate_data(scenario, series, seed=11, step=0.05, ahead=0, first_rt=1.15).observed
     header = ["date", *(observations.column for observations in observed.values())]
     dates = np.asarray(observed[series[0]].date).astype(str)
     columns = [observations.value.astype(int).tolist() for observations in observed.values()]

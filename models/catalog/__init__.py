@@ -14,7 +14,7 @@ from ..declaration import Model
 
 DEFAULT_MODEL = "age-policy"
 #: The model for a user's own outbreak, in any place and of any pathogen.
-OWN_MODEL = "outbreak"
+OUTBREAK_MODEL = "outbreak"
 
 
 @cache

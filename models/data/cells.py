@@ -37,7 +37,7 @@ SAMPLE_CELLS = 60
 MAX_LINES_LISTED = 5
 
 #: A file's path, or its content.
-Source = str | os.PathLike[str] | bytes
+FileSource = str | os.PathLike[str] | bytes
 #: An array of NumPy's StringDType.
 Texts = NDArray[Any]
 #: An array that is True for each chosen row or cell.
@@ -93,7 +93,7 @@ def require_size(size: int) -> None:
         )
 
 
-def read_bytes(source: Source) -> bytes:
+def read_bytes(source: FileSource) -> bytes:
     """Returns a file's content, but no more than it takes to see that it is over the limit."""
     if isinstance(source, bytes):
         return source

@@ -70,7 +70,7 @@ SPREAD_RATIO = 10
 YearLastParts = tuple[str, str, str]
 
 
-class Ambiguous(InputError):
+class AmbiguousTable(InputError):
     """The file reads in two ways. `names` holds the option that settles it."""
 
 
@@ -215,7 +215,7 @@ def _read_year_last(parts: Mapping[str, YearLastParts], day_first: bool | None) 
     dates, *other_readings = fitting_readings
     for other_dates in other_readings:
         if other_dates != dates:
-            raise Ambiguous(
+            raise AmbiguousTable(
                 "Dates such as {example:quoted} read both ways. Say --day-first or --month-first.",
                 "day_first",
                 code="date-order",

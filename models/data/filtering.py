@@ -7,7 +7,7 @@ import numpy as np
 from ..common.errors import InputError, listed
 from ..common.messages import Message
 from .cells import Mask, distinct, fill_down
-from .names import folded, nearest
+from .names import folded, match_name
 from .table import VALUE_COLUMN, Table
 
 #: For each named column, the label or labels that a row may have there.
@@ -22,7 +22,7 @@ def match_rows(table: Table, where: RowFilter) -> tuple[Mask, list[Message]]:
     is_wanted = np.ones(len(table.rows), bool)
     notes = []
     for name, wanted_labels in where.items():
-        column = table.find(name)
+        column = table.find_column(name)
         heading = table.names[column]
         labels, label_of_row = distinct(table.column(column, table.rows))
         # The first label is the first row's. If that is blank, there is nothing to fill down.
@@ -40,7 +40,7 @@ def match_rows(table: Table, where: RowFilter) -> tuple[Mask, list[Message]]:
                     )
                 )
         kind = f"value of {heading},"
-        wanted = {folded(nearest(label, labels, kind)) for label in listed(wanted_labels)}
+        wanted = {folded(match_name(label, labels, kind)) for label in listed(wanted_labels)}
         is_wanted &= np.array([folded(label) in wanted for label in labels])[label_of_row]
     if not is_wanted.any():
         raise InputError("No row meets all of these conditions.", *where, code="no-matching-row")
@@ -52,7 +52,7 @@ def filter_for_row_label(table: Table, label: str) -> RowFilter:
 
     In a wide table a series is a row, so a user may give its label in place of a column's name.
     """
-    for column in table.columns("text"):
+    for column in table.columns_of_kind("text"):
         if folded(label) in map(folded, table.column(column, table.rows).tolist()):
             return {table.names[column]: label}
     raise InputError(

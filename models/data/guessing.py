@@ -55,7 +55,7 @@ MIN_STEPS_IF_UNNAMED = 13
 MIN_RISING_SHARE = 0.95
 
 
-class Guess(NamedTuple):
+class ColumnGuess(NamedTuple):
     """What one column probably measures. The names of the fields cross to the browser."""
 
     column: str
@@ -65,7 +65,7 @@ class Guess(NamedTuple):
     series: str
 
 
-def guesses(columns: Collection[str], series: Collection[str]) -> list[Guess]:
+def guess_columns(columns: Collection[str], series: Collection[str]) -> list[ColumnGuess]:
     """Returns a guess for each column, the likeliest to be wanted first.
 
     `series` are the names of the model's series.
@@ -73,7 +73,7 @@ def guesses(columns: Collection[str], series: Collection[str]) -> list[Guess]:
     return sorted((_guess_column(column, series) for column in columns), key=_doubts_about)
 
 
-def _guess_column(column: str, model_series: Collection[str]) -> Guess:
+def _guess_column(column: str, model_series: Collection[str]) -> ColumnGuess:
     """Returns a column's kind, and the series of the same name or else the best for that kind."""
     name = folded(column).removeprefix("synthetic_")
     kind = _kind_of(name)
@@ -81,7 +81,7 @@ def _guess_column(column: str, model_series: Collection[str]) -> Guess:
     # A model's "deaths" is a running total, but a column of that name is more often a daily count.
     candidates = [*series_of_kind, name] if kind == "deaths" else [name, *series_of_kind]
     series = next((candidate for candidate in candidates if candidate in model_series), "")
-    return Guess(column, kind, series)
+    return ColumnGuess(column, kind, series)
 
 
 def _kind_of(name: str) -> str:
@@ -94,7 +94,7 @@ def _kind_of(name: str) -> str:
     return ""
 
 
-def _doubts_about(guess: Guess) -> tuple[bool, ...]:
+def _doubts_about(guess: ColumnGuess) -> tuple[bool, ...]:
     """Returns a key for sorting: the reasons not to propose a column, the gravest first."""
     name = folded(guess.column)
     is_derived_or_label = bool(re.search(DERIVED_OR_LABEL, name))

@@ -32,14 +32,14 @@ def is_line_list(table: Table, rows: Ints) -> bool:
     """
     if table.wide:
         return False
-    number_names = [table.names[k] for k in table.columns("number")]
+    number_names = [table.names[k] for k in table.columns_of_kind("number")]
     measurements = [name for name in number_names if not describes_a_person(name)]
     if not measurements:
         return True
     first_rows = rows[:SAMPLE_ROWS]
     has_label_for_each_row = any(
         len(set(table.column(k, first_rows).tolist())) == len(first_rows)
-        for k in table.columns("text")
+        for k in table.columns_of_kind("text")
     )
     has_several_dates = len(set(table.times[:SAMPLE_ROWS].tolist())) > 1
     has_counts = any(re.search(COUNT_WORDS, name) for name in measurements)

@@ -11,7 +11,7 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
-def nearest(name: str, known: list[str], kind: str) -> str:
+def match_name(name: str, known: list[str], kind: str) -> str:
     """Returns the known name that equals `name`, exactly or else once both are folded.
 
     Raises InputError if there is none. `kind` is what the message calls it, such as "column".

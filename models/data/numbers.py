@@ -10,7 +10,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterable
 
 from ..common.messages import Message
-from .dates import Ambiguous
+from .dates import AmbiguousTable
 
 #: Cells that stand for no value, in lower case.
 MISSING = frozenset(
@@ -92,7 +92,7 @@ def decimal_mark(
     ]
     proven = proven_marks(with_marks)
     if len(proven) == 2:
-        raise Ambiguous(
+        raise AmbiguousTable(
             "The column has both {with_point:quoted} and {with_comma:quoted}. Say which is the "
             "decimal mark, with --decimal point or --decimal comma.",
             "decimal",
@@ -110,7 +110,7 @@ def decimal_mark(
     proven_elsewhere = proven_marks(map(_strip_decoration, sample_table()))
     decimal = _infer_decimal_mark(texts, unclear, proven_elsewhere, separator)
     if decimal is None:
-        raise Ambiguous(
+        raise AmbiguousTable(
             "{example:quoted} could have a decimal mark or a thousands mark. Say --decimal point "
             "or --decimal comma.",
             "decimal",

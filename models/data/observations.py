@@ -19,7 +19,7 @@ from ..common.messages import Message
 from .table import VALUE_COLUMN
 
 #: The days from the date of a week's count to the middle of its week.
-WEEKS = {"starting": 3, "ending": -3}
+DAYS_TO_MIDWEEK = {"starting": 3, "ending": -3}
 #: The options that `Observations.treated` applies, in its order.
 TREATMENTS = ("daily", "since_last", "monthly", "weekly", "mean7")
 #: Days lie within this many of day 0, which is more than Python's dates cover.
@@ -147,7 +147,7 @@ class Observations:
 
         Numbered weeks are dated by their first days, so for those `week` makes no difference.
         """
-        require_name(week, WEEKS, "kind of week")
+        require_name(week, DAYS_TO_MIDWEEK, "kind of week")
         if self.rhythm == "month":
             raise InputError(
                 "{column:quoted} has a value a month, not a week. Say --monthly.",
@@ -163,11 +163,11 @@ class Observations:
                 code="not-whole-weeks",
                 column=self.column,
             )
-        middles = self.day + WEEKS["starting" if self.period == "week" else week]
+        middles = self.day + DAYS_TO_MIDWEEK["starting" if self.period == "week" else week]
         start = self.start
         if start and start > datetime.date.min + datetime.timedelta(7):
             # Day 0 becomes the eve of the first week, because a model counts nothing on its day 0.
-            eve = int(middles[0]) - WEEKS["starting"] - 1
+            eve = int(middles[0]) - DAYS_TO_MIDWEEK["starting"] - 1
             middles = middles - eve
             start += datetime.timedelta(eve)
         note = Message(

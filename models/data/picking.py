@@ -13,22 +13,22 @@ from ..common.arrays import Floats, Ints
 from ..common.errors import InputError, require_name
 from ..common.messages import Message
 from . import sums
-from .cells import Mask, Source, Texts, describe_lines, read_bytes
+from .cells import FileSource, Mask, Texts, describe_lines, read_bytes
 from .filtering import RowFilter, filter_for_row_label, match_rows
 from .line_lists import ADVICE_TO_COUNT, count_rows, describes_a_person, is_line_list
 from .names import folded
 from .observations import Observations, batch_notes
 from .opening import read_grid
 from .table import VALUE_COLUMN, Table, find_table
-from .times import EPOCH, Timing
+from .times import EPOCH, TimeOptions
 from .values import read_values
 
 #: The choices for the option `blank`: what an empty cell or a dash means.
-BLANKS = ("missing", "zero")
+BLANK_CHOICES = ("missing", "zero")
 
 
 def read(
-    source: Source,
+    source: FileSource,
     column: str | None = None,
     *,
     where: RowFilter | None = None,
@@ -63,7 +63,7 @@ def read(
         blank         "zero" to read an empty cell or a dash as 0, or "missing"
         totals        "drop" or "keep", for a row that is about the sum of the others
     """
-    timing = Timing(
+    timing = TimeOptions(
         day_first=day_first,
         date_column=date_column,
         calendar=calendar,
@@ -85,7 +85,7 @@ def read(
 
 
 def open_table(
-    source: Source, timing: Timing, sheet: str | None = None, encoding: str | None = None
+    source: FileSource, timing: TimeOptions, sheet: str | None = None, encoding: str | None = None
 ) -> Table:
     """Returns the table in a file, which is given by its path or its bytes."""
     return find_table(read_grid(read_bytes(source), sheet, encoding), timing)
@@ -104,9 +104,9 @@ def pick(
 ) -> Observations:
     """Returns one series of an open table. `read` describes the options."""
     if blank is not None:
-        require_name(blank, BLANKS, "choice for blank")
+        require_name(blank, BLANK_CHOICES, "choice for blank")
     if totals is not None:
-        require_name(totals, sums.TOTALS, "choice for totals")
+        require_name(totals, sums.TOTALS_CHOICES, "choice for totals")
     is_wanted, filter_notes = match_rows(table, where or {})
     notes = [*table.notes, *filter_notes]
     if count:
@@ -164,7 +164,7 @@ def _count_cases(table: Table, is_wanted: Mask, notes: list[Message]) -> Observa
 def _select(table: Table, column: str | None, is_wanted: Mask) -> sums.RowSelection:
     """Returns the wanted rows with their column of values. A wide table's `column` names a row."""
     if not table.wide:
-        value_column = _only_value_column(table) if column is None else table.find(column)
+        value_column = _only_value_column(table) if column is None else table.find_column(column)
         return sums.RowSelection(table, table.rows[is_wanted], table.times[is_wanted], value_column)
     if column and folded(column) != VALUE_COLUMN:
         has_label, _ = match_rows(table, filter_for_row_label(table, column))
@@ -175,7 +175,7 @@ def _select(table: Table, column: str | None, is_wanted: Mask) -> sums.RowSelect
 
 def _only_value_column(table: Table) -> int:
     """Returns the one column of numbers that counts something, or raises InputError."""
-    number_columns = table.columns("number")
+    number_columns = table.columns_of_kind("number")
     if len(number_columns) == 1 and not describes_a_person(table.names[number_columns[0]]):
         return number_columns[0]
     options = ["column"]

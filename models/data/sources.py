@@ -15,10 +15,10 @@ from ..common.errors import InputError, file_error
 from .cells import max_bytes
 from .opening import TABLE_ENDINGS
 from .picking import open_table, pick
-from .times import Timing
+from .times import TimeOptions
 
 #: The folder of Johns Hopkins University's time series.
-JHU = (
+JHU_ADDRESS = (
     "https://raw.githubusercontent.com/CSSEGISandData/COVID-19/master/"
     "csse_covid_19_data/csse_covid_19_time_series"
 )
@@ -57,10 +57,10 @@ def _is_visible_table(path: Path) -> bool:
     return path.suffix.lower() in TABLE_ENDINGS and not is_hidden and path.is_file()
 
 
-def download(country: str, source: str = JHU) -> Path:
+def download(country: str, source: str = JHU_ADDRESS) -> Path:
     """Writes a country's confirmed, recovered, dead and active cases into the data folder.
 
-    `source` is the address of `JHU` or of a mirror. Returns the path of the new file.
+    `source` is the address of `JHU_ADDRESS` or of a mirror. Returns the path of the new file.
     """
     if not source.startswith(("http://", "https://")):
         raise InputError(
@@ -103,7 +103,7 @@ def _fetch_totals(source: str, series: str, country: str) -> RunningTotals:
             address=address,
             cause=str(getattr(error, "reason", error)),
         ) from None
-    table = open_table(content, Timing(day_first=False))
+    table = open_table(content, TimeOptions(day_first=False))
     totals = pick(table, where={"Country/Region": country}, total=True, totals="keep")
     return dict(zip(np.asarray(totals.date).tolist(), totals.value.tolist(), strict=True))
 

@@ -32,7 +32,7 @@ class TotalTolerance(NamedTuple):
 
 
 #: The choices for the option `totals`: what to do with a row that is about the sum of the others.
-TOTALS = ("drop", "keep")
+TOTALS_CHOICES = ("drop", "keep")
 #: Unless the user has chosen, a row that is nearly the sum of the others is refused, and one that
 #: is only roughly their sum is added with a note.
 NEARLY = TotalTolerance(-0.03, 0.05)
@@ -114,9 +114,9 @@ def _names_of_distinguishing_columns(selection: RowSelection, max_rows_a_date: i
     shares_date_with_next = np.flatnonzero(np.diff(selection.times[order]) == 0)
     if not len(shares_date_with_next):
         return []
-    text_columns = table.columns("text")
+    text_columns = table.columns_of_kind("text")
     names = []
-    for column in (*text_columns, *table.columns("number")):
+    for column in (*text_columns, *table.columns_of_kind("number")):
         if column == selection.value_column:
             continue
         texts = table.column(column, rows_by_date)
@@ -136,7 +136,9 @@ def require_one_release(selection: RowSelection) -> None:
         if is_stamp_name(name) and k not in table.time_columns and k != selection.value_column
     ]
     label_columns = [
-        k for k in table.columns("text") if k not in stamp_columns and k != selection.value_column
+        k
+        for k in table.columns_of_kind("text")
+        if k not in stamp_columns and k != selection.value_column
     ]
     rows = selection.rows[:MAX_COMPARED_ROWS]
     times = selection.times[:MAX_COMPARED_ROWS]
@@ -182,8 +184,8 @@ def _label_columns(selection: RowSelection) -> list[int]:
     """Returns the columns of text, and those with too few different numbers to be measurements."""
     table = selection.table
     sampled_rows = sample_evenly(selection.rows)
-    columns = table.columns("text")
-    for column in table.columns("number"):
+    columns = table.columns_of_kind("text")
+    for column in table.columns_of_kind("number"):
         if len(set(table.column(column, sampled_rows).tolist())) <= SAMPLE_ROWS / 3:
             columns.append(column)
     return [column for column in columns if column != selection.value_column]

@@ -25,12 +25,12 @@ from .cells import (
 )
 from .dates import looks_like_date
 from .header import TableHeader, column_names, find_header, has_time_heading
-from .names import folded, nearest
+from .names import folded, match_name
 from .numbers import MISSING, is_number
 from .time_columns import SEARCHED_COLUMNS, TimeColumnSearch
 from .time_finder import find_times
 from .time_headings import TimeHeadings, find_time_headings
-from .times import NO_TIME, RowTimes, Timing
+from .times import NO_TIME, RowTimes, TimeOptions
 
 #: The name that the values of a wide table go by, since they have no heading of their own.
 VALUE_COLUMN = "value"
@@ -84,13 +84,15 @@ class Table:
     @property
     def value_names(self) -> list[str]:
         """The names of the columns that a series may be read from."""
-        return [VALUE_COLUMN] if self.wide else [self.names[k] for k in self.columns("number")]
+        return (
+            [VALUE_COLUMN] if self.wide else [self.names[k] for k in self.columns_of_kind("number")]
+        )
 
-    def find(self, name: str) -> int:
+    def find_column(self, name: str) -> int:
         """Returns the column that a user means by a name, or raises InputError."""
         columns_of_values = set(self.time_columns) if self.wide else set()
         by_name = {text: k for k, text in enumerate(self.names) if k not in columns_of_values}
-        return by_name[nearest(name, list(by_name), "column")]
+        return by_name[match_name(name, list(by_name), "column")]
 
     def column(self, k: int, rows: Ints) -> Texts:
         """Returns the cells of column `k` in these rows."""
@@ -99,7 +101,7 @@ class Table:
         texts: Texts = self.grid.cells[selection, k]
         return texts
 
-    def columns(self, kind: str) -> list[int]:
+    def columns_of_kind(self, kind: str) -> list[int]:
         """Returns the columns of a kind, "number", "text" or "empty", other than those of time."""
         return [k for k, column_kind in self._kinds.items() if column_kind == kind]
 
@@ -121,7 +123,7 @@ class Table:
         return "number" if 2 * numbers >= len(texts) else "text"
 
 
-def find_table(grid: Grid, timing: Timing) -> Table:
+def find_table(grid: Grid, timing: TimeOptions) -> Table:
     """Returns the table in a grid, with notes on the rows that it skips, or raises InputError."""
     _, width = grid.cells.shape
     top_rows = grid.cells[: SAMPLE_ROWS if width < VERY_WIDE_COLUMNS else FEW_TOP_ROWS].tolist()
@@ -170,7 +172,7 @@ def _wide_table(grid: Grid, time_headings: TimeHeadings) -> Table:
     )
 
 
-def _long_table(grid: Grid, header: TableHeader, timing: Timing) -> Table:
+def _long_table(grid: Grid, header: TableHeader, timing: TimeOptions) -> Table:
     """Returns the table under a header of names. Its rows are those with a time."""
     names = column_names(header.headings)
     times = _read_row_times(grid, header, names, timing)
@@ -207,7 +209,9 @@ def _long_table(grid: Grid, header: TableHeader, timing: Timing) -> Table:
     )
 
 
-def _read_row_times(grid: Grid, header: TableHeader, names: list[str], timing: Timing) -> RowTimes:
+def _read_row_times(
+    grid: Grid, header: TableHeader, names: list[str], timing: TimeOptions
+) -> RowTimes:
     """Returns the time of each row under the header."""
     body = grid.cells[header.body_row :]
     lines = grid.lines[header.body_row :]

@@ -13,9 +13,9 @@ from ..common.messages import Message
 from . import periods
 from .cells import SAMPLE_ROWS, Texts, distinct
 from .dates import read_dates
-from .names import folded, nearest
+from .names import folded, match_name
 from .time_words import DAY_HEADING, YEAR_WORDS, calendar_named, mentions_unit, names_unit
-from .times import EPOCH, NO_TIME, RowTimes, Timing
+from .times import EPOCH, NO_TIME, RowTimes, TimeOptions
 
 #: The time is sought in this many first columns, unless the user names its column.
 SEARCHED_COLUMNS = 200
@@ -45,7 +45,7 @@ class TimeColumnSearch:
     """
 
     def __init__(
-        self, cells: Texts, names: list[str], lines: Ints, context: str, timing: Timing
+        self, cells: Texts, names: list[str], lines: Ints, context: str, timing: TimeOptions
     ) -> None:
         self.cells = cells
         self.names = names
@@ -59,7 +59,7 @@ class TimeColumnSearch:
             self.candidates = self._searched
             self._sample = cells[sampled_rows, :SEARCHED_COLUMNS]
         else:
-            self.candidates = [names.index(nearest(timing.date_column, names, "column"))]
+            self.candidates = [names.index(match_name(timing.date_column, names, "column"))]
             self._sample = cells[sampled_rows]
 
     @property

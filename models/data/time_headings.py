@@ -13,7 +13,7 @@ from .periods import MAX_WEEK, code_of, is_period, month_of, week_of
 from .time_columns import TimeColumnSearch
 from .time_finder import find_times
 from .time_words import MONTH_WORDS, WEEK_WORDS, names_unit
-from .times import NO_TIME, RowTimes, Timing
+from .times import NO_TIME, RowTimes, TimeOptions
 
 #: It takes this many times side by side to make a header of them.
 MIN_TIME_HEADINGS = 3
@@ -32,7 +32,7 @@ class TimeHeadings(NamedTuple):
 
 
 def find_time_headings(
-    grid: Grid, top_rows: list[list[str]], timing: Timing
+    grid: Grid, top_rows: list[list[str]], timing: TimeOptions
 ) -> TimeHeadings | None:
     """Returns the first of `top_rows` that is made of times, or None if the table is not wide."""
     for row in range(len(top_rows) - 1):
@@ -91,7 +91,9 @@ def _is_short_number(text: str) -> bool:
     return text.isdecimal() and text.isascii() and len(text) <= 6
 
 
-def _read_headings(grid: Grid, row: int, columns: list[int], name: str, timing: Timing) -> RowTimes:
+def _read_headings(
+    grid: Grid, row: int, columns: list[int], name: str, timing: TimeOptions
+) -> RowTimes:
     """Reads the headings as a long table of their own, in which they are the column `name`.
 
     The row above them becomes its column "year", which is used only if it does hold years.

@@ -17,7 +17,7 @@ NO_TIME = np.iinfo(np.int64).min
 
 
 @dataclass(frozen=True)
-class Timing:
+class TimeOptions:
     """What a user says about a file's times. Each field is an option of `epilever.read`."""
 
     #: Whether 03/04/2021 is in April. With None, the dates themselves must show it.

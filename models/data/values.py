@@ -89,7 +89,9 @@ def _choose_decimal_mark(
 
     def sample_table() -> list[str]:
         rows = sample_evenly(table.rows)
-        return [text for k in table.columns("number") for text in table.column(k, rows).tolist()]
+        return [
+            text for k in table.columns_of_kind("number") for text in table.column(k, rows).tolist()
+        ]
 
     return decimal_mark(texts, sample_table, table.grid.separator)
 

@@ -12,13 +12,14 @@
 
 from .changes import CHANGE_DAY, MAX_CHANGES, Change
 from .dates import read_date
-from .description import Described, Description
+from .description import AnyScenario, Described, Description
 from .past import DAYS_AHEAD
 
 __all__ = [
     "CHANGE_DAY",
     "DAYS_AHEAD",
     "MAX_CHANGES",
+    "AnyScenario",
     "Change",
     "Described",
     "Description",

@@ -412,6 +412,8 @@ class Description:
 
 #: The class of the description that a result holds: `Scenario`, for results of its verbs.
 Described = TypeVar("Described", bound=Description, default=Any, covariant=True)
+#: For functions that return a `Scenario` if they are given one.
+AnyScenario = TypeVar("AnyScenario", bound=Description)
 
 
 @lru_cache(maxsize=256)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ..common.errors import InputError, require_mapping, require_name, require_number, require_text
 from ..declaration import MAX_DAYS, MEASURE_KEYS, Measure, Model, Parameter, Section
-from ..engine.runs import require_order
+from ..engine.runs import require_threshold_order
 
 MAX_MEASURES = 8
 #: The keys that only a timed measure has, and those that only a triggered one has.
@@ -150,7 +150,7 @@ def _checked_measure(model: Model, entry: Mapping[str, Any], number: int) -> Mea
         if key in entry:
             timing[key] = require_number(f"{key}@m{number}", entry[key], *allowed.limits)
     if "below" in timing:
-        require_order(number, timing["above"], timing["below"])
+        require_threshold_order(number, timing["above"], timing["below"])
     values = _checked_values(model, entry.get("set", {}), number)
     name = require_text(f"name@m{number}", entry.get("name", "")).strip() or f"Measure {number}"
     watched = None

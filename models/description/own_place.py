@@ -12,9 +12,9 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import require_name
 from ..common.messages import Message
-from ..data.cells import Source
+from ..data.cells import FileSource
 from ..declaration import Siting
-from ..places.grouping import OLDEST, balanced, grouped_contacts, overlap
+from ..places.grouping import OLDEST, balanced_contacts, grouped_contacts, overlap
 from ..places.place import BANDS, get_place
 from ..places.tables import read_matrix, read_pyramid
 from .description import Description
@@ -24,14 +24,14 @@ SIDES = ("rows", "columns")
 YEARS = np.arange(OLDEST)
 
 
-class Own(NamedTuple):
+class FileValues(NamedTuple):
     """What a user's file gives: values to set, and notes on how they were made."""
 
     values: dict[str, float]
     notes: list[Message]
 
 
-def pyramid_values(scenario: Description, source: Source) -> Own:
+def pyramid_values(scenario: Description, source: FileSource) -> FileValues:
     """Returns the groups' sizes, with contacts balanced for them and any guesses scaled to them."""
     siting = scenario.site.siting(scenario.model)
     first_ages, counts = read_pyramid(source)
@@ -45,11 +45,11 @@ def pyramid_values(scenario: Description, source: Source) -> Own:
         values[name] = siting.guesses[name] * total
     for names in siting.contacts.values():
         contacts = np.array([[scenario.values[name] for name in row] for row in names])
-        values |= _by_name(names, balanced(people[:, None] * contacts, people))
-    return Own(values, _notes_on_split_bands(scenario, siting, first_ages))
+        values |= _by_name(names, balanced_contacts(people[:, None] * contacts, people))
+    return FileValues(values, _notes_on_split_bands(scenario, siting, first_ages))
 
 
-def contact_values(scenario: Description, setting: str, source: Source, by: str) -> Own:
+def contact_values(scenario: Description, setting: str, source: FileSource, by: str) -> FileValues:
     """Returns one setting's contacts. `by` is the side of the matrix that has the contacts."""
     siting = scenario.site.siting(scenario.model)
     names = siting.contacts[require_name(setting, siting.contacts, "setting")]
@@ -66,7 +66,7 @@ def contact_values(scenario: Description, setting: str, source: Source, by: str)
     members_by_band = members @ (years_in_bands / years_in_bands.sum(axis=0)).T
 
     values = _by_name(names, grouped_contacts(matrix, members_by_band))
-    return Own(values, _notes_on_split_bands(scenario, siting, first_ages))
+    return FileValues(values, _notes_on_split_bands(scenario, siting, first_ages))
 
 
 def _people_by_year(scenario: Description) -> Floats:

@@ -41,6 +41,7 @@ class Past:
     `values` are the parameters' values before the user acts, which are the preset's.
     """
 
+    is_calibrated = False
     #: The day from which levers act and outcomes count.
     today = 0
     #: The day at which charts begin.
@@ -120,6 +121,7 @@ class CalibratedPast(Past):
     `measures` may not begin before today.
     """
 
+    is_calibrated = True
     name_of_doing_nothing = "No new measures"
 
     def __init__(

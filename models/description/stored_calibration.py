@@ -20,7 +20,7 @@ from ..common.arrays import Floats, frozen
 from ..common.errors import InputError, require_mapping, require_name, require_number, require_text
 from ..data.observations import Observations
 from ..declaration import Model
-from ..engine.runs import Past
+from ..engine.runs import EnginePast
 from ..engine.timetable.schedule import PastShape
 
 #: The weeks that a run has before the first one of data, so that it is in proportion by then.
@@ -136,7 +136,7 @@ class Calibration:
     @property
     def slots(self) -> list[str]:
         """The engine's names for the columns of `deviations`."""
-        return [self.size, *self._engine_shape().numbers[: len(self.scales) - 1]]
+        return [self.size, *self._engine_shape().slot_names[: len(self.scales) - 1]]
 
     def points(self, size: float, largest_size: float) -> Floats:
         """Returns each draw's values for `slots`, in a scenario whose start has this size."""
@@ -144,11 +144,11 @@ class Calibration:
         values[:, 0] = np.minimum(size * values[:, 0], max(largest_size, size))
         return values
 
-    def for_engine(self, levers: Mapping[str, float]) -> Past:
+    def for_engine(self, levers: Mapping[str, float]) -> EnginePast:
         """Returns the past as the engine takes it. `levers` are their values until today."""
         scaled = tuple(factor.names for factor in self.factors)
         values = [*np.exp(self.logs).tolist(), *levers.values()]
-        return Past(scaled, self._engine_shape(list(levers)), values)
+        return EnginePast(scaled, self._engine_shape(list(levers)), values)
 
     def to_dict(self, observed: bool = True) -> dict[str, Any]:
         """Returns the calibration as a file holds it, with the data if `observed`."""

@@ -19,7 +19,7 @@ from .timetable.schedule import PastShape, SlotSchedule, schedule_of
 DAYS_A_WEEK = 7
 
 
-class Past(NamedTuple):
+class EnginePast(NamedTuple):
     """A calibration as the engine takes it."""
 
     #: The parameters that each factor multiplies.
@@ -45,7 +45,7 @@ class Runs:
         values: Sequence[float],
         changes: Sequence[tuple[float, Mapping[str, float]]] = (),
         measures: Sequence[Measure] = (),
-        past: Past | None = None,
+        past: EnginePast | None = None,
     ) -> "Runs":
         """Returns one run, from a value for each parameter, the dated changes and the measures."""
         system = system_of(
@@ -117,14 +117,14 @@ class Runs:
                 above = self.values[:, slots[f"above@m{k}"]]
                 below = self.values[:, slots[f"below@m{k}"]]
                 closest = np.argmin(above - below)
-                require_order(k, float(above[closest]), float(below[closest]))
-        least_margins = self.at_start(self.system.margins).min(axis=0, initial=np.inf)
+                require_threshold_order(k, float(above[closest]), float(below[closest]))
+        least_margins = self.at_start(self.system.requirement_margins).min(axis=0, initial=np.inf)
         for requirement, margin in zip(self.system.model.requirements, least_margins, strict=True):
             if not margin >= 0:  # NaN fails too
                 raise InputError(requirement.message, *requirement.names)
 
 
-def require_order(k: int, above: float, below: float) -> None:
+def require_threshold_order(k: int, above: float, below: float) -> None:
     """Raises InputError unless the kth measure ends at a lower level than it starts."""
     if not below < above:
         raise InputError(

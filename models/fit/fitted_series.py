@@ -6,7 +6,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints, frozen
 from .intervals import FitPrecision
-from .residuals import Problem
+from .residuals import FitProblem
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class FittedSeries:
 
 
 def fitted_series(
-    problem: Problem, values: Floats, residuals: Floats, precision: FitPrecision
+    problem: FitProblem, values: Floats, residuals: Floats, precision: FitPrecision
 ) -> dict[str, FittedSeries]:
     """Returns each observed series at the best `values`, whose `residuals` are all in one array."""
     curves = problem.curves(values, np.arange(problem.scenario.days + 1))

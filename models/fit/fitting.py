@@ -19,7 +19,7 @@ from ..description import Described, Description
 from .cautions import fit_warnings, mismatches, quality_of
 from .fitted_series import FittedSeries, fitted_series
 from .intervals import Estimate, FitPrecision
-from .residuals import Linearisation, Problem
+from .residuals import FitProblem, Linearisation
 from .search import Evaluate, most_evaluations, restore_unidentifiable, search, starting_points
 
 DEFAULT_STARTS = 8
@@ -51,7 +51,7 @@ class Fit(Generic[Described]):
     quality: str = "good"
 
 
-def suggestion(scenario: Description) -> Fitting:
+def suggested_fit(scenario: Description) -> Fitting:
     """Returns the series to observe and the inputs to free, for a user who has chosen none.
 
     These are what the model suggests or, failing that, its first charted series and first levers.
@@ -79,8 +79,8 @@ def fit(
 ) -> Fit:
     """Returns the best fit to the observations. `Scenario.fit` documents the arguments."""
     if free is None:
-        free = suggestion(scenario).free
-    problem = Problem(scenario, observed, free, errors, reporting)
+        free = suggested_fit(scenario).free
+    problem = FitProblem(scenario, observed, free, errors, reporting)
     starts = int(require_number("starts", starts, 1, MAX_STARTS, whole=True))
     require_number("The number of free inputs", len(problem.names), 1, MAX_FREE)
     seed = sampling.checked_seed(seed)
@@ -125,7 +125,7 @@ def fit(
     )
 
 
-def _evaluator(problem: Problem, progress: Progress | None, evaluation_limit: int) -> Evaluate:
+def _evaluator(problem: FitProblem, progress: Progress | None, evaluation_limit: int) -> Evaluate:
     """Returns `problem.linearise`, made to report progress each time that any thread calls it."""
     if not progress:
         return problem.linearise

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ..common.arrays import Floats
 from ..common.messages import Message
-from .residuals import Problem
+from .residuals import FitProblem
 
 #: An input has no effect if crossing its bounds moves the residuals by under this share of their
 #: size, or of what the strongest input does.
@@ -84,7 +84,7 @@ class FitPrecision:
     """The estimates at a fit's best `values`, with their intervals and the warnings about them."""
 
     def __init__(
-        self, problem: Problem, values: Floats, residuals: Floats, jacobian: Floats
+        self, problem: FitProblem, values: Floats, residuals: Floats, jacobian: Floats
     ) -> None:
         observation_count, free_count = jacobian.shape
         spare_count = observation_count - free_count
@@ -177,7 +177,7 @@ def _covariance(
     return _Covariance(root, np.linalg.norm(directions[is_flat], axis=0) > INVOLVED)
 
 
-def _is_on_bound(problem: Problem, values: Floats, standard_errors: Floats) -> NDArray[np.bool_]:
+def _is_on_bound(problem: FitProblem, values: Floats, standard_errors: Floats) -> NDArray[np.bool_]:
     """Returns whether each value is on one of its bounds.
 
     Between very wide bounds an estimate may be near one and yet clearly off it, so the standard

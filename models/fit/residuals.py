@@ -80,7 +80,7 @@ def _poisson_misfit(model: Floats, data: Floats) -> tuple[Floats, Floats]:
     return pearson * ratio, 1 / (np.sqrt(model) * ratio)
 
 
-class Problem:
+class FitProblem:
     """The checked scenario, observations and bounds of a fit, with the residuals at any values.
 
     `Scenario.fit` documents the arguments.

@@ -18,7 +18,7 @@ from ..common.arrays import Floats
 from ..common.errors import InputError, RateJumps
 from ..engine.budget import worker_threads
 from .intervals import UNIDENTIFIABLE, FitPrecision
-from .residuals import Linearisation, Problem
+from .residuals import FitProblem, Linearisation
 
 #: The possible points that are scored for each start that is wanted.
 CANDIDATES_PER_START = 16
@@ -66,7 +66,7 @@ def most_evaluations(starts: int) -> int:
 # Starts
 
 
-def starting_points(problem: Problem, starts: int, seed: int) -> Floats:
+def starting_points(problem: FitProblem, starts: int, seed: int) -> Floats:
     """Returns up to `starts` positions: the user's own if it can be run, then the best of many."""
     users_position = problem.position_of(problem.starting_values)[np.newaxis]
     users_start = _possible(problem, users_position)  # one row, or none
@@ -90,13 +90,13 @@ def starting_points(problem: Problem, starts: int, seed: int) -> Floats:
     return np.vstack([users_start, candidates[best_first]])[:starts]
 
 
-def _possible(problem: Problem, positions: Floats) -> Floats:
+def _possible(problem: FitProblem, positions: Floats) -> Floats:
     """Returns the rows of `positions` at which the model's requirements hold at the start."""
     runs = problem.runs(problem.values_at(positions))
-    return positions[(runs.at_start(runs.system.margins) >= 0).all(axis=1)]
+    return positions[(runs.at_start(runs.system.requirement_margins) >= 0).all(axis=1)]
 
 
-def _costs_at(problem: Problem, positions: Floats) -> list[float]:
+def _costs_at(problem: FitProblem, positions: Floats) -> list[float]:
     """Returns the cost at each position, which is infinite where it cannot be run."""
 
     def costs_if_all_run(batch: Floats) -> list[float]:
@@ -116,7 +116,7 @@ def _costs_at(problem: Problem, positions: Floats) -> list[float]:
 # Descents
 
 
-def search(problem: Problem, evaluate: Evaluate, points: Floats) -> BestFit:
+def search(problem: FitProblem, evaluate: Evaluate, points: Floats) -> BestFit:
     """Returns the best fit from the starting positions in `points`, which descend in parallel."""
 
     def scout(start: Floats) -> DescentEnd:
@@ -149,7 +149,7 @@ class _ScaledResiduals:
     latest is cached. Where the model cannot be run the residuals are NaN, and SciPy steps back.
     """
 
-    def __init__(self, problem: Problem, evaluate: Evaluate) -> None:
+    def __init__(self, problem: FitProblem, evaluate: Evaluate) -> None:
         self._problem = problem
         self._evaluate = evaluate
         #: What the residuals are divided by. Only Gaussian ones are in the data's own unit.
@@ -188,7 +188,7 @@ class _ScaledResiduals:
 
 
 def _descend(
-    problem: Problem, evaluate: Evaluate, start: Floats, max_evaluations: int
+    problem: FitProblem, evaluate: Evaluate, start: Floats, max_evaluations: int
 ) -> DescentEnd:
     """Returns where a trust-region search from the position `start` stops."""
     from scipy.optimize import least_squares  # slow to import, and the dashboard starts without it
@@ -215,7 +215,7 @@ def _descend(
 # Inputs that the data cannot identify
 
 
-def restore_unidentifiable(problem: Problem, evaluate: Evaluate, values: Floats) -> Floats:
+def restore_unidentifiable(problem: FitProblem, evaluate: Evaluate, values: Floats) -> Floats:
     """Returns the fitted values with the user's own put back, wherever the data cannot tell.
 
     A search leaves an unidentifiable input at an arbitrary value, which would then change the
@@ -238,7 +238,7 @@ def restore_unidentifiable(problem: Problem, evaluate: Evaluate, values: Floats)
     return values
 
 
-def _acceptable_cost(problem: Problem, best_residuals: Floats) -> float:
+def _acceptable_cost(problem: FitProblem, best_residuals: Floats) -> float:
     """Returns the highest cost that is as good as the best, even where that is almost 0."""
     best_cost = float(best_residuals @ best_residuals)
     # Gaussian residuals are in the data's unit, and the others are near 1 in size.
@@ -248,7 +248,7 @@ def _acceptable_cost(problem: Problem, best_residuals: Floats) -> float:
 
 
 def _refit_holding(
-    problem: Problem,
+    problem: FitProblem,
     evaluate: Evaluate,
     values: Floats,
     is_held: NDArray[np.bool_],

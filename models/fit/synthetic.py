@@ -4,7 +4,7 @@ import numpy as np
 
 from ..analysis.run import simulate
 from ..description import Description
-from .fitting import suggestion
+from .fitting import suggested_fit
 
 #: The standard deviation of the noise, as a share of the curve's peak.
 NOISE_SHARE = 0.02
@@ -15,7 +15,7 @@ LEAST_SIGNAL = 3
 def example_truth(scenario: Description) -> dict[str, float]:
     """Returns the values behind the example: the scenario's, moved a tenth up and down in turn."""
     truth = {}
-    for k, (name, (low, high)) in enumerate(suggestion(scenario).free.items()):
+    for k, (name, (low, high)) in enumerate(suggested_fit(scenario).free.items()):
         factor = 1.1 if k % 2 == 0 else 0.9
         # A value near 1 moves by a tenth of its gap to 1.
         origin = 1 if scenario.parameter(name).scale == "near-one" else 0
@@ -30,7 +30,7 @@ def example_data(scenario: Description) -> str:
     Its first line says that it is synthetic, and gives the true values.
     """
     truth = example_truth(scenario)
-    series = suggestion(scenario).series
+    series = suggested_fit(scenario).series
     run = simulate(scenario.replace(set=truth))
     true_curve = np.nan_to_num(run.series[series])
     noise = NOISE_SHARE * true_curve.max()

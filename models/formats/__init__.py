@@ -22,7 +22,7 @@ from typing import Any
 
 from ..catalog import model_names
 from ..common.errors import InputError
-from ..language.files import is_model, read_bytes, read_model
+from ..language.files import is_model_file, read_bytes, read_model
 from ..scenario import Scenario
 from ..scenario.comparison import Comparison
 from . import comparisons, files, links
@@ -30,9 +30,11 @@ from . import comparisons, files, links
 TextOrPath = str | os.PathLike[str]
 
 
-def opened(name: object, data: bytes, defaults: Mapping[str, float] | None = None) -> Comparison:
+def read_content(
+    name: object, data: bytes, defaults: Mapping[str, float] | None = None
+) -> Comparison:
     """Returns what a model's, a scenario's or a comparison's file holds, as a comparison."""
-    if is_model(name, data):
+    if is_model_file(name, data):
         return Comparison([Scenario(read_model(name, data, defaults))])
     return files.parse(data, name, comparisons.from_dict)
 
@@ -40,7 +42,7 @@ def opened(name: object, data: bytes, defaults: Mapping[str, float] | None = Non
 def load_comparison(source: TextOrPath, defaults: Mapping[str, float] | None = None) -> Comparison:
     """Opens a comparison's file or link. Whatever `load` opens is a comparison of one."""
     if not isinstance(source, str):
-        return opened(source, read_bytes(Path(source)), defaults)
+        return read_content(source, read_bytes(Path(source)), defaults)
     model, _, preset = source.partition("/")
     is_file = os.path.isfile(source)
     # A file in a folder that is named after a model is still a file.
@@ -50,7 +52,7 @@ def load_comparison(source: TextOrPath, defaults: Mapping[str, float] | None = N
         return comparisons.from_link(source.strip())
     looks_like_path = "." in source or "\\" in source or not model
     if os.path.exists(source) or looks_like_path:
-        return opened(source, read_bytes(Path(source)), defaults)
+        return read_content(source, read_bytes(Path(source)), defaults)
     return Comparison([Scenario(model)])  # refused, with the nearest model's name
 
 

@@ -27,8 +27,8 @@ from ..declaration import MEASURE_KEYS, Measure, Model
 from ..description import MAX_CHANGES
 from ..description.changes import Change
 from ..description.measures import in_measure, read_measure
-from ..language.declaring import PREFIX, parse_model
-from ..language.parsing import MOST_CHARACTERS
+from ..language.declaring import OWN_MODEL_PREFIX, parse_model
+from ..language.parsing import MAX_CHARACTERS
 from ..scenario import Scenario
 from .files import FORMAT, FORMAT_2_KEYS, model_name, repeated_key_error, require_format
 
@@ -48,7 +48,7 @@ CUT_OFF = Message(
 #: A page's path. It may follow any prefix under which the server is mounted.
 _PAGE_PATH = re.compile(f".*/(?:{'|'.join(PAGES)})/(?P<model>.*)")
 #: The most that a model's text may unpack to. UTF-8 takes up to four bytes for a character.
-_MOST_TEXT_BYTES = 4 * MOST_CHARACTERS
+_MOST_TEXT_BYTES = 4 * MAX_CHARACTERS
 #: Each fault costs another try at building the scenario. After so many, the rest is left out.
 _MOST_FAULTS = 20
 #: The keys that are left out last, since the other values rest on them.
@@ -240,7 +240,7 @@ def require_length(query: str) -> None:
 
 def linked_model(name: str, text: str | None) -> Model:
     """Returns a shipped model, or else the one that a link's `text` holds, packed."""
-    if text is None and not name.startswith(PREFIX):
+    if text is None and not name.startswith(OWN_MODEL_PREFIX):
         return get_model(name)
     model_text = _unpack(text or "")
     if not model_text:

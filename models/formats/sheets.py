@@ -81,7 +81,7 @@ def input_rows(comparison: Comparison) -> Iterator[Sequence[Any]]:
         yield [name, parameter.title, parameter.unit, *cells]
 
 
-def inert(cell: Any) -> Any:
+def escape_formulas(cell: Any) -> Any:
     """Returns a cell for CSV, with a quote mark before any text that would run as a formula."""
     return _BEFORE_FORMULA.sub(r"\g<cell_start>'", cell) if isinstance(cell, str) else cell
 
@@ -105,7 +105,7 @@ def csv_pieces(rows: Rows) -> Iterator[bytes]:
         text = io.StringIO()
         writer = csv.writer(text)
         for row in batch:
-            writer.writerow([None if is_blank(cell) else inert(cell) for cell in row])
+            writer.writerow([None if is_blank(cell) else escape_formulas(cell) for cell in row])
         yield encoder.encode(text.getvalue())
 
 

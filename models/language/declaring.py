@@ -37,7 +37,7 @@ from .sliders import declare_parameters
 from .syntax import ZERO, variable_at
 
 #: The name of a model from text is this and a digest of the text.
-PREFIX = "own-"
+OWN_MODEL_PREFIX = "own-"
 DIGEST_LENGTH = 10
 #: The work (see engine/budget.py) that takes about as long as reading one character does.
 WORK_PER_CHARACTER = 1e4
@@ -99,7 +99,7 @@ def _declare_model(text: str) -> Model:
     source = " ".join(setting.value for setting in program.settings("source"))
     preset = Preset("text", "As written", days=horizon or 1)  # a trial run may yet choose the days
     model = Model(
-        name=PREFIX + hashlib.sha256(text.encode()).hexdigest()[:DIGEST_LENGTH],
+        name=OWN_MODEL_PREFIX + hashlib.sha256(text.encode()).hexdigest()[:DIGEST_LENGTH],
         title=program.title or "Your model",
         question="What happens, and which parameter matters most?",
         source=source or "Its own text.",

@@ -11,7 +11,7 @@ from .declaring import parse_model, with_plain_line_ends
 from .program import read_program
 from .sbml import from_sbml
 
-ENDINGS = (".r", ".txt", ".odin", ".xml", ".sbml")
+MODEL_FILE_ENDINGS = (".r", ".txt", ".odin", ".xml", ".sbml")
 MAX_BYTES = 2**20
 #: The files here are named NUMBER-NAME.txt, and are offered in the order of their numbers.
 STARTERS_FOLDER = Path(__file__).with_name("starters")
@@ -23,14 +23,14 @@ OTHER_SIGNATURES = (b"{", b"PK\x03\x04", b"\xd0\xcf")
 SIGNATURE_SEARCH_BYTES = 2000
 
 
-def is_model(name: object, data: bytes) -> bool:
+def is_model_file(name: object, data: bytes) -> bool:
     """Returns whether a file holds a model. Its name cannot show that: a scenario's may be any."""
-    has_ending = PurePath(str(name)).suffix.lower() in ENDINGS
+    has_ending = PurePath(str(name)).suffix.lower() in MODEL_FILE_ENDINGS
     start = data[:SIGNATURE_SEARCH_BYTES].lstrip(LEADING_BYTES)
     return has_ending and not start.startswith(OTHER_SIGNATURES)
 
 
-def text_of(data: bytes) -> str:
+def model_text_of_file(data: bytes) -> str:
     """Returns a file's model text, translated if the file is SBML. The text is not yet checked."""
     if len(data) > MAX_BYTES:
         raise InputError("It is over 1 MB, the limit for a model file.", code="model-file-large")
@@ -60,7 +60,7 @@ def read_model(name: object, data: bytes, defaults: Mapping[str, float] | None =
     `defaults` has values for the parameters to which the file gives none.
     """
     try:
-        text = text_of(data)
+        text = model_text_of_file(data)
         return parse_model(_with_defaults(text, defaults) if defaults else text)
     except InputError as error:
         raise error.within(name) from None

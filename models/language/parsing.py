@@ -16,7 +16,7 @@ from ..common.errors import InputError
 from ..common.messages import Message
 from .syntax import SyntaxNode, error_at
 
-MOST_CHARACTERS = 100_000
+MAX_CHARACTERS = 100_000
 MAX_TOKENS = 40_000
 #: The deepest nesting of a formula. Later steps recurse, and must stay within Python's stack.
 MAX_DEPTH = 100
@@ -234,11 +234,11 @@ def _check_depth(statements: Sequence[SyntaxNode]) -> None:
 
 def parse_statements(text: str) -> tuple[SyntaxNode, ...]:
     """Returns the tree of each statement in a text, whose lines must end in a plain line feed."""
-    if len(text) > MOST_CHARACTERS:
+    if len(text) > MAX_CHARACTERS:
         raise InputError(
             "A model may have at most {most:,} characters.",
             code="model-too-long",
-            most=MOST_CHARACTERS,
+            most=MAX_CHARACTERS,
         )
     code = _without_odin_call(text).translate(LOOKALIKES)
     try:

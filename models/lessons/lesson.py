@@ -21,7 +21,7 @@ from ..common.errors import InputError, require_name, require_number
 from ..common.messages import Message
 from ..declaration import Model
 from ..description.measures import in_measure
-from ..language.files import ENDINGS, read_bytes, read_model
+from ..language.files import MODEL_FILE_ENDINGS, read_bytes, read_model
 from ..scenario import Scenario
 
 FOLDER = Path(__file__).parent
@@ -60,13 +60,13 @@ CHOICE_KEYS_BY_JUDGE = {
 }
 #: A placeholder for a computed number in a lesson's text, such as {now deaths:final}, {choice 2},
 #: {choice 2 deaths:final} or {value beta}.
-NUMBER = re.compile(r"\{(?P<kind>\w+) (?P<subject>[^{}]+)\}")
+PLACEHOLDER = re.compile(r"\{(?P<kind>\w+) (?P<subject>[^{}]+)\}")
 #: A brace that is not part of a placeholder, with enough of what follows to find it by.
 STRAY_BRACE = re.compile(r"[{}].{0,20}")
 
 
 @dataclass(frozen=True)
-class Choice:
+class LessonChoice:
     """One of the answers that a lesson offers."""
 
     text: str
@@ -91,7 +91,7 @@ class Lesson:
     outcome: str
     judge: str
     prediction: str
-    choices: tuple[Choice, ...]
+    choices: tuple[LessonChoice, ...]
     task: str
     explanation: str
     #: For each input that is not known exactly, the share by which it may be out either way.
@@ -306,7 +306,7 @@ def _starting_scenario(fields: Mapping[str, Any], folder: Path) -> Scenario:
 
 def _model_or_name(name: str, folder: Path) -> Model | str:
     """Returns the model in a file beside the lesson, or `name` itself if it is not a file's."""
-    if Path(name).suffix.lower() not in ENDINGS:
+    if Path(name).suffix.lower() not in MODEL_FILE_ENDINGS:
         return name
     require_name(name, sorted(path.name for path in folder.iterdir()), "file")
     return read_model(name, read_bytes(folder / name))
@@ -343,7 +343,7 @@ def _require_outcome_on_one_day(scenario: Scenario, outcome_text: str) -> None:
 
 def _checked_choice(
     table: object, scenario: Scenario, judge: str, doubts: Mapping[str, float]
-) -> Choice:
+) -> LessonChoice:
     """Turns one entry of the field `choices` into a choice, or raises InputError."""
     allowed_keys = CHOICE_KEYS_BY_JUDGE[judge]
     sufficient_keys = [key for key in allowed_keys if key != "from"]
@@ -365,7 +365,7 @@ def _checked_choice(
         varied_inputs = study_ranges(scenario) if judge == "global" else doubts
         input_name = require_name(table["input"], varied_inputs, "input")
     changes = {key: table[key] for key in CHANGING_KEYS if key in table}
-    return Choice(
+    return LessonChoice(
         text=table["text"],
         scenario=scenario.replace(**changes),
         before=scenario.replace(set=table.get("from")),
@@ -376,7 +376,7 @@ def _checked_choice(
 def _check_placeholders(text: str, scenario: Scenario, choice_count: int) -> None:
     """Raises InputError unless every brace in the text belongs to a number that can be computed."""
     choice_numbers = [str(number) for number in range(1, choice_count + 1)]
-    for kind, subject in NUMBER.findall(text):
+    for kind, subject in PLACEHOLDER.findall(text):
         require_name(kind, ("now", "start", "value", "choice"), "kind of number")
         # Looking up an outcome or a parameter raises if there is no such thing.
         if kind == "choice":
@@ -387,7 +387,7 @@ def _check_placeholders(text: str, scenario: Scenario, choice_count: int) -> Non
             scenario.parameter(subject)
         else:
             scenario.outcome(subject)
-    if stray := STRAY_BRACE.search(NUMBER.sub("", text)):
+    if stray := STRAY_BRACE.search(PLACEHOLDER.sub("", text)):
         raise InputError(
             "{text:quoted} is not a number such as {{now deaths:final}}.",
             code="stray-brace",

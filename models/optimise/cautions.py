@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..analysis.horizon import infected, longer_days
+from ..analysis.horizon import infected_curve, longer_days
 from ..analysis.run import simulate
 from ..common.errors import InputError
 from ..common.messages import Message
@@ -37,13 +37,13 @@ def about_optimum(goal: Goal, best: Description, value: float) -> Iterator[Messa
 def _about_schedule(goal: Goal, best: Description, value: float) -> Iterator[Message]:
     """Yields the warnings that come from comparing the best scenario with the current one."""
     is_new = best is not goal.scenario
-    infections = infected(best)
+    infections = infected_curve(best)
     if not is_new:
         yield Message(
             "No schedule of this kind was found that does better than the current one.",
             code="nothing-better",
         )
-    elif ((infections < 1) & (infected(goal.scenario) >= 1)).any():
+    elif ((infections < 1) & (infected_curve(goal.scenario) >= 1)).any():
         yield Message(
             "This schedule drives infections below one person, where the equations no longer "
             "describe people: a real outbreak would end there, or restart from imported cases.",

@@ -3,30 +3,24 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
 
 from ..analysis.ranges import Ranges, checked_ranges
 from ..analysis.trade_off import EFFORT
 from ..common.errors import InputError, listed, require_name, require_number
 from ..common.messages import Message
 from ..declaration import MAX_DAYS
-from ..description import Description
+from ..description import AnyScenario, Description
 from ..description.measures import in_measure
 from ..description.outcomes import Outcome
-from .levels import daily_levels as daily_levels
 from .levels import idle_level, priced_effort
-from .levels import levels_of as levels_of
 
 #: The name of the one budget that all levers share.
 SHARED = "shared"
 MAX_SWITCHES = 4
 MAX_LEVERS = 16
 #: The largest price, and the largest budget as a multiple of what is spent now.
-LARGEST = 1e12
+LARGEST_MULTIPLE = 1e12
 LARGEST_CAP = 1e30
-
-#: A function that is given a `Scenario` returns a `Scenario`.
-AnyScenario = TypeVar("AnyScenario", bound=Description)
 
 
 @dataclass(frozen=True)
@@ -103,7 +97,7 @@ class Goal:
         return each_day * (self.schedule_end - self.scenario.today)
 
 
-def judged_over(scenario: AnyScenario, after: object) -> AnyScenario:
+def with_days_after(scenario: AnyScenario, after: object) -> AnyScenario:
     """Returns the scenario with its horizon `after` days past the end of the schedule."""
     more_days = int(require_number("after", after, 0, MAX_DAYS - scenario.days, whole=True))
     return scenario.replace(days=scenario.days + more_days) if more_days else scenario
@@ -122,7 +116,7 @@ def checked_goal(
 ) -> Goal:
     """Returns the goal, or raises InputError. `Scenario.optimise` describes the arguments."""
     schedule_end = scenario.days
-    scenario = judged_over(scenario, after)
+    scenario = with_days_after(scenario, after)
     maximised = ""
     if isinstance(minimise, str) and minimise.startswith("-"):
         maximised = minimise.removeprefix("-")
@@ -237,12 +231,14 @@ def _title(kind: str, lever: str) -> Message:
 
 
 def _checked_price(title: str, price: object) -> float:
-    return require_number(title, price, 0, LARGEST)
+    return require_number(title, price, 0, LARGEST_MULTIPLE)
 
 
 def _checked_multiple(title: str, multiple: object) -> float:
     """Returns a budget as a multiple of what is spent now. Infinity stands for no limit."""
-    return math.inf if multiple == math.inf else require_number(title, multiple, 0, LARGEST)
+    return (
+        math.inf if multiple == math.inf else require_number(title, multiple, 0, LARGEST_MULTIPLE)
+    )
 
 
 def _budgets(

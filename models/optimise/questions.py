@@ -23,7 +23,7 @@ def questions(scenario: Description) -> list[Question]:
     return offered
 
 
-def supposed(scenario: Description) -> dict[str, float]:
+def supposed_values(scenario: Description) -> dict[str, float]:
     """Returns the values that any of the scenario's questions would bring in."""
     values: dict[str, float] = {}
     for question in questions(scenario):

@@ -8,7 +8,7 @@ from types import MappingProxyType
 import numpy as np
 
 from ..analysis import sampling
-from ..analysis.horizon import beyond
+from ..analysis.horizon import compare_over_longer_run
 from ..analysis.progress import Progress
 from ..common.errors import InputError, require_number
 from .caps import broken_on_day_0, worst_moments
@@ -71,7 +71,7 @@ def optimise(
     warnings = tuple(about_optimum(goal, best, search.best.score.value))
     over_longer_run = None
     if goal.outcome and best is not current:
-        over_longer_run = beyond(current, best, goal.text)
+        over_longer_run = compare_over_longer_run(current, best, goal.text)
     return replace(
         measure_optimum(goal, best),
         warnings=warnings,

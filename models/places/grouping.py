@@ -25,7 +25,7 @@ def overlap(bands: ArrayLike, groups: ArrayLike) -> Floats:
     return shares
 
 
-def balanced(totals: Floats, people: Floats) -> Floats:
+def balanced_contacts(totals: Floats, people: Floats) -> Floats:
     """Returns the contacts of one person in each group (row) with each group (column).
 
     `totals` has the contacts that all the `people` of a row's group report. A contact takes two,
@@ -46,4 +46,4 @@ def grouped_contacts(matrix: Floats, members: Floats) -> Floats:
     people_by_group = members.sum(axis=1)
     shares = members / np.maximum(people_by_band, ALMOST_NOBODY)
     totals_by_band = people_by_band[:, None] * matrix
-    return balanced(shares @ totals_by_band @ shares.T, people_by_group)
+    return balanced_contacts(shares @ totals_by_band @ shares.T, people_by_group)

@@ -15,7 +15,7 @@ from . import store
 from .store import Location
 
 #: The first and the last year that the data cover.
-YEARS = (1950, 2100)
+YEAR_RANGE = (1950, 2100)
 BAND_YEARS = 5
 #: The first ages of the bands. The last band is open.
 BANDS = np.arange(0, 101, BAND_YEARS)
@@ -44,7 +44,7 @@ class Place:
 def get_place(name: object, year: object) -> Place:
     """Returns the place that a user names, in a year. Raises InputError for a bad name or year."""
     location = locate(name)
-    whole_year = int(require_number("year", year, *YEARS, whole=True))
+    whole_year = int(require_number("year", year, *YEAR_RANGE, whole=True))
     return _load_place(location, whole_year)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..common.errors import InputError
-from ..data.cells import Source, read_bytes
+from ..data.cells import FileSource, read_bytes
 from ..data.opening import read_grid
 from .by_age import ByAge, TextRows
 from .contact_matrices import find_matrix
@@ -12,12 +12,12 @@ from .pyramids import find_pyramid
 MAX_CELLS = 100_000
 
 
-def read_pyramid(source: Source) -> ByAge:
+def read_pyramid(source: FileSource) -> ByAge:
     """Returns the number of people in each age band of a file, or raises InputError."""
     return find_pyramid(_read_rows(source))
 
 
-def read_matrix(source: Source, groups: Sequence[int]) -> ByAge:
+def read_matrix(source: FileSource, groups: Sequence[int]) -> ByAge:
     """Returns a file's square of daily contacts, the same way round, or raises InputError.
 
     `groups` are the first ages of the model's groups, which a square without labels may be by.
@@ -25,7 +25,7 @@ def read_matrix(source: Source, groups: Sequence[int]) -> ByAge:
     return find_matrix(_read_rows(source), groups)
 
 
-def _read_rows(source: Source) -> TextRows:
+def _read_rows(source: FileSource) -> TextRows:
     """Returns a file's cells, without the columns that are empty."""
     cells = read_grid(read_bytes(source)).cells
     if cells.size > MAX_CELLS:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import file_error
-from .entry import Check, Entry, Finding, MissingData
+from .entry import Check, Experiment, ExperimentResult, MissingData
 
 FOLDER = Path(__file__).with_name("results")
 #: Results are stored with few significant digits, so that another processor's rounding seldom
@@ -21,7 +21,7 @@ CHECK_DIGITS = 8
 
 
 @cache
-def papers() -> dict[str, list[Entry]]:
+def papers() -> dict[str, list[Experiment]]:
     """Returns each paper's experiments, by the paper's title."""
     # Importing the papers builds every model, so it waits until they are needed.
     from . import antonov, hante_meng, khoshnaw, ma, wijaya
@@ -29,12 +29,12 @@ def papers() -> dict[str, list[Entry]]:
     return {paper.PAPER: paper.ENTRIES for paper in (hante_meng, antonov, wijaya, khoshnaw, ma)}
 
 
-def entries() -> dict[str, Entry]:
+def entries() -> dict[str, Experiment]:
     """Returns the experiments of all the papers, by name."""
     return {entry.name: entry for experiments in papers().values() for entry in experiments}
 
 
-def to_json(finding: Finding) -> Any:
+def to_json(finding: ExperimentResult) -> Any:
     """Returns a result as it is stored: rounded, and as plain data."""
     charts = json.loads(
         json.dumps(finding.charts), parse_float=lambda text: _rounded(float(text), CHART_DIGITS)
@@ -44,13 +44,13 @@ def to_json(finding: Finding) -> Any:
 
 
 @cache
-def shipped(name: str) -> Finding:
+def stored_result(name: str) -> ExperimentResult:
     """Returns the stored result of an experiment."""
     stored = json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))
-    return Finding(stored["charts"], [Check(*check) for check in stored["checks"]])
+    return ExperimentResult(stored["charts"], [Check(*check) for check in stored["checks"]])
 
 
-def write(entry: Entry) -> Path | None:
+def write(entry: Experiment) -> Path | None:
     """Computes an experiment, stores its result, and returns the file.
 
     Returns None if the experiment's data are missing. The stored result then stays as it is.

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from ..scenario import Scenario
 from .charts import bars_chart, run_labels, sweep_chart
-from .entry import Entry, Finding, check_number, sweep_view
+from .entry import Experiment, ExperimentResult, check_number, sweep_view
 
 PAPER = "Antonov: hospitals and supplies"
 #: The title of the bars, by the kind of outcome.
@@ -20,14 +20,14 @@ def sweep_table(
     vary: Mapping[str, Sequence[float]],
     outcome: str,
     printed: Sequence[float] = (),
-) -> Entry:
+) -> Experiment:
     """Returns an experiment that sweeps the inputs in `vary`.
 
     `printed` is the notebook's value of the outcome for each run, if it gives any.
     """
     series, kind = outcome.split(":")
 
-    def compute(scenario: Scenario) -> Finding:
+    def compute(scenario: Scenario) -> ExperimentResult:
         sweep = scenario.sweep(vary, [outcome], curves=[series])
         labels = run_labels(sweep)
         ours = sweep.outcomes[outcome].ravel()
@@ -41,12 +41,12 @@ def sweep_table(
             check_number(label, printed_value, our_value, within=1e-4)
             for label, printed_value, our_value in zip(labels, printed, ours, strict=False)
         ]
-        return Finding(charts, checks)
+        return ExperimentResult(charts, checks)
 
     note = (
         "A value counts as agreeing within 0.01%." if printed else "The source shows only curves."
     )
-    return Entry(
+    return Experiment(
         name=name,
         title=title,
         note=note,

@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 from ..common.arrays import Floats
 from ..scenario import Scenario
 from ..sensitivity.sweep import Sweep
-from .entry import Chart
+from .entry import StoredChart
 
 
-def curves_chart(title: str, unit: str, lines: Mapping[str, ArrayLike], every: int = 0) -> Chart:
+def curves_chart(
+    title: str, unit: str, lines: Mapping[str, ArrayLike], every: int = 0
+) -> StoredChart:
     """Returns curves over time. Each has a value a day from day 0, or on each `every`-th day."""
     plain_lines = {label: _plain_list(values) for label, values in lines.items()}
     return {"kind": "curves", "title": title, "unit": unit, "lines": plain_lines, "every": every}
@@ -20,32 +22,34 @@ def curves_chart(title: str, unit: str, lines: Mapping[str, ArrayLike], every: i
 
 def paths_chart(
     title: str, x_label: str, lines: Mapping[str, tuple[ArrayLike, ArrayLike]]
-) -> Chart:
+) -> StoredChart:
     """Returns lines that are each given by their x and y values."""
     plain_lines = {label: [_plain_list(x), _plain_list(y)] for label, (x, y) in lines.items()}
     return {"kind": "paths", "title": title, "across": x_label, "lines": plain_lines}
 
 
-def bars_chart(title: str, rows: Iterable[str], columns: Mapping[str, ArrayLike]) -> Chart:
+def bars_chart(title: str, rows: Iterable[str], columns: Mapping[str, ArrayLike]) -> StoredChart:
     """Returns grouped bars: for each row, one bar from each column."""
     plain_columns = {label: _plain_list(values) for label, values in columns.items()}
     return {"kind": "bars", "title": title, "rows": list(rows), "columns": plain_columns}
 
 
-def matrix_chart(title: str, rows: Iterable[str], columns: Iterable[str], grid: Floats) -> Chart:
+def matrix_chart(
+    title: str, rows: Iterable[str], columns: Iterable[str], grid: Floats
+) -> StoredChart:
     """Returns a heat map with named rows and columns. `grid` is (rows, columns)."""
     cells = [_plain_list(row) for row in grid]
     return {"kind": "matrix", "title": title, "rows": [*rows], "columns": [*columns], "grid": cells}
 
 
-def plane_chart(title: str, axes: Mapping[str, ArrayLike], grid: Floats) -> Chart:
+def plane_chart(title: str, axes: Mapping[str, ArrayLike], grid: Floats) -> StoredChart:
     """Returns a heat map over the values of two inputs. `grid` has one dimension for each."""
     plain_axes = {name: _plain_list(values) for name, values in axes.items()}
     cells = [_plain_list(row) for row in grid]
     return {"kind": "plane", "title": title, "axes": plain_axes, "grid": cells}
 
 
-def sweep_chart(scenario: Scenario, sweep: Sweep, series_name: str) -> Chart:
+def sweep_chart(scenario: Scenario, sweep: Sweep, series_name: str) -> StoredChart:
     """Returns one series, with a curve for each run of a sweep."""
     series = scenario.model.series_by_name[series_name]
     swept = " and ".join(_input_title(scenario, name) for name in sweep.axes).lower()

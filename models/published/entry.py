@@ -1,7 +1,7 @@
 """What a published experiment declares, and what computing it gives.
 
-Computing an `Entry` gives a `Finding`: charts, and `Check`s that set our numbers beside the
-paper's. The finding's *verdict* sums up its checks.
+Computing an `Experiment` gives an `ExperimentResult`: charts, and `Check`s that set our numbers
+beside the paper's. The result's *verdict* sums up its checks.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -15,13 +15,13 @@ from ..scenario import Scenario
 
 # The verdicts.
 REPRODUCED = "reproduced"
-RANKING = "agrees in ranking"
+AGREES_IN_RANKING = "agrees in ranking"
 DIFFERS = "differs"
 UNCHECKED = "nothing printed to compare"
 
 #: A chart as plain data, so that it can be stored. `charts.py` makes each `kind`, and
 #: pages/learn/gallery.py draws it.
-Chart = dict[str, Any]
+StoredChart = dict[str, Any]
 
 
 class Check(NamedTuple):
@@ -53,10 +53,10 @@ def check_claim(
 
 
 @dataclass(frozen=True)
-class Finding:
+class ExperimentResult:
     """The result of an experiment."""
 
-    charts: list[Chart]
+    charts: list[StoredChart]
     checks: list[Check] = field(default_factory=list)
 
     @property
@@ -68,12 +68,12 @@ class Finding:
             return REPRODUCED
         ranking_checks = [check for check in self.checks if check.ranking]
         if ranking_checks and all(check.agrees for check in ranking_checks):
-            return RANKING
+            return AGREES_IN_RANKING
         return DIFFERS
 
 
 @dataclass(frozen=True, kw_only=True)
-class Entry:
+class Experiment:
     """One experiment from a paper. `compute(scenario)` repeats it."""
 
     #: The name in its address, on the command line, and of its file in `results/`.
@@ -82,7 +82,7 @@ class Entry:
     #: How it was compared, and why it differs if it does.
     note: str
     scenario: Scenario
-    compute: Callable[[Scenario], Finding]
+    compute: Callable[[Scenario], ExperimentResult]
     #: The page on which it opens for editing, and that page's settings.
     page: str = "explore"
     view: Mapping[str, str] = field(default_factory=dict)

@@ -8,7 +8,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..scenario import Scenario
 from .charts import bars_chart
-from .entry import Entry, Finding, check_claim, check_number
+from .entry import Experiment, ExperimentResult, check_claim, check_number
 
 PAPER = "Hante and Meng: policy by age"
 #: Their Table 4: the size of the cost's derivative by each lever, in the model's order. That is
@@ -46,7 +46,7 @@ def rank_of(values: Floats, index: int) -> int:
     return int((values > values[index]).sum()) + 1
 
 
-def table_4(scenario: Scenario) -> Finding:
+def table_4(scenario: Scenario) -> ExperimentResult:
     """Compares our derivatives with Table 4, both in their ranking and one by one."""
     printed = np.array(TABLE_4[scenario.preset])
     ours = derivative_sizes(scenario)
@@ -74,10 +74,12 @@ def table_4(scenario: Scenario) -> Finding:
     for title, printed_size, our_size in zip(LEVER_TITLES, printed.tolist(), ours, strict=True):
         checks.append(check_number(title, printed_size, our_size, within=0.01))
     columns = {"Printed": printed, "Ours": ours}
-    return Finding([bars_chart("Size of the cost's derivative", LEVER_TITLES, columns)], checks)
+    return ExperimentResult(
+        [bars_chart("Size of the cost's derivative", LEVER_TITLES, columns)], checks
+    )
 
 
-def senior_booster(_: Scenario) -> Finding:
+def senior_booster(_: Scenario) -> ExperimentResult:
     """Compares the size and the rank of the derivative by senior boosters, in both variants."""
     checks = []
     columns: dict[str, list[float]] = {"Printed": [], "Ours": []}
@@ -94,10 +96,10 @@ def senior_booster(_: Scenario) -> Finding:
         columns["Ours"].append(our_size)
     rows = [name.title() for name in VARIANTS]
     chart = bars_chart("The cost's derivative by boosters for the over-60s", rows, columns)
-    return Finding([chart], checks)
+    return ExperimentResult([chart], checks)
 
 
-def policies(scenario: Scenario) -> Finding:
+def policies(scenario: Scenario) -> ExperimentResult:
     """Checks the claim that vaccinating more raises the derivatives, and relaxing lowers them."""
     vaccinating = ("VAC", "BOOST")
     relaxing = ("NPI", "TR")
@@ -114,10 +116,12 @@ def policies(scenario: Scenario) -> Finding:
             checks.append(check_claim(label, printed="almost all", ours=count, holds=count >= 9))
         else:
             checks.append(check_claim(label, printed="almost none", ours=count, holds=count <= 3))
-    return Finding([bars_chart("Size of the cost's derivative", LEVER_TITLES, sizes)], checks)
+    return ExperimentResult(
+        [bars_chart("Size of the cost's derivative", LEVER_TITLES, sizes)], checks
+    )
 
 
-def dgsm(_: Scenario) -> Finding:
+def dgsm(_: Scenario) -> ExperimentResult:
     """Checks which levers lead by DGSM, and that every lever's is larger under Omicron."""
     dgsm_by_variant = {}
     checks = []
@@ -141,11 +145,11 @@ def dgsm(_: Scenario) -> Finding:
         )
     )
     chart = bars_chart("DGSM of the cost", LEVER_TITLES[:STUDIED_LEVER_COUNT], dgsm_by_variant)
-    return Finding([chart], checks)
+    return ExperimentResult([chart], checks)
 
 
 ENTRIES = [
-    Entry(
+    Experiment(
         name="senior-booster",
         title="Boosters for the over-60s as a leading lever",
         note="The paper's finding does not follow from its equations here: its entry is more than "
@@ -157,7 +161,7 @@ ENTRIES = [
         view=LOCAL_VIEW,
     ),
     *(
-        Entry(
+        Experiment(
             name=f"table-4-{name}",
             title=f"Table 4: local sensitivities, {name.title()}",
             note="The paper prints no initial state, so its digits cannot be matched; ours comes "
@@ -171,7 +175,7 @@ ENTRIES = [
         for name, scenario in VARIANTS.items()
     ),
     *(
-        Entry(
+        Experiment(
             name=f"policies-{name}",
             title=f"Local sensitivities under five policies, {name.title()}",
             note="The paper says that more vaccination raises the sensitivities, and that relaxing "
@@ -184,7 +188,7 @@ ENTRIES = [
         )
         for name, scenario in VARIANTS.items()
     ),
-    Entry(
+    Experiment(
         name="dgsm",
         title="Global sensitivity (DGSM), both variants",
         note="Adult tracing and adult contacts lead in both. Boosters for the over-60s do not lead "

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..scenario import Scenario
 from .charts import curves_chart, matrix_chart, paths_chart, sweep_chart
-from .entry import Entry, Finding, check_claim, sweep_view
+from .entry import Experiment, ExperimentResult, check_claim, sweep_view
 
 PAPER = "Khoshnaw and others: unreported cases"
 WUHAN = Scenario("unreported")
@@ -18,7 +18,7 @@ LABELS = {name: WUHAN.model.series_by_name[name].label for name in STATES}
 RATES = [name for name in WUHAN.values if not name.startswith("start_")]
 
 
-def five_curves(scenario: Scenario) -> Finding:
+def five_curves(scenario: Scenario) -> ExperimentResult:
     """Draws every state, and checks when the susceptible level off."""
     series = scenario.run().series
     infected_so_far = series["susceptible"][0] - series["susceptible"]
@@ -30,10 +30,10 @@ def five_curves(scenario: Scenario) -> Finding:
         holds=bool(50 <= day <= 70),
     )
     lines = {label: series[name] for name, label in LABELS.items()}
-    return Finding([curves_chart("People", "people", lines)], [check])
+    return ExperimentResult([curves_chart("People", "people", lines)], [check])
 
 
-def phase_planes(scenario: Scenario) -> Finding:
+def phase_planes(scenario: Scenario) -> ExperimentResult:
     """Draws each state against the asymptomatic, and checks that the two kinds of case agree."""
     series = scenario.run().series
     charts = []
@@ -48,7 +48,7 @@ def phase_planes(scenario: Scenario) -> Finding:
         ours=correlation,
         holds=correlation > 0.99,
     )
-    return Finding(charts, [check])
+    return ExperimentResult(charts, [check])
 
 
 def rate_sweep(
@@ -56,7 +56,7 @@ def rate_sweep(
     values: Sequence[float],
     peak_rises: Mapping[str, bool],
     also_drawn: Sequence[str] = (),
-) -> Entry:
+) -> Experiment:
     """Returns an experiment that sweeps one rate, and checks which way some peaks move.
 
     `peak_rises` says, for each series that is checked, whether the paper's peak is higher at the
@@ -64,7 +64,7 @@ def rate_sweep(
     """
     peaks = [f"{series}:peak" for series in peak_rises]
 
-    def compute(scenario: Scenario) -> Finding:
+    def compute(scenario: Scenario) -> ExperimentResult:
         sweep = scenario.sweep({rate: values}, peaks, curves=[*peak_rises, *also_drawn])
         checks = []
         for series, rises in peak_rises.items():
@@ -76,9 +76,11 @@ def rate_sweep(
                 holds=(last > first) == rises,
             )
             checks.append(check)
-        return Finding([sweep_chart(scenario, sweep, series) for series in sweep.curves], checks)
+        return ExperimentResult(
+            [sweep_chart(scenario, sweep, series) for series in sweep.curves], checks
+        )
 
-    return Entry(
+    return Experiment(
         name=rate.replace("_", "-"),
         title=f"A sweep of “{WUHAN.parameter(rate).title}”",
         note="The paper gives the direction of each effect, and no numbers.",
@@ -89,7 +91,7 @@ def rate_sweep(
     )
 
 
-def normalisations(scenario: Scenario) -> Finding:
+def normalisations(scenario: Scenario) -> ExperimentResult:
     """Draws each state's sensitivity to each rate on three scales, and checks which rate leads."""
     sensitivities = scenario.local_curves(STATES, RATES)
     scale_titles = {"raw": "Not normalised", "half": "Half normalised", "full": "Fully normalised"}
@@ -108,11 +110,11 @@ def normalisations(scenario: Scenario) -> Finding:
         ours=led_by_beta,
         holds=led_by_beta >= 3,
     )
-    return Finding(charts, [check])
+    return ExperimentResult(charts, [check])
 
 
 ENTRIES = [
-    Entry(
+    Experiment(
         name="five-curves",
         title="The five curves",
         note="The paper says that the susceptible level off after 60 days. "
@@ -121,7 +123,7 @@ ENTRIES = [
         compute=five_curves,
         view={"series": ",".join(STATES), "panels": "apart"},
     ),
-    Entry(
+    Experiment(
         name="phase-planes",
         title="Phase planes against the asymptomatic",
         note="The paper notes that reported and unreported cases trace the same shape.",
@@ -149,7 +151,7 @@ ENTRIES = [
         peak_rises={"unreported": True, "reported": True},
         also_drawn=["recovered"],
     ),
-    Entry(
+    Experiment(
         name="normalisations",
         title="Every state against every rate, three ways",
         note="Each cell is the root mean square over the 120 days. The paper singles out "

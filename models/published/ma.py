@@ -8,7 +8,15 @@ import numpy as np
 from ..scenario import Scenario
 from ..sensitivity.sweep import Sweep
 from .charts import bars_chart, curves_chart, sweep_chart
-from .entry import Chart, Check, Entry, Finding, check_claim, check_number, sweep_view
+from .entry import (
+    Check,
+    Experiment,
+    ExperimentResult,
+    StoredChart,
+    check_claim,
+    check_number,
+    sweep_view,
+)
 
 PAPER = "Ma and others: SIR, and SEIR with protection"
 SIR = Scenario("sir")
@@ -77,7 +85,7 @@ TABLE_III = {
 
 def sweep_each(
     scenario: Scenario, values_by_input: Mapping[str, Sequence[float]], *series: str
-) -> tuple[dict[str, Sweep], list[Chart]]:
+) -> tuple[dict[str, Sweep], list[StoredChart]]:
     """Sweeps each input by itself. Returns the sweeps by input, and their charts of `series`."""
     sweeps = {}
     charts = []
@@ -104,7 +112,7 @@ def check_ends(
     return checks
 
 
-def experiment_1(scenario: Scenario) -> Finding:
+def experiment_1(scenario: Scenario) -> ExperimentResult:
     """Sweeps the four inputs of SIR, and compares the peaks and their days with those printed."""
     sweeps, charts = sweep_each(scenario, CITY_SWEEPS, "infectious")
     day_with_1_case, day_with_200_cases, *_ = sweeps["start_infectious"].outcomes[PEAK_DAY]
@@ -117,10 +125,10 @@ def experiment_1(scenario: Scenario) -> Finding:
             "Days sooner with 200 first cases than with 1", printed=10, ours=days_sooner, within=0.1
         ),
     ]
-    return Finding(charts, checks)
+    return ExperimentResult(charts, checks)
 
 
-def experiment_2(scenario: Scenario) -> Finding:
+def experiment_2(scenario: Scenario) -> ExperimentResult:
     """Sweeps the same inputs in steps of ten times, and checks the paper's claims about them."""
     sweeps, charts = sweep_each(scenario, MAGNITUDE_SWEEPS, "infectious")
     day_at_hundredth, day_at_tenth, _ = sweeps["beta"].outcomes[PEAK_DAY]
@@ -146,10 +154,10 @@ def experiment_2(scenario: Scenario) -> Finding:
             holds=peak_at_tenth > 5 * peak_at_fastest,
         ),
     ]
-    return Finding(charts, checks)
+    return ExperimentResult(charts, checks)
 
 
-def experiment_3(scenario: Scenario) -> Finding:
+def experiment_3(scenario: Scenario) -> ExperimentResult:
     """Sweeps four inputs of SEIR with protection, and checks which way each moves the peak."""
     sweeps, charts = sweep_each(scenario, PROTECTION_SWEEPS, "infectious", "cumulative")
     # Whether the paper's peak rises along each sweep. The two periods are swept from long to short.
@@ -176,7 +184,7 @@ def experiment_3(scenario: Scenario) -> Finding:
         *check_ends(sweeps["protection"], PEAK, first=1965, within=0.01),
         *check_ends(sweeps["beta"], PEAK_DAY, first=19, last=14, within=0),
     ]
-    return Finding(charts, checks)
+    return ExperimentResult(charts, checks)
 
 
 def check_leaders(printed: Sequence[float], ours: Sequence[float]) -> Check:
@@ -193,12 +201,12 @@ def check_leaders(printed: Sequence[float], ours: Sequence[float]) -> Check:
     )
 
 
-def table_iii(series: str, note: str) -> Entry:
+def table_iii(series: str, note: str) -> Experiment:
     """Returns experiment 4 for one series: its indices by Sobol's method and by eFAST."""
     printed = TABLE_III[series]
     outcome = f"{series}:day=70"
 
-    def compute(scenario: Scenario) -> Finding:
+    def compute(scenario: Scenario) -> ExperimentResult:
         indices_by_source: dict[str, Mapping[str, object]] = {"Printed": printed}
         for method in ("Sobol", "eFAST"):
             study = scenario.global_sensitivity(
@@ -220,9 +228,9 @@ def table_iii(series: str, note: str) -> Entry:
             ):
                 agrees = abs(theirs - ours) <= INDEX_TOLERANCE
                 checks.append(Check(f"{order_title}: {title}", theirs, ours, agrees))
-        return Finding(charts, checks)
+        return ExperimentResult(charts, checks)
 
-    return Entry(
+    return Experiment(
         name=f"table-iii-{series}",
         title=f"Experiment 4: indices of “{SEIR.model.series_by_name[series].label}”",
         note=f"Table III names no day, and we use day 70. An index agrees if within 0.03. {note}",
@@ -238,7 +246,7 @@ def table_iii(series: str, note: str) -> Entry:
     )
 
 
-def experiment_5(scenario: Scenario) -> Finding:
+def experiment_5(scenario: Scenario) -> ExperimentResult:
     """Draws Sobol indices over time, and checks on which day protection matters most by itself."""
     indices = scenario.sobol_over_time(
         "infectious", every=OVER_TIME_INTERVAL, samples=OVER_TIME_SAMPLES
@@ -260,11 +268,11 @@ def experiment_5(scenario: Scenario) -> Finding:
         ours=day,
         holds=25 <= day <= 30,
     )
-    return Finding(charts, [check])
+    return ExperimentResult(charts, [check])
 
 
 ENTRIES = [
-    Entry(
+    Experiment(
         name="experiment-1",
         title="Experiment 1: four sweeps of SIR in a city",
         note="A peak counts as agreeing within 1%, its day only exactly, and a shift within one "
@@ -274,7 +282,7 @@ ENTRIES = [
         page="sensitivity",
         view=sweep_view({"beta": CITY_SWEEPS["beta"]}, PEAK),
     ),
-    Entry(
+    Experiment(
         name="experiment-2",
         title="Experiment 2: the same over orders of magnitude",
         note="A peak counts as agreeing within 1% of the paper's three quarters of the people.",
@@ -283,7 +291,7 @@ ENTRIES = [
         page="sensitivity",
         view=sweep_view({"beta": MAGNITUDE_SWEEPS["beta"]}, PEAK),
     ),
-    Entry(
+    Experiment(
         name="experiment-3",
         title="Experiment 3: four sweeps with protection",
         note="The paper states no initial values for it. With those of its later experiments, "
@@ -304,7 +312,7 @@ ENTRIES = [
         "The paper's formula for the growth rate is misprinted, and we read it as "
         "ln(infectious) / t. The same three inputs lead, in another order.",
     ),
-    Entry(
+    Experiment(
         name="experiment-5",
         title="Experiment 5: Sobol indices every fifth day",
         note="The paper shows curves, and names only the day on which protection matters most by "

@@ -8,14 +8,14 @@ from ..formats.links import ranges_text
 from ..optimise.result import Optimum
 from ..scenario import Scenario
 from .charts import bars_chart, curves_chart, paths_chart, plane_chart
-from .entry import Chart, Entry, Finding, MissingData, check_claim
+from .entry import Experiment, ExperimentResult, MissingData, StoredChart, check_claim
 
 PAPER = "Wijaya and others: masks and awareness"
 MASKS = Scenario("masks")
 DATA_FILE = "germany-jhu.csv"
 #: The eleven inputs that the paper fits, with their bounds. `NAME@1` is the value of NAME from the
 #: preset's dated change on.
-BOUNDS = {
+FIT_BOUNDS = {
     "start_susceptible": (0.9, 1),
     "start_active": (1e-6, 5e-4),
     "beta_0": (0.05, 5),
@@ -33,7 +33,7 @@ MAP_AXES = dict.fromkeys(("mask_usage", "awareness"), np.linspace(0, 0.91, 14))
 LEVER_BOUNDS = MASKS.model.questions[0].levers
 
 
-def elasticity_maps(scenario: Scenario) -> Finding:
+def elasticity_maps(scenario: Scenario) -> ExperimentResult:
     """Maps the elasticities of the days of illness, and checks where awareness outweighs masks."""
     sweep = scenario.sweep(MAP_AXES, ["active:auc"], elasticities=True)
     elasticities = sweep.elasticities["active:auc"]
@@ -51,15 +51,15 @@ def elasticity_maps(scenario: Scenario) -> Finding:
         ours=percentage,
         holds=percentage > 90,
     )
-    return Finding(charts, [check])
+    return ExperimentResult(charts, [check])
 
 
-def germany_fit(scenario: Scenario) -> Finding:
+def germany_fit(scenario: Scenario) -> ExperimentResult:
     """Fits the model to Germany's active cases. Raises MissingData if they are not downloaded."""
     data_files = sources.data_files()
     if DATA_FILE not in data_files:
         raise MissingData("`epilever download Germany` fetches the data")
-    fit = scenario.fit({"active": read(data_files[DATA_FILE], "active")}, BOUNDS)
+    fit = scenario.fit({"active": read(data_files[DATA_FILE], "active")}, FIT_BOUNDS)
     active = fit.series["active"]
     r_squared = 1 - fit.rmse**2 / active.observed.var()
     with_interval = sum(estimate.se is not None for estimate in fit.estimates.values())
@@ -83,7 +83,9 @@ def germany_fit(scenario: Scenario) -> Finding:
             holds=with_interval == 11,
         ),
     ]
-    return Finding([curves_chart("Detected cases", "people", {"Our fit": active.curve})], checks)
+    return ExperimentResult(
+        [curves_chart("Detected cases", "people", {"Our fit": active.curve})], checks
+    )
 
 
 def best_schedule(scenario: Scenario, switches: int, gains: bool = False) -> Optimum:
@@ -97,7 +99,7 @@ def best_schedule(scenario: Scenario, switches: int, gains: bool = False) -> Opt
     )
 
 
-def schedule_chart(scenario: Scenario, title: str, optimum: Optimum) -> Chart:
+def schedule_chart(scenario: Scenario, title: str, optimum: Optimum) -> StoredChart:
     """Returns each lever's level over time, as a line of steps."""
     lines = {}
     for name, stretches in optimum.schedule.items():
@@ -108,7 +110,7 @@ def schedule_chart(scenario: Scenario, title: str, optimum: Optimum) -> Chart:
     return paths_chart(title, "Day", lines)
 
 
-def schedules(scenario: Scenario) -> Finding:
+def schedules(scenario: Scenario) -> ExperimentResult:
     """Finds the best schedules with one and two switches, and checks that each lowers the cases."""
     optima = {
         "One switch": best_schedule(scenario, switches=1),
@@ -142,10 +144,12 @@ def schedules(scenario: Scenario) -> Finding:
             holds=efficacy < 0.95 * highest_allowed,
         )
     )
-    return Finding([curves_chart("Detected cases", "people", cases), *schedule_charts], checks)
+    return ExperimentResult(
+        [curves_chart("Detected cases", "people", cases), *schedule_charts], checks
+    )
 
 
-def budgets(scenario: Scenario) -> Finding:
+def budgets(scenario: Scenario) -> ExperimentResult:
     """Raises each lever's budget in turn, and checks that the one for efficacy gains most."""
     lines = {}
     rises = {}
@@ -164,11 +168,11 @@ def budgets(scenario: Scenario) -> Finding:
     check = check_claim(
         "Rank of the budget for mask efficacy", printed="first", ours=rank, holds=rank == 1
     )
-    return Finding(charts, [check])
+    return ExperimentResult(charts, [check])
 
 
 ENTRIES = [
-    Entry(
+    Experiment(
         name="elasticity-maps",
         title="Elasticities to masks and to awareness",
         note="Efficacy is held at 100%, so mask use stands for the paper's product of the two. "
@@ -184,7 +188,7 @@ ENTRIES = [
             "y": "awareness:0:0.91:14",
         },
     ),
-    Entry(
+    Experiment(
         name="germany-fit",
         title="Eleven parameters fitted to Germany's active cases",
         note="The curve follows the data, but the data cannot identify most of the parameters: "
@@ -194,10 +198,10 @@ ENTRIES = [
         scenario=MASKS,
         compute=germany_fit,
         page="fit",
-        view={"free": ranges_text(BOUNDS)},
+        view={"free": ranges_text(FIT_BOUNDS)},
         searched=True,
     ),
-    Entry(
+    Experiment(
         name="schedules",
         title="The best schedules with one and two switches",
         note="As in the paper, the same effort, better timed, lowers the cases. But ours uses the "
@@ -208,7 +212,7 @@ ENTRIES = [
         page="optimise",
         searched=True,
     ),
-    Entry(
+    Experiment(
         name="budgets",
         title="The effect of raising each budget in turn",
         note="The paper gains most from the budget for efficacy. Here it comes second. "

@@ -18,13 +18,13 @@ from ..analysis.sampling import DEFAULT_SEED
 from ..calibrate.checking import Backtest, backtest
 from ..calibrate.options import delayed
 from ..calibrate.result import Calibrated
-from ..calibrate.run import Settings, calibrate
+from ..calibrate.run import CalibrationSettings, calibrate
 from ..common.errors import InputError, require_name, require_number
-from ..data.cells import Source
+from ..data.cells import FileSource
 from ..data.observations import Observations
 from ..declaration import MAX_DAYS
 from ..description import Description
-from ..description.own_place import Own, contact_values, pyramid_values
+from ..description.own_place import FileValues, contact_values, pyramid_values
 from ..fit.fitting import DEFAULT_STARTS, Fit, fit
 from ..optimise import search
 from ..optimise.goal import checked_goal
@@ -66,7 +66,7 @@ class Scenario(Description):
         calibration: A stored calibration, which settles the past. `calibrate` makes one.
     """
 
-    def with_pyramid(self, source: Source) -> Self:
+    def with_pyramid(self, source: FileSource) -> Self:
         """Returns a copy with your own population by age, in place of its place's.
 
         Contacts are balanced for the new people, and guessed limits such as beds are scaled to
@@ -77,7 +77,7 @@ class Scenario(Description):
         """
         return self._with_file_values(pyramid_values(self, source))
 
-    def with_contacts(self, setting: str, source: Source, *, by: str) -> Self:
+    def with_contacts(self, setting: str, source: FileSource, *, by: str) -> Self:
         """Returns a copy with your own matrix of daily contacts in one setting.
 
         It warns if the matrix's age bands had to be split to suit the model's groups.
@@ -89,7 +89,7 @@ class Scenario(Description):
         """
         return self._with_file_values(contact_values(self, setting, source, by))
 
-    def _with_file_values(self, from_file: Own) -> Self:
+    def _with_file_values(self, from_file: FileValues) -> Self:
         """Returns a copy with the values that a file gave, and warns of how they were made."""
         for note in from_file.notes:
             warnings.warn(note, stacklevel=3)  # at the user's call
@@ -154,7 +154,7 @@ class Scenario(Description):
             `best` for lowering the outcome. Each is a `Step`, with its `lever`, `move`, real
             `effect`, linear `estimate` and `cost`.
         """
-        return moves.take(self, outcome, series)
+        return moves.try_moves(self, outcome, series)
 
     def sweep(
         self,
@@ -363,9 +363,9 @@ class Scenario(Description):
         observed: Mapping[str, Observations],
         *,
         until: date | str | None = None,
-        last: int = Settings.last,
-        ahead: int = Settings.ahead,
-        draws: int = Settings.draws,
+        last: int = CalibrationSettings.last,
+        ahead: int = CalibrationSettings.ahead,
+        draws: int = CalibrationSettings.draws,
         seed: int = DEFAULT_SEED,
         drift: str | None = None,
         size: str | None = None,
@@ -395,7 +395,7 @@ class Scenario(Description):
             A `Calibrated`, with the `forecast`, today's `rt`, and a `scenario` whose past is fixed
             and whose levers act from today.
         """
-        settings = Settings(
+        settings = CalibrationSettings(
             until=until,
             last=last,
             ahead=ahead,
@@ -428,7 +428,7 @@ class Scenario(Description):
             A `Backtest`, with the earlier calibrations as `origins`, and for each series a `score`
             (under 1 beats a flat projection) and the `coverage` of the 90% band.
         """
-        return backtest(self, observed, Settings(**settings), progress)
+        return backtest(self, observed, CalibrationSettings(**settings), progress)
 
     @property
     def contradictions(self) -> list[str]:

@@ -93,7 +93,7 @@ def summarise(
     best = None
     value_after_best = {}
     if moved:
-        steps = moves.take(scenario, goal, needed_series, thorough, figures)
+        steps = moves.try_moves(scenario, goal, needed_series, thorough, figures)
         run = steps.run
         ranked = [_lever_move(step) for step in steps.ranked]
         reverses = [_lever_move(step) for step in steps.reverses]

@@ -110,7 +110,7 @@ def moved_to(scenario: Description, lever: Parameter, move: float) -> float:
     return min(max(scenario[lever.name] + move, low), high)
 
 
-def take(
+def try_moves(
     scenario: Description,
     text: str | None,
     series: Sequence[str],
@@ -301,7 +301,7 @@ def _slope_agrees(effect: float, estimate: float | None, outcome_value: float) -
     return abs(estimate - effect) < abs(effect) / 2
 
 
-def typical_steps(scenario: Description, result: Dgsm) -> list[Step]:
+def typical_lever_moves(scenario: Description, result: Dgsm) -> list[Step]:
     """Returns each input's usual move, with its root mean square effect over the ranges.
 
     That puts DGSM, whose unit differs from input to input, into the outcome's unit for all.

@@ -17,7 +17,7 @@ from types import MappingProxyType
 from typing import Any
 
 from ..analysis.batches import ConstantOutcome
-from ..analysis.ranges import continuous, is_lever, study_ranges
+from ..analysis.ranges import continuous_input_names, is_lever, study_ranges
 from ..catalog import is_shipped
 from ..common.errors import file_error
 from ..declaration import Model
@@ -154,7 +154,7 @@ def untested_changes(scenario: Description) -> list[str]:
     return differences
 
 
-def strongest(scenario: Description) -> list[str]:
+def levers_by_strength(scenario: Description) -> list[str]:
     """Returns the levers that vary by degrees, with those first that matter most to the first goal.
 
     The order is by the shipped result. Levers that it does not cover come last, as declared.
@@ -163,5 +163,5 @@ def strongest(scenario: Description) -> list[str]:
     bounds = {}
     if result:
         bounds = {name: index.total_bound for name, index in result.indices.items()}
-    levers = [name for name in continuous(scenario) if is_lever(scenario, name)]
+    levers = [name for name in continuous_input_names(scenario) if is_lever(scenario, name)]
     return sorted(levers, key=lambda name: -bounds.get(name, 0))

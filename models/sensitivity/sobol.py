@@ -26,7 +26,7 @@ from .saltelli import SaltelliDesign, SobolEstimates, estimate
 
 DEFAULT_SAMPLES = 1024
 #: An index whose 95% interval reaches further than this either way calls for more samples.
-WIDE = 0.1
+WIDE_MARGIN = 0.1
 #: Indices over time are for at most this many days, unless the user says how far apart they are.
 DEFAULT_DAY_COUNT = 36
 
@@ -181,7 +181,7 @@ def _largest_margin(estimates: SobolEstimates) -> float:
     return float(max(*estimates.margins.first, *estimates.margins.total))
 
 
-def usual_gap(horizon: int) -> int:
+def default_days_apart(horizon: int) -> int:
     """Returns the default number of days from one set of indices over time to the next."""
     return math.ceil(horizon / DEFAULT_DAY_COUNT)
 
@@ -202,7 +202,7 @@ def over_time(
     samples = sampling.checked_samples(samples, DEFAULT_SAMPLES)
     seed = sampling.checked_seed(seed)
     if every is None:
-        every = usual_gap(scenario.days)
+        every = default_days_apart(scenario.days)
     every = int(require_number("every", every, 1, scenario.days, whole=True))
     days = np.arange(every, scenario.days + 1, every)
     sampling.require_room(samples * (len(ranges) + 2) * max(len(days), 2))

@@ -15,7 +15,7 @@ from ...components.text import words
 from ...components.text.framing import framing_of
 from ...components.text.markup import attributes
 from ...models.calibrate.weeks import FEWEST_WEEKS
-from ...models.catalog import OWN_MODEL
+from ...models.catalog import OUTBREAK_MODEL
 from ...models.data.cells import max_megabytes
 from ...models.description.stored_calibration import MOST_AHEAD, MOST_WEEKS
 from ...models.formats import links
@@ -30,7 +30,7 @@ def layout(model_name: str, query: str) -> Layout:
     """Returns the page. A model that cannot be calibrated gives way to the one for any outbreak."""
     reading = links.read_query(model_name, query)
     if not reading.scenario.model.calibrating:
-        reading = replace(reading, scenario=Scenario(OWN_MODEL), errors=[])
+        reading = replace(reading, scenario=Scenario(OUTBREAK_MODEL), errors=[])
     scenario = reading.scenario
     model = scenario.model
     unobservable = {"rt", *model.flags, *model.running_totals}

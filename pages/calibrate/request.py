@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
-from ...components.charts.observed import Observed, from_browser
+from ...components.charts.observed import ObservedSeries, from_browser
 from ...models.analysis.progress import Progress
 from ...models.calibrate.checking import Backtest
 from ...models.calibrate.result import Calibrated
-from ...models.calibrate.run import Settings
+from ...models.calibrate.run import CalibrationSettings
 from ...models.common.errors import read_number, require_name, require_text
 from ...models.data.observations import Observations
 from ...models.formats.links import number_text
@@ -17,7 +17,11 @@ from ..contract import Basis, State, View
 
 #: The settings that links carry as a view: today's date, and the weeks to use and to forecast.
 #: The view's other keys stand for parts of the scenario, so links carry them as that.
-PERIOD_DEFAULTS = {"until": "", "last": str(Settings.last), "ahead": str(Settings.ahead)}
+PERIOD_DEFAULTS = {
+    "until": "",
+    "last": str(CalibrationSettings.last),
+    "ahead": str(CalibrationSettings.ahead),
+}
 
 
 def default_view(scenario: Scenario) -> View:
@@ -41,7 +45,7 @@ class Request:
     opened: Scenario
     view: View
     #: The user's data, a column for each series.
-    observed: list[Observed]
+    observed: list[ObservedSeries]
     wants_backtest: bool = False
     #: Unchecked, for exports: the options that the data were read with, and the calibrated
     #: scenario in the form of a file, if there is one yet.

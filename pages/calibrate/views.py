@@ -13,7 +13,7 @@ import numpy as np
 from dash import html
 
 from ...components.charts import curves, theme
-from ...components.charts.curves import Line
+from ...components.charts.curves import ChartLine
 from ...components.charts.observed import MOST_SERIES
 from ...components.frame import cards
 from ...components.text import calibration, words
@@ -23,7 +23,7 @@ from ...models.analysis.uncertainty import PERCENTILES
 from ...models.calibrate.checking import Backtest
 from ...models.calibrate.hub import hub_rows
 from ...models.calibrate.options import now_or_later
-from ...models.calibrate.result import Calibrated, Weeks
+from ...models.calibrate.result import Calibrated, WeeklyQuantiles
 from ...models.common.arrays import Floats
 from ...models.formats import comparisons, files, links
 from ...models.scenario import Scenario
@@ -46,7 +46,7 @@ class CalibrateReply(Reply):
     hub: str
 
 
-def _on_weeks(timeline: Scenario, *parts: tuple[Weeks, Floats]) -> Floats:
+def _on_weeks(timeline: Scenario, *parts: tuple[WeeklyQuantiles, Floats]) -> Floats:
     """Returns a value for each week of the timeline, or NaN where no part has one.
 
     Each part is some weeks and a value for each. Where they overlap, the later part holds.
@@ -61,7 +61,7 @@ def _on_weeks(timeline: Scenario, *parts: tuple[Weeks, Floats]) -> Floats:
 
 
 def _weekly_chart(
-    timeline: Scenario, name: str, lines: list[Line], bands: dict[int, Any]
+    timeline: Scenario, name: str, lines: list[ChartLine], bands: dict[int, Any]
 ) -> dict[str, Any]:
     """Returns a chart of one series by week. `bands` are keyed by the index of their line."""
     series = timeline.model.series_by_name[name]
@@ -110,19 +110,21 @@ def calibration_reply(result: Calibrated[Scenario]) -> CalibrateReply:
     }
 
 
-def _forecast_chart(timeline: Scenario, name: str, fitted: Weeks, ahead: Weeks) -> dict[str, Any]:
+def _forecast_chart(
+    timeline: Scenario, name: str, fitted: WeeklyQuantiles, ahead: WeeklyQuantiles
+) -> dict[str, Any]:
     """Returns one series' data, with a fan over the fitted weeks and the weeks ahead."""
     fan = {
         percent: _on_weeks(timeline, (fitted, fitted[percent]), (ahead, ahead[percent]))
         for percent in PERCENTILES
     }
     lines = [
-        Line("Fit and forecast", fan[50], theme.BLUE),
-        Line("Data", _on_weeks(timeline, (fitted, fitted.observed)), theme.INK, "points"),
+        ChartLine("Fit and forecast", fan[50], theme.BLUE),
+        ChartLine("Data", _on_weeks(timeline, (fitted, fitted.observed)), theme.INK, "points"),
     ]
     if np.isfinite(ahead.observed).any():
         later_data = _on_weeks(timeline, (ahead, ahead.observed))
-        lines.append(Line("Later data, not used", later_data, theme.RED, "points"))
+        lines.append(ChartLine("Later data, not used", later_data, theme.RED, "points"))
     return _weekly_chart(timeline, name, lines, {0: curves.ribbons_of(fan, loose=True)})
 
 
@@ -131,8 +133,8 @@ def _rt_chart(timeline: Scenario, result: Calibrated[Scenario]) -> dict[str, Any
     day_count = timeline.days + 1
     fan = {percent: curve[:day_count] for percent, curve in result.projection["rt"].items()}
     lines = [
-        Line("Rt", fan[50], theme.INK),
-        Line("1: neither growing nor shrinking", np.ones(day_count), theme.MUTED, "dot"),
+        ChartLine("Rt", fan[50], theme.INK),
+        ChartLine("1: neither growing nor shrinking", np.ones(day_count), theme.MUTED, "dot"),
     ]
     bands = {0: curves.ribbons_of(fan, loose=False)}
     return curves.lines(timeline, "Reproduction number", "", lines, bands=bands)
@@ -154,7 +156,7 @@ def _forecast_table(result: Calibrated[Scenario]) -> html.Table:
     return cards.table(headings, rows, "outcomes")
 
 
-def _forecast_cell(weeks: Weeks, k: int) -> html.Td:
+def _forecast_cell(weeks: WeeklyQuantiles, k: int) -> html.Td:
     """Returns the median and the 90% interval of the week with index `k`."""
     interval = calibration.interval({percent: weeks[percent][k] for percent in (5, 95)})
     median = words.number(weeks[50][k], 2)
@@ -204,7 +206,7 @@ def _backtest_chart(timeline: Scenario, backtest: Backtest, name: str) -> dict[s
     for origin in backtest.origins:
         for weeks in (origin.fitted[name], origin.forecast[name]):
             data_by_origin.append(_on_weeks(timeline, (weeks, weeks.observed)))
-    lines = [Line("Data", np.fmax.reduce(data_by_origin), theme.INK, "points")]
+    lines = [ChartLine("Data", np.fmax.reduce(data_by_origin), theme.INK, "points")]
 
     bands = {}
     for origin, colour in zip(backtest.origins, theme.graded(len(backtest.origins)), strict=True):
@@ -212,11 +214,13 @@ def _backtest_chart(timeline: Scenario, backtest: Backtest, name: str) -> dict[s
         _, band_90 = curves.ribbons_of(fan, loose=True)
         bands[len(lines)] = [band_90]
         today = words.day(origin.scenario, origin.scenario.today)
-        lines.append(Line(f"From {today}", fan[50], colour))
+        lines.append(ChartLine(f"From {today}", fan[50], colour))
     return _weekly_chart(timeline, name, lines, bands)
 
 
-def _fan_from_today(timeline: Scenario, fitted: Weeks, ahead: Weeks) -> dict[int, Floats]:
+def _fan_from_today(
+    timeline: Scenario, fitted: WeeklyQuantiles, ahead: WeeklyQuantiles
+) -> dict[int, Floats]:
     """Returns a forecast's percentiles, starting at the last fitted week so that it joins on."""
     is_last_week = fitted.date == fitted.date[-1]
     fan = {}

@@ -11,7 +11,7 @@ def ready_sets(scenario: Scenario) -> dict[str, list[Scenario]]:
     model = scenario.model
     baseline = scenario.default_baseline
     sets = {}
-    if scenario.today:
+    if scenario.past.is_calibrated:
         sets["Act now, or in two weeks"] = now_or_later(scenario)
     elif scenario.place and scenario.key != baseline.key:
         named = scenario.replace(name=scenario.name or "My scenario")
@@ -25,7 +25,7 @@ def ready_sets(scenario: Scenario) -> dict[str, list[Scenario]]:
         ]
 
     # Another preset would not follow the data up to today.
-    if len(model.presets) > 1 and not scenario.today:
+    if len(model.presets) > 1 and not scenario.past.is_calibrated:
         sets[_presets_label(scenario)] = [
             Scenario(
                 model, preset.name, name=preset.label, place=scenario.place, year=scenario.year

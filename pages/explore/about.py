@@ -27,7 +27,7 @@ def overview(model: Model) -> list[Any]:
     swatches = [
         html.Span(
             section.label,
-            style={"--measure": theme.css_colour(theme.measure_colour(model, section))},
+            style={"--measure": theme.css_colour(theme.section_colour(model, section))},
         )
         for section in marked_sections
     ]

@@ -8,7 +8,7 @@ from typing import Any
 
 from dash import html
 
-from ...components.charts.curves import Line
+from ...components.charts.curves import ChartLine
 from ...components.charts.observed import calibrated_points
 from ...components.text import calibration as calibration_words
 from ...components.text import words
@@ -54,10 +54,10 @@ def status_lines(today: str | None) -> html.Div | None:
 
 def status_texts(scenario: Scenario, outlook: Outlook | None) -> dict[str, str]:
     """Returns, by id, what to say about the calibration and whether it is out of date."""
-    if not (scenario.calibration and outlook):
+    if not outlook:
         return {}
     sentences = [
-        calibration_words.QUALITIES[scenario.calibration.quality],
+        calibration_words.fit_warning(scenario),
         calibration_words.running_out(scenario, outlook),
         calibration_words.scale(scenario),
     ]
@@ -67,7 +67,7 @@ def status_texts(scenario: Scenario, outlook: Outlook | None) -> dict[str, str]:
     }
 
 
-def points_to_draw(scenario: Scenario, fitted_points: dict[str, Line]) -> dict[str, Line]:
+def points_to_draw(scenario: Scenario, fitted_points: dict[str, ChartLine]) -> dict[str, ChartLine]:
     """Returns the data to draw, by series: a calibration's own replace any from the Fit page."""
     return calibrated_points(scenario) if scenario.calibration else fitted_points
 

@@ -12,7 +12,7 @@ from ...components.text import words
 from ...models.declaration import Headline, Model
 from ...models.scenario import Scenario
 from ...models.sensitivity.dgsm import Dgsm
-from ...models.sensitivity.moves import typical_steps
+from ...models.sensitivity.moves import typical_lever_moves
 from ...models.sensitivity.precomputed import look_up, shipped, untested_changes
 
 COLUMNS = ["Lever", "Range", "Move", "Typical effect", "DGSM", "Bound on total Sobol index"]
@@ -85,7 +85,7 @@ def _why_no_bars(model: Model, goal: Headline) -> str:
 def typical_move_bars(scenario: Scenario, dgsm: Dgsm, goal: Headline) -> CaptionedBars:
     """Returns bars of how far one realistic move of each lever typically shifts the goal."""
     bars = []
-    for step, index in zip(typical_steps(scenario, dgsm), dgsm.indices.values(), strict=True):
+    for step, index in zip(typical_lever_moves(scenario, dgsm), dgsm.indices.values(), strict=True):
         lever = step.lever
         span = words.span(lever, index.low, index.high)
         move = words.move_size(lever, step.move)

@@ -11,14 +11,14 @@ from ...components.controls import choices, inputs, sidebar
 from ...components.frame import cards
 from ...components.text.framing import framing_of
 from ...components.text.markup import attributes, markup
-from ...models.catalog import DEFAULT_MODEL, OWN_MODEL
+from ...models.catalog import DEFAULT_MODEL, OUTBREAK_MODEL
 from ...models.common.errors import InputError
 from ...models.declaration import Model
 from ...models.description import MAX_CHANGES
 from ...models.formats import links
 from ...models.formats.files import to_dict
 from ...models.scenario import Scenario
-from ...models.sensitivity.precomputed import strongest
+from ...models.sensitivity.precomputed import levers_by_strength
 from .. import address
 from ..contract import Layout, View
 from . import about, calibrated, levers, place
@@ -64,7 +64,7 @@ def layout(model_name: str, query: str) -> Layout:
     )
 
 
-def _read_settings(reading: links.Reading) -> _LinkedSettings:
+def _read_settings(reading: links.LinkContents) -> _LinkedSettings:
     """Separates a link's view from its pinned baseline, and leaves out any faulty setting."""
     model = reading.scenario.model
     view = default_view(model)
@@ -92,7 +92,7 @@ def _script_constants(scenario: Scenario) -> dict[str, Any]:
         "barsFollow": bars_follow(model),
         "policyLevers": scenario.policy_levers,
         "policies": {policy.name: dict(policy.values) for policy in model.policies},
-        "strongest": strongest(scenario)[:_STRONGEST_COUNT],
+        "strongest": levers_by_strength(scenario)[:_STRONGEST_COUNT],
         "levers": [lever.name for lever in model.levers],
         "inputs": inputs.specs(scenario.replace(changes=[], measures=[])),
         "changeable": levers.changeable_fields(model),
@@ -216,7 +216,7 @@ def _onward_link(model: Model) -> html.A | None:
     """Returns the link beside "Change model", if this model has an obvious next step."""
     if model.name == DEFAULT_MODEL:
         return html.A(
-            "Model your own outbreak", id="own-outbreak", **attributes(data_model=OWN_MODEL)
+            "Model your own outbreak", id="own-outbreak", **attributes(data_model=OUTBREAK_MODEL)
         )
     if model.text:  # the link sends the text to the Editor
         return html.A("Edit this model", **attributes(data_page="editor"))

@@ -72,7 +72,7 @@ def _row(label: Any, parameter: Parameter, css_class: str = "") -> html.Div:
 
 
 def _section_colour(model: Model, section: Section) -> str:
-    return theme.css_colour(theme.measure_colour(model, section))
+    return theme.css_colour(theme.section_colour(model, section))
 
 
 # Levers
@@ -259,5 +259,5 @@ def measure_choices(preset: Scenario) -> dict[str, Any]:
             name: {"label": words.series(series), "unit": series.unit, "level": levels.get(name)}
             for name, series in model.series_by_name.items()
         },
-        "colours": [theme.css_colour(theme.package_colour(k + 1)) for k in range(MAX_MEASURES)],
+        "colours": [theme.css_colour(theme.colour_of_measure(k + 1)) for k in range(MAX_MEASURES)],
     }

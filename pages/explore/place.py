@@ -1,7 +1,7 @@
 """The parts of Explore that only a model with a place has: a country, its people and contacts.
 
 For any other model the parts of the layout and of a reply are empty, so callers need not ask.
-assets/js/places/ works the controls, and reaches `moved` and `with_file` through
+assets/js/places/ works the controls, and reaches `move_reply` and `file_reply` through
 web/http/places.py.
 """
 
@@ -18,7 +18,7 @@ from ...components.text.wording import PageWording
 from ...models.declaration import Model, Siting
 from ...models.description.own_place import contact_values, pyramid_values
 from ...models.formats.files import to_dict
-from ...models.places.place import BANDS, YEARS, get_place
+from ...models.places.place import BANDS, YEAR_RANGE, get_place
 from ...models.places.store import locations
 from ...models.scenario import Scenario
 from .calibrated import presets_with_past
@@ -61,7 +61,7 @@ def siting_constants(model: Model) -> dict[str, Any] | None:
         places.append([location.name, " · ".join(other_names)])
     return {
         "places": places,
-        "years": YEARS,
+        "years": YEAR_RANGE,
         "bands": BANDS.tolist(),
         "groups": [group.label for group in model.groups],
         "ages": siting.ages,
@@ -156,7 +156,7 @@ def place_texts(scenario: Scenario) -> dict[str, str]:
 # Answers to the place's own controls
 
 
-def moved(scenario: Scenario, place: object, year: object) -> dict[str, Any]:
+def move_reply(scenario: Scenario, place: object, year: object) -> dict[str, Any]:
     """Returns the scenario in another place or year, its new constants, and a notice of losses."""
     relocated = scenario.replace(place=place, year=year)
     notice = "" if relocated.place == scenario.place else _notice_of_move(scenario, relocated)
@@ -187,7 +187,7 @@ def _notice_of_move(before: Scenario, after: Scenario) -> str:
     return " ".join(sentences)
 
 
-def with_file(scenario: Scenario, kind: str, side: str, content: bytes) -> dict[str, Any]:
+def file_reply(scenario: Scenario, kind: str, side: str, content: bytes) -> dict[str, Any]:
     """Returns the values that a user's own pyramid or matrix gives, and what was read, in words.
 
     `kind` is `PYRAMID` or a setting, such as "school". For a matrix, `side` says whether the

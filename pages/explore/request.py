@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from ...components.charts.curves import Line
-from ...components.charts.observed import Observed, from_browser
+from ...components.charts.curves import ChartLine
+from ...components.charts.observed import ObservedSeries, from_browser
 from ...models.analysis.ranges import study_ranges
 from ...models.common.errors import InputError
 from ...models.declaration import Headline
@@ -29,7 +29,7 @@ class Request:
     pinned: Scenario | None
     view: View
     #: Data that a fit has brought along.
-    observed: Sequence[Observed] = ()
+    observed: Sequence[ObservedSeries] = ()
     #: Whether to leave out the bars. The browser asks for them later, once its edits pause.
     curves_only: bool = False
 
@@ -64,7 +64,7 @@ class Request:
         return baseline if baseline.days == days else baseline.replace(days=days)
 
     @property
-    def observed_points(self) -> dict[str, Line]:
+    def observed_points(self) -> dict[str, ChartLine]:
         """The data from a fit, by series, ready to draw."""
         return {column.series: column.points(self.scenario) for column in self.observed}
 

@@ -7,7 +7,7 @@ from dash import html
 from ...components.cache import Cache
 from ...components.text import calibration, horizon, words
 from ...components.text.markup import attributes
-from ...models.analysis.horizon import Beyond, later
+from ...models.analysis.horizon import Beyond, over_longer_run
 from ...models.analysis.outlook import Outlook
 from ...models.declaration import Headline, Model
 from ...models.scenario import Scenario
@@ -53,7 +53,7 @@ def tile_texts(
             figure = "–"
             change = "Set the beds to see this"
         elif outlook:
-            interval = calibration.spread(outlook.outcomes[headline.outcome])
+            interval = calibration.interval_if_wide(outlook.outcomes[headline.outcome])
             if interval:
                 detail = f"90%: {interval}"
         texts[f"tile-{i}"] = figure
@@ -126,7 +126,7 @@ def _longer_run_note(request: Request, longer: Beyond, summary: Summary, cache: 
     baseline_longer = summary.later
     if not baseline_longer:
         key = ("later", baseline.key, goal.outcome)
-        baseline_longer = cache(key, lambda: later(baseline, goal.outcome))
+        baseline_longer = cache(key, lambda: over_longer_run(baseline, goal.outcome))
 
     # `Beyond.before` is a scenario's figure as it stands, without the best move.
     value = longer.before
@@ -136,4 +136,4 @@ def _longer_run_note(request: Request, longer: Beyond, summary: Summary, cache: 
     if baseline_longer and baseline.key == scenario.key:
         value = baseline_value  # known even if a busy server left out the scenario's longer run
     label = words.headline(scenario, goal)
-    return horizon.of_total(scenario, label, longer.days, value, baseline_value)
+    return horizon.total_over_longer_run(scenario, label, longer.days, value, baseline_value)

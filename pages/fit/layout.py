@@ -14,7 +14,7 @@ from ...components.text.markup import attributes
 from ...models.common.errors import InputError
 from ...models.data.cells import max_megabytes
 from ...models.declaration import Model
-from ...models.fit.fitting import MAX_STARTS, suggestion
+from ...models.fit.fitting import MAX_STARTS, suggested_fit
 from ...models.formats import links
 from ...models.scenario import Scenario
 from .. import address
@@ -39,13 +39,13 @@ def layout(model_name: str, query: str) -> Layout:
         inputs=inputs.specs(scenario),
         series=_observable_series(model),
         daily=[name for name, series in model.series_by_name.items() if series.daily],
-        suggested=suggestion(scenario).series,
+        suggested=suggested_fit(scenario).series,
         mostSeries=MOST_SERIES,
         megabytes=max_megabytes(),
     )
 
 
-def _without_past(reading: links.Reading) -> links.Reading:
+def _without_past(reading: links.LinkContents) -> links.LinkContents:
     """Returns a link's contents without any calibration, and with a notice if it had one."""
     scenario = reading.scenario.without_past()
     if scenario is reading.scenario:

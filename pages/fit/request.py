@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from ...components.charts.observed import Observed, from_browser
+from ...components.charts.observed import ObservedSeries, from_browser
 from ...components.controls import inputs
 from ...models.analysis.progress import Progress
 from ...models.analysis.ranges import Ranges
 from ...models.analysis.sampling import DEFAULT_SEED
 from ...models.common.errors import read_number, require_name
-from ...models.fit.fitting import DEFAULT_STARTS, Fit, suggestion
+from ...models.fit.fitting import DEFAULT_STARTS, Fit, suggested_fit
 from ...models.fit.residuals import REPORTING
 from ...models.formats import links
 from ...models.scenario import Scenario
@@ -30,7 +30,7 @@ METHOD_KEYS = ("errors", "starts", "seed")
 def default_view(scenario: Scenario) -> View:
     """Returns the settings of a link that has none, with the free inputs that suit the model."""
     return {
-        "free": links.ranges_text(suggestion(scenario).free),
+        "free": links.ranges_text(suggested_fit(scenario).free),
         "errors": "gaussian",
         "starts": str(DEFAULT_STARTS),
         "seed": str(DEFAULT_SEED),
@@ -54,7 +54,7 @@ class Request:
     scenario: Scenario
     view: View
     #: The user's data, a column for each series.
-    observed: list[Observed]
+    observed: list[ObservedSeries]
     #: Unchecked, for exports: the options that the data were read with, and the fitted scenario
     #: in the form of a file, if there is one yet.
     file_options: object = None

@@ -8,8 +8,8 @@ import numpy as np
 from dash import html
 
 from ...components.charts import curves, theme
-from ...components.charts.curves import Line, Ribbon
-from ...components.charts.observed import MOST_SERIES, Observed
+from ...components.charts.curves import ChartLine, Ribbon
+from ...components.charts.observed import MOST_SERIES, ObservedSeries
 from ...components.frame import cards
 from ...components.text import words
 from ...components.text.markup import markup
@@ -77,7 +77,7 @@ def _hidden_cards(series_count: int, is_fitted: bool) -> dict[str, bool]:
     return hidden | {"estimates": not is_fitted, "residuals": not is_fitted}
 
 
-def data_reply(scenario: Scenario, observed: Sequence[Observed]) -> Reply:
+def data_reply(scenario: Scenario, observed: Sequence[ObservedSeries]) -> Reply:
     """Returns charts of the data beside the scenario as it stands, and any doubts of the match."""
     run = scenario.run([column.series for column in observed])
     figures = {}
@@ -85,10 +85,10 @@ def data_reply(scenario: Scenario, observed: Sequence[Observed]) -> Reply:
         series = scenario.model.series_by_name[column.series]
         points = column.on_days(scenario)
         curve = run.series[column.series]
-        lines = [Line(column.data.column, points, theme.INK, "points")]
+        lines = [ChartLine(column.data.column, points, theme.INK, "points")]
         if np.nan_to_num(curve).max() / _MOST_CURVE_OVER_DATA <= np.nan_to_num(points).max():
             colour = _curve_colour(series)
-            lines.append(Line("Your scenario, before fitting", curve, colour, "dash"))
+            lines.append(ChartLine("Your scenario, before fitting", curve, colour, "dash"))
         figures[f"fit-{k}"] = curves.lines(scenario, words.series(series), series.unit, lines)
     doubts = mismatches(scenario, {column.series: column.data for column in observed})
     return {
@@ -98,7 +98,7 @@ def data_reply(scenario: Scenario, observed: Sequence[Observed]) -> Reply:
     }
 
 
-def fit_reply(scenario: Scenario, observed: Sequence[Observed], fit: Fit) -> FitReply:
+def fit_reply(scenario: Scenario, observed: Sequence[ObservedSeries], fit: Fit) -> FitReply:
     """Returns a fit's charts, estimates and sentences. `scenario` is the one before fitting."""
     figures = {f"fit-{k}": _fitted_chart(fit, column) for k, column in enumerate(observed)}
     figures["residuals"] = _residuals_chart(fit, observed)
@@ -119,7 +119,7 @@ def fit_reply(scenario: Scenario, observed: Sequence[Observed], fit: Fit) -> Fit
     }
 
 
-def _fitted_chart(fit: Fit, column: Observed) -> dict[str, Any]:
+def _fitted_chart(fit: Fit, column: ObservedSeries) -> dict[str, Any]:
     """Returns one column of data, with the fitted curve and its two 95% intervals."""
     scenario = fit.scenario
     series = scenario.model.series_by_name[column.series]
@@ -130,13 +130,13 @@ def _fitted_chart(fit: Fit, column: Observed) -> dict[str, Any]:
         for name, half_width in half_widths.items()
     ]
     lines = [
-        Line("Fitted", fitted.curve, _curve_colour(series)),
-        Line(column.data.column, column.on_days(scenario), theme.INK, "points"),
+        ChartLine("Fitted", fitted.curve, _curve_colour(series)),
+        ChartLine(column.data.column, column.on_days(scenario), theme.INK, "points"),
     ]
     return curves.lines(scenario, words.series(series), series.unit, lines, ribbons=ribbons)
 
 
-def _residuals_chart(fit: Fit, observed: Sequence[Observed]) -> dict[str, Any]:
+def _residuals_chart(fit: Fit, observed: Sequence[ObservedSeries]) -> dict[str, Any]:
     """Returns the residuals of every column, as points on the days that were observed."""
     scenario = fit.scenario
     lines = []
@@ -145,7 +145,7 @@ def _residuals_chart(fit: Fit, observed: Sequence[Observed]) -> dict[str, Any]:
         fitted = fit.series[column.series]
         by_day = np.full(scenario.days + 1, np.nan)
         by_day[fitted.day] = fitted.residual
-        lines.append(Line(words.series(series), by_day, _curve_colour(series), "points"))
+        lines.append(ChartLine(words.series(series), by_day, _curve_colour(series), "points"))
     return curves.lines(scenario, "Residuals", RESIDUAL_UNITS[fit.errors], lines)
 
 

@@ -14,11 +14,18 @@ from ...components.frame import cards
 from ...components.text import words
 from ...components.text.markup import attributes
 from ...models import published
-from ...models.published.entry import DIFFERS, RANKING, REPRODUCED, Chart, Entry, Finding
+from ...models.published.entry import (
+    AGREES_IN_RANKING,
+    DIFFERS,
+    REPRODUCED,
+    Experiment,
+    ExperimentResult,
+    StoredChart,
+)
 from ...models.scenario import Scenario
 
 #: How each verdict is coloured.
-TONES = {REPRODUCED: "better", RANKING: "partly", DIFFERS: "worse"}
+TONES = {REPRODUCED: "better", AGREES_IN_RANKING: "partly", DIFFERS: "worse"}
 #: The CSS classes of the card for each kind of chart.
 CARD_CLASSES = {
     "curves": "lines",
@@ -29,7 +36,7 @@ CARD_CLASSES = {
 }
 
 
-def verdict_badge(finding: Finding) -> html.Span:
+def verdict_badge(finding: ExperimentResult) -> html.Span:
     tone = attributes(data_tone=TONES.get(finding.verdict, ""))
     return html.Span(finding.verdict.capitalize(), className="verdict", **tone)
 
@@ -41,12 +48,12 @@ def listing(folder: str) -> list[html.Section]:
         rows = []
         for entry in entries:
             link = html.A(entry.title, href=folder + entry.name)
-            rows.append(html.Li([link, verdict_badge(published.shipped(entry.name))]))
+            rows.append(html.Li([link, verdict_badge(published.stored_result(entry.name))]))
         sections.append(html.Section([html.H3(paper), html.Ul(rows)]))
     return sections
 
 
-def result_cards(finding: Finding) -> list[Any]:
+def result_cards(finding: ExperimentResult) -> list[Any]:
     """Returns an empty card for each chart, and one for the table of checks if there are any."""
     parts: list[Any] = []
     for k, chart in enumerate(finding.charts):
@@ -67,7 +74,7 @@ def _cell(value: float | str) -> str:
     return words.number(value, digits)
 
 
-def checks_table(finding: Finding) -> html.Table:
+def checks_table(finding: ExperimentResult) -> html.Table:
     """Returns what the paper printed beside what EpiLever computes, and whether they agree."""
     rows = [
         [
@@ -84,7 +91,7 @@ def checks_table(finding: Finding) -> html.Table:
     return cards.table(["What", "Printed", "Ours", "Agrees"], rows, "checks")
 
 
-def figures(entry: Entry, finding: Finding) -> dict[str, Any]:
+def figures(entry: Experiment, finding: ExperimentResult) -> dict[str, Any]:
     """Returns the figure for each of `result_cards`, by id."""
     draw_by_kind = {
         "curves": _draw_curves,
@@ -99,19 +106,19 @@ def figures(entry: Entry, finding: Finding) -> dict[str, Any]:
     }
 
 
-def _draw_curves(scenario: Scenario, chart: Chart) -> dict[str, Any]:
+def _draw_curves(scenario: Scenario, chart: StoredChart) -> dict[str, Any]:
     """Returns lines over time. If they are named by numbers, their colours show that order."""
     values_by_name = chart["lines"]
     is_ordered = all(name[0].isdigit() for name in values_by_name)
     colours = theme.graded(len(values_by_name)) if is_ordered else theme.SCENARIOS
     lines = [
-        curves.Line(name, np.array(values, float), colour)
+        curves.ChartLine(name, np.array(values, float), colour)
         for (name, values), colour in zip(values_by_name.items(), colours, strict=False)
     ]
     return curves.lines(scenario, chart["title"], chart["unit"], lines, every=chart["every"])
 
 
-def _draw_bars(_: Scenario, chart: Chart) -> dict[str, Any]:
+def _draw_bars(_: Scenario, chart: StoredChart) -> dict[str, Any]:
     """Returns a group of bars for each row, with a bar for each column."""
     columns = chart["columns"]
     colours = theme.SCENARIOS if len(columns) > 1 else (theme.BLUE,)
@@ -126,7 +133,7 @@ def _draw_bars(_: Scenario, chart: Chart) -> dict[str, Any]:
     return {"bars": drawn_bars, "table": table}
 
 
-def _draw_paths(_: Scenario, chart: Chart) -> dict[str, Any]:
+def _draw_paths(_: Scenario, chart: StoredChart) -> dict[str, Any]:
     """Returns lines whose horizontal axis is something other than time."""
     paths = chart["lines"]
     traces = [
@@ -147,11 +154,11 @@ def _draw_paths(_: Scenario, chart: Chart) -> dict[str, Any]:
     return {"data": traces, "layout": maps.free_layout(chart["across"], has_legend), "table": table}
 
 
-def _draw_matrix(_: Scenario, chart: Chart) -> dict[str, Any]:
+def _draw_matrix(_: Scenario, chart: StoredChart) -> dict[str, Any]:
     return maps.matrix(chart["rows"], chart["columns"], np.array(chart["grid"], float), log=True)
 
 
-def _draw_plane(scenario: Scenario, chart: Chart) -> dict[str, Any]:
+def _draw_plane(scenario: Scenario, chart: StoredChart) -> dict[str, Any]:
     """Returns a heat map of signed values over two inputs."""
     axes = {name: np.array(values) for name, values in chart["axes"].items()}
     log_axes = (False, False)

@@ -129,7 +129,7 @@ def _lesson_list(loaded_lessons: Sequence[Lesson]) -> html.Ol:
 
 def _published_list() -> list[Any]:
     """Returns a tally of the experiments' verdicts, above a link to each experiment."""
-    verdicts = Counter(published.shipped(name).verdict for name in published.entries())
+    verdicts = Counter(published.stored_result(name).verdict for name in published.entries())
     tally = "; ".join(f"{verdict}: {count}" for verdict, count in verdicts.most_common())
     caption = (
         f"The experiments of the five source papers, computed with EpiLever ({tally}). Nothing was "
@@ -174,7 +174,7 @@ def _lesson_page(name: str, query: str) -> Layout:
 def _published_page(name: str) -> Layout:
     """Returns one published experiment, beside links to the others of its paper."""
     entry = find_entry(name)
-    finding = published.shipped(name)
+    finding = published.stored_result(name)
     papers = published.papers()
     paper = next(title for title, entries in papers.items() if entry in entries)
     contents = []

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 
 from ...components.cache import Cache
 from ...components.charts import theme
-from ...components.charts.curves import Drawing, Line, Ribbon, curves, lines
+from ...components.charts.curves import ChartLine, Drawing, Ribbon, curves, lines
 from ...components.charts.periods import periods
 from ...components.text import words
 from ...models.analysis.ranges import study_ranges
 from ...models.analysis.run import Run
 from ...models.common.arrays import Floats
 from ...models.declaration import Chart
-from ...models.lessons.lesson import Choice, Lesson
+from ...models.lessons.lesson import Lesson, LessonChoice
 from ...models.scenario.summary import Summary
 
 #: The colour of each choice, in its curves and its bar.
@@ -85,7 +85,7 @@ def chart_after_vote(lesson: Lesson, current: Run, cache: Cache) -> dict[str, An
     return {"title": f"{subject}, {ending}", "panels": panels}
 
 
-def _choice_curves(lesson: Lesson, choice: Choice) -> dict[str, _ChoiceCurve]:
+def _choice_curves(lesson: Lesson, choice: LessonChoice) -> dict[str, _ChoiceCurve]:
     """Returns what to draw of one choice, by series."""
     if lesson.judge == "narrowest":
         bands = lesson.bands(choice.scenario, choice.input)
@@ -110,16 +110,16 @@ def _panel(
     """Returns one series' panel. A choice that is a band is drawn by its upper edge, and shaded."""
     scenario = current.scenario
     series = scenario.model.series_by_name[name]
-    drawn = [Line("Your sliders", current.series[name], theme.INK, "dash")]
+    drawn = [ChartLine("Your sliders", current.series[name], theme.INK, "dash")]
     bands = {}
     for choice, curve, colour in zip(lesson.choices, choice_curves, CHOICE_COLOURS, strict=False):
         if curve.lower_edge is not None:
             bands[len(drawn)] = [Ribbon(f"{choice.text}, 90% band", curve.lower_edge, curve.line)]
-        drawn.append(Line(choice.text, curve.line, colour))
+        drawn.append(ChartLine(choice.text, curve.line, colour))
     # Each place has its own limit, so one line would not do for choices of place.
     if series.limit and all(choice.scenario.place == scenario.place for choice in lesson.choices):
         limit = current.series[series.limit.name]
-        drawn.append(Line(series.limit.label, limit, theme.MUTED, "dot"))
+        drawn.append(ChartLine(series.limit.label, limit, theme.MUTED, "dot"))
     panel: dict[str, Any] = lines(scenario, "", series.unit, drawn, bands=bands)["panels"][0]
     panel["layout"]["meta"]["title"] = words.series(series)
     return panel

@@ -16,11 +16,11 @@ from ...components.controls import fields, inputs
 from ...components.frame import cards
 from ...components.text import horizon, words
 from ...components.text.markup import attributes, markup
-from ...models.analysis.horizon import beyond
+from ...models.analysis.horizon import compare_over_longer_run
 from ...models.analysis.run import Run
 from ...models.declaration import Headline
 from ...models.description.measures import in_measure
-from ...models.lessons.lesson import NUMBER, Lesson
+from ...models.lessons.lesson import PLACEHOLDER, Lesson
 from ...models.scenario import Scenario
 from ..contract import Reply
 from .lesson_chart import CHOICE_COLOURS, chart_after_vote, chart_before_vote
@@ -109,7 +109,7 @@ def result_cards(lesson: Lesson) -> list[Any]:
 # Replies
 
 
-def views(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> Reply:
+def lesson_reply(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -> Reply:
     """Returns the lesson's charts and texts for the sliders' values, which `scenario` holds.
 
     `guess` is the number of the class's choice, from 1. While it is 0, the answer and the
@@ -181,7 +181,7 @@ def _with_numbers(text: str, lesson: Lesson, numbers: _LessonNumbers) -> str:
         run = numbers.current if kind == "now" else numbers.start
         return words.figure(_outcome_or_nan(run, argument))
 
-    return NUMBER.sub(fill, text)
+    return PLACEHOLDER.sub(fill, text)
 
 
 def _choice_number(lesson: Lesson, scores: list[float], argument: str) -> str:
@@ -234,7 +234,9 @@ def _ruling_texts(
     is_policy = not answer.input and answer.scenario.place == answer.before.place
     if is_policy:
         key = ("beyond", answer.before.key, answer.scenario.key, lesson.outcome)
-        longer = cache(key, lambda: beyond(answer.before, answer.scenario, lesson.outcome))
+        longer = cache(
+            key, lambda: compare_over_longer_run(answer.before, answer.scenario, lesson.outcome)
+        )
         subject = "the answer, beside the lesson's starting values,"
         texts["scores-caption"] = horizon.rebound(numbers.current.scenario, label, longer, subject)
     return texts

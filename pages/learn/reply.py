@@ -16,9 +16,9 @@ def reply(request: Request, cache: Cache) -> Reply:
     scenario = request.scenario
     answer = Reply(query=address.query(scenario, {"guess": str(request.guess)}, DEFAULT_VIEW))
     if request.lesson:
-        return answer | lesson_views.views(request.lesson, scenario, request.guess, cache)
+        return answer | lesson_views.lesson_reply(request.lesson, scenario, request.guess, cache)
     if request.entry:
-        finding = published.shipped(request.entry.name)
+        finding = published.stored_result(request.entry.name)
         answer["figures"] = gallery.figures(request.entry, finding)
         answer["markup"] = {}
         if finding.checks:

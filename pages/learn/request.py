@@ -6,7 +6,7 @@ from typing import Self
 from ...models import published
 from ...models.common.errors import InputError, require_name
 from ...models.lessons.lesson import Lesson, lesson_files, read_lesson
-from ...models.published.entry import Entry
+from ...models.published.entry import Experiment
 from ...models.scenario import Scenario
 from ..contract import State
 
@@ -20,7 +20,7 @@ def find_lesson(name: str) -> Lesson:
     return read_lesson(name, files[require_name(name, files, "lesson")])
 
 
-def find_entry(name: str) -> Entry:
+def find_entry(name: str) -> Experiment:
     """Returns the published experiment of this name, or raises InputError."""
     entries = published.entries()
     return entries[require_name(name, entries, "experiment")]
@@ -42,7 +42,7 @@ class Request:
     lesson: Lesson | None = None
     guess: int = 0
     #: On a published result's page: the experiment.
-    entry: Entry | None = None
+    entry: Experiment | None = None
 
     @classmethod
     def read(cls, state: State) -> Self:

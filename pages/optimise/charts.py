@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ...components.charts import curves, maps, theme
-from ...components.charts.curves import Line
+from ...components.charts.curves import ChartLine
 from ...components.charts.observed import calibrated_points
 from ...components.controls import inputs
 from ...components.text import words
 from ...models.analysis.smooth import drawn_curve
 from ...models.common.arrays import Floats
-from ...models.optimise.goal import daily_levels
+from ...models.optimise.levels import daily_levels
 from ...models.optimise.result import Optimum
 from ...models.scenario import Scenario
 from .sentences import budget_title, goal_label
@@ -67,9 +67,9 @@ def schedule_chart(baseline: Scenario, optimum: Optimum) -> dict[str, Any]:
         for lever in levers:
             title = words.title(baseline, lever)
             colour = colours[lever]
-            best_lines.append(Line(title, _daily_levels(optimum.scenario, lever), colour))
+            best_lines.append(ChartLine(title, _daily_levels(optimum.scenario, lever), colour))
             baseline_lines.append(
-                Line(f"{title}, now", _daily_levels(baseline, lever), colour, "dot")
+                ChartLine(f"{title}, now", _daily_levels(baseline, lever), colour, "dot")
             )
         (panel,) = curves.lines(baseline, "", unit, best_lines + baseline_lines)["panels"]
         for trace in panel["data"]:
@@ -100,16 +100,16 @@ def effect_chart(
     series = baseline.model.series_by_name[name]
     colour = theme.series_colours([series])[name]
     lines = [
-        Line.over(best.days, "Best found", drawn_curve(best, name), colour),
-        Line.over(baseline.days, "Baseline", drawn_curve(baseline, name), theme.MUTED, "dash"),
+        ChartLine.over(best.days, "Best found", drawn_curve(best, name), colour),
+        ChartLine.over(baseline.days, "Baseline", drawn_curve(baseline, name), theme.MUTED, "dash"),
     ]
     if cap is not None:
-        lines.append(Line("Cap", np.full(baseline.days + 1, cap), theme.BLUE, "dot"))
+        lines.append(ChartLine("Cap", np.full(baseline.days + 1, cap), theme.BLUE, "dot"))
     elif series.limit:
         limit = best.run([series.limit.name]).series[series.limit.name]
         daily_peak = np.nanmax([line.values[:: line.each_day] for line in lines])
         if limit.min() < _MOST_LIMIT_OVER_PEAK * daily_peak:
-            lines.append(Line(series.limit.label, limit, theme.BLUE, "dot"))
+            lines.append(ChartLine(series.limit.label, limit, theme.BLUE, "dot"))
 
     points = calibrated_points(baseline)
     if name in points:

@@ -11,7 +11,7 @@ from ...components.text.markup import attributes, shown_when
 from ...models.analysis.ranges import sweep_range
 from ...models.analysis.trade_off import EFFORT
 from ...models.formats import links
-from ...models.optimise.questions import questions, supposed
+from ...models.optimise.questions import questions, supposed_values
 from ...models.scenario import Scenario
 from .. import address
 from ..contract import Layout
@@ -100,7 +100,7 @@ def _goal_group(scenario: Scenario) -> html.Section:
 
 def _supposing_group(scenario: Scenario) -> html.Section | None:
     """Returns the choice of whether to add values that a question needs, such as vaccine doses."""
-    values = supposed(scenario)
+    values = supposed_values(scenario)
     if not values:
         return None
     return sidebar.group(

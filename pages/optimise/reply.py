@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...components.cache import Cache
 from ...components.text import words
-from ...models.analysis.horizon import beyond
+from ...models.analysis.horizon import compare_over_longer_run
 from ...models.optimise.result import Optimum
 from .. import address
 from ..contract import Reply, Report, Subject, objection
@@ -54,7 +54,7 @@ def _with_longer_run(request: Request, best: Optimum) -> Optimum:
     has_outcome = best.series is not None  # and so is not after the effort or a threshold
     if not has_outcome or best.scenario.key == baseline.key:
         return best
-    return replace(best, beyond=beyond(baseline, best.scenario, best.outcome))
+    return replace(best, beyond=compare_over_longer_run(baseline, best.scenario, best.outcome))
 
 
 def _reply_for(request: Request, optimum: Optimum) -> Reply:

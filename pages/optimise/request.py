@@ -23,8 +23,8 @@ from ...models.analysis.trade_off import EFFORT
 from ...models.common.errors import InputError, read_number, require_name, require_number
 from ...models.declaration import Question
 from ...models.formats import links
-from ...models.optimise.goal import LARGEST, MAX_SWITCHES, judged_over
-from ...models.optimise.questions import questions, supposed
+from ...models.optimise.goal import LARGEST_MULTIPLE, MAX_SWITCHES, with_days_after
+from ...models.optimise.questions import questions, supposed_values
 from ...models.optimise.result import Optimum
 from ...models.scenario import Scenario
 from ..address import setting_text
@@ -132,7 +132,7 @@ def _read_named_numbers(text: str) -> dict[str, float]:
     numbers = {}
     for entry in filter(None, text.split(",")):
         name, _, number = entry.partition(":")
-        numbers[name] = require_number(name, read_number(name, number), 0, LARGEST)
+        numbers[name] = require_number(name, read_number(name, number), 0, LARGEST_MULTIPLE)
     return numbers
 
 
@@ -158,7 +158,7 @@ class Request:
     def supposed(self) -> dict[str, float]:
         """The values that a question needs, such as vaccine doses, if the user accepts them."""
         if read_setting(self.opened, "suppose", self.view["suppose"]) == "yes":
-            return supposed(self.opened)
+            return supposed_values(self.opened)
         return {}
 
     @cached_property
@@ -169,7 +169,7 @@ class Request:
     @property
     def baseline(self) -> Scenario:
         """What a schedule is set against: the scenario, over all the days that count."""
-        return judged_over(self.scenario, int(self["after"]))
+        return with_days_after(self.scenario, int(self["after"]))
 
     @property
     def levers(self) -> Ranges:

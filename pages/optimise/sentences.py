@@ -4,7 +4,8 @@ from ...components.text import horizon, words
 from ...components.text.framing import framing_of
 from ...components.text.wording import PageWording, contradictions
 from ...models.analysis.trade_off import EFFORT
-from ...models.optimise.goal import SHARED, levels_of
+from ...models.optimise.goal import SHARED
+from ...models.optimise.levels import levels_of
 from ...models.optimise.result import Optimum
 from ...models.scenario import Scenario
 from .request import MAXIMISE

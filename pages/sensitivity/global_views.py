@@ -14,7 +14,7 @@ from ...components.text import words
 from ...models.scenario import Scenario
 from ...models.sensitivity.dgsm import Dgsm
 from ...models.sensitivity.efast import Efast, EfastIndex
-from ...models.sensitivity.sobol import WIDE, Sobol, SobolIndex, SobolOverTime
+from ...models.sensitivity.sobol import WIDE_MARGIN, Sobol, SobolIndex, SobolOverTime
 from ..contract import Reply
 from .local_views import input_lines, note_on_omitted_lines
 
@@ -50,7 +50,7 @@ def _table_cell(share: float, interval: tuple[float, float] | None = None) -> st
 
 def _margin_advice(margin: float) -> str:
     """Returns advice to use more samples if the widest margin of error calls for it, or else ""."""
-    if margin > WIDE:
+    if margin > WIDE_MARGIN:
         return f"Some shares are uncertain by ±{round(100 * margin)} points. Use more samples."
     return ""
 
@@ -263,7 +263,7 @@ def over_time_reply(scenario: Scenario, analysis: SobolOverTime) -> Reply:
     first_lines = [line._replace(values=first_by_title[line.name]) for line in total_lines]
     days_apart = int(analysis.day[0])  # the first point is one gap after day 0
 
-    def chart(kind: str, lines: list[curves.Line]) -> dict[str, Any]:
+    def chart(kind: str, lines: list[curves.ChartLine]) -> dict[str, Any]:
         title = f"{label}: {kind}"
         return curves.lines(
             scenario, title, "share of variance", lines, every=days_apart, include=(1,)

@@ -14,7 +14,7 @@ from ...components.charts import bars, curves, maps, theme
 from ...components.controls import inputs
 from ...components.text import horizon, words
 from ...components.text.wording import contradictions
-from ...models.analysis.horizon import beyond
+from ...models.analysis.horizon import compare_over_longer_run
 from ...models.common.arrays import Floats
 from ...models.common.errors import InputError
 from ...models.declaration import Series
@@ -51,18 +51,20 @@ _SMALLEST_GAIN = 1e-6
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 
 
-def input_lines(scenario: Scenario, curve_by_input: Mapping[str, Floats]) -> list[curves.Line]:
+def input_lines(scenario: Scenario, curve_by_input: Mapping[str, Floats]) -> list[curves.ChartLine]:
     """Returns lines for the inputs with the largest curves, in the colours of their measures."""
     areas = {name: np.nan_to_num(np.abs(curve)).sum() for name, curve in curve_by_input.items()}
     largest = sorted(areas, key=lambda name: -areas[name])[:MOST_LINES]
-    lines: list[curves.Line] = []
+    lines: list[curves.ChartLine] = []
     for name in largest:
         colours_taken = [line.colour for line in lines]
         colour = inputs.colour(scenario, name)
         if colour == theme.MUTED:  # it belongs to no measure
             colour = next(spare for spare in theme.SPARE if spare not in colours_taken)
         dash = _DASHES[colours_taken.count(colour)]
-        lines.append(curves.Line(words.title(scenario, name), curve_by_input[name], colour, dash))
+        lines.append(
+            curves.ChartLine(words.title(scenario, name), curve_by_input[name], colour, dash)
+        )
     return lines
 
 
@@ -188,7 +190,7 @@ def _finding(slopes: Local, label: str) -> str:
                 f"{'raises' if higher_is_better else 'lowers'} “{label}” by about "
                 f"{words.number(gain_percent, 2)}%."
             )
-            longer = beyond(scenario, moved, slopes.outcome)
+            longer = compare_over_longer_run(scenario, moved, slopes.outcome)
             rebound = horizon.rebound(scenario, label, longer, "that")
             return " ".join([*passed_over[:1], advice, rebound]).strip()
         passed_over.append(f"“{title}” has the steepest slope, but a move of 1% gains nothing.")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...components.cache import Cache
 from ...components.controls import inputs
-from ...models.analysis.progress import Progress, check
+from ...models.analysis.progress import Progress, check_without_running
 from ...models.analysis.run import checked_series
 from ...models.common.errors import InputError
 from ...models.scenario.comparison import Comparison
@@ -164,7 +164,7 @@ def reply(request: Request, _: Cache) -> TabReply:
     if TABS[name].is_quick:
         answer["result"] = work(request, lambda _: None)
         return answer
-    check(lambda progress: work(request, progress))
+    check_without_running(lambda progress: work(request, progress))
     answer["automatic"] = name == "map"
     answer["preview"] = _preview(request) if name == "global" else None
     return answer

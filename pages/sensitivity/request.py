@@ -5,7 +5,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 from ...components.controls import inputs
-from ...models.analysis.ranges import Ranges, continuous, is_lever, study_ranges, sweep_range
+from ...models.analysis.ranges import (
+    Ranges,
+    continuous_input_names,
+    is_lever,
+    study_ranges,
+    sweep_range,
+)
 from ...models.analysis.sampling import DEFAULT_SEED
 from ...models.common.errors import InputError, read_number, require_name
 from ...models.declaration import Series
@@ -13,7 +19,7 @@ from ...models.description.outcomes import Outcome
 from ...models.formats.links import number_text
 from ...models.scenario import Scenario
 from ...models.sensitivity import sobol
-from ...models.sensitivity.precomputed import strongest
+from ...models.sensitivity.precomputed import levers_by_strength
 from ...models.sensitivity.sweep import read_values
 from ..address import setting_text
 from ..contract import State, View
@@ -74,14 +80,14 @@ def default_view(scenario: Scenario) -> View:
             code="nothing-to-vary",
         )
     # The parameters make up for too few levers. They come twice, in case there is only one.
-    first, second, *_ = [*strongest(scenario), *scenario.values, *scenario.values]
+    first, second, *_ = [*levers_by_strength(scenario), *scenario.values, *scenario.values]
     return {key: next(iter(labels)) for key, labels in OPTIONS.items()} | {
         "sweep": _default_axis(scenario, "sweep", first),
         "x": _default_axis(scenario, "x", first),
         "y": _default_axis(scenario, "y", second),
         "nodes": str(_DEFAULT_NODES),
         "seed": str(DEFAULT_SEED),
-        "every": str(sobol.usual_gap(scenario.days)),
+        "every": str(sobol.default_days_apart(scenario.days)),
         "outcome": outcome,
         "ranges": inputs.ranges_text(study_ranges(scenario)),
     }
@@ -174,7 +180,7 @@ class Request:
     def inputs(self) -> list[str]:
         """The inputs that the local tab differentiates by."""
         kind = self["inputs"]
-        names = continuous(self.scenario)
+        names = continuous_input_names(self.scenario)
         if kind == "levers":
             return [name for name in names if is_lever(self.scenario, name)]
         if kind == "assumptions":

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...components.charts import bars, curves, maps, theme
 from ...components.text import horizon, words
-from ...models.analysis.horizon import beyond
+from ...models.analysis.horizon import compare_over_longer_run
 from ...models.analysis.smooth import drawn_curve
 from ...models.declaration import Series
 from ...models.description.outcomes import Outcome
@@ -32,7 +32,7 @@ def sweep_reply(scenario: Scenario, sweep: Sweep, outcome: Outcome, series: Seri
     lines = []
     for value, value_label, colour in zip(values, value_labels, colours, strict=True):
         curve = drawn_curve(scenario.replace(set={name: float(value)}), series.name)
-        lines.append(curves.Line.over(scenario.days, value_label, curve, colour))
+        lines.append(curves.ChartLine.over(scenario.days, value_label, curve, colour))
 
     def outcome_bars(outcome_text: str) -> dict[str, Any]:
         label = words.outcome(scenario, scenario.outcome(outcome_text))
@@ -117,7 +117,7 @@ def _extremes(scenario: Scenario, sweep: Sweep, outcome: Outcome) -> str:
     )
     if outcome.kind == "peak_day":
         return finding
-    longer = beyond(scenario, scenario.replace(set=at_lowest), outcome.text)
+    longer = compare_over_longer_run(scenario, scenario.replace(set=at_lowest), outcome.text)
     return f"{finding} {horizon.rebound(scenario, label, longer, 'changing to the lowest')}".strip()
 
 

@@ -60,7 +60,7 @@ def assert_close(actual, expected, scale, label, accuracy=ACCURACY):
     assert actual == pytest.approx(expected, rel=0, abs=tolerance, nan_ok=True), label
 
 
-@pytest.mark.parametrize("seed", seeds(quick=12, usual=60))
+@pytest.mark.parametrize("seed", seeds(quick=5, usual=60))
 def test_series_and_outcomes_agree_with_scipy(seed):
     model, scenario = model_and_scenario(seed)
     truth = TrueRun(model)
@@ -101,7 +101,7 @@ def difference_quotients(truth, name, value, steps, outcomes):
     return quotients
 
 
-@pytest.mark.parametrize("seed", seeds(quick=6, usual=40, first=100_000))
+@pytest.mark.parametrize("seed", seeds(quick=2, usual=40, first=100_000))
 def test_slopes_agree_with_differences_of_the_true_outcome(seed):
     model, scenario = model_and_scenario(seed)
     if not scenario.inputs:
@@ -138,7 +138,7 @@ def test_slopes_agree_with_differences_of_the_true_outcome(seed):
                 assert min(sides) - tolerance <= slope <= max(sides) + tolerance, label
 
 
-@pytest.mark.parametrize("seed", seeds(quick=6, usual=30, first=200_000))
+@pytest.mark.parametrize("seed", seeds(quick=3, usual=30, first=200_000))
 def test_the_default_page_is_true(seed):
     """The headlines, the population and the bars, as Explore and the Editor get them."""
     model, scenario = model_and_scenario(seed)
@@ -173,7 +173,7 @@ def assert_same_outcomes(model, expected, actual, area_factor=1):
         assert_close(factor * actual[outcome], expected_value, scale, outcome, 2 * ACCURACY)
 
 
-@pytest.mark.parametrize("seed", seeds(quick=3, usual=12, first=300_000))
+@pytest.mark.parametrize("seed", seeds(quick=1, usual=12, first=300_000))
 def test_neither_sliders_nor_the_order_of_lines_matter(seed):
     model = generate_model(seed)
     form = ("arrows", "deriv")[seed % 2]
@@ -205,7 +205,7 @@ def in_finer_unit(model, factor):
     return finer
 
 
-@pytest.mark.parametrize("seed", seeds(quick=3, usual=12, first=400_000))
+@pytest.mark.parametrize("seed", seeds(quick=1, usual=12, first=400_000))
 def test_the_unit_of_time_does_not_matter(seed):
     """The same model in two units. Triggers look once a unit, so there are none."""
     model = generate_model(seed)
@@ -219,7 +219,7 @@ def test_the_unit_of_time_does_not_matter(seed):
     assert_same_outcomes(model, expected, actual, area_factor=1 / factor)
 
 
-@pytest.mark.parametrize("seed", seeds(quick=4, usual=20, first=500_000))
+@pytest.mark.parametrize("seed", seeds(quick=1, usual=20, first=500_000))
 def test_a_run_in_a_batch_is_the_run_alone(seed):
     rng = random.Random(seed)
     movable = []

@@ -74,6 +74,7 @@ def scenario(request):
     return preset.replace(set=values, days=preset.days if seed == 1 else preset.days // 3)
 
 
+@pytest.mark.slow
 def test_the_best_move_gives_what_it_says_now_and_over_a_longer_run(scenario):
     sentence = reply("explore", scenario)["texts"]["best-move"]
     goal = scenario.model.goals[0]
@@ -109,6 +110,7 @@ def test_the_input_with_the_most_leverage_can_move_and_gives_what_it_says(scenar
     assert_longer_run(sentence, scenario, moved, scenario.outcome().text)
 
 
+@pytest.mark.slow
 def test_a_sweeps_lowest_value_is_found_where_it_says(scenario):
     sentence = work("sensitivity", scenario, {"tab": "sweep"})["texts"]["sweep-finding"]
     name, values = request("sensitivity", scenario, {"tab": "sweep"})["sweep"]
@@ -164,6 +166,7 @@ def test_a_lever_at_its_limit_is_passed_over():
     )
 
 
+@pytest.mark.slow
 def test_looking_past_a_schedule_stops_it_from_pushing_the_wave_out_of_sight():
     scenario, start = Scenario("sei2r", days=70), {"quarantine_start": (0, 70)}
     blind, seeing = (scenario.optimise("severe:peak", start, after=days) for days in (0, 295))
@@ -184,6 +187,7 @@ def test_after_a_schedule_the_levers_resume_their_course_and_no_budget_is_counte
         scenario.optimise("deaths:final", levers, after=3600)
 
 
+@pytest.mark.slow
 def test_a_cap_that_breaks_after_the_last_day_is_warned_of():
     levers = dict.fromkeys(("contact_young", "contact_adult"), (0.2, 1))
     optimum = Scenario(preset="omicron").optimise(

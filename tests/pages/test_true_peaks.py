@@ -69,6 +69,7 @@ def test_a_textbook_model_without_sliders_gives_scipys_answer_in_the_editor(visi
     np.testing.assert_allclose(visitor.line("I"), true(np.arange(161))[1], atol=0.6)
 
 
+@pytest.mark.slow
 def test_every_chart_of_a_wave_between_two_days_reaches_its_peak():
     explored = reply("explore", FAST, {"ranges": "b:85:95"})
     assert explored["texts"]["tile-0"] == figure(FAST.run().outcome("I:peak"))

@@ -31,16 +31,20 @@ MODULES = (
 LONE = ("web.factory.create_app", "models.engine.solve.solve", "cli.main.main")
 
 
+def _argument(parameter):
+    """NAME or NAME=DEFAULT, marked with * if it has no position. Only a plain default is given."""
+    text = parameter.name
+    if parameter.kind not in (parameter.POSITIONAL_ONLY, parameter.POSITIONAL_OR_KEYWORD):
+        text = f"*{text}"
+    if type(parameter.default) in (bool, int, float, str, tuple, type(None)):
+        return f"{text}={parameter.default!r}"
+    takes_any_number = parameter.kind in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL)
+    is_optional = takes_any_number or parameter.default is not parameter.empty
+    return f"{text}=" if is_optional else text
+
+
 def _signature(function):
-    """Each argument as NAME or NAME=DEFAULT, and marked with * if it has no position."""
-    plain = (bool, int, float, str, tuple, type(None))
-    return [
-        "*" * (p.kind not in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD))
-        + p.name
-        + ("" if p.default is p.empty else f"={p.default!r}" if type(p.default) in plain else "=")
-        + "=" * (p.kind in (p.VAR_KEYWORD, p.VAR_POSITIONAL))
-        for p in inspect.signature(function).parameters.values()
-    ]
+    return [_argument(parameter) for parameter in inspect.signature(function).parameters.values()]
 
 
 def _described(path, item):

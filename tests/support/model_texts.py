@@ -27,7 +27,7 @@ output(weekly) <- D - delay(D, 7)
 """
 
 
-def chain(state_count, rate=0.5):
+def chain_model_text(state_count, rate=0.5):
     """Returns the text of an epidemic whose infectious pass through a long chain of stages."""
     stages = [f"I{k}" for k in range(1, state_count - 1)]
     lines = [f"S -> I1 : beta * S * ({' + '.join(stages)}) / 1e6"]

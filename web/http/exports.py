@@ -16,7 +16,7 @@ from ...models.common.errors import InputError, require_name, require_text
 from ...models.engine.budget import work_limited
 from ...models.formats import files, links, sheets
 from ...models.formats.workbook import workbook_pieces
-from ...models.language.files import text_of
+from ...models.language.files import model_text_of_file
 from ...models.scenario.comparison import Comparison
 from ...pages.contract import State, Subject
 from ...pages.registry import PAGES
@@ -144,7 +144,7 @@ def blueprint() -> Blueprint:
         The body is the file as it is on disk.
         """
         name = request.args.get("name", "The file")[-MAX_QUOTED_NAME_LENGTH:]
-        comparison = formats.opened(name, request.get_data())
+        comparison = formats.read_content(name, request.get_data())
         link = _link_to(comparison)
         scenarios = [files.to_dict(scenario) for scenario in comparison.scenarios]
         return jsonify(link=link, scenarios=scenarios)
@@ -152,7 +152,7 @@ def blueprint() -> Blueprint:
     @routes.post("/import")
     def import_model() -> Response:
         """Returns the text of the model's file in the body, with any faults, for the editor."""
-        return jsonify(text=text_of(request.get_data()))
+        return jsonify(text=model_text_of_file(request.get_data()))
 
     @routes.post("/export/<kind>")
     @starts_light_if(_is_light_export)

@@ -33,7 +33,7 @@ def blueprint() -> Blueprint:
         """Returns a `scenario` moved to a `place` and a `year`, all of which the body holds."""
         scenario, fields = files.parse(request.get_data(), "The request", _scenario_and_fields)
         try:
-            return jsonify(place.moved(scenario, fields.get("place"), fields.get("year")))
+            return jsonify(place.move_reply(scenario, fields.get("place"), fields.get("year")))
         except InputError as error:
             return jsonify(error=error_text(error, fields))
 
@@ -48,7 +48,7 @@ def blueprint() -> Blueprint:
         kind = fields.get("kind", "")
         side = fields.get("by", "")
         try:
-            return jsonify(place.with_file(scenario, kind, side, file))
+            return jsonify(place.file_reply(scenario, kind, side, file))
         except InputError as error:
             return jsonify(error=error_text(error, fields))
 

@@ -12,18 +12,18 @@ from typing import Any
 from ...components.charts.observed import to_browser
 from ...components.text import words
 from ...components.text.wording import PageWording
-from ...models.calibrate.setup import likely_columns
+from ...models.calibrate.columns import likely_columns
 from ...models.common.errors import InputError
 from ...models.common.messages import Message
 from ...models.data.cells import Grid, distinct
 from ...models.data.encodings import CODE_PAGES
-from ...models.data.guessing import guesses, is_running_total
+from ...models.data.guessing import guess_columns, is_running_total
 from ...models.data.observations import Observations
 from ...models.data.periods import CALENDARS
 from ...models.data.picking import pick
 from ...models.data.sums import RepeatedDates
 from ...models.data.table import Table, find_table
-from ...models.data.times import Timing
+from ...models.data.times import TimeOptions
 from ...models.declaration import Model
 
 #: The most entries in a list of columns, or of a filter's values.
@@ -101,7 +101,7 @@ def _filter_choices(table: Table, names: Sequence[str]) -> dict[str, list[str]]:
     """Returns the texts in each of the named columns, by which rows can be filtered."""
     choices = {}
     for name in names:
-        texts, _ = distinct(table.column(table.find(name), table.rows))
+        texts, _ = distinct(table.column(table.find_column(name), table.rows))
         choices[name] = sorted(texts)[:MAX_CHOICES]
     return choices
 
@@ -109,7 +109,9 @@ def _filter_choices(table: Table, names: Sequence[str]) -> dict[str, list[str]]:
 def _filters_for_repeats(table: Table, error: RepeatedDates) -> dict[str, list[str]]:
     """Returns the filters that would tell apart rows with the same date. Text columns are best."""
     names = [name for name in error.names if name in table.names]
-    text_names = [name for name in names if table.find(name) in table.columns("text")]
+    text_names = [
+        name for name in names if table.find_column(name) in table.columns_of_kind("text")
+    ]
     return _filter_choices(table, (text_names or names)[:MAX_FILTERS])
 
 
@@ -120,7 +122,7 @@ def _propose_columns(
 
     `calibrates` is a column's rank, from 1, among those that a calibration would use, or else 0.
     """
-    ranked = guesses(columns, model.series_by_name)
+    ranked = guess_columns(columns, model.series_by_name)
     calibrating = list(likely_columns(ranked, model).values())
     proposals: dict[str, dict[str, Any]] = {}
     for guess in ranked:
@@ -168,8 +170,8 @@ def _add_table(reply: dict[str, Any], grid: Grid, options: Mapping[str, Any]) ->
     if grid.code_page:
         reply["encodings"] = {"names": list(CODE_PAGES.items()), "chosen": grid.code_page}
     reply["sheets"] = {"names": grid.sheets, "chosen": grid.sheet}
-    timing_names = [field.name for field in fields(Timing)]
-    timing = Timing(**{name: options[name] for name in timing_names if name in options})
+    timing_names = [field.name for field in fields(TimeOptions)]
+    timing = TimeOptions(**{name: options[name] for name in timing_names if name in options})
     table = find_table(grid, timing)
     reply |= _describe_table(table) | {
         "columns": ["rows"] if timing.count else table.value_names[:MAX_CHOICES],

@@ -18,7 +18,7 @@ from ...models.data.opening import read_grid
 from ...models.engine.budget import declare_cost, work_limited
 from ...models.fit.synthetic import example_data
 from ...models.formats import files
-from ...models.language.declaring import PREFIX
+from ...models.language.declaring import OWN_MODEL_PREFIX
 from ..answers import LIVE_WORK
 from ..traffic.admission import enter_light_lane, needs_no_lane, starts_light
 from ..traffic.bodies import read_large_body
@@ -89,8 +89,8 @@ def blueprint() -> Blueprint:
     def read() -> Response:
         """Returns a table's preview. With `?model=NAME`, that proposes columns for its series."""
         options, file = options_and_file(reading_options)
-        model_name = request.args.get("model", PREFIX)
-        is_shipped = not model_name.startswith(PREFIX)
+        model_name = request.args.get("model", OWN_MODEL_PREFIX)
+        is_shipped = not model_name.startswith(OWN_MODEL_PREFIX)
         model = get_model(model_name) if is_shipped else None
         open_grid = partial(grids.read, file, options.get("sheet"), options.get("encoding"))
         return jsonify(preview(open_grid, options, model))

@@ -9,10 +9,10 @@ from ..formulas.system import System
 from .native import MachineCode, compile_lock, vector_width
 from .rk4 import KernelWriter
 
-#: A model with at most `SMALL_MODEL` states gets batches of `WIDEST` lanes. That is wider than a
-#: register, because the few rates of one run would leave the processor waiting between stages.
+#: A model with at most `SMALL_MODEL` states gets batches of `WIDEST_BATCH` lanes. That is wider
+#: than a register, because one run's few rates would leave the processor waiting between stages.
 SMALL_MODEL = 16
-WIDEST = 16
+WIDEST_BATCH = 16
 #: For each state, the work (see budget.py) that takes about as long as compiling does.
 COMPILING_WORK = 5e5
 
@@ -57,7 +57,7 @@ def _kernel(system: System, width: int, active: tuple[int, ...] | None) -> Kerne
 
 def batch_kernel(system: System) -> Kernel:
     """Returns the kernel that has a different run in each lane, and no tangents."""
-    width = WIDEST if len(system.rates) <= SMALL_MODEL else vector_width()
+    width = WIDEST_BATCH if len(system.rates) <= SMALL_MODEL else vector_width()
     return _kernel(system, width, None)
 
 

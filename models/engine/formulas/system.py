@@ -177,8 +177,12 @@ class System:
         """Lowers the initial values, the margins of requirements and expectations, and hints."""
         model = self.model
         self.initial = [lower_at_start(model.initial.get(state, 0)) for state in model.states]
-        self.margins = [lower_at_start(requirement.margin) for requirement in model.requirements]
-        self.expected = [lower_at_start(expectation.margin) for expectation in model.expectations]
+        self.requirement_margins = [
+            lower_at_start(requirement.margin) for requirement in model.requirements
+        ]
+        self.expectation_margins = [
+            lower_at_start(expectation.margin) for expectation in model.expectations
+        ]
         self.fastest_rates = [lower(rate) for rate in model.fastest_rates]
 
     def _lower_series(self, reported: dict[str, Series], lower: Lowering) -> None:
@@ -313,7 +317,10 @@ class System:
     def _require_computable(self) -> None:
         """Raises ValueError if a formula that must use only parameters uses more."""
         name, graph = self.model.name, self.graph
-        if any(graph.varies[node] for node in (*self.initial, *self.margins, *self.fastest_rates)):
+        if any(
+            graph.varies[node]
+            for node in (*self.initial, *self.requirement_margins, *self.fastest_rates)
+        ):
             raise ValueError(
                 f"{name}: initial values, requirements and the fastest rates "
                 "may use only parameters."

@@ -46,7 +46,7 @@ class PastShape(NamedTuple):
     levers: tuple[str, ...]
 
     @property
-    def numbers(self) -> list[str]:
+    def slot_names(self) -> list[str]:
         """The names of its slots in order: the factors' values, the past values, and the days."""
         factors = [f"factor{j}@w{week}" for j, weeks in enumerate(self.factors) for week in weeks]
         past_values = [f"{name}@past" for name in self.levers]
@@ -156,7 +156,7 @@ def _number_slots(
     for k, shape in enumerate(system.measure_shapes, 1):
         names += [f"{name}@m{k}" for name in shape.slot_names]
     if past:
-        names += past.numbers
+        names += past.slot_names
     for name in names:
         slots[name] = len(slots)
     return slots

@@ -23,7 +23,7 @@ MESSAGE_CLASSES = {
     "RateJumps",
     "OverBudget",
     "InputError",
-    "Ambiguous",
+    "AmbiguousTable",
     "RepeatedDates",
     "ConstantOutcome",
     "UndefinedOutcome",

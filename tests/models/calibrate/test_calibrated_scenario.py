@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from epilever import Comparison, InputError, Scenario, load, to_dict, to_link
-from epilever.models.calibrate.options import doubts, now_or_later
-from epilever.models.calibrate.synthetic import simulated
+from epilever.models.calibrate.options import now_or_later, rank_doubts
+from epilever.models.calibrate.synthetic import simulate_data
 from epilever.models.formats.links import MAX_LINK_LENGTH
 
 PLAIN = Scenario("outbreak", place="Peru", set={"beds": 20000})
@@ -16,7 +16,7 @@ PLAIN = Scenario("outbreak", place="Peru", set={"beds": 20000})
 
 @pytest.fixture(scope="module")
 def data():
-    return simulated(PLAIN, ["hospital", "new_deaths"], 11, step=0.05, first_rt=1.2)
+    return simulate_data(PLAIN, ["hospital", "new_deaths"], 11, step=0.05, first_rt=1.2)
 
 
 @pytest.fixture(scope="module")
@@ -79,7 +79,7 @@ def test_options_share_their_draws_and_a_delay_costs_lives(now):
     assert soon < late < nothing
 
     _, acting_now, acting_later = options
-    ranked = doubts(acting_now, acting_later, now.outcome().text)
+    ranked = rank_doubts(acting_now, acting_later, now.outcome().text)
     moves = [abs(doubt.lead - (late - soon)) for doubt in ranked]
     assert len(ranked) > 3 and moves == sorted(moves, reverse=True) and moves[0] > moves[-1]
 

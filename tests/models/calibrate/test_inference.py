@@ -11,7 +11,7 @@ from epilever.components.text.calibration import standing
 from epilever.models.calibrate.checking import flat_projection, interval_score
 from epilever.models.calibrate.hub import hub_rows
 from epilever.models.calibrate.run import CalibrationSettings, prepare_calibration
-from epilever.models.calibrate.synthetic import simulated
+from epilever.models.calibrate.synthetic import simulate_data
 
 TODAY = date(2025, 3, 2)
 SEIR = Scenario("seir", set={"population": 1e8})
@@ -58,7 +58,7 @@ def test_the_interval_for_todays_rt_holds_the_truth_about_nine_times_in_ten():
     held = []
     widths = []
     for seed in range(40):
-        data = simulated(scenario, ["hospital", "new_deaths"], seed, ahead=0)
+        data = simulate_data(scenario, ["hospital", "new_deaths"], seed, ahead=0)
         rt = scenario.calibrate(data.observed).rt
         held.append(rt[5] <= data.rt <= rt[95])
         widths.append(rt[95] / rt[5])
@@ -68,7 +68,7 @@ def test_the_interval_for_todays_rt_holds_the_truth_about_nine_times_in_ten():
 
 def test_the_jacobian_agrees_with_differences():
     scenario = Scenario("outbreak")
-    data = simulated(scenario, ["hospital", "new_deaths", "new_cases"], 1, weeks=4, ahead=0)
+    data = simulate_data(scenario, ["hospital", "new_deaths", "new_cases"], 1, weeks=4, ahead=0)
     problem = prepare_calibration(scenario, data.observed, CalibrationSettings()).problem
     point = problem.centre + np.random.default_rng(0).normal(0, 0.05, len(problem.centre))
     linearisation = problem.linearise(point)

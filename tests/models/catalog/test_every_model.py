@@ -42,6 +42,7 @@ def test_presets_match_scipy(name):
 
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_random_scenarios_match_scipy(name, seed):
     scenario, series = runnable(name, seed, days=120)
     expected = SOLVERS[name](scenario)

@@ -32,6 +32,7 @@ LEVERS = {
 
 
 @pytest.mark.parametrize("triage", [-0.7, 0.4])
+@pytest.mark.slow
 def test_every_lever_and_series_matches_scipy(triage):
     assumptions = {"triage": triage, "seasonality": 0.2, "imports": 5, "start_hospital": 300}
     assumptions |= {

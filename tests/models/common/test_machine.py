@@ -6,7 +6,7 @@ import os
 import pytest
 
 from epilever.models.common import machine
-from epilever.web.settings import sized
+from epilever.web.settings import default_process_counts
 
 #: /proc/self/cgroup under version 1. Under version 2 it has one line, which starts "0::".
 VERSION_1 = "4:memory:/docker/a\n3:cpu,cpuacct:/docker/a\n"
@@ -41,4 +41,4 @@ def test_cgroups_limit_a_large_machine(tmp_path, monkeypatch, cgroups, files, co
     [(2, 2e9, 2, 2), (1, 8e9, 1, 2), (8, 5e8, 1, 1), (8, 1.3e9, 2, 1), (64, math.inf, 4, 4)],
 )
 def test_a_server_fits_its_cores_and_its_memory(cores, memory, processes, jobs):
-    assert sized(cores, memory) == (processes, jobs)
+    assert default_process_counts(cores, memory) == (processes, jobs)

@@ -142,6 +142,7 @@ OTHER_XML = {
 
 @pytest.mark.parametrize("style", OTHER_XML)
 @pytest.mark.parametrize("cell", ["#N/A", "=B2+B3"])
+@pytest.mark.slow
 def test_errors_and_formulas_are_found_however_the_xml_is_written(style, cell):
     data = workbook([*ROWS, (date(2024, 5, 15), cell), (date(2024, 5, 16), 7)])
 

@@ -114,6 +114,7 @@ def test_overlapping_measures_match_scipy(seed):
 
 
 @pytest.mark.parametrize("name", model_names())
+@pytest.mark.slow
 def test_a_timed_measure_equals_dated_changes_and_an_idle_one_changes_nothing(name):
     plain, rng = random_scenario(name, 5, days=60, changes=0), np.random.default_rng(5)
     lever = next(p for p in plain.model.levers if plain.can_change(p.name))
@@ -130,6 +131,7 @@ def test_a_timed_measure_equals_dated_changes_and_an_idle_one_changes_nothing(na
 
 
 @pytest.mark.parametrize("name", model_names())
+@pytest.mark.slow
 def test_every_ready_made_measure_comes_into_force_and_helps(name):
     plain = Scenario(name)
     assert plain.model.measures
@@ -190,6 +192,7 @@ def test_bars_name_a_measures_moves_and_keep_their_word():
         )
 
 
+@pytest.mark.slow
 def test_the_highest_threshold_and_the_best_weeks_are_those_of_a_fine_sweep():
     scenario = Scenario(days=200, set={"icu_beds": 12_500}, measures=Scenario().model.measures[::2])
     weeks, threshold = questions(scenario)[:2]

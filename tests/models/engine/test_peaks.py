@@ -144,6 +144,7 @@ def test_a_burst_that_two_days_share_is_found_on_a_rising_background():
     assert scenario.run().outcome("new_X:peak") == pytest.approx(4.4 + 8)
 
 
+@pytest.mark.slow
 def test_a_wave_of_time_whose_period_fits_the_steps_is_not_taken_for_a_constant():
     run = typed("#: unit years\n-> X : cos(2 * pi * 52 * t)", days=2).run()
     assert run.series["X"] == pytest.approx([0, 0, 0], abs=1e-9)
@@ -158,6 +159,7 @@ def test_a_cap_holds_between_days_too():
     assert optimum.scenario.run().outcome("I:peak") <= 1e5
 
 
+@pytest.mark.slow
 def test_a_cap_that_cannot_be_kept_names_the_true_peak():
     # The message has the peak with a comma for thousands. This checks it to the hundreds.
     thousands, hundreds = divmod(int(sir_peak(80, 30, 10)) // 100, 10)

@@ -11,9 +11,9 @@ from support.shared_data import FOLDER, needs_data
 from epilever import InputError, Observations, Scenario, from_dict, model_names, read, save
 from epilever.cli.main import main
 from epilever.models.common import machine
-from epilever.models.fit.residuals import Problem
+from epilever.models.fit.residuals import FitProblem
 from epilever.models.fit.synthetic import example_data, example_truth
-from epilever.models.published.wijaya import BOUNDS as GERMANY_BOUNDS
+from epilever.models.published.wijaya import FIT_BOUNDS as GERMANY_BOUNDS
 
 TRUTH = Scenario(
     "sir", set={"beta": 0.4, "recovery": 0.1}, changes=[(22.4, {"beta": 0.15})], days=70
@@ -108,7 +108,7 @@ def test_log_errors_are_a_straight_line_and_poisson_errors_solve_the_score_equat
 def test_the_jacobian_matches_differences(errors):
     series = TRUTH.run().series
     data = {name: Observations(DAYS, series[name]) for name in ("new_infections", "recovered")}
-    problem = Problem(GUESS, data, FREE | {"reporting_recovered": (0, 1)}, errors)
+    problem = FitProblem(GUESS, data, FREE | {"reporting_recovered": (0, 1)}, errors)
     values = np.array([0.42, 0.11, 0.2, 20.3, 0.7])
     slopes = []
     for nudge in 1e-6 * np.eye(5):
@@ -247,6 +247,7 @@ def test_a_fit_repeats_exactly_on_any_number_of_threads(monkeypatch):
 
 
 @pytest.mark.parametrize("name", model_names())
+@pytest.mark.slow
 def test_the_first_click_on_each_example_finds_its_values(name):
     scenario = Scenario(name)
     text = example_data(scenario)

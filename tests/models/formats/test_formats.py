@@ -96,6 +96,6 @@ def test_the_page_keeps_the_good_parts_of_a_link_and_the_api_refuses_it():
 
 @pytest.mark.parametrize("name", ["x;=1+1", "x\t@A1", 'x; "=1', " -1", "x\n+1"])
 def test_no_part_of_a_name_is_a_formula_however_csv_is_split(name):
-    parts = re.split("[;\t\n]", sheets.inert(name))
+    parts = re.split("[;\t\n]", sheets.escape_formulas(name))
     assert not any(part.lstrip(' "').startswith(("=", "+", "-", "@")) for part in parts)
-    assert sheets.inert(name).replace("'", "") == name
+    assert sheets.escape_formulas(name).replace("'", "") == name

@@ -13,7 +13,7 @@ from support.shared_data import FOLDER, needs_data
 
 from epilever import InputError, Scenario, load, parse_model
 from epilever.models.engine.budget import scheduler
-from epilever.models.language.files import text_of
+from epilever.models.language.files import model_text_of_file
 from epilever.models.language.sbml import from_sbml
 from epilever.web.traffic.admission import Admission, RequestLanes
 
@@ -144,9 +144,9 @@ def test_a_request_leaves_the_light_lane_before_the_readers_process_starts(monke
     monkeypatch.setattr(subprocess, "run", watched_run)
     token = scheduler.set(admission)
     try:
-        assert text_of(b"A -> : 1") == "A -> : 1"
+        assert model_text_of_file(b"A -> : 1") == "A -> : 1"
         assert not admission.is_heavy
-        assert text_of(sbml().encode()) == import_sbml(sbml())
+        assert model_text_of_file(sbml().encode()) == import_sbml(sbml())
     finally:
         scheduler.reset(token)
         admission.leave()

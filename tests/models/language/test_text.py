@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
-from support.model_texts import COURSE, chain
+from support.model_texts import COURSE, chain_model_text
 
 import epilever
 from epilever import Comparison, InputError, Measure, Scenario, load, parse_model
@@ -148,7 +148,7 @@ def test_any_name_is_the_users_also_in_links_and_measures():
         ("A -> : if (t > 1) 2\nB -> : 2", "line 1.*needs its `else`"),
         ("A -> : " + "-" * 500 + "A", "more than 100 deep"),
         ("A -> : a0\na400 <- 1\n" + "".join(f"a{k} <- a{k + 1}\n" for k in range(400)), "100 deep"),
-        (chain(600), "1 to 500 states"),
+        (chain_model_text(600), "1 to 500 states"),
         ("#" * 200_000, "100,000 characters"),
         ("", "1 to 500 states"),
         ("#: chart B\nA -> : 1", "line 1.*no series 'B'"),

@@ -76,6 +76,7 @@ def test_one_switch_is_at_least_as_good_as_a_brute_force_grid():
 
 
 @pytest.mark.parametrize("outcome", ["deaths:final", "severe:peak"])
+@pytest.mark.slow
 def test_the_best_quarantine_start_is_that_of_a_sweep(outcome):
     scenario = Scenario("hospital-econ")
     days = np.arange(0, 200, 0.25)

@@ -12,8 +12,8 @@ from epilever import load
 from epilever.cli.main import main
 from epilever.models import published
 from epilever.models.lessons.lesson import lessons
-from epilever.models.published.entry import Finding, check_claim, check_number
-from epilever.pages.learn.lesson_views import views
+from epilever.models.published.entry import ExperimentResult, check_claim, check_number
+from epilever.pages.learn.lesson_views import lesson_reply
 from epilever.pages.registry import PAGES
 
 MANUAL = (Path(__file__).parents[3] / "docs/teaching.md").read_text()
@@ -45,7 +45,7 @@ def assert_close(fresh, stored):
 @pytest.mark.slow
 def test_the_stored_result_is_not_stale(name, tmp_path, monkeypatch):
     entry = published.entries()[name]
-    stored = published.shipped(name)
+    stored = published.stored_result(name)
     if name == "germany-fit":
         (tmp_path / "germany-jhu.csv").write_bytes((FOLDER / "germany_jhu.csv").read_bytes())
         monkeypatch.setenv("EPILEVER_DATA_DIR", str(tmp_path))
@@ -73,7 +73,7 @@ def test_verdicts_follow_from_the_checks():
     other_order = check_claim("", printed="", ours=1, holds=False, ranking=True)
 
     def verdict(*checks):
-        return Finding(charts=[], checks=list(checks)).verdict
+        return ExperimentResult(charts=[], checks=list(checks)).verdict
 
     assert verdict(close, same_order) == "reproduced"
     assert verdict(far, same_order) == "agrees in ranking"
@@ -153,7 +153,7 @@ def test_the_manuals_lesson_loads_and_its_text_stays_text(folder, encoding):
     (folder / "7-Latent period.toml").write_bytes(text.encode(encoding))
     (*_, lesson), faults = lessons()
     assert (lesson.name, faults) == ("latent-period", [])
-    why = views(lesson, lesson.scenario, 1, lambda _, compute: compute())["markup"]["why"]
+    why = lesson_reply(lesson, lesson.scenario, 1, lambda _, compute: compute())["markup"]["why"]
     assert f"&lt;b&gt;The peaks are {lesson.scores()[0]:,.0f} and" in why and "With 4 days" in why
 
 

@@ -133,6 +133,7 @@ def test_days_before_a_varied_change_have_no_indices():
 
 
 @pytest.mark.parametrize("name", ["age-policy", "masks", "sei2r", "unreported"])
+@pytest.mark.slow
 def test_the_two_methods_agree(name):
     by_sobol = Scenario(name).global_sensitivity(method="sobol", samples=1024)
     by_efast = Scenario(name).global_sensitivity(method="efast", samples=1024)

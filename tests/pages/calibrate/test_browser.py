@@ -7,7 +7,7 @@ from support.shared_data import FOLDER, needs_data
 from epilever import Scenario, load, read, to_link
 from epilever.components.text.words import number
 from epilever.models.calibrate.options import now_or_later
-from epilever.models.calibrate.synthetic import simulated
+from epilever.models.calibrate.synthetic import simulate_data
 
 ITALY = FOLDER / "downloads" / "dpc-covid19-ita-andamento-nazionale.csv"
 
@@ -78,7 +78,7 @@ def test_a_refusal_keeps_the_upload_and_the_example_is_checked_and_explored(visi
 @pytest.mark.parametrize("name", ["Compare", "Sensitivity", "Optimise", "Calibrate"])
 def test_every_page_takes_a_calibrated_scenario(visit, name):
     plain = Scenario("outbreak", set={"beds": 30000})
-    now = plain.calibrate(simulated(plain, ["hospital"], 3, ahead=0).observed).scenario
+    now = plain.calibrate(simulate_data(plain, ["hospital"], 3, ahead=0).observed).scenario
     visitor = visit(to_link(now.replace(set={"contact_work": 0.7}), ""))
     visitor.go_to(name)
     visitor.wait()

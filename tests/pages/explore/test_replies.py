@@ -29,13 +29,13 @@ def edited(**fields):
 @pytest.fixture
 def solves(monkeypatch):
     calls = []
-    take = moves.take
+    take = moves.try_moves
 
     def counting_take(*arguments):
         calls.append(arguments)
         return take(*arguments)
 
-    monkeypatch.setattr(moves, "take", counting_take)
+    monkeypatch.setattr(moves, "try_moves", counting_take)
     return calls
 
 

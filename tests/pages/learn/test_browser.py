@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
-from support.explore_page import ExplorePage
 from support.serving import served
+from support.visitor import Visitor
 
 from epilever import load
 from epilever.components.text.words import figure
@@ -51,7 +51,7 @@ def test_every_published_result_opens_with_its_verdict_and_charts(visit):
     expect(page.locator("#published li")).to_have_count(len(published.entries()))
     expect(page.locator("#published li").first).to_contain_text("Differs")
     for name in published.entries():
-        finding = published.shipped(name)
+        finding = published.stored_result(name)
         visitor.open(f"/learn/published/{name}")
         expect(page.locator(".verdict")).to_have_text(finding.verdict.capitalize())
         expect(page.locator(f".card:has({DRAWN})")).to_have_count(len(finding.charts))
@@ -66,7 +66,7 @@ def test_a_faulty_lesson_is_named_beside_the_others(browser, tmp_path):
         served(EPILEVER_LESSONS_DIR=str(tmp_path)) as (address, _),
         browser.new_context() as context,
     ):
-        visitor = ExplorePage(context.new_page(), address)
+        visitor = Visitor(context.new_page(), address)
         visitor.open("/learn/")
         expect(visitor.page.locator("#notices")).to_contain_text(
             "mine.toml: question: This field is missing"

@@ -9,7 +9,7 @@ from support.replies import reply, request, work
 from epilever import Scenario, from_dict, model_names
 from epilever.cli.main import main
 from epilever.components.text.words import figure
-from epilever.models.calibrate.synthetic import simulated
+from epilever.models.calibrate.synthetic import simulate_data
 from epilever.pages.optimise.reproduction import reproduction
 
 
@@ -67,6 +67,7 @@ def test_sirs_peak_is_lowest_at_the_lowest_infection_rate():
     assert f"from {figure(before)} to {figure(after)}" in answer["texts"]["optimise-finding"]
 
 
+@pytest.mark.slow
 def test_the_pages_python_and_command_agree(capsys):
     view = {
         "switches": "0",
@@ -91,7 +92,7 @@ def test_the_pages_python_and_command_agree(capsys):
 @pytest.mark.slow
 def test_what_a_question_supposes_of_a_calibrated_scenario_starts_from_today():
     plain = Scenario("outbreak", set={"beds": 30000})
-    now = plain.calibrate(simulated(plain, ["hospital"], 3, weeks=6, ahead=0).observed).scenario
+    now = plain.calibrate(simulate_data(plain, ["hospital"], 3, weeks=6, ahead=0).observed).scenario
     asked = request("optimise", now).scenario
     assert (asked["doses"], asked["vaccination_start"]) == (5, now.today + 30)
     assert not asked.stale

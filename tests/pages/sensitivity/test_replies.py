@@ -73,6 +73,7 @@ def finding(scenario, tab):
 
 
 @pytest.mark.parametrize("name", model_names())
+@pytest.mark.slow
 def test_local_names_the_lever_whose_nudge_does_most(name):
     scenario = Scenario(name)
     base, sizes = scenario.run().outcome(), {}
@@ -88,6 +89,7 @@ def test_local_names_the_lever_whose_nudge_does_most(name):
 
 @pytest.mark.parametrize("name", model_names())
 @pytest.mark.parametrize(("tab", "keys"), [("sweep", ["sweep"]), ("map", ["x", "y"])])
+@pytest.mark.slow
 def test_a_sweep_names_its_extremes(name, tab, keys):
     scenario = Scenario(name)
     axes = request("sensitivity", scenario).axes(*keys)

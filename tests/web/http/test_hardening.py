@@ -110,6 +110,7 @@ def test_forged_addresses_get_a_page_that_says_so(client):
         assert client.get(path).status_code == 404
 
 
+@pytest.mark.slow
 def test_a_move_past_the_work_limit_is_refused(client):
     slow = to_dict(Scenario("age-policy", days=3650))
     for state in (

@@ -115,7 +115,7 @@ def test_a_slider_move_passes_while_ten_imports_are_stuck(server, lanes, monkeyp
     post(CALLBACK, json=move(Scenario("sir")))  # compiling is heavy
     unstuck = threading.Event()
     monkeypatch.setattr(admission, "HEAVY_TIMEOUT_SECONDS", 60)
-    monkeypatch.setattr(exports, "text_of", lambda _: unstuck.wait(60))
+    monkeypatch.setattr(exports, "model_text_of_file", lambda _: unstuck.wait(60))
     with ThreadPoolExecutor(10) as pool:
         imports = [pool.submit(post, "/tools/import", data=SMALL_SBML) for _ in range(10)]
         try:
@@ -138,6 +138,7 @@ def test_a_scenario_cannot_bring_sbml_into_the_light_lane(server, monkeypatch):
     assert commands == []
 
 
+@pytest.mark.slow
 def test_heavy_requests_wait_for_each_other_and_light_ones_pass(server, lanes):
     client = server.test_client()
     long = Scenario(days=3650)

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from epilever.components.text.words import figure
 
 
-class ExplorePage:
+class Visitor:
     """One visitor's tab. `problems` gathers its errors, and `posts` its POST requests."""
 
     def __init__(self, page, address):

@@ -27,8 +27,12 @@ def mirror(tmp_path, monkeypatch):
 @needs_data
 def test_download_gives_germanys_active_cases(mirror):
     folder, address = mirror
-    for copy in (FOLDER / "downloads").glob("jhu_*"):
-        (folder / copy.name.removeprefix("jhu_")).write_bytes(copy.read_bytes())
+    for name in (
+        "time_series_covid19_confirmed_global.csv",
+        "time_series_covid19_deaths_global.csv",
+        "time_series_covid19_recovered_global.csv",
+    ):
+        (folder / name).write_bytes((FOLDER / "downloads" / f"jhu_{name}").read_bytes())
     assert main(["download", "germany", "--source", address]) == 0
     downloaded = read(sources.data_files()["germany-jhu.csv"], "active")
     known = read(FOLDER / "germany_jhu.csv", "active")
