@@ -23,43 +23,44 @@ def reproduce_flags(parser: ArgumentParser) -> None:
 
 
 def reproduce(args: Namespace) -> Output:
-    """Returns a row for each check of each experiment: the printed number beside ours."""
-    entries = published.entries()
+    """Returns a row for each check of each experiment: the paper's number beside ours."""
+    by_name = published.entries()
     chosen = [
-        entries[require_name(name, entries, "experiment")] for name in args.entries or entries
+        by_name[require_name(name, by_name, "experiment")] for name in args.entries or by_name
     ]
     experiments = []
     rows = []
     with progress_bar(args) as progress:
-        for done, entry in enumerate(chosen):
+        for done, experiment in enumerate(chosen):
             progress(done / len(chosen))
-            finding = _compute(entry)
-            checks = [check._asdict() for check in finding.checks]
-            summary = {"experiment": entry.name, "verdict": finding.verdict}
+            result = _compute(experiment)
+            checks = [check._asdict() for check in result.checks]
+            summary = {"experiment": experiment.name, "verdict": result.verdict}
             experiments.append(
                 {
                     **summary,
-                    "title": entry.title,
-                    "note": entry.note,
-                    "link": entry.link,
+                    "title": experiment.title,
+                    "note": experiment.note,
+                    "link": experiment.link,
                     "checks": checks,
                 }
             )
+            # `ranking` says what kind of check it is. Only the JSON has that.
             for check in checks or [{}]:  # an experiment with no checks still has a row
                 rows.append(
                     summary | {key: cell for key, cell in check.items() if key != "ranking"}
                 )
         progress(1)
-    return table({"experiments": experiments}, rows)
+    return table(document={"experiments": experiments}, rows=rows)
 
 
-def _compute(entry: Experiment) -> ExperimentResult:
+def _compute(experiment: Experiment) -> ExperimentResult:
     """Returns what the experiment finds now or, if its data are absent, what was stored."""
     try:
-        return entry.compute(entry.scenario)
+        return experiment.compute(experiment.scenario)
     except MissingData as error:
-        warn(f"{entry.name} is the stored result, and was not computed now: {error}.")
-        return published.stored_result(entry.name)
+        warn(f"{experiment.name} is the stored result, and was not computed now: {error}.")
+        return published.stored_result(experiment.name)
 
 
 def precompute_flags(parser: ArgumentParser) -> None:
@@ -69,12 +70,15 @@ def precompute_flags(parser: ArgumentParser) -> None:
 
 
 def precompute(args: Namespace) -> Output:
-    """Rewrites the stored results of some models, and returns the list of files written."""
+    """Rewrites some models' stored DGSM indices and experiments, and lists the files written.
+
+    An experiment whose data are absent keeps its stored result, and is not listed.
+    """
     chosen = [get_model(name) for name in args.models or model_names()]
     rows = [{"model": model.name, "file": str(precomputed.write(model))} for model in chosen]
-    for entry in published.entries().values():
-        if entry.scenario.model not in chosen:
+    for experiment in published.entries().values():
+        if experiment.scenario.model not in chosen:
             continue
-        if path := published.write(entry):
-            rows.append({"model": entry.scenario.model.name, "file": str(path)})
-    return table({"written": rows}, rows)
+        if path := published.write(experiment):
+            rows.append({"model": experiment.scenario.model.name, "file": str(path)})
+    return table(document={"written": rows}, rows=rows)

@@ -33,7 +33,7 @@ def test_the_python_examples_run(page):
 
 
 def run_commands(page, capsys):
-    """Those in its shell blocks, but for the server's."""
+    """Runs the commands in a page's shell blocks, except the server's."""
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)
     for line in "".join(blocks).splitlines():
         command, _, file = re.sub("^(epilever|python3 scripts/run.py) ", "", line).partition(" > ")

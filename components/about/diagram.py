@@ -46,7 +46,7 @@ END_GAP = 3
 TWO_WAY_SHIFT = 12
 #: How far an arrow may bow out to pass other boxes, in the order in which these are tried.
 BOWS = range(0, 500, 20)
-#: An arrow's curve is worked out in so many pieces.
+#: An arrow's curve is worked out in this many pieces.
 CURVE_PIECES = 200
 DOT_SPACING = 11
 LABEL_GAP = 10

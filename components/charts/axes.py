@@ -8,7 +8,7 @@ from ...models.scenario import Scenario
 from . import theme
 
 DAY_MILLISECONDS = 86_400_000
-#: A longer axis is labelled with months, and not with days.
+#: A longer axis is labelled with months, and not with days. report/svg_chart.py uses this too.
 MOST_DAYS_LABELLED = 200
 
 
@@ -16,8 +16,9 @@ class TimeMark(NamedTuple):
     """A day at which a chart is ruled from top to bottom."""
 
     day: int
-    #: On a page, and in the report.
+    #: What a page says beside it.
     label: str
+    #: What the report says, which has more room.
     long_label: str
     #: Whether its label is about the days after it, and so stands on its right. It is then dotted.
     looks_ahead: bool
@@ -42,7 +43,7 @@ def _x_of(scenario: Scenario, day: int) -> int | str:
     return (scenario.start_date + timedelta(day)).isoformat()
 
 
-def time_steps(scenario: Scenario, first: int = 0, every: int = 1) -> dict[str, Any]:
+def trace_times(scenario: Scenario, first: int = 0, every: int = 1) -> dict[str, Any]:
     """Returns the fields that put a trace's values on day `first` and each `every`-th after it."""
     step = every if scenario.start_date is None else every * DAY_MILLISECONDS
     return {"x0": _x_of(scenario, first), "dx": step}
@@ -128,7 +129,8 @@ def panel_layout(
 
     `scale` is "linear" or "log". A user's zoom lasts while `identity` and the scenario's period
     stay the same. A line is ruled at each of the `levels`. With a `phase_title`, the horizontal
-    axis is a series with that title, and not time.
+    axis is a series with that title, and not time. Without `label_marks`, the lines at today and at
+    the end of the forecast have no words.
     """
     is_phase_plane = phase_title is not None
     x_axis = _time_axis(scenario) if phase_title is None else _series_axis(phase_title, scale)
@@ -146,5 +148,6 @@ def panel_layout(
         yaxis=theme.axis(type=scale, nticks=6, separatethousands=True, ticklabelstandoff=4),
         shapes=rules,
         annotations=[_mark_label(scenario, mark) for mark in marks] if label_marks else [],
+        # For the browser: the date of day 0, and the values that the vertical axis must reach.
         meta={"start": start, "include": list(levels)},
     )

@@ -79,7 +79,7 @@ def lines(
     """
     first_day = every
     days_apart = every or 1
-    x_values = axes.time_steps(scenario, first_day, days_apart)
+    x_values = axes.trace_times(scenario, first_day, days_apart)
     traces = [
         line_trace(f"line{k}", line, x_values) | {"legendrank": k} for k, line in enumerate(drawn)
     ]

@@ -28,7 +28,7 @@ class CurvePanel:
         self._scenario = scenario
         self._summary = summary
         self._has_one_series = len(members) == 1
-        self._time_steps = axes.time_steps(scenario)
+        self._time_steps = axes.trace_times(scenario)
         #: The series along the bottom, if this is a phase plane.
         self._across: Series | None = None
         if drawing.against != "time":

@@ -121,7 +121,7 @@ def series_colours(drawn: Sequence[Series]) -> dict[str, str]:
 
 
 def graded(count: int) -> list[str]:
-    """Returns so many colours at even steps along the gradient, for values in order."""
+    """Returns this many colours at even steps along the gradient, for values in order."""
     stops = np.array([list(bytes.fromhex(stop)) for stop in GRADIENT_STOPS])  # (stops, RGB)
     positions = np.linspace(0, len(stops) - 1, count)
     channels = [np.interp(positions, range(len(stops)), channel) for channel in stops.T]

@@ -87,7 +87,7 @@ def _y_values(values: Floats, each_day: int) -> dict[str, Any]:
 
 
 def line_trace(uid: str, line: ChartLine, x_values: Mapping[str, Any]) -> dict[str, Any]:
-    """Returns a line's trace. `x_values` are from `axes.time_steps`."""
+    """Returns a line's trace. `x_values` are from `axes.trace_times`."""
     trace = {
         "type": "scatter",
         "mode": "lines",

@@ -16,7 +16,7 @@ from .solved import SolvedComparison
 MOST_LEVERS = 6
 #: The bands of more scenarios than this would hide each other.
 MOST_BANDED = 3
-#: A limit more than so many times the highest curve would flatten the curves, so is not drawn.
+#: A limit more than this many times the highest curve would flatten the curves, so is not drawn.
 FURTHEST_LIMIT = 4
 
 

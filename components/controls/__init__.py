@@ -1,1 +1,1 @@
-"""Fields, lists and buttons, which assets/js/controls/ works."""
+"""Fields, lists and buttons, whose behaviour is in assets/js/controls/."""

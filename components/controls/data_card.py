@@ -1,4 +1,4 @@
-"""The card that takes a user's table. assets/js/data/source.js works it."""
+"""The card that takes a user's table. Its behaviour is in assets/js/data/source.js."""
 
 from typing import Any
 

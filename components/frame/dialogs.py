@@ -1,4 +1,9 @@
-"""The dialogs behind Save, Share and Export. assets/js/frame/sharing.js works them."""
+"""The dialogs behind Save, Share and Export.
+
+assets/js/frame/sharing.js fills them and handles their buttons. It also replaces the empty spans
+`save-name` and `report-title` with text boxes, and holds both to the first one's `data-most`
+characters.
+"""
 
 from functools import cache
 from typing import Any

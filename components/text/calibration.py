@@ -23,7 +23,7 @@ QUALITIES = {
     "poor": "A poor fit: do not rely on this forecast.",
 }
 MEDIAN = 50
-#: Growth is measured over so many days up to today.
+#: Growth is measured over this many days up to today.
 GROWTH_DAYS = 3
 #: Infections that take more days than this to double or halve are called level.
 LONGEST_DOUBLING = 120

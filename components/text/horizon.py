@@ -67,7 +67,7 @@ def move_over_longer_run(scenario: Scenario, noun: str, longer_run: Beyond | Non
 def total_over_longer_run(
     scenario: Scenario, label: str, days: int, value: float, baseline: float
 ) -> str:
-    """Returns a headline figure over a longer run of so many days, beside the baseline's.
+    """Returns a headline figure over a longer run of this many days, beside the baseline's.
 
     `value` is NaN if the run was not made, and `baseline` is NaN if there is no baseline.
     """

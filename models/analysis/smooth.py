@@ -24,7 +24,7 @@ from .uncertainty import default_draw_count, percentiles
 
 #: A chart hides a peak if its curve stays under this share of it.
 LEAST_SHARE_SHOWN = 0.99
-#: A curve is drawn through at most so many points. Their number in a day is a power of two.
+#: A curve is drawn through at most this many points. Their number in a day is a power of two.
 MAX_POINTS = 4096
 #: The longest horizons that look jagged: in days, and in any other unit of time.
 JAGGED_DAYS = 60

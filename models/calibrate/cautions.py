@@ -21,7 +21,7 @@ MOST_SCATTER = {"good": 0.2, "rough": 0.4, "poor": np.inf}
 TOO_FEW_TO_TELL_A_TOTAL = 28
 #: Infecting more of the population than this is implausible.
 LARGEST_SHARE_INFECTED = 0.8
-#: A series' scale is odd if it is further from its prior than so many standard deviations.
+#: A series' scale is odd if it is further from its prior than this many standard deviations.
 ODD_DEVIATIONS = 3
 #: Today's Rt rests on the prior if the drift's steps over the last weeks keep more than this share
 #: of their prior variance.

@@ -18,7 +18,7 @@ from .problem import WeeklyLinearisation
 SHARED_STEPS = 5
 #: A draw is left behind if its cost then exceeds what the linearised model promised by this much.
 LARGEST_SHORTFALL = 3
-#: At most so many of those go on alone, for so many steps, trying these shares of each step.
+#: At most this many of those go on alone, for this many steps, trying these shares of each step.
 MOST_ALONE = 96
 STEPS_ALONE = 3
 STEP_SHARES_ALONE = 0.5 ** np.arange(4)

@@ -19,7 +19,7 @@ from .result import QUANTILE_LEVELS, WeeklyQuantiles
 ERRORS_PER_DRAW = 16
 #: Student's tails are long, so an error on the log scale is held within this, to avoid overflow.
 LARGEST_ERROR = 20
-#: The doubling time is that of the last so many days.
+#: The doubling time is that of the last this many days.
 GROWTH_DAYS = 3
 
 

@@ -28,7 +28,7 @@ OFFERED_LENGTH = 56
 LONGEST_NAME = 150
 #: The share of the options' strength that is doubted.
 SHARE_WEAKER = 0.2
-#: An assumption is doubted by so many of its usual moves.
+#: An assumption is doubted by this many of its usual moves.
 MOVES_DOUBTED = 2
 #: The steps allowed for solving the drift again. It starts from the drift that was found.
 REFIT_STEPS = 4
@@ -44,7 +44,7 @@ def moved_levers(scenario: Description) -> dict[str, float]:
 
 
 def delayed(scenario: AnyScenario, days: float) -> AnyScenario:
-    """Returns the option with every lever, change and measure starting so many days later."""
+    """Returns the option with every lever, change and measure starting this many days later."""
     levers = moved_levers(scenario)
     changes = list(scenario.changes)
     if levers:
@@ -57,7 +57,7 @@ def delayed(scenario: AnyScenario, days: float) -> AnyScenario:
 
 
 def _delay_measure(measure: Measure, days: float) -> Measure:
-    """Returns the measure starting so many days later.
+    """Returns the measure starting this many days later.
 
     A timed measure keeps its last day. Were that moved too, the delay would also push the wave
     after it past the horizon, and so seem to save lives.

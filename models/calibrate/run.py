@@ -33,7 +33,7 @@ from .result import Calibrated
 
 #: A forecast's quantiles rest on at least this many draws, however few the scenario keeps.
 FEWEST_FORECAST_DRAWS = 256
-#: A calibration costs about so many runs for each draw, and for each of the engine's unknowns.
+#: A calibration costs about this many runs for each draw, and for each of the engine's unknowns.
 RUNS_PER_DRAW = 8
 RUNS_PER_UNKNOWN = 400
 

@@ -15,7 +15,7 @@ from .setup import choose_plan
 
 #: The days before the first observation.
 UNSEEN_DAYS = 42
-#: On day 0, one in so many people is infected.
+#: On day 0, one in this many people is infected.
 PEOPLE_PER_FIRST_CASE = 5000
 #: Over a week, a daily count swings by this share either way.
 WEEKDAY_SWING = 0.3

@@ -47,7 +47,7 @@ def last_days(observations: Observations) -> Ints:
 
 
 def whole_week_weights(weeks: int, is_count: bool) -> Floats:
-    """Returns the `WeeklyData.weights` of so many weeks that each have all seven days."""
+    """Returns the `WeeklyData.weights` of this many weeks that each have all seven days."""
     return np.full((weeks, 7), 1 if is_count else 1 / 7)
 
 

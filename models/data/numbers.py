@@ -25,7 +25,7 @@ WITH_EXPONENT = re.compile(r"[+-]?\d+([.,]\d*)?[eE][+-]?\d+")
 #: Superscript digits, or a letter or two in brackets, after a number.
 FOOTNOTE_MARK = re.compile(r"\s*(⁽?[⁰¹²³⁴-⁹]+⁾?|[(\[][a-zA-Z]{1,2}[)\]])$")
 SPACE_BETWEEN_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(\D|$))")
-#: So many numbers with just three digits after their mark are no accident.
+#: This many numbers with just three digits after their mark are no accident.
 MANY_NUMBERS = 20
 
 

@@ -21,7 +21,7 @@ MAX_UNPACKED_MB = 100
 READER_TIMEOUT_SECONDS = 60
 #: A sheet may abort the reader, which then starts again at the next, up to this many times in all.
 MAX_READER_STARTS = 4
-#: The reader's memory: this many megabytes, and so many times the workbook's unpacked size.
+#: The reader's memory: this many megabytes, and this many times the workbook's unpacked size.
 READER_BASE_MB = 250
 READER_MEMORY_FACTOR = 12
 #: A sheet is judged by this many rows and columns, within this many first characters of its text.

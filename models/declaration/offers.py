@@ -35,7 +35,7 @@ class Measure:
 
     A timed measure has a `day` and a `length`. A triggered one watches the series `when`. It starts
     `delay` days after that rises to `above`, and ends `delay` days after it falls to `below`, but
-    lasts at `least` so many days. Without `below` it stays on.
+    lasts at `least` this many days. Without `below` it stays on.
     """
 
     name: str

@@ -264,7 +264,7 @@ def _from_dict(model: Model, content: Mapping[str, Any]) -> Calibration:
 
 
 def _read_factor(model: Model, stored: Mapping[str, Any], weeks: int) -> Factor:
-    """Returns one checked factor, of a calibration that has so many `weeks`."""
+    """Returns one checked factor, of a calibration that has this many `weeks`."""
     return Factor(
         tuple(model.changeable(name).name for name in stored["names"]),
         _whole_number("first", stored["first"], 0, weeks),

@@ -10,7 +10,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints
 from ..common.errors import InputError
 from .figures import Area, Peak, Wanted
-from .measuring.curves import CurveRequest, Curves, measure, with_integrands
+from .measuring.curves import CurveRequest, Curves, compute_curves, with_integrands
 from .measuring.ties import lanes_tied_at_pulses, lanes_tied_at_tops, nudged_slopes
 from .runs import Runs
 from .stepping.options import NO_TANGENTS, TOLERANCE, StepControl, TangentLanes
@@ -96,8 +96,8 @@ def _measure_with_ties(request: CurveRequest) -> Curves:
 
 
 def _measure_in_parts(request: CurveRequest) -> Curves:
-    """Returns `measure` of a request, however many steps its runs record together."""
-    parts = _in_parts(request.runs, lambda runs: measure(request._replace(runs=runs)))
+    """Returns the curves of a request, however many steps its runs record together."""
+    parts = _in_parts(request.runs, lambda runs: compute_curves(request._replace(runs=runs)))
     if len(parts) == 1:
         return parts[0]
 

@@ -1,6 +1,6 @@
 """Finding the values that fit best, by bounded least squares from several starts.
 
-One start often ends in a local minimum. So many candidate points are scored, the best become
+One start often ends in a local minimum, so many candidate points are scored, the best become
 starts, each start gets a short descent ("scouting"), and the two that do best get a long one
 ("polishing"). A cost is a sum of squared residuals. residuals.py defines values and positions.
 """

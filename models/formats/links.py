@@ -49,7 +49,7 @@ CUT_OFF = Message(
 _PAGE_PATH = re.compile(f".*/(?:{'|'.join(PAGES)})/(?P<model>.*)")
 #: The most that a model's text may unpack to. UTF-8 takes up to four bytes for a character.
 _MOST_TEXT_BYTES = 4 * MAX_CHARACTERS
-#: Each fault costs another try at building the scenario. After so many, the rest is left out.
+#: Each fault costs another try at building the scenario. After this many, the rest is left out.
 _MOST_FAULTS = 20
 #: The keys that are left out last, since the other values rest on them.
 _BASIC_KEYS = ("preset", "place", "calibration")

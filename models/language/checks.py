@@ -143,7 +143,7 @@ def check_formula(formula: SyntaxNode, defined_names: Collection[str]) -> None:
             _check_call(node)
 
 
-def slider_arguments(call: SyntaxNode) -> dict[str, SyntaxNode]:
+def user_arguments(call: SyntaxNode) -> dict[str, SyntaxNode]:
     """Returns the formulas that a call of `user()` gives for "default", "min" and "max", if any.
 
     Raises InputError for an argument that is unknown or repeated. Only the first may be unnamed.

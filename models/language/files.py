@@ -6,7 +6,7 @@ from pathlib import Path, PurePath
 from ..common.errors import InputError, file_error
 from ..data.encodings import encoding_of
 from ..declaration import Model
-from .checks import slider_arguments
+from .checks import user_arguments
 from .declaring import parse_model, with_plain_line_ends
 from .program import read_program
 from .sbml import from_sbml
@@ -44,7 +44,7 @@ def _with_defaults(text: str, defaults: Mapping[str, float]) -> str:
     lines = program.lines
     # From the end, so that an insertion moves no column that is still needed.
     for name, definition in reversed(program.parameters.items()):
-        if name in defaults and "default" not in slider_arguments(definition):
+        if name in defaults and "default" not in user_arguments(definition):
             opening = f"({defaults[name]!r}"
             if definition.args:
                 opening += ", "

@@ -15,8 +15,8 @@ from .checks import (
     check_formula,
     check_name_lengths,
     check_supported,
-    slider_arguments,
     unknown_name_error,
+    user_arguments,
 )
 from .parsing import parse_statements
 from .syntax import SyntaxNode, variable_at
@@ -257,7 +257,7 @@ def _check_formulas(program: Program) -> None:
         formulas += table.values()
     formulas += program.flow_and_pulse_formulas()
     for definition in program.parameters.values():
-        formulas += slider_arguments(definition).values()
+        formulas += user_arguments(definition).values()
 
     defined_names = program.states | program.parameters | program.terms
     for formula in sorted(formulas, key=lambda node: node.line):

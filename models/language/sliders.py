@@ -1,5 +1,6 @@
 """Makes a `Parameter` of each `user()`, with a useful range and label where the text gives none.
 
+A text declares one as in `beta <- user(0.3, min = 0, max = 1)`: a default, and perhaps limits.
 A parameter's *limits* are the values that it may take. Its *slider* covers the part of those that
 is worth dragging through.
 """
@@ -10,7 +11,7 @@ from collections.abc import Iterable, Mapping
 
 from ..common.messages import Message
 from ..declaration import Parameter, Section
-from .checks import slider_arguments
+from .checks import user_arguments
 from .formulas import FormulaBuilder
 from .names import input_name, latex_symbol
 from .program import Program
@@ -27,6 +28,7 @@ OPEN_LIMIT = 1e12
 LARGEST_OPEN_LIMIT = 1e30
 #: A slider whose limit is far away ends at about this many times the default: its *reach*.
 REACH_FACTOR = 2.5
+#: A tinier default gets this reach, since rounding takes a logarithm.
 SMALLEST_REACH = 1e-300
 #: A limit is far away beyond this many reaches, or beyond this size if the default is 0.
 FAR_IN_REACHES = 20
@@ -51,7 +53,7 @@ def _share_names(formulas: Iterable[SyntaxNode]) -> set[str]:
     names = set()
     for formula in formulas:
         for node in formula.walk():
-            if node.op == "sum" and node.value == "+-":
+            if node.op == "sum" and node.value == "+-":  # the sign before each operand
                 first, subtracted = node.args
                 if first == ONE and subtracted.op == "name":
                     names.add(subtracted.value)
@@ -76,7 +78,7 @@ def _limits(default: float, arguments: Mapping[str, float], is_share: bool) -> t
 
 
 def _slider_range(default: float, low: float, high: float) -> tuple[float, float]:
-    """Returns the slider's ends: the limits, but for one so far away that it leaves no room."""
+    """Returns the slider's ends: the limits, except that a far limit is replaced by the reach."""
     if default:
         reach = _round_up(max(REACH_FACTOR * abs(default), SMALLEST_REACH))
         far = FAR_IN_REACHES * reach
@@ -92,7 +94,7 @@ def _argument_values(
     name: str, definition: SyntaxNode, builder: FormulaBuilder
 ) -> dict[str, float]:
     """Returns a parameter's "default", and its "min" and "max" if the text gives them."""
-    formulas = slider_arguments(definition)
+    formulas = user_arguments(definition)
     values = {key: builder.constant(formula) for key, formula in formulas.items()}
     if "default" not in values:
         raise definition.error(
@@ -126,10 +128,10 @@ def _check_default(
 
 def declare_parameters(program: Program, builder: FormulaBuilder) -> dict[str, Parameter]:
     """Returns the parameters by their names in the text. Those that only set the start are last."""
-    changes = [*program.derivatives.values(), *program.flow_and_pulse_formulas()]
+    dynamics = [*program.derivatives.values(), *program.flow_and_pulse_formulas()]
     starts = program.initial.values()
-    shares = _share_names([*changes, *program.terms.values(), *starts])
-    only_at_start = _names_used(program, starts) - _names_used(program, changes)
+    shares = _share_names([*dynamics, *program.terms.values(), *starts])
+    only_at_start = _names_used(program, starts) - _names_used(program, dynamics)
 
     comments = {name: program.comment_after(node) for name, node in program.parameters.items()}
     # A comment is a label only if no other parameter has it as its comment or its name.

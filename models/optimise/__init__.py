@@ -5,7 +5,7 @@ lever's "effort" is its distance from doing nothing, times the days that it stay
 limits effort, and a cap holds a series under a level. An optimisation takes these steps:
 
 1. `goal.py` checks what is asked, and works out the budgets. `search.py` then runs the rest.
-2. `space.py` lays out the schedules with so many switches as points of the unit cube.
+2. `space.py` lays out the schedules with this many switches as points of the unit cube.
 3. `descent.py` improves one point, by SLSQP with exact gradients.
 4. `multistart.py` descends from many points, and keeps the best scenario so far. It does so for no
    switches, then one, and so on.

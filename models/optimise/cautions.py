@@ -20,7 +20,7 @@ from .scoring import score_scenario
 
 #: After the last day, a series is warned of only if it passes this multiple of its cap.
 LARGEST_LATER_RATIO = 1.01
-#: A lever has no effect if so many levels across its bounds move the outcome by under this share.
+#: A lever has no effect if this many levels across its bounds move the outcome by under this share.
 LEVELS_TRIED = 5
 LEAST_EFFECT = 1e-7
 

@@ -22,7 +22,7 @@ from .space import LEAST_GAP, ScheduleSpace
 
 #: A search aims this far under a cap, so that where it stops is not just over it.
 CAP_MARGIN = 2e-5
-#: The days are split into at most so many blocks, and a cap has a load at the worst moment of each.
+#: The days are split into at most this many blocks. A cap has a load at each one's worst moment.
 MOST_BLOCKS = 92
 #: A series counts as at least this share of its cap, so that its load is finite.
 LEAST_RATIO = 1e-9

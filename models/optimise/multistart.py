@@ -81,7 +81,7 @@ class ScheduleSearch:
                 self._improved(measure_optimum(self.goal, scenario))
 
     def search_widely(self, switches: int, random_starts: int, seed: int) -> None:
-        """Searches the schedules with so many switches.
+        """Searches the schedules with this many switches.
 
         It starts from the current scenario, from the best with fewer switches, and from the best of
         many random schedules.
@@ -146,7 +146,7 @@ class ScheduleSearch:
 
 
 def _varied_random_points(landscape: Landscape, count: int, seed: int) -> list[Floats]:
-    """Returns so many good points, out of many more random ones.
+    """Returns this many good points, out of many more random ones.
 
     Schedules of one pattern tend to end alike. So the best of each pattern comes first, then the
     second best of each, and so on.

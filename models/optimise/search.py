@@ -23,9 +23,9 @@ from .space import ScheduleSpace
 #: The number of random starts for each number of switches.
 DEFAULT_STARTS = 8
 MAX_STARTS = 64
-#: Besides those there are about so many descents: from known schedules, mirrored, and polishing.
+#: Besides those there are about this many descents: from known schedules, mirrored, and polishing.
 OTHER_DESCENTS = 7
-#: A descent costs about so many runs.
+#: A descent costs about this many runs.
 RUNS_PER_DESCENT = 2 * SCOUTING_ITERATIONS
 
 

@@ -58,7 +58,7 @@ def _level_on(scenario: Description, lever: str, day: float) -> float:
 
 
 class ScheduleSpace:
-    """The schedules for a goal in which each group of levers switches so many times."""
+    """The schedules for a goal in which each group of levers switches this many times."""
 
     def __init__(self, goal: Goal, switches: int) -> None:
         scenario = goal.scenario

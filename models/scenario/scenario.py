@@ -233,7 +233,7 @@ class Scenario(Description):
                 method=method,
             )
         if method == "sobol":
-            return sobol.measure(
+            return sobol.compute_indices(
                 self,
                 checked_outcome,
                 vary,
@@ -243,10 +243,10 @@ class Scenario(Description):
                 progress=progress,
             )
         if method == "efast":
-            return efast.measure(
+            return efast.compute_indices(
                 self, checked_outcome, vary, samples=samples, seed=seed, progress=progress
             )
-        (measures,) = dgsm.measure(
+        (measures,) = dgsm.compute_indices(
             self,
             [checked_outcome],
             vary,

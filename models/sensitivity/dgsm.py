@@ -66,7 +66,7 @@ class _Quadrature(NamedTuple):
     nodes: int | None = None
 
 
-def measure(
+def compute_indices(
     scenario: Description,
     outcomes: Sequence[Outcome],
     vary: Mapping[str, tuple[float, float]] | None = None,

@@ -64,7 +64,7 @@ class EfastEstimates(NamedTuple):
 
 
 def _fast_frequency(curve_length: int) -> int:
-    """Returns the highest frequency whose harmonics a curve of so many points can resolve."""
+    """Returns the highest frequency whose harmonics a curve of this many points can resolve."""
     return (curve_length - 1) // (2 * HARMONICS)
 
 
@@ -124,7 +124,7 @@ def estimate(values: Floats) -> EfastEstimates:
     return EfastEstimates(first=at_harmonics / variance, total=above_slow_inputs / variance)
 
 
-def measure(
+def compute_indices(
     scenario: Description,
     outcome: Outcome,
     vary: Mapping[str, tuple[float, float]] | None,

@@ -23,7 +23,7 @@ from ..common.errors import file_error
 from ..declaration import Model
 from ..description import Description
 from ..description.outcomes import Outcome
-from .dgsm import Dgsm, DgsmIndex, measure
+from .dgsm import Dgsm, DgsmIndex, compute_indices
 
 FOLDER = Path(__file__).resolve().parents[1] / "catalog" / "precomputed"
 SAMPLES = 2048
@@ -85,7 +85,9 @@ def _entries(scenario: Description, goals: list[Outcome]) -> dict[str, Any]:
         return {}
     is_large = len(scenario.model.states) > LARGE_MODEL_STATES
     try:
-        results = measure(scenario, goals, samples=LARGE_MODEL_SAMPLES if is_large else SAMPLES)
+        results = compute_indices(
+            scenario, goals, samples=LARGE_MODEL_SAMPLES if is_large else SAMPLES
+        )
     except ConstantOutcome as error:
         other_goals = [goal for goal in goals if goal.text not in error.names]
         return dict.fromkeys(error.names) | _entries(scenario, other_goals)

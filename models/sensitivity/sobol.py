@@ -27,7 +27,7 @@ from .saltelli import SaltelliDesign, SobolEstimates, estimate
 DEFAULT_SAMPLES = 1024
 #: An index whose 95% interval reaches further than this either way calls for more samples.
 WIDE_MARGIN = 0.1
-#: Indices over time are for at most this many days, unless the user says how far apart they are.
+#: Indices over time are for at most this many sampled days, unless the user sets their spacing.
 DEFAULT_DAY_COUNT = 36
 
 #: The (low, high) of a 95% bootstrap interval.
@@ -111,7 +111,7 @@ class SobolOverTime:
         }
 
 
-def measure(
+def compute_indices(
     scenario: Description,
     outcome: Outcome,
     vary: Mapping[str, tuple[float, float]] | None,
@@ -126,6 +126,7 @@ def measure(
     samples = sampling.checked_samples(samples, DEFAULT_SAMPLES)
     seed = sampling.checked_seed(seed)
     pairs = list(combinations(ranges, 2)) if second_order else []
+    # Each sample has room for the runs of second order, whether or not they are asked for.
     sampling.require_room(samples * (2 * len(ranges) + 2 + len(pairs)))
 
     design = SaltelliDesign(ranges, samples, seed, second_order=bool(pairs))
@@ -143,7 +144,8 @@ def measure(
             pairs, estimates.indices.second, estimates.margins.second, strict=True
         )
     }
-    at_a_and_b = values[:, [0, -1]]  # the runs that are independent of each other
+    # The base samples A and B (see saltelli.py) are the runs that are independent of each other.
+    at_a_and_b = values[:, [0, -1]]
     return Sobol(
         outcome=outcome.text,
         samples=samples,
@@ -204,7 +206,7 @@ def over_time(
     if every is None:
         every = default_days_apart(scenario.days)
     every = int(require_number("every", every, 1, scenario.days, whole=True))
-    days = np.arange(every, scenario.days + 1, every)
+    days = np.arange(every, scenario.days + 1, every)  # the last may fall short of the horizon
     sampling.require_room(samples * (len(ranges) + 2) * max(len(days), 2))
     design = SaltelliDesign(ranges, samples, seed, second_order=False)
 
@@ -218,6 +220,7 @@ def over_time(
         evaluate,
         days_kept=2 * len(days),  # a daily series needs the day before too
         progress=progress,
+        # The first few chunks are a pilot, which refuses a constant series before the rest run.
         check_pilot=lambda pilot_chunks: _usable_days(series, pilot_chunks),
     )
     first = np.full((len(ranges), len(days)), np.nan)

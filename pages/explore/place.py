@@ -1,7 +1,7 @@
 """The parts of Explore that only a model with a place has: a country, its people and contacts.
 
 For any other model the parts of the layout and of a reply are empty, so callers need not ask.
-assets/js/places/ works the controls, and reaches `move_reply` and `file_reply` through
+assets/js/places/ runs the controls, and reaches `move_reply` and `file_reply` through
 web/http/places.py.
 """
 

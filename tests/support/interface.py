@@ -75,7 +75,7 @@ def python():
 
 
 def commands():
-    """In the same form: a flag has no position, and a default unless it is required."""
+    """Each command's flags, written as arguments are. A flag has a default unless required."""
     (choice,) = (a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction))
     return {
         name: [

@@ -1,4 +1,4 @@
-"""Drives any of the pages in a browser, as a visitor works them."""
+"""Drives any of the pages in a browser, as a visitor would."""
 
 import numpy as np
 from playwright.sync_api import expect

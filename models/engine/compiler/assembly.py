@@ -1,12 +1,16 @@
-"""Writes LLVM IR as text, in which every number is a vector with one value a lane.
+"""Writes LLVM IR as text, in which a model's numbers are vectors with one value a lane.
 
 Each method appends instructions, and returns the name of the value that they compute, such as
 "%v12". So a `str` here is a vector, a mask (a vector of truth values), an integer or a pointer in
 the code that is being written.
 
 Text is several times quicker to build than llvmlite's objects. It holds only numbers and names made
-here, and never a name from a model. No arithmetic has a fast-math flag, so a lane's result depends
-neither on the vector's width nor on how LLVM arranges the code.
+here, and never a name from a model. No arithmetic on a model's numbers has a fast-math flag, so a
+lane's result depends neither on the vector's width nor on how LLVM arranges the code. Its last bits
+can still differ between processors, because `fma` is fused only where the processor can do that.
+
+The code works on *sheets*, which are blocks of rows with one number a lane (see rows.py). Sheet 0
+holds values, and each later sheet one *group* of `width` tangents.
 """
 
 import struct
@@ -71,7 +75,7 @@ class VectorAssembly:
     # Rows of memory
 
     def at(self, pointer: str, row: Index) -> str:
-        """Returns the pointer that lies so many rows on."""
+        """Returns the pointer that lies this many rows on."""
         if row == 0:
             return pointer
         return self._emit(f"getelementptr {self._vector}, ptr {pointer}, i64 {row}")
@@ -173,7 +177,7 @@ class VectorAssembly:
         return self.select(self.less(b, a), a, b)
 
     def largest_lane(self, a: str) -> str:
-        """Returns the largest of all lanes as an integer, rounded towards 0."""
+        """Returns the largest of all lanes as an integer, rounded towards 0. None may be NaN."""
         function = f"double @llvm.vector.reduce.fmax.v{self.width}f64"
         self._declarations[function] = f"declare {function}({self._vector})"
         return self.truncate(self._emit(f"call nnan {function}({self._vector} {a})"))
@@ -252,6 +256,7 @@ class VectorAssembly:
         attributes = f'nounwind alignstack({ROW_ALIGNMENT}) "stackrealign"'
         self._lines += [f"define i64 @{name}(ptr {SHEETS}, i64 {GROUPS}) {attributes} {{", "entry:"]
         self._block = "entry"
+        self._first_line_of_block = len(self._lines)
         function = AssemblyFunction()
         yield function
         self._lines += [f"ret i64 {function.returns}", "}"]
@@ -262,7 +267,7 @@ class VectorAssembly:
 
     @contextmanager
     def loop(self, turns: Index, *carried: str) -> Iterator[AssemblyLoop]:
-        """Repeats the body so many times, and at least once. `carried` are initial values."""
+        """Repeats the body this many times, and at least once. `carried` are initial values."""
         entry_block = self._block
         head, after = self._new_label(), self._new_label()
         self._begin_block(head)

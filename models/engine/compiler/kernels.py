@@ -18,7 +18,7 @@ COMPILING_WORK = 5e5
 
 
 class Kernel:
-    """A model's RK4 steps as machine code. It holds no state, so many threads may use it."""
+    """A model's RK4 steps as machine code. It holds no state, so threads may share it."""
 
     def __init__(self, system: System, width: int, active: tuple[int, ...] | None) -> None:
         """`active` lists the parameter inputs that have tangents. It is None for a batch."""

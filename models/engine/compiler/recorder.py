@@ -299,7 +299,7 @@ class _RecorderWriter:
 
 
 class Recorder:
-    """A recorder as machine code. It holds no state, so many threads may use it."""
+    """A recorder as machine code. It holds no state, so threads may share it."""
 
     def __init__(
         self, system: System, kernel: Kernel, columns: RecordColumns, tops: tuple[int, ...]

@@ -42,7 +42,7 @@ INTEGERS = (
     "last_day",
     "reported_days",
     "reported_states",
-    "differentiated_states",  # so many of the reported states, from the first, report tangents
+    "differentiated_states",  # this many of the reported states, from the first, report tangents
 )
 
 

@@ -17,7 +17,10 @@ InputReader = Callable[[str, int], Any]
 
 
 class InputKey(NamedTuple):
-    """An input of a graph: one of `graph.INPUTS` with its index, or "delayed" with its node."""
+    """An input of a graph: one of `graph.INPUTS` with its index.
+
+    For "delayed", and for its tangent "d_delayed", the number is that of the delayed node.
+    """
 
     op: str
     number: int
@@ -29,7 +32,8 @@ def _select(condition: Any, if_true: Any, if_false: Any) -> Any:
     return if_true if condition else if_false
 
 
-#: For each operation that `emit.py` prints as a call, its function.
+#: For each operation that `emit.py` prints as a call, its function. `compiler/printer.py` prints
+#: the same operations for the kernels, and the two must agree.
 FUNCTIONS: dict[str, Any] = {
     "exp": np.exp,
     "log": np.log,
@@ -51,16 +55,17 @@ FUNCTIONS: dict[str, Any] = {
 class NumpyFunction:
     """Some nodes of a system as a function of its inputs, which returns a value for each.
 
-    With `active` parameters it returns the nodes' tangents instead of their values. The time has a
-    tangent too if it is `moving`. A "delayed" node is an input, since it needs recorded steps.
+    Given the indices `by_parameters`, it returns the nodes' tangents instead of their values, with
+    only those parameters free to move. With `by_time`, the time is free too. A "delayed" node is an
+    input, since it needs recorded steps.
     """
 
     def __init__(
         self,
         system: System,
         roots: Sequence[int],
-        active: Sequence[int] | None = None,
-        moving: bool = False,
+        by_parameters: Sequence[int] | None = None,
+        by_time: bool = False,
     ) -> None:
         graph = system.graph.copy()
 
@@ -69,22 +74,22 @@ class NumpyFunction:
 
         #: The delayed nodes that it reads itself, and not through another.
         self.delays = [node for node in graph.needed_by(roots, is_delay) if is_delay(node)]
-        if active is not None:
-            seeds = system.seeds(graph, active, time=moving)
+        if by_parameters is not None:
+            seeds = system.seeds(graph, by_parameters, time=by_time)
             seeds |= {delay: graph.input("d_delayed", delay) for delay in self.delays}
             roots = graph.differentiate(roots, seeds, stop=is_delay)
 
         key_of: dict[int, InputKey] = {}
         constants = []
         for node in graph.needed_by(roots, is_delay):
-            op, _, number = graph.nodes[node]
+            op = graph.nodes[node].op
             if op == "delayed":
                 key_of[node] = InputKey(op, node)
             elif op in INPUTS:
-                key_of[node] = InputKey(op, int(number))
+                key_of[node] = InputKey(op, int(graph.nodes[node].value))
             elif op == "constant":
                 constants.append(node)
-        #: The inputs that it reads, in that order; and the indices of two kinds of them.
+        #: The inputs that it reads, in argument order; and the indices of two kinds of them.
         self.inputs = list(key_of.values())
         self.states = sorted(index for op, index in self.inputs if op == "state")
         self.parameters = frozenset(index for op, index in self.inputs if op == "parameter")
@@ -120,11 +125,11 @@ def _define_function(
 def numpy_function(
     system: System,
     roots: tuple[int, ...],
-    active: tuple[int, ...] | None = None,
-    moving: bool = False,
+    by_parameters: tuple[int, ...] | None = None,
+    by_time: bool = False,
 ) -> NumpyFunction:
     """Returns a `NumpyFunction` from the cache, or makes it."""
-    return NumpyFunction(system, roots, active, moving)
+    return NumpyFunction(system, roots, by_parameters, by_time)
 
 
 def stack(values: Sequence[Any], shape: tuple[int, ...]) -> Floats:

@@ -84,7 +84,7 @@ def with_integrands(runs: Runs, wanted: Sequence[Wanted]) -> Runs:
     return runs.integrating(integrands)
 
 
-def measure(request: CurveRequest) -> Curves:
+def compute_curves(request: CurveRequest) -> Curves:
     """Returns all that a request asks for. Raises TooManySteps if it would record too much."""
     runs, system, days = request.runs, request.runs.system, request.days
     figures = request.figures()

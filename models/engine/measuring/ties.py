@@ -1,9 +1,14 @@
-"""Derivatives by an input that moves a switch off a whole day, or off another switch.
+"""Derivatives by an input that moves one of two things that happen at the same moment.
 
-Such a coincidence is a *tie*, and moving the input *parts* it. The stepper usually gets these
-derivatives from pieces of no length (see timetable/plan.py). That cannot serve where a pulse comes
-at the same time, or where the top of a curve does. There the input is nudged to one side, which
-parts the tie, and the derivative is that of the nudged run.
+A *switch* is a day on which parameters change, and a *pulse* is a jump of a state (see
+timetable/schedule.py). A *tie* is a switch that falls exactly on a whole day or on another switch:
+say `day@1` is 10, and a pulse comes on day 10 too. Moving `day@1` *parts* the tie, and the order of
+the two then depends on the *side* to which it moves: down (-1) or up (1). That is a kink.
+
+The stepper usually gets the slope on each side by itself, from a regime of no length that it puts
+between the two (see timetable/plan.py). That cannot serve where a pulse comes at the tie, or where
+the top of a curve does. This module finds the tangent lanes for which that is so. Their input is
+nudged to one side, which parts the tie, and the derivative is that of the nudged run.
 """
 
 from collections.abc import Callable
@@ -36,7 +41,10 @@ class _Tie(NamedTuple):
 def _find_ties(
     schedule: SlotSchedule, timings: tuple[float, ...], last_day: int, slots: tuple[int, ...]
 ) -> list[_Tie]:
-    """Returns the ties that lanes by `slots` would part, in a run with these `timings`."""
+    """Returns the ties that would be parted by moving the inputs in `slots`, one to a lane.
+
+    `timings` are those of a run's numbers that decide the days of its switches.
+    """
     timetable = Timetable.of_timings(schedule, timings, last_day)
     (days,) = timetable.days
     day_slopes = timetable.day_slopes(np.array(slots))
@@ -74,8 +82,9 @@ def lanes_tied_at_tops(request: CurveRequest, curves: Curves) -> set[int]:
     lanes: set[int] = set()
     if _moves_a_switch(request):
         for wanted in curves.slopes:
-            # With many stretches, as for a cap, some top is on every switch. A search for an
-            # optimum needs no more than the stepper gives there.
+            # A `Peak` with several stretches has a top in each. The optimiser asks for one, to keep
+            # a series under a cap. Some of its tops lie on a switch at almost every point of a
+            # search, so these extra runs would be costly, and a search needs no exact slope there.
             if isinstance(wanted, Peak) and wanted.stretch_count == 1:
                 lanes |= _lanes_tied_at_top(request, wanted, curves.top_days[wanted])
     return lanes
@@ -107,7 +116,7 @@ def _lanes_tied_at_top(request: CurveRequest, peak: Peak, top_days: Floats) -> s
 
 
 def nudged_slopes(
-    request: CurveRequest, lane: int, measure: Callable[[CurveRequest], Curves]
+    request: CurveRequest, lane: int, compute_curves: Callable[[CurveRequest], Curves]
 ) -> dict[Wanted, Floats]:
     """Returns the slopes by one lane's input: from its side, or for side 0 the mean of both.
 
@@ -121,8 +130,9 @@ def nudged_slopes(
     for direction in directions:
         values = runs.values.copy()
         values[:, slot] = np.where(before == 0, NUDGE, before + direction * NUDGE * np.abs(before))
+        # No values are wanted. The request's `differentiated` stays, so the slopes still come.
         nudged = request._replace(
             runs=replace(runs, values=values), wanted=(), lanes=TangentLanes((slot,), (direction,))
         )
-        by_side.append(measure(nudged).slopes)
+        by_side.append(compute_curves(nudged).slopes)
     return {key: np.mean([slopes[key][..., 0] for slopes in by_side], axis=0) for key in by_side[0]}

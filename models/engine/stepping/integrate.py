@@ -45,7 +45,7 @@ class StateRequest(NamedTuple):
     days: Ints
     states: Ints
     lanes: TangentLanes = NO_TANGENTS
-    #: So many of the `states`, from the first, report their tangents.
+    #: This many of the `states`, from the first, report their tangents.
     differentiated_states: int = 0
     control: StepControl = StepControl()
     recording: RecordingRequest | None = None
@@ -268,7 +268,7 @@ def _step(
     """Calls the stepper, and charges its work to the budget.
 
     It calls again if more work must be declared first, or if the records needed more room.
-    `record_room` is for so many steps, if their number is known.
+    `record_room` is for this many steps, if their number is known.
     """
     system = runs.system
     lane_count = len(request.lanes.slots)

@@ -2,8 +2,8 @@
 
 The day of such a jump moves with the inputs, and tangents miss that. A `Piecewise` on a state need
 not jump: its branches may meet, or it may only guard a division. So the run itself decides. For
-each of the system's `thresholds`, this finds the days on which the comparison changed, moves to the
-point at which it did, and compares the rates on its two sides there.
+each comparison on a state (the system's `thresholds`), this finds the days on which it changed,
+moves to the point at which it did, and compares the rates on its two sides there.
 """
 
 from functools import lru_cache
@@ -19,10 +19,11 @@ from .whole_day_reader import WholeDayReader
 
 #: Branches meet if they differ by less than this share of the rate's size during the run.
 BRANCH_TOLERANCE = 1e-6
-#: In days. A comparison has changed during a day if for this long it differed from either end.
+#: In days. A comparison has changed during a day if, for this long, it differed from its value at
+#: the day's start or from that at its end.
 LEAST_DURATION = 1e-9
-#: Newton's method takes so many steps. It finds slopes by moving each input by a share of its size,
-#: to which a little is added so that an input of 0 moves too.
+#: Newton's method takes this many steps. It finds slopes by moving each input by the share `NUDGE`
+#: of its size, to which `LEAST_SIZE` is added so that an input of 0 moves too.
 NEWTON_STEPS = 12
 NUDGE = 1e-6
 LEAST_SIZE = 1e-12
@@ -31,8 +32,15 @@ LEAST_SIZE = 1e-12
 _Points = dict[InputKey, Floats]
 
 
-class _ThresholdFunctions(NamedTuple):
-    """What is needed to look at a threshold closely."""
+class _Jump(NamedTuple):
+    """The day by whose end a rate has jumped, and the index of the state whose rate it is."""
+
+    day: int
+    state: int
+
+
+class _ComparisonFunctions(NamedTuple):
+    """What is needed to look closely at the point where a comparison changes."""
 
     #: The difference of the comparison's two sides.
     gap: NumpyFunction
@@ -41,47 +49,53 @@ class _ThresholdFunctions(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def _threshold_functions(system: System, threshold: int) -> _ThresholdFunctions:
+def _comparison_functions(system: System, comparison_node: int) -> _ComparisonFunctions:
     """Returns the gap of a comparison, and the rates on each of its sides."""
     system = system.with_own_graph()
     graph = system.graph
-    if_true = graph.substituted(system.rates, {threshold: graph.one})
-    if_false = graph.substituted(system.rates, {threshold: graph.zero})
-    gap = graph.sub(*graph.nodes[threshold].args)
-    return _ThresholdFunctions(
+    if_true = graph.substituted(system.rates, {comparison_node: graph.one})
+    if_false = graph.substituted(system.rates, {comparison_node: graph.zero})
+    gap = graph.sub(*graph.nodes[comparison_node].args)
+    return _ComparisonFunctions(
         gap=NumpyFunction(system, [gap]), rates=NumpyFunction(system, [*if_true, *if_false])
     )
 
 
 def require_no_jump(system: System, reader: WholeDayReader) -> None:
-    """Raises RateJumps if any run has met a jump. `reader` must have every state on every day."""
+    """Raises RateJumps, naming the earliest, if any run has met a jump.
+
+    `reader` must have every state on every day.
+    """
     rates = stack(numpy_function(system, tuple(system.rates))(reader), reader.shape)
     rate_sizes = np.fmax.reduce(np.abs(rates), axis=2)  # (rates, runs, 1)
-    for timer_state, threshold in enumerate(system.thresholds, len(system.rates)):
-        runs, days = _days_of_change(system, reader, threshold, timer_state)
+    jumps = []
+    for index, comparison_node in enumerate(system.thresholds):
+        timer_state = len(system.rates) + index  # the timers follow the states that have rates
+        runs, days = _days_of_change(system, reader, comparison_node, timer_state)
         if not len(runs):
             continue
-        functions = _threshold_functions(system, threshold)
+        functions = _comparison_functions(system, comparison_node)
         points = _points_near(system, reader, runs, days)
         _move_to_threshold(functions.gap, points)
         if_true, if_false = np.split(stack(_evaluate(functions.rates, points), runs.shape), 2)
         with np.errstate(invalid="ignore"):
-            jumps = np.abs(if_true - if_false) > BRANCH_TOLERANCE * rate_sizes[:, runs, 0]
-        if jumps.any():
-            first_point, state = np.argwhere(jumps.T)[0]
-            raise RateJumps(
-                "The rate of “{label}” jumps on day {day:,}, at a condition on the state, so this "
-                "run has no usable derivative. Write the rate with min or max, or use sweeps or "
-                "Sobol indices.",
-                system.integrated[state].name,
-                code="rate-jumps",
-                label=system.integrated[state].label,
-                day=int(days[first_point]) + 1,
-            )
+            differs = np.abs(if_true - if_false) > BRANCH_TOLERANCE * rate_sizes[:, runs, 0]
+        jumps += [_Jump(int(days[point]) + 1, int(state)) for state, point in np.argwhere(differs)]
+    if jumps:
+        earliest = min(jumps)
+        raise RateJumps(
+            "The rate of “{label}” jumps on day {day:,}, at a condition on the state, so this "
+            "run has no usable derivative. Write the rate with min or max, or use sweeps or "
+            "Sobol indices.",
+            system.integrated[earliest.state].name,
+            code="rate-jumps",
+            label=system.integrated[earliest.state].label,
+            day=earliest.day,
+        )
 
 
 def _days_of_change(
-    system: System, reader: WholeDayReader, threshold: int, timer_state: int
+    system: System, reader: WholeDayReader, comparison_node: int, timer_state: int
 ) -> tuple[Ints, Ints]:
     """Returns the run and the start of each day during which a comparison changed.
 
@@ -89,14 +103,18 @@ def _days_of_change(
     is undone within the day.
     """
     share_held = np.diff(reader("state", timer_state)[..., 0], axis=1)
-    holds = stack(numpy_function(system, (threshold,))(reader), reader.shape)[0, ..., 0]
+    holds = stack(numpy_function(system, (comparison_node,))(reader), reader.shape)[0, ..., 0]
     unlike_ends = np.abs(share_held - holds[:, :-1]) + np.abs(share_held - holds[:, 1:])
     runs, days = np.nonzero(unlike_ends > LEAST_DURATION)
     return runs, days
 
 
 def _points_near(system: System, reader: WholeDayReader, runs: Ints, days: Ints) -> _Points:
-    """Returns a point for each day: its middle, its last states and its first parameters."""
+    """Returns, for each of these days, a point from which to search for the comparison's change.
+
+    The time is midday. The states are those at the day's end, once the change has come. The
+    parameters are those at its start, since the values on a whole day hold from then on.
+    """
 
     def read(op: str, index: int, on_days: Ints) -> Floats:
         on_all_days = np.broadcast_to(reader(op, index), reader.shape)

@@ -127,7 +127,7 @@ class RecordedSteps:
 
     def slopes(self, node: int, moments: Moments, sides: Floats) -> Floats:
         """Returns (rows, times, lanes): the tangents of `values`, as the moments move too."""
-        function = numpy_function(self.system, (node,), self._active, moving=True)
+        function = numpy_function(self.system, (node,), self._active, by_time=True)
         (slopes,) = function(_MomentReader(self, moments, sides))
         return np.broadcast_to(slopes, (*moments.time.shape[:2], self._lane_count))
 

@@ -60,7 +60,7 @@ class TooManySteps(Exception):
 
 
 def require_room(number_count: int, run_count: int) -> None:
-    """Raises TooManySteps unless so many runs together may record so many numbers."""
+    """Raises TooManySteps unless this many runs together may record this many numbers."""
     most = _most_numbers(run_count)
     if number_count > most:
         raise TooManySteps(number_count / most)

@@ -12,7 +12,7 @@ from ..formulas.system import System
 #: A condition that is not linear in time is sampled this often a day. One that changes and changes
 #: back between two samples is missed.
 SAMPLES_A_DAY = 64
-#: So many halvings narrow a crossing from between two samples to the last bit.
+#: This many halvings narrow a crossing from between two samples to the last bit.
 BISECTIONS = 48
 MAX_CROSSINGS = 2000
 #: In days. A crossing this close to a whole day is on it, and only rounding has parted them.

@@ -29,28 +29,24 @@ CLOSURE = {"name": "Closure", "day": 20.5, "length": 35.25, "set": {"beta": 0.12
 
 def random_measures(seed):
     rng = np.random.default_rng(seed)
-    found = []
-    for kind in rng.permutation(["infectious", rng.choice(["new_infections", "rt"]), ""]).tolist():
-        own = {"set": {"beta": rng.uniform(0.02, 0.2)}}
-        if not kind:
-            found.append(
-                own
-                | {"day": round(rng.uniform(0, 90), seed % 2), "length": rng.integers(1, 50).item()}
-            )
-            continue
-        above = {"infectious": 60_000, "new_infections": 9000, "rt": 4}[kind] * rng.uniform(
-            0.001, 1
-        )
-        own |= {
-            "when": kind,
-            "above": above,
-            "delay": rng.choice([1, 2.5, 6]).item(),
-            "least": rng.choice([0, 7, 30]).item(),
-        }
-        found.append(
-            own | ({"below": above * rng.uniform(0.1, 0.9)} if rng.random() < 0.85 else {})
-        )
-    return found
+    measures = []
+    for watched in rng.permutation(
+        ["infectious", rng.choice(["new_infections", "rt"]), ""]
+    ).tolist():
+        measure = {"set": {"beta": rng.uniform(0.02, 0.2)}}
+        if watched:
+            highest = {"infectious": 60_000, "new_infections": 9000, "rt": 4}[watched]
+            measure["when"] = watched
+            measure["above"] = highest * rng.uniform(0.001, 1)
+            measure["delay"] = rng.choice([1, 2.5, 6]).item()
+            measure["least"] = rng.choice([0, 7, 30]).item()
+            if rng.random() < 0.85:
+                measure["below"] = measure["above"] * rng.uniform(0.1, 0.9)
+        else:
+            measure["day"] = round(rng.uniform(0, 90), seed % 2)
+            measure["length"] = rng.integers(1, 50).item()
+        measures.append(measure)
+    return measures
 
 
 def by_scipy(scenario):
@@ -63,8 +59,8 @@ def by_scipy(scenario):
         values = dict(scenario.values)
         for change in scenario.changes:
             values |= change.set if change.day <= t else {}
-        for measure, own in zip(measures, switches, strict=True):
-            values |= measure.set if sum(day <= t for day in own) % 2 else {}
+        for measure, switch_days in zip(measures, switches, strict=True):
+            values |= measure.set if sum(day <= t for day in switch_days) % 2 else {}
         return values["beta"], values["recovery"]
 
     def rates(_, y, beta, recovery):
@@ -80,19 +76,19 @@ def by_scipy(scenario):
                 "rt": beta * y[0] / 1e6 / recovery,
             }
         )
-        for m, own in zip(measures, switches, strict=True):
-            on = len(own) % 2
+        for m, switch_days in zip(measures, switches, strict=True):
+            on = len(switch_days) % 2
             level, sign = (m.below, -1) if on else (m.above, 1)
-            if not m.when or level is None or (own and own[-1] > d):
+            if not m.when or level is None or (switch_days and switch_days[-1] > d):
                 continue
             now, before = seen[d][m.when], seen[d - 1][m.when] if d else np.nan
             if sign * (now - level) >= 0:
                 crossing = (
                     d - 1 + (level - before) / (now - before) if sign * (before - level) < 0 else d
                 )
-                own.append(max(crossing + m.delay, own[-1] + m.least if on else 0))
+                switch_days.append(max(crossing + m.delay, switch_days[-1] + m.least if on else 0))
         days = [
-            *(day for own in switches for day in own),
+            *(day for switch_days in switches for day in switch_days),
             *(change.day for change in scenario.changes),
         ]
         cuts, susceptible = sorted({d, d + 1, *(day for day in days if d < day < d + 1)}), y[0]
@@ -109,8 +105,8 @@ def test_overlapping_measures_match_scipy(seed):
     run, (infectious, switches) = scenario.run(), by_scipy(scenario)
     assert np.abs(run.series["infectious"] - infectious).max() < 1e-4 * infectious.max()
     for periods, days in zip(run.periods, switches, strict=True):
-        found = [day for period in periods for day in period if day is not None]
-        assert found == pytest.approx([day for day in days if day <= 120], abs=2e-3)
+        ends = [day for period in periods for day in period if day is not None]
+        assert ends == pytest.approx([day for day in days if day <= 120], abs=2e-3)
 
 
 @pytest.mark.parametrize("name", model_names())
@@ -236,7 +232,7 @@ def test_python_and_the_command_line_reproduce_a_scenario(capsys):
 
 
 @pytest.mark.parametrize(
-    ("measures", "said"),
+    ("measures", "message"),
     [
         ([BRAKE | {"below": 40_000}], "below@m1, 40,000, must be under above@m1"),
         ([CLOSURE, BRAKE | {"when": "infectous"}], "Measure 2: Unknown series.*'infectious'"),
@@ -253,14 +249,14 @@ def test_python_and_the_command_line_reproduce_a_scenario(capsys):
         ([7], "Measure 1 must map"),
     ],
 )
-def test_bad_measures_are_refused_by_name(measures, said):
-    with pytest.raises(InputError, match=said):
+def test_bad_measures_are_refused_by_name(measures, message):
+    with pytest.raises(InputError, match=message):
         SIR.replace(measures=measures)
 
 
 def test_bad_inputs_of_measures_are_refused_by_name():
     scenario = SIR.replace(measures=[BRAKE])
-    for action, said in (
+    for action, message in (
         (lambda: scenario.sweep({"above@m1": [5000, 50_000]}), "must be under above@m1"),
         (lambda: scenario.local(vary=["day@m1"]), "Unknown input of a measure 'day@m1'"),
         (lambda: scenario.replace(set={"above@m2": 1}), "names measure 2, but there are 1"),
@@ -269,5 +265,5 @@ def test_bad_inputs_of_measures_are_refused_by_name():
             "unless a series has a cap",
         ),
     ):
-        with pytest.raises(InputError, match=said):
+        with pytest.raises(InputError, match=message):
             action()

@@ -22,7 +22,7 @@ def test_the_kinds_that_read_whole_days():
 
 
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("text", "message"),
     [
         ("deaths", "Did you mean 'deaths:final'"),
         ("costs", "Did you mean 'cost'"),
@@ -34,6 +34,6 @@ def test_the_kinds_that_read_whole_days():
         ("severe:peak_day", "no derivative"),
     ],
 )
-def test_a_bad_outcome_is_refused(text, said):
-    with pytest.raises(InputError, match=said):
+def test_a_bad_outcome_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
         Scenario().local(text)

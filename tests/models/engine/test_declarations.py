@@ -206,6 +206,19 @@ def test_a_rate_that_jumps_runs_but_has_no_derivative():
     assert_gradient_matches_differences(scenario.replace(days=int(day)))  # it ends before the jump
 
 
+@pytest.mark.parametrize("order", ["rising", "falling"])
+def test_of_several_jumps_the_earliest_is_named(order):
+    # S equals the time, so the rate of I jumps during day 6 and again during day 16.
+    branches = {
+        "rising": [(beta, S < 5.5), (2 * beta, S < 15.5), (3 * beta, True)],
+        "falling": [(3 * beta, S > 15.5), (2 * beta, S > 5.5), (beta, True)],
+    }
+    flows = [Flow(None, S, 1), Flow(None, I, sp.Piecewise(*branches[order]))]
+    scenario = Scenario(simple(flows, {}, [beta]))
+    with pytest.raises(InputError, match="“I” jumps on day 6,"):
+        scenario.local("I:final")
+
+
 @pytest.mark.parametrize(
     "contact",
     [
