@@ -29,6 +29,9 @@ a page opens a file once and then tries several options on it.
 Where a file reads in two ways, a step raises an `InputError` whose `names` are the options that
 settle it. What a step skips or assumes becomes a *note*, a `Message` that stays with the result.
 
+A *series* here is one column of observed values (or one row, in a wide table), and a *sheet* is
+a workbook's. A *folded* name is one that `names.folded` has put in lower case, with single spaces.
+
 Three modules stand beside these steps. `names` matches the names that a user types, `guessing`
 proposes a model's series for each column, and `sources` lists and downloads data to try.
 """

@@ -16,6 +16,7 @@ from ..common.messages import Message
 from ..common.settings import whole_setting
 
 MEGABYTE = 2**20
+#: The limits on a grid. Its cells are counted as rows times columns, so empty ones count too.
 MAX_CELLS = 20_000_000
 MAX_COLUMNS = 20_000
 TOO_MANY_CELLS = Message(
@@ -25,9 +26,10 @@ TOO_MANY_CELLS = Message(
     most=MAX_CELLS,
     columns=MAX_COLUMNS,
 )
-#: The text of a cell whose formula was never computed.
+#: Stands in a grid for a workbook's cell that has a formula but no stored value.
 UNCOMPUTED = "#FORMULA"
-#: Rows read at a time. Fewer than 700 lists at once never wake Python's garbage collector.
+#: The rows that are read at a time. Each row is a list, and the number is small so that a block's
+#: lists are too few to set off Python's garbage collector.
 BLOCK_ROWS = 500
 #: A guess about a column rests on about this many rows, so that a long table costs no more.
 SAMPLE_ROWS = 200
@@ -56,8 +58,9 @@ class RowBlock(NamedTuple):
 class Grid:
     """Every cell of a file as text, before anything is known about headings or dates."""
 
-    #: (rows, columns), stripped of surrounding spaces. A fraction from a workbook ends in an
-    #: exponent, as in "1.5e0", which tells it from text whose point may mark thousands.
+    #: (rows, columns), stripped of surrounding spaces. Where a workbook or JSON stores a number
+    #: that is not whole, its text has an exponent, as in "1.5e0". That tells it from typed text,
+    #: in which a point may mark thousands (see `workbook_reader.cell_text`).
     cells: Texts
     #: The line in the file on which each row ends.
     lines: Ints
@@ -71,11 +74,16 @@ class Grid:
     sheet: str = ""
     #: The encoding of a text that is not Unicode. It is a guess, unless the user chose it.
     code_page: str = ""
+    #: What was assumed in opening the file, such as which table of an archive is meant.
     notes: tuple[Message, ...] = ()
 
 
 def max_megabytes() -> int:
-    """Returns the limit on a file's size, which also holds once the file is unpacked."""
+    """Returns the limit on a file's size, which also holds for what an archive unpacks to.
+
+    It is 50 unless the environment sets another, of up to 2000. A workbook's unpacked size has a
+    limit of its own, `workbooks.MAX_UNPACKED_MB`.
+    """
     return whole_setting("EPILEVER_MAX_UPLOAD_MB", 50, 2000)
 
 
@@ -94,7 +102,7 @@ def require_size(size: int) -> None:
 
 
 def read_bytes(source: FileSource) -> bytes:
-    """Returns a file's content, but no more than it takes to see that it is over the limit."""
+    """Returns a file's content. Reading stops one byte past the limit, for `require_size`."""
     if isinstance(source, bytes):
         return source
     try:

@@ -63,7 +63,8 @@ LEADING_WEEKDAY = re.compile(
 )
 #: A year of two digits up to this one is in the 2000s, and a later one in the 1900s, as in POSIX.
 LAST_SHORT_YEAR_IN_2000S = 68
-#: Dates are taken to start with a short year if that draws them this many times closer together.
+#: A date such as 20-03-01 may start with its year or with its day. The year is taken to be first if
+#: the dates would otherwise span over this many times as long a period.
 SPREAD_RATIO = 10
 
 #: The three numbers of a `YEAR_LAST` date as they are written: (first, second, year).
@@ -156,6 +157,7 @@ def _date_or_none(year: int, month: int, day: int) -> date | None:
 
 
 def _spread(dates: Collection[date]) -> timedelta:
+    """Returns the time from the earliest date to the latest."""
     return max(dates) - min(dates)
 
 
@@ -194,7 +196,7 @@ def _read_with_month_name(text: str) -> date | None:
 def _read_year_last(parts: Mapping[str, YearLastParts], day_first: bool | None) -> dict[str, date]:
     """Returns dates such as 03/04/2021, all read in the one order that fits them all.
 
-    Raises InputError if no order fits, and Ambiguous if both do and give different dates.
+    Raises InputError if no order fits, and AmbiguousTable if both do and give different dates.
     """
     fitting_readings = []
     faults = []
@@ -236,7 +238,10 @@ def _read_in_order(parts: Mapping[str, YearLastParts], day_is_first: bool) -> di
 
 
 def _require_year_is_last(parts: Mapping[str, YearLastParts], dates: Collection[date]) -> None:
-    """Raises InputError for 20-03-01, 20-03-02, ..., which pass as one day in many years."""
+    """Raises InputError if the dates seem to start with a year of two digits.
+
+    With the year last, 20-03-01, 20-03-02, ... would be misread as 20 March of 2001, 2002, ...
+    """
     if not all(len(first) == len(last) == 2 for first, _, last in parts.values()):
         return
     year_first_dates = []
@@ -277,14 +282,15 @@ def _read_short_year_first(texts: list[str]) -> dict[str, date]:
     if len(day_first_dates) < len(year_first):
         return year_first
     day_first_scatters = SPREAD_RATIO * _spread(year_first.values()) < _spread(day_first_dates)
-    # The first of each month for years would pass as a few days of each month in 2001.
+    # With the day first, the monthly dates 20-Jan-01, ..., 21-Dec-01 would all fall in 2001. They
+    # would not scatter, so they need a test of their own.
     if day_first_scatters or _are_months_across_years(year_first.values()):
         return year_first
     return {}
 
 
 def _are_months_across_years(dates: Collection[date]) -> bool:
-    """Returns whether the dates are the firsts of months on end, in more than one year."""
+    """Returns whether the dates are the first days of consecutive months, in several years."""
     if any(day.day != 1 for day in dates):
         return False
     months = [12 * day.year + day.month for day in dates]

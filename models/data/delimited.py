@@ -16,12 +16,13 @@ from .periods import is_period
 #: Of two that fit a file equally well, the earlier is taken.
 SEPARATORS = (" ", "|", "\t", ";", ",")
 SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
-#: The separator is chosen on this many lines, each cut to this many characters.
+#: The separator is chosen from this many lines at the top of the file.
 SNIFFED_LINES = 150
+#: For that choice, each line is cut to this many characters.
 SNIFFED_LINE_LENGTH = 20_000
 #: A line of more characters than this is checked for its number of cells before it is split.
 LONG_LINE = 2000
-#: Columns that are lined up with spaces may have this many between two cells.
+#: Where spaces line up the columns, `_trim_long_line` allows this many spaces for each cell.
 SPACES_PER_CELL = 20
 #: Up to this many zero bytes at the start of a file are strays. More mean that it is binary.
 MAX_STRAY_ZERO_BYTES = 3
@@ -30,7 +31,8 @@ MAX_STRAY_ZERO_BYTES = 3
 DECLARED_SEPARATOR = re.compile(r'"?sep=(?P<separator>[^"\n])"?\s*')
 PLAIN_NUMBER = re.compile(r" *\d+([.,]\d+)? *")
 CELL_STARTING_WITH_DIGIT = re.compile(r"(^|[,;\t])\W*\d")
-#: A line break and then a date and a separator: inside one cell, that is a swallowed row.
+#: A line break, and soon after it a date and a separator. Inside one cell, that shows that an
+#: unclosed quote has taken in the next row of the file.
 SWALLOWED_ROW = re.compile(r"\n.{0,80}?\d[-./]\d\d?[-./]\d+[,;\t]")
 
 
@@ -39,11 +41,13 @@ class SeparatorScore(NamedTuple):
 
     #: Spaces also set apart the dates in running text, so any other separator that does so wins.
     finds_dates_without_spaces: bool
+    #: The rows in which it leaves a date, a week or a month in a cell of its own.
     rows_with_dates: int
-    #: The rows that it splits, or 0 if it sets no number apart.
+    #: The rows that it splits, or 0 if it leaves no number in a cell of its own.
     rows_split: int
+    #: Spaces also stand between words, so they lose a tie.
     is_not_space: bool
-    #: A comma may be a decimal mark.
+    #: A comma may be a decimal mark, so it loses a tie with any separator but the space.
     is_not_comma: bool
 
 
@@ -107,8 +111,8 @@ def _require_plain_text(sample: list[str]) -> None:
 def _choose_separator(sample: list[str]) -> str:
     """Returns the separator that the file declares, or else the one that fits its lines best.
 
-    That is the one that sets dates, or else numbers, apart on most lines. Sniffers go by
-    regularity, which title rows, footnotes and decimal commas all upset.
+    `SeparatorScore` says what fits best. `csv.Sniffer` is not used, because it looks for equal
+    numbers of separators on each line, which title rows, footnotes and decimal commas all upset.
     """
     declared = DECLARED_SEPARATOR.fullmatch(sample[0]) if sample else None
     if declared:

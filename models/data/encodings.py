@@ -27,9 +27,10 @@ CODE_PAGES = {
     "big5": "Chinese (traditional)",
     "cp949": "Korean",
 }
+#: `_guess_code_page` chooses among these by how many of `WESTERN_ACCENTS` each one finds.
 WESTERN_CODE_PAGES = ("cp1252", "mac_roman", "cp850")
 WESTERN_ACCENTS = "äöüßéèêàâçñáíóúãõåøæìòùîôû"
-#: The code pages that a detector can tell apart in a few lines.
+#: The code pages that the detector, the library charset_normalizer, can tell apart in a few lines.
 DETECTABLE_CODE_PAGES = [
     "cp1251",
     "cp932",
@@ -44,8 +45,9 @@ DETECTABLE_CODE_PAGES = [
 ]
 #: Zero bytes, which betray UTF-16 or a binary file, are counted in this many first bytes.
 SNIFFED_BYTES = 4000
-#: A code page is guessed from this many lines, which are sought in this many first bytes.
+#: A code page is guessed from up to this many lines that are not ASCII.
 SAMPLE_LINES = 200
+#: Those lines are sought in this many bytes at the start of the file.
 SAMPLE_BYTES = 2**22
 #: A sample of UTF-8 may have this many bytes that do not decode.
 MAX_STRAY_BYTES = 3
@@ -84,9 +86,10 @@ def _lines_beyond_ascii(content: bytes) -> bytes:
 
 
 def _is_utf8_with_stray_bytes(sample: bytes) -> bool:
-    """Returns whether faults are few, and no more than the characters beyond ASCII that decode.
+    """Returns whether a sample is UTF-8, apart from a few bytes that do not decode.
 
-    That is proof enough, because other encodings seldom form UTF-8's sequences by chance.
+    It must have at least as many sound characters beyond ASCII as it has faults. That is proof
+    enough, because other encodings seldom form UTF-8's sequences by chance.
     """
     text = sample.decode(errors="replace")
     faults = text.count("\N{REPLACEMENT CHARACTER}")

@@ -29,7 +29,8 @@ def match_rows(table: Table, where: RowFilter) -> tuple[Mask, list[Message]]:
         if not table.wide and "" in labels[1:]:
             is_blank = label_of_row == labels.index("")
             written_labels = len(labels) - 1
-            # Merged cells show in several labels that are each written once.
+            # Merged cells are saved as one label with blanks under it. So the blanks are filled
+            # only if there are several labels, and each is written just once.
             if written_labels > 1 and (~is_blank).sum() == written_labels:
                 label_of_row = fill_down(label_of_row, is_blank)
                 notes.append(

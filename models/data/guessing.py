@@ -1,6 +1,7 @@
 """Guesses what a table's columns measure, from their names and the shape of their values.
 
-The patterns are searched for in folded names, and cover the languages of the agencies we know.
+The patterns are searched for in names that `names.folded` has put in lower case. They cover the
+languages of the health agencies that we know.
 """
 
 import re
@@ -16,12 +17,14 @@ from .observations import Observations
 class FigureKind(NamedTuple):
     """A kind of figure that agencies report, such as deaths."""
 
+    #: A regular expression, which may match anywhere in a column's name.
     name_pattern: str
     #: The series of a model that may hold it, the best first.
     series: tuple[str, ...]
 
 
-#: A column is of the first kind whose pattern its name matches.
+#: A column is of the first kind whose pattern its name matches, unless `DERIVED_OR_LABEL` matches
+#: too. `models/calibrate/columns.py` lists these keys, to choose the columns of a calibration.
 FIGURE_KINDS = {
     "admissions": FigureKind(r"admi[st]|ingress|aufnahm|new.?hosp", ("new_admissions",)),
     "icu": FigureKind(r"icu|intensiv|\brea\b|critical|\buci\b", ("icu", "in_icu")),
@@ -48,10 +51,12 @@ DERIVED_OR_LABEL = (
 )
 RUNNING_TOTAL_WORDS = r"cum|kumul|acumul|total|gesamt|confirmed"
 NEW_COUNT_WORDS = r"new|daily|nuov|neu|nouveau|nuevo|novo"
-#: The steps between values that it takes to tell a running total, with and without such a name.
+#: To pass as a running total, a column whose name matches `RUNNING_TOTAL_WORDS` needs this many
+#: steps. A step is the change from one value to the next.
 MIN_STEPS_IF_NAMED = 3
+#: Any other column needs this many.
 MIN_STEPS_IF_UNNAMED = 13
-#: The share of a running total's steps that do not fall. The rest are corrections.
+#: At least this share of a running total's steps do not fall. The rest may be corrections.
 MIN_RISING_SHARE = 0.95
 
 
@@ -104,9 +109,10 @@ def _doubts_about(guess: ColumnGuess) -> tuple[bool, ...]:
 
 
 def is_running_total(observations: Observations) -> bool:
-    """Returns whether the values seem to add up over time.
+    """Returns whether the values seem to be a running total, and not counts of what is new.
 
-    Counts from day to day are too noisy to rise for long, so a total needs no telling name.
+    Counts from day to day are too noisy to rise for long. So a long rise is proof enough, even if
+    the column's name does not say that it is a total.
     """
     name = folded(observations.column)
     steps = np.diff(observations.value)

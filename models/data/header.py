@@ -2,6 +2,8 @@
 
 Titles and comments may stand above the header, and a file may have no header at all. So the first
 row of data is found first, and the header is then the best of the rows above it.
+
+A *long* table has a row for each time. `time_headings` finds the header of a wide one.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,15 +18,17 @@ from .time_words import is_time_name
 
 #: Among data "x" marks a missing value, but it is also a common heading.
 NOT_HEADINGS = MISSING - {"x"}
-#: A title may look like data, but seldom for this many rows on end.
+#: The data start where this many consecutive rows look like data. A title may look like data too,
+#: but seldom for so many rows.
 CONVINCING_RUN = 3
 
 
 class TableHeader(NamedTuple):
     """Where the header is in the grid, and what it says."""
 
-    #: The row at which it starts, and the row after its end. They are equal if there is none.
+    #: The header's first row. A header may take two rows.
     first_row: int
+    #: The first row under the header. Both rows are 0 if the table has no header.
     body_row: int
     #: One for each column. Some may be blank.
     headings: list[str]
@@ -35,6 +39,7 @@ class HeaderScore(NamedTuple):
 
     #: The cells that are words, plus one if the row names a time. A row with 0 is no header.
     headings: int
+    #: Whether one of its cells is a heading such as "date" or "week".
     names_time: bool
     #: Of two rows that are otherwise as good, the one nearer to the data wins.
     row: int
@@ -46,7 +51,12 @@ def has_time_heading(row: Sequence[str]) -> bool:
 
 
 def find_header(top_rows: list[list[str]]) -> TableHeader:
-    """Returns the header among a grid's first rows: the row above the data that names most."""
+    """Returns the header among a grid's first rows.
+
+    It is usually the row above the data that has the most headings. The row just above the data
+    wins instead if it names a time and has a heading over exactly the cells that the data fill. The
+    two rows above the data may also make one header together.
+    """
     data_row = _first_data_row(top_rows)
     scores = _score_rows_above(top_rows, data_row)
     candidates = [score for score in scores if score.headings]
@@ -105,7 +115,10 @@ def _first_data_row(top_rows: list[list[str]]) -> int:
 
 
 def _start_of_best_run(rows: list[list[str]], test: Callable[[list[str]], bool]) -> int | None:
-    """Returns where the first convincing run of passing rows starts, or else the longest run."""
+    """Returns where the first `CONVINCING_RUN` consecutive rows that pass the test start.
+
+    Failing that, it returns the start of the longest run of such rows, or None if no row passes.
+    """
     best_start = None
     best_length = 0
     start = 0

@@ -12,6 +12,7 @@ from .table import Table
 
 #: Names of numbers that describe a person, and count nothing.
 PERSONAL_NUMBER = r"^(age|alter|âge|edad|idade|età|no\.?|nr\.?|#)([ _(].*)?$|(^|[ _])id$"
+#: A column of numbers with such a name holds counts, so that a row is not just one case.
 COUNT_WORDS = "(?i)case|count|f[aä]e?lle"
 ADVICE_TO_COUNT = Message(
     "If each row is one case, count the rows with --count.", code="count-rows"

@@ -7,7 +7,10 @@ from ..common.messages import Message
 
 
 def folded(text: str) -> str:
-    """Returns one spelling whatever the letter case, the spacing or the encoding of accents."""
+    """Returns a text in lower case, with single spaces and with accents in one Unicode form.
+
+    Accents are kept: "Décès " becomes "décès". Names are compared in this *folded* form.
+    """
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 

@@ -25,7 +25,8 @@ WITH_EXPONENT = re.compile(r"[+-]?\d+([.,]\d*)?[eE][+-]?\d+")
 #: Superscript digits, or a letter or two in brackets, after a number.
 FOOTNOTE_MARK = re.compile(r"\s*(⁽?[⁰¹²³⁴-⁹]+⁾?|[(\[][a-zA-Z]{1,2}[)\]])$")
 SPACE_BETWEEN_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(\D|$))")
-#: This many numbers with just three digits after their mark are no accident.
+#: If a column has whole numbers, and this many that read both ways, their mark is taken to be for
+#: thousands. So many fractions would hardly all have exactly three decimals.
 MANY_NUMBERS = 20
 
 
@@ -41,7 +42,8 @@ NUMBER_PATTERNS = {decimal: _number_pattern(decimal) for decimal in ".,"}
 
 def read_number(text: str, decimal: str) -> float:
     """Returns the finite number in a cell, or NaN. `decimal` is "." or ","."""
-    # A workbook's fraction has a decimal point, whatever the text cells around it have.
+    # `workbook_reader.cell_text` puts "e0" after a stored number that is not whole. Such a number
+    # has a decimal point, whatever the text cells around it have.
     if text.endswith("e0") and WITH_EXPONENT.fullmatch(text) and "," not in text:
         number = float(text)
         return number if math.isfinite(number) else math.nan
@@ -82,7 +84,7 @@ def proven_marks(texts: Iterable[str]) -> dict[str, str]:
 def decimal_mark(
     texts: Collection[str], sample_table: Callable[[], Iterable[str]], separator: str
 ) -> tuple[str, list[Message]]:
-    """Returns the decimal mark of a column's texts, and notes on it, or raises Ambiguous.
+    """Returns the decimal mark of a column's texts, and notes on it, or raises AmbiguousTable.
 
     `sample_table` returns cells from all the columns of numbers, and is called only if this column
     leaves a doubt. `separator` is the one between the file's cells.
@@ -141,7 +143,8 @@ def _infer_decimal_mark(
     if most_digits > 3:
         return mark  # whoever writes 1234 does not mark thousands
 
-    # Whoever writes 304 without decimals writes neither 1.230 nor many numbers with just three.
+    # A column that has 304 without decimals drops trailing zeros. It would then have 1.23 and not
+    # 1.230, and few of its fractions would have exactly three decimals.
     seems_thousands = bool(whole_numbers) and (
         len(unclear) >= MANY_NUMBERS or any(text.endswith("0") for text in unclear)
     )
@@ -152,7 +155,8 @@ def _infer_decimal_mark(
     if seems_thousands:
         # A file with commas between its cells is unlikely to have decimal commas.
         return None if separator == "," and mark == "." else OTHER_MARK[mark]
-    # Such a file has decimal points, unless a number like 950 hints that 1.234 is over a thousand.
+    # A file with commas between its cells has decimal points. The doubt stays only if a whole
+    # number of three digits, such as 950, hints that 1.234 is over a thousand.
     if separator == "," and (mark == "," or most_digits < 3):
         return "."
     return None

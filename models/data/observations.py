@@ -18,9 +18,11 @@ from ..common.errors import InputError, require_name
 from ..common.messages import Message
 from .table import VALUE_COLUMN
 
-#: The days from the date of a week's count to the middle of its week.
+#: The days from the date of a week's count to the middle of its week, by whether that date is the
+#: week's first day or its last.
 DAYS_TO_MIDWEEK = {"starting": 3, "ending": -3}
-#: The options that `Observations.treated` applies, in its order.
+#: The options that `Observations.treated` applies, in its order. The same names are used by the
+#: flags in `cli/flags.py`, by `assets/js/data/treatments.mjs` and by `models/formats/code.py`.
 TREATMENTS = ("daily", "since_last", "monthly", "weekly", "mean7")
 #: Days lie within this many of day 0, which is more than Python's dates cover.
 MAX_DAY = 4e6
@@ -36,11 +38,14 @@ class Observations:
 
     day: Ints = field(repr=False)
     value: Floats = field(repr=False)
+    #: The date of day 0, or None if the values have only day numbers.
     start: datetime.date | None = None
+    #: The name of the column that the values come from, which messages quote.
     column: str = VALUE_COLUMN
     #: What was skipped or assumed.
     notes: tuple[str, ...] = ()
-    #: How many days each value is the mean of, from `day - span // 2` on. One number holds for all.
+    #: How many days each value is the mean of, from `day - span // 2` on. A single number may be
+    #: given for all the values, and is then repeated for each.
     span: Ints = field(default_factory=lambda: np.array(1), repr=False)
     #: "week" or "month" if the file named those, so that each value is dated by its first day.
     period: str = ""
@@ -83,7 +88,7 @@ class Observations:
 
     @property
     def rhythm(self) -> str:
-        """How far apart the values are, bar gaps: "day", "week", "month", or "" if unevenly."""
+        """How far apart the values usually are: "day", "week", "month", or "" if unevenly."""
         gaps = np.diff(self.day)
         if self.period or not len(gaps):
             return self.period
@@ -94,7 +99,10 @@ class Observations:
         return "day" if (gaps == 1).mean() > 0.5 else ""
 
     def days_from(self, start: datetime.date | None) -> Ints:
-        """Returns the days counted from another date, or as they are unless both have a date."""
+        """Returns the values' days, counted from the date `start` in place of their own day 0.
+
+        They stay as they are if `start` is None, or if the observations have no dates.
+        """
         shift = (self.start - start).days if start and self.start else 0
         return self.day + shift
 
@@ -107,7 +115,10 @@ class Observations:
         return values
 
     def daily(self) -> "Observations":
-        """Turns a running total into its daily rise. A gap gives its mean, at its middle."""
+        """Turns a running total into its daily rise, which has one value fewer.
+
+        A rise over several days becomes their daily mean, dated at their middle.
+        """
         rises = np.diff(self.value)
         # A total misses nothing on the days without a report, so that warning no longer applies.
         notes = _notes_without(self.notes, "reported-in-batches")
@@ -166,7 +177,8 @@ class Observations:
         middles = self.day + DAYS_TO_MIDWEEK["starting" if self.period == "week" else week]
         start = self.start
         if start and start > datetime.date.min + datetime.timedelta(7):
-            # Day 0 becomes the eve of the first week, because a model counts nothing on its day 0.
+            # Day 0 becomes the day before the first week, because a model's daily counts have
+            # nothing on day 0.
             eve = int(middles[0]) - DAYS_TO_MIDWEEK["starting"] - 1
             middles = middles - eve
             start += datetime.timedelta(eve)
@@ -241,6 +253,7 @@ class Observations:
 
     def weekly_mean(self) -> "Observations":
         """Returns the mean of the seven days around each day, where all seven have a value."""
+        # The days rise, so seven values are on consecutive days if the last is 6 after the first.
         window_starts = np.flatnonzero(self.day[6:] - self.day[:-6] == 6)
         if not len(window_starts):
             raise InputError(
@@ -280,7 +293,10 @@ class Observations:
 
 
 def batch_notes(observations: Observations) -> list[Message]:
-    """Returns a note if values come on a few days of each week, as counts that are saved up do."""
+    """Returns a note if the values are regularly reported on only two to six days of the week.
+
+    Each may then count all the days since the last report, which `since_last` would spread out.
+    """
     days = observations.day
     weekdays = set((days % 7).tolist()) - set(_weekdays_without_reports(observations))
     if not 2 <= len(weekdays) <= 6:
@@ -317,7 +333,11 @@ def _require_days_and_spans(day: Floats, value: Floats, span: Floats) -> None:
 
 
 def _are_monthly(gaps: Ints) -> bool:
-    """Returns whether gaps in days are whole months, some of just one, and not all whole weeks."""
+    """Returns whether gaps, in days, are those of a monthly series with perhaps some missing.
+
+    Each must be about a whole number of months, and the shortest one month. They must not all be
+    whole weeks, as in a series that is reported every four weeks.
+    """
     months = gaps / MEAN_DAYS_PER_MONTH
     # The tolerance lets February pass, which is 0.08 short of the mean month.
     are_whole_months = (np.abs(months - np.rint(months)) < 0.09).all()

@@ -1,4 +1,4 @@
-"""Turns a file's bytes into a grid of text, by what the bytes are and whatever it is called.
+"""Turns a file into a grid of text. Its first bytes tell what kind it is, and not its name.
 
 Archives are unpacked here. `delimited`, `records` and `workbooks` read what is inside.
 """
@@ -19,7 +19,8 @@ from .encodings import encoding_of
 from .records import read_records
 from .workbooks import read_workbook
 
-#: The endings by which tables are told from other files, in a folder or an archive.
+#: The endings by which tables are told from other files, in an archive and in the data folder (see
+#: `sources`).
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xls", ".ods", ".gz", ".zip")
 
 ZIP_SIGNATURE = b"PK\x03\x04"
@@ -74,7 +75,8 @@ def read_grid(
     if is_archive:
         return _read_archive(data, sheet, encoding, depth)
     if data.startswith(OLE_SIGNATURE):
-        # Such a file is not compressed, but it is denser than the XML that the limits are set for.
+        # Such a file is not compressed, but it is denser than the XML that the limits in
+        # `workbooks` are set for. So its size counts double.
         return read_workbook(data, sheet, unpacked_bytes=2 * len(data))
     encoding = encoding_of(data, encoding)
     if JSON_START.match(data[:400].decode(encoding, "ignore")):

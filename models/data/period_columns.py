@@ -2,7 +2,8 @@
 
 `find_weeks`, `find_months` and `find_codes` are three of the ways that `time_finder` tries. The
 year may be in the same cell, in a column of its own, or given by the user. A column of days beside
-the weeks or months makes whole dates of them. `periods` reads the single cells.
+the weeks or months makes whole dates of them. `periods` reads the single cells, and defines a
+*period* (a week or a month) and a *code* (such as 202301, which may be either).
 """
 
 import re
@@ -113,9 +114,10 @@ def _find_month_column(search: TimeColumnSearch) -> int | None:
 
 
 def _are_days_without_year(texts: list[str]) -> bool:
-    """Returns whether texts that pass as months with short years are rather days of a month.
+    """Returns whether texts that pass as months with years of two digits are really days.
 
-    "01-Mar" starts with its day. "Mar-01" and "Mar-02" would be more years than months.
+    "01-Mar" is taken for a day, because it starts with its number. "Mar-01", "Mar-02", ... are
+    taken for days too, because as months they would have more different years than months.
     """
     if any(re.match(r"\d\d?\D", text) for text in texts):
         return True
@@ -153,6 +155,7 @@ def _periods_with_years(
     labels = list(map(read_label, texts))
     numbers_without_year = [label.number for label in labels if label and label.year is None]
     years_by_number: dict[int, int] = {}
+    # Years are sought elsewhere only if over half of the different labels lack one.
     if 2 * len(numbers_without_year) > sum(label is not None for label in labels):
         year_column = search.find_year_column(beside=column)
         if year_column is not None:
@@ -207,7 +210,11 @@ def _join_years(
 
 
 def _stated_calendar(search: TimeColumnSearch, columns: list[int]) -> str | None:
-    """Returns the calendar that the user names, or else the weeks do, or else the text around."""
+    """Returns the calendar that is named for the weeks, or None if none is.
+
+    The user's option comes first, then the headings of `columns` and the first week's cell, and
+    last the text around the table.
+    """
     if search.timing.calendar:
         return search.timing.calendar
     headings = [search.names[column] for column in reversed(columns)]

@@ -15,11 +15,12 @@ from ..common.errors import InputError
 from ..common.messages import Message
 from .dates import MONTH_NAME, full_year, month_number
 
-#: An ISO week starts on a Monday, and an MMWR week, the US CDC's, on a Sunday. In both, week 1 is
-#: the one that holds 4 January.
+#: The ways of numbering weeks: each one's name as an option, and its name in messages. An ISO week
+#: starts on a Monday. An MMWR week, from the US CDC's Morbidity and Mortality Weekly Report, starts
+#: on a Sunday. In both, week 1 is the one that holds 4 January.
 CALENDARS = {"iso": "ISO", "mmwr": "MMWR"}
 MAX_WEEK = 53
-#: A year from 1800 to 2199.
+#: A year from 1800 to 2199. `times.TimeOptions` allows the same years.
 YEAR = r"(?P<year>1[89]\d\d|2[01]\d\d)"
 NUMBER = r"(?P<number>\d\d?)"
 #: The words and letters that mark a number as a week, in lower case.
@@ -206,12 +207,12 @@ def assign_years(numbers: Sequence[int], first_year: int, per_year: int) -> dict
 
 
 def correct_years_at_new_year(weeks: Sequence[YearAndNumber]) -> list[YearAndNumber]:
-    """Returns each row's week, with the right year for any that is labelled by the other one.
+    """Returns each row's week, with its year corrected if a week at New Year has the wrong one.
 
-    Week 52 of 2021 ends on 2 January, so some files call it week 52 of 2022. Its neighbours in the
-    file tell, or else the gap that it leaves among the other weeks.
+    ISO week 52 of 2021 ends on 2 January 2022, so some files call it week 52 of 2022. The weeks
+    before and after it in the file show the mistake, or else the gap that it leaves among them all.
     """
-    # Several rows on end may share a week, so neighbours are sought among runs of rows.
+    # Consecutive rows may share a week, so neighbours are sought among runs of rows.
     run_weeks = []
     run_lengths = []
     for week, rows in groupby(weeks):
@@ -247,7 +248,11 @@ def _ends_previous_year(
     following: YearAndNumber | None,
     all_weeks: set[YearAndNumber],
 ) -> bool:
-    """Returns whether a week 52 or 53 that is labelled with `year` belongs to the year before."""
+    """Returns whether a week 52 or 53 that is labelled with `year` belongs to the year before.
+
+    `previous` and `following` are its neighbours in the file, taken from oldest to newest, and are
+    None at either end.
+    """
     if previous and following in ((year, 1), (year, 53)):
         previous_year, previous_number = previous
         if previous_year == year - 1 and previous_number >= 51:
@@ -264,7 +269,10 @@ def _starts_next_year(
     following: YearAndNumber | None,
     all_weeks: set[YearAndNumber],
 ) -> bool:
-    """Returns whether a week 1 that is labelled with `year` belongs to the year after."""
+    """Returns whether a week 1 that is labelled with `year` belongs to the year after.
+
+    The arguments are as for `_ends_previous_year`.
+    """
     if previous in ((year, 52), (year, 53)) and following in ((year + 1, 1), (year + 1, 2)):
         return True
     lacks_first_half = all_weeks.isdisjoint((year, number) for number in range(2, 27))

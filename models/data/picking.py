@@ -113,6 +113,8 @@ def pick(
         return _count_cases(table, is_wanted, notes)
 
     selection = _select(table, column, is_wanted)
+    # Several rows of one date are added up only if the user asks. `sums` then finds any row that is
+    # the total of the others, first by its label and further down by its values.
     has_repeats = len(np.unique(selection.times)) < len(selection.times)
     other_label_columns: list[int] = []
     if has_repeats:

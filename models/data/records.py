@@ -21,7 +21,7 @@ JsonRecord = dict[str, Any]
 def read_records(text: str) -> Grid:
     """Returns the grid of a JSON file, with the keys as its first row.
 
-    A record's number stands for its line.
+    Where a message would give a row's line in the file, it gives the record's number, from 1.
     """
     records = [dict(_flatten(record)) for record in _find_records(text)]
     names = list(dict.fromkeys(chain.from_iterable(records)))
@@ -34,9 +34,10 @@ def read_records(text: str) -> Grid:
 
 
 def _find_records(text: str) -> list[JsonRecord]:
-    """Returns the longest list of records, or raises InputError if there is none or it has a twin.
+    """Returns the longest list of records in a JSON text.
 
-    Two lists with the same keys, such as one for each region, leave open which is wanted.
+    Raises InputError if there is none, or if several lists have its keys. Those, such as one for
+    each region, leave open which is wanted.
     """
     try:
         tables = list(_tables_in(_parse(text)))
@@ -90,7 +91,7 @@ def _has_list_for_each_column(node: dict[str, Any]) -> bool:
 
 
 def _flatten(record: JsonRecord, prefix: str = "", depth: int = 0) -> Iterator[tuple[str, str]]:
-    """Yields (name, text) for each field but lists. A nested one is named "outer.inner"."""
+    """Yields (name, text) for each field that is not a list. A nested one is "outer.inner"."""
     for key, content in record.items():
         if isinstance(content, dict) and depth < MAX_DEPTH:
             inner_prefix = prefix if key in WRAPPER_KEYS else f"{prefix}{key}."

@@ -27,8 +27,8 @@ CREDIT = (
     "Hopkins University (CC BY 4.0): https://github.com/CSSEGISandData/COVID-19"
 )
 TIMEOUT_SECONDS = 60
-#: The source stopped counting recoveries, and gives 0 from then on. A 0 is taken to mean that
-#: once the count has reached this number.
+#: Johns Hopkins stopped counting recoveries, and gives 0 from then on. Once a country's count has
+#: reached this number, a later 0 is taken to mean that the count is unknown.
 MIN_RECOVERED_BEFORE_STOP = 100
 #: The names of hidden files, and of Excel's lock files, start so.
 HIDDEN_PREFIXES = (".", "~$")
@@ -60,7 +60,7 @@ def _is_visible_table(path: Path) -> bool:
 def download(country: str, source: str = JHU_ADDRESS) -> Path:
     """Writes a country's confirmed, recovered, dead and active cases into the data folder.
 
-    `source` is the address of `JHU_ADDRESS` or of a mirror. Returns the path of the new file.
+    `source` is `JHU_ADDRESS`, or the address of a mirror. Returns the path of the new file.
     """
     if not source.startswith(("http://", "https://")):
         raise InputError(

@@ -3,7 +3,8 @@
 A table with several rows a date, such as one for each region, often has a row for their *total*
 too. A *labelled* total says so, as "All ages" does. An *unlabelled* one, such as the country's name
 among its regions, shows only in its values. The other rows are its *parts*. A table may also hold
-several *releases*: the same figures as they stood on different days.
+several *releases*: the same figures as they stood on different days. A *stamp* is the column that
+gives that day, under a name such as "as of".
 """
 
 import re
@@ -25,7 +26,10 @@ from .times import EPOCH
 
 
 class TotalTolerance(NamedTuple):
-    """The range of (total - sum of parts) / total. Parts are rounded, or leave out the unknown."""
+    """The range of (total - sum of parts) / total within which a row passes as a total.
+
+    The two may differ because the parts are rounded, or leave out cases whose group is unknown.
+    """
 
     lowest: float
     highest: float
@@ -33,19 +37,21 @@ class TotalTolerance(NamedTuple):
 
 #: The choices for the option `totals`: what to do with a row that is about the sum of the others.
 TOTALS_CHOICES = ("drop", "keep")
-#: Unless the user has chosen, a row that is nearly the sum of the others is refused, and one that
-#: is only roughly their sum is added with a note.
+#: Unless the user has set `totals`, a row that is this near the sum of the others is refused.
 NEARLY = TotalTolerance(-0.03, 0.05)
+#: A row that is only this near is added with a note, or left out if `totals` is "drop".
 ROUGHLY = TotalTolerance(-0.05, 0.15)
+#: The whole label of a total, such as "Total", "All ages" or the ages "00+", but not "All Saints".
 TOTAL_LABEL = re.compile(
     r"(?i)(grand |sub-?)?(total[es]?|totaal|all|alle|both|tous|toutes|todos|tutti|ensemble|sum"
     r"|summe|gesamt|insgesamt|overall)\b(?! saints).{0,20}|world|0+ ?\+"
 )
-#: An age band that leaves out the young is no total, however large.
+#: An age band that leaves out the young, such as "15-64" or "65+", is no total, however large.
 LATER_AGE_BAND = re.compile(r"[A-Za-z]?0*[1-9]\d* ?([-–+]|to|bis).*")
-#: Rows are compared with one another only up to this many.
+#: The searches for releases, and for the columns that tell rows apart, look at this many rows.
 MAX_COMPARED_ROWS = 20_000
-#: A stamp marks releases if the different rows are this many times more with it than without.
+#: Rows are counted as different by their date and labels, once with the stamp and once without. The
+#: table holds several releases if the first count is over this many times the second.
 MIN_RELEASE_RATIO = 1.2
 
 
@@ -58,6 +64,7 @@ class RowSelection:
     """The rows of a table that a series is taken from."""
 
     table: Table
+    #: Indices of rows in the table's grid.
     rows: Ints
     #: The time of each of `rows`. Whole rows of a wide table cover the same dates, so all have 0.
     times: Ints
@@ -120,7 +127,8 @@ def _names_of_distinguishing_columns(selection: RowSelection, max_rows_a_date: i
         if column == selection.value_column:
             continue
         texts = table.column(column, rows_by_date)
-        # Numbers are labels, such as a region's code, only if there are few different ones.
+        # Numbers are labels, such as a region's code, only if there are few different ones: at most
+        # twice as many as the rows of the fullest date.
         is_label = column in text_columns or len(set(texts.tolist())) <= 2 * max_rows_a_date
         if is_label and (texts[shares_date_with_next] != texts[shares_date_with_next + 1]).any():
             names.append(table.names[column])
@@ -194,11 +202,14 @@ def _label_columns(selection: RowSelection) -> list[int]:
 def leave_out_unlabelled_totals(
     selection: RowSelection, values: Floats, label_columns: list[int], may_drop: bool
 ) -> tuple[Mask, list[Message]]:
-    """Returns which values to add up, where some label may stand for all the others, and notes.
+    """Returns which values to add up, and notes, after a search for totals that no label shows.
 
-    `selection` has a row and a time for each value. The suspect in each of `label_columns` is the
-    label with the largest sum. Unless `may_drop`, it raises InputError to ask the user, since one
-    large region can also be about half of a country.
+    `selection` has a row and a time for each value. In each of `label_columns`, the *suspect* is
+    the label with the largest sum, and it is compared with the sum of the others on each date.
+
+    A suspect that fits is left out only if `may_drop`, since one large region can also be about
+    half of a country. Otherwise a close fit raises InputError to ask the user, and a rough one gets
+    a note.
     """
     table = selection.table
     is_part = np.ones(len(values), bool)
@@ -265,9 +276,10 @@ def _compare_with_rest(
 
 
 def _are_sums_of_parts(totals: Floats, part_sums: Floats, tolerance: TotalTolerance) -> bool:
-    """Returns whether the two agree on four fifths of three or more dates.
+    """Returns whether the totals match the sums of their parts, given one of each for a date.
 
-    Two dates are enough if they agree exactly, in numbers too large to do so by chance.
+    At least four fifths of the dates must be within the tolerance, and there must be three or more.
+    Two dates are enough if they agree exactly, in numbers too large (over 20) to do so by chance.
     """
     excess = totals - part_sums
     if len(totals) < 3:

@@ -34,15 +34,19 @@ from .times import NO_TIME, RowTimes, TimeOptions
 
 #: The name that the values of a wide table go by, since they have no heading of their own.
 VALUE_COLUMN = "value"
-#: A header of times is sought in this many first rows, and so is any header of a very wide grid.
+#: A wide table's header is sought in this many first rows. A long table's is sought in
+#: `SAMPLE_ROWS`, unless the grid is very wide.
 FEW_TOP_ROWS = 30
+#: From this many columns on, any header is sought only in `FEW_TOP_ROWS`.
 VERY_WIDE_COLUMNS = 2000
 #: Footnotes are sought in this many last rows.
 FOOTNOTE_ROWS = 5
-#: If this share of the dates is blank, they are taken to be merged cells.
+#: If at least this share of the rows have a blank date, the dates may have been merged cells. A
+#: blank then stands for the date above it.
 MIN_BLANK_SHARE_IF_MERGED = 0.4
-#: The notes quote this many skipped rows, each cut to this many characters.
+#: The notes quote this many of the rows that are skipped for one reason.
 MAX_QUOTED_ROWS = 4
+#: Each quotation is cut to this many characters.
 MAX_QUOTED_LENGTH = 110
 
 
@@ -58,6 +62,7 @@ class Table:
     #: The time of each of `rows`, or if `wide` of each of `time_columns`. It is in days since 1970
     #: if `dated`, and otherwise a day number.
     times: Ints
+    #: Whether the file gives dates, weeks or months, and not just day numbers.
     dated: bool
     #: The columns that give the time, or if `wide` those that hold the values.
     time_columns: list[int]
@@ -111,7 +116,11 @@ class Table:
         return {k: self._kind_of(k) for k in range(len(self.names)) if k not in time_columns}
 
     def _kind_of(self, k: int) -> str:
-        """Returns "number" if at least half of a column's sampled values are, else "text"."""
+        """Returns a column's kind, from a sample of its cells that are not missing values.
+
+        It is "empty" if there are none, "number" if at least half are numbers, and otherwise
+        "text".
+        """
         sample = self.column(k, sample_evenly(self.rows)).tolist()
         if not any(sample):  # the column may be filled only here and there
             filled_rows = self.rows[self.column(k, self.rows) != ""]
@@ -290,8 +299,9 @@ def _require_cells_under_headings(grid: Grid, header: TableHeader, data_rows: In
     width = max(k for k, text in enumerate(header.headings) if folded(text)) + 1
     has_extra_cells = (grid.cells[:, width:] != "").any(axis=1)
     long_rows = data_rows[has_extra_cells[data_rows]]
-    # Numbers and names hold commas and spaces. With other separators, extra cells are remarks and
-    # harm nothing, unless nearly every row has them.
+    # A comma or a space may be part of a number or a name, so one extra cell suggests a cell split
+    # in two. With other separators, extra cells are remarks and harm nothing, unless nearly every
+    # row has them.
     max_long_rows = 0 if grid.separator in (",", " ") else 0.9 * len(data_rows)
     if len(long_rows) > max_long_rows:
         raise InputError(

@@ -1,6 +1,7 @@
 """Searches a table's columns for those that may give the time, by their names and a sample.
 
-`time_finder` and `period_columns` ask the questions. A column is always given by its index.
+`time_finder` and `period_columns` decide what to search for. A column is always given by its index.
+A *unit* is one of the patterns in `time_words.UNITS`, for a week, a month or a year.
 """
 
 import re
@@ -64,7 +65,10 @@ class TimeColumnSearch:
 
     @property
     def has_one_candidate(self) -> bool:
-        """Whether there is no choice, as when the user names the column. Less proof then does."""
+        """Whether only one column may give the time, as when the user has named it.
+
+        The searches then accept weaker signs that it does.
+        """
         return len(self.candidates) == 1
 
     def sample(self, column: int) -> list[str]:
@@ -77,7 +81,11 @@ class TimeColumnSearch:
         return bool(texts) and sum(bool(test(text)) for text in texts) >= len(texts) / 2
 
     def find_by_heading(self, heading: str, content: re.Pattern[str]) -> int | None:
-        """Returns the first candidate whose folded name and most of whose cells match these."""
+        """Returns the first candidate that has such a heading and such cells, or None.
+
+        The pattern `heading` must match the whole of its folded name, and `content` the whole of at
+        least half of its sampled cells.
+        """
         for column in self.candidates:
             has_heading = re.fullmatch(heading, folded(self.names[column]))
             if has_heading and self.mostly(column, content.fullmatch):
@@ -112,7 +120,8 @@ class TimeColumnSearch:
     def find_day_of_period_column(self) -> int | None:
         """Returns a column called "day" that may give the day of a week or of a month.
 
-        One that never repeats in more rows than a month has days counts the days of a run instead.
+        If it has more rows than a month has days, and its first rows never repeat a value, it
+        numbers the days of the whole table instead. The result is then None.
         """
         column = self.find_by_heading(DAY_HEADING, ONE_OR_TWO_DIGITS)
         if column is None:

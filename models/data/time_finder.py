@@ -2,6 +2,8 @@
 
 Each way of giving the time is a function that returns the rows' times, or None if the table does
 not use it. `find_times` tries them in order. Those for weeks and months are in `period_columns`.
+
+A *stamp* is a date that is no event of the outbreak, such as the day on which the file was made.
 """
 
 import re
@@ -28,7 +30,8 @@ from .time_words import (
 )
 from .times import NO_TIME, RowTimes
 
-#: Excel's days for 1954 to 2091, or Unix's seconds or milliseconds for 2001 to 2033.
+#: A date as one number: Excel's days for 1954 to 2091, or Unix's seconds or milliseconds for 2001
+#: to 2033.
 SERIAL_DATE = re.compile(r"[2-6]\d{4}([.,]\d+(e0)?)?|1\d{9}(\d{3})?")
 EXCEL_DAY_0 = np.datetime64("1899-12-30")
 SECONDS_PER_DAY = 86_400
@@ -135,9 +138,10 @@ def _serial_to_iso(text: str) -> str:
 
 
 def _find_days_past_a_month(search: TimeColumnSearch) -> RowTimes | None:
-    """Returns day numbers if they count on past any month's end.
+    """Returns day numbers from a column called "day", unless it may be the day of a period.
 
-    Such days say more than the weeks or months beside them.
+    Days that count on past the end of any month are more exact than the weeks or months beside
+    them, so this is tried before those.
     """
     has_days = search.find_by_heading(DAY_HEADING, UP_TO_FOUR_DIGITS) is not None
     if has_days and search.find_day_of_period_column() is None:

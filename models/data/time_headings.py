@@ -72,9 +72,11 @@ def _columns_headed_by_times(top_rows: list[list[str]], row: int, unit_label: st
     if sum(map(_is_time, cells[:SAMPLE_CELLS])) >= MIN_TIME_HEADINGS:
         return [k for k, text in enumerate(cells) if _is_time(text)]
 
-    # Bare numbers are times only if they count up after a label, with no row of data above them.
+    # Bare numbers are times only if they count up, follow a first cell that is no number, and
+    # have no row of data above them. They must also be codes such as 202301, or have a unit label.
     columns = [k for k in range(1, len(cells)) if _is_short_number(cells[k])]
     numbers = [int(cells[k]) for k in columns]
+    # Three steps in four must rise by 1. The rest allow for gaps, and for a new year's restart.
     counts_up = len(numbers) > MIN_TIME_HEADINGS and (np.diff(numbers) == 1).mean() >= 0.75
     if not counts_up or is_number(cells[0]):
         return []

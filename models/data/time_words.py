@@ -1,7 +1,7 @@
 """Tells what a column's name says about time, in the languages of the agencies that we know.
 
-The patterns are matched against folded names. A *unit* is `WEEK_WORDS`, `MONTH_WORDS` or
-`YEAR_WORDS`.
+The patterns are matched against names that `names.folded` has put in lower case. A *unit* is one of
+the patterns `WEEK_WORDS`, `MONTH_WORDS` and `YEAR_WORDS`.
 """
 
 import re
@@ -20,7 +20,7 @@ WEEK_WORDS = (
 MONTH_WORDS = "month|monat|mois|m[eê]se?|maand"
 YEAR_WORDS = "year|yr|jahr|ann[ée]e|a[ñn]o|anno|jaar|år|rok|vuosi|season|saison"
 UNITS = (WEEK_WORDS, MONTH_WORDS, YEAR_WORDS)
-#: Words that leave a week a week, as in "MMWR week number".
+#: Words that may stand beside a unit without changing what it means, as in "MMWR week number".
 QUALIFIERS = (
     r"iso|mmwr|epi(demiol[oó]gi[cq]\w*)?|cdc|calendar|kalender|report(ing|ed)?|melde|number|num|"
     r"no|nr|of|de|code|id|notific\w*|onset|surveillance"
@@ -51,12 +51,13 @@ def names_unit(name: str, unit: str) -> bool:
 
 
 def mentions_unit(name: str, unit: str) -> bool:
-    """Returns whether a name may mean the unit, as "week of admission" may.
+    """Returns whether a name has the unit among other words, as "week of admission" does.
 
-    "Cases this week" may not.
+    A name with one of `COUNT_WORDS`, such as "cases this week", does not count.
     """
     words = _split_words(name)
-    # Four characters must follow, so that a short form such as "se" at the end does not count.
+    # The unit must start at least four characters before the name ends, so that a short form such
+    # as "se" does not count as the last word.
     word_start = r"\b(?=.{4})"
     end_of_german_compound = r"(?<=[a-z]{4})(?=woche|jahr|monat)"
     has_unit = re.search(rf"({word_start}|{end_of_german_compound})({unit})\b", words)

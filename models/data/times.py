@@ -48,6 +48,7 @@ class RowTimes:
     columns: list[int]
     #: For each row, days since `EPOCH` if `dated` and otherwise a day number; or `NO_TIME`.
     days: Ints
+    #: False if the table has only day numbers.
     dated: bool = True
     notes: list[Message] = field(default_factory=list)
     #: "week" or "month" if the file names those, which are dated by their first days.

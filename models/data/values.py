@@ -11,7 +11,8 @@ from .table import Table
 
 #: The choices for the option `decimal`.
 DECIMAL_MARKS = {"point": ".", "comma": ","}
-#: Cells that some agencies write for no cases. NA and the like always mean that it is not known.
+#: The cells that the option `blank` can turn into 0, since some agencies write them for no cases.
+#: The rest of `numbers.MISSING`, such as NA, always mean that the value is not known.
 BLANK_CELLS = ("", "-", "–", "—", ".")
 
 

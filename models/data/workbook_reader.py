@@ -1,8 +1,8 @@
 """A program that writes a workbook's visible sheets as text. workbooks.py runs it.
 
-The library calamine lays a sheet out from corner to corner, and aborts its process if that takes
-too much memory, as one stray cell can. So it gets a process of its own, with a limit. This file
-imports nothing of EpiLever, to start quickly.
+The library calamine holds a sheet as one full rectangle, so a stray cell far from the table can
+take a vast amount of memory. If it cannot have that, it aborts its process. So it gets a process of
+its own, with a limit. This file imports nothing of EpiLever, to start quickly.
 
     workbook_reader.py MEGABYTES FIRST_SHEET UNCOMPUTED_MARK < workbook
 
@@ -23,6 +23,8 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
+#: ASCII's unit and record separators, which join the cells and the rows of a sheet's string.
+#: `workbooks._split_rows` splits it again.
 CELL_SEPARATOR = "\x1f"
 ROW_SEPARATOR = "\x1e"
 #: Parsing a sheet again is slow, so it is done only if one may have an error, whose type is "e", or
@@ -42,9 +44,10 @@ FaultyCells = dict[int, dict[int, str]]
 
 
 def cell_text(content: object) -> str:
-    """Returns a cell's content as text.
+    """Returns a cell's content as text. `records` uses this for the values in JSON too.
 
-    A fraction ends in an exponent, which tells it from text whose point may mark thousands.
+    A number that is not whole always has an exponent, so 1.234 becomes "1.234e0". By that
+    `numbers.py` tells it from typed text, in which the point may mark thousands.
     """
     if isinstance(content, float):
         text = repr(content)

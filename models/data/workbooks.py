@@ -1,6 +1,6 @@
 """Reads a sheet of an xlsx, xlsb, xls or ods workbook into a grid.
 
-The program `workbook_reader` does the parsing, in a process of its own, and says why.
+The program `workbook_reader` does the parsing, in a process of its own. Its docstring says why.
 """
 
 import json
@@ -21,13 +21,16 @@ MAX_UNPACKED_MB = 100
 READER_TIMEOUT_SECONDS = 60
 #: A sheet may abort the reader, which then starts again at the next, up to this many times in all.
 MAX_READER_STARTS = 4
-#: The reader's memory: this many megabytes, and this many times the workbook's unpacked size.
+#: The reader may use this many megabytes of memory for even the smallest workbook.
 READER_BASE_MB = 250
+#: On top of that, it may use this many times the workbook's unpacked size.
 READER_MEMORY_FACTOR = 12
-#: A sheet is judged by this many rows and columns, within this many first characters of its text.
+#: A sheet is judged by its top left corner, of this many rows and this many columns.
 CORNER_SIZE = 40
+#: Those rows are taken from this many characters at the start of the sheet's text.
 CORNER_CHARACTERS = 200_000
-#: More dates or numbers than this make a sheet no likelier, so the first that has enough is read.
+#: A `SheetScore` counts dates, and numbers, only up to this many. So of several sheets that hold
+#: data, the first is read and not the largest.
 ENOUGH_CELLS = 3
 
 
@@ -123,7 +126,8 @@ def _split_rows(text: str) -> Iterator[tuple[int, list[str]]]:
 def _score_sheet(text: str | None) -> SheetScore:
     """Counts the dates and whole numbers in a sheet's top left corner."""
     if text is None:
-        # It is better to name an unreadable sheet than to pass it over for a sheet of notes.
+        # This outranks every sheet without dates. An error that names the unreadable sheet is
+        # better than silently reading a sheet of notes.
         return SheetScore(dates=0, whole_numbers=ENOUGH_CELLS + 1)
     whole_rows, _, _ = text[:CORNER_CHARACTERS].rpartition(ROW_SEPARATOR)
     corner = []

@@ -13,8 +13,12 @@ docs/own-models.md describes the language. `declaring.parse_model` takes a text 
 6. `presentation.py` chooses the unit of time, the horizon, the charts and the headlines.
 7. `declaring.py` puts these parts together as the `Model`.
 
-SBML has no path of its own to a declaration. The package `sbml/` translates it into model text,
-which the user can read and edit, and which then takes the same steps.
+The language is a subset of *odin*, an R package for differential equations, with arrows such
+as `S -> I : beta * S * I` and pulses added. odin 1 and odin 2 differ in some names, and both work.
+
+SBML, the Systems Biology Markup Language, has no path of its own to a declaration. The package
+`sbml/` translates it into model text, which the user can read and edit, and which then takes the
+same steps.
 
 `files.py` comes before all this for a file: it decodes the bytes, and tells SBML from text. It also
 reads `starters/`, the texts that the Editor offers to begin from.

@@ -15,6 +15,8 @@ from .syntax import SyntaxNode
 
 #: The operators inside a "sum" or a "product".
 CHAIN_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+#: What each operation does to numbers, by the name that `operation` gives it. These work out the
+#: parts of a formula that are constant.
 NUMERIC_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "<": operator.lt,
     "<=": operator.le,
@@ -41,7 +43,8 @@ NUMERIC_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "min": lambda *values: min(values),
     "max": lambda *values: max(values),
 }
-#: `expression_of` and `formulas.py` write the other operations in terms of these.
+#: The operations that are one SymPy class each. `expression_of` and `formulas.py` write the others
+#: in terms of these.
 SYMPY_CLASSES = {
     "<": sp.Lt,
     "<=": sp.Le,

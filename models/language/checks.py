@@ -24,8 +24,11 @@ class ArgumentCount(NamedTuple):
 
 MAX_NAME_LENGTH = 100
 #: Names that need no definition. A model may still define any of them for itself.
+#: `formulas._built_in` gives their meanings.
 BUILT_IN_NAMES = ("t", "time", "pi", "TRUE", "FALSE")
-#: The functions of formulas. `arithmetic.py` and `formulas.py` give them their meanings.
+#: The functions that a formula may call. `formulas.py` gives `initial`, `delay` and those that
+#: round their meanings. Each of the others needs an entry in `arithmetic.NUMERIC_FUNCTIONS`, and
+#: one in `arithmetic.SYMPY_CLASSES` or a case in `arithmetic.expression_of`.
 FUNCTIONS = {
     "log": ArgumentCount(1, 2),
     "min": ArgumentCount(1, 99),
@@ -50,7 +53,7 @@ RANDOM_FUNCTION = re.compile(
     r"r(binom|pois|norm|unif|gamma|exp|beta|hyper|nbinom|multinom|geom)|\w+_rand"
     r"|Binomial|Poisson|Normal|Uniform|Gamma|Exponential|Beta|NegativeBinomial"
 )
-#: For other functions of odin that are refused, what they would bring.
+#: odin's other functions that are refused, each with the words for the feature that it needs.
 UNSUPPORTED_FUNCTIONS = {"update": "steps in discrete time", "interpolate": "tables of values"}
 
 

@@ -36,8 +36,10 @@ from .program import Program, ResetStatement, read_program
 from .sliders import declare_parameters
 from .syntax import ZERO, variable_at
 
-#: The name of a model from text is this and a digest of the text.
+#: The name of a model from text is this prefix and a digest of the text. Links and uploads tell
+#: such a model from a shipped one by the prefix.
 OWN_MODEL_PREFIX = "own-"
+#: The hexadecimal digits of that digest.
 DIGEST_LENGTH = 10
 #: The work (see engine/budget.py) that takes about as long as reading one character does.
 WORK_PER_CHARACTER = 1e4
@@ -152,7 +154,11 @@ def _flows(program: Program, builder: FormulaBuilder, states: Mapping[str, Stock
 
 
 def _flows_for_pulses(program: Program, states: Mapping[str, Stock]) -> list[Flow]:
-    """Returns flows of 0, which draw the transfers, and declare states that only pulses change."""
+    """Returns a flow with a rate of 0 for each pulse statement.
+
+    A transfer's flow gives it an arrow in the diagram. A reset's is not drawn. Both also declare
+    any state that only pulses change, which would otherwise be in no flow.
+    """
     flows = []
     for pulse in program.pulses:
         if isinstance(pulse, ResetStatement):
@@ -192,12 +198,17 @@ def _written_series(
 
 
 def _infection_flows(flows: Sequence[Flow], infectious: Stock) -> list[Flow]:
-    """Returns the flows between states whose rates need both their source and the infectious."""
+    """Returns the flows that are taken to be infections, such as `S -> E : beta * S * I`.
+
+    Such a flow leads from another state than the infectious one to any state, and its rate depends
+    on both its source and the infectious state.
+    """
     infections = []
     for flow in flows:
         if not flow.source or flow.source is infectious:
             continue
-        # A loss with no target is not drawn if other states gain its shares (see flows.py).
+        # A flow with no target still reaches states if they gain shares of it. `flows.py` marks
+        # such a flow as not drawn.
         reaches_a_state = flow.target or not flow.drawn
         if reaches_a_state and {flow.source, infectious} <= set(quantities_in(flow.rate)):
             infections.append(flow)

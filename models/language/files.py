@@ -12,19 +12,23 @@ from .program import read_program
 from .sbml import from_sbml
 
 MODEL_FILE_ENDINGS = (".r", ".txt", ".odin", ".xml", ".sbml")
+#: The limit on a model file, which the message in `model_text_of_file` gives as 1 MB.
 MAX_BYTES = 2**20
 #: The files here are named NUMBER-NAME.txt, and are offered in the order of their numbers.
 STARTERS_FOLDER = Path(__file__).with_name("starters")
 
 #: What may come before a file's first character: byte order marks, UTF-16's zeros and blanks.
 LEADING_BYTES = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
-#: How a scenario's JSON starts, and how the two kinds of Excel workbook do.
+#: How files that are no model start: a scenario's JSON, an xlsx workbook and an xls workbook.
 OTHER_SIGNATURES = (b"{", b"PK\x03\x04", b"\xd0\xcf")
 SIGNATURE_SEARCH_BYTES = 2000
 
 
 def is_model_file(name: object, data: bytes) -> bool:
-    """Returns whether a file holds a model. Its name cannot show that: a scenario's may be any."""
+    """Returns whether a file holds a model, by the ending of its name and by its first bytes.
+
+    The ending alone is not enough, because a scenario's file may have been given any name.
+    """
     has_ending = PurePath(str(name)).suffix.lower() in MODEL_FILE_ENDINGS
     start = data[:SIGNATURE_SEARCH_BYTES].lstrip(LEADING_BYTES)
     return has_ending and not start.startswith(OTHER_SIGNATURES)

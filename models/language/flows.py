@@ -4,6 +4,9 @@ Each derivative is split into *summands*, which its state gains or loses. A summ
 loses and another gains is one flow between them. Any other is a flow from or to the outside. So
 the pairing never changes the equations. It gives a model with `deriv()` its diagram, and shows
 which flows are infections.
+
+For example, `deriv(S) <- -beta * S * I` and `deriv(I) <- beta * S * I - gamma * I` give a flow from
+S to I at the rate beta * S * I, and one from I to the outside at the rate gamma * I.
 """
 
 from collections import Counter
@@ -14,13 +17,15 @@ from functools import cached_property
 from .program import Program
 from .syntax import ATOM_PRECEDENCE, Operand, SyntaxNode, chain, printed
 
-#: A sum in a product is multiplied out only if it has so few operands, and the product so few
-#: nodes.
+#: A sum in a product, as in (gamma + mu) * I, is multiplied out only up to this many operands.
 MAX_EXPANDED_OPERANDS = 6
+#: The whole product must also have no more than this many syntax nodes.
 MAX_EXPANDED_NODES = 60
-#: Shares of a loss are looked for only if there are fewer pairs of a loss and a gain to compare.
+#: Shares of a loss (see `_flows_of_derivatives`) are looked for only if the losses times the gains
+#: without a partner are fewer than this.
 MAX_SHARE_COMPARISONS = 10_000
 
+#: The factors of a product, each with the "*" or "/" before it.
 Factors = tuple[Operand, ...]
 #: A summand's factors as sorted texts. Those that differ only in their order have the same key.
 SummandKey = tuple[str, ...]
@@ -35,6 +40,7 @@ class ProgramFlow:
     rate: SyntaxNode
     #: The state that the diagram draws it from, if it has no source.
     origin: str | None = None
+    #: Whether the diagram has an arrow for it. A loss has none if its shares are drawn instead.
     drawn: bool = True
 
 
@@ -105,7 +111,10 @@ def _multiplied_out(summand: _Summand) -> list[_Summand]:
 
 
 def _summands_to_pair(program: Program) -> list[_Summand]:
-    """Returns the summands of all derivatives, multiplied out where that gives one a partner."""
+    """Returns the summands of all derivatives, multiplied out where that gives one a partner.
+
+    A gain's *partner* is a loss with the same factors, and the other way round.
+    """
     written: list[_Summand] = []
     for state, derivative in program.derivatives.items():
         written += _summands(state, derivative)
@@ -131,7 +140,8 @@ def _pair_losses(
     """Returns a flow for each loss, in their order, and the gains that none of them leads to."""
     losing_states = {loss.state for loss in losses}
     free_gains: dict[SummandKey, list[_Summand]] = {}
-    # A state that only gains may be a counter, so the others come first.
+    # A state that only gains may just count a flow, as cumulative cases do. So where several states
+    # gain the same summand, those that also lose something are paired first.
     for gain in sorted(gains, key=lambda gain: gain.state not in losing_states):
         free_gains.setdefault(gain.key, []).append(gain)
 

@@ -3,8 +3,10 @@
 On the way it works out constants, finds terms that are defined in a circle, and notes what each
 formula depends on. That lets it refuse, by line and column, what the engine cannot run.
 
-A *switch* is a condition on time. The engine finds when it changes, and lands a step there. A
-*jump* is a condition on a state, or the rounding of one, which leaves no usable derivative.
+A *switch* here is a condition on time, such as `t >= 30`. The engine finds the days on which it
+changes (which are the switches of docs/engine.md), and ends a step on each. A *jump* is a condition
+on a state, such as `I > 100`, or the rounding of a state. It leaves no usable derivative, so a rate
+may not have one.
 """
 
 import math
@@ -31,11 +33,16 @@ LOGICAL = ("not", "&&", "||")
 ROUNDING = ("%%", "floor", "ceiling")
 #: The operations whose value moves in steps.
 DISCONTINUOUS = (*LOGICAL, *COMPARISONS, *ROUNDING)
-#: The levels of nesting that a named term counts as, and that a rounding is written out in.
+#: The levels of nesting that the use of a term adds to its formula's, towards `MAX_DEPTH`.
 TERM_DEPTH = 2
+#: The levels that a rounding adds, since `_build_rounding` writes it out as a larger formula.
 ROUNDING_DEPTH = 8
 
-#: Where a formula is wanted: during the run, inside a condition, or as it is at the start.
+#: Where a formula is wanted. The same formula may have another expression in each context.
+#:
+#:     "run"        during the run, as in a rate or an output
+#:     "condition"  inside a condition, where a rounding of the time stays a plain `floor`
+#:     "start"      at the start, where the time is 0 and a state stands for its initial value
 Context = Literal["run", "condition", "start"]
 
 
@@ -46,13 +53,15 @@ class BuiltFormula:
     expression: sp.Basic
     #: Its value, if it is a constant.
     value: float | None = None
+    #: How deeply it is nested, counting the terms that it uses.
     depth: int = 1
     uses_state: bool = False
     uses_time: bool = False
     #: Whether it rounds the time, and so has another expression inside a condition.
     rounds_time: bool = False
-    #: Where it first jumps on a state, and where it first has a delay. A rate may do neither.
+    #: The node of its first jump, if any, at which the error is reported if a rate uses it.
     jump: SyntaxNode | None = None
+    #: The node of its first `delay()`, if any. Neither a rate nor a pulse may use one.
     delay: SyntaxNode | None = None
 
 
@@ -138,13 +147,16 @@ def _argument_of_floor(op: str, parts: Sequence[BuiltFormula]) -> sp.Expr:
 
 
 def _floor_with_switches(x: sp.Expr, x_in_condition: sp.Expr) -> sp.Expr:
-    """Returns floor(x), for an x that moves with the time, written so that each step is a switch.
+    """Returns floor(x), for an x that depends on the time, so that each change is a switch.
 
         odd = 1 if x - 2 floor(x / 2) >= 1 else 0
         floor(x) = 2 floor((x + 1/2 - odd) / 2) + odd
 
-    Whether floor(x) is odd is a condition on time, and so an exact switch. Between two switches
-    the floor that is left cannot change, even at their ends.
+    Whether floor(x) is odd is a condition on time, and so an exact switch. Between two switches,
+    what the second line rounds stays from 1/4 to 3/4 above a whole number. So that floor cannot
+    change, even at the switches themselves.
+
+    `x_in_condition` is the same x as it is built in the context "condition", for the first line.
     """
     half, two = sp.Float(0.5), sp.Float(2)
     remainder = add(x_in_condition, multiply(-two, apply("floor", multiply(half, x_in_condition))))
@@ -177,7 +189,7 @@ class FormulaBuilder:
         return built
 
     def rate(self, node: SyntaxNode, state_name: str) -> sp.Expr:
-        """Returns the rate of a flow of that state. Raises InputError if it jumps or delays."""
+        """Returns a flow's rate. Raises InputError, naming the state, for a jump or a delay."""
         built = self.build(node)
         if built.jump:
             raise built.jump.error(
@@ -297,7 +309,10 @@ class FormulaBuilder:
             raise _unusable_error(node, f"passes the limit of {MAX_SWITCHES} conditions on time")
 
     def _note_discontinuity(self, node: SyntaxNode, built: BuiltFormula) -> BuiltFormula:
-        """Counts a comparison or a rounding of the time as a switch, and marks one of a state."""
+        """Counts a comparison or a rounding as a switch if it uses the time.
+
+        If it uses a state, the formula that is returned is marked as having a jump.
+        """
         if built.uses_time:
             self._count_switch(node)
         if built.uses_state:
@@ -313,7 +328,11 @@ class FormulaBuilder:
         return self._note_discontinuity(node, is_not_zero)
 
     def _build_choice(self, node: SyntaxNode, context: Context) -> BuiltFormula:
-        """Returns an `if`. A branch that a constant rules out is not built, so may divide by 0."""
+        """Returns an `if`.
+
+        A branch that a constant condition rules out is not built, so a division by 0 in it is no
+        fault.
+        """
         pieces = []
         parts = []
         otherwise_node = node.args[-1]
@@ -333,7 +352,11 @@ class FormulaBuilder:
         return self._choice_for(context, _made_of([otherwise, *parts], expression))
 
     def _choice_for(self, context: Context, choice: BuiltFormula) -> BuiltFormula:
-        """Names a Piecewise that may end up inside a condition, where SymPy would expand it."""
+        """Returns a choice (a SymPy Piecewise) as it is in a run, and otherwise as a helper term.
+
+        In the other contexts it may end up inside a condition, where SymPy would expand it. A
+        term's symbol hides it from SymPy.
+        """
         return choice if context == "run" else self._as_helper_term(choice)
 
     def _as_helper_term(self, built: BuiltFormula) -> BuiltFormula:

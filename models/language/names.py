@@ -8,8 +8,11 @@ GREEK_LETTER = re.compile(
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi"
     "|chi|psi|omega|Gamma|Delta|Theta|Lambda|Pi|Sigma|Phi|Psi|Omega"
 )
+#: A name such as R0 or beta1, whose digits become a subscript.
 NUMBERED_LETTER = re.compile(rf"(?P<letter>{GREEK_LETTER.pattern}|[A-Za-z])(?P<digits>[0-9]+)")
-#: These mean something else in a link, a measure, a fit or a browser's object.
+#: Names that an input cannot have, because they are keys of a measure, a link, a scenario's file or
+#: a fit, or are special in a JavaScript object. Only `MEASURE_KEYS` is imported, so a new key of
+#: any of the others must be added here by hand.
 RESERVED_NAME = re.compile(
     "|".join(MEASURE_KEYS)
     + "|preset|days|start_date|changes|measures|place|year|calibration|text|format|scenarios"

@@ -33,7 +33,8 @@ TOO_MANY_TOKENS = Message(
     most=MAX_TOKENS,
 )
 
-#: Undoes what slides and word processors put in place of operators, and their invisible spaces.
+#: Undoes what slides and word processors put in a text. A minus sign and an en dash become -, a
+#: multiplication sign becomes *, and two kinds of invisible space become plain spaces.
 LOOKALIKES = str.maketrans("\u2212\u2013\u00d7\u200b\ufeff", "--*  ")
 #: The start of the call that holds odin code in an R script, such as `model <- odin::odin({`.
 ODIN_CALL = re.compile(r"^ {0,20}(?:[\w.]{1,80} ?(?:<-|=) ?)?(?:odin2?::)?odin\(\{", re.M)
@@ -129,6 +130,7 @@ class _TreeBuilder(Transformer[Token, Any]):
         return _node_at(source or arrow, "transfer", *ends, time, amount)
 
     def _end(self, state: Token | None) -> SyntaxNode:
+        """Builds one end of an arrow: a state's name, or "nothing" where the end is left empty."""
         return self.name(state) if state else SyntaxNode("nothing")
 
     def reset(self, state: SyntaxNode, time: SyntaxNode, value: SyntaxNode) -> SyntaxNode:

@@ -19,7 +19,8 @@ from .checks import unknown_name_error
 from .program import MAX_STATES, Program
 from .syntax import SyntaxNode
 
-#: For each unit of time that a text may name, the longest horizon that is chosen unasked.
+#: For each unit of time that a text may name, the longest horizon that is chosen if the text states
+#: none, counted in that unit. The time of the last pulse is added to it.
 LONGEST_HORIZONS = {
     "hour": 500,
     "day": 365,
@@ -30,7 +31,7 @@ LONGEST_HORIZONS = {
     "second": 300,
     "time unit": 300,
 }
-#: A shorter horizon that is chosen is one of these.
+#: If the states settle sooner, the horizon is the first of these that is long enough.
 ROUND_HORIZONS = (10, 20, 30, 50, 75, 100, 150, 200, 300)
 #: These are tried in turn if a model cannot be run for as long as the longest horizon.
 FALLBACK_HORIZONS = (50, 10)
@@ -185,7 +186,7 @@ def headlines(
     population_names: Sequence[str],
     rising_names: Sequence[str],
 ) -> list[Headline]:
-    """Returns the headlines, of which the first is the one to lower.
+    """Returns the headlines. Only the first is marked as one that policy aims to lower.
 
     `rising_names` are the states that nothing leaves.
     """
@@ -204,7 +205,12 @@ def headlines(
 def _default_outcomes(
     population_names: Sequence[str], rising_names: Sequence[str]
 ) -> list[tuple[str, str]]:
-    """Returns (series, kind) of the infectious peak, and of the most telling final values."""
+    """Returns (series, kind) of each outcome to show if the text names none.
+
+    They are the peak of the infectious state, and then the final values of the population's last
+    two states that only rise (such as the dead and the recovered), of the infectious state, and of
+    the first state.
+    """
     infectious = infectious_name(population_names)
     last_rising_first = [name for name in reversed(rising_names) if name in population_names]
     final_names = [*last_rising_first[:2], infectious, population_names[0]]

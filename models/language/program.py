@@ -2,6 +2,8 @@
 
 A *state* is what flows, `deriv()` or pulses change. A *parameter* is defined by `user()`, and gets
 a slider. A *term* is any other named formula. A *setting* is a comment such as `#: horizon 200`.
+An *output* is a formula that `output()` reports as a series. A *pulse* changes states at one
+instant: it is a *transfer* between states, or a *reset* of one to a new value.
 """
 
 import re
@@ -58,12 +60,14 @@ class ResetStatement(NamedTuple):
 class Program:
     """A text's statements by kind, each kind in the order of the text."""
 
+    #: The text's lines, from which comments and settings are read.
     lines: list[str]
     #: For each state, the place that first names it.
     states: dict[str, SyntaxNode] = field(default_factory=dict)
     flows: list[FlowStatement] = field(default_factory=list)
     pulses: list[TransferStatement | ResetStatement] = field(default_factory=list)
-    #: These hold the right-hand sides of assignments, by name.
+    #: This and the tables below hold right-hand sides, by the X of `deriv(X)`, `initial(X)`,
+    #: `X <- user(...)`, any other `X <- ...` and `output(X)`, in that order.
     derivatives: dict[str, SyntaxNode] = field(default_factory=dict)
     initial: dict[str, SyntaxNode] = field(default_factory=dict)
     parameters: dict[str, SyntaxNode] = field(default_factory=dict)

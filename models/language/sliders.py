@@ -17,21 +17,26 @@ from .names import input_name, latex_symbol
 from .program import Program
 from .syntax import ONE, SyntaxNode, names_in
 
+#: The two sections of sliders. A parameter is in the second if initial values use it, and no rate
+#: or pulse does.
 RATES_SECTION = Section("parameters", "Parameters", levers=True)
 START_SECTION = Section("start", "At the start", levers=True)
+#: A comment after a parameter may serve as its label up to this many characters.
 MAX_LABEL_LENGTH = 44
 MAX_HELP_LENGTH = 300
 
 #: The size of a limit that the text leaves open, unless the default is larger.
 OPEN_LIMIT = 1e12
-#: No default is larger than this, unless the text gives a limit that allows it.
+#: An open limit grows with the default only up to this size. A larger default is refused, unless
+#: the text gives a limit that allows it.
 LARGEST_OPEN_LIMIT = 1e30
 #: A slider whose limit is far away ends at about this many times the default: its *reach*.
 REACH_FACTOR = 2.5
-#: A tinier default gets this reach, since rounding takes a logarithm.
+#: The least reach, so that the logarithm and the power of ten in `_round_up` stay in range.
 SMALLEST_REACH = 1e-300
-#: A limit is far away beyond this many reaches, or beyond this size if the default is 0.
+#: A limit is far away if it is over this many reaches from 0.
 FAR_IN_REACHES = 20
+#: If the default is 0, the reach is 1, and a limit is far away beyond this size.
 FAR_FROM_ZERO = 1e4
 
 
@@ -69,7 +74,11 @@ def _round_up(size: float) -> float:
 
 
 def _limits(default: float, arguments: Mapping[str, float], is_share: bool) -> tuple[float, float]:
-    """Returns the "min" and "max" in `arguments`, or for each that is missing, one that suits."""
+    """Returns the "min" and "max" in `arguments`, or for each that is missing, one that suits.
+
+    A missing minimum is 0 unless the default is negative, which `sbml/triggers.py` relies on. A
+    missing maximum is 1 for a share, which is a parameter p that the text uses as (1 - p).
+    """
     open_limit = max(OPEN_LIMIT, abs(default))
     low = arguments.get("min", 0 if default >= 0 else -open_limit)
     stays_a_share = is_share and 0 <= default <= 1 and low < 1

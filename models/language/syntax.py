@@ -11,7 +11,8 @@ from ..common.errors import InputError
 from ..common.messages import Message
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
-#: How tightly each operator binds, as in R.
+#: How tightly each operator binds, as in R: a higher number binds tighter. `printed` places
+#: brackets by this, so it must agree with `grammar.lark`. "neg" is a minus sign before one operand.
 PRECEDENCE = {
     "if": 0,
     "not": 0,
@@ -123,7 +124,7 @@ def call(function: str, *args: SyntaxNode) -> SyntaxNode:
 
 
 def chain(op: str, *operands: Operand) -> SyntaxNode:
-    """Returns a "sum" or a "product" of the operands, without those that change nothing."""
+    """Returns a "sum" or a "product" of the operands, without any 0 in a sum or 1 in a product."""
     plain_operator, identity = ("+", ZERO) if op == "sum" else ("*", ONE)
     operators = []
     args = []

@@ -25,7 +25,9 @@ from ..language.files import MODEL_FILE_ENDINGS, read_bytes, read_model
 from ..scenario import Scenario
 
 FOLDER = Path(__file__).parent
+#: The limit on a lesson's file, which the message in `_read_text` gives as 64 kB.
 MAX_BYTES = 2**16
+#: Every field that a lesson's file may have, and its type.
 FIELD_TYPES = {
     "title": str,
     "question": str,
@@ -51,15 +53,18 @@ TYPE_WORDS = {str: "text", int: "a whole number", list: "a list", dict: "a table
 SCENARIO_FIELDS = ("model", "preset", "place", "days", "set", "measures")
 #: The keys by which a choice changes the lesson's scenario.
 CHANGING_KEYS = ("set", "measures", "place")
-#: For each judge, the keys that a choice may have beside its text. It needs one other than `from`.
+#: For each judge, the keys that a choice may have beside its text. A choice needs at least one of
+#: them, and `from` alone is not enough. `Lesson.scores` says what each judge compares, and
+#: `pages/learn/` draws each in its own way, so a new judge must be added in both.
 CHOICE_KEYS_BY_JUDGE = {
     "lowest": CHANGING_KEYS,
     "fall": ("set", "from"),
     "global": ("input",),
     "narrowest": ("input",),
 }
-#: A placeholder for a computed number in a lesson's text, such as {now deaths:final}, {choice 2},
-#: {choice 2 deaths:final} or {value beta}.
+#: A placeholder for a computed number in a lesson's task or explanation, such as {now
+#: deaths:final}, {choice 2}, {choice 2 deaths:final} or {value beta}. `_check_placeholders` lists
+#: the kinds, and `pages/learn/lesson_views.py` fills them in.
 PLACEHOLDER = re.compile(r"\{(?P<kind>\w+) (?P<subject>[^{}]+)\}")
 #: A brace that is not part of a placeholder, with enough of what follows to find it by.
 STRAY_BRACE = re.compile(r"[{}].{0,20}")
@@ -72,7 +77,7 @@ class LessonChoice:
     text: str
     #: The lesson's scenario with the choice's changes.
     scenario: Scenario
-    #: The scenario that the judge "fall" measures from.
+    #: The scenario that the judge "fall" measures from: the lesson's, with the choice's `from`.
     before: Scenario
     #: The input that the choice stands for, under the judges "global" and "narrowest".
     input: str
@@ -84,17 +89,27 @@ class Lesson:
 
     name: str
     title: str
+    #: What the lesson is about, which is shown with its title.
     question: str
+    #: The scenario that it starts from, before any choice or slider changes it.
     scenario: Scenario
+    #: The names of the series to draw.
     series: tuple[str, ...]
+    #: The names of the inputs that the class may move.
     sliders: tuple[str, ...]
+    #: The outcome by which the choices are judged, such as "deaths:final".
     outcome: str
+    #: A key of `CHOICE_KEYS_BY_JUDGE`.
     judge: str
+    #: The question to which `choices` are the answers.
     prediction: str
     choices: tuple[LessonChoice, ...]
+    #: What to try with the sliders. It may hold placeholders (see `PLACEHOLDER`).
     task: str
+    #: Why the answer is right. It may hold placeholders too.
     explanation: str
-    #: For each input that is not known exactly, the share by which it may be out either way.
+    #: For each input that is not known exactly, the share by which it may be out either way. With
+    #: 0.2, it ranges from 80% to 120% of its value.
     doubts: Mapping[str, float] = field(default_factory=dict)
 
     def bands(self, scenario: Scenario, known: str = "") -> Mapping[str, Mapping[int, Floats]]:
@@ -126,8 +141,10 @@ class Lesson:
     def scores(self) -> list[float]:
         """Returns each choice's score, which is what the judge compares.
 
-        That is the outcome for "lowest", its fall for "fall", its total Sobol index for "global",
-        and its band's width for "narrowest".
+        For "lowest" it is the outcome of the choice's scenario, and for "fall" how far that is
+        below the outcome of its `before`. For "global" it is the total Sobol index of the choice's
+        input. For "narrowest" it is the width of the outcome's band once that input is known
+        exactly.
         """
         if self.judge == "narrowest":
             return [self.width(self.scenario, known=choice.input) for choice in self.choices]
@@ -313,7 +330,10 @@ def _model_or_name(name: str, folder: Path) -> Model | str:
 
 
 def _movable_inputs(scenario: Scenario) -> list[str]:
-    """Returns the parameters and the measures' inputs that a slider can move."""
+    """Returns the parameters and the measures' inputs that a slider can move.
+
+    Those that are only on or off (`is_switch`) are left out.
+    """
     names = [name for name in scenario.inputs if name in scenario.values or in_measure(name)]
     return [name for name in names if not scenario.parameter(name).is_switch]
 

@@ -15,7 +15,9 @@ MAX_AGE = 120
 FILLER = (
     r"\b(aged?s?|group|years?|yrs?|y|old|of|ans?|años?|anos?|anni|jahren?|de|von)\b|^[xay]_?(?=\d)"
 )
+#: What stands between a band's two ages, as in 5-9 and "5 to 9".
 TO = r"(?:[-–—_.:]|to|bis|a|à|tot)"
+#: What follows the first age of a band with no upper age, as in 80+ and "80 and over".
 AND_OVER = (
     r"(?:\+|plus|(?:and|or|&|und|et|y|e|ou) ?"
     r"(?:over|older|above|more|up|mehr|älter|plus|más|mais|più|oltre))"
@@ -34,6 +36,7 @@ BAND_PATTERNS = (
 )
 #: The first and last ages of the bands that a spreadsheet takes for dates: 5-9 becomes 05-Sep.
 BANDS_TAKEN_FOR_DATES = ((1, 4), (5, 9), (10, 14))
+#: A date without a year, such as 05-Sep or Oct-14, if the word is a month's name.
 NUMBER_AND_WORD = re.compile(r"\d\d?\W+\w+\.?|\w+\W+\d\d?")
 
 
@@ -56,7 +59,11 @@ def band_of(label: str) -> AgeBand | None:
 
 
 def _band_behind_date(text: str, month_name: str | None) -> AgeBand | None:
-    """Returns the band whose two ages are among a date's day, month and short year."""
+    """Returns the band that a spreadsheet has turned into this date, or None if there is none.
+
+    It is the first of `BANDS_TAKEN_FOR_DATES` whose two ages are among the date's day, its month
+    and the last two digits of its year.
+    """
     numbers = {int(digits) % 100 for digits in re.findall(r"\d+", text)}
     if month_name:
         numbers.add(month_number(month_name))

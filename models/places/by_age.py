@@ -31,8 +31,9 @@ class ByAge(NamedTuple):
 def read_amounts(texts: Sequence[str], *, are_people: bool) -> Floats:
     """Returns the numbers in the cells, or raises InputError unless each is 0 or more.
 
-    `are_people` says that they count single people. Then 1.234 is 1234 where it reads both ways,
-    and all may be negative, as they are for one side of a pyramid's chart.
+    `are_people` says that they count single people, and not thousands or contacts. Then 1.234 is
+    read as 1234, unless some cell shows which mark is decimal. The numbers may then also all be
+    negative, as they are for the left side of a pyramid's chart, and their signs are dropped.
     """
     decimal = next(iter(proven_marks(texts)), None)
     if decimal is None:

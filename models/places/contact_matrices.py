@@ -1,7 +1,9 @@
 """Finds a contact matrix in the cells of a user's file.
 
 The file may hold a square of numbers, with or without ages along its sides, or a list with a row
-for each pair of ages. Whether a row or a column is who has the contacts is left to the caller.
+for each pair of ages. An entry is the daily contacts that one person of one age has with people of
+another. Files differ in whether that one person's age is the row or the column, so the matrix is
+returned the way round that the file has it, and the caller turns it if need be.
 """
 
 from collections.abc import Sequence
@@ -14,15 +16,17 @@ from ..data.numbers import is_number
 from .ages import AgeBand, band_of, first_ages
 from .by_age import TOTAL_LABEL, ByAge, TextRows, read_amounts
 
-#: The sizes at which a square without labels is taken to be by five years, or by single years.
+#: A square without labels is taken to be in bands of five years if it has this many rows.
 FIVE_YEAR_SIZES = range(14, 22)
+#: From this many rows on, it is taken to be by single years.
 MIN_SINGLE_YEAR_SIZE = 66
 
 
 def find_matrix(rows: TextRows, groups: Sequence[int]) -> ByAge:
     """Returns the square of daily contacts in order of age, or raises InputError.
 
-    Without ages on it, its size says whether it is by `groups`, by five years or by single years.
+    `groups` are the first ages of the model's groups. If the square has no labels, its size says
+    whether it is by those groups, by five years or by single years.
     """
     rows = _pivot_pairs(_drop_titles_and_totals(rows))
     headings, rows = _split_off_headings(rows)
@@ -96,7 +100,7 @@ def _repeats_ages(column: Sequence[str]) -> bool:
 def _split_off_headings(rows: TextRows) -> tuple[list[str], TextRows]:
     """Returns the headings, if any, and the rows under them, both without columns of totals.
 
-    A first row of numbers is the headings only if a square has no room for it.
+    A first row of numbers is taken as the headings only if there are more rows than columns.
     """
     if not rows:
         return [], rows

@@ -1,6 +1,6 @@
 """Turns people and contacts in one set of age bands into those in another, called the groups.
 
-Bands and groups are given by their first ages in years, and the last of each is open.
+Bands and groups are given by their first ages in years, and the last of each has no upper age.
 """
 
 import numpy as np
@@ -8,14 +8,17 @@ from numpy.typing import ArrayLike
 
 from ..common.arrays import Floats
 
-#: An open band's people are taken to be younger than this, where it must be split.
+#: The last band is taken to end at this age, so that it can be split between groups.
 OLDEST = 105
 #: Stands in for the people of an empty band or group, so that nothing is divided by 0.
 ALMOST_NOBODY = 1e-9
 
 
 def overlap(bands: ArrayLike, groups: ArrayLike) -> Floats:
-    """Returns the share of each band's years of age that are in each group, as (group, band)."""
+    """Returns the share of each band's years of age that are in each group, as (group, band).
+
+    For example, the band 15-19 has 3/5 of its years in the group 0-17, and 2/5 in the next group.
+    """
     top_age = max(OLDEST, np.max(bands) + 1)
     band_edges = np.append(bands, top_age)
     group_edges = np.append(groups, top_age)
@@ -28,8 +31,9 @@ def overlap(bands: ArrayLike, groups: ArrayLike) -> Floats:
 def balanced_contacts(totals: Floats, people: Floats) -> Floats:
     """Returns the contacts of one person in each group (row) with each group (column).
 
-    `totals` has the contacts that all the `people` of a row's group report. A contact takes two,
-    so the two groups' reports of it are averaged. An empty group has none.
+    `people` is the size of each group, and `totals[i, j]` the contacts that all the people of group
+    i report with group j. Each contact is between two people, so that should equal `totals[j, i]`.
+    The two are averaged, which is what *balanced* means. An empty group has no contacts.
     """
     both_have_people = np.outer(people > 0, people > 0)
     agreed_totals = np.where(both_have_people, (totals + totals.T) / 2, 0.0)

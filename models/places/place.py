@@ -33,9 +33,11 @@ class Place:
     year: int
     #: The number of people by (sex, band), women first.
     people: Floats
-    #: The years left at the middle of each band.
+    #: For each band, the years that someone at its middle age can expect to live.
     life_expectancy: Floats
-    #: For each setting, (16, 16) daily contacts. A row is who has them, and the last is from 75.
+    #: For each of `store.SETTINGS`, the daily contacts of one person in a band (row) with people in
+    #: each band (column). There are only 16 bands here: the first 15 of `BANDS`, and then 75 and
+    #: over.
     contacts: Mapping[str, Floats]
     #: The paper that the contacts are from.
     contact_source: str

@@ -17,7 +17,7 @@ from ..data.numbers import counts_from_0_or_1, is_number
 from .ages import AgeBand, band_of, first_ages
 from .by_age import TOTAL_LABEL, ByAge, TextRows, read_amounts
 
-#: These three are matched against folded text.
+#: This and the next two patterns are matched against text that `folded` has put in lower case.
 SEX_LABEL = re.compile(
     r"(.*\W)?(f|m|(fe)?males?|(wo)?men|männlich|weiblich|[hf][oe]mmes|hombres|mujeres)(\W.*)?"
 )
@@ -31,6 +31,7 @@ class AgeLabelScore(NamedTuple):
     starts_at_birth: bool
     #: Words or dashes in the labels, or a heading such as "age", tell ages from row numbers.
     is_marked_as_ages: bool
+    #: How many different labels in it are age bands.
     band_count: int
 
 

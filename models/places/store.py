@@ -15,7 +15,8 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import InputError
 
-#: Where contacts happen. There is a matrix for each.
+#: Where contacts happen, by the names in the files, which have a matrix for each. The outbreak
+#: model (`models/catalog/outbreak/`) takes its settings from this list, and relies on its order.
 SETTINGS = ("home", "school", "work", "community")
 #: The file of each source of contacts. The first that has a location is used.
 CONTACT_FILES = {"Prem et al. 2021": "prem2021.h5", "Prem et al. 2017": "prem/prem2017.h5"}
@@ -87,7 +88,8 @@ def read_by_age(series: str, location: Location, year: float) -> tuple[Floats, F
 def read_contacts(location: Location) -> tuple[str, dict[str, Floats]]:
     """Returns the source of a location's contacts, and their matrix for each setting.
 
-    A matrix has one person's daily contacts in 16 by 16 bands. Its row is who has them.
+    A matrix has the daily contacts of one person in a band (row) with people in each band (column).
+    There are 16 bands, of five years each, except that the last is 75 and over.
     """
     for source, file_name in CONTACT_FILES.items():
         with _open_hdf5(file_name) as file:

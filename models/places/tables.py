@@ -18,9 +18,10 @@ def read_pyramid(source: FileSource) -> ByAge:
 
 
 def read_matrix(source: FileSource, groups: Sequence[int]) -> ByAge:
-    """Returns a file's square of daily contacts, the same way round, or raises InputError.
+    """Returns a file's square of daily contacts, or raises InputError.
 
-    `groups` are the first ages of the model's groups, which a square without labels may be by.
+    Its rows and columns are never swapped. `groups` are the first ages of the model's groups. A
+    square without labels that has a row for each of them is taken to be by those groups.
     """
     return find_matrix(_read_rows(source), groups)
 

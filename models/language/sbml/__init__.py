@@ -9,6 +9,11 @@
 4. `events.py` adds the events to those, as pulses and as conditions on time.
 5. `writing.py`, which calls steps 3 and 4, prints the equations as text.
 
+In SBML, a *species* is an amount or a concentration, such as the number of people infected. A
+*reaction* changes species at the rate that its *kinetic law* gives. An *assignment rule* gives a
+value at all times, and a *rate rule* gives a derivative. An *event* sets values when its *trigger*,
+a condition, turns true.
+
 Any step may refuse the file, with one of the errors in `errors.py`.
 """
 
@@ -19,7 +24,7 @@ from .writing import model_text
 __all__ = ["from_sbml"]
 
 #: The work (see engine/budget.py) that takes about as long as starting the reader's process, which
-#: is some 0.3 s. On a server, that makes even the smallest file heavy.
+#: is some 0.3 s. On a server, that moves even the smallest file's request to the heavy lane.
 IMPORT_WORK = 1e8
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from ..syntax import ONE, ZERO, SyntaxNode, chain, number
 from .mathml import choice, joined_conditions
 
+#: The conditions that are known to be true and false. Model text writes them as 1 and 0.
 ALWAYS = ONE
 NEVER = ZERO
 

@@ -46,6 +46,7 @@ class TextEquations:
 
     #: `t`, or `time` if the file has a `t` of its own.
     time: SyntaxNode
+    #: The file's ids, the time's name and every name made since, so that `take_name` avoids them.
     taken_names: set[str]
     #: The default of each slider.
     parameters: dict[str, SyntaxNode] = field(default_factory=dict)
@@ -55,6 +56,7 @@ class TextEquations:
     derivatives: dict[str, SyntaxNode] = field(default_factory=dict)
     flows: list[TextFlow] = field(default_factory=list)
     pulses: list[TextPulse] = field(default_factory=list)
+    #: The names to report as series. Any that is a state needs no `output()`, and gets none.
     outputs: list[str] = field(default_factory=list)
 
     def take_name(self, wanted: str) -> str:
@@ -135,7 +137,11 @@ class EquationBuilder:
     def formula(
         self, tree: MathTree, local_parameters: Mapping[str, SyntaxNode] | None = None
     ) -> SyntaxNode:
-        """Returns a formula of the file. `local_parameters` has the text's names for a law's."""
+        """Returns a formula of the file as a syntax tree.
+
+        For a kinetic law, `local_parameters` maps the ids of its own parameters to their names in
+        the text.
+        """
         substitutions = {**self._unit_compartments, **(local_parameters or {})}
         return self._translator.translate(tree, substitutions)
 
@@ -166,7 +172,7 @@ class EquationBuilder:
         return None if value is None else self.formula(value)
 
     def _start(self, sbml_id: str, stated_value: SyntaxNode | None) -> SyntaxNode:
-        """Returns something's initial assignment, or else the value that the file states for it."""
+        """Returns an id's initial assignment, or else the value that the file states for it."""
         if sbml_id in self.model["initial_assignments"]:
             return self.formula(self.model["initial_assignments"][sbml_id])
         if stated_value is None:
@@ -250,7 +256,11 @@ class EquationBuilder:
         equations.flows += self._flows_of(sbml_id, reaction)
 
     def _flows_of(self, sbml_id: str, reaction: SbmlReaction) -> list[TextFlow]:
-        """Returns a reaction's arrows. Two states share one only if they change at one rate."""
+        """Returns a reaction's arrows.
+
+        A reactant and a product share an arrow only if they change at the same rate. Any other
+        state has an arrow of its own, to or from the outside.
+        """
         rates = []
         sources_by_rate = defaultdict(list)
         targets_by_rate = defaultdict(list)

@@ -9,7 +9,9 @@ An event's formulas must be read as things stand just before it, but a term in t
 its present value. So a term that an event uses is copied, as NAME_at_event_1 or the like, with the
 time and the stepwise parameters as they are at that instant.
 
-`triggers.py` works out when each event happens. An event is known here by its index in `events`.
+`triggers.py` works out when each event happens. An event has *two times*: when its trigger turns
+true, and when it is carried out, which is after its delay. Its trigger is *strict* if it is
+`time > START` and not `time >= START`. An event is known here by its index in `events`.
 """
 
 from collections.abc import Callable
@@ -23,11 +25,13 @@ from .errors import unsupported
 from .mathml import product
 from .triggers import ChangingNames, TimedEvent, timed_event
 
-#: A trigger `time > 10` fires so long after 10: too soon to matter, but after that day's report.
+#: A trigger `time > 10` fires this long after 10. That is too little to matter, but the values that
+#: are reported for day 10 are then those from before the event.
 MOMENT_LATER = number(1e-9)
-#: A pulse at a negative time never happens.
+#: A pulse at a negative time never happens, so an event that does not fire gets this time.
 TIME_OF_NO_PULSE = number(-1)
-#: About the size of the condition that one event overtakes another.
+#: An event *overtakes* another if both set one parameter, and it is carried out later although its
+#: index is lower. The condition for that is charged to the `NodeBudget` as this many nodes.
 NODES_PER_OVERTAKING = 10
 
 #: Given an event's index, returns the condition that the event has happened.

@@ -68,7 +68,9 @@ def _piecewise(args: list[SyntaxNode], time: SyntaxNode) -> SyntaxNode:
         branches += [condition, value]
     if len(args) % 2 == 1:
         return choice(*branches, args[-1])
-    # Where no piece holds SBML gives no value, and neither does the root of -1 - |t|.
+    # Where no piece holds, SBML gives no value. The text has no NaN, so it gets the square root of
+    # -1 - |t|, which has no value either. It uses the time because an undefined constant is
+    # refused.
     undefined = call("sqrt", difference(number(-1), call("abs", time)))
     return choice(*branches, undefined)
 

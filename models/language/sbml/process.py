@@ -14,6 +14,7 @@ from .errors import invalid, unsupported
 
 READER_SCRIPT = Path(__file__).with_name("reader.py")
 TIMEOUT_SECONDS = 20
+#: The deepest nesting of XML elements that libSBML is given.
 MAX_XML_DEPTH = 2 * MAX_DEPTH
 #: The script gets UTF-8, whatever encoding the file's own declaration names.
 XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'

@@ -18,7 +18,8 @@ import libsbml
 if TYPE_CHECKING:
     from .content import MathTree, SbmlContent, SbmlEvent, SbmlModel, SbmlReaction, SbmlSpecies
 
-#: Units of time, in seconds. Months and years are defined in several ways, within the tolerance.
+#: Units of time, in seconds. Each name must also be in `presentation.LONGEST_HORIZONS`, since it is
+#: written into the text's `#: unit`.
 SECONDS_IN_UNIT = {
     "second": 1,
     "minute": 60,
@@ -28,12 +29,15 @@ SECONDS_IN_UNIT = {
     "month": 2629800,
     "year": 31557600,
 }
+#: A file's unit may differ from one of those by this share, because months and years are defined in
+#: several ways.
 UNIT_TOLERANCE = 0.02
 #: A unit's power of ten is cut to this, so that it cannot overflow.
 MAX_UNIT_SCALE = 99
 #: Faults in how a model is drawn change nothing that it computes.
 DRAWING_ERROR = re.compile(r"package '(?:layout|render)")
-#: For formulas' nodes that libSBML does not name, or names as the file likes.
+#: The names in a `MathTree` of the operators to which libSBML gives no name, or gives whatever name
+#: the file chose.
 OPERATOR_NAMES = {
     libsbml.AST_PLUS: "plus",
     libsbml.AST_MINUS: "minus",

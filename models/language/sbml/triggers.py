@@ -22,8 +22,9 @@ MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 class TimedEvent:
     """An event at a fixed time."""
 
-    #: When its trigger turns true, and how long its assignments then wait.
+    #: When its trigger turns true.
     trigger_time: SyntaxNode
+    #: How long its assignments then wait.
     delay: SyntaxNode
     #: Whether the trigger is `>`, and so turns true just after its time.
     strict: bool
@@ -54,7 +55,10 @@ class ChangingNames:
         self._cache_by_term: dict[str, frozenset[str]] = {}
 
     def used_by(self, formula: SyntaxNode, depth: int = 0) -> frozenset[str]:
-        """Returns the names that a formula uses, also through terms. A fixed formula has none."""
+        """Returns the changing names that a formula uses, also through terms.
+
+        A fixed formula has none, and nor has `initial(...)`.
+        """
         self._budget.spend(1, depth)
         if formula.is_call_of("initial"):
             return frozenset()
@@ -90,7 +94,11 @@ def _as_time_bound(condition: SyntaxNode, time: SyntaxNode) -> _TimeBound | None
 
 
 def _is_never_negative(formula: SyntaxNode, parameters: Mapping[str, SyntaxNode]) -> bool:
-    """Returns whether a formula is a slider that starts at 0 or more. No slider changes sign."""
+    """Returns whether a formula is just a parameter whose default is 0 or more.
+
+    `sliders._limits` gives such a parameter a lower limit of 0. A negative default would be a "neg"
+    node, and not a "number".
+    """
     if formula.op != "name" or formula.value not in parameters:
         return False
     return parameters[formula.value].op == "number"
