@@ -1,1 +1,1 @@
-"""What every part of the science shares: errors, messages, settings, arrays and the machine."""
+"""What all of `models/` shares: errors, messages, settings, arrays and the machine's limits."""

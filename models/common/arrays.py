@@ -1,4 +1,4 @@
-"""The kinds of array that the science passes around."""
+"""The types of NumPy array that the packages of `models/` pass to each other."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The one error that bad input raises, and checks that word it the same way everywhere."""
+"""`InputError`, which all bad input raises, and checks that word it the same way everywhere."""
 
 import difflib
 import numbers
@@ -12,6 +12,7 @@ from .messages import LONGEST_QUOTE, Message
 LONGEST_LIST = 12
 #: The most characters in a name that a user gives, such as that of a scenario.
 MAX_NAME_LENGTH = 200
+#: The default advice of `require_name`, for an unknown name that resembles no known one.
 LIST_NAMES = Message("`epilever models MODEL` lists the names.", code="list-names")
 #: Halves of UTF-16 pairs. JSON can hold one alone, which then cannot be written as UTF-8.
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -37,7 +38,7 @@ class InputError(ValueError):
         return self.message.arguments
 
     def within(self, place: object) -> "InputError":
-        """Returns the same error, led by the file, field or scenario that it is in."""
+        """Returns an error that reads "PLACE: MESSAGE", for a file, field or scenario."""
         return InputError(
             "{place}: {cause}", *self.names, code="within", place=place, cause=self.message
         )
@@ -48,9 +49,10 @@ class NoDerivative(InputError):
 
 
 class RateJumps(NoDerivative):
-    """A derivative was asked for, but one of the model's rates jumps on a state.
+    """A derivative was asked for, but a rate jumps where a condition on a state changes.
 
-    A search must not step around this, as it does around other points that it cannot use.
+    A search, such as a fit, must let this error through. It must not skip the point and try
+    another, as it does with other points that it cannot use.
     """
 
 

@@ -12,7 +12,8 @@ from pathlib import Path
 
 #: Where /proc and /sys are. Tests pass another folder.
 ROOT = Path("/")
-#: Version 2 names no controller, in /proc/self/cgroup or in its folders.
+#: The `controller` that stands for version 2 of cgroups. It is empty, because that version names no
+#: controller, either in /proc/self/cgroup or in its folders.
 VERSION_2 = ""
 
 

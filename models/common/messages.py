@@ -10,8 +10,10 @@ A template is a format string with these extra specifications:
     either, sum      the names of several inputs, joined by "or" or by "+"
     series, outcome  the name of a series, or of an outcome
 
-`Wording` fills a template for Python and the command line. The pages have a subclass of it, which
-shows labels in place of names.
+For example, "Change {names:either}." with `names=["beta", "gamma"]` reads "Change beta or gamma."
+
+`Wording` fills a template for Python and the command line. The pages have a subclass of it, in
+`components/text/wording.py`, which shows labels in place of names.
 """
 
 from collections.abc import Iterable, Mapping
@@ -22,7 +24,8 @@ from typing import Any, Self
 
 #: The most characters of a user's value that a message repeats.
 LONGEST_QUOTE = 60
-#: A longer integer is not written out, because Python refuses to for the very longest.
+#: An integer of more bits is not written out in a message. Python raises an error when asked to
+#: print one of thousands of digits.
 LONGEST_INTEGER_BITS = 128
 
 

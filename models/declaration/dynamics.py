@@ -1,4 +1,4 @@
-"""What moves people in a model, what a run of it reports, and what its values must satisfy."""
+"""The flows and pulses of a model, the series that it reports, and joint limits on its values."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -12,7 +12,7 @@ from .quantities import Formula, Group, Stock
 class Flow:
     """A movement between two stocks, or into or out of the model where an end is None.
 
-    `rate` is the whole flow per day, not the flow per person.
+    `rate` is the whole flow per day, not the flow per person: `gamma * I`, and not `gamma`.
     """
 
     source: Stock | None
@@ -20,7 +20,9 @@ class Flow:
     rate: Formula
     #: A word or two for its arrow in the diagram.
     label: str = ""
-    #: For people who are diverted on their way into `source`: where they really come from.
+    #: Only for the diagram: the stocks from which the arrow is drawn, in place of `source`. For
+    #: example, deaths may be taken out of the recovered in the equations, but drawn as leaving the
+    #: severely ill.
     origins: Sequence[Stock] = ()
     #: Whether the diagram has an arrow for it. If not, other flows may show it as their `origins`.
     drawn: bool = True
@@ -42,7 +44,11 @@ class Pulse:
 
 
 def drained_states(flows: Sequence[Flow], pulses: Sequence[Pulse]) -> set[Stock]:
-    """Returns the states that a flow leaves, or that a pulse does more than add to."""
+    """Returns the states that can fall: those that a flow leaves, or that a pulse may lower.
+
+    A pulse is taken to be safe only if it adds to its state, as `D + x` does, and no term of its
+    amount is written with a minus sign.
+    """
     drained = {flow.source for flow in flows if flow.source}
     for pulse in pulses:
         terms = sp.Add.make_args(sp.sympify(pulse.amount))
@@ -65,10 +71,12 @@ class Series:
     daily: bool = False
     #: A threshold to draw beside the series, such as the beds. `days_over` counts against it.
     limit: "Series | None" = None
-    #: The name of a series that it cannot pass, such as the beds for those who have one.
+    #: The name of another series that this one can never exceed, as patients in hospital cannot
+    #: exceed the beds. A `limit`, by contrast, may be exceeded. Fits use this to check their data.
     ceiling: str = ""
     #: The same series for each group of the population.
     parts: Sequence["Series"] = ()
+    #: For one of another series' `parts`, the group that it is about.
     group: Group | None = None
     #: In a model from text, the line of its `output()`.
     line: int = 0
@@ -76,7 +84,11 @@ class Series:
 
 @dataclass(frozen=True)
 class Requirement:
-    """A joint limit on parameters: `margin` may not be negative. `names` are at fault."""
+    """A joint limit on parameters: the formula `margin` may not be negative.
+
+    For example, the margin `population - cases` allows no more cases than people. If it is
+    negative, the user is shown `message`, and `names` are the parameters at fault.
+    """
 
     margin: Formula
     message: str

@@ -1,7 +1,8 @@
 """A digest of a declaration's content, which is the same in every process.
 
 Python's own hashes differ between processes, and so do SymPy's dummy symbols. So the declaration is
-walked, and each part is described by its type and the digests of its own parts.
+walked, and each part is described by its type and the digests of its own parts. A function is
+described by its module and name alone, so editing its body does not change the digest.
 """
 
 import hashlib

@@ -51,6 +51,7 @@ class Model:
     title: str
     #: The question that the model answers, in one line.
     question: str
+    #: Where the model comes from, in words, such as a paper or "A textbook model."
     source: str
     #: Errata and limits, in plain words.
     notes: Sequence[str] = ()
@@ -58,9 +59,10 @@ class Model:
     shelf: Literal["own", "paper", "textbook"] = "paper"
     #: The text that declared it, if any. Files and links then carry that.
     text: str = ""
-    #: (line number, formula) for that text's terms and rates, each after those that it uses.
+    #: (line number, formula) for the terms and rates in `text`, each after those that it uses. They
+    #: let an error point to the line whose formula is undefined.
     lines: Sequence[tuple[int, Formula]] = ()
-    #: What the engine's "day" stands for.
+    #: The unit of time, such as "week". The code calls one unit of time a day, whatever this is.
     time_unit: str = "day"
 
     parameters: Sequence[Parameter]
@@ -79,7 +81,9 @@ class Model:
     fastest_rates: Sequence[Formula] = ()
     #: The fewest steps a day.
     min_steps: int = 2
-    #: An amount of a state that is too small to matter. By default it follows from the first state.
+    #: An amount of any state that is too small to matter. The control of error treats a smaller
+    #: state as if it had this size. By default it is worked out from the states on day 0 (see
+    #: engine/stepping/initial_rows.py).
     negligible: float | None = None
 
     series: Sequence[Series]
@@ -87,28 +91,33 @@ class Model:
     outcomes: Sequence[Series] = ()
 
     presets: Sequence[Preset]
-    #: What a preset is, in a word.
+    #: What the pages call a preset of this model, such as "Pathogen".
     preset_kind: str = "Preset"
-    #: With it, a scenario has a place and a year, and is compared with doing nothing there.
+    #: How the model takes its defaults from a country. If it does, its scenarios have a place and a
+    #: year, and are by default compared with doing nothing there.
     siting: Siting | None = None
     policies: Sequence[Policy] = ()
     #: The figures above the charts.
     headlines: Sequence[Headline]
     #: Outcomes that levers are ranked by. The first is the default outcome.
     goals: Sequence[Headline]
-    #: Outcomes that measure what a policy costs. The first is in days, and the bars give it.
+    #: Outcomes that measure what a policy costs. The first must be counted in days. It is shown as
+    #: the price of each move, in the bars that rank the levers.
     burdens: Sequence[Headline] = ()
     #: The first is the main chart, until the user chooses other series.
     charts: Sequence[Chart]
     #: Series that are 1 on days worth pointing out. They are marked along the main chart.
     flags: tuple[str, ...] = ()
-    #: Switches for whose settings global sensitivity is precomputed, as it is for each preset.
+    #: Names of parameters that are either 0 or 1. Global sensitivity is precomputed for every
+    #: combination of their values, in each preset (see sensitivity/precomputed.py).
     variants: tuple[str, ...] = ()
-    #: What a first fit estimates. Without it, that frees the first levers.
+    #: What the Fit page offers at first. Without it, the model's first levers are estimated.
     fitting: Fitting | None = None
+    #: Which parameters a calibration estimates by default.
     calibrating: Calibrating | None = None
     questions: Sequence[Question] = ()
-    #: Ready-made measures. Thresholds on a series whose limit is a parameter scale with that.
+    #: Ready-made measures. If one watches a series whose limit is a parameter, such as the beds,
+    #: its thresholds are scaled in proportion to a scenario's value of that parameter.
     measures: Sequence[Measure] = ()
 
     def __post_init__(self) -> None:
@@ -144,7 +153,10 @@ class Model:
 
     @cached_property
     def written_states(self) -> tuple[Stock, ...]:
-        """The states that its author wrote. Reading a text adds totals of its own, with no line."""
+        """The states that its author wrote, without the running totals that reading a text adds.
+
+        Those totals are told apart by having no `line`.
+        """
         return tuple(state for state in self.states if state.line or not self.text)
 
     @cached_property
@@ -160,7 +172,7 @@ class Model:
 
     @cached_property
     def states(self) -> tuple[Stock, ...]:
-        """The ends of the flows, then the running totals."""
+        """Every stock that is the source or the target of a flow, and then every `Total` in use."""
         ends = (end for flow in self.flows for end in (flow.source, flow.target) if end)
         totals = (quantity for quantity in self.quantities if isinstance(quantity, Total))
         return (*dict.fromkeys(ends), *totals)

@@ -31,11 +31,14 @@ class Policy:
 
 @dataclass(frozen=True)
 class Measure:
-    """A named package of values, which replace all others while it is in force.
+    """A named package of values for parameters, which holds while the measure is in force.
+
+    The values in `set` then overrule those of day 0 and of dated changes. Where two measures set
+    one parameter, the later in the scenario's list wins.
 
     A timed measure has a `day` and a `length`. A triggered one watches the series `when`. It starts
     `delay` days after that rises to `above`, and ends `delay` days after it falls to `below`, but
-    lasts at `least` this many days. Without `below` it stays on.
+    lasts at least `least` days. Without `below` it stays on.
     """
 
     name: str
@@ -46,6 +49,7 @@ class Measure:
     when: str | None = None
     above: float | None = None
     below: float | None = None
+    #: `_checked_measure` in description/measures.py repeats the defaults of `delay` and `least`.
     delay: float = 1
     least: float = 7
     #: A measure that is off stays in the scenario, and does nothing.
@@ -53,7 +57,10 @@ class Measure:
 
     @property
     def terms(self) -> dict[str, float]:
-        """The numbers that say when it is in force, and that analyses can vary."""
+        """Whichever of `day`, `length`, `above` and `below` it has. Analyses can vary these.
+
+        They have nothing to do with a `Term` of the equations.
+        """
         numbers = {"day": self.day, "length": self.length, "above": self.above, "below": self.below}
         return {key: value for key, value in numbers.items() if value is not None}
 
@@ -75,7 +82,10 @@ MEASURE_KEYS = ("name", "set", "off", "day", "length", "when", "above", "below",
 
 @dataclass(frozen=True)
 class Headline:
-    """An outcome worth showing. `noun` completes "about 790 fewer ..." for counts of people."""
+    """An outcome worth showing, such as "deaths:final", with the words for it.
+
+    For a count of people, `noun` completes a phrase such as "about 790 fewer ...".
+    """
 
     outcome: str
     label: str
@@ -84,8 +94,9 @@ class Headline:
     lower_is_better: bool = True
     #: Whether to say how a peak compares with its series' limit.
     against_limit: bool = False
-    #: (outcome, sentence): another outcome, shown by the chart, that this one might be mistaken
-    #: for. When that one is larger, the sentence says so, with `{}` for its value.
+    #: (outcome, sentence): another outcome that a reader of the chart might mistake this one for,
+    #: such as the days on which cases outnumber the beds for the days on which the beds are full.
+    #: When that one is larger, the sentence is shown, with `{}` for its value.
     unlike: tuple[str, str] | None = None
 
 
@@ -102,9 +113,11 @@ class Chart:
 
 @dataclass(frozen=True)
 class Fitting:
-    """What a first fit observes, and what it frees, with bounds."""
+    """The fit that the Fit page offers at first."""
 
+    #: The series that is compared with the data.
     series: str
+    #: The parameters to estimate, each with its lower and upper bound.
     free: Mapping[str, tuple[float, float]]
 
 
@@ -112,8 +125,9 @@ class Fitting:
 class Calibrating:
     """What a calibration estimates."""
 
-    #: The parameter that drifts from week to week, and the one that sizes the start.
+    #: The parameter of transmission that drifts from week to week, such as "beta".
     drift: str
+    #: The parameter that sets the size of the outbreak on day 0, such as "start_infectious".
     size: str
     #: For some series, parameters that scale them and leave transmission alone. A calibration
     #: adjusts these, so that the model counts patients and deaths as the data do.
@@ -123,7 +137,8 @@ class Calibrating:
 class Note(str):
     """One of a model's `notes` that matters only for some scenarios.
 
-    A brief mentions it only if `about` names a preset in use, or a parameter that is not 0.
+    A report (see components/report/parts.py) mentions it only if `about` names a preset in use, or
+    a parameter that is not 0.
     """
 
     about: tuple[str, ...] = ()
@@ -141,7 +156,9 @@ class Question:
     """An optimisation that the Optimise page offers in one click."""
 
     label: str
+    #: The objective, which is usually an outcome such as "deaths:final".
     minimise: str
+    #: The levers to optimise, each with its lower and upper bound.
     levers: Mapping[str, tuple[float, float]]
     _: KW_ONLY
     #: How many times the levers may change. The levers of one section change on the same days.
@@ -150,11 +167,12 @@ class Question:
     prices: Mapping[str, float] = field(default_factory=dict)
     #: A series to keep under its limit.
     cap: str = ""
-    #: A level for it, in place of its own limit.
+    #: The level to keep the series `cap` under, in place of its own limit.
     level: float | None = None
     #: Whether the levers may spend only what they spend now.
     budgeted: bool = True
-    #: Values to bring in if the scenario has the first of them at 0, such as a supply of doses.
+    #: Values without which the question makes no sense, such as a supply of doses. They are all set
+    #: if the scenario has the first of them at 0, and are otherwise ignored.
     supposing: Mapping[str, float] = field(default_factory=dict)
 
 
@@ -162,15 +180,20 @@ class Question:
 class Siting:
     """How a model takes its defaults from a place."""
 
+    #: The country of a scenario that names none.
     place: str
+    #: The year of a scenario that names none.
     year: int
-    #: For a `places.place.Place` and a preset's name,
-    #: the value of every parameter that describes the place.
+    #: Given a `places.place.Place` and a preset's name, returns the value of every parameter that
+    #: describes the place.
     values: Callable[[Any, str], Mapping[str, float]]
-    #: For each of the model's groups: its first age, and the name of its population.
+    #: The youngest age in each of the model's age groups.
     ages: Sequence[int]
+    #: For each of those groups, the name of the parameter that holds its number of people.
     populations: Sequence[str]
-    #: For each setting, the names of its contacts, row by row.
+    #: For each setting in which people meet, the names of the parameters that make up its contact
+    #: matrix, row by row.
     contacts: Mapping[str, Sequence[Sequence[str]]]
-    #: The parameters that no data stand behind, each with the amount guessed for one person.
+    #: The parameters, such as beds, for which the place has no data, each with the amount that is
+    #: guessed for one person.
     guesses: Mapping[str, float]

@@ -11,7 +11,8 @@ import sympy as sp
 
 from ..common.errors import require_number
 
-#: The longest horizon, and the latest day that a change or a measure may name.
+#: The longest horizon, and the latest day that a change or a measure may name. The browser has a
+#: copy in assets/js/frame/base.js, which must be kept equal.
 MAX_DAYS = 3650
 
 Formula: TypeAlias = "Quantity | sp.Expr | float"
@@ -24,6 +25,7 @@ class Handle(sp.Dummy):
     quantity: "Quantity"
 
     def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        """Pickles a handle by way of its quantity, so that each quantity keeps just one."""
         return getattr, (self.quantity, "handle")
 
 
@@ -47,6 +49,7 @@ class Quantity:
         return {name: value for name, value in vars(self).items() if name != "handle"}
 
     def _sympy_(self) -> Handle:
+        """SymPy calls this to turn a quantity into an expression."""
         return self.handle
 
     def __add__(self, other: Formula) -> sp.Expr:
@@ -100,7 +103,10 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Group:
-    """A part of the population, such as an age group. `people` reads well after "among"."""
+    """A part of the population, such as an age group.
+
+    `people` names its members in words that read well after "among", such as "under-18s".
+    """
 
     name: str
     label: str
@@ -109,7 +115,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Section:
-    """Parameters that are shown together: the levers of one measure, or related assumptions."""
+    """Parameters that are shown together: one intervention's levers, or related assumptions."""
 
     name: str
     label: str
@@ -117,7 +123,8 @@ class Section:
     hint: str = ""
     #: Whether its parameters are levers, which policy can move, and not assumptions.
     levers: bool = False
-    #: Whether it has too many assumptions to be listed wherever the others are.
+    #: Whether it has too many assumptions to list with the others. The sidebar then shows it
+    #: collapsed, and tables of parameters leave it out.
     folded: bool = False
 
 
@@ -125,7 +132,8 @@ class Section:
 class Parameter(Quantity):
     """A number that users may set, from `limits[0]` to `limits[1]`.
 
-    The unit "share" is a fraction shown as a percentage, and "switch" takes only 0 and 1.
+    The unit "share" is a fraction shown as a percentage, and "switch" takes only 0 and 1. (That is
+    an on-off parameter, and not the engine's switch, which is a day.)
     """
 
     unit: str
@@ -139,13 +147,17 @@ class Parameter(Quantity):
     initial: bool = False
     #: The default range for global sensitivity.
     study: tuple[float, float] | None = None
-    #: A lever's level when nothing is done. Without it, the lever has no effort and no budget.
+    #: A lever's value when nothing is done. The optimiser counts effort from this level, so a lever
+    #: without one has no effort and cannot be given a budget.
     idle: float | None = None
-    #: A realistic move, signed towards the stricter policy. Default: a tenth of the value.
+    #: The size of a realistic move, with the sign that makes the policy stricter. By default it is
+    #: a tenth of the value.
     step: float | None = None
-    #: How a move up and a move down read, with `{}` for its size.
+    #: How a move up and a move down read, with `{}` for its size, such as ("{} more contact", "{}
+    #: less contact").
     moves: tuple[str, str] | None = None
-    #: The stretch that its slider covers, if less than its limits. Its box takes any value.
+    #: The range that its slider covers, if that is narrower than its limits. The box beside the
+    #: slider takes any value within the limits.
     slider: tuple[float, float] | None = None
     #: How the slider spaces its values. "near-one" spaces by log(1 - value).
     scale: Literal["linear", "log", "near-one"] = "linear"
@@ -239,7 +251,10 @@ class Delayed(sp.Function):
 
 
 def either(switch: Quantity, on: Formula, off: Formula) -> sp.Expr:
-    """Returns a formula that is `on` where a switch or a window is 1, and `off` where it is 0."""
+    """Returns a formula that is `on` where `switch` is 1, and `off` where it is 0.
+
+    `switch` is a `Window`, or a parameter that takes only 0 and 1.
+    """
     return sp.Piecewise((on, switch > 0), (off, True))
 
 

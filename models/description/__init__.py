@@ -7,6 +7,7 @@
   replaces those defaults with a user's own pyramid or contacts.
 - `past.py`: what is already settled. That is nothing, unless the scenario is calibrated, and then
   it is what `stored_calibration.py` holds.
+- `dates.py`: checking a date, such as that of the start.
 - `outcomes.py`: the single numbers that can be read off a run.
 """
 

@@ -12,7 +12,8 @@ from ..common.errors import InputError, require_mapping, require_name
 from ..declaration import MAX_DAYS, Model, Parameter, Section
 
 MAX_CHANGES = 100
-#: What `day@k` is, wherever a parameter is expected.
+#: The declaration of the input `day@k`. It gives a change's day the label, unit and limits that
+#: other inputs get from their parameters.
 CHANGE_DAY = Parameter(
     "day",
     "Day of the change",

@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 from ..common.errors import InputError
 
+#: The years in which a date may lie. The message in `read_date` repeats both numbers.
 FIRST_YEAR = 1000
 LAST_YEAR = 9000
 

@@ -23,11 +23,16 @@ from .past import CalibratedPast, Past
 from .site import Site, find_preset, find_site, starting_values
 from .stored_calibration import Calibration, read_calibration
 
+#: The advice for an unknown input of a measure, when it resembles no known one.
 NO_MEASURE = Message("Measures count from m1.", code="measures-count")
 
 
 class RunKey(NamedTuple):
-    """All that decides a run's results, as plain numbers and text. Names and dates decide none."""
+    """All that decides a run's results, as plain numbers and text.
+
+    The names of the scenario and of its measures are left out, and so is the start date, since they
+    change no result.
+    """
 
     model: str
     days: int
@@ -40,8 +45,8 @@ class RunKey(NamedTuple):
 def _cached_without_lock(compute: Callable[[Any], Runs]) -> "cached_property[Runs]":
     """Returns a `cached_property` that takes no lock.
 
-    Python 3.11 has one lock for all instances, so every scenario would wait while one model is
-    lowered. Later versions have none.
+    Python 3.11 has one lock for all instances, so every scenario would wait while the engine
+    builds one model's graph. Later versions have none.
     """
     cached = cached_property(compute)
     vars(cached)["lock"] = contextlib.nullcontext()
@@ -72,8 +77,9 @@ class Description:
     measures: tuple[Measure, ...] = field(hash=False)
     #: As a file stores it. To learn what it means for the run, ask `past`.
     calibration: Calibration | None = field(hash=False)
-    #: What follows from the place and from the calibration. Every scenario has both.
+    #: What follows from the place. A scenario with no place has a plain `Site`.
     site: Site = field(compare=False)
+    #: What follows from the calibration. A scenario with no calibration has a plain `Past`.
     past: Past = field(compare=False)
     #: Two scenarios with the same key have the same results. Caches use it.
     key: RunKey = field(compare=False, hash=True)
@@ -182,11 +188,14 @@ class Description:
         return [*names, *self._measure_inputs]
 
     def parameter(self, name: str) -> Parameter:
-        """Returns an input's declaration, with its limits narrowed to what the past leaves open."""
+        """Returns the `Parameter` that declares an input.
+
+        In a calibrated scenario, the limits of a timing such as `day@1` exclude the past.
+        """
         return self._within_past(name, self._declaration_of(name))
 
     def _within_past(self, name: str, declared: Parameter) -> Parameter:
-        """Returns the declaration of the input `name`, with no value allowed before today."""
+        """Returns `declared`, with its lower limit raised to keep the input out of the past."""
         if name not in self.past.earliest:
             return declared
         _, highest = declared.limits
@@ -235,10 +244,10 @@ class Description:
         return [lever.name for lever in self.model.levers if lever.name not in of_place]
 
     def can_change(self, name: str) -> bool:
-        """Returns whether an input can have a schedule of its own."""
+        """Returns whether an input is a parameter that a dated change or a measure may set."""
         return name in self.values and self.model.can_change(name)
 
-    # The past and the place, by the names that the public API has for them
+    # Shortcuts to `past` and `site`, under the names that the public API uses
 
     @property
     def today(self) -> int:
@@ -262,7 +271,7 @@ class Description:
 
     @property
     def guessed(self) -> list[str]:
-        """The parameters that no data stand behind, and that have not been set."""
+        """The parameters, such as beds, that still hold a guess made for want of data."""
         return self.site.guessed(self.preset, self.values)
 
     # Running
@@ -366,10 +375,10 @@ class Description:
 
     @property
     def default_baseline(self) -> Self:
-        """What this scenario is set against, unless the user chooses another.
+        """What this scenario is compared with, unless the user chooses another.
 
-        A paper's model is set against its preset. A scenario of a real place, or one calibrated to
-        real data, keeps the user's assumptions and is set against doing nothing.
+        That is usually its preset. A scenario of a real place, or one calibrated to real data, is
+        compared with doing nothing under the user's own assumptions.
         """
         if self.place or self.calibration:
             return self.doing_nothing()
@@ -393,7 +402,11 @@ class Description:
         return self.replace(calibration=None) if self.calibration else self
 
     def with_preset(self, name: str) -> Self:
-        """Returns a copy on another preset. Values stay wherever the two presets agree."""
+        """Returns a copy on another preset.
+
+        A parameter on which the two presets differ takes the new preset's value. Every other
+        parameter keeps the value that it has in this scenario.
+        """
         if name == self.preset:
             return self
         old_values = self.untouched.values

@@ -15,8 +15,9 @@ from ..declaration import MAX_DAYS, MEASURE_KEYS, Measure, Model, Parameter, Sec
 from ..engine.runs import require_threshold_order
 
 MAX_MEASURES = 8
-#: The keys that only a timed measure has, and those that only a triggered one has.
+#: The keys that only a timed measure has.
 TIMED_KEYS = ("day", "length")
+#: The keys that only a triggered measure has.
 TRIGGERED_KEYS = ("when", "above", "below", "delay", "least")
 _NAME_IN_A_MEASURE = re.compile(r".*@m(?P<number>[1-9][0-9]{0,8})")
 
@@ -38,6 +39,8 @@ class TimingMove(NamedTuple):
     down: str
 
 
+#: The label and limits of each such number, by its key. `delay` is at least 1 because a trigger
+#: reads its series only on whole days, and so may notice a crossing up to a day late.
 NUMBERS = {
     "day": MeasureNumber("first day", (0, MAX_DAYS)),
     "length": MeasureNumber("length", (0, MAX_DAYS)),
@@ -46,6 +49,7 @@ NUMBERS = {
     "delay": MeasureNumber("delay", (1, MAX_DAYS)),
     "least": MeasureNumber("shortest spell", (0, MAX_DAYS)),
 }
+#: The move of each key of `Measure.terms`.
 TIMING_MOVES = {
     "day": TimingMove(-7, "starting NAME {} later", "starting NAME {} earlier"),
     "length": TimingMove(7, "keeping NAME for {} longer", "ending NAME {} sooner"),
@@ -145,7 +149,7 @@ def _checked_measure(model: Model, entry: Mapping[str, Any], number: int) -> Mea
         if value is not None
     }
     _require_one_kind(entry, number)
-    timing = {"delay": 1.0, "least": 7.0}
+    timing = {"delay": 1.0, "least": 7.0}  # the same defaults as in `Measure`
     for key, allowed in NUMBERS.items():
         if key in entry:
             timing[key] = require_number(f"{key}@m{number}", entry[key], *allowed.limits)

@@ -2,7 +2,8 @@
 
 An outcome is computed in one of two ways. A peak or an area lies on the curve between whole days,
 so the engine finds it as a `Figure`. Every other kind is a weighted sum of the values on whole
-days, and the same weights give its gradient.
+days, and the same weights give its gradient. The exceptions are `peak_day` and `days_over`, which
+count days and have no gradient.
 """
 
 import re
@@ -19,6 +20,10 @@ from ..common.messages import quote
 from ..declaration import Model, Series
 from ..engine.figures import Area, Figure, Peak, Wanted
 
+#: What may follow the colon in an outcome. `peak` is the top of the curve at any time, `daily_peak`
+#: is its highest value on a whole day, and `peak_day` is that day. `auc` is the area under the
+#: curve, and `auc_squared` that under its square. `days_over` counts the days on which the series
+#: is above its limit, or above 0 if it has none.
 KINDS = ("final", "peak", "daily_peak", "peak_day", "day=N", "auc", "auc_squared", "days_over")
 #: The kinds whose value is a whole number of days, and so has no derivative.
 COUNTS_DAYS = ("peak_day", "days_over")
@@ -39,7 +44,8 @@ class Outcome:
     horizon: int
     #: The only day that it reads, if there is just one.
     day: int | None = None
-    #: The first day that counts. A running total's last value is its rise from then.
+    #: The first day that counts, which is today in a calibrated scenario. For a running total, such
+    #: as deaths, the final value is then only what has been added since this day.
     since: int = 0
 
     @classmethod
@@ -110,7 +116,7 @@ class Outcome:
             limit = curves[self.series.limit.name] if self.series.limit else 0
             return np.asarray(((curve > limit) & (days >= self.since)).sum(axis=1), float)
         if self.day == days[-1] and not self.since and np.isfinite(curve[:, -1]).all():
-            return curve[:, -1] + 0.0  # most are, and this is the quick way
+            return curve[:, -1] + 0.0  # a shortcut for the usual case, a final value
         weights = self._weights(curve, days)
         if self.kind == "peak_day":
             return weights @ days

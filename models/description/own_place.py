@@ -19,8 +19,9 @@ from ..places.place import BANDS, get_place
 from ..places.tables import read_matrix, read_pyramid
 from .description import Description
 
-#: Which of a matrix's sides is the person who has the contacts.
+#: Whether it is a matrix's rows or its columns that stand for the person who has the contacts.
 SIDES = ("rows", "columns")
+#: Single years of age, written as the first ages of bands that are one year wide.
 YEARS = np.arange(OLDEST)
 
 
@@ -70,7 +71,10 @@ def contact_values(scenario: Description, setting: str, source: FileSource, by: 
 
 
 def _people_by_year(scenario: Description) -> Floats:
-    """Returns the place's people by single years of age. None is quite empty, so all can divide."""
+    """Returns the place's people by single years of age.
+
+    A millionth of a person is added to each year, so that callers never divide by 0.
+    """
     people = get_place(scenario.place, scenario.year).people.sum(axis=0)
     by_year: Floats = overlap(BANDS, YEARS) @ people + 1e-6
     return by_year

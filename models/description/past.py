@@ -50,12 +50,15 @@ class Past:
     forecast_end: int | None = None
     #: How many `draws` there are.
     draw_count = 0
-    #: By series, the data that the run has followed, and the share of the series that they count.
+    #: By series, the data that the scenario was calibrated to.
     observed: Mapping[str, Observations] = {}
+    #: By series, the share of the model's value that those data count, as when only some cases are
+    #: reported.
     reporting: Mapping[str, float] = {}
-    #: The least values of the timings that can still be chosen, by input.
+    #: By input, the least value that a timing such as `day@1` may take without changing the past.
     earliest: Mapping[str, float] = {}
-    #: Parameters, such as guessed beds, that limit nothing because the user has not set them.
+    #: Capacities, such as beds, that are only guesses. Runs put them at the highest value allowed,
+    #: so that they constrain nothing until the user sets them.
     unset_limits: Sequence[str] = ()
     #: What the past adds to the scenario's key.
     key: tuple[object, ...] = ()
@@ -82,7 +85,10 @@ class Past:
     def require_kept(
         self, days: int, start_date: date | None, value_of: Callable[[str], float]
     ) -> None:
-        """Raises InputError if a scenario's period or its inputs would rewrite the past."""
+        """Raises InputError if a scenario's period or its inputs would rewrite the past.
+
+        `value_of` gives the scenario's value of an input, by name.
+        """
 
     def can_act(self, lever: Parameter) -> bool:
         """Returns whether moving this lever can still change what happens."""
@@ -99,9 +105,10 @@ class Past:
         return Runs.of(self._model, list(values.values()), changes, measures, None)
 
     def draws(self, values: Mapping[str, float], largest_start: Callable[[], float]) -> Draws:
-        """Returns the draws for a scenario with these values. Without a past, one empty draw.
+        """Returns the draws for a scenario with these values.
 
-        `largest_start` gives a bound on the size of the outbreak on day 0.
+        With no calibration there is one draw, which varies no inputs. `largest_start` returns a cap
+        on the size of the outbreak on day 0 in any draw.
         """
         return Draws([], np.empty((1, 0)))
 

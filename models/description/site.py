@@ -16,13 +16,15 @@ from ..places.place import Place, get_place
 class Site:
     """Nowhere in particular: every value comes from the model and its presets."""
 
-    #: The country's name and the year.
+    #: The country's name.
     place: str | None = None
+    #: The year of its data.
     year: int | None = None
-    #: The same for a scenario that names neither.
+    #: The country and the year that the model uses for a scenario that names neither.
     default_place: str | None = None
     default_year: int | None = None
-    #: The parameters that no data stand behind, each with the amount guessed for one person.
+    #: The parameters, such as beds, for which the place has no data, each with the amount that is
+    #: guessed for one person.
     guesses: Mapping[str, float] = {}
 
     def values(self, preset: str) -> Mapping[str, float]:
@@ -104,7 +106,7 @@ def find_preset(model: Model, name: object) -> Preset:
 def starting_values(model: Model, preset: Preset, site: Site) -> dict[str, float]:
     """Returns every parameter's value before the user sets any.
 
-    The site's values come first, then the preset's, and then the parameters' own defaults.
+    The site's values overrule the preset's, which overrule the parameters' own defaults.
     """
     defaults = {**preset.values, **site.values(preset.name)}
     return {

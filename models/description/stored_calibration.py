@@ -23,16 +23,19 @@ from ..declaration import Model
 from ..engine.runs import EnginePast
 from ..engine.timetable.schedule import PastShape
 
-#: The weeks that a run has before the first one of data, so that it is in proportion by then.
+#: The weeks that a run has before the first week of data. They let the compartments settle into
+#: their natural proportions to each other before the run is compared with anything.
 WARM_UP = 4
-#: Limits on the weeks of data, the weeks forecast, the draws and the observed series.
+#: The most weeks of data, weeks of forecast, draws and observed series. calibrate/run.py holds a
+#: new calibration to the same four limits.
 MOST_WEEKS = 52
 MOST_AHEAD = 12
 MOST_DRAWS = 1024
 MOST_SERIES = 4
-#: No factor's logarithm is further from 0.
+#: The logarithm of a stored `Factor` must lie within this distance of 0.
 LARGEST_LOG = 40
-#: A draw is stored as signed bytes, which go this far either way.
+#: A draw is stored as signed bytes, scaled so that each column reaches about this far from 0. It is
+#: one short of 127, which leaves room for rounding the scale to three digits.
 LARGEST_BYTE = 126
 #: The most that a link's calibration may unpack to.
 MOST_LINK_BYTES = 2**20
@@ -83,20 +86,22 @@ class Calibration:
     """The estimates that make a scenario follow its data up to `today`."""
 
     today: date
-    #: The weeks of the run up to today, the warm-up included, and those that it forecasts.
+    #: The weeks of the run up to today, the warm-up included.
     weeks: int
+    #: The weeks after today that it forecasts.
     ahead: int
-    #: The parameter that sizes the start.
+    #: The name of the parameter that sets the size of the outbreak on day 0.
     size: str
     #: The drift of transmission first, and then any factors that scale an observed series.
     factors: tuple[Factor, ...]
-    #: `deviations`, as `pack_draws` gives them.
+    #: The `text` of the `PackedDraws` that hold `deviations`.
     draws: str = field(repr=False)
+    #: The `scales` of the same `PackedDraws`.
     scales: tuple[float, ...] = field(repr=False)
     #: The scenario that was calibrated: its `preset`, `place` and `year`, and the values that it
     #: `set`.
     basis: Mapping[str, Any] = field(hash=False, repr=False)
-    #: For each observed series, the share of the model's that the data count today.
+    #: For each observed series, the share of the model's value that the data count today.
     reporting: Mapping[str, float] = field(hash=False)
     #: The data, by series. Links leave these out, and no result depends on them.
     observed: Mapping[str, Observations] = field(compare=False, repr=False, default_factory=dict)
@@ -120,7 +125,10 @@ class Calibration:
 
     @cached_property
     def deviations(self) -> Floats:
-        """(draws, 1 + len(logs)): how far each draw is from the log of the size, then `logs`."""
+        """(draws, 1 + len(logs)): how far each draw lies from the estimate, in logarithms.
+
+        The first column is for the parameter `size`, and the others are for the entries of `logs`.
+        """
         as_bytes = np.frombuffer(base64.b64decode(self.draws, validate=True), np.int8)
         return frozen(as_bytes.reshape(-1, len(self.scales)) * np.array(self.scales))
 
@@ -139,7 +147,11 @@ class Calibration:
         return [self.size, *self._engine_shape().slot_names[: len(self.scales) - 1]]
 
     def points(self, size: float, largest_size: float) -> Floats:
-        """Returns each draw's values for `slots`, in a scenario whose start has this size."""
+        """Returns (draws, slots): each draw's values of the inputs that `slots` names.
+
+        `size` is the scenario's own size of the outbreak on day 0. A draw's is capped at
+        `largest_size`, or at `size` if that is larger.
+        """
         values: Floats = np.exp(self.deviations + np.append(0, self.logs))
         values[:, 0] = np.minimum(size * values[:, 0], max(largest_size, size))
         return values
@@ -212,6 +224,7 @@ def read_calibration(model: Model, stored: object) -> Calibration:
 def _unpack_link(text: str) -> object:
     """Returns the mapping that `Calibration.to_text` packed."""
     stream = zlib.decompressobj()
+    # `to_text` strips the padding of base 64. The decoder needs it, and ignores any excess.
     unpacked = stream.decompress(base64.urlsafe_b64decode(text + "=="), MOST_LINK_BYTES)
     if not stream.eof:
         raise ValueError("The text is cut off, or unpacks to too much.")

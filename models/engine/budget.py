@@ -1,7 +1,7 @@
 """Limits on work, and telling a server how much work comes next.
 
-*Work* is counted as runs x RK4 steps x states. A derivative counts as a run. Both the limit and the
-server are context variables, so no function in between has to pass them on.
+*Work* is counted as runs x RK4 steps x states. A derivative counts as a run. The limit and the
+server's `scheduler` are held in context variables, so no function has to pass them down.
 """
 
 import contextlib
@@ -36,7 +36,10 @@ def budget() -> Budget:
 
 @contextlib.contextmanager
 def work_limited(work: float | None) -> Iterator[None]:
-    """Sets one limit for all that is done inside, for callers that cannot wait. None lifts it."""
+    """Sets one limit on all the work that is done inside, for callers that cannot wait long.
+
+    None lifts any enclosing limit, so that `budget` gives a new `MAX_WORK` each time again.
+    """
     token = _shared_budget.set(None if work is None else Budget(work))
     try:
         yield

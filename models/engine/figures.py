@@ -8,10 +8,12 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Peak:
-    """The top of a series' curve, from each of the ascending whole days `edges` to the next.
+    """The top of a series' curve, in each *stretch* from one of the whole days `edges` to the next.
 
-    For a daily count it is the largest rise over any span of one day that ends there. A series that
-    is undefined on day 0 counts from day 1, here and in an `Area`.
+    The edges ascend. So (0, 365) asks for one top, and (0, 100, 365) for two.
+
+    For a daily count the top is the largest rise over any 24 hours that end in the stretch. A
+    series that is undefined on day 0 counts from day 1, here and in an `Area`.
     """
 
     series: str

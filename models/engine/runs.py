@@ -20,12 +20,17 @@ DAYS_A_WEEK = 7
 
 
 class EnginePast(NamedTuple):
-    """A calibration as the engine takes it."""
+    """A calibration as the engine takes it.
+
+    A *factor* is a number that multiplies some parameters and changes from week to week, such as
+    the drift of transmission (see description/stored_calibration.py).
+    """
 
     #: The parameters that each factor multiplies.
     scaled: tuple[tuple[str, ...], ...]
     shape: PastShape
-    #: The factors' values, and then the levers' until today.
+    #: The weekly values of each factor in turn, and then the value that each of `shape.levers` has
+    #: until today.
     values: Sequence[float]
 
 
@@ -54,7 +59,8 @@ class Runs:
         changed_names = tuple(tuple(new_values) for _, new_values in changes)
         schedule = schedule_of(system, changed_names, past.shape if past else None)
 
-        # The numbers must be in the order of the schedule's slots.
+        # The numbers must be in the order of the slots, which `_number_slots` in
+        # timetable/schedule.py decides.
         numbers = list(values)
         for day, new_values in changes:
             numbers += [day, *new_values.values()]
@@ -95,8 +101,9 @@ class Runs:
         if not integrands:
             return self
         plain, schedule = self.system, self.schedule
-        # Only a series that follows the time can care which parameters are switched, and each
-        # difference between systems costs a compilation.
+        # The parameters that switches set matter only to a series that uses the time itself (see
+        # `System`). For other series they are left out, since each different system has to be
+        # compiled.
         changed: frozenset[int] = frozenset()
         if plain.graph.uses("day", (plain.curves[integrand.series] for integrand in integrands)):
             changed = frozenset(index for switch in schedule.switches for index in switch.sets)

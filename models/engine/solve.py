@@ -20,8 +20,8 @@ from .stepping.whole_days import record_steps
 
 __all__ = ["Curves", "solve", "solve_between_days"]
 
-#: Runs whose recording is too large are split into this many times the parts that would just fit,
-#: since some record more than others.
+#: Runs whose recorded steps would not fit in memory are split into parts. A recording that is 4
+#: times too large is split into 4 times this many, since some runs record more than others.
 SPLIT_MARGIN = 1.5
 
 PartResult = TypeVar("PartResult")
@@ -40,10 +40,14 @@ def solve(
 ) -> Curves:
     """Integrates `runs`, and returns `series` on the ascending whole `days`.
 
-    A `Peak` or an `Area` may stand among the series. With `vary`, it also differentiates them, or
-    just `slopes_of`, by those inputs. At a kink an input's side picks the slope from above (1),
-    from below (-1) or their mean (0, the default). `refine` multiplies the fewest steps a day, and
-    an infinite `tolerance` adds none to those.
+    A `Peak` or an `Area` may stand among the series. `vary` names the inputs to differentiate by.
+    All of `series` are differentiated, unless `slopes_of` lists those that are to be.
+
+    `sides` has an entry for each input in `vary`, which picks its slope at a kink: from above (1),
+    from below (-1) or their mean (0, the default).
+
+    `refine` multiplies the fewest steps a day. `tolerance` is the error allowed, as a share of each
+    state's size. If it is infinite, the error never adds steps.
     """
     differentiated: Sequence[Wanted] = ()
     if vary:
@@ -85,7 +89,11 @@ def solve_between_days(runs: Runs, series: Sequence[str], times: Floats) -> dict
 
 
 def _measure_with_ties(request: CurveRequest) -> Curves:
-    """Returns curves with slopes. A lane that parts a tie gets runs of its own (see ties.py)."""
+    """Returns curves with slopes.
+
+    Where moving an input would separate two things that happen at one moment, its slope may need
+    runs of its own (see measuring/ties.py).
+    """
     at_pulses = lanes_tied_at_pulses(request)
     without_those = request._replace(lanes=request.lanes.idling(at_pulses))
     curves = _measure_in_parts(without_those)

@@ -23,11 +23,12 @@ from .pointers import ROW_ALIGNMENT
 
 #: An integer: a constant, or the name of a value.
 Index = int | str
-#: The two arguments of every function: a pointer to sheet 0 (see rows.py), and the number of
-#: sheets of tangents that follow it.
+#: The first argument of every function: a pointer to sheet 0 (see rows.py).
 SHEETS = "%b"
+#: The second argument: the number of sheets of tangents that follow sheet 0.
 GROUPS = "%groups"
-#: In lines. LLVM's time grows much faster than a block's length.
+#: The lines after which `split_long_block` ends a basic block. The time that LLVM takes to compile
+#: a block grows much faster than its length.
 LONGEST_BLOCK = 500
 #: The bits of a double that hold its fraction.
 FRACTION_BITS = 52

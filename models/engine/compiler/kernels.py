@@ -9,9 +9,10 @@ from ..formulas.system import System
 from .native import MachineCode, compile_lock, vector_width
 from .rk4 import KernelWriter
 
-#: A model with at most `SMALL_MODEL` states gets batches of `WIDEST_BATCH` lanes. That is wider
-#: than a register, because one run's few rates would leave the processor waiting between stages.
+#: A model with at most this many states gets batches of `WIDEST_BATCH` lanes.
 SMALL_MODEL = 16
+#: This is wider than a register. Each stage of RK4 must wait for the one before, and a small model
+#: has too little arithmetic to keep the processor busy meanwhile, unless it has more runs.
 WIDEST_BATCH = 16
 #: For each state, the work (see budget.py) that takes about as long as compiling does.
 COMPILING_WORK = 5e5

@@ -60,7 +60,10 @@ def _host_target() -> llvm.Target:
 
 @cache
 def vector_width() -> int:
-    """Returns the doubles in a register. Where there are just two, two registers serve as one."""
+    """Returns the lanes of a vector: 8 doubles with AVX-512, and otherwise 4.
+
+    On a processor whose registers hold only 2, a vector takes two registers.
+    """
     return 8 if "+avx512f" in processor().features.split(",") else 4
 
 

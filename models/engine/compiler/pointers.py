@@ -9,9 +9,10 @@ from ...common.arrays import Floats
 
 FLOAT = np.dtype(np.float64)
 INTEGER = np.dtype(np.int64)
-#: In bytes. Kernels load whole rows with instructions that crash on an address that is not a
-#: multiple of `ROW_ALIGNMENT`. Rows are fastest if they also do not straddle cache lines.
+#: In bytes. Kernels load whole rows (see rows.py) with instructions that crash on an address that
+#: is not a multiple of this.
 ROW_ALIGNMENT = 32
+#: In bytes. Rows are fastest if they do not straddle the processor's cache lines.
 CACHE_LINE = 64
 
 #: A ctypes type that can be laid over any array, also an empty one.

@@ -1,4 +1,9 @@
-"""Prints the nodes of a graph as vector instructions, for kernels and recorders."""
+"""Prints the nodes of a graph as vector instructions, for kernels and recorders.
+
+To *print* is to append LLVM IR to a `VectorAssembly`. formulas/evaluate.py computes the same
+operations with NumPy, and the two must agree. formulas/spectral_radius.py explains the Perron
+vectors.
+"""
 
 import math
 from collections import Counter
@@ -34,7 +39,7 @@ def scratch_rows(graph: Graph, roots: Iterable[int]) -> int:
         node = graph.nodes[index]
         if node.op in RADIUS_OPERATIONS:
             most_entries = max(most_entries, len(_matrix_entries(node.op, node.args)))
-    return 2 * most_entries
+    return 2 * most_entries  # a power of the matrix and its square (see `_print_projection`)
 
 
 class NodePrinter:
@@ -51,9 +56,11 @@ class NodePrinter:
         fused: Sequence[int] = (),
         scratch: str = "",
     ) -> None:
-        """A product that the `fused` roots use only in one sum becomes part of its instruction.
+        """`loaders` prints the nodes that are read from memory, and not computed.
 
-        `scratch` points to two matrices' worth of rows, for any spectral radius.
+        Among the nodes that the roots `fused` need, a product that is used only in one sum is
+        merged with that sum into a fused multiply-add. `scratch` points to the rows that
+        `scratch_rows` counts, in which any spectral radius is worked out.
         """
         self.out = out
         self.graph = graph

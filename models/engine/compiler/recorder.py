@@ -7,18 +7,21 @@ companion of a kernel, which calls its three functions:
     note_tangents  after the stages of each group of tangents, if the step was recorded
     settle         after a piece's verdict: strikes out the records of rejected lanes
 
-A lane wants the steps inside its window of time. It also wants those in which one of the `tops`
-formulas stops rising, and those on either side of a switch. The top of a smooth formula lies in one
-of these few steps, and finding them costs two slopes a step.
+rows.py explains lanes, pieces and verdicts. A lane wants the steps between the days in its rows
+`RECORD_FROM` and `RECORD_TO`. `tops` are the formulas whose peaks are sought. If there are any, a
+lane also wants the steps in which one of them stops rising, and those on either side of a switch.
+The top of a smooth formula lies in one of these few steps, and finding them costs two slopes a
+step.
 
 A record is a row of numbers. The columns are `RUN`, `START` and `END`, then the parameters in
 force, and then for each state the four coefficients of its cubic over the step:
 
     x(start + s h) = x0 + s h (k1 + s (c2 + s c3)),  for s from 0 to 1
 
-That is RK4's continuous extension, of third order (Hairer, Norsett and Wanner, Solving Ordinary
-Differential Equations I, section II.6). With tangents, a record is followed by one for each lane,
-which holds the tangents of the same columns.
+Here h is the step's length, x0 the state at its start and k1 the rate there. The cubic is RK4's
+continuous extension, of third order (Hairer, Norsett and Wanner, Solving Ordinary Differential
+Equations I, section II.6). With tangents, a record is followed by one for each lane, which
+holds the tangents of the same columns.
 """
 
 from collections.abc import Callable
@@ -39,9 +42,11 @@ from .rk4 import RECORDER_FUNCTIONS, RECORDER_MEMORY
 
 #: A record's first columns. `RUN` is negative in a record that has been struck out.
 RUN, START, END, FIRST_PARAMETER = range(4)
+#: The columns that each state takes in a record: x0, k1, c2 and c3.
 COEFFICIENTS = 4
-#: The integers in the header of a recorder's memory, one a lane: the address of the records, how
-#: many fit there, how many have been wanted, and that count before the current piece.
+#: The positions of four integers in row 0 of a recorder's memory, which is its header: the address
+#: of the records, how many fit there, how many have been wanted so far, and how many had been
+#: wanted before the current piece.
 ADDRESS, CAPACITY, WANTED, WANTED_BEFORE_PIECE = range(4)
 
 _RECORDS = ArraySpec("records", FLOAT, written=True)
@@ -76,8 +81,9 @@ class RecorderLayout(NamedTuple):
     Row 0 is the header.
     """
 
-    #: For each of `tops`, a row that is 1 while it may be rising; and the same before this piece.
+    #: For each of `tops`, a row that is 1 while that formula may be rising.
     rising: int
+    #: A copy of those rows from before the current piece, to go back to if it is rejected.
     rising_before_piece: int
     #: A row for each column. A record is put together here, for all lanes at once.
     draft: int
@@ -293,6 +299,7 @@ class _RecorderWriter:
             out.loop(out.integer("sub", wanted, first)) as in_piece,
         ):
             record = self._record_at(memory, out.integer("add", first, in_piece.index))
+            # In a batch, run r is in lane r % width. With tangents, all lanes have one verdict.
             lane = out.integer("urem", out.truncate(out.load_number(record, RUN)), out.width)
             with out.when(out.bit_of(rejected, lane)):
                 out.store_number("-1.0", record, RUN)

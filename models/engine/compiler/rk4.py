@@ -7,13 +7,20 @@
 `rows.py` explains rows, lanes, sheets and pieces. Nothing here computes a number: each method
 writes the code that will.
 
-A stage forms its states, x + c k, as it reads them, and stores only its rates. With tangents it
-also stores what they need of it on a *tape*. Each group of tangents then repeats the step from the
-tape, so all that is in use at one time fits the processor's first cache.
+A step of RK4 has four *stages*, which give the rates k1 to k4. Each evaluates them at the states
+x + c k, where x is the state at the step's start, k the rates of the stage before, and c is 0, half
+or all of the step's length. Those states are computed as they are read, and only the rates are
+stored. With tangents, a stage also stores on a *tape* the intermediate values that they need. Each
+group of tangents then repeats the step from the tape, so all that is in use at one time fits the
+processor's first cache.
 
-A pair of steps is judged against Simpson's rule over both, which takes no further stage. The gap
-is of fourth order where the rates are smooth, and bounds the error at a kink. A piece's gaps are
-added up, and held against each state's largest value so far, so nothing later affects a day.
+A node is *hoisted* if it is fixed during a regime, so that `prepare` computes it and steps only
+read it. A *loader* is a function that writes the code to read a node (see printer.py).
+
+A pair of steps is judged against Simpson's rule over both, which takes no further stage. The *gap*
+between the two results is of fourth order where the rates are smooth, and bounds the error at a
+kink. A piece's gaps are added up, and compared with each state's largest value so far. So a day's
+result never depends on what comes after it.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -27,17 +34,19 @@ from .assembly import GROUPS, SHEETS, VectorAssembly
 from .printer import Loaders, NodePrinter, scratch_rows
 
 STAGES = 4
-#: No count of people, things or money is this large, and charts could not draw much more.
+#: A run fails once the sizes of its states add up to this. No count of people, things or money is
+#: this large, and charts could not draw much more.
 LARGEST = 1e36
 #: Values under this become 0 before they are subnormal, which some processors handle very slowly.
 SMALLEST = 1e-280
 #: The next piece gets half the steps if this many times the error would still pass. Halving the
-#: steps multiplies the error by 8, so that leaves as much again in hand.
+#: steps multiplies a piece's error by 8, so this leaves a safety factor of 2.
 HALVING_MARGIN = 16
-#: The share of the usual error that the integral of a rough series is allowed. At a kink its slope
-#: is only about as good as the root of that error.
+#: The share of the usual error that the integral of a rough series (see formulas/integrands.py) is
+#: allowed. At a kink its derivative is only about as accurate as the square root of that error.
 INTEGRAL_ERROR = 1 / 64
-#: The steps in a piece. They come in pairs, since a pair gives the estimate of their error.
+#: The fewest and the most steps in a piece. Steps come in pairs, since it takes a pair to estimate
+#: their error.
 FEWEST_STEPS = 2
 MOST_STEPS = 2**14
 #: The row `KernelLayout.recorder` holds addresses, one a lane: those of these functions of a
@@ -52,22 +61,27 @@ class KernelLayout(NamedTuple):
     Rows are numbered from the start of sheet 0, so those of the scratch are negative.
     """
 
+    #: The number of rows in each sheet.
     sheet_rows: int
+    #: The number of rows of scratch, which lie before sheet 0.
     scratch_rows: int
     #: The number of carried states.
     state_count: int
-    #: The first rows of blocks: the parameters; each state's largest value so far; and each
-    #: state's error in the current piece.
+    #: The first row of the parameter inputs.
     parameters: int
+    #: The first row of the block that holds each state's largest size so far.
     largest: int
+    #: The first row of the block that holds each state's error in the current piece.
     error: int
-    #: The first rows of the stages' rates and of their tangents. See `rate_row`.
+    #: The first row of the stages' rates. See `rate_row`.
     rates: int
+    #: The same for their tangents. It is None in a batch.
     tangent_rates: int | None
-    #: Single rows: a recorder's addresses; the current step's length, which is 0 in a lane that
-    #: idles; and the number of steps before it in the piece.
+    #: The row of a recorder's addresses. See `RECORDER_FUNCTIONS`.
     recorder: int
+    #: The row of the current step's length, which is 0 in a lane that idles.
     step_length: int
+    #: The row of the number of steps that come before the current one in its piece.
     steps_taken: int
 
     def rate_row(self, first: int, stage: int, state: int = 0) -> int:
@@ -89,7 +103,10 @@ class _StageSum(NamedTuple):
 
 
 def _frontier(graph: Graph, roots: Iterable[int], outside: Callable[[int], bool]) -> list[int]:
-    """Returns the nodes `outside` that `roots` use directly, other than constants."""
+    """Walks down from `roots`, stopping wherever `outside` holds, and returns those nodes.
+
+    Constants are left out.
+    """
     needed = graph.needed_by(roots, outside)
     return [index for index in needed if outside(index) and graph.nodes[index].op != "constant"]
 
@@ -108,7 +125,8 @@ class KernelWriter:
         self._rates = system.carried
         self._state_count = len(self._rates)
         seeds = {} if active is None else system.seeds(graph, active)
-        #: For what happens between pieces. Looks are on whole days, which do not move.
+        #: The seeds for looks and pulses, in which the time has no tangent. A look is on a whole
+        #: day, which does not move, and a pulse's formula has its own day in place of the time.
         self._seeds_without_day = {
             node: seed for node, seed in seeds.items() if node != graph.input("day")
         }
@@ -529,11 +547,14 @@ class KernelWriter:
     # The control of error
 
     def _measure_errors(self, can_refine: str) -> list[str]:
-        """Returns three vectors over the states whose error is controlled.
+        """Returns three vectors, each of which sums up the states whose error is controlled.
 
-        They are the most by which an error passes what is allowed; the same for `HALVING_MARGIN`
-        times the error; and the sum of the states' sizes, which keeps any NaN. In lanes that have
-        no more steps to try, which are those outside `can_refine`, only a gross error counts.
+        The first is the most by which any state's error exceeds what is allowed, or 0. The second
+        is the same for `HALVING_MARGIN` times the error. The third is the sum of the states' sizes,
+        which is NaN if any state is.
+
+        Lanes outside the mask `can_refine` already take the most steps. They are held only to the
+        looser `rows.GROSS_TOLERANCE`.
         """
         out, layout = self.out, self.layout
         zero = out.constant(0)

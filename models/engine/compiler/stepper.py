@@ -183,7 +183,8 @@ def stepper(
                     progress[NEXT_DAY * width + lane] = day
                 running |= day <= last_day
 
-                # 5. ENTER A NEW REGIME. A look sees past regimes that have no length.
+                # 5. ENTER A NEW REGIME. A looking round skips any regimes that have no length, so
+                # that triggers read the parameters that hold from now on.
                 skipped = 0
                 while looking and ends[plan_entry + skipped] <= now:
                     skipped += 1
@@ -195,6 +196,7 @@ def stepper(
                     i = 0
                     while i < parameters:
                         slot = sources[(plan_entry + skipped) * parameters + i]
+                        # The parameters follow the last state, which ends the initial rows.
                         cell = (FIRST_INITIAL + initial_rows + i) * width + lane
                         sheets[cell] = slot_values[run * slots + slot]
                         group = 0

@@ -2,7 +2,8 @@
 
 `loader.py` makes both numba's signature and the ctypes call from this table, and refuses a stepper
 whose parameters differ from it. `checked_arguments` holds every call against it. To add an
-argument, add it here, to `stepper.stepper` in the same place, and to the call in `integrate.py`.
+argument, add it here, to `stepper.stepper` in the same place, and to the call in
+`stepping/integrate.py`. docs/engine.md lists what each array holds.
 
 Types, layouts and shapes are checked. The indices inside the integer arrays are trusted.
 """

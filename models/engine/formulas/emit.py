@@ -60,7 +60,10 @@ def python_source(graph: Graph, roots: Sequence[int], names: Mapping[int, str]) 
 
 
 def listing(system: System) -> str:
-    """Returns a model's switches and rates as the kernels compute them, one to a line."""
+    """Returns a model's conditions on time and its rates as the kernels compute them, as text.
+
+    This is what `epilever models MODEL --lowered` prints.
+    """
     model = system.model
     graph = system.graph.copy()
     names = {graph.input("day"): "t"}

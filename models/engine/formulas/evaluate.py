@@ -72,7 +72,7 @@ class NumpyFunction:
         def is_delay(node: int) -> bool:
             return graph.nodes[node].op == "delayed"
 
-        #: The delayed nodes that it reads itself, and not through another.
+        #: The "delayed" nodes that it reads, other than those that are nested inside another.
         self.delays = [node for node in graph.needed_by(roots, is_delay) if is_delay(node)]
         if by_parameters is not None:
             seeds = system.seeds(graph, by_parameters, time=by_time)
@@ -89,9 +89,11 @@ class NumpyFunction:
                 key_of[node] = InputKey(op, int(graph.nodes[node].value))
             elif op == "constant":
                 constants.append(node)
-        #: The inputs that it reads, in argument order; and the indices of two kinds of them.
+        #: The inputs that it reads, in the order of its arguments.
         self.inputs = list(key_of.values())
+        #: The indices of the states among those inputs.
         self.states = sorted(index for op, index in self.inputs if op == "state")
+        #: The indices of the parameter inputs among them.
         self.parameters = frozenset(index for op, index in self.inputs if op == "parameter")
         self._function = _define_function(graph, roots, list(key_of), constants)
 

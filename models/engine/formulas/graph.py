@@ -2,16 +2,19 @@
 
 Throughout the engine, a *node* is an index into `Graph.nodes`. Equal operations are one node, and a
 node's arguments always come before it. Each node knows what it varies with, which decides where a
-kernel computes it: once a regime, once a stage, or once for each group of tangents. A condition is
-a number too: 1 where it holds, and else 0.
+kernel computes it: once a regime, at each of the four stages of an RK4 step, or once for each group
+of tangents. A condition is a number too: 1 where it holds, and else 0.
+
+Here an *input* is a leaf of the graph, such as ("state", 3), and not a scenario's named number.
 """
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-# The bits of `Graph.varies`. A node with none depends on parameters alone. One that varies with the
-# lane is a tangent.
+# The bits of `Graph.varies`, which say whether a node depends on a state, on the time, or on the
+# tangent lane. A node with no bit set depends on parameters alone. `WITH_LANE` marks a tangent.
 WITH_STATE, WITH_TIME, WITH_LANE = 1, 2, 4
+#: A node with either of these bits can change within a regime, so the time loop must compute it.
 MOVING = WITH_STATE | WITH_TIME
 
 #: Stands for infinity, where arithmetic must stay defined: a level or a day that is never reached.
@@ -47,6 +50,7 @@ class Graph:
 
     def __init__(self) -> None:
         self.nodes: list[GraphNode] = []
+        #: For each node, its `WITH_` bits.
         self.varies: list[int] = []
         self._index_of: dict[GraphNode, int] = {}
         self.zero = self.constant(0)
@@ -188,8 +192,9 @@ class Graph:
     ) -> list[int]:
         """Returns the tangents of `roots`, given those of some nodes in `seeds`.
 
-        Other inputs are held fixed. A node for which `stop` holds is treated as an input. Unless
-        `sided`, a tie always gives the mean of its two slopes.
+        Other inputs are held fixed. A node for which `stop` holds is treated as an input. At the
+        corner of a "min", "max" or "abs", the input "side" picks the slope if `sided` is set.
+        Otherwise the tangent there is the mean of the two slopes.
         """
         roots = list(roots)
         side = self.input("side") if sided else self.zero
@@ -261,7 +266,8 @@ class Graph:
     def _tangent_of_extreme(self, op: str, a: int, b: int, da: int, db: int, side: int) -> int:
         """Returns the tangent of a "min" or "max", which is that of the argument that wins.
 
-        At a tie it is their mean, which a lane's side of 1 or -1 moves to the one-sided slope.
+        Where the arguments are equal it is the mean of their tangents. A lane's `side` of 1 or -1
+        then moves it by half their difference, which gives the one-sided slope.
         """
         half = self.constant(0.5)
         a_less, b_less = self.apply("less", a, b), self.apply("less", b, a)

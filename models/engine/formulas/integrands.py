@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 from .graph import Graph
 
-#: The operation "day" is the continuous time, not a whole day.
+#: The operations that make a formula rough. "day" is the continuous time, not a whole day.
 ROUGH_OPERATIONS = frozenset({"day", "less", "at_most", "floor"})
+#: The operations that give a formula a corner, but no jump.
 KINKED_OPERATIONS = frozenset({"min", "max", "abs"})
 
 

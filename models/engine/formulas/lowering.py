@@ -1,7 +1,10 @@
 """Turns a declaration's SymPy formulas into the nodes of a graph, which is called *lowering*.
 
 Sums and products are rearranged on the way, so that all that parameters alone decide is gathered
-into nodes that a kernel can compute outside its time loop.
+into nodes that a kernel can compute outside its time loop. For example, in `beta * k * S * I` the
+product `beta * k` becomes a node of its own.
+
+Below, a node is *fixed* if parameters alone decide it, and *moving* if it uses a state or the time.
 """
 
 import math
@@ -27,7 +30,8 @@ FUNCTIONS = {
     SpectralRadius: "radius",
     Delayed: "delayed",
 }
-#: The same for those with any number of arguments, which the graph takes two at a time.
+#: The same for functions with any number of arguments, which the graph takes two at a time.
+#: Conditions are 0 or 1, so "and" is their minimum and "or" their maximum.
 CHAINS = {sp.Min: "min", sp.Max: "max", sp.And: "min", sp.Or: "max"}
 #: A whole power up to this is a chain of products.
 LARGEST_PRODUCT = 8
@@ -120,7 +124,7 @@ class Lowering:
         return self.replace_comparison(comparison) if self.replace_comparison else comparison
 
     def _split_product(self, term: sp.Expr) -> tuple[int, int]:
-        """Returns a product as two factors: what parameters alone decide, and what moves."""
+        """Returns the nodes of the fixed factor and the moving factor of a product."""
         graph = self.graph
         fixed = _Fraction(graph.one, graph.one)
         moving = _Fraction(graph.one, graph.one)
@@ -143,7 +147,7 @@ class Lowering:
     def _sum(self, terms: Iterable[sp.Expr]) -> int:
         """Returns a sum with its like terms collected, which leaves less for the time loop."""
         graph = self.graph
-        # First a x + b x becomes (a + b) x, where only x moves.
+        # First a x + b x becomes (a + b) x, where a and b are fixed and x is moving.
         coefficient_of: dict[int, int] = {}
         for term in terms:
             fixed, moving = self._split_product(term)

@@ -1,7 +1,8 @@
-"""Pulses in the graph. A jump is ordinary arithmetic, so its tangents come as all others do.
+"""Pulses in the graph. A jump is ordinary arithmetic, so it is differentiated like the rest.
 
-Each day on which pulses come has a *due input*: a parameter input that the schedule turns to 1 on
-that day. It also has a carried state that remembers having seen this, so that they come only once.
+Each day on which pulses come has a *due input*: a parameter input that the schedule turns to 1 from
+that day on. It also has a carried state that remembers having seen this, so that the pulses come
+only once. `System`, in system.py, defines parameter inputs and carried states.
 """
 
 from collections.abc import Sequence

@@ -1,6 +1,9 @@
 """The spectral radius of many small non-negative matrices at once, and its slope, with NumPy.
 
 A matrix is given as its entries by rows. Each entry is a number or an array, and they broadcast.
+The spectral radius of such a matrix is its largest eigenvalue, the *Perron root*. The left and
+right eigenvectors of that root are the *Perron vectors*.
+
 Kernels compute the same in their own way (see compiler/printer.py).
 """
 
@@ -12,13 +15,15 @@ import numpy as np
 
 from ...common.arrays import Floats
 
+#: Newton's method always takes this many steps. LAPACK takes over where they were too few.
 NEWTON_STEPS = 7
 #: Newton's method has settled if its last step is under this share of the root.
 SETTLED = 1e-9
 #: A root counts as repeated if the polynomial's slope there is under this share of what it would be
 #: with all other roots at 0.
 LEAST_SLOPE = 0.01
-#: Perron vectors whose product is under this belong to a repeated root, which has no slope.
+#: Perron vectors whose inner product is under this belong to a repeated root, which has no slope.
+#: compiler/printer.py uses the same limit.
 LEAST_OVERLAP = 1e-12
 
 

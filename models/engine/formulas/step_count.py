@@ -5,12 +5,15 @@ from functools import partial, reduce
 
 from .graph import Graph
 
-#: The largest product of a step and a declared fastest rate. RK4 loses about 1/120 of its fourth
-#: power for each e-fold of growth, and an epidemic has at most some 25 of those. It is no round
-#: number, so that round inputs do not sit where the number of steps jumps.
+#: The largest product of a step's length and a declared fastest rate. If that product is z, RK4's
+#: relative error is about z^4 / 120 each time an epidemic grows by a factor of e, which it does at
+#: most some 25 times. It is not a round number, so that round inputs do not sit exactly where the
+#: number of steps jumps.
 MAX_STEP_RATE = 0.1313
-#: The most steps a day that a rate alone asks for: to be accurate, and to be stable.
+#: The most steps a day that `MAX_STEP_RATE` may ask for.
 MOST_FOR_ACCURACY = 512
+#: The most steps a day that anything here may ask for. If a run fails, stepping/failures.py blames
+#: a declared rate that is faster than this.
 MOST_FOR_STABILITY = 4096
 #: The most that a step may advance the phase of a sine or cosine of time, in radians. The control
 #: of error alone can be fooled by a wave whose period fits the steps.
@@ -22,8 +25,9 @@ def fewest_steps(
 ) -> int:
     """Returns the node of the fewest steps a day.
 
-    With a step for each e-fold of the fastest rate, RK4 is stable and keeps states positive, also
-    those too small for the control of error to notice.
+    A fastest rate of r a day gets at least r steps a day. RK4 is then stable and keeps states
+    positive, also those too small for the control of error to notice. `declared_fastest` has the
+    nodes of the model's `fastest_rates`. Without any, the diagonal of the Jacobian stands in.
     """
 
     def capped(steps: int, most: int) -> int:
@@ -31,7 +35,8 @@ def fewest_steps(
 
     speeds = declared_fastest or _jacobian_diagonal(graph, rates)
     fastest = graph.zero
-    # Those that do not move come first, so that their maximum is found outside the time loop.
+    # Speeds that parameters alone decide come first, so that their maximum is one node, which is
+    # computed outside the time loop.
     for speed in sorted(speeds, key=graph.varies.__getitem__):
         fastest = graph.apply("max", speed, fastest)  # in this order a NaN is passed over
     step_counts = [

@@ -29,16 +29,19 @@ def switch_series(measure: int) -> str:
 class System:
     """The nodes of a model's rates, initial state, series and limits.
 
-    The *parameter inputs* are the model's parameters in order, then its windows, then those of any
-    measures, then any `factors`, then its `time_conditions`. A factor multiplies the parameters of
-    one of the groups in `scaled`, whatever sets them.
+    The *parameter inputs* are the graph's inputs that change only at switches. In order, they are
+    the model's parameters, its windows, the inputs of any measures, a calibration's `factors`
+    and `today_input`, and the `time_conditions`. Each factor multiplies the parameters that one
+    entry of `scaled` names, whether their values come from day 0, a change or a measure.
 
-    The *carried states* are the model's states, then the integrals of rough integrands, the time
-    for which each of the `thresholds` has held, the integrals of smooth integrands, and the memory
-    of pulses and of triggers.
+    The *carried states* are all that a kernel carries from step to step. In order, they are the
+    model's states, the integrals of rough integrands (see integrands.py), the time for which each
+    of the `thresholds` has held, the integrals of smooth integrands, and the memory of pulses and
+    of triggers (see pulses.py and triggers.py).
 
-    A series among the `integrands` is followed as closely as a rate is: its conditions on time
-    become switches too, unless they use one of the parameters `changed`.
+    In a series among the `integrands`, conditions on time become exact switches, as they do in a
+    rate. The exception is a condition that uses a parameter in `changed`, the indices of those that
+    switches set. That one becomes a threshold.
     """
 
     def __init__(
@@ -56,14 +59,19 @@ class System:
         self.graph = graph = Graph()
         #: The indices of the model's own parameters among the parameter inputs.
         self.model_parameters = tuple(range(len(model.parameters)))
+        #: The number of parameter inputs. It grows as the system is built.
         self.parameter_count = len(model.parameters) + len(model.windows)
-        #: The rates' comparisons of time with parameters, each with the input that stands for it.
+        #: For the node of each comparison of the time with parameters, such as `t > start`, the
+        #: index of the parameter input that stands for it. The schedule sets that to 0 or 1.
         self.time_conditions: dict[int, int] = {}
-        #: The rates' other comparisons of what moves. A rate may jump at one.
+        #: The nodes of the other comparisons in the rates that use a state or the time, such as `I
+        #: > 100`. A rate may jump where one changes.
         self.thresholds: list[int] = []
 
         # Each step builds on the nodes and the inputs of those before it.
         inputs = self._model_inputs()
+        # This lowering sees the parameters as they are before measures and factors, which the next
+        # two steps lay over `inputs`.
         lower_at_start = Lowering(model.name, graph, inputs)
         self._add_measures(inputs)
         self._add_factors(inputs)
@@ -121,7 +129,7 @@ class System:
         """Multiplies the parameters in `inputs` by a calibration's factors."""
         model, graph = self.model, self.graph
         self.factors = [self._new_parameter_input() for _ in self.scaled]
-        #: With factors, the input that holds the first day on which triggers look.
+        #: With a calibration, the input that holds today. No measure triggers before that day.
         self.today_input = self._new_parameter_input() if self.scaled else None
         for factor, names in zip(self.factors, self.scaled, strict=True):
             for name in names:
@@ -136,8 +144,10 @@ class System:
         model = self.model
         of_measures = [index for wiring in self.wirings for index in wiring.inputs.values()]
         model_levers = [i for i in self.model_parameters if model.parameters[i].lever]
-        #: The parameter inputs that may have tangents, and those of them that policy sets.
+        #: The parameter inputs that may have tangents.
         self.parameters = (*self.model_parameters, *of_measures, *self.factors)
+        #: Those of them that the faster kernel covers: the levers, and the inputs of measures and
+        #: of factors.
         self.levers = (*model_levers, *of_measures, *self.factors)
 
     def _lower_rates(self, inputs: dict[Quantity, int], lower_at_start: Lowering) -> Lowering:
@@ -152,15 +162,17 @@ class System:
             for node in self._in_model_rates
             if graph.nodes[node].op in ("sin", "cos") and graph.varies[node] == WITH_TIME
         ]
-        #: For each pulse, its day and the parameter input that turns 1 then.
+        #: For each pulse, the node of its day.
         self.pulse_days = [lower_at_start(pulse.day) for pulse in model.pulses]
+        #: For each pulse, the parameter input that turns 1 on its day.
         self.pulse_inputs = [self._due_input(day) for day in self.pulse_days]
         lower.replace_comparison = None
         #: For a model from text, (line number, node) of its formulas.
         self.lines = [(line, lower(formula)) for line, formula in model.lines]
         if self.time_conditions:
-            # A whole day's report takes `t > 10` at its word, also on day 10. So series must not
-            # share the rates' nodes, which have a switch in its place.
+            # On a whole day a series must evaluate `t > 10` as written, so that it is false on day
+            # 10. The rates' nodes have a switch in its place, which is already 1 on day 10. So
+            # series need a lowering of their own.
             return Lowering(model.name, graph, inputs)
         return lower
 
@@ -245,7 +257,8 @@ class System:
     def _add_curves(self, reported: dict[str, Series]) -> None:
         """Builds the series as they are read between whole days.
 
-        Conditions on time are replaced by their inputs, so that a step has one formula to its ends.
+        Conditions on time are replaced by their parameter inputs. So a step that ends at a switch
+        uses the same branch of a formula throughout, even at its very end.
         """
         graph = self.graph
         nodes = [self.series[name] for name in reported]
@@ -311,7 +324,8 @@ class System:
             self.carried += [graph.zero for _ in trigger.states]
             switch_day = graph.input("state", trigger.states.switch_day)
             self.series[switch_series(wiring.number)] = switch_day
-        #: The nodes of all triggers' memory after a look, in the order of their states.
+        #: The nodes of all triggers' memory after a look (see triggers.py), in the order of their
+        #: states.
         self.after_look = [node for trigger in self.triggers for node in trigger.after_look]
 
     def _require_computable(self) -> None:
@@ -333,7 +347,7 @@ class System:
         """Notes a comparison in a rate, and returns the node to use for it.
 
         A condition on time becomes a parameter input, which the schedule switches at the exact
-        day. Any other comparison of what moves is a threshold.
+        day. Any other comparison that uses a state or the time is a threshold.
         """
         graph = self.graph
         varies = graph.varies[comparison]
@@ -374,4 +388,6 @@ class System:
         return set(self.graph.input_indices("parameter", roots)).intersection(self.model_parameters)
 
 
+#: Returns a `System` from the cache, or builds it. Kernels are cached by the system object, so
+#: building one directly would compile them again.
 system_of = lru_cache(maxsize=64)(System)

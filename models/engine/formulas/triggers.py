@@ -1,9 +1,12 @@
 """Measures in the graph: the values that they put in force, and the rule by which they trigger.
 
 A measure adds parameter inputs: whether it is in force, its values, and for a triggered one the
-numbers of its rule. A triggered measure also adds a `TriggerMemory` to the carried states. Rates
-leave that alone, and a *look* on each whole day rewrites it. The rule is ordinary arithmetic, so
-its tangents come as all others do.
+numbers of its rule. A triggered measure also adds a `TriggerMemory` to the carried states.
+(`System`, in system.py, defines parameter inputs and carried states.)
+
+That memory stays constant during steps. On each whole day the measure takes a *look*: it reads the
+series that it watches, decides whether to switch, and rewrites the memory. The rule is ordinary
+arithmetic, so it is differentiated like the rest.
 """
 
 import math
@@ -14,8 +17,9 @@ from typing import NamedTuple
 from ...declaration import Measure
 from .graph import FAR, Graph
 
-#: The numbers of a triggered measure's rule, and those of a timed measure.
+#: The numbers of a triggered measure's rule, in the order of their slots. `Measure` explains them.
 RULE_NAMES = ("above", "below", "delay", "least")
+#: The same for a timed measure.
 TIMING_NAMES = ("day", "length")
 
 
@@ -59,15 +63,19 @@ class MeasureWiring:
 
 
 class TriggerMemory(NamedTuple):
-    """An entry for each of the states that a triggered measure carries, in their order."""
+    """An entry for each of the states that a triggered measure carries, in their order.
+
+    `Trigger` uses it both for the indices of those states and for nodes of their values.
+    """
 
     #: The day of its latest switch, which may be yet to come.
     switch_day: int
     #: 1 if it is on after that switch.
     ends_up_on: int
-    #: The watched series and its formula at the last look. They differ for a daily count, whose
-    #: formula is a running total.
+    #: The value of the watched series at the last look.
     watched: int
+    #: The value of that series' formula then. The two differ for a daily count, whose formula is a
+    #: running total.
     formula: int
 
 
@@ -102,12 +110,14 @@ class Trigger:
             return graph.sub(graph.one, condition)
 
         def is_short_of_level(value: int) -> int:
+            """Returns whether `value` has yet to reach the level at which the measure switches."""
             return select(is_on, less(below, value), less(value, above))
 
         is_pending = less(day, memory.switch_day)
         has_looked = less(graph.zero, day)
-        #: At the time that the graph is given: whether it is in force, and its next switch.
+        #: The node of whether it is in force, at the time that the input "day" holds.
         self.in_force = select(is_pending, opposite(is_on), is_on)
+        #: The node of the day of its next switch, which is `FAR` if none is pending.
         self.next_switch = select(is_pending, memory.switch_day, graph.constant(FAR))
 
         watched = formula

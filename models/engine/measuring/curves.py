@@ -1,10 +1,13 @@
-"""Series on whole days together with peaks and areas, from as few passes of the stepper as can be.
+"""Series on whole days together with peaks and areas, in as few integrations as possible.
+
+A *pass* here is one integration of all the runs. formulas/integrands.py defines a rough series, and
+peaks.py defines stretches and spans.
 
 | Figure | Comes from |
 |---|---|
 | The peak of a smooth series | The few steps in which it stops rising, and those beside switches |
 | The peak of a rough or a delayed one | All its steps |
-| The peak of a daily count | A second pass, over the days on which its whole-day values allow it |
+| The peak of a daily count | A second pass, which records only the days that may hold it |
 | An area | An integral that is carried beside the states |
 | The area of a delayed series | Gauss's rule on all its steps |
 """
@@ -27,7 +30,8 @@ from ..stepping.recording import RecordingRequest
 from ..stepping.whole_days import WholeDayCurves, record_steps, solve_whole_days
 from .peaks import PeakTops, find_tops, windows_for_daily_top
 
-#: Gauss's rule with three points, from 0 to 1. It is exact for a step's cubic.
+#: Gauss's rule with three points, on the interval from 0 to 1: its points, and then their weights.
+#: It is exact for a step's cubic.
 GAUSS_SHARES = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1])
 GAUSS_WEIGHTS = np.array([5, 8, 5]) / 18
 
@@ -37,8 +41,9 @@ class CurveRequest(NamedTuple):
 
     #: The runs, which have been through `with_integrands`.
     runs: Runs
-    #: The series and figures whose values are wanted, and those whose slopes are.
+    #: The series and figures whose values are wanted.
     wanted: Sequence[Wanted]
+    #: Those whose slopes are wanted.
     differentiated: Sequence[Wanted]
     #: The ascending whole days on which series are reported.
     days: Ints
@@ -213,7 +218,7 @@ def _counted_spans(spans: Spans, solved: WholeDayCurves, series: str) -> Spans:
 def _measure_peak(
     runs: Runs, peak: Peak, solved: WholeDayCurves, lanes: TangentLanes, control: StepControl
 ) -> PeakTops:
-    """Returns a peak's tops: its highest whole-day values, unless the curve passes them."""
+    """Returns a peak's tops: its highest whole-day values, or any higher ones between days."""
     system = runs.system
     node = _curve_node(system, peak)
     on_whole_days = _whole_day_tops(system, peak, solved, lanes)

@@ -13,25 +13,30 @@ from ..stepping.recorded_steps import RecordedSteps, Spans
 
 #: Each round of the search samples what is left of a span at these shares.
 SAMPLE_SHARES = np.array([0, 1 / 3, 2 / 3, 1])
-#: The search ends where the cubic through the samples predicts the curve to within this share.
+#: The search ends where the cubic through the samples predicts the curve to within this fraction of
+#: the curve's value.
 SEARCH_TOLERANCE = 1e-10
-#: A round leaves about a third, and two thirds at most. Only a corner needs more than a few.
+#: The most rounds of the search. Each narrows the interval to two thirds of its length or less.
+#: Only a top at a corner needs more than a few.
 MOST_ROUNDS = 40
 #: A cubic that is highest at an end is sampled this far inside it.
 INSIDE_END = 1e-4
-#: A round top is told from a corner by the curve's fall over this share of its span.
+#: To tell a round top from a corner, the curve is sampled on both sides of it, at intervals of this
+#: share of its span. A round top is still flat there, and a corner is not.
 CORNER_PROBE = 1e-6
-#: In days: a time this close to a whole day is on it.
+#: In days: a time this close to a whole day counts as on it. ties.py also uses this, to decide
+#: whether two switches coincide.
 INSTANT = 1e-8
-#: In days: a step this short lies between two switches that only rounding parts.
+#: In days: a step this short lies between two switches that differ only by rounding.
 ROUNDING = 1e-12
 
 
 class PeakTops(NamedTuple):
     """The top of a curve, for each run and each stretch."""
 
-    #: (runs, stretches). NaN where the curve is never defined.
+    #: (runs, stretches): its height, which is NaN where the curve is never defined.
     value: Floats
+    #: (runs, stretches): its time, which need not be a whole day.
     day: Floats
     #: (runs, stretches, lanes).
     slopes: Floats
@@ -107,7 +112,8 @@ def _search_spans(
             break
         samples = sample(low * (1 - SAMPLE_SHARES) + high * SAMPLE_SHARES)
         np.maximum.at(best, group[searched], values[searched])
-        # Whether it is round or pointed, a top passes the samples by less than they bend.
+        # Whether it is round or pointed, a top exceeds the highest sample by less than twice the
+        # samples' largest second difference.
         headroom = 2 * np.abs(np.diff(samples, 2)).max(axis=1)
         tolerance = SEARCH_TOLERANCE * np.abs(samples).max(axis=1)
         promising = values[searched] + headroom > best[group[searched]] + tolerance
@@ -131,6 +137,7 @@ def _top_of_cubic(samples: Floats) -> tuple[Floats, Floats]:
     error of prediction.
     """
     y0, y1, y2, y3 = samples.T
+    # The cubic is y0 + c x + b x^2 + a x^3, through the samples at x = 0, 1/3, 2/3 and 1.
     a = 4.5 * (y3 - y0) + 13.5 * (y1 - y2)
     b = 9 * y0 - 22.5 * y1 + 18 * y2 - 4.5 * y3
     c = -5.5 * y0 + 9 * y1 - 4.5 * y2 + y3
@@ -140,7 +147,7 @@ def _top_of_cubic(samples: Floats) -> tuple[Floats, Floats]:
 
     with np.errstate(all="ignore"):
         root = np.sqrt(b * b - 3 * a * c)
-        turn = np.where(b < 0, c / (root - b), -(root + b) / (3 * a))  # neither form cancels
+        turn = np.where(b < 0, c / (root - b), -(root + b) / (3 * a))  # avoids cancellation
         is_inside = (turn > 0) & (turn < 1) & (cubic(turn) >= np.maximum(y0, y3))
     higher_end = np.where(y3 > y0, 1 - INSIDE_END, INSIDE_END)
     position = np.where(is_inside, turn, higher_end)
@@ -152,9 +159,10 @@ def _slopes_of_tops(
 ) -> Floats:
     """Returns (spans, lanes): the derivatives of the tops that lie at these shares.
 
-    A round top has the tangents of the curve at that time, since moving along it changes nothing.
-    One at the end of a span moves with that end, which may be a switch. At a corner inside a span,
-    such as where the two sides of a `min` cross, each side counts by how steep the other is.
+    A round top has the tangents of the curve at that time, since the curve is flat there. One at
+    the end of a span moves with that end, which may be a switch. At a corner inside a span, such as
+    where the two arguments of a `min` cross, the derivative is a weighted mean of the tangents just
+    before and just after. Each is weighted by the steepness of the curve on the other side.
     """
     if not steps.system.is_rough(node, or_kinked=True):
         return steps.slopes(node, spans.at(shares[:, None], moving=True), sides)[:, 0]
@@ -174,10 +182,10 @@ def _slopes_of_tops(
 def windows_for_daily_top(counts: Floats) -> Floats:
     """Returns (runs, 2): two days between which a daily count's top must lie.
 
-    `counts` is (runs, days), and days count from its first column. Between two days the count
-    passes the higher of them by less than the nearby second differences: by an eighth if it is
-    smooth, and at most by all of it if a short burst is shared between the days. The window is
-    empty where no day can hold a higher top.
+    `counts` is (runs, days), and days count from its first column. Between two whole days, the
+    count can exceed the higher of them by at most the nearby second differences, or *bends*. A
+    smooth count does so by an eighth of a bend, and a short burst that is shared between the days
+    by up to a whole one. The two days are equal if no time between days can hold a higher top.
     """
     run_count, day_count = counts.shape
     last_day = day_count - 1

@@ -25,7 +25,7 @@ from ..timetable.schedule import SlotSchedule, Timetable
 from .curves import CurveRequest, Curves
 from .peaks import INSTANT
 
-#: As a share of the input's value.
+#: How far an input is moved to part a tie, as a share of its value. An input of 0 is set to this.
 NUDGE = 1e-7
 
 

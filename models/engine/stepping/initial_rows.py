@@ -14,13 +14,16 @@ from ..runs import Runs
 from .options import StepControl, TangentLanes
 from .recording import RecordingRequest
 
-#: At the most steps, an error above this share of a state's size is a failure.
+#: In a piece that already has the most steps, an error above this share of a state's size fails the
+#: run.
 GROSS_ERROR = 1e-3
-#: A tolerance that nothing breaks. It is finite, so that a size of 0 times it is no NaN.
+#: Stands for an infinite tolerance. It is finite, because infinity times a size of 0 is NaN.
 NO_TOLERANCE = 1e100
-#: Unless the model says what is negligible, a state counts as having at least this share of the
-#: largest initial state: for the usual error, and for a gross one.
+#: Errors are judged against a state's size, which has a floor (`rows.SIZE_FLOOR`). Unless the model
+#: says what is `negligible`, the floor is this share of the largest initial state, or the smallest
+#: initial state that is not 0 if that is less.
 FLOOR_SHARE = 1e-8
+#: The share of the largest initial state that is the floor for `GROSS_ERROR`.
 GROSS_FLOOR_SHARE = 1e-4
 
 
@@ -61,7 +64,8 @@ def _rows_by_run(runs: Runs, control: StepControl, recording: RecordingRequest |
 
     tolerance = min(control.tolerance, NO_TOLERANCE)
     by_run[:, rows.TOLERANCE] = tolerance
-    if system.thresholds:  # at a jump the error falls too slowly to tell a failure by
+    # Where a rate may jump, more steps reduce the error only slowly, so a large one is no failure.
+    if system.thresholds:
         by_run[:, rows.GROSS_TOLERANCE] = NO_TOLERANCE
     else:
         by_run[:, rows.GROSS_TOLERANCE] = max(tolerance, GROSS_ERROR)

@@ -34,15 +34,16 @@ from .recording import RecordBuffer, RecordingRequest, columns_for, require_room
 
 #: The most runs that `steps_taken` tries.
 TRIAL_RUNS = 8
-#: A guess at how often a triggered measure switches in a run.
+#: A guess at how often a triggered measure switches in a run. It only sizes the room for records.
 LIKELY_SWITCHES_OF_TRIGGER = 16
 
 
 class StateRequest(NamedTuple):
     """What `integrate` is to report, and how it is to step."""
 
-    #: The ascending whole days to report, and the indices of the carried states.
+    #: The ascending whole days to report.
     days: Ints
+    #: The indices of the carried states to report (see `System`).
     states: Ints
     lanes: TangentLanes = NO_TANGENTS
     #: This many of the `states`, from the first, report their tangents.
@@ -77,8 +78,9 @@ class IntegrationFailure(Exception):
     run: int
     #: The whole day that was not reached.
     day: int
-    #: The index of the state that is most at fault, and whether any state had become NaN.
+    #: The index of the state that is most at fault.
     state: int
+    #: Whether any state had become NaN.
     is_undefined: bool
     #: As in `IntegratedStates`.
     step_count: float
@@ -268,7 +270,7 @@ def _step(
     """Calls the stepper, and charges its work to the budget.
 
     It calls again if more work must be declared first, or if the records needed more room.
-    `record_room` is for this many steps, if their number is known.
+    `record_room` is the number of recorded steps to make room for. If it is 0, that is guessed.
     """
     system = runs.system
     lane_count = len(request.lanes.slots)
@@ -289,9 +291,12 @@ def _step(
         busy_lanes = min(kernel.width, len(runs))
     work_a_step = len(system.carried) * busy_lanes
     work_budget = budget()
+    # The cost is declared as one step a day. `leeway` is the work that a server allows before more
+    # must be declared (see budget.py).
     leeway = declare_cost(work_a_step * passes * request.last_day)
     status, steps = call.run(allowed_steps=int(min(work_budget.left, leeway) / work_a_step))
-    if status == stepper.OVER_BUDGET and leeway < work_budget.left:  # it takes many steps a day
+    if status == stepper.OVER_BUDGET and leeway < work_budget.left:
+        # It was the server's allowance that ran out. Declaring more than that lifts it.
         declare_cost(2 * leeway)
         return _step(kernel, runs, plan, request, record_room)
     work_budget.left -= steps * work_a_step

@@ -2,8 +2,9 @@
 
 The day of such a jump moves with the inputs, and tangents miss that. A `Piecewise` on a state need
 not jump: its branches may meet, or it may only guard a division. So the run itself decides. For
-each comparison on a state (the system's `thresholds`), this finds the days on which it changed,
-moves to the point at which it did, and compares the rates on its two sides there.
+each of the system's `thresholds`, such as `I > 100`, this finds the days on which the comparison
+changed. It then searches for a nearby state at which the two sides are equal, and compares the
+rates there with the comparison true and with it false.
 """
 
 from functools import lru_cache
@@ -22,10 +23,11 @@ BRANCH_TOLERANCE = 1e-6
 #: In days. A comparison has changed during a day if, for this long, it differed from its value at
 #: the day's start or from that at its end.
 LEAST_DURATION = 1e-9
-#: Newton's method takes this many steps. It finds slopes by moving each input by the share `NUDGE`
-#: of its size, to which `LEAST_SIZE` is added so that an input of 0 moves too.
+#: The steps that Newton's method takes in `_move_to_threshold`.
 NEWTON_STEPS = 12
+#: It finds slopes by moving each input by this share of its size.
 NUDGE = 1e-6
+#: This is added to each size, so that an input of 0 moves too.
 LEAST_SIZE = 1e-12
 
 #: The value of each input, at each of several points.

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...common.arrays import Floats
 
-#: The error allowed in a piece, as a share of each state's largest value so far.
+#: The error allowed in a piece of time (see compiler/rows.py), as a share of each state's largest
+#: value so far.
 TOLERANCE = 1e-5
 #: The slot of a lane that differentiates by nothing, so that its tangents are 0.
 NO_SLOT = -1
@@ -26,7 +27,7 @@ class TangentLanes(NamedTuple):
         return np.array(self.sides, float)
 
     def idling(self, lanes: Collection[int]) -> "TangentLanes":
-        """Returns the same lanes, but with those of these numbers differentiating by nothing."""
+        """Returns a copy in which the lanes at the positions `lanes` differentiate by nothing."""
         slots = tuple(NO_SLOT if lane in lanes else slot for lane, slot in enumerate(self.slots))
         return TangentLanes(slots, self.sides)
 

@@ -27,9 +27,10 @@ def _sort_keys(run: Ints, time: Floats) -> NDArray[np.complex128]:
 class Moments(NamedTuple):
     """Times in some runs. Each row is of one run, and lies inside one step."""
 
-    #: (rows,).
+    #: (rows,): the run that each row is in.
     run: Ints
-    #: (rows, 1, 1): a time that picks the step. At a switch it says which side is meant.
+    #: (rows, 1, 1): a time that picks the row's step. A time exactly on a switch belongs to two
+    #: steps, so an anchor inside one of them says which is meant.
     anchor: Floats
     #: (rows, times, 1).
     time: Floats
@@ -48,13 +49,16 @@ class Moments(NamedTuple):
 
 @dataclass(frozen=True)
 class Spans:
-    """Stretches of time, in order within each run, over which some formula has no switch."""
+    """Intervals of time, in order within each run, over which some formula has no switch.
 
-    #: (spans,).
+    A span is a recorded step, or a part of one if the formula has a delay.
+    """
+
+    #: (spans,): each span's run, and the days on which it starts and ends.
     run: Ints
     start: Floats
     end: Floats
-    #: (spans, lanes).
+    #: (spans, lanes): the tangents of those two days.
     d_start: Floats
     d_end: Floats
     #: The numbers of the steps that they lie in, if those are known.
@@ -78,9 +82,10 @@ class Spans:
         return (self.start + self.end) / 2
 
     def at(self, shares: Floats, moving: bool = False) -> Moments:
-        """Returns the moments so far into each span, from 0 to 1.
+        """Returns moments inside each span. A share of 0 is the span's start, and 1 is its end.
 
-        `shares` broadcasts to (spans, times). If `moving`, the moments have the spans' tangents.
+        `shares` broadcasts to (spans, times). If `moving`, the moments have tangents, which keep
+        them at the same share as the span's ends move.
         """
         shares = shares[..., None]
         time = self.start[:, None, None] * (1 - shares) + self.end[:, None, None] * shares
@@ -101,6 +106,7 @@ class RecordedSteps:
         self.columns = columns
         self._active = active
         run = records[:, 0, RUN].astype(np.int64)
+        # The records of rejected pieces have a negative run, so they sort first and are dropped.
         struck_out = np.count_nonzero(run < 0)
         order = np.argsort(run, kind="stable")[struck_out:]
         self.records = records[order]
@@ -149,7 +155,11 @@ class RecordedSteps:
         return self.slopes(formula, Moments(moments.run, anchor, time, d_time), sides)
 
     def spans(self, node: int) -> Spans:
-        """Returns the steps, cut further wherever a delay in a formula reads a step's end."""
+        """Returns the recorded steps as spans, for the formula `node`.
+
+        If the formula has a delay, a step is also cut wherever the earlier time that the delay
+        reads passes from one step to the next.
+        """
         records = self.records
         steps = Spans(
             run=self._run,
@@ -203,7 +213,8 @@ class _Cuts(NamedTuple):
     def spans(self) -> Spans:
         """Returns the spans from each cut to the next.
 
-        Cuts at one time become one. Of those, the one that moves most is taken to be the switch.
+        Cuts at one time become one. In each lane it takes the largest in size of their tangents,
+        which is assumed to be that of a switch.
         """
         time = np.nan_to_num(self.time)
         order = np.argsort(_sort_keys(self.run, time), kind="stable")

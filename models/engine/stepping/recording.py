@@ -13,14 +13,18 @@ from ..compiler.kernels import Kernel
 from ..compiler.recorder import RecordColumns, recorder_for, records_wanted
 from ..formulas.system import System
 
-#: The most numbers that may be recorded: for several runs together, and for a single one.
+#: The most numbers that several runs may record together. `solve` splits runs that need more.
 MOST_RECORDED = 2**21
+#: The most that a single run may record. One that needs more is refused.
 MOST_RECORDED_ALONE = 2**25
-#: Generous guesses at the steps that are recorded: beside a switch, for the tops of a formula in
-#: one run, in a day of a window, and besides all those.
+#: The next four are generous guesses, from which `likely_steps` sizes the memory. This one is the
+#: steps that a run records beside each switch.
 STEPS_A_SWITCH = 4
+#: The steps that a run records for each formula in `tops`.
 STEPS_A_FORMULA = 8
+#: The steps in a day on which every step is recorded.
 STEPS_A_DAY = 32
+#: A margin, for all the runs together.
 SPARE_STEPS = 1024
 
 
@@ -28,9 +32,10 @@ class RecordingRequest(NamedTuple):
     """Which steps to keep, so that the formulas `nodes` can be read between whole days."""
 
     nodes: tuple[int, ...]
-    #: Smooth formulas. The steps that may hold their tops are kept.
+    #: The nodes of smooth formulas whose peaks are sought. The steps that may hold one are kept.
     tops: tuple[int, ...] = ()
-    #: (runs, 2): whole days, between which all steps are kept.
+    #: (runs, 2): two whole days, between which all steps are kept. These have nothing to do with a
+    #: model's `Window`.
     windows: Floats | None = None
 
     @classmethod

@@ -1,4 +1,4 @@
-"""One pass of the stepper over some runs, and their series on whole days."""
+"""Integrates some runs once, and computes their series on whole days."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -63,7 +63,7 @@ def solve_whole_days(
 
     # The series may need more days and states than they show.
     daily = system.daily_series.intersection([*series, *differentiated])
-    if daily:
+    if daily:  # a daily count is the rise of a total since the day before
         days = np.union1d(days, np.maximum(days - 1, 0))
     read_states = list(series_function.states)
     for trigger in system.triggers:  # these two say whether its measure is in force
@@ -126,7 +126,7 @@ def record_steps(
     control: StepControl,
     recording: RecordingRequest,
 ) -> RecordedSteps:
-    """Returns the steps of a pass that is made only to record them."""
+    """Integrates the runs only in order to record their steps, and returns those."""
     solved = solve_whole_days(
         runs,
         series=[],

@@ -1,4 +1,8 @@
-"""Turns a timetable into the regimes of runs in order, as the stepper takes them."""
+"""Turns a timetable into a list of regimes in order of time, as the stepper takes them.
+
+schedule.py defines slots, switches and regimes. An input *parts a tie* if moving it would separate
+a switch from a whole day or from another switch (see measuring/ties.py).
+"""
 
 import math
 from functools import lru_cache
@@ -11,17 +15,22 @@ import numpy as np
 from ...common.arrays import Floats, Ints
 from .schedule import Flags, SlotSchedule, Timetable
 
-#: The end of a regime that does not end.
+#: The end of the last regime. It is finite, so that it can be stored as an integer day too.
 NEVER = 2**40
 
 
 class RegimePlan(NamedTuple):
-    """The regimes of each run in a batch, or those that all runs with tangents share."""
+    """The regimes of each run in a batch, or those that all runs with tangents share.
+
+    In the second case, the axis of runs has length 1.
+    """
 
     #: (runs, regimes, parameters): the slot that supplies each parameter input.
     sources: Ints
-    #: (runs, regimes): the day on which each regime ends, and the first whole day to show that.
+    #: (runs, regimes): the day on which each regime ends.
     ends: Floats
+    #: (runs, regimes): the first whole day that is reported after each regime has ended. For an end
+    #: on day 1.5 it is 2.
     due_days: Ints
     #: (regimes, lanes): the derivatives of the ends. A batch has no lanes here.
     d_ends: Floats
@@ -63,7 +72,10 @@ class _Border(NamedTuple):
 
 
 class _Opening(NamedTuple):
-    """A regime of no length, to which one lane's input would give a length by parting a tie."""
+    """A regime of no length between two things that happen at one moment.
+
+    Moving one lane's input would separate the two, and so give this regime a length.
+    """
 
     due_day: int
     lane: int
@@ -83,10 +95,13 @@ def tangent_plan(
 ) -> RegimePlan:
     """Returns the plan for tangents by `slots`. `timings` has the values of the timing slots.
 
-    A switch alone inside a day just moves the border between two regimes. On a whole day, or on
-    another switch, moving it opens a new piece. That piece is put in as a regime of length 0: it
-    leaves the state alone, and gives its lane the one-sided derivative. A pulse cannot be
-    undone, so no lane may open a piece on its day (see measuring/ties.py).
+    Moving a switch that is alone inside a day just moves the border between two regimes. But if the
+    switch is on a whole day, or on another switch, moving it opens a gap between the two. That gap
+    is put in as a regime of length 0, whose length has a tangent. It leaves the state alone, and
+    gives its lane the one-sided derivative.
+
+    A pulse cannot be undone, so no lane may open such a gap on a pulse's day. `solve` takes those
+    lanes out beforehand (see measuring/ties.py).
     """
     timetable = Timetable.of_timings(schedule, timings, last_day)
     (days,) = timetable.days

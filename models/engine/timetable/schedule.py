@@ -3,7 +3,10 @@
 All the numbers of a run sit in one vector of *slots*: the model's parameters, then each dated
 change's day and values, each measure's numbers, any calibration's, and a constant 0 and 1. A
 *switch* points some parameter inputs at other slots from a day on. A *regime* is the stretch
-between two switches.
+between two switches. (`System`, in formulas/system.py, defines parameter inputs.)
+
+For example, a model whose only parameter, beta, has one dated change has the slots
+[beta, day@1, beta@1, 0, 1]. Its one switch points beta at slot 2, from the day that is in slot 1.
 
 A `SlotSchedule` has the structure of all that, and no numbers. A `Timetable` adds the days that
 some runs' numbers give.
@@ -28,7 +31,7 @@ Flags = NDArray[np.bool_]
 class SlotSwitch:
     """A day on which some parameter inputs begin to take their values from other slots."""
 
-    #: The slots that add up to its day.
+    #: The slots whose values add up to its day. The end of a period has two: its start and length.
     day_slots: tuple[int, ...]
     #: For each parameter input that it sets, the slot of the new value.
     sets: Mapping[int, int]
@@ -42,7 +45,7 @@ class PastShape(NamedTuple):
     #: For each of the system's factors, the weeks that have a value of their own. The first value
     #: also holds before its week, and the last one after.
     factors: tuple[range, ...]
-    #: The parameters that have another value until today.
+    #: The levers that keep their calibrated values until today, and take the scenario's from then.
     levers: tuple[str, ...]
 
     @property
@@ -88,7 +91,8 @@ class SlotSchedule:
         for index, window in enumerate(model.windows, len(model.parameters)):
             self._add_period(index, window.start.name, window.length.name)
         self._add_measures(system)
-        #: By the parameter input that stands for each. Their switches depend on the runs' numbers.
+        #: The system's conditions on time, by the parameter input that stands for each. They are
+        #: not among `switches`, because how often they switch depends on the runs' numbers.
         self.time_conditions = {
             index: TimeCondition(system, node) for node, index in system.time_conditions.items()
         }
@@ -185,6 +189,7 @@ class Timetable:
             self._crossings.append(crossings)
             day_columns.append(crossings)
             _, crossing_count = crossings.shape
+            # The crossings come in pairs: the condition begins to hold, and then ceases to.
             for _ in range(crossing_count // 2):
                 sets += [{index: schedule.on_slot}, {index: schedule.off_slot}]
             if index in schedule.pulse_inputs:
@@ -192,7 +197,7 @@ class Timetable:
 
         #: (runs, switches): the schedule's own switches, and then those of its time conditions.
         self.days = np.concatenate(day_columns, axis=1)
-        #: (runs, pulses).
+        #: (runs, days of pulses): a column for each different formula of a pulse's day.
         self.pulse_days = np.concatenate(pulse_columns, axis=1)
         #: For each parameter input that is ever switched, (switch, new slot) for each that sets it.
         self.setters: dict[int, list[tuple[int, int]]] = {}
@@ -206,7 +211,8 @@ class Timetable:
     ) -> "Timetable":
         """Returns the timetable of one run, from just the values of the schedule's timing slots.
 
-        Its other slots are 0. A cache that is keyed by `timings` so serves runs that differ there.
+        Its other slots are 0. So a result that is cached by `timings` serves all runs that differ
+        only in the other slots.
         """
         values = np.zeros((1, len(schedule.slots)))
         values[0, schedule.timing_slots] = timings

@@ -1,4 +1,7 @@
-"""The days on which a condition on time, such as `t > start`, changes, and their derivatives."""
+"""The days on which a condition on time, such as `t > start`, changes, and their derivatives.
+
+Such a day is called a *crossing*.
+"""
 
 from typing import Any, NamedTuple
 
@@ -14,8 +17,9 @@ from ..formulas.system import System
 SAMPLES_A_DAY = 64
 #: This many halvings narrow a crossing from between two samples to the last bit.
 BISECTIONS = 48
+#: A run in which one condition changes more often than this is refused.
 MAX_CROSSINGS = 2000
-#: In days. A crossing this close to a whole day is on it, and only rounding has parted them.
+#: In days. A crossing this close to a whole day is moved onto it, as the gap is only rounding.
 ON_WHOLE_DAY = 1e-11
 #: A floor is taken to jump at a crossing if what it rounds is this close to a whole number there.
 ON_WHOLE_NUMBER = 1e-9
@@ -42,7 +46,8 @@ class TimeCondition:
         (gap_rate,) = graph.slopes_over_time([gap])
         self._gap = _FormulaOfTime(gap, gap_rate)
         rounded = [graph.nodes[floor].args[0] for floor in graph.uses("floor", [comparison])]
-        #: What its floors round, if that moves. The gap jumps where one of these is a whole number.
+        #: The argument of each `floor` in the condition that depends on the time, such as `t / 7`.
+        #: The gap jumps where one of these is a whole number.
         self._rounded = [
             _FormulaOfTime(node, rate)
             for node, rate in zip(rounded, graph.slopes_over_time(rounded), strict=True)
@@ -115,8 +120,8 @@ class TimeCondition:
     def slopes(self, values: Floats, days: Floats, slots: Ints) -> Floats:
         """Returns (days, slots): the derivatives of one run's crossings, which are on `days`.
 
-        A crossing moves so that the gap stays 0; or at a floor's jump, so that what that rounds
-        stays whole.
+        As a slot changes, a crossing moves so that the gap stays 0. If the crossing is the jump of
+        a `floor`, it moves so that the floor's argument stays a whole number.
         """
         is_finite = np.isfinite(days)[:, None]
         times = np.where(is_finite, days[:, None], 0)
