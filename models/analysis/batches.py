@@ -4,8 +4,9 @@ A point is one value for each of some inputs, and sampling.py chooses them. Chun
 that is needed, and between them the work reports its progress and can be stopped. Their size does
 not depend on the number of cores, so neither do the results.
 
-The first few thousand runs are a "pilot". An analysis may look at them and give up, as it does when
-the outcome turns out not to vary.
+The first chunks, which together hold at least `PILOT_RUNS` runs, are the "pilot". An analysis may
+look at their results and give up before the rest are run, as it does when the outcome turns out not
+to vary. "Work" is counted as in engine/budget.py: runs times steps times states.
 """
 
 import math
@@ -33,17 +34,19 @@ BYTES_PER_NUMBER = 8
 CHUNK_WORK = 2e7
 #: The number of points, spread through all of them, from which the work of a run is estimated.
 PROBE_POINTS = 257
-#: An outcome that is the same in this many runs, spread over the ranges, is taken to be constant.
+#: The size of the pilot. An outcome that is the same in this many runs, spread over the ranges, is
+#: taken to be constant.
 PILOT_RUNS = 4096
 #: Values are constant if their standard deviation is within this share of their mean. It is not 0,
-#: because moving a switch that changes nothing still moves the steps, and so the last digits.
+#: because moving the day of a change that has no effect still moves the integration's steps, and so
+#: the last digits of the result.
 CONSTANT_SPREAD = 1e-9
 
 ChunkResult = TypeVar("ChunkResult")
 
 
 class ConstantOutcome(InputError):
-    """The outcome is the same all over the ranges, so any indices would be rounding error."""
+    """The outcome is the same all over the ranges, so no input's effect on it can be measured."""
 
 
 class Points(Protocol):
@@ -89,7 +92,8 @@ def run_in_chunks(
     each run, so that the work can be checked and the chunks sized: it keeps the values of
     `days_kept` days, carries `lanes` derivatives, and goes up to `last_day` (default: the horizon).
 
-    `check_pilot` is given the results of the first `PILOT_RUNS` runs, and may raise to stop there.
+    `check_pilot` is given the results of the pilot's chunks, and may raise to stop there. It is not
+    called if there are too few chunks to make a pilot.
     """
     run_count = len(points)
     probe_rows = np.linspace(0, run_count - 1, min(run_count, PROBE_POINTS)).astype(np.int64)
@@ -138,7 +142,11 @@ def _possible_runs(scenario: Description, inputs: list[str], points: Floats) -> 
 
 
 def _bytes_per_run(run: Runs, days_kept: int, lanes: int) -> int:
-    """Returns about how much memory one run takes: its results, and its inputs between switches."""
+    """Returns about how much memory one run takes.
+
+    That is its results on the days kept, and a copy of its inputs for each of the engine's regimes,
+    of which there is one more than there are switches.
+    """
     result_numbers = days_kept * numbers_per_step(run, lanes)
     input_numbers = run.values.size * (len(run.schedule.switches) + 1)
     return BYTES_PER_NUMBER * (result_numbers + input_numbers)
@@ -151,7 +159,8 @@ def _chunk_size(run_count: int, bytes_per_run: int, work_per_run: float, lanes: 
     size = int(min(affordable, PILOT_RUNS, half))
     if lanes:
         return size
-    # Runs without derivatives are stepped side by side, so they come in whole groups.
+    # The engine steps runs without derivatives side by side, up to `WIDEST_BATCH` at once. So the
+    # size is rounded up to a multiple of that, which leaves no lane empty.
     return math.ceil(size / WIDEST_BATCH) * WIDEST_BATCH
 
 

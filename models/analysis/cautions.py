@@ -7,8 +7,10 @@ from ..common.messages import Message
 from ..description import Description
 from .run import Run
 
-#: A share of a state's largest size that is within the integration's own error.
+#: A state counts as negative only if it is below 0 by more than this share of its largest size.
+#: Anything less is within the integration's own error.
 NOISE = 1e-4
+#: `cautions` returns at most this many warnings.
 MAX_WARNINGS = 3
 
 
@@ -27,7 +29,7 @@ def _negative_states(run: Run) -> list[Message]:
     curves = run.series
     warnings = []
     for state in run.scenario.model.states:
-        if not state.line:
+        if not state.line:  # no line of the user's text names it
             continue
         curve = curves[state.name]
         is_negative = curve < -NOISE * np.abs(curve).max()

@@ -1,4 +1,4 @@
-"""Finding assumptions that are each allowed, but that together say what nobody means.
+"""Finding assumptions that are each within their limits, but that make no sense together.
 
 A model declares its `expectations`, such as that a vaccine does no harm. Each has a margin: a
 formula of the parameters that is negative when the expectation is broken.
@@ -18,7 +18,8 @@ def contradictions(scenario: Description) -> list[str]:
         return []
     runs = scenario.runs
     value_sets = _values_that_may_hold(scenario)
-    # The engine's rows begin with the model's parameters, in the same order.
+    # This makes one row of the engine's inputs for each set of values. A row begins with the
+    # model's parameters, in the order in which they are declared, so those columns are overwritten.
     rows = runs.values[:, runs.schedule.base].repeat(len(value_sets), axis=0)
     rows[:, : len(model.parameters)] = [list(values.values()) for values in value_sets]
     least_margins = of_parameters(runs.system, runs.system.expectation_margins, rows).min(axis=0)
@@ -30,8 +31,11 @@ def contradictions(scenario: Description) -> list[str]:
 
 
 def _values_that_may_hold(scenario: Description) -> list[dict[str, float]]:
-    """Returns the parameters' values at the start and after each change within the horizon, and
-    each of those under each measure that is on."""
+    """Returns each set of the parameters' values that may be in force at some time.
+
+    Those are the values at the start and after each change within the horizon. Each is then
+    repeated with the values of each measure that is not switched off, one measure at a time.
+    """
     without_measures = [dict(scenario.values)]
     for change in sorted(scenario.changes, key=lambda change: change.day):
         if change.day < scenario.days:

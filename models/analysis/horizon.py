@@ -4,7 +4,7 @@ A policy that only delays a wave until after the last day seems to prevent it. S
 not over by then, results also give the outcome over a longer run. On the last day an epidemic is
 one of three things:
 
-- raging, if infections are rising or are still a hundredth of their peak;
+- raging, if infections are rising or are still over a hundredth of their peak;
 - smouldering, if it is not raging but someone is still infected, so that it may come back;
 - over.
 """
@@ -23,9 +23,9 @@ from ..description.outcomes import Outcome, needs
 from ..engine.solve import solve
 from .run import Run, simulate
 
-#: The series of infected people whom a model's `active` leaves out.
+#: The usual names of series of infected people who are not counted in the series `active`.
 NOT_ACTIVE = ("exposed", "undetected")
-#: The series that stand in for `active` in a model that has none.
+#: In a model with no series `active`, those of these series that it has are added up instead.
 ACTIVE_PARTS = ("infectious", "asymptomatic", "unreported", "reported", "quarantined")
 #: An epidemic rages while its infections are over this share of their peak.
 RAGING_SHARE = 0.01
@@ -42,8 +42,9 @@ class Beyond(NamedTuple):
 
     #: The longer run's horizon.
     days: int
-    #: The outcome without a policy or move, and with it.
+    #: The outcome without the policy or move that is being judged.
     before: float
+    #: The outcome with it.
     after: float
 
 
@@ -76,7 +77,10 @@ def infected_curve(scenario: Description, curves: Mapping[str, Floats] | None = 
 
 
 def _one_person(infections: Floats) -> float:
-    """Returns the size of one person: 1, or less in a model that counts in shares of its people."""
+    """Returns the size of one person: 1, or a thousandth of the peak if that is less.
+
+    The second serves a model that counts in shares of its people, where 1 would be everyone.
+    """
     return min(1, float(infections.max()) / 1000)
 
 
@@ -90,15 +94,21 @@ def _is_raging(infections: Floats) -> bool:
 
 
 def longer_days(scenario: Description) -> int:
-    """Returns a longer run's horizon: twice as far from today and at least a year, if allowed."""
+    """Returns a longer run's horizon.
+
+    It is twice as far from today as the scenario's, and at least a year from today, but it never
+    passes `MAX_DAYS`.
+    """
     days_ahead = max(2 * (scenario.days - scenario.today), LEAST_LONGER_DAYS)
     return min(scenario.today + days_ahead, MAX_DAYS)
 
 
 def _longer_outcome(scenario: Description, text: str) -> Outcome | None:
-    """Returns the outcome `text` over `longer_days`.
+    """Returns the outcome that `text` names, with its horizon moved to `longer_days`.
 
-    There is none if it reads the state on one day, or if the horizon cannot be any longer.
+    Returns None if the horizon cannot be any longer, or if the outcome is a series' value on one
+    day, such as "hospital:day=30". The final value of a running total, such as "deaths:final", does
+    have a longer form.
     """
     outcome = scenario.outcome(text)
     days = longer_days(scenario)

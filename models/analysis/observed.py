@@ -1,6 +1,7 @@
 """The checks on observed data that a fit and a calibration share.
 
-Each words its own warnings, since their remedies differ, but what counts as a fault is said here.
+This module decides what counts as a fault. fit/cautions.py and calibrate/cautions.py each word
+their own warnings about it, since their remedies differ.
 """
 
 from collections.abc import Mapping
@@ -12,8 +13,8 @@ from ..data.guessing import is_running_total
 from ..data.observations import Observations
 from ..declaration import Model
 
-#: The rises of a real total are noisy daily counts, so more than this share of them are smaller
-#: than the rise before.
+#: In a real running total, each day's rise is a noisy count, so the rises often shrink. Data are
+#: taken for a total only if more than this share of their rises are smaller than the rise before.
 LEAST_SHARE_SLOWING = 0.25
 #: A real total falls only when it is corrected, which is on no more than this share of its days.
 MOST_SHARE_FALLING = 0.2

@@ -36,11 +36,12 @@ class Outlook:
 
     #: The number of draws.
     draws: int
-    #: For each series and percentile, (days,).
+    #: By series and then by percentile, an array with a value for each day from day 0.
     series: Mapping[str, Mapping[int, Floats]] = field(repr=False)
     #: For each outcome and percentile, its value.
     outcomes: Mapping[str, Mapping[int, float]]
-    #: For each of the outcomes' series that has a limit, unless that limit is only a guess.
+    #: By the name of a series. It has each series that one of the outcomes is about and that has a
+    #: limit, unless that limit is only a guess (see `Description.guessed`).
     passing: Mapping[str, Passing]
 
 

@@ -1,5 +1,7 @@
 """Ranges of inputs: proposing them, reading them from text, and checking them.
 
+A "switch" here is a parameter that is either 0 or 1, and not one of the engine's switches.
+
 A range is a pair (low, high). Three functions propose ranges, each for another use:
 
 | Function | Gives |
@@ -20,7 +22,8 @@ Ranges = dict[str, tuple[float, float]]
 
 #: An input with no declared range gets these multiples of its value: give or take a quarter.
 DEFAULT_MULTIPLES = (0.75, 1.25)
-#: How the names of a triggered measure's two thresholds begin.
+#: How the names of a triggered measure's two thresholds begin, as in `above@m1`. The measure starts
+#: when its series rises over `above`, and ends when that falls under `below`.
 _THRESHOLDS = ("above@m", "below@m")
 
 
@@ -38,7 +41,7 @@ def is_timing(scenario: Description, name: str) -> bool:
 
 
 def is_lever(scenario: Description, name: str) -> bool:
-    """Returns whether an input is a choice of policy, as the day of a dated change is too."""
+    """Returns whether an input is a choice of policy: a lever, or a change's or measure's day."""
     return scenario.parameter(name).lever or name.startswith("day@")
 
 
@@ -46,9 +49,10 @@ def is_lever(scenario: Description, name: str) -> bool:
 
 
 def study_ranges(scenario: Description) -> Ranges:
-    """Returns the ranges that the model declares, of the inputs that the past leaves open.
+    """Returns the range that the model declares for each parameter, as its `study`.
 
-    If there are none, each lever that is not 0 gets its value, give or take a quarter.
+    In a calibrated scenario, a timing that the past restricts (see `Past.earliest`) is left out. If
+    no ranges are left, each lever that is not 0 gets its value, give or take a quarter.
     """
     model = scenario.model
     ranges = {
@@ -70,7 +74,8 @@ def study_ranges(scenario: Description) -> Ranges:
 def suggested_range(scenario: Description, name: str) -> tuple[float, float]:
     """Returns an input's declared range, or else its value give or take a quarter.
 
-    If that ends at 0, as it does for a value of 0, it goes up to a tenth of the slider's top.
+    For a value of 0 that range would be empty, so it then runs from 0 to a tenth of the highest
+    value on the input's slider. A threshold of 0 is treated as 1 instead.
     """
     parameter = scenario.parameter(name)
     if parameter.study:
@@ -89,9 +94,10 @@ def suggested_range(scenario: Description, name: str) -> tuple[float, float]:
 
 
 def _threshold_limits(scenario: Description, name: str) -> tuple[float, float]:
-    """Returns limits that keep a measure's threshold on its side of the gap to the other one.
+    """Returns limits for one of a measure's two thresholds that keep it clear of the other.
 
-    Then both thresholds can vary at once, and `below` always stays under `above`.
+    The gap between them is split at its middle. `below` stays at or under the middle, and `above` a
+    little over it, so both can vary at once and never meet.
     """
     least, most = scenario.parameter(name).limits
     terms = _terms_of_measure(scenario, name)
@@ -117,10 +123,10 @@ def sweep_range(scenario: Description, name: str) -> tuple[float, float]:
 
 
 def _timing_sweep_range(scenario: Description, name: str) -> tuple[float, float]:
-    """Returns a range from a timing's least value, with its present value in the middle.
+    """Returns a range that starts at a timing's least value, and has its present one in the middle.
 
-    A timing that is at its least gets half of the days that are left. The range ends by the
-    horizon, but is at least a day wide.
+    If the timing is at its least value, the range covers half of the days from there to the
+    horizon. The range is cut off at the horizon, but is at least a day wide.
     """
     earliest, _ = scenario.parameter(name).limits
     width = 2 * (scenario[name] - earliest)

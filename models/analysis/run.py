@@ -1,7 +1,8 @@
 """Running one scenario: `simulate`, and the `Run` that holds its daily values and gives outcomes.
 
-A "figure" here is the engine's: a peak or an area, which lies on the curve between whole days and
-so cannot be read from daily values.
+A "figure" here is not a chart. It is a series' peak or the area under it, which the engine computes
+on request (see engine/figures.py). Those depend on the curve between whole days, so they cannot be
+read from daily values.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -30,8 +31,9 @@ class Run(Generic[Described]):
     scenario: Described
     #: The days 0, 1 and so on, up to the horizon.
     day: Ints = field(repr=False)
-    #: The engine's `Curves.values` and `Curves.top_days`. Each array has one row, for the one run.
+    #: The engine's `Curves.values`, by series or figure. Each array has one row, for the one run.
     _curves: Mapping[Wanted, Floats] = field(repr=False)
+    #: The engine's `Curves.top_days`: for each peak, the time at which it is reached.
     _top_days: Mapping[Wanted, Floats] = field(repr=False, default_factory=dict)
 
     @staticmethod
@@ -58,9 +60,9 @@ class Run(Generic[Described]):
 
     @property
     def periods(self) -> list[list[tuple[float, float | None]]]:
-        """The (start, end) of each measure's times in force, of those that start by the horizon.
+        """For each measure, the (start, end) in days of each period in which it is in force.
 
-        An end after the horizon is None.
+        A period that starts after the horizon is left out, and an end after the horizon is None.
         """
         periods_by_measure = []
         for number, measure in enumerate(self.scenario.measures, 1):
@@ -74,7 +76,8 @@ class Run(Generic[Described]):
         if measure.off:
             return []
         if measure.when:
-            # On each day this series holds the day of the measure's latest switch, if it has one.
+            # It is triggered, so only the run can say when. On each day this series holds the time
+            # at which the measure last started or ended. Values that are not over 0 mean "not yet".
             switches = self._curves[switch_series(number)][0]
             days: list[float] = np.unique(switches[switches > 0]).tolist()
             return days
@@ -149,7 +152,8 @@ def simulate(
 def checked_series(scenario: Description, series: Iterable[str] | None) -> list[str]:
     """Returns the names in `series`, each once, or raises InputError.
 
-    None stands for all the model's series, except those of single groups and those that flag days.
+    None stands for all the model's series, except those for a single group of the population, and
+    its `flags`, which only mark days on a chart.
     """
     model = scenario.model
     if series is None:
@@ -161,7 +165,10 @@ def checked_series(scenario: Description, series: Iterable[str] | None) -> list[
 
 
 def switch_names(scenario: Description) -> list[str]:
-    """Returns the engine's series of triggered measures' switches, which `Run.periods` reads."""
+    """Returns the names of the series that record when triggered measures start and end.
+
+    The engine adds one for each such measure, and `Run.periods` reads them.
+    """
     return [switch_series(trigger.wiring.number) for trigger in scenario.runs.system.triggers]
 
 

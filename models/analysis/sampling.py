@@ -22,14 +22,17 @@ from ..engine.runs import Runs
 from ..engine.stepping.integrate import steps_taken
 from .ranges import Ranges
 
+#: The seed of any analysis that is given none.
 DEFAULT_SEED = 2021
 MAX_SEED = 2**32 - 1
+#: The most samples or draws that a user may ask for, and the most points in a grid in dgsm.py.
 MAX_SAMPLES = 2**20
 #: Sequences of up to this many points are cached, since bands ask again at every slider move.
 MAX_CACHED_SAMPLES = 1024
 #: The most numbers that an analysis may hold in one array.
 MAX_NUMBERS = 2**25
-#: The largest share of the population that a calibration starts with as infected.
+#: The largest share of the population that a calibration may have infected on day 0. It bounds both
+#: the draws here and the search in calibrate/problem.py.
 LARGEST_START = 0.5
 
 PointResult = TypeVar("PointResult")
@@ -87,7 +90,8 @@ def sobol_points(ranges: Ranges, samples: int, seed: int) -> Floats:
 def uncertain_points(scenario: Description, ranges: Ranges, count: int, seed: int) -> Draws:
     """Returns `count` draws of all that is uncertain: the ranges, and what a calibration estimated.
 
-    A calibration's draws are repeated if it has too few. A range replaces them for its input.
+    A calibration's draws are repeated if it has fewer than `count`. An input that was calibrated
+    and also has a range is drawn from the range.
     """
     from_ranges = sobol_points(ranges, count, seed) if ranges else np.empty((count, 0))
     calibrated = scenario.past.draws(scenario.values, lambda: LARGEST_START * scenario.population)
@@ -122,8 +126,10 @@ def numbers_per_step(runs: Runs, lanes: int) -> int:
 def require_work(like: Runs, until: int, count: int, lanes: int) -> float:
     """Returns the work of one run, or raises InputError if `count` runs are past the limit on work.
 
-    The runs are `like` these, go up to the day `until`, and carry `lanes` derivatives. Work is the
-    number of steps times the numbers that each updates. The total is declared as the next cost.
+    `like` holds some typical runs, from which the number of steps is estimated. Each run goes up
+    to the day `until`, and carries `lanes` derivatives. Work is the number of steps times the
+    numbers that each updates. The total is passed to `declare_cost`, which tells a web server how
+    much work is about to be done.
     """
     work_per_run = max(steps_taken(like, until), 1) * numbers_per_step(like, lanes)
     work_left = budget().left

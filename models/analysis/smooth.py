@@ -24,10 +24,12 @@ from .uncertainty import default_draw_count, percentiles
 
 #: A chart hides a peak if its curve stays under this share of it.
 LEAST_SHARE_SHOWN = 0.99
-#: A curve is drawn through at most this many points. Their number in a day is a power of two.
+#: A curve is drawn through at most this many points after the one at time 0. Their number in a day
+#: is a power of two.
 MAX_POINTS = 4096
-#: The longest horizons that look jagged: in days, and in any other unit of time.
+#: A run of up to this many days looks jagged if it is drawn through whole days only.
 JAGGED_DAYS = 60
+#: The same, for a model whose unit of time is not the day.
 JAGGED_OTHER_UNITS = 200
 #: Solving between days takes about as much memory for a point as this many whole days do.
 DAYS_OF_MEMORY_PER_POINT = 8
@@ -37,7 +39,8 @@ class WholeDayCurve(NamedTuple):
     """A series on whole days, and what a chart of it would miss."""
 
     values: Floats
-    #: The series' peak by its outcome's name, if it is hidden. Otherwise this is empty.
+    #: If the daily values hide the peak, this is `{"SERIES:peak": its height}`. Otherwise it is
+    #: empty.
     hidden_peaks: dict[str, float]
 
 
@@ -73,8 +76,8 @@ def smooth(
     """Returns series at evenly spaced times from 0 to the horizon, several to a day.
 
     The times are close enough, if possible, to show the outcomes in `peaks`. Daily counts are left
-    out, since they are drawn by the day. So is everything if the run cannot be followed between
-    days, and then whole days must do.
+    out, since they are drawn by the day. If the engine cannot solve the run between days, the
+    result is empty, and the caller must draw whole days.
     """
     names = [name for name in series if not scenario.model.series_by_name[name].daily]
     curves: dict[str, Floats] = {}
@@ -91,7 +94,11 @@ def smooth(
 
 
 def _resolutions(days: int) -> list[int]:
-    """Returns the numbers of points a day to try in turn: enough for the eye, then the most."""
+    """Returns the numbers of points a day to try in turn.
+
+    The first is enough for the curve to look smooth. The last is the most that `MAX_POINTS` allows,
+    in case the first still hides a peak.
+    """
     finest = 2 ** int(np.log2(MAX_POINTS / days))
     enough_for_the_eye = 32 if days <= 20 else 8
     if enough_for_the_eye < finest:
@@ -102,8 +109,10 @@ def _resolutions(days: int) -> list[int]:
 def on_whole_days(scenario: Description, series: str) -> WholeDayCurve:
     """Returns one series' daily values, and its peak if those hide it."""
     peak = scenario.outcome(f"{series}:peak")
-    # The peak takes a pass of its own. In this one it would change the steps of a rough series such
-    # as Rt, and so the last digits of its daily values, and its failure would lose the curve too.
+    # The peak is not asked for here, so `run.outcome` below solves again for it. Asking here would
+    # change the integration's steps for a series that is not smooth, such as Rt, and so the last
+    # digits of its daily values. And if the peak could not be computed, the curve would be lost
+    # too.
     run = simulate(scenario, [series])
     daily_values = run.series[series]
     peaks = {}

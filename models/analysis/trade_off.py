@@ -19,8 +19,10 @@ from ..description import Description
 from .ranges import sweep_range
 from .run import Run, simulate
 
-#: A burden that every model has. See `effort`.
+#: The name of a burden that every model has, which `effort` computes. optimise/goal.py uses the
+#: same name for its own measure of effort.
 EFFORT = "effort"
+#: The number of values that a swept input takes. `Comparison.trade_off` quotes it.
 SWEPT_POINTS = 17
 #: A difference under this share of the largest value is within the integration's error: a tie.
 NOISE = 1e-6
@@ -107,8 +109,13 @@ def _dominance(scores: Floats) -> NDArray[np.bool_]:
 def effort(run: Run) -> float:
     """Returns the days for which levers are held away from doing nothing, weighted by how far.
 
-    A lever with no level of doing nothing counts by its share of the preset's value. One that acts
-    in a window, such as a quarantine's, counts only then.
+    The days run from today to the horizon. A lever's distance from its `idle` level is divided by
+    its `_unit_of_effort`. If it declares no such level, its value before the user acted (in
+    `scenario.past`) stands in. A lever that acts only in one of the model's windows, such as a
+    quarantine with a start and a length, counts only while that is open.
+
+    This is not the effort of optimise/levels.py, which keeps each lever's own unit, and ignores
+    measures and windows.
     """
     scenario: Description = run.scenario
     overrides = _overrides(run)
@@ -139,7 +146,10 @@ def effort(run: Run) -> float:
 
 
 def _overrides(run: Run) -> list[_Override]:
-    """Returns the run's dated changes and then its measures' periods. Of two, the later holds."""
+    """Returns the run's dated changes, by day, and then its measures' periods.
+
+    Where two set the same lever at the same time, the one that comes later in this list holds.
+    """
     scenario: Description = run.scenario
     overrides = [
         _Override(change.day, scenario.days, change.set)
@@ -152,7 +162,11 @@ def _overrides(run: Run) -> list[_Override]:
 
 
 def _windows(scenario: Description) -> dict[Section, tuple[float, float]]:
-    """Returns the days on which each window opens and closes, by the section of its levers."""
+    """Returns the days on which each of the model's windows opens and closes.
+
+    The key is the section of the sidebar that has the window's start. Every lever in that section
+    is taken to act only while the window is open.
+    """
     windows = {}
     for window in scenario.model.windows:
         opens = scenario[window.start.name]

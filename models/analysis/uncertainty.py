@@ -16,7 +16,10 @@ from .progress import Progress
 from .ranges import Ranges, checked_ranges
 from .run import checked_series
 
+#: The number of runs behind bands, unless the user or a calibration gives another.
 DEFAULT_DRAWS = 256
+#: The percentiles of all bands. calibrate/checking.py has `NORMAL_QUANTILES`, with one entry for
+#: each of these, and `Comparison.odds` reads the 5th and the 95th.
 PERCENTILES = (5, 25, 50, 75, 95)
 
 

@@ -19,4 +19,15 @@ the method and its scores. `run.calibrate` takes these steps:
 - `hub.py` writes the forecast as a table for a forecasting hub.
 
 What a calibration then means for a run is in `description/past.py`.
+
+These terms are used throughout:
+
+- The "warm-up" is the first `WARM_UP` weeks of the run, before any data. It gives the model's
+  states time to come into proportion with each other.
+- A "factor" multiplies some parameters, and may change from week to week. The "drift" is the factor
+  on transmission. A "scaled" series has a factor of its own, such as one on the risk of death.
+- A "blank" calibration has the right weeks and factors, but every factor is 1.
+- A series' "share" is the part of the model's value that the data report.
+- The "size" is the parameter that says how large the outbreak is on day 0.
+- The "unknowns" are the size, the factors and the shares, as one vector.
 """

@@ -15,17 +15,22 @@ from .inference import Posterior
 from .problem import DRIFT_STEP, WeeklyLinearisation
 from .weeks import WeeklyData
 
-#: The most scatter, on the log scale, in a fit of each quality.
+#: The most `_scatter` that a fit of each quality may have. It is on the log scale, so 0.2 is about
+#: 20%. The best quality must come first.
 MOST_SCATTER = {"good": 0.2, "rough": 0.4, "poor": np.inf}
-#: Up to this many values may never fall just by chance.
+#: Daily counts are suspected of being a running total only if there are more of them than this,
+#: since a short run of counts may never fall just by chance.
 TOO_FEW_TO_TELL_A_TOTAL = 28
 #: Infecting more of the population than this is implausible.
 LARGEST_SHARE_INFECTED = 0.8
-#: A series' scale is odd if it is further from its prior than this many standard deviations.
+#: A series' factor or share is warned of if its first value is further from the centre of its prior
+#: than this many standard deviations.
 ODD_DEVIATIONS = 3
-#: Today's Rt rests on the prior if the drift's steps over the last weeks keep more than this share
-#: of their prior variance.
+#: The weeks before today whose steps of the drift are checked. The warning "rt-from-prior" spells
+#: this number out.
 RECENT_WEEKS = 3
+#: Today's Rt rests on the prior, and not on the data, if the sum of those steps keeps more than
+#: this share of its prior variance.
 LARGEST_SHARE_UNEXPLAINED = 0.7
 
 
@@ -110,7 +115,8 @@ def _is_last_week_low(counts: Floats) -> bool:
     # 1.5 times the median size estimates a standard deviation, and ignores outliers.
     deviation = 1.5 * np.median(np.abs(earlier_bends)) if len(earlier_bends) else 0
     previous_count, last_count = counts[-2:]
-    # The bend must be large in itself, beside the earlier ones, and beside the error of counting.
+    # The bend must be large in three ways: over 0.3 on the log scale, over 3 standard deviations of
+    # the earlier bends, and over 4 times the Poisson error of a log count.
     threshold = max(0.3, 3 * deviation, 4 / np.sqrt(1 + previous_count))
     return bool(last_count < previous_count and bends[-1] < -threshold)
 
@@ -118,7 +124,8 @@ def _is_last_week_low(counts: Floats) -> bool:
 def _scatter(posterior: Posterior, best: WeeklyLinearisation) -> dict[str, float]:
     """Returns each series' noise or, if that is more, how far the fit typically is from its data.
 
-    Both are on the log scale, and leave out the error of counting.
+    Both are on the log scale. Both leave out the Poisson error of counting, whose variance is
+    1 / (1 + y) on that scale: see inference.py.
     """
     problem = posterior.problem
     squared_excess = (best.predicted - posterior.target) ** 2 - 1 / (1 + problem.seen)

@@ -21,10 +21,14 @@ from .result import Calibrated
 from .run import CalibrationSettings, calibrate, prepare_calibration
 from .weeks import last_days
 
+#: The most earlier dates that are tried. `Scenario.backtest` quotes this number and the next.
 MOST_ORIGINS = 6
+#: The weeks from one origin to the next, and from the latest one to today.
 WEEKS_APART = 2
-#: The levels of the quantiles that are scored, and the standard normal quantiles at those levels.
+#: The levels of the quantiles that are scored.
 SCORED_LEVELS = np.array(PERCENTILES) / 100
+#: The standard normal distribution's quantiles at those levels. They must be kept in step with
+#: `PERCENTILES`.
 NORMAL_QUANTILES = np.array([-1.6448536, -0.6744898, 0, 0.6744898, 1.6448536])
 
 
@@ -44,8 +48,11 @@ class Backtest:
 class _ScoredWeek(NamedTuple):
     """One week that was forecast, and has been seen since."""
 
+    #: The `interval_score` of the calibration's forecast. Lower is better.
     score: float
+    #: That of the flat projection.
     flat_score: float
+    #: Whether the value seen lay within the forecast's 90% band.
     is_in_band: bool
 
 
@@ -70,7 +77,7 @@ def backtest(
             origin = calibrate(scenario, known, earlier, part_of(progress, number, MOST_ORIGINS))
         except OverBudget:
             raise
-        except InputError:  # the data start here
+        except InputError:  # usually because too few weeks of data come before this origin
             break
         origins.append(origin)
 
@@ -85,7 +92,7 @@ def backtest(
             )
         total = np.sum([week.score for week in weeks])
         flat_total = np.sum([week.flat_score for week in weeks])
-        score[name] = float(total / max(flat_total, 1e-12))  # flat data give it a perfect 0
+        score[name] = float(total / max(flat_total, 1e-12))  # it is 0 if the data are constant
         coverage[name] = float(np.mean([week.is_in_band for week in weeks]))
     return Backtest(tuple(reversed(origins)), score, coverage)
 

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from ..data.guessing import ColumnGuess
 from ..declaration import Model
 
-#: The kinds of column that can lead a calibration, best first. Patients are counted far more evenly
-#: than cases, so cases serve only without them. "" is a column of no known kind.
+#: The kinds of column that can lead a calibration, best first. The leading series is the first one
+#: observed, whose factor or share stays constant (see problem.py). Patients are counted far more
+#: consistently than cases, so cases are used only without them. "" is a column of no known kind.
 LEADING_KINDS = ("hospital", "admissions", "icu", "cases", "active", "")
 
 

@@ -3,6 +3,9 @@
 Each draw has its own copy of the problem, in which the data and the priors' centres are perturbed
 by their own errors. The draw is that copy's optimum. Unknowns that act only after today have no
 data, so they keep their perturbed priors.
+
+A draw's "cost" is its sum of squares in its own copy. Its "promised" cost is the least that it
+could reach if the model were linear. A draw that stays well above that is "left behind".
 """
 
 import math
@@ -18,13 +21,17 @@ from .problem import WeeklyLinearisation
 SHARED_STEPS = 5
 #: A draw is left behind if its cost then exceeds what the linearised model promised by this much.
 LARGEST_SHORTFALL = 3
-#: At most this many of those go on alone, for this many steps, trying these shares of each step.
+#: At most this many of the draws left behind go on alone, each with its own Jacobian.
 MOST_ALONE = 96
+#: The most steps that such a draw takes.
 STEPS_ALONE = 3
+#: It tries these shares of each step, and takes the best.
 STEP_SHARES_ALONE = 0.5 ** np.arange(4)
-#: One stops when a step gains less than this, or when its cost is this near to the promised one.
+#: It stops when a step lowers its cost by less than this, or when its cost is within this of the
+#: promised one.
 COST_TOLERANCE = 1
 
+#: As the argument `draws` below, this selects every draw.
 _ALL = slice(None)
 
 
@@ -55,7 +62,8 @@ def draw_unknowns(
 def _paired_normals(rng: np.random.Generator, count: int, size: int) -> Floats:
     """Returns (count, size) standard normal values.
 
-    Each row is followed by its opposite, which halves the error of sampling.
+    Each row is followed by its negative (antithetic sampling), so that their errors cancel in a
+    mean.
     """
     half = rng.standard_normal((math.ceil(count / 2), size))
     return np.stack([half, -half], axis=1).reshape(-1, size)[:count]
@@ -84,14 +92,18 @@ class _DrawSearch:
         self._costs = self._costs_of(self.unknowns, self._predicted, _ALL)
         self._step_shares = np.ones((count, 1))
 
-        #: The cost that each would reach if the model were linear.
         steps = self._newton_steps(best.jacobian, _ALL)
+        #: The cost that each draw would reach if the model were linear.
         self._promised_costs = self._costs_of(
             self.unknowns + steps, self._predicted + steps @ best.jacobian.T, _ALL
         )
 
     def _costs_of(self, unknowns: Floats, predicted: Floats, draws: int | slice) -> Floats:
-        """Returns each row's sum of squares, in the problem of one draw or each in its own."""
+        """Returns the sum of squares for each row of `unknowns` and `predicted`.
+
+        If `draws` is one draw's index, every row is judged against that draw's perturbed problem.
+        If it is `_ALL`, row i is judged against the problem of draw i.
+        """
         misfit = (self._weights * (predicted - self._targets[draws]) ** 2).sum(axis=-1)
         from_prior = (((unknowns - self._centres[draws]) / self._problem.spread) ** 2).sum(axis=-1)
         return np.asarray(np.nan_to_num(misfit + from_prior, nan=np.inf))

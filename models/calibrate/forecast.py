@@ -15,9 +15,10 @@ from .inference import DEGREES_OF_FREEDOM, Posterior
 from .problem import CalibrationProblem
 from .result import QUANTILE_LEVELS, WeeklyQuantiles
 
-#: A forecast adds this many random errors to each draw.
+#: A forecast uses each draw this many times, each time with other random errors of observation.
 ERRORS_PER_DRAW = 16
-#: Student's tails are long, so an error on the log scale is held within this, to avoid overflow.
+#: Student's t distribution has long tails, so an error on the log scale is held within this of 0,
+#: to avoid overflow.
 LARGEST_ERROR = 20
 #: The doubling time is that of the last this many days.
 GROWTH_DAYS = 3
@@ -35,7 +36,11 @@ class OutbreakToday(NamedTuple):
 def fit_and_forecast(
     posterior: Posterior, draws: Floats, rng: np.random.Generator
 ) -> tuple[dict[str, WeeklyQuantiles], dict[str, WeeklyQuantiles]]:
-    """Returns, by series, the weeks of data without noise, and then the weeks ahead with it."""
+    """Returns two mappings by series: the fitted weeks up to today, and the forecast weeks.
+
+    The fitted weeks show only how uncertain the model is. The forecast also has the noise of the
+    data, since it predicts what will be reported.
+    """
     problem = posterior.problem
     weeks_of_data = slice(WARM_UP, problem.weeks)
     weeks_ahead = slice(problem.weeks, None)
@@ -87,7 +92,7 @@ def outbreak_today(problem: CalibrationProblem, draws: Floats) -> OutbreakToday:
 
     rt = {}
     if "rt" in model_series:
-        # The day before today is the last that the week's own drift holds for.
+        # Today itself already has the next week's drift, so Rt is read on the day before.
         rt_by_draw = solve(runs, ["rt"], [today - 1]).values["rt"]
         rt = {percent: float(value) for percent, (value,) in percentiles(rt_by_draw.T).items()}
     return OutbreakToday(rt, doubling_days, infected)

@@ -36,6 +36,7 @@ def hub_rows(calibrated: Calibrated) -> Iterator[Sequence[Any]]:
     location = locate(scenario.place).iso2 if scenario.place else scenario.model.name
     yield HubRow._fields
     for name, weeks in calibrated.forecast.items():
+        # Hubs write "inc" for incidence, which is a count of new events.
         kind = "inc" if scenario.model.series_by_name[name].daily else "mean"
         target = TARGETS.get(name, f"wk {kind} {name.removeprefix('new_')}")
         for week, last_date in enumerate(weeks.date.astype(str).tolist()):

@@ -1,8 +1,12 @@
 """Finds the most probable unknowns of a `CalibrationProblem`, and how noisy each series is.
 
-Errors are on log(1 + y). Their squared scale is noise² + 1 / (1 + y), where the second term is the
-error of counting. They have Student's tails, so that a backlog reported in one week does not bend
-the curve.
+Errors are measured on log(1 + y), where y is a week's value. Their squared scale is noise² + 1 / (1
++ y), where the second term is the Poisson error of counting. They follow Student's t distribution,
+whose long tails keep a backlog reported in one week from bending the curve.
+
+The "cost" is minus the log of the posterior probability, and a "descent" lowers it by Gauss-Newton
+steps. The "evidence" is the probability of the data at one level of noise, with the unknowns
+integrated out. problem.py defines the "values seen".
 """
 
 from collections.abc import Callable
@@ -15,18 +19,21 @@ from .problem import SIZE, CalibrationProblem, WeeklyLinearisation
 
 #: The degrees of freedom of the errors' Student's distribution.
 DEGREES_OF_FREEDOM = 4
-#: A series' noise is one of `NOISE_LEVELS`. They are chosen at most `NOISE_ROUNDS` times.
+#: The least noise that a series may have, on the log scale: about 3%.
 LEAST_NOISE = 0.03
+#: A series' noise is chosen from these levels, which run up to about 0.9.
 NOISE_LEVELS = LEAST_NOISE * 1.3 ** np.arange(14)
+#: Choosing the noise and descending again take turns, at most this many times.
 NOISE_ROUNDS = 3
 #: The search starts with errors this wide, so that no week is taken for an outlier before the curve
 #: is near.
 FIRST_NOISE = 0.5
-#: It starts from the best of these moves of the log size from its prior.
+#: Each of these is added to the prior's centre for the log of the starting size. The search starts
+#: from whichever costs least.
 SIZE_MOVES = np.linspace(-12, 6, 16)
-#: A descent tries these shares of each step as one batch. It ends once the cost falls by less than
-#: the tolerance.
+#: A descent tries these shares of each step, as one batch of runs, and takes the best.
 STEP_SHARES = 0.5 ** np.arange(8)
+#: A descent ends once a step lowers the cost by less than this.
 COST_TOLERANCE = 1e-3
 #: The steps that the linearised model takes towards its optimum, before its evidence is read.
 EVIDENCE_STEPS = 4

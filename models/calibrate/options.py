@@ -22,15 +22,18 @@ from .setup import choose_plan, scaled_series
 from .storing import apply_calibration, fill_calibration
 from .weeks import WeeklyData, whole_week_weights
 
-#: The days that the measure lasts which is offered to a user who has none.
+#: The length in days of the measure that `now_or_later` offers to a user who has no option yet.
 OFFERED_LENGTH = 56
-#: An option's name is cut to this length, to leave room for "in two weeks".
+#: An option's name is cut to this length, so that with " in two weeks" added it is still within
+#: `MAX_NAME_LENGTH` in common/errors.py.
 LONGEST_NAME = 150
-#: The share of the options' strength that is doubted.
+#: One doubt is that the options are weaker than planned: each lever is then moved this share of the
+#: way back to its level up to today.
 SHARE_WEAKER = 0.2
-#: An assumption is doubted by this many of its usual moves.
+#: To doubt an assumption is to try it at another value, this many of its `usual_move` away.
 MOVES_DOUBTED = 2
-#: The steps allowed for solving the drift again. It starts from the drift that was found.
+#: The most steps that `_refit` takes. A few are enough, since it starts from the drift that the
+#: calibration found.
 REFIT_STEPS = 4
 
 
@@ -72,8 +75,8 @@ def _delay_measure(measure: Measure, days: float) -> Measure:
 def now_or_later(scenario: AnyScenario) -> list[AnyScenario]:
     """Returns three options: no new measures, acting now, and acting in two weeks.
 
-    The action is the scenario's own, or else the model's strongest measure. With neither, only the
-    first option is returned.
+    The action is the scenario's own, or else the last measure that the model declares, which is
+    taken to be its strongest. With neither, only the first option is returned.
     """
     nothing = scenario.doing_nothing()
     if scenario.key != nothing.key:
@@ -152,9 +155,10 @@ def _weaken(option: Description) -> Description:
 
 
 def _assumptions(scenario: Description) -> list[Parameter]:
-    """Returns the parameters to doubt: those that are neither chosen nor estimated.
+    """Returns the parameters to doubt: those that are neither levers nor estimated.
 
-    Those of single groups are left out, and so is a 0 that is not a share.
+    It also leaves out those for a single group of the population, those that are only 0 or 1, and
+    any whose value is 0, unless its unit is a share.
     """
     calibration = scenario.calibration
     assert calibration
@@ -179,9 +183,10 @@ def _doubted_value(parameter: Parameter, value: float) -> float:
 
 
 def _refit(options: Sequence[Description], assumed: Mapping[str, float]) -> list[Description]:
-    """Returns the options with other assumptions, and a drift solved again to give the same past.
+    """Returns the options with the `assumed` values, calibrated again to give the same past.
 
-    So this needs no observations, and an assumption that the data would absorb shows no effect.
+    The original run up to today stands in for the data, so no observations are needed. If the drift
+    can make up for an assumption entirely, changing that assumption then has no effect.
     """
     nothing = options[0].doing_nothing()
     calibration = nothing.calibration
@@ -215,7 +220,10 @@ def _past_as_data(scenario: Description, calibration: Calibration) -> dict[str, 
 
 
 def _centre_priors_on(problem: CalibrationProblem, calibration: Calibration, size: float) -> None:
-    """Moves the priors to what a calibration found, so that with no change nothing would move."""
+    """Moves the centres of the problem's priors, in place, to what a calibration found.
+
+    Then a refit in which no assumption has changed stays where it starts.
+    """
     logs = problem.summing @ problem.centre
     logs[: len(calibration.slots)] = [np.log(max(size, LEAST_SIZE)), *calibration.logs]
     problem.centre = np.linalg.solve(problem.summing, logs)

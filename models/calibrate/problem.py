@@ -4,12 +4,13 @@ The unknowns are one vector, all on the log scale. It holds, in this order:
 
 1. the size of the outbreak on day 0;
 2. the drift of transmission;
-3. a factor for each observed series that the model can scale, by a risk of its own;
+3. a factor for each observed series that has parameters to scale it, such as the risk of death;
 4. for each other observed series, the share of it that is reported.
 
 The engine is given the first three, and never sees the shares. All but the size are random walks,
 whose unknowns are a first value and then a step for each week, so that their priors are
-independent. `logs` is the same vector with each walk's steps added up.
+independent. `logs` is the same vector with each walk's steps added up: unknowns of (0.2, 0.1, -0.1)
+for a walk are `logs` of (0.2, 0.3, 0.2). A "place" is an index into either vector.
 """
 
 from collections.abc import Mapping, Sequence
@@ -36,16 +37,19 @@ class Prior(NamedTuple):
 
 #: The Rt that is expected in the first week.
 FIRST_RT = 1.1
-#: The starting size is a share of the population.
+#: The prior of the starting size, as a share of the population.
 SIZE_PRIOR = Prior(np.log(1 / 5000), 4.0)
+#: The prior of the first week's Rt, from which that of the drift's first value is worked out.
 FIRST_RT_PRIOR = Prior(np.log(FIRST_RT), 0.5)
-#: The first value of a series' factor or share. Cases are reported far less fully than the rest.
+#: The prior of the first value of a series' factor or share, which is centred on 1.
 SCALE_PRIOR = Prior(0.0, 0.5)
+#: The same for a share of cases, which are reported far less fully than patients or deaths.
 CASES_SHARE_PRIOR = Prior(np.log(0.3), 1.0)
 #: A series counts cases if its name has one of these.
 WORDS_FOR_CASES = ("cases", "infect", "active")
-#: The standard deviations of weekly steps: of the drift, and of a series' factor or share.
+#: The prior standard deviation of a weekly step of the drift.
 DRIFT_STEP = 0.15
+#: The same for a series' factor or share.
 SCALE_STEP = 0.1
 
 #: The place of the starting size among the unknowns.
@@ -62,6 +66,7 @@ class RandomWalk:
 
     #: Where its weeks are, among the unknowns and the `logs`.
     places: Ints
+    #: The week of the run that its first place is for.
     first_week: int
 
     def places_in(self, weeks: Ints) -> Ints:
@@ -98,8 +103,9 @@ class _UnknownsBuilder:
 class CalibrationProblem:
     """The unknowns of one calibration, and the data that they should explain.
 
-    `scenario` has a blank calibration, and `scaled` names the series of its factors after the
-    drift. The "values seen" are the weeks of data up to today, one series after another.
+    `scenario` has a blank calibration, whose first factor is the drift. `scaled` names the series
+    that each of its other factors is for, in the same order. The "values seen" are one vector of
+    the weekly data up to today, one series after another, without the weeks that have no value.
     """
 
     def __init__(
@@ -120,11 +126,12 @@ class CalibrationProblem:
             name: np.flatnonzero(np.isfinite(weekly.value[: self.weeks]))
             for name, weekly in data.items()
         }
-        #: The values seen, and the number of the series that each belongs to.
+        #: The values seen.
         self.seen = np.concatenate(
             [data[name].value[weeks] for name, weeks in self.weeks_seen.items()]
         )
         counts = [len(weeks) for weeks in self.weeks_seen.values()]
+        #: For each value seen, the index of its series in `data`.
         self.series_numbers = np.repeat(np.arange(len(data)), counts)
 
         low, high = scenario.parameter(self.blank.size).limits
@@ -143,7 +150,7 @@ class CalibrationProblem:
         drift_prior = Prior(drift_centre, FIRST_RT_PRIOR.spread)
         self.drift = builder.add_walk(0, len(drift.logs), drift_prior, DRIFT_STEP)
 
-        #: By series. Each observed one is in just one of these two.
+        #: The walk of each scaled series' factor. Every other observed series is in `share_walks`.
         self.factor_walks = {
             name: builder.add_walk(factor.first, len(factor.logs), SCALE_PRIOR, SCALE_STEP)
             for name, factor in zip(scaled, series_factors, strict=True)
@@ -152,15 +159,18 @@ class CalibrationProblem:
         for number, name in enumerate(self.data):
             if name in scaled:
                 continue
-            # The first series sets the pace, so only the others' shares move from week to week.
+            # The first series' share is constant, so its ups and downs must be explained by the
+            # drift. Each other share has a value for every week after the warm-up. `_blank_factors`
+            # in setup.py has the same rule for factors.
             length = 1 if number == 0 else self.weeks - WARM_UP + self.blank.ahead
             counts_cases = any(word in name for word in WORDS_FOR_CASES)
             prior = CASES_SHARE_PRIOR if counts_cases else SCALE_PRIOR
             self.share_walks[name] = builder.add_walk(WARM_UP, length, prior, SCALE_STEP)
 
-        #: For each unknown: its prior, and the week from which it acts.
+        #: For each unknown, the centre of its prior and, in `spread`, its standard deviation.
         self.centre = np.array([prior.centre for prior in builder.priors])
         self.spread = np.array([prior.spread for prior in builder.priors])
+        #: For each unknown, the first week of the run that it affects.
         self.first_weeks = np.array(builder.weeks)
         #: The matrix that turns the unknowns into the `logs`.
         self.summing = np.eye(len(self.centre))
@@ -168,7 +178,10 @@ class CalibrationProblem:
             self.summing[np.ix_(walk.places, walk.places)] = np.tri(len(walk.places))
 
     def _rt_without_drift(self) -> float:
-        """Returns the scenario's Rt while nearly nobody is infected, or `FIRST_RT` for none."""
+        """Returns the scenario's Rt while nearly nobody is infected.
+
+        If the model has no Rt, or that is 0, it returns `FIRST_RT`, which centres the drift on 1.
+        """
         scenario = self.scenario
         if "rt" not in scenario.model.series_by_name:
             return FIRST_RT

@@ -17,7 +17,10 @@ QUANTILE_LEVELS = (0.01, 0.025, *(round(0.05 * k, 2) for k in range(1, 20)), 0.9
 
 @dataclass(frozen=True, eq=False)
 class WeeklyQuantiles:
-    """One series by week, each dated by its last day: a count's sum, or a level's mean."""
+    """One series by week. Each array has an entry for each week, which is dated by its last day.
+
+    A week's value is the sum of a count, such as deaths, or the mean of a level, such as patients.
+    """
 
     date: NDArray[np.datetime64] = field(repr=False)
     #: NaN where the data have none. Past today they were not used, and serve as a check.
@@ -32,12 +35,12 @@ class WeeklyQuantiles:
 
 @dataclass(frozen=True, eq=False)
 class Calibrated(Generic[Described]):
-    """Where an outbreak stands and where it is going. Its mappings are by series, but for `rt`."""
+    """Where an outbreak stands and where it is going. Every mapping except `rt` is by series."""
 
     #: The scenario that follows the data up to `today`. Its levers act from then.
     scenario: Described
     today: date
-    #: By percentile, in the week that ends today. It is empty for a model with no `rt`.
+    #: Rt by percentile, on the day before today. It is empty for a model with no `rt`.
     rt: Mapping[int, float]
     #: The days in which new infections double. Negative days mean halving.
     doubling_days: float
@@ -47,9 +50,10 @@ class Calibrated(Generic[Described]):
     forecast: Mapping[str, WeeklyQuantiles]
     #: The model's daily values with no new measures, for each series and percentile.
     projection: Mapping[str, Mapping[int, Floats]] = field(repr=False)
-    #: For each series, the share of the model's that the data count today.
+    #: For each series, the share of the model's value that the data count today.
     reporting: Mapping[str, float]
-    #: For the series that were met by scaling a risk, today's factor on it.
+    #: For each series that is fitted by scaling parameters, such as the risk of death, the factor
+    #: on those parameters today.
     severity: Mapping[str, float]
     #: Each series' scatter from week to week, on the log scale.
     noise: Mapping[str, float]

@@ -33,8 +33,9 @@ from .result import Calibrated
 
 #: A forecast's quantiles rest on at least this many draws, however few the scenario keeps.
 FEWEST_FORECAST_DRAWS = 256
-#: A calibration costs about this many runs for each draw, and for each of the engine's unknowns.
+#: To check its work against the limit, a calibration is taken to cost this many runs for each draw.
 RUNS_PER_DRAW = 8
+#: It is taken to cost this many more for each unknown that the engine is given.
 RUNS_PER_UNKNOWN = 400
 
 
@@ -165,7 +166,8 @@ def prepare_calibration(
 def _step_reporter(progress: Progress | None) -> ReportStep:
     """Returns a function that reports a little more progress each time that it is called.
 
-    Nobody knows how many steps there will be, so the share creeps towards 95%.
+    The number of steps is not known in advance, so the share creeps towards 95%. Every 60 steps
+    close about two thirds of the gap that is left.
     """
     steps = itertools.count()
 

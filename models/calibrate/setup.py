@@ -3,6 +3,9 @@
 Its calibration is "blank": it has the right weeks and factors, but every factor is 1. A factor is a
 weekly multiplier of parameters. The first is the drift of transmission, and each other scales one
 observed series. A `plan` says which parameters those are.
+
+The user's "options" are what they mean to do from today: moved levers, dated changes and measures.
+A "window" is a period that the model itself declares by a start and a length, such as a quarantine.
 """
 
 from collections.abc import Mapping, Sequence
@@ -75,7 +78,9 @@ def _blank_factors(
     """Returns the drift and then a factor for each of the `scaled_series`, all at 1."""
     factors = [Factor(names=(plan.drift,), first=0, logs=(0.0,) * (weeks + ahead))]
     for name in scaled_series(plan, series):
-        # The first series sets the pace, so only the others' factors move from week to week.
+        # The first series' factor is constant, so its ups and downs must be explained by the drift.
+        # Each other factor has a value for every week after the warm-up. problem.py has the same
+        # rule for shares.
         length = 1 if name == series[0] else weeks - WARM_UP + ahead
         factors.append(Factor(names=plan.scales[name], first=WARM_UP, logs=(0.0,) * length))
     return tuple(factors)
@@ -109,13 +114,16 @@ def move_to_dates(
 ) -> tuple[AnyScenario, list[Message]]:
     """Returns the scenario from `weeks` before today, with a blank calibration, and notes on it.
 
-    Levers that were moved since an earlier calibration stay options. On a first one they are what
-    has been in force. Measures and changes keep their dates, or else count from today. `series` are
-    those observed, and `days` is the horizon, if the user gave one.
+    If the scenario was calibrated before, levers that were moved since then remain options, which
+    act from today. If it was not, the levers' values are taken to have been in force all along.
+
+    Measures and changes keep their calendar dates. In a scenario without dates, their day numbers
+    are counted from today. `series` are those observed, and `days` is the horizon, if the user gave
+    one.
     """
     start_date = today - timedelta(weeks=weeks)
     day_of_today = 7 * weeks
-    # A shift is what a day's number in the old run needs added, to be its number in the new one.
+    # A shift is added to a day's number in the old run to give its number in the new one.
     if scenario.start_date:
         window_shift = option_shift = (scenario.start_date - start_date).days
     else:
@@ -235,7 +243,9 @@ def _levers_in_force(scenario: Description) -> dict[str, float]:
 def _basis(scenario: Description, in_force: Mapping[str, float]) -> dict[str, object]:
     """Returns the `Calibration.basis` of a scenario in which `in_force` has held up to today."""
     values = {**scenario.values, **in_force}
-    for name in scenario.guessed:  # a guess at the beds would distort the fit
+    # A limit that is only guessed, such as the beds, would distort the fit. So it is set as high as
+    # it can go, as `CalibratedPast.runs` does in description/past.py.
+    for name in scenario.guessed:
         _, highest = scenario.model.parameter_by_name[name].limits
         values[name] = highest
     defaults = scenario.untouched.values

@@ -14,7 +14,8 @@ from ..description import Description
 from ..description.stored_calibration import WARM_UP, Calibration, pack_draws
 from .problem import LOG_LIMIT, SIZE, CalibrationProblem
 
-#: The most characters of a column's name that are stored.
+#: The most characters of a column's name that are stored. It must not pass `MAX_NAME_LENGTH` in
+#: common/errors.py, or the saved scenario would be refused when it is opened.
 LONGEST_COLUMN_NAME = 200
 
 

@@ -13,7 +13,7 @@ from ..description import Description
 from ..engine.solve import solve
 from .setup import choose_plan
 
-#: The days before the first observation.
+#: The days for which the outbreak runs before the first observation.
 UNSEEN_DAYS = 42
 #: On day 0, one in this many people is infected.
 PEOPLE_PER_FIRST_CASE = 5000
@@ -78,9 +78,8 @@ def _drifting_scenario(
     """
     plan = choose_plan(scenario)
     values = {}
-    for (
-        name
-    ) in scenario.guessed:  # guessed beds limit nothing in a calibration, so nor do they here
+    # A calibration lifts any limit that is only guessed, such as the beds, so this does too.
+    for name in scenario.guessed:
         _, highest = scenario.parameter(name).limits
         values[name] = highest
     values[plan.size] = scenario.population / PEOPLE_PER_FIRST_CASE

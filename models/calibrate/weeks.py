@@ -2,6 +2,8 @@
 
 A series is either a count, such as deaths each day, or a level, such as patients in hospital. A
 count's week is its sum, and a level's week is its mean. Week 0 of a run is its days 1 to 7.
+
+An observation's "span" is the number of days whose mean it is: see `Observations.span`.
 """
 
 from collections.abc import Mapping
@@ -25,6 +27,7 @@ FEWEST_WEEKS = 3
 LONGEST_SPAN = 14
 #: A week's value above this is larger than any population.
 LARGEST_VALUE = 1e12
+#: As `date.weekday` counts.
 MONDAY = 0
 
 
@@ -133,7 +136,10 @@ def _require_not_monthly(name: str, observations: Observations) -> None:
 
 
 def _kind_of_week(observations: Observations) -> str:
-    """Returns whether weekly values count the week "starting" or "ending" on their dates."""
+    """Returns whether weekly values count the week "starting" or "ending" on their dates.
+
+    Unless the file names its weeks, this is a guess: Mondays start a week, and other days end one.
+    """
     assert observations.start
     if observations.period:  # weeks that a file names are dated by their first days
         return "starting"
@@ -142,7 +148,7 @@ def _kind_of_week(observations: Observations) -> str:
 
 
 def find_today(observed: Mapping[str, Observations], until: date | None) -> date:
-    """Returns the last date that any series covers in full, and no later than `until`."""
+    """Returns the latest date on which any series has an observation that ends, up to `until`."""
     last_dates = []
     for observations in observed.values():
         assert observations.start

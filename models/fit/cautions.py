@@ -12,10 +12,13 @@ from ..data.observations import Observations, batch_notes
 from ..description import Description
 from .fitted_series import FittedSeries
 
-#: The least share of the data's variation that a "good" and a "rough" fit follow. Less is "poor".
+#: A fit is "good" if it explains at least this share of the variance of each series' data.
 GOOD_SHARE = 0.9
+#: It is "rough" if it explains at least this share, and otherwise "poor". The warning "poor-fit"
+#: spells this share out, and the comment on `Fit.quality` quotes both.
 ROUGH_SHARE = 0.5
-#: Data are taken to vary by at least this share of their mean, so that level data can fit well.
+#: The data's standard deviation is taken to be at least this share of their mean. Otherwise nearly
+#: constant data would have almost no variance to explain, and any fit to them would be "poor".
 LEAST_VARIATION = 0.02
 #: Data may reach this multiple of a series' ceiling before they are said to pass it.
 CEILING_SLACK = 1.02
@@ -127,7 +130,7 @@ def quality_of(all_series: Iterable[FittedSeries]) -> str:
 
 
 def _share_explained(series: FittedSeries) -> float:
-    """Returns the share of the data's variation that the fit follows, which may be under 0."""
+    """Returns R², the share of the data's variance that the fit explains. It may be under 0."""
     observed = series.observed
     least_variance = max((LEAST_VARIATION * observed.mean()) ** 2, 1e-300)  # the data may all be 0
     variance = max(observed.var(), least_variance)

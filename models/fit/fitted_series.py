@@ -13,16 +13,20 @@ from .residuals import FitProblem
 class FittedSeries:
     """One series, as the data count it: the model's, times any reporting fraction."""
 
-    #: The observations that were used.
+    #: The scenario's day of each observation that was used.
     day: Ints = field(repr=False)
+    #: The value of each of those observations.
     observed: Floats = field(repr=False)
-    #: The curve on their days, or its mean over the days that each is the mean of.
+    #: The curve's value for each observation. For one that is the mean of several days, it is the
+    #: curve's mean over those days.
     fitted: Floats = field(repr=False)
     #: Observed less fitted, on the error model's scale.
     residual: Floats = field(repr=False)
-    #: The curve on every day of the horizon, and the half-widths of its 95% intervals.
+    #: The fitted curve on every day from day 0 to the horizon.
     curve: Floats = field(repr=False)
+    #: For each day, the half-width of the curve's 95% interval on that day alone.
     pointwise: Floats = field(repr=False)
+    #: The same for a band that holds on all days at once. intervals.py gives both formulas.
     simultaneous: Floats = field(repr=False)
     #: The share of the model's series that the data count.
     reporting: float

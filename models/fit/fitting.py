@@ -22,8 +22,10 @@ from .intervals import Estimate, FitPrecision
 from .residuals import FitProblem, Linearisation
 from .search import Evaluate, most_evaluations, restore_unidentifiable, search, starting_points
 
+#: A start is a point from which a search sets out: see search.py.
 DEFAULT_STARTS = 8
 MAX_STARTS = 64
+#: The most quantities that one fit may estimate, counting reporting fractions.
 MAX_FREE = 32
 #: The number of levers that are freed for a model that suggests none.
 SUGGESTED_LEVERS = 3
@@ -33,7 +35,8 @@ SUGGESTED_LEVERS = 3
 class Fit(Generic[Described]):
     """The values that make a scenario follow some data best, and how far they can be trusted."""
 
-    #: The scenario with the estimates in place. One without a start date gets the data's first.
+    #: The scenario with the estimates in place. If it had no start date, it now starts on the
+    #: data's first date.
     scenario: Described
     #: The error model: "gaussian", "poisson" or "log".
     errors: str
@@ -47,7 +50,8 @@ class Fit(Generic[Described]):
     left_out: int
     series: Mapping[str, FittedSeries]
     warnings: tuple[str, ...]
-    #: "good", "rough" or "poor": whether it follows 90%, 50% or less of each series' variation.
+    #: "good" if the fit explains at least 90% of the variance in every series, "rough" if at least
+    #: 50%, and otherwise "poor".
     quality: str = "good"
 
 

@@ -2,8 +2,10 @@
 
 For n observations, k free quantities and the Jacobian J, the covariance is s^2 (J'J)^-1, where s^2
 is the sum of squared residuals over n - k. A 95% interval reaches sqrt(df F(0.95; df, n - k))
-standard errors either way. It is "pointwise" with df = 1, and holds for one quantity alone, or
-"simultaneous" with df = k, and holds for all at once.
+standard errors either way, where F is the quantile of the F distribution.
+
+An interval is "pointwise" with df = 1, and holds for one quantity alone. It is "simultaneous" with
+df = k, and holds for all at once. residuals.py says what a free quantity is.
 """
 
 import math
@@ -18,17 +20,18 @@ from ..common.arrays import Floats
 from ..common.messages import Message
 from .residuals import FitProblem
 
-#: An input has no effect if crossing its bounds moves the residuals by under this share of their
-#: size, or of what the strongest input does.
+#: An input has no effect if going from one of its bounds to the other would move the residuals by
+#: less than this share of their size, or of what the strongest input would do.
 NO_EFFECT = 1e-9
-#: A direction is flat, and so unidentifiable, if its singular value is under this share of the
-#: largest.
+#: A direction is a combination of changes to the free quantities. It is "flat", so that the data
+#: cannot identify it, if its singular value in the Jacobian is under this share of the largest.
 FLAT = 1e-6
 #: An input is part of the flat directions if it has more than this weight in them.
 INVOLVED = 0.01
-#: An estimate is on a bound if it is within a tenth of a standard error of it. That distance is
-#: kept between these two shares of the way from one bound to the other.
+#: An estimate is on a bound if it is within a tenth of a standard error of it, with two exceptions.
+#: It always is if it is within this share of the way from that bound to the other.
 ALWAYS_ON_BOUND = 1e-9
+#: And it never is if it is further off than this share of the way.
 NEVER_ON_BOUND = 1e-5
 
 #: The values of `Estimate.status`.
@@ -59,8 +62,9 @@ class Estimate:
     status: str
     #: The standard error.
     se: float | None = None
-    #: The (low, high) of 95% intervals: for this input alone, and for all of them at once.
+    #: The (low, high) of the 95% interval for this quantity alone.
     pointwise: tuple[float, float] | None = None
+    #: The same for intervals that hold for all the free quantities at once.
     simultaneous: tuple[float, float] | None = None
 
 

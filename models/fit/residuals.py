@@ -22,16 +22,21 @@ from ..engine.runs import Runs
 from ..engine.solve import solve
 from .targets import usable_target
 
-#: The error models, which say how a difference between the model and the data becomes a residual.
+#: The error models, which say how the model's value and an observation make a residual: their
+#: difference for "gaussian", the deviance residual for "poisson", and the log of their ratio for
+#: "log".
 ERRORS = ("gaussian", "poisson", "log")
 #: The name of the reporting fraction of all series. `reporting_SERIES` is that of one series.
 REPORTING = "reporting"
+#: The least that a fixed reporting fraction may be.
 LEAST_REPORTING = 1e-9
-#: Positive bounds whose ratio is this or more are spaced by their logarithm.
+#: If a quantity's bounds are positive and at least this ratio apart, its side of the cube is on a
+#: log scale.
 LOG_SPACING_RATIO = 100
 #: This share of the largest observation is added to the model, so that ratios to it are finite.
 MODEL_FLOOR = 1e-12
-#: Within this relative gap the deviance loses its digits, and its Taylor series is used.
+#: Where the data are within this share of the model, the exact formula for the deviance loses its
+#: digits to cancellation, so its Taylor series is used.
 SMALL_GAP = 1e-4
 
 
@@ -106,11 +111,12 @@ class FitProblem:
         self.errors = require_name(errors, ERRORS, "error model")
         self._fixed_reporting = require_number(REPORTING, reporting, LEAST_REPORTING, 1)
 
-        #: The observations that are used, by series, and all their values in one array.
+        #: The observations that are used, by series.
         self.targets = {
             name: usable_target(scenario, name, observations, errors)
             for name, observations in observed.items()
         }
+        #: All their values in one array, one series after another, as the residuals are ordered.
         self.data = self._all_observed_values()
         #: The days that a run must cover, from day 0 to the last that is observed.
         self.days = np.arange(max(target.last_day.max() for target in self.targets.values()) + 1)
@@ -221,7 +227,11 @@ class FitProblem:
         return Linearisation(residuals, by_prediction[:, np.newaxis] * np.concatenate(slopes))
 
     def costs(self, values: Floats) -> Floats:
-        """Returns the sum of squared residuals for each row of values, all of them possible."""
+        """Returns the sum of squared residuals for each row of values.
+
+        Unlike `curves`, it does not check that the values are possible. The caller must have done
+        so.
+        """
         curves = solve(self.runs(values), list(self.targets), self.days).values
         predictions = []
         for name, target in self.targets.items():
@@ -232,10 +242,11 @@ class FitProblem:
         return np.asarray(np.square(residuals).sum(axis=1))
 
     def leave_out_impossible(self, values: Floats) -> None:
-        """Drops cases seen where the model has none whatever its inputs, as for deaths on day 0.
+        """Drops observations above 0 where the model is at 0 and no free quantity can move it.
 
-        On a ratio's scale their residuals are boundless. They move no estimate, but would swell
-        every interval. They stay if too few observations would be left.
+        Deaths on day 0 are an example. Under Poisson or log errors such residuals are huge. They
+        move no estimate, but would swell every interval. They stay if too few observations would be
+        left. This changes `targets` and `data` in place.
         """
         if self.errors == "gaussian":
             return

@@ -20,27 +20,31 @@ from ..engine.budget import worker_threads
 from .intervals import UNIDENTIFIABLE, FitPrecision
 from .residuals import FitProblem, Linearisation
 
-#: The possible points that are scored for each start that is wanted.
+#: The points that are scored for each start that is wanted. Only "possible" points count: those
+#: that meet the model's requirements on its parameters.
 CANDIDATES_PER_START = 16
 #: The points that are drawn for each candidate, since much of the cube may be impossible.
 DRAWS_PER_CANDIDATE = 32
 #: The candidates that one thread scores at a time.
 CANDIDATES_PER_BATCH = 64
-#: The most evaluations in a short descent and in a long one, and the number of long ones.
+#: The most evaluations in a short descent. An evaluation is one run, with its derivatives.
 SCOUTING_EVALUATIONS = 30
+#: The most evaluations in a long descent.
 POLISHING_EVALUATIONS = 300
+#: The number of starts that get a long descent.
 POLISHED_STARTS = 2
 #: A descent begins at least this far inside the cube.
 EDGE_GAP = 1e-9
-#: SciPy sees the cube moved by this much, to [1, 2], because it takes the size of the start for the
-#: size of its first step.
+#: SciPy is given positions with this added, so that they lie in [1, 2]. It sizes its first step by
+#: the size of the starting point, so a start near 0 would hardly move.
 CUBE_SHIFT = 1
 #: Values fit as well as the best if their cost is within this share of it.
 AS_GOOD = 1e-6
-#: A share of a cost's natural size that is only rounding error.
+#: Costs that differ by under this share of the `size_of_costs` in `_acceptable_cost` differ only by
+#: rounding error.
 ROUNDING = 1e-14
 
-#: Takes values, and returns the residuals and their Jacobian, as `Problem.linearise` does.
+#: Takes values, and returns the residuals and their Jacobian, as `FitProblem.linearise` does.
 Evaluate = Callable[[Floats], tuple[Floats, Floats]]
 
 

@@ -13,7 +13,11 @@ LEAST_SIGNAL = 3
 
 
 def example_truth(scenario: Description) -> dict[str, float]:
-    """Returns the values behind the example: the scenario's, moved a tenth up and down in turn."""
+    """Returns the true values behind the example data, for the inputs that `suggested_fit` frees.
+
+    They are the scenario's values, with the first a tenth higher, the second a tenth lower and so
+    on, so that a fit has something to find.
+    """
     truth = {}
     for k, (name, (low, high)) in enumerate(suggested_fit(scenario).free.items()):
         factor = 1.1 if k % 2 == 0 else 0.9
@@ -25,9 +29,10 @@ def example_truth(scenario: Description) -> dict[str, float]:
 
 
 def example_data(scenario: Description) -> str:
-    """Returns CSV text of the suggested series with noise, on the days when it stands above that.
+    """Returns CSV text of the suggested series with noise added.
 
-    Its first line says that it is synthetic, and gives the true values.
+    Days on which the noise would swamp the curve are left out. The first line says that the data
+    are synthetic, and gives the true values.
     """
     truth = example_truth(scenario)
     series = suggested_fit(scenario).series

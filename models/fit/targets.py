@@ -27,6 +27,7 @@ class FitTarget:
     #: The scenario's day in the middle of the span.
     day: Ints
     value: Floats
+    #: The number of days of which the value is the mean.
     span: Ints
     #: How many other observations could not be used.
     left_out: int = 0
@@ -55,7 +56,7 @@ class FitTarget:
         """Returns the mean of `daily` over each observation's span.
 
         `daily` has a row for each day from day 0. In a fast outbreak that mean differs from the row
-        of the middle day.
+        of the middle day, so the middle day alone would not do.
         """
         _, day_count = self._averaging_matrix.shape
         return np.asarray(self._averaging_matrix @ daily[:day_count])

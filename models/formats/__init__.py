@@ -33,14 +33,17 @@ TextOrPath = str | os.PathLike[str]
 def read_content(
     name: object, data: bytes, defaults: Mapping[str, float] | None = None
 ) -> Comparison:
-    """Returns what a model's, a scenario's or a comparison's file holds, as a comparison."""
+    """Returns what a model's, a scenario's or a comparison's file holds, as a comparison.
+
+    `name` is the file's name, and `data` its bytes. `load` describes `defaults`.
+    """
     if is_model_file(name, data):
         return Comparison([Scenario(read_model(name, data, defaults))])
     return files.parse(data, name, comparisons.from_dict)
 
 
 def load_comparison(source: TextOrPath, defaults: Mapping[str, float] | None = None) -> Comparison:
-    """Opens a comparison's file or link. Whatever `load` opens is a comparison of one."""
+    """Opens a comparison's file or link, or anything that `load` opens, as a comparison of one."""
     if not isinstance(source, str):
         return read_content(source, read_bytes(Path(source)), defaults)
     model, _, preset = source.partition("/")

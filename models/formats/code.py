@@ -16,8 +16,9 @@ from . import comparisons, links
 
 #: A scenario's arguments go on one line if together they are no longer than this.
 _LONGEST_ONE_LINE = 64
-#: The keys of a link that have a flag of their own, and those that no flag can give.
+#: The keys of a link (see `links.to_pairs`) that have a flag of their own, such as `--days`.
 _KEYS_WITH_FLAGS = ("days", "place", "year")
+#: The keys that no flag can give. A scenario with any of them goes on the command line as a link.
 _KEYS_WITHOUT_FLAGS = ("changes", "start_date", "measures", "calibration")
 #: The keywords of `epilever.read` that become `--KEYWORD=VALUE`.
 _READ_KEYWORDS_WITH_VALUES = (
@@ -31,7 +32,9 @@ _READ_KEYWORDS_WITH_VALUES = (
     "totals",
 )
 
-#: What is done to a column once it is read. Its keys are among `TREATMENTS`.
+#: What is done to a column once it is read. For example, `{"daily": True}` turns a running total
+#: into daily counts. Its keys are among `TREATMENTS`, and `_method_calls` must apply them in the
+#: same order as `Observations.treated`.
 _Treatment = Mapping[str, Any]
 
 
@@ -94,7 +97,7 @@ def arguments(scenario: Scenario) -> str:
         # A link holds nothing that a shell expands inside double quotes.
         return f'"{links.to_link(scenario, "")}"'
     words = [f"{scenario.model.name}/{pairs.pop('preset')}"]
-    if scenario.place:  # its code needs no quotes in any shell
+    if scenario.place:  # unlike a country's name, its ISO code needs no quotes in any shell
         pairs["place"] = locate(scenario.place).iso3
     for key, text in pairs.items():
         words.append(f"--{key} {text}" if key in _KEYS_WITH_FLAGS else f"--set {key}={text}")
@@ -183,7 +186,7 @@ def of_fit(
         f"fit = scenario.fit(observed, {dict(free)!r}, {keywords(options)})\n"
         "print(fit.estimates)"
     )
-    # The command treats all columns alike, so it follows the first.
+    # The command's flags apply to all columns alike, so it is given the first column's treatment.
     first_treatment, *_ = reading.get("columns") or [{}]
     data_flags = _flags_to_observe(columns, reading, first_treatment, running_totals=[])
     flags = f"{data_flags} {_option_flags(options)} {range_flags(free, '--free')}"
@@ -202,8 +205,8 @@ def of_calibration(
         f"result = scenario.calibrate(observed, {keywords(options)})\n"
         "print(result.rt)"
     )
-    # The command names each running total. It treats all other columns alike, so it follows the
-    # first of those that has a treatment.
+    # The command names each running total with `--total`. Its other flags apply to all the
+    # remaining columns alike, so it is given the first treatment that any of those has.
     treatments = reading.get("columns", ())
     running_totals = [
         column

@@ -3,8 +3,9 @@
     {"format": 1, "scenarios": [{...}, {...}], "reference": 1, "ranges": {"latent_days": [3, 5]}}
     /compare/sir?scenarios=2&1.preset=city&2.preset=city&2.beta=0.3&reference=1&format=1
 
-Both count the reference from 1. In a link, each scenario's keys start with its number. Keys with no
-number belong to the scenario that follows the user from page to page.
+Both count the reference from 1. In a link, each scenario's keys start with its number. The keys
+`scenarios`, `reference` and `ranges` are about the whole comparison. Other keys with no number are
+read as in links.py, and describe the scenario that the user had open before coming to this page.
 """
 
 import re
@@ -20,10 +21,12 @@ from ..scenario.comparison import MAX_SCENARIOS, Comparison, require_count
 from . import files, links
 
 FILE_KEYS = ("format", "scenarios", "reference", "ranges")
-#: In a link, this stands for the calibration of the scenario before, which is long.
+#: A calibration is long, so a link writes this in its place if the scenario before has the same
+#: one.
 SAME_CALIBRATION = "same"
-#: The keys of a link that are about the whole comparison, and the form of those about one scenario.
+#: The keys of a link that are about the whole comparison.
 _COMPARISON_KEYS = ("scenarios", "reference", "ranges")
+#: A key that is about one scenario, such as `2.beta`.
 _NUMBERED_KEY = re.compile(r"(?P<number>[0-9]{1,3})\.(?P<key>.*)", re.DOTALL)
 
 #: A query's keys and values in their order, with any repeats.

@@ -17,11 +17,11 @@ from ..language.files import MAX_BYTES
 from ..scenario import Scenario
 
 #: The newest format. A scenario is written in the oldest that can hold it, so that older releases
-#: open it.
+#: open it. `to_dict`, `require_format` and `links.encode` all assume that there are only two.
 FORMAT = 2
 MAX_FILE_BYTES = MAX_BYTES  # the same as a model's, since a file is read before its kind is known
 FORMAT_1_KEYS = ("format", "name", "model", "preset", "days", "start_date", "set", "changes")
-#: The keys that format 2 adds.
+#: The keys that format 2 adds. A link that has any of them is of format 2 as well.
 FORMAT_2_KEYS = ("measures", "place", "year", "calibration", "text")
 #: The first bytes of an .xlsx file and of an .xls file.
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -119,7 +119,7 @@ def from_dict(content: object) -> Scenario:
                 code="needs-format-2",
                 keys=too_new,
             )
-    if "text" in fields:  # the model's name then only stands for it
+    if "text" in fields:  # the text is the model, so the name under "model" is ignored
         fields["model"] = parse_model(fields.pop("text"))
     return Scenario(**fields)
 

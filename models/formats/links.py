@@ -33,12 +33,17 @@ from ..scenario import Scenario
 from .files import FORMAT, FORMAT_2_KEYS, model_name, repeated_key_error, require_format
 
 EXPLORE = "/explore/"
-#: The pages whose addresses, `/PAGE/MODEL?QUERY`, hold a scenario.
+#: The pages whose addresses, `/PAGE/MODEL?QUERY`, hold a scenario. `models/` cannot import
+#: pages/registry.py, so a new page of that kind must be added here too.
 PAGES = ("explore", "compare", "sensitivity", "fit", "calibrate", "optimise", "editor")
+#: What starts each key that belongs to the page, and not to the scenario.
 VIEW = "view."
+#: The most characters in a query that is read.
 MAX_LINK_LENGTH = 100_000
-#: Proxies commonly refuse more. A longer address carries its query after "#", which is not sent.
+#: Proxies commonly refuse an address with more characters than this. So the browser puts a longer
+#: one's query after "#", which is not sent to the server. web/callbacks.py tells it this number.
 LONGEST_SAFE_LINK = 4000
+#: Where `epilever serve` listens by default. Links point there unless they are given a server.
 SERVER = "http://127.0.0.1:8050"
 CUT_OFF = Message(
     "The link does not end with format=1 or format=2, so it may have been cut off.",
@@ -51,7 +56,8 @@ _PAGE_PATH = re.compile(f".*/(?:{'|'.join(PAGES)})/(?P<model>.*)")
 _MOST_TEXT_BYTES = 4 * MAX_CHARACTERS
 #: Each fault costs another try at building the scenario. After this many, the rest is left out.
 _MOST_FAULTS = 20
-#: The keys that are left out last, since the other values rest on them.
+#: When a faulty link's keys are dropped wholesale, these are kept until nothing else is left, since
+#: the other values depend on them.
 _BASIC_KEYS = ("preset", "place", "calibration")
 
 
@@ -68,7 +74,7 @@ class LinkContents:
     cut_off: bool
 
 
-Reading = LinkContents  # its released name
+Reading = LinkContents  # the name under which this class was released
 
 
 # Numbers and ranges
@@ -117,7 +123,7 @@ def to_query(scenario: Scenario, view: Mapping[str, str] | None = None) -> str:
 
 
 def to_pairs(scenario: Scenario) -> dict[str, str]:
-    """Returns the scenario's preset, and all in which it differs from that."""
+    """Returns a link's pairs: the scenario's preset, and whatever differs from that preset."""
     preset = scenario.untouched
     pairs = {"preset": scenario.preset}
     if scenario.place:
@@ -126,7 +132,8 @@ def to_pairs(scenario: Scenario) -> dict[str, str]:
         pairs["year"] = str(scenario.year)
     if scenario.name:
         pairs["name"] = scenario.name
-    # Another release may estimate another horizon, so an estimated one is always written.
+    # A model from text may have had its horizon estimated, and another release might estimate
+    # another. So such a horizon is always written.
     if scenario.days != preset.days or not scenario.model.origin.has_chosen_horizon:
         pairs["days"] = str(scenario.days)
     if scenario.start_date != preset.start_date:
@@ -182,7 +189,8 @@ def encode(model: Model, pairs: Mapping[str, str], view: Mapping[str, str] | Non
         query["text"] = packed(model.text)
     for key, value in (view or {}).items():
         query[VIEW + key] = value
-    # A comparison or a baseline puts its own name and a dot before a scenario's keys.
+    # A key may have a prefix that ends in a dot, as in `2.place` in a comparison, or one for the
+    # baseline in a page's view. What follows the last dot is the scenario's own key.
     plain_keys = (key.split(".")[-1] for key in query)
     needs_format_2 = any(key in FORMAT_2_KEYS for key in plain_keys)
     query["format"] = str(FORMAT if needs_format_2 else 1)
@@ -313,7 +321,11 @@ def _build_without_faults(
 
 
 def _keys_at_fault(error: InputError, pairs: Mapping[str, str]) -> list[str]:
-    """Returns the keys that an error names. A measure goes whole, and so does their count."""
+    """Returns the keys to leave out of a link because of an error, which are those that it names.
+
+    If it names part of a measure, they are all that measure's keys instead. The key `measures` then
+    goes too, since the count that it states would be wrong.
+    """
     faulty_measures = {in_measure(name) for name in error.names if in_measure(name)}
     keys = [key for key in pairs if in_measure(key) in faulty_measures]
     if not keys:
@@ -394,7 +406,10 @@ def _take_change_count(pairs: dict[str, str]) -> int:
 
 
 def _number_or_text(key: str, text: str) -> Any:
-    """Returns the number in `text`, or else the text, so that an unknown name is reported first."""
+    """Returns the number in `text`, or else the text itself, which is refused later.
+
+    By then the key has been checked, so a wrong name is reported before a wrong value.
+    """
     try:
         return read_number(key, text)
     except InputError:

@@ -19,8 +19,9 @@ from ..scenario.comparison import Comparison
 Rows = Iterable[Sequence[Any]]
 #: A batch of this many rows takes some hundredths of a second to write.
 BATCH_ROWS = 1000
-#: Where a spreadsheet may start a cell, if what follows would start a formula. Some start a cell at
-#: a semicolon, a tab or a line's end.
+#: Matches where a spreadsheet may start a cell, if the text after it would start a formula, as `=`,
+#: `+`, `@` and `-` do. That is at the start of the text, and also after a semicolon, a tab or a
+#: line's end, where some programs start a new cell.
 _BEFORE_FORMULA = re.compile(r'(?P<cell_start>^|[;\t\r\n])(?=[\s"]*[=+@-])')
 
 
@@ -99,7 +100,10 @@ def in_batches(rows: Rows) -> Iterator[list[Sequence[Any]]]:
 
 
 def csv_pieces(rows: Rows) -> Iterator[bytes]:
-    """Yields a CSV file in pieces. Without its byte-order mark, Excel misreads other scripts."""
+    """Yields a CSV file in pieces.
+
+    It is UTF-8 with a byte-order mark, without which Excel misreads letters outside ASCII.
+    """
     encoder = codecs.getincrementalencoder("utf-8-sig")()
     for batch in in_batches(rows):
         text = io.StringIO()

@@ -1,8 +1,9 @@
 """Writes a comparison as an Excel workbook, a piece at a time.
 
-A workbook is a zip archive with an XML file for each sheet. XlsxWriter gives nothing until it has
-all, which for the longest runs takes 20 seconds. So it writes only a "skeleton" with everything but
-the days, and their rows are put into the sheet "Daily" as the archive is sent.
+A workbook is a zip archive with an XML file for each sheet. XlsxWriter gives no bytes until it
+has been given every cell, which for the longest runs takes 20 seconds. So it writes only a
+"skeleton": the whole workbook except the rows of daily values. This module writes those rows' XML
+itself, into the sheet "Daily", as the archive is sent.
 """
 
 import io
@@ -18,17 +19,20 @@ from .sheets import Rows, daily_rows, in_batches, input_rows, is_blank, outcome_
 
 #: The most characters that a cell holds.
 LONGEST_CELL = 32_767
-#: The archive's file for "Daily", which is the second sheet, and the index of its column of dates.
+#: The archive's file for "Daily". The name holds only while that is second in `_skeleton_sheets`.
 DAILY_FILE = "xl/worksheets/sheet2.xml"
+#: The index of "date" among the columns of `daily_rows`.
 DATE_COLUMN = 2
-#: In characters.
+#: The widths of the columns, in characters.
 FIRST_COLUMN_WIDTH = 28
 COLUMN_WIDTH = 18
-#: Excel counts days from here, and rightly only after 1900.
+#: Excel stores a date as the days since this one. It takes 1900 for a leap year, so dates up to the
+#: end of that year are written as text.
 EPOCH = date(1899, 12, 30)
 #: What XML cannot hold, and text that would be read as the code for such a character.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
-#: The one row under the header of the skeleton's "Daily". Its date shows the style that dates have.
+#: The skeleton's "Daily" has one dummy row under its header, with a date in it. This finds the row,
+#: which the real ones replace, and the number of the style that XlsxWriter gave to dates.
 _PLACEHOLDER_ROW = re.compile(r'<row r="2".*? s="(?P<date_style>\d+)".*?</row>')
 
 
@@ -37,7 +41,7 @@ def workbook_pieces(
 ) -> Iterator[bytes]:
     """Yields a workbook in pieces. The sheet "About" gives EpiLever's `version` and the `link`.
 
-    `measures` describes each in words: its scenario, its name, its rule and its periods.
+    `measures` has a row of text for each measure: its scenario, its name, its rule and its periods.
     """
     skeleton = _write_skeleton(_skeleton_sheets(comparison, version, link, measures))
     buffer = _StreamBuffer()

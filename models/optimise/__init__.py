@@ -2,7 +2,10 @@
 
 A schedule gives each lever a level from today, and a new level at each of a few "switches". A
 lever's "effort" is its distance from doing nothing, times the days that it stays there. A budget
-limits effort, and a cap holds a series under a level. An optimisation takes these steps:
+limits effort, and a cap holds a series under a level. A "group" is some levers that switch on the
+same days. A `Goal` here is the whole request, and not only an outcome.
+
+An optimisation takes these steps:
 
 1. `goal.py` checks what is asked, and works out the budgets. `search.py` then runs the rest.
 2. `space.py` lays out the schedules with this many switches as points of the unit cube.
@@ -13,6 +16,6 @@ limits effort, and a cap holds a series under a level. An optimisation takes the
 6. `result.py` measures the best scenario, and `cautions.py` words the warnings about it.
 
 Those steps share `levels.py`, which reads a lever's levels and effort from a scenario, `caps.py`,
-which holds a run against the caps, and `scoring.py`, which says which of two schedules is better.
+which compares a run with the caps, and `scoring.py`, which says which of two schedules is better.
 `questions.py` lists the goals that the Optimise page offers in one click.
 """

@@ -1,4 +1,8 @@
-"""Holds a run against a goal's caps. A cap holds at every moment, and not only on whole days."""
+"""Compares a run with a goal's caps. A cap applies at every moment, and not only on whole days.
+
+A cap is either a fixed level or the series' own limit, such as the beds for patients in hospital. A
+series' "top" within a day is its highest value at any moment of that day.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -21,34 +25,36 @@ CAP_TOLERANCE = 1e-6
 def cap_peaks(goal: Goal) -> dict[str, Peak]:
     """Returns what to ask the engine for: each capped series' top within each day from today.
 
-    Where the cap is the series' own limit, that is the top of the series over its limit.
+    Where the cap is the series' own limit, it asks for the top of the series divided by that limit.
     """
     days = tuple(range(goal.scenario.today, goal.scenario.days + 1))
     return {name: Peak(name, days, over_limit=level is None) for name, level in goal.caps.items()}
 
 
 def cap_ratios(goal: Goal, curves: Mapping[Wanted, Floats]) -> dict[str, Floats]:
-    """Returns each capped series' top over its cap, as (runs, days from today).
+    """Returns each capped series' top divided by its cap, as (runs, days from today).
 
-    `curves` hold the `cap_peaks`. A cap of 0 counts as a tiny one.
+    `curves` hold the `cap_peaks`. A ratio over 1 breaks the cap. A cap of 0 counts as a tiny one.
     """
     ratios = {}
     for name, peak in cap_peaks(goal).items():
         level = goal.caps[name]
-        divisor = 1 if level is None else max(level, LEAST_LIMIT)  # the engine divides by a limit
+        divisor = 1 if level is None else max(level, LEAST_LIMIT)  # the engine has divided already
         ratios[name] = np.nan_to_num(curves[peak]) / divisor
     return ratios
 
 
 class WorstMoment(NamedTuple):
-    """The moment of a run at which a series is highest beside its cap."""
+    """The moment of a run at which a series is highest as a share of its cap."""
 
     day: float
-    #: The series then, the cap then, and the first over the second.
+    #: The series' value at that moment.
     value: float
+    #: The cap at that moment.
     cap: float
+    #: `value` divided by `cap`.
     ratio: float
-    #: The first whole day by which the cap has been passed, if it ever is.
+    #: The first whole day by which the cap has been passed. It means nothing if the cap never is.
     first_day_over: int
 
 

@@ -20,8 +20,9 @@ from .scoring import score_scenario
 
 #: After the last day, a series is warned of only if it passes this multiple of its cap.
 LARGEST_LATER_RATIO = 1.01
-#: A lever has no effect if this many levels across its bounds move the outcome by under this share.
+#: To see whether a lever has any effect, it is held at this many levels across its bounds.
 LEVELS_TRIED = 5
+#: It has none if no level moves the outcome by more than this share.
 LEAST_EFFECT = 1e-7
 
 
@@ -65,7 +66,7 @@ def _about_schedule(goal: Goal, best: Description, value: float) -> Iterator[Mes
 
 
 def _about_caps_broken_later(goal: Goal, best: Description) -> Iterator[Message]:
-    """Yields a warning for each cap that a longer run passes, if the epidemic is not over."""
+    """Yields a warning for each cap that is passed in a longer run, with the last levels kept."""
     if not goal.caps:
         return
     days = longer_days(best)

@@ -1,7 +1,8 @@
 """Improves one schedule: SLSQP on the logarithm of the outcome, with the engine's exact gradients.
 
-Points are those of a `ScheduleSpace`. A "load" is the logarithm of a series over its cap, so a cap
-is kept while its loads are under 0.
+SLSQP is SciPy's sequential least squares programming, a local search that keeps to constraints.
+Points are those of a `ScheduleSpace`. A "load" here is log(series / cap), so a cap is kept while
+its loads are under 0.
 """
 
 import math
@@ -20,16 +21,20 @@ from .caps import cap_peaks, cap_ratios
 from .scoring import ScheduleScore
 from .space import LEAST_GAP, ScheduleSpace
 
-#: A search aims this far under a cap, so that where it stops is not just over it.
+#: A search aims to keep each load this far under 0, so that where it stops is not just over the
+#: cap.
 CAP_MARGIN = 2e-5
-#: The days are split into at most this many blocks. A cap has a load at each one's worst moment.
+#: The days are split into at most this many blocks. A cap gives SLSQP one constraint for each
+#: block, which is the load at that block's worst moment.
 MOST_BLOCKS = 92
 #: A series counts as at least this share of its cap, so that its load is finite.
 LEAST_RATIO = 1e-9
-#: SLSQP's path is neither feasible nor downhill all the way, so its last few steps all compete.
+#: A step of SLSQP may break a constraint or go uphill, so its final point may not be its best. This
+#: many of its last points are scored, and the best is taken.
 LAST_STEPS_COMPARED = 15
-#: A scan tries this many points along a coordinate, within each of these distances in turn.
+#: `Landscape.scan` tries this many points at a time along one coordinate.
 SCAN_POINTS = 64
+#: They lie within each of these distances of the best point in turn. A whole side of the cube is 1.
 SCAN_DISTANCES = (1, 0.2, 0.02, 0.001)
 
 
@@ -121,7 +126,8 @@ class Landscape:
             ratios = np.maximum(daily_ratios, LEAST_RATIO)
             worst_days = _worst_day_of_each_block(ratios)
             loads.append(np.log(ratios[worst_days]))
-            # The slope of log x is the slope of x over x. A load at its least has none.
+            # The slope of log x is the slope of x divided by x. A ratio that was raised to
+            # `LEAST_RATIO` has a slope of 0.
             peak = self._peaks[name]
             tops = np.maximum(curves.values[peak][0, worst_days, None], 1e-300)
             is_above_least = ratios[worst_days, None] > LEAST_RATIO
@@ -140,9 +146,11 @@ class Landscape:
         return _best_of(self.score_points(points))
 
     def scan(self, start: Floats) -> ScoredPoint:
-        """Improves a point without slopes, which miss the jump where a measure's period appears.
+        """Improves a point by trying many others, without using slopes.
 
-        Each coordinate in turn is tried all along its range, and then ever closer to the best.
+        The outcome jumps where a change makes a triggered measure come into force once more, and
+        slopes cannot see such a jump. Each coordinate in turn is tried all along its range, and
+        then ever closer to the best.
         """
         (best,) = self.score_points(start[None])
         for distance in SCAN_DISTANCES:
@@ -168,8 +176,9 @@ def _worst_day_of_each_block(ratios: Floats) -> Ints:
 class _Slack(NamedTuple):
     """What is left of some constraints. Each is kept while that is at least 0."""
 
-    #: (constraints,), and (constraints, coordinates).
+    #: (constraints,).
     values: Floats
+    #: (constraints, coordinates).
     slopes: Floats
 
 
@@ -226,8 +235,9 @@ class _SlsqpSearch:
         if self._relieve_caps:
             worst = evaluation.loads.argmax()
             return evaluation.loads[worst], evaluation.load_slopes[worst]
-        # An effort may well reach 0, where a logarithm would be too steep. An outcome only needs
-        # its logarithm to exist.
+        # An offset is added before the logarithm is taken. An effort or a shortfall may well reach
+        # 0, where the logarithm would be too steep, so it gets a large one. An outcome gets only
+        # enough for its logarithm to exist.
         offset = 1e-30 if self._goal.outcome else self._goal.scenario.days
         positive = max(evaluation.value, 0) + offset
         return np.log(positive), evaluation.slopes / positive
@@ -238,7 +248,9 @@ class _SlsqpSearch:
         parts = [_Slack(self._gap_matrix @ point - LEAST_GAP, self._gap_matrix)]
         for budget in goal.budgets.values():
             spent, slopes = self._space.effort(point, budget.prices)
-            # Slack is a share of the budget or, for one near 0, of a small effort.
+            # Slack is measured as a share of the budget. For a budget near 0 that would be huge, so
+            # it is then a share of a small effort: the dearest lever held 0.001 from doing nothing
+            # on every day.
             small_effort = 1e-3 * goal.scenario.days * max(budget.prices.values())
             scale = max(budget.amount, small_effort, 1e-30)
             parts.append(_Slack(np.array([budget.amount - spent]) / scale, -slopes[None] / scale))

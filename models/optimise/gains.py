@@ -10,9 +10,11 @@ from .goal import Goal
 from .multistart import ScheduleSearch, ScoredScenario
 from .result import Gains, measure_optimum
 
-#: The other points of a chart, as multiples of the budget asked for. Each list moves away from 1.
+#: The other budgets that are tried, as multiples of the one asked for. Each list must move away
+#: from 1, because each search starts from the result of the one before.
 SMALLER_BUDGETS = (0.8, 0.6)
 LARGER_BUDGETS = (1.2, 1.4)
+#: search.py uses this to estimate the work.
 SEARCHES_PER_BUDGET = len(SMALLER_BUDGETS) + len(LARGER_BUDGETS)
 
 
@@ -39,7 +41,7 @@ def _search_along(
 ) -> dict[float, ScoredScenario]:
     """Returns the best at each multiple of one budget. Each search starts from the one before.
 
-    A multiple that is less than the bounds force is left out.
+    A multiple is left out if the levers' bounds force any schedule to spend more than that.
     """
     goal = search.goal
     best_by_multiple = {}
@@ -57,7 +59,11 @@ def _search_along(
 
 
 def _tabulate(goal: Goal, name: str, best_by_multiple: Mapping[float, ScoredScenario]) -> Gains:
-    """Returns one budget's gains. More budget keeps what less found, so it never does worse."""
+    """Returns one budget's gains.
+
+    A schedule found for a smaller budget also fits a larger one, so each multiple takes the best of
+    all those up to it. More budget then never does worse.
+    """
     budget = goal.budgets[name]
     multiples = sorted((*SMALLER_BUDGETS, 1.0, *LARGER_BUDGETS))
     optimum, gain, ate = np.full((3, len(multiples)), np.nan)

@@ -16,10 +16,12 @@ from .levels import idle_level, priced_effort
 
 #: The name of the one budget that all levers share.
 SHARED = "shared"
+#: The most times that a lever may change its level. `Scenario.optimise` quotes this number.
 MAX_SWITCHES = 4
 MAX_LEVERS = 16
 #: The largest price, and the largest budget as a multiple of what is spent now.
 LARGEST_MULTIPLE = 1e12
+#: The highest level that a cap may be given.
 LARGEST_CAP = 1e30
 
 
@@ -58,8 +60,9 @@ class Goal:
     budgets: Mapping[str, EffortBudget]
     #: For each capped series, its level, or None for the series' own limit.
     caps: Mapping[str, float | None]
-    #: The day on which the schedule and its effort end. The scenario may go on, with the levers as
-    #: it has them.
+    #: The day on which the schedule and its effort end. It is before the horizon if the user asked
+    #: for days `after` it. On those days the levers return to the levels that the current scenario
+    #: has.
     schedule_end: int
 
     @property
@@ -74,7 +77,8 @@ class Goal:
     def shortfall(self, level: float) -> float:
         """Returns how far the `maximised` lever is under its upper bound, which is minimised.
 
-        Its whole range counts as the horizon, which puts it on the scale of an effort.
+        It runs from 0 at the upper bound to the number of days in the run at the lower bound. That
+        makes it about as large as an effort, so the search can treat the two alike.
         """
         low, high = self.bounds[self.maximised]
         return self.scenario.days * (high - level) / (high - low)
@@ -145,8 +149,9 @@ def checked_goal(
         )
     all_prices = dict.fromkeys(priced, 1.0) | _by_lever("price", prices or {}, priced, names)
 
-    # Each budget is a multiple of what is spent now. Only a goal with an outcome has any unasked:
-    # a shared one if there are prices, and otherwise one for each lever.
+    # Each budget is a multiple of what is spent now. A goal with an outcome has default budgets,
+    # unless `shared` is given: one shared budget if there are prices, and otherwise one for each
+    # lever. The other kinds of goal have only the budgets that the user gives.
     multiples = {}
     if outcome and shared is None:
         if prices:
@@ -173,7 +178,7 @@ def checked_goal(
 
 
 def _checked_bounds(scenario: Description, levers: Mapping[str, tuple[float, float]]) -> Ranges:
-    """Returns each lever's bounds. The inputs of dated changes are no levers."""
+    """Returns each lever's bounds. An input of a dated change, such as `beta@1`, is refused."""
     if not levers:
         raise InputError("Name at least one lever, with its bounds.", "lever", code="no-lever")
     bounds = checked_ranges(scenario, levers)

@@ -1,4 +1,7 @@
-"""Reads from a scenario the levels that a lever takes, and the effort that they cost."""
+"""Reads from a scenario the levels that a lever takes, and the effort that they cost.
+
+Only a lever's own value and its dated changes count here. Measures that override it are ignored.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple

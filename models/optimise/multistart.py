@@ -23,16 +23,23 @@ from .space import ScheduleSpace
 
 #: The random schedules that are scored for each one that becomes a start.
 CANDIDATES_PER_START = 16
+#: The most iterations of SLSQP in a short descent.
 SCOUTING_ITERATIONS = 20
+#: The same in a long one.
 POLISHING_ITERATIONS = 100
-#: How many of the scouted points are polished, and for how many groups the best is mirrored.
+#: How many of the best scouted points are polished.
 POINTS_POLISHED = 2
+#: The best scouted point is also tried with one group's schedule run backwards in time (see
+#: `ScheduleSpace.mirrored`). That is done for this many of the groups, from the first.
 GROUPS_MIRRORED = 2
-#: The best schedule so far is a start with its new switch at each of these shares of the horizon.
+#: The best schedule so far has too few switches to be a start, so it is given a spare one that
+#: changes nothing. That makes one start for each of these shares of the schedule's days.
 NEW_SWITCH_SHARES = (0.15, 0.5, 0.85)
-#: A scenario replaces the best only if it gains this share. The steps' own error is no gain.
+#: A scenario replaces the best only if it is better by this share. A smaller gain may be only the
+#: error of the integration.
 LEAST_GAIN = 1e-7
-#: A schedule with negligible stretches or steps must gain this much more than its tidy version.
+#: A schedule is offered first as `ScheduleSpace.tidied` leaves it, and then as it was found. The
+#: second replaces the best only if it is better by this share.
 LEAST_UNTIDY_GAIN = 1e-4
 
 #: Makes the landscape of a space. A benchmark passes one with other gradients.
@@ -148,8 +155,8 @@ class ScheduleSearch:
 def _varied_random_points(landscape: Landscape, count: int, seed: int) -> list[Floats]:
     """Returns this many good points, out of many more random ones.
 
-    Schedules of one pattern tend to end alike. So the best of each pattern comes first, then the
-    second best of each, and so on.
+    Descents from schedules with the same `ScheduleSpace.pattern` of rises and falls tend to end
+    alike. So the best of each pattern comes first, then the second best of each, and so on.
     """
     space = landscape.space
     uniform = sampling.unit_points(len(space.names), CANDIDATES_PER_START * count, seed)

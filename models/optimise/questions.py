@@ -1,4 +1,8 @@
-"""The questions that a scenario offers in one click: its measures', then its model's."""
+"""The ready-made optimisations, or "questions", that the Optimise page offers in one click.
+
+There is one for each of the scenario's measures, and the model may declare more. A question may
+"suppose" some values without which it would be pointless, such as a supply of vaccine doses.
+"""
 
 from dataclasses import replace
 
@@ -34,7 +38,8 @@ def supposed_values(scenario: Description) -> dict[str, float]:
 def _highest_threshold(scenario: Description, number: int, measure: Measure) -> Question:
     """Returns the question of how high a triggered measure's threshold can be.
 
-    The cap is the watched series' limit or, failing one, half as much again as the threshold now.
+    The series that triggers the measure must stay under a cap. That is its own limit or, if it has
+    none in force, 1.5 times the present threshold.
     """
     series = scenario.model.series_by_name[str(measure.when)]
     lever = f"above@m{number}"
@@ -88,8 +93,8 @@ def _needs_unset_limit(scenario: Description, question: Question) -> bool:
 def _adapt_suppositions(scenario: Description, question: Question) -> Question:
     """Returns a model's question, with what it supposes made to suit the scenario.
 
-    It supposes nothing if the scenario already has the first of those values above 0. A start that
-    it supposes counts from today.
+    It supposes nothing if the first of those inputs is not 0 in the scenario. If it supposes the
+    day on which one of the model's windows starts, that day is counted from today.
     """
     if not question.supposing:
         return question

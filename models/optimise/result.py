@@ -26,9 +26,11 @@ from .scoring import overspend, score_scenario
 class Spending:
     """One budget, in priced effort: a lever's distance from doing nothing, times days."""
 
-    #: What the current scenario spends, what the optimum spends, and what it may spend.
+    #: What the current scenario spends.
     before: float
+    #: What the optimum spends.
     spent: float
+    #: The most that it may spend.
     budget: float
 
 
@@ -38,6 +40,7 @@ class Gains:
 
     #: The budget, as multiples of what the scenario spends.
     scale: Floats
+    #: As `Optimum.optimum`, at each of those budgets.
     optimum: Floats
     #: The baseline less the optimum.
     gain: Floats
@@ -53,14 +56,16 @@ class Optimum(Generic[Described]):
     scenario: Described
     #: What was minimised: an outcome, "effort", or "-NAME" for a lever that was maximised.
     outcome: str
-    #: Its value before and after. For "-NAME" these are the lever's own values.
+    #: Its value in the current scenario. For "-NAME" this is the lever's own value.
     baseline: float
+    #: The same, with the best schedule in place.
     optimum: float
     #: Optimum over baseline. NaN if the baseline is 0.
     ratio: float
-    #: The average treatment effect: how much lower `series` is on an average day. Both are None
-    #: for "effort" and "-NAME".
+    #: The average treatment effect: how much lower `series` is on an average day from today. It is
+    #: None for "effort" and "-NAME".
     ate: float | None
+    #: The series that `ate` is about, or None if there is no `ate`.
     series: str | None
     #: For each lever, (first day, level) of each stretch.
     schedule: Mapping[str, tuple[tuple[float, float], ...]]
@@ -113,7 +118,11 @@ def _reported_value(goal: Goal, scenario: Description) -> float:
 
 
 def _series_to_average(model: Model, outcome: Outcome) -> str:
-    """Returns the outcome's series or, for one like `cost` that has none, the main one."""
+    """Returns the series for the average treatment effect, which is usually the outcome's own.
+
+    An outcome such as `cost` is not among the model's series. It gets "active" or, failing that,
+    the first series that is charted.
+    """
     for name in (outcome.series.name, "active"):
         if name in model.series_by_name:
             return name

@@ -23,7 +23,9 @@ from .space import ScheduleSpace
 #: The number of random starts for each number of switches.
 DEFAULT_STARTS = 8
 MAX_STARTS = 64
-#: Besides those there are about this many descents: from known schedules, mirrored, and polishing.
+#: For each number of switches there are about this many descents besides the random starts: from
+#: known schedules, from mirrored ones, and to polish the best. It is only used to estimate the work
+#: and the progress, and follows from `ScheduleSearch.search_widely`.
 OTHER_DESCENTS = 7
 #: A descent costs about this many runs.
 RUNS_PER_DESCENT = 2 * SCOUTING_ITERATIONS

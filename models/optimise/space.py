@@ -3,6 +3,10 @@
 A point holds each lever's levels in turn, and then each group's switch days. Its coordinates run
 from 0 to 1: over the lever's bounds for a level, and from today to the schedule's end for a day.
 A "place" is an index into a point.
+
+For example, with two switches and one group of the levers a and b, a point is
+(a0, a1, a2, b0, b1, b2, day1, day2). Lever a is at a0 from today, at a1 from day1, and at a2 from
+day2. A lever that cannot change during a run has one level and no days.
 """
 
 from collections.abc import Mapping
@@ -15,17 +19,20 @@ from ..description.changes import Change
 from .goal import EffortBudget, Goal
 from .levels import idle_level, levels_of
 
-#: The least time between switches, as a share of the horizon. Two on one day have no derivative.
+#: The least time between a group's switches, as a share of the schedule's days. If two fell at the
+#: same time, the outcome would have no derivative by either.
 LEAST_GAP = 1e-6
-#: A share of the horizon, or of a lever's bounds, that nobody could act on.
+#: A share of the schedule's days, or of a lever's range, that is too small for anybody to act on.
 NEGLIGIBLE = 2e-4
 #: A level within this share of a bound is off it only by rounding.
 BOUND_TOLERANCE = 1e-11
-#: Bounds stop some levels as a budget is filled, so filling takes several rounds. One round
-#: multiplies effort by at most `LARGEST_SCALING`.
+#: To "fill" a budget is to scale the levels until it is just spent. Levels that reach a bound stop
+#: there and leave some unspent, so the scaling is repeated this many times.
 FILLING_ROUNDS = 4
+#: One scaling multiplies the levels' distances from their cheapest by at most this.
 LARGEST_SCALING = 1e6
-#: Spare switches go this share of the horizon apart, wrapping round, so that no two coincide.
+#: A spare switch is one that `point_of` adds to a schedule that has too few. Each comes this share
+#: of the schedule's days after the one before, wrapping round, so that no two coincide.
 SPARE_SPACING = 0.37
 
 
@@ -86,8 +93,9 @@ class ScheduleSpace:
         for inputs in level_inputs.values():
             self.names += inputs
         self.names += all_day_inputs
-        #: For each lever, the places of its levels, and of its switch days, which its group shares.
+        #: For each lever, the places of its levels.
         self._level_places = {lever: self._places(names) for lever, names in level_inputs.items()}
+        #: For each lever, the places of its switch days, which are the same for its whole group.
         self._day_places = {lever: self._places(names) for lever, names in day_inputs.items()}
 
         #: An input's value is `low + width * coordinate`.
@@ -141,7 +149,8 @@ class ScheduleSpace:
             offsets = values[level_places] - idle
             lengths = np.diff([goal.scenario.today, *values[day_places], goal.schedule_end])
             total += price * float(np.abs(offsets) @ lengths)
-            # At doing nothing, effort has a kink. It takes the slope towards the bounds' middle.
+            # Effort is an absolute value, so it has no slope at the level of doing nothing. There
+            # it is given the slope on the side where the middle of the lever's bounds lies.
             low, high = goal.bounds[lever]
             directions = np.sign(np.where(offsets, offsets, (low + high) / 2 - idle))
             slopes[level_places] += price * lengths * directions
@@ -184,7 +193,8 @@ class ScheduleSpace:
 
     def random_schedule(self, uniform: Floats) -> Floats:
         """Turns a uniformly random point into a schedule that fills its budgets."""
-        # Optima often rest on bounds, so this puts a quarter of the levels on each.
+        # Optima often rest on bounds. Stretching [0, 1] to [-0.5, 1.5] and clipping it puts a
+        # quarter of the levels on each bound.
         point = (2 * uniform - 0.5).clip(0, 1) if self.switches else uniform.copy()
         for group in self.goal.groups:
             places = self._group_day_places(group)
@@ -218,8 +228,8 @@ class ScheduleSpace:
     def point_of(self, scenario: Description, spare_at: float = 0.5) -> Floats:
         """Returns the point nearest to a scenario's schedule, within the budgets.
 
-        Switches that the scenario lacks start at the share `spare_at` of the horizon, and change
-        nothing. Those that it has too many are dropped from the end.
+        Switches that the scenario lacks are added, and change nothing. The first of them is at the
+        share `spare_at` of the schedule's days. If it has too many, the latest are dropped.
         """
         today, end = scenario.today, self.goal.schedule_end
         stretches = {lever: levels_of(scenario, lever, end) for lever in self.goal.bounds}

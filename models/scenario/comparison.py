@@ -20,6 +20,7 @@ from ..description.measures import in_measure
 from ..engine.stepping.integrate import steps_taken
 from .scenario import Scenario
 
+#: The most scenarios in a comparison. A message in formats/comparisons.py spells the number out.
 MAX_SCENARIOS = 8
 #: In one draw, outcomes within this share of the lowest are tied with it.
 TIE = 1e-9
@@ -57,8 +58,9 @@ class Odds:
     Each array has an entry for each scenario.
     """
 
-    #: The 5th and 95th percentiles of the difference from the reference.
+    #: The 5th percentile of the difference from the reference.
     low: Floats
+    #: The 95th percentile of that difference.
     high: Floats
     #: The share of the draws in which the scenario is lowest. Ties are shared.
     best: Floats
@@ -115,14 +117,17 @@ class Comparison:
 
     @property
     def simplest(self) -> "Scenario | Comparison":
-        """The scenario itself if there is only one and there are no ranges, or else all this."""
+        """The one scenario, if there is only one and no ranges, or else this comparison."""
         if len(self.scenarios) == 1 and not self.ranges:
             return self.scenarios[0]
         return self
 
     @property
     def names(self) -> list[str]:
-        """A different name for each scenario: its own or "Scenario N", with a number if taken."""
+        """A different name for each scenario: its own, or "Scenario N" if it has none.
+
+        A name that is already taken gets a number, as in "Masks (2)".
+        """
         names: list[str] = []
         for position, scenario in enumerate(self.scenarios, 1):
             plain_name = scenario.name.strip() or f"Scenario {position}"
@@ -139,7 +144,8 @@ class Comparison:
         """What the scenarios differ in.
 
         These are parameters by name, and then "place", "year", "days", "start_date", "changes",
-        "measures" and "calibration". Values that only follow from the place are left out.
+        "measures" and "calibration". If the place or the year differs, a parameter that has its
+        place's default in every scenario is left out, since the place explains it.
         """
         first, *others = self.scenarios
         parameters = [
@@ -303,7 +309,8 @@ def _checked_shared_ranges(scenarios: Sequence[Scenario], ranges: object) -> Ran
     for name, ends in require_mapping("ranges", ranges).items():
         affected = scenarios
         if in_measure(name):
-            # A measure's input varies where it exists. If that is nowhere, the check refuses it.
+            # A measure's input, such as `day@m1`, varies only in the scenarios that have it. If
+            # none does, it is checked against all of them, so that the check refuses it.
             affected = [scenario for scenario in scenarios if name in scenario.inputs] or scenarios
         for scenario in affected:
             checked |= checked_ranges(scenario, {name: ends})

@@ -1,7 +1,8 @@
 """`Scenario`: the description of a run, with the verbs that analyse it. This is the Python API.
 
-Reading and changing a scenario's numbers is inherited from `Description`. Each verb here only hands
-its arguments to an analysis, which checks them, and this is where those arguments are documented.
+Reading and changing a scenario's numbers is inherited from `Description`. A verb here does little
+more than hand its arguments to an analysis, which does most of the checking. This is where those
+arguments are documented.
 """
 
 import warnings
@@ -481,8 +482,9 @@ class Scenario(Description):
     ) -> Optimum[Self]:
         """Returns the best schedule that a local search finds for some levers.
 
-        A lever's effort is its distance from doing nothing, summed over the days. Unless the
-        arguments say otherwise, each lever may spend the effort that it spends now.
+        A lever's effort is its distance from doing nothing, summed over the days. When an outcome
+        is minimised, each lever may spend the effort that it spends now, unless the arguments say
+        otherwise.
 
         Args:
             minimise: An outcome, or None for the model's first goal. "effort" finds the least

@@ -22,7 +22,11 @@ FIRST_RT = "rt:day=0"
 
 
 class LeverMove(NamedTuple):
-    """A lever's realistic move and its effect: a `Step` that names its lever, so it caches well."""
+    """A lever's realistic move and its effect.
+
+    It is a `Step` that holds only the lever's name, and not its declaration, so it is cheap to
+    cache.
+    """
 
     #: The lever's name.
     lever: str
@@ -42,16 +46,20 @@ class Summary:
 
     #: The daily values of the series that were asked for.
     series: dict[str, Floats]
-    #: A peak comes with `OUTCOME_day` and, if its headline asks, the limit then as `OUTCOME_limit`.
+    #: By the outcome's name. A peak such as "hospital:peak" comes with "hospital:peak_day". If its
+    #: headline is `against_limit`, "hospital:peak_limit" is the series' limit on that day.
     outcomes: dict[str, float]
     population: float
-    #: The `ranked`, `best` and `reverses` of `Steps`. The largest effect comes first.
+    #: Each lever's move, with the largest effect first, as in `Steps.ranked`.
     moves: list[LeverMove]
+    #: The move that lowers the goal most, or None if none lowers it.
     best: LeverMove | None
+    #: The moves in the opposite directions, as in `Steps.reverses`.
     reverses: Sequence[LeverMove] = ()
     #: For each measure, the (start, end) of each time in force, as `Run.periods` gives them.
     periods: Sequence[Sequence[tuple[float, float | None]]] = ()
-    #: Some of the series at even times less than a day apart, to draw in their place.
+    #: Some of the series at even times less than a day apart, to draw in place of their daily
+    #: values. `summarise` leaves this empty, and components/cache.py fills it in.
     smooth: Mapping[str, Floats] = field(default_factory=dict)
     #: If the epidemic is not over: the goal over a longer run, without and with the best move.
     later: horizon.Beyond | None = None
@@ -123,7 +131,11 @@ def summarise(
 
 
 def _reported_outcomes(scenario: Description, goal: str) -> list[Outcome]:
-    """Returns the headlines, the goal, what a headline may be mistaken for, and the first Rt."""
+    """Returns the outcomes that a summary holds.
+
+    They are the headlines, the goal, any outcome that a headline may be mistaken for (its
+    `unlike`), and Rt on day 0 if the model has an Rt and the scenario is not calibrated.
+    """
     model = scenario.model
     texts = [*(headline.outcome for headline in model.headlines), goal]
     for headline in model.headlines:
@@ -158,7 +170,8 @@ def _outcome_values(run: Run, outcomes: list[Outcome]) -> dict[str, float]:
 def _day_of_peak(run: Run, peak: Outcome) -> float:
     """Returns the day with the highest value, as tables show it.
 
-    If whole days hide the peak, it returns the time of the top itself.
+    If the peak lies well above the values on whole days (see analysis/smooth.py), it returns the
+    time of the peak itself, with a fraction of a day.
     """
     name = peak.series.name
     day_text = f"{peak.text}_day"

@@ -3,6 +3,9 @@
 For an outcome y and an input p_i, the measure omega_i is the mean of (dy/dp_i)^2 over independent
 uniform inputs. It bounds the total Sobol index: S_i <= (high - low)^2 omega_i / (pi^2 Var y)
 (Sobol and Kucherenko, 2009).
+
+A "node" here is one of the evenly spaced values that the trapezoid rule gives an input, and has
+nothing to do with the engine's nodes.
 """
 
 import math
@@ -111,7 +114,9 @@ def compute_indices(
         lanes=len(inputs),
         last_day=days[-1],
         progress=progress,
-        check_pilot=None if rule.nodes else checked_tables,  # a grid starts all in one corner
+        # The first runs can show early that an outcome is constant. Not so on a grid, where they
+        # all lie in one corner of the ranges.
+        check_pilot=None if rule.nodes else checked_tables,
     )
     return [
         _measures_of(outcome, table, ranges, rule, seed)

@@ -69,7 +69,12 @@ def _fast_frequency(curve_length: int) -> int:
 
 
 def _fewest_samples(input_count: int) -> int:
-    """Returns the length of the shortest curve on which each slow input has its own frequency."""
+    """Returns the length of the shortest curve on which each slow input has its own frequency.
+
+    The slow frequencies run from 1 up to the fast one divided by 2M, where M is `HARMONICS`. For d
+    inputs, d - 1 different ones need a fast frequency of 2M(d - 1). By `_fast_frequency`, that
+    takes 4M²(d - 1) + 1 points.
+    """
     return 4 * HARMONICS**2 * max(input_count - 1, 1) + 1
 
 
@@ -119,7 +124,9 @@ def estimate(values: Floats) -> EfastEstimates:
     power[:, 0] /= 2  # the variance between curves, which has no mirror image in the spectrum
     variance = np.maximum(power.sum(axis=1), np.finfo(float).tiny)
     at_harmonics = power[:, fast : HARMONICS * fast + 1 : fast].sum(axis=1)
-    # The slow inputs alone reach no higher than half of the fast frequency.
+    # The slow inputs' frequencies, up to their `HARMONICS`-th multiples, reach no higher than half
+    # of the fast one. So all the power above that is put down to the fast input, alone or with
+    # others.
     above_slow_inputs = power[:, fast // 2 + 1 :].sum(axis=1)
     return EfastEstimates(first=at_harmonics / variance, total=above_slow_inputs / variance)
 

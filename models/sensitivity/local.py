@@ -39,11 +39,12 @@ class Local(Generic[Described]):
     scenario: Described
     outcome: str
     value: float
-    #: Signed, in the outcome's unit for each unit of the input. At a kink, the mean of both sides.
+    #: By input, the signed change in the outcome for each unit of the input. At a kink, where the
+    #: slopes from below and from above differ, it is their mean.
     gradient: Mapping[str, float]
 
     def scaled(self, scale: str) -> dict[str, float]:
-        """Returns the gradient as "raw", "half" (over the value) or "full" (the elasticity)."""
+        """Returns the gradient as "raw", "half" (divided by `value`) or "full" (the elasticity)."""
         slopes = np.array(list(self.gradient.values()))
         input_values = np.array([self.scenario[name] for name in self.gradient])
         scaled_slopes = normalised(slopes, self.value, input_values, scale)

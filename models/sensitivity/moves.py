@@ -28,15 +28,18 @@ from ..engine.figures import Figure, Wanted
 from ..engine.solve import solve
 from .dgsm import Dgsm
 
-#: A share of an outcome that is within the integration's own error.
+#: A change of less than this share of an outcome is within the integration's own error. `_step`
+#: reports it as 0, unless the slope bears it out.
 NOISE = 1e-6
-#: A share of an outcome that is within rounding error.
+#: A change of less than this share is only rounding error, whatever the slope says.
 ROUNDING = 1e-10
-#: The share of an outcome's standard deviation that is within the integration's own error.
+#: `typical_lever_moves` reports an effect as 0 if it is under this share of the outcome's standard
+#: deviation over the ranges.
 TYPICAL_NOISE = 1e-4
-#: A move that a limit cuts down to this share of its size is no move.
+#: A move is dropped if the lever's limits leave no more than this share of it.
 LEAST_SHARE_OF_MOVE = 1e-9
-#: A move that changes the number of people by more than this share is not advice.
+#: In a model from text, a move that changes the number of people by more than this share is never
+#: named as the best: see `_advisable`.
 MAX_POPULATION_CHANGE = 0.01
 
 
@@ -61,14 +64,16 @@ class Steps(Generic[Described]):
 
     #: The run in which nothing is moved.
     run: Run[Described]
-    #: The outcome's name, and its value in that run.
+    #: The outcome's name.
     outcome: str
+    #: The outcome's value in that run.
     value: float
     #: Each lever's usual move, or its reverse if only that is possible, largest effect first.
     ranked: tuple[Step, ...]
     #: The move that lowers the outcome most, which may be the reverse of a ranked one.
     best: Step | None
-    #: The opposite moves, where they are possible. Only the best has an estimate.
+    #: The opposite of each ranked move, where it is possible. None of these has an `estimate`,
+    #: unless it is also `best`.
     reverses: tuple[Step, ...] = ()
 
 
@@ -89,9 +94,12 @@ class _Scores(NamedTuple):
 def usual_move(lever: Parameter, value: float) -> float:
     """Returns a realistic move, with its sign, for a lever that is at `value`.
 
-    That is the lever's declared `step`, which may be negative. Otherwise it is a tenth of its
-    value, or of its range if it is at 0, rounded to two digits so that the move that a sentence
-    names is the one that was made.
+    A lever that is only 0 or 1 moves by 1, and one that declares a `step` moves by that, which may
+    be negative. Any other moves by a tenth of its value or, on the scale "near-one", a tenth of its
+    gap to 1. If that is 0, it moves by a tenth of its slider's range or, if the slider is not
+    linear, by the slider's lowest value.
+
+    These are rounded to two digits, so that the move that a page names is the one that was made.
     """
     if lever.is_switch:
         return 1
@@ -250,11 +258,13 @@ def _run_with_estimates(
 ) -> tuple[Run, Mapping[_Move, float]]:
     """Returns the unmoved run, and from the same pass the linear estimate of each move's effect.
 
-    A switch has no estimate. No move has one if the outcome or the run has no derivative.
+    A lever that is only 0 or 1 has no estimate. No move has one if the outcome or the run has no
+    derivative.
     """
     days = np.arange(scenario.days + 1)
     if moves and outcome.kind not in COUNTS_DAYS:
         names = [move.lever.name for move in moves]
+        # At a kink the slope depends on the direction, so each is taken in that of its move.
         sides = [1 if move.size > 0 else -1 for move in moves]
         differentiated, _ = needs([outcome])
         with contextlib.suppress(NoDerivative):
@@ -277,8 +287,9 @@ def _step(
     """Returns a move with its effect and cost. Changes that are only numerical error become 0."""
     effect = after.outcome - before.outcome
     noise = NOISE * abs(before.outcome)
-    # Any move shifts the last digits. A tiny effect still counts if its slope agrees with it,
-    # unless it is a timing's.
+    # Any move shifts the last digits of the outcome, so a tiny effect is usually reported as 0. It
+    # is kept if the linear estimate agrees with it, except for a lever that is a day or a length of
+    # time.
     if abs(effect) <= noise:
         is_real = _slope_agrees(effect, estimate, before.outcome)
         if not is_real or is_timing(scenario, move.lever.name):

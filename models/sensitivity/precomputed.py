@@ -1,8 +1,8 @@
 """Global sensitivity (DGSM) that ships with the models, so that the dashboard shows it at once.
 
 Each model has a JSON file in catalog/precomputed/, which `epilever precompute` writes. It holds a
-result for each preset, each setting of the model's variants (its switches of structure), and each
-goal:
+result for each preset, each setting of the model's `variants`, and each goal. A variant is a
+parameter that is 0 or 1, and turns a part of the model off or on. The file's form is:
 
     {"PRESET VARIANT=0 ...": {"OUTCOME": the fields of a Dgsm, or null if it does not vary}}
 """
@@ -26,6 +26,7 @@ from ..description.outcomes import Outcome
 from .dgsm import Dgsm, DgsmIndex, compute_indices
 
 FOLDER = Path(__file__).resolve().parents[1] / "catalog" / "precomputed"
+#: The number of runs behind each result. After changing it, run `epilever precompute` again.
 SAMPLES = 2048
 #: A model with more states than this gets fewer samples, so its results take under a minute.
 LARGE_MODEL_STATES = 100
@@ -116,9 +117,10 @@ def shipped(model: Model) -> dict[str, Any]:
 
 
 def look_up(scenario: Description, outcome: str) -> Dgsm | None:
-    """Returns the shipped result for the scenario's preset and variant, if one varies.
+    """Returns the shipped result for the scenario's preset and variants.
 
-    It ignores everything else about the scenario. `untested_changes` says what that leaves out.
+    Returns None if there is none, or if the outcome does not vary. Everything else about the
+    scenario is ignored, and `untested_changes` says what that leaves out.
     """
     entries = shipped(scenario.model).get(_key_in_file(scenario), {})
     entry = entries.get(outcome)
@@ -135,9 +137,10 @@ def _varied_parameters(preset: Description) -> frozenset[str]:
 
 
 def untested_changes(scenario: Description) -> list[str]:
-    """Returns what the shipped results hold fixed and the scenario has otherwise.
+    """Returns the ways in which the scenario differs from what the shipped results assume.
 
     These are parameters by name, "place", "year", "days", "changes", "measures" and "calibration".
+    Parameters that the results vary over are not listed.
     """
     preset = scenario.untouched
     varied = _varied_parameters(preset)

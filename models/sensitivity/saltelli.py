@@ -1,7 +1,9 @@
 """Saltelli's design of runs, and the estimators of Sobol indices from it. sobol.py applies them.
 
 Each base sample is two independent points, A and B. The model is run at both, and at mixtures:
-AB_i is A with input i taken from B, and BA_i is B with input i taken from A.
+AB_i is A with input i taken from B, and BA_i is B with input i taken from A. For example, if A is
+(a1, a2, a3) and B is (b1, b2, b3), then AB_2 is (a1, b2, a3). The outcomes at A and at AB_i differ
+only because of input i, which is how its share of the variance is measured.
 
 The design and estimators are SALib's, and are tested against it. They are written out here because
 its sampler and bootstrap, which loop in Python, take longer than the runs.
@@ -16,6 +18,7 @@ from ..analysis import sampling
 from ..analysis.ranges import Ranges
 from ..common.arrays import Floats, Ints
 
+#: How many times the base samples are drawn again, with replacement, to get the intervals.
 BOOTSTRAP_RESAMPLES = 100
 #: The standard deviations on either side that make a 95% interval.
 Z_95 = 1.96
@@ -32,7 +35,7 @@ class SaltelliDesign:
     def __init__(self, ranges: Ranges, samples: int, seed: int, *, second_order: bool) -> None:
         input_count = len(ranges)
         unit_a, unit_b = np.hsplit(sampling.unit_points(2 * input_count, samples, seed), 2)
-        #: The base samples, each (samples, inputs).
+        #: The points A, and in `b` the points B. Each array is (base samples, inputs).
         self.a = sampling.scale_to_ranges(unit_a, ranges)
         self.b = sampling.scale_to_ranges(unit_b, ranges)
 
@@ -84,6 +87,8 @@ def estimate(values: Floats, input_count: int, seed: int) -> SobolEstimates:
 
     indices = _weighted_indices(terms, np.ones(sample_count), input_count)
     margins = Z_95 * np.std(resampled, axis=0, ddof=1)
+    # The row has the first-order indices, the totals and the interactions, each with an entry for
+    # every input, and then any pairs.
     ends_of_kinds = [input_count, 2 * input_count, 3 * input_count]
     return SobolEstimates(
         indices=ByKindOfIndex(*np.split(indices, ends_of_kinds)),

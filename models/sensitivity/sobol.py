@@ -25,7 +25,8 @@ from ..engine.solve import solve
 from .saltelli import SaltelliDesign, SobolEstimates, estimate
 
 DEFAULT_SAMPLES = 1024
-#: An index whose 95% interval reaches further than this either way calls for more samples.
+#: If an index's 95% interval reaches further than this either way, the command line and the
+#: Sensitivity page advise more samples.
 WIDE_MARGIN = 0.1
 #: Indices over time are for at most this many sampled days, unless the user sets their spacing.
 DEFAULT_DAY_COUNT = 36
@@ -126,7 +127,9 @@ def compute_indices(
     samples = sampling.checked_samples(samples, DEFAULT_SAMPLES)
     seed = sampling.checked_seed(seed)
     pairs = list(combinations(ranges, 2)) if second_order else []
-    # Each sample has room for the runs of second order, whether or not they are asked for.
+    # For d inputs, a base sample has up to 2d + 2 runs: the two independent points A and B of
+    # saltelli.py, and 2d mixtures of them. Room is required for all of those, even without
+    # second-order indices, which alone use half of the mixtures. Each pair adds one more number.
     sampling.require_room(samples * (2 * len(ranges) + 2 + len(pairs)))
 
     design = SaltelliDesign(ranges, samples, seed, second_order=bool(pairs))
@@ -144,7 +147,8 @@ def compute_indices(
             pairs, estimates.indices.second, estimates.margins.second, strict=True
         )
     }
-    # The base samples A and B (see saltelli.py) are the runs that are independent of each other.
+    # A base sample's first and last runs are its independent points, A and B in saltelli.py. The
+    # runs between are mixtures of those two, so they are left out of the mean and variance.
     at_a_and_b = values[:, [0, -1]]
     return Sobol(
         outcome=outcome.text,
@@ -207,6 +211,7 @@ def over_time(
         every = default_days_apart(scenario.days)
     every = int(require_number("every", every, 1, scenario.days, whole=True))
     days = np.arange(every, scenario.days + 1, every)  # the last may fall short of the horizon
+    # For d inputs a base sample has d + 2 runs, and each run keeps a value for each day.
     sampling.require_room(samples * (len(ranges) + 2) * max(len(days), 2))
     design = SaltelliDesign(ranges, samples, seed, second_order=False)
 
@@ -220,7 +225,8 @@ def over_time(
         evaluate,
         days_kept=2 * len(days),  # a daily series needs the day before too
         progress=progress,
-        # The first few chunks are a pilot, which refuses a constant series before the rest run.
+        # The first chunks are checked as soon as they are done, so that a series that does not vary
+        # is refused before the rest are run.
         check_pilot=lambda pilot_chunks: _usable_days(series, pilot_chunks),
     )
     first = np.full((len(ranges), len(days)), np.nan)

@@ -26,6 +26,7 @@ from ..engine.runs import Runs
 from ..engine.solve import solve
 from .local import normalised
 
+#: The most combinations in a sweep. `Scenario.sweep` quotes this number.
 MAX_RUNS = 100_000
 #: The ends of a range stay within these sizes, so that spacing values between them cannot overflow.
 LARGEST_END = 1e300
@@ -70,7 +71,8 @@ class _Chunk(NamedTuple):
 def read_values(name: str, text: str) -> list[float]:
     """Returns the values of the input `name` that a text gives.
 
-    That is a list, `a,b,c`, or evenly spaced values, `LO:HI:COUNT` with an optional `:log`.
+    That is a list, `a,b,c`, or evenly spaced values, `LO:HI:COUNT` with an optional `:log`. For
+    example, `0:1:3` gives 0, 0.5 and 1, and `1:100:3:log` gives 1, 10 and 100.
     """
     if ":" not in text:
         return [read_number(name, value) for value in text.split(",")]
