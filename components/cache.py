@@ -1,7 +1,8 @@
 """The result cache as pages see it, and the results that several pages keep in it.
 
 web/cache.py provides the cache. A key starts with the kind of result, and goes on with all that
-the result depends on. This module is released, so its public names and their arguments stay.
+the result depends on. Users' own pages may import this module, so its public names and their
+arguments must not change (tests/released.json).
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -55,7 +56,10 @@ def outlook_of(
 
 
 def smoothed(scenario: Scenario, summary: Summary, cache: Cache) -> Summary:
-    """Returns the summary with curves between whole days added, if its charts need them."""
+    """Returns the summary with its `smooth` curves, which have several values to a day.
+
+    They are added only if whole days would hide a peak or make the curves look jagged.
+    """
     hidden = hidden_peaks(scenario, summary.outcomes, summary.series)
     if not hidden and not is_jagged(scenario):
         return summary
@@ -71,7 +75,7 @@ def bands_of(
     drawn: Mapping[str, Floats],
     cache: Cache,
 ) -> dict[str, Mapping[int, Floats]]:
-    """Returns each series' percentiles over the ranges.
+    """Returns each series' percentiles, over runs whose inputs are drawn from the `ranges`.
 
     `drawn` holds the smooth curves of the scenario's summary. A series that has one gets its
     percentiles at that curve's times alone, and any other gets them on whole days.
@@ -94,7 +98,10 @@ def bands_of(
 
 
 def warnings_of(scenario: Scenario, summary: Summary, cache: Cache) -> list[Message]:
-    """Returns warnings of what is odd in a user's model's run, and of peaks that charts miss."""
+    """Returns warnings of peaks that the charts miss, and of anything odd in the run.
+
+    Only the run of a model from text is searched for oddities.
+    """
     warnings = []
     if not scenario.model.origin.is_vetted:
         warnings += cache(("cautions", scenario.key), lambda: cautions(scenario.run()))

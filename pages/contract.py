@@ -32,7 +32,8 @@ from ..models.scenario.comparison import Comparison
 
 #: How a user has chosen to look at a scenario. Links carry it as `view.KEY=value`.
 View = dict[str, str]
-#: What a result rests on, by the words for each part. It is out of date once a part has changed.
+#: What a result was computed from, such as {"the seed": "1"}. Once a value differs in the reply to
+#: an edit, the browser calls the result out of date, and quotes that value's key to the user.
 Basis = dict[str, object]
 
 
@@ -42,8 +43,9 @@ class Layout:
 
     #: The title of the browser's tab.
     title: str
-    #: These two and `own` are the first state.
+    #: The scenario that the page opens on. With `view` and `own`, it is the first state.
     scenario: Scenario
+    #: The page's settings as it opens.
     view: View
     #: HTML by the id of the element that it fills: "sidebar", "results", and any in `below`.
     markup: Mapping[str, str]
@@ -54,8 +56,8 @@ class Layout:
     #: The first values of the state that only this page has, such as the Editor's text. They must
     #: suit JSON. The browser may change them, and they come back as `State.own`.
     own: Mapping[str, Any] = field(default_factory=dict)
-    #: Constants for the page's script, which finds them in `start`, such as the limits of its
-    #: controls. They must suit JSON. They are not state, so they never come back.
+    #: Constants for the page's script, such as the limits of its controls. The script reads the
+    #: key KEY as `this.start.KEY`. They must suit JSON. They are not state, so never come back.
     given: Mapping[str, Any] = field(default_factory=dict)
     #: Dash components to mount under the results, for the page's own callbacks.
     below: Sequence[Any] = ()
@@ -106,8 +108,9 @@ class Reply(TypedDict, total=False):
     basis: Basis
     #: Why long work could not start with these settings.
     objection: str
-    #: A scenario that the page has found, as a file's content and as a link.
+    #: A scenario that the page has produced, such as a fitted one, as `files.to_dict` writes it.
     scenario: dict[str, Any]
+    #: The link that opens that scenario in Explore.
     link: str
 
 
@@ -131,10 +134,11 @@ class Subject:
     code: Code
     #: The scenarios of the report (the "brief"), if those differ, as when it adds a baseline.
     briefed: Comparison | None = None
-    #: The outcome that the report leads with, and the series that it charts. None is the default.
+    #: The outcome by which the report judges the scenarios. None means the model's first goal.
     goal: Headline | None = None
+    #: The series that the report charts first. None leaves the choice to the report.
     series: Series | None = None
-    #: Observations to draw, by series.
+    #: Observations for the report to draw, by the name of their series.
     seen: Mapping[str, ChartLine] = field(default_factory=dict)
 
     @classmethod
@@ -158,13 +162,17 @@ Read = TypeVar("Read")
 class Page(Protocol[Read]):
     """The steps by which the server opens a page and answers it. Any may raise `InputError`."""
 
-    #: Its address, its folders' name, and its entry in the navigation.
+    #: Such as "fit". It is the page's address, its entry in the navigation, and the name of its
+    #: folders in pages/ and assets/js/.
     name: str
     #: Whether most visits lead to long work, so that a worker should start as the page opens.
     warms_worker: bool = False
 
     def layout(self, place: str, query: str, /) -> Layout:
-        """Returns the page as it opens at `/NAME/place?query`. `place` usually names a model."""
+        """Returns the page as it opens at `/NAME/place?query`.
+
+        `place` is the rest of the path, and not a country. It usually names a model.
+        """
 
     def read(self, state: State, /) -> Read:
         """Returns the checked request, which the steps below take."""

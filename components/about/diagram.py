@@ -36,11 +36,13 @@ BOX_WIDTH = 132
 BOX_HEIGHT = 38
 COLUMN_WIDTH = 215
 ROW_HEIGHT = 88
-#: From a box's centre to the far end of a flow from outside, on its left, and to outside, below it.
+#: From a box's centre to the start of an arrow from outside the model, which is on its left.
 FROM_OUTSIDE = -(BOX_WIDTH / 2 + 70)
+#: From a box's centre to the tip of an arrow that leaves the model, which is below it.
 TO_OUTSIDE = (BOX_HEIGHT / 2 + 44) * 1j
-#: How far an arrow keeps from the boxes that it passes, and from those that it joins.
+#: How far an arrow keeps from the boxes that it passes.
 PASSING_GAP = 9
+#: How far an arrow stops short of the boxes that it joins.
 END_GAP = 3
 #: How far each arrow of a pair in opposite directions is moved aside.
 TWO_WAY_SHIFT = 12
@@ -48,7 +50,9 @@ TWO_WAY_SHIFT = 12
 BOWS = range(0, 500, 20)
 #: An arrow's curve is worked out in this many pieces.
 CURVE_PIECES = 200
+#: The distance between the centres of the dots on one arrow.
 DOT_SPACING = 11
+#: The distance from an arrow to its label.
 LABEL_GAP = 10
 
 PICTURE = Markup(
@@ -130,7 +134,8 @@ def diagram(model: Model) -> tuple[Markup, list[Section]]:
 def _place_boxes(model: Model) -> dict[str, DiagramBox]:
     """Returns the boxes by label.
 
-    Each is at its stock's declared place, or else in the column after its source's.
+    A box is at the (column, row) that its stock declares as `place`. Without one, it takes the
+    first free row in the column after that of the box which flows into it, or else in column 0.
     """
     boxes: dict[str, DiagramBox] = {}
     for flow in model.flows:
@@ -170,7 +175,7 @@ def _gather_arrows(model: Model) -> dict[ArrowEnds, Arrow]:
 
 
 def _lever_sections(flow: Flow) -> list[Section]:
-    """Returns the section of each lever in a flow's rate. A window counts as its first day."""
+    """Returns the section of each lever in a flow's rate. For a `Window`, that of its `start`."""
     sections = []
     for quantity in quantities_in(flow.rate):
         parameter = quantity.start if isinstance(quantity, Window) else quantity
@@ -183,7 +188,10 @@ def _lever_sections(flow: Flow) -> list[Section]:
 
 
 def _route(ends: ArrowEnds, boxes: Mapping[str, DiagramBox], is_two_way: bool) -> list[Point]:
-    """Returns points along the straightest curve between two boxes' edges that passes no other."""
+    """Returns points along the straightest curve between two boxes' edges that avoids the rest.
+
+    If none of the `BOWS` avoids them all, the widest is used.
+    """
     if ends.source:
         start = boxes[ends.source].centre
     else:

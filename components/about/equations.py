@@ -28,6 +28,7 @@ from .latex import bracketed, latex
 
 #: Roughly how many characters of LaTeX fit on a line.
 LINE_LENGTH = 230
+#: With more states than this to show, a sentence stands in for the equations.
 MOST_STATES = 100
 
 
@@ -106,7 +107,7 @@ def _rate_terms(model: Model, state: Stock) -> list[str]:
 
 
 def _merged_rates(model: Model, flows: Sequence[Flow]) -> Sequence[sp.Expr]:
-    """Returns the flows' rates. Those that are shares of one flow are put back together."""
+    """Returns the flows' rates, added up if that takes fewer terms: p x and (1 - p) x give x."""
     rates = [sp.sympify(flow.rate) for flow in flows]
     rates = [rate for rate in rates if rate is not sp.S.Zero]  # a pulse's flow is only an arrow
     if not model.origin.can_simplify:

@@ -58,7 +58,7 @@ class _TidyPrinter(LatexPrinter):
         return sorted(total.args, key=_term_order)
 
     def _print_Mul(self, product: sp.Mul) -> str:
-        """Returns a product in order, unless SymPy has a sign or a power in it to lay out."""
+        """Returns a product, sorted by `_factor_order` unless it has a minus sign or a power."""
         has_power = any(factor.is_Pow for factor in product.args)
         if not product.could_extract_minus_sign() and not has_power:
             product = sp.Mul(*sorted(product.args, key=_factor_order), evaluate=False)

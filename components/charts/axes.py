@@ -25,7 +25,10 @@ class TimeMark(NamedTuple):
 
 
 def time_marks(scenario: Scenario) -> list[TimeMark]:
-    """Returns the marks at today and at the end of the forecast, as far as there are such days."""
+    """Returns a calibrated scenario's marks: at today, and at a forecast's end before the horizon.
+
+    Any other scenario has none.
+    """
     past = scenario.past
     marks = []
     if past.is_calibrated:

@@ -1,6 +1,10 @@
 """Ranked bars, and the sentences that go with bars of levers. assets/js/charts/bars.js draws them.
 
-A figure of bars is a dict with `bars`, and with the `columns` of its data table.
+A figure of bars is a dict with `bars`, and with either the `columns` of its data table or the whole
+`table`. If it has `most`, only that many bars are drawn, and the rest are only in the table.
+
+A "burden" is an outcome that measures what a policy costs, such as days of restriction
+(`Model.burdens`). A move's "price" is the change that it makes in the model's first burden.
 """
 
 import math
@@ -30,7 +34,12 @@ def bar(
     """Returns one bar, whose length is `value` and which has `text` at its end.
 
     `detail` follows the name, `meaning` shows on hovering, and `cells` go in the data table. The
-    caller may add a `part`, which is drawn solid inside it, an `interval`, a `tick` and a `price`.
+    caller may add these keys to the result:
+
+    - `part`: a length that is drawn solid inside the bar.
+    - `interval`: the two ends of a line along the bar, such as a 95% interval.
+    - `tick`: a value to mark, such as the effect that the slope predicts.
+    - `price`: a text for the last column.
     """
     return {
         "name": name,

@@ -74,8 +74,9 @@ def lines(
     """Returns a chart of one panel, with the lines `drawn` on the scenario's time axis.
 
     The lines have a value a day from day 0 or, given `every`, on day `every` and its multiples.
-    The vertical axis reaches the levels in `include`, and its scale is `axis`. `ribbons` are
-    intervals of the first line. `bands` are those over draws, by the index of their line.
+    The vertical axis reaches the levels in `include`, and `axis` is "linear" or "log". `ribbons`
+    take the first line's colour, and the legend calls them its 95% intervals. `bands` holds other
+    ribbons, by the index of their line: its 50% and 90% bands, or its 90% band alone.
     """
     first_day = every
     days_apart = every or 1

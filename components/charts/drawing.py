@@ -23,7 +23,7 @@ class Drawing:
     axis: str = "linear"
     #: "time", or the name of the series along the bottom of a phase plane.
     against: str = "time"
-    #: Whether it has room for notes.
+    #: Whether it is Explore's main chart, which has room to label today and the forecast's end.
     major: bool = False
 
     @property

@@ -1,6 +1,7 @@
 """Charts whose axes are not time: heat maps, surfaces, and the layout for lines over an input.
 
 Each is one whole plotly figure with its data `table`. assets/js/charts/figure.js draws them.
+A "matrix" has named rows and columns. A "plane" is a quantity over the values of two inputs.
 """
 
 import math
@@ -45,9 +46,10 @@ def _colour_scale(colours: Sequence[str]) -> list[list[float | str]]:
 
 
 def matrix(rows: Sequence[str], columns: Sequence[str], grid: Floats, log: bool) -> dict[str, Any]:
-    """Returns a heat map of sizes, (rows, columns), with each written in its cell.
+    """Returns a heat map of `grid`, which is (rows, columns), with each value written in its cell.
 
-    The shade follows a size's logarithm if `log`, and else its square root.
+    The values must not be negative. The shade goes by their logarithm if `log`, and else by their
+    square root.
     """
     share_of_largest = grid / (np.nan_to_num(grid).max() or 1)
     if log:
@@ -95,8 +97,9 @@ class _SweptInput(NamedTuple):
     """One of the two inputs of a plane."""
 
     title: str
-    #: The values that were tried, and the same in words.
+    #: The values that were tried.
     values: Floats
+    #: Each of those values as text, with its unit.
     texts: list[str]
     #: The scenario's own value.
     current: float
@@ -139,7 +142,8 @@ def plane(
     """Returns a heat map and a surface of a quantity over two inputs.
 
     `axes` has each input's values, `logs` whether its axis is logarithmic, and `grid` is
-    (first input, second input). If `signed`, the colours part at 0.
+    (first input, second input). `label` names the quantity. If `signed`, values under 0 are blue
+    and those over 0 are orange.
     """
     across, up = (
         _swept_input(scenario, name, values, log)

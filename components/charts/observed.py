@@ -19,8 +19,9 @@ from ..text import words
 from . import theme
 from .traces import ChartLine
 
-#: Limits on the observed series of a page, and on the values of each.
+#: The most observed series that a page holds. Fit and Calibrate lay out a card for each.
 MOST_SERIES = 4
+#: The most values of one series that are sent to the browser.
 MOST_VALUES = 10_000
 #: The options for reading a table that the browser may send, each with its type.
 OPTION_TYPES = {
@@ -58,6 +59,7 @@ class ObservedSeries:
         """Returns the data to draw beside the series, scaled up if only a share is reported."""
         share = self.reporting or 1
         name = f"Data: {self.data.column}"
+        # The legend in report/parts.py looks for the "÷" to tell scaled data from plain.
         if share != 1:
             name += f" ÷ {words.number(100 * share)}% reported"
         return ChartLine(name, self.on_days(scenario) / share, theme.MUTED, "points")
@@ -155,7 +157,10 @@ def _read_entry(scenario: Scenario, entry: object) -> ObservedSeries:
 
 
 def calibrated_points(scenario: Scenario) -> dict[str, ChartLine]:
-    """Returns the data that a scenario was calibrated to, by series, as far as it holds them."""
+    """Returns the data that a scenario was calibrated to, by series.
+
+    There are none if it is not calibrated, or if it came from a link, which carries no data.
+    """
     past = scenario.past
     points_by_series = {}
     for name, observations in past.observed.items():

@@ -33,12 +33,13 @@ class CurvePanel:
         self._across: Series | None = None
         if drawing.against != "time":
             self._across = scenario.model.series_by_name[drawing.against]
-        #: Whether it is one total beside its groups, which then have the colours.
+        #: Whether it shows one series split by group. The total is then in ink, and each group
+        #: has a colour.
         self._is_split = self._has_one_series and drawing.chart.by_group and bool(members[0].parts)
         self._colours = theme.series_colours(members)
         if self._is_split:
             self._colours[members[0].name] = theme.INK
-        #: From the top layer down.
+        #: The traces so far. An earlier one is drawn over a later one.
         self._traces: list[dict[str, Any]] = []
 
     def add_series(self) -> None:
@@ -82,7 +83,10 @@ class CurvePanel:
     def _add_line(
         self, series: Series, summary: Summary, role: str, name: str, *, color: str, **style: Any
     ) -> None:
-        """Adds a series as `summary` has it. `color` and `style` are plotly's, for a line."""
+        """Adds a series as `summary` has it. `color` and `style` are plotly's, for a line.
+
+        `role` is "total", "part", "limit" or "baseline", and becomes the trace's `meta`.
+        """
         is_baseline = role == "baseline"
         uid = trace_id(f"baseline_{series.name}" if is_baseline else series.name)
         x_values = self._time_steps
@@ -113,7 +117,8 @@ class CurvePanel:
     def add_bands(self, spread: Spread) -> None:
         """Adds the 50% and 90% bands of the members that are in `spread`."""
         population = self._summary.population
-        # A calibration's draws can grow far beyond its most probable run.
+        # A calibration's draws can grow far beyond its most probable run, so their 90% band may
+        # run off the top of the chart.
         loose = self._scenario.past.draw_count > 0
         for series in self._members:
             if series.name not in spread:

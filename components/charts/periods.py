@@ -1,8 +1,12 @@
 """Stretches of time to mark on a scenario's charts: measures, dated changes and flagged days.
 
-Each measure is a band in a lane of its own, and dated changes share the last lane. A band's `key`
-tells the browser which it is from one reply to the next, and its `names` are the inputs that
-dragging it edits. A flag is a series that is either raised or not on each day.
+assets/js/charts/periods.js draws them. Here a "spell" is one stretch in which a measure is in
+force, a "band" is the bar that marks it, and a "lane" is a row of bands, counted from 0. The
+model's own `Window`s get a lane each, then the measures do, and dated changes share the last.
+
+A band's `key` tells the browser which it is from one reply to the next, and its `names` are the
+inputs that dragging it edits. A flag is a series that is 1, or "raised", on days worth pointing
+out (`Model.flags`).
 """
 
 from typing import Any
@@ -21,7 +25,7 @@ MOST_SPELLS = 200
 
 
 def periods(scenario: Scenario, summary: Summary) -> dict[str, Any]:
-    """Returns the bands of `measures`, the marks of `changes`, the `flags`, and `lanes`."""
+    """Returns the `measures`' bands, the `changes`' marks, the `flags`, and how many `lanes`."""
     windows = [window for window in scenario.model.windows if _acts(scenario, window)]
     bands = [_window_band(scenario, window, lane) for lane, window in enumerate(windows)]
     lane_count = len(windows)
@@ -41,7 +45,11 @@ def periods(scenario: Scenario, summary: Summary) -> dict[str, Any]:
 
 
 def _acts(scenario: Scenario, window: Window) -> bool:
-    """Returns whether one of the model's windows has a length, and ever has something to do."""
+    """Returns whether one of the model's windows is worth drawing.
+
+    It must have a length. If it has `amounts`, the scenario, one of its changes or one of its
+    measures must also set one of those to something other than 0.
+    """
     if not scenario.values[window.length.name]:
         return False
     if not window.amounts:

@@ -42,7 +42,7 @@ RAMP = (PALE, LIGHT_BLUE, MID_BLUE, NAVY)
 #: From negative to positive.
 SIGNED = (BLUE, BLANK, RED)
 
-#: What a colour becomes in the dark theme, if it changes.
+#: What a colour becomes in the dark theme, if it changes. web/callbacks.py sends it to the browser.
 DARK = {
     PALE: "#1f2f3e",
     NAVY: "#e3f3fd",
@@ -62,11 +62,14 @@ DARK = {
     OLIVE: "#b8b851",
 }
 
-# The colours of a model's sections of levers, a scenario's measures, the scenarios of a comparison
-# and a model's groups, each in order.
+#: The colours of a model's sections of levers, in order. They repeat if there are more sections.
 SECTIONS = (BLUE, SKY, RED, GREEN, PINK, AMBER)
+#: Those of a scenario's measures, which also repeat.
 MEASURES = (INDIGO, OLIVE, WINE, TEAL)
+#: Those of a comparison's scenarios. They do not repeat, so there must be `MAX_SCENARIOS` of them
+#: (models/scenario/comparison.py).
 SCENARIOS = (INK, BLUE, RED, GREEN, PINK, AMBER, INDIGO, SKY)
+#: Those of a model's groups, such as age groups, which repeat.
 GROUPS = (AMBER, TEAL, WINE, BLUE, RED)
 
 #: A series keeps its colour in every model. Names that share one are seldom drawn together.
@@ -84,7 +87,8 @@ _SERIES_BY_COLOUR = {
 SERIES = {name: colour for colour, names in _SERIES_BY_COLOUR.items() for name in names.split()}
 #: For series that have no colour of their own.
 SPARE = (TEAL, OLIVE, INDIGO, SKY, PINK, AMBER, GREEN, WINE, BLUE, RED)
-#: From amber to violet. All that lies between them shows on both light and dark.
+#: The colours that `graded` passes through, from amber to violet. Every shade between them shows
+#: on both a light and a dark background.
 GRADIENT_STOPS = ("e8a820", "2fa58d", "2f7fc9", "8a4fc0")
 
 FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Noto Sans", sans-serif'

@@ -15,10 +15,10 @@ from ...models.common.arrays import Floats
 
 #: One series' curves by percentile: 5, 25, 50, 75 and 95.
 Percentiles = Mapping[int, Floats]
-#: The percentiles of some series, by name: on each day, or at even steps of less.
+#: The percentiles of some series, by name. Each curve has one value a day, or several.
 Spread = Mapping[str, Percentiles]
 
-#: A band's opacity, as two hexadecimal digits to follow its colour.
+#: A band's opacity, as the two hexadecimal digits to append to its colour. 0x24 is 14%.
 BAND_OPACITY = "24"
 #: More data points than this are drawn smaller.
 MOST_LARGE_POINTS = 50
@@ -49,7 +49,7 @@ class Ribbon(NamedTuple):
     name: str
     low: Floats
     high: Floats
-    #: Whether it may run off the top, so that it does not flatten the lines.
+    #: Whether the vertical axis ignores it. It may then run off the top, and not flatten the lines.
     loose: bool = False
     #: How many values each of its edges has to a day.
     each_day: int = 1

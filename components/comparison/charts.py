@@ -12,7 +12,7 @@ from ..charts.traces import ChartLine
 from ..text import words
 from .solved import SolvedComparison
 
-#: The levers that get bars. The data table has them all.
+#: How many levers get bars, here and in report/overview.py. The data table has them all.
 MOST_LEVERS = 6
 #: The bands of more scenarios than this would hide each other.
 MOST_BANDED = 3
@@ -75,7 +75,11 @@ def lever_bars(solved: SolvedComparison) -> dict[str, Any]:
 
 
 def _effect_text(lever: Parameter, move: LeverMove | None, reference_move: str, digits: int) -> str:
-    """Returns a move's effect, with its size if that does not read as `reference_move` does."""
+    """Returns a move's effect, such as "-790".
+
+    `reference_move` is the text of the lever's move in the reference scenario. If this move reads
+    otherwise, it is added: "-790 for +5 points".
+    """
     if not move:
         return "cannot move"
     effect = words.signed(words.number(move.effect, digits))

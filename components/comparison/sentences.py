@@ -64,7 +64,10 @@ def _rebound(solved: SolvedComparison) -> str:
 
 
 def _mismatches(solved: SolvedComparison) -> list[str]:
-    """Returns warnings of differing periods, and of differences that a range overrides."""
+    """Returns warnings that the scenarios' periods differ, or that the draws hide a difference.
+
+    The draws hide one if the scenarios differ in an input that also has a range.
+    """
     sentences = []
     if "days" in solved.differing:
         sentences.append("The horizons differ, so totals cover different periods.")

@@ -38,8 +38,9 @@ class ComparedLever(NamedTuple):
 class SolvedComparison:
     """A comparison with its scenarios run. `goal` judges them, and `series` are those to draw.
 
-    Its lists have an entry for each scenario, and an `index` counts the scenarios from 0. What
-    every view needs is solved at once, and the rest when it is asked for.
+    `scenarios`, `names`, `summaries` and `outlooks` have an entry for each scenario, and an `index`
+    counts the scenarios from 0. What every view needs is solved at once, and the rest when it is
+    asked for.
     """
 
     def __init__(
@@ -66,7 +67,7 @@ class SolvedComparison:
         self.outlooks = [
             outlook_of(scenario, series_names, goal.outcome, cache) for scenario in self.scenarios
         ]
-        #: How the goal differs over the draws, or None if there are no draws or no rivals.
+        #: How the goal differs over the draws. None if there are none, or only one scenario.
         self.odds = self._solve_odds()
         #: The scenario whose time axis the charts take.
         self.clock = self._find_clock()
@@ -82,7 +83,7 @@ class SolvedComparison:
         return self._cache(key, lambda: comparison.odds([outcome])[outcome])
 
     def _find_clock(self) -> Scenario:
-        """Returns the longest scenario, without any past or dates that the others do not share."""
+        """Returns the longest scenario, less any calibration or start date that is not shared."""
         longest = max(self.scenarios, key=lambda scenario: scenario.days)
         if "start_date" in self.differing:
             return longest.without_past().replace(start_date=None)

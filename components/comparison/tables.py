@@ -98,7 +98,7 @@ def _change_from_reference(
 
 
 def odds_table(solved: SolvedComparison) -> html.Table | None:
-    """Returns how each scenario fares over the draws, or None if the comparison has no odds."""
+    """Returns how each scenario fares over the draws, or None if `solved.odds` is."""
     odds = solved.odds
     if not odds:
         return None
@@ -119,7 +119,7 @@ def odds_table(solved: SolvedComparison) -> html.Table | None:
 
 
 def measure_table(solved: SolvedComparison) -> html.Table | None:
-    """Returns each measure in words with what it came to, or None if there are no measures."""
+    """Returns each measure's rule and when it was in force, or None if there are no measures."""
     rows = []
     for index, scenario in enumerate(solved.scenarios):
         for k, measure in enumerate(measure_texts(scenario, solved.summaries[index].periods)):

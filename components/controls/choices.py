@@ -1,8 +1,8 @@
 """Controls that choose among a few values.
 
 A page's "view" is its settings, as text by key. A control that names a key of the view changes
-that key with no code of the page's own. This module is released, so its public names and their
-arguments stay.
+that key with no code of the page's own. Users' own pages may import this module, so its public
+names and their arguments must not change (tests/released.json).
 """
 
 from collections.abc import Iterable, Mapping
@@ -22,14 +22,17 @@ def buttons(key: str, title: str, labels: Mapping[str, str]) -> html.Div:
 
 
 def choice(id: str, title: str, values: Iterable[tuple[str, str]]) -> html.Select:
-    """Returns a list of (value, label) pairs, which the page's own script must listen to."""
+    """Returns a drop-down list of (value, label) pairs. The page's script must listen to it."""
     return html.Select(_options(values), id=id, **attributes(aria_label=title))
 
 
 def view_choice(
     key: str, title: str, values: Iterable[tuple[str, str]], when: str = ""
 ) -> html.Select:
-    """Returns a list of (value, label) pairs that sets one key of the view."""
+    """Returns a drop-down list of (value, label) pairs that sets one key of the view.
+
+    `when` shows it only in some views, and is a condition as `shown_when` takes it.
+    """
     return html.Select(
         _options(values),
         id=key,

@@ -15,7 +15,7 @@ from ..text.markup import attributes
 
 
 def field(spec: dict[str, Any]) -> html.Div:
-    """Returns the placeholder for a control. `field_spec` gives the spec of a parameter's."""
+    """Returns the placeholder for the control that `spec` describes, as `field_spec` does."""
     return html.Div(className=f"field {spec['kind']}", **attributes(data_field=json.dumps(spec)))
 
 
@@ -44,6 +44,9 @@ def _kind_of_control(parameter: Parameter) -> str:
 
 
 def unit_of(parameter: Parameter) -> html.Span:
-    """Returns the unit to follow a parameter's label, unless that or its box says it."""
+    """Returns the unit to show after a parameter's label.
+
+    It is empty if the label already has the unit, and for a share or a switch.
+    """
     is_implied = parameter.unit in ("share", "switch") or parameter.unit in parameter.label.lower()
     return html.Span("" if is_implied else parameter.unit, className="unit")

@@ -1,6 +1,8 @@
 """Choosing a scenario's inputs, ranges for them and an outcome, on the pages that analyse it.
 
-This module is released, so its public names and their arguments stay.
+A "spec" is the dict from which the browser builds a control: see `fields.field_spec`. Users' own
+pages may import this module, so its public names and their arguments must not change
+(tests/released.json).
 """
 
 import json
@@ -65,13 +67,13 @@ def read_ranges(scenario: Scenario, text: object) -> Ranges:
 
 
 def ranges_text(ranges: Ranges) -> str:
-    """Returns ranges as a view holds them."""
+    """Returns ranges as a view holds them: `NAME:LOW:HIGH` for each, with commas between."""
     rounded = {name: (_rounded(low), _rounded(high)) for name, (low, high) in ranges.items()}
     return links.ranges_text(rounded)
 
 
 def _rounded(value: float) -> float:
-    """Drops the rounding error in the last digits, such as taking a quarter off a value leaves."""
+    """Drops floating-point error in the last digits, so that 0.22499999999999998 is 0.225."""
     return float(f"{value:.14g}")
 
 

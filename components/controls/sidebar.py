@@ -1,7 +1,8 @@
 """The rows and groups that a page's settings stand in.
 
-`when` shows one only in some views, and is a condition as `shown_when` takes it. This module is
-released, so its public names and their arguments stay.
+`when` shows one only in some views, and is a condition as `shown_when` takes it, such as
+"tab=local". Users' own pages may import this module, so its public names and their arguments must
+not change (tests/released.json).
 """
 
 import json
@@ -16,7 +17,10 @@ from .fields import field
 
 
 def sheet(title: str, parts: Sequence[Any]) -> list[Any]:
-    """Returns a sidebar's content, under the button that folds it away on a phone."""
+    """Returns a sidebar's content, under the button that folds it away on a phone.
+
+    Every page gives that content the id "levers", whatever it holds.
+    """
     folding = attributes(aria_expanded="true", aria_controls="levers")
     return [html.Button(title, id="sheet", **folding), html.Div(list(parts), id="levers")]
 

@@ -1,7 +1,8 @@
 """The boxes that results are shown in. The browser fills them by id (assets/js/frame/page.js).
 
-`when` shows a box only in some views, and is a condition as `shown_when` takes it. This module is
-released, so its public names and their arguments stay.
+`when` shows a box only in some views, and is a condition as `shown_when` takes it, such as
+"tab=local". Users' own pages may import this module, so its public names and their arguments must
+not change (tests/released.json).
 """
 
 from collections.abc import Sequence
@@ -22,9 +23,12 @@ def chart_card(
     below: Sequence[Any] = (),
     when: str = "",
 ) -> html.Section:
-    """Returns a card for curves or, if `kind` includes "bars" or "figure", for those.
+    """Returns a card for the chart that a reply has under `id` in its `figures`.
 
-    `tools` go in its header, and `above` and `below` on either side of the chart.
+    `kind` is the card's CSS classes, by which assets/js/charts/charts.js chooses how to draw:
+    "bars" for ranked bars, "figure" for a whole plotly figure, and otherwise curves. Inside a
+    `result`, "whole" gives it the full width. `tools` go in its header, and `above` and `below` on
+    either side of the chart.
     """
     title_id = f"{id}-title"
     table_button = html.Button(
@@ -58,7 +62,9 @@ def table_card(id: str, title: str, caption: str = "") -> html.Section:
 def result(name: str, parts: Sequence[Any], when: str = "", advice: bool = False) -> html.Section:
     """Returns the place for a finding, and for any `advice`, above the cards in `parts`.
 
-    All of it is hidden until there is a result, and dims when that is out of date.
+    A finding is the result in a sentence or two, and advice is its warnings. A reply gives them as
+    the texts `NAME-finding` and `NAME-advice`. All of it is hidden until there is a result, and
+    dims when that is out of date.
     """
     paragraphs = [html.P(id=f"{name}-finding", className="finding", role="status")]
     if advice:

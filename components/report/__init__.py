@@ -1,1 +1,4 @@
-"""The printable brief. `brief.report` makes it, with a body from `overview` or `decision`."""
+"""The printable report, also called the "brief".
+
+`brief.report` makes it, with a body from `overview` or `decision`.
+"""

@@ -22,6 +22,7 @@ from ..text.markup import markup
 from . import decision, overview
 from .parts import closing_link
 
+#: How many series are solved. `overview.py` draws them all, and its `CHART_SIZE` suits two.
 MOST_CHARTS = 2
 STYLE = Path(__file__).with_name("brief.css")
 PAGE = Markup("""<!DOCTYPE html>

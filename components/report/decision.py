@@ -30,14 +30,16 @@ LIMITS = (
 )
 #: One chart of this size fills the page's width.
 CHART_SIZE = ChartSize(width=690, height=215)
+#: The delay whose cost is reported. The sentences below call it "a week".
 DELAY_DAYS = 7
-#: A delay that spares no more of a burden than this is not said to spare any.
+#: A delay is said to spare some of the model's first burden only if it spares more days than this.
 SMALLEST_SAVING = 0.05
+#: How many assumptions are listed under "What the ranking depends on most".
 MOST_DOUBTS = 3
 
 
 def applies_to(comparison: Comparison) -> bool:
-    """Returns whether all the scenarios are calibrated, and alike."""
+    """Returns whether all the scenarios are calibrated, and have the same calibration."""
     return bool(comparison.scenarios[0].calibration) and "calibration" not in comparison.differing
 
 
@@ -68,7 +70,7 @@ def body(solved: SolvedComparison) -> list[Any]:
 
 
 def _amount(headline: Headline, size: float) -> str:
-    """Returns the size of a change with what it is in, such as "790 deaths"."""
+    """Returns the size of a change with what it counts, such as "790 deaths"."""
     unit = headline.noun or f"in “{headline.label}”"
     return f"{words.number(abs(size), 2)} {unit}"
 
@@ -102,7 +104,7 @@ def _verdict(solved: SolvedComparison) -> str:
     if best == solved.reference:
         return sentences.finding(solved)
     avoided = _amount(solved.goal, solved.difference(solved.goal.outcome).change[best])
-    # The odds are of a change, so its high end is the least that is avoided.
+    # The interval is of the option less the reference, so its high end is the least avoided.
     least = words.number(-odds.high[best], 2)
     most = words.number(-odds.low[best], 2)
     return (
@@ -113,7 +115,10 @@ def _verdict(solved: SolvedComparison) -> str:
 
 
 def _option_table(solved: SolvedComparison) -> html.Table:
-    """Returns a table with a row for each option, and a column for each headline over the run."""
+    """Returns a table with a row for each option, and a column for each headline.
+
+    A headline that is read on one given day, such as `rt:day=0`, is left out.
+    """
     headlines = [headline for headline in solved.headlines if ":day=" not in headline.outcome]
     heads = ["Option"]
     for headline in headlines:
@@ -154,7 +159,10 @@ def _option_cell(solved: SolvedComparison, headline: Headline, index: int) -> ht
 
 
 def _cost_of_delay(solved: SolvedComparison) -> str:
-    """Returns what comes of starting the best option that acts a week later, or "" if none acts."""
+    """Returns a sentence on what a week's delay would cost, or "" if there is nothing to delay.
+
+    It is about the best of the options that differ from doing nothing.
+    """
     key_of_no_action = solved.clock.doing_nothing().key
     acting = [index for index in solved.ranking if solved.scenarios[index].key != key_of_no_action]
     if not acting:
@@ -246,7 +254,10 @@ def _data_sources(scenario: Scenario) -> list[str]:
 
 
 def _edited_assumptions(scenario: Scenario, estimated: str) -> dict[str, float]:
-    """Returns the main assumptions that differ from the preset's, except the `estimated` one."""
+    """Returns the assumptions that differ from the preset's, outside any folded section.
+
+    `estimated` names the parameter that the calibration itself set, which is left out too.
+    """
     preset_values = scenario.untouched.values
     not_assumed = {estimated, *scenario.policy_levers, *scenario.model.timings}
     return {

@@ -181,7 +181,7 @@ def _assumption_notes(solved: SolvedComparison) -> list[str]:
 
 
 def _range_text(comparison: Comparison, name: str) -> str:
-    """Returns an input's title and range. One of a measure may be in only some of the scenarios."""
+    """Returns an input's title and range. A measure's input may be in only some scenarios."""
     scenario = next(scenario for scenario in comparison.scenarios if name in scenario.inputs)
     low, high = comparison.ranges[name]
     return f"{words.title(scenario, name)}: {words.span(scenario.parameter(name), low, high)}"

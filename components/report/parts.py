@@ -62,7 +62,10 @@ def charts(
 
 
 def _line_keys(lines: Sequence[ChartLine]) -> list[html.Span]:
-    """Returns the legend's entries, one for each name. Data that are not scaled up share one."""
+    """Returns the legend's entries, one for each name. Data that are not scaled up share one.
+
+    Scaled data have "÷" in their name, which `ObservedSeries.points` puts there.
+    """
     stroke_by_name = {}
     for line in lines:
         is_plain_data = line.dash == "points" and "÷" not in line.name

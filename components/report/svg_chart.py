@@ -26,8 +26,9 @@ TOP = 8
 BOTTOM = 20
 #: The most steps between an axis' labels.
 MOST_STEPS = 5
-#: The opacity of bands that overlap, and that of the dotted edges which stand in for a band.
+#: The opacity of bands that overlap.
 FAINT_OPACITY = "14"
+#: The opacity of the dotted edges that stand in for a 90% band where forecasts overlap.
 EDGE_OPACITY = "90"
 #: The axis goes under 0 only for a value that does so by more than this share of the highest.
 NEGLIGIBLE_SHARE = 1e-6
@@ -94,8 +95,9 @@ class _Scales:
         values = np.nan_to_num(values)
         highest = max(float(values.max()), 1e-30) if values.any() else 1
         lowest = float(values.min()) if values.min() < -NEGLIGIBLE_SHARE * highest else 0
-        #: The distance between grid lines, and the multiples of it at the bottom and the top.
+        #: The difference in value between one grid line and the next.
         self._step = _round_step(highest - lowest)
+        #: The axis runs from `_bottom` times that step to `_top` times it.
         self._bottom = math.floor(lowest / self._step)
         self._top = math.ceil(highest / self._step)
 
@@ -146,7 +148,7 @@ def _time_axis(scales: _Scales, clock: Scenario) -> list[Markup]:
 
 
 def _day_labels(clock: Scenario, first_day: int) -> dict[int, str]:
-    """Returns the labels of a few days: the first of some months, if there are many dates."""
+    """Returns the time axis' labels, by day. A long run with dates is labelled by months."""
     start = clock.start_date
     days = range(first_day, clock.days + 1)
     if start and clock.days > MOST_DAYS_LABELLED:

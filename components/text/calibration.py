@@ -22,6 +22,7 @@ QUALITIES = {
     "rough": "The fit is only rough.",
     "poor": "A poor fit: do not rely on this forecast.",
 }
+#: The median's key among percentiles.
 MEDIAN = 50
 #: Growth is measured over this many days up to today.
 GROWTH_DAYS = 3
@@ -63,7 +64,10 @@ def chance(passing: Passing) -> str:
 
 
 def running_out(scenario: Scenario, outlook: Outlook) -> str:
-    """Returns a sentence a limit: "Beds run out in 8 of 10 draws, most likely from 4 Nov 2020."."""
+    """Returns a sentence for each limit that a series may pass.
+
+    For example: "Beds run out in 8 of 10 draws, most likely from 4 Nov 2020."
+    """
     sentences = []
     for name, passing in outlook.passing.items():
         limit = scenario.model.series_by_name[name].limit
@@ -232,7 +236,10 @@ def option(scenario: Scenario, name: str) -> str:
 
 
 def supposition(scenario: Scenario, doubt: Doubt) -> str:
-    """Returns the clause "If ..." that says what a doubt supposes, to start a sentence."""
+    """Returns the clause "If ..." that starts a sentence on a `Doubt`.
+
+    A doubt supposes that one assumption has another value, or that the measures are weaker.
+    """
     parameter = doubt.parameter
     if not parameter:
         return f"If measures achieve {doubt.value:.0%} less than is assumed"

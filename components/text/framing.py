@@ -2,7 +2,7 @@
 
 A paper's model is set against its preset. A scenario of a real place is set against doing nothing
 there. A calibrated scenario is an option from today. Pages and reports take their phrases from
-`framing_of`, so that this is the one place that tells the three apart.
+`framing_of`, so that they need not tell the three apart in order to word them.
 """
 
 from dataclasses import dataclass, replace
@@ -20,14 +20,16 @@ class Framing:
     unnamed: str
     #: The heading over the names in a table of outcomes.
     names_heading: str
-    #: What the model's named policies are, as an adjective and as the label of their buttons.
+    #: The adjective for the model's named policies, as in "The 4 published policies".
     kind_of_policies: str
+    #: What a screen reader calls the row of those policies' buttons.
     policies_label: str
     #: The label of the button that starts a calibration.
     calibrate_button: str
     #: Whether the day of a change is given as a date, and not as a number.
     shows_dates: bool
-    #: Whether a chart's key lists a flag that is never raised.
+    #: Whether a chart's key says "never" of a flag (`Model.flags`) that is 0 on every day.
+    #: Otherwise it leaves that flag out.
     lists_unraised_flags: bool
 
 

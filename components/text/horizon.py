@@ -31,7 +31,10 @@ def _change(longer_run: Beyond) -> float:
 
 
 def rebound(scenario: Scenario, label: str, longer_run: Beyond | None, policy: str) -> str:
-    """Returns what the named policy does to the outcome with this label over the longer run."""
+    """Returns sentences on what a policy does to an outcome over the longer run, or "" if none.
+
+    `label` is the outcome's. `policy` is the phrase that stands before "lowers" or "raises".
+    """
     if not longer_run:
         return ""
     change = _change(longer_run)

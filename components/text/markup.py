@@ -23,7 +23,8 @@ def attributes(**named: object) -> dict[str, Any]:
 def shown_when(condition: str) -> dict[str, Any]:
     """Returns the attribute that shows an element only in some views, or none for "".
 
-    In the condition, `tab=a,b` is either value, `&` is "and", and a space is "or".
+    In the condition, `tab=a,b` holds if the view's `tab` is either value, `&` is "and", and a space
+    is "or". So "tab=time tab=global&method=sobol" holds on one tab, and on another for one method.
     """
     return attributes(data_when=condition) if condition else {}
 

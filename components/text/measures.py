@@ -9,8 +9,8 @@ from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
 from . import words
 
-#: The first and last day of each spell in which a measure is in force. A spell that outlasts the
-#: horizon ends in None.
+#: The (start, end) of each stretch of time in which a measure is in force, in days that need not
+#: be whole. The end is None if the stretch outlasts the horizon.
 Periods = Sequence[tuple[float, float | None]]
 
 
@@ -18,7 +18,9 @@ class MeasureText(NamedTuple):
     """One measure in words."""
 
     name: str
+    #: When it is to be in force, and what it sets.
     rule: str
+    #: When it was in force in one run.
     summary: str
 
 

@@ -11,9 +11,10 @@ from ...models.description.measures import NUMBERS, in_measure
 from ...models.scenario import Scenario
 from . import words
 
-#: One edit can break many requirements alike, so no more than these are spelt out.
+#: How many conflicts between assumptions are spelt out. One edit can cause many similar ones.
 MOST_CONTRADICTIONS = 2
-#: The templates that replace messages' own, by code. An empty one leaves its sentence out.
+#: The templates that replace messages' own, by the `code` that each is given in models/. They may
+#: use only that message's arguments. An empty one leaves its sentence out.
 TEMPLATES = {
     "list-names": "",
     "not-calibratable": "The model {model} names no input that drifts and no starting size, so it "

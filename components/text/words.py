@@ -1,7 +1,8 @@
 """Numbers, dates, labels and short sentences as pages show them.
 
-Every public name here is released, and so are its arguments' names. The file runs from numbers
-alone, through changes and values with units, to phrases about a whole scenario.
+Users' own pages may import this module, so its public names and their arguments must not change
+(tests/released.json). The file runs from numbers alone, through changes and values with units, to
+phrases about a whole scenario.
 """
 
 import math
@@ -154,7 +155,7 @@ def measured(scenario: Scenario, headline: Headline, value: float) -> str:
 
 
 def _has_died_away(scenario: Scenario, headline: Headline, value: float) -> bool:
-    """Returns whether this is a negligible state of a model that may not count people."""
+    """Returns whether the value is of a state of a model from text, and too small to trust."""
     is_output = scenario.outcome(headline.outcome).series.line  # a user's may be of any size
     if scenario.model.origin.is_vetted or is_output:
         return False
@@ -164,7 +165,7 @@ def _has_died_away(scenario: Scenario, headline: Headline, value: float) -> bool
 def of_limit(scenario: Scenario, peak: Headline, outcomes: Mapping[str, float]) -> str:
     """Returns "3.2 times the beds", "40% of the beds" or the like, if the headline asks for that.
 
-    `outcomes` are those of a `Summary`.
+    A headline asks with `against_limit`, and any other gives "". `outcomes` are a `Summary`'s.
     """
     limit = scenario.outcome(peak.outcome).series.limit
     limit_at_peak = outcomes.get(f"{peak.outcome}_limit")
@@ -198,7 +199,10 @@ def amount(parameter: Parameter, value: float) -> str:
 
 
 def level(scenario: Scenario, name: str, value: float) -> str:
-    """Returns a value of one of a scenario's inputs. A first day is given as that day."""
+    """Returns a value of one of a scenario's inputs, with its unit.
+
+    The day on which a change, a measure or a window starts is written as `day` writes it.
+    """
     window_starts = (window.start.name for window in scenario.model.windows)
     is_first_day = name.startswith("day@") or name in window_starts
     if not is_first_day:
@@ -277,7 +281,7 @@ def cost(step: Step, burden: Headline | None) -> str:
 
 
 def title(scenario: Scenario, name: str) -> str:
-    """Returns an input in words, also if it is `NAME@k`, `day@k` or one of a measure's."""
+    """Returns the title of any input, be it `beta`, a change's `beta@1` or a measure's `day@m1`."""
     if in_measure(name):
         return scenario.parameter(name).title
     parameter_name, _, change_number = name.partition("@")

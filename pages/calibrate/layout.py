@@ -27,7 +27,7 @@ from .request import default_view, read_setting
 
 
 def layout(model_name: str, query: str) -> Layout:
-    """Returns the page. A model that cannot be calibrated gives way to the one for any outbreak."""
+    """Returns the page. If the link's model cannot be calibrated, it opens on `OUTBREAK_MODEL`."""
     reading = links.read_query(model_name, query)
     if not reading.scenario.model.calibrating:
         reading = replace(reading, scenario=Scenario(OUTBREAK_MODEL), errors=[])
@@ -48,6 +48,7 @@ def layout(model_name: str, query: str) -> Layout:
         suggested=daily_counts[0] if daily_counts else observable[0].name,
         mostSeries=MOST_SERIES,
         megabytes=max_megabytes(),
+        # The route of the synthetic example, in web/http/uploads.py.
         example="example?drifting",
     )
 
@@ -100,7 +101,10 @@ def _outbreak_settings(scenario: Scenario) -> list[Any]:
 
 
 def _results(scenario: Scenario) -> list[Any]:
-    """Returns the main area, with empty cards for the most series that data may have."""
+    """Returns the main area. Its cards `weeks-K` and `check-K` are for the K-th observed series.
+
+    "check" in an id means the backtest. `views.py` fills the cards, and hides those left over.
+    """
     actions = [
         html.Button("Compare acting now or in two weeks", id="now-or-later", hidden=True),
         html.Button("Try options in Explore", id="use", hidden=True),

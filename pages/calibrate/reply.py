@@ -36,7 +36,7 @@ def work(request: Request, progress: Progress) -> Reply:
 def subject(request: Request) -> Subject:
     """Returns the calibrated scenario, or the plain one before there is a result.
 
-    The report sets no new measures beside acting now, and acting later.
+    Its report compares the options of `now_or_later`: no new measures, acting now and acting later.
     """
     scenario = from_dict(request.result_file) if request.result_file else request.scenario
     columns = {column.series: column.data.column for column in request.observed}

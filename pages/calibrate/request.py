@@ -16,7 +16,8 @@ from ...models.scenario import Scenario
 from ..contract import Basis, State, View
 
 #: The settings that links carry as a view: today's date, and the weeks to use and to forecast.
-#: The view's other keys stand for parts of the scenario, so links carry them as that.
+#: The view's other keys are the preset, the place and guesses such as the beds. Those are parts of
+#: the scenario, so a link carries them there.
 PERIOD_DEFAULTS = {
     "until": "",
     "last": str(CalibrationSettings.last),
@@ -46,10 +47,11 @@ class Request:
     view: View
     #: The user's data, a column for each series.
     observed: list[ObservedSeries]
+    #: Whether the job is to be a backtest, and not a calibration.
     wants_backtest: bool = False
-    #: Unchecked, for exports: the options that the data were read with, and the calibrated
-    #: scenario in the form of a file, if there is one yet.
+    #: The options that the data were read with. They are unchecked, and only exports use them.
     file_options: object = None
+    #: The calibrated scenario in the form of a file, if there is one yet. Also unchecked.
     result_file: object = None
 
     @classmethod
@@ -99,7 +101,7 @@ class Request:
 
     @property
     def basis(self) -> Basis:
-        """What a result rests on. New data remove it from the page, so they are no part of this."""
+        """What a result rests on. The data are left out, since new data clear the result anyway."""
         return {
             "the period": [self.view[key] for key in PERIOD_DEFAULTS],
             "the scenario": [text for key, text in self.view.items() if key not in PERIOD_DEFAULTS],

@@ -1,7 +1,8 @@
 """A calibration and its backtest, as figures, tables and sentences by id.
 
 Charts take their time axis from a scenario. A `timeline` here is one that serves only for that: its
-start date and horizon span the weeks to be drawn. A "fan" is a forecast's percentiles.
+start date and horizon span the weeks to be drawn. A "fan" is a forecast's percentiles. An "origin"
+is one of a backtest's calibrations, made as if an earlier date were today.
 """
 
 import csv
@@ -49,7 +50,8 @@ class CalibrateReply(Reply):
 def _on_weeks(timeline: Scenario, *parts: tuple[WeeklyQuantiles, Floats]) -> Floats:
     """Returns a value for each week of the timeline, or NaN where no part has one.
 
-    Each part is some weeks and a value for each. Where they overlap, the later part holds.
+    Each part is a pair: the weeks, whose `date`s are their last days, and a value for each week.
+    Where parts overlap, the later one's values are used.
     """
     by_week = np.full(timeline.days // 7, np.nan)
     for weeks, values in parts:

@@ -17,7 +17,7 @@ from ..contract import State, View
 
 
 def burden_labels(model: Model) -> dict[str, str]:
-    """Returns the labels of the outcomes that can be set against harm, the default first."""
+    """Returns the label of each choice for the trade-off chart's horizontal axis, default first."""
     burdens = {burden.outcome: burden.label for burden in model.burdens}
     effort = {EFFORT: "Effort (days times the strength of each lever)"}
     other_goals = {goal.outcome: goal.label for goal in model.goals[1:]}
@@ -43,7 +43,7 @@ def default_view(model: Model) -> View:
 
 def checked_view_value(scenario: Scenario, key: str, value: object) -> str:
     """Returns one value of the view, or raises InputError if it or its key is not allowed."""
-    if key == "sweep":  # only the comparison can tell what it names
+    if key == "sweep":  # checking it takes the comparison, so `trade_off.py` does that
         return require_text(key, value)
     options = view_options(scenario.model)
     allowed = options[require_name(key, options, "view")]
@@ -90,7 +90,10 @@ class Request:
 
 
 def _read_comparison(state: State) -> Comparison:
-    """Returns the comparison of the state's `members`. It is checked just as a file would be."""
+    """Returns the comparison of the state's `members`, which are scenarios in the form of files.
+
+    It is checked just as a file would be. The view's `reference` counts the members from 1.
+    """
     model = state.scenario.model
     comparison = comparisons.from_dict(
         {

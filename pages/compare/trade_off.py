@@ -1,5 +1,8 @@
 """The trade-off chart: harm against burden, with a point for each scenario.
 
+"Harm" is the view's goal, such as deaths, and "burden" is the outcome that it is set against, such
+as days of restriction.
+
 A point is "beaten" if another is no worse on either count and better on one, and the rest are the
 "frontier". A sweep adds points, by running one scenario over the range of one of its levers.
 """
@@ -110,7 +113,8 @@ def _solve(
 ) -> TradeOff:
     """Returns the trade-off from the cache.
 
-    Effort is measured from the preset's values, which are not part of a scenario's own key.
+    Effort is measured from the preset's values, which are not part of a scenario's own key. So the
+    cache's key also has the preset, the place and the year.
     """
     scenario_keys = [
         (scenario.key, scenario.preset, scenario.place, scenario.year)

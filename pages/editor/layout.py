@@ -1,4 +1,7 @@
-"""The editor as it opens: the text, and the places for what it comes to."""
+"""The Editor as it opens: the box for a model's text, and the places for its results.
+
+A "starter" is one of the example texts that the list "Start from…" offers.
+"""
 
 from typing import Any
 
@@ -34,7 +37,7 @@ FORMS = {
 def layout(model_name: str, query: str) -> Layout:
     """Returns the Editor, on the text of the link's model.
 
-    A shipped model has no text, so it gives way to the starter of the same name, or else to SIR.
+    A model written in Python has no text. The starter of the same name is shown, or else SIR's.
     """
     reading = links.read_query(model_name, query)
     model = reading.scenario.model

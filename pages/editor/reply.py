@@ -1,4 +1,4 @@
-"""The Editor's answers: what a model's text comes to, or where it is at fault."""
+"""The Editor's answers: the results of a model's text, or where that text is at fault."""
 
 from functools import lru_cache
 from typing import Any
@@ -23,6 +23,7 @@ from ...models.scenario.summary import Summary, step_of
 from ..contract import Reply, Subject
 from .request import Request
 
+#: How many parameters get a bar. The chart's table has them all.
 MOST_BARS = 8
 #: How many headline figures follow the model's title in the heading.
 _HEADLINES_SHOWN = 2
@@ -31,11 +32,13 @@ _HEADLINES_SHOWN = 2
 class EditorReply(Reply, total=False):
     """The answer to an edit of the text or of a slider."""
 
-    #: The markup of the sliders, and the values that they reset to.
+    #: The markup of the sliders.
     sliders: str
+    #: The values that the sliders reset to, by parameter.
     defaults: dict[str, float]
-    #: A fault in the text, which comes in place of all else. A line or a column of 0 is unknown.
+    #: A fault in the text. A reply that has one has nothing else but its `line` and `column`.
     error: str
+    #: Where the fault is. Either is 0 if it is unknown.
     line: int
     column: int
 

@@ -15,8 +15,10 @@ from ..contract import State
 class Request:
     """What the browser asked for. The text is checked when `scenario` is read."""
 
-    #: The scenario that the page opened on. It stays whole until the text changes.
+    #: The scenario that the page opened on. Its values, horizon and changes are kept for as long as
+    #: the text gives the same model.
     opened: Scenario
+    #: The model's text as the browser sent it, which may not even be a string.
     text: Any
     #: For each slider that was moved, `[its default at that time, its value]`.
     moved_sliders: Mapping[str, Any]

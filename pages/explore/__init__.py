@@ -1,8 +1,8 @@
 """Explore: drag a lever, and see what happens and which lever matters most.
 
 `layout.py` opens the page, `request.py` checks its state, and `reply.py` answers. What only some
-scenarios have is in `place.py` (a country) and `calibrated.py` (a past). Those two give nothing
-for any other scenario, so the rest never asks which kind it has.
+scenarios have is in `place.py` (a country) and `calibrated.py` (a calibration). Their parts of the
+layout and of a reply are empty for any other scenario, so the rest need not ask which kind it has.
 """
 
 from ..contract import Page

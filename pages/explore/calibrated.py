@@ -22,7 +22,11 @@ _FIELDS_OF_THE_PAST = ("format", "days", "start_date", "calibration")
 
 
 def today_text(scenario: Scenario) -> str | None:
-    """Returns today's date in words. The markup depends on nothing else about a calibration."""
+    """Returns the calibration's "today" as a date in words, or None if there is no calibration.
+
+    The functions below take this text, and not the scenario, so that `layout._markup` can be
+    cached by it.
+    """
     return words.day(scenario, scenario.today) if scenario.calibration else None
 
 
@@ -96,6 +100,9 @@ def presets_with_past(
 
 
 def _is_lifted_limit(scenario: Scenario, name: str, value: float) -> bool:
-    """Returns whether a value only stands for "no limit", as unset beds do in a calibration."""
+    """Returns whether a value only stands for "no limit".
+
+    A calibration runs with a guess that the user has not set, such as the beds, at its highest.
+    """
     _, highest = scenario.parameter(name).limits
     return value == highest and name in scenario.of_place

@@ -1,6 +1,7 @@
 """The bars of "What matters across all plausible policies".
 
-They show a global sensitivity analysis (DGSM), which is too slow to follow a slider. So the page
+They show DGSM, a global sensitivity analysis that averages each lever's squared slope over whole
+ranges (models/sensitivity/dgsm.py). It is too slow to run at each move of a slider. So the page
 shows results that were computed in advance for each preset, until the user asks to recompute.
 """
 
@@ -35,13 +36,16 @@ class CaptionedBars(NamedTuple):
 
 
 def precomputed_bars(scenario: Scenario, goal: Headline) -> CaptionedBars:
-    """Returns the bars that were computed in advance for the scenario's preset and variant."""
+    """Returns the bars that were computed in advance for the scenario's preset and variant.
+
+    A "variant" is a setting of the on-or-off parameters that `Model.variants` names.
+    """
     variant = tuple((name, scenario.values[name]) for name in scenario.model.variants)
     return _bars_of_preset(scenario.model, scenario.preset, variant, goal)
 
 
 def outdated_warning(scenario: Scenario, precomputed: CaptionedBars) -> str:
-    """Returns a warning if the scenario has changes that the bars do not follow, or else ""."""
+    """Returns a warning if the scenario has edits that the bars leave out, or else ""."""
     if not precomputed.figure["bars"]:
         return ""
     changed = untested_changes(scenario)
@@ -57,7 +61,7 @@ def outdated_warning(scenario: Scenario, precomputed: CaptionedBars) -> str:
 def _bars_of_preset(
     model: Model, preset: str, variant: tuple[tuple[str, float], ...], goal: Headline
 ) -> CaptionedBars:
-    """Returns a preset's bars. `variant` holds the switches that have results of their own."""
+    """Returns a preset's bars. `variant` has the name and value of each of `Model.variants`."""
     scenario = Scenario(model, preset, set=dict(variant))
     dgsm = look_up(scenario, goal.outcome)
     if dgsm is None or not model.parameters or goal not in model.goals:

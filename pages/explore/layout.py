@@ -84,7 +84,7 @@ def _read_settings(reading: links.LinkContents) -> _LinkedSettings:
 
 
 def _script_constants(scenario: Scenario) -> dict[str, Any]:
-    """Returns what assets/js/explore/ needs to work the controls without asking the server."""
+    """Returns what assets/js/explore/ needs to run the controls without asking the server."""
     model = scenario.model
     return {
         "site": place.site_constants(scenario),
@@ -139,6 +139,7 @@ def _sidebar(model: Model, today: str | None, policies_label: str) -> list[Any]:
     """Returns the controls: preset, policies, levers, and then the sections that fold."""
     preset_labels = [(preset.name, preset.label) for preset in model.presets]
     preset_chooser = choices.choice("preset", model.preset_kind, preset_labels)
+    # The 256 is `DEFAULT_DRAWS` in models/analysis/uncertainty.py.
     hint = (
         "Give any assumption a low and a high value. The charts then show where 50% and 90% of "
         "256 runs fall. The bands reflect these ranges; they are not forecasts."

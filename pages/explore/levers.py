@@ -1,7 +1,9 @@
 """Explore's sidebar: a model's levers, assumptions and timeline, from its declaration.
 
 A "family" is a run of parameters that differ only in their age group, and so share a label. A
-"window" is a pair of parameters that say when a measure starts and how long it lasts.
+"window" is a pair of parameters that say when something, such as a quarantine, starts and how long
+it lasts. A "section" is a heading that the model lists parameters under. The CSS calls a section
+of levers a "measure", but it is not one of a scenario's measures.
 """
 
 import json
@@ -96,7 +98,7 @@ def policy_buttons(model: Model, label: str) -> html.Div:
 
 
 def lever_section(model: Model, section: Section) -> html.Section:
-    """Returns the sliders of one kind of measure, such as tracing, under their heading."""
+    """Returns the sliders of one section of levers, such as tracing, under their heading."""
     header: list[Any] = [html.H2(section.label)]
     rows: list[Any] = []
     for window in model.windows:

@@ -13,12 +13,17 @@ from .request import Request
 
 #: More would push the card out of view. The table has them all.
 MOST_BARS = 16
-#: The most work, as states times levers times days, that the curves wait for.
+#: Up to this much work, counted as states times levers times days, the bars come in the same reply
+#: as the curves.
 _MOST_WORK_WITH_CURVES = 400_000
 
 
 def bars_follow(model: Model) -> bool:
-    """Returns whether the bars take so long that they follow the curves, in a later reply."""
+    """Returns whether the bars take so long that they are sent after the curves.
+
+    If so, assets/js/explore/page.js marks its requests as `hurried` until the edits pause, and the
+    replies to those have no bars (`Request.curves_only`).
+    """
     work = len(model.states) * len(model.levers) * model.presets[0].days
     return work > _MOST_WORK_WITH_CURVES
 

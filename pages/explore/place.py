@@ -24,7 +24,8 @@ from ...models.scenario import Scenario
 from .calibrated import presets_with_past
 from .levers import measure_choices
 
-#: The kind of file that holds people by age. Any other kind names a setting for contacts.
+#: The kind of file that holds people by age. Any other kind says where contacts take place, such
+#: as "school", and is called a "setting".
 PYRAMID = "pyramid"
 
 
@@ -157,7 +158,10 @@ def place_texts(scenario: Scenario) -> dict[str, str]:
 
 
 def move_reply(scenario: Scenario, place: object, year: object) -> dict[str, Any]:
-    """Returns the scenario in another place or year, its new constants, and a notice of losses."""
+    """Returns the scenario in another place or year, with its new `site_constants`.
+
+    The `notice` says which of the user's own values the new place has replaced.
+    """
     relocated = scenario.replace(place=place, year=year)
     notice = "" if relocated.place == scenario.place else _notice_of_move(scenario, relocated)
     return {"scenario": to_dict(relocated), "site": site_constants(relocated), "notice": notice}

@@ -1,6 +1,6 @@
-"""Explore's answers: to a move, to “Recompute”, and to an export.
+"""Explore's answers: to an edit, to “Recompute”, and to an export.
 
-`reply` runs for every position of a dragged slider, so all that it computes goes through the cache.
+`reply` runs for every position of a dragged slider, so its runs of the model go through the cache.
 """
 
 from collections.abc import Mapping
@@ -57,7 +57,7 @@ class GlobalReply(Reply):
 class _Solution(NamedTuple):
     """The numbers behind the tiles and the curves."""
 
-    #: The scenario's summary. It has the levers' moves, unless the bars follow the curves.
+    #: The scenario's summary. It has the levers' moves, unless `bars_follow` puts those off.
     current: Summary
     baseline: Summary
     #: Percentiles by series: over the user's ranges, or else over a calibration's draws.
@@ -121,8 +121,9 @@ def _solve(request: Request, drawings: list[Drawing], thorough: bool, cache: Cac
     series = [*drawn_series, *model.flags]
     with_moves = not bars_follow(model)
 
-    # Bands by whole days are started first, so that their kernels run beside the Python below.
-    # They are wasted only if the summary then shows a peak that whole days would hide.
+    # The bands on whole days start first, in a thread, so that their compiled code runs while
+    # this thread makes the summaries. That work is wasted only if a summary then shows a peak that
+    # whole days would hide, since the bands must then be made again at smaller steps.
     with ThreadPoolExecutor(1) as pool:
         daily_bands = None
         if request.view["ranges"] and not is_jagged(scenario):

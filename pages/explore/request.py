@@ -16,7 +16,8 @@ from .. import address
 from ..contract import Basis, State, View
 from .view import default_view, read_view
 
-#: A link carries a pinned baseline in its view, as the keys of its own link after this prefix.
+#: A link carries a pinned baseline in its view. Each key of the baseline's own link gets this
+#: prefix, so `preset=x` becomes `view.baseline.preset=x`.
 BASELINE_PREFIX = "baseline."
 
 
@@ -28,7 +29,7 @@ class Request:
     #: The scenario that the user has pinned as the baseline, if any.
     pinned: Scenario | None
     view: View
-    #: Data that a fit has brought along.
+    #: The data of a fit that the user has opened in Explore, to draw beside the curves.
     observed: Sequence[ObservedSeries] = ()
     #: Whether to leave out the bars. The browser asks for them later, once its edits pause.
     curves_only: bool = False
@@ -70,7 +71,10 @@ class Request:
 
     @property
     def basis(self) -> Basis:
-        """All that recomputed global bars rest on. A lever's value within its range is no part."""
+        """What recomputed global bars rest on.
+
+        An input that the analysis varies counts by its range, and not by its present value.
+        """
         scenario = self.scenario
         ranges = study_ranges(scenario)
         fixed_values = [value for name, value in scenario.values.items() if name not in ranges]

@@ -15,7 +15,10 @@ MAX_SERIES = 8
 
 @lru_cache(maxsize=64)
 def options(model: Model) -> dict[str, dict[str, str]]:
-    """Returns, for each key of the view, the label of each value. The first is the default."""
+    """Returns, for each key of the view that is a choice, the label of each value.
+
+    The first value is the default, except for `series`, which starts as the main chart's series.
+    """
     series_labels = {
         name: series.label
         for name, series in model.series_by_name.items()

@@ -1,6 +1,8 @@
 """Fit: estimate a model's inputs from the user's own data.
 
-assets/js/fit/data-source.js has the file read (web/http/uploads.py), and keeps the observations.
+The browser keeps the user's file (assets/js/data/source.js). It has the server read that
+(web/http/uploads.py), and sends the observations back with each request. The inputs to be
+estimated are called "free".
 """
 
 from ..contract import Page

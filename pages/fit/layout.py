@@ -87,7 +87,7 @@ def _sidebar(scenario: Scenario) -> list[Any]:
 
 
 def _results() -> list[Any]:
-    """Returns the main area, with empty cards for the most series that data may have."""
+    """Returns the main area, with a card `fit-K` for each series that data may have."""
     estimates_caption = (
         "Intervals assume that the model is right and that the errors are independent. “All at "
         "once” is wide enough to hold every estimate together."

@@ -55,9 +55,9 @@ class Request:
     view: View
     #: The user's data, a column for each series.
     observed: list[ObservedSeries]
-    #: Unchecked, for exports: the options that the data were read with, and the fitted scenario
-    #: in the form of a file, if there is one yet.
+    #: The options that the data were read with. They are unchecked, and only exports use them.
     file_options: object = None
+    #: The fitted scenario in the form of a file, if there is one yet. Also unchecked.
     result_file: object = None
 
     @classmethod
@@ -75,7 +75,7 @@ class Request:
 
     @property
     def basis(self) -> Basis:
-        """What a fit rests on. New data remove it from the page, so they are no part of this."""
+        """What a fit rests on. The data are left out, since new data clear the fit anyway."""
         return {
             "the period": f"{self.scenario.days} days from {self.scenario.start_date}",
             "the free inputs": self.view["free"],

@@ -38,7 +38,8 @@ VERDICTS = {
 #: An unfitted curve more than this many times as high as the data is left out, since the data
 #: would vanish beneath it.
 _MOST_CURVE_OVER_DATA = 20
-#: A fit's inputs include each series' share that is reported, named by this and the series.
+#: A fit may estimate the share of a series that the data count. That input's name is this prefix
+#: and then the series' name.
 _REPORTING_PREFIX = f"{REPORTING}_"
 
 
@@ -78,7 +79,7 @@ def _hidden_cards(series_count: int, is_fitted: bool) -> dict[str, bool]:
 
 
 def data_reply(scenario: Scenario, observed: Sequence[ObservedSeries]) -> Reply:
-    """Returns charts of the data beside the scenario as it stands, and any doubts of the match."""
+    """Returns charts of the data beside the unfitted scenario, and warnings of any mismatch."""
     run = scenario.run([column.series for column in observed])
     figures = {}
     for k, column in enumerate(observed):
@@ -120,7 +121,10 @@ def fit_reply(scenario: Scenario, observed: Sequence[ObservedSeries], fit: Fit) 
 
 
 def _fitted_chart(fit: Fit, column: ObservedSeries) -> dict[str, Any]:
-    """Returns one column of data, with the fitted curve and its two 95% intervals."""
+    """Returns one column of data, with the fitted curve and its two 95% intervals.
+
+    The pointwise interval holds for each day by itself, and the simultaneous one for all at once.
+    """
     scenario = fit.scenario
     series = scenario.model.series_by_name[column.series]
     fitted = fit.series[column.series]
@@ -155,7 +159,8 @@ def _estimate_row(scenario: Scenario, name: str, estimate: Estimate) -> list[Any
         parameter = scenario.parameter(name)
         old_value = words.amount(parameter, scenario[name])
     else:
-        # A share that is reported has no declaration. Any will do to write it as a percentage.
+        # A reported share is not a parameter. Any parameter with the unit "share" can stand in,
+        # since it is only used to write the numbers as percentages.
         parameter = replace(scenario.model.parameters[0], unit="share")
         old_value = ""
     if estimate.pointwise and estimate.simultaneous:

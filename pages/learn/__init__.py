@@ -1,7 +1,7 @@
 """Learn: lessons, the published results beside ours, and a glossary.
 
-Its addresses are `/learn/`, `/learn/lessons/NAME` and `/learn/published/NAME`. `/learn/MODEL` is
-the first, with the scenario that follows between pages.
+Its addresses are `/learn/` for the index, `/learn/lessons/NAME` and `/learn/published/NAME`.
+`/learn/MODEL` is also the index, and keeps the link's scenario for the next page that is opened.
 """
 
 from ..contract import Page

@@ -42,7 +42,10 @@ def verdict_badge(finding: ExperimentResult) -> html.Span:
 
 
 def listing(folder: str) -> list[html.Section]:
-    """Returns a link to each experiment with its verdict, by paper. Each is `folder` and a name."""
+    """Returns a section for each paper, with its experiments' links and verdicts.
+
+    A link's address is `folder` followed by the experiment's name.
+    """
     sections = []
     for paper, entries in published.papers().items():
         rows = []

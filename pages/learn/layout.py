@@ -54,7 +54,11 @@ def _learn_layout(
     notices: Sequence[str] = (),
     script_constants: dict[str, Any] | None = None,
 ) -> Layout:
-    """Returns any of the three kinds. Its state holds `place`, by which a request says which."""
+    """Returns the layout of the index, a lesson or a published result.
+
+    `place` is the path after `/learn/`. It goes into the state, so that `Request.read` can tell
+    which of them a request comes from.
+    """
     return Layout(
         title=title,
         scenario=scenario,

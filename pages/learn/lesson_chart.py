@@ -69,7 +69,9 @@ def _as_summary(run: Run, series: list[str]) -> Summary:
 def chart_after_vote(lesson: Lesson, current: Run, cache: Cache) -> dict[str, Any]:
     """Returns a panel for each of the lesson's series, with the sliders' curve and every choice."""
     choices = list(lesson.choices)
-    if lesson.judge == "narrowest":  # doubts are around the sliders' values, so bands follow them
+    # The uncertain inputs (`doubts`) vary around their present values, so the bands must be made
+    # from the scenario as the sliders have it.
+    if lesson.judge == "narrowest":
         choices = [replace(choice, scenario=current.scenario) for choice in choices]
     lesson_key = ("tried", lesson.series, lesson.judge, *lesson.doubts.items())
     curves_by_choice = []
@@ -90,7 +92,8 @@ def _choice_curves(lesson: Lesson, choice: LessonChoice) -> dict[str, _ChoiceCur
     if lesson.judge == "narrowest":
         bands = lesson.bands(choice.scenario, choice.input)
     elif lesson.judge == "global":
-        # From the middle of all ranges. From the lesson's own values it would be a local view.
+        # The other inputs are held in the middle of their ranges. Holding them at the lesson's own
+        # values would show what matters there, and not what matters across the ranges.
         ranges = study_ranges(lesson.scenario)
         midpoints = {name: (low + high) / 2 for name, (low, high) in ranges.items()}
         middle = lesson.scenario.replace(set=midpoints)

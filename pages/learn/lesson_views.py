@@ -29,10 +29,11 @@ from .lesson_chart import CHOICE_COLOURS, chart_after_vote, chart_before_vote
 class _LessonNumbers(NamedTuple):
     """What a lesson's texts can quote."""
 
-    #: The run with the sliders as they are, and the run with the lesson's own values.
+    #: The run with the sliders as they are.
     current: Run
+    #: The run with the lesson's own values.
     start: Run
-    #: One for each choice.
+    #: The score of each choice.
     scores: list[float]
 
 
@@ -54,7 +55,10 @@ def sliders(lesson: Lesson) -> list[html.Div]:
 
 
 def _slider_span(scenario: Scenario, name: str) -> dict[str, Any]:
-    """Returns a scale and ends for an input whose own limits are too wide to slide over."""
+    """Returns a scale and ends for an input whose own limits are too wide to slide over.
+
+    It is empty for any other input.
+    """
     parameter = scenario.parameter(name)
     value = scenario[name]
     if name in scenario.model.timings or name.startswith(("day@", "length@")):
@@ -64,6 +68,7 @@ def _slider_span(scenario: Scenario, name: str) -> dict[str, Any]:
         below = scenario.measures[in_measure(name) - 1].below or 0
         return {"scale": "linear", "ends": (below + value / 90, 2 * value)}
     low, high = parameter.limits
+    # A value under 1% of its upper limit would leave the slider's thumb at the very end.
     if not parameter.slider and 0 < 100 * value < high:
         return {"scale": "linear", "ends": (low, 4 * value)}
     return {}
@@ -142,7 +147,11 @@ def lesson_reply(lesson: Lesson, scenario: Scenario, guess: int, cache: Cache) -
 
 
 def _scores(lesson: Lesson, cache: Cache) -> list[float]:
-    """Returns the choices' scores, cached by all that they rest on, since a file may be edited."""
+    """Returns the choices' scores.
+
+    The cache's key holds all that they rest on, and not the lesson's name, since the lesson's file
+    may be edited while the server runs.
+    """
     choices = [(choice.scenario.key, choice.before.key, choice.input) for choice in lesson.choices]
     rules = (lesson.outcome, lesson.judge, *lesson.doubts.items())
     return cache(("scores", lesson.scenario.key, *rules, *choices), lesson.scores)

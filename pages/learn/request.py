@@ -38,8 +38,9 @@ class Request:
     """What the browser asked for, checked. On the index it has only a scenario."""
 
     scenario: Scenario
-    #: On a lesson's page: the lesson, and the number of the guessed choice from 1, or 0 for none.
+    #: On a lesson's page: the lesson.
     lesson: Lesson | None = None
+    #: The number of the choice that the class has guessed, from 1, or 0 before it has guessed.
     guess: int = 0
     #: On a published result's page: the experiment.
     entry: Experiment | None = None

@@ -1,8 +1,9 @@
 """Optimise: the best schedule for the same budget.
 
 A "schedule" gives each chosen lever a level, which may change on a few "switch" days. A lever's
-"effort" is its distance from its `idle` level, times days, and a "budget" limits that. Only a
-lever that has an idle level has an effort, and it is called "priced".
+"effort" is its distance from its `idle` level, at which nothing is done, times days. A "budget"
+limits that. Only a lever that has an idle level has an effort, and such a lever is called "priced".
+A "cap" is a level that a series must stay under.
 """
 
 from ..contract import Page

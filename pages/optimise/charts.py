@@ -17,7 +17,7 @@ from ...models.optimise.result import Optimum
 from ...models.scenario import Scenario
 from .sentences import budget_title, goal_label
 
-#: A limit that is this many times the curves' peak is left out, since it would flatten them.
+#: A limit of this many times the curves' peak or more is left out, since it would flatten them.
 _MOST_LIMIT_OVER_PEAK = 4
 #: The width of the widest line of a schedule, in pixels.
 _WIDEST_LINE = 6
@@ -26,8 +26,8 @@ _WIDEST_LINE = 6
 def _lever_colours(scenario: Scenario, optimum: Optimum) -> dict[str, str]:
     """Returns a different colour for each lever of the schedule.
 
-    If all are of one measure and by age, each has its age group's. Otherwise each has its
-    measure's, unless an earlier lever has taken that.
+    If all are in one section and each is for an age group, each has its group's colour. Otherwise
+    each has its section's, unless an earlier lever has taken that.
     """
     levers = [scenario.parameter(name) for name in optimum.schedule]
     group_by_lever = {lever.name: lever.group for lever in levers if lever.group}
@@ -79,7 +79,7 @@ def schedule_chart(baseline: Scenario, optimum: Optimum) -> dict[str, Any]:
 
 
 def _style_as_steps(trace: dict[str, Any]) -> None:
-    """Makes a trace a step line. Those further back are wider, so all show at the same level."""
+    """Makes a trace a step line. Those drawn behind are wider, to show where lines coincide."""
     line = trace["line"]
     line["shape"] = "hv"
     if line["dash"] == "dot":

@@ -49,9 +49,9 @@ def work(request: Request, report: Report) -> Reply:
 
 
 def _with_longer_run(request: Request, best: Optimum) -> Optimum:
-    """Returns the best so far with its longer run, which a search makes only for its last."""
+    """Adds the longer run to the best schedule so far. A search makes one only for its result."""
     baseline = request.baseline
-    has_outcome = best.series is not None  # and so is not after the effort or a threshold
+    has_outcome = best.series is not None  # false if the goal is the effort or a threshold
     if not has_outcome or best.scenario.key == baseline.key:
         return best
     return replace(best, beyond=compare_over_longer_run(baseline, best.scenario, best.outcome))

@@ -30,9 +30,11 @@ from ...models.scenario import Scenario
 from ..address import setting_text
 from ..contract import Basis, State, View
 
-#: Before the name of an input, this makes the goal its highest value.
+#: Put before an input's name, as in "-above@m1", this makes the goal to raise that input.
 MAXIMISE = "-"
-#: For each key that is a choice, the label of each value.
+#: For each key that is a choice, the label of each value. Under `together`, "measure" means the
+#: levers of one section. `layout.py` repeats the values of `switches`, `budget` and `after` in its
+#: conditions for showing controls and hints.
 OPTIONS = {
     "switches": {str(count): str(count) for count in range(MAX_SWITCHES + 1)},
     "together": {
@@ -202,7 +204,11 @@ class Request:
         return [names for names in groups.values() if len(names) > 1]
 
     def _budget_options(self) -> dict[str, Any]:
-        """Returns `budgets` for a budget each, or else `prices` and `shared` for one or none."""
+        """Returns the keywords of `Scenario.optimise` that limit the effort.
+
+        That is `budgets` if each lever has its own, and otherwise `prices` and `shared`. Having no
+        budget is written as a shared one that is infinite.
+        """
         levers = map(self.scenario.parameter, self.levers)
         priced = [lever.name for lever in levers if lever.idle is not None]
         minimises_effort = self["outcome"] == EFFORT

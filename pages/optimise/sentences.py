@@ -98,7 +98,7 @@ def _constant_levels(baseline: Scenario, optimum: Optimum) -> str:
 def _average_effect(baseline: Scenario, optimum: Optimum) -> str:
     """Returns the effect on an average day, and says so if that goes against the outcome.
 
-    There is none for a running total, which has no average day, or for under one person.
+    It is "" for a running total, which has no average day, or for an effect of under one person.
     """
     model = baseline.model
     if not optimum.series or not optimum.ate or optimum.series in model.running_totals:

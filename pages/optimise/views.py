@@ -14,7 +14,7 @@ from ...models.scenario import Scenario
 from ..contract import Reply
 from . import charts, sentences
 
-#: The layout has this many cards for series, named `effect-0` and on.
+#: `layout.py` has this many cards for series: `effect-0` and `effect-1`.
 _EFFECT_CARDS = 2
 
 

@@ -1,7 +1,8 @@
 """Sensitivity: what matters here, along one or two inputs, across whole ranges, and over time.
 
 The page has five tabs. `reply.py` runs the analysis of each, and a module of views words and draws
-it: `local_views.py`, `sweep_views.py` for both sweeps, and `global_views.py` for the last two.
+it: `local_views.py` for "Local", `sweep_views.py` for "Sweep one" and "Sweep two", and
+`global_views.py` for "Global" and "Over time". In the code, "Sweep two" is called the "map".
 """
 
 from ..contract import Page

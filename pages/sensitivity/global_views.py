@@ -1,7 +1,8 @@
 """Global sensitivities, as figures and sentences by id.
 
 Sobol's method and eFAST give each input's share of an outcome's variance: alone ("first order"),
-and together with others ("total"). DGSM gives only an upper bound on the total.
+and together with others ("total"). DGSM, the mean squared slope over the ranges, gives only an
+upper bound on the total. The methods themselves are in models/sensitivity/.
 """
 
 import math
@@ -18,10 +19,12 @@ from ...models.sensitivity.sobol import WIDE_MARGIN, Sobol, SobolIndex, SobolOve
 from ..contract import Reply
 from .local_views import input_lines, note_on_omitted_lines
 
+#: How many pairs of inputs get a bar. The chart's table has them all.
 MOST_PAIRS = 8
-#: An input whose bound is under this share of the variance is said not to matter.
+#: An input whose bound is under this share of the variance is said not to matter. The sentence in
+#: `_bound_finding` spells it out as 1%.
 _NEGLIGIBLE_SHARE = 0.01
-#: The smallest bound that is written as a number.
+#: The smallest bound that is written as a number. `_bound_text` spells it out as 0.1%.
 _SMALLEST_WRITTEN_SHARE = 0.001
 #: Interactions get a sentence once they explain more than this share.
 _NOTABLE_INTERACTION = 0.1

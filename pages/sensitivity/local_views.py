@@ -22,11 +22,15 @@ from ...models.scenario import Scenario
 from ...models.sensitivity.local import Local, LocalCurves
 from ..contract import Reply
 
+#: How many inputs get a bar. The chart's table has them all.
 MOST_BARS = 15
+#: How many inputs get a line in a chart over time, here and in `global_views.py`.
 MOST_LINES = 6
-#: For each scale: its label, its unit, and how to read its bars.
+#: The label of each scale. `request.py` offers these as the view's `scale`.
 SCALES = {"full": "Elasticity", "half": "Relative", "raw": "Raw"}
+#: The unit of each scale.
 UNITS = {"full": "% for each 1%", "half": "share for each unit", "raw": "for each unit"}
+#: How to read the bars on each scale.
 CAPTIONS = {
     "full": (
         "Each bar is the percentage by which the outcome changes when that input rises by 1% of "
@@ -43,7 +47,7 @@ CAPTIONS = {
 }
 #: An elasticity under this is rounding error, and is shown as 0.
 _SMALLEST_ELASTICITY = 1e-9
-#: The finding tries a move of this share of an input's value.
+#: `_finding` tries a move of this share of an input's value. Its sentences spell it out as 1%.
 _NUDGE = 0.01
 #: A nudge that gains no more than this percentage gains nothing.
 _SMALLEST_GAIN = 1e-6
@@ -52,14 +56,14 @@ _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 
 
 def input_lines(scenario: Scenario, curve_by_input: Mapping[str, Floats]) -> list[curves.ChartLine]:
-    """Returns lines for the inputs with the largest curves, in the colours of their measures."""
+    """Returns lines for the inputs with the largest curves, in the colours of their sections."""
     areas = {name: np.nan_to_num(np.abs(curve)).sum() for name, curve in curve_by_input.items()}
     largest = sorted(areas, key=lambda name: -areas[name])[:MOST_LINES]
     lines: list[curves.ChartLine] = []
     for name in largest:
         colours_taken = [line.colour for line in lines]
         colour = inputs.colour(scenario, name)
-        if colour == theme.MUTED:  # it belongs to no measure
+        if colour == theme.MUTED:  # it is an assumption, and those are all grey
             colour = next(spare for spare in theme.SPARE if spare not in colours_taken)
         dash = _DASHES[colours_taken.count(colour)]
         lines.append(

@@ -24,6 +24,7 @@ from .request import Request, default_view
 class TabResult(Reply):
     """The figures and sentences of one tab."""
 
+    #: The tab's key in `TABS`.
     tab: str
 
 
@@ -100,7 +101,9 @@ def _answer_over_time(request: Request, progress: Progress) -> Reply:
 class Tab(NamedTuple):
     """One of the page's analyses."""
 
+    #: What the page's heading asks while this tab is shown.
     question: str
+    #: Runs the analysis, and returns what to show.
     answer: Callable[[Request, Progress], Reply]
     #: The keys of the view that the answer rests on, beside the outcome.
     settings: tuple[str, ...]

@@ -47,7 +47,8 @@ OPTIONS = {
     },
     "samples": {str(2**power): f"{2**power:,}" for power in (10, 11, 12, 13, 14, 15, 16, 8, 9)},
 }
-#: The keys that hold one number.
+#: The keys that hold one number: the trapezoid rule's nodes on each axis, the random seed, and the
+#: days between the points of "Over time".
 NUMBER_KEYS = ("nodes", "seed", "every")
 #: The trapezoid rule's nodes on each axis, until the user chooses.
 _DEFAULT_NODES = 3
@@ -79,7 +80,8 @@ def default_view(scenario: Scenario) -> View:
             "This model has no parameter to vary. Give it one, such as k <- user(0.1).",
             code="nothing-to-vary",
         )
-    # The parameters make up for too few levers. They come twice, in case there is only one.
+    # With fewer than two levers, other parameters are swept. Those are listed twice, so that a
+    # model with only one parameter still gives two names.
     first, second, *_ = [*levers_by_strength(scenario), *scenario.values, *scenario.values]
     return {key: next(iter(labels)) for key, labels in OPTIONS.items()} | {
         "sweep": _default_axis(scenario, "sweep", first),
