@@ -75,7 +75,12 @@ def _pivot_pairs(rows: TextRows) -> TextRows:
         return rows
     row_ages, column_ages = age_columns[:2]
     other_columns = [column for column in columns if column not in (row_ages, column_ages)]
-    contacts = other_columns[-1] if other_columns else row_ages
+    if not other_columns:
+        raise InputError(
+            "The file lists pairs of ages, but has no column for their contacts.",
+            code="pairs-without-contacts",
+        )
+    contacts = other_columns[-1]
     pairs = zip(row_ages, column_ages, strict=True)
     contacts_by_pair = dict(zip(pairs, contacts, strict=True))
     if len(contacts_by_pair) < len(contacts):

@@ -245,3 +245,10 @@ def test_a_table_with_nothing_left_in_it_is_refused_by_name():
         KENYA.with_pyramid(b'[{"a":[1]}]')
     with pytest.raises(InputError, match="has 2 rows and 0 columns"):
         KENYA.with_contacts("home", b"x,total,total\n,1,2\n,3,4", by="rows")
+
+
+def test_pairs_of_ages_without_their_contacts_are_refused():
+    ages = (0, 5, 20, 50, 65)
+    text = "age,contact_age\n" + "".join(f"{a},{b}\n" for a in ages for b in ages)
+    with pytest.raises(InputError, match="no column for their contacts"):
+        KENYA.with_contacts("home", text.encode(), by="rows")
