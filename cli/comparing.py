@@ -9,7 +9,6 @@ from ..components.text.measures import measure_rows
 from ..models import formats
 from ..models.common.errors import MAX_NAME_LENGTH, InputError, require_name, require_number
 from ..models.formats import files, sheets
-from ..models.formats.workbook import to_workbook
 from ..models.scenario.comparison import Comparison
 from .arguments import adjusted, progress_bar, read_ranges
 from .flags import (
@@ -131,6 +130,8 @@ def export(args: Namespace) -> None:
     elif ending == ".csv":
         content = sheets.to_csv(sheets.daily_rows(comparison))
     else:
+        from ..models.formats.workbook import to_workbook  # the other commands start faster
+
         link = _link(comparison, args.server)
         content = to_workbook(comparison, __version__, link, measure_rows(comparison))
     write_file(args.output, content, args.scenarios)
