@@ -60,7 +60,7 @@ def assert_close(actual, expected, scale, label, accuracy=ACCURACY):
     assert actual == pytest.approx(expected, rel=0, abs=tolerance, nan_ok=True), label
 
 
-@pytest.mark.parametrize("seed", seeds(quick=5, usual=60))
+@pytest.mark.parametrize("seed", seeds(quick=3, usual=60))
 def test_series_and_outcomes_agree_with_scipy(seed):
     model, scenario = model_and_scenario(seed)
     truth = TrueRun(model)

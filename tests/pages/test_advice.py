@@ -95,6 +95,7 @@ def test_the_best_move_gives_what_it_says_now_and_over_a_longer_run(scenario):
     assert_longer_run(sentence, scenario, moved, goal.outcome)
 
 
+@pytest.mark.slow
 def test_the_input_with_the_most_leverage_can_move_and_gives_what_it_says(scenario):
     sentence = work("sensitivity", scenario, {"tab": "local"})["texts"]["local-finding"]
     advice = re.search(
@@ -125,6 +126,7 @@ def test_a_sweeps_lowest_value_is_found_where_it_says(scenario):
     assert_longer_run(sentence, scenario, moved, scenario.outcome().text)
 
 
+@pytest.mark.slow
 def test_the_best_of_a_comparison_leads_by_what_it_says(scenario):
     members = [scenario.untouched.replace(days=scenario.days, name="A"), scenario.replace(name="B")]
     members.sort(key=lambda member: -value(member, None))

@@ -66,6 +66,7 @@ def test_random_scenarios_match_scipy(seed):
     assert error < 1e-4, worst
 
 
+@pytest.mark.slow
 def test_gradients_match_differences_also_through_the_spectral_radius():
     scenario = Scenario("outbreak", "flu-1918", place="Peru", days=200, set=LEVERS)
     names = [*LEVERS, "r0", "home_adult_senior", "susceptibility_pupil", "population_adult"]
@@ -132,6 +133,7 @@ def test_ready_made_thresholds_follow_the_beds_and_policies_leave_the_beds_alone
     assert scenario.guessed == [] and scenario.untouched.guessed == ["beds"]
 
 
+@pytest.mark.slow
 def test_a_move_costs_what_its_bar_says():
     scenario = Scenario("outbreak", "flu-1957", place="Kenya")
     schools_close, *_, lockdown = scenario.ready_measures

@@ -153,6 +153,7 @@ def test_a_batch_equals_its_runs_alone_and_the_horizon_affects_no_earlier_day(se
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_gradients_match_differences(seed):
     scenario = SIR.replace(measures=random_measures(seed), changes=[(40.3, {"beta": 0.35})])
     local = scenario.local("infectious:auc", scenario.inputs)

@@ -31,6 +31,7 @@ def slope_from_side(scenario, series, name, side):
 
 
 @pytest.mark.parametrize("outcome", ["cost", "rt:day=25", "in_icu_senior:auc"])
+@pytest.mark.slow
 def test_every_input_of_age_policy(outcome):
     """Initial values, assumptions, values in changes and switch days: five passes of 16 lanes."""
     inside = {"tracing_adult": 0.9, "triage_young": 0.9, "triage_senior": 0.9, "icu_beds": 11000}

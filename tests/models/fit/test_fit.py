@@ -305,6 +305,7 @@ def test_what_the_data_cannot_identify_keeps_the_users_value():
     assert fit.quality == "good"
 
 
+@pytest.mark.slow
 def test_patients_above_the_beds_are_named_as_the_cause():
     scenario = Scenario("sei2hr", set={"beds": 300}, days=40)
     seen = {"hospitalised": Observations(range(10, 40, 3), range(900, 1500, 60))}

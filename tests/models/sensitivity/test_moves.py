@@ -59,6 +59,7 @@ def checked_moves(scenario, outcome):
 
 
 @pytest.mark.parametrize("name", model_names())
+@pytest.mark.slow
 def test_every_bar_keeps_its_word(name):
     for outcome in Scenario(name).model.aims:
         checked_moves(Scenario(name, days=90), outcome)

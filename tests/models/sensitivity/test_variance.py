@@ -142,6 +142,7 @@ def test_the_two_methods_agree(name):
 
 
 @pytest.mark.parametrize("method", ["sobol", "efast"])
+@pytest.mark.slow
 def test_results_repeat_exactly_on_any_number_of_threads(method, monkeypatch):
     by_cores = {}
     for cores in (1, 3):

@@ -46,6 +46,7 @@ def test_bad_settings_are_refused_without_a_job(view, refusal):
     [{}, {"tab": "sweep"}, {"tab": "map", "shows": "x"}, {"tab": "time"}]
     + [{"tab": "global", "method": method} for method in ("dgsm", "trapezoid", "pairs", "efast")],
 )
+@pytest.mark.slow
 def test_a_tabs_python_and_command_agree(view, capsys):
     python, command = reproduction(request("sensitivity", Scenario("sir"), view))
     names = {}
