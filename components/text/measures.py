@@ -48,13 +48,22 @@ def _timing(scenario: Scenario, measure: Measure) -> str:
         return f"From {_whole_day(scenario, terms['day'])}, for {_duration(terms['length'])}"
     watched = words.series(scenario.model.series_by_name[measure.when])
     delay = _duration(measure.delay)
-    text = f"From {delay} after “{watched}” reaches {words.figure(terms['above'])}"
+    text = f"From {delay} after “{watched}” reaches {_threshold(scenario, measure, 'above')}"
     if measure.below is None:
         return f"{text}, for good"
-    text += f", until {delay} after it falls to {words.figure(measure.below)}"
+    text += f", until {delay} after it falls to {_threshold(scenario, measure, 'below')}"
     if measure.least:
         text += f", and for at least {_duration(measure.least)}"
     return text
+
+
+def _threshold(scenario: Scenario, measure: Measure, key: str) -> str:
+    """Returns a triggered measure's `above` or `below`, such as "8,000" or "80% of the beds"."""
+    level = measure.terms[key]
+    limit = scenario.model.series_by_name[str(measure.when)].limit
+    if measure.of_limit and limit:
+        return f"{words.number(100 * level, 4)}% of the {limit.label.lower()}"
+    return words.figure(level)
 
 
 def summary(scenario: Scenario, measure: Measure, periods: Periods) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 
@@ -38,7 +39,8 @@ class Measure:
 
     A timed measure has a `day` and a `length`. A triggered one watches the series `when`. It starts
     `delay` days after that rises to `above`, and ends `delay` days after it falls to `below`, but
-    lasts at least `least` days. Without `below` it stays on.
+    lasts at least `least` days. Without `below` it stays on. If `of_limit`, both thresholds are
+    shares of the series' limit, so 0.8 is "80% of the beds", however many beds there then are.
     """
 
     name: str
@@ -49,6 +51,7 @@ class Measure:
     when: str | None = None
     above: float | None = None
     below: float | None = None
+    of_limit: bool = False
     #: `_checked_measure` in description/measures.py repeats the defaults of `delay` and `least`.
     delay: float = 1
     least: float = 7
@@ -69,11 +72,17 @@ class Measure:
         content: dict[str, Any] = {"name": self.name}
         if self.when:
             content |= {"when": self.when, "delay": self.delay, "least": self.least}
-        content |= self.terms
+        for key, value in self.terms.items():
+            content[key] = percent_text(value) if self.of_limit else value
         content["set"] = dict(self.set)
         if self.off:
             content["off"] = True
         return content
+
+
+def percent_text(share: float) -> str:
+    """Returns a share as a file writes a threshold, such as "80%", with none of its digits lost."""
+    return f"{Decimal(repr(float(share))).scaleb(2).normalize():f}%"
 
 
 #: The keys that a measure may have in a file or a link.

@@ -7,11 +7,13 @@ sets. Such a name works wherever a parameter's does, so each has a `Parameter` m
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
+from decimal import Decimal
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ..common.errors import InputError, require_mapping, require_name, require_number, require_text
 from ..declaration import MAX_DAYS, MEASURE_KEYS, Measure, Model, Parameter, Section
+from ..declaration.offers import percent_text
 from ..engine.runs import require_threshold_order
 
 MAX_MEASURES = 8
@@ -19,6 +21,11 @@ MAX_MEASURES = 8
 TIMED_KEYS = ("day", "length")
 #: The keys that only a triggered measure has.
 TRIGGERED_KEYS = ("when", "above", "below", "delay", "least")
+#: The two levels at which a triggered measure starts and ends.
+THRESHOLDS = ("above", "below")
+#: What a threshold may be if it is a share of a limit. Patients may well be many times the beds.
+SHARE_LIMITS = (0, 1000)
+_PERCENTAGE = re.compile(r"\s*(?P<number>[-+]?[0-9]{1,30}(\.[0-9]{0,400})?)\s*%\s*")
 _NAME_IN_A_MEASURE = re.compile(r".*@m(?P<number>[1-9][0-9]{0,8})")
 
 
@@ -103,11 +110,29 @@ def _as_mapping(entry: object, number: int) -> dict[str, Any]:
     """Returns a copy of the entry's keys. Of a `Measure`, those that differ from the defaults."""
     if not isinstance(entry, Measure):
         return dict(require_mapping(f"Measure {number}", entry))
-    return {
+    mapping = {
         field.name: getattr(entry, field.name)
         for field in fields(entry)
         if getattr(entry, field.name) != field.default
     }
+    if mapping.pop("of_limit", False):
+        mapping |= {
+            key: _as_percentage(mapping[key], f"{key}@m{number}")
+            for key in THRESHOLDS
+            if key in mapping
+        }
+    return mapping
+
+
+def _is_percentage(threshold: object) -> bool:
+    return isinstance(threshold, str) and threshold.rstrip().endswith("%")
+
+
+def _as_percentage(threshold: object, name: str) -> object:
+    """Returns a threshold that is a share of its limit as a file has it. `name` is its input's."""
+    if _is_percentage(threshold):
+        return threshold
+    return percent_text(require_number(name, threshold, *SHARE_LIMITS))
 
 
 def _apply_setting(mappings: list[dict[str, Any]], name: str, value: object) -> None:
@@ -124,7 +149,9 @@ def _apply_setting(mappings: list[dict[str, Any]], name: str, value: object) -> 
         )
     mapping = mappings[number - 1]
     key, _, _ = name.rpartition("@")
-    if key in NUMBERS:
+    if key in THRESHOLDS and _is_percentage(mapping.get("above")):
+        mapping[key] = _as_percentage(value, name)  # a number is then a share, as for any input
+    elif key in NUMBERS:
         mapping[key] = value
     else:
         mapping["set"] = {**require_mapping(f"set@m{number}", mapping.get("set") or {}), key: value}
@@ -149,6 +176,9 @@ def _checked_measure(model: Model, entry: Mapping[str, Any], number: int) -> Mea
         if value is not None
     }
     _require_one_kind(entry, number)
+    of_limit = any(_is_percentage(entry.get(key)) for key in THRESHOLDS)
+    if of_limit:
+        entry |= _thresholds_as_shares(entry, number)
     timing = {"delay": 1.0, "least": 7.0}  # the same defaults as in `Measure`
     for key, allowed in NUMBERS.items():
         if key in entry:
@@ -160,10 +190,42 @@ def _checked_measure(model: Model, entry: Mapping[str, Any], number: int) -> Mea
     watched = None
     if "when" in entry:
         watched = require_name(entry["when"], model.series_by_name, "series")
+        if of_limit and not model.series_by_name[watched].limit:
+            raise InputError(
+                "{series:series} has no limit, such as beds, so its thresholds cannot be "
+                "percentages. Give them as numbers.",
+                f"above@m{number}",
+                code="threshold-without-limit",
+                series=watched,
+            )
     off = entry.get("off", False)
     if not isinstance(off, bool):  # a link has 0 or 1
         off = bool(require_number(f"off@m{number}", off, 0, 1, whole=True))
-    return Measure(name, values, when=watched, off=off, **timing)
+    return Measure(name, values, when=watched, off=off, of_limit=of_limit, **timing)
+
+
+def _thresholds_as_shares(entry: Mapping[str, Any], number: int) -> dict[str, float]:
+    """Returns an entry's thresholds as shares. Each must be a percentage, or else 0."""
+    shares = {}
+    for key in THRESHOLDS:
+        if key not in entry:
+            continue
+        name = f"{key}@m{number}"
+        threshold = entry[key]
+        percentage = _PERCENTAGE.fullmatch(threshold) if isinstance(threshold, str) else None
+        if percentage:
+            threshold = float(Decimal(percentage["number"]).scaleb(-2))
+        elif threshold != 0:
+            raise InputError(
+                "{name:input} is {threshold:quoted}. Give both thresholds as percentages of the "
+                "limit, such as '80%', or both as numbers.",
+                name,
+                code="thresholds-mixed",
+                name=name,
+                threshold=threshold,
+            )
+        shares[key] = require_number(name, threshold, *SHARE_LIMITS)
+    return shares
 
 
 def _require_one_kind(entry: Mapping[str, Any], number: int) -> None:
@@ -225,7 +287,7 @@ def _timing_input(model: Model, measure: Measure, key: str, section: Section) ->
     value = measure.terms[key]
     move = TIMING_MOVES[key]
     if measure.when:
-        unit = model.series_by_name[measure.when].unit
+        unit = "share" if measure.of_limit else model.series_by_name[measure.when].unit
         step = float(f"{move.size * (abs(value) or 1):.2g}")
     else:
         unit = "days"
@@ -237,7 +299,7 @@ def _timing_input(model: Model, measure: Measure, key: str, section: Section) ->
         symbol="",
         unit=unit,
         default=value,
-        limits=NUMBERS[key].limits,
+        limits=SHARE_LIMITS if measure.of_limit else NUMBERS[key].limits,
         help="",
         section=section,
         step=step,
@@ -273,6 +335,8 @@ def scaled_to_limit(model: Model, measure: Measure, values: Mapping[str, float])
     If the watched series has a parameter as its limit, such as the beds, the thresholds keep their
     proportion to it, to two digits.
     """
+    if measure.of_limit:
+        return measure
     limit = model.series_by_name[str(measure.when)].limit
     if not limit or not isinstance(limit.formula, Parameter) or not values[limit.formula.name]:
         return measure

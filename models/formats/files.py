@@ -5,7 +5,7 @@ between content and bytes, for a comparison's file too.
 """
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from ..catalog import is_shipped, model_names
@@ -16,9 +16,9 @@ from ..language.declaring import parse_model
 from ..language.files import MAX_BYTES
 from ..scenario import Scenario
 
-#: The newest format. A scenario is written in the oldest that can hold it, so that older releases
-#: open it. `to_dict`, `require_format` and `links.encode` all assume that there are only two.
-FORMAT = 2
+#: The newest format. A file is written in the oldest that can hold it, so that older releases open
+#: it. assets/js/frame/library.js has the same number.
+FORMAT = 3
 MAX_FILE_BYTES = MAX_BYTES  # the same as a model's, since a file is read before its kind is known
 FORMAT_1_KEYS = ("format", "name", "model", "preset", "days", "start_date", "set", "changes")
 #: The keys that format 2 adds. A link that has any of them is of format 2 as well.
@@ -49,8 +49,9 @@ def model_name(model: Model) -> str:
 def to_dict(scenario: Scenario) -> dict[str, Any]:
     """Returns the content of a scenario's file."""
     format_2_fields = _format_2_fields(scenario)
+    version = 2 if format_2_fields else 1
     return {
-        "format": FORMAT if format_2_fields else 1,
+        "format": 3 if _needs_format_3(scenario) else version,
         "name": scenario.name,
         "model": model_name(scenario.model),
         "preset": scenario.preset,
@@ -60,6 +61,11 @@ def to_dict(scenario: Scenario) -> dict[str, Any]:
         "changes": [{"day": change.day, "set": dict(change.set)} for change in scenario.changes],
         **format_2_fields,
     }
+
+
+def _needs_format_3(scenario: Scenario) -> bool:
+    """Returns whether a scenario has a threshold that is a share of a limit."""
+    return any(measure.of_limit for measure in scenario.measures)
 
 
 def _format_2_fields(scenario: Scenario) -> dict[str, Any]:
@@ -78,7 +84,7 @@ def _format_2_fields(scenario: Scenario) -> dict[str, Any]:
 
 def require_format(version: object) -> None:
     """Raises InputError unless this release can read the format of this number."""
-    if isinstance(version, bool) or version not in (1, FORMAT):
+    if isinstance(version, bool) or version not in range(1, FORMAT + 1):
         is_newer = isinstance(version, int) and version > FORMAT
         upgrade = Message("It comes from a newer EpiLever: upgrade to open it.", code="upgrade")
         raise InputError(
@@ -110,18 +116,27 @@ def from_dict(content: object) -> Scenario:
         require_name(key, FORMAT_1_KEYS + FORMAT_2_KEYS, "key")
 
     fields = dict(content)  # all but "format" and "text" are arguments of `Scenario`
-    if fields.pop("format") == 1:
-        too_new = [key for key in FORMAT_2_KEYS if fields.get(key)]
-        if too_new:
-            raise InputError(
-                "A scenario with {keys:list} has format 2, not 1.",
-                "format",
-                code="needs-format-2",
-                keys=too_new,
-            )
+    version = fields.pop("format")
+    require_format_for([key for key in FORMAT_2_KEYS if fields.get(key)], needed=2, stated=version)
     if "text" in fields:  # the text is the model, so the name under "model" is ignored
         fields["model"] = parse_model(fields.pop("text"))
-    return Scenario(**fields)
+    scenario = Scenario(**fields)
+    if _needs_format_3(scenario):
+        require_format_for(["a percentage as a threshold"], needed=3, stated=version)
+    return scenario
+
+
+def require_format_for(features: Sequence[str], needed: int, stated: int) -> None:
+    """Raises InputError if a file has any of these features, but states too old a format."""
+    if features and stated < needed:
+        raise InputError(
+            "A file with {keys:list} has format {needed}, not {stated}.",
+            "format",
+            code=f"needs-format-{needed}",
+            keys=features,
+            needed=needed,
+            stated=stated,
+        )
 
 
 def encode(content: Mapping[str, Any]) -> bytes:

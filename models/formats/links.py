@@ -30,7 +30,7 @@ from ..description.measures import in_measure, read_measure
 from ..language.declaring import OWN_MODEL_PREFIX, parse_model
 from ..language.parsing import MAX_CHARACTERS
 from ..scenario import Scenario
-from .files import FORMAT, FORMAT_2_KEYS, model_name, repeated_key_error, require_format
+from .files import FORMAT_2_KEYS, model_name, repeated_key_error, require_format
 
 EXPLORE = "/explore/"
 #: The pages whose addresses, `/PAGE/MODEL?QUERY`, hold a scenario. `models/` cannot import
@@ -38,6 +38,8 @@ EXPLORE = "/explore/"
 PAGES = ("explore", "compare", "sensitivity", "fit", "calibrate", "optimise", "editor")
 #: What starts each key that belongs to the page, and not to the scenario.
 VIEW = "view."
+#: What starts each key that holds one of a decision's own fields (see comparisons.py).
+DECISION = "decision."
 #: The most characters in a query that is read.
 MAX_LINK_LENGTH = 100_000
 #: Proxies commonly refuse an address with more characters than this. So the browser puts a longer
@@ -46,7 +48,7 @@ LONGEST_SAFE_LINK = 4000
 #: Where `epilever serve` listens by default. Links point there unless they are given a server.
 SERVER = "http://127.0.0.1:8050"
 CUT_OFF = Message(
-    "The link does not end with format=1 or format=2, so it may have been cut off.",
+    "The link does not end with its format, such as format=2, so it may have been cut off.",
     code="link-cut-off",
 )
 
@@ -189,12 +191,18 @@ def encode(model: Model, pairs: Mapping[str, str], view: Mapping[str, str] | Non
         query["text"] = packed(model.text)
     for key, value in (view or {}).items():
         query[VIEW + key] = value
+    query["format"] = str(max(_format_of_pair(key, text) for key, text in query.items()))
+    return urlencode(query, safe="@:,")
+
+
+def _format_of_pair(key: str, text: str) -> int:
+    """Returns the oldest format that has this pair. assets/js/frame/address.js does the same."""
     # A key may have a prefix that ends in a dot, as in `2.place` in a comparison, or one for the
     # baseline in a page's view. What follows the last dot is the scenario's own key.
-    plain_keys = (key.split(".")[-1] for key in query)
-    needs_format_2 = any(key in FORMAT_2_KEYS for key in plain_keys)
-    query["format"] = str(FORMAT if needs_format_2 else 1)
-    return urlencode(query, safe="@:,")
+    plain_key = key.split(".")[-1]
+    if key.startswith(DECISION) or (plain_key.startswith("above@m") and text.endswith("%")):
+        return 3
+    return 2 if plain_key in FORMAT_2_KEYS else 1
 
 
 def packed(text: str) -> str:

@@ -2,6 +2,12 @@
 import { byId, current } from "./base.js";
 import { library } from "./library.js";
 
+/** The oldest format that has this `key=value` of a scenario, as in models/formats/links.py. */
+function formatOf(part) {
+  if (/^([^=]*\.)?above@m\d+=.*%25$/.test(part)) return 3;
+  return /^([^=]*\.)?(measures|place|year|calibration|text)=/.test(part) ? 2 : 1;
+}
+
 export const address = {
   get prefix() {
     return JSON.parse(byId("_dash-config").textContent).requests_pathname_prefix;
@@ -58,9 +64,7 @@ export const address = {
     for (const link of document.querySelectorAll("a[data-page]")) {
       const target = link.dataset.page;
       const kept = [...scenario, ...(tab(`view.${target}.${model}`) ?? [])];
-      kept.push(
-        `format=${kept.some((part) => /^([^=]*\.)?(measures|place|year|calibration|text)=/.test(part)) ? 2 : 1}`,
-      );
+      kept.push(`format=${Math.max(1, ...kept.map(formatOf))}`);
       link.href = this.of(target, model, kept.join("&"));
       link.ariaCurrent = target === page && link.closest("nav") ? "page" : null;
       // The link must hold the last edit, also one whose reply is still to come.

@@ -2,7 +2,7 @@
 // overwrite each other and a damaged one harms no other. The keys and their content are released.
 export const library = {
   PREFIX: "epilever.scenario.",
-  FORMAT: 2,
+  FORMAT: 3,
 
   /** Run `action(storage)`, and word its failure. */
   use(action) {

@@ -312,6 +312,7 @@ class System:
                     code="watches-a-delay",
                     name=watched,
                 )
+            limit = self.model.series_by_name[watched].limit if wiring.shape.of_limit else None
             trigger = Trigger(
                 graph,
                 wiring,
@@ -319,6 +320,7 @@ class System:
                 formula=self.series[watched],
                 is_daily=watched in self.daily_series,
                 may_fire=may_fire,
+                threshold_unit=self.series[limit.name] if limit else graph.one,
             )
             self.triggers.append(trigger)
             self.carried += [graph.zero for _ in trigger.states]

@@ -31,10 +31,12 @@ class MeasureShape(NamedTuple):
     #: The series that it watches, if it is triggered.
     when: str | None
     off: bool
+    #: Whether its thresholds are shares of that series' limit.
+    of_limit: bool
 
     @classmethod
     def of(cls, measure: Measure) -> "MeasureShape":
-        return cls(tuple(measure.set), measure.when, measure.off)
+        return cls(tuple(measure.set), measure.when, measure.off, measure.of_limit)
 
     @property
     def slot_names(self) -> tuple[str, ...]:
@@ -90,8 +92,12 @@ class Trigger:
         formula: int,
         is_daily: bool,
         may_fire: int,
+        threshold_unit: int,
     ) -> None:
-        """`formula` is the watched series' node. It fires only where the node `may_fire` is 1."""
+        """`formula` is the watched series' node. It fires only where the node `may_fire` is 1.
+
+        Its thresholds are multiples of the node `threshold_unit`: the series' limit, or else 1.
+        """
         self.wiring = wiring
         #: The indices of its carried states.
         self.states = TriggerMemory(*range(first_state, first_state + len(TriggerMemory._fields)))
@@ -99,6 +105,12 @@ class Trigger:
         above, below, delay, least = (
             graph.input("parameter", wiring.inputs[name]) for name in RULE_NAMES
         )
+        above = graph.mul(above, threshold_unit)
+        below = graph.mul(below, threshold_unit)
+        if wiring.shape.of_limit:  # a measure with no `below` must not end, even at a limit of 0
+            given_below = graph.input("parameter", wiring.inputs["below"])
+            has_no_end = graph.apply("less", given_below, graph.zero)
+            below = graph.select(has_no_end, given_below, below)
         day = graph.input("day")
         is_on = memory.ends_up_on
         select = graph.select
