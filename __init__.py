@@ -11,6 +11,9 @@ from .models.common.errors import InputError
 from .models.common.messages import Message
 from .models.data.observations import Observations
 from .models.data.picking import read
+from .models.decision.information import Information
+from .models.decision.value import Value
+from .models.decision.verdict import Verdict
 from .models.declaration import (
     DAY,
     Calibrating,
@@ -39,7 +42,7 @@ from .models.formats.files import from_dict
 from .models.language.declaring import parse_model
 from .models.optimise.result import Optimum
 from .models.scenario import Scenario
-from .models.scenario.comparison import Comparison
+from .models.scenario.comparison import Comparison, Updated
 from .models.sensitivity.dgsm import Dgsm
 from .models.sensitivity.efast import Efast
 from .models.sensitivity.local import Local, LocalCurves
@@ -64,6 +67,7 @@ __all__ = [
     "Fit",
     "Flow",
     "Headline",
+    "Information",
     "InputError",
     "Local",
     "LocalCurves",
@@ -90,6 +94,9 @@ __all__ = [
     "Term",
     "Total",
     "TradeOff",
+    "Updated",
+    "Value",
+    "Verdict",
     "Window",
     "either",
     "from_dict",

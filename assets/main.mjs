@@ -1,6 +1,9 @@
 // The one entry point: the class of each page, and the functions that Dash calls (web/callbacks.py).
 import { CalibratePage } from "./js/calibrate/page.mjs";
-import { ComparePage } from "./js/compare/page.js";
+import { offerLastDecision } from "./js/compare/last-decision.mjs";
+import { OpenList } from "./js/compare/open-list.mjs";
+import { OptionEditor } from "./js/compare/option-editor.mjs";
+import { ComparePage } from "./js/compare/page.mjs";
 import { guardSliders } from "./js/controls/touch.mjs";
 import { EditorPage } from "./js/editor/page.mjs";
 import { ExplorePage } from "./js/explore/page.js";
@@ -30,7 +33,10 @@ function start(given) {
   if (!root) setTimeout(() => start(given), 10);
   else {
     current.page = new (PAGES[given.name] ?? Page)(root, given);
+    if (given.name === "explore") current.page.watchers.push(new OptionEditor(current.page));
     current.page.begin();
+    new OpenList();
+    offerLastDecision();
   }
   return window.dash_clientside.no_update;
 }

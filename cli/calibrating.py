@@ -4,25 +4,30 @@ import csv
 import io
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..models import formats
 from ..models.analysis.uncertainty import PERCENTILES
 from ..models.calibrate.checking import Backtest
 from ..models.calibrate.columns import likely_columns
 from ..models.calibrate.hub import hub_rows
 from ..models.calibrate.result import Calibrated, WeeklyQuantiles
 from ..models.calibrate.run import CalibrationSettings
+from ..models.calibrate.track_record import check_forecast
 from ..models.common.errors import InputError, read_number, require_name
 from ..models.common.messages import Message
 from ..models.data.guessing import guess_columns, is_running_total
 from ..models.data.names import match_name
 from ..models.data.observations import Observations
 from ..models.data.table import Table
+from ..models.decision.updating import newest
 from ..models.formats import files
 from ..models.scenario import Scenario
-from .arguments import progress_bar, read_pairs, scenario_of
+from ..models.scenario.comparison import Comparison
+from .arguments import adjusted, progress_bar, read_numbers, read_pairs
 from .flags import (
     add_data_file,
     add_json,
@@ -72,21 +77,29 @@ def calibrate_flags(parser: ArgumentParser) -> None:
         "--start-date", metavar="DATE", help="of day 0, if the data have day numbers"
     )
     parser.add_argument("--check", action="store_true", help="also score it from earlier dates")
-    parser.add_argument("-o", "--output", metavar="FILE", help="save the calibrated scenario")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="save the calibrated scenario or decision"
+    )
     parser.add_argument("--hub", metavar="FILE", help="save the forecast as a hubverse table")
 
 
 def calibrate(args: Namespace) -> Output:
     """Returns the forecast, a row for each series and week, and writes any files asked for."""
-    # --days is the horizon of the calibrated scenario, not of the one that goes in.
-    scenario = scenario_of(Namespace(**vars(args) | {"days": None}))
-    if args.start_date:
-        scenario = scenario.replace(calibration=None, start_date=args.start_date)
+    decision = _decision_of(args)
+    scenario = newest(decision.scenarios)
     observed = _read_observed(scenario, args)
     settings = _settings(scenario, args)
     with progress_bar(args) as progress:
-        calibrated = scenario.calibrate(observed, progress=progress, **settings)
-    document = _document(calibrated)
+        if isinstance(decision.simplest, Comparison):
+            updated = decision.calibrate(observed, progress=progress, **settings)
+            calibrated, saved, warnings = updated.calibrated, updated.comparison, updated.warnings
+        else:
+            calibrated = scenario.calibrate(observed, progress=progress, **settings)
+            saved, warnings = Comparison([calibrated.scenario]), calibrated.warnings
+    document = _document(calibrated) | {"warnings": warnings}
+    document["last_forecast"] = _report_last_forecast(scenario, observed, calibrated.today)
+    if isinstance(saved.simplest, Comparison):
+        document["comparison"] = formats.to_dict(saved)
     if args.check:
         with progress_bar(args) as progress:
             backtest = scenario.backtest(observed, progress=progress, **settings)
@@ -95,11 +108,11 @@ def calibrate(args: Namespace) -> Output:
     notes = [note for observations in observed.values() for note in observations.notes]
     # Only the falls of a total within the weeks that are used matter, and the warnings give those.
     notes = [note for note in notes if Message.of(note).code != "total-falls"]
-    for note in dict.fromkeys((*notes, *calibrated.warnings)):
+    for note in dict.fromkeys((*notes, *warnings)):
         warn(note)
 
     if args.output:
-        write_file(args.output, files.encode(document["scenario"]), [args.file])
+        write_file(args.output, files.encode(formats.to_dict(saved.simplest)), [args.file])
     if args.hub:
         hub_table = io.StringIO()
         csv.writer(hub_table).writerows(hub_rows(calibrated))
@@ -113,6 +126,34 @@ def calibrate(args: Namespace) -> Output:
         for row in zip(*columns.values(), strict=True)
     ]
     return Output(document, header, rows)
+
+
+def _decision_of(args: Namespace) -> Comparison:
+    """Returns the scenario or the decision to calibrate, with the flags applied to every option."""
+    # --days is the horizon of the calibrated scenario, not of the one that goes in.
+    flags = Namespace(**vars(args) | {"days": None})
+    loaded = formats.load_comparison(args.scenario, read_numbers("--set", "NAME=VALUE", args.set))
+    options = [adjusted(option, flags) for option in loaded.scenarios]
+    if args.start_date:
+        options = [one.replace(calibration=None, start_date=args.start_date) for one in options]
+    for contradiction in dict.fromkeys(text for one in options for text in one.contradictions):
+        warn(contradiction)
+    return loaded.replace(scenarios=options)
+
+
+def _report_last_forecast(
+    scenario: Scenario, observed: dict[str, Observations], today: date
+) -> list[dict[str, Any]]:
+    """Says how the scenario's own forecast did, and returns the JSON's `last_forecast`."""
+    weeks = []
+    for week in check_forecast(scenario, observed, today):
+        warn(
+            f"The last forecast gave {week.median:,.0f} for {week.series} in the week to "
+            f"{week.date}, with a 90% range of {week.low:,.0f} to {week.high:,.0f}. The data show "
+            f"{week.observed:,.0f}, which is {'inside' if week.inside else 'outside'} it."
+        )
+        weeks.append(vars(week) | {"date": week.date.isoformat(), "inside": week.inside})
+    return weeks
 
 
 def _settings(scenario: Scenario, args: Namespace) -> dict[str, Any]:
@@ -164,10 +205,12 @@ def _read_observed(scenario: Scenario, args: Namespace) -> dict[str, Observation
 
 
 def _guess_columns(scenario: Scenario, data_table: Table, args: Namespace) -> ColumnChoice:
-    """Returns the likeliest columns when --observe is not given, and says which they are."""
+    """Returns the columns that were followed before, or else the likeliest, and says which."""
     series_by_name = scenario.model.series_by_name
     candidates = ["rows"] if args.count else data_table.value_names
-    columns = likely_columns(guess_columns(candidates, series_by_name), scenario.model)
+    columns = {name: earlier.column for name, earlier in scenario.past.observed.items()}
+    if not columns or not set(columns.values()) <= set(candidates):
+        columns = likely_columns(guess_columns(candidates, series_by_name), scenario.model)
     if not columns:
         raise InputError(
             "Say which column measures which series, with --observe SERIES=COLUMN.",
@@ -207,7 +250,6 @@ def _document(calibrated: Calibrated) -> dict[str, Any]:
         "severity": calibrated.severity,
         "noise": calibrated.noise,
         "quality": calibrated.quality,
-        "warnings": calibrated.warnings,
         "forecast": {name: _weekly_columns(weeks) for name, weeks in calibrated.forecast.items()},
         "fitted": {name: _weekly_columns(weeks) for name, weeks in calibrated.fitted.items()},
         "projection": {

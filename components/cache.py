@@ -7,7 +7,7 @@ arguments must not change (tests/released.json).
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from ..models.analysis.cautions import cautions
 from ..models.analysis.outlook import Outlook
@@ -26,6 +26,20 @@ class Cache(Protocol):
     """Returns the value stored under `key`. If there is none, it stores what `compute` gives."""
 
     def __call__(self, key: tuple[object, ...], compute: Callable[[], Value]) -> Value: ...
+
+
+def private_cache() -> Cache:
+    """Returns a cache for one piece of work that has no other, such as a report or a job."""
+    value_by_key: dict[str, Any] = {}
+
+    def cache(key: tuple[object, ...], compute: Callable[[], Value]) -> Value:
+        name = repr(key)
+        if name not in value_by_key:
+            value_by_key[name] = compute()
+        value: Value = value_by_key[name]
+        return value
+
+    return cache
 
 
 def summary_of(

@@ -119,6 +119,19 @@ def _mark_label(scenario: Scenario, mark: TimeMark) -> dict[str, Any]:
     }
 
 
+def add_mark(layout: dict[str, Any], scenario: Scenario, mark: TimeMark) -> None:
+    """Adds a labelled rule to a layout that `panel_layout` has made."""
+    layout["shapes"].append(_mark_rule(scenario, mark))
+    layout["annotations"].append(_mark_label(scenario, mark))
+
+
+def show_from(layout: dict[str, Any], scenario: Scenario, day: int) -> None:
+    """Makes such a layout's time axis start on a day, and takes away its marks."""
+    layout["xaxis"]["range"] = [_x_of(scenario, day), _x_of(scenario, scenario.days)]
+    layout["shapes"] = []
+    layout["annotations"] = []
+
+
 def panel_layout(
     scenario: Scenario,
     *,

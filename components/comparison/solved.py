@@ -1,19 +1,33 @@
 """`SolvedComparison`: the numbers of a comparison, from the cache. It has no HTML or sentences."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ...models.analysis.horizon import Beyond, compare_over_longer_run
+from ...models.analysis.outlook import Outlook
 from ...models.common.arrays import Floats
 from ...models.common.messages import Message
+from ...models.decision.draws import Odds, odds_of
+from ...models.decision.ranges import ranges_in
+from ...models.decision.verdict import Verdict
 from ...models.declaration import Headline, Model, Series
 from ...models.scenario import Scenario
-from ...models.scenario.comparison import Comparison, Difference, Odds
-from ...models.scenario.summary import LeverMove
+from ...models.scenario.comparison import Comparison
+from ...models.scenario.summary import LeverMove, Summary
 from ..cache import Cache, bands_of, outlook_of, smoothed, summary_of, warnings_of
 from ..charts.traces import Percentiles, Spread
+from ..text import words
+
+
+def headline_of(scenario: Scenario, text: str) -> Headline:
+    """Returns the model's own words for an outcome or, if it has none, words made from its name."""
+    model = scenario.model
+    for declared in (*model.goals, *model.burdens, *model.headlines):
+        if declared.outcome == text:
+            return declared
+    return Headline(text, words.outcome(scenario, scenario.outcome(text)))
 
 
 def usual_series(model: Model) -> list[Series]:
@@ -36,51 +50,95 @@ class ComparedLever(NamedTuple):
 
 
 class SolvedComparison:
-    """A comparison with its scenarios run. `goal` judges them, and `series` are those to draw.
+    """A comparison with its scenarios run. `series` are those to draw.
 
-    `scenarios`, `names`, `summaries` and `outlooks` have an entry for each scenario, and an `index`
-    counts the scenarios from 0. What every view needs is solved at once, and the rest when it is
-    asked for.
+    Outcomes are counted to the comparison's date, whereas curves go on to the horizon. So there are
+    two lists, `counted` and `scenarios`, each with its summaries. An `index` counts their entries
+    from 0. Every result is solved when it is first asked for.
     """
 
-    def __init__(
-        self, comparison: Comparison, goal: Headline, series: Sequence[Series], cache: Cache
-    ) -> None:
+    def __init__(self, comparison: Comparison, series: Sequence[Series], cache: Cache) -> None:
         self.comparison = comparison
-        self.goal = goal
         self.series = series
-        self._cache = cache
-        self.scenarios = comparison.scenarios
+        self.cache = cache
+        self.scenarios = comparison.options
+        self.counted = comparison.counted
+        #: The harm, by which the scenarios are judged.
+        self.goal = headline_of(self.counted[0], comparison.harm_outcome)
         self.names = comparison.names
         #: The index of the scenario that the others are set against.
         self.reference = comparison.reference
         #: The inputs and fields in which the scenarios differ.
         self.differing = comparison.differing
-
-        series_names = [shown.name for shown in series]
-        with_limits = _names_with_limits(series)
-        self.summaries = [
-            smoothed(scenario, summary_of(scenario, goal.outcome, with_limits, cache), cache)
-            for scenario in self.scenarios
-        ]
-        #: Percentiles over a calibration's draws, or None for a scenario that has none.
-        self.outlooks = [
-            outlook_of(scenario, series_names, goal.outcome, cache) for scenario in self.scenarios
-        ]
-        #: How the goal differs over the draws. None if there are none, or only one scenario.
-        self.odds = self._solve_odds()
         #: The scenario whose time axis the charts take.
         self.clock = self._find_clock()
 
-    def _solve_odds(self) -> Odds | None:
-        """Returns the goal's odds, with every scenario run on the same draws."""
+    def _summary(self, scenario: Scenario) -> Summary:
+        series = _names_with_limits(self.series)
+        outcome = self.goal.outcome
+        return summary_of(scenario, outcome, series, self.cache, moved=False, thorough=False)
+
+    def _outlook(self, scenario: Scenario) -> Outlook | None:
+        names = [series.name for series in self.series]
+        return outlook_of(scenario, names, self.goal.outcome, self.cache)
+
+    @cached_property
+    def summaries(self) -> list[Summary]:
+        """The run of each of the `scenarios`, with its curves."""
+        return [smoothed(one, self._summary(one), self.cache) for one in self.scenarios]
+
+    @cached_property
+    def counted_summaries(self) -> list[Summary]:
+        """The run of each of the `counted`, with its outcomes."""
+        runs = zip(self.counted, self.scenarios, self.summaries, strict=True)
+        return [
+            summary if counted is whole else self._summary(counted)
+            for counted, whole, summary in runs
+        ]
+
+    @cached_property
+    def counted_outlooks(self) -> list[Outlook | None]:
+        """Percentiles over a calibration's draws, or None for a scenario that has none."""
+        return [self._outlook(scenario) for scenario in self.counted]
+
+    @cached_property
+    def lever_summaries(self) -> list[Summary]:
+        """Each of the `counted` with its levers' moves, which cost many more runs."""
+        return [summary_of(one, self.goal.outcome, [], self.cache) for one in self.counted]
+
+    @cached_property
+    def key(self) -> tuple[object, ...]:
+        """All that the verdict depends on, for the cache.
+
+        The preset and the place say what doing nothing is. Measures' names are what ranges go by.
+        """
+        options = [
+            (one.key, one.preset, one.place, one.year, [measure.name for measure in one.measures])
+            for one in self.scenarios
+        ]
         comparison = self.comparison
-        if not comparison.uncertain or len(self.scenarios) == 1:
+        return (*options, self.goal.outcome, comparison.until, bool(comparison.afterwards))
+
+    @cached_property
+    def verdict(self) -> Verdict | None:
+        """Which scenario does least harm, and for how long. None if their data differ."""
+        if not self.comparison.shares_data:
+            return None
+        return self.cache(("verdict", *self.key), self.comparison.verdict)
+
+    @cached_property
+    def _drawn_harms(self) -> Floats | None:
+        """(scenarios, draws), or None if nothing is uncertain or there is nothing to compare."""
+        comparison = self.comparison
+        if not comparison.uncertain or len(self.scenarios) == 1 or not comparison.shares_data:
             return None
         outcome = self.goal.outcome
-        run_keys = [scenario.key for scenario in self.scenarios]
-        key = ("odds", *run_keys, self.reference, tuple(comparison.ranges.items()), outcome)
-        return self._cache(key, lambda: comparison.odds([outcome])[outcome])
+        key = ("drawn", *self.key, tuple(comparison.ranges.items()))
+        return self.cache(key, lambda: comparison.drawn([outcome])[outcome])
+
+    def odds(self, against: int) -> Odds | None:
+        """Returns how the goal differs from one scenario's over the draws, if there are any."""
+        return None if self._drawn_harms is None else odds_of(self._drawn_harms, against)
 
     def _find_clock(self) -> Scenario:
         """Returns the longest scenario, less any calibration or start date that is not shared."""
@@ -99,38 +157,9 @@ class SolvedComparison:
         headlines = (self.goal, *self.comparison.model.headlines)
         return list({headline.outcome: headline for headline in headlines}.values())
 
-    def difference(self, outcome: str) -> Difference:
-        """Returns one of the `headlines`' outcomes in each scenario, beside the reference's."""
-        values = [summary.outcomes[outcome] for summary in self.summaries]
-        return Difference.of(values, self.reference)
-
-    @property
-    def ranking(self) -> list[int]:
-        """The scenarios' indices from the lowest goal up. Ties keep their order."""
-        values = np.nan_to_num(self.difference(self.goal.outcome).value)
-        return [int(index) for index in np.argsort(values, kind="stable")]
-
-    @property
-    def best(self) -> int:
-        """The index of the scenario in which the goal is lowest."""
-        return self.ranking[0]
-
-    def lead_over_longer_run(self) -> Beyond | None:
-        """Returns the goal over a longer run, in the reference and in the best scenario.
-
-        That is None if those two are the same, if their horizons differ or if the epidemic is over.
-        """
-        reference = self.scenarios[self.reference]
-        best = self.scenarios[self.best]
-        if self.best == self.reference or reference.days != best.days:
-            return None
-        outcome = self.goal.outcome
-        key = ("beyond", reference.key, best.key, outcome)
-        return self._cache(key, lambda: compare_over_longer_run(reference, best, outcome))
-
     def warnings(self, index: int) -> list[Message]:
         """Returns what is odd in a scenario's run, and the peaks that its curves miss."""
-        return warnings_of(self.scenarios[index], self.summaries[index], self._cache)
+        return warnings_of(self.scenarios[index], self.summaries[index], self.cache)
 
     # Curves
 
@@ -154,7 +183,7 @@ class SolvedComparison:
         """Returns a series' percentiles in each calibrated scenario, by that scenario's index."""
         return {
             index: outlook.series[series.name]
-            for index, outlook in enumerate(self.outlooks)
+            for index, outlook in enumerate(map(self._outlook, self.scenarios))
             if outlook
         }
 
@@ -163,11 +192,10 @@ class SolvedComparison:
         names = [series.name for series in all_series]
         spreads: dict[int, Spread] = {}
         for index, scenario in enumerate(self.scenarios):
-            inputs = scenario.inputs
-            ranges = {name: ends for name, ends in self.comparison.ranges.items() if name in inputs}
+            ranges = ranges_in(scenario, dict(self.comparison.ranges))
             if ranges:
                 smooth = self.summaries[index].smooth
-                spreads[index] = bands_of(scenario, ranges, names, smooth, self._cache)
+                spreads[index] = bands_of(scenario, ranges, names, smooth, self.cache)
         return spreads
 
     # Levers
@@ -175,10 +203,12 @@ class SolvedComparison:
     def lever_moves(self) -> list[ComparedLever]:
         """Returns the moves of each lever that all scenarios have, the strongest lever first."""
         levers = []
-        for in_reference in self.summaries[self.reference].moves:
+        for in_reference in self.lever_summaries[self.reference].moves:
             name = in_reference.lever
             if self._is_shared_lever(name):
-                moves = [summary.towards(name, in_reference.move) for summary in self.summaries]
+                moves = [
+                    summary.towards(name, in_reference.move) for summary in self.lever_summaries
+                ]
                 levers.append(ComparedLever(in_reference, moves))
         return sorted(levers, key=lambda lever: -lever.largest_effect)
 

@@ -27,7 +27,7 @@ FIELD_LABELS = {
 }
 
 
-def _scenario_heading(solved: SolvedComparison, index: int, scope: str) -> html.Th:
+def scenario_heading(solved: SolvedComparison, index: int, scope: str) -> html.Th:
     """Returns a scenario's colour and name, at the head of a "row" or a "col"."""
     colour = theme.css_colour(theme.SCENARIOS[index])
     parts: list[Any] = [
@@ -48,7 +48,7 @@ def outcome_table(solved: SolvedComparison) -> html.Table:
     rows = []
     for index in range(len(solved.scenarios)):
         cells = [_outcome_cell(solved, headline, index) for headline in headlines]
-        rows.append([_scenario_heading(solved, index, "row"), *cells])
+        rows.append([scenario_heading(solved, index, "row"), *cells])
     names_heading = framing_of(solved.clock).names_heading
     labels = [headline.label for headline in headlines]
     return cards.table([names_heading, *labels], rows, "outcomes")
@@ -56,8 +56,8 @@ def outcome_table(solved: SolvedComparison) -> html.Table:
 
 def _outcome_cell(solved: SolvedComparison, headline: Headline, index: int) -> html.Td:
     """Returns a headline's figure in one scenario, above whatever notes apply to it."""
-    scenario = solved.scenarios[index]
-    outcomes = solved.summaries[index].outcomes
+    scenario = solved.counted[index]
+    outcomes = solved.counted_summaries[index].outcomes
     value = outcomes[headline.outcome]
     parts: list[Any] = [html.Strong(words.measured(scenario, headline, value))]
 
@@ -65,7 +65,7 @@ def _outcome_cell(solved: SolvedComparison, headline: Headline, index: int) -> h
     if value > 0 and not math.isnan(peak_day):
         parts.append(html.Small(f"on {words.day(scenario, peak_day)}", className="when"))
 
-    if outlook := solved.outlooks[index]:
+    if outlook := solved.counted_outlooks[index]:
         outcome = scenario.outcome(headline.outcome)
         if outcome.kind == "days_over" and outcome.series.limit:
             passing = outlook.passing.get(outcome.series.name)
@@ -77,7 +77,7 @@ def _outcome_cell(solved: SolvedComparison, headline: Headline, index: int) -> h
 
     if share_of_limit := words.of_limit(scenario, headline, outcomes):
         parts.append(_aside(share_of_limit))
-    if index != solved.reference:
+    if index != solved.reference and solved.comparison.shares_data:
         parts.append(_change_from_reference(solved, headline, value))
     return html.Td(parts)
 
@@ -90,7 +90,7 @@ def _change_from_reference(
     solved: SolvedComparison, headline: Headline, value: float
 ) -> html.Small:
     """Returns how a figure differs from the reference's, with any tone of better or worse."""
-    in_reference = solved.summaries[solved.reference].outcomes[headline.outcome]
+    in_reference = solved.counted_summaries[solved.reference].outcomes[headline.outcome]
     text, tone = words.change(value, in_reference)
     if not text and not math.isnan(value - in_reference):
         text = "the same"
@@ -98,8 +98,8 @@ def _change_from_reference(
 
 
 def odds_table(solved: SolvedComparison) -> html.Table | None:
-    """Returns how each scenario fares over the draws, or None if `solved.odds` is."""
-    odds = solved.odds
+    """Returns how each scenario fares over the draws, or None if there are none."""
+    odds = solved.odds(solved.reference)
     if not odds:
         return None
     rows = []
@@ -109,7 +109,7 @@ def odds_table(solved: SolvedComparison) -> html.Table | None:
             low = words.signed(words.number(odds.low[index]))
             high = words.signed(words.number(odds.high[index]))
             interval = f"{low} to {high}"
-        heading = _scenario_heading(solved, index, "row")
+        heading = scenario_heading(solved, index, "row")
         rows.append([heading, html.Td(interval), html.Td(f"{odds.best[index]:.0%}")])
     heads = ["Scenario", f"{solved.goal.label}: difference, in 90% of draws", "Lowest in"]
     return cards.table(heads, rows, "odds")
@@ -123,7 +123,7 @@ def measure_table(solved: SolvedComparison) -> html.Table | None:
     rows = []
     for index, scenario in enumerate(solved.scenarios):
         for k, measure in enumerate(measure_texts(scenario, solved.summaries[index].periods)):
-            heading = _scenario_heading(solved, index, "row") if k == 0 else html.Td()
+            heading = scenario_heading(solved, index, "row") if k == 0 else html.Td()
             name = html.Strong(html.Bdi(measure.name))
             rows.append([heading, html.Td([name, measure.rule]), html.Td(measure.summary)])
     if not rows:
@@ -135,14 +135,14 @@ def input_table(solved: SolvedComparison) -> html.Table | html.P:
     """Returns a table of the inputs that differ, or a sentence if none do."""
     if not solved.differing:
         return html.P("These scenarios have the same inputs.", className="caption")
-    heads = [_scenario_heading(solved, index, "col") for index in range(len(solved.scenarios))]
+    heads = [scenario_heading(solved, index, "col") for index in range(len(solved.scenarios))]
     rows = [_input_row(solved, name) for name in solved.differing]
     return cards.table(["Input", *heads], rows, "inputs")
 
 
 def _input_row(solved: SolvedComparison, name: str) -> list[Any]:
     """Returns a parameter's or a field's row. Values that are not the reference's stand out."""
-    scenarios = solved.scenarios
+    scenarios = solved.comparison.scenarios
     if name in FIELD_LABELS:
         label = FIELD_LABELS[name]
         texts = [_field_text(scenario, name) for scenario in scenarios]

@@ -48,14 +48,16 @@ def chart_card(
     return html.Section(parts, className=f"card {kind}", **shown_when(when))
 
 
-def table_card(id: str, title: str, caption: str = "") -> html.Section:
-    """Returns a card for a table that the server sends as markup."""
+def table_card(
+    id: str, title: str, caption: str = "", *, below: Sequence[Any] = ()
+) -> html.Section:
+    """Returns a card for a table that the server sends as markup, with any parts `below` it."""
     title_id = f"{id}-title"
     header = html.Header(html.H2(title, id=title_id))
     holder = html.Div(
         id=id, className="scrolls", tabIndex=0, role="group", **attributes(aria_labelledby=title_id)
     )
-    parts = [header, holder, html.P(caption, className="caption")]
+    parts = [header, holder, *below, html.P(caption, className="caption")]
     return html.Section(parts, className="card whole")
 
 

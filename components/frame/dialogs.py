@@ -1,4 +1,4 @@
-"""The dialogs behind Save, Share and Export.
+"""The dialogs behind Open, Save, Share and Export.
 
 assets/js/frame/sharing.js fills them and handles their buttons. It also replaces the empty spans
 `save-name` and `report-title` with text boxes, and holds both to the first one's `data-most`
@@ -17,8 +17,19 @@ from .cards import dialog
 
 @cache
 def dialogs() -> str:
-    """Returns the HTML of the three dialogs, which are the same on every page."""
-    return markup([_save_dialog(), _share_dialog(), _export_dialog()])
+    """Returns the HTML of the dialogs, which are the same on every page."""
+    return markup([_open_dialog(), _save_dialog(), _share_dialog(), _export_dialog()])
+
+
+def _open_dialog() -> html.Dialog:
+    """Returns the dialog in which the browser lists what it has saved (frame/open-list.mjs)."""
+    from_file = html.P([html.Strong("From a file"), "A decision, a scenario or a model."])
+    parts: list[Any] = [
+        html.Div([from_file, html.Button("Browse…", id="open-browse")], className="offer"),
+        html.Div(id="open-list"),
+        _status_line("open"),
+    ]
+    return dialog("open", "Open", parts)
 
 
 def _save_dialog() -> html.Dialog:
@@ -34,7 +45,7 @@ def _save_dialog() -> html.Dialog:
         html.P(explanation, className="caption"),
         html.Form([name_box, html.Button("Save", className="primary")]),
         _status_line("save"),
-        html.P(html.A("See saved scenarios in Compare", **attributes(data_page="compare"))),
+        html.P(html.A("Compare saved scenarios in Decide", **attributes(data_page="compare"))),
     ]
     return dialog("save", "Save scenario", parts)
 

@@ -1,10 +1,11 @@
 """The brief: one HTML file with no script and no outside resource, made to be printed.
 
-This module makes the page and its heading. The body is from `decision.py` for scenarios that share
-a calibration, and from `overview.py` for any others.
+This module makes the page and its heading. A decision gets a first page from `decision.py`, and
+then the details: from `calibrated.py` if its options share a calibration, and otherwise from
+`overview.py`. Any other comparison, such as a scenario beside its baseline, gets only the overview.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,14 @@ from markupsafe import Markup
 
 from ...models.declaration import Headline, Series
 from ...models.scenario.comparison import Comparison
-from ..cache import Value
+from ..cache import private_cache
 from ..charts.traces import ChartLine
+from ..comparison import cautions
 from ..comparison.solved import SolvedComparison, usual_series
-from ..text import words
+from ..text import calibration, words
 from ..text.markup import markup
-from . import decision, overview
+from . import calibrated, overview
+from .decision import DecisionPage
 from .parts import closing_link
 
 #: How many series are solved. `overview.py` draws them all, and its `CHART_SIZE` suits two.
@@ -43,21 +46,38 @@ def report(
 ) -> str:
     """Returns the brief on a comparison, as HTML.
 
+    It is a decision's brief if the comparison has a date to count to, or is calibrated.
     `link` opens the scenarios in EpiLever. They are judged by `goal`, and `series` is drawn first;
     the model has defaults for both. `seen` has any observed data to draw, by series.
     """
-    setting = _setting(comparison)
-    if decision.applies_to(comparison):
-        solved = _solve(comparison, goal, decision.charted_series(comparison, series))
-        title = title or decision.QUESTION
-        subtitle = f"{setting}. {decision.period_note(comparison)}"
-        body = decision.body(solved)
+    title = title or comparison.title
+    if goal:
+        comparison = comparison.replace(harm=goal.outcome)
+    is_calibrated = calibrated.applies_to(comparison)
+    if is_calibrated:
+        comparison = comparison.dated()
+        series = calibrated.charted_series(comparison, series)
+    solved = _solve(comparison, series)
+
+    if is_calibrated:
+        period = f"Data up to {calibration.calibrated_up_to(solved.clock)}."
     else:
-        solved = _solve(comparison, goal, series)
+        period = overview.period_note(comparison)
+    subtitle = html.P(f"{_setting(comparison)}. {period}")
+    differences = html.P(cautions.differences(solved), className="differences")
+    if not (comparison.until and solved.verdict):
         title = title or comparison.model.question
-        subtitle = f"{setting}, {overview.period_note(comparison)}"
-        body = overview.body(solved, seen or {})
-    return _page(title, subtitle, [*body, closing_link(link)])
+        header = html.Header([_kicker(""), html.H1(title), subtitle])
+        return _page(title, [header, differences, *overview.body(solved, seen or {})], link)
+
+    first_page = DecisionPage(solved)
+    finding = first_page.title_line()
+    header = html.Header(
+        [_kicker(title), differences, html.H1(finding, className="verdict"), subtitle]
+    )
+    details = calibrated.appendix(solved) if is_calibrated else overview.details(solved, seen or {})
+    content = [header, *first_page.sections(), html.Div(details, className="appendix")]
+    return _page(title or comparison.model.question, content, link)
 
 
 def _setting(comparison: Comparison) -> str:
@@ -67,23 +87,23 @@ def _setting(comparison: Comparison) -> str:
     return " or ".join(dict.fromkeys(words.preset(scenario) for scenario in comparison.scenarios))
 
 
-def _no_cache(key: tuple[object, ...], compute: Callable[[], Value]) -> Value:
-    return compute()
-
-
-def _solve(comparison: Comparison, goal: Headline | None, first: Series | None) -> SolvedComparison:
+def _solve(comparison: Comparison, first: Series | None) -> SolvedComparison:
     """Solves a comparison for as many series as are drawn: any `first`, then the usual ones."""
-    model = comparison.model
-    candidates = usual_series(model)
+    candidates = usual_series(comparison.model)
     if first:
         candidates = [first, *(series for series in candidates if series.name != first.name)]
-    return SolvedComparison(comparison, goal or model.goals[0], candidates[:MOST_CHARTS], _no_cache)
+    return SolvedComparison(comparison, candidates[:MOST_CHARTS], private_cache())
 
 
-def _page(title: str, subtitle: str, content: list[Any]) -> str:
-    """Returns the whole HTML file, with today's date in its heading."""
+def _kicker(title: str) -> html.P:
+    """Returns the line above the heading: any title of the user's, and today's date."""
     today = date.today()
-    kicker = html.P(f"EpiLever brief · {today.day} {today:%B %Y}", className="kicker")
-    header = html.Header([kicker, html.H1(title), html.P(subtitle)])
+    credit = f"EpiLever brief · {today.day} {today:%B %Y}"
+    return html.P([html.Bdi(title), html.Span(credit)] if title else credit, className="kicker")
+
+
+def _page(title: str, content: list[Any], link: str) -> str:
+    """Returns the whole HTML file."""
     style = Markup(STYLE.read_text(encoding="utf-8"))
-    return str(PAGE.format(title=title, style=style, body=Markup(markup([header, *content]))))
+    body = Markup(markup([*content, closing_link(link)]))
+    return str(PAGE.format(title=title, style=style, body=body))

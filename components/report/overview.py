@@ -1,4 +1,4 @@
-"""The brief on scenarios that do not share a calibration: their figures, levers and assumptions."""
+"""The report on scenarios that share no calibration: their figures, levers and assumptions."""
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
@@ -12,9 +12,11 @@ from ...models.scenario.comparison import Comparison
 from ...models.scenario.summary import step_of
 from ..charts import bars
 from ..charts.traces import ChartLine
-from ..comparison import sentences, tables
+from ..comparison import cautions, tables
 from ..comparison.charts import MOST_LEVERS
 from ..comparison.solved import SolvedComparison
+from ..decision.advice import range_text
+from ..decision.finding import finding
 from ..text import words
 from ..text.places import place_sources
 from . import parts
@@ -31,7 +33,7 @@ ABOUT_THE_DRAWS = (
 def period_note(comparison: Comparison) -> str:
     """Returns what the heading says of the time that the scenarios cover."""
     periods = dict.fromkeys(_period(scenario) for scenario in comparison.scenarios)
-    return f"{' or '.join(periods)}. These are scenarios, not forecasts."
+    return f"Run for {' or '.join(periods)}. These are scenarios, not forecasts."
 
 
 def _period(scenario: Scenario) -> str:
@@ -41,9 +43,16 @@ def _period(scenario: Scenario) -> str:
 
 def body(solved: SolvedComparison, observed: Mapping[str, ChartLine]) -> list[Any]:
     """Returns all that follows the heading. `observed` has any data to draw, by series."""
+    return [
+        html.P(finding(solved), className="finding"),
+        html.P(cautions.cautions(solved), className="caption"),
+        *details(solved, observed),
+    ]
+
+
+def details(solved: SolvedComparison, observed: Mapping[str, ChartLine]) -> list[Any]:
+    """Returns the figures, the charts and the inputs, without any finding."""
     content = [
-        html.P(sentences.finding(solved), className="finding"),
-        html.P(sentences.cautions(solved), className="caption"),
         parts.section("Headline figures", tables.outcome_table(solved)),
         parts.charts(solved, solved.series, observed, CHART_SIZE),
     ]
@@ -68,7 +77,7 @@ def _levers(solved: SolvedComparison) -> html.Section:
     caption += bars.price_key(solved.comparison.model)
     best_moves = []
     for name, scenario, summary in zip(
-        solved.names, solved.scenarios, solved.summaries, strict=True
+        solved.names, solved.counted, solved.lever_summaries, strict=True
     ):
         best_move = bars.best_move(scenario, summary, goal)
         best_moves.append(html.Li([html.Strong(html.Bdi(name)), ". ", best_move]))
@@ -84,7 +93,7 @@ def _lever_table(solved: SolvedComparison) -> html.Table:
     """Returns the bars of the reference's strongest levers, drawn as the rows of a table."""
     model = solved.comparison.model
     reference = solved.scenarios[solved.reference]
-    moves = solved.summaries[solved.reference].moves[:MOST_LEVERS]
+    moves = solved.lever_summaries[solved.reference].moves[:MOST_LEVERS]
     steps = [step_of(reference, move) for move in moves]
     largest_effect = max((abs(step.effect) for step in steps), default=0) or 1
     rows = []
@@ -175,13 +184,9 @@ def _assumption_notes(solved: SolvedComparison) -> list[str]:
     if first.changes and "changes" not in solved.differing:
         notes.append(f"Dated changes: {'; '.join(words.changes(first))}.")
     if comparison.ranges:
-        ranges = "; ".join(_range_text(comparison, name) for name in comparison.ranges)
+        ranges = "; ".join(
+            f"{cautions.range_title(comparison, name)}: {range_text(comparison, name)}"
+            for name in comparison.ranges
+        )
         notes.append(f"Ranges for the draws. {ranges}.")
     return notes
-
-
-def _range_text(comparison: Comparison, name: str) -> str:
-    """Returns an input's title and range. A measure's input may be in only some scenarios."""
-    scenario = next(scenario for scenario in comparison.scenarios if name in scenario.inputs)
-    low, high = comparison.ranges[name]
-    return f"{words.title(scenario, name)}: {words.span(scenario.parameter(name), low, high)}"

@@ -86,7 +86,7 @@ def _band_key(solved: SolvedComparison) -> html.Span:
 def limits(comparison: Comparison, *first_notes: str) -> html.Section:
     """Returns the section "Limits": these notes, then the model's that bear on the scenarios."""
     names_in_use = set()
-    for scenario in comparison.scenarios:
+    for scenario in comparison.options:
         names_in_use |= _names_in_use(scenario)
     notes = list(first_notes)
     for note in comparison.model.notes:

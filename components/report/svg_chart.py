@@ -46,6 +46,8 @@ class ChartSize(NamedTuple):
 
     width: int
     height: int
+    #: The margin on the right, which may have to hold labels.
+    right: int = RIGHT
 
 
 def svg_chart(
@@ -64,15 +66,15 @@ def svg_chart(
     in_view = [line.values[first_day * line.each_day :] for line in lines]
     if not is_forecast:  # a forecast's bands may run off the top, lest they flatten the lines
         in_view += [percentiles[95] for percentiles in bands.values()]
-    scales = _Scales(size, first_day, clock.days, np.concatenate(in_view))
+    scales = Scales(size, first_day, clock.days, np.concatenate(in_view))
 
-    parts = [*_value_axis(scales), *_time_axis(scales, clock)]
+    parts = [*value_axis(scales), *time_axis(scales, clock)]
     for index, percentiles in bands.items():
         parts += _bands(scales, lines[index], percentiles, is_forecast, overlaps=len(bands) > 1)
     # What comes later is drawn on top: the first line over the others, and data over all.
     parts += [_curve(scales, line) for line in reversed(lines) if line.dash != "points"]
     parts += [_dots(scales, line) for line in reversed(lines) if line.dash == "points"]
-    parts += [_mark(scales, mark) for mark in time_marks(clock)]
+    parts += [mark_rule(scales, mark) for mark in time_marks(clock)]
     content = Markup().join(parts)
     return SVG.format(width=size.width, height=size.height + 2, title=title, content=content)
 
@@ -85,7 +87,7 @@ def _round_step(span: float) -> float:
     )
 
 
-class _Scales:
+class Scales:
     """Turns days and values into places on a chart whose axis has room for all the `values`."""
 
     def __init__(self, size: ChartSize, first_day: int, last_day: int, values: Floats) -> None:
@@ -106,7 +108,7 @@ class _Scales:
         return [self._step * k for k in range(self._bottom, self._top + 1)]
 
     def x(self, day: float) -> float:
-        room = self.size.width - LEFT - RIGHT
+        room = self.size.width - LEFT - self.size.right
         return LEFT + room * (day - self.first_day) / (self.last_day - self.first_day)
 
     def y(self, value: float) -> float:
@@ -124,21 +126,23 @@ class _Scales:
         ]
 
 
-def _stroke(steps: str, colour: str, width: float, dashes: str = "none") -> Markup:
+def stroke(steps: str, colour: str, width: float, dashes: str = "none") -> Markup:
     return PATH.format(steps=steps, fill="none", stroke=colour, width=width, dashes=dashes)
 
 
-def _value_axis(scales: _Scales) -> list[Markup]:
+def value_axis(scales: Scales) -> list[Markup]:
     """Returns the horizontal grid lines, each with its label."""
     parts = []
     for level in scales.grid_levels:
         y = scales.y(level)
-        parts.append(_stroke(f"M{LEFT},{y:.1f}H{scales.size.width - RIGHT}", theme.GRID, width=1))
+        parts.append(
+            stroke(f"M{LEFT},{y:.1f}H{scales.size.width - scales.size.right}", theme.GRID, width=1)
+        )
         parts.append(TEXT.format(x=LEFT - 5, y=y + 3, anchor="end", text=words.brief(level)))
     return parts
 
 
-def _time_axis(scales: _Scales, clock: Scenario) -> list[Markup]:
+def time_axis(scales: Scales, clock: Scenario) -> list[Markup]:
     """Returns the labels along the bottom."""
     y = scales.size.height - 5
     return [
@@ -168,7 +172,7 @@ def _day_labels(clock: Scenario, first_day: int) -> dict[int, str]:
 
 
 def _bands(
-    scales: _Scales, line: ChartLine, percentiles: Percentiles, is_forecast: bool, overlaps: bool
+    scales: Scales, line: ChartLine, percentiles: Percentiles, is_forecast: bool, overlaps: bool
 ) -> list[Markup]:
     """Returns a line's 90% and 50% bands. `overlaps` is whether other lines have bands too."""
     opacity = FAINT_OPACITY if overlaps and not is_forecast else BAND_OPACITY
@@ -182,33 +186,33 @@ def _bands(
 
     if is_forecast and overlaps:  # these are so wide that, shaded, they would hide each other
         edges = ["M" + "L".join(scales.points(percentiles[percent])) for percent in (5, 95)]
-        wide = _stroke("".join(edges), line.colour + EDGE_OPACITY, width=0.6, dashes="1 2")
+        wide = stroke("".join(edges), line.colour + EDGE_OPACITY, width=0.6, dashes="1 2")
     else:
         wide = shaded(percentiles[5], percentiles[95])
     return [wide, shaded(percentiles[25], percentiles[75])]
 
 
-def _curve(scales: _Scales, line: ChartLine) -> Markup:
+def _curve(scales: Scales, line: ChartLine) -> Markup:
     """Returns a line's path, which is empty if the line has no finite value in view."""
     points = scales.points(line.values, line.each_day)
     if not points:
         return Markup()
     dashes = "none" if line.dash == "solid" else "3 3"
-    return _stroke("M" + "L".join(points), line.colour, width=1.5, dashes=dashes)
+    return stroke("M" + "L".join(points), line.colour, width=1.5, dashes=dashes)
 
 
-def _dots(scales: _Scales, line: ChartLine) -> Markup:
+def _dots(scales: Scales, line: ChartLine) -> Markup:
     """Returns data points. Each is a stroke of no length, whose round ends make a dot."""
     steps = "".join(f"M{point}h0" for point in scales.points(line.values))
-    return _stroke(steps, line.colour, width=2.6)
+    return stroke(steps, line.colour, width=2.6)
 
 
-def _mark(scales: _Scales, mark: TimeMark) -> Markup:
+def mark_rule(scales: Scales, mark: TimeMark) -> Markup:
     """Returns a vertical rule at a day, with its label at the top."""
     x = scales.x(mark.day)
     steps = f"M{x:.1f},0V{scales.size.height - BOTTOM}"
     if mark.looks_ahead:
-        rule = _stroke(steps, theme.MUTED, width=0.8, dashes="1 3")
+        rule = stroke(steps, theme.MUTED, width=0.8, dashes="1 3")
         return rule + TEXT.format(x=x + 4, y=6.5, anchor="start", text=mark.long_label)
-    rule = _stroke(steps, theme.MUTED, width=0.8)
+    rule = stroke(steps, theme.MUTED, width=0.8)
     return rule + TEXT.format(x=x - 4, y=6.5, anchor="end", text=mark.long_label)

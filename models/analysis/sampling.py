@@ -96,7 +96,13 @@ def uncertain_points(scenario: Description, ranges: Ranges, count: int, seed: in
     from_ranges = sobol_points(ranges, count, seed) if ranges else np.empty((count, 0))
     calibrated = scenario.past.draws(scenario.values, lambda: LARGEST_START * scenario.population)
     has_no_range = np.array([name not in ranges for name in calibrated.inputs], bool)
-    repeated = calibrated.values[np.arange(count) % len(calibrated.values)]
+    stored_count = len(calibrated.values)
+    rows = np.arange(count) % stored_count
+    if ranges and count > stored_count:
+        # Neighbours in a Sobol sequence are spread over the ranges, whereas every 64th point lies
+        # in the same narrow slice of them. So each stored draw takes a block of neighbours.
+        rows = np.arange(count) * stored_count // count
+    repeated = calibrated.values[rows]
     return Draws(
         inputs=[*ranges, *compress(calibrated.inputs, has_no_range)],
         values=np.hstack([from_ranges, repeated[:, has_no_range]]),

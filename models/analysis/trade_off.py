@@ -59,10 +59,10 @@ def trade_off(
         index, name = sweep
         copy_by_value = _swept_copies(scenarios[index], name)
     entries = [*scenarios, *copy_by_value.values()]
-    scores = np.array([_score(scenario, [harm, burden]) for scenario in entries])
+    scores = np.array([score(scenario, [harm, burden]) for scenario in entries])
     harms, burdens = scores.T
 
-    is_beaten_by = _dominance(scores)
+    is_beaten_by = dominance(scores)
     dominated = np.asarray(is_beaten_by.any(axis=1))
     least_harmful_rival = np.where(is_beaten_by, harms, np.inf).argmin(axis=1)
     return TradeOff(
@@ -87,7 +87,7 @@ def _swept_copies(scenario: Description, name: str) -> dict[float, Description]:
     return copies
 
 
-def _score(scenario: Description, texts: Sequence[str]) -> list[float]:
+def score(scenario: Description, texts: Sequence[str]) -> list[float]:
     """Returns the value of each outcome in `texts`, among which may be `EFFORT`."""
     series: list[str] = []
     for text in texts:
@@ -97,7 +97,7 @@ def _score(scenario: Description, texts: Sequence[str]) -> list[float]:
     return [effort(run) if text == EFFORT else run.outcome(text) for text in texts]
 
 
-def _dominance(scores: Floats) -> NDArray[np.bool_]:
+def dominance(scores: Floats) -> NDArray[np.bool_]:
     """Returns (i, j): whether entry j dominates entry i, from scores of shape (entries, 2)."""
     excess = scores[:, np.newaxis] - scores
     tolerance = NOISE * np.nan_to_num(np.abs(scores)).max(axis=0)

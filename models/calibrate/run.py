@@ -93,7 +93,10 @@ def calibrate(
         for name, observations in observed.items()
     }
     quality = cautions.rate_fit(posterior, best)
-    calibration = replace(calibration, observed=stored_data, quality=quality)
+    stored_forecast = {name: storing.forecast_to_store(ahead) for name, ahead in forecast.items()}
+    calibration = replace(
+        calibration, observed=stored_data, quality=quality, forecast=stored_forecast
+    )
     calibrated = storing.apply_calibration(dated, calibration)
 
     outbreak = outbreak_today(problem, draws)

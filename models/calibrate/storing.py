@@ -11,8 +11,9 @@ import numpy as np
 from ..common.arrays import Floats
 from ..data.observations import Observations
 from ..description import Description
-from ..description.stored_calibration import WARM_UP, Calibration, pack_draws
+from ..description.stored_calibration import WARM_UP, Calibration, ForecastWeek, pack_draws
 from .problem import LOG_LIMIT, SIZE, CalibrationProblem
+from .result import WeeklyQuantiles
 
 #: The most characters of a column's name that are stored. It must not pass `MAX_NAME_LENGTH` in
 #: common/errors.py, or the saved scenario would be refused when it is opened.
@@ -63,6 +64,14 @@ def observations_to_store(observations: Observations, dated: Description) -> Obs
         column=observations.column[:LONGEST_COLUMN_NAME],
         span=observations.span[is_shown],
     )
+
+
+def forecast_to_store(weeks: WeeklyQuantiles) -> list[ForecastWeek]:
+    """Returns the median and the 90% interval of each week of a forecast."""
+    return [
+        ForecastWeek(*(float(f"{value:.5g}") for value in week))
+        for week in zip(weeks[5], weeks[50], weeks[95], strict=True)
+    ]
 
 
 def apply_calibration(scenario: Description, calibration: Calibration) -> Description:

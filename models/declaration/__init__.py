@@ -6,6 +6,7 @@ from .offers import (
     MEASURE_KEYS,
     Calibrating,
     Chart,
+    Deciding,
     Fitting,
     Headline,
     Measure,
@@ -14,6 +15,8 @@ from .offers import (
     Preset,
     Question,
     Siting,
+    UsualCost,
+    UsualDoubt,
 )
 from .quantities import (
     DAY,
@@ -42,6 +45,7 @@ __all__ = [
     "Calibrating",
     "Chart",
     "Compartment",
+    "Deciding",
     "Delayed",
     "Fitting",
     "Flow",
@@ -66,6 +70,8 @@ __all__ = [
     "Stock",
     "Term",
     "Total",
+    "UsualCost",
+    "UsualDoubt",
     "Window",
     "drained_states",
     "either",

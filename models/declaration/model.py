@@ -6,7 +6,7 @@ written in), `dynamics.py` (flows and series) and `offers.py` (what it has ready
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -19,6 +19,7 @@ from .fingerprint import fingerprint
 from .offers import (
     Calibrating,
     Chart,
+    Deciding,
     Fitting,
     Headline,
     Measure,
@@ -119,6 +120,8 @@ class Model:
     #: Ready-made measures. If one watches a series whose limit is a parameter, such as the beds,
     #: its thresholds are scaled in proportion to a scenario's value of that parameter.
     measures: Sequence[Measure] = ()
+    #: Its usual costs and doubts, which the Decide page offers.
+    deciding: Deciding = field(default_factory=Deciding)
 
     def __post_init__(self) -> None:
         """Raises ValueError for a name that is used but not declared, or is declared twice."""

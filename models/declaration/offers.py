@@ -143,6 +143,43 @@ class Calibrating:
     scales: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class UsualCost:
+    """A row of the worksheet on which a user prices a decision. It holds no price."""
+
+    #: What is paid for, such as "doses_given:final".
+    outcome: str
+    #: One unit of that, such as "A dose".
+    label: str
+    #: Whether the unit is a day on which work is lost, so that a share of a day's income prices it.
+    of_income: bool = False
+
+
+@dataclass(frozen=True)
+class UsualDoubt:
+    """An assumption that is seldom well known, and that often decides between options."""
+
+    name: str
+    #: What is in doubt, such as "How long immunity lasts". It must make sense out of context.
+    label: str
+    #: The range that is offered at first, as multiples of the scenario's value.
+    multiples: tuple[float, float]
+    #: It is offered only if some option has this parameter above 0, as a vaccine needs doses.
+    needs: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Deciding:
+    """What a model offers to a decision between options."""
+
+    #: Without any, the model's burdens are offered.
+    costs: Sequence[UsualCost] = ()
+    doubts: Sequence[UsualDoubt] = ()
+    #: The values with which immunity never wanes. A run with them shows whether waning is why an
+    #: option loses its lead.
+    lasting_immunity: Mapping[str, float] = field(default_factory=dict)
+
+
 class Note(str):
     """One of a model's `notes` that matters only for some scenarios.
 

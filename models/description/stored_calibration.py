@@ -61,6 +61,14 @@ class Factor(NamedTuple):
     logs: tuple[float, ...]
 
 
+class ForecastWeek(NamedTuple):
+    """What a series' data should show in one week: the 5th, 50th and 95th percentiles."""
+
+    low: float
+    median: float
+    high: float
+
+
 class PackedDraws(NamedTuple):
     """A table of (draws, columns) with one byte for each entry."""
 
@@ -107,6 +115,11 @@ class Calibration:
     observed: Mapping[str, Observations] = field(compare=False, repr=False, default_factory=dict)
     #: How well the run follows the data: "good", "rough" or "poor".
     quality: str = "good"
+    #: For each observed series, its weeks ahead as they were forecast. No run depends on them.
+    #: Earlier releases stored none, and pass over them.
+    forecast: Mapping[str, Sequence[ForecastWeek]] = field(
+        compare=False, repr=False, default_factory=dict
+    )
 
     @property
     def day(self) -> int:
@@ -119,8 +132,10 @@ class Calibration:
 
     @cached_property
     def identity(self) -> str:
-        """A digest of everything but the data."""
-        text = json.dumps(self.to_dict(observed=False), sort_keys=True)
+        """A digest of everything but the data and the forecast."""
+        content = self.to_dict(observed=False)
+        content.pop("forecast", None)
+        text = json.dumps(content, sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
 
     @cached_property
@@ -180,6 +195,10 @@ class Calibration:
         }
         if self.quality != "good":
             content["quality"] = self.quality
+        if self.forecast:
+            content["forecast"] = {
+                name: [list(week) for week in weeks] for name, weeks in self.forecast.items()
+            }
         if observed and self.observed:
             content["observed"] = {
                 name: {
@@ -258,6 +277,12 @@ def _from_dict(model: Model, content: Mapping[str, Any]) -> Calibration:
         )
         for name, stored in content.get("observed", {}).items()
     }
+    forecast = {
+        name: [
+            ForecastWeek(*(require_number(name, end, 0, 1e300) for end in week)) for week in rows
+        ]
+        for name, rows in content.get("forecast", {}).items()
+    }
     largest_scale = LARGEST_LOG / LARGEST_BYTE
     return Calibration(
         today=today,
@@ -272,6 +297,7 @@ def _from_dict(model: Model, content: Mapping[str, Any]) -> Calibration:
         basis=basis,
         reporting=reporting,
         observed=observed,
+        forecast=forecast,
         quality=require_name(content.get("quality", "good"), ("good", "rough", "poor"), "quality"),
     )
 
@@ -298,6 +324,10 @@ def _require_consistent(model: Model, calibration: Calibration) -> None:
         and all(0 < len(factor.logs) <= all_weeks for factor in factors)
         and all(0 < len(factor.names) <= len(model.parameters) for factor in factors)
         and len(calibration.reporting) > 0
+        and (
+            not calibration.forecast or calibration.forecast.keys() == calibration.reporting.keys()
+        )
+        and all(len(weeks) == calibration.ahead for weeks in calibration.forecast.values())
         and len(calibration.scales) == 1 + len(calibration.logs)
         and 2 <= len(calibration.deviations) <= MOST_DRAWS
     )

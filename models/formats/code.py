@@ -147,10 +147,11 @@ def of_scenario(scenario: Scenario, ranges: Mapping[str, tuple[float, float]]) -
 
 
 def of_comparison(comparison: Comparison) -> Code:
-    """Returns the code that prints a comparison's outcomes and, with ranges, its odds."""
+    """Returns the code that prints a comparison's outcomes, its odds and its verdict."""
     options: dict[str, object] = {"reference": comparison.reference}
     if comparison.ranges:
         options["ranges"] = dict(comparison.ranges)
+    options |= comparison.decision_fields
     lines = [
         "import epilever",
         "",
@@ -162,8 +163,13 @@ def of_comparison(comparison: Comparison) -> Code:
     ]
     if comparison.ranges:
         lines.append("print(comparison.odds())")
+    if len(comparison.scenarios) > 1 and comparison.shares_data:
+        lines += ["print(comparison.verdict())", "print(comparison.value())"]
+        if comparison.uncertain:
+            lines.append("print(comparison.information())")
     link = comparisons.to_link(comparison, "")
-    return Code(python="\n".join(lines) + "\n", command=f'epilever compare "{link}"')
+    as_json = " --json" if comparison.is_decision else ""  # only the JSON holds the verdict
+    return Code(python="\n".join(lines) + "\n", command=f'epilever compare "{link}"{as_json}')
 
 
 # Analyses of data, which the code reads from a file called data.csv

@@ -6,8 +6,12 @@
 Both count the reference from 1. In a link, each scenario's keys start with its number. The keys
 `scenarios`, `reference` and `ranges` are about the whole comparison. Other keys with no number are
 read as in links.py, and describe the scenario that the user had open before coming to this page.
+
+A decision's own fields need format 3. In a link their keys start with `decision.`, since a user's
+model may have a parameter called `worth`. Its prices and its backstop are written as JSON.
 """
 
+import json
 import re
 import warnings
 from collections.abc import Mapping
@@ -17,15 +21,19 @@ from urllib.parse import parse_qsl, urlencode
 
 from ..common.errors import InputError, read_number, require_name, require_number
 from ..common.messages import quote
-from ..scenario.comparison import MAX_SCENARIOS, Comparison, require_count
+from ..decision.ranges import measure_named_in
+from ..scenario.comparison import DECISION_FIELDS, MAX_SCENARIOS, Comparison, require_count
 from . import files, links
 
-FILE_KEYS = ("format", "scenarios", "reference", "ranges")
+FILE_KEYS = ("format", "scenarios", "reference", "ranges", *DECISION_FIELDS)
 #: A calibration is long, so a link writes this in its place if the scenario before has the same
 #: one.
 SAME_CALIBRATION = "same"
 #: The keys of a link that are about the whole comparison.
 _COMPARISON_KEYS = ("scenarios", "reference", "ranges")
+#: Those of a decision's fields that a link holds as they are, and not as JSON.
+_TEXT_FIELDS = ("title", "harm", "currency")
+_OTHER_FIELDS = tuple(name for name in DECISION_FIELDS if name != "until")
 #: A key that is about one scenario, such as `2.beta`.
 _NUMBERED_KEY = re.compile(r"(?P<number>[0-9]{1,3})\.(?P<key>.*)", re.DOTALL)
 
@@ -45,7 +53,8 @@ def to_dict(comparison: Comparison) -> dict[str, Any]:
     """Returns the content of a comparison's file."""
     scenarios = [files.to_dict(scenario) for scenario in comparison.scenarios]
     return {
-        "format": max(scenario["format"] for scenario in scenarios),
+        "format": 3 if comparison.is_decision else max(entry["format"] for entry in scenarios),
+        **comparison.decision_fields,
         "scenarios": scenarios,
         "reference": comparison.reference + 1,
         "ranges": {name: list(ends) for name, ends in comparison.ranges.items()},
@@ -77,7 +86,12 @@ def from_dict(content: object) -> Comparison:
         except InputError as error:
             raise error.within(f"Scenario {number}") from None
     reference = _reference_index(content.get("reference", 1), len(scenarios))
-    return Comparison(scenarios, reference, content.get("ranges"))
+    given = {name: content[name] for name in DECISION_FIELDS if content.get(name) is not None}
+    comparison = Comparison(scenarios, reference, content.get("ranges"), **given)
+    if comparison.is_decision:
+        features = list(comparison.decision_fields) or ["a range that names its measure"]
+        files.require_format_for(features, needed=3, stated=content["format"])
+    return comparison
 
 
 # Links
@@ -96,7 +110,13 @@ def to_pairs(comparison: Comparison) -> dict[str, str]:
         pairs |= {f"{number}.{key}": text for key, text in scenario_pairs.items()}
     pairs["reference"] = str(comparison.reference + 1)
     if comparison.ranges:
-        pairs["ranges"] = links.ranges_text(comparison.ranges)
+        named = any(map(measure_named_in, comparison.ranges))  # the prefix makes it format 3
+        pairs[f"{links.DECISION}ranges" if named else "ranges"] = links.ranges_text(
+            comparison.ranges
+        )
+    for name, value in comparison.decision_fields.items():
+        as_json = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+        pairs[links.DECISION + name] = value if name in _TEXT_FIELDS else as_json
     return pairs
 
 
@@ -173,6 +193,8 @@ def _sort_pairs(pairs: PairList) -> tuple[dict[str, str], dict[int, PairList], P
             by_scenario.setdefault(int(numbered["number"]), []).append((numbered["key"], text))
         elif key in _COMPARISON_KEYS:
             settings[key] = text
+        elif key.removeprefix(links.DECISION) in (*DECISION_FIELDS, "ranges") and "." in key:
+            settings[key.removeprefix(links.DECISION)] = text
         else:
             others.append((key, text))
     return settings, by_scenario, others
@@ -181,18 +203,27 @@ def _sort_pairs(pairs: PairList) -> tuple[dict[str, str], dict[int, PairList], P
 def _apply_settings(
     comparison: Comparison, settings: Mapping[str, str], errors: list[InputError]
 ) -> Comparison:
-    """Returns the comparison with the link's reference and ranges. Faults are added to `errors`."""
-    scenarios = comparison.scenarios
-    if "reference" in settings:
-        try:
-            reference = read_number("reference", settings["reference"])
-            comparison = Comparison(scenarios, _reference_index(reference, len(scenarios)))
-        except InputError as error:
-            errors.append(error)
-    if "ranges" in settings:
-        try:
-            ranges = links.read_ranges(settings["ranges"])
-            comparison = Comparison(scenarios, comparison.reference, ranges)
-        except InputError as error:
-            errors.append(error)
+    """Returns the comparison with the link's settings. Each fault is added to `errors`."""
+    # An outcome is checked against the date, and a range may be of the backstop.
+    for name in ("reference", "until", *_OTHER_FIELDS, "ranges"):
+        if name in settings:
+            try:
+                value = _read_setting(name, settings[name], len(comparison.scenarios))
+                comparison = comparison.replace(**{name: value})
+            except InputError as error:
+                errors.append(error)
     return comparison
+
+
+def _read_setting(name: str, text: str, scenario_count: int) -> object:
+    """Returns the argument of `Comparison` that a link's text stands for."""
+    if name == "reference":
+        return _reference_index(read_number(name, text), scenario_count)
+    if name == "ranges":
+        return links.read_ranges(text)
+    if name in _TEXT_FIELDS:
+        return text
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return text  # `Comparison` takes it if it is a date, and otherwise refuses it by name

@@ -132,7 +132,7 @@ def require_format_for(features: Sequence[str], needed: int, stated: int) -> Non
         raise InputError(
             "A file with {keys:list} has format {needed}, not {stated}.",
             "format",
-            code=f"needs-format-{needed}",
+            code="needs-format-2",  # released under this code, when there was no later format
             keys=features,
             needed=needed,
             stated=stated,

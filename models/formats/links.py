@@ -87,10 +87,15 @@ def number_text(number: float) -> str:
     return repr(number).removesuffix(".0")
 
 
+def range_key(name: str) -> str:
+    """Returns an input's name as `ranges_text` writes it. A measure's name may hold its marks."""
+    return name.replace("%", "%25").replace(",", "%2C").replace(":", "%3A")
+
+
 def ranges_text(ranges: Mapping[str, tuple[float, float]]) -> str:
     """Returns ranges as `NAME:LOW:HIGH,NAME:LOW:HIGH`."""
     return ",".join(
-        f"{name}:{number_text(float(low))}:{number_text(float(high))}"
+        f"{range_key(name)}:{number_text(float(low))}:{number_text(float(high))}"
         for name, (low, high) in ranges.items()
     )
 
@@ -106,7 +111,8 @@ def read_ranges(text: object) -> Ranges:
     ranges = {}
     for part in text.split(","):
         if part:
-            name, _, ends = part.partition(":")
+            key, _, ends = part.partition(":")
+            name = unquote(key)
             ranges[name] = read_range(name, ends)
     return ranges
 

@@ -28,7 +28,7 @@ _BEFORE_FORMULA = re.compile(r'(?P<cell_start>^|[;\t\r\n])(?=[\s"]*[=+@-])')
 def daily_rows(comparison: Comparison) -> Iterator[Sequence[Any]]:
     """Yields a row for each scenario and day, with a column for each series."""
     yield ["scenario", "day", "date", *comparison.model.series_by_name]
-    for name, scenario in zip(comparison.names, comparison.scenarios, strict=True):
+    for name, scenario in zip(comparison.names, comparison.options, strict=True):
         run = scenario.run()
         dates = [None] * len(run.day) if run.date is None else run.date.tolist()
         columns = [values.tolist() for values in run.series.values()]
@@ -63,7 +63,7 @@ def outcome_rows(
 
 def input_rows(comparison: Comparison) -> Iterator[Sequence[Any]]:
     """Yields a row for each input, with a column for each scenario. One that lacks it is blank."""
-    scenarios = comparison.scenarios
+    scenarios = comparison.options
     yield ["input", "label", "unit", *comparison.names]
     labels = {"preset": "Preset", "days": "Horizon", "start_date": "Start date"}
     if scenarios[0].place:

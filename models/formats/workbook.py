@@ -108,6 +108,7 @@ def _skeleton_sheets(
         ["Model", model.name],
         ["Source", model.source],
         ["Reference", comparison.names[comparison.reference]],
+        *_decision_rows(comparison),
         *([f"Range of {name}", *ends] for name, ends in comparison.ranges.items()),
         ["Link", link if len(link) <= LONGEST_CELL else "Too long: use the scenario file."],
         ["Note", "These are scenarios, not forecasts. Shares are fractions from 0 to 1."],
@@ -117,6 +118,22 @@ def _skeleton_sheets(
         *([series.name, series.label, series.unit] for series in model.series_by_name.values()),
     ]
     return sheets
+
+
+def _decision_rows(comparison: Comparison) -> Rows:
+    """Yields a row for each of a decision's own fields. The Measures sheet has its backstop."""
+    labels = {
+        "title": "Title",
+        "harm": "Harm",
+        "until": "Outcomes are counted to day",
+        "worth": "Worth of avoiding one unit of harm",
+        "currency": "Currency",
+    }
+    for name, value in comparison.decision_fields.items():
+        if name in labels:
+            yield [labels[name], value]
+    for outcome, price in comparison.prices.items():
+        yield [f"Price of {outcome}", price]
 
 
 def _labelled_outcome_rows(comparison: Comparison) -> Rows:
@@ -172,7 +189,7 @@ def _daily_xml(skeleton_xml: str, comparison: Comparison) -> Iterator[str]:
     rows = daily_rows(comparison)
     header = next(rows)
     letters = [xl_col_to_name(index) for index in range(len(header))]
-    last_row_number = 1 + sum(scenario.days + 1 for scenario in comparison.scenarios)
+    last_row_number = 1 + sum(scenario.days + 1 for scenario in comparison.options)
     dimension = f'<dimension ref="A1:{letters[-1]}{last_row_number}"'
     yield re.sub('<dimension ref="[^"]*"', dimension, before_days)
 

@@ -1,29 +1,43 @@
-"""`Comparison`: several scenarios of one model side by side, and the verbs that compare them."""
+"""`Comparison`: several scenarios of one model side by side, and the verbs that decide among them.
+
+With a title, a date to count to, prices or the like, a comparison is a *decision*, and its
+scenarios are *options*. models/decision/ does the work, and its `__init__.py` explains the terms.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import compress
+from dataclasses import dataclass, fields
+from datetime import date
+from functools import cached_property
 from types import MappingProxyType
+from typing import Any, Self
 
 import numpy as np
 
 from ..analysis import sampling
-from ..analysis.batches import outcomes_at
-from ..analysis.progress import Progress, part_of
-from ..analysis.ranges import Ranges, checked_ranges
+from ..analysis.progress import Progress
+from ..analysis.ranges import checked_ranges
 from ..analysis.trade_off import EFFORT, TradeOff, trade_off
-from ..analysis.uncertainty import default_draw_count, percentiles
+from ..analysis.uncertainty import default_draw_count
+from ..calibrate.result import Calibrated
+from ..calibrate.run import CalibrationSettings
+from ..calibrate.track_record import CheckedWeek, check_forecast, disagreements
 from ..common.arrays import Floats, frozen
-from ..common.errors import InputError, listed, require_mapping, require_number
-from ..declaration import Model
-from ..description.measures import in_measure
-from ..engine.stepping.integrate import steps_taken
+from ..common.errors import InputError, listed, require_number, require_text
+from ..common.messages import Message
+from ..data.observations import Observations
+from ..decision import information, situation, terms, updating
+from ..decision.draws import Odds, drawn_outcomes, odds_of
+from ..decision.information import Information
+from ..decision.ranges import checked_shared_ranges, measure_named_in
+from ..decision.value import Value, priced_value, total_cost
+from ..decision.verdict import Verdict, judge
+from ..declaration import MAX_DAYS, Measure, Model
 from .scenario import Scenario
 
 #: The most scenarios in a comparison. A message in formats/comparisons.py spells the number out.
 MAX_SCENARIOS = 8
-#: In one draw, outcomes within this share of the lowest are tied with it.
-TIE = 1e-9
+#: The fields that make a comparison a decision. Each is None or empty unless it is given.
+DECISION_FIELDS = ("title", "harm", "until", "prices", "worth", "currency", "afterwards")
 #: What scenarios may differ in, besides their parameters.
 _COMPARED_FIELDS = ("place", "year", "days", "start_date", "changes", "measures", "calibration")
 
@@ -52,23 +66,21 @@ class Difference:
 
 
 @dataclass(frozen=True, eq=False)
-class Odds:
-    """How one outcome differs between scenarios, over draws of what is uncertain.
+class Updated:
+    """A comparison that has been brought up to newer data."""
 
-    Each array has an entry for each scenario.
-    """
-
-    #: The 5th percentile of the difference from the reference.
-    low: Floats
-    #: The 95th percentile of that difference.
-    high: Floats
-    #: The share of the draws in which the scenario is lowest. Ties are shared.
-    best: Floats
+    #: Every option on the new calibration, with the decision's own fields.
+    comparison: "Comparison"
+    #: The new calibration and its forecast, with no new measures.
+    calibrated: Calibrated[Scenario]
+    #: Each week of the previous forecast that the new data cover.
+    track_record: Sequence[CheckedWeek]
+    warnings: Sequence[str]
 
 
 @dataclass(frozen=True, init=False)
 class Comparison:
-    """Up to eight scenarios of one model, side by side.
+    """Up to eight scenarios of one model, side by side, and what is needed to decide among them.
 
     >>> baseline = Scenario("sir")
     >>> masks = baseline.replace(set={"beta": 0.3}, name="Masks")
@@ -77,8 +89,16 @@ class Comparison:
     Args:
         scenarios: The scenarios. Every result has an entry for each, in this order.
         reference: The index of the scenario from which differences are measured.
-        ranges: The (low, high) of each input that is uncertain, for `odds`. A measure's input
-            varies in the scenarios that have it, so a baseline needs no measure.
+        ranges: The (low, high) of each input that is uncertain. A measure's input varies in the
+            scenarios that have it, so a baseline needs no measure. `day@Schools close` names the
+            measure, and `day@m1` means each scenario's first.
+        title: What the decision is about.
+        harm: The outcome to keep low. The default is the model's first goal.
+        until: The day or the date that outcomes are counted to. The default is each horizon.
+        prices: By outcome, the price of one unit of it. An option's cost is their sum.
+        worth: What it is worth to avoid one unit of harm.
+        currency: A label for the prices and the worth.
+        afterwards: A measure that every option has after its own, such as an emergency brake.
 
     Bad input raises `InputError`, with a message that names it.
     """
@@ -86,24 +106,107 @@ class Comparison:
     scenarios: tuple[Scenario, ...]
     reference: int
     ranges: Mapping[str, tuple[float, float]]
+    title: str
+    harm: str | None
+    until: int | None
+    prices: Mapping[str, float]
+    worth: float | None
+    currency: str
+    afterwards: Measure | None
 
     def __init__(
         self,
         scenarios: Iterable[Scenario],
         reference: int = 0,
         ranges: Mapping[str, tuple[float, float]] | None = None,
+        *,
+        title: str = "",
+        harm: str | None = None,
+        until: int | date | str | None = None,
+        prices: Mapping[str, float] | None = None,
+        worth: float | None = None,
+        currency: str = "",
+        afterwards: Measure | Mapping[str, Any] | None = None,
     ) -> None:
         scenarios = tuple(scenarios)
         require_count(len(scenarios))
         _require_one_model(scenarios)
-        shared_ranges = _checked_shared_ranges(scenarios, ranges or {})
-        reference = int(require_number("reference", reference, 0, len(scenarios) - 1, whole=True))
+        first = scenarios[0]
         vars(self).update(  # the class is frozen, so its fields cannot be assigned
-            scenarios=scenarios, reference=reference, ranges=MappingProxyType(shared_ranges)
+            scenarios=scenarios,
+            reference=int(
+                require_number("reference", reference, 0, len(scenarios) - 1, whole=True)
+            ),
+            title=require_text("title", title),
+            until=None if until is None else terms.checked_until(scenarios, until),
+            worth=None if worth is None else require_number("worth", worth, 0, terms.MAX_PRICE),
+            currency=require_text("currency", currency),
+            afterwards=None if afterwards is None else terms.checked_backstop(first, afterwards),
+        )
+        shortest = min(self.counted, key=lambda option: option.days)
+        vars(self).update(
+            harm=None if harm is None else terms.checked_outcome(shortest, harm, "harm"),
+            prices=MappingProxyType(
+                terms.checked_prices(shortest, {} if prices is None else prices)
+            ),
+            ranges=MappingProxyType(checked_shared_ranges(self.options, ranges or {})),
         )
 
     def __hash__(self) -> int:
         return hash((self.scenarios, self.reference))
+
+    def replace(self, **changed: Any) -> Self:
+        """Returns a copy with new values for any of the constructor's arguments."""
+        arguments = {field.name: getattr(self, field.name) for field in fields(self)}
+        return type(self)(**arguments | changed)
+
+    def dated(self) -> Self:
+        """Returns a copy with a date to count to, as the Decide page and the brief need one.
+
+        Unless it has its own, that is eight weeks from today if it is calibrated, and otherwise the
+        shortest horizon.
+        """
+        return self if self.until else self.replace(until=terms.usual_until(self.scenarios))
+
+    # What it holds
+
+    @cached_property
+    def options(self) -> tuple[Scenario, ...]:
+        """The scenarios as they are run: with any backstop, and at least as far as `until`."""
+        options = []
+        for option in self.scenarios:
+            if self.afterwards:
+                option = terms.with_backstop(option, self.afterwards)
+            if self.until and self.until > option.days:
+                option = option.replace(days=self.until)
+            options.append(option)
+        return tuple(options)
+
+    @cached_property
+    def counted(self) -> tuple[Scenario, ...]:
+        """The `options` with `until` as their horizon. Every outcome is read from these."""
+        return tuple(
+            option if self.until in (None, option.days) else option.replace(days=self.until)
+            for option in self.options
+        )
+
+    @property
+    def decision_fields(self) -> dict[str, Any]:
+        """Those of the `DECISION_FIELDS` that are given, as a file holds them."""
+        given = {name: getattr(self, name) for name in DECISION_FIELDS}
+        given["prices"] = dict(self.prices)
+        given["afterwards"] = self.afterwards.to_dict() if self.afterwards else None
+        return {name: value for name, value in given.items() if value not in (None, "", {})}
+
+    @property
+    def is_decision(self) -> bool:
+        """Whether it has anything that only format 3 can hold, beyond what its scenarios have."""
+        return bool(self.decision_fields) or any(map(measure_named_in, self.ranges))
+
+    @property
+    def harm_outcome(self) -> str:
+        """The `harm`, or else the model's first goal."""
+        return self.harm or self.model.goals[0].outcome
 
     @property
     def model(self) -> Model:
@@ -117,8 +220,8 @@ class Comparison:
 
     @property
     def simplest(self) -> "Scenario | Comparison":
-        """The one scenario, if there is only one and no ranges, or else this comparison."""
-        if len(self.scenarios) == 1 and not self.ranges:
+        """The one scenario, if it holds nothing else, or else this comparison."""
+        if len(self.scenarios) == 1 and not self.ranges and not self.is_decision:
             return self.scenarios[0]
         return self
 
@@ -168,10 +271,27 @@ class Comparison:
             scenario.of_place.get(name) == scenario.values[name] for scenario in self.scenarios
         )
 
+    @property
+    def situation_differences(self) -> list[str]:
+        """What the scenarios differ in besides their levers, changes and measures.
+
+        These are any of "preset", "place", "year", "calibration", "start_date" and "days", and then
+        assumptions by name.
+        """
+        return situation.situation_differences(self.scenarios)
+
+    @property
+    def shares_data(self) -> bool:
+        """Whether all the scenarios rest on the same data, or none on any. A verdict needs that."""
+        return situation.rest_on_same_data(self.scenarios)
+
+    # Outcomes
+
     def outcomes(self, texts: Sequence[str] | None = None) -> dict[str, Difference]:
         """Returns outcomes in every scenario, and how they differ from the reference's.
 
-        Each is over its scenario's own horizon, and is NaN where it is undefined.
+        Each is counted to `until`, or else to its scenario's own horizon. It is NaN where it is
+        undefined.
 
         Args:
             texts: Outcomes such as "deaths:final". The default is the model's headlines and goals.
@@ -181,8 +301,9 @@ class Comparison:
         """
         if not texts:
             texts = [headline.outcome for headline in (*self.model.headlines, *self.model.goals)]
+            texts.append(self.harm_outcome)
         texts = listed(texts)
-        values_by_scenario = [scenario.run().outcomes(texts) for scenario in self.scenarios]
+        values_by_scenario = [option.run().outcomes(texts) for option in self.counted]
         return {
             text: Difference.of([values[text] for values in values_by_scenario], self.reference)
             for text in texts
@@ -197,7 +318,7 @@ class Comparison:
         """Returns each scenario's harm and burden, and which scenarios are beaten on both.
 
         Args:
-            harm: The outcome that policy should lower. The default is the model's first goal.
+            harm: The outcome that policy should lower. The default is the `harm_outcome`.
             burden: The outcome that is the price of that, or "effort": the days for which levers
                 are away from doing nothing, weighted by how far. The default is the model's first
                 burden, or "effort" if it has none.
@@ -210,11 +331,14 @@ class Comparison:
         if sweep:
             swept_index, _ = sweep
             require_number("sweep", swept_index, 0, len(self.scenarios) - 1, whole=True)
-        if not harm:
-            harm = self.model.goals[0].outcome
-        if not burden:
-            burden = self.model.burdens[0].outcome if self.model.burdens else EFFORT
-        return trade_off(self.scenarios, harm, burden, sweep)
+        return trade_off(
+            self.counted, harm or self.harm_outcome, burden or self.usual_burden, sweep
+        )
+
+    @property
+    def usual_burden(self) -> str:
+        """The model's first burden, or "effort" if it has none."""
+        return self.model.burdens[0].outcome if self.model.burdens else EFFORT
 
     def odds(
         self,
@@ -240,36 +364,191 @@ class Comparison:
             For each outcome an `Odds`: the `low` and `high` ends of the middle 90% of each
             scenario's difference from the reference, and the share of draws in which it is `best`.
         """
-        texts = listed(texts or [goal.outcome for goal in self.model.goals])
-        ranges = dict(self.ranges)
-        if not self.uncertain:
-            checked_ranges(self.scenarios[0], ranges)  # it raises, since there is nothing to vary
-        default_draws = min(default_draw_count(scenario, ranges) for scenario in self.scenarios)
-        draws = sampling.checked_samples(draws, default_draws, name="draws")
-        scenario_count = len(self.scenarios)
-        run_count = draws * scenario_count
-        sampling.require_room(run_count * len(texts))
-        slowest = max(
-            self.scenarios, key=lambda scenario: steps_taken(scenario.runs, scenario.days)
+        goals = [goal.outcome for goal in self.model.goals]
+        drawn = self.drawn(
+            texts or [*goals, self.harm_outcome], draws=draws, seed=seed, progress=progress
         )
-        sampling.require_work(slowest.runs, until=slowest.days, count=run_count, lanes=0)
+        return {text: odds_of(values, self.reference) for text, values in drawn.items()}
 
-        tables = [
-            _drawn_outcomes(
-                scenario,
-                texts,
-                ranges,
-                draws=draws,
-                seed=seed,
-                progress=part_of(progress, index, scenario_count),
+    def drawn(
+        self,
+        texts: Sequence[str],
+        *,
+        draws: int | None = None,
+        seed: int = sampling.DEFAULT_SEED,
+        progress: Progress | None = None,
+    ) -> dict[str, Floats]:
+        """Returns what `odds` sums up: each outcome in shape (scenarios, draws)."""
+        self._require_uncertain()
+        ranges = dict(self.ranges)
+        default_draws = min(default_draw_count(scenario, ranges) for scenario in self.scenarios)
+        count = sampling.checked_samples(draws, default_draws, name="draws")
+        return drawn_outcomes(
+            self.counted, listed(texts), ranges, count=count, seed=seed, progress=progress
+        )
+
+    def _require_uncertain(self) -> None:
+        if not self.uncertain:
+            checked_ranges(self.scenarios[0], {})  # it raises, since there is nothing to vary
+
+    # Deciding
+
+    def verdict(self) -> Verdict:
+        """Returns which option does least harm, and whether that holds at every later date.
+
+        The harm is counted to `until`, or else to the shortest horizon. Every option is also run
+        for twice its days, and at least a year. The result does not depend on the reference.
+        Options that rest on different data raise InputError.
+
+        Returns:
+            A `Verdict`, with each option's `value`, `longer_value` and harm `by_day`, the `lead` of
+            the best, and the `cause` if that does not last.
+        """
+        self._require_same_data()
+        until = min(option.days for option in self.counted)
+        idle = [k for k, option in enumerate(self.scenarios) if situation.is_status_quo(option)]
+        status_quo = idle[0] if len(idle) == 1 else None
+        backstop_count = 1 if self.afterwards else 0
+        return judge(self.options, self.harm_outcome, until, status_quo, backstop_count)
+
+    def _require_same_data(self) -> None:
+        if not self.shares_data:
+            raise InputError(
+                "These options rest on different data, so they get no verdict. Update them "
+                "together, with `epilever calibrate DECISION FILE -o NEXT`.",
+                "calibration",
+                code="data-differ",
             )
-            for index, scenario in enumerate(self.scenarios)
-        ]
-        by_outcome = np.stack(tables, axis=1)  # (outcomes, scenarios, draws)
-        return {
-            text: _odds(values, self.reference)
-            for text, values in zip(texts, by_outcome, strict=True)
-        }
+
+    def value(self, burden: str | None = None) -> Value:
+        """Returns each option's cost beside its harm, and which are worth their cost.
+
+        Args:
+            burden: What stands for the cost if there are no `prices`, as for `trade_off`.
+
+        Returns:
+            A `Value`, with each option's `cost`, `verdict` and `ratio`, the `frontier`, and the
+            `best` buy if there is a `worth`.
+        """
+        self._require_same_data()
+        prices = self.prices or {burden or self.usual_burden: 1}
+        counted_to = [option.days for option in self.counted]
+        return priced_value(self.options, self.harm_outcome, prices, self.worth, counted_to)
+
+    def information(
+        self,
+        burden: str | None = None,
+        *,
+        draws: int | None = None,
+        seed: int = sampling.DEFAULT_SEED,
+        progress: Progress | None = None,
+    ) -> Information:
+        """Returns what it would save to know each uncertain input before choosing.
+
+        The loss is the cost plus the `worth` times the harm or, without a worth, the harm alone.
+        A comparison that is not `uncertain` raises InputError.
+
+        Args:
+            burden: What stands for the cost if there are no `prices`. Effort cannot.
+            draws: The number of runs of each option. The default is 1,024 or, if there are no
+                ranges, the number of draws in the calibration.
+            seed: Picks the draws from the ranges. The same seed gives the same result.
+            progress: A function that is called with the share done. What it raises stops the work.
+
+        Returns:
+            An `Information`, with the `best` option on average, what knowing `all` would save, and
+            the same for each of the `inputs`. A calibration's draws are the input "calibration".
+        """
+        self._require_same_data()
+        self._require_uncertain()
+        ranges = dict(self.ranges)
+        first = self.counted[0]
+        fewest = information.FEWEST_DRAWS
+        usual = information.DEFAULT_DRAWS if ranges else max(first.past.draw_count, fewest)
+        count = sampling.checked_samples(draws, usual, least=fewest, name="draws")
+        weights = self._weights_of_loss(burden)
+        drawn = drawn_outcomes(
+            self.counted, list(weights), ranges, count=count, seed=seed, progress=progress
+        )
+        inputs = information.drawn_inputs(first, ranges, count, seed)
+        return information.value_of_information(total_cost(drawn, weights), inputs)
+
+    def _weights_of_loss(self, burden: str | None) -> dict[str, float]:
+        """Returns what one unit of each outcome adds to the loss."""
+        harm = self.harm_outcome
+        if self.worth is None:
+            return {harm: 1}
+        weights = dict(self.prices or {burden or self.usual_burden: 1})
+        if EFFORT in weights:
+            raise InputError(
+                "This model has no burden to set the worth against. Give a price, or no worth.",
+                "worth",
+                code="worth-without-cost",
+            )
+        return weights | {harm: weights.get(harm, 0) + self.worth}
+
+    # Newer data
+
+    def calibrate(
+        self,
+        observed: Mapping[str, Observations],
+        *,
+        progress: Progress | None = None,
+        **settings: Any,
+    ) -> Updated:
+        """Returns every option brought up to the same newer data, and how the last forecast did.
+
+        Args:
+            observed: The observations of up to four series, by name.
+            progress: A function that is called with the share done. What it raises stops the work.
+            **settings: Any of the other arguments of `Scenario.calibrate`.
+
+        Returns:
+            An `Updated`, with the new `comparison`, the `calibrated` situation and its forecast,
+            and the `track_record` of the forecast before it.
+        """
+        before = updating.newest(self.scenarios)
+        results = updating.calibrate_situations(
+            self.scenarios, observed, CalibrationSettings(**settings), progress
+        )
+        calibrated = results[self.reference]
+        comparison, notes = self._moved_onto([result.scenario for result in results])
+        warnings: list[str] = [*disagreements(before, observed), *notes]
+        if before.calibration and calibrated.today < before.calibration.today:
+            older = Message(
+                "These data end on {today}, before those that the decision had, which went up to "
+                "{before}.",
+                code="data-older",
+                today=calibrated.today,
+                before=before.calibration.today,
+            )
+            warnings.insert(0, older)
+        warnings += [warning for result in results for warning in result.warnings]
+        track_record = check_forecast(before, observed, calibrated.today)
+        return Updated(comparison, calibrated, track_record, list(dict.fromkeys(warnings)))
+
+    def on_newest_data(self) -> tuple[Self, list[Message]]:
+        """Returns all options in the situation of the one with the latest data, and any notes."""
+        latest = updating.newest(self.scenarios).doing_nothing()
+        return self._moved_onto([latest for _ in self.scenarios])
+
+    def _moved_onto(self, situations: Sequence[Scenario]) -> tuple[Self, list[Message]]:
+        """Returns the decision with each option in its new situation, and notes on what moved."""
+        options, notes = updating.moved_onto(self.scenarios, situations)
+        old = self.scenarios[self.reference]
+        new = options[self.reference]
+        shift = updating.day_shift(old, new)
+        afterwards = self.afterwards
+        if afterwards:
+            afterwards = updating.shifted_measure(afterwards, shift, new.today)
+        # The usual eight weeks move on with today. A date that the user chose stays, while it can.
+        until = None
+        if self.until:
+            is_usual = self.until == terms.usual_until([old]) or self.until + shift <= new.today
+            until = terms.usual_until(options) if is_usual else min(self.until + shift, MAX_DAYS)
+        moved = self.replace(scenarios=options, afterwards=afterwards, until=until, ranges={})
+        ranges = updating.moved_ranges(self.ranges, self.options, moved.options)
+        return moved.replace(ranges=ranges), notes
 
 
 def require_count(scenarios: int) -> None:
@@ -301,48 +580,3 @@ def _require_one_model(scenarios: Sequence[Scenario]) -> None:
                 code="models-differ",
                 models=f"{first.model.name} and {scenario.model.name}",
             )
-
-
-def _checked_shared_ranges(scenarios: Sequence[Scenario], ranges: object) -> Ranges:
-    """Returns the ranges, or raises InputError unless each suits every scenario that it is for."""
-    checked: Ranges = {}
-    for name, ends in require_mapping("ranges", ranges).items():
-        affected = scenarios
-        if in_measure(name):
-            # A measure's input, such as `day@m1`, varies only in the scenarios that have it. If
-            # none does, it is checked against all of them, so that the check refuses it.
-            affected = [scenario for scenario in scenarios if name in scenario.inputs] or scenarios
-        for scenario in affected:
-            checked |= checked_ranges(scenario, {name: ends})
-    return checked
-
-
-def _drawn_outcomes(
-    scenario: Scenario,
-    texts: Sequence[str],
-    ranges: Ranges,
-    *,
-    draws: int,
-    seed: int,
-    progress: Progress | None,
-) -> Floats:
-    """Returns (outcomes, draws) for one scenario. It ignores the ranges of inputs that it lacks."""
-    inputs, points = sampling.uncertain_points(scenario, ranges, draws, seed)
-    has_input = [name in scenario.runs.schedule.slots for name in inputs]
-    outcomes = [scenario.outcome(text) for text in texts]
-    return outcomes_at(
-        scenario, outcomes, list(compress(inputs, has_input)), points[:, has_input], progress
-    )
-
-
-def _odds(values: Floats, reference: int) -> Odds:
-    """Returns the odds of one outcome, from its values in shape (scenarios, draws)."""
-    difference_by_percent = percentiles(values - values[reference])
-    lowest = values.min(axis=0)
-    is_best = values <= lowest + TIE * np.abs(lowest)
-    share_of_win = is_best / is_best.sum(axis=0)
-    return Odds(
-        low=difference_by_percent[5],
-        high=difference_by_percent[95],
-        best=frozen(share_of_win.mean(axis=1)),
-    )

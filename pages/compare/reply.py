@@ -1,89 +1,186 @@
-"""Compare's answers: to an edit, and to an export. The ids are those of `layout.py`."""
+"""Decide's answers to an edit and to an export. The ids are those of `layout.py`."""
 
+from hashlib import sha256
 from typing import Any
 
 from dash import html
 
 from ...components.cache import Cache
-from ...components.charts import curves
-from ...components.comparison import charts, sentences, tables
+from ...components.comparison import cautions, charts, tables
 from ...components.comparison.solved import SolvedComparison, usual_series
-from ...components.text import words
+from ...components.decision import advice, finding, situation
+from ...components.decision.money import Money
+from ...components.decision.phrases import long_date, one_of
+from ...components.decision.tables import option_table
+from ...components.text import calibration, words
 from ...components.text.markup import markup
+from ...models.analysis.horizon import longer_days
+from ...models.decision.terms import usual_until
+from ...models.decision.updating import newest
 from ...models.declaration import Model, Series
 from ...models.formats import code
+from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
 from ..contract import Reply, Subject
-from . import trade_off
+from . import frontier, offers, timelines
 from .request import Request
+from .work import link_to
+
+#: The cards that only a verdict between several options fills.
+VERDICT_CARDS = ("options", "timeline", "value", "trade-off", "information")
 
 
-def reply(request: Request, cache: Cache) -> Reply:
+class DecideReply(Reply, total=False):
+    """The answer to an edit."""
+
+    #: What the browser's controls need, which depends on the options. See `_controls`.
+    controls: dict[str, Any]
+    #: Whether the browser should start the job that finds the value of information.
+    wants_information: bool
+    #: If the options rest on different data: the link to them all on the newest, with any notes.
+    on_newest_data: dict[str, Any]
+
+
+def reply(request: Request, cache: Cache) -> DecideReply:
     """Returns everything that the page shows, and its address."""
-    comparison = request.comparison
-    if not comparison:
-        return {"query": request.query}
+    if not request.comparison:
+        scenario = request.scenario
+        return {
+            "query": request.query,
+            "controls": _situation_controls(scenario),
+            "texts": {"situation": _situation_line(scenario), "differences": ""},
+        }
     chosen = request.series
-    second = _second_series(comparison.model, chosen)
-    solved = SolvedComparison(comparison, request.goal, [chosen, second], cache)
+    decision = request.decision
+    solved = SolvedComparison(decision, [chosen, _second_series(decision.model, chosen)], cache)
+    answer = _details(request, solved)
+    answer["query"] = request.query
+    answer["controls"] = _controls(request.comparison, solved)
+    if solved.verdict and len(solved.scenarios) > 1:
+        _add_verdict(answer, request, solved)
+    if not solved.verdict:
+        moved, notes = request.comparison.on_newest_data()
+        answer["on_newest_data"] = link_to(request, moved, notes)
+    return answer
 
+
+def _details(request: Request, solved: SolvedComparison) -> DecideReply:
+    """Returns what the page shows of any comparison, even one that has no verdict."""
+    chosen, second = solved.series
     axis = request.view["axis"]
-    trade_off_figure, verdict = trade_off.chart(request, comparison, cache)
     measure_table = tables.measure_table(solved)
+    odds_table = tables.odds_table(solved)
+    figures = {
+        "chosen": timelines.series_chart(solved, chosen, axis),
+        "second": timelines.series_chart(solved, second, axis),
+    }
+    if request.view["levers"] == "shown":
+        figures["leverage"] = charts.lever_bars(solved)
+    until = solved.comparison.until
     return {
-        "query": request.query,
-        "figures": {
-            "chosen": _series_chart(solved, chosen, axis),
-            "second": _series_chart(solved, second, axis),
-            "trade-off": trade_off_figure,
-            "leverage": charts.lever_bars(solved),
-        },
+        "figures": figures,
         "texts": {
-            "compare-finding": sentences.finding(solved),
-            "cautions": sentences.cautions(solved),
-            "verdict": verdict,
+            "compare-finding": finding.finding(solved),
+            "situation": _situation_line(solved.scenarios[solved.reference]),
+            "differences": cautions.differences(solved),
+            "cautions": cautions.cautions(solved),
+            "outcomes-title": f"Headline figures, to {long_date(solved, until)}"
+            if until
+            else "Headline figures",
         },
         "markup": {
             "outcomes": markup(tables.outcome_table(solved)),
-            "odds": markup(tables.odds_table(solved)),
+            "odds": markup(odds_table),
             "measures": markup(measure_table),
             "differing": markup(tables.input_table(solved)),
-            "sweep": markup(_sweep_options(comparison)),
         },
         "hidden": {
             "measures": measure_table is None,
-            "odds": solved.odds is None,
-            "differing": len(comparison.scenarios) == 1,
+            "odds": odds_table is None,
+            "differing": len(solved.scenarios) == 1,
+            **dict.fromkeys(VERDICT_CARDS, True),
         },
     }
+
+
+def _add_verdict(answer: DecideReply, request: Request, solved: SolvedComparison) -> None:
+    """Adds the finding's support and value for money, and says if there is more to work out."""
+    comparison = solved.comparison
+    money = Money(solved, request.burden)
+    frontier_figure = frontier.chart(request, solved, money)
+    answer["figures"] |= {"timeline": timelines.avoided_chart(solved), "trade-off": frontier_figure}
+    answer["texts"] |= {
+        "compare-finding": f"{answer['texts']['compare-finding']} {money.best_buy()}".strip(),
+        "support": f"{finding.support(solved)} {situation.afterwards(solved)}".strip(),
+        "frontier": money.frontier(),
+    }
+    answer["markup"] |= {
+        "options": markup(option_table(solved, money)),
+        "value": "" if money.is_effort else markup(money.table()),
+        "sweep": markup(_sweep_options(comparison)),
+    }
+    has_advice = advice.has_advice(solved)
+    answer["hidden"] |= dict.fromkeys(VERDICT_CARDS, False) | {"information": not has_advice}
+    if has_advice:
+        priced = (tuple(comparison.prices.items()), comparison.worth, comparison.currency)
+        rests_on = (solved.key, solved.names, tuple(comparison.ranges.items()), priced)
+        answer["basis"] = {"the decision": sha256(repr(rests_on).encode()).hexdigest()}
+        answer["wants_information"] = True
+
+
+def _situation_line(scenario: Scenario) -> str:
+    """Returns what the options share, in a line."""
+    if scenario.calibration:
+        return f"{words.preset(scenario)} · data to {calibration.calibrated_up_to(scenario)}"
+    return f"{words.preset(scenario)} · {scenario.days:,} {scenario.model.time_unit}s"
+
+
+def _situation_controls(scenario: Scenario) -> dict[str, Any]:
+    """Returns the part of `_controls` that needs no options."""
+    return {
+        "readyOptions": offers.ready_options(scenario),
+        "brake": offers.brake(scenario),
+        "guesses": offers.guesses(scenario),
+        "population": scenario.population,
+    }
+
+
+def _controls(comparison: Comparison, solved: SolvedComparison) -> dict[str, Any]:
+    """Returns what the sidebar offers, and the limits of the date. `comparison` may have none."""
+    latest = newest(comparison.scenarios)
+    controls = _situation_controls(latest if latest.calibration else comparison.scenarios[0])
+    controls["worthLabel"] = f"Worth of each {one_of(solved.goal)} avoided"
+    controls["measureInputs"] = offers.measure_inputs(comparison)
+    controls["doubts"] = offers.doubts(solved) if solved.verdict else []
+    if solved.verdict:
+        start_date = solved.clock.start_date
+        controls["date"] = {
+            "until": solved.verdict.until,
+            "usual": usual_until(comparison.scenarios),
+            "first": solved.verdict.today + 1,
+            "last": max(longer_days(scenario) for scenario in comparison.scenarios),
+            "start": start_date.isoformat() if start_date else None,
+        }
+    return controls
 
 
 def _second_series(model: Model, chosen: Series) -> Series:
     """Returns the series to draw beside the user's: the first of the usual ones that is another."""
     candidates = (*usual_series(model), *model.series)
-    return next(series for series in candidates if series.name != chosen.name)
-
-
-def _series_chart(solved: SolvedComparison, series: Series, axis: str) -> dict[str, Any]:
-    """Returns the chart of one series in every scenario, with a calibration's data and bands."""
-    lines = [*charts.scenario_lines(solved, series), *charts.data_points(solved, series)]
-    bands = {}
-    if charts.has_room_for_bands(solved):
-        for index, percentiles in solved.bands_over_draws(series).items():
-            name = f"{solved.names[index]}, "
-            bands[index] = curves.ribbons_of(percentiles, loose=True, name=name)
-    title = words.series(series)
-    return curves.lines(solved.clock, title, series.unit, lines, axis=axis, bands=bands)
+    return next((series for series in candidates if series.name != chosen.name), chosen)
 
 
 def _sweep_options(comparison: Comparison) -> list[html.Option]:
-    labels = {"": "No sweep", **trade_off.sweep_labels(comparison)}
+    labels = {"": "No sweep", **frontier.sweep_labels(comparison)}
     return [html.Option(label, value=value) for value, label in labels.items()]
 
 
 def subject(request: Request) -> Subject:
-    """Returns what is exported: the comparison or, while there is none, the user's scenario."""
+    """Returns what is exported: the decision or, while there is none, the user's scenario."""
     comparison = request.comparison or Comparison([request.scenario])
-    return Subject(
-        comparison, code.of_comparison(comparison), goal=request.goal, series=request.series
-    )
+    decision = request.decision
+    # A date that only repeats the horizon is left out, so that older releases open the file.
+    if any(option.days != decision.until for option in comparison.scenarios):
+        comparison = decision
+    briefed = decision if request.comparison else None
+    return Subject(comparison, code.of_comparison(comparison), briefed, series=request.series)

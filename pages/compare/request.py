@@ -1,27 +1,40 @@
-"""What the browser asks of Compare, checked, and the choices that the page's view offers."""
+"""What the browser asks of Decide, checked, and the choices that the page's view offers.
+
+The state holds a decision in three parts. `members` are its scenarios, as files. The view has its
+`reference`, its `ranges` and, as `goal`, its harm. `decision` has the rest of its fields.
+"""
 
 from dataclasses import dataclass
 from typing import Self
 
 from ...components.charts.curves import AXIS_SCALES
+from ...components.charts.observed import ObservedSeries, from_browser
+from ...components.decision.money import EFFORT_HEADLINE
 from ...components.text import words
-from ...models.analysis.trade_off import EFFORT
-from ...models.common.errors import InputError, read_number, require_name, require_text
-from ...models.declaration import Headline, Model, Series
+from ...models.common.errors import (
+    InputError,
+    read_number,
+    require_mapping,
+    require_name,
+    require_text,
+)
+from ...models.declaration import Model, Series
 from ...models.formats import comparisons, links
 from ...models.formats.files import FORMAT
 from ...models.scenario import Scenario
-from ...models.scenario.comparison import Comparison
+from ...models.scenario.comparison import DECISION_FIELDS, Comparison
 from .. import address
 from ..contract import State, View
 
+#: The settings that are any text. Only the comparison can check a `sweep`, so `frontier.py` does.
+#: The other two are the worksheet's, from which the browser works out a price.
+_FREE_SETTINGS = {"sweep": "", "income": "", "income_lost": ""}
+
 
 def burden_labels(model: Model) -> dict[str, str]:
-    """Returns the label of each choice for the trade-off chart's horizontal axis, default first."""
-    burdens = {burden.outcome: burden.label for burden in model.burdens}
-    effort = {EFFORT: "Effort (days times the strength of each lever)"}
-    other_goals = {goal.outcome: goal.label for goal in model.goals[1:]}
-    return burdens | effort | other_goals
+    """Returns the label of each choice for the frontier's horizontal axis, default first."""
+    choices = (*model.burdens, EFFORT_HEADLINE, *model.goals[1:])
+    return {headline.outcome: headline.label for headline in choices}
 
 
 def view_options(model: Model) -> dict[str, dict[str, str]]:
@@ -33,18 +46,21 @@ def view_options(model: Model) -> dict[str, dict[str, str]]:
         "series": {name: words.series(model.series_by_name[name]) for name in series_names},
         "axis": AXIS_SCALES,
         "burden": burden_labels(model),
+        "levers": {"hidden": "Hidden", "shown": "Shown"},
     }
 
 
 def default_view(model: Model) -> View:
     first_values = {key: next(iter(labels)) for key, labels in view_options(model).items()}
-    return first_values | {"sweep": ""}
+    return first_values | _FREE_SETTINGS
 
 
 def checked_view_value(scenario: Scenario, key: str, value: object) -> str:
     """Returns one value of the view, or raises InputError if it or its key is not allowed."""
-    if key == "sweep":  # checking it takes the comparison, so `trade_off.py` does that
+    if key in _FREE_SETTINGS:
         return require_text(key, value)
+    if key == "goal":  # a decision's file may name any outcome as its harm
+        return scenario.outcome(require_text(key, value)).text
     options = view_options(scenario.model)
     allowed = options[require_name(key, options, "view")]
     return require_name(value, allowed, key)
@@ -54,11 +70,13 @@ def checked_view_value(scenario: Scenario, key: str, value: object) -> str:
 class Request:
     """What the browser asked for, checked."""
 
-    #: The scenario that follows the user from page to page. It need not be one of those compared.
+    #: The scenario that follows the user from page to page. It need not be one of the options.
     scenario: Scenario
-    #: None until the user has chosen a scenario to compare.
+    #: The decision as the user has it. None until it has an option.
     comparison: Comparison | None
     view: View
+    #: Newer data to update the decision with. Only a job's request has any.
+    observed: list[ObservedSeries]
 
     @classmethod
     def read(cls, state: State) -> Self:
@@ -68,35 +86,59 @@ class Request:
             key: checked_view_value(scenario, key, state.view.get(key, default))
             for key, default in default_view(scenario.model).items()
         }
-        comparison = _read_comparison(state) if state.own.get("members") else None
-        return cls(scenario, comparison, view)
+        comparison = _read_comparison(state, view["goal"]) if state.own.get("members") else None
+        return cls(
+            scenario, comparison, view, from_browser(scenario, state.own.get("observed", []))
+        )
 
     @property
-    def goal(self) -> Headline:
-        return self.scenario.model.aims[self.view["goal"]]
+    def decision(self) -> Comparison:
+        """The decision with a date to count to, unless its options' data differ."""
+        comparison = self.comparison or Comparison([self.scenario])
+        if not comparison.shares_data:
+            return comparison.replace(until=None)
+        return comparison.dated()
 
     @property
     def series(self) -> Series:
         return self.scenario.model.series_by_name[self.view["series"]]
 
     @property
+    def burden(self) -> str | None:
+        """The burden that the user has chosen as the cost, or None for the model's first.
+
+        A decision does not record this choice, so a worth always goes with the first.
+        """
+        is_first = self.view["burden"] == default_view(self.scenario.model)["burden"]
+        has_worth = self.comparison is not None and self.comparison.worth is not None
+        return None if is_first or has_worth else self.view["burden"]
+
+    @property
     def query(self) -> str:
         """The part of the page's address that opens all this again."""
-        model = self.scenario.model
-        pairs = dict(links.to_pairs(self.scenario))
-        if self.comparison:
-            pairs |= comparisons.to_pairs(self.comparison)
-        return links.encode(model, pairs, address.changed(self.view, default_view(model)))
+        return self.query_of(self.scenario, self.comparison)
+
+    def query_of(self, scenario: Scenario, comparison: Comparison | None) -> str:
+        """Returns the query for this view of another decision, and the scenario that follows."""
+        pairs = dict(links.to_pairs(scenario))
+        view = address.changed(self.view, default_view(scenario.model))
+        if comparison:
+            pairs |= comparisons.to_pairs(comparison)
+            view.pop("goal", None)  # the decision has it, as its harm
+        return links.encode(scenario.model, pairs, view)
 
 
-def _read_comparison(state: State) -> Comparison:
-    """Returns the comparison of the state's `members`, which are scenarios in the form of files.
-
-    It is checked just as a file would be. The view's `reference` counts the members from 1.
-    """
+def _read_comparison(state: State, goal: str) -> Comparison:
+    """Returns the state's decision, which is checked just as a file would be."""
     model = state.scenario.model
+    fields = dict(require_mapping("decision", state.own.get("decision", {})))
+    for name in fields:
+        require_name(name, DECISION_FIELDS, "key")
+    if goal != model.goals[0].outcome:
+        fields["harm"] = goal
     comparison = comparisons.from_dict(
         {
+            **fields,
             "format": FORMAT,
             "scenarios": state.own["members"],
             "reference": read_number("reference", str(state.view.get("reference", 1))),

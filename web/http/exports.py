@@ -56,9 +56,9 @@ def _is_invisible(character: str) -> bool:
 
 
 def file_stem(comparison: Comparison) -> str:
-    """Returns the scenario's name, without what a file system refuses or a reader cannot see."""
+    """Returns the title or the name, without what a file system refuses or a reader cannot see."""
     first, *others = comparison.scenarios
-    name = f"{first.model.name} comparison" if others else first.name
+    name = comparison.title or (f"{first.model.name} comparison" if others else first.name)
     visible = "".join(" " if _is_invisible(character) else character for character in name)
     words = FORBIDDEN_IN_FILE_NAMES.sub(" ", visible).split()
     stem = " ".join(words)[:MAX_STEM_LENGTH].strip(". -")
@@ -85,7 +85,7 @@ def _table_pieces(kind: str, comparison: Comparison, link: str) -> Iterator[byte
     """
     if kind == "xlsx":
         return workbook_pieces(comparison, __version__, link, measure_rows(comparison))
-    for scenario in comparison.scenarios:
+    for scenario in comparison.options:
         scenario.run(())
     return sheets.csv_pieces(sheets.daily_rows(comparison))
 
@@ -113,7 +113,7 @@ def _export(kind: str, subject: Subject, link: str, title: str) -> Response:
 def _link_to(comparison: Comparison) -> str:
     """Returns the path and query that open a comparison, or its only scenario with its ranges."""
     first, *others = comparison.scenarios
-    if others:
+    if others or comparison.is_decision:
         return formats.to_link(comparison, "")
     link = formats.to_link(first, "")
     if not comparison.ranges:

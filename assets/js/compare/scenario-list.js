@@ -1,13 +1,13 @@
-// Compare's list: the scenarios being compared, then the others that this browser has saved.
+// Decide's list: the options, and then this model's saved scenarios, which a tick makes options.
 import { address } from "../frame/address.js";
-import { element, same } from "../frame/base.js";
+import { byId, element, same } from "../frame/base.js";
 import { library } from "../frame/library.js";
-import { inform, notify } from "../frame/notices.js";
+import { inform } from "../frame/notices.js";
 import { Sharing } from "../frame/sharing.js";
 
 export class ScenarioList {
   constructor(root, page) {
-    Object.assign(this, { root, page });
+    Object.assign(this, { root, page, undos: [] });
     addEventListener("storage", (event) => this.follow(event));
   }
 
@@ -39,7 +39,8 @@ export class ScenarioList {
 
   show() {
     const { equal } = library;
-    let spare = this.saved;
+    const { model } = this.page.state.scenario;
+    let spare = this.saved.filter(({ scenario }) => scenario?.model === model);
     const rows = this.page.state.members.map((scenario, index) => {
       const item = spare.find((other) => equal(other.scenario, scenario));
       spare = spare.filter((other) => other !== item);
@@ -52,7 +53,7 @@ export class ScenarioList {
     if (this.pressed) return void (this.rows = null);
     const controls = () => [...this.root.querySelectorAll("input, button")];
     const focused = controls().indexOf(document.activeElement);
-    this.root.replaceChildren(...rows.map((row) => (row.fault ? this.faulty(row) : this.row(row))));
+    this.root.replaceChildren(...rows.map((row) => this.row(row)));
     if (focused >= 0) (controls()[focused] ?? controls().at(-1))?.focus();
     this.root.onpointerdown = () => {
       this.pressed = true;
@@ -71,28 +72,13 @@ export class ScenarioList {
     return button;
   }
 
-  faulty(row) {
-    const keep = () => Sharing.download(new Blob([row.text]), "scenario.json");
-    const actions = [
-      this.action("Download", row.fault, keep),
-      this.action("Delete", row.fault, () => this.remove(row)),
-    ];
-    return element(
-      "li",
-      {},
-      element("span"),
-      element("p", {}, `${row.fault}. It is kept as it is.`),
-      element("div", {}, ...actions),
-    );
-  }
-
   row(row) {
     const { page } = this;
     const { scenario, index, key } = row;
     const name = scenario.name || `Scenario ${index + 1}`;
-    const [compared, foreign] = [index !== undefined, scenario.model !== page.state.scenario.model];
+    const compared = index !== undefined;
     const tick = element("input", { type: "checkbox", "aria-label": `Compare ${name}` });
-    Object.assign(tick, { checked: compared, disabled: foreign || (!compared && page.full) });
+    Object.assign(tick, { checked: compared, disabled: !compared && page.full });
     tick.style.accentColor = page.start.colours[index] ?? "";
     tick.onchange = () => (compared ? this.drop(row) : page.add([scenario]));
     const box = element("input", {
@@ -108,19 +94,17 @@ export class ScenarioList {
         this.attempt(() => this.rename(row, box.value.trim().toWellFormed() || name)) ?? name;
       this.show();
     };
-    const actions = [
-      this.action("Open", name, () => this.open(scenario, name)),
-      this.action("Duplicate", name, () => this.duplicate({ ...scenario, name }, compared)),
-      key
-        ? this.action("Delete", name, () => this.remove(row))
-        : this.action("Save", name, () => this.rename({ ...row, save: true }, name)),
-    ];
-    const note = element(
-      "span",
-      { class: "hint" },
-      foreign ? scenario.model : key ? "" : "not saved",
-    );
-    return element("li", {}, tick, box, element("div", {}, ...actions, note));
+    const fail = (error) => this.say(error.message);
+    const actions = compared
+      ? [
+          this.action("Edit", name, () => page.editOption(index).catch(fail)),
+          this.action("Copy", name, () => this.duplicate({ ...scenario, name })),
+        ]
+      : [
+          this.action("Open", name, () => this.open(scenario, name)),
+          this.action("Delete", name, () => this.remove(row)),
+        ];
+    return element("li", compared ? {} : { class: "spare" }, tick, box, ...actions);
   }
 
   async open(scenario, name) {
@@ -132,52 +116,54 @@ export class ScenarioList {
   }
 
   rename(row, name) {
-    const { scenario, index, key, save } = row;
-    const renamed = key || save ? library.save({ ...scenario, name }, key) : { ...scenario, name };
+    const { scenario, index, key } = row;
+    const renamed = key ? library.save({ ...scenario, name }, key) : { ...scenario, name };
     if (index !== undefined) this.page.edit(({ members }) => (members[index] = renamed));
     return (row.scenario = renamed).name;
   }
 
-  duplicate(scenario, compared) {
+  duplicate(scenario) {
     const taken = this.page.state.members.map(({ name }) => name);
-    const copy = library.save({
-      ...scenario,
-      name: library.unique(scenario.name, taken),
-    });
-    if (compared && !this.page.full) this.page.add([copy]);
+    this.page.add([{ ...scenario, name: library.unique(scenario.name, taken) }]);
   }
 
-  drop({ index, key, scenario }) {
-    this.page.drop(index);
-    if (!key)
-      this.offerUndo(`Removed “${scenario.name}”, which was not saved.`, () =>
-        this.page.add([scenario]),
-      );
+  /** Undoing this also brings back the reference, and any ranges that went with the option. */
+  drop({ index, scenario }) {
+    const { page } = this;
+    const before = page.state.view;
+    page.drop(index);
+    const { ranges } = page.state.view;
+    this.offerUndo(`Removed “${scenario.name}”.`, () => {
+      if (page.full) throw new Error("There is no room to put it back. Remove another option first.");
+      const at = Math.min(index, page.state.members.length);
+      page.add([scenario], at);
+      if (before.reference === `${index + 1}`) page.setView("reference", `${at + 1}`);
+      if (page.state.view.ranges === ranges) page.setView("ranges", before.ranges);
+    });
   }
 
   remove(row) {
-    const item = this.saved.find(({ key }) => key === row.key) ?? row;
-    const wasReference = this.page.state.view.reference === `${row.index + 1}`;
-    library.remove(item);
-    if (row.index !== undefined) this.page.drop(row.index);
-    this.offerUndo(`Deleted “${row.scenario?.name ?? row.fault}”.`, () => {
-      library.restore(item);
-      if (row.index === undefined || this.page.full) return;
-      const at = Math.min(row.index, this.page.state.members.length);
-      this.page.add([row.scenario], at);
-      if (wasReference) this.page.setView("reference", `${at + 1}`);
-    });
+    library.remove(row);
+    this.offerUndo(`Deleted “${row.scenario.name}”.`, () => library.restore(row));
   }
 
-  /** Each removal has a notice of its own, so that any of them can be undone. */
+  /** One line under the list offers the latest removal, and then each one before it. */
   offerUndo(message, undo) {
-    const kind = `removed-${(this.removals = (this.removals ?? 0) + 1)}`;
-    const run = () =>
+    this.undos.push({ message, undo });
+    this.showUndo();
+  }
+
+  showUndo() {
+    const last = this.undos.at(-1);
+    if (!last) return byId("undo-line").replaceChildren();
+    const button = element("button", { class: "quiet" }, "Undo");
+    button.onclick = () =>
       this.attempt(() => {
-        undo();
-        notify(kind, "");
+        last.undo();
+        this.undos.pop();
+        this.showUndo();
         this.show();
       });
-    inform(kind, message, { label: "Undo", run });
+    byId("undo-line").replaceChildren(element("span", {}, last.message), button);
   }
 }

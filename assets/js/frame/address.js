@@ -8,6 +8,13 @@ function formatOf(part) {
   return /^([^=]*\.)?(measures|place|year|calibration|text)=/.test(part) ? 2 : 1;
 }
 
+/** What tells a link's outbreak from another in its model: any place, pathogen and data. */
+function outbreakOf(parts) {
+  if (!parts.some((part) => /^(place|calibration)=/.test(part))) return "";
+  const defining = parts.filter((part) => /^(preset|place|calibration)=/.test(part));
+  return defining.map((part) => part.slice(0, 80)).join("&");
+}
+
 export const address = {
   get prefix() {
     return JSON.parse(byId("_dash-config").textContent).requests_pathname_prefix;
@@ -38,7 +45,7 @@ export const address = {
   write(page, model, query, place) {
     this.flush = () => {
       clearTimeout(this.timer);
-      history.replaceState(null, "", this.of(page, place, query));
+      history.replaceState(history.state, "", this.of(page, place, query));
       this.follow(page, model, query);
     };
     clearTimeout(this.timer);
@@ -58,12 +65,16 @@ export const address = {
       `view.${page}.${current.page.place}`,
       parts.filter((part) => part.startsWith("view.")),
     );
+    tab(`outbreak.${page}.${current.page.place}`, [outbreakOf(parts)]);
     const scenario = (this.carried?.split("&") ?? parts).filter(
-      (part) => !/^(format=|view\.|\d+\.|(scenarios|reference|ranges)=)/.test(part),
+      (part) => !/^(format=|view\.|decision\.|\d+\.|(scenarios|reference|ranges)=)/.test(part),
     );
     for (const link of document.querySelectorAll("a[data-page]")) {
       const target = link.dataset.page;
-      const kept = [...scenario, ...(tab(`view.${target}.${model}`) ?? [])];
+      // Ranges, sweeps and a pinned baseline are about one outbreak, and must not reach another.
+      const isSameOutbreak = tab(`outbreak.${target}.${model}`)?.[0] === outbreakOf(scenario);
+      const view = isSameOutbreak ? (tab(`view.${target}.${model}`) ?? []) : [];
+      const kept = [...scenario, ...view];
       kept.push(`format=${Math.max(1, ...kept.map(formatOf))}`);
       link.href = this.of(target, model, kept.join("&"));
       link.ariaCurrent = target === page && link.closest("nav") ? "page" : null;

@@ -11,7 +11,7 @@ export const library = {
     } catch (error) {
       const cause =
         error.name === "QuotaExceededError"
-          ? "This browser's storage is full, so nothing was saved. Delete a scenario, or"
+          ? "This browser's storage is full, so nothing was saved. Delete something under Open, or"
           : "This browser blocks storage for this site, so it cannot keep scenarios. Allow site data, or";
       throw new Error(`${cause} keep a file or a link from Share.`);
     }

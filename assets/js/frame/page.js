@@ -7,7 +7,6 @@ import { RangeList } from "../controls/range-list.js";
 import { address } from "./address.js";
 import { byId, flip, placeOf, setText } from "./base.js";
 import { History } from "./history.js";
-import { library } from "./library.js";
 import { Live } from "./live.js";
 import { inform, notify } from "./notices.js";
 import { Present } from "./present.js";
@@ -20,6 +19,8 @@ export class Page {
   finds = false;
   /** Whether its ranges are for uncertainty. Assumptions are then offered first. */
   uncertain = false;
+  /** Each may have `accepted()`, for when the state as it now is has run, and `saved(scenario)`. */
+  watchers = [];
 
   constructor(root, start) {
     const { scenario, baseline, members = [] } = start.state;
@@ -44,7 +45,7 @@ export class Page {
   /** Called once the subclass is built. */
   begin() {
     this.listen();
-    new Sharing(this);
+    this.sharing = new Sharing(this);
     document.title = this.start.title;
     inform("link", this.start.notices.join("\n"));
     address.follow(
@@ -92,11 +93,9 @@ export class Page {
     address.go(link);
   }
 
-  /** The scenario has been saved, perhaps under another name. It joins this tab's comparison. */
+  /** The scenario has been saved, perhaps under another name. */
   saved(scenario) {
-    const key = `compared.${scenario.model}`;
-    const compared = library.tab(key);
-    if (compared?.length && compared.length < 8) library.tab(key, [...compared, scenario]);
+    for (const watcher of this.watchers) watcher.saved?.(scenario);
     if (!this.found) this.edit((state) => (state.scenario.name = scenario.name));
   }
 
@@ -191,6 +190,7 @@ export class Page {
     else {
       notify("refused", "");
       this.accept(reply);
+      if (!this.live.pending) for (const watcher of this.watchers) watcher.accepted?.();
       this.root.classList.add("solved");
       address.write(this.start.name, this.state.scenario.model, reply.query, this.place);
     }

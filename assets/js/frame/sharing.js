@@ -2,12 +2,13 @@
 import { shareData } from "../calibrate/today.mjs";
 import { picture } from "../charts/picture.js";
 import { address } from "./address.js";
-import { byId, element } from "./base.js";
+import { byId, element, same } from "./base.js";
 import { library } from "./library.js";
 import { inform, notify } from "./notices.js";
 
 export class Sharing {
   static MAX_FILE_BYTES = 2 ** 20;
+  static REFUSED = "Mend the inputs first: the page has refused them.";
 
   constructor(page) {
     this.page = page;
@@ -38,7 +39,6 @@ export class Sharing {
     });
     this.chooser.onchange = () => this.open(this.chooser.files[0]);
     byId("dialogs").append(this.chooser);
-    byId("tool-open").onclick = () => this.chooser.click();
     for (const id of ["save", "share", "export"])
       byId(`tool-${id}`).onclick = () => this.showDialog(id);
     const inDialog = (action) => (button) =>
@@ -75,7 +75,8 @@ export class Sharing {
     });
     if (response.ok) return response;
     const { error } = await response.json().catch(() => ({}));
-    throw new Error(error ?? `The server refused this (status ${response.status}).`);
+    const { status } = response;
+    throw Object.assign(new Error(error ?? `The server refused this (status ${status}).`), { status });
   }
 
   static download(blob, name) {
@@ -144,17 +145,29 @@ export class Sharing {
 
   async ready() {
     await this.page.settled();
-    if (this.page.refused) throw new Error("Mend the inputs first: the page has refused them.");
+    if (this.page.refused) throw new Error(Sharing.REFUSED);
   }
 
   async save() {
     const wanted = this.name.value.trim().toWellFormed();
     if (!wanted) throw new Error("Give the scenario a name.");
-    await this.ready();
-    const saved = library.save({ ...(this.page.found ?? this.page.state.scenario), name: wanted });
-    this.page.saved(saved);
+    const { page } = this;
+    // It is stored before any wait for the server, so it is the scenario as it was at the click.
+    const isUnchecked = page.live.pending;
+    if (page.refused && !isUnchecked) throw new Error(Sharing.REFUSED);
+    const saved = library.save({ ...(page.found ?? page.state.scenario), name: wanted });
+    page.saved(saved);
+    if (isUnchecked) await this.check(saved);
     const said = saved.name === wanted ? "Saved" : "That name was taken, so this is saved";
     return `${said} as “${saved.name}”. ${this.subject}`.trim();
+  }
+
+  /** Take a scenario out of storage again if the server refuses it. A busy one refuses nothing. */
+  async check(scenario) {
+    const failure = await Sharing.read(JSON.stringify(scenario), scenario.name).catch((error) => error);
+    if (failure.status !== 400) return;
+    library.remove(library.list().find((item) => item.scenario?.name === scenario.name) ?? {});
+    throw new Error(`This was not saved. ${failure.message}`);
   }
 
   ask(kind) {
@@ -168,7 +181,10 @@ export class Sharing {
   }
 
   async export(kind) {
+    const { state } = this.page;
     await this.ready();
+    if (!same(state, this.page.state))
+      throw new Error("The page changed while the server was busy, so nothing was exported.");
     const response = await this.ask(kind === "print" ? "report" : kind);
     if (kind === "print") return this.print(await response.text());
     const header = response.headers.get("Content-Disposition");

@@ -11,6 +11,7 @@ from ...common.messages import Message
 from ...declaration import (
     DAY,
     Chart,
+    Deciding,
     Fitting,
     Group,
     Headline,
@@ -19,6 +20,7 @@ from ...declaration import (
     Series,
     Term,
     Total,
+    UsualDoubt,
 )
 from .. import _parts as parts
 from . import equations, inputs, options, start
@@ -148,6 +150,13 @@ MODEL = Model(
     fitting=Fitting(series="in_icu", free={"tracing_young": (0, 1), "contact_adult": (0.1, 1)}),
     questions=options.QUESTIONS,
     measures=options.MEASURES,
+    deciding=Deciding(
+        doubts=[
+            UsualDoubt("infectious_days", "How long a case is infectious", (0.8, 1.2)),
+            UsualDoubt("immunity_days", "How long immunity lasts", (0.5, 2)),
+        ],
+        lasting_immunity={"immunity_days": 1e9},
+    ),
     goals=[DEATHS, PEAK, Headline("cost", "Cost (deaths and illness)")],
     burdens=[Headline(restriction.name, restriction.label, "days of restriction")],
     charts=[

@@ -1,6 +1,16 @@
 """Declares `outbreak` from the other files here, with its headlines and charts."""
 
-from ...declaration import Calibrating, Chart, Fitting, Headline, Model, Preset
+from ...declaration import (
+    Calibrating,
+    Chart,
+    Deciding,
+    Fitting,
+    Headline,
+    Model,
+    Preset,
+    UsualCost,
+    UsualDoubt,
+)
 from .. import _parts as parts
 from . import equations, inputs, options, start
 from .pathogens import PATHOGENS
@@ -13,6 +23,23 @@ RESTRICTION = Headline("restriction_days:final", "Days of restriction", "days of
 
 ADMISSION_RISKS = tuple(parameter.name for parameter in inputs.hospitalised.values())
 DEATH_RISKS = tuple(parameter.name for parameter in inputs.fatality.values())
+
+DECIDING = Deciding(
+    costs=[
+        UsualCost("doses_given:final", "A dose"),
+        UsualCost("admissions:final", "An admission"),
+        UsualCost("school_days_lost:final", "A day with all schools closed"),
+        UsualCost("restriction_days:final", "A day of full restriction", of_income=True),
+    ],
+    doubts=[
+        UsualDoubt("r0", "How fast it spreads (R0)", (0.8, 1.2)),
+        UsualDoubt("immunity_days", "How long immunity lasts", (0.5, 4)),
+        UsualDoubt(
+            "efficacy_infection", "How well the vaccine stops infection", (0.5, 1.5), "doses"
+        ),
+    ],
+    lasting_immunity={"immunity_days": 1e9, "vaccine_days": 1e9},
+)
 
 MODEL = Model(
     name="outbreak",
@@ -64,4 +91,5 @@ MODEL = Model(
     ),
     questions=options.QUESTIONS,
     measures=options.MEASURES,
+    deciding=DECIDING,
 )

@@ -1,0 +1,141 @@
+"""The value of information as advice: what to find out first, and what would change the choice."""
+
+from typing import Any
+
+from dash import html
+
+from ...models.decision.information import CALIBRATION, Information
+from ...models.scenario.comparison import Comparison
+from ..comparison.cautions import first_with_input, range_title
+from ..comparison.solved import SolvedComparison
+from ..frame import cards
+from ..text import words
+from . import phrases
+from .money import Money
+from .phrases import quoted_name
+
+#: An input that is worth under this share of the first is said to be worth far less.
+FAR_LESS = 0.25
+#: Knowledge is not worth seeking if it would save under this share of what is at stake, which is
+#: the gap between the options' mean losses, or of what knowing everything would save.
+NEGLIGIBLE = 0.002
+NEGLIGIBLE_OF_ALL = 0.05
+
+
+def has_advice(solved: SolvedComparison) -> bool:
+    """Returns whether there are doubts, a choice for them to bear on, and a loss to judge it by."""
+    comparison = solved.comparison
+    has_loss = comparison.worth is None or bool(comparison.prices or comparison.model.burdens)
+    return (
+        comparison.uncertain and len(solved.scenarios) > 1 and comparison.shares_data and has_loss
+    )
+
+
+def input_title(comparison: Comparison, name: str) -> str:
+    return (
+        "How fast it is spreading today" if name == CALIBRATION else range_title(comparison, name)
+    )
+
+
+def _input_value(comparison: Comparison, name: str, value: float) -> str:
+    """Returns one value of an uncertain input, to two digits and with its unit."""
+    rounded = float(f"{value:.2g}")
+    if name != CALIBRATION:
+        option, meant = first_with_input(comparison, name)
+        return words.level(option, meant, round(value) if meant.startswith("day@") else rounded)
+    if "rt" in comparison.model.series_by_name:
+        return f"an Rt of {value:.2f}"
+    return f"a rise of {rounded:g} times a week"
+
+
+def _saving(solved: SolvedComparison, size: float) -> str:
+    """Returns an amount of loss: money if there is a worth, and otherwise harm."""
+    if solved.comparison.worth is None:
+        return phrases.amount(solved.goal, size)
+    return Money(solved).amount(size)
+
+
+def advice(solved: SolvedComparison, information: Information) -> str:
+    """Returns what to find out first, where the choice turns, and what to take meanwhile."""
+    assert solved.verdict
+    comparison = solved.comparison
+    when = phrases.long_date(solved, solved.verdict.until)
+    best = quoted_name(solved, information.best)
+    aim = "does least harm" if comparison.worth is None else "is the best buy"
+    at_stake = float(information.loss.max() - information.loss.min())
+    if information.all <= NEGLIGIBLE * at_stake:
+        extent = "all" if information.share_best[information.best] == 1 else "nearly all"
+        return (
+            f"None of these doubts needs settling first. Counted to {when}, {best} {aim} in "
+            f"{extent} of the {information.draws:,} cases tried."
+        )
+    chance = phrases.chance(float(information.share_best[information.best]))
+    meanwhile = (
+        f"If you must choose now, {best} {aim} on average, counted to {when}. The chance that it "
+        f"proves right is {chance}."
+    )
+    (first, saving), *others = information.inputs.items()
+    if saving < NEGLIGIBLE_OF_ALL * information.all:
+        return (
+            "No one doubt would change the choice by itself. Settling them all would save about "
+            f"{_saving(solved, information.all)} on average. {meanwhile}"
+        )
+    sentences = [
+        f"Find out first: {_in_sentence(input_title(comparison, first))}.",
+        _turning_points(solved, information, first),
+        f"Knowing it would save about {_saving(solved, saving)} on average.",
+    ]
+    if others:
+        second, second_saving = others[0]
+        title = _in_sentence(input_title(comparison, second))
+        if second_saving >= FAR_LESS * saving:
+            sentences.append(f"Next comes {title}.")
+        else:
+            sentences.append(f"Knowing {title} is worth far less.")
+    return " ".join(sentence for sentence in (*sentences, meanwhile) if sentence)
+
+
+def _in_sentence(title: str) -> str:
+    """Returns "how long immunity lasts" in lower case, and any other label in quotation marks."""
+    return f"h{title[1:]}" if title.startswith("How ") else f"“{title}”"
+
+
+def _turning_points(solved: SolvedComparison, information: Information, name: str) -> str:
+    """Returns which option is best over each part of an input's range, or "" if one always is."""
+    lowest, *higher = information.choices[name]
+    if not higher:
+        return ""
+    values = [_input_value(solved.comparison, name, choice.value) for choice in higher]
+    clauses = [f"Under about {values[0]}, choose {quoted_name(solved, lowest.option)}"]
+    for choice, upper in zip(higher, [*values[1:], ""], strict=True):
+        where = f"up to about {upper}" if upper else "above that"
+        clauses.append(f"{where}, {quoted_name(solved, choice.option)}")
+    return f"{'; '.join(clauses)}."
+
+
+def range_text(comparison: Comparison, name: str) -> str:
+    """Returns the two ends of one of the decision's ranges, with their unit."""
+    option, meant = first_with_input(comparison, name)
+    low, high = comparison.ranges[name]
+    if meant.startswith("day@"):
+        return f"{words.level(option, meant, low)} to {words.level(option, meant, high)}"
+    return words.span(option.parameter(meant), low, high)
+
+
+def information_table(solved: SolvedComparison, information: Information) -> html.Table:
+    """Returns a row for each doubt, with its range and what knowing it would save."""
+    comparison = solved.comparison
+    at_stake = float(information.loss.max() - information.loss.min())
+
+    def saving_cell(size: float) -> html.Td:
+        is_negligible = size <= max(NEGLIGIBLE * at_stake, 0.01 * information.all)
+        return html.Td("next to nothing" if is_negligible else _saving(solved, size))
+
+    rows: list[list[Any]] = []
+    for name, saving in information.inputs.items():
+        span = "as the data allow" if name == CALIBRATION else range_text(comparison, name)
+        title = html.Th(html.Bdi(input_title(comparison, name)), scope="row")
+        rows.append([title, html.Td(span), saving_cell(saving)])
+    if len(rows) > 1:
+        rows.append([html.Th("All together", scope="row"), html.Td(), saving_cell(information.all)])
+    return cards.table(["Doubt", "Range", "Knowing it would save"], rows, "information")

@@ -1,0 +1,144 @@
+"""The value of information: what it would save to know an uncertain input before choosing.
+
+Without more knowledge one takes the option with the lowest mean loss. Knowing everything, one would
+take each draw's own best. The difference is the expected value of perfect information (EVPI). For a
+single input (EVPPI), each option's loss is regressed on that input, and the fitted losses stand for
+what would be expected once it was known (Strong, Oakley and Brennan 2014).
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+
+from ..analysis import sampling
+from ..analysis.ranges import Ranges
+from ..common.arrays import Floats, frozen
+from ..description import Description
+from ..engine.solve import solve
+from .draws import shares_lowest
+
+#: The number of draws, unless the user gives another.
+DEFAULT_DRAWS = 1024
+#: Fewer draws than this cannot support a spline's five coefficients.
+FEWEST_DRAWS = 32
+#: The name under which a calibration's draws count as one input.
+CALIBRATION = "calibration"
+#: Where a spline's five knots lie, as quantiles of the input.
+KNOT_QUANTILES = (0.05, 0.275, 0.5, 0.725, 0.95)
+#: An option is said to be best over part of a range only if that holds this share of the draws.
+LEAST_SHARE = 0.03
+
+
+class BestFrom(NamedTuple):
+    """An option has the lowest expected loss from this value of an input up to the next."""
+
+    value: float
+    option: int
+
+
+@dataclass(frozen=True, eq=False)
+class Information:
+    """What knowing more would save, in the unit of the loss. Options are indices."""
+
+    #: The number of draws.
+    draws: int
+    #: Each option's mean loss.
+    loss: Floats
+    #: The option with the lowest of those, which is the one to take if nothing more is learnt.
+    best: int
+    #: The share of the draws in which each option has the lowest loss.
+    share_best: Floats
+    #: What knowing everything would save.
+    all: float
+    #: What knowing one input would save, by its name, with the largest first.
+    inputs: Mapping[str, float]
+    #: For each input, which option is best where, from its lowest value up.
+    choices: Mapping[str, Sequence[BestFrom]]
+
+
+def value_of_information(loss: Floats, inputs: Mapping[str, Floats]) -> Information:
+    """Returns the value of information, from losses (options, draws) and each input's (draws,)."""
+    mean_loss = loss.mean(axis=1)
+    best = int(mean_loss.argmin())
+    # Only differences decide. They are also far smaller than the losses, so less is lost to
+    # rounding, and an option that is always best gives exactly 0.
+    excess = loss - loss[best]
+    saving_if_all_known = float(0 - excess.min(axis=0).mean())
+    savings = {}
+    choices = {}
+    for name, values in inputs.items():
+        expected = _regressed(excess, values)
+        savings[name] = min(float(0 - expected.min(axis=0).mean()), saving_if_all_known)
+        choices[name] = (
+            _choices(expected, values) if savings[name] else [BestFrom(values.min(), best)]
+        )
+    return Information(
+        draws=loss.shape[1],
+        loss=frozen(mean_loss),
+        best=best,
+        share_best=shares_lowest(loss),
+        all=saving_if_all_known,
+        inputs=MappingProxyType(dict(sorted(savings.items(), key=lambda item: -item[1]))),
+        choices=MappingProxyType(choices),
+    )
+
+
+def _spline_basis(values: Floats) -> Floats:
+    """Returns (draws, 5): a basis of the natural cubic splines with knots at `KNOT_QUANTILES`.
+
+    They are straight beyond the outer knots, so that a few extreme draws cannot bend them.
+    """
+    knots = np.unique(np.quantile(values, KNOT_QUANTILES))
+    if len(knots) == 1:
+        return np.ones((len(values), 1))
+    x = (values - knots[0]) / np.ptp(knots)
+    knots = (knots - knots[0]) / np.ptp(knots)
+    cubes = np.maximum(x[:, np.newaxis] - knots, 0) ** 3
+    divided = (cubes[:, :-1] - cubes[:, -1:]) / (1 - knots[:-1])
+    return np.column_stack([np.ones(len(x)), x, divided[:, :-1] - divided[:, -1:]])
+
+
+def _regressed(loss: Floats, values: Floats) -> Floats:
+    """Returns (options, draws): the losses that a spline in one input's `values` fits."""
+    basis = _spline_basis(values)
+    coefficients, *_ = np.linalg.lstsq(basis, loss.T, rcond=None)
+    return np.asarray((basis @ coefficients).T)
+
+
+def _choices(expected: Floats, values: Floats) -> list[BestFrom]:
+    """Returns which option has the lowest expected loss, as the input rises through its draws."""
+    order = np.argsort(values)
+    lowest = expected.argmin(axis=0)
+    choices: list[BestFrom] = []
+    for option, group in groupby(order, key=lowest.__getitem__):
+        draws = list(group)
+        is_new = not choices or choices[-1].option != option
+        if is_new and len(draws) >= LEAST_SHARE * len(values):
+            start = values[draws[0]] if choices else values.min()
+            choices.append(BestFrom(float(start), int(option)))
+    return choices
+
+
+def drawn_inputs(option: Description, ranges: Ranges, count: int, seed: int) -> dict[str, Floats]:
+    """Returns each uncertain input's value in every draw.
+
+    A calibration's draws count as one input, which is today's Rt as the calibration found it. In a
+    model with no Rt, it is the growth of the first observed series over the last week.
+    """
+    shared = sampling.uncertain_points(option, ranges, count, seed)
+    inputs = {name: shared.values[:, column] for column, name in enumerate(ranges)}
+    if option.past.is_calibrated:
+        calibrated = slice(len(ranges), None)
+        runs = option.runs.varied(shared.inputs[calibrated], shared.values[:, calibrated])
+        if "rt" in option.model.series_by_name:
+            # Today itself already has the option's levers, so Rt is read on the day before.
+            inputs[CALIBRATION] = solve(runs, ["rt"], [option.today - 1]).values["rt"][:, 0]
+        else:
+            name = next(iter(option.past.reporting))
+            levels = solve(runs, [name], [option.today - 7, option.today]).values[name]
+            inputs[CALIBRATION] = (1 + levels[:, 1]) / (1 + levels[:, 0])
+    return inputs

@@ -1,0 +1,77 @@
+"""What the options of a decision should share, and whether they do."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from ..description import Description
+from ..description.stored_calibration import Calibration
+
+
+def is_status_quo(scenario: Description) -> bool:
+    """Returns whether an option does nothing new: it has no measure on, and moves no lever."""
+    levers = scenario.policy_levers
+    return not (
+        any(not measure.off for measure in scenario.measures)
+        or any(name in levers for change in scenario.changes for name in change.set)
+        or any(scenario.values[name] != scenario.past.values[name] for name in levers)
+    )
+
+
+def differing_assumptions(scenarios: Sequence[Description]) -> list[str]:
+    """Returns the parameters that differ between scenarios, other than policy's levers.
+
+    It leaves out any that follow from what is named in their stead: a place, a preset or the data.
+    """
+    first = scenarios[0]
+    left_out = set(first.policy_levers)
+    left_out.update(scenario.calibration.size for scenario in scenarios if scenario.calibration)
+    origins = {(scenario.preset, scenario.place, scenario.year) for scenario in scenarios}
+
+    def is_default_everywhere(name: str) -> bool:
+        return all(one.values[name] == one.untouched.values[name] for one in scenarios)
+
+    return [
+        name
+        for name, value in first.values.items()
+        if any(other.values[name] != value for other in scenarios)
+        and name not in left_out
+        and not (len(origins) > 1 and is_default_everywhere(name))
+    ]
+
+
+def situation_differences(scenarios: Sequence[Description]) -> list[str]:
+    """Returns the fields, and then the assumptions, in which the scenarios' situations differ."""
+    first = scenarios[0]
+    fields = [
+        name
+        for name in ("preset", "place", "year", "calibration", "start_date", "days")
+        if any(getattr(other, name) != getattr(first, name) for other in scenarios)
+    ]
+    return fields + differing_assumptions(scenarios)
+
+
+def rest_on_same_data(scenarios: Sequence[Description]) -> bool:
+    """Returns whether all are calibrated to the same data, or else none is calibrated."""
+    return all(_is_same_data(a.calibration, b.calibration) for a, b in combinations(scenarios, 2))
+
+
+def _is_same_data(first: Calibration | None, second: Calibration | None) -> bool:
+    """Returns whether two calibrations are one, or follow the same weeks under other assumptions.
+
+    A link carries no data, so they cannot be compared directly. But if the assumptions are the same
+    and the results are not, the data were different.
+    """
+    if first == second:
+        return True
+    if not first or not second:
+        return False
+
+    def weeks_followed(calibration: Calibration) -> object:
+        place = calibration.basis["place"]
+        return calibration.today, calibration.weeks, set(calibration.reporting), place
+
+    def assumptions(calibration: Calibration) -> object:
+        return calibration.basis["preset"], {**calibration.basis["set"], calibration.size: None}
+
+    is_same_period = weeks_followed(first) == weeks_followed(second)
+    return is_same_period and assumptions(first) != assumptions(second)
