@@ -9,6 +9,7 @@ import { LearnPage } from "./js/learn/page.js";
 import { OptimisePage } from "./js/optimise/page.js";
 import { SensitivityPage } from "./js/sensitivity/page.js";
 import { current } from "./js/frame/base.js";
+import { workMenu } from "./js/frame/menu.mjs";
 import { Page } from "./js/frame/page.js";
 
 /** @type {Record<string, any>} By the names in pages/registry.py. Any other is a plain `Page`. */
@@ -36,6 +37,7 @@ function start(given) {
 }
 
 guardSliders(document);
+workMenu();
 
 Object.assign((window.dash_clientside ??= {}), {
   page: {

@@ -21,7 +21,7 @@ from ..models.common.errors import InputError
 from ..models.engine.budget import work_limited
 from ..models.formats import files, links
 from ..pages.contract import Layout, Page
-from ..pages.registry import FRONT, PAGES
+from ..pages.registry import ALIASES, FRONT, PAGES
 from .answers import LIVE_WORK, answer
 
 #: JavaScript holds every whole number below this exactly.
@@ -64,7 +64,7 @@ def add_router(app: Dash, prefix: str, warm_worker: Callable[[], None]) -> None:
         query = links.query_of(str(search or ""), str(fragment or ""))
         path = unquote(f"{pathname or ''}/").removeprefix(prefix)
         name, _, place = path.strip("/").partition("/")
-        page = PAGES.get(name or FRONT.name)
+        page = PAGES.get(ALIASES.get(name, name) or FRONT.name)
         try:
             if page is None:
                 raise InputError(

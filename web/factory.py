@@ -14,7 +14,7 @@ from ..components.text.markup import markup
 from ..models.data.cells import max_megabytes
 from ..models.scenario import Scenario
 from ..pages.contract import State
-from ..pages.registry import FRONT, PAGES
+from ..pages.registry import FRONT, IN_TOP_BAR, PAGES, page_labels
 from . import callbacks
 from .cache import ResultCache
 from .http import assets, exports, guards, places, uploads
@@ -129,7 +129,7 @@ def _dash_app(server: Flask, prefix: str) -> Dash:
         on_error=_reraise,
         suppress_callback_exceptions=True,  # a page's components exist only while it is shown
     )
-    header = markup(masthead.header(app, PAGES))
+    header = markup(masthead.header(app, page_labels(), IN_TOP_BAR))
     app.index_string = INDEX.replace("ASSETS", assets.tags(prefix)).replace("MASTHEAD", header)
     # Modules run once the document is parsed, and the renderer calls into them.
     app.renderer = 'addEventListener("DOMContentLoaded", () => new DashRenderer());'

@@ -35,7 +35,17 @@ from .files import FORMAT_2_KEYS, model_name, repeated_key_error, require_format
 EXPLORE = "/explore/"
 #: The pages whose addresses, `/PAGE/MODEL?QUERY`, hold a scenario. `models/` cannot import
 #: pages/registry.py, so a new page of that kind must be added here too.
-PAGES = ("explore", "compare", "sensitivity", "fit", "calibrate", "optimise", "editor")
+PAGES = (
+    "explore",
+    "compare",
+    "sensitivity",
+    "fit",
+    "calibrate",
+    "optimise",
+    "editor",
+    "forecast",
+    "decide",
+)
 #: What starts each key that belongs to the page, and not to the scenario.
 VIEW = "view."
 #: What starts each key that holds one of a decision's own fields (see comparisons.py).

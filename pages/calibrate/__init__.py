@@ -1,4 +1,4 @@
-"""Calibrate: from this week's data to a forecast, and to options from today.
+"""Forecast: from this week's data to a forecast, and to options from today.
 
 It has two kinds of long work: the calibration itself, and a backtest, which calibrates from
 earlier dates and scores those forecasts against the data that followed.

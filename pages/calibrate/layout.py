@@ -1,4 +1,4 @@
-"""Calibrate as it opens: its controls, and the places for its results."""
+"""Forecast as it opens: its controls, and the places for its results."""
 
 import json
 from dataclasses import replace
@@ -37,7 +37,7 @@ def layout(model_name: str, query: str) -> Layout:
     observable = [series for series in model.series if series.name not in unobservable]
     daily_counts = [series.name for series in observable if series.daily]
     return address.settings_layout(
-        "Calibrate",
+        "Forecast",
         reading,
         defaults=default_view(scenario),
         check=read_setting,
@@ -106,7 +106,7 @@ def _results(scenario: Scenario) -> list[Any]:
     "check" in an id means the backtest. `views.py` fills the cards, and hides those left over.
     """
     actions = [
-        html.Button("Compare acting now or in two weeks", id="now-or-later", hidden=True),
+        html.Button("Decide: act now or in two weeks", id="now-or-later", hidden=True),
         html.Button("Try options in Explore", id="use", hidden=True),
         html.Button("How well would this have done?", id="check", hidden=True),
         html.Button("Hubverse CSV", id="hub", hidden=True),
@@ -133,7 +133,7 @@ def _results(scenario: Scenario) -> list[Any]:
         ),
     ]
     return [
-        cards.heading("Calibrate", "Where are we now, and where is it going?"),
+        cards.heading("Forecast", "Where are we now, and where is it going?"),
         html.Div(id="notices", role="alert"),
         data_card(),
         cards.job_bar(framing_of(scenario).calibrate_button, *actions),

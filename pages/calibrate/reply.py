@@ -1,4 +1,4 @@
-"""Calibrate's answers: to an edit, to its two kinds of long work, and to an export."""
+"""Forecast's answers: to an edit, to its two kinds of long work, and to an export."""
 
 from ...components.cache import Cache
 from ...components.charts.observed import reading_options

@@ -1,4 +1,4 @@
-"""What the browser asks of Calibrate, checked."""
+"""What the browser asks of Forecast, checked."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -30,7 +30,7 @@ def layout(model_name: str, query: str) -> Layout:
     scenario = reading.scenario
     model = scenario.model
     return address.settings_layout(
-        "Fit",
+        "Fit constants",
         reading,
         defaults=default_view(scenario),
         check=read_setting,
@@ -103,7 +103,7 @@ def _results() -> list[Any]:
         ),
     ]
     return [
-        cards.heading("Fit", "Which values make the model follow your data?"),
+        cards.heading("Fit constants", "Which values make the model follow your data?"),
         html.Div(id="notices", role="alert"),
         data_card(),
         cards.job_bar("Fit", html.Button("Use these values in Explore", id="use", hidden=True)),

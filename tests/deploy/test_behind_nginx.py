@@ -9,6 +9,7 @@ from support.nginx import nginx
 from support.serving import served
 
 from epilever import Scenario, load
+from epilever.pages.registry import page_labels
 
 PASSWORD = {"http_credentials": {"username": "class", "password": "chalk"}}
 
@@ -36,10 +37,10 @@ def test_every_page_a_reload_a_link_an_upload_a_download_and_a_job(visit, addres
     visit(link.removeprefix(address), **PASSWORD).assert_shows(edited)
     assert visitor.export("CSV")[1].count(b"\n") == 182
 
-    for name in page.get_by_role("navigation").get_by_role("link").all_inner_texts()[1:]:
-        visitor.go_to(name)
-        assert page.url.startswith(f"{address}/{name.lower()}/")
-    visitor.go_to("Fit")
+    for name, label in list(page_labels().items())[1:]:
+        visitor.go_to(label)
+        assert page.url.startswith(f"{address}/{name}/")
+    visitor.go_to("Fit constants")
     rows = "".join(
         f"{day},{value},{os.urandom(6000).hex()}\n"
         for day, value in enumerate(edited.run().series["infectious"])

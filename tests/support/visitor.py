@@ -78,9 +78,15 @@ class Visitor:
         self.page.keyboard.press("Escape")
         return text
 
-    def go_to(self, page):
-        self.page.get_by_role("navigation").get_by_role("link", name=page).click()
-        self.page.wait_for_selector(f"#{page.lower()}")
+    def go_to(self, label):
+        """Follows the top bar's link with this label, through the menu if it is there."""
+        navigation = self.page.get_by_role("navigation", name="Pages")
+        link = navigation.get_by_role("link", name=label, exact=True, include_hidden=True)
+        name = link.get_attribute("data-page")
+        if not link.is_visible():
+            navigation.get_by_role("button", name="More").click()
+        link.click()
+        self.page.wait_for_selector(f"#{name}")
         self.wait()
 
     def link(self):

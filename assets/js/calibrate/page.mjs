@@ -1,4 +1,4 @@
-// The Calibrate page in the browser. pages/calibrate/ is the other side.
+// The Forecast page in the browser. pages/calibrate/ is the other side.
 import { Field } from "../controls/fields.js";
 import { DataPage } from "../data/page.js";
 import { likelyTreatment } from "../data/treatments.mjs";

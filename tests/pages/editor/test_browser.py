@@ -44,7 +44,7 @@ def test_a_teacher_pastes_odin_and_the_class_opens_the_link(visit):
     planned = load(pupil.link())
     assert planned.measures[0].set == {"gamma": 0.3, "mu": 0.01}  # the levers that were moved
     pupil.save_as("Deadlier")
-    for name in ("Compare", "Sensitivity", "Optimise", "Editor"):
+    for name in ("Decide", "Sensitivity", "Optimise", "Editor"):
         pupil.go_to(name)
         expect(pupil.page.locator("#notices")).to_be_empty()
     expect(pupil.box("Model text")).to_contain_text("deriv(H.ward)")

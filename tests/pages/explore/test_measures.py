@@ -126,7 +126,7 @@ def test_moved_levers_become_a_dated_measure_that_is_saved_compared_and_printed(
     assert [json.loads(text)["format"] for text in stored] == [1, 2]
 
     rule = "From 20 Nov 2021, for 6 weeks. Contacts, 18 to 59 at 50%."
-    visitor.go_to("Compare")
+    visitor.go_to("Decide")
     expect(page.locator("#measures")).to_contain_text(rule)
     assert rule in visitor.export("HTML")[1].decode()
     sheet = openpyxl.load_workbook(io.BytesIO(visitor.export("Excel")[1]))["Measures"]

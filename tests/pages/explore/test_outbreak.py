@@ -27,7 +27,7 @@ def test_influenza_in_kenya_is_answered_compared_and_printed_in_13_steps(visit):
         add,
         lambda: visitor.type("Doses a day", "2"),
         lambda: visitor.type("Vaccination starts", "120"),
-        lambda: visitor.go_to("Compare"),
+        lambda: visitor.go_to("Decide"),
         visitor.button("My scenario against doing nothing").first.click,
         visitor.button("Export").click,
         visitor.button("Print").click,
