@@ -7,5 +7,6 @@ band or group is *open*: it has no upper age. A *pyramid* is the number of peopl
 - `place.get_place` returns a country in one year, from the files that `store` reads.
 - `tables` opens a user's own file, and hands its rows to `pyramids` or `contact_matrices`. Those
   read its labels with `ages`, and its numbers with `by_age`.
+- `naming` finds the country that a table of data is about.
 - `grouping` turns people and contacts by band into people and contacts by group.
 """

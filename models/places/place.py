@@ -50,12 +50,16 @@ def get_place(name: object, year: object) -> Place:
     return _load_place(location, whole_year)
 
 
+def find_location(name: str) -> Location | None:
+    """Returns the location with this name, alias or ISO code, or None."""
+    return _locations_by_spelling().get(_simplify(name[:LONGEST_QUOTE]))
+
+
 def locate(name: object) -> Location:
     """Returns the location with this name, alias or ISO code, or raises InputError."""
-    locations = _locations_by_spelling()
+    if isinstance(name, str) and (location := find_location(name)):
+        return location
     spelling = _simplify(str(name)[:LONGEST_QUOTE])
-    if isinstance(name, str) and spelling in locations:
-        return locations[spelling]
     if nearest := _nearest_names(spelling):
         advice = Message("The nearest are: {nearest:list}.", code="nearest-places", nearest=nearest)
     else:
