@@ -24,6 +24,8 @@ QUALITIES = {
 }
 #: The median's key among percentiles.
 MEDIAN = 50
+#: A chance nearer than this to 0 or 1 is given only as a bound.
+LEAST_CHANCE = 0.05
 #: Growth is measured over this many days up to today.
 GROWTH_DAYS = 3
 #: Infections that take more days than this to double or halve are called level.
@@ -50,33 +52,65 @@ def interval_if_wide(percentiles: Mapping[int, float]) -> str:
 
 
 def chance(passing: Passing) -> str:
-    """Returns how often a series passes its limit, such as "8 of 10 draws"."""
-    if passing.chance == 0:
-        return "no draw"
-    if passing.chance == 1:
-        return "every draw"
-    tenths = round(10 * passing.chance)
-    if tenths == 0:
-        return "under 1 of 10 draws"
-    if tenths == 10:
-        return "over 9 of 10 draws"
-    return f"{tenths} of 10 draws"
+    """Returns the chance that a series passes its limit, such as "about 80%" or "over 95%".
+
+    A few dozen draws allow no finer figure, and cannot show that anything is certain.
+    """
+    if passing.chance < LEAST_CHANCE:
+        return f"under {LEAST_CHANCE:.0%}"
+    if passing.chance > 1 - LEAST_CHANCE:
+        return f"over {1 - LEAST_CHANCE:.0%}"
+    tenths = min(max(round(10 * passing.chance), 1), 9)
+    return f"about {10 * tenths}%"
 
 
 def running_out(scenario: Scenario, outlook: Outlook) -> str:
-    """Returns a sentence for each limit that a series may pass.
+    """Returns the chance of passing each limit within the horizon, and from when, in sentences.
 
-    For example: "Beds run out in 8 of 10 draws, most likely from 4 Nov 2020."
+    For example: "There is about an 80% chance that beds run out by 16 Apr 2021. That would most
+    likely start around 4 Nov 2020."
     """
     sentences = []
     for name, passing in outlook.passing.items():
         limit = scenario.model.series_by_name[name].limit
         assert limit
-        sentence = f"{limit.label} run out in {chance(passing)}"
-        if passing.day is not None:
-            sentence += f", most likely from {words.day(scenario, passing.day)}"
-        sentences.append(f"{sentence}.")
+        qualifier, percent = chance(passing).split()
+        qualifier = {"under": "less than", "over": "more than"}.get(qualifier, qualifier)
+        article = "an" if percent.startswith("8") else "a"
+        sentences.append(
+            f"There is {qualifier} {article} {percent} chance that {limit.label.lower()} run out "
+            f"by {words.day(scenario, scenario.days)}."
+        )
+        if passing.day is None or passing.chance < LEAST_CHANCE:
+            continue
+        if passing.day <= scenario.today + 1:
+            sentences.append("They may be full already.")
+        else:
+            first_day = words.day(scenario, passing.day)
+            sentences.append(f"That would most likely start around {first_day}.")
     return " ".join(sentences)
+
+
+def limits_ahead(scenario: Scenario) -> str:
+    """Returns `running_out` with no new measures, or else a request for the limits that it needs.
+
+    It is "" for a model with no limits.
+    """
+    limited = {series.name: series.limit for series in scenario.model.series if series.limit}
+    if not limited:
+        return ""
+    unchanged = scenario.doing_nothing()
+    outlook = unchanged.outlook((), [f"{name}:peak" for name in limited])
+    if not outlook.passing:
+        labels = words.listing([limit.label.lower() for limit in limited.values()])
+        return f"Give the number of {labels} to see the chance that they run out."
+    finding = running_out(unchanged, outlook)
+    finding = f"With no new measures, {finding[0].lower()}{finding[1:]}"
+    forecast_end = scenario.past.forecast_end
+    if forecast_end is None or forecast_end >= scenario.days:
+        return finding
+    last_day = words.day(scenario, forecast_end)
+    return f"{finding} This assumes that people’s behaviour stays the same after {last_day}."
 
 
 # Where the outbreak stands
