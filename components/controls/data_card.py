@@ -11,8 +11,11 @@ from ..text.markup import attributes
 from . import choices
 
 
-def data_card() -> html.Section:
-    """Returns the card, with empty places for what is read from a table and for its faults."""
+def data_card(*page_parts: Any) -> html.Section:
+    """Returns the card, with empty places for what is read from a table and for its faults.
+
+    Any `page_parts` come under the options for reading the table.
+    """
     header = html.Header([html.H2("Your data", id="data-name"), _sources()])
     hint = (
         "Drop a CSV file, a workbook or JSON here, as you downloaded it, of up to "
@@ -23,6 +26,7 @@ def data_card() -> html.Section:
         header,
         html.P(hint, id="data-summary", className="caption", role="status"),
         html.Div(id="data-options"),
+        *page_parts,
         html.P(id="data-error", className="warning", role="alert"),
         html.P(id="data-doubts", className="warning"),
         _preview(),

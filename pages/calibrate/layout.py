@@ -48,9 +48,34 @@ def layout(model_name: str, query: str) -> Layout:
         suggested=daily_counts[0] if daily_counts else observable[0].name,
         mostSeries=MOST_SERIES,
         megabytes=max_megabytes(),
+        findsCountry=bool(scenario.place),
+        isPlaceChosen=_is_place_chosen(scenario),
+        guesses=list(scenario.site.guesses),
         # The route of the synthetic example, in web/http/uploads.py.
         example="example?drifting",
     )
+
+
+def _is_place_chosen(scenario: Scenario) -> bool:
+    """Returns whether a scenario has a place other than the default, or its own people."""
+    site = scenario.site
+    return scenario.place != site.default_place or any(
+        scenario.values[name] != default
+        for name, default in scenario.of_place.items()
+        if name not in site.guesses
+    )
+
+
+def _place_question() -> html.Div:
+    """Returns the line on which country the data are from (assets/js/calibrate/place.mjs)."""
+    options = [html.Option("Choose…", value="", disabled=True)]
+    options += [html.Option(location.name, value=location.name) for location in locations()]
+    parts = [
+        html.Span(id="data-place-note", role="status"),
+        html.Select(options, id="data-place-list", **attributes(aria_label="Country of the data")),
+        html.Button(id="data-place-offer", hidden=True),
+    ]
+    return html.Div(parts, id="data-place", hidden=True)
 
 
 def _optional_field(title: str, spec: dict[str, Any]) -> html.Div:
@@ -96,7 +121,7 @@ def _outbreak_settings(scenario: Scenario) -> list[Any]:
         sidebar.setting("Place", choices.view_choice("place", "Place", places)),
         preset_row,
         *guess_rows,
-        html.P("Without the beds, no chance of running out can be given.", className="hint"),
+        html.P("Give the beds to see the chance that they run out.", className="hint"),
     ]
 
 
@@ -122,6 +147,7 @@ def _results(scenario: Scenario) -> list[Any]:
     ]
     forecast_cards = [cards.chart_card(f"weeks-{k}", "", "lines") for k in range(MOST_SERIES)]
     parts = [
+        html.P(id="beds-finding", className="finding", role="status"),
         html.P(id="check-finding", className="finding", role="status"),
         *backtest_cards,
         *forecast_cards,
@@ -135,7 +161,7 @@ def _results(scenario: Scenario) -> list[Any]:
     return [
         cards.heading("Forecast", "Where are we now, and where is it going?"),
         html.Div(id="notices", role="alert"),
-        data_card(),
+        data_card(_place_question()) if scenario.place else data_card(),
         cards.job_bar(framing_of(scenario).calibrate_button, *actions),
         cards.result("calibrate", parts, advice=True),
         cards.dialog("table"),

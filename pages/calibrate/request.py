@@ -104,7 +104,9 @@ class Request:
         """What a result rests on. The data are left out, since new data clear the result anyway."""
         return {
             "the period": [self.view[key] for key in PERIOD_DEFAULTS],
-            "the scenario": [text for key, text in self.view.items() if key not in PERIOD_DEFAULTS],
+            "the place": self.view["place"],
+            f"the {self.opened.model.preset_kind.lower()}": self.view["preset"],
+            **{f"the {name}": self.view[name] for name in self.opened.site.guesses},
         }
 
     def calibrate(self, progress: Progress) -> Calibrated[Scenario]:

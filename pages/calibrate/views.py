@@ -100,6 +100,7 @@ def calibration_reply(result: Calibrated[Scenario]) -> CalibrateReply:
         "texts": {
             "calibrate-finding": calibration.standing(scenario),
             "calibrate-advice": "\n".join(map(PageWording(scenario), result.warnings)),
+            "beds-finding": calibration.limits_ahead(scenario),
             "check-finding": "",
         },
         "tones": {"calibrate-finding": "worse" if result.quality == "poor" else ""},

@@ -2,8 +2,9 @@
 
 import hashlib
 import threading
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from functools import cache, partial
 from typing import Any
 
 from flask import Blueprint, Response, jsonify, request, send_file
@@ -11,14 +12,17 @@ from flask import Blueprint, Response, jsonify, request, send_file
 from ...components.charts.observed import reading_options
 from ...models.calibrate.synthetic import example_table
 from ...models.catalog import get_model
-from ...models.common.errors import file_error, require_name
+from ...models.common.errors import file_error, require_name, require_text
 from ...models.data import sources
 from ...models.data.cells import Grid, max_megabytes, require_size
 from ...models.data.opening import read_grid
+from ...models.data.table import find_table
+from ...models.data.times import TimeOptions
 from ...models.engine.budget import declare_cost, work_limited
 from ...models.fit.synthetic import example_data
 from ...models.formats import files
 from ...models.language.declaring import OWN_MODEL_PREFIX
+from ...models.places.naming import named_country
 from ..answers import LIVE_WORK
 from ..traffic.admission import enter_light_lane, needs_no_lane, starts_light
 from ..traffic.bodies import read_large_body
@@ -32,6 +36,8 @@ PACKED_SIGNATURES = (b"PK", b"\x1f\x8b")
 UNPACKING_FACTOR = 10
 #: The room in an upload for its line of options.
 OPTIONS_BYTES = 2**16
+#: The characters of a file's name that are searched for a country.
+MAX_FILE_NAME = 255
 
 
 class LastGridCache:
@@ -79,6 +85,22 @@ def options_and_file(check: Callable[[Any], files.Built]) -> tuple[files.Built, 
     return files.parse(options_line, "The options", check), file
 
 
+def _options_and_file_name(sent: object) -> tuple[Mapping[str, Any], str | None]:
+    """Returns the checked options for reading a table, and any `file_name` that came among them."""
+    if not isinstance(sent, dict) or "file_name" not in sent:
+        return reading_options(sent), None
+    options = dict(sent)
+    file_name = require_text("file_name", options.pop("file_name"))[:MAX_FILE_NAME]
+    return reading_options(options), file_name
+
+
+def _country(grid: Grid, options: Mapping[str, Any], file_name: str) -> dict[str, Any] | None:
+    """Returns the `NamedCountry` of a table that these options can read, or None if it has none."""
+    timing = {key.name: options[key.name] for key in fields(TimeOptions) if key.name in options}
+    named = named_country(find_table(grid, TimeOptions(**timing)), options.get("where"), file_name)
+    return named._asdict() if named else None
+
+
 def blueprint() -> Blueprint:
     """Returns the routes that assets/js/data/source.js calls."""
     routes = refusing_blueprint("uploads")
@@ -87,13 +109,19 @@ def blueprint() -> Blueprint:
     @routes.post("/read")
     @needs_no_lane  # until the file has arrived
     def read() -> Response:
-        """Returns a table's preview. With `?model=NAME`, that proposes columns for its series."""
-        options, file = options_and_file(reading_options)
+        """Returns a table's preview. With `?model=NAME`, that proposes columns for its series.
+
+        With a `file_name` among the options, it also has the `country` that the data name.
+        """
+        (options, file_name), file = options_and_file(_options_and_file_name)
         model_name = request.args.get("model", OWN_MODEL_PREFIX)
         is_shipped = not model_name.startswith(OWN_MODEL_PREFIX)
         model = get_model(model_name) if is_shipped else None
-        open_grid = partial(grids.read, file, options.get("sheet"), options.get("encoding"))
-        return jsonify(preview(open_grid, options, model))
+        open_grid = cache(partial(grids.read, file, options.get("sheet"), options.get("encoding")))
+        reply = preview(open_grid, options, model)
+        if file_name is not None and "observed" in reply:
+            reply["country"] = _country(open_grid(), options, file_name)
+        return jsonify(reply)
 
     @routes.post("/example")
     @work_limited(LIVE_WORK)

@@ -1,14 +1,17 @@
 // The Forecast page in the browser. pages/calibrate/ is the other side.
 import { Field } from "../controls/fields.js";
 import { DataPage } from "../data/page.js";
+import { DataSource } from "../data/source.js";
 import { likelyTreatment } from "../data/treatments.mjs";
 import { address } from "../frame/address.js";
-import { byId } from "../frame/base.js";
+import { byId, element, same } from "../frame/base.js";
 import { library } from "../frame/library.js";
 import { notify } from "../frame/notices.js";
 import { Sharing } from "../frame/sharing.js";
 import { Job } from "../jobs/bar.js";
 import { changesSince, outOfDate } from "../jobs/staleness.mjs";
+import { KeptResults } from "./kept.mjs";
+import { PlaceQuestion } from "./place.mjs";
 import { shareData } from "./today.mjs";
 
 /** @typedef {{ column: string, series: string, calibrates: number, total?: boolean, rhythm?: string }} Proposed */
@@ -28,13 +31,92 @@ export class CalibratePage extends DataPage {
       ended: () => this.describe(),
     });
     for (const place of this.all("[data-optional]")) this.addOptional(place);
-    const options = (/** @type {any} */ { measures, changes }) => ({ measures, changes });
-    // The tab's result serves the scenario that it came from, and the one that it gave.
-    this.restore((/** @type {any} */ { request, scenario }) =>
-      start.state.scenario.calibration
-        ? library.equal(scenario, start.state.scenario)
-        : library.equal(options(request.scenario), options(start.state.scenario)),
+    this.question = start.findsCountry ? new PlaceQuestion(this) : undefined;
+    this.kept = new KeptResults(`${this.key}.results`);
+    /** Whether a guess, such as the beds, was edited since the last calibration began. */
+    this.isGuessEdited = false;
+    const result = this.kept.shownAt((location.search || location.hash).slice(1)) ?? this.related();
+    if (result) this.resume(result);
+    else this.restore(() => false);
+  }
+
+  /** The kept result for the tab's data that gave this page's scenario, or came from it. */
+  related() {
+    const { scenario, view } = this.state;
+    const { defaults } = this.start;
+    const { stamp, matches } = library.tab(this.key) ?? {};
+    const results = this.kept.all
+      .map(({ result }) => result)
+      .filter(({ source }) => this.hasFile(source) && source.stamp === stamp)
+      .filter(({ source }) => same(source.options, library.tab("upload").options))
+      .filter(({ source }) => same(source.matches, matches));
+    if (scenario.calibration) return results.find((one) => library.equal(one.scenario, scenario));
+    const result = results.find(
+      ({ request }) =>
+        library.equal(request.scenario, scenario) &&
+        Object.keys(view).every((key) => [defaults[key], request.view[key]].includes(view[key])),
     );
+    if (result) this.history.edit((/** @type {any} */ state) => (state.view = result.request.view));
+    return result;
+  }
+
+  /**
+   * Whether the file that the tab holds is the one that a result was read from.
+   * @param {{ name: string, stamp: string }} source
+   */
+  hasFile(source) {
+    const { name, content, model } = library.tab("upload") ?? {};
+    const isForeign = name === DataSource.EXAMPLE && model !== this.place;
+    return Boolean(content) && !isForeign && source.stamp === `${name} ${content.length}`;
+  }
+
+  /**
+   * Takes up a kept result with its data, and with its file if the tab still has that.
+   * @param {any} result
+   */
+  resume(result) {
+    const { name, stamp, options, matches } = structuredClone(result.source);
+    Object.assign(this, { result, matches, observed: result.request.observed });
+    if (this.hasFile(result.source)) {
+      library.tab("upload", { ...library.tab("upload"), options });
+      this.showMatches();
+      this.source.restore(stamp);
+      return;
+    }
+    Object.assign(this.source, { name, options });
+    byId("data-name").textContent = name;
+    byId("data-summary").textContent =
+      "This forecast’s data are kept, but their file is not. Drop it here to read it another way.";
+    const columns = matches.map((/** @type {any} */ { column }) => column).join(", ");
+    byId("mapping").replaceChildren(element("p", { class: "hint" }, `Read from ${columns}.`));
+  }
+
+  /** Results are kept by address, in `describe`, so only the matches are kept here. */
+  remember() {
+    library.tab(this.key, { stamp: this.source.stamp, matches: this.matches });
+  }
+
+  /**
+   * @param {string} key
+   * @param {string} value
+   */
+  setView(key, value) {
+    if (key === "place") this.question?.record(value, true);
+    this.isGuessEdited ||= this.start.guesses.includes(key);
+    super.setView(key, value);
+    // Confirming the place in force changes no state, so no reply would follow.
+    if (key === "place") this.describe();
+  }
+
+  observe() {
+    super.observe();
+    if (this.hasRealData) this.question?.followData();
+    if (this.result) byId("data-preview").open = false;
+    this.describe();
+  }
+
+  get hasRealData() {
+    return this.observed.length > 0 && this.source.name !== DataSource.EXAMPLE;
   }
 
   /**
@@ -72,7 +154,10 @@ export class CalibratePage extends DataPage {
   /** @param {boolean} checking */
   run(checking) {
     notify("job", "");
+    const { name, stamp, options } = this.source;
+    this.askedSource = structuredClone({ name, stamp, options, matches: this.matches });
     this.asked = { ...this.request, checking };
+    this.isGuessEdited = false;
     this.job.start(this.asked);
     this.describe();
   }
@@ -83,9 +168,8 @@ export class CalibratePage extends DataPage {
    */
   keep(reply) {
     if (this.asked.checking) this.result.check = reply;
-    else this.result = { ...reply, request: this.asked };
+    else this.result = { ...reply, request: this.asked, source: this.askedSource, id: Date.now() };
     byId("data-preview").open = false;
-    this.remember();
     this.showResult();
   }
 
@@ -140,9 +224,27 @@ export class CalibratePage extends DataPage {
     address.flush();
     for (const id of ["use", "now-or-later", "check", "hub"])
       byId(id).hidden = !this.found || job.running;
-    job.startPart.disabled = !latest || Boolean(latest.objection);
+    const asksPlace = this.question?.show(this.hasRealData);
+    const objection = latest?.objection || (asksPlace ? "Choose the country first." : "");
+    job.startPart.disabled = !latest || Boolean(objection);
     job.startPart.classList.toggle("primary", !this.found);
     byId("now-or-later").classList.add("primary");
-    if (!job.running) job.say(job.message || latest?.objection || outOfDate(changes), true);
+    const isSettled = latest && !this.live.pending;
+    if (isSettled && this.observed.length) this.kept.record(latest.query, result);
+    if (job.running) return;
+    job.say(job.message || objection || outOfDate(changes), true);
+    if (isSettled && !job.message && !objection && this.isOnlyGuessEdited(changes)) this.run(false);
+  }
+
+  /**
+   * Whether new beds are all that outdates the result. Beds that the past exceeded change the fit,
+   * and any others can change the forecast, so the page then calibrates again by itself.
+   * @param {string[]} changes
+   */
+  isOnlyGuessEdited(changes) {
+    const guesses = this.start.guesses.map((/** @type {string} */ name) => `the ${name}`);
+    return (
+      this.isGuessEdited && changes.length > 0 && changes.every((one) => guesses.includes(one))
+    );
   }
 }

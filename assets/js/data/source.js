@@ -49,7 +49,7 @@ export class DataSource {
         throw new Error(`${name} is over ${megabytes} MB, the limit.`);
       // A copy, because a browser cannot read a file again once it has changed on disk.
       const [file, options] = [new Blob([await given.arrayBuffer()]), { where: {} }];
-      const reading = await this.ask(file, options);
+      const reading = await this.ask(file, options, name);
       if (!reading) return;
       const mendable =
         reading.columns ||
@@ -67,8 +67,10 @@ export class DataSource {
     }
   }
 
-  /** The server's reading, or nothing if a later question has overtaken this one. */
-  async ask(file, options) {
+  /** The server's reading, or nothing if a later question has overtaken this one. A page that
+   * `findsCountry` also gets the `country` that the file names. */
+  async ask(file, options, name = this.name) {
+    if (this.page.start.findsCountry) options = { ...options, file_name: name };
     const number = ++this.count;
     byId("data").ariaBusy = true;
     byId("data-summary").textContent = "Reading…";
