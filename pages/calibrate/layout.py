@@ -121,7 +121,7 @@ def _outbreak_settings(scenario: Scenario) -> list[Any]:
         sidebar.setting("Place", choices.view_choice("place", "Place", places)),
         preset_row,
         *guess_rows,
-        html.P("Give the beds to see the chance that they run out.", className="hint"),
+        html.P("Needed for the chance that beds run out.", className="hint"),
     ]
 
 

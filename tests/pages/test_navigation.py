@@ -33,13 +33,15 @@ def test_the_menu_works_by_keyboard_and_marks_the_current_page(visit):
     expect(page.locator(".caveat")).to_be_hidden()
 
 
-def test_the_menu_fits_a_phone_and_closes_on_a_tap_outside(visit):
-    visitor = visit("/forecast/sir", viewport={"width": 390, "height": 800}, has_touch=True)
+@pytest.mark.parametrize("width", [320, 390, 770, 930])
+def test_the_bar_fits_small_screens_and_the_menu_closes_on_a_tap_outside(visit, width):
+    visitor = visit("/forecast/sir", viewport={"width": width, "height": 800}, has_touch=True)
     menu = visitor.page.locator("#nav-menu")
     visitor.button("More").tap()
     for link in visitor.page.get_by_role("navigation").get_by_role("link").all():
         box = link.bounding_box()
-        assert 0 <= box["x"] <= 390 - box["width"]
+        assert 0 <= box["x"] <= width - box["width"]
+    assert visitor.page.locator(".masthead").evaluate("bar => bar.scrollWidth") == width
     expect(menu).to_be_visible()
     visitor.page.locator("h1").tap(position={"x": 5, "y": 5})
     expect(menu).to_be_hidden()
