@@ -101,7 +101,7 @@ def place_warning(named: NamedCountry | None, place: str | None, is_chosen: bool
         return None
     if named:
         return Message(
-            'The data name {named}, but the place is {place}. To change it, add --place "{named}".',
+            "The data name {named}, but the place is {place}.",
             code="data-of-another-place",
             named=named.place,
             place=place,
@@ -109,8 +109,7 @@ def place_warning(named: NamedCountry | None, place: str | None, is_chosen: bool
     if is_chosen:
         return None
     return Message(
-        "The data name no single country, so the default place is used: {place}. Choose one with "
-        "--place.",
+        "The data name no single country, so the default place is used: {place}.",
         code="place-not-chosen",
         place=place,
     )

@@ -33,7 +33,7 @@ def test_the_menu_works_by_keyboard_and_marks_the_current_page(visit):
     expect(page.locator(".caveat")).to_be_hidden()
 
 
-@pytest.mark.parametrize("width", [320, 390, 770, 930])
+@pytest.mark.parametrize("width", [320, 390, 770, 990])
 def test_the_bar_fits_small_screens_and_the_menu_closes_on_a_tap_outside(visit, width):
     visitor = visit("/forecast/sir", viewport={"width": width, "height": 800}, has_touch=True)
     menu = visitor.page.locator("#nav-menu")

@@ -88,7 +88,7 @@ def test_agencies_files(file_name, where, place):
 
 def test_a_warning_comes_unless_the_place_is_the_datas_or_the_users():
     italy = NamedCountry("Italy", "stato")
-    assert '--place "Italy"' in place_warning(italy, "United Kingdom", is_chosen=False)
+    assert "name Italy" in place_warning(italy, "United Kingdom", is_chosen=False)
     assert "the place is Kenya" in place_warning(italy, "Kenya", is_chosen=True)
     assert "default place" in place_warning(None, "United Kingdom", is_chosen=False)
     assert place_warning(italy, "Italy", is_chosen=False) is None
