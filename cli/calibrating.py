@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from datetime import date
@@ -25,6 +26,7 @@ from ..models.data.observations import Observations
 from ..models.data.table import Table
 from ..models.decision.updating import newest
 from ..models.formats import files
+from ..models.places.naming import named_country, place_warning
 from ..models.scenario import Scenario
 from ..models.scenario.comparison import Comparison
 from .arguments import adjusted, progress_bar, read_numbers, read_pairs
@@ -37,7 +39,7 @@ from .flags import (
     add_seed,
 )
 from .output import Output, by_percentile, warn, write_file
-from .reading import open_data_file, raw_column
+from .reading import open_data_file, raw_column, row_filter
 
 
 class ColumnChoice(NamedTuple):
@@ -174,6 +176,7 @@ def _settings(scenario: Scenario, args: Namespace) -> dict[str, Any]:
 def _read_observed(scenario: Scenario, args: Namespace) -> dict[str, Observations]:
     """Returns the data for each observed series, as daily counts or as levels."""
     data_table = open_data_file(args)
+    _warn_of_place(scenario, data_table, args)
     choice = ColumnChoice(read_pairs("--observe", "SERIES=COLUMN", args.observe), args.total)
     if not choice.columns:
         choice = _guess_columns(scenario, data_table, args)
@@ -202,6 +205,16 @@ def _read_observed(scenario: Scenario, args: Namespace) -> dict[str, Observation
             observations = replace(per_day, value=7 * per_day.value, notes=observations.notes)
         observed[name] = observations
     return observed
+
+
+def _warn_of_place(scenario: Scenario, data_table: Table, args: Namespace) -> None:
+    """Warns if the data name another country than the scenario's, or if nobody has named one."""
+    if not scenario.place:
+        return
+    named = named_country(data_table, row_filter(args), os.path.basename(args.file))
+    is_chosen = args.place is not None or args.scenario.partition("/")[0] != scenario.model.name
+    if warning := place_warning(named, scenario.place, is_chosen):
+        warn(f"{warning} --place chooses another.")
 
 
 def _guess_columns(scenario: Scenario, data_table: Table, args: Namespace) -> ColumnChoice:

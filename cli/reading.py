@@ -24,16 +24,21 @@ def open_data_file(args: Namespace) -> Table:
     return open_table(args.file, time_options, args.sheet, args.encoding)
 
 
-def raw_column(table: Table, column: str | None, args: Namespace) -> Observations:
-    """Returns a column's values as the file has them, in the rows that --where keeps."""
+def row_filter(args: Namespace) -> dict[str, list[str]]:
+    """Returns the values that --where allows in each column."""
     where: dict[str, list[str]] = {}
     for text in args.where:  # one at a time, since a column may be named with several values
         for name, value in read_pairs("--where", "COLUMN=VALUE", [text]).items():
             where.setdefault(name, []).append(value)
+    return where
+
+
+def raw_column(table: Table, column: str | None, args: Namespace) -> Observations:
+    """Returns a column's values as the file has them, in the rows that --where keeps."""
     return pick(
         table,
         column,
-        where,
+        row_filter(args),
         args.sum,
         args.decimal,
         count=args.count,

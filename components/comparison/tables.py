@@ -71,7 +71,7 @@ def _outcome_cell(solved: SolvedComparison, headline: Headline, index: int) -> h
             passing = outlook.passing.get(outcome.series.name)
             if not passing:
                 return html.Td(html.Small("beds not set"))
-            parts.append(_aside(f"short in {calibration.chance(passing)}"))
+            parts.append(_aside(f"chance of any: {calibration.chance(passing)}"))
         elif interval := calibration.interval_if_wide(outlook.outcomes[headline.outcome]):
             parts.append(_aside(f"90%: {interval}"))
 
@@ -110,8 +110,8 @@ def odds_table(solved: SolvedComparison) -> html.Table | None:
             high = words.signed(words.number(odds.high[index]))
             interval = f"{low} to {high}"
         heading = scenario_heading(solved, index, "row")
-        rows.append([heading, html.Td(interval), html.Td(f"{odds.best[index]:.0%}")])
-    heads = ["Scenario", f"{solved.goal.label}: difference, in 90% of draws", "Lowest in"]
+        rows.append([heading, html.Td(interval), html.Td(words.chance(odds.best[index]))])
+    heads = ["Scenario", f"{solved.goal.label}: 90% range of the difference", "Chance of being lowest"]
     return cards.table(heads, rows, "odds")
 
 

@@ -69,7 +69,7 @@ def advice(solved: SolvedComparison, information: Information) -> str:
             f"None of these doubts needs settling first. Counted to {when}, {best} {aim} in "
             f"{extent} of the {information.draws:,} cases tried."
         )
-    chance = phrases.chance(float(information.share_best[information.best]))
+    chance = words.chance(float(information.share_best[information.best]))
     meanwhile = (
         f"If you must choose now, {best} {aim} on average, counted to {when}. The chance that it "
         f"proves right is {chance}."

@@ -31,7 +31,7 @@ def finding(solved: SolvedComparison) -> str:
         if chance < FAIRLY_SURE:
             sentences.append(
                 f"Given the doubts, the chance that {quoted_name(solved, verdict.lead.best)} does "
-                f"best by {long_date(solved, verdict.until)} is {phrases.chance(chance)}."
+                f"best by {long_date(solved, verdict.until)} is {words.chance(chance)}."
             )
     return " ".join(sentences)
 

@@ -119,12 +119,3 @@ def one_of(headline: Headline) -> str:
         if word.endswith("s"):
             return " ".join([*parts[:index], word.removesuffix("s"), *parts[index + 1 :]])
     return f"unit of {things(headline)}"
-
-
-def chance(share: float) -> str:
-    """Returns a share of the draws as a chance that claims no certainty: "about 75%"."""
-    if share > 0.95:
-        return "over 95%"
-    if share < 0.05:
-        return "under 5%"
-    return f"about {5 * round(20 * share)}%"

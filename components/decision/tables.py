@@ -74,7 +74,7 @@ def _limit_cell(solved: SolvedComparison, verdict: Verdict, series: Series, inde
     parts: list[Any] = [html.Span(text)]
     outlook = solved.counted_outlooks[index]
     if outlook and series.name in outlook.passing:
-        chance = phrases.chance(outlook.passing[series.name].chance)
+        chance = words.chance(outlook.passing[series.name].chance)
         by_date = words.day(clock, verdict.until)
         parts.append(html.Small(f"chance by {by_date}: {chance}", className="aside"))
     return html.Td(parts)

@@ -24,8 +24,6 @@ QUALITIES = {
 }
 #: The median's key among percentiles.
 MEDIAN = 50
-#: A chance nearer than this to 0 or 1 is given only as a bound.
-LEAST_CHANCE = 0.05
 #: Growth is measured over this many days up to today.
 GROWTH_DAYS = 3
 #: Infections that take more days than this to double or halve are called level.
@@ -52,16 +50,8 @@ def interval_if_wide(percentiles: Mapping[int, float]) -> str:
 
 
 def chance(passing: Passing) -> str:
-    """Returns the chance that a series passes its limit, such as "about 80%" or "over 95%".
-
-    A few dozen draws allow no finer figure, and cannot show that anything is certain.
-    """
-    if passing.chance < LEAST_CHANCE:
-        return f"under {LEAST_CHANCE:.0%}"
-    if passing.chance > 1 - LEAST_CHANCE:
-        return f"over {1 - LEAST_CHANCE:.0%}"
-    tenths = min(max(round(10 * passing.chance), 1), 9)
-    return f"about {10 * tenths}%"
+    """Returns the chance that a series passes its limit, as `words.chance` gives it."""
+    return words.chance(passing.chance)
 
 
 def running_out(scenario: Scenario, outlook: Outlook) -> str:
@@ -81,7 +71,7 @@ def running_out(scenario: Scenario, outlook: Outlook) -> str:
             f"There is {qualifier} {article} {percent} chance that {limit.label.lower()} run out "
             f"by {words.day(scenario, scenario.days)}."
         )
-        if passing.day is None or passing.chance < LEAST_CHANCE:
+        if passing.day is None or passing.chance < words.LEAST_CHANCE:
             continue
         if passing.day <= scenario.today + 1:
             sentences.append("They may be full already.")

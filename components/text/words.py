@@ -32,6 +32,9 @@ KINDS = {
     "days_over": "days over its limit",
 }
 
+#: A chance nearer than this to 0 or 1 is given only as a bound.
+LEAST_CHANCE = 0.05
+
 _SIZE_WORDS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _SIZE_LETTERS = ((1e9, "B"), (1e6, "M"), (1e3, "k"))
 #: A number whose power of ten is outside these is written in scientific notation.
@@ -96,6 +99,19 @@ def signed(text: str) -> str:
     if text in ("0", "undefined") or text.startswith(MINUS):
         return text
     return f"+{text}"
+
+
+def chance(share: float) -> str:
+    """Returns a share of the draws as a chance, such as "about 80%" or "over 95%".
+
+    A few dozen draws allow no finer figure, and cannot show that anything is certain.
+    """
+    if share < LEAST_CHANCE:
+        return f"under {LEAST_CHANCE:.0%}"
+    if share > 1 - LEAST_CHANCE:
+        return f"over {1 - LEAST_CHANCE:.0%}"
+    tenths = min(max(round(10 * share), 1), 9)
+    return f"about {10 * tenths}%"
 
 
 # Changes in a figure

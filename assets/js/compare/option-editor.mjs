@@ -239,7 +239,7 @@ export class OptionEditor {
    * @returns {DecisionFile}
    */
   newDecision(scenario) {
-    const changes = scenario.changes
+    const changes = (scenario.changes ?? [])
       .map((/** @type {any} */ { day, set }) => {
         const kept = Object.entries(set).filter(([name]) => !this.levers.includes(name));
         return { day, set: Object.fromEntries(kept) };
@@ -255,7 +255,7 @@ export class OptionEditor {
    * @param {Scenario} scenario
    * @param {string} name
    */
-  ownParts({ set, changes, measures = [] }, name) {
+  ownParts({ set, changes = [], measures = [] }, name) {
     const levers = Object.fromEntries(this.levers.map((lever) => [lever, set[lever]]));
     return { name, set: levers, changes, measures };
   }

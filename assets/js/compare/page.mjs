@@ -1,5 +1,6 @@
 // The Decide page in the browser. pages/compare/ is the other side, and its request.py says which
 // part of the state holds what. The decision is saved whenever the server has accepted a change.
+import { KeptResults } from "../calibrate/kept.mjs";
 import { shareData } from "../calibrate/today.mjs";
 import { address } from "../frame/address.js";
 import { byId, element, listing, same, setText } from "../frame/base.js";
@@ -85,10 +86,10 @@ export class ComparePage extends NewerDataPage {
 
   /** How this tab's Forecast page read the data that the options rest on, if it did. */
   get readingOnForecast() {
-    const { matches, result } = library.tab(`calibrate.${this.place}`) ?? {};
     const draws = this.calibration?.draws;
-    if (!draws || result?.scenario.calibration.draws !== draws) return undefined;
-    return { matches, options: library.tab("upload")?.options };
+    const kept = new KeptResults(`calibrate.${this.place}.results`).all;
+    const source = kept.find(({ result }) => result.scenario.calibration.draws === draws)?.result.source;
+    return source && { matches: source.matches, options: source.options };
   }
 
   /** Makes the saved decision the page's state. With `keepView`, the link's view stays. */
