@@ -71,7 +71,7 @@ def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
             )
         scenario = scenario.with_contacts(setting, path, by=args.contacts_by)
     days = scenario.days if args.days is None else read_number("days", args.days)
-    scenario = scenario.replace(set=_set_values(args), days=days)
+    scenario = scenario.replace(days=days).with_values(_set_values(args))
     is_calibrating = "until" in args
     if scenario.stale and not is_calibrating:
         warn(
@@ -82,7 +82,7 @@ def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
 
 
 def scenario_of(args: Namespace) -> Scenario:
-    """Returns the one scenario that a command names, and warns of assumptions that conflict."""
+    """Returns the one scenario that a command names, and warns of its `contradictions`."""
     scenario = adjusted(load(args.scenario, _set_values(args)), args)
     for contradiction in scenario.contradictions:
         warn(contradiction)

@@ -5,6 +5,8 @@ A `Message` is a code and its arguments. Its own wording suits Python and the co
 
 from collections.abc import Iterable
 
+from ...models.analysis import no_effect
+from ...models.analysis.contradictions import broken_expectations
 from ...models.common.errors import InputError
 from ...models.common.messages import Wording
 from ...models.description.measures import NUMBERS, in_measure
@@ -108,8 +110,14 @@ def _input_label(scenario: Scenario, name: str) -> str | None:
 
 
 def contradictions(scenario: Scenario) -> str:
+    """Returns a warning about assumptions that conflict and levers set in vain, or else ""."""
+    notes = map(PageWording(scenario), no_effect.notes(scenario))
+    return " ".join(filter(None, [_conflicts(scenario), *notes]))
+
+
+def _conflicts(scenario: Scenario) -> str:
     """Returns a warning about the assumptions that conflict, or "" if none do."""
-    conflicts = scenario.contradictions
+    conflicts = broken_expectations(scenario)
     if not conflicts:
         return ""
     sentences = ["These assumptions conflict."]

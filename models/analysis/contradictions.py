@@ -1,17 +1,24 @@
 """Finding assumptions that are each within their limits, but that make no sense together.
 
 A model declares its `expectations`, such as that a vaccine does no harm. Each has a margin: a
-formula of the parameters that is negative when the expectation is broken.
+formula of the parameters that is negative when the expectation is broken. The notes of
+`no_effect.py`, on levers that are set in vain, are delivered with these.
 """
 
 from ..description import Description
 from ..engine.formulas.evaluate import of_parameters
+from . import no_effect
 
 #: A margin may be this far under 0 from rounding alone.
 ROUNDING = 1e-12
 
 
 def contradictions(scenario: Description) -> list[str]:
+    """Returns a warning for each broken expectation, then a note for each thing set in vain."""
+    return [*broken_expectations(scenario), *no_effect.notes(scenario)]
+
+
+def broken_expectations(scenario: Description) -> list[str]:
     """Returns the message of each expectation that the scenario breaks at any time."""
     model = scenario.model
     if not model.expectations:

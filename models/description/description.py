@@ -17,9 +17,10 @@ from ..declaration import MAX_DAYS, Measure, Model, Parameter
 from ..engine.runs import Runs
 from .changes import Change, locate_input, read_changes, with_input
 from .dates import read_date
-from .measures import in_measure, inputs_of, read_measures, scaled_to_limit
+from .measures import in_measure, inputs_of, read_measures
 from .outcomes import Outcome
 from .past import CalibratedPast, Past
+from .ready_measures import needs_window, suited
 from .site import Site, find_preset, find_site, starting_values
 from .stored_calibration import Calibration, read_calibration
 
@@ -297,17 +298,35 @@ class Description:
         """The model's ready-made measures, made to suit this scenario.
 
         Thresholds are in proportion to its beds or other limit. If it is calibrated, timed measures
-        start today.
+        start today. One that acts only in a window, as doses do, waits for that to open:
+        `with_measure` opens the window instead.
         """
-        measures = []
-        for measure in self.model.measures:
-            if measure.when:
-                measures.append(scaled_to_limit(self.model, measure, self.values))
-            elif self.today:
-                measures.append(replace(measure, day=self.today))
-            else:
-                measures.append(measure)
-        return measures
+        return [
+            suited(self.model, measure, self.values, self.today) for measure in self.model.measures
+        ]
+
+    def _openings_for(self, measure: Measure) -> dict[str, float]:
+        """Returns, by name, today as the start of each window that a measure needs opened.
+
+        Those are the windows that are still to come, and that the user has neither moved nor used.
+        """
+        settings = [self.values, *(dated.set for dated in self.changes)]
+        settings += [other.set for other in self.measures]
+        openings = {}
+        for window in self.model.windows:
+            start = window.start.name
+            is_waiting = self.today < self.values[start] == self.past.values[start]
+            is_used = any(
+                values.get(amount.name) for values in settings for amount in window.amounts
+            )
+            if needs_window(measure, window) and is_waiting and not is_used:
+                openings[start] = float(self.today)
+        return openings
+
+    def offer(self, measure: Measure) -> tuple[Measure, dict[str, float]]:
+        """Returns one of the model's measures as `with_measure` adds it, and what that moves."""
+        openings = self._openings_for(measure)
+        return suited(self.model, measure, {**self.values, **openings}, self.today), openings
 
     # Changed copies
 
@@ -330,7 +349,39 @@ class Description:
             arguments |= self._arguments_kept_at(find_site(self.model, place, year))
         arguments |= fields
         arguments["set"] |= require_mapping("set", {} if set is None else set)
-        return type(self)(self.model, **arguments)
+        changed = type(self)(self.model, **arguments)
+        if changed.place == self.place and changed.year != self.year:
+            # Guesses that have followed the user's own people go on doing so.
+            followed = [name for name in self.guessed if self.values[name] != self.of_place[name]]
+            return changed._with_guesses([name for name in followed if name not in (set or {})])
+        return changed
+
+    def with_values(self, values: Mapping[str, float]) -> Self:
+        """Returns a copy with these values, as a user who types them means it.
+
+        Unlike in `replace`, a guess, such as the beds, follows a new number of people.
+        """
+        changed = self.replace(set=values)
+        if self.site.people(changed.values) == self.site.people(self.values):
+            return changed
+        return changed._with_guesses([name for name in self.guessed if name not in values])
+
+    def _with_guesses(self, names: Collection[str]) -> Self:
+        """Returns this scenario with these parameters guessed anew for its people."""
+        if not names:
+            return self
+        guesses = self.site.guesses_for(self.preset, self.values)
+        return self.replace(set={name: guesses[name] for name in names})
+
+    def with_measure(self, name: str) -> Self:
+        """Returns a copy with one of the model's ready-made measures added, as Explore adds it.
+
+        If the measure acts only in a window that nothing uses yet, such as the vaccination's, that
+        window is opened from today, so that the measure's own days decide.
+        """
+        measures = {measure.name: measure for measure in self.model.measures}
+        measure, openings = self.offer(measures[require_name(name, measures, "measure")])
+        return self.replace(set=openings, measures=[*self.measures, measure])
 
     def _arguments(self) -> dict[str, Any]:
         """Returns the constructor's arguments, after the model, that give this scenario again."""

@@ -184,7 +184,7 @@ def _checked_measure(model: Model, entry: Mapping[str, Any], number: int) -> Mea
         if key in entry:
             timing[key] = require_number(f"{key}@m{number}", entry[key], *allowed.limits)
     if "below" in timing:
-        require_threshold_order(number, timing["above"], timing["below"])
+        require_threshold_order(number, timing["above"], timing["below"], of_limit)
     values = _checked_values(model, entry.get("set", {}), number)
     name = require_text(f"name@m{number}", entry.get("name", "")).strip() or f"Measure {number}"
     watched = None
@@ -327,21 +327,3 @@ def _value_input(parameter: Parameter, measure: Measure, section: Section) -> Pa
 def _quoted_in_template(text: str) -> str:
     """Returns a user's text in quotes, with its braces doubled so that `str.format` keeps them."""
     return f"“{text}”".replace("{", "{{").replace("}", "}}")
-
-
-def scaled_to_limit(model: Model, measure: Measure, values: Mapping[str, float]) -> Measure:
-    """Returns a ready-made triggered measure with thresholds that suit a scenario's `values`.
-
-    If the watched series has a parameter as its limit, such as the beds, the thresholds keep their
-    proportion to it, to two digits.
-    """
-    if measure.of_limit:
-        return measure
-    limit = model.series_by_name[str(measure.when)].limit
-    if not limit or not isinstance(limit.formula, Parameter) or not values[limit.formula.name]:
-        return measure
-    factor = values[limit.formula.name] / limit.formula.default
-    thresholds: dict[str, Any] = {
-        key: float(f"{factor * level:.2g}") for key, level in measure.terms.items()
-    }
-    return replace(measure, **thresholds)

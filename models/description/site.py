@@ -35,6 +35,14 @@ class Site:
         """Returns the names of the `guesses` that the user has not replaced in `values`."""
         return []
 
+    def people(self, values: Mapping[str, float]) -> float:
+        """Returns the number of people that `guesses` are in proportion to."""
+        return 0
+
+    def guesses_for(self, preset: str, values: Mapping[str, float]) -> dict[str, float]:
+        """Returns the amount of each of the `guesses` for the people in `values`."""
+        return {}
+
     def siting(self, model: Model) -> Siting:
         """Returns how the model takes ages and contacts from a place, or raises InputError."""
         raise InputError(
@@ -61,13 +69,24 @@ class CountrySite(Site):
 
     def guessed(self, preset: str, values: Mapping[str, float]) -> list[str]:
         defaults = self.values(preset)
-        people = sum(values[name] for name in self._siting.populations)
-        # A user's own pyramid scales the guesses to its people, and they are still guesses.
+        people = self.people(values)
+        # Guesses are scaled to a user's own people, and are then still guesses.
         return [
             name
             for name, per_person in self.guesses.items()
             if values[name] == defaults[name] or math.isclose(values[name], per_person * people)
         ]
+
+    def people(self, values: Mapping[str, float]) -> float:
+        return sum(values[name] for name in self._siting.populations)
+
+    def guesses_for(self, preset: str, values: Mapping[str, float]) -> dict[str, float]:
+        # assets/js/places/guesses.mjs does the same.
+        defaults = self.values(preset)
+        people = self.people(values)
+        if people == self.people(defaults):  # exactly the defaults, which a link leaves out
+            return {name: defaults[name] for name in self.guesses}
+        return {name: per_person * people for name, per_person in self.guesses.items()}
 
     def siting(self, model: Model) -> Siting:
         return self._siting

@@ -124,24 +124,28 @@ class Runs:
                 above = self.values[:, slots[f"above@m{k}"]]
                 below = self.values[:, slots[f"below@m{k}"]]
                 closest = np.argmin(above - below)
-                require_threshold_order(k, float(above[closest]), float(below[closest]))
+                require_threshold_order(
+                    k, float(above[closest]), float(below[closest]), shape.of_limit
+                )
         least_margins = self.at_start(self.system.requirement_margins).min(axis=0, initial=np.inf)
         for requirement, margin in zip(self.system.model.requirements, least_margins, strict=True):
             if not margin >= 0:  # NaN fails too
                 raise InputError(requirement.message, *requirement.names)
 
 
-def require_threshold_order(k: int, above: float, below: float) -> None:
+def require_threshold_order(k: int, above: float, below: float, of_limit: bool) -> None:
     """Raises InputError unless the kth measure ends at a lower level than it starts."""
     if not below < above:
+        scale = 100 if of_limit else 1
         raise InputError(
-            "{low:input}, {below:plain}, must be under {high:input}, {above:plain}: a measure "
-            "ends at a lower level than it starts.",
+            "{low:input}, {below:plain}{unit}, must be under {high:input}, {above:plain}{unit}: a "
+            "measure ends at a lower level than it starts.",
             f"below@m{k}",
             f"above@m{k}",
             code="threshold-order",
             low=f"below@m{k}",
-            below=below,
+            below=scale * below,
             high=f"above@m{k}",
-            above=above,
+            above=scale * above,
+            unit="%" if of_limit else "",
         )
