@@ -5,13 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from ...models.declaration import Series
+from ...models.common.arrays import Floats
+from ...models.declaration import Measure, Series
 from ...models.scenario import Scenario
 from ...models.scenario.summary import Summary
 from ..text import words
+from ..text.measures import threshold as threshold_text
 from . import axes, theme
 from .drawing import Drawing
 from .traces import ChartLine, Spread, line_trace, packed, ribbon_traces, ribbons_of, trace_id
+
+#: What a measure does at each of its thresholds.
+_VERBS = {"above": "starts", "below": "ends"}
 
 
 class CurvePanel:
@@ -43,7 +48,7 @@ class CurvePanel:
         self._traces: list[dict[str, Any]] = []
 
     def add_series(self) -> None:
-        """Adds a line for each member, and for its parts and its limit."""
+        """Adds a line for each member, and for its parts, its limit and thresholds that move."""
         for series in self._members:
             name = "All ages" if self._is_split else series.label
             colour = self._colours[series.name]
@@ -51,6 +56,7 @@ class CurvePanel:
             for companion in self._drawing.companions(series):
                 if companion.name not in self._scenario.past.unset_limits:
                     self._add_companion(companion, colour)
+        self._add_moving_thresholds()
 
     def _add_companion(self, series: Series, colour_of_total: str) -> None:
         """Adds a line for a member's limit, or for one group's part of it."""
@@ -186,36 +192,93 @@ class CurvePanel:
         parts = (self._across.label, self._drawing.unit(self._across))
         return ", ".join(part for part in parts if part)
 
+    def _watching(self) -> list[tuple[int, Measure, Series]]:
+        """Returns each measure whose thresholds are drawn, with its number and its series."""
+        if not self._drawing.shows_levels_over_time:
+            return []
+        member_by_name = {series.name: series for series in self._members}
+        return [
+            (number, measure, member_by_name[measure.when])
+            for number, measure in enumerate(self._scenario.measures, 1)
+            if not measure.off and measure.when in member_by_name
+        ]
+
+    def _threshold_unit(self, measure: Measure, watched: Series) -> Floats:
+        """Returns (days,): where a threshold of 1 is drawn.
+
+        That is NaN in the past and while a limit is not set, if the threshold is a share of it.
+        """
+        scenario = self._scenario
+        unit = np.ones(scenario.days + 1)
+        if measure.of_limit and watched.limit:
+            name = watched.limit.name
+            unit = np.array(self._summary.series[name])
+            unit[: scenario.today] = np.nan
+            if name in scenario.past.unset_limits:
+                _, stands_for_none = scenario.parameter(name).limits
+                unit[unit >= stands_for_none] = np.nan
+        return self._drawing.scaled(watched, unit, self._summary.population)
+
+    def _add_moving_thresholds(self) -> None:
+        """Adds a line for each threshold that follows a limit that changes during the run."""
+        for number, measure, watched in self._watching():
+            unit = self._threshold_unit(measure, watched)
+            if not _varies(unit):
+                continue
+            style = {"color": theme.colour_of_measure(number), "width": 1.5, "dash": "7px,4px"}
+            for term, value in measure.terms.items():
+                self._traces.append(
+                    {
+                        "type": "scatter",
+                        "mode": "lines",
+                        "uid": trace_id(f"{term}_m{number}"),
+                        "name": f"{measure.name} {_VERBS[term]}",
+                        "meta": "limit",
+                        **self._time_steps,
+                        "y": packed(value * unit),
+                        "legendrank": len(self._traces),
+                        "legendgroup": f"{term}_m{number}",
+                        "line": {"simplify": False, **style},
+                    }
+                )
+
     def _thresholds(self) -> list[dict[str, Any]]:
         """Returns the levels at which measures start and end, if they watch one of the members.
 
         The user can drag each, as long as it stays `over` or `under` the measure's other level.
-        `scale` turns the input's value into the unit that is drawn.
+        `scale` turns the input's value into the unit that is drawn. One that `moves` has a line
+        among the traces, and is given here at its first level.
         """
-        if not self._drawing.shows_levels_over_time:
-            return []
-        member_by_name = {series.name: series for series in self._members}
         thresholds = []
-        for number, measure in enumerate(self._scenario.measures, 1):
-            if measure.off or measure.when not in member_by_name:
+        for number, measure, watched in self._watching():
+            unit = self._threshold_unit(measure, watched)
+            known = unit[np.isfinite(unit)]
+            if not known.size:
                 continue
-            watched = member_by_name[measure.when]
-            scale = self._drawing.scaled(watched, np.ones(1), self._summary.population).item()
+            scale = float(known[0])
             for term, value in measure.terms.items():
-                if term == "above":
-                    verb = "starts"
-                    bound = {"over": measure.below}
-                else:
-                    verb = "ends"
-                    bound = {"under": measure.above}
+                level = brief_level = words.figure(value * scale)
+                if measure.of_limit:
+                    brief_level = f"{words.number(100 * value, 4)}%"
+                    share = threshold_text(self._scenario, measure, value)
+                    level = share if _varies(unit) else f"{share} ({level})"
+                bound = {"over": measure.below} if term == "above" else {"under": measure.above}
                 thresholds.append(
                     {
                         "name": f"{term}@m{number}",
-                        "label": f"{measure.name} {verb}: {words.figure(value * scale)}",
+                        "label": f"{measure.name} {_VERBS[term]}: {level}",
+                        "brief": f"{measure.name} {_VERBS[term]}: {brief_level}",
                         "value": value,
                         "scale": scale,
+                        "moves": _varies(unit),
                         "colour": theme.colour_of_measure(number),
                         **bound,
                     }
                 )
         return thresholds
+
+
+def _varies(values: Floats) -> bool:
+    """Returns whether the values that are defined differ by more than rounding."""
+    known = values[np.isfinite(values)]
+    return bool(known.size) and not np.allclose(known, known[0], rtol=1e-9, atol=0)

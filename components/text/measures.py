@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...models.declaration import Measure
+from ...models.declaration import Measure, Series
 from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
 from . import words
@@ -48,22 +48,26 @@ def _timing(scenario: Scenario, measure: Measure) -> str:
         return f"From {_whole_day(scenario, terms['day'])}, for {_duration(terms['length'])}"
     watched = words.series(scenario.model.series_by_name[measure.when])
     delay = _duration(measure.delay)
-    text = f"From {delay} after “{watched}” reaches {_threshold(scenario, measure, 'above')}"
+    text = f"From {delay} after “{watched}” reaches {threshold(scenario, measure, terms['above'])}"
     if measure.below is None:
         return f"{text}, for good"
-    text += f", until {delay} after it falls to {_threshold(scenario, measure, 'below')}"
+    text += f", until {delay} after it falls to {threshold(scenario, measure, measure.below)}"
     if measure.least:
         text += f", and for at least {_duration(measure.least)}"
     return text
 
 
-def _threshold(scenario: Scenario, measure: Measure, key: str) -> str:
-    """Returns a triggered measure's `above` or `below`, such as "8,000" or "80% of the beds"."""
-    level = measure.terms[key]
+def threshold(scenario: Scenario, measure: Measure, level: float) -> str:
+    """Returns a level of a triggered measure's threshold, such as "8,000" or "80% of the beds"."""
     limit = scenario.model.series_by_name[str(measure.when)].limit
     if measure.of_limit and limit:
-        return f"{words.number(100 * level, 4)}% of the {limit.label.lower()}"
+        return f"{words.number(100 * level, 4)}% of the {limit_noun(limit)}"
     return words.figure(level)
+
+
+def limit_noun(limit: Series) -> str:
+    """Returns a limit's label as it reads inside a sentence, such as "beds" or "ICU beds"."""
+    return " ".join(word if word.isupper() else word.lower() for word in limit.label.split())
 
 
 def summary(scenario: Scenario, measure: Measure, periods: Periods) -> str:

@@ -75,7 +75,7 @@ def suggested_range(scenario: Description, name: str) -> tuple[float, float]:
     """Returns an input's declared range, or else its value give or take a quarter.
 
     For a value of 0 that range would be empty, so it then runs from 0 to a tenth of the highest
-    value on the input's slider. A threshold of 0 is treated as 1 instead.
+    value on the input's slider. A threshold of 0 is treated as a small one instead.
     """
     parameter = scenario.parameter(name)
     if parameter.study:
@@ -83,7 +83,7 @@ def suggested_range(scenario: Description, name: str) -> tuple[float, float]:
     value = scenario[name]
     if name.startswith(_THRESHOLDS):
         least, most = _threshold_limits(scenario, name)
-        value = value or 1
+        value = value or _small_threshold(scenario, name)
     else:
         least, most = parameter.limits
     low, high = sorted(float(f"{multiple * value:.3g}") for multiple in DEFAULT_MULTIPLES)
@@ -91,6 +91,14 @@ def suggested_range(scenario: Description, name: str) -> tuple[float, float]:
         _, slider_top = parameter.slider or parameter.limits
         high = slider_top / 10
     return max(low, least), min(high, most)
+
+
+def _small_threshold(scenario: Description, name: str) -> float:
+    """Returns 1, or for a share of a limit at most 1%, to stand in for a threshold of 0."""
+    measure = scenario.measures[in_measure(name) - 1]
+    if not measure.of_limit:
+        return 1
+    return min(0.01, measure.terms["above"] / 4) or 0.01
 
 
 def _threshold_limits(scenario: Description, name: str) -> tuple[float, float]:
@@ -115,8 +123,10 @@ def sweep_range(scenario: Description, name: str) -> tuple[float, float]:
     parameter = scenario.parameter(name)
     if is_timing(scenario, name):
         return _timing_sweep_range(scenario, name)
-    if name.startswith(_THRESHOLDS) and scenario[name] > 0:
-        return _threshold_sweep_range(scenario, name)
+    if name.startswith(_THRESHOLDS):
+        if scenario[name] > 0:
+            return _threshold_sweep_range(scenario, name)
+        return suggested_range(scenario, name)
     if parameter.lever and parameter.unit == "share" and parameter.scale == "linear":
         return parameter.slider or parameter.limits
     return suggested_range(scenario, name)
@@ -141,7 +151,8 @@ def _threshold_sweep_range(scenario: Description, name: str) -> tuple[float, flo
     terms = _terms_of_measure(scenario, name)
     if name.startswith("above"):
         floor = terms.get("below", 0)
-        ceiling = 3 * terms["above"]
+        _, most = scenario.parameter(name).limits
+        ceiling = min(3 * terms["above"], most)
     else:
         floor = 0
         ceiling = terms["above"]

@@ -6,16 +6,17 @@ There is one for each of the scenario's measures, and the model may declare more
 
 from dataclasses import replace
 
+from ..analysis.no_effect import awaited_limit
 from ..analysis.run import simulate
 from ..declaration import Measure, Question
 from ..description import Description
 
 
 def questions(scenario: Description) -> list[Question]:
-    """Returns a question for each measure that is on, and then the model's that apply."""
+    """Returns a question for each measure that can act, and then the model's that apply."""
     offered = []
     for number, measure in enumerate(scenario.measures, 1):
-        if measure.off:
+        if measure.off or awaited_limit(scenario, measure):
             continue
         if measure.when:
             offered.append(_highest_threshold(scenario, number, measure))
@@ -45,7 +46,11 @@ def _highest_threshold(scenario: Description, number: int, measure: Measure) -> 
     lever = f"above@m{number}"
     threshold = scenario[lever]
     limit = series.limit
-    if limit and limit.name not in scenario.past.unset_limits:
+    if limit and measure.of_limit:
+        cap_level = None
+        cap_text = f"“{limit.label}”"
+        highest_cap = 1.0  # the limit, as a share of itself
+    elif limit and limit.name not in scenario.past.unset_limits:
         cap_level = None
         cap_text = f"“{limit.label}”"
         highest_cap = float(simulate(scenario, [limit.name]).series[limit.name].max())
@@ -93,13 +98,14 @@ def _needs_unset_limit(scenario: Description, question: Question) -> bool:
 def _adapt_suppositions(scenario: Description, question: Question) -> Question:
     """Returns a model's question, with what it supposes made to suit the scenario.
 
-    It supposes nothing if the first of those inputs is not 0 in the scenario. If it supposes the
-    day on which one of the model's windows starts, that day is counted from today.
+    It supposes nothing if the first of those inputs is not 0 in the scenario or in a measure. If it
+    supposes the day on which one of the model's windows starts, that day is counted from today.
     """
     if not question.supposing:
         return question
     first_name = next(iter(question.supposing))
-    if scenario[first_name]:
+    by_measures = [measure.set.get(first_name) for measure in scenario.measures if not measure.off]
+    if scenario[first_name] or any(by_measures):
         return replace(question, supposing={})
     supposing = dict(question.supposing)
     for name in supposing:

@@ -86,16 +86,16 @@ def presets_with_past(
     """
     if not scenario.calibration:
         return presets
-    file = to_dict(scenario)
+    file = to_dict(scenario.replace(measures=[]))  # which could need a newer format
     past = {field: file[field] for field in _FIELDS_OF_THE_PAST}
     presets = {name: preset | past for name, preset in presets.items()}
     basis = scenario.calibration.basis
     if basis["place"] == scenario.place:
-        presets[basis["preset"]]["set"] |= {
-            name: value
-            for name, value in basis["set"].items()
-            if not _is_lifted_limit(scenario, name, value)
-        }
+        values = presets[basis["preset"]]["set"]
+        values |= basis["set"]
+        for name, guess in scenario.site.guesses_for(basis["preset"], values).items():
+            if _is_lifted_limit(scenario, name, values[name]):
+                values[name] = guess
     return presets
 
 

@@ -95,6 +95,10 @@ def _script_constants(scenario: Scenario) -> dict[str, Any]:
         "strongest": levers_by_strength(scenario)[:_STRONGEST_COUNT],
         "levers": [lever.name for lever in model.levers],
         "inputs": inputs.specs(scenario.replace(changes=[], measures=[])),
+        "windows": [
+            {"start": window.start.name, "amounts": [amount.name for amount in window.amounts]}
+            for window in model.windows
+        ],
         "changeable": levers.changeable_fields(model),
         "mostChanges": MAX_CHANGES,
     }
@@ -136,7 +140,7 @@ def _markup(model: Model, today: str | None, policies_label: str) -> dict[str, s
 
 
 def _sidebar(model: Model, today: str | None, policies_label: str) -> list[Any]:
-    """Returns the controls: preset, policies, levers, and then the sections that fold."""
+    """Returns the controls: preset, policies, measures, levers, and then the sections that fold."""
     preset_labels = [(preset.name, preset.label) for preset in model.presets]
     preset_chooser = choices.choice("preset", model.preset_kind, preset_labels)
     # The 256 is `DEFAULT_DRAWS` in models/analysis/uncertainty.py.
@@ -149,8 +153,8 @@ def _sidebar(model: Model, today: str | None, policies_label: str) -> list[Any]:
         place.with_place_chooser(model, preset_chooser),
         calibrated.sidebar_note(today),
         levers.policy_buttons(model, policies_label),
+        levers.measure_section(),
         *(levers.lever_section(model, section) for section in model.sections if section.levers),
-        html.Details([html.Summary("Measures"), html.Div(id="measure-list")], id="measures"),
         levers.timeline(),
         levers.assumptions(model),
         html.Details([html.Summary("Uncertainty"), *ranges], id="uncertainty"),
@@ -175,6 +179,7 @@ def _results(model: Model, today: str | None) -> list[Any]:
         below=[cards.job_bar("Recompute for my scenario")],
     )
     return [
+        _ways_in(model),
         _heading(model),
         html.Div(id="notices", role="alert"),
         html.P(id="own-cautions", className="warning"),
@@ -186,9 +191,31 @@ def _results(model: Model, today: str | None) -> list[Any]:
         _board(model),
         global_bars_card,
         *place.people_and_contacts(model),
+        html.Div(id="measure-menu", role="group", **attributes(aria_label="Choose a measure")),
         cards.dialog("table"),
         cards.dialog("models", "Choose a model"),
     ]
+
+
+def _ways_in(model: Model) -> html.Div | None:
+    """Returns the front page's row of links to other tasks, or None for any other model.
+
+    The browser puts the server's prefix before each `data-path`, and fills in the last link.
+    """
+    if model.name != DEFAULT_MODEL:
+        return None
+    paths = {
+        "Your own outbreak": f"explore/{OUTBREAK_MODEL}",
+        "This week's data": f"calibrate/{OUTBREAK_MODEL}",
+        "Your own model": "editor/",
+    }
+    ways = [html.A(label, **attributes(data_path=path)) for label, path in paths.items()]
+    return html.Div(
+        [html.Span("Start from"), *ways, html.A(id="last-decision", hidden=True)],
+        id="ways-in",
+        role="group",
+        **attributes(aria_label="Ways to start"),
+    )
 
 
 def _heading(model: Model) -> html.Header:
@@ -215,10 +242,6 @@ def _heading(model: Model) -> html.Header:
 
 def _onward_link(model: Model) -> html.A | None:
     """Returns the link beside "Change model", if this model has an obvious next step."""
-    if model.name == DEFAULT_MODEL:
-        return html.A(
-            "Model your own outbreak", id="own-outbreak", **attributes(data_model=OUTBREAK_MODEL)
-        )
     if model.text:  # the link sends the text to the Editor
         return html.A("Edit this model", **attributes(data_page="editor"))
     return None

@@ -22,6 +22,7 @@ from ...components.controls.fields import field, field_spec, unit_of
 from ...components.controls.sidebar import period
 from ...components.text import words
 from ...components.text.markup import attributes
+from ...components.text.measures import limit_noun
 from ...models.declaration import Model, Parameter, Section, Window
 from ...models.description.measures import MAX_MEASURES
 from ...models.scenario import Scenario
@@ -242,12 +243,24 @@ def changeable_fields(model: Model) -> dict[str, dict[str, Any]]:
     return specs
 
 
+def measure_section() -> html.Section:
+    """Returns the place for the measures' cards, and for the choice of one to add."""
+    header = html.Header([html.H2("Measures")], id="measure-adder")
+    return html.Section([header, html.Div(id="measure-list")], id="measures")
+
+
+def ready_measures(scenario: Scenario) -> list[dict[str, Any]]:
+    """Returns each ready-made `measure` as a file has it, with the starts of windows it `opens`."""
+    offers = map(scenario.offer, scenario.model.measures)
+    return [{"measure": measure.to_dict(), "opens": openings} for measure, openings in offers]
+
+
 @lru_cache(maxsize=64)
 def measure_choices(preset: Scenario) -> dict[str, Any]:
     """Returns what assets/js/explore/measures.mjs offers: ready measures, and series to watch.
 
     A series' `level` is the threshold at which a new trigger starts: half its peak in the preset,
-    to two digits.
+    to two digits. Its `limit` is what a threshold can be a share of, such as "beds".
     """
     model = preset.model
     run = preset.run(list(options(model)["series"]))
@@ -256,9 +269,14 @@ def measure_choices(preset: Scenario) -> dict[str, Any]:
         half_peak = np.nan_to_num(curve).max() / 2
         levels[name] = float(f"{half_peak:.2g}")
     return {
-        "ready": [measure.to_dict() for measure in preset.ready_measures],
+        "ready": ready_measures(preset),
         "series": {
-            name: {"label": words.series(series), "unit": series.unit, "level": levels.get(name)}
+            name: {
+                "label": words.series(series),
+                "unit": series.unit,
+                "level": levels.get(name),
+                "limit": limit_noun(series.limit) if series.limit else None,
+            }
             for name, series in model.series_by_name.items()
         },
         "colours": [theme.css_colour(theme.colour_of_measure(k + 1)) for k in range(MAX_MEASURES)],

@@ -35,7 +35,8 @@ PYRAMID = "pyramid"
 def site_constants(scenario: Scenario) -> dict[str, Any]:
     """Returns the constants that must be sent again when the place or the year changes.
 
-    Every model has the presets and the measures. Only one with a place has the people by age.
+    Every model has the presets and the measures. Only one with a place has the people by age,
+    and the `defaults` from which assets/js/places/guesses.mjs tells a guess.
     """
     model = scenario.model
     presets = {
@@ -48,6 +49,10 @@ def site_constants(scenario: Scenario) -> dict[str, Any]:
     }
     if scenario.place:
         constants["people"] = get_place(scenario.place, scenario.year).people.round().tolist()
+        siting = scenario.site.siting(model)
+        constants["defaults"] = {
+            name: scenario.of_place[name] for name in (*siting.populations, *siting.guesses)
+        }
     return constants
 
 
@@ -68,7 +73,7 @@ def siting_constants(model: Model) -> dict[str, Any] | None:
         "ages": siting.ages,
         "populations": siting.populations,
         "contacts": siting.contacts,
-        "guesses": list(siting.guesses),
+        "guesses": dict(siting.guesses),
     }
 
 
@@ -177,9 +182,11 @@ def _notice_of_move(before: Scenario, after: Scenario) -> str:
     replaced = [
         f"“{before.parameter(name).label}”"
         for name, default in before.of_place.items()
-        if before.values[name] != default or name in set_later
+        if (before.values[name] != default and name not in before.guessed) or name in set_later
     ]
-    triggered = [f"“{measure.name}”" for measure in after.measures if measure.when]
+    triggered = [
+        f"“{measure.name}”" for measure in after.measures if measure.when and not measure.of_limit
+    ]
 
     sentences = []
     if replaced:

@@ -28,7 +28,7 @@ from ...models.scenario.summary import Summary
 from ..contract import Reply, Subject
 from . import calibrated, place
 from .global_bars import outdated_warning, precomputed_bars, typical_move_bars
-from .levers import hint_texts
+from .levers import hint_texts, ready_measures
 from .local_bars import bars_follow, local_bars
 from .request import Request
 from .tiles import tile_notes, tile_texts
@@ -44,6 +44,8 @@ class MoveReply(Reply):
     inputs: dict[str, dict[str, Any]]
     #: The ready-made measures, as they suit this scenario.
     ready: list[dict[str, Any]]
+    #: By series, today's level of its limit, with which a threshold is turned into a share of that.
+    limits: dict[str, float]
     #: If the epidemic is not over, the days of a longer run; or else 0. It comes with the bars.
     longer: int
 
@@ -102,7 +104,8 @@ def reply(request: Request, cache: Cache) -> MoveReply:
             for measure, in_force in zip(scenario.measures, solution.current.periods, strict=True)
         ],
         inputs=_measure_input_specs(scenario),
-        ready=[measure.to_dict() for measure in scenario.ready_measures],
+        ready=ready_measures(scenario),
+        limits=_limits_today(scenario, solution.current),
         longer=longer_days,
         figures=figures,
         texts=texts,
@@ -118,7 +121,7 @@ def _solve(request: Request, drawings: list[Drawing], thorough: bool, cache: Cac
     model = scenario.model
     goal = request.goal.outcome
     drawn_series = dict.fromkeys(name for drawing in drawings for name in drawing.needs(model))
-    series = [*drawn_series, *model.flags]
+    series = list(dict.fromkeys([*drawn_series, *model.flags, *_watched_limits(scenario).values()]))
     with_moves = not bars_follow(model)
 
     # The bands on whole days start first, in a thread, so that their compiled code runs while
@@ -197,6 +200,23 @@ def _remarks(request: Request, solution: _Solution, cache: Cache) -> dict[str, s
         **calibrated.status_texts(scenario, solution.outlook),
         **place.place_texts(scenario),
     }
+
+
+def _watched_limits(scenario: Scenario) -> dict[str, str]:
+    """Returns, for each series that a measure watches, the name of its limit if it has one."""
+    watched = [scenario.model.series_by_name[one.when] for one in scenario.measures if one.when]
+    return {series.name: series.limit.name for series in watched if series.limit}
+
+
+def _limits_today(scenario: Scenario, summary: Summary) -> dict[str, float]:
+    """Returns today's limit of each watched series. For one that is not set, that is its guess."""
+    levels = {}
+    for name, limit in _watched_limits(scenario).items():
+        if limit in scenario.past.unset_limits:
+            levels[name] = scenario.values[limit]
+        else:
+            levels[name] = float(summary.series[limit][scenario.today])
+    return levels
 
 
 def _measure_input_specs(scenario: Scenario) -> dict[str, dict[str, Any]]:

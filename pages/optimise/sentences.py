@@ -2,8 +2,10 @@
 
 from ...components.text import horizon, words
 from ...components.text.framing import framing_of
+from ...components.text.measures import threshold
 from ...components.text.wording import PageWording, contradictions
 from ...models.analysis.trade_off import EFFORT
+from ...models.description.measures import in_measure
 from ...models.optimise.goal import SHARED
 from ...models.optimise.levels import levels_of
 from ...models.optimise.result import Optimum
@@ -23,6 +25,14 @@ def goal_label(baseline: Scenario, optimum: Optimum) -> str:
     if optimum.outcome == EFFORT:
         return "Effort"
     return words.outcome(baseline, baseline.outcome(optimum.outcome))
+
+
+def _goal_figure(baseline: Scenario, optimum: Optimum, value: float) -> str:
+    """Returns a value of what was optimised. A threshold may be a share, as "50% of the beds"."""
+    name = optimum.outcome.removeprefix(MAXIMISE)
+    if optimum.outcome.startswith(MAXIMISE) and name.startswith(("above@m", "below@m")):
+        return threshold(baseline, baseline.measures[in_measure(name) - 1], value)
+    return words.figure(value)
 
 
 def budget_title(scenario: Scenario, name: str) -> str:
@@ -53,8 +63,8 @@ def _switch_day(scenario: Scenario, day: float) -> str:
 def finding(baseline: Scenario, optimum: Optimum) -> str:
     """Returns what the schedule does for the goal: at the horizon, on average, and later."""
     label = goal_label(baseline, optimum)
-    old = words.figure(optimum.baseline)
-    new = words.figure(optimum.optimum)
+    old = _goal_figure(baseline, optimum, optimum.baseline)
+    new = _goal_figure(baseline, optimum, optimum.optimum)
     if optimum.scenario.key == baseline.key:
         return f"The current schedule is the best found in this model: “{label}” stays at {old}."
     relative_change = words.relative(optimum.optimum, optimum.baseline, 3)
@@ -124,7 +134,7 @@ def advice(baseline: Scenario, optimum: Optimum) -> list[str]:
     if outcome_falls and longer and longer.after > _HARMFUL_RATIO * longer.before:
         warnings.append("Over the longer run this schedule does more harm than the current one.")
     warnings += map(PageWording(baseline), optimum.warnings)
-    contradiction = contradictions(baseline)
+    contradiction = contradictions(optimum.scenario)
     if contradiction:
         warnings.append(contradiction)
     unbudgeted = [

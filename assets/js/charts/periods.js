@@ -43,6 +43,7 @@ export class Periods {
       const [left, right] = [pixel(band.start), pixel(band.start + (band.length ?? 0))];
       item.band = band;
       if (item.firstChild) setText(item.firstChild, band.label);
+      item.classList.toggle("throughout", left <= 0.5 && right >= xaxis._length);
       item.classList.toggle("late", left > xaxis._length - 80);
       item.style.cssText = `left:${left}px;width:${right - left}px;top:${top}px;--measure:${band.colour}`;
     });

@@ -6,9 +6,11 @@ import { element, setText } from "../frame/base.js";
  * @typedef {object} Threshold
  * @property {string} name The input that it stands for.
  * @property {string} label
+ * @property {string} brief The label for a narrow chart.
  * @property {string} colour
  * @property {number} value
  * @property {number} scale From the value to the chart's unit.
+ * @property {boolean} [moves] If so a trace draws it, and this is only a grip at its first level.
  * @property {number | null} [over] What it must stay over, or `under`.
  * @property {number} [under]
  *
@@ -22,7 +24,27 @@ import { element, setText } from "../frame/base.js";
  */
 export function dragged({ value, scale, over, under = Infinity }, level) {
   const wanted = Number((level / scale).toPrecision(3));
-  return wanted > (over ?? -Infinity) && wanted < under ? wanted : value;
+  return wanted > (over ?? -Infinity) && wanted < under && scale > 0 ? wanted : value;
+}
+
+/** The height of a label, in pixels. */
+const LABEL = 17;
+
+/**
+ * How many pixels to raise each line's label by, so that none covers another.
+ * @param {number[]} heights Pixels from the top.
+ */
+export function raised(heights) {
+  const lifts = heights.map(() => 0);
+  const lowestFirst = [...heights.keys()].sort((a, b) => heights[b] - heights[a]);
+  let free = Infinity;
+  for (const index of lowestFirst) {
+    if (!Number.isFinite(heights[index])) continue;
+    const place = Math.min(heights[index], free);
+    lifts[index] = heights[index] - place;
+    free = place - LABEL;
+  }
+  return lifts;
 }
 
 export class Thresholds {
@@ -47,12 +69,16 @@ export class Thresholds {
     const { children } = this.root;
     while (children.length > lines.length) this.root.lastChild.remove();
     while (children.length < lines.length) this.root.append(this.#line(children.length));
-    lines.forEach(({ name, label, colour, value, scale }, index) => {
-      const [item, height] = [children[index], axis.c2p(value * scale)];
+    const heights = lines.map(({ value, scale }) => axis.c2p(value * scale));
+    const lifts = raised(heights);
+    const isNarrow = matchMedia("(max-width: 760px)").matches;
+    lines.forEach(({ name, label, brief, colour, moves = false }, index) => {
+      const [item, height] = [children[index], heights[index]];
       item.hidden = !(height >= 0 && height <= axis._length);
+      item.classList.toggle("moves", moves);
       item.dataset.threshold = name;
-      item.style.cssText = `top:${top + height}px;--measure:${colour}`;
-      setText(item.firstChild, label);
+      item.style.cssText = `top:${top + height}px;--measure:${colour};--raised:${lifts[index]}px`;
+      setText(item.firstChild, isNarrow ? brief : label);
     });
   }
 

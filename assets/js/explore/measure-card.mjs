@@ -1,7 +1,20 @@
 // One measure's controls: its name, when it is in force, and the levers that it sets.
 import { Field } from "../controls/fields.js";
 import { MAX_DAYS, dateAfter, element, setText } from "../frame/base.js";
-import { removeMeasure, retimed, tidyRanges } from "./measure-edits.mjs";
+import {
+  LARGEST_SHARE,
+  canSwitchKind,
+  closeWindows,
+  dropThresholdRanges,
+  isOfLimit,
+  numberOf,
+  percentText,
+  removeMeasure,
+  retimed,
+  setMeasures,
+  switchKind,
+  tidyRanges,
+} from "./measure-edits.mjs";
 
 /** @import { Measure, State } from "./measure-edits.mjs" */
 
@@ -37,14 +50,20 @@ export class MeasureCard {
     });
     this.on.onchange = () =>
       this.#edit((own) => (this.on.checked ? delete own.off : (own.off = true)));
-    const remove = this.#remover(`Remove measure ${this.k}`, (_, state) =>
-      removeMeasure(state, index),
-    );
+    const remove = this.#remover(`Remove measure ${this.k}`, (own, state) => {
+      removeMeasure(state, index);
+      closeWindows(state.scenario, own, page.start.windows, page.preset.set);
+    });
+    this.fold = element("button", {
+      class: "fold",
+      "aria-label": `Settings of measure ${this.k}`,
+      title: "Show or hide its settings",
+    });
     this.summary = element("p", { class: "hint summary" });
     this.root = element(
       "section",
       { class: "dated package", style: `--measure:${page.site.measures.colours[index]}` },
-      element("header", {}, this.on, this.name, remove),
+      element("header", {}, this.on, this.name, this.fold, remove),
       this.#trigger(measure),
       ...(measure.when ? this.#thresholds(measure) : this.#period()),
       ...this.#levers(measure),
@@ -55,8 +74,11 @@ export class MeasureCard {
   /**
    * @param {Measure} measure
    * @param {string} summary
+   * @param {boolean} isFolded
    */
-  show(measure, summary) {
+  show(measure, summary, isFolded) {
+    this.fold.ariaExpanded = String(!isFolded);
+    this.root.classList.toggle("folded-away", isFolded);
     if (!this.name.matches(":focus") || measure.name !== this.shown) this.name.value = measure.name;
     this.shown = measure.name;
     this.on.checked = !measure.off;
@@ -69,6 +91,7 @@ export class MeasureCard {
   #edit(change) {
     this.page.edit((/** @type {State} */ state) => {
       change(/** @type {Measure[]} */ (state.scenario.measures)[this.index], state);
+      setMeasures(state.scenario, state.scenario.measures);
       tidyRanges(state);
     });
   }
@@ -129,10 +152,9 @@ export class MeasureCard {
     list.value = when;
     list.onchange = () =>
       this.#edit((own, state) => {
-        const watched = list.value
-          ? { when: list.value, level: series[list.value].level }
-          : undefined;
+        const watched = list.value ? { when: list.value, ...series[list.value] } : undefined;
         state.scenario.measures?.splice(this.index, 1, retimed(own, state.scenario, watched));
+        dropThresholdRanges(state, this.index);
         if (watched) this.page.bringIntoView(state, watched.when);
       });
     return list;
@@ -165,10 +187,37 @@ export class MeasureCard {
     );
   }
 
+  /**
+   * The buttons that choose between shares of a limit and numbers.
+   * @param {Measure} measure
+   * @param {string} limit What the limit is called, such as "beds".
+   */
+  #kinds(measure, limit) {
+    const level = () => this.page.measures.limits[measure.when ?? ""];
+    const buttons = [true, false].map((ofLimit) => {
+      const label = ofLimit ? `% of the ${limit}` : "Number";
+      const isChosen = ofLimit === isOfLimit(measure);
+      const button = element(
+        "button",
+        { "aria-label": `${label}, measure ${this.k}`, "aria-pressed": String(isChosen) },
+        label,
+      );
+      if (isChosen) return button;
+      button.onclick = () => this.#edit((_, state) => switchKind(state, this.index, level()));
+      this.#shows.push((own) => (button.disabled = !canSwitchKind(own, level())));
+      return button;
+    });
+    return element("div", { class: "segments kinds" }, ...buttons);
+  }
+
   /** @param {Measure} measure */
-  #thresholds({ when = "", below }) {
-    const { unit } = this.page.site.measures.series[when];
-    const level = { unit: unit.startsWith("people") ? "people" : "", low: -1e30, high: 1e30 };
+  #thresholds(measure) {
+    const { when = "", below } = measure;
+    const { unit, limit } = this.page.site.measures.series[when];
+    const level = isOfLimit(measure)
+      ? { unit: "share", low: 0, high: LARGEST_SHARE }
+      : { unit: unit.startsWith("people") ? "people" : "", low: -1e30, high: 1e30 };
+    const kinds = limit ? [this.#kinds(measure, limit)] : [];
     const ends = element("input", {
       type: "checkbox",
       "aria-label": `Measure ${this.k} ends again`,
@@ -176,17 +225,19 @@ export class MeasureCard {
     ends.checked = below !== undefined;
     ends.onchange = () =>
       this.#edit((own) => {
-        const { above = 0 } = own;
-        if (ends.checked) own.below = above - (Math.abs(above) || 1) / 2;
-        else delete own.below;
+        const above = numberOf(own.above ?? 0);
+        if (!ends.checked) delete own.below;
+        else if (isOfLimit(own)) own.below = percentText(above / 2);
+        else own.below = above - (Math.abs(above) || 1) / 2;
       });
     const ending = element("label", { class: "tick" }, ends, "It ends when the series falls again");
     const [start, delay] = [
       this.#row("above", "Starts above", level),
       this.#row("delay", "Days of delay", { ...DAYS, low: 1 }),
     ];
-    if (below === undefined) return [start, delay, ending];
+    if (below === undefined) return [...kinds, start, delay, ending];
     return [
+      ...kinds,
       start,
       delay,
       ending,

@@ -7,10 +7,11 @@ import { Page } from "../frame/page.js";
 import { Job } from "../jobs/bar.js";
 import { changesSince, outOfDate } from "../jobs/staleness.mjs";
 import { PlaceChooser, siteKey } from "../places/chooser.mjs";
+import { guessesFor, isGuessed, withGuesses } from "../places/guesses.mjs";
 import { OwnFile } from "../places/own-file.mjs";
 import { Pictures } from "../places/pictures.mjs";
 import { keepToFuture } from "../calibrate/today.mjs";
-import { setMeasures, tidyRanges } from "./measure-edits.mjs";
+import { numberOf, percentText, setMeasures, tidyRanges } from "./measure-edits.mjs";
 import { Measures } from "./measures.mjs";
 import { RangeSlider } from "./range-slider.js";
 import { Timeline } from "./timeline.js";
@@ -59,13 +60,28 @@ export class ExplorePage extends Page {
     return this.site.presets[this.state.scenario.preset];
   }
 
+  /** What the boxes of guessed values, such as the beds, are reset to: the guess for these people. */
+  get guesses() {
+    const { siting } = this.start;
+    if (!siting) return {};
+    const { set } = this.state.scenario;
+    const { defaults } = this.site;
+    const guesses = guessesFor(set, siting, defaults);
+    for (const name in guesses) {
+      // A calibration's own value stays. And the server's guess may differ in its last digits.
+      if (!isGuessed(name, this.preset.set, siting, defaults)) delete guesses[name];
+      else if (Math.abs(set[name] / guesses[name] - 1) < 1e-9) guesses[name] = set[name];
+    }
+    return guesses;
+  }
+
   get fields() {
     return [...this.fixedFields, ...this.timeline.fields, ...this.measures.fields];
   }
 
   static value(scenario, name) {
     const [holder, key] = placeOf(scenario, name);
-    return holder?.[key];
+    return /^(above|below)@m/.test(name) ? numberOf(holder?.[key]) : holder?.[key];
   }
 
   field(place, spec) {
@@ -93,9 +109,12 @@ export class ExplorePage extends Page {
 
   setValues(values, live) {
     this.edit(({ scenario }) => {
-      for (const [name, value] of Object.entries(values)) {
+      const { siting } = this.start;
+      const edits = siting ? withGuesses(values, scenario.set, siting, this.site.defaults) : values;
+      for (const [name, value] of Object.entries(edits)) {
         const [holder, key] = placeOf(scenario, name);
-        holder[key] = value;
+        const isShare = /^(above|below)@m/.test(name) && typeof holder[key] === "string";
+        holder[key] = isShare ? percentText(Math.max(value, 0)) : value;
       }
     }, live);
   }
@@ -187,10 +206,8 @@ export class ExplorePage extends Page {
       (button) =>
         (byId(button.getAttribute("aria-controls")).hidden = !flip(button, "ariaExpanded")),
     );
-    byId("own-outbreak")?.setAttribute(
-      "href",
-      address.of("explore", byId("own-outbreak").dataset.model, ""),
-    );
+    for (const link of this.all("#ways-in [data-path]"))
+      link.href = address.prefix + link.dataset.path;
     byId("preset").onchange = ({ target }) => this.choosePreset(target.value);
   }
 
@@ -200,9 +217,10 @@ export class ExplorePage extends Page {
     this.timeline.show(scenario);
     this.measures.show(scenario);
     for (const range of this.ranges) range.show(scenario);
+    const guesses = this.guesses;
     for (const field of this.fields) {
       const value = ExplorePage.value(scenario, field.spec.name);
-      const preset = ExplorePage.value(this.preset, field.spec.name);
+      const preset = guesses[field.spec.name] ?? ExplorePage.value(this.preset, field.spec.name);
       field.show(value, preset === undefined ? value : preset);
     }
     const series = view.series.split(",");
@@ -234,6 +252,7 @@ export class ExplorePage extends Page {
     this.latest = reply;
     if (reply.figures.local) byId("longer").hidden = !(this.longer = reply.longer);
     this.measures.ready = reply.ready;
+    this.measures.limits = reply.limits;
     this.awaitBars(!reply.figures.local);
     this.measures.summaries = reply.summaries;
     this.measures.show(this.state.scenario);

@@ -44,7 +44,7 @@ export class PlaceChooser {
     this.usualYear = page.state.scenario.year;
     byId("to-guess").onclick = () => {
       byId("sheet").ariaExpanded = true;
-      page.root.querySelector(`[data-name="${guesses[0]}"] [type=text]`).select();
+      page.root.querySelector(`[data-name="${Object.keys(guesses)[0]}"] [type=text]`).select();
     };
   }
 

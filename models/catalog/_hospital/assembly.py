@@ -1,6 +1,7 @@
 """Joins the parts in `equations.py` into a model, with what all three models offer ready-made."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ...common.messages import Message
@@ -56,19 +57,15 @@ FITTING = Fitting(
         "severe_fraction": (0.001, 0.6),
     },
 )
-MEASURES = [
-    Measure("Distancing", {"beta_mild": inputs.beta_mild.default / 2}, day=50, length=42),
-    Measure(
-        "Lockdown",
-        {
-            "beta_mild": inputs.beta_mild.default / 10,
-            "beta_severe": inputs.beta_severe.default / 10,
-        },
-        when="severe",
-        above=1500,
-        below=500,
-    ),
-]
+DISTANCING = Measure("Distancing", {"beta_mild": inputs.beta_mild.default / 2}, day=50, length=42)
+LOCKDOWN = Measure(
+    "Lockdown",
+    {"beta_mild": inputs.beta_mild.default / 10, "beta_severe": inputs.beta_severe.default / 10},
+    when="severe",
+    above=1500,
+    below=500,
+)
+LOCKDOWN_BY_BEDS = replace(LOCKDOWN, above=0.5, below=0.17, of_limit=True)
 
 
 def assemble(*parts: ModelPart, **fields: Any) -> Model:
@@ -118,7 +115,7 @@ def assemble(*parts: ModelPart, **fields: Any) -> Model:
                 levers={"quarantine_start": (0, 200)},
             )
         ],
-        measures=MEASURES,
+        measures=[DISTANCING, LOCKDOWN_BY_BEDS if inputs.beds in parameters else LOCKDOWN],
         goals=[DEATHS, PEAK, COST],
         **fields,
     )

@@ -102,8 +102,9 @@ MEASURES = [
         "Lockdown",
         dict.fromkeys(DISTANCING_BOUNDS, 0.4),
         when="severe",
-        above=12_000,
-        below=8_000,
+        above=0.5,
+        below=0.33,
+        of_limit=True,
         delay=3,
     ),
 ]

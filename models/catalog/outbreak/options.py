@@ -13,14 +13,9 @@ MEASURES = [
     Measure("Schools close", {"contact_school": 0}, day=30, length=42),
     Measure("Working from home", {"contact_work": 0.5}, day=30, length=90),
     Measure("Shielding", {"contact_senior": 0.4}, day=30, length=120),
-    Measure(
-        "Lockdown",
-        LOCKDOWN,
-        when="hospital",
-        above=inputs.beds.default / 2,
-        below=inputs.beds.default / 4,
-        delay=3,
-    ),
+    Measure("Vaccination campaign", {"doses": 5}, day=30, length=180),
+    # The last is taken to be the strongest: see `now_or_later` in calibrate/options.py.
+    Measure("Lockdown", LOCKDOWN, when="hospital", above=0.5, below=0.25, of_limit=True, delay=3),
 ]
 
 POLICIES = [

@@ -1,12 +1,15 @@
 """`outbreak` against SciPy, the final-size equation and conservation, in every place."""
 
+import json
+
 import numpy as np
 import pytest
 from support import outbreak_reference as reference
 from support.integration import worst_error
 from support.random_scenarios import random_scenario
 
-from epilever import InputError, Scenario, get_model
+from epilever import InputError, Scenario, get_model, load, to_link
+from epilever.cli.main import main
 from epilever.models.engine.solve import solve
 from epilever.models.optimise.questions import questions
 from epilever.models.places.store import locations
@@ -127,7 +130,7 @@ def test_a_start_that_does_not_fit_is_refused():
 def test_ready_made_thresholds_follow_the_beds_and_policies_leave_the_beds_alone():
     scenario = Scenario("outbreak", place="Kenya", set={"beds": 16_000, "r0": 2, "tracing": 0.5})
     *_, lockdown = scenario.ready_measures
-    assert (lockdown.above, lockdown.below) == (8000, 4000)
+    assert (lockdown.name, lockdown.above, lockdown.of_limit) == ("Lockdown", 0.5, True)
     assert scenario.with_policy("nothing").values == scenario.doing_nothing().values
     assert [scenario.doing_nothing()[name] for name in ("beds", "r0", "tracing")] == [16_000, 2, 0]
     assert scenario.guessed == [] and scenario.untouched.guessed == ["beds"]
@@ -158,3 +161,50 @@ def test_whom_to_vaccinate_first_beats_vaccinating_any_one_group():
     for name in question.levers:
         alone = supplied.replace(set=dict.fromkeys(question.levers, 0) | {name: 1})
         assert best.optimum <= alone.run().outcome() * (1 + 1e-6)
+
+
+@pytest.mark.slow
+def test_the_ready_made_campaign_vaccinates_on_its_own_days_and_avoids_deaths():
+    plain = Scenario("outbreak", "flu-1957", place="Kenya")
+    run = plain.with_measure("Vaccination campaign").run()
+    doses = run.series["doses_given"]
+    assert doses[30] == 0 and doses[40] == pytest.approx(10 * 0.005 * plain.population)
+    assert run.outcome() < 0.8 * plain.run().outcome()
+
+    # A start that the user has chosen stays, and the campaign waits for it.
+    later = plain.replace(set={"vaccination_start": 120}).with_measure("Vaccination campaign")
+    assert (later["vaccination_start"], later["day@m1"]) == (120, 120)
+
+
+SCHOOL = {"preschool": 0, "pupil": 1800, "adult": 150, "older": 50, "senior": 0}
+SCHOOL_PEOPLE = {f"population_{group}": people for group, people in SCHOOL.items()}
+
+
+def test_guessed_beds_follow_typed_people_and_stay_a_guess():
+    country = Scenario("outbreak")
+    school = country.with_values(SCHOOL_PEOPLE)
+    assert school["beds"] == pytest.approx(2) and school.guessed == ["beds"]
+    assert load(to_link(school)) == school and not school.contradictions
+    assert school.with_values({name: country[name] for name in SCHOOL_PEOPLE}) == country
+    assert country.with_values(SCHOOL_PEOPLE | {"beds": 7})["beds"] == 7
+    assert country.with_values({"beds": 7}).with_values(SCHOOL_PEOPLE)["beds"] == 7
+
+    later = country.with_values({"population_adult": 1000}).replace(year=2060)
+    assert later["beds"] == pytest.approx(later.population / 1000) and later.guessed == ["beds"]
+
+
+def test_an_old_link_keeps_its_beds_and_says_whose_they_are():
+    people = "&".join(f"{name}={count}" for name, count in SCHOOL_PEOPLE.items())
+    school = load(f"/explore/outbreak?preset=covid-2020&place=GBR&{people}&format=2")
+    assert school["beds"] == Scenario("outbreak")["beds"]
+    (note,) = school.contradictions
+    assert "all of United Kingdom" in note and note.endswith("would be 2.")
+
+
+@pytest.mark.slow
+def test_the_command_line_scales_guessed_beds_and_warns_of_a_lever_in_vain(capsys):
+    flags = [f"--set={name}={count}" for name, count in SCHOOL_PEOPLE.items()]
+    main(["run", "outbreak", *flags, "--set=uptake=0.5", "--outcome=beds:final", "--json"])
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["outcomes"]["beds:final"] == pytest.approx(2)
+    assert "uptake has no effect while doses is 0" in printed.err

@@ -191,7 +191,9 @@ def test_bars_name_a_measures_moves_and_keep_their_word():
 
 @pytest.mark.slow
 def test_the_highest_threshold_and_the_best_weeks_are_those_of_a_fine_sweep():
-    scenario = Scenario(days=200, set={"icu_beds": 12_500}, measures=Scenario().model.measures[::2])
+    schools, _, lockdown = Scenario().model.measures
+    in_numbers = lockdown.to_dict() | {"above": 12_000, "below": 8_000}
+    scenario = Scenario(days=200, set={"icu_beds": 12_500}, measures=[schools, in_numbers])
     weeks, threshold = questions(scenario)[:2]
     best = scenario.optimise(weeks.minimise, weeks.levers)
     (swept,) = scenario.sweep(

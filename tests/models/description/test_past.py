@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from support.replies import reply
 
 from epilever import InputError, Scenario, from_dict, load, to_dict, to_link
 from epilever.models.description.stored_calibration import pack_draws
@@ -67,3 +68,26 @@ def test_the_past_survives_a_file_a_link_and_a_pickle(calibrated):
     copies = [from_dict(to_dict(calibrated)), load(to_link(calibrated))]
     for copy in (*copies, pickle.loads(pickle.dumps(calibrated))):
         assert copy.key == calibrated.key != calibrated.without_past().key
+
+
+@pytest.mark.slow
+def test_the_ready_made_campaign_vaccinates_from_today(calibrated):
+    planned = calibrated.with_measure("Vaccination campaign")
+    run = planned.run()
+    doses = run.series["doses_given"]
+    assert doses[TODAY] == 0 < doses[TODAY + 1] and not planned.stale
+    assert run.outcome() < 0.9 * calibrated.run().outcome()
+
+
+@pytest.mark.slow
+def test_a_share_of_beds_that_are_not_set_never_starts_and_says_so(calibrated):
+    waiting = calibrated.with_measure("Lockdown")
+    answer = reply("explore", waiting)
+    assert not waiting.run().periods[0]
+    assert answer["texts"]["contradictions"].startswith("“Lockdown” can never start")
+    assert "above@m1" not in repr(answer["figures"]["chart-0"])
+
+    with_beds = waiting.replace(set={"beds": 9000})
+    answer = reply("explore", with_beds)
+    assert with_beds.run().periods[0] and not answer["texts"]["contradictions"]
+    assert "Lockdown starts: 50% of the beds (4,500)" in repr(answer["figures"]["chart-0"])

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { dragged } from "../../../assets/js/charts/thresholds.mjs";
+import { dragged, raised } from "../../../assets/js/charts/thresholds.mjs";
 import * as edits from "../../../assets/js/explore/measure-edits.mjs";
 
 const fresh = (ranges = "") => ({
@@ -46,4 +46,23 @@ test("a dragged threshold is rounded, and stops at its twin", () => {
     [6430, 8000, 8000],
   );
   assert.equal(dragged({ value: 2500, scale: 1, under: 8000 }, 9000), 2500);
+});
+
+test("thresholds and their ranges switch kind at the same level, and the format follows", () => {
+  const state = fresh("beta:0:1,above@m1:0.5:0.9");
+  edits.addMeasure(state, { name: "Brake", when: "ill", above: "57%", below: "7%", set: {} });
+  const inShares = structuredClone(state);
+  edits.switchKind(state, 0, 3000);
+  edits.setMeasures(state.scenario, state.scenario.measures);
+  const [{ above, below }] = state.scenario.measures;
+  assert.deepEqual([above, below, state.view.ranges], [1710, 210, "beta:0:1,above@m1:1500:2700"]);
+  assert.deepEqual([inShares.scenario.format, state.scenario.format], [3, 2]);
+  edits.switchKind(state, 0, 3000);
+  assert.deepEqual(state.scenario.measures, inShares.scenario.measures);
+  assert.equal(edits.percentText(1e-9), "0.0000001%");
+  assert.equal(edits.canSwitchKind({ above: 5 }, 0), false);
+});
+
+test("labels of thresholds that lie close are stacked upwards", () => {
+  assert.deepEqual(raised([198, 200, 50]), [15, 0, 0]);
 });

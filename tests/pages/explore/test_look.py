@@ -62,3 +62,17 @@ def test_every_control_has_a_name(visit):
     controls = [node for node in tree["nodes"] if node.get("role", {}).get("value") in roles]
     assert len(controls) > 100
     assert [node for node in controls if not node["name"]["value"]] == []
+
+
+def test_the_front_page_has_one_row_of_ways_in(visit):
+    visitor = visit()
+    page = visitor.page
+    last = page.locator("#last-decision")
+    expect(last).to_be_hidden()
+    last.evaluate("link => Object.assign(link, {hidden: false, textContent: 'Long '.repeat(90)})")
+    assert page.locator("#ways-in").bounding_box()["height"] < 30
+    expect(last).to_be_in_viewport(ratio=1)
+    for label, arrival in (("This week's data", "#calibrate"), ("Your own model", "#editor")):
+        page.get_by_role("link", name=label).click()
+        expect(page.locator(arrival)).to_be_visible(timeout=60_000)
+        visitor.open("/")

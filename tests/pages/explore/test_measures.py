@@ -51,8 +51,7 @@ def test_a_triggered_measure_is_built_by_keyboard_and_shared(visit):
 
     reach("Add a measure")
     keys.press("Enter")
-    keys.type("A measure")
-    reach("Add this measure")
+    keys.press("ArrowUp")  # round to the last choice, a measure of my own
     keys.press("Enter")
     keys.type("<b>Brake")
     reach("When measure 1 is in force")
@@ -115,8 +114,7 @@ def test_moved_levers_become_a_dated_measure_that_is_saved_compared_and_printed(
     visitor.save_as("Nothing")
     visitor.type("Contacts, 18 to 59 (%)", "50")
     visitor.button("Add a measure").click()
-    page.get_by_label("Measure to add").select_option("levers")
-    visitor.button("Add this measure").click()
+    visitor.button("The levers as they stand").click()
     page.get_by_label("First date, measure 1", exact=True).fill("2021-11-20")
     visitor.assert_shows(
         Scenario(measures=[Measure("", {"contact_adult": 0.5}, day=19, length=42)])
@@ -147,3 +145,59 @@ def test_the_highest_threshold_is_one_click_and_keeps_its_cap(visit):
     visitor.button("Open in Explore").click(timeout=120_000)
     visitor.page.wait_for_selector("#explore")
     assert load(visitor.link()).run().outcome("infectious:peak") == pytest.approx(149_900, abs=100)
+
+
+def height_of(visitor, name):
+    """Returns the level at which a threshold's line is drawn, read back from its pixels."""
+    visitor.wait()
+    line = visitor.page.locator(f'#chart-0 [data-threshold="{name}"]').bounding_box()
+    top = visitor.page.locator("#chart-0 .nsewdrag").bounding_box()["y"]
+    return visitor.plotted(f"plot._fullLayout.yaxis.p2c({line['y'] + 6 - top})")
+
+
+def test_a_share_follows_the_beds_is_dragged_and_becomes_a_number(visit):
+    visitor = visit()
+    page = visitor.page
+    visitor.button("Add a measure").click()
+    button, menu = (page.locator(id).bounding_box() for id in ("#to-measures", "#measure-menu"))
+    assert menu["x"] == pytest.approx(button["x"], abs=1) and 0 < menu["y"] - button["y"] < 40
+    visitor.button("Lockdown").click()
+    visitor.unfold("Assumptions")
+    visitor.type("ICU beds", "20,000")
+    visitor.type("Starts above, measure 1 (%)", "60")
+    label = page.locator('#chart-0 [data-threshold="above@m1"]')
+    expect(label).to_have_text("Lockdown starts: 60% of the ICU beds (12,000)")
+    assert height_of(visitor, "above@m1") == pytest.approx(12_000, abs=200)
+
+    a_pixel = visitor.plotted("-1 / plot._fullLayout.yaxis._m")
+    drag(page, '#chart-0 [data-threshold="above@m1"]', down=-10)
+    in_shares = load(visitor.link())
+    assert in_shares["above@m1"] == pytest.approx(0.6 + 10 * a_pixel / 20_000, abs=0.002)
+    assert (
+        visitor.posts[-1].post_data_json["inputs"][0]["value"]["state"]["scenario"]["format"] == 3
+    )
+
+    visitor.button("Number, measure 1").click()
+    visitor.assert_shows(in_shares)
+    assert (
+        visitor.posts[-1].post_data_json["inputs"][0]["value"]["state"]["scenario"]["format"] == 2
+    )
+    assert load(visitor.link())["above@m1"] == pytest.approx(20_000 * in_shares["above@m1"])
+    visitor.button("% of the ICU beds, measure 1").click()
+    assert load(visitor.link()) == in_shares
+
+
+def test_a_threshold_is_drawn_along_beds_that_change(visit):
+    scenario = Scenario(changes=[(30, {"icu_beds": 16_000})]).with_measure("Lockdown")
+    visitor = visit(to_link(scenario, ""))
+    drawn = visitor.line("above_m1")
+    assert (drawn[0], drawn[-1]) == pytest.approx((12_000, 8_000), abs=50)
+    assert height_of(visitor, "above@m1") == pytest.approx(12_000, abs=200)
+
+
+def test_only_the_last_card_is_open_until_another_is_asked_for(visit):
+    visitor = visit(to_link(Scenario("sir", measures=[BRAKE, CLOSURE]), ""))
+    expect(visitor.box("Starts above, measure 1")).to_be_hidden()
+    expect(visitor.box("From day, measure 2")).to_be_visible()
+    visitor.button("Settings of measure 1").click()
+    expect(visitor.box("Starts above, measure 1")).to_be_visible()

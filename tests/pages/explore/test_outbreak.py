@@ -14,17 +14,17 @@ def choose_place(visitor, name):
 
 def test_influenza_in_kenya_is_answered_compared_and_printed_in_13_steps(visit):
     visitor = visit("/")
-    page, add = visitor.page, visitor.button("Add this measure").click
+    page, add = visitor.page, visitor.button("Add a measure").click
     steps = [
-        page.get_by_role("link", name="Model your own outbreak").click,
+        page.get_by_role("link", name="Your own outbreak").click,
         lambda: choose_place(visitor, "kenya"),
         lambda: page.get_by_role("combobox", name="Pathogen").select_option(
             label="Influenza, 1957"
         ),
-        visitor.button("Add a measure").click,
-        add,  # schools close, for six weeks
-        lambda: page.get_by_label("Measure to add").select_option(label="Lockdown"),
         add,
+        visitor.button("Schools close").click,  # for six weeks
+        add,
+        visitor.button("Lockdown").click,
         lambda: visitor.type("Doses a day", "2"),
         lambda: visitor.type("Vaccination starts", "120"),
         lambda: visitor.go_to("Compare"),
@@ -39,7 +39,7 @@ def test_influenza_in_kenya_is_answered_compared_and_printed_in_13_steps(visit):
 
     nothing = Scenario("outbreak", "flu-1957", place="Kenya")
     plan = nothing.replace(
-        set={"doses": 2, "vaccination_start": 120}, measures=nothing.ready_measures[::3]
+        set={"doses": 2, "vaccination_start": 120}, measures=nothing.ready_measures[::4]
     )
     brief = page.frame_locator("#printed").locator("body")
     for text in (
@@ -109,3 +109,30 @@ def test_a_camps_own_people_and_contacts_replace_the_countrys(visit):
     visitor.assert_shows(camp)
     expect(page.locator("#pyramid")).to_contain_text("50k people", ignore_case=True)
     assert dict(load(visitor.link()).values) == pytest.approx(dict(camp.values))
+
+
+def test_one_click_vaccinates_and_removing_it_leaves_nothing_behind(visit):
+    visitor = visit("/explore/outbreak")
+    plain = Scenario("outbreak")
+    visitor.button("Add a measure").click()
+    visitor.button("Vaccination campaign").click()
+    visitor.assert_shows(plain.with_measure("Vaccination campaign"))
+    expect(visitor.page.locator("#contradictions")).to_be_empty()
+    visitor.button("Remove measure 1").click()
+    assert load(visitor.link()) == plain
+    visitor.type("Vaccination starts", "120")
+    expect(visitor.page.locator("#contradictions")).to_contain_text("has no effect")
+
+
+def test_guessed_beds_follow_the_people_until_they_are_set(visit):
+    visitor = visit("/explore/outbreak")
+    visitor.unfold("Assumptions")
+    people = {"0 to 4": 0, "5 to 19": 1800, "20 to 49": 150, "50 to 64": 50, "65 and over": 0}
+    for group, count in people.items():
+        visitor.type(f"Population, {group}", str(count))
+    expect(visitor.page.locator("#guesses")).to_contain_text("is a guess: 2, or 1 for every 1,000")
+    visitor.type("Beds for this outbreak", "7")
+    visitor.type("Population, 5 to 19", "2800")
+    assert load(visitor.link())["beds"] == 7
+    visitor.button("Reset Beds for this outbreak").click()
+    expect(visitor.page.locator("#guesses")).to_contain_text("is a guess: 3,")
