@@ -68,7 +68,7 @@ def finding(baseline: Scenario, optimum: Optimum) -> str:
     if optimum.scenario.key == baseline.key:
         return f"The current schedule is the best found in this model: “{label}” stays at {old}."
     relative_change = words.relative(optimum.optimum, optimum.baseline, 3)
-    if relative_change:
+    if relative_change and "%" not in new:  # a percentage of a percentage would confuse
         new += f" ({relative_change})"
     sentences = [
         f"The best schedule found, in this model, takes “{label}” from {old} to {new}.",
