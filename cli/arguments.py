@@ -17,7 +17,8 @@ def read_pairs(flag: str, form: str, texts: list[str]) -> dict[str, str]:
     """Returns what follows each `NAME=` of a repeatable flag. A refusal shows the flag's `form`."""
     pairs = {}
     for text in texts:
-        name, equals, value = text.partition("=")
+        # A range's name may hold a measure's, which may be any text.
+        name, equals, value = text.rpartition("=") if flag == "--vary" else text.partition("=")
         if not equals:
             raise InputError(
                 "{option} takes {form}, not {text:quoted}.",
@@ -72,7 +73,7 @@ def adjusted(scenario: Scenario, args: Namespace) -> Scenario:
         scenario = scenario.with_contacts(setting, path, by=args.contacts_by)
     days = scenario.days if args.days is None else read_number("days", args.days)
     scenario = scenario.replace(days=days).with_values(_set_values(args))
-    is_calibrating = "until" in args
+    is_calibrating = "ahead" in args
     if scenario.stale and not is_calibrating:
         warn(
             f"The calibration was made with other values of {', '.join(scenario.stale[:5])}. "

@@ -37,6 +37,7 @@ BENCHMARKS = (
     "dashboard",
     "outbreak",
     "calibrating",
+    "deciding",
     "own_models",
     "sensitivity",
     "fitting",

@@ -59,7 +59,7 @@ def test_the_tutorials_commands_end_in_a_brief(tmp_path, monkeypatch, capsys):
     run_commands("docs/tutorial.md", capsys)
     brief = Path("brief.html").read_text("utf-8")
     assert "Should we act now?" in brief and "Contact elsewhere at 50%" in brief
-    assert "does best" in brief
+    assert "The fewest deaths by" in brief
 
 
 def test_the_tutorials_steps_end_in_a_printed_brief(visit):
@@ -74,8 +74,8 @@ def test_the_tutorials_steps_end_in_a_printed_brief(visit):
         else:
             visitor.button(name).click(timeout=120_000)
         visitor.wait()
-    brief = visitor.page.frame_locator("#printed").locator("body")
-    for phrase in ("Lockdown in two weeks", "Beds run out in", "The epidemic is not over"):
+    brief = visitor.page.frame_locator("#brief-view iframe").locator("body")
+    for phrase in ("Lockdown in two weeks", "Beds run out", "only buys time"):
         expect(brief).to_contain_text(phrase)
     assert len(steps) == len(re.findall(r"^\d\. ", text, re.M))
 

@@ -19,7 +19,7 @@ from ..text import words
 from . import theme
 from .traces import ChartLine
 
-#: The most observed series that a page holds. Fit and Calibrate lay out a card for each.
+#: The most observed series that a page holds. Fit and Forecast lay out a card for each.
 MOST_SERIES = 4
 #: The most values of one series that are sent to the browser.
 MOST_VALUES = 10_000

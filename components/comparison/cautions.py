@@ -1,5 +1,6 @@
 """What could mislead the reader of a comparison, in sentences."""
 
+import math
 from collections.abc import Iterable
 
 from ...models.decision.doubts import rewriting_the_past
@@ -7,6 +8,7 @@ from ...models.decision.ranges import inputs_meant
 from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
 from ..text import calibration, words
+from ..text.measures import Periods
 from ..text.wording import PageWording, contradictions
 from .solved import SolvedComparison
 
@@ -70,6 +72,7 @@ def cautions(solved: SolvedComparison) -> str:
     scenarios = solved.scenarios
     sentences = [
         *_about_ranges(solved),
+        *(_loosened_by_backstop(solved, index) for index in range(len(scenarios))),
         *_distinct(words.guesses(scenario) for scenario in scenarios),
         *_about_each(solved, [contradictions(scenario) for scenario in scenarios]),
         *_distinct(_run_warnings(solved, index) for index in range(len(scenarios))),
@@ -113,6 +116,40 @@ def _about_ranges(solved: SolvedComparison) -> list[str]:
             "so it overstates the doubt."
         )
     return sentences
+
+
+def _loosened_by_backstop(solved: SolvedComparison, index: int) -> str:
+    """Returns a warning if the backstop, while in force, replaces an option's stricter values."""
+    backstop = solved.comparison.afterwards
+    if not backstop:
+        return ""
+    option = solved.scenarios[index]
+    *own_periods, backstop_periods = solved.summaries[index].periods
+    overruled = [option.values] if backstop_periods else []
+    for measure, periods in zip(option.measures, own_periods, strict=False):
+        if _overlap(periods, backstop_periods):
+            overruled.append(measure.set)
+    titles = []
+    for name, value in backstop.set.items():
+        usual = option.past.values[name]
+        # A value is stricter if it lies further from the usual one, in the same direction.
+        if any((own.get(name, value) - value) * (value - usual) > 0 for own in overruled):
+            titles.append(f"“{words.title(option, name)}”")
+    if not titles:
+        return ""
+    return (
+        f"While “{backstop.name}” is in force it replaces the stricter {words.listing(titles)} of "
+        f"“{solved.names[index]}”."
+    )
+
+
+def _overlap(first: Periods, second: Periods) -> bool:
+    """Returns whether any period of one list shares some time with any of the other."""
+    return any(
+        max(start, other_start) < min(end or math.inf, other_end or math.inf)
+        for start, end in first
+        for other_start, other_end in second
+    )
 
 
 def _differs(comparison: Comparison, name: str) -> bool:

@@ -9,12 +9,11 @@ import numpy as np
 from ...models.analysis.outlook import Outlook
 from ...models.common.arrays import Floats
 from ...models.common.messages import Message
-from ...models.decision.draws import Odds, odds_of
 from ...models.decision.ranges import ranges_in
 from ...models.decision.verdict import Verdict
 from ...models.declaration import Headline, Model, Series
 from ...models.scenario import Scenario
-from ...models.scenario.comparison import Comparison
+from ...models.scenario.comparison import Comparison, Odds
 from ...models.scenario.summary import LeverMove, Summary
 from ..cache import Cache, bands_of, outlook_of, smoothed, summary_of, warnings_of
 from ..charts.traces import Percentiles, Spread
@@ -138,7 +137,7 @@ class SolvedComparison:
 
     def odds(self, against: int) -> Odds | None:
         """Returns how the goal differs from one scenario's over the draws, if there are any."""
-        return None if self._drawn_harms is None else odds_of(self._drawn_harms, against)
+        return None if self._drawn_harms is None else Odds.of(self._drawn_harms, against)
 
     def _find_clock(self) -> Scenario:
         """Returns the longest scenario, less any calibration or start date that is not shared."""

@@ -111,7 +111,11 @@ def odds_table(solved: SolvedComparison) -> html.Table | None:
             interval = f"{low} to {high}"
         heading = scenario_heading(solved, index, "row")
         rows.append([heading, html.Td(interval), html.Td(words.chance(odds.best[index]))])
-    heads = ["Scenario", f"{solved.goal.label}: 90% range of the difference", "Chance of being lowest"]
+    heads = [
+        "Scenario",
+        f"{solved.goal.label}: 90% range of the difference",
+        "Chance of being lowest",
+    ]
     return cards.table(heads, rows, "odds")
 
 

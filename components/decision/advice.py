@@ -64,10 +64,13 @@ def advice(solved: SolvedComparison, information: Information) -> str:
     aim = "does least harm" if comparison.worth is None else "is the best buy"
     at_stake = float(information.loss.max() - information.loss.min())
     if information.all <= NEGLIGIBLE * at_stake:
-        extent = "all" if information.share_best[information.best] == 1 else "nearly all"
+        is_always = information.share_best[information.best] == 1
+        doubts = "These doubts do not" if comparison.ranges else "What the data leave open does not"
+        cases = f"all {information.draws:,} cases tried"
+        extent = f"in {cases}" if is_always else f"on average over {cases}"
         return (
-            f"None of these doubts needs settling first. Counted to {when}, {best} {aim} in "
-            f"{extent} of the {information.draws:,} cases tried."
+            f"{doubts} change the choice, so nothing needs finding out first. Counted to {when}, "
+            f"{best} {aim} {extent}."
         )
     chance = words.chance(float(information.share_best[information.best]))
     meanwhile = (
@@ -93,6 +96,23 @@ def advice(solved: SolvedComparison, information: Information) -> str:
         else:
             sentences.append(f"Knowing {title} is worth far less.")
     return " ".join(sentence for sentence in (*sentences, meanwhile) if sentence)
+
+
+def on_average(solved: SolvedComparison, information: Information) -> str:
+    """Returns a caveat for the finding if the doubts favour another option than it names, or ""."""
+    verdict = solved.verdict
+    assert verdict
+    if solved.comparison.worth is None:
+        named = (verdict.lead.best, *verdict.lead.level)
+        is_named = information.best in named
+        aim = "the least harm by {} comes with"
+    else:
+        is_named = information.best == Money(solved).value.best
+        aim = "the best buy by {} is"
+    if is_named:
+        return ""
+    aim = aim.format(phrases.long_date(solved, verdict.until))
+    return f"But averaged over the doubts, {aim} {quoted_name(solved, information.best)}."
 
 
 def _in_sentence(title: str) -> str:

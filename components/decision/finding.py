@@ -3,11 +3,11 @@
 No sentence here depends on which option is the reference.
 """
 
-from ...models.decision.lead import Lead
 from ...models.decision.timeline import limited_series
 from ...models.decision.verdict import Verdict
 from ..comparison.solved import SolvedComparison
 from ..text import words
+from ..text.measures import limit_noun
 from . import phrases
 from .phrases import about, harm_column, long_date, quoted_name
 
@@ -49,7 +49,7 @@ def _less(solved: SolvedComparison, gap: float) -> str:
     return f"{size} {'fewer' if solved.goal.noun else 'less'}"
 
 
-def capitalised(text: str) -> str:
+def _capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
@@ -90,7 +90,7 @@ def _winner(solved: SolvedComparison, verdict: Verdict, rival: int) -> str:
     gap = harm_column(solved, verdict.until).gap(rival, lead.best)
     when = f"by {long_date(solved, verdict.until)}"
     return (
-        f"{capitalised(_lowest(solved, when))} with {winners}: {_less(solved, gap)} than with "
+        f"{_capitalised(_lowest(solved, when))} with {winners}: {_less(solved, gap)} than with "
         f"{quoted_name(solved, rival)}."
     )
 
@@ -109,7 +109,7 @@ def _later(solved: SolvedComparison, verdict: Verdict) -> list[str]:
     if lead.shrunk and (lead.shrunk.over == lead.rival or not lead.overtaken):
         sentences.append(_what_is_left(solved, verdict))
     if lead.overtaken:
-        sentences.append(new_leader(solved, lead, verdict.longer_days, f"{_lowest(solved)} with"))
+        sentences.append(_new_leader(solved, verdict))
     return [sentence for sentence in sentences if sentence]
 
 
@@ -125,7 +125,7 @@ def _cause(verdict: Verdict) -> str:
 
 
 def _what_is_left(solved: SolvedComparison, verdict: Verdict) -> str:
-    """Returns how far the lead shrinks, or "" if it reverses, which `new_leader` then says."""
+    """Returns how far the lead shrinks, or "" if it reverses, which `_new_leader` then says."""
     lead = verdict.lead
     assert lead.shrunk
     over, day = lead.shrunk
@@ -139,21 +139,25 @@ def _what_is_left(solved: SolvedComparison, verdict: Verdict) -> str:
     return f"By {long_date(solved, day)} {which} is down to about {about(gap)}{recovers}."
 
 
-def new_leader(solved: SolvedComparison, lead: Lead, last_day: int, claim: str) -> str:
-    """Returns who overtakes the winner, and when. `claim` is what stands before their name."""
+def _new_leader(solved: SolvedComparison, verdict: Verdict) -> str:
+    """Returns who overtakes the winner, and when."""
+    lead = verdict.lead
     assert lead.overtaken
     day, first, at_end = lead.overtaken
     start = long_date(solved, day)
-    end = long_date(solved, last_day)
+    end = long_date(solved, verdict.longer_days)
+    claim = f"{_lowest(solved)} with {quoted_name(solved, first)}"
+    if first != at_end:
+        again = " again" if at_end == lead.best else ""
+        return (
+            f"Counted to {start}, {claim}, and to {end} with {quoted_name(solved, at_end)}{again}."
+        )
     last_stretch = lead.stretches[-1]
-    if first == at_end and last_stretch.option == first and last_stretch.first_day <= day:
-        when = end if day == last_day else f"any date from {start} to {end}"
-        return f"Counted to {when}, {claim} {quoted_name(solved, first)}."
-    again = " again" if at_end == lead.best else ""
-    return (
-        f"Counted to {start}, {claim} {quoted_name(solved, first)}. Counted to {end}, {claim} "
-        f"{quoted_name(solved, at_end)}{again}."
-    )
+    if day == verdict.longer_days:
+        return f"Counted to {end}, {claim}."
+    if last_stretch.option == first and last_stretch.first_day <= day:
+        return f"Counted to any date from {start} to {end}, {claim}."
+    return f"Counted to {start} or to {end}, {claim}."
 
 
 # What supports the finding
@@ -188,7 +192,7 @@ def time_bought(solved: SolvedComparison, verdict: Verdict, rival: int) -> str:
     with_best, with_rival = verdict.days_over_limit[best], verdict.days_over_limit[rival]
     if not series or not series.limit or (with_best is None and with_rival is None):
         return ""
-    beds = series.limit.label
+    beds = limit_noun(series.limit)
 
     def outcome(day: int | None) -> str:
         if day is None:
@@ -198,10 +202,10 @@ def time_bought(solved: SolvedComparison, verdict: Verdict, rival: int) -> str:
         return f"run out around {long_date(solved, day)}"
 
     if with_best == with_rival:
-        return f"{beds} would {outcome(with_best)} with either."
+        return f"With either, {beds} would {outcome(with_best)}."
     text = (
-        f"{beds} would {outcome(with_best)} with {quoted_name(solved, best)}, and "
-        f"{outcome(with_rival)} with {quoted_name(solved, rival)}."
+        f"With {quoted_name(solved, rival)}, {beds} would {outcome(with_rival)}. With "
+        f"{quoted_name(solved, best)} they would {outcome(with_best)}."
     )
     if with_best is not None and with_rival is not None and with_best > with_rival > verdict.today:
         text += f" That buys {phrases.duration(solved, with_best - with_rival)}."
@@ -228,5 +232,5 @@ def dependence_on_date(solved: SolvedComparison) -> str:
     if len(parts) > 5:
         parts = [*parts[:2], f"others in turn, {len(parts) - 3} times", parts[-1]]
     return (
-        f"{capitalised(_lowest(solved))} with {', then '.join(parts)}. Later dates are unchecked."
+        f"{_capitalised(_lowest(solved))} with {', then '.join(parts)}. Later dates are unchecked."
     )

@@ -15,7 +15,6 @@ from ..comparison.tables import scenario_heading
 from ..frame import cards
 from ..text import words
 from . import phrases
-from .finding import new_leader
 from .phrases import RoundedColumn, about, harm_column, long_date, one_of, quoted_name
 
 #: How a table says that an option is not efficient.
@@ -67,9 +66,12 @@ class Money:
             f"buy by {long_date(solved, solved.verdict.until)} is {quoted_name(solved, best)}."
         )
         lead = self.value.lead
-        if lead and lead.overtaken:
-            text += f" {new_leader(solved, lead, solved.verdict.longer_days, 'the best buy is')}"
-        return text
+        if not lead or not lead.overtaken:
+            return text
+        day, option = lead.overtaken.day, lead.overtaken.by
+        if lead.overtaken.at_end != lead.best:
+            day, option = solved.verdict.longer_days, lead.overtaken.at_end
+        return f"{text} Counted to {long_date(solved, day)}, it is {quoted_name(solved, option)}."
 
     def frontier(self) -> str:
         """Returns for which worths each option is best, and what is counted as a cost."""
@@ -108,7 +110,7 @@ class Money:
                 else f"each {one_of(headline_of(self._solved.clock, outcome))}"
             )
             prices.append(f"{self.amount(price, digits=6)} for {each}")
-        return f"The prices are {words.listing(prices, most=len(prices))}. Nothing else is priced."
+        return f"Prices: {'; '.join(prices)}. Nothing else is priced."
 
     def table(self) -> html.Table:
         """Returns the options from the cheapest up, each with the price of the step to it."""
@@ -119,15 +121,21 @@ class Money:
         harms = harm_column(solved, solved.verdict.until)
         rows = []
         for index in sorted(range(len(value.cost)), key=lambda k: (value.cost[k], value.harm[k])):
-            cells = [costs.figure(index), harms.figure(index), self._step(index)]
-            row = [scenario_heading(solved, index, "row"), *map(html.Td, cells)]
-            if index == value.best:
-                row[-1] = html.Td([html.Strong("Best buy"), " · ", cells[-1]])
-            rows.append(row)
-        step_heading = f"Extra cost of each {one_of(solved.goal)} avoided"
-        return cards.table(
-            ["Option", self.cost_label, solved.goal.label, step_heading], rows, "value"
-        )
+            figures = [costs.figure(index), harms.figure(index)]
+            cells = [html.Td(figure, className="figure") for figure in figures]
+            rows.append([scenario_heading(solved, index, "row"), *cells, self.step_cell(index)])
+        heads = ["Option", self.cost_label, solved.goal.label, self.step_heading]
+        return cards.table(heads, rows, "value")
+
+    @property
+    def step_heading(self) -> str:
+        return f"Extra cost of each {one_of(self._solved.goal)} avoided"
+
+    def step_cell(self, index: int) -> html.Td:
+        """Returns the price of the step to an option from the next cheaper efficient one."""
+        if index == self.value.best:
+            return html.Td([self._step(index), html.Strong("best buy", className="aside")])
+        return html.Td(self._step(index))
 
     def _step(self, index: int) -> str:
         """Returns an option's ratio, or why it has none."""

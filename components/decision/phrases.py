@@ -83,7 +83,7 @@ def long_date(solved: SolvedComparison, day: int) -> str:
     """Returns a day as "13 December 2020", or as "day 365" if the options share no dates."""
     clock = solved.clock
     if clock.start_date is None:
-        return f"{clock.model.time_unit} {day:,}"
+        return words.day(clock, day)
     date = clock.start_date + timedelta(day)
     return f"{date.day} {date:%B %Y}"
 

@@ -1,6 +1,7 @@
 """A decision's tables: the options at two dates, and the forecast that they start from."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from dash import html
 
@@ -14,7 +15,7 @@ from ..comparison.tables import scenario_heading
 from ..frame import cards
 from ..text import words
 from ..text.markup import attributes
-from . import phrases
+from ..text.measures import timing
 from .money import Money
 from .phrases import RoundedColumn, harm_column
 
@@ -22,32 +23,59 @@ from .phrases import RoundedColumn, harm_column
 FORECAST_WEEKS = 4
 
 
-def option_table(solved: SolvedComparison, money: Money) -> html.Table:
-    """Returns each option's harm by the date and over the longer run, its beds and its burden."""
+class _Column(NamedTuple):
+    """The parts of a column's heading, and its cell for each option."""
+
+    heading: list[Any]
+    cells: Sequence[Any]
+
+
+def option_table(solved: SolvedComparison, money: Money, with_prices: bool = False) -> html.Table:
+    """Returns each option's harm by the date and over the longer run, its beds and its burden.
+
+    `with_prices`, a priced decision has its value for money here too, in place of a second table.
+    """
     verdict = solved.verdict
     assert verdict
     clock = solved.clock
-    days = sorted({verdict.until, verdict.longer_days})
-    heads = ["Option", *(f"{solved.goal.label} by {words.day(clock, day)}" for day in days)]
-    rows: list[list[Any]] = [
-        [scenario_heading(solved, index, "row")] for index in range(len(solved.scenarios))
-    ]
-    for day in days:
-        column = harm_column(solved, day)
-        for index, row in enumerate(rows):
-            row.append(_harm_cell(solved, column, index))
+    indices = range(len(solved.scenarios))
+    columns = [_Column(["Option"], [_option_heading(solved, index) for index in indices])]
+    for day in sorted({verdict.until, verdict.longer_days}):
+        harms = harm_column(solved, day)
+        cells = [_harm_cell(solved, harms, index) for index in indices]
+        columns.append(_Column(_by_date(solved, solved.goal.label, day), cells))
 
     series = limited_series(clock.model)
     if series and series.limit and series.limit.name not in clock.past.unset_limits:
-        heads.append(f"{series.limit.label} run out")
-        for index, row in enumerate(rows):
-            row.append(_limit_cell(solved, verdict, series, index))
-    if money.burden and not money.is_effort:
-        heads.append(f"{money.burden.label} by {words.day(clock, verdict.until)}")
-        burdens = RoundedColumn(money.value.cost, whole=True)
-        for index, row in enumerate(rows):
-            row.append(html.Td(burdens.figure(index)))
-    return cards.table(heads, rows, "outcomes verdict")
+        heading: list[Any] = [f"{series.limit.label} run out"]
+        if clock.past.is_calibrated:
+            heading.append(html.Small(f"and the chance by {words.day(clock, verdict.until)}"))
+        columns.append(_Column(heading, [_limit_cell(solved, verdict, series, k) for k in indices]))
+    if (money.burden and not money.is_effort) or (with_prices and not money.burden):
+        costs = RoundedColumn(money.value.cost, whole=bool(money.burden))
+        cells = [html.Td(costs.figure(index), className="figure") for index in indices]
+        columns.append(_Column(_by_date(solved, money.cost_label, verdict.until), cells))
+    if with_prices and not money.burden:
+        columns.append(_Column([money.step_heading], [money.step_cell(k) for k in indices]))
+
+    heads = [html.Th(column.heading, scope="col") for column in columns]
+    rows = [[column.cells[index] for column in columns] for index in indices]
+    return cards.table(heads, rows, "outcomes choices")
+
+
+def _by_date(solved: SolvedComparison, label: str, day: int) -> list[Any]:
+    """Returns a column's heading, such as "Deaths by 13 Dec 2020", whose date stays on one line."""
+    return [f"{label} ", html.Span(f"by {words.day(solved.clock, day)}", className="figure")]
+
+
+def _option_heading(solved: SolvedComparison, index: int) -> html.Th:
+    """Returns an option's name, above when its first measure is in force."""
+    heading = scenario_heading(solved, index, "row")
+    option = solved.comparison.scenarios[index]
+    measures = [measure for measure in option.measures if not measure.off]
+    if len(measures) == 1 and not measures[0].when:
+        heading.children.append(html.Small(timing(option, measures[0]), className="aside"))
+    return heading
 
 
 def _harm_cell(solved: SolvedComparison, column: RoundedColumn, index: int) -> html.Td:
@@ -75,8 +103,7 @@ def _limit_cell(solved: SolvedComparison, verdict: Verdict, series: Series, inde
     outlook = solved.counted_outlooks[index]
     if outlook and series.name in outlook.passing:
         chance = words.chance(outlook.passing[series.name].chance)
-        by_date = words.day(clock, verdict.until)
-        parts.append(html.Small(f"chance by {by_date}: {chance}", className="aside"))
+        parts.append(html.Small(chance, className="aside"))
     return html.Td(parts)
 
 
@@ -86,7 +113,7 @@ def forecast_table(scenario: Scenario) -> html.Table:
     week_count = 0
     for name, weeks in forecast_of(scenario).items():
         series = scenario.model.series_by_name[name]
-        label = f"{words.series(series)}, {'in the week' if series.daily else 'weekly mean'}"
+        label = words.series(series) if series.daily else f"{words.series(series)} (mean)"
         cells = [
             html.Td(
                 [

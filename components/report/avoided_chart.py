@@ -25,7 +25,7 @@ from .svg_chart import (
     value_axis,
 )
 
-SIZE = ChartSize(width=690, height=178, right=150)
+SIZE = ChartSize(width=690, height=160, right=150)
 #: The dashes of the lines other than the reference's, in order.
 DASHES = ("none", "7 3", "0.1 3.5", "9 3 0.1 3", "3 3", "13 3", "5 3 0.1 3 0.1 3")
 LABEL = Markup('<text class="name" x="{x:.1f}" y="{y:.1f}">{text}</text>')

@@ -71,12 +71,13 @@ def report(
         return _page(title, [header, differences, *overview.body(solved, seen or {})], link)
 
     first_page = DecisionPage(solved)
-    finding = first_page.title_line()
-    header = html.Header(
-        [_kicker(title), differences, html.H1(finding, className="verdict"), subtitle]
-    )
+    header = html.Header([_kicker(title), differences, first_page.title_line(), subtitle])
     details = calibrated.appendix(solved) if is_calibrated else overview.details(solved, seen or {})
-    content = [header, *first_page.sections(), html.Div(details, className="appendix")]
+    kind = "front dense" if first_page.is_dense else "front"
+    content = [
+        html.Div([header, *first_page.sections()], className=kind),
+        html.Div(details, className="appendix"),
+    ]
     return _page(title or comparison.model.question, content, link)
 
 

@@ -5,12 +5,13 @@ from typing import Any
 from dash import html
 
 from ...models.decision.information import Information
+from ...models.scenario.comparison import Comparison
 from ..comparison import cautions
 from ..comparison.solved import SolvedComparison
 from ..decision import advice, finding, situation, tables
 from ..decision.money import Money
 from ..decision.phrases import long_date, quoted_name, things
-from ..text import calibration, words
+from ..text import calibration
 from . import calibrated, parts
 from .avoided_chart import avoided_chart
 
@@ -25,14 +26,24 @@ class DecisionPage:
         if advice.has_advice(solved):
             self._information = solved.comparison.information()
 
-    def title_line(self) -> str:
-        """Returns the finding, and the best buy if the harm has a worth."""
-        sentences = [finding.finding(self._solved), self._money.best_buy()]
-        best_buy = self._money.value.best
-        if self._information and best_buy not in (None, self._information.best):
-            name = quoted_name(self._solved, self._information.best)
-            sentences.append(f"Averaged over the doubts, though, the best buy is {name}.")
-        return " ".join(sentence for sentence in sentences if sentence)
+    @property
+    def is_dense(self) -> bool:
+        """Whether there is so much to say that only smaller type keeps it on one page."""
+        comparison = self._solved.comparison
+        extras = [comparison.prices, comparison.ranges, len(comparison.scenarios) > 3]
+        if comparison.scenarios[0].past.is_calibrated:
+            return any(extras)
+        return len(comparison.scenarios) > 5
+
+    def title_line(self) -> html.H1:
+        """Returns the finding, and then any best buy and what the doubts do to either."""
+        sentences = [self._money.best_buy()]
+        if self._information:
+            sentences.append(advice.on_average(self._solved, self._information))
+        parts: list[Any] = [finding.finding(self._solved)]
+        if any(sentences):
+            parts += [" ", html.Span(" ".join(filter(None, sentences)))]
+        return html.H1(parts, className="verdict")
 
     def sections(self) -> list[Any]:
         """Returns all that stands under the title line."""
@@ -42,9 +53,7 @@ class DecisionPage:
             content.insert(1, self._chart())
             if solved.comparison.prices:
                 money = self._money
-                content.append(
-                    parts.section("Value for money", money.table(), html.P(money.frontier()))
-                )
+                content.append(parts.section("Value for money", html.P(money.frontier())))
             content.append(self._dependence())
         return content
 
@@ -74,10 +83,10 @@ class DecisionPage:
         start = "today" if solved.clock.past.is_calibrated else long_date(solved, 0)
         note = f"Counted from {start}."
         if len(solved.scenarios) > 1:
-            note += " The lowest is in bold, and small figures are changes from the reference."
+            note += " The lowest is in bold. Signed figures are changes from the reference."
         return parts.section(
             "The options",
-            tables.option_table(solved, self._money),
+            tables.option_table(solved, self._money, with_prices=True),
             html.P(note, className="note"),
             html.P(f"{finding.support(solved)} {cautions.cautions(solved)}".strip()),
             kind="long",
@@ -93,15 +102,19 @@ class DecisionPage:
         }
         if self._information:
             points["The doubts"] = advice.advice(solved, self._information)
-        ranges = [
-            f"{cautions.range_title(comparison, name)}, {advice.range_text(comparison, name)}"
-            for name in comparison.ranges
-        ]
-        points["Ranges used"] = (
-            f"{words.listing(ranges, most=len(ranges))}. Any value in a range is taken to be as "
-            "likely as another. All other assumptions are taken as exact."
-            if ranges
-            else "None: every assumption is taken as exact."
-        )
+        points["Ranges used"] = _ranges_used(comparison)
         lines = [html.Li([html.Strong(f"{topic}. "), text]) for topic, text in points.items()]
         return parts.section("What the choice depends on", html.Ul(lines), kind="long")
+
+
+def _ranges_used(comparison: Comparison) -> str:
+    """Returns every range, and what is taken as exact."""
+    ranges = [
+        f"{cautions.range_title(comparison, name)}: {advice.range_text(comparison, name)}."
+        for name in comparison.ranges
+    ]
+    ranges.append("Any value in a range is as likely as another." if ranges else "None.")
+    if comparison.scenarios[0].past.is_calibrated:
+        ranges.append("How fast it is spreading is as uncertain as the data leave it.")
+    rest = "Every other" if comparison.uncertain else "Every"
+    return " ".join([*ranges, f"{rest} assumption is taken as exact."])

@@ -32,7 +32,7 @@ ABOUT_THE_DRAWS = (
 
 def period_note(comparison: Comparison) -> str:
     """Returns what the heading says of the time that the scenarios cover."""
-    periods = dict.fromkeys(_period(scenario) for scenario in comparison.scenarios)
+    periods = dict.fromkeys(_period(scenario) for scenario in comparison.options)
     return f"Run for {' or '.join(periods)}. These are scenarios, not forecasts."
 
 

@@ -38,10 +38,10 @@ def _whole_day(scenario: Scenario, day: float) -> str:
 def rule(scenario: Scenario, measure: Measure) -> str:
     """Returns two sentences: when a measure is in force, and what it sets."""
     sets = words.settings(scenario, measure.set) if measure.set else "It sets nothing."
-    return f"{_timing(scenario, measure)}. {sets}"
+    return f"{timing(scenario, measure)}. {sets}"
 
 
-def _timing(scenario: Scenario, measure: Measure) -> str:
+def timing(scenario: Scenario, measure: Measure) -> str:
     """Returns when a measure starts and ends, by its dates or by its trigger."""
     terms = measure.terms
     if not measure.when:
@@ -106,7 +106,7 @@ def measure_texts(scenario: Scenario, periods_by_measure: Sequence[Periods]) -> 
 def measure_rows(comparison: Comparison) -> list[tuple[str, ...]]:
     """Runs a comparison, and returns a row for each measure: its scenario's name and its texts."""
     rows: list[tuple[str, ...]] = []
-    for name, scenario in zip(comparison.names, comparison.scenarios, strict=True):
+    for name, scenario in zip(comparison.names, comparison.options, strict=True):
         if scenario.measures:
             periods = scenario.run([]).periods
             rows += [(name, *texts) for texts in measure_texts(scenario, periods)]

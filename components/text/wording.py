@@ -19,6 +19,7 @@ MOST_CONTRADICTIONS = 2
 #: use only that message's arguments. An empty one leaves its sentence out.
 TEMPLATES = {
     "list-names": "",
+    "data-differ": "These options rest on different data, so they get no verdict.",
     "not-calibratable": "The model {model} names no input that drifts and no starting size, so it "
     "cannot be calibrated. Use the model outbreak.",
     "list-places": "Choose one from the list.",

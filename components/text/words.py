@@ -81,7 +81,7 @@ def brief(value: float) -> str:
     rounded = float(f"{value:.2g}")
     for size, letter in _SIZE_LETTERS:
         if size <= abs(rounded) < 1000 * size:
-            return f"{rounded / size:g}{letter}"
+            return f"{rounded / size:g}{letter}".replace("-", MINUS)
     is_plain = rounded == 0 or 1e-3 <= abs(rounded) < 1e3
     text = f"{rounded:g}" if is_plain else f"{rounded:.0e}"
     return text.replace("e-0", "e-").replace("e+", "e").replace("-", MINUS)

@@ -1,7 +1,6 @@
 """Every option's outcomes over the same draws of what is uncertain."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from ..analysis import sampling
 from ..analysis.batches import outcomes_at
 from ..analysis.progress import Progress, part_of
 from ..analysis.ranges import Ranges
-from ..analysis.uncertainty import percentiles
 from ..common.arrays import Floats, frozen
 from ..description import Description
 from ..description.past import Draws
@@ -18,29 +16,6 @@ from .ranges import inputs_meant
 
 #: In one draw, outcomes within this share of the lowest are tied with it.
 TIE = 1e-9
-
-
-@dataclass(frozen=True, eq=False)
-class Odds:
-    """How one outcome differs between scenarios, over draws of what is uncertain.
-
-    Each array has an entry for each scenario.
-    """
-
-    #: The 5th percentile of the difference from the reference.
-    low: Floats
-    #: The 95th percentile of that difference.
-    high: Floats
-    #: The share of the draws in which the scenario is lowest. Ties are shared.
-    best: Floats
-
-
-def odds_of(values: Floats, reference: int) -> Odds:
-    """Returns the odds of one outcome, from its values in shape (scenarios, draws)."""
-    difference_by_percent = percentiles(values - values[reference])
-    return Odds(
-        low=difference_by_percent[5], high=difference_by_percent[95], best=shares_lowest(values)
-    )
 
 
 def shares_lowest(values: Floats) -> Floats:

@@ -99,6 +99,9 @@ def arguments(scenario: Scenario) -> str:
     words = [f"{scenario.model.name}/{pairs.pop('preset')}"]
     if scenario.place:  # unlike a country's name, its ISO code needs no quotes in any shell
         pairs["place"] = locate(scenario.place).iso3
+    if scenario.site.people(scenario.values) != scenario.site.people(scenario.untouched.values):
+        # Otherwise `--set` would make a guess, such as the beds, follow the people.
+        pairs |= {name: links.number_text(scenario.values[name]) for name in scenario.site.guesses}
     for key, text in pairs.items():
         words.append(f"--{key} {text}" if key in _KEYS_WITH_FLAGS else f"--set {key}={text}")
     return " ".join(words)

@@ -17,7 +17,7 @@ from ..analysis import sampling
 from ..analysis.progress import Progress
 from ..analysis.ranges import checked_ranges
 from ..analysis.trade_off import EFFORT, TradeOff, trade_off
-from ..analysis.uncertainty import default_draw_count
+from ..analysis.uncertainty import default_draw_count, percentiles
 from ..calibrate.result import Calibrated
 from ..calibrate.run import CalibrationSettings
 from ..calibrate.track_record import CheckedWeek, check_forecast, disagreements
@@ -26,7 +26,7 @@ from ..common.errors import InputError, listed, require_number, require_text
 from ..common.messages import Message
 from ..data.observations import Observations
 from ..decision import information, situation, terms, updating
-from ..decision.draws import Odds, drawn_outcomes, odds_of
+from ..decision.draws import drawn_outcomes, shares_lowest
 from ..decision.information import Information
 from ..decision.ranges import checked_shared_ranges, measure_named_in
 from ..decision.value import Value, priced_value, total_cost
@@ -63,6 +63,27 @@ class Difference:
         reference_size = abs(value[reference])
         percent = 100 * change / reference_size if reference_size else np.full(len(value), np.nan)
         return cls(frozen(value), frozen(change), frozen(percent))
+
+
+@dataclass(frozen=True, eq=False)
+class Odds:
+    """How one outcome differs between scenarios, over draws of what is uncertain.
+
+    Each array has an entry for each scenario.
+    """
+
+    #: The 5th percentile of the difference from the reference.
+    low: Floats
+    #: The 95th percentile of that difference.
+    high: Floats
+    #: The share of the draws in which the scenario is lowest. Ties are shared.
+    best: Floats
+
+    @classmethod
+    def of(cls, values: Floats, reference: int) -> "Odds":
+        """Returns the odds of one outcome, from its values in shape (scenarios, draws)."""
+        difference_by_percent = percentiles(values - values[reference])
+        return cls(difference_by_percent[5], difference_by_percent[95], shares_lowest(values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -368,7 +389,7 @@ class Comparison:
         drawn = self.drawn(
             texts or [*goals, self.harm_outcome], draws=draws, seed=seed, progress=progress
         )
-        return {text: odds_of(values, self.reference) for text, values in drawn.items()}
+        return {text: Odds.of(values, self.reference) for text, values in drawn.items()}
 
     def drawn(
         self,

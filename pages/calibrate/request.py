@@ -83,7 +83,7 @@ class Request:
             if self.view[name]:
                 values[name] = read_number(name, self.view[name])
             elif name not in scenario.guessed:  # the user has cleared it, so it is a guess again
-                values[name] = scenario.of_place[name]
+                values[name] = scenario.site.guesses_for(scenario.preset, scenario.values)[name]
         return scenario.replace(set=values)
 
     @property

@@ -30,8 +30,10 @@ def ready_options(scenario: Scenario) -> list[dict[str, Any]]:
     changes = [{"day": change.day, "set": dict(change.set)} for change in nothing.changes]
     idle = {"name": nothing.name, "set": unmoved, "changes": changes, "measures": []}
     options = [idle]
-    for measure in nothing.ready_measures:
-        options.append(idle | {"name": measure.name, "measures": [measure.to_dict()]})
+    for declared in scenario.model.measures:
+        measure, openings = nothing.offer(declared)
+        own = {"name": measure.name, "set": unmoved | openings, "measures": [measure.to_dict()]}
+        options.append(idle | own)
     for policy in scenario.model.policies:
         if unmoved | dict(policy.values) != unmoved:
             options.append(idle | {"name": policy.label, "set": unmoved | dict(policy.values)})
@@ -73,8 +75,8 @@ def guesses(scenario: Scenario) -> list[dict[str, Any]]:
     """Returns a box for each value of the situation that no data give, such as the beds."""
     return [
         fields.field_spec(scenario.parameter(name))
-        | {"kind": "box", "guessed": name in scenario.guessed, "guess": scenario.of_place[name]}
-        for name in scenario.site.guesses
+        | {"kind": "box", "guessed": name in scenario.guessed, "guess": guess}
+        for name, guess in scenario.site.guesses_for(scenario.preset, scenario.values).items()
     ]
 
 

@@ -14,7 +14,6 @@ from ...components.decision.phrases import long_date, one_of
 from ...components.decision.tables import option_table
 from ...components.text import calibration, words
 from ...components.text.markup import markup
-from ...models.analysis.horizon import longer_days
 from ...models.decision.terms import usual_until
 from ...models.decision.updating import newest
 from ...models.declaration import Model, Series
@@ -81,7 +80,7 @@ def _details(request: Request, solved: SolvedComparison) -> DecideReply:
         "figures": figures,
         "texts": {
             "compare-finding": finding.finding(solved),
-            "situation": _situation_line(solved.scenarios[solved.reference]),
+            "situation": _situation_line(solved.comparison.scenarios[solved.reference]),
             "differences": cautions.differences(solved),
             "cautions": cautions.cautions(solved),
             "outcomes-title": f"Headline figures, to {long_date(solved, until)}"
@@ -158,7 +157,7 @@ def _controls(comparison: Comparison, solved: SolvedComparison) -> dict[str, Any
             "until": solved.verdict.until,
             "usual": usual_until(comparison.scenarios),
             "first": solved.verdict.today + 1,
-            "last": max(longer_days(scenario) for scenario in comparison.scenarios),
+            "last": solved.verdict.longer_days,
             "start": start_date.isoformat() if start_date else None,
         }
     return controls
@@ -179,8 +178,10 @@ def subject(request: Request) -> Subject:
     """Returns what is exported: the decision or, while there is none, the user's scenario."""
     comparison = request.comparison or Comparison([request.scenario])
     decision = request.decision
-    # A date that only repeats the horizon is left out, so that older releases open the file.
-    if any(option.days != decision.until for option in comparison.scenarios):
+    if comparison.scenarios[0].calibration:  # its workbook must count to the page's date
         comparison = decision
+    # A date that only repeats every horizon is left out, so that older releases run the code.
+    is_at_horizons = all(option.days == decision.until for option in comparison.scenarios)
+    reproduction = code.of_comparison(comparison if is_at_horizons else decision)
     briefed = decision if request.comparison else None
-    return Subject(comparison, code.of_comparison(comparison), briefed, series=request.series)
+    return Subject(comparison, reproduction, briefed, series=request.series)

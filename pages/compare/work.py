@@ -25,16 +25,25 @@ class UpdateReply(Reply):
     updated: dict[str, Any]
 
 
+class InformationReply(Reply):
+    """What to find out first."""
+
+    #: A sentence to add to the finding, or "".
+    caveat: str
+
+
 def work(request: Request, progress: Progress) -> Reply:
     """Updates the decision if the request has data, and otherwise says what to find out first."""
     if request.observed:
         return _update(request, progress)
     solved = SolvedComparison(request.decision, [], private_cache())
     information = solved.comparison.information(progress=progress)
-    return {
+    answer: InformationReply = {
+        "caveat": advice.on_average(solved, information),
         "texts": {"advice": advice.advice(solved, information)},
         "markup": {"information": markup(advice.information_table(solved, information))},
     }
+    return answer
 
 
 def _update(request: Request, progress: Progress) -> UpdateReply:

@@ -42,7 +42,7 @@ def sidebar_note(today: str | None) -> html.P | None:
 
 
 def status_lines(today: str | None) -> html.Div | None:
-    """Returns the lines under the tiles that `status_texts` fills, with links to Calibrate."""
+    """Returns the lines under the tiles that `status_texts` fills, with links to Forecast."""
     if not today:
         return None
     to_calibrate = attributes(data_page="calibrate")

@@ -120,7 +120,7 @@ def _results(scenario: Scenario) -> list[Any]:
     ]
     actions = [
         html.Button("Open in Explore", id="use", hidden=True),
-        html.Button("Add to Compare", id="add", hidden=True),
+        html.Button("Add to Decide", id="add", hidden=True),
     ]
     if any(lever.idle is not None for lever in scenario.levers):
         subtitle = "With the effort already being spent, what timing does best?"

@@ -10,6 +10,8 @@ export class DecisionJobs extends Job {
   kind;
   /** Whether the value of information is waiting for a pause in the edits. */
   isDue = false;
+  /** What the value of information adds to the finding, while it is up to date. */
+  caveat = "";
 
   /** @param {any} page */
   constructor(page) {
@@ -39,6 +41,7 @@ export class DecisionJobs extends Job {
   follow({ wants_information: isWanted, basis }) {
     if (same(basis, this.wantedBasis)) return;
     this.wantedBasis = basis;
+    this.caveat = "";
     clearTimeout(this.timer);
     if (this.running && !this.isUpdating) this.cancel("");
     this.home.classList.toggle("awaited", Boolean(isWanted));
@@ -76,7 +79,9 @@ export class DecisionJobs extends Job {
   /** @param {any} reply */
   take(reply) {
     if (this.kind === "information") {
+      this.caveat = reply.caveat;
       this.page.show(reply);
+      this.page.showFinding();
       this.home.classList.remove("awaited");
     } else if (this.page.state === this.updatedFrom) this.page.openUpdated(reply.updated);
     else setTimeout(() => this.update()); // it was edited meanwhile, and that must not be lost

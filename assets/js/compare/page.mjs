@@ -88,7 +88,8 @@ export class ComparePage extends NewerDataPage {
   get readingOnForecast() {
     const draws = this.calibration?.draws;
     const kept = new KeptResults(`calibrate.${this.place}.results`).all;
-    const source = kept.find(({ result }) => result.scenario.calibration.draws === draws)?.result.source;
+    const source = kept.find(({ result }) => result.scenario.calibration.draws === draws)?.result
+      .source;
     return source && { matches: source.matches, options: source.options };
   }
 
@@ -387,6 +388,10 @@ export class ComparePage extends NewerDataPage {
     return Boolean(super.busy || job.running || job.isDue || brief.isDue || isLeaving);
   }
 
+  showFinding() {
+    setText(byId("compare-finding"), `${this.finding} ${this.job.caveat}`.trim());
+  }
+
   showBusy() {
     this.root.ariaBusy = this.busy;
   }
@@ -403,10 +408,12 @@ export class ComparePage extends NewerDataPage {
     byId("reference").value = this.state.view.reference;
     byId("sweep").value = this.state.view.sweep;
     if (byId("sweep").selectedIndex < 0) byId("sweep").value = "";
+    this.finding = reply.texts["compare-finding"] ?? "";
     if (this.live.pending) return; // this answers an earlier state than the page's
     this.acceptedState = this.state;
     this.save();
     this.job.follow(reply);
+    this.showFinding();
     this.brief.update();
   }
 

@@ -1,5 +1,5 @@
 // The decisions that this browser has saved. Each is under a key of its own, so that a damaged one
-// harms no other. The keys and their content are released: see docs/sharing.md.
+// harms no other. The keys and their content are released: see docs/development.md.
 import { shareData } from "../calibrate/today.mjs";
 import { address } from "../frame/address.js";
 import { library } from "../frame/library.js";

@@ -60,6 +60,7 @@ export class DateControl {
    */
   set(day, live) {
     const { first, usual } = this.page.offered.date;
+    this.isMoving = live;
     this.page.setField("until", day === null || day === usual ? null : Math.max(day, first), live);
   }
 
@@ -72,12 +73,12 @@ export class DateControl {
     const until = this.page.state.decision.until ?? usual;
     const shown = (/** @type {number} */ day) => (start ? dateAfter(start, day) : day);
     this.field.show(shown(until), shown(usual));
-    Object.assign(this.slider, { min: first - 1, max: last, value: until });
+    // A later date makes the longer run longer. The slider's end must not run away from the thumb.
+    if (!this.isMoving) Object.assign(this.slider, { min: first - 1, max: last });
+    this.slider.value = until;
     this.slider.ariaValueText = `${shown(until)}`;
-    this.slider.style.setProperty(
-      "--filled",
-      Math.min((until - first + 1) / (last - first + 1), 1),
-    );
+    const { min, max } = this.slider;
+    this.slider.style.setProperty("--filled", Math.min((until - min) / (max - min), 1));
   }
 
   /**

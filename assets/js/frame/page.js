@@ -4,6 +4,7 @@ import { shareData } from "../calibrate/today.mjs";
 import { Charts } from "../charts/charts.js";
 import { Field } from "../controls/fields.js";
 import { RangeList } from "../controls/range-list.js";
+import { numberOf, percentText } from "../explore/measure-edits.mjs";
 import { address } from "./address.js";
 import { byId, flip, placeOf, setText } from "./base.js";
 import { History } from "./history.js";
@@ -118,10 +119,14 @@ export class Page {
   addFields(usual) {
     for (const place of this.all("[data-field]")) {
       const spec = JSON.parse(place.dataset.field);
+      const stored = (scenario) => Reflect.get(...placeOf(scenario, spec.name));
+      const isPercent = /^(above|below)@m/.test(spec.name) && typeof stored(usual) === "string";
       const field = new Field(place, spec, (value, live) =>
-        this.edit(({ scenario }) => Reflect.set(...placeOf(scenario, spec.name), value), live),
+        this.edit(({ scenario }) => {
+          Reflect.set(...placeOf(scenario, spec.name), isPercent ? percentText(value) : value);
+        }, live),
       );
-      const value = (scenario) => Reflect.get(...placeOf(scenario, spec.name));
+      const value = (scenario) => (isPercent ? numberOf(stored(scenario)) : stored(scenario));
       this.controls.push({ show: () => field.show(value(this.state.scenario), value(usual)) });
     }
   }

@@ -1,5 +1,6 @@
 // The Optimise page in the browser. pages/optimise/ is the other side.
 import { OutcomePicker } from "../controls/outcome.js";
+import { currentKey, readDecision } from "../compare/saved-decisions.mjs";
 import { address } from "../frame/address.js";
 import { byId, same } from "../frame/base.js";
 import { library } from "../frame/library.js";
@@ -41,18 +42,19 @@ export class OptimisePage extends Page {
     this.on("#add", () => this.addToCompare());
   }
 
-  /** Beside the scenario that it came from, and what this tab was comparing. */
+  /** Beside the scenario that it came from, and the options of any decision that this tab has for it. */
   addToCompare() {
     const { scenario } = this.state;
     const before = { ...scenario, name: scenario.name || "Baseline" };
-    const compared = library.tab(`compared.${scenario.model}`) ?? [];
+    const decision = readDecision(currentKey(scenario))?.decision;
+    const compared = decision?.scenarios ?? [];
     const known = compared.some((other) =>
       library.equal({ ...other, name: "" }, { ...before, name: "" }),
     );
-    const kept = [...(known ? [] : [before]), ...compared];
+    const kept = [...compared, ...(known ? [] : [before])];
     if (kept.length > 7) {
       const full =
-        "Compare has no room for this schedule. Untick some scenarios there, and come back.";
+        "Your decision has no room for this schedule. Remove an option in Decide, and come back.";
       return inform("file", full);
     }
     const name = library.unique(
@@ -60,6 +62,7 @@ export class OptimisePage extends Page {
       kept.map((other) => other.name),
     );
     const file = JSON.stringify({
+      ...decision,
       format: library.FORMAT,
       scenarios: [...kept, { ...this.found, name }],
     });

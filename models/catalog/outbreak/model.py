@@ -33,7 +33,7 @@ DECIDING = Deciding(
     ],
     doubts=[
         UsualDoubt("r0", "How fast it spreads (R0)", (0.8, 1.2)),
-        UsualDoubt("immunity_days", "How long immunity lasts", (0.5, 4)),
+        UsualDoubt("immunity_days", "How long immunity lasts", (0.5, 3)),
         UsualDoubt(
             "efficacy_infection", "How well the vaccine stops infection", (0.5, 1.5), "doses"
         ),

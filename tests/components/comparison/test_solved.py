@@ -5,28 +5,18 @@ from datetime import date
 import pytest
 
 from epilever import Comparison, Scenario
-from epilever.components.comparison import charts, sentences, tables
+from epilever.components.comparison import cautions, charts, tables
 from epilever.components.comparison.solved import SolvedComparison, usual_series
 from epilever.components.text.markup import markup
-from epilever.components.text.words import figure
 
 SIR = Scenario("sir", name="Usual")
 FAST = SIR.replace(set={"beta": 2 * SIR["beta"]}, name="Fast")
 SLOW = SIR.replace(set={"beta": SIR["beta"] / 2}, name="Slow")
-GOAL = SIR.model.goals[0]
 
 
 def solve(*scenarios, reference=0):
     comparison = Comparison(scenarios, reference)
-    return SolvedComparison(comparison, GOAL, usual_series(SIR.model), lambda _, compute: compute())
-
-
-def test_the_best_scenario_comes_first_and_is_named():
-    solved = solve(SIR, FAST, SLOW)
-    assert solved.ranking == [2, 0, 1]
-    finding = sentences.finding(solved)
-    assert f"lowest in “Slow”, at {figure(SLOW.run().outcome())}:" in finding
-    assert finding.endswith("below “Usual”.")
+    return SolvedComparison(comparison, usual_series(SIR.model), lambda _, compute: compute())
 
 
 def test_a_levers_effect_is_that_of_a_run_with_it_moved():
@@ -45,7 +35,7 @@ def test_the_time_axis_is_the_longest_and_has_only_shared_dates():
     assert solve(dated, longer).clock.start_date == date(2020, 3, 1)
     solved = solve(dated, longer.replace(start_date=date(2021, 3, 1)))
     assert (solved.clock.days, solved.clock.start_date) == (80, None)
-    assert "start dates differ" in sentences.cautions(solved)
+    assert "start dates differ" in cautions.differences(solved)
     lines = charts.scenario_lines(solved, solved.series[0])
     assert [(line.name, len(line.values)) for line in lines] == [("Usual", 51), ("Longer", 81)]
 

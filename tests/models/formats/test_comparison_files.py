@@ -93,7 +93,7 @@ def test_any_scenarios_survive_files_links_and_code_with_identical_results(model
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 3}, "newer EpiLever"),
+        ({"format": 4}, "newer EpiLever"),
         ({"scenarios": []}, "1 to 8"),
         ({"scenarios": [{"model": "sir"}] * 9}, "1 to 8"),
         ({"scenarios": [{"model": "sir"}, {"model": "seir"}]}, "one model"),

@@ -62,7 +62,7 @@ def test_any_scenario_survives_both_round_trips(tmp_path, model, seed):
         (b"[" * 100_000, "nested too deeply"),
         (b" " * 2**21, "over 1 MB"),
         (b'{"model": "age-policy"}', "does not give its 'format'"),
-        (b'{"format": 3, "model": "age-policy", "new": 1}', "newer EpiLever"),
+        (b'{"format": 4, "model": "age-policy", "new": 1}', "newer EpiLever"),
         (b'{"format": 1, "model": "age-policy", "dais": 5}', "Did you mean 'days'"),
         (b'{"format": 1, "model": "age-policy", "days": 5, "days": 6}', "given twice"),
         (b'{"format": 1, "model": "age-policy", "set": {"icu_beds": NaN}}', "icu_beds must"),

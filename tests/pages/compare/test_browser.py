@@ -43,14 +43,14 @@ def compared_names(visitor):
     return visitor.page.locator("#outcomes tbody bdi")
 
 
-def test_three_scenarios_are_compared_shared_and_printed_on_two_pages(visit, tmp_path):
+def test_three_scenarios_are_compared_shared_and_printed(visit, tmp_path):
     analyst = visit()
     analyst.save_as("Today")
     analyst.type("Tracing, under 18 (%)", "70")
     analyst.save_as("School tracing")
     analyst.type("Contacts, 18 to 59 (%)", "60")
     analyst.save_as("Both")
-    analyst.go_to("Compare")
+    analyst.go_to("Decide")
     expect(compared_names(analyst)).to_have_text(["Today", "School tracing", "Both"])
     both = Scenario(set={"tracing_young": 0.7, "contact_adult": 0.6}, name="Both")
     expect(analyst.page.locator("#outcomes tbody tr").last).to_contain_text(
@@ -58,9 +58,11 @@ def test_three_scenarios_are_compared_shared_and_printed_on_two_pages(visit, tmp
     )
     expect(analyst.page.locator("#differing tbody tr")).to_have_count(2)
     analyst.page.get_by_label("Reference", exact=True).select_option(label="School tracing")
-    analyst.page.get_by_label("Add a range to…").select_option("infectious_days")
+    analyst.page.get_by_role("searchbox").fill("case infectious")
+    analyst.button("+ How long a case is infectious").click()
     analyst.button("Log").click()
-    expect(analyst.page.locator("#odds tbody tr").last).to_contain_text("100%")
+    expect(analyst.page.locator("#odds tbody tr").last).to_contain_text("over 95%")
+    analyst.wait()
     link = analyst.link()
     assert load_comparison(link).scenarios[2] == both
 
@@ -72,11 +74,11 @@ def test_three_scenarios_are_compared_shared_and_printed_on_two_pages(visit, tmp
     colleague.page.context.set_offline(True)
     paper = colleague.page.context.new_page()
     paper.goto((tmp_path / "brief.html").as_uri())
-    assert paper.locator("script, link, img").count() == 0 and paper.locator("svg").count() == 2
+    assert paper.locator("script, link, img").count() == 0 and paper.locator("svg").count() == 3
     for size in ("A4", "Letter"):
         pages = pypdf.PdfReader(io.BytesIO(paper.pdf(format=size))).pages
-        assert len(pages) == 2
-        assert "Limits" in pages[1].extract_text()
+        assert len(pages) == 3
+        assert "Ranges used" in pages[0].extract_text() and "Limits" in pages[2].extract_text()
     assert paper.get_by_role("link").get_attribute("href") == link
 
 
@@ -90,31 +92,40 @@ def test_print_hands_the_report_to_the_browser(visit):
     expect(visitor.page).to_have_title(re.compile("Headline figures"))
 
 
-def test_saved_scenarios_are_renamed_duplicated_deleted_restored_and_reopened(visit):
+def test_options_are_copied_renamed_removed_and_restored_with_one_line_for_undo(visit):
     fast = SIR.replace(set={"beta": 0.9}, name="Fast", changes=[(9, {"beta": 0.1})])
     visitor = visit(
         "/compare/sir",
         script=storing_script(SIR.replace(name="Usual"), fast, Scenario(name="Ages")),
     )
-    expect(visitor.page.get_by_label("Compare Ages")).to_be_disabled()
-    visitor.button("Duplicate Fast").click()
-    visitor.type("Name of Fast (2)", "Usual")
-    expect(compared_names(visitor)).to_have_text(["Usual", "Fast", "Usual (2)"])
     before = storage(visitor)
+    visitor.button("Copy Fast").click()
+    visitor.type("Name of Fast (2)", "Faster")
+    expect(compared_names(visitor)).to_have_text(["Usual", "Fast", "Faster"])
     reference = visitor.page.get_by_label("Reference", exact=True)
     reference.select_option(label="Fast")
+    visitor.page.get_by_label("Compare Faster").click()
+    visitor.page.get_by_label("Compare Fast", exact=True).click()
     visitor.button("Delete Fast").click()
-    expect(compared_names(visitor)).to_have_text(["Usual", "Usual (2)"])
-    visitor.button("Undo").click()
-    expect(compared_names(visitor)).to_have_text(["Usual", "Fast", "Usual (2)"])
+    expect(compared_names(visitor)).to_have_text(["Usual"])
+    expect(visitor.page.locator("#notices")).to_be_empty()
+    for message in ("Deleted “Fast”", "Removed “Fast”", "Removed “Faster”"):
+        expect(visitor.page.locator("#undo-line")).to_contain_text(message)
+        visitor.button("Undo").click()
+    expect(compared_names(visitor)).to_have_text(["Usual", "Fast", "Faster"])
     assert storage(visitor) == before
     visitor.go_to("Explore")
-    visitor.go_to("Compare")
+    visitor.go_to("Decide")
+    expect(compared_names(visitor)).to_have_text(["Usual", "Fast", "Faster"])
     expect(reference).to_have_value("2")
 
     visitor.page = visitor.page.context.new_page()  # a later visit
-    visitor.open("/compare/sir")
-    visitor.button("Open Usual (2)").click()
+    visitor.open("/")
+    visitor.button("Open").click()
+    listed = visitor.page.locator("#open-list strong")
+    expect(listed).to_have_text(["sir: Usual, Fast, Faster", "Ages", "Fast", "Usual"])
+    visitor.button("Open Fast").click()
+    visitor.page.wait_for_url("**/explore/sir*")
     visitor.assert_shows(fast)
 
 
@@ -124,8 +135,9 @@ def test_one_click_loads_the_published_policies_or_the_variants(visit):
     expect(compared_names(visitor)).to_have_text(
         ["Benchmark", "More vaccine", "More boosters", "Less distancing", "Less tracing"]
     )
+    visitor.unfold("ready set")
     visitor.button("Delta against Omicron").first.click()
-    expect(visitor.page.locator("#cautions")).to_contain_text("start dates differ")
+    expect(visitor.page.locator("#differences")).to_contain_text("start dates differ")
     expect(visitor.page.locator("#second .js-line")).to_have_count(2)
 
 
@@ -146,8 +158,8 @@ def test_edit_reload_go_back_and_a_second_tab_agree(visit):
     visitor = visit("/explore/sir")
     visitor.type("Infection rate", "0.3")
     edited = SIR.replace(set={"beta": 0.3})
-    visitor.go_to("Compare")
-    visitor.button("Add the scenario from Explore").click()
+    visitor.go_to("Decide")
+    visitor.page.get_by_label("Add an option").select_option(label="The scenario from Explore")
     assert load_comparison(visitor.link()).scenarios[0].key == edited.key
     visitor.page.reload()
     expect(compared_names(visitor)).to_have_text(["From Explore"])
@@ -173,7 +185,7 @@ def test_a_reference_with_no_cases_and_two_scenarios_of_one_name(visit):
     visitor.save_as("Plan")
     visitor.button("Reset").click()
     assert "Plan (2)" in visitor.save_as("Plan")
-    visitor.go_to("Compare")
+    visitor.go_to("Decide")
     expect(compared_names(visitor)).to_have_text(["Plan", "Plan (2)"])
     change = visitor.page.locator("#outcomes [data-tone]").first
     expect(change).to_have_text(f"+{figure(SIR.run().outcome())}")
@@ -188,10 +200,12 @@ def test_names_stay_text_everywhere(visit):
         visitor.save_as(name)
         expect(visitor.page.locator("#scenario-name")).to_have_text(name)
         assert visitor.export("CSV")[0] == f"{file}.csv"
-    visitor.go_to("Compare")
+    visitor.go_to("Decide")
     expect(compared_names(visitor)).to_have_text(names)
     visitor.page.locator("#chosen .nsewdrag").hover(force=True)
     expect(visitor.page.locator("#chosen .hoverlayer")).to_contain_text(names[2])
+    visitor.button("Show which levers matter most in each option").click()
+    visitor.wait()
     picture = ElementTree.fromstring(visitor.export("What matters most in each as SVG")[1])
     assert all(name in "".join(picture.itertext()) for name in names)
     sheet = openpyxl.load_workbook(io.BytesIO(visitor.export("Excel")[1]))["Inputs"]
@@ -199,7 +213,7 @@ def test_names_stay_text_everywhere(visit):
         (name, "s") for name in names
     ]
     visitor.page.set_content(visitor.export("HTML")[1].decode())
-    expect(visitor.page.locator(".outcomes bdi")).to_have_text(names)
+    expect(visitor.page.locator(".choices bdi")).to_have_text(names)
     assert visitor.page.evaluate("top.hit") is None
 
 
@@ -240,7 +254,7 @@ def test_bad_files_name_the_cause(visit):
     visitor = visit("/explore/sir")
     for content, cause in {
         b'{"format": 1, "mod': "not valid JSON at line 1",
-        b'{"format": 3, "model": "sir"}': "newer EpiLever",
+        b'{"format": 4, "model": "sir"}': "newer EpiLever",
         b"": "it is empty",
         b" " * 2**21: "over 1 MB",
     }.items():
@@ -250,14 +264,15 @@ def test_bad_files_name_the_cause(visit):
 
 
 def test_damaged_and_newer_saved_scenarios_are_kept_beside_the_others(visit):
-    script = storing_script(w=FORMAT_1_IN_STORAGE, x="{oops", y='{"format": 3}')
+    script = storing_script(w=FORMAT_1_IN_STORAGE, x="{oops", y='{"format": 4}')
     visitor = visit("/compare/sir", script=script)
     expect(compared_names(visitor)).to_have_text(["Good"])
-    expect(visitor.page.locator("#library")).to_contain_text("Damaged in storage")
-    expect(visitor.page.locator("#library")).to_contain_text("Saved by a newer EpiLever")
-    visitor.button("Duplicate Good").click()
-    assert {"{oops", '{"format": 3}'} < set(storage(visitor))
+    visitor.button("Open").click()
+    expect(visitor.page.locator("#open-list")).to_contain_text("Damaged in storage")
+    expect(visitor.page.locator("#open-list")).to_contain_text("Saved by a newer EpiLever")
+    assert {"{oops", '{"format": 4}'} < set(storage(visitor))
     visitor.button("Open Good").click()
+    visitor.page.wait_for_url("**/explore/sir*")
     visitor.assert_shows(SIR.replace(set={"beta": 0.5}, days=90, changes=[(7, {"beta": 0.1})]))
 
 
@@ -275,5 +290,5 @@ def test_blocked_storage_says_so_and_the_pages_still_work(visit):
         window, name, { get() { throw new DOMException("Denied", "SecurityError"); } });"""
     visitor = visit("/compare/sir", script=script)
     expect(visitor.page.locator("#notices")).to_contain_text("blocks storage")
-    visitor.button("Add the scenario from Explore").click()
+    visitor.page.get_by_label("Add an option").select_option(label="The scenario from Explore")
     expect(compared_names(visitor)).to_have_text(["From Explore"])

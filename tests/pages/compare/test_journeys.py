@@ -43,8 +43,10 @@ class Steps:
         self.page.get_by_role("combobox", name=label, exact=True).select_option(label=option)
         self._done()
 
-    def type(self, label, text):
-        self.visitor.type(label, text)
+    def type(self, label, text, role="textbox"):
+        box = self.page.get_by_role(role, name=label, exact=True)
+        box.fill(text)
+        box.press("Enter")
         self._done()
 
     def drop(self, content):
@@ -64,7 +66,7 @@ class Steps:
         """Returns a tab with what was sent to the printer."""
         self.page.wait_for_function("() => window.printed")
         paper = self.page.context.new_page()
-        paper.set_content(self.page.evaluate("window.printed"))
+        paper.set_content("<!DOCTYPE html>" + self.page.evaluate("window.printed"))
         return paper
 
 
@@ -118,7 +120,9 @@ def test_italy_goes_to_a_true_brief_in_8_steps_and_a_week_later_one_drop_updates
         gap = deaths_by(nothing, day) - deaths_by(now, day)
         assert abs(int(stated.replace(",", "")) - gap) < 0.03 * gap
     # At every later date, the option that the line names is the lowest.
-    curves = np.array([one.replace(days=today + 365).run().series["deaths"] for one in (nothing, now, later)])
+    curves = np.array(
+        [one.replace(days=today + 365).run().series["deaths"] for one in (nothing, now, later)]
+    )
     crossing = (date_in(claim[3]) - nothing.start_date).days
     assert (curves[:, today + 56 : crossing].argmin(axis=0) == 1).all()
     assert (curves[:, crossing:].argmin(axis=0) == 2).all()
@@ -158,7 +162,7 @@ def test_kenya_gets_a_best_buy_and_what_to_find_out_first_in_20_steps(visit):
     steps = Steps(visitor)
     steps.click("Your own outbreak", role="link")
     visitor.page.wait_for_url("**/explore/outbreak*")
-    steps.type("Place", "Kenya")
+    steps.type("Place", "Kenya", role="combobox")
     steps.choose("Pathogen", "Influenza, 1957")
     steps.click("Decide", role="link", opens="compare")
     steps.type("Title", "Influenza in Kenya")
@@ -170,7 +174,7 @@ def test_kenya_gets_a_best_buy_and_what_to_find_out_first_in_20_steps(visit):
     steps.type("A dose", "6")
     steps.type("An admission", "300")
     steps.type("A day of full restriction", "20000000")
-    steps.type("Worth of each death avoided", "30000")
+    steps.type("Worth of each death avoided", "5000")
     steps.click("Add the usual doubts")
     advice = visitor.page.locator("#advice").inner_text()
     steps.click("Brief")
@@ -186,7 +190,7 @@ def test_kenya_gets_a_best_buy_and_what_to_find_out_first_in_20_steps(visit):
         "doses_given:final": 6,
         "admissions:final": 300,
         "restriction_days:final": 2e7,
-        "deaths:final": 30000,
+        "deaths:final": 5000,
     }
     runs = [option.replace(days=730).run() for option in decision.scenarios]
     losses = [sum(weight * run.outcome(text) for text, weight in weights.items()) for run in runs]

@@ -8,7 +8,7 @@ def test_a_question_gives_a_schedule_to_compare_and_to_explore(visit):
     visitor = visit("/optimise/masks")
     page = visitor.page
     visitor.button("The paper's problem, with one switch").click()
-    expect(visitor.button("Add to Compare")).to_be_visible(timeout=120_000)
+    expect(visitor.button("Add to Decide")).to_be_visible(timeout=120_000)
     finding = page.locator("#optimise-finding").inner_text()
     assert "best schedule found, in this model" in finding
     expect(page.locator("#steps .js-line")).to_have_count(6)
@@ -20,11 +20,11 @@ def test_a_question_gives_a_schedule_to_compare_and_to_explore(visit):
     visitor.type("Budget of Mask use (%)", "100")
     visitor.go_to("Explore")
     visitor.go_to("Optimise")
-    visitor.button("Add to Compare").click()
+    visitor.button("Add to Decide").click()
     expect(page.locator("#outcomes tbody bdi")).to_have_text(["Baseline", "Optimised"])
     _, optimised = load_comparison(visitor.link()).scenarios
     assert figure(optimised.run().outcome("active:auc_squared")) in finding
-    visitor.button("Open Optimised").click()
+    visitor.button("Edit Optimised").click()
     visitor.assert_shows(optimised)
 
 
