@@ -10,7 +10,7 @@ from epilever import Comparison, Scenario, to_dict
 from epilever.web.factory import create_app
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.serving import CALLBACK_PATH, callback_body
+from support.serving import callback_body
 
 PRICES = {"doses_given:final": 6, "admissions:final": 300, "restriction_days:final": 2e7}
 RANGES = {"r0": (1.4, 2.2), "immunity_days": (200, 1500)}
@@ -39,7 +39,7 @@ def time_answers(client, days, decision, label):
         members = [to_dict(option) for option in options]
         state = {"scenario": members[0], "view": {}, "members": members, "decision": decision}
         body = callback_body(state, page="compare")
-        took, reply = timed(lambda body=body: client.post(CALLBACK_PATH, json=body))
+        took, reply = timed(lambda body=body: client.post("/_dash-update-component", json=body))
         assert b'"timeline"' in reply.data
         answers.append(1e3 * took)
         longer = [option.replace(days=2 * days) for option in options]

@@ -46,7 +46,7 @@ def run_commands(page, capsys):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", ["calibration", "fitting", "interface", "optimisation", "outbreak"]
+    "page", ["calibration", "decision", "fitting", "interface", "optimisation", "outbreak"]
 )
 def test_a_pages_commands_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -75,7 +75,7 @@ def test_the_tutorials_steps_end_in_a_printed_brief(visit):
             visitor.button(name).click(timeout=120_000)
         visitor.wait()
     brief = visitor.page.frame_locator("#brief-view iframe").locator("body")
-    for phrase in ("Lockdown in two weeks", "Beds run out", "only buys time"):
+    for phrase in ("Lockdown in two weeks", "Beds run out", "The fewest deaths by 27 April 2025"):
         expect(brief).to_contain_text(phrase)
     assert len(steps) == len(re.findall(r"^\d\. ", text, re.M))
 

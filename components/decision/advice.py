@@ -1,6 +1,6 @@
 """The value of information as advice: what to find out first, and what would change the choice."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from dash import html
 
@@ -20,6 +20,19 @@ FAR_LESS = 0.25
 #: the gap between the options' mean losses, or of what knowing everything would save.
 NEGLIGIBLE = 0.002
 NEGLIGIBLE_OF_ALL = 0.05
+
+
+class Advice(NamedTuple):
+    """The value of information in words. A page's job finds it, and hands it on to the brief."""
+
+    #: What to find out first.
+    text: str
+    #: A sentence to add to the finding, or "".
+    caveat: str
+
+    @classmethod
+    def of(cls, solved: SolvedComparison, information: Information) -> "Advice":
+        return cls(_what_to_find_out(solved, information), _on_average(solved, information))
 
 
 def has_advice(solved: SolvedComparison) -> bool:
@@ -55,7 +68,7 @@ def _saving(solved: SolvedComparison, size: float) -> str:
     return Money(solved).amount(size)
 
 
-def advice(solved: SolvedComparison, information: Information) -> str:
+def _what_to_find_out(solved: SolvedComparison, information: Information) -> str:
     """Returns what to find out first, where the choice turns, and what to take meanwhile."""
     assert solved.verdict
     comparison = solved.comparison
@@ -98,7 +111,7 @@ def advice(solved: SolvedComparison, information: Information) -> str:
     return " ".join(sentence for sentence in (*sentences, meanwhile) if sentence)
 
 
-def on_average(solved: SolvedComparison, information: Information) -> str:
+def _on_average(solved: SolvedComparison, information: Information) -> str:
     """Returns a caveat for the finding if the doubts favour another option than it names, or ""."""
     verdict = solved.verdict
     assert verdict

@@ -118,6 +118,7 @@ def forecast_table(scenario: Scenario) -> html.Table:
             html.Td(
                 [
                     html.Strong(words.number(week.median, 2)),
+                    " ",
                     html.Small(f"{words.number(week.low, 2)} to {words.number(week.high, 2)}"),
                 ]
             )

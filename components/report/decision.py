@@ -4,11 +4,12 @@ from typing import Any
 
 from dash import html
 
-from ...models.decision.information import Information
+from ...models.common.errors import InputError
 from ...models.scenario.comparison import Comparison
 from ..comparison import cautions
 from ..comparison.solved import SolvedComparison
 from ..decision import advice, finding, situation, tables
+from ..decision.advice import Advice
 from ..decision.money import Money
 from ..decision.phrases import long_date, quoted_name, things
 from ..text import calibration
@@ -19,12 +20,11 @@ from .avoided_chart import avoided_chart
 class DecisionPage:
     """The sentences and sections of that page, for options that have a verdict."""
 
-    def __init__(self, solved: SolvedComparison) -> None:
+    def __init__(self, solved: SolvedComparison, known: Advice | None) -> None:
+        """`known` is the advice, if that has already been worked out. It takes some seconds."""
         self._solved = solved
         self._money = Money(solved)
-        self._information: Information | None = None
-        if advice.has_advice(solved):
-            self._information = solved.comparison.information()
+        self._advice = (known or _work_out_advice(solved)) if advice.has_advice(solved) else None
 
     @property
     def is_dense(self) -> bool:
@@ -38,8 +38,8 @@ class DecisionPage:
     def title_line(self) -> html.H1:
         """Returns the finding, and then any best buy and what the doubts do to either."""
         sentences = [self._money.best_buy()]
-        if self._information:
-            sentences.append(advice.on_average(self._solved, self._information))
+        if self._advice:
+            sentences.append(self._advice.caveat)
         parts: list[Any] = [finding.finding(self._solved)]
         if any(sentences):
             parts += [" ", html.Span(" ".join(filter(None, sentences)))]
@@ -100,11 +100,21 @@ class DecisionPage:
             "The date": finding.dependence_on_date(solved),
             "What follows": situation.afterwards(solved),
         }
-        if self._information:
-            points["The doubts"] = advice.advice(solved, self._information)
+        if self._advice:
+            points["The doubts"] = self._advice.text
         points["Ranges used"] = _ranges_used(comparison)
         lines = [html.Li([html.Strong(f"{topic}. "), text]) for topic, text in points.items()]
         return parts.section("What the choice depends on", html.Ul(lines), kind="long")
+
+
+def _work_out_advice(solved: SolvedComparison) -> Advice:
+    """Returns the advice or, if a server will not do that much work for an export, says so."""
+    try:
+        return Advice.of(solved, solved.comparison.information())
+    except InputError as error:
+        if error.code != "too-much-work":
+            raise
+        return Advice("What to find out first has not been worked out here.", caveat="")
 
 
 def _ranges_used(comparison: Comparison) -> str:

@@ -171,7 +171,7 @@ def of_comparison(comparison: Comparison) -> Code:
         if comparison.uncertain:
             lines.append("print(comparison.information())")
     link = comparisons.to_link(comparison, "")
-    as_json = " --json" if comparison.is_decision else ""  # only the JSON holds the verdict
+    as_json = " --json" if len(comparison.scenarios) > 1 else ""  # only the JSON holds the verdict
     return Code(python="\n".join(lines) + "\n", command=f'epilever compare "{link}"{as_json}')
 
 

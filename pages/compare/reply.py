@@ -184,4 +184,4 @@ def subject(request: Request) -> Subject:
     is_at_horizons = all(option.days == decision.until for option in comparison.scenarios)
     reproduction = code.of_comparison(comparison if is_at_horizons else decision)
     briefed = decision if request.comparison else None
-    return Subject(comparison, reproduction, briefed, series=request.series)
+    return Subject(comparison, reproduction, briefed, series=request.series, advice=request.advice)

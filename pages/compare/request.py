@@ -9,6 +9,7 @@ from typing import Self
 
 from ...components.charts.curves import AXIS_SCALES
 from ...components.charts.observed import ObservedSeries, from_browser
+from ...components.decision.advice import Advice
 from ...components.decision.money import EFFORT_HEADLINE
 from ...components.text import words
 from ...models.common.errors import (
@@ -77,6 +78,8 @@ class Request:
     view: View
     #: Newer data to update the decision with. Only a job's request has any.
     observed: list[ObservedSeries]
+    #: What a job said to find out first. Only an export's request has it.
+    advice: Advice | None
 
     @classmethod
     def read(cls, state: State) -> Self:
@@ -87,9 +90,8 @@ class Request:
             for key, default in default_view(scenario.model).items()
         }
         comparison = _read_comparison(state, view["goal"]) if state.own.get("members") else None
-        return cls(
-            scenario, comparison, view, from_browser(scenario, state.own.get("observed", []))
-        )
+        observed = from_browser(scenario, state.own.get("observed", []))
+        return cls(scenario, comparison, view, observed, _read_advice(state.own.get("advice")))
 
     @property
     def decision(self) -> Comparison:
@@ -126,6 +128,14 @@ class Request:
             pairs |= comparisons.to_pairs(comparison)
             view.pop("goal", None)  # the decision has it, as its harm
         return links.encode(scenario.model, pairs, view)
+
+
+def _read_advice(sent: object) -> Advice | None:
+    """Returns the advice that the browser has sent back. It is only ever shown as text."""
+    if sent is None:
+        return None
+    fields = require_mapping("advice", sent)
+    return Advice(*(address.setting_text(name, fields.get(name)) for name in Advice._fields))
 
 
 def _read_comparison(state: State, goal: str) -> Comparison:

@@ -28,8 +28,8 @@ class UpdateReply(Reply):
 class InformationReply(Reply):
     """What to find out first."""
 
-    #: A sentence to add to the finding, or "".
-    caveat: str
+    #: The fields of an `Advice`. The browser sends them back with an export.
+    advice: dict[str, str]
 
 
 def work(request: Request, progress: Progress) -> Reply:
@@ -38,9 +38,10 @@ def work(request: Request, progress: Progress) -> Reply:
         return _update(request, progress)
     solved = SolvedComparison(request.decision, [], private_cache())
     information = solved.comparison.information(progress=progress)
+    in_words = advice.Advice.of(solved, information)
     answer: InformationReply = {
-        "caveat": advice.on_average(solved, information),
-        "texts": {"advice": advice.advice(solved, information)},
+        "advice": in_words._asdict(),
+        "texts": {"advice": in_words.text},
         "markup": {"information": markup(advice.information_table(solved, information))},
     }
     return answer

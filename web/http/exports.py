@@ -72,7 +72,9 @@ def _whole_file(kind: str, subject: Subject, link: str, title: str) -> bytes:
     if kind == "file":
         return files.encode(formats.to_dict(subject.comparison.simplest))
     comparison = subject.briefed or subject.comparison
-    return report(comparison, link, subject.goal, subject.series, title, subject.seen).encode()
+    return report(
+        comparison, link, subject.goal, subject.series, title, subject.seen, subject.advice
+    ).encode()
 
 
 def _table_pieces(kind: str, comparison: Comparison, link: str) -> Iterator[bytes]:

@@ -55,6 +55,8 @@ export class Brief {
     const { page } = this;
     try {
       await page.sharing.ready();
+      await page.readyToReport();
+      if (page.state !== state) return;
       const html = await (await page.sharing.ask("report")).text();
       if (page.state !== state) return; // a later edit has asked again
       this.shownFor = state;

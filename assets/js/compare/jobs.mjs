@@ -10,8 +10,8 @@ export class DecisionJobs extends Job {
   kind;
   /** Whether the value of information is waiting for a pause in the edits. */
   isDue = false;
-  /** What the value of information adds to the finding, while it is up to date. */
-  caveat = "";
+  /** @type {{ text: string, caveat: string } | undefined} What it found, while that is up to date. */
+  advice;
 
   /** @param {any} page */
   constructor(page) {
@@ -41,7 +41,7 @@ export class DecisionJobs extends Job {
   follow({ wants_information: isWanted, basis }) {
     if (same(basis, this.wantedBasis)) return;
     this.wantedBasis = basis;
-    this.caveat = "";
+    this.advice = undefined;
     clearTimeout(this.timer);
     if (this.running && !this.isUpdating) this.cancel("");
     this.home.classList.toggle("awaited", Boolean(isWanted));
@@ -79,7 +79,7 @@ export class DecisionJobs extends Job {
   /** @param {any} reply */
   take(reply) {
     if (this.kind === "information") {
-      this.caveat = reply.caveat;
+      this.advice = reply.advice;
       this.page.show(reply);
       this.page.showFinding();
       this.home.classList.remove("awaited");

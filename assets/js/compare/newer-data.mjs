@@ -26,10 +26,6 @@ export class NewerDataPage extends DataPage {
     return this.state;
   }
 
-  get exported() {
-    return this.state;
-  }
-
   /** The latest calibration among the options, if any is calibrated. */
   get calibration() {
     return this.state.members

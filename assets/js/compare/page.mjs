@@ -172,6 +172,19 @@ export class ComparePage extends NewerDataPage {
     location.reload();
   }
 
+  get exported() {
+    return {
+      ...this.state,
+      advice: this.state === this.acceptedState ? this.job.advice : undefined,
+    };
+  }
+
+  /** Resolves when what to find out first is known, so that a report need not work it out again. */
+  async readyToReport() {
+    const isWorking = () => this.job.isDue || (this.job.running && !this.job.isUpdating);
+    while (isWorking()) await new Promise((done) => setTimeout(done, 50));
+  }
+
   // Edits
 
   /**
@@ -389,7 +402,7 @@ export class ComparePage extends NewerDataPage {
   }
 
   showFinding() {
-    setText(byId("compare-finding"), `${this.finding} ${this.job.caveat}`.trim());
+    setText(byId("compare-finding"), `${this.finding} ${this.job.advice?.caveat ?? ""}`.trim());
   }
 
   showBusy() {

@@ -183,6 +183,7 @@ export class Sharing {
   async export(kind) {
     const { state } = this.page;
     await this.ready();
+    if (["print", "report"].includes(kind)) await this.page.readyToReport?.();
     if (!same(state, this.page.state))
       throw new Error("The page changed while the server was busy, so nothing was exported.");
     const response = await this.ask(kind === "print" ? "report" : kind);

@@ -182,8 +182,8 @@ def test_the_commands_write_what_the_page_does(tmp_path, capsys):
             == (tmp_path / f"out.{ending}").read_bytes()
         )
     assert main(shlex.split(client.post("/tools/export/code", json=body).json["command"])[1:]) == 0
-    rows = list(csv.DictReader(io.StringIO(capsys.readouterr().out)))
-    assert float(rows[0]["change_p95"]) == FROZEN.odds()[rows[0]["outcome"]].high[0]
+    row, *_ = json.loads(capsys.readouterr().out)["rows"]
+    assert row["change_p95"] == FROZEN.dated().odds()[row["outcome"]].high[0]
     assert main(["report", str(tmp_path / "c.json"), "-o", str(tmp_path / "c.json")]) == 2
     assert load_comparison(tmp_path / "c.json") == FROZEN
 

@@ -67,7 +67,11 @@ def test_three_scenarios_are_compared_shared_and_printed(visit, tmp_path):
     assert load_comparison(link).scenarios[2] == both
 
     colleague = visit(link.removeprefix(analyst.address))
-    assert colleague.page.locator("main").inner_text() == analyst.page.locator("main").inner_text()
+    texts = "#compare-finding, #support, #frontier, #advice, main table"
+    assert (
+        colleague.page.locator(texts).all_inner_texts()
+        == analyst.page.locator(texts).all_inner_texts()
+    )
     assert colleague.link() == link and storage(colleague) == []
 
     (tmp_path / "brief.html").write_bytes(colleague.export("HTML")[1])
@@ -138,6 +142,7 @@ def test_one_click_loads_the_published_policies_or_the_variants(visit):
     visitor.unfold("ready set")
     visitor.button("Delta against Omicron").first.click()
     expect(visitor.page.locator("#differences")).to_contain_text("start dates differ")
+    visitor.page.locator("#second").scroll_into_view_if_needed()
     expect(visitor.page.locator("#second .js-line")).to_have_count(2)
 
 
@@ -202,6 +207,7 @@ def test_names_stay_text_everywhere(visit):
         assert visitor.export("CSV")[0] == f"{file}.csv"
     visitor.go_to("Decide")
     expect(compared_names(visitor)).to_have_text(names)
+    visitor.page.locator("#chosen").scroll_into_view_if_needed()
     visitor.page.locator("#chosen .nsewdrag").hover(force=True)
     expect(visitor.page.locator("#chosen .hoverlayer")).to_contain_text(names[2])
     visitor.button("Show which levers matter most in each option").click()

@@ -6,6 +6,7 @@ A step is one click, one choice from a list, one dropped file or one box filled 
 import base64
 import io
 import re
+import unicodedata
 from datetime import date, datetime, timedelta
 
 import numpy as np
@@ -77,7 +78,7 @@ def italy_up_to(last_date):
 
 def first_printed_page(paper, size):
     pages = pypdf.PdfReader(io.BytesIO(paper.pdf(format=size))).pages
-    return " ".join(pages[0].extract_text().split())
+    return " ".join(unicodedata.normalize("NFKC", pages[0].extract_text()).split())
 
 
 def deaths_by(option, day):
