@@ -26,7 +26,10 @@ def headline_of(scenario: Scenario, text: str) -> Headline:
     for declared in (*model.goals, *model.burdens, *model.headlines):
         if declared.outcome == text:
             return declared
-    return Headline(text, words.outcome(scenario, scenario.outcome(text)))
+    outcome = scenario.outcome(text)
+    if text.endswith(":final"):  # a decision gives its own date, so not "on the last day"
+        return Headline(text, words.series(outcome.series))
+    return Headline(text, words.outcome(scenario, outcome))
 
 
 def usual_series(model: Model) -> list[Series]:

@@ -8,7 +8,7 @@ from typing import Any
 from dash import html
 
 from ...models.calibrate.options import rank_doubts
-from ...models.decision.situation import is_status_quo
+from ...models.decision.situation import doing_nothing_new
 from ...models.declaration import Series
 from ...models.description.stored_calibration import WARM_UP
 from ...models.scenario import Scenario
@@ -79,7 +79,8 @@ def _cost_of_delay(solved: SolvedComparison) -> str:
     It is about the best of the options that differ from doing nothing.
     """
     comparison = solved.comparison
-    acting = [k for k in _ranking(solved) if not is_status_quo(comparison.scenarios[k])]
+    idle = doing_nothing_new(comparison.scenarios)
+    acting = [index for index in _ranking(solved) if index not in idle]
     if not acting:
         return ""
     option = comparison.scenarios[acting[0]]

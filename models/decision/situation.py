@@ -7,14 +7,41 @@ from ..description import Description
 from ..description.stored_calibration import Calibration
 
 
-def is_status_quo(scenario: Description) -> bool:
-    """Returns whether an option does nothing new: it has no measure on, and moves no lever."""
-    levers = scenario.policy_levers
-    return not (
-        any(not measure.off for measure in scenario.measures)
-        or any(name in levers for change in scenario.changes for name in change.set)
-        or any(scenario.values[name] != scenario.past.values[name] for name in levers)
-    )
+def _contested_levers(options: Sequence[Description]) -> list[str]:
+    """Returns the levers on which the options differ. One that all have moved alike is a given."""
+    first = options[0]
+    return [
+        name
+        for name in first.policy_levers
+        if any(other.values[name] != first.values[name] for other in options)
+    ]
+
+
+def doing_nothing_new(options: Sequence[Description]) -> list[int]:
+    """Returns the options with no measure on, and no lever moved that another has not moved."""
+    levers = options[0].policy_levers
+    contested = _contested_levers(options)
+
+    def acts(option: Description) -> bool:
+        own_changes = [
+            one for one in option.changes if any(one not in other.changes for other in options)
+        ]
+        return (
+            any(not measure.off for measure in option.measures)
+            or any(name in levers for change in own_changes for name in change.set)
+            or any(option.values[name] != option.past.values[name] for name in contested)
+        )
+
+    return [index for index, option in enumerate(options) if not acts(option)]
+
+
+def without_action(option: Description, options: Sequence[Description]) -> Description:
+    """Returns one of the options with all taken away that sets it apart from doing nothing new."""
+    shared_changes = [
+        one for one in option.changes if all(one in other.changes for other in options)
+    ]
+    unmoved = {name: option.past.values[name] for name in _contested_levers(options)}
+    return option.replace(set=unmoved, changes=shared_changes, measures=[])
 
 
 def differing_assumptions(scenarios: Sequence[Description]) -> list[str]:

@@ -112,9 +112,12 @@ def _area_by_day(
     if outcome.kind == "auc_squared":
         heights = heights**2
     days = np.arange(heights.shape[1])
-    if not outcome.series.daily:  # the trapezoid rule; a daily count already covers its day
-        heights = (heights + np.roll(heights, 1, axis=1)) / 2
     areas = np.cumsum(np.where(days > outcome.since, heights, 0), axis=1)
+    # A daily count covers its whole day. For a level, the trapezoid rule takes half of each end,
+    # and the slopes there remove most of its error (Euler and Maclaurin).
+    if not outcome.series.daily:
+        ends = heights / 2 + np.gradient(heights, axis=1) / 12
+        areas += np.where(days > outcome.since, ends[:, [outcome.since]] - ends, 0)
     if figures := _figures(outcome, exact_days):
         for run, area in enumerate(areas):
             errors = [curves[figure][run, 0] - area[figure.last_day] for figure in figures]

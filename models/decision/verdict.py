@@ -11,6 +11,7 @@ from ..common.arrays import Floats, frozen
 from ..common.errors import InputError, OverBudget
 from ..description import Description
 from .lead import Lead, find_lead, margins, overtaking, shrinking
+from .situation import differing_assumptions, doing_nothing_new, without_action
 from .timeline import Timeline, timeline_of
 
 #: Why a lead does not last. Immunity wanes; the winner has postponed harm and not prevented it; or
@@ -84,13 +85,16 @@ def longer_timelines(
 
 
 def judge(
+    scenarios: Sequence[Description],
     options: Sequence[Description],
     harm: str,
     until: int,
-    status_quo: int | None,
-    backstop_count: int,
 ) -> Verdict:
-    """Returns the verdict on options that each end in `backstop_count` measures which all share."""
+    """Returns the verdict on `scenarios`. The `options` are the same with any backstop added."""
+    idle_options = doing_nothing_new(scenarios)
+    status_quo = idle_options[0] if idle_options else None
+    if differing_assumptions(scenarios) or len({one.preset for one in scenarios}) > 1:
+        status_quo = None  # doing nothing under other assumptions is no yardstick
     timelines = longer_timelines(options, [harm], until)
     by_day = _stacked([timeline.outcomes[harm] for timeline in timelines], harm, until)
     first = options[0]
@@ -102,9 +106,12 @@ def judge(
         if _would_last(unwaning, until, lead, least):
             cause = "waning"
         else:
-            winner = options[lead.best]
-            idle = _idle_harm(winner, harm, until, by_day.shape[1] - 1, backstop_count)
-            cause = "postponed" if _gives_up(idle - unwaning[lead.best], until) else "late-benefit"
+            winner = scenarios[lead.best]
+            backstop = options[lead.best].measures[len(winner.measures) :]
+            idle = without_action(winner, scenarios).replace(measures=backstop)
+            if_idle = timeline_of(idle, [harm], until, by_day.shape[1] - 1).without_waning[harm]
+            avoided = np.nan_to_num(if_idle) - unwaning[lead.best]
+            cause = "postponed" if _gives_up(avoided, until) else "late-benefit"
     return Verdict(
         harm=harm,
         today=first.today,
@@ -136,15 +143,6 @@ def _would_last(values: Floats, until: int, lead: Lead, least: float) -> bool:
     if lead.overtaken and overtaking(values, margins(values, least), until, lead.best):
         return False
     return not (lead.shrunk and shrinking(values, until, lead.best, [lead.shrunk.over]))
-
-
-def _idle_harm(
-    winner: Description, harm: str, until: int, last_day: int, backstop_count: int
-) -> Floats:
-    """Returns the harm by day if the winner did nothing new, and immunity did not wane."""
-    backstops = winner.measures[len(winner.measures) - backstop_count :]
-    idle = winner.doing_nothing().replace(measures=backstops)
-    return np.nan_to_num(timeline_of(idle, [harm], until, last_day).without_waning[harm])
 
 
 def _gives_up(avoided: Floats, until: int) -> bool:

@@ -427,10 +427,7 @@ class Comparison:
         """
         self._require_same_data()
         until = min(option.days for option in self.counted)
-        idle = [k for k, option in enumerate(self.scenarios) if situation.is_status_quo(option)]
-        status_quo = idle[0] if len(idle) == 1 else None
-        backstop_count = 1 if self.afterwards else 0
-        return judge(self.options, self.harm_outcome, until, status_quo, backstop_count)
+        return judge(self.scenarios, self.options, self.harm_outcome, until)
 
     def _require_same_data(self) -> None:
         if not self.shares_data:
