@@ -87,6 +87,7 @@ def _value(value: Value, names: list[str]) -> dict[str, Any]:
         longer_best = value.lead.overtaken.at_end
     return {
         "cost": value.cost,
+        "longer_cost": value.longer_cost,
         "verdict": value.verdict,
         "ratio": value.ratio,
         "best": None if value.best is None else names[value.best],

@@ -21,7 +21,7 @@ from dash import Dash
 
 from ..components.cache import Cache
 from ..components.charts.curves import ChartLine
-from ..components.decision.advice import Advice
+from ..components.report.decision import BriefNotes
 from ..components.text.wording import PageWording
 from ..models.analysis.progress import Progress, check_without_running
 from ..models.common.errors import InputError
@@ -141,8 +141,8 @@ class Subject:
     series: Series | None = None
     #: Observations for the report to draw, by the name of their series.
     seen: Mapping[str, ChartLine] = field(default_factory=dict)
-    #: What to find out first, if a job has already worked that out for the report.
-    advice: Advice | None = None
+    #: What the page's jobs have found, for the report.
+    notes: BriefNotes | None = None
 
     @classmethod
     def of_result(cls, scenario: Scenario, found: object, name: str, code: Code) -> "Subject":

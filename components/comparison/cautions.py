@@ -95,7 +95,7 @@ def _about_each(solved: SolvedComparison, texts: list[str]) -> list[str]:
 
 
 def _about_ranges(solved: SolvedComparison) -> list[str]:
-    """Returns warnings of ranges that hide a difference, or that undo a calibration."""
+    """Returns warnings of ranges that hide a difference, miss the assumption or undo the past."""
     comparison = solved.comparison
     ranges = dict(comparison.ranges)
 
@@ -107,6 +107,11 @@ def _about_ranges(solved: SolvedComparison) -> list[str]:
         sentences.append(
             f"The options differ in {titles(overridden)}, but the range gives them all the same "
             "value, which hides that difference."
+        )
+    if outside := [name for name in ranges if _lies_outside(comparison, name)]:
+        sentences.append(
+            f"The range of {titles(outside)} leaves out the value that is assumed, so the chances "
+            "are about another situation than the figures are."
         )
     first = solved.scenarios[0]
     key = ("rewriting", first.key, tuple(ranges.items()))
@@ -149,6 +154,15 @@ def _overlap(first: Periods, second: Periods) -> bool:
         max(start, other_start) < min(end or math.inf, other_end or math.inf)
         for start, end in first
         for other_start, other_end in second
+    )
+
+
+def _lies_outside(comparison: Comparison, name: str) -> bool:
+    """Returns whether every option that has a range's input assumes a value outside that range."""
+    low, high = comparison.ranges[name]
+    options = comparison.options
+    return not any(
+        low <= one[meant] <= high for one in options for meant in inputs_meant(one, name)
     )
 
 

@@ -91,10 +91,17 @@ def _change_from_reference(
 ) -> html.Small:
     """Returns how a figure differs from the reference's, with any tone of better or worse."""
     in_reference = solved.counted_summaries[solved.reference].outcomes[headline.outcome]
+    if _is_many_people(solved, headline, in_reference):  # as shown, so that they subtract
+        value, in_reference = round(value, 0), round(in_reference, 0)
     text, tone = words.change(value, in_reference)
     if not text and not math.isnan(value - in_reference):
         text = "the same"
     return html.Small(text, **attributes(data_tone=tone if headline.lower_is_better else ""))
+
+
+def _is_many_people(solved: SolvedComparison, headline: Headline, value: float) -> bool:
+    """Returns whether a figure counts so many people that a fraction of one would be silly."""
+    return value >= 100 and solved.counted[0].outcome(headline.outcome).unit.startswith("people")
 
 
 def odds_table(solved: SolvedComparison) -> html.Table | None:
@@ -102,19 +109,22 @@ def odds_table(solved: SolvedComparison) -> html.Table | None:
     odds = solved.odds(solved.reference)
     if not odds:
         return None
+    in_reference = solved.counted_summaries[solved.reference].outcomes[solved.goal.outcome]
     rows = []
     for index in range(len(solved.scenarios)):
         interval = ""
         if index != solved.reference:
-            low = words.signed(words.number(odds.low[index]))
-            high = words.signed(words.number(odds.high[index]))
+            ends = [float(odds.low[index]), float(odds.high[index])]
+            if _is_many_people(solved, solved.goal, in_reference):
+                ends = [round(end) for end in ends]
+            low, high = (words.signed(words.number(end)) for end in ends)
             interval = f"{low} to {high}"
         heading = scenario_heading(solved, index, "row")
         rows.append([heading, html.Td(interval), html.Td(words.chance(odds.best[index]))])
     heads = [
         "Scenario",
         f"{solved.goal.label}: 90% range of the difference",
-        "Chance of being lowest",
+        f"Chance of the lowest {solved.goal.label.lower()}",
     ]
     return cards.table(heads, rows, "odds")
 
@@ -137,11 +147,27 @@ def measure_table(solved: SolvedComparison) -> html.Table | None:
 
 def input_table(solved: SolvedComparison) -> html.Table | html.P:
     """Returns a table of the inputs that differ, or a sentence if none do."""
-    if not solved.differing:
+    differing = [name for name in solved.differing if not _only_makes_room(solved, name)]
+    if not differing:
         return html.P("These scenarios have the same inputs.", className="caption")
     heads = [scenario_heading(solved, index, "col") for index in range(len(solved.scenarios))]
-    rows = [_input_row(solved, name) for name in solved.differing]
+    rows = [_input_row(solved, name) for name in differing]
     return cards.table(["Input", *heads], rows, "inputs")
+
+
+def _only_makes_room(solved: SolvedComparison, name: str) -> bool:
+    """Returns whether this is a window's start that was only opened so that a measure can act.
+
+    Shown as an input, it would read as though the vaccination itself began then.
+    """
+    for window in solved.comparison.model.windows:
+        if window.start.name == name and window.amounts:
+            return all(
+                one[name] in (one.today, one.past.values[name])
+                and not any(one[amount.name] for amount in window.amounts)
+                for one in solved.scenarios
+            )
+    return False
 
 
 def _input_row(solved: SolvedComparison, name: str) -> list[Any]:

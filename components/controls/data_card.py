@@ -6,7 +6,10 @@ from dash import html
 
 from ...models.data.cells import max_megabytes
 from ...models.data.sources import data_files
+from ...models.declaration import Model
+from ..charts.observed import MOST_SERIES
 from ..frame import cards
+from ..text import words
 from ..text.markup import attributes
 from . import choices
 
@@ -67,3 +70,18 @@ def paste_dialog() -> html.Dialog:
     )
     read_button = html.Button("Read", id="paste-read", className="primary")
     return cards.dialog("paste", "Paste a table, with its header", [box, read_button])
+
+
+def calibration_constants(model: Model) -> dict[str, Any]:
+    """Returns what a page's script needs in order to match a table's columns for a calibration."""
+    unobservable = {"rt", *model.flags, *model.running_totals}
+    observable = [series for series in model.series if series.name not in unobservable]
+    daily_counts = [series.name for series in observable if series.daily]
+    return {
+        "series": [(series.name, words.series(series)) for series in observable],
+        "daily": daily_counts,
+        "suggested": next(iter(daily_counts or [series.name for series in observable]), ""),
+        "mostSeries": MOST_SERIES,
+        "megabytes": max_megabytes(),
+        "findsCountry": bool(model.siting),
+    }

@@ -11,6 +11,7 @@ from ..comparison.solved import SolvedComparison
 from ..frame import cards
 from ..text import words
 from . import phrases
+from .finding import FAIRLY_SURE
 from .money import Money
 from .phrases import quoted_name
 
@@ -45,20 +46,20 @@ def has_advice(solved: SolvedComparison) -> bool:
 
 
 def input_title(comparison: Comparison, name: str) -> str:
-    return (
-        "How fast it is spreading today" if name == CALIBRATION else range_title(comparison, name)
-    )
+    """Returns what an uncertain input is called. A calibration goes by `drawn_inputs`' figure."""
+    if name != CALIBRATION:
+        return range_title(comparison, name)
+    figure = "Rt" if "rt" in comparison.model.series_by_name else "the factor in a week"
+    return f"How fast it is spreading today ({figure})"
 
 
 def _input_value(comparison: Comparison, name: str, value: float) -> str:
     """Returns one value of an uncertain input, to two digits and with its unit."""
-    rounded = float(f"{value:.2g}")
-    if name != CALIBRATION:
-        option, meant = first_with_input(comparison, name)
-        return words.level(option, meant, round(value) if meant.startswith("day@") else rounded)
-    if "rt" in comparison.model.series_by_name:
-        return f"an Rt of {value:.2f}"
-    return f"a rise of {rounded:g} times a week"
+    if name == CALIBRATION:
+        return f"{value:.2f}"
+    option, meant = first_with_input(comparison, name)
+    rounded = round(value) if meant.startswith("day@") else float(f"{value:.2g}")
+    return words.level(option, meant, rounded)
 
 
 def _saving(solved: SolvedComparison, size: float) -> str:
@@ -81,15 +82,21 @@ def _what_to_find_out(solved: SolvedComparison, information: Information) -> str
         doubts = "These doubts do not" if comparison.ranges else "What the data leave open does not"
         cases = f"all {information.draws:,} cases tried"
         extent = f"in {cases}" if is_always else f"on average over {cases}"
+        untested = "Doubts that have no range"
+        if not comparison.ranges:
+            untested = "Other doubts, such as how much a measure achieves,"
         return (
-            f"{doubts} change the choice, so nothing needs finding out first. Counted to {when}, "
-            f"{best} {aim} {extent}."
+            f"{doubts} change the choice: counted to {when}, {best} {aim} {extent}. {untested} "
+            "are untested."
         )
     chance = words.chance(float(information.share_best[information.best]))
     meanwhile = (
         f"If you must choose now, {best} {aim} on average, counted to {when}. The chance that it "
         f"proves right is {chance}."
     )
+    counting = ""
+    if comparison.worth is not None:
+        counting = f", counting {phrases.things(solved.goal)} at their worth"
     (first, saving), *others = information.inputs.items()
     if saving < NEGLIGIBLE_OF_ALL * information.all:
         return (
@@ -99,7 +106,7 @@ def _what_to_find_out(solved: SolvedComparison, information: Information) -> str
     sentences = [
         f"Find out first: {_in_sentence(input_title(comparison, first))}.",
         _turning_points(solved, information, first),
-        f"Knowing it would save about {_saving(solved, saving)} on average.",
+        f"Knowing it would save about {_saving(solved, saving)} on average{counting}.",
     ]
     if others:
         second, second_saving = others[0]
@@ -112,7 +119,7 @@ def _what_to_find_out(solved: SolvedComparison, information: Information) -> str
 
 
 def _on_average(solved: SolvedComparison, information: Information) -> str:
-    """Returns a caveat for the finding if the doubts favour another option than it names, or ""."""
+    """Returns a caveat for the finding if the doubts favour another option, or shake a best buy."""
     verdict = solved.verdict
     assert verdict
     if solved.comparison.worth is None:
@@ -122,10 +129,14 @@ def _on_average(solved: SolvedComparison, information: Information) -> str:
     else:
         is_named = information.best == Money(solved).value.best
         aim = "the best buy by {} is"
-    if is_named:
-        return ""
     aim = aim.format(phrases.long_date(solved, verdict.until))
-    return f"But averaged over the doubts, {aim} {quoted_name(solved, information.best)}."
+    best = quoted_name(solved, information.best)
+    if not is_named:
+        return f"But averaged over the doubts, {aim} {best}."
+    chance = float(information.share_best[information.best])
+    if solved.comparison.worth is not None and chance < FAIRLY_SURE:
+        return f"Given the doubts, the chance that {aim} {best} is {words.chance(chance)}."
+    return ""
 
 
 def _in_sentence(title: str) -> str:
@@ -139,11 +150,14 @@ def _turning_points(solved: SolvedComparison, information: Information, name: st
     if not higher:
         return ""
     values = [_input_value(solved.comparison, name, choice.value) for choice in higher]
-    clauses = [f"Under about {values[0]}, choose {quoted_name(solved, lowest.option)}"]
-    for choice, upper in zip(higher, [*values[1:], ""], strict=True):
-        where = f"up to about {upper}" if upper else "above that"
-        clauses.append(f"{where}, {quoted_name(solved, choice.option)}")
-    return f"{'; '.join(clauses)}."
+    first = f"Under about {values[0]}, {quoted_name(solved, lowest.option)} is best on average"
+    last = quoted_name(solved, higher[-1].option)
+    if len(higher) == 1:
+        return f"{first}; above that, {last}."
+    between = "it changes back and forth"
+    if len(higher) == 2:
+        between = f"it is {quoted_name(solved, higher[0].option)}"
+    return f"{first}; above about {values[-1]}, {last}. In between, {between}."
 
 
 def range_text(comparison: Comparison, name: str) -> str:

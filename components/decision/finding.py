@@ -30,8 +30,9 @@ def finding(solved: SolvedComparison) -> str:
         chance = sum(odds.best[k] for k in (verdict.lead.best, *verdict.lead.level))
         if chance < FAIRLY_SURE:
             sentences.append(
-                f"Given the doubts, the chance that {quoted_name(solved, verdict.lead.best)} does "
-                f"best by {long_date(solved, verdict.until)} is {words.chance(chance)}."
+                f"Given the doubts, the chance that {_lowest(solved)} with "
+                f"{quoted_name(solved, verdict.lead.best)} by {long_date(solved, verdict.until)} "
+                f"is {words.chance(chance)}."
             )
     return " ".join(sentences)
 
@@ -133,10 +134,14 @@ def _what_is_left(solved: SolvedComparison, verdict: Verdict) -> str:
     if gap <= 0 and lead.overtaken and over in (lead.overtaken.by, lead.overtaken.at_end):
         return ""
     which = "that gap" if over == lead.rival else f"its lead over {quoted_name(solved, over)}"
-    if gap <= 0:
-        return f"By {long_date(solved, day)} {which} is gone."
-    recovers = "" if day == verdict.longer_days else ", though it grows again"
-    return f"By {long_date(solved, day)} {which} is down to about {about(gap)}{recovers}."
+    left = f"down to about {about(gap)}" if gap > 0 else "gone"
+    if day == verdict.longer_days:
+        return f"By {long_date(solved, day)} {which} is {left}."
+    last_gap = harm_column(solved, verdict.longer_days).gap(over, lead.best)
+    return (
+        f"Around {long_date(solved, day)} {which} is {left} for a time, and by "
+        f"{long_date(solved, verdict.longer_days)} it is about {about(last_gap)} again."
+    )
 
 
 def _new_leader(solved: SolvedComparison, verdict: Verdict) -> str:
@@ -164,12 +169,29 @@ def _new_leader(solved: SolvedComparison, verdict: Verdict) -> str:
 
 
 def support(solved: SolvedComparison) -> str:
-    """Returns how sure the gap is, and the time that is bought."""
+    """Returns how sure the gap is, which option comes next, and the time that is bought."""
     verdict = solved.verdict
     if not verdict or verdict.lead.rival is None:
         return ""
-    sentences = [_spread(solved, verdict), time_bought(solved, verdict, verdict.lead.rival)]
+    sentences = [
+        _spread(solved, verdict),
+        _runner_up(solved, verdict),
+        time_bought(solved, verdict, verdict.lead.rival),
+    ]
     return " ".join(sentence for sentence in sentences if sentence)
+
+
+def _runner_up(solved: SolvedComparison, verdict: Verdict) -> str:
+    """Returns how far behind the next option is, unless that is the one that the finding names."""
+    lead = verdict.lead
+    behind = [k for k in range(len(solved.scenarios)) if k not in (lead.best, *lead.level)]
+    second = min(behind, key=verdict.value.__getitem__)
+    if second == lead.rival:
+        return ""
+    gap = harm_column(solved, verdict.until).gap(second, lead.best)
+    more = f"about {about(gap)} more" if gap else "slightly more"
+    when = long_date(solved, verdict.until)
+    return f"The next best by {when} is {quoted_name(solved, second)}, with {more}."
 
 
 def _spread(solved: SolvedComparison, verdict: Verdict) -> str:
@@ -179,10 +201,13 @@ def _spread(solved: SolvedComparison, verdict: Verdict) -> str:
     if not odds or lead.rival is None:
         return ""
     low, high = odds.low[lead.rival], odds.high[lead.rival]
-    ends = f"{words.number(low, 2)} and {words.number(high, 2)}"
-    when = long_date(solved, verdict.until)
-    text = f"Given the doubts, there is a 90% chance that the gap by {when} is between {ends}."
-    return text + (" A gap under 0 favours the other option." if low < 0 else "")
+    ends = f"{words.number(low, 2)} to {words.number(high, 2)}"
+    avoided = f"avoids {ends} {solved.goal.noun}" if solved.goal.noun else f"is {ends} lower"
+    text = (
+        f"Given the doubts, there is a 90% chance that {quoted_name(solved, lead.best)} {avoided} "
+        f"by {long_date(solved, verdict.until)}, beside {quoted_name(solved, lead.rival)}."
+    )
+    return text + (" A figure under 0 favours the other option." if low < 0 else "")
 
 
 def time_bought(solved: SolvedComparison, verdict: Verdict, rival: int) -> str:

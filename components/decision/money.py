@@ -4,10 +4,11 @@ Without prices, a burden such as the days of restriction stands for the cost.
 """
 
 import math
+from itertools import pairwise
 
 from dash import html
 
-from ...models.analysis.trade_off import EFFORT
+from ...models.analysis.trade_off import EFFORT, NOISE
 from ...models.decision.value import Value
 from ...models.declaration import Headline
 from ..comparison.solved import SolvedComparison, headline_of
@@ -65,13 +66,39 @@ class Money:
             f"At {self.amount(worth, digits=6)} for each {one_of(solved.goal)} avoided, the best "
             f"buy by {long_date(solved, solved.verdict.until)} is {quoted_name(solved, best)}."
         )
+        sentences = [text, self._later_best_buy()]
+        if best in self._looking_free():
+            sentences.append(f"But nothing that {quoted_name(solved, best)} takes has a price.")
+        return " ".join(sentence for sentence in sentences if sentence)
+
+    def _later_best_buy(self) -> str:
+        """Returns which option is the best buy at later dates, or "" if it stays the same."""
+        solved = self._solved
         lead = self.value.lead
-        if not lead or not lead.overtaken:
-            return text
-        day, option = lead.overtaken.day, lead.overtaken.by
-        if lead.overtaken.at_end != lead.best:
-            day, option = solved.verdict.longer_days, lead.overtaken.at_end
-        return f"{text} Counted to {long_date(solved, day)}, it is {quoted_name(solved, option)}."
+        if not lead or not lead.overtaken or not solved.verdict:
+            return ""
+        day, first, at_end = lead.overtaken
+        end = long_date(solved, solved.verdict.longer_days)
+        if at_end != lead.best:
+            return f"Counted to {end}, it is {quoted_name(solved, at_end)}."
+        return (
+            f"It is again by {end}, though {quoted_name(solved, first)} is for a time from "
+            f"{long_date(solved, day)}."
+        )
+
+    def _looking_free(self) -> list[int]:
+        """Returns the options that beat inaction with no more of any priced outcome than it has."""
+        verdict = self._solved.verdict
+        amounts = self.value.amounts.values()
+        if not verdict or verdict.status_quo is None or not amounts:
+            return []
+        idle = verdict.status_quo
+        return [
+            index
+            for index, harm in enumerate(verdict.value)
+            if harm < verdict.value[idle]
+            and all(amount[index] <= (1 + NOISE) * amount[idle] for amount in amounts)
+        ]
 
     def frontier(self) -> str:
         """Returns for which worths each option is best, and what is counted as a cost."""
@@ -84,6 +111,8 @@ class Money:
         if not dearer:
             name = quoted_name(solved, cheapest.option)
             return f"{when}, no option costs less or does less harm than {name}. {self._basis()}"
+        if self._is_inverted:
+            return " ".join([f"{when}:", *self._inverted_steps(), self._basis()])
         sentences = [
             f"{when}, the best buy is {quoted_name(solved, cheapest.option)} if each "
             f"{one_of(solved.goal)} avoided is worth under {self.amount(cheapest.high)}."
@@ -95,22 +124,56 @@ class Money:
             sentences.append(f"{worths}, it is {quoted_name(solved, option)}.")
         return " ".join([*sentences, self._basis()])
 
+    @property
+    def _is_inverted(self) -> bool:
+        """Whether to give the harm avoided for each unit of burden, as 0.0005 days means little."""
+        _, *dearer = self.value.frontier
+        return bool(self.burden and dearer) and all(0 < step.low < 1 for step in dearer)
+
+    def _inverted_steps(self) -> list[str]:
+        """Returns what each step along the frontier avoids for a unit of the burden."""
+        solved = self._solved
+        assert self.burden
+        sentences = [
+            f"{quoted_name(solved, dearer.option)} avoids about "
+            f"{phrases.amount(solved.goal, 1 / dearer.low)} for each extra {one_of(self.burden)}, "
+            f"beside {quoted_name(solved, cheaper.option)}."
+            for cheaper, dearer in pairwise(self.value.frontier)
+        ]
+        return [*sentences, "A step is worth taking if you would accept that trade."]
+
     def _basis(self) -> str:
-        """Returns what the cost is made of."""
+        """Returns what the cost is made of, and which options that makes look free."""
         if self.burden:
-            return f"The only cost counted is {phrases.things(self.burden)}."
+            sentences = [f"The only cost counted is {phrases.things(self.burden)}."]
+        else:
+            sentences = self._prices()
+        if free := [quoted_name(self._solved, index) for index in self._looking_free()]:
+            names = words.listing(free, most=len(free), separator=", ")
+            sentences.append(f"That leaves out whatever {names} would take.")
+        return " ".join(sentences)
+
+    def _prices(self) -> list[str]:
+        """Returns sentences on each price, and on any two that pay for the same thing."""
         comparison = self._solved.comparison
-        labels = {cost.outcome: cost.label for cost in comparison.model.deciding.costs}
-        prices = []
-        for outcome, price in comparison.prices.items():
-            label = labels.get(outcome)
-            each = (
-                label.lower()
-                if label
-                else f"each {one_of(headline_of(self._solved.clock, outcome))}"
-            )
-            prices.append(f"{self.amount(price, digits=6)} for {each}")
-        return f"Prices: {'; '.join(prices)}. Nothing else is priced."
+        usual = {cost.outcome: cost for cost in comparison.model.deciding.costs}
+
+        def unit(outcome: str) -> str:
+            if outcome in usual:
+                return usual[outcome].label.lower()
+            return f"each {one_of(headline_of(self._solved.clock, outcome))}"
+
+        prices = [
+            f"{self.amount(price, digits=6)} for {unit(outcome)}"
+            for outcome, price in comparison.prices.items()
+        ]
+        sentences = [f"Prices: {'; '.join(prices)}. Nothing else is priced, or discounted."]
+        for outcome, cost in usual.items():
+            if comparison.prices.get(outcome) and comparison.prices.get(cost.part_of):
+                sentences.append(
+                    f"{cost.label} also counts as part of {unit(cost.part_of)}, so it pays both."
+                )
+        return sentences
 
     def table(self) -> html.Table:
         """Returns the options from the cheapest up, each with the price of the step to it."""
@@ -129,7 +192,11 @@ class Money:
 
     @property
     def step_heading(self) -> str:
-        return f"Extra cost of each {one_of(self._solved.goal)} avoided"
+        goal = self._solved.goal
+        if self.burden and self._is_inverted:
+            return f"{goal.label} avoided for each extra {one_of(self.burden)}"
+        extra = phrases.things(self.burden) if self.burden else self._solved.comparison.currency
+        return f"Extra {extra or 'cost'} for each {one_of(goal)} avoided"
 
     def step_cell(self, index: int) -> html.Td:
         """Returns the price of the step to an option from the next cheaper efficient one."""
@@ -142,4 +209,6 @@ class Money:
         if self.value.verdict[index] in BEATEN:
             return BEATEN[self.value.verdict[index]]
         ratio = float(self.value.ratio[index])
-        return "The cheapest" if math.isnan(ratio) else about(ratio)
+        if math.isnan(ratio):
+            return "Cheapest"
+        return about(1 / ratio if self._is_inverted else ratio)

@@ -21,7 +21,7 @@ class RoundedColumn:
     """Figures that are all rounded at the same digit, so that a reader can subtract them.
 
     A difference is that of the rounded figures. The digit is fine enough to tell the two lowest
-    apart, within reason. With `whole`, as for people, large figures get no decimals.
+    apart, within reason. With `whole`, as for people, decimals are avoided.
     """
 
     def __init__(self, values: Sequence[float] | Floats, whole: bool = False) -> None:
@@ -36,8 +36,12 @@ class RoundedColumn:
             if telling_apart >= power - 2:
                 power = min(power, telling_apart)
         power = max(power, _power_of_ten(largest) - MOST_DIGITS + 1)
+        if whole and largest >= 100:  # a tenth shows only if whole figures would distort the gaps
+            power = max(power, 0 if spread >= 10 else -1)
+        elif whole:
+            power = max(power, _power_of_ten(largest) - 2)
         #: The power of ten of the last digit that is shown.
-        self._power = max(power, 0) if whole and largest >= 100 else power
+        self._power = power
         self._largest_power = _power_of_ten(largest)
         self.values = [round(float(value), -self._power) + 0.0 for value in values]
 

@@ -4,18 +4,54 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from ...models.calibrate.track_record import CheckedWeek
+from ...models.common.errors import InputError
+from ...models.decision.terms import usual_backstop
 from ...models.scenario import Scenario
 from ..comparison.solved import SolvedComparison
 from ..text import words
-from ..text.measures import rule
+from ..text.measures import rule, threshold
+from .phrases import long_date, quoted_name
 
 
 def afterwards(solved: SolvedComparison) -> str:
     """Returns what is assumed to happen besides each option: nothing, or the backstop."""
     backstop = solved.comparison.afterwards
     if not backstop or backstop.off:
-        return "Nothing is assumed to follow any option, however high the numbers then go."
+        return "No further measures are assumed in any option, however high the numbers go."
     return f"Every option is backed by “{backstop.name}”. {rule(solved.clock, backstop)}"
+
+
+def dependence_on_backstop(solved: SolvedComparison) -> str:
+    """Returns who would be lowest with the usual backstop or, if there is one, without it.
+
+    It is "" if that cannot be tried, as when the beds are not known.
+    """
+    comparison = solved.comparison
+    verdict = solved.verdict
+    assert verdict
+    other = None if comparison.afterwards else usual_backstop(solved.clock)
+    if not comparison.afterwards and (not other or solved.clock.past.unset_limits):
+        return ""
+    try:
+        otherwise = comparison.replace(afterwards=other, ranges={}).verdict()
+    except InputError:  # an option has no room for it, or that is too much work
+        return ""
+    supposing = "Without it"
+    if other:
+        level = threshold(solved.clock, other, other.terms["above"])
+        supposing = f"With an emergency brake at {level}"
+    winners = {
+        verdict.until: (verdict.lead.best, otherwise.lead.best, otherwise.lead.level),
+        verdict.longer_days: (verdict.longer_best, otherwise.longer_best, ()),
+    }
+    changes = [
+        f"{quoted_name(solved, instead)} would be lowest by {long_date(solved, day)}"
+        for day, (winner, instead, level) in winners.items()
+        if winner not in (instead, *level)
+    ]
+    if not changes:
+        return f"{supposing}, the lowest option at each of the two dates would be the same."
+    return f"That matters. {supposing}, {', and '.join(changes)}."
 
 
 def track_record(before: Scenario, weeks: Sequence[CheckedWeek]) -> str:

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from dash import html
 
 from ...models.calibrate.track_record import forecast_of
+from ...models.decision.situation import contested_levers
 from ...models.decision.timeline import limited_series
 from ...models.decision.verdict import Verdict
 from ...models.declaration import Series
@@ -49,12 +51,10 @@ def option_table(solved: SolvedComparison, money: Money, with_prices: bool = Fal
     if series and series.limit and series.limit.name not in clock.past.unset_limits:
         heading: list[Any] = [f"{series.limit.label} run out"]
         if clock.past.is_calibrated:
-            heading.append(html.Small(f"and the chance by {words.day(clock, verdict.until)}"))
+            heading.append(html.Small("in the most likely run"))
         columns.append(_Column(heading, [_limit_cell(solved, verdict, series, k) for k in indices]))
     if (money.burden and not money.is_effort) or (with_prices and not money.burden):
-        costs = RoundedColumn(money.value.cost, whole=bool(money.burden))
-        cells = [html.Td(costs.figure(index), className="figure") for index in indices]
-        columns.append(_Column(_by_date(solved, money.cost_label, verdict.until), cells))
+        columns.append(_cost_column(solved, verdict, money))
     if with_prices and not money.burden:
         columns.append(_Column([money.step_heading], [money.step_cell(k) for k in indices]))
 
@@ -63,18 +63,46 @@ def option_table(solved: SolvedComparison, money: Money, with_prices: bool = Fal
     return cards.table(heads, rows, "outcomes choices")
 
 
+def _cost_column(solved: SolvedComparison, verdict: Verdict, money: Money) -> _Column:
+    """Returns the cost by the date and, where it goes on growing, over the longer run too."""
+    value = money.value
+    costs = RoundedColumn(value.cost, whole=bool(money.burden))
+    heading = _by_date(solved, money.cost_label, verdict.until)
+    cells: list[list[Any]] = [[costs.figure(index)] for index in range(len(value.cost))]
+    if value.longer_cost is not None and not np.allclose(value.longer_cost, value.cost, rtol=0.005):
+        longer = RoundedColumn(value.longer_cost, whole=bool(money.burden))
+        heading.append(html.Small(f"and by {words.day(solved.clock, verdict.longer_days)}"))
+        for index, cell in enumerate(cells):
+            cell.append(html.Small(longer.figure(index), className="aside"))
+    return _Column(heading, [html.Td(cell, className="figure") for cell in cells])
+
+
 def _by_date(solved: SolvedComparison, label: str, day: int) -> list[Any]:
     """Returns a column's heading, such as "Deaths by 13 Dec 2020", whose date stays on one line."""
     return [f"{label} ", html.Span(f"by {words.day(solved.clock, day)}", className="figure")]
 
 
 def _option_heading(solved: SolvedComparison, index: int) -> html.Th:
-    """Returns an option's name, above when its first measure is in force."""
+    """Returns an option's name, above how long it acts, if that can be said in a line."""
     heading = scenario_heading(solved, index, "row")
-    option = solved.comparison.scenarios[index]
+    options = solved.comparison.scenarios
+    option = options[index]
     measures = [measure for measure in option.measures if not measure.off]
-    if len(measures) == 1 and not measures[0].when:
-        heading.children.append(html.Small(timing(option, measures[0]), className="aside"))
+    # A lever in a window's section, such as the doses, acts only while that is open.
+    in_windows = {window.start.section for window in option.model.windows}
+    lasting = [
+        name
+        for name in contested_levers(options)
+        if option[name] != option.past.values[name]
+        and option.parameter(name).section not in in_windows
+    ]
+    when = ""
+    if lasting and not option.changes and not measures:
+        when = f"From {words.day(option, option.today)}, with no end"
+    elif len(measures) == 1 and not (measures[0].when or lasting or option.contradictions):
+        when = timing(option, measures[0])
+    if when:
+        heading.children.append(html.Small(when, className="aside"))
     return heading
 
 
@@ -103,7 +131,8 @@ def _limit_cell(solved: SolvedComparison, verdict: Verdict, series: Series, inde
     outlook = solved.counted_outlooks[index]
     if outlook and series.name in outlook.passing:
         chance = words.chance(outlook.passing[series.name].chance)
-        parts.append(html.Small(chance, className="aside"))
+        by_date, _, _ = words.day(clock, verdict.until).rpartition(" ")  # headings have the year
+        parts.append(html.Small(f"chance by {by_date}: {chance}", className="aside"))
     return html.Td(parts)
 
 

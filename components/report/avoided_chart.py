@@ -15,6 +15,7 @@ from ..comparison.solved import SolvedComparison
 from ..text import words
 from .svg_chart import (
     BOTTOM,
+    SCENARIO_DASHES,
     SVG,
     TOP,
     ChartSize,
@@ -26,8 +27,6 @@ from .svg_chart import (
 )
 
 SIZE = ChartSize(width=690, height=160, right=150)
-#: The dashes of the lines other than the reference's, in order.
-DASHES = ("none", "7 3", "0.1 3.5", "9 3 0.1 3", "3 3", "13 3", "5 3 0.1 3 0.1 3")
 LABEL = Markup('<text class="name" x="{x:.1f}" y="{y:.1f}">{text}</text>')
 LINE_HEIGHT = 11.5
 #: The room between the end of a line and its name, which a thin leader crosses.
@@ -48,13 +47,10 @@ def avoided_chart(solved: SolvedComparison, title: str) -> Markup:
         is_early = day - verdict.today < (verdict.longer_days - verdict.today) / 2
         label = words.day(clock, day)
         parts.append(mark_rule(scales, TimeMark(day, label, label, looks_ahead=is_early)))
-    dashes = iter(DASHES)
     for index, curve in enumerate(avoided):
         steps = "M" + "L".join(scales.points(curve))
-        if index == solved.reference:
-            parts.append(stroke(steps, theme.SCENARIOS[index], width=0.8))
-        else:
-            parts.append(stroke(steps, theme.SCENARIOS[index], width=2, dashes=next(dashes)))
+        width = 0.8 if index == solved.reference else 2
+        parts.append(stroke(steps, theme.SCENARIOS[index], width, SCENARIO_DASHES[index]))
     parts += _names(solved.names, [scales.y(float(curve[-1])) for curve in avoided])
     content = Markup().join(parts)
     return SVG.format(width=SIZE.width, height=SIZE.height + 2, title=title, content=content)

@@ -19,11 +19,10 @@ from ..cache import private_cache
 from ..charts.traces import ChartLine
 from ..comparison import cautions
 from ..comparison.solved import SolvedComparison, usual_series
-from ..decision.advice import Advice
 from ..text import calibration, words
 from ..text.markup import markup
 from . import calibrated, overview
-from .decision import DecisionPage
+from .decision import BriefNotes, DecisionPage
 from .parts import closing_link
 
 #: How many series are solved. `overview.py` draws them all, and its `CHART_SIZE` suits two.
@@ -44,14 +43,14 @@ def report(
     series: Series | None = None,
     title: str = "",
     seen: Mapping[str, ChartLine] | None = None,
-    advice: Advice | None = None,
+    notes: BriefNotes | None = None,
 ) -> str:
     """Returns the brief on a comparison, as HTML.
 
     It is a decision's brief if the comparison has a date to count to, or is calibrated.
     `link` opens the scenarios in EpiLever. They are judged by `goal`, and `series` is drawn first;
-    the model has defaults for both. `seen` has any observed data to draw, by series. `advice` is
-    what to find out first, if that is already known.
+    the model has defaults for both. `seen` has any observed data to draw, by series. `notes` are
+    what a page has already found.
     """
     title = title or comparison.title
     if goal:
@@ -73,7 +72,7 @@ def report(
         header = html.Header([_kicker(""), html.H1(title), subtitle])
         return _page(title, [header, differences, *overview.body(solved, seen or {})], link)
 
-    first_page = DecisionPage(solved, advice)
+    first_page = DecisionPage(solved, notes or BriefNotes())
     header = html.Header([_kicker(title), differences, first_page.title_line(), subtitle])
     details = calibrated.appendix(solved) if is_calibrated else overview.details(solved, seen or {})
     kind = "front dense" if first_page.is_dense else "front"

@@ -5,6 +5,7 @@ An "option" is something that could be done from today.
 
 from typing import Any
 
+import numpy as np
 from dash import html
 
 from ...models.calibrate.options import rank_doubts
@@ -97,7 +98,9 @@ def _cost_of_delay(solved: SolvedComparison) -> str:
     text = f"Starting {quoted_name(solved, acting[0])} a week later"
     if any(measure.day is not None for measure in option.measures):
         text += ", to end on the same day,"
-    return f"{text} {effect(pair.until)}. It {effect(pair.longer_days)}."
+    is_reversed = np.prod(np.diff(pair.by_day[:, [pair.until, pair.longer_days]], axis=0)) < 0
+    later = "But the date matters: the delay" if is_reversed else "It"
+    return f"{text} {effect(pair.until)}. {later} {effect(pair.longer_days)}."
 
 
 def _doubts(solved: SolvedComparison) -> html.Section:

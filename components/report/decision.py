@@ -1,6 +1,6 @@
 """The first page of a decision's brief: all that is needed to choose, under the finding."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from dash import html
 
@@ -17,23 +17,39 @@ from . import calibrated, parts
 from .avoided_chart import avoided_chart
 
 
+class BriefNotes(NamedTuple):
+    """What the Decide page has found by its jobs, and hands on to the brief."""
+
+    #: What to find out first. If it is None, the brief works it out, which takes some seconds.
+    advice: Advice | None = None
+    #: How the forecast before this one did.
+    track_record: str = ""
+
+
 class DecisionPage:
     """The sentences and sections of that page, for options that have a verdict."""
 
-    def __init__(self, solved: SolvedComparison, known: Advice | None) -> None:
-        """`known` is the advice, if that has already been worked out. It takes some seconds."""
+    def __init__(self, solved: SolvedComparison, notes: BriefNotes) -> None:
         self._solved = solved
         self._money = Money(solved)
-        self._advice = (known or _work_out_advice(solved)) if advice.has_advice(solved) else None
+        self._track_record = notes.track_record
+        self._advice = None
+        if advice.has_advice(solved):
+            self._advice = notes.advice or _work_out_advice(solved)
 
     @property
     def is_dense(self) -> bool:
         """Whether there is so much to say that only smaller type keeps it on one page."""
         comparison = self._solved.comparison
-        extras = [comparison.prices, comparison.ranges, len(comparison.scenarios) > 3]
+        extras = [
+            comparison.prices,
+            comparison.ranges,
+            len(comparison.scenarios) > 3,
+            self._track_record,
+        ]
         if comparison.scenarios[0].past.is_calibrated:
             return any(extras)
-        return len(comparison.scenarios) > 5
+        return len(comparison.scenarios) > (3 if comparison.prices else 5)
 
     def title_line(self) -> html.H1:
         """Returns the finding, and then any best buy and what the doubts do to either."""
@@ -67,7 +83,7 @@ class DecisionPage:
             "Where we are",
             html.P(calibration.standing(clock)),
             tables.forecast_table(clock),
-            html.P(caption, className="note"),
+            html.P(f"{caption} {self._track_record}".strip(), className="note"),
         )
 
     def _chart(self) -> html.Section:
@@ -80,8 +96,7 @@ class DecisionPage:
 
     def _options(self) -> html.Section:
         solved = self._solved
-        start = "today" if solved.clock.past.is_calibrated else long_date(solved, 0)
-        note = f"Counted from {start}."
+        note = f"Counted from {long_date(solved, solved.clock.today)}."
         if len(solved.scenarios) > 1:
             note += " The lowest is in bold. Signed figures are changes from the reference."
         return parts.section(
@@ -96,12 +111,10 @@ class DecisionPage:
         """Returns what the choice depends on: the date, what follows, and each doubt's range."""
         solved = self._solved
         comparison = solved.comparison
-        points = {
-            "The date": finding.dependence_on_date(solved),
-            "What follows": situation.afterwards(solved),
-        }
-        if self._advice:
-            points["The doubts"] = self._advice.text
+        points = {"The doubts": self._advice.text} if self._advice else {}
+        points["The date"] = finding.dependence_on_date(solved)
+        backstop = [situation.afterwards(solved), situation.dependence_on_backstop(solved)]
+        points["What follows"] = " ".join(backstop).strip()
         points["Ranges used"] = _ranges_used(comparison)
         lines = [html.Li([html.Strong(f"{topic}. "), text]) for topic, text in points.items()]
         return parts.section("What the choice depends on", html.Ul(lines), kind="long")

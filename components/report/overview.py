@@ -76,11 +76,11 @@ def _levers(solved: SolvedComparison) -> html.Section:
     caption = f"{goal.label} in “{reference_name}”: each bar is a run with that one lever moved."
     caption += bars.price_key(solved.comparison.model)
     best_moves = []
-    for name, scenario, summary in zip(
-        solved.names, solved.counted, solved.lever_summaries, strict=True
-    ):
-        best_move = bars.best_move(scenario, summary, goal)
-        best_moves.append(html.Li([html.Strong(html.Bdi(name)), ". ", best_move]))
+    if not solved.comparison.until:  # in a decision's brief they would compete with its finding
+        runs = zip(solved.names, solved.counted, solved.lever_summaries, strict=True)
+        for name, scenario, summary in runs:
+            best_move = bars.best_move(scenario, summary, goal)
+            best_moves.append(html.Li([html.Strong(html.Bdi(name)), ". ", best_move]))
     return parts.section(
         "The levers that matter most",
         html.P(caption, className="caption"),

@@ -14,10 +14,7 @@ from ..charts.traces import ChartLine, Percentiles
 from ..comparison.charts import data_points, has_room_for_bands, scenario_lines
 from ..comparison.solved import SolvedComparison
 from ..text import words
-from .svg_chart import ChartSize, svg_chart
-
-#: The CSS border that stands for a line in the legend, by its dash. Any other is dashed.
-LEGEND_STROKES = {"solid": "2pt solid", "points": "3pt dotted"}
+from .svg_chart import ChartSize, legend_key, svg_chart
 
 
 def section(title: str, *parts: Any, kind: str = "") -> html.Section:
@@ -49,6 +46,8 @@ def charts(
 
         bands: dict[int, Percentiles] = solved.bands_over_draws(series) if is_banded else {}
         bands |= {index: spread[series.name] for index, spread in spreads.items()}
+        if solved.clock.past.draw_count:  # a forecast's are so wide that they would hide each other
+            bands = {index: band for index, band in bands.items() if index == solved.reference}
         has_bands = has_bands or bool(bands)
 
         caption: list[Any] = [words.series(series), " ", html.Small(series.unit)]
@@ -66,21 +65,17 @@ def _line_keys(lines: Sequence[ChartLine]) -> list[html.Span]:
 
     Scaled data have "÷" in their name, which `ObservedSeries.points` puts there.
     """
-    stroke_by_name = {}
+    line_by_name = {}
     for line in lines:
         is_plain_data = line.dash == "points" and "÷" not in line.name
-        name = "Data" if is_plain_data else line.name
-        stroke_by_name[name] = f"{LEGEND_STROKES.get(line.dash, '1pt dashed')} {line.colour}"
-    return [
-        html.Span([html.Span(className="swatch", style={"border-top": stroke}), html.Bdi(name)])
-        for name, stroke in stroke_by_name.items()
-    ]
+        line_by_name["Data" if is_plain_data else line.name] = line
+    return [html.Span([legend_key(line), html.Bdi(name)]) for name, line in line_by_name.items()]
 
 
 def _band_key(solved: SolvedComparison) -> html.Span:
     if solved.clock.past.draw_count and len(solved.scenarios) > 1:
-        return html.Span("Shaded: 50% of the draws; dotted: 90%")
-    return html.Span("Shaded: 50% and 90% of the draws")
+        return html.Span(f"Shaded: the 50% and 90% ranges of “{solved.names[solved.reference]}”")
+    return html.Span("Shaded: the 50% and 90% ranges")
 
 
 def limits(comparison: Comparison, *first_notes: str) -> html.Section:

@@ -28,11 +28,13 @@ BOTTOM = 20
 MOST_STEPS = 5
 #: The opacity of bands that overlap.
 FAINT_OPACITY = "14"
-#: The opacity of the dotted edges that stand in for a 90% band where forecasts overlap.
-EDGE_OPACITY = "90"
 #: The axis goes under 0 only for a value that does so by more than this share of the highest.
 NEGLIGIBLE_SHARE = 1e-6
 
+#: The dashes of a comparison's scenarios, in order, so that they can be told apart in grey.
+SCENARIO_DASHES = ("none", "7 3", "0.1 3.5", "9 3 0.1 3", "3 3", "13 3", "5 3 0.1 3 0.1 3", "1 5")
+
+KEY = Markup('<svg class="key" viewBox="0 0 28 6" aria-hidden="true">{line}</svg>')
 SVG = Markup('<svg viewBox="0 -2 {width} {height}" role="img" aria-label="{title}">{content}</svg>')
 TEXT = Markup('<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}">{text}</text>')
 PATH = Markup(
@@ -70,7 +72,7 @@ def svg_chart(
 
     parts = [*value_axis(scales), *time_axis(scales, clock)]
     for index, percentiles in bands.items():
-        parts += _bands(scales, lines[index], percentiles, is_forecast, overlaps=len(bands) > 1)
+        parts += _bands(scales, lines[index], percentiles, overlaps=len(bands) > 1)
     # What comes later is drawn on top: the first line over the others, and data over all.
     parts += [_curve(scales, line) for line in reversed(lines) if line.dash != "points"]
     parts += [_dots(scales, line) for line in reversed(lines) if line.dash == "points"]
@@ -172,10 +174,10 @@ def _day_labels(clock: Scenario, first_day: int) -> dict[int, str]:
 
 
 def _bands(
-    scales: Scales, line: ChartLine, percentiles: Percentiles, is_forecast: bool, overlaps: bool
+    scales: Scales, line: ChartLine, percentiles: Percentiles, overlaps: bool
 ) -> list[Markup]:
     """Returns a line's 90% and 50% bands. `overlaps` is whether other lines have bands too."""
-    opacity = FAINT_OPACITY if overlaps and not is_forecast else BAND_OPACITY
+    opacity = FAINT_OPACITY if overlaps else BAND_OPACITY
 
     def shaded(low: Floats, high: Floats) -> Markup:
         each_day = 1 if len(low) < len(line.values) else line.each_day
@@ -184,12 +186,7 @@ def _bands(
         fill = line.colour + opacity
         return PATH.format(steps=steps, fill=fill, stroke="none", width=0, dashes="none")
 
-    if is_forecast and overlaps:  # these are so wide that, shaded, they would hide each other
-        edges = ["M" + "L".join(scales.points(percentiles[percent])) for percent in (5, 95)]
-        wide = stroke("".join(edges), line.colour + EDGE_OPACITY, width=0.6, dashes="1 2")
-    else:
-        wide = shaded(percentiles[5], percentiles[95])
-    return [wide, shaded(percentiles[25], percentiles[75])]
+    return [shaded(percentiles[5], percentiles[95]), shaded(percentiles[25], percentiles[75])]
 
 
 def _curve(scales: Scales, line: ChartLine) -> Markup:
@@ -197,8 +194,22 @@ def _curve(scales: Scales, line: ChartLine) -> Markup:
     points = scales.points(line.values, line.each_day)
     if not points:
         return Markup()
-    dashes = "none" if line.dash == "solid" else "3 3"
-    return stroke("M" + "L".join(points), line.colour, width=1.5, dashes=dashes)
+    return _styled("M" + "L".join(points), line)
+
+
+def _styled(steps: str, line: ChartLine) -> Markup:
+    """Returns a path in a line's colour and dashes. A limit's line is thinner."""
+    if line.dash != "solid":
+        return stroke(steps, line.colour, width=0.8, dashes="2 2")
+    dashes = dict(zip(theme.SCENARIOS, SCENARIO_DASHES, strict=True)).get(line.colour, "none")
+    return stroke(steps, line.colour, width=1.7, dashes=dashes)
+
+
+def legend_key(line: ChartLine) -> Markup:
+    """Returns a short piece of a line, to stand beside its name."""
+    if line.dash == "points":
+        return KEY.format(line=stroke("M6,3h0M14,3h0M22,3h0", line.colour, width=2.6))
+    return KEY.format(line=_styled("M1,3H27", line))
 
 
 def _dots(scales: Scales, line: ChartLine) -> Markup:

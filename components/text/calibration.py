@@ -22,6 +22,7 @@ QUALITIES = {
     "rough": "The fit is only rough.",
     "poor": "A poor fit: do not rely on this forecast.",
 }
+NO_DATA = "Those are the model's estimates, since this copy does not hold the reported figures."
 #: The median's key among percentiles.
 MEDIAN = 50
 #: Growth is measured over this many days up to today.
@@ -127,6 +128,7 @@ def standing(scenario: Scenario) -> str:
     sentences = [
         fit_warning(scenario),
         f"On {words.day(scenario, today)}{where}: {'; '.join(levels)}.",
+        "" if scenario.past.observed else NO_DATA,
         _trend_sentence(today, percentiles[trend_name][MEDIAN], percentiles.get("rt")),
     ]
     return " ".join(sentence for sentence in sentences if sentence)

@@ -13,7 +13,7 @@ from ..data.observations import Observations
 from ..description import Description
 from ..description.stored_calibration import Calibration, ForecastWeek
 from ..engine.solve import solve
-from .weeks import prepare_observations, weekly_data, whole_week_weights
+from .weeks import find_today, prepare_observations, weekly_data, whole_week_weights
 
 #: Newer data are probably of something else if, in the weeks that both cover, they add up to over
 #: this many times the earlier data, or the other way round. Revisions are seldom so large.
@@ -91,13 +91,28 @@ def check_forecast(
     return checked
 
 
-def disagreements(scenario: Description, observed: Mapping[str, Observations]) -> list[Message]:
-    """Returns a warning for each series whose new data are unlike those that the scenario holds."""
+def objections(
+    scenario: Description, observed: Mapping[str, Observations], until: date | None = None
+) -> list[Message]:
+    """Returns reasons to doubt that these data follow on from those that a scenario rests on.
+
+    They may end earlier, or be of another size. `until` is as for a calibration.
+    """
     calibration = scenario.calibration
     if not calibration:
         return []
     observed, _ = prepare_observations(scenario, observed)
     warnings = []
+    today = find_today(observed, until)
+    if today < calibration.today:
+        warnings.append(
+            Message(
+                "These data end on {today}, which is before the earlier ones do, on {before}.",
+                code="data-older",
+                today=today,
+                before=calibration.today,
+            )
+        )
     for name in calibration.observed:
         if name not in observed:
             continue

@@ -8,7 +8,7 @@ what would be expected once it was known (Strong, Oakley and Brennan 2014).
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import pairwise
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -29,8 +29,11 @@ FEWEST_DRAWS = 32
 CALIBRATION = "calibration"
 #: Where a spline's five knots lie, as quantiles of the input.
 KNOT_QUANTILES = (0.05, 0.275, 0.5, 0.725, 0.95)
-#: An option is said to be best over part of a range only if that holds this share of the draws.
-LEAST_SHARE = 0.03
+#: To find where the choice turns, an input's range is cut into slices of at least this many draws.
+#: So many Sobol points still cover the other inputs evenly.
+SLICE_DRAWS = 32
+#: With fewer slices than this, the spline's fitted losses are sliced instead.
+FEWEST_SLICES = 16
 
 
 class BestFrom(NamedTuple):
@@ -73,9 +76,9 @@ def value_of_information(loss: Floats, inputs: Mapping[str, Floats]) -> Informat
     for name, values in inputs.items():
         expected = _regressed(excess, values)
         savings[name] = min(float(0 - expected.min(axis=0).mean()), saving_if_all_known)
-        choices[name] = (
-            _choices(expected, values) if savings[name] else [BestFrom(values.min(), best)]
-        )
+        # Losses can swing more often than a spline can follow, as waves cross the date counted to.
+        is_well_sampled = len(values) >= SLICE_DRAWS * FEWEST_SLICES and name != CALIBRATION
+        choices[name] = _choices(excess if is_well_sampled else expected, values)
     return Information(
         draws=loss.shape[1],
         loss=frozen(mean_loss),
@@ -109,17 +112,18 @@ def _regressed(loss: Floats, values: Floats) -> Floats:
     return np.asarray((basis @ coefficients).T)
 
 
-def _choices(expected: Floats, values: Floats) -> list[BestFrom]:
-    """Returns which option has the lowest expected loss, as the input rises through its draws."""
-    order = np.argsort(values)
-    lowest = expected.argmin(axis=0)
-    choices: list[BestFrom] = []
-    for option, group in groupby(order, key=lowest.__getitem__):
-        draws = list(group)
-        is_new = not choices or choices[-1].option != option
-        if is_new and len(draws) >= LEAST_SHARE * len(values):
-            start = values[draws[0]] if choices else values.min()
-            choices.append(BestFrom(float(start), int(option)))
+def _choices(loss: Floats, values: Floats) -> list[BestFrom]:
+    """Returns which option has the lowest mean loss in each slice of an input's range, in order."""
+    slice_count = min(max(len(values) // SLICE_DRAWS, FEWEST_SLICES), SLICE_DRAWS)
+    slices = np.array_split(np.argsort(values), slice_count)
+    middles = [float(values[draws].mean()) for draws in slices]
+    means = [loss[:, draws].mean(axis=1) for draws in slices]
+    choices = [BestFrom(float(values.min()), int(means[0].argmin()))]
+    for (low, below), (high, above) in pairwise(zip(middles, means, strict=True)):
+        old, new = choices[-1].option, int(above.argmin())
+        if above[new] < above[old]:
+            gap_below, gap_above = below[new] - below[old], above[old] - above[new]
+            choices.append(BestFrom(low + (high - low) * gap_below / (gap_below + gap_above), new))
     return choices
 
 

@@ -7,7 +7,7 @@ from ..description import Description
 from ..description.stored_calibration import Calibration
 
 
-def _contested_levers(options: Sequence[Description]) -> list[str]:
+def contested_levers(options: Sequence[Description]) -> list[str]:
     """Returns the levers on which the options differ. One that all have moved alike is a given."""
     first = options[0]
     return [
@@ -20,7 +20,7 @@ def _contested_levers(options: Sequence[Description]) -> list[str]:
 def doing_nothing_new(options: Sequence[Description]) -> list[int]:
     """Returns the options with no measure on, and no lever moved that another has not moved."""
     levers = options[0].policy_levers
-    contested = _contested_levers(options)
+    contested = contested_levers(options)
 
     def acts(option: Description) -> bool:
         own_changes = [
@@ -40,7 +40,7 @@ def without_action(option: Description, options: Sequence[Description]) -> Descr
     shared_changes = [
         one for one in option.changes if all(one in other.changes for other in options)
     ]
-    unmoved = {name: option.past.values[name] for name in _contested_levers(options)}
+    unmoved = {name: option.past.values[name] for name in contested_levers(options)}
     return option.replace(set=unmoved, changes=shared_changes, measures=[])
 
 

@@ -1,6 +1,7 @@
 """Checks on a decision's own fields: the date counted to, the prices and the backstop."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -14,6 +15,9 @@ USUAL_DAYS_AHEAD = 56
 #: The highest price or worth. Times any outcome, it stays far within a float.
 MAX_PRICE = 1e30
 MAX_PRICES = 20
+#: The shares of the beds at which the usual backstop starts and ends.
+BRAKE_STARTS = 0.8
+BRAKE_ENDS = 0.3
 
 
 def checked_until(scenarios: Sequence[Description], until: object) -> int:
@@ -113,3 +117,14 @@ def with_backstop(scenario: AnyScenario, backstop: Measure) -> AnyScenario:
         return scenario.replace(measures=[*scenario.measures, backstop])
     except InputError as error:
         raise InputError(error.within("afterwards").message, "afterwards") from None
+
+
+def usual_backstop(scenario: Description) -> Measure | None:
+    """Returns the model's last triggered measure as an emergency brake, or None if it has none."""
+    triggered = [measure for measure in scenario.ready_measures if measure.when]
+    if not triggered:
+        return None
+    brake = replace(triggered[-1], name="Emergency brake")
+    if not scenario.model.series_by_name[str(brake.when)].limit:
+        return brake
+    return replace(brake, above=BRAKE_STARTS, below=BRAKE_ENDS, of_limit=True)

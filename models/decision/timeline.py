@@ -119,7 +119,9 @@ def _area_by_day(
         ends = heights / 2 + np.gradient(heights, axis=1) / 12
         areas += np.where(days > outcome.since, ends[:, [outcome.since]] - ends, 0)
     if figures := _figures(outcome, exact_days):
+        # What is still missing on the exact days is shared out as the area itself accrues.
         for run, area in enumerate(areas):
             errors = [curves[figure][run, 0] - area[figure.last_day] for figure in figures]
-            area += np.interp(days, [outcome.since, *exact_days], [0, *errors])
+            accrued = np.cumsum(np.where(days > outcome.since, np.abs(heights[run]), 0))
+            area += np.interp(accrued, [0, *accrued[list(exact_days)]], [0, *errors])
     return areas

@@ -6,7 +6,7 @@ options by cost, drop those that others beat, and price each step along the fron
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -14,9 +14,10 @@ import numpy as np
 
 from ..analysis.trade_off import EFFORT, NOISE, dominance, score
 from ..common.arrays import Floats, frozen
+from ..common.errors import InputError
 from ..description import Description
 from .lead import Lead, find_lead
-from .verdict import longer_timelines
+from .timeline import Timeline
 
 #: "dominated" if another option costs no more, does no more harm and is better in one of the two;
 #: "extended" if a mix of two others beats it; and otherwise "efficient".
@@ -47,6 +48,10 @@ class Value:
     best: int | None
     #: What becomes of that over the longer run. None without a worth, or one date for all.
     lead: Lead | None = None
+    #: Each option's cost over the longer run. None for effort, or without one date for all.
+    longer_cost: Floats | None = None
+    #: For each option, how much it has of each priced outcome.
+    amounts: Mapping[str, Floats] = field(default_factory=dict)
 
 
 def value_for_money(harm: Floats, cost: Floats, worth: float | None) -> Value:
@@ -104,35 +109,46 @@ def _best_buy(loss: Floats, verdicts: Sequence[Standing]) -> int:
     return min(efficient, key=loss.__getitem__)
 
 
-def priced_value(
-    options: Sequence[Description],
+def value_over_time(
+    timelines: Sequence[Timeline],
     harm: str,
     prices: Mapping[str, float],
     worth: float | None,
-    counted_to: Sequence[int],
+    *,
+    today: int,
+    until: int,
 ) -> Value:
-    """Returns the value for money of options, each counted to its day in `counted_to`."""
-    until = min(counted_to)
-    if EFFORT in prices:  # it adds up unlike things, so no worth can be set against it
-        worth = None
-    if worth is None or len(set(counted_to)) > 1:
-        runs = [option.replace(days=day) for option, day in zip(options, counted_to, strict=True)]
-        return _value_at_horizons(runs, harm, prices, worth)
-    timelines = longer_timelines(options, list(dict.fromkeys([harm, *prices])), until)
+    """Returns the value for money on the day `until`, and what becomes of it later."""
     harms = np.array([timeline.outcomes[harm] for timeline in timelines])
     costs = np.array([total_cost(timeline.outcomes, prices) for timeline in timelines])
+    _require_defined(costs[:, until])
+    lead = None
+    if worth is not None:
+        lead = find_lead(np.nan_to_num(costs + worth * harms), today, until)
     value = value_for_money(harms[:, until], costs[:, until], worth)
-    lead = find_lead(np.nan_to_num(costs + worth * harms), options[0].today, until)
-    return replace(value, lead=lead)
+    amounts = {text: np.array([one.outcomes[text][until] for one in timelines]) for text in prices}
+    return replace(value, lead=lead, longer_cost=frozen(costs[:, -1]), amounts=amounts)
 
 
-def _value_at_horizons(
+def value_at_horizons(
     options: Sequence[Description], harm: str, prices: Mapping[str, float], worth: float | None
 ) -> Value:
+    """Returns the value for money of options that are each counted to their own horizon."""
     texts = [harm, *prices]
     columns = np.array([score(option, texts) for option in options]).T
     outcomes = dict(zip(texts, columns, strict=True))
+    if EFFORT in prices:  # it adds up unlike things, so no worth can be set against it
+        worth = None
     return value_for_money(outcomes[harm], total_cost(outcomes, prices), worth)
+
+
+def _require_defined(cost: Floats) -> None:
+    if not np.isfinite(cost).all():
+        raise InputError(
+            "A priced outcome is undefined in some of these options, so they have no cost.",
+            "prices",
+            code="cost-undefined",
+        )
 
 
 def total_cost(outcomes: Mapping[str, Floats], prices: Mapping[str, float]) -> Floats:

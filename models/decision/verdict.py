@@ -68,14 +68,14 @@ class Verdict:
 def longer_timelines(
     options: Sequence[Description], texts: Sequence[str], until: int
 ) -> list[Timeline]:
-    """Returns every option's timeline over the longer run.
+    """Returns every option's timeline over the longer run. The first of `texts` is the harm.
 
     If the model cannot be run that far, as when it grows without bound, they end on `until`.
     """
     last_day = max(longer_days(option) for option in options)
     try:
         timelines = [timeline_of(option, texts, until, last_day) for option in options]
-        if all(np.isfinite(one.outcomes[text][-1]) for one in timelines for text in texts):
+        if all(np.isfinite(timeline.outcomes[texts[0]][-1]) for timeline in timelines):
             return timelines
     except OverBudget:
         raise
@@ -87,6 +87,7 @@ def longer_timelines(
 def judge(
     scenarios: Sequence[Description],
     options: Sequence[Description],
+    timelines: Sequence[Timeline],
     harm: str,
     until: int,
 ) -> Verdict:
@@ -95,7 +96,6 @@ def judge(
     status_quo = idle_options[0] if idle_options else None
     if differing_assumptions(scenarios) or len({one.preset for one in scenarios}) > 1:
         status_quo = None  # doing nothing under other assumptions is no yardstick
-    timelines = longer_timelines(options, [harm], until)
     by_day = _stacked([timeline.outcomes[harm] for timeline in timelines], harm, until)
     first = options[0]
     least = HALF_A_PERSON if first.outcome(harm).unit.startswith("people") else 0

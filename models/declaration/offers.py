@@ -153,6 +153,8 @@ class UsualCost:
     label: str
     #: Whether the unit is a day on which work is lost, so that a share of a day's income prices it.
     of_income: bool = False
+    #: Another cost's outcome that includes this one, so that pricing both counts it twice.
+    part_of: str = ""
 
 
 @dataclass(frozen=True)

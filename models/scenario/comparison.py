@@ -20,7 +20,7 @@ from ..analysis.trade_off import EFFORT, TradeOff, trade_off
 from ..analysis.uncertainty import default_draw_count, percentiles
 from ..calibrate.result import Calibrated
 from ..calibrate.run import CalibrationSettings
-from ..calibrate.track_record import CheckedWeek, check_forecast, disagreements
+from ..calibrate.track_record import CheckedWeek, check_forecast, objections
 from ..common.arrays import Floats, frozen
 from ..common.errors import InputError, listed, require_number, require_text
 from ..common.messages import Message
@@ -29,8 +29,9 @@ from ..decision import information, situation, terms, updating
 from ..decision.draws import drawn_outcomes, shares_lowest
 from ..decision.information import Information
 from ..decision.ranges import checked_shared_ranges, measure_named_in
-from ..decision.value import Value, priced_value, total_cost
-from ..decision.verdict import Verdict, judge
+from ..decision.timeline import Timeline
+from ..decision.value import Value, total_cost, value_at_horizons, value_over_time
+from ..decision.verdict import Verdict, judge, longer_timelines
 from ..declaration import MAX_DAYS, Measure, Model
 from .scenario import Scenario
 
@@ -426,8 +427,24 @@ class Comparison:
             the best, and the `cause` if that does not last.
         """
         self._require_same_data()
-        until = min(option.days for option in self.counted)
-        return judge(self.scenarios, self.options, self.harm_outcome, until)
+        return judge(
+            self.scenarios, self.options, self._timelines, self.harm_outcome, self._last_day
+        )
+
+    @property
+    def _last_day(self) -> int:
+        """The last day that all options are counted to."""
+        return min(option.days for option in self.counted)
+
+    @cached_property
+    def _timelines(self) -> list[Timeline]:
+        """The harm and the usual costs over the longer run. `verdict` and `value` share them."""
+        costs = [text for text in self._prices(None) if text != EFFORT]
+        return longer_timelines(self.options, [self.harm_outcome, *costs], self._last_day)
+
+    def _prices(self, burden: str | None) -> Mapping[str, float]:
+        """Returns the prices or, if there are none, a burden at a price of 1."""
+        return self.prices or {burden or self.usual_burden: 1}
 
     def _require_same_data(self) -> None:
         if not self.shares_data:
@@ -449,9 +466,18 @@ class Comparison:
             `best` buy if there is a `worth`.
         """
         self._require_same_data()
-        prices = self.prices or {burden or self.usual_burden: 1}
-        counted_to = [option.days for option in self.counted]
-        return priced_value(self.options, self.harm_outcome, prices, self.worth, counted_to)
+        harm = self.harm_outcome
+        prices = self._prices(burden)
+        if EFFORT in prices or any(option.days != self._last_day for option in self.counted):
+            return value_at_horizons(self.counted, harm, prices, self.worth)
+        if prices == self._prices(None):
+            timelines = self._timelines
+        else:
+            timelines = longer_timelines(self.options, [harm, *prices], self._last_day)
+        today = self.scenarios[0].today
+        return value_over_time(
+            timelines, harm, prices, self.worth, today=today, until=self._last_day
+        )
 
     def information(
         self,
@@ -496,7 +522,7 @@ class Comparison:
         harm = self.harm_outcome
         if self.worth is None:
             return {harm: 1}
-        weights = dict(self.prices or {burden or self.usual_burden: 1})
+        weights = dict(self._prices(burden))
         if EFFORT in weights:
             raise InputError(
                 "This model has no burden to set the worth against. Give a price, or no worth.",
@@ -531,16 +557,7 @@ class Comparison:
         )
         calibrated = results[self.reference]
         comparison, notes = self._moved_onto([result.scenario for result in results])
-        warnings: list[str] = [*disagreements(before, observed), *notes]
-        if before.calibration and calibrated.today < before.calibration.today:
-            older = Message(
-                "These data end on {today}, before those that the decision had, which went up to "
-                "{before}.",
-                code="data-older",
-                today=calibrated.today,
-                before=before.calibration.today,
-            )
-            warnings.insert(0, older)
+        warnings: list[str] = [*objections(before, observed, calibrated.today), *notes]
         warnings += [warning for result in results for warning in result.warnings]
         track_record = check_forecast(before, observed, calibrated.today)
         return Updated(comparison, calibrated, track_record, list(dict.fromkeys(warnings)))

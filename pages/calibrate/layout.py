@@ -8,7 +8,7 @@ from dash import html
 
 from ...components.charts.observed import MOST_SERIES
 from ...components.controls import choices, inputs, sidebar
-from ...components.controls.data_card import data_card, paste_dialog
+from ...components.controls.data_card import calibration_constants, data_card, paste_dialog
 from ...components.controls.fields import field_spec
 from ...components.frame import cards
 from ...components.text import words
@@ -16,7 +16,6 @@ from ...components.text.framing import framing_of
 from ...components.text.markup import attributes
 from ...models.calibrate.weeks import FEWEST_WEEKS
 from ...models.catalog import OUTBREAK_MODEL
-from ...models.data.cells import max_megabytes
 from ...models.description.stored_calibration import MOST_AHEAD, MOST_WEEKS
 from ...models.formats import links
 from ...models.places.store import locations
@@ -32,10 +31,6 @@ def layout(model_name: str, query: str) -> Layout:
     if not reading.scenario.model.calibrating:
         reading = replace(reading, scenario=Scenario(OUTBREAK_MODEL), errors=[])
     scenario = reading.scenario
-    model = scenario.model
-    unobservable = {"rt", *model.flags, *model.running_totals}
-    observable = [series for series in model.series if series.name not in unobservable]
-    daily_counts = [series.name for series in observable if series.daily]
     return address.settings_layout(
         "Forecast",
         reading,
@@ -43,12 +38,7 @@ def layout(model_name: str, query: str) -> Layout:
         check=read_setting,
         settings=_sidebar(scenario),
         results=_results(scenario),
-        series=[(series.name, words.series(series)) for series in observable],
-        daily=daily_counts,
-        suggested=daily_counts[0] if daily_counts else observable[0].name,
-        mostSeries=MOST_SERIES,
-        megabytes=max_megabytes(),
-        findsCountry=bool(scenario.place),
+        **calibration_constants(scenario.model),
         isPlaceChosen=_is_place_chosen(scenario),
         guesses=list(scenario.site.guesses),
         # The route of the synthetic example, in web/http/uploads.py.

@@ -9,14 +9,11 @@ from typing import Any
 from dash import html
 
 from ...components.charts import theme
-from ...components.charts.observed import MOST_SERIES
 from ...components.comparison.solved import headline_of
 from ...components.controls import choices, inputs, sidebar
-from ...components.controls.data_card import data_card, paste_dialog
+from ...components.controls.data_card import calibration_constants, data_card, paste_dialog
 from ...components.frame import cards
-from ...components.text import words
 from ...components.text.markup import attributes, markup
-from ...models.data.cells import max_megabytes
 from ...models.declaration import Model
 from ...models.formats import comparisons, links
 from ...models.formats.files import to_dict
@@ -83,8 +80,6 @@ def layout(model_name: str, query: str) -> Layout:
 def _script_constants(scenario: Scenario) -> dict[str, Any]:
     """Returns what the page's script needs besides its state."""
     model = scenario.model
-    unobservable = {"rt", *model.flags, *model.running_totals}
-    observable = [series for series in model.series if series.name not in unobservable]
     specs = inputs.specs(scenario.replace(changes=[], measures=[]))
     for doubt in model.deciding.doubts:
         specs[doubt.name]["title"] = doubt.label
@@ -95,12 +90,7 @@ def _script_constants(scenario: Scenario) -> dict[str, Any]:
         "inputs": specs,
         "costs": offers.costs(scenario),
         "timeUnit": model.time_unit,
-        # The rest is for reading a newer file (assets/js/data/).
-        "series": [(series.name, words.series(series)) for series in observable],
-        "daily": [series.name for series in observable if series.daily],
-        "suggested": model.charts[0].series[0],
-        "mostSeries": MOST_SERIES,
-        "megabytes": max_megabytes(),
+        **calibration_constants(model),  # for reading a newer file
     }
 
 
@@ -184,6 +174,7 @@ def _empty_card(set_buttons: Sequence[html.Button]) -> html.Section:
         html.H2("No options yet"),
         html.P("Add an option in the side panel, or start from one of these."),
         html.Div([*set_buttons, html.A("Build one in Explore", **attributes(data_page="explore"))]),
+        html.A(id="last-decision", hidden=True),
     ]
     return html.Section(parts, id="empty", className="card empty", hidden=True)
 

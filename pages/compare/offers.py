@@ -1,6 +1,5 @@
-"""What Decide's controls offer: ready-made options, a backstop, prices to give and doubts."""
+"""What Decide's controls offer: ready-made options, prices to give and doubts."""
 
-from dataclasses import replace
 from typing import Any
 
 from ...components.comparison.cautions import first_with_input, range_title
@@ -15,10 +14,6 @@ from ...models.formats import links
 from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
 
-#: The shares of the beds at which the backstop that is offered starts and ends.
-BRAKE_STARTS = 0.8
-BRAKE_ENDS = 0.3
-
 
 def ready_options(scenario: Scenario) -> list[dict[str, Any]]:
     """Returns doing nothing, each ready-made measure and each policy, as the fields of a file.
@@ -28,7 +23,9 @@ def ready_options(scenario: Scenario) -> list[dict[str, Any]]:
     nothing = scenario.doing_nothing()
     unmoved = {name: nothing.values[name] for name in nothing.policy_levers}
     changes = [{"day": change.day, "set": dict(change.set)} for change in nothing.changes]
-    idle = {"name": nothing.name, "set": unmoved, "changes": changes, "measures": []}
+    # A paper's preset has its own vaccination and distancing, so it is not "doing nothing".
+    name = nothing.name if scenario.place or scenario.calibration else "No change"
+    idle = {"name": name, "set": unmoved, "changes": changes, "measures": []}
     options = [idle]
     for declared in scenario.model.measures:
         measure, openings = nothing.offer(declared)
@@ -38,17 +35,6 @@ def ready_options(scenario: Scenario) -> list[dict[str, Any]]:
         if unmoved | dict(policy.values) != unmoved:
             options.append(idle | {"name": policy.label, "set": unmoved | dict(policy.values)})
     return options
-
-
-def brake(scenario: Scenario) -> dict[str, Any] | None:
-    """Returns the model's last triggered measure as a backstop, or None if it has no such one."""
-    triggered = [measure for measure in scenario.ready_measures if measure.when]
-    if not triggered:
-        return None
-    backstop = replace(triggered[-1], name="Emergency brake")
-    if scenario.model.series_by_name[str(backstop.when)].limit:
-        backstop = replace(backstop, above=BRAKE_STARTS, below=BRAKE_ENDS, of_limit=True)
-    return backstop.to_dict()
 
 
 def costs(scenario: Scenario) -> dict[str, list[dict[str, Any]]]:

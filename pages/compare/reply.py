@@ -14,7 +14,7 @@ from ...components.decision.phrases import long_date, one_of
 from ...components.decision.tables import option_table
 from ...components.text import calibration, words
 from ...components.text.markup import markup
-from ...models.decision.terms import usual_until
+from ...models.decision.terms import usual_backstop, usual_until
 from ...models.decision.updating import newest
 from ...models.declaration import Model, Series
 from ...models.formats import code
@@ -136,9 +136,10 @@ def _situation_line(scenario: Scenario) -> str:
 
 def _situation_controls(scenario: Scenario) -> dict[str, Any]:
     """Returns the part of `_controls` that needs no options."""
+    brake = usual_backstop(scenario)
     return {
         "readyOptions": offers.ready_options(scenario),
-        "brake": offers.brake(scenario),
+        "brake": brake.to_dict() if brake else None,
         "guesses": offers.guesses(scenario),
         "population": scenario.population,
     }
@@ -184,4 +185,6 @@ def subject(request: Request) -> Subject:
     is_at_horizons = all(option.days == decision.until for option in comparison.scenarios)
     reproduction = code.of_comparison(comparison if is_at_horizons else decision)
     briefed = decision if request.comparison else None
-    return Subject(comparison, reproduction, briefed, series=request.series, advice=request.advice)
+    return Subject(
+        comparison, reproduction, briefed, series=request.series, notes=request.brief_notes
+    )

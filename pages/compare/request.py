@@ -11,6 +11,7 @@ from ...components.charts.curves import AXIS_SCALES
 from ...components.charts.observed import ObservedSeries, from_browser
 from ...components.decision.advice import Advice
 from ...components.decision.money import EFFORT_HEADLINE
+from ...components.report.decision import BriefNotes
 from ...components.text import words
 from ...models.common.errors import (
     InputError,
@@ -78,8 +79,10 @@ class Request:
     view: View
     #: Newer data to update the decision with. Only a job's request has any.
     observed: list[ObservedSeries]
-    #: What a job said to find out first. Only an export's request has it.
-    advice: Advice | None
+    #: Whether to update with them even if they seem not to follow on from the earlier data.
+    is_confirmed: bool
+    #: What the page's jobs have found. Only an export's request has any.
+    brief_notes: BriefNotes
 
     @classmethod
     def read(cls, state: State) -> Self:
@@ -91,7 +94,14 @@ class Request:
         }
         comparison = _read_comparison(state, view["goal"]) if state.own.get("members") else None
         observed = from_browser(scenario, state.own.get("observed", []))
-        return cls(scenario, comparison, view, observed, _read_advice(state.own.get("advice")))
+        return cls(
+            scenario,
+            comparison,
+            view,
+            observed,
+            bool(state.own.get("confirmed")),
+            _read_brief_notes(state),
+        )
 
     @property
     def decision(self) -> Comparison:
@@ -130,12 +140,13 @@ class Request:
         return links.encode(scenario.model, pairs, view)
 
 
-def _read_advice(sent: object) -> Advice | None:
-    """Returns the advice that the browser has sent back. It is only ever shown as text."""
-    if sent is None:
-        return None
-    fields = require_mapping("advice", sent)
-    return Advice(*(address.setting_text(name, fields.get(name)) for name in Advice._fields))
+def _read_brief_notes(state: State) -> BriefNotes:
+    """Returns the sentences that the browser has sent back. They are only ever shown as text."""
+    advice = None
+    if state.own.get("advice") is not None:
+        fields = require_mapping("advice", state.own["advice"])
+        advice = Advice(*(address.setting_text(name, fields.get(name)) for name in Advice._fields))
+    return BriefNotes(advice, address.setting_text("trackRecord", state.own.get("trackRecord", "")))
 
 
 def _read_comparison(state: State, goal: str) -> Comparison:

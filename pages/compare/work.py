@@ -10,6 +10,7 @@ from ...components.text.markup import markup
 from ...components.text.wording import PageWording
 from ...models.analysis.progress import Progress
 from ...models.calibrate.run import CalibrationSettings
+from ...models.calibrate.track_record import objections
 from ...models.decision.updating import newest
 from ...models.description.stored_calibration import WARM_UP
 from ...models.formats import files
@@ -18,11 +19,13 @@ from ..contract import Reply
 from .request import Request
 
 
-class UpdateReply(Reply):
-    """The answer to a newer file."""
+class UpdateReply(Reply, total=False):
+    """The answer to a newer file. It has one of these two."""
 
     #: What `link_to` returns, and the `trackRecord` of the forecast before.
     updated: dict[str, Any]
+    #: Why the file may be the wrong one, which the user must overrule before it is used.
+    objections: list[str]
 
 
 class InformationReply(Reply):
@@ -59,6 +62,8 @@ def _update(request: Request, progress: Progress) -> UpdateReply:
             "ahead": before.calibration.ahead,
         }
     observed = {column.series: column.data for column in request.observed}
+    if not request.is_confirmed and (doubts := objections(before, observed)):
+        return {"objections": [PageWording(before)(doubt) for doubt in doubts]}
     updated = comparison.calibrate(observed, progress=progress, **settings)
     result = link_to(request, updated.comparison, updated.warnings)
     return {

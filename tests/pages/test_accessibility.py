@@ -78,7 +78,7 @@ def test_from_a_lever_to_a_report_by_keyboard_alone(visit):
         expect(page.locator("#save-said")).to_contain_text(f"“{name}”")
         page.keyboard.press("Escape")
     press(page.get_by_role("link", name="Decide", exact=True))
-    expect(page.locator("#compare-finding")).to_contain_text("lowest in “Faster”")
+    expect(page.locator("#compare-finding")).to_contain_text("come with “Faster”:")
     press(visitor.button("Export"))
     with page.expect_download() as download:
         press(visitor.button("HTML"))

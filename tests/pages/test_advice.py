@@ -130,15 +130,23 @@ def test_a_sweeps_lowest_value_is_found_where_it_says(scenario):
 def test_the_best_of_a_comparison_leads_by_what_it_says(scenario):
     members = [scenario.untouched.replace(days=scenario.days, name="A"), scenario.replace(name="B")]
     members.sort(key=lambda member: -value(member, None))
-    texts = reply("compare", members[0], members=list(map(to_dict, members)))["texts"]
-    sentence = " ".join(texts.values())
-    if lead := re.search(f"lowest in “(.)”, at {NUMBER}: {NUMBER}", sentence):
-        name, lowest, margin = lead.groups()
-        assert name == members[1].name and value(members[1], None) == about(lowest)
-        assert value(members[0], None) - value(members[1], None) == about(margin)
-        assert_longer_run(sentence, *members, scenario.outcome().text)
-    else:
-        assert value(members[0], None) == pytest.approx(value(members[1], None))
+    answer = reply("compare", members[0], members=list(map(to_dict, members)))
+    finding = answer["texts"]["compare-finding"]
+
+    def gap(days=None):
+        return value(members[0], None, days) - value(members[1], None, days)
+
+    lead = re.search(f"with “(.)”: about {NUMBER} (?:fewer|less) than", finding.split(". ")[0])
+    if not lead:
+        assert "do not differ" in finding
+        assert value(members[0], None) == pytest.approx(value(members[1], None), rel=1e-3)
+        return
+    assert lead[1] == members[1].name and gap() == about(lead[2])
+    longer = max(2 * scenario.days, 365)
+    if gap(longer) < gap() / 2:
+        assert ". But " in finding
+    if "It stays ahead" in finding:
+        assert gap(longer) >= gap() / 2
 
 
 @pytest.mark.slow

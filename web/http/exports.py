@@ -73,7 +73,7 @@ def _whole_file(kind: str, subject: Subject, link: str, title: str) -> bytes:
         return files.encode(formats.to_dict(subject.comparison.simplest))
     comparison = subject.briefed or subject.comparison
     return report(
-        comparison, link, subject.goal, subject.series, title, subject.seen, subject.advice
+        comparison, link, subject.goal, subject.series, title, subject.seen, subject.notes
     ).encode()
 
 

@@ -15,7 +15,16 @@ const rowOf = (label, control) =>
 export function numberRow(title, edit, spec = {}) {
   const place = element("div", { class: "field box" });
   const name = title.replace(/\W+/g, "-");
-  const defaults = { name, title, kind: "box", unit: "", low: 0, high: 1e30, optional: true };
+  // With this unit, a comma marks thousands.
+  const defaults = {
+    name,
+    title,
+    kind: "box",
+    unit: "units",
+    low: 0,
+    high: Infinity,
+    optional: true,
+  };
   const field = new Field(place, { ...defaults, ...spec }, edit);
   const row = rowOf(title, place);
   const show = (/** @type {number | null | undefined} */ value) =>

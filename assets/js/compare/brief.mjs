@@ -18,6 +18,13 @@ export class Brief {
     byId("brief-view").append(this.frame);
     byId("brief").onclick = () => this.toggle(!this.isOpen);
     byId("print-brief").onclick = () => this.print();
+    // The page itself does not print well, and whoever asks to print it wants the brief.
+    addEventListener("keydown", (event) => {
+      if (!(event.ctrlKey || event.metaKey) || event.key !== "p" || byId("brief").disabled) return;
+      event.preventDefault();
+      this.toggle(true);
+      this.print();
+    });
     addEventListener("resize", () => this.fit());
   }
 

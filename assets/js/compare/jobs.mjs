@@ -10,6 +10,8 @@ export class DecisionJobs extends Job {
   kind;
   /** Whether the value of information is waiting for a pause in the edits. */
   isDue = false;
+  /** Whether the latest update was to go ahead whatever the objections. */
+  isConfirmed = false;
   /** @type {{ text: string, caveat: string } | undefined} What it found, while that is up to date. */
   advice;
 
@@ -55,11 +57,19 @@ export class DecisionJobs extends Job {
     this.begin("information", this.home, "Work it out", this.page.acceptedState);
   }
 
-  /** Updates every option with the data that the page has read. */
-  update() {
+  /**
+   * Updates every option with the data that the page has read.
+   * @param {boolean} [confirmed] Whether the user has overruled the objections to them.
+   */
+  update(confirmed = this.isConfirmed) {
+    this.isConfirmed = confirmed;
     const { state, observed } = this.page;
     this.updatedFrom = state;
-    this.begin("update", byId("last-update"), "Update every option", { ...state, observed });
+    this.begin("update", byId("last-update"), "Update every option", {
+      ...state,
+      observed,
+      confirmed,
+    });
   }
 
   /**
@@ -83,6 +93,9 @@ export class DecisionJobs extends Job {
       this.page.show(reply);
       this.page.showFinding();
       this.home.classList.remove("awaited");
+    } else if (reply.objections) {
+      this.page.askFirst(reply.objections);
+      if (this.wantedBasis && !this.advice) setTimeout(() => this.inform()); // the file displaced it
     } else if (this.page.state === this.updatedFrom) this.page.openUpdated(reply.updated);
     else setTimeout(() => this.update()); // it was edited meanwhile, and that must not be lost
   }

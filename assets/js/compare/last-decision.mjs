@@ -1,4 +1,4 @@
-// The front page's way back to the decision that was last worked on.
+// The way back to the decision that was last worked on, from the front page and an empty Decide.
 import { byId } from "../frame/base.js";
 import { inform } from "../frame/notices.js";
 import { openDecision, soundDecisions, titleOf } from "./saved-decisions.mjs";

@@ -1,6 +1,6 @@
 // A calibrated decision's newer file: reading it as the last one was read, and what came of it.
 import { DataPage } from "../data/page.js";
-import { likelyTreatment } from "../data/treatments.mjs";
+import { TREATMENTS, likelyTreatment } from "../data/treatments.mjs";
 import { byId, element, same } from "../frame/base.js";
 import { inform } from "../frame/notices.js";
 
@@ -34,16 +34,17 @@ export class NewerDataPage extends DataPage {
       .at(-1);
   }
 
+  /** The last date of the data, in words. */
+  get lastDate() {
+    const date = new Date(this.calibration.today);
+    return date.toLocaleDateString("en-GB", { dateStyle: "long", timeZone: "UTC" });
+  }
+
   showNewerData() {
-    const { calibration } = this;
-    byId("newer-data").hidden = !calibration;
-    if (!calibration) return;
-    const date = new Date(calibration.today).toLocaleDateString("en-GB", {
-      dateStyle: "long",
-      timeZone: "UTC",
-    });
+    byId("newer-data").hidden = !this.calibration;
+    if (!this.calibration) return;
     byId("newer-summary").textContent =
-      `The data go up to ${date}. Drop a newer file on this page to update every option.`;
+      `The data go up to ${this.lastDate}. Drop a newer file on this page to update every option.`;
   }
 
   /**
@@ -57,7 +58,10 @@ export class NewerDataPage extends DataPage {
       const earlier = this.earlierReading?.matches?.find(
         (/** @type {any} */ one) => one.series === series,
       );
-      if (columns.includes(earlier?.column)) return [{ ...earlier }];
+      const asProposed = proposed.find((one) => one.column === earlier?.column);
+      const wasTotal = Boolean(TREATMENTS[earlier?.treatment]?.daily);
+      const isOtherKind = wasTotal && asProposed && !asProposed.total;
+      if (columns.includes(earlier?.column) && !isOtherKind) return [{ ...earlier }];
       const named = observed[series]?.column;
       const ranked = proposed.filter((one) => one.series === series);
       const guess = columns.includes(named)
@@ -123,25 +127,41 @@ export class NewerDataPage extends DataPage {
     );
     if (!isComplete) return;
     byId("data-preview").open = false;
-    this.job.update();
+    const [{ place }] = this.state.members;
+    const named = reading.country?.place;
+    if (named && place && named !== place)
+      this.askFirst([`These data are from ${named}, but the decision is about ${place}.`]);
+    else this.job.update(false);
+  }
+
+  /**
+   * Says why a file may be the wrong one. Nothing changes unless the user then insists.
+   * @param {string[]} objections
+   */
+  askFirst(objections) {
+    const insist = () => {
+      inform("data", "");
+      this.job.update(true);
+    };
+    const message = ["Nothing has been updated.", ...objections].join("\n");
+    inform("data", message, { label: "Use this file anyway", run: insist });
   }
 
   /**
    * Says how the last forecast did, and what to know about the update.
    * @param {{ trackRecord?: string, notes: string[] }} update
+   * @param {boolean} isNew Whether it has only just been made. An older one is folded.
    */
-  showUpdate({ trackRecord, notes }) {
-    const dismiss = element("button", { class: "quiet" }, "Dismiss");
-    const title = element("h2", {}, "Every option is on the newer data");
+  showUpdate({ trackRecord, notes }, isNew) {
     const card = element(
-      "section",
+      "details",
       { class: "card" },
-      element("header", {}, title, dismiss),
+      element("summary", {}, `Every option was updated with the data to ${this.lastDate}`),
       element("p", {}, trackRecord ?? ""),
       element("ul", {}, ...notes.map((note) => element("li", {}, note))),
       element("p", { class: "caption" }, "The decision as it was before is still under Open."),
     );
-    dismiss.onclick = () => card.remove();
+    card.open = isNew;
     byId("last-update").prepend(card);
   }
 }

@@ -31,7 +31,8 @@ function decisionEntries() {
       dateStyle: "medium",
       timeStyle: "short",
     });
-    const detail = `${situationOf(scenarios[0])} · ${count} · saved ${changed}`;
+    const parts = [situationOf(scenarios[0]), record.reading?.name, count, `saved ${changed}`];
+    const detail = parts.filter(Boolean).join(" · ");
     return { key, text, name: titleOf(record.decision), detail, open: () => openDecision(key) };
   });
 }

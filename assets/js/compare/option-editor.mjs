@@ -8,7 +8,7 @@ import { library } from "../frame/library.js";
 import { inform, notify } from "../frame/notices.js";
 import { Sharing } from "../frame/sharing.js";
 import * as saved from "./saved-decisions.mjs";
-import { isStillAnInput, optionFrom, shareChanges } from "./situation.mjs";
+import { isStillAnInput, optionFrom, shareChanges, situationStamp } from "./situation.mjs";
 
 /** @import { DecisionFile, Scenario } from "./situation.mjs" */
 
@@ -28,6 +28,8 @@ export function editOption(key, index, link) {
 export class OptionEditor {
   /** @type {{ key: string, index: number, name: string } | undefined} */
   editing;
+  /** @type {Map<string, string>} The decisions that these edits have passed through, for Undo. */
+  keyByOutbreak = new Map();
 
   /** @param {any} page Explore. */
   constructor(page) {
@@ -122,14 +124,45 @@ export class OptionEditor {
         throw new Error(`“${editing.name}” has been renamed or removed, so this is now a copy.`);
       }
       const now = structuredClone(this.scenario);
-      shareChanges(decision.scenarios, this.last, now, this.levers);
-      followRenamedMeasures(decision, editing.index, now);
-      decision.scenarios[editing.index] = { ...now, name: editing.name };
-      const dropped = this.save(editing.key, decision);
+      if (situationStamp(now) === situationStamp(this.last)) this.saveEdit(editing, decision, now);
+      else this.moveToOutbreak(editing, decision, now);
       this.last = now;
-      if (dropped.length)
-        this.describe(`No option has ${listing(dropped)} now, so its range is gone.`);
     });
+  }
+
+  /**
+   * @param {NonNullable<OptionEditor["editing"]>} editing
+   * @param {DecisionFile} decision
+   * @param {Scenario} now
+   */
+  saveEdit({ key, index, name }, decision, now) {
+    shareChanges(decision.scenarios, decision.scenarios[index], now, this.levers);
+    followRenamedMeasures(decision, index, now);
+    decision.scenarios[index] = { ...now, name };
+    const dropped = this.save(key, decision);
+    if (dropped.length)
+      this.describe(`No option has ${listing(dropped)} now, so its range is gone.`);
+  }
+
+  /**
+   * Another place or pathogen is another decision. It takes the options and the prices along, but
+   * not the ranges of assumptions, and the one before stays as it was saved.
+   * @param {NonNullable<OptionEditor["editing"]>} editing
+   * @param {DecisionFile} decision
+   * @param {Scenario} now
+   */
+  moveToOutbreak(editing, decision, now) {
+    this.keyByOutbreak.set(situationStamp(this.last), editing.key);
+    const earlierKey = this.keyByOutbreak.get(situationStamp(now));
+    const earlier = saved.readDecision(earlierKey)?.decision;
+    const moved = { ...editing, key: (earlier && earlierKey) || saved.newKey() };
+    const ofMeasures = Object.entries(decision.ranges).filter(([name]) => name.includes("@"));
+    this.saveEdit(moved, earlier ?? { ...decision, ranges: Object.fromEntries(ofMeasures) }, now);
+    this.setEditing(moved);
+    if (!earlier)
+      this.describe(
+        "Another place or pathogen makes a new decision, with the same options and prices and no ranges of assumptions. The one before is still under Open.",
+      );
   }
 
   /**
@@ -245,7 +278,8 @@ export class OptionEditor {
         return { day, set: Object.fromEntries(kept) };
       })
       .filter((/** @type {any} */ { set }) => Object.keys(set).length);
-    const name = scenario.calibration ? "No new measures" : "Doing nothing";
+    const unchanged = scenario.place ? "Doing nothing" : "No change";
+    const name = scenario.calibration ? "No new measures" : unchanged;
     const nothing = { ...this.ownParts(this.page.preset, name), changes, measures: [] };
     return { format: 3, scenarios: [optionFrom(scenario, nothing)], reference: 1, ranges: {} };
   }

@@ -75,7 +75,9 @@ export class ComparePage extends NewerDataPage {
         .filter((/** @type {Scenario} */ scenario) => situationStamp(scenario) === stamp)
         .slice(-this.start.most);
     }
-    if (opening.update) this.showUpdate(opening.update);
+    this.lastUpdate = opening.update ?? saved.readDecision(key)?.update;
+    if (this.lastUpdate && this.calibration)
+      this.showUpdate(this.lastUpdate, Boolean(opening.update));
   }
 
   /** @param {string} key Under which the decision is saved. Reload and Back come back to it. */
@@ -90,7 +92,7 @@ export class ComparePage extends NewerDataPage {
     const kept = new KeptResults(`calibrate.${this.place}.results`).all;
     const source = kept.find(({ result }) => result.scenario.calibration.draws === draws)?.result
       .source;
-    return source && { matches: source.matches, options: source.options };
+    return source && { name: source.name, matches: source.matches, options: source.options };
   }
 
   /** Makes the saved decision the page's state. With `keepView`, the link's view stays. */
@@ -130,8 +132,8 @@ export class ComparePage extends NewerDataPage {
     let note = "";
     try {
       if (members.length) {
-        const reading = this.earlierReading;
-        saved.writeDecision(this.decisionKey, { decision: this.file, view, reading });
+        const { file: decision, earlierReading: reading, lastUpdate: update } = this;
+        saved.writeDecision(this.decisionKey, { decision, view, reading, update });
         saved.setCurrent(this.decisionKey, members[0]);
         note = "Saved in this browser";
       }
@@ -148,6 +150,9 @@ export class ComparePage extends NewerDataPage {
   startAnew() {
     this.setKey(saved.newKey());
     library.tab(`decision.${situationStamp(this.state.scenario)}`, []);
+    this.lastUpdate = undefined;
+    byId("last-update").querySelector("details")?.remove();
+    this.list.forgetUndos();
     this.brief.toggle(false);
     this.edit((/** @type {any} */ state) => {
       Object.assign(state, { members: [], decision: {} });
@@ -165,7 +170,9 @@ export class ComparePage extends NewerDataPage {
     const doubts = trackRecord ? (reading.doubts ?? []) : [];
     library.tab("opening", {
       update: { trackRecord, notes: [...doubts, ...notes] },
-      reading: matches.length ? { matches, options: source.options } : this.earlierReading,
+      reading: matches.length
+        ? { name: source.name, matches, options: source.options }
+        : this.earlierReading,
     });
     this.isLeaving = true;
     history.pushState(null, "", address.url(link)); // its own place, so that Back undoes it
@@ -173,10 +180,8 @@ export class ComparePage extends NewerDataPage {
   }
 
   get exported() {
-    return {
-      ...this.state,
-      advice: this.state === this.acceptedState ? this.job.advice : undefined,
-    };
+    const advice = this.state === this.acceptedState ? this.job.advice : undefined;
+    return { ...this.state, advice, trackRecord: this.lastUpdate?.trackRecord ?? "" };
   }
 
   /** Resolves when what to find out first is known, so that a report need not work it out again. */
@@ -198,12 +203,29 @@ export class ComparePage extends NewerDataPage {
       const ranges = rangesOf(state.view.ranges);
       const decision = { scenarios: state.members, afterwards: state.decision.afterwards };
       const gone = Object.keys(ranges).filter((name) => !isStillAnInput(decision, name));
-      if (!gone.length) return;
+      if (!gone.length) return notify("dropped", "");
       const titles = gone.map((name) => `“${this.offered.measureInputs?.[name]?.title ?? name}”`);
-      inform("ranges", `No option has ${listing(titles)} now, so that range is gone.`);
+      inform("dropped", `No option has ${listing(titles)} now, so that range is gone.`);
       for (const name of gone) delete ranges[name];
       state.view.ranges = rangesText(ranges);
     }, live);
+  }
+
+  /**
+   * A worth is that of one harm, so choosing another takes it away.
+   * @param {string} key
+   * @param {string} value
+   */
+  setView(key, value) {
+    const { worth } = this.state.decision;
+    if (key !== "goal" || worth === undefined) return super.setView(key, value);
+    const { worthLabel } = this.offered;
+    this.edit((/** @type {any} */ { view, decision }) => {
+      view.goal = value;
+      delete decision.worth;
+    });
+    const was = `“${worthLabel}” was ${worth.toLocaleString("en-GB")}.`;
+    inform("dropped", `${was} That does not fit the new harm, so give its own worth.`);
   }
 
   /**

@@ -13,7 +13,9 @@ import { situationStamp } from "./situation.mjs";
  * @property {DecisionFile} decision
  * @property {number} saved When it last changed, in milliseconds since 1970.
  * @property {Record<string, string>} [view] How the page showed it.
- * @property {{ options?: any, matches?: any[] }} [reading] How its data were read from their file.
+ * @property {{ name?: string, options?: any, matches?: any[] }} [reading] Its data's file, and how
+ *   that was read.
+ * @property {{ trackRecord?: string, notes: string[] }} [update] What came of its last update.
  *
  * @typedef {{ key: string, text: string, record?: SavedDecision, fault?: string }} Listed
  */
@@ -133,7 +135,8 @@ export async function openDecision(key) {
   const { link } = await Sharing.read(JSON.stringify(record.decision), titleOf(record.decision));
   record.decision.scenarios.forEach(shareData);
   library.tab("opening", { key });
-  address.go(link.replace(/^\/explore\//, "/compare/"));
+  // A lone option has Explore's link, with its ranges as a view. The saved record has them too.
+  address.go(link.replace(/^\/explore\//, "/compare/").replace(/&view\.ranges=[^&]*/, ""));
 }
 
 /**

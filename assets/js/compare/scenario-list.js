@@ -104,7 +104,13 @@ export class ScenarioList {
           this.action("Open", name, () => this.open(scenario, name)),
           this.action("Delete", name, () => this.remove(row)),
         ];
-    return element("li", compared ? {} : { class: "spare" }, tick, box, ...actions);
+    if (key) return element("li", compared ? {} : { class: "spare" }, tick, box, ...actions);
+    // Only the decision holds this one. Unticking it would look harmless, and lose it.
+    const remove = this.action("Remove", name, () => this.drop(row));
+    Object.assign(remove, { textContent: "×", title: "Remove" });
+    const swatch = element("span", { class: "swatch" });
+    swatch.style.background = page.start.colours[index];
+    return element("li", {}, swatch, box, ...actions, remove);
   }
 
   async open(scenario, name) {
@@ -150,6 +156,11 @@ export class ScenarioList {
   /** One line under the list offers the latest removal, and then each one before it. */
   offerUndo(message, undo) {
     this.undos.push({ message, undo });
+    this.showUndo();
+  }
+
+  forgetUndos() {
+    this.undos = [];
     this.showUndo();
   }
 

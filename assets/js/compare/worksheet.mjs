@@ -88,7 +88,6 @@ export class Worksheet {
       element("summary", {}, "Work that out from income"),
       factor("income", "One person's income in a day"),
       factor("income_lost", "Share of it that is lost", { unit: "share", high: 1 }),
-      element("p", { class: "hint" }, "Closed schools also count towards days of restriction."),
     );
   }
 

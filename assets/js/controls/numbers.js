@@ -39,7 +39,8 @@ export const numbers = (() => {
   /** The value that `typed` means. Throws an Error whose message says what is allowed. */
   function read(typed, spec) {
     const percent = spec.unit === "share" ? "%" : "";
-    const span = `from ${write(spec.low, spec)}${percent} to ${write(spec.high, spec)}${percent}`;
+    const top = spec.high === Infinity ? "up" : `to ${write(spec.high, spec)}${percent}`;
+    const span = `from ${write(spec.low, spec)}${percent} ${top}`;
     let text = typed
       .trim()
       .replace("−", "-")
@@ -48,7 +49,8 @@ export const numbers = (() => {
     text = withoutMarks(text, spec);
     const isNumber = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text);
     const value = isNumber ? tidy(Number(text) / scaleOf(spec)) : NaN;
-    if (!(value >= spec.low && value <= spec.high) || (spec.whole && !Number.isInteger(value))) {
+    const isInside = Number.isFinite(value) && value >= spec.low && value <= spec.high;
+    if (!isInside || (spec.whole && !Number.isInteger(value))) {
       throw new Error(`Enter a ${spec.whole ? "whole " : ""}number ${span}.`);
     }
     return value;

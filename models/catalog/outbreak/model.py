@@ -26,9 +26,13 @@ DEATH_RISKS = tuple(parameter.name for parameter in inputs.fatality.values())
 
 DECIDING = Deciding(
     costs=[
-        UsualCost("doses_given:final", "A dose"),
+        UsualCost("doses_given:final", "A dose given"),
         UsualCost("admissions:final", "An admission"),
-        UsualCost("school_days_lost:final", "A day with all schools closed"),
+        UsualCost(
+            "school_days_lost:final",
+            "A day with all schools closed",
+            part_of="restriction_days:final",
+        ),
         UsualCost("restriction_days:final", "A day of full restriction", of_income=True),
     ],
     doubts=[

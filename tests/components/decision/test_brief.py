@@ -10,8 +10,10 @@ import pytest
 
 from epilever import Comparison, Scenario, save
 from epilever.cli.main import main
+from epilever.components.decision.advice import Advice
 from epilever.components.decision.phrases import RoundedColumn
 from epilever.components.report.brief import report
+from epilever.components.report.decision import BriefNotes
 
 SIZES = {"million": 10**6, "billion": 10**9, "trillion": 10**12}
 
@@ -31,7 +33,9 @@ def test_a_columns_figures_subtract_exactly_and_keep_their_order(seed):
     figures = [read_figure(column.figure(k)) for k in range(4)]
     for k in range(4):
         assert figures[k] - figures[0] == read_figure(column.change(k, 0))
-        assert abs(float(figures[k]) - values[k]) <= max(0.005 * np.ptp(values), 0.5 * (seed % 2))
+        assert abs(float(figures[k]) - values[k]) <= max(
+            0.005 * np.ptp(values), seed % 2 * min(0.5, 0.005 * values.max())
+        )
     assert sorted(figures) == [figures[k] for k in np.argsort(values)]
 
 
@@ -82,3 +86,22 @@ def test_a_title_a_currency_and_names_stay_text():
     brief = report(decision, "http://127.0.0.1/")
     assert "<img" not in brief
     assert f"<title>{marked}</title>" in unescape(brief) and f"At 2 {marked} for" in unescape(brief)
+
+
+@pytest.mark.slow
+def test_an_option_that_looks_free_or_never_ends_and_a_stray_range_are_pointed_out():
+    nothing = Scenario("outbreak", place="Peru", set={"beds": 30000}, name="Nothing")
+    options = [
+        nothing,
+        nothing.with_policy("trace").replace(name="Trace"),
+        nothing.replace(set={"contact_work": 0.5}, name="Home working"),
+    ]
+    prices = {"restriction_days:final": 1e8, "school_days_lost:final": 1e6}
+    decision = Comparison(options, ranges={"r0": (1.1, 1.3)}, prices=prices, worth=10, until=100)
+    brief = unescape(report(decision, "http://127.0.0.1/", notes=BriefNotes(Advice("", ""))))
+    assert "is “Trace”. But nothing that “Trace” takes has a price." in brief
+    assert "so it pays both" in brief and "From day 0, with no end" in brief
+    assert "leaves out the value that is assumed" in brief
+    longer_cost = 1e8 * options[2].replace(days=730).run().outcome("restriction_days:final")
+    (shown,) = re.findall(r'class="figure">[^<]*<small class="aside">([\d.]+ billion)', brief)
+    assert float(read_figure(shown)) == pytest.approx(longer_cost, rel=0.005)

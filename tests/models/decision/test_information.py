@@ -84,3 +84,10 @@ def test_each_of_a_calibrations_draws_meets_the_whole_of_a_range():
 def test_nothing_uncertain_is_refused():
     with pytest.raises(InputError, match="at least one input"):
         Comparison([Scenario("sir"), Scenario("sir")]).information()
+
+
+def test_turning_points_follow_a_loss_that_swings_faster_than_a_spline():
+    x, y = qmc.Sobol(2, rng=1).random(1024).T
+    information = value_of_information(np.array([0 * x, np.cos(6 * np.pi * x) + y - 0.5]), {"x": x})
+    turns = [choice.value for choice in information.choices["x"][1:]]
+    assert turns == pytest.approx((2 * np.arange(6) + 1) / 12, abs=0.005)

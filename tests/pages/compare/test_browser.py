@@ -78,7 +78,9 @@ def test_three_scenarios_are_compared_shared_and_printed(visit, tmp_path):
     colleague.page.context.set_offline(True)
     paper = colleague.page.context.new_page()
     paper.goto((tmp_path / "brief.html").as_uri())
-    assert paper.locator("script, link, img").count() == 0 and paper.locator("svg").count() == 3
+    assert (
+        paper.locator("script, link, img").count() == 0 and paper.locator("figure svg").count() == 3
+    )
     for size in ("A4", "Letter"):
         pages = pypdf.PdfReader(io.BytesIO(paper.pdf(format=size))).pages
         assert len(pages) == 3
@@ -108,7 +110,7 @@ def test_options_are_copied_renamed_removed_and_restored_with_one_line_for_undo(
     expect(compared_names(visitor)).to_have_text(["Usual", "Fast", "Faster"])
     reference = visitor.page.get_by_label("Reference", exact=True)
     reference.select_option(label="Fast")
-    visitor.page.get_by_label("Compare Faster").click()
+    visitor.button("Remove Faster").click()
     visitor.page.get_by_label("Compare Fast", exact=True).click()
     visitor.button("Delete Fast").click()
     expect(compared_names(visitor)).to_have_text(["Usual"])

@@ -149,8 +149,8 @@ def test_full_storage_is_reported_and_the_saved_decision_stays(visit):
 def test_a_negative_price_is_refused_in_place_and_labels_stay_text(visit):
     marked = "<img src=x onerror=top.hit=1>"
     visitor = visit(to_link(Comparison([KENYA, SCHOOLS]), ""))
-    visitor.type("A dose", "-6")
-    expect(visitor.box("A dose")).to_have_attribute("aria-invalid", "true")
+    visitor.type("A dose given", "-6")
+    expect(visitor.box("A dose given")).to_have_attribute("aria-invalid", "true")
     visitor.type("Title", f"={marked}")
     visitor.type("Currency", marked)
     visitor.unfold("from income")
@@ -192,10 +192,67 @@ def test_the_date_and_the_backstop_move_the_finding_and_the_brief_follows(visit)
 def test_removing_the_only_option_with_a_measure_takes_its_range_until_that_is_undone(visit):
     decision = Comparison([SIR, PAUSE], ranges={"day@Pause": (2, 9)})
     visitor = visit(to_link(decision, ""))
-    visitor.page.get_by_label("Compare Pause").click()
+    visitor.button("Remove Pause").click()
     expect(visitor.page.locator("#notices")).to_contain_text("“Pause: first day” now")
     visitor.button("Undo").click()
     assert load_comparison(visitor.link()) == decision
+    expect(visitor.page.locator("#notices")).to_be_empty()
+
+
+def test_another_pathogen_starts_a_decision_without_the_ranges_and_another_harm_has_no_worth(visit):
+    ranges = {"r0": (1.4, 2.2), "day@Schools close": (20, 40)}
+    visitor = visit(to_link(Comparison([KENYA, SCHOOLS], ranges=ranges, worth=9), ""))
+    follow(visitor, "Edit Schools", "explore")
+    visitor.page.get_by_role("combobox", name="Pathogen").select_option("covid-omicron")
+    follow(visitor, "Back to Decide", "compare")
+    visitor.page.get_by_label("Harm", exact=True).select_option(label="Life years lost")
+    expect(visitor.page.locator("#notices")).to_contain_text("each death avoided” was 9")
+    omicron = load_comparison(visitor.link())
+    assert omicron.scenarios[0].key == KENYA.with_preset("covid-omicron").key
+    assert (list(omicron.ranges), omicron.worth) == (["day@Schools close"], None)
+    influenza, _ = saved_decisions(visitor)
+    assert list(influenza["ranges"]) == list(ranges) and influenza["worth"] == 9
+
+
+def test_a_file_that_may_be_the_wrong_one_changes_nothing_until_the_user_insists(visit):
+    plain = Scenario("outbreak", set={"beds": 30000})
+    (data,) = simulate_data(plain, ["hospital"], 3, ahead=0).observed.values()
+    decision = Comparison(
+        now_or_later(plain.calibrate({"hospital": data}, until="2025-02-23").scenario)
+    )
+    visitor = visit("/")
+    visitor.open_file(json.dumps(to_dict(decision)).encode())
+    visitor.page.wait_for_selector("#compare.solved")
+
+    def load_file(country, share, rows=None):
+        lines = [
+            f"{day},{country},{share * value:.0f}"
+            for day, value in zip(data.date, data.value, strict=True)
+        ]
+        content = "\n".join([f"date,country,{data.column}", *lines[:rows]]).encode()
+        file = {"name": "data.csv", "mimeType": "text/csv", "buffer": content}
+        visitor.page.set_input_files("#data-file", file)
+
+    notices = visitor.page.locator("#notices")
+    for arguments, objection in (
+        (("France", 1), "from France, but the decision is about United Kingdom"),
+        (("United Kingdom", 1, -14), "end on 2025-02-16, which is before"),
+        (("United Kingdom", 0.25), "Check that the file is of the same place"),
+    ):
+        load_file(*arguments)
+        expect(notices).to_contain_text(objection, timeout=60_000)
+        assert len(saved_decisions(visitor)) == 1
+    visitor.button("Use this file anyway").click()
+    update = visitor.page.locator("#last-update")
+    expect(update).to_contain_text("How the forecast of 23 Feb 2025 did", timeout=60_000)
+    visitor.wait()
+    visitor.page.reload()
+    expect(update).to_contain_text("below its 90% range")
+    visitor.button("Brief").click()
+    brief = visitor.page.frame_locator("#brief-view iframe").locator("body")
+    expect(brief).to_contain_text("How the forecast of 23 Feb 2025 did", timeout=60_000)
+    visitor.page.get_by_label("Counted to", exact=True).fill("2025-01-01")
+    expect(visitor.page.locator("#sidebar")).to_contain_text("Choose a date from 2025-03-03")
 
 
 def test_options_on_different_data_get_no_verdict_and_an_offer(visit):

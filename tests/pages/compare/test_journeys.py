@@ -172,7 +172,7 @@ def test_kenya_gets_a_best_buy_and_what_to_find_out_first_in_20_steps(visit):
     steps.choose("Add an option", "Vaccination campaign")
     steps.type("Counted to", "730")
     steps.type("Currency", "USD")
-    steps.type("A dose", "6")
+    steps.type("A dose given", "6")
     steps.type("An admission", "300")
     steps.type("A day of full restriction", "20000000")
     steps.type("Worth of each death avoided", "5000")
