@@ -82,8 +82,8 @@ class Money:
         if at_end != lead.best:
             return f"Counted to {end}, it is {quoted_name(solved, at_end)}."
         return (
-            f"It is again by {end}, though {quoted_name(solved, first)} is for a time from "
-            f"{long_date(solved, day)}."
+            f"For a time from {long_date(solved, day)} it is {quoted_name(solved, first)}, and by "
+            f"{end} it is {quoted_name(solved, at_end)} again."
         )
 
     def _looking_free(self) -> list[int]:

@@ -40,9 +40,10 @@ export class OptionEditor {
     this.bar = element("div", { id: "option-bar", hidden: "" }, this.status, this.back);
     const keep = element("button", { id: "keep-option" }, "Keep as a new option");
     keep.onclick = () => this.askForName();
-    page.root.querySelector(".heading .actions").prepend(keep);
+    page.root.querySelector(".heading .ways").append(keep);
     page.root.querySelector(".heading").after(this.bar);
     this.dialog = this.nameDialog();
+    byId("results").addEventListener("click", this.keepUpdatesTogether.bind(this), true);
 
     /** The scenario as it was last saved, or as the page opened. */
     this.last = structuredClone(this.scenario);
@@ -98,7 +99,7 @@ export class OptionEditor {
     const { title } = record.decision;
     const decision = title ? `“${title}”` : "your decision";
     const standing = this.editing
-      ? `You are editing the option “${this.editing.name}” of ${decision}. Its levers and measures are its own. The place, assumptions and horizon change for every option.`
+      ? `Editing the option “${this.editing.name}” of ${decision}. Beds and assumptions change for every option.`
       : `This is a copy: changes here do not reach ${decision} until you keep them as an option.`;
     this.status.textContent = news ?? standing;
   }
@@ -188,6 +189,18 @@ export class OptionEditor {
     saved.writeDecision(key, { decision });
     saved.setCurrent(key, this.scenario);
     return dropped;
+  }
+
+  /**
+   * Sends "Update with new data" to Decide while an option is edited. Forecast would update it alone.
+   * @param {any} event
+   */
+  keepUpdatesTogether(event) {
+    const link = event.target.closest("a[data-page=calibrate]");
+    if (!this.editing || !link || !this.scenario.calibration) return;
+    event.preventDefault();
+    event.stopPropagation();
+    this.attempt(() => this.goBack());
   }
 
   async goBack() {

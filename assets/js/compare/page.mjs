@@ -49,6 +49,7 @@ export class ComparePage extends NewerDataPage {
       { show: () => this.showMembers() },
     );
     this.findDecision();
+    if (this.state.members.length) byId("sheet").ariaExpanded = false; // a phone shows the finding
   }
 
   // Which decision this is, and saving it
