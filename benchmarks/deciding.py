@@ -7,6 +7,7 @@ from pathlib import Path
 from measuring import report, timed
 
 from epilever import Comparison, Scenario, to_dict
+from epilever.models.formats.links import ranges_text
 from epilever.web.factory import create_app
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -31,13 +32,14 @@ def five_options(beds, days):
     ]
 
 
-def time_answers(client, days, decision, label):
+def time_answers(client, days, label, decision, ranges=""):
     """Reports the page's whole reply, beside five plain runs of the longer length in turn."""
     answers, plain_runs = [], []
     for step in range(21):
-        options = five_options(20000 + step + len(decision) / 10, days)
+        options = five_options(20000 + step + len(label) / 100, days)
         members = [to_dict(option) for option in options]
-        state = {"scenario": members[0], "view": {}, "members": members, "decision": decision}
+        view = {"ranges": ranges}
+        state = {"scenario": members[0], "view": view, "members": members, "decision": decision}
         body = callback_body(state, page="compare")
         took, reply = timed(lambda body=body: client.post("/_dash-update-component", json=body))
         assert b'"timeline"' in reply.data
@@ -62,8 +64,9 @@ def time_information():
 def main():
     client = create_app().server.test_client()
     for days in (365, 730):
-        time_answers(client, days, {}, "unpriced")
-        time_answers(client, days, {"prices": PRICES, "worth": 30000}, "priced")
+        time_answers(client, days, "unpriced", {})
+        time_answers(client, days, "priced", {"prices": PRICES, "worth": 30000})
+    time_answers(client, 365, "with ranges", {}, ranges_text(RANGES))
     time_information()
 
 

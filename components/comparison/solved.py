@@ -57,12 +57,17 @@ class SolvedComparison:
     Outcomes are counted to the comparison's date, whereas curves go on to the horizon. So there are
     two lists, `counted` and `scenarios`, each with its summaries. An `index` counts their entries
     from 0. Every result is solved when it is first asked for.
+
+    The odds take hundreds of runs of each scenario. Without `with_odds` there are none.
     """
 
-    def __init__(self, comparison: Comparison, series: Sequence[Series], cache: Cache) -> None:
+    def __init__(
+        self, comparison: Comparison, series: Sequence[Series], cache: Cache, with_odds: bool = True
+    ) -> None:
         self.comparison = comparison
         self.series = series
         self.cache = cache
+        self._with_odds = with_odds
         self.scenarios = comparison.options
         self.counted = comparison.counted
         #: The harm, by which the scenarios are judged.
@@ -128,15 +133,19 @@ class SolvedComparison:
             return None
         return self.cache(("verdict", *self.key), self.comparison.verdict)
 
+    @property
+    def has_doubts(self) -> bool:
+        """Whether something is uncertain, and there is a choice for that to bear on."""
+        comparison = self.comparison
+        return comparison.uncertain and len(self.scenarios) > 1 and comparison.shares_data
+
     @cached_property
     def _drawn_harms(self) -> Floats | None:
-        """(scenarios, draws), or None if nothing is uncertain or there is nothing to compare."""
-        comparison = self.comparison
-        if not comparison.uncertain or len(self.scenarios) == 1 or not comparison.shares_data:
+        """(scenarios, draws), or None if there are no odds."""
+        if not (self.has_doubts and self._with_odds):
             return None
         outcome = self.goal.outcome
-        key = ("drawn", *self.key, tuple(comparison.ranges.items()))
-        return self.cache(key, lambda: comparison.drawn([outcome])[outcome])
+        return self.comparison.drawn([outcome])[outcome]
 
     def odds(self, against: int) -> Odds | None:
         """Returns how the goal differs from one scenario's over the draws, if there are any."""

@@ -40,9 +40,7 @@ def has_advice(solved: SolvedComparison) -> bool:
     """Returns whether there are doubts, a choice for them to bear on, and a loss to judge it by."""
     comparison = solved.comparison
     has_loss = comparison.worth is None or bool(comparison.prices or comparison.model.burdens)
-    return (
-        comparison.uncertain and len(solved.scenarios) > 1 and comparison.shares_data and has_loss
-    )
+    return solved.has_doubts and has_loss
 
 
 def input_title(comparison: Comparison, name: str) -> str:

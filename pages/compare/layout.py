@@ -194,6 +194,7 @@ def _verdict_cards(model: Model) -> list[Any]:
         cards.job_bar("Work it out"),
     ]
     return [
+        html.P(id="weighing", className="hint", role="status"),
         html.P(id="cautions", className="warning"),
         cards.table_card("options", "The options", below=[html.P(id="support")]),
         cards.chart_card(

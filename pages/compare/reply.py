@@ -8,7 +8,7 @@ from dash import html
 from ...components.cache import Cache
 from ...components.comparison import cautions, charts, tables
 from ...components.comparison.solved import SolvedComparison, usual_series
-from ...components.decision import advice, finding, situation
+from ...components.decision import finding
 from ...components.decision.money import Money
 from ...components.decision.phrases import long_date, one_of
 from ...components.decision.tables import option_table
@@ -22,6 +22,7 @@ from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
 from ..contract import Reply, Subject
 from . import frontier, offers, timelines
+from .findings import findings
 from .request import Request
 from .work import link_to
 
@@ -30,12 +31,10 @@ VERDICT_CARDS = ("options", "timeline", "value", "trade-off", "information")
 
 
 class DecideReply(Reply, total=False):
-    """The answer to an edit."""
+    """The answer to an edit. It has a `basis` if there are doubts for a job to weigh."""
 
     #: What the browser's controls need, which depends on the options. See `_controls`.
     controls: dict[str, Any]
-    #: Whether the browser should start the job that finds the value of information.
-    wants_information: bool
     #: If the options rest on different data: the link to them all on the newest, with any notes.
     on_newest_data: dict[str, Any]
 
@@ -51,7 +50,8 @@ def reply(request: Request, cache: Cache) -> DecideReply:
         }
     chosen = request.series
     decision = request.decision
-    solved = SolvedComparison(decision, [chosen, _second_series(decision.model, chosen)], cache)
+    series = [chosen, _second_series(decision.model, chosen)]
+    solved = SolvedComparison(decision, series, cache, with_odds=False)
     answer = _details(request, solved)
     answer["query"] = request.query
     answer["controls"] = _controls(request.comparison, solved)
@@ -68,7 +68,6 @@ def _details(request: Request, solved: SolvedComparison) -> DecideReply:
     chosen, second = solved.series
     axis = request.view["axis"]
     measure_table = tables.measure_table(solved)
-    odds_table = tables.odds_table(solved)
     figures = {
         "chosen": timelines.series_chart(solved, chosen, axis),
         "second": timelines.series_chart(solved, second, axis),
@@ -89,13 +88,12 @@ def _details(request: Request, solved: SolvedComparison) -> DecideReply:
         },
         "markup": {
             "outcomes": markup(tables.outcome_table(solved)),
-            "odds": markup(odds_table),
             "measures": markup(measure_table),
             "differing": markup(tables.input_table(solved)),
         },
         "hidden": {
             "measures": measure_table is None,
-            "odds": odds_table is None,
+            "odds": not solved.has_doubts,
             "differing": len(solved.scenarios) == 1,
             **dict.fromkeys(VERDICT_CARDS, True),
         },
@@ -103,28 +101,23 @@ def _details(request: Request, solved: SolvedComparison) -> DecideReply:
 
 
 def _add_verdict(answer: DecideReply, request: Request, solved: SolvedComparison) -> None:
-    """Adds the finding's support and value for money, and says if there is more to work out."""
+    """Adds the finding's support and value for money, and says what the doubts' job rests on."""
     comparison = solved.comparison
     money = Money(solved, request.burden)
     frontier_figure = frontier.chart(request, solved, money)
     answer["figures"] |= {"timeline": timelines.avoided_chart(solved), "trade-off": frontier_figure}
-    answer["texts"] |= {
-        "compare-finding": f"{answer['texts']['compare-finding']} {money.best_buy()}".strip(),
-        "support": f"{finding.support(solved)} {situation.afterwards(solved)}".strip(),
-        "frontier": money.frontier(),
-    }
+    answer["texts"] |= findings(solved, money)["texts"] | {"frontier": money.frontier()}
     answer["markup"] |= {
         "options": markup(option_table(solved, money)),
         "value": "" if money.is_effort else markup(money.table()),
         "sweep": markup(_sweep_options(comparison)),
     }
-    has_advice = advice.has_advice(solved)
-    answer["hidden"] |= dict.fromkeys(VERDICT_CARDS, False) | {"information": not has_advice}
-    if has_advice:
-        priced = (tuple(comparison.prices.items()), comparison.worth, comparison.currency)
-        rests_on = (solved.key, solved.names, tuple(comparison.ranges.items()), priced)
-        answer["basis"] = {"the decision": sha256(repr(rests_on).encode()).hexdigest()}
-        answer["wants_information"] = True
+    answer["hidden"] |= dict.fromkeys(VERDICT_CARDS, False) | {"information": not solved.has_doubts}
+    if solved.has_doubts:
+        rests_on = (solved.key, solved.names, solved.reference, solved.clock.start_date)
+        terms = (dict(comparison.ranges), comparison.decision_fields | {"title": ""})
+        digest = sha256(repr((rests_on, terms)).encode()).hexdigest()
+        answer["basis"] = {"the decision": digest}
 
 
 def _situation_line(scenario: Scenario) -> str:

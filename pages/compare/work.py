@@ -1,4 +1,4 @@
-"""Decide's long work: bringing every option up to newer data, or the value of information."""
+"""Decide's long work: bringing every option up to newer data, or weighing the doubts."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from ...components.cache import private_cache
 from ...components.comparison.solved import SolvedComparison
 from ...components.decision import advice, situation
+from ...components.decision.money import Money
 from ...components.text.markup import markup
 from ...components.text.wording import PageWording
 from ...models.analysis.progress import Progress
@@ -16,6 +17,7 @@ from ...models.description.stored_calibration import WARM_UP
 from ...models.formats import files
 from ...models.scenario.comparison import Comparison
 from ..contract import Reply
+from .findings import findings
 from .request import Request
 
 
@@ -29,25 +31,35 @@ class UpdateReply(Reply, total=False):
 
 
 class InformationReply(Reply):
-    """What to find out first."""
+    """What the doubts come to."""
 
     #: The fields of an `Advice`. The browser sends them back with an export.
     advice: dict[str, str]
 
 
 def work(request: Request, progress: Progress) -> Reply:
-    """Updates the decision if the request has data, and otherwise says what to find out first."""
+    """Updates the decision if the request has data, and otherwise weighs its doubts."""
     if request.observed:
         return _update(request, progress)
+    return _weigh_doubts(request, progress)
+
+
+def _weigh_doubts(request: Request, progress: Progress) -> InformationReply:
+    """Returns what to find out first, and the finding with its odds."""
     solved = SolvedComparison(request.decision, [], private_cache())
-    information = solved.comparison.information(progress=progress)
-    in_words = advice.Advice.of(solved, information)
-    answer: InformationReply = {
+    table = None
+    in_words = advice.Advice("Give a price, or no worth, to see what to find out first.", caveat="")
+    if advice.has_advice(solved):
+        # The odds that follow take a quarter as many runs, and report no progress.
+        information = solved.comparison.information(progress=lambda share: progress(0.8 * share))
+        in_words = advice.Advice.of(solved, information)
+        table = advice.information_table(solved, information)
+    parts = findings(solved, Money(solved), in_words.caveat)
+    return {
         "advice": in_words._asdict(),
-        "texts": {"advice": in_words.text},
-        "markup": {"information": markup(advice.information_table(solved, information))},
+        "texts": parts["texts"] | {"advice": in_words.text},
+        "markup": parts["markup"] | {"information": markup(table)},
     }
-    return answer
 
 
 def _update(request: Request, progress: Progress) -> UpdateReply:

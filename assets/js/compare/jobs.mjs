@@ -1,19 +1,19 @@
-// Decide's long work: the value of information, which starts by itself once the edits pause, and
-// updating every option with a newer file. pages/compare/work.py is the other side.
-import { byId, same } from "../frame/base.js";
+// Decide's long work: weighing the doubts, which starts by itself once the edits pause, and updating
+// every option with a newer file. pages/compare/work.py is the other side.
+import { byId, same, setText } from "../frame/base.js";
 import { Job } from "../jobs/bar.js";
 
 const PAUSE_MILLISECONDS = 500;
 
 export class DecisionJobs extends Job {
-  /** @type {"information" | "update" | undefined} What the latest job is or was for. */
+  /** @type {"doubts" | "update" | undefined} What the latest job is or was for. */
   kind;
-  /** Whether the value of information is waiting for a pause in the edits. */
+  /** Whether the job on the doubts is waiting for a pause in the edits. */
   isDue = false;
   /** Whether the latest update was to go ahead whatever the objections. */
   isConfirmed = false;
-  /** @type {{ text: string, caveat: string } | undefined} What it found, while that is up to date. */
-  advice;
+  /** @type {any} The reply on the doubts, while it is up to date. */
+  weighed;
 
   /** @param {any} page */
   constructor(page) {
@@ -33,28 +33,40 @@ export class DecisionJobs extends Job {
 
   retry() {
     if (this.kind === "update") this.update();
-    else this.inform();
+    else this.weigh();
   }
 
   /**
-   * Takes the reply to an edit, and plans to work out the information again if that is out of date.
-   * @param {{ wants_information?: boolean, basis?: object }} reply
+   * Takes the reply to an edit. It plans to weigh the doubts again, unless what it has still holds.
+   * @param {{ basis?: object }} reply
    */
-  follow({ wants_information: isWanted, basis }) {
-    if (same(basis, this.wantedBasis)) return;
-    this.wantedBasis = basis;
-    this.advice = undefined;
-    clearTimeout(this.timer);
-    if (this.running && !this.isUpdating) this.cancel("");
-    this.home.classList.toggle("awaited", Boolean(isWanted));
-    this.isDue = Boolean(isWanted);
-    if (isWanted) this.timer = setTimeout(() => this.inform(), PAUSE_MILLISECONDS);
+  follow({ basis }) {
+    if (!same(basis, this.wantedBasis)) {
+      this.wantedBasis = basis;
+      this.weighed = undefined;
+      clearTimeout(this.timer);
+      this.isDue = Boolean(basis);
+      if (this.running && !this.isUpdating) this.cancel("");
+      if (basis) this.timer = setTimeout(() => this.weigh(), PAUSE_MILLISECONDS);
+    }
+    this.showDoubts();
   }
 
-  inform() {
+  /** Shows what the doubts come to or, under the finding, that it does not allow for them yet. */
+  showDoubts() {
+    const isMissing = Boolean(this.wantedBasis) && !this.weighed;
+    if (this.weighed) this.page.show(this.weighed);
+    for (const id of ["information", "odds"])
+      byId(id).closest(".card").classList.toggle("awaited", isMissing);
+    const isComing = this.isDue || this.running;
+    const note = isComing ? "Weighing the doubts…" : "The doubts have not been weighed. See below.";
+    setText(byId("weighing"), isMissing ? note : "");
+  }
+
+  weigh() {
     this.isDue = false;
     if (this.isUpdating) return;
-    this.begin("information", this.home, "Work it out", this.page.acceptedState);
+    this.begin("doubts", this.home, "Work it out", this.page.acceptedState);
   }
 
   /**
@@ -83,25 +95,24 @@ export class DecisionJobs extends Job {
     this.startPart.textContent = label;
     place.append(this.bar);
     this.start(state);
+    this.showDoubts();
     this.page.showBusy();
   }
 
   /** @param {any} reply */
   take(reply) {
-    if (this.kind === "information") {
-      this.advice = reply.advice;
-      this.page.show(reply);
-      this.page.showFinding();
-      this.home.classList.remove("awaited");
+    if (this.kind === "doubts") {
+      this.weighed = reply;
     } else if (reply.objections) {
       this.page.askFirst(reply.objections);
-      if (this.wantedBasis && !this.advice) setTimeout(() => this.inform()); // the file displaced it
+      if (this.wantedBasis && !this.weighed) setTimeout(() => this.weigh()); // the file displaced it
     } else if (this.page.state === this.updatedFrom) this.page.openUpdated(reply.updated);
     else setTimeout(() => this.update()); // it was edited meanwhile, and that must not be lost
   }
 
   finish() {
     this.startPart.hidden = !this.message;
+    this.showDoubts();
     this.page.showBusy();
   }
 }

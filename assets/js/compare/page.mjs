@@ -181,7 +181,7 @@ export class ComparePage extends NewerDataPage {
   }
 
   get exported() {
-    const advice = this.state === this.acceptedState ? this.job.advice : undefined;
+    const advice = this.state === this.acceptedState ? this.job.weighed?.advice : undefined;
     return { ...this.state, advice, trackRecord: this.lastUpdate?.trackRecord ?? "" };
   }
 
@@ -424,10 +424,6 @@ export class ComparePage extends NewerDataPage {
     return Boolean(super.busy || job.running || job.isDue || brief.isDue || isLeaving);
   }
 
-  showFinding() {
-    setText(byId("compare-finding"), `${this.finding} ${this.job.advice?.caveat ?? ""}`.trim());
-  }
-
   showBusy() {
     this.root.ariaBusy = this.busy;
   }
@@ -444,12 +440,10 @@ export class ComparePage extends NewerDataPage {
     byId("reference").value = this.state.view.reference;
     byId("sweep").value = this.state.view.sweep;
     if (byId("sweep").selectedIndex < 0) byId("sweep").value = "";
-    this.finding = reply.texts["compare-finding"] ?? "";
     if (this.live.pending) return; // this answers an earlier state than the page's
     this.acceptedState = this.state;
     this.save();
     this.job.follow(reply);
-    this.showFinding();
     this.brief.update();
   }
 

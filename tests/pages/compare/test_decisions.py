@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from epilever import Comparison, Measure, Scenario, load, load_comparison, to_dict, to_link
+from epilever.components.text.words import number
 from epilever.models.calibrate.options import now_or_later
 from epilever.models.calibrate.synthetic import simulate_data
 
@@ -271,3 +272,25 @@ def test_options_on_different_data_get_no_verdict_and_an_offer(visit):
     assert [one.key for one in moved.scenarios] == [one.key for one in now_or_later(new)[:2]]
     visitor.go_to("Explore")
     assert load(visitor.page.url).calibration == new.calibration
+
+
+def test_the_doubts_follow_the_finding_even_where_they_are_too_much_work_for_one_reply(visit):
+    options = [
+        KENYA.replace(set={"doses": doses, "vaccination_start": 120}, days=730, name=f"{doses}")
+        for doses in (0, 0.1, 0.3, 1, 3)
+    ]
+    prices = {"doses_given:final": 6}
+    decision = Comparison(options, ranges={"immunity_days": (200, 1500)}, prices=prices, worth=3e4)
+    visitor = visit(to_link(decision, ""), solved=False)
+    expect(visitor.page.locator("#weighing")).to_have_text("Weighing the doubts…", timeout=60_000)
+    expect(visitor.page.locator("#compare-finding")).to_contain_text("the best buy by day 730")
+    visitor.wait()
+    visitor.button("Log").click()  # which changes nothing that the doubts rest on
+    visitor.wait()
+    low = decision.odds()["deaths:final"].low[-1]
+    expect(visitor.page.locator("#odds tbody tr").last).to_contain_text(number(low))
+    expect(visitor.page.locator("#support")).to_contain_text("there is a 90% chance")
+    expect(visitor.page.locator("#compare-finding")).to_contain_text("the doubts")
+    visitor.button("Brief").click()
+    brief = visitor.page.frame_locator("#brief-view iframe").locator("body")
+    expect(brief).to_contain_text("Find out first: how long immunity lasts", timeout=60_000)
