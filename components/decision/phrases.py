@@ -36,10 +36,10 @@ class RoundedColumn:
             if telling_apart >= power - 2:
                 power = min(power, telling_apart)
         power = max(power, _power_of_ten(largest) - MOST_DIGITS + 1)
-        if whole and largest >= 100:  # a tenth shows only if whole figures would distort the gaps
-            power = max(power, 0 if spread >= 10 else -1)
-        elif whole:
-            power = max(power, _power_of_ten(largest) - 2)
+        if whole:  # decimals show only where whole figures would distort the gaps
+            needed = _power_of_ten(spread) - SPREAD_DIGITS + 1
+            finest = min(_power_of_ten(largest), 0) - 2
+            power = max(power, min(max(needed, finest), 0))
         #: The power of ten of the last digit that is shown.
         self._power = power
         self._largest_power = _power_of_ten(largest)

@@ -50,10 +50,9 @@ export class CalibratePage extends DataPage {
       .filter(({ source }) => this.hasFile(source) && source.stamp === stamp)
       .filter(({ source }) => same(source.options, library.tab("upload").options))
       .filter(({ source }) => same(source.matches, matches));
-    if (scenario.calibration) return results.find((one) => library.equal(one.scenario, scenario));
     const result = results.find(
-      ({ request }) =>
-        library.equal(request.scenario, scenario) &&
+      ({ request, scenario: calibrated }) =>
+        library.equal(scenario.calibration ? calibrated : request.scenario, scenario) &&
         Object.keys(view).every((key) => [defaults[key], request.view[key]].includes(view[key])),
     );
     if (result) this.history.edit((/** @type {any} */ state) => (state.view = result.request.view));

@@ -38,7 +38,8 @@ export class OptionEditor {
     this.back = element("button", {}, "Back to Decide");
     this.back.onclick = () => this.attempt(() => this.goBack());
     this.bar = element("div", { id: "option-bar", hidden: "" }, this.status, this.back);
-    const keep = element("button", { id: "keep-option" }, "Keep as a new option");
+    const label = ["Keep as ", element("span", { class: "spare" }, "a new "), "option"];
+    const keep = element("button", { id: "keep-option" }, ...label);
     keep.onclick = () => this.askForName();
     page.root.querySelector(".heading .ways").append(keep);
     page.root.querySelector(".heading").after(this.bar);

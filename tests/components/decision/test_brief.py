@@ -39,6 +39,12 @@ def test_a_columns_figures_subtract_exactly_and_keep_their_order(seed):
     assert sorted(figures) == [figures[k] for k in np.argsort(values)]
 
 
+@pytest.mark.parametrize("values", [(54.04, 55.31), (812.46, 813.73), (812.6, 825.4)])
+def test_rounding_to_whole_people_does_not_distort_a_small_gap(values):
+    gap = RoundedColumn(values, whole=True).gap(1, 0)
+    assert gap == pytest.approx(values[1] - values[0], rel=0.01)
+
+
 @pytest.mark.slow
 def test_a_priced_brief_has_the_numbers_of_the_command_line(tmp_path, capsys):
     nothing = Scenario("outbreak", "flu-1957", place="Kenya", set={"beds": 20000}, name="Nothing")

@@ -121,7 +121,7 @@ def test_a_move_past_the_work_limit_is_refused(client):
                 slow | {"set": {"beta_boosted_adult": 5 - k / 9, "contact_adult": 1}}
                 for k in range(8)
             ],
-            "view": {},
+            "view": {"levers": "shown"},
         },
     ):
         body = callback_body(state, page="compare" if "members" in state else "explore")

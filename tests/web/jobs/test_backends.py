@@ -109,7 +109,7 @@ def test_a_killed_process_ends_its_job_with_an_error_and_is_replaced(client):
 @pytest.mark.parametrize(
     ("page", "state", "complaint"),
     [
-        ("compare", SHORT, "no long work"),
+        ("editor", SHORT, "no long work"),
         ("sensitivity", [], "A request holds"),
         ("sensitivity", {"__type__": "uuid", "__value__": 2**70}, "A request holds"),
         ("sensitivity", SHORT | {"view": {"tab": "global", "ranges": "beta:1:0.5"}}, "reversed"),
