@@ -22,7 +22,7 @@ def dialogs() -> str:
 
 
 def _open_dialog() -> html.Dialog:
-    """Returns the dialog in which the browser lists what it has saved (frame/open-list.mjs)."""
+    """Returns the dialog in which the browser lists what it has saved (compare/open-list.mjs)."""
     from_file = html.P([html.Strong("From a file"), "A decision, a scenario or a model."])
     parts: list[Any] = [
         html.Div([from_file, html.Button("Browse…", id="open-browse")], className="offer"),
