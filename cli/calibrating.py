@@ -2,34 +2,29 @@
 
 import csv
 import io
-import os
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..models import formats
 from ..models.analysis.uncertainty import PERCENTILES
 from ..models.calibrate.checking import Backtest
-from ..models.calibrate.columns import likely_columns
+from ..models.calibrate.fading import WHY_FORECAST_FADES
 from ..models.calibrate.hub import hub_rows
+from ..models.calibrate.reports.review import BACKLOG_CHOICES, LATE_CHOICES, read_shares
 from ..models.calibrate.result import Calibrated, WeeklyQuantiles
 from ..models.calibrate.run import CalibrationSettings
 from ..models.calibrate.track_record import check_forecast
-from ..models.common.errors import InputError, read_number, require_name
+from ..models.common.errors import read_number
 from ..models.common.messages import Message
-from ..models.data.guessing import guess_columns, is_running_total
-from ..models.data.names import match_name
 from ..models.data.observations import Observations
-from ..models.data.table import Table
 from ..models.decision.updating import newest
 from ..models.formats import files
-from ..models.places.naming import named_country, place_warning
 from ..models.scenario import Scenario
 from ..models.scenario.comparison import Comparison
-from .arguments import adjusted, progress_bar, read_numbers, read_pairs
+from .arguments import adjusted, progress_bar, read_numbers
 from .flags import (
     add_data_file,
     add_json,
@@ -38,17 +33,8 @@ from .flags import (
     add_scenario,
     add_seed,
 )
+from .observing import read_observed
 from .output import Output, by_percentile, warn, write_file
-from .reading import open_data_file, raw_column, row_filter
-
-
-class ColumnChoice(NamedTuple):
-    """Which of a table's columns a calibration follows."""
-
-    #: The column for each series.
-    columns: dict[str, str]
-    #: Those of the columns that are running totals, whose rise is what is observed.
-    totals: list[str]
 
 
 def calibrate_flags(parser: ArgumentParser) -> None:
@@ -78,6 +64,18 @@ def calibrate_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--start-date", metavar="DATE", help="of day 0, if the data have day numbers"
     )
+    parser.add_argument(
+        "--late",
+        choices=LATE_CHOICES,
+        default=CalibrationSettings.late,
+        help="what to do with incomplete last days or weeks; default: %(default)s",
+    )
+    parser.add_argument(
+        "--backlog", choices=BACKLOG_CHOICES, help="for a day far above the rest; default: warn"
+    )
+    parser.add_argument(
+        "--complete", metavar="SHARES", help="of the last weeks, the latest first, as in 0.7,0.9"
+    )
     parser.add_argument("--check", action="store_true", help="also score it from earlier dates")
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="save the calibrated scenario or decision"
@@ -89,7 +87,7 @@ def calibrate(args: Namespace) -> Output:
     """Returns the forecast, a row for each series and week, and writes any files asked for."""
     decision = _decision_of(args)
     scenario = newest(decision.scenarios)
-    observed = _read_observed(scenario, args)
+    observed = read_observed(scenario, args)
     settings = _settings(scenario, args)
     with progress_bar(args) as progress:
         if isinstance(decision.simplest, Comparison):
@@ -112,6 +110,8 @@ def calibrate(args: Namespace) -> Output:
     notes = [note for note in notes if Message.of(note).code != "total-falls"]
     for note in dict.fromkeys((*notes, *warnings)):
         warn(note)
+    if not args.json:
+        _report_standing(calibrated)
 
     if args.output:
         write_file(args.output, files.encode(formats.to_dict(saved.simplest)), [args.file])
@@ -170,74 +170,24 @@ def _settings(scenario: Scenario, args: Namespace) -> dict[str, Any]:
         "size": args.size,
         "days": read_number("days", args.days) if args.days else args.days,
         "year": scenario.year if args.year is not None else None,
+        "late": args.late,
+        "backlog": args.backlog,
+        "complete": read_shares(args.complete or ""),
     }
 
 
-def _read_observed(scenario: Scenario, args: Namespace) -> dict[str, Observations]:
-    """Returns the data for each observed series, as daily counts or as levels."""
-    data_table = open_data_file(args)
-    _warn_of_place(scenario, data_table, args)
-    choice = ColumnChoice(read_pairs("--observe", "SERIES=COLUMN", args.observe), args.total)
-    if not choice.columns:
-        choice = _guess_columns(scenario, data_table, args)
-    chosen_columns = list(choice.columns.values())
-    totals = [match_name(total, chosen_columns, "observed column") for total in choice.totals]
-    series_by_name = scenario.model.series_by_name
-    observed = {}
-    for name, column in choice.columns.items():
-        is_count = series_by_name[require_name(name, series_by_name, "series")].daily
-        observations = raw_column(data_table, column or None, args)
-        if column in totals and not is_count:
-            raise InputError(
-                "The rise of {column:quoted} is a daily count, and {name:series} is not. Match "
-                "it to a daily series.",
-                code="total-for-a-level",
-                column=column,
-                name=name,
-            )
-        if column in totals:
-            observations = observations.daily()
-        elif is_count:
-            observations = observations.treated(vars(args))
-        elif args.weekly:
-            # A level that stands for its week is that week's mean, so undo the division by 7.
-            per_day = observations.from_weekly(args.weekly)
-            observations = replace(per_day, value=7 * per_day.value, notes=observations.notes)
-        observed[name] = observations
-    return observed
-
-
-def _warn_of_place(scenario: Scenario, data_table: Table, args: Namespace) -> None:
-    """Warns if the data name another country than the scenario's, or if nobody has named one."""
-    if not scenario.place:
-        return
-    named = named_country(data_table, row_filter(args), os.path.basename(args.file))
-    is_chosen = args.place is not None or args.scenario.partition("/")[0] != scenario.model.name
-    if warning := place_warning(named, scenario.place, is_chosen):
-        warn(f"{warning} --place chooses another.")
-
-
-def _guess_columns(scenario: Scenario, data_table: Table, args: Namespace) -> ColumnChoice:
-    """Returns the columns that were followed before, or else the likeliest, and says which."""
-    series_by_name = scenario.model.series_by_name
-    candidates = ["rows"] if args.count else data_table.value_names
-    columns = {name: earlier.column for name, earlier in scenario.past.observed.items()}
-    if not columns or not set(columns.values()) <= set(candidates):
-        columns = likely_columns(guess_columns(candidates, series_by_name), scenario.model)
-    if not columns:
-        raise InputError(
-            "Say which column measures which series, with --observe SERIES=COLUMN.",
-            code="flag-observe",
+def _report_standing(calibrated: Calibrated) -> None:
+    """Says Rt and how well the data are followed, on standard error."""
+    rt = calibrated.rt
+    if rt:
+        warn(
+            f"Rt on {calibrated.today} is {rt[50]:.2f}, with a 90% range of {rt[5]:.2f} to "
+            f"{rt[95]:.2f}. The fit is {calibrated.quality}."
         )
-    totals = [
-        column
-        for name, column in columns.items()
-        if series_by_name[name].daily and is_running_total(raw_column(data_table, column, args))
-    ]
-    flags = [f"--observe {name}={column}" for name, column in columns.items()]
-    flags += [f"--total {column}" for column in totals]
-    warn(f"The columns are taken as: {' '.join(flags)}")
-    return ColumnChoice(columns, totals)
+    else:
+        warn(f"The fit up to {calibrated.today} is {calibrated.quality}.")
+    if calibrated.without_fade:
+        warn(WHY_FORECAST_FADES)
 
 
 def _report_backtest(backtest: Backtest) -> dict[str, Any]:
@@ -264,7 +214,15 @@ def _document(calibrated: Calibrated) -> dict[str, Any]:
         "noise": calibrated.noise,
         "quality": calibrated.quality,
         "forecast": {name: _weekly_columns(weeks) for name, weeks in calibrated.forecast.items()},
-        "fitted": {name: _weekly_columns(weeks) for name, weeks in calibrated.fitted.items()},
+        "without_fade": calibrated.without_fade,
+        "fitted": {
+            name: _weekly_columns(weeks) | {"reported": calibrated.reported[name]}
+            for name, weeks in calibrated.fitted.items()
+        },
+        "findings": [
+            {"series": finding.series, "kind": finding.kind, "dates": list(map(str, finding.dates))}
+            for finding in calibrated.findings
+        ],
         "projection": {
             name: {"date": dates, **by_percentile(curves)}
             for name, curves in calibrated.projection.items()

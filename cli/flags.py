@@ -74,7 +74,7 @@ def add_seed(parser: ArgumentParser) -> None:
 
 def add_data_file(parser: ArgumentParser) -> None:
     """Adds a data file, and the flags that `reading.py` reads it by."""
-    parser.add_argument("file", help="CSV or TSV, a workbook or JSON, perhaps in a gz or zip file")
+    parser.add_argument("file", help="CSV, a workbook, JSON, parquet or an R file, perhaps packed")
     add_repeatable(parser, "--where", "COLUMN=VALUE", "keep only these rows")
     rows = parser.add_mutually_exclusive_group()
     rows.add_argument("--sum", action="store_true", help="add up the rows of each date")
@@ -85,6 +85,10 @@ def add_data_file(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--blank", choices=BLANK_CHOICES, help="what an empty cell means; default: missing"
     )
+    parser.add_argument(
+        "--absent", choices=BLANK_CHOICES, help="what a date with no row means; default: missing"
+    )
+    add_repeatable(parser, "--times", "[COLUMN=]N", "multiply a rate or a share into people")
     parser.add_argument(
         "--calendar", choices=CALENDARS, help="of weeks; default: as the file says, or iso"
     )

@@ -1,8 +1,10 @@
 """Reading a data file as the flags of `flags.add_data_file` say."""
 
 from argparse import Namespace
+from typing import Any
 
 from ..models.common.errors import read_number
+from ..models.data.names import match_name
 from ..models.data.observations import Observations
 from ..models.data.picking import open_table, pick
 from ..models.data.table import Table
@@ -33,9 +35,14 @@ def row_filter(args: Namespace) -> dict[str, list[str]]:
     return where
 
 
-def raw_column(table: Table, column: str | None, args: Namespace) -> Observations:
-    """Returns a column's values as the file has them, in the rows that --where keeps."""
-    return pick(
+def raw_column(
+    table: Table, column: str | None, args: Namespace, may_fill: bool = True
+) -> Observations:
+    """Returns a column's values, in the rows that --where keeps and multiplied as --times says.
+
+    --absent applies only if `may_fill`, since a level or a running total is not 0 on such a date.
+    """
+    observations = pick(
         table,
         column,
         row_filter(args),
@@ -44,9 +51,28 @@ def raw_column(table: Table, column: str | None, args: Namespace) -> Observation
         count=args.count,
         blank=args.blank,
         totals=args.totals,
+        absent=args.absent if may_fill and not args.daily else None,
     )
+    factors = _factors_by_column(table, args)
+    factor = factors.get(observations.column, factors.get(""))
+    return observations if factor is None else observations.times(factor)
+
+
+def _factors_by_column(table: Table, args: Namespace) -> dict[str, float]:
+    """Returns the factors of --times. One for every column is under the name ""."""
+    factors = {}
+    for text in args.times:
+        column, _, number = text.rpartition("=")
+        name = match_name(column, table.value_names, "column") if column else ""
+        factors[name] = read_number("times", number)
+    return factors
+
+
+def treatments(args: Namespace) -> dict[str, Any]:
+    """Returns --daily, --weekly, --mean7 and the like, as `Observations.treated` takes them."""
+    return vars(args) | {"times": None}  # `raw_column` has applied that
 
 
 def treated_column(table: Table, column: str | None, args: Namespace) -> Observations:
-    """Returns a column's values after --daily, --weekly, --mean7 and the like."""
-    return raw_column(table, column, args).treated(vars(args))
+    """Returns a column's values after its `treatments`."""
+    return raw_column(table, column, args).treated(treatments(args))

@@ -6,6 +6,7 @@ python3 scripts/run.py test-fast [PYTEST ARGUMENTS]
 python3 scripts/run.py test-generated [TIMES]
 python3 scripts/run.py lint
 python3 scripts/run.py benchmark [NAME]...
+python3 scripts/run.py scores FOLDER [--write]
 """
 
 import hashlib
@@ -139,6 +140,9 @@ def main(task: str = "--help", *arguments: str) -> None:
         install_system_packages()
         for name in arguments or BENCHMARKS:
             call(PYTHON, ROOT / "benchmarks" / f"{name}.py")
+    elif task == "scores":
+        install("requirements.txt")
+        call(PYTHON, ROOT / "benchmarks" / "forecast_scores.py", *arguments, cwd=None)
     else:
         install("requirements.txt")
         if os.name != "nt":  # become the command, so that signals reach it

@@ -13,16 +13,19 @@ import numpy as np
 
 from ...models.common.arrays import Floats
 from ...models.common.errors import InputError, require_name, require_number
-from ...models.data.observations import Observations
+from ...models.data.observations import DAYS_TO_MIDWEEK, Observations
 from ...models.scenario import Scenario
 from ..text import words
 from . import theme
+from .observed_versions import versions_to_browser, with_browser_versions
 from .traces import ChartLine
 
 #: The most observed series that a page holds. Fit and Forecast lay out a card for each.
 MOST_SERIES = 4
 #: The most values of one series that are sent to the browser.
 MOST_VALUES = 10_000
+#: The fields of `Observations` that say what the values are. They are sent only if they are set.
+DESCRIPTIONS = ("period", "week_side", "is_rate")
 #: The options for reading a table that the browser may send, each with its type.
 OPTION_TYPES = {
     "day_first": bool,
@@ -105,6 +108,8 @@ def to_browser(data: Observations) -> dict[str, Any]:
         "day": data.day.tolist(),
         "value": data.value.tolist(),
         "span": data.span.tolist(),
+        **{key: value for key in DESCRIPTIONS if (value := getattr(data, key))},
+        **({"versions": versions_to_browser(data)} if data.versions else {}),
     }
 
 
@@ -149,7 +154,12 @@ def _read_entry(scenario: Scenario, entry: object) -> ObservedSeries:
         start=start,
         column=str(entry.get("column")),
         span=entry.get("span", 1),
+        period=require_name(entry.get("period", ""), ("", "week", "month"), "period"),
+        week_side=require_name(entry.get("week_side", ""), ("", *DAYS_TO_MIDWEEK), "kind of week"),
+        is_rate=bool(entry.get("is_rate")),
     )
+    if "versions" in entry and len(observations.day) <= MOST_VALUES:
+        observations = with_browser_versions(observations, entry["versions"])
     share = entry.get("reporting", 1)
     if share is not None:
         share = require_number("reporting", share, 1e-9, 1)

@@ -21,7 +21,8 @@ def data_card(*page_parts: Any) -> html.Section:
     """
     header = html.Header([html.H2("Your data", id="data-name"), _sources()])
     hint = (
-        "Drop a CSV file, a workbook or JSON here, as you downloaded it, of up to "
+        "Drop a CSV file, a workbook, JSON, parquet or an R file here, as you downloaded it, "
+        "of up to "
         f"{max_megabytes()} MB. It needs dates, weeks, months or day numbers. The server stores "
         "none of it."
     )

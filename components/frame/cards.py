@@ -22,13 +22,14 @@ def chart_card(
     above: Sequence[Any] = (),
     below: Sequence[Any] = (),
     when: str = "",
+    hidden: bool = False,
 ) -> html.Section:
     """Returns a card for the chart that a reply has under `id` in its `figures`.
 
     `kind` is the card's CSS classes, by which assets/js/charts/charts.js chooses how to draw:
     "bars" for ranked bars, "figure" for a whole plotly figure, and otherwise curves. Inside a
     `result`, "whole" gives it the full width. `tools` go in its header, and `above` and `below` on
-    either side of the chart.
+    either side of the chart. A `hidden` card waits for a reply to show it.
     """
     title_id = f"{id}-title"
     table_button = html.Button(
@@ -45,7 +46,7 @@ def chart_card(
     ]
     plot = html.Div(id=id, className="plot", role="group", **attributes(aria_labelledby=title_id))
     parts = [html.Header(header), *above, plot, *below]
-    return html.Section(parts, className=f"card {kind}", **shown_when(when))
+    return html.Section(parts, className=f"card {kind}", hidden=hidden, **shown_when(when))
 
 
 def table_card(

@@ -22,8 +22,8 @@ from . import parts
 from .svg_chart import ChartSize
 
 LIMITS = (
-    "Past the forecast weeks these are scenarios: transmission is held as it is, whereas people "
-    "and governments react. Real outbreaks seldom run the course that “no new measures” shows.",
+    "The options are scenarios, not forecasts: transmission is held as it is, whereas people and "
+    "governments react. Real outbreaks seldom run the course that “no new measures” shows.",
     "What a measure achieves is assumed, not estimated from the data. It acts on top of all that "
     "is in force today. Unless it is given a range, that doubt is left out.",
 )
@@ -148,9 +148,12 @@ def _method(scenario: Scenario) -> html.Section:
     edited = _edited_assumptions(scenario, estimated=stored.size)
     edits = words.settings(scenario, edited) if edited else ""
     start = f"Starting assumptions: {words.preset(scenario)}. {edits} {place_sources(scenario)}"
-    return parts.section(
-        "Method", html.P(method), html.P(f"{calibration.scale(scenario)} {start}"), kind="method"
-    )
+    paragraphs = [
+        method,
+        calibration.about_the_data(scenario),
+        f"{calibration.scale(scenario)} {start}",
+    ]
+    return parts.section("Method", *map(html.P, filter(None, paragraphs)), kind="method")
 
 
 def _data_sources(scenario: Scenario) -> list[str]:

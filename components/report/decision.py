@@ -78,7 +78,8 @@ class DecisionPage:
         clock = self._solved.clock
         if not calibrated.applies_to(self._solved.comparison):
             return None
-        caption = "With no new measures. Each small range has a 90% chance of holding the figure."
+        premise = calibration.why_forecast_differs(clock) or "With no new measures."
+        caption = f"{premise} Each small range has a 90% chance of holding the figure."
         return parts.section(
             "Where we are",
             html.P(calibration.standing(clock)),

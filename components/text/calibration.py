@@ -10,6 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...models.analysis.outlook import Outlook, Passing
+from ...models.calibrate.fading import WHY_FORECAST_FADES
 from ...models.calibrate.options import Doubt, moved_levers
 from ...models.common.arrays import Floats
 from ...models.scenario import Scenario
@@ -97,11 +98,7 @@ def limits_ahead(scenario: Scenario) -> str:
         return f"Give the number of {labels} to see the chance that they run out."
     finding = running_out(unchanged, outlook)
     finding = f"With no new measures, {finding[0].lower()}{finding[1:]}"
-    forecast_end = scenario.past.forecast_end
-    if forecast_end is None or forecast_end >= scenario.days:
-        return finding
-    last_day = words.day(scenario, forecast_end)
-    return f"{finding} This assumes that people’s behaviour stays the same after {last_day}."
+    return f"{finding} This assumes that people’s behaviour stays as it is today."
 
 
 # Where the outbreak stands
@@ -196,6 +193,16 @@ def _trend_sentence(today: int, infections: Floats, rt_curves: Mapping[int, Floa
 def calibrated_up_to(scenario: Scenario) -> str:
     """Returns the date of the last data that a scenario follows, or "not calibrated"."""
     return words.day(scenario, scenario.today) if scenario.calibration else "not calibrated"
+
+
+def about_the_data(scenario: Scenario) -> str:
+    """Returns what the calibration found in its data and did about it, or else ""."""
+    return " ".join(scenario.calibration.findings) if scenario.calibration else ""
+
+
+def why_forecast_differs(scenario: Scenario) -> str:
+    """Returns why a calibration's forecast is not its scenario's curve, or "" if it is."""
+    return WHY_FORECAST_FADES if scenario.calibration and scenario.calibration.fades else ""
 
 
 def scale(scenario: Scenario) -> str:

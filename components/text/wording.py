@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from ...models.analysis import no_effect
 from ...models.analysis.contradictions import broken_expectations
 from ...models.common.errors import InputError
-from ...models.common.messages import Wording
+from ...models.common.messages import ProseWording
 from ...models.description.measures import NUMBERS, in_measure
 from ...models.scenario import Scenario
 from . import words
@@ -37,8 +37,21 @@ TEMPLATES = {
     "would count them twice. Remove it from the file, or say above that it is no total.",
     "may-be-a-total": "{label:quoted} is a little more than all the other rows together, and is "
     "added to them. If it is their total, say so above.",
-    "several-releases": "The file has these figures as they stood on several days. Choose one "
-    "day of {column:quoted} above.",
+    "several-releases": "The file has these figures as they stood on several days, but which is "
+    "the latest of each is not clear. Choose one day of {column:quoted} above.",
+    "rates-do-not-add": "{column:quoted} is a rate or a share, and those of different groups do "
+    "not add up. Choose one group above.",
+    "fractions-added": "{column:quoted} has fractions. If they are rates, their sum means nothing: "
+    "choose one group above.",
+    "which-dates": "The cases could be counted by {columns:list}. Choose above.",
+    "not-whole-weeks": "{column:quoted} has values less than a week apart, first on {when}, so "
+    "they do not count whole weeks. If each counts the days since the last, choose “Counts since "
+    "the last report”.",
+    "further-than-weeks": "{column:quoted} has values about {days:.0f} days apart, not a week. If "
+    "each counts all the days since the last, choose “Counts since the last report”. If the other "
+    "weeks had no cases, tick “Dates with no row had none”.",
+    "fill-missing-dates": "Answer the question about the dates with no value.",
+    "advice-on-flags": "",
     "count-rows": "If each row is one case, choose above to count the rows.",
     "archive-member": "The archive holds {count} tables, and {name:quoted} is read.",
     "try-calendar": "Choose the other calendar above, if the file uses that.",
@@ -60,7 +73,7 @@ TEMPLATES = {
 }
 
 
-class PageWording(Wording):
+class PageWording(ProseWording):
     """Words a message for a page, with the labels that `scenario` has for the names in it.
 
     Without a scenario, names stay as they are, as suits a message about a link or a file.

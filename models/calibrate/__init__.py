@@ -3,12 +3,14 @@
 Transmission drifts from week to week, and the data pin that drift down. docs/calibration.md gives
 the method and its scores. `run.calibrate` takes these steps:
 
-1. `weeks.py` checks the observations, finds "today", and sums or averages them by week.
+1. `reports/` checks the observations, corrects late reports, and finds "today". `weeks.py` sums or
+   averages them by week.
 2. `setup.py` moves the scenario to the data's dates, with a calibration that changes nothing yet.
 3. `problem.py` lays out the unknowns and their priors, and predicts the data from them.
 4. `inference.py` finds the most probable unknowns, and how noisy each series is.
 5. `draws.py` draws other plausible unknowns around those.
-6. `forecast.py` turns the draws into weekly quantiles, Rt and a doubling time.
+6. `forecast.py` turns the draws into weekly quantiles, Rt and a doubling time. `fading.py` first
+   lets their growth fade.
 7. `storing.py` writes the estimates into the scenario, and `cautions.py` words the warnings.
 
 `result.py` holds what comes back. The other modules come before or after a calibration:

@@ -1,26 +1,22 @@
 """Warnings of what may be wrong with a calibration or with its data, and the quality of its fit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 
 import numpy as np
 
-from ..analysis.observed import is_total_taken_for_counts
-from ..common.arrays import Floats
 from ..common.messages import Message
 from ..data.observations import Observations
 from ..description import Description
 from ..description.stored_calibration import WARM_UP, Calibration
 from .inference import Posterior
-from .problem import DRIFT_STEP, WeeklyLinearisation
+from .problem import DRIFT_STEP, WORDS_FOR_CASES, WeeklyLinearisation
+from .reports.finding import Finding
 from .weeks import WeeklyData
 
 #: The most `_scatter` that a fit of each quality may have. It is on the log scale, so 0.2 is about
 #: 20%. The best quality must come first.
 MOST_SCATTER = {"good": 0.2, "rough": 0.4, "poor": np.inf}
-#: Daily counts are suspected of being a running total only if there are more of them than this,
-#: since a short run of counts may never fall just by chance.
-TOO_FEW_TO_TELL_A_TOTAL = 28
 #: Infecting more of the population than this is implausible.
 LARGEST_SHARE_INFECTED = 0.8
 #: A series' factor or share is warned of if its first value is further from the centre of its prior
@@ -52,7 +48,7 @@ def about_data(
     for name, weekly in data.items():
         warnings.extend(_about_weeks_left_out(name, weekly, calibration))
         if scenario.model.series_by_name[name].daily:
-            warnings.extend(_about_counts(name, observed[name], weekly, calibration))
+            warnings.extend(_about_corrections(name, observed[name], calibration))
     return warnings
 
 
@@ -75,10 +71,10 @@ def _about_weeks_left_out(
         )
 
 
-def _about_counts(
-    name: str, counts: Observations, weekly: WeeklyData, calibration: Calibration
+def _about_corrections(
+    name: str, counts: Observations, calibration: Calibration
 ) -> Iterator[Message]:
-    """Yields the warnings that apply only to a daily count."""
+    """Yields a warning if a daily count is below 0 on some of the days that are used."""
     days = counts.days_from(calibration.start_date)
     is_used = (days > 7 * WARM_UP) & (days <= calibration.day)
     negative_days = int((counts.value[is_used] < 0).sum())
@@ -90,35 +86,6 @@ def _about_counts(
             name=name,
             count=negative_days,
         )
-    if len(counts.day) > TOO_FEW_TO_TELL_A_TOTAL and is_total_taken_for_counts(counts):
-        yield Message(
-            "The data for {name:series} never fall. If they are a running total, say so.",
-            code="maybe-a-total",
-            name=name,
-        )
-    if _is_last_week_low(weekly.value[WARM_UP : calibration.weeks]):
-        yield Message(
-            "The last week of {name:series} looks under-reported. If reports are still "
-            "coming in, calibrate up to a week earlier.",
-            code="last-week-low",
-            name=name,
-        )
-
-
-def _is_last_week_low(counts: Floats) -> bool:
-    """Returns whether the last week's count falls far more than the weeks before would suggest."""
-    # A bend is the change in the rate of growth from one week to the next.
-    bends = np.diff(np.log1p(counts), 2)
-    if not len(bends) or not np.isfinite(bends[-1]):
-        return False
-    earlier_bends = bends[:-1][np.isfinite(bends[:-1])]
-    # 1.5 times the median size estimates a standard deviation, and ignores outliers.
-    deviation = 1.5 * np.median(np.abs(earlier_bends)) if len(earlier_bends) else 0
-    previous_count, last_count = counts[-2:]
-    # The bend must be large in three ways: over 0.3 on the log scale, over 3 standard deviations of
-    # the earlier bends, and over 4 times the Poisson error of a log count.
-    threshold = max(0.3, 3 * deviation, 4 / np.sqrt(1 + previous_count))
-    return bool(last_count < previous_count and bends[-1] < -threshold)
 
 
 def _scatter(posterior: Posterior, best: WeeklyLinearisation) -> dict[str, float]:
@@ -136,10 +103,15 @@ def _scatter(posterior: Posterior, best: WeeklyLinearisation) -> dict[str, float
     return scatter
 
 
-def rate_fit(posterior: Posterior, best: WeeklyLinearisation) -> str:
-    """Returns "good", "rough" or "poor", by the series that is followed worst."""
+def rate_fit(posterior: Posterior, best: WeeklyLinearisation, findings: Sequence[Finding]) -> str:
+    """Returns "good", "rough" or "poor", by the series that is followed worst.
+
+    A close fit to data that may mislead is no better than rough.
+    """
     worst = max(_scatter(posterior, best).values())
-    return next(quality for quality, most in MOST_SCATTER.items() if worst <= most)
+    quality = next(quality for quality, most in MOST_SCATTER.items() if worst <= most)
+    is_in_doubt = any(finding.is_unsettled for finding in findings)
+    return "rough" if quality == "good" and is_in_doubt else quality
 
 
 def about_fit(
@@ -178,11 +150,21 @@ def about_fit(
             )
     if _does_rt_rest_on_prior(posterior, best):
         yield Message(
-            "These data say little about the last three weeks, as deaths lag infections by "
-            "that long. Today's Rt mostly continues the earlier one. Cases or admissions "
-            "would tell more.",
+            "These data say little about the last three weeks, as {reason}. Today's Rt mostly "
+            "continues the earlier one.{advice:then}",
             code="rt-from-prior",
+            **_why_data_say_little(list(problem.data)),
         )
+
+
+def _why_data_say_little(series: list[str]) -> dict[str, object]:
+    """Returns the `reason` and the `advice` of the warning "rt-from-prior"."""
+    if any(word in name for name in series for word in WORDS_FOR_CASES):
+        return {"reason": "their counts are small, noisy or missing", "advice": []}
+    if all("death" in name for name in series):
+        reason = "deaths lag infections by that long"
+        return {"reason": reason, "advice": ["Cases or admissions would tell more."]}
+    return {"reason": "they lag infections, or are noisy", "advice": ["Cases might tell more."]}
 
 
 def _does_rt_rest_on_prior(posterior: Posterior, best: WeeklyLinearisation) -> bool:

@@ -17,6 +17,7 @@ from ..common.arrays import Floats
 from ..common.errors import InputError, OverBudget
 from ..data.observations import Observations
 from ..description import Description
+from .reports.spacing import prepare_observations
 from .result import Calibrated
 from .run import CalibrationSettings, calibrate, prepare_calibration
 from .weeks import last_days
@@ -62,17 +63,21 @@ def backtest(
     settings: CalibrationSettings,
     progress: Progress | None,
 ) -> Backtest:
-    """Returns the scores of forecasts from earlier dates. No data after today are used at all."""
-    prepared = prepare_calibration(scenario, observed, settings)
-    today = prepared.problem.blank.today
-    known = {name: _up_to(observations, today) for name, observations in prepared.observed.items()}
+    """Returns the scores of forecasts from earlier dates. No data after today are used at all.
+
+    If the data have versions, each forecast sees only the one that was known on its date.
+    """
+    today = prepare_calibration(scenario, observed, settings).data.today
+    spaced, _ = prepare_observations(scenario, observed)
+    known = {name: _up_to(observations, today) for name, observations in spaced.items()}
     if scenario.calibration:
         scenario = scenario.doing_nothing()
 
     origins = []  # the latest first
     for number in range(MOST_ORIGINS):
         until = today - timedelta(weeks=WEEKS_APART * (number + 1))
-        earlier = replace(settings, until=until, days=None)
+        # What the user said of the last weeks is not true of these.
+        earlier = replace(settings, until=until, days=None, complete=())
         try:
             origin = calibrate(scenario, known, earlier, part_of(progress, number, MOST_ORIGINS))
         except OverBudget:
@@ -100,13 +105,7 @@ def backtest(
 def _up_to(observations: Observations, today: date) -> Observations:
     """Returns the observations without those that reach past today."""
     assert observations.start
-    is_known = last_days(observations) <= (today - observations.start).days
-    return replace(
-        observations,
-        day=observations.day[is_known],
-        value=observations.value[is_known],
-        span=observations.span[is_known],
-    )
+    return observations.subset(last_days(observations) <= (today - observations.start).days)
 
 
 def _score_weeks(origins: Sequence[Calibrated], name: str) -> list[_ScoredWeek]:
@@ -117,7 +116,7 @@ def _score_weeks(origins: Sequence[Calibrated], name: str) -> list[_ScoredWeek]:
         truth = forecast.observed
         quantiles = np.transpose([forecast[percent] for percent in PERCENTILES])
         scores = interval_score(quantiles, truth)
-        flat_quantiles = flat_projection(origin.fitted[name].observed, len(truth))
+        flat_quantiles = flat_projection(origin.reported[name], len(truth))
         flat_scores = interval_score(flat_quantiles, truth)
         is_in_band = (quantiles[:, 0] <= truth) & (truth <= quantiles[:, -1])
         for week in np.flatnonzero(np.isfinite(truth)):

@@ -1,9 +1,11 @@
 """Proposes the columns of a file to calibrate on, for a user who names none."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from ..data.guessing import ColumnGuess
+from ..data.guessing import ColumnGuess, doubts_about, guess_columns
 from ..declaration import Model
+from ..places.naming import place_in_heading
 
 #: The kinds of column that can lead a calibration, best first. The leading series is the first one
 #: observed, whose factor or share stays constant (see problem.py). Patients are counted far more
@@ -11,17 +13,49 @@ from ..declaration import Model
 LEADING_KINDS = ("hospital", "admissions", "icu", "cases", "active", "")
 
 
-def likely_columns(guesses: Iterable[ColumnGuess], model: Model) -> dict[str, str]:
-    """Returns a column for each of up to two series: the best one to lead, and then deaths.
+class LikelyColumns(NamedTuple):
+    """The columns to calibrate on, and how sure that is."""
 
-    `guesses` say what each column holds, and come likeliest first.
+    #: The column for each of up to two series: the best one to lead, and then deaths.
+    columns: dict[str, str]
+    #: If several are as likely to lead, all of them. The user must then choose.
+    rivals: list[str]
+
+
+def likely_columns(
+    names: Sequence[str], model: Model, place: str | None = None, lead: str | None = None
+) -> LikelyColumns:
+    """Returns the likeliest of the columns with these names.
+
+    `place` is one that the user chose, and `lead` their choice among rivals. Columns that name
+    another country than those do are passed over. So are deaths, if several are as likely.
     """
-    best_of_kind: dict[str, ColumnGuess] = {}
-    for guess in guesses:
-        if guess.series and guess.series not in model.running_totals:
-            best_of_kind.setdefault(guess.kind, guess)
-    leading = [best_of_kind[kind] for kind in LEADING_KINDS if kind in best_of_kind]
-    chosen = leading[:1]
-    if "deaths" in best_of_kind:
-        chosen.append(best_of_kind["deaths"])
-    return {guess.series: guess.column for guess in chosen}
+    place = (place_in_heading(lead) if lead else None) or place
+    guesses = [
+        guess
+        for guess in guess_columns(names, model.series_by_name, model.running_totals)
+        if guess.series and guess.series not in model.running_totals
+    ]
+    if place:
+        guesses = [guess for guess in guesses if place_in_heading(guess.column) in (place, None)]
+
+    leading = [guess for guess in guesses if guess.column == lead]
+    for kind in LEADING_KINDS:
+        leading = leading or _best_of_kind(guesses, kind, place)
+    deaths = _best_of_kind(guesses, "deaths", place)
+    leading = leading or deaths
+    if not leading:
+        return LikelyColumns({}, [])
+    first = leading[0]
+    columns = {first.series: first.column}
+    if len(deaths) == 1:
+        columns.setdefault(deaths[0].series, deaths[0].column)
+    return LikelyColumns(columns, [guess.column for guess in leading] if len(leading) > 1 else [])
+
+
+def _best_of_kind(guesses: list[ColumnGuess], kind: str, place: str | None) -> list[ColumnGuess]:
+    """Returns the likeliest guess of a kind, and any as likely. One that names `place` wins."""
+    of_kind = [guess for guess in guesses if guess.kind == kind]
+    if place:
+        of_kind = [guess for guess in of_kind if place_in_heading(guess.column)] or of_kind
+    return [guess for guess in of_kind if doubts_about(guess) == doubts_about(of_kind[0])]

@@ -3,17 +3,21 @@
 `draws` is (draws, unknowns) throughout, as `draws.py` gives it.
 """
 
+from calendar import SATURDAY
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..analysis.uncertainty import percentiles
 from ..common.arrays import Floats, frozen
 from ..description.stored_calibration import WARM_UP
 from ..engine.solve import solve
+from .fading import rt_today, with_fade
 from .inference import DEGREES_OF_FREEDOM, Posterior
 from .problem import CalibrationProblem
 from .result import QUANTILE_LEVELS, WeeklyQuantiles
+from .weeks import whole_week_weights
 
 #: A forecast uses each draw this many times, each time with other random errors of observation.
 ERRORS_PER_DRAW = 16
@@ -33,25 +37,69 @@ class OutbreakToday(NamedTuple):
     infected: float
 
 
+class WeeklyResults(NamedTuple):
+    """The fields of `Calibrated` that have these names."""
+
+    fitted: dict[str, WeeklyQuantiles]
+    forecast: dict[str, WeeklyQuantiles]
+    hub_forecast: dict[str, WeeklyQuantiles]
+    without_fade: dict[str, Floats]
+    rt_forecast: dict[int, Floats]
+
+
 def fit_and_forecast(
     posterior: Posterior, draws: Floats, rng: np.random.Generator
-) -> tuple[dict[str, WeeklyQuantiles], dict[str, WeeklyQuantiles]]:
-    """Returns two mappings by series: the fitted weeks up to today, and the forecast weeks.
+) -> WeeklyResults:
+    """Returns the fitted weeks up to today, and the forecast weeks.
 
     The fitted weeks show only how uncertain the model is. The forecast also has the noise of the
     data, since it predicts what will be reported.
     """
     problem = posterior.problem
-    weeks_of_data = slice(WARM_UP, problem.weeks)
-    weeks_ahead = slice(problem.weeks, None)
-    expected = problem.expected(draws, problem.weeks + problem.blank.ahead)
-    fitted = {}
-    forecast = {}
+    blank = problem.blank
+    all_weeks = blank.weeks + blank.ahead
+    past = slice(WARM_UP, blank.weeks)
+    ahead = slice(blank.weeks, None)
+    last_dates = np.datetime64(blank.start_date) + 7 * np.arange(1, all_weeks + 1)
+    faded = with_fade(problem, draws)
+    forecast_draws = draws if faded is None else faded
+    curves = problem.daily_curves(forecast_draws, all_weeks)
+    expected = problem.weekly(curves)
+
+    results = WeeklyResults({}, {}, {}, {}, {})
     for noise, (name, values) in zip(posterior.noise, expected.items(), strict=True):
-        fitted[name] = _quantiles_by_week(problem, name, weeks_of_data, values[:, weeks_of_data])
-        noisy = _add_noise(values[:, weeks_ahead], noise, rng)
-        forecast[name] = _quantiles_by_week(problem, name, weeks_ahead, noisy)
-    return fitted, forecast
+        observed = problem.data[name].value
+        results.fitted[name] = _quantiles(last_dates[past], observed[past], values[:, past])
+        noisy = _add_noise(values[:, ahead], noise, rng)
+        results.forecast[name] = _quantiles(last_dates[ahead], observed[ahead], noisy)
+    for noise, name in zip(posterior.noise, expected, strict=True):
+        results.hub_forecast[name] = (
+            results.forecast[name]
+            if blank.today.weekday() == SATURDAY
+            else _weeks_to_saturdays(problem, name, curves[name], noise, rng)
+        )
+    if faded is not None:
+        for name, values in problem.weekly(problem.daily_curves(draws, all_weeks)).items():
+            results.without_fade[name] = frozen(np.median(values[:, ahead], axis=0))
+    if "rt" in problem.scenario.model.series_by_name:
+        runs = problem.runs(forecast_draws @ problem.summing.T)
+        rt_curves = solve(runs, ["rt"], range(7 * all_weeks + 1)).values["rt"]
+        results.rt_forecast.update(percentiles(rt_curves.T))
+    return results
+
+
+def _weeks_to_saturdays(
+    problem: CalibrationProblem, name: str, curves: Floats, noise: float, rng: np.random.Generator
+) -> WeeklyQuantiles:
+    """Returns a forecast for the weeks that end on the Saturdays after today, which is not one."""
+    blank = problem.blank
+    days_to_saturday = (SATURDAY - blank.today.weekday()) % 7
+    first_day = blank.day + days_to_saturday - 6
+    days = curves[:, first_day : first_day + 7 * blank.ahead].reshape(len(curves), blank.ahead, 7)
+    weights = whole_week_weights(blank.ahead, problem.scenario.model.series_by_name[name].daily)
+    noisy = _add_noise(np.maximum((np.nan_to_num(days) * weights).sum(axis=2), 0), noise, rng)
+    saturdays = np.datetime64(blank.today) + days_to_saturday + 7 * np.arange(blank.ahead)
+    return _quantiles(saturdays, np.full(blank.ahead, np.nan), noisy)
 
 
 def _add_noise(expected: Floats, noise: float, rng: np.random.Generator) -> Floats:
@@ -62,16 +110,14 @@ def _add_noise(expected: Floats, noise: float, rng: np.random.Generator) -> Floa
     return np.maximum(noisy, 0)
 
 
-def _quantiles_by_week(
-    problem: CalibrationProblem, name: str, weeks: slice, samples: Floats
+def _quantiles(
+    last_dates: NDArray[np.datetime64], observed: Floats, samples: Floats
 ) -> WeeklyQuantiles:
-    """Returns some `weeks` of a series, from (samples, those weeks)."""
-    blank = problem.blank
-    last_dates = np.datetime64(blank.start_date) + 7 * np.arange(1, blank.weeks + blank.ahead + 1)
+    """Returns some weeks of a series, from (samples, those weeks)."""
     quantiles = np.quantile(samples, QUANTILE_LEVELS, axis=0)
     return WeeklyQuantiles(
-        date=frozen(last_dates[weeks]),
-        observed=frozen(problem.data[name].value[weeks]),
+        date=frozen(last_dates),
+        observed=frozen(observed),
         quantiles=dict(zip(QUANTILE_LEVELS, map(frozen, quantiles), strict=True)),
     )
 
@@ -82,8 +128,8 @@ def outbreak_today(problem: CalibrationProblem, draws: Floats) -> OutbreakToday:
     today = problem.blank.day
     runs = problem.runs(draws @ problem.summing.T)
 
-    counts_infections = "new_infections" in model_series
-    growing = "new_infections" if counts_infections else next(iter(problem.data))
+    growing = problem.growing_series
+    counts_infections = growing == "new_infections"
     curves = solve(runs, [growing], range(today + 1)).values[growing]
     with np.errstate(all="ignore"):  # a curve may be flat, or at 0
         growth = np.median(np.log(curves[:, today] / curves[:, today - GROWTH_DAYS]))
@@ -92,7 +138,6 @@ def outbreak_today(problem: CalibrationProblem, draws: Floats) -> OutbreakToday:
 
     rt = {}
     if "rt" in model_series:
-        # Today itself already has the next week's drift, so Rt is read on the day before.
-        rt_by_draw = solve(runs, ["rt"], [today - 1]).values["rt"]
-        rt = {percent: float(value) for percent, (value,) in percentiles(rt_by_draw.T).items()}
+        rt_by_draw = rt_today(problem, draws)[None]
+        rt = {percent: float(value) for percent, (value,) in percentiles(rt_by_draw).items()}
     return OutbreakToday(rt, doubling_days, infected)

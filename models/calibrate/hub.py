@@ -1,4 +1,8 @@
-"""Writes a forecast as a hubverse model-output table, which forecasting hubs collect."""
+"""Writes a forecast as a hubverse model-output table, in the form of the US CDC's hubs.
+
+Their weeks run from Sunday to Saturday. The reference date is the Saturday that ends the first week
+not wholly observed, and that week is horizon 0.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -7,11 +11,9 @@ from ..places.place import locate
 from .result import Calibrated
 
 #: The names that hubs use for weekly counts. Other series keep their own.
-TARGETS = {
-    "new_cases": "wk inc case",
-    "new_admissions": "wk inc hosp",
-    "new_deaths": "wk inc death",
-}
+TARGETS = {"new_cases": "case", "new_admissions": "hosp", "new_deaths": "death"}
+#: A target names one of these diseases, if the name of the scenario's preset starts with it.
+DISEASES = ("flu", "covid")
 
 
 class HubRow(NamedTuple):
@@ -19,7 +21,7 @@ class HubRow(NamedTuple):
 
     reference_date: str
     target: str
-    #: Weeks from today, so the first week ahead is 1.
+    #: Weeks from the reference date.
     horizon: int
     target_end_date: str
     #: The country's ISO-2 code, or the name of a model that has no place.
@@ -34,17 +36,19 @@ def hub_rows(calibrated: Calibrated) -> Iterator[Sequence[Any]]:
     """Yields the header, and then a row for each series, week ahead and quantile."""
     scenario = calibrated.scenario
     location = locate(scenario.place).iso2 if scenario.place else scenario.model.name
+    diseases = [disease for disease in DISEASES if scenario.preset.startswith(disease)]
     yield HubRow._fields
-    for name, weeks in calibrated.forecast.items():
+    for name, weeks in calibrated.hub_forecast.items():
         # Hubs write "inc" for incidence, which is a count of new events.
         kind = "inc" if scenario.model.series_by_name[name].daily else "mean"
-        target = TARGETS.get(name, f"wk {kind} {name.removeprefix('new_')}")
-        for week, last_date in enumerate(weeks.date.astype(str).tolist()):
+        target = " ".join(["wk", kind, *diseases, TARGETS.get(name, name.removeprefix("new_"))])
+        last_dates = weeks.date.astype(str).tolist()
+        for week, last_date in enumerate(last_dates):
             for level, values in weeks.quantiles.items():
                 yield HubRow(
-                    reference_date=calibrated.today.isoformat(),
+                    reference_date=last_dates[0],
                     target=target,
-                    horizon=week + 1,
+                    horizon=week,
                     target_end_date=last_date,
                     location=location,
                     output_type="quantile",

@@ -49,6 +49,8 @@ CASES_SHARE_PRIOR = Prior(np.log(0.3), 1.0)
 WORDS_FOR_CASES = ("cases", "infect", "active")
 #: The prior standard deviation of a weekly step of the drift.
 DRIFT_STEP = 0.15
+#: The same for a step after today. Past steps also stand for measures that were brought in.
+DRIFT_STEP_AHEAD = 0.10
 #: The same for a series' factor or share.
 SCALE_STEP = 0.1
 
@@ -170,6 +172,7 @@ class CalibrationProblem:
         #: For each unknown, the centre of its prior and, in `spread`, its standard deviation.
         self.centre = np.array([prior.centre for prior in builder.priors])
         self.spread = np.array([prior.spread for prior in builder.priors])
+        self.spread[self.drift.places[self.weeks :]] = DRIFT_STEP_AHEAD
         #: For each unknown, the first week of the run that it affects.
         self.first_weeks = np.array(builder.weeks)
         #: The matrix that turns the unknowns into the `logs`.
@@ -189,6 +192,12 @@ class CalibrationProblem:
         runs = scenario.runs.varied([self.blank.size], tiny_size)
         rt = float(np.nan_to_num(solve(runs, ["rt"], [0, 1]).values["rt"][0, 0]))
         return rt or FIRST_RT
+
+    @property
+    def growing_series(self) -> str:
+        """The series by which growth is measured: new infections, or else the first observed."""
+        has_infections = "new_infections" in self.scenario.model.series_by_name
+        return "new_infections" if has_infections else next(iter(self.data))
 
     def bounded(self, unknowns: Floats) -> Floats:
         """Returns a copy of (..., unknowns) with the size within its limits."""
@@ -219,24 +228,28 @@ class CalibrationProblem:
         weekly: Floats = np.einsum("rwd...,wd->rw...", days, self.data[name].weights[:weeks])
         return weekly
 
-    def expected(self, unknowns: Floats, weeks: int) -> dict[str, Floats]:
-        """Returns what each series' data would show without noise, as (runs, weeks).
+    def daily_curves(self, unknowns: Floats, weeks: int) -> dict[str, Floats]:
+        """Returns what each series' data would show without noise, as (runs, days from day 0).
 
         `unknowns` has a row for each run.
         """
         logs = unknowns @ self.summing.T
-        curves = solve(self.runs(logs), list(self.data), range(7 * weeks + 1)).values
-        expected = {}
-        for name in self.data:
-            modelled = np.maximum(self._by_week(name, curves[name]), 0)
-            expected[name] = modelled * self.reported_shares(name, logs, np.arange(weeks))
-        return expected
+        days = np.arange(7 * weeks + 1)
+        curves = solve(self.runs(logs), list(self.data), range(len(days))).values
+        return {
+            name: curves[name] * self.reported_shares(name, logs, (days - 1) // 7)
+            for name in self.data
+        }
+
+    def weekly(self, curves: Mapping[str, Floats]) -> dict[str, Floats]:
+        """Returns `daily_curves` as (runs, weeks)."""
+        return {name: np.maximum(self._by_week(name, curves[name]), 0) for name in self.data}
 
     def predict(self, unknowns: Floats) -> Floats:
         """Returns log(1 + y) as (runs, values seen). A run that cannot be computed has NaN."""
 
         def predict_batch(rows: Floats) -> list[Floats]:
-            expected = self.expected(rows, self.weeks)
+            expected = self.weekly(self.daily_curves(rows, self.weeks))
             by_series = [expected[name][:, weeks] for name, weeks in self.weeks_seen.items()]
             return list(np.log1p(np.hstack(by_series)))
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..common.arrays import Floats
 from ..description import Described
+from .reports.finding import Finding
 
 #: The levels of the 23 quantiles that forecasting hubs usually ask for.
 QUANTILE_LEVELS = (0.01, 0.025, *(round(0.05 * k, 2) for k in range(1, 20)), 0.975, 0.99)
@@ -46,9 +47,9 @@ class Calibrated(Generic[Described]):
     doubling_days: float
     #: What the data should have shown up to today, without noise.
     fitted: Mapping[str, WeeklyQuantiles]
-    #: What they should show in the weeks ahead, with noise.
+    #: What they should show in the weeks ahead, with noise. Growth fades in it (see fading.py).
     forecast: Mapping[str, WeeklyQuantiles]
-    #: The model's daily values with no new measures, for each series and percentile.
+    #: The model's daily values if transmission stays as it is, for each series and percentile.
     projection: Mapping[str, Mapping[int, Floats]] = field(repr=False)
     #: For each series, the share of the model's value that the data count today.
     reporting: Mapping[str, float]
@@ -60,3 +61,13 @@ class Calibrated(Generic[Described]):
     #: How well the run follows the data: "good", "rough" or "poor".
     quality: str
     warnings: tuple[str, ...]
+    #: What was found in the data, and done about it. Each is also among the `warnings`.
+    findings: tuple[Finding, ...] = ()
+    #: Each fitted week as the file has it. `fitted[SERIES].observed` has it after any correction.
+    reported: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    #: Each week ahead's median if growth did not fade. It is empty if the model has no fade.
+    without_fade: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    #: By percentile, the daily Rt behind the fit and the forecast, from day 0.
+    rt_forecast: Mapping[int, Floats] = field(default_factory=dict, repr=False)
+    #: The forecast for weeks that end on Saturdays, as the hubs' do.
+    hub_forecast: Mapping[str, WeeklyQuantiles] = field(default_factory=dict, repr=False)

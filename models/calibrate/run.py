@@ -29,6 +29,7 @@ from .draws import draw_unknowns
 from .forecast import fit_and_forecast, outbreak_today
 from .inference import ReportStep, find_most_probable
 from .problem import CalibrationProblem
+from .reports.review import ReportChoices, ReviewedData, review_data
 from .result import Calibrated
 
 #: A forecast's quantiles rest on at least this many draws, however few the scenario keeps.
@@ -40,7 +41,7 @@ RUNS_PER_UNKNOWN = 400
 
 
 @dataclass(frozen=True, kw_only=True)
-class CalibrationSettings:
+class CalibrationSettings(ReportChoices):
     """The user's choices, not yet checked. `Scenario.calibrate` describes each."""
 
     until: date | str | None = None
@@ -60,8 +61,7 @@ class PreparedCalibration(NamedTuple):
     #: The user's scenario at the data's dates, with its options and a blank calibration.
     dated: Description
     problem: CalibrationProblem
-    #: The data with dates, by series.
-    observed: dict[str, Observations]
+    data: ReviewedData
     #: What was assumed or moved, and what may be wrong with the data.
     warnings: list[Message]
 
@@ -73,7 +73,7 @@ def calibrate(
     progress: Progress | None,
 ) -> Calibrated:
     """Returns the scenario that follows the data up to today, with its forecast."""
-    dated, problem, observed, data_warnings = prepare_calibration(scenario, observed, settings)
+    dated, problem, data, data_warnings = prepare_calibration(scenario, observed, settings)
     draws_to_keep = int(settings.draws)
     draw_count = max(draws_to_keep, FEWEST_FORECAST_DRAWS)
     run_count = RUNS_PER_DRAW * draw_count + RUNS_PER_UNKNOWN * len(problem.slots)
@@ -84,18 +84,25 @@ def calibrate(
     rng = np.random.default_rng(int(settings.seed))
     posterior, best = find_most_probable(problem, report_step)
     draws = draw_unknowns(posterior, best, draw_count, rng, report_step)
-    fitted, forecast = fit_and_forecast(posterior, draws, rng)
+    weekly = fit_and_forecast(posterior, draws, rng)
 
     calibration = storing.fill_calibration(problem, best.unknowns)
     calibration = storing.with_draws(calibration, problem, best.unknowns, draws[:draws_to_keep])
     stored_data = {
         name: storing.observations_to_store(observations, dated)
-        for name, observations in observed.items()
+        for name, observations in data.reported.items()
     }
-    quality = cautions.rate_fit(posterior, best)
-    stored_forecast = {name: storing.forecast_to_store(ahead) for name, ahead in forecast.items()}
+    quality = cautions.rate_fit(posterior, best, data.findings)
+    stored_forecast = {
+        name: storing.forecast_to_store(ahead) for name, ahead in weekly.forecast.items()
+    }
     calibration = replace(
-        calibration, observed=stored_data, quality=quality, forecast=stored_forecast
+        calibration,
+        observed=stored_data,
+        quality=quality,
+        forecast=stored_forecast,
+        fades=bool(weekly.without_fade),
+        findings=storing.findings_to_store(data.findings, dated.model),
     )
     calibrated = storing.apply_calibration(dated, calibration)
 
@@ -107,14 +114,18 @@ def calibrate(
         today=calibration.today,
         rt=outbreak.rt,
         doubling_days=outbreak.doubling_days,
-        fitted=fitted,
-        forecast=forecast,
         projection=_project(calibrated, list(observed)),
         reporting=calibration.reporting,
         severity=_factors_today(problem, best.unknowns),
         noise=dict(zip(observed, posterior.noise, strict=True)),
         quality=quality,
         warnings=(*data_warnings, *cautions.about_fit(posterior, best, outbreak.infected)),
+        findings=tuple(data.findings),
+        reported={
+            name: _weekly(dated, name, observations).value[WARM_UP : problem.weeks]
+            for name, observations in data.reported.items()
+        },
+        **weekly._asdict(),
     )
 
 
@@ -123,28 +134,17 @@ def prepare_calibration(
 ) -> PreparedCalibration:
     """Checks the settings and the data, and returns the problem to solve."""
     model = scenario.model
-    last = int(require_number("last", settings.last, weeks.FEWEST_WEEKS, MOST_WEEKS, whole=True))
+    last = _weeks_to_use(settings)
     ahead = int(require_number("ahead", settings.ahead, 1, MOST_AHEAD, whole=True))
     require_number("draws", settings.draws, 2, MOST_DRAWS, whole=True)
     sampling.checked_seed(settings.seed)
     plan = setup.choose_plan(scenario, settings.drift, settings.size)
-    observed, warnings = weeks.prepare_observations(scenario, observed)
+    data = review(scenario, observed, settings)
     require_number("The number of series", len(observed), 1, MOST_SERIES)
-
-    until = read_date(settings.until, "until")
-    today = read_date(weeks.find_today(observed, until), "The data's last date")
+    today = read_date(data.today, "The data's last date")
     assert today
-    if until and until != today:
-        warnings.append(
-            Message(
-                "The data up to {until} end on {today}, so that is today.",
-                code="today-earlier",
-                until=until,
-                today=today,
-            )
-        )
 
-    weeks_of_data = weeks.count_weeks_of_data(model, observed, today, most=last)
+    weeks_of_data = weeks.count_weeks_of_data(model, data.corrected, today, most=last)
     dated, notes_on_moving = setup.move_to_dates(
         setup.move_to_year(scenario, today, settings.year),
         plan,
@@ -154,16 +154,34 @@ def prepare_calibration(
         ahead=ahead,
         days=settings.days,
     )
-    assert dated.calibration
-    data = {
-        name: weeks.weekly_data(observations, dated.calibration, model.series_by_name[name].daily)
-        for name, observations in observed.items()
-    }
-    warnings += notes_on_moving
-    warnings += cautions.about_data(dated, observed, data)
+    by_week = {name: _weekly(dated, name, values) for name, values in data.corrected.items()}
+    warnings = [
+        *(finding.warning for finding in data.findings),
+        *data.notes,
+        *notes_on_moving,
+        *cautions.about_data(dated, data.corrected, by_week),
+    ]
     scaled = setup.scaled_series(plan, list(observed))
-    problem = CalibrationProblem(dated.doing_nothing(), data, scaled)
-    return PreparedCalibration(dated, problem, observed, warnings)
+    problem = CalibrationProblem(dated.doing_nothing(), by_week, scaled)
+    return PreparedCalibration(dated, problem, data, warnings)
+
+
+def review(
+    scenario: Description, observed: Mapping[str, Observations], settings: CalibrationSettings
+) -> ReviewedData:
+    """Returns the data as a calibration with these settings would take them, and its findings."""
+    until = read_date(settings.until, "until")
+    return review_data(scenario, observed, until, _weeks_to_use(settings), settings)
+
+
+def _weeks_to_use(settings: CalibrationSettings) -> int:
+    return int(require_number("last", settings.last, weeks.FEWEST_WEEKS, MOST_WEEKS, whole=True))
+
+
+def _weekly(dated: Description, name: str, observations: Observations) -> weeks.WeeklyData:
+    assert dated.calibration
+    is_count = dated.model.series_by_name[name].daily
+    return weeks.weekly_data(observations, dated.calibration, is_count)
 
 
 def _step_reporter(progress: Progress | None) -> ReportStep:

@@ -4,15 +4,26 @@ Numbers are rounded here to keep files and links short. The scenario runs on the
 it is the same after it has been saved and opened.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ..common.arrays import Floats
+from ..common.messages import ProseWording
 from ..data.observations import Observations
+from ..declaration import Model
 from ..description import Description
-from ..description.stored_calibration import WARM_UP, Calibration, ForecastWeek, pack_draws
+from ..description.stored_calibration import (
+    LONGEST_FINDING,
+    MOST_FINDINGS,
+    WARM_UP,
+    Calibration,
+    ForecastWeek,
+    pack_draws,
+)
 from .problem import LOG_LIMIT, SIZE, CalibrationProblem
+from .reports.finding import Finding
 from .result import WeeklyQuantiles
 
 #: The most characters of a column's name that are stored. It must not pass `MAX_NAME_LENGTH` in
@@ -72,6 +83,17 @@ def forecast_to_store(weeks: WeeklyQuantiles) -> list[ForecastWeek]:
         ForecastWeek(*(float(f"{value:.5g}") for value in week))
         for week in zip(weeks[5], weeks[50], weeks[95], strict=True)
     ]
+
+
+def findings_to_store(findings: Sequence[Finding], model: Model) -> tuple[str, ...]:
+    """Returns what was found in the data as sentences, with the labels of the model's series."""
+
+    class LabelWording(ProseWording):
+        def name(self, kind: str, name: str) -> str:
+            return f"“{model.series_by_name[name].label}”"
+
+    sentences = (LabelWording()(finding.statement) for finding in findings[:MOST_FINDINGS])
+    return tuple(sentence[:LONGEST_FINDING] for sentence in sentences)
 
 
 def apply_calibration(scenario: Description, calibration: Calibration) -> Description:

@@ -13,7 +13,8 @@ from ..data.observations import Observations
 from ..description import Description
 from ..description.stored_calibration import Calibration, ForecastWeek
 from ..engine.solve import solve
-from .weeks import find_today, prepare_observations, weekly_data, whole_week_weights
+from .reports.spacing import prepare_observations
+from .weeks import find_today, weekly_data, whole_week_weights
 
 #: Newer data are probably of something else if, in the weeks that both cover, they add up to over
 #: this many times the earlier data, or the other way round. Revisions are seldom so large.
@@ -43,7 +44,7 @@ class CheckedWeek:
 
 
 def forecast_of(scenario: Description) -> Mapping[str, Sequence[ForecastWeek]]:
-    """Returns a calibrated scenario's forecast with no new measures, by observed series.
+    """Returns a calibrated scenario's forecast, by observed series.
 
     If it stores none, the forecast is made again from its draws. That lacks the data's own scatter,
     so its intervals are narrower than the original's.

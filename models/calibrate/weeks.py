@@ -7,28 +7,22 @@ An observation's "span" is the number of days whose mean it is: see `Observation
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
 
-from ..analysis.observed import require_observations
 from ..common.arrays import Floats, Ints
 from ..common.errors import InputError
 from ..common.messages import Message
 from ..data.observations import Observations
 from ..declaration import Model
-from ..description import Description
 from ..description.stored_calibration import WARM_UP, Calibration
 
 #: The fewest weeks of data that a calibration needs, in each series.
 FEWEST_WEEKS = 3
-#: Values that typically stand for more days than this are taken for monthly ones.
-LONGEST_SPAN = 14
 #: A week's value above this is larger than any population.
 LARGEST_VALUE = 1e12
-#: As `date.weekday` counts.
-MONDAY = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,97 +48,21 @@ def whole_week_weights(weeks: int, is_count: bool) -> Floats:
     return np.full((weeks, 7), 1 if is_count else 1 / 7)
 
 
-def prepare_observations(
-    scenario: Description, observed: Mapping[str, Observations]
-) -> tuple[dict[str, Observations], list[Message]]:
-    """Returns the checked observations, and notes of what was assumed about them.
-
-    They come back with dates, and with any weekly values spread over their weeks.
-    """
-    require_observations(scenario.model, observed)
-    prepared = {}
-    notes = []
-    for name, observations in observed.items():
-        _require_no_running_total(scenario.model, name)
-        observations = _with_dates(name, observations, scenario.start_date)
-        _require_not_monthly(name, observations)
-        is_count = scenario.model.series_by_name[name].daily
-        is_weekly = observations.rhythm == "week" and (observations.span == 1).all()
-        # A level that is read once a week is that day's, unless the file says it is the week's.
-        if is_weekly and (is_count or observations.period):
-            week = _kind_of_week(observations)
-            if not observations.period:
-                notes.append(
-                    Message(
-                        "The data for {name:series} are a week apart. Each is taken to count the "
-                        "week {week} on its date.",
-                        code="weeks-assumed",
-                        name=name,
-                        week=week,
-                    )
-                )
-            observations = observations.from_weekly(week)
-            if not is_count:  # `from_weekly` shares a value among 7 days, but a level holds on each
-                observations = replace(observations, value=7 * observations.value)
-        prepared[name] = observations
-    return prepared, notes
-
-
-def _require_no_running_total(model: Model, name: str) -> None:
-    """Raises InputError if the model's series is a running total, and suggests a daily one."""
-    if name not in model.running_totals:
-        return
-    counts = [
-        other for other, series in model.series_by_name.items() if series.daily and not series.group
-    ]
-    similar_counts = [other for other in counts if other.endswith(name)]
-    suggestions = [*similar_counts, *counts, name]
-    raise InputError(
-        "{name:series} is a running total from the start of the run, which no data count. "
-        "Match the rise of the column to {daily:series} or another daily series.",
-        name,
-        code="observed-total",
-        name=name,
-        daily=suggestions[0],
-    )
-
-
-def _with_dates(name: str, observations: Observations, start_date: date | None) -> Observations:
-    """Returns the observations with dates, which count from `start_date` if they have none."""
-    start = observations.start or start_date
-    if not start:
-        raise InputError(
-            "The data for {name:series} have day numbers. A calibration needs dates, or a "
-            "start date for day 0.",
-            "start_date",
-            code="undated-data",
-            name=name,
-        )
-    return replace(observations, start=start)
-
-
-def _require_not_monthly(name: str, observations: Observations) -> None:
-    """Raises InputError if the values are too far apart to give one for each week."""
-    if observations.rhythm == "month" or np.median(observations.span) > LONGEST_SPAN:
-        raise InputError(
-            "The data for {name:series} are monthly. A calibration needs a value each week; "
-            "a fit can use months.",
-            name,
-            code="monthly-data",
-            name=name,
-        )
-
-
-def _kind_of_week(observations: Observations) -> str:
-    """Returns whether weekly values count the week "starting" or "ending" on their dates.
-
-    Unless the file names its weeks, this is a guess: Mondays start a week, and other days end one.
-    """
+def days_in_week(observations: Observations, week_end: date) -> Ints:
+    """Returns how many days each value has in the week that ends on a date."""
     assert observations.start
-    if observations.period:  # weeks that a file names are dated by their first days
-        return "starting"
-    first_date = observations.start + timedelta(int(observations.day[0]))
-    return "starting" if first_date.weekday() == MONDAY else "ending"
+    end = (week_end - observations.start).days
+    lasts = last_days(observations)
+    overlaps: Ints = np.minimum(lasts, end) - np.maximum(lasts - observations.span, end - 7)
+    return np.maximum(overlaps, 0)
+
+
+def missing_dates(observations: Observations, today: date, weeks: int) -> list[date]:
+    """Returns the dates in the last weeks that have no value, and lie between some that do."""
+    start = today - timedelta(weeks=weeks)
+    known = np.flatnonzero(np.isfinite(by_day(observations, start, 7 * weeks, today)))
+    places = np.setdiff1d(np.arange(known[0], known[-1]), known) if len(known) else known
+    return [start + timedelta(place + 1) for place in places.tolist()]
 
 
 def find_today(observed: Mapping[str, Observations], until: date | None) -> date:
@@ -176,24 +94,35 @@ def count_weeks_of_data(
     for name, observations in observed.items():
         is_count = model.series_by_name[name].daily
         values = _by_week(observations, start, most, is_count, today).value
-        _require_enough(name, values)
+        _require_enough(name, values, missing_dates(observations, today, most) if is_count else [])
         first_weeks.append(int(np.isfinite(values).argmax()))
     return most - min(first_weeks)
 
 
-def _require_enough(name: str, values: Floats) -> None:
+def _require_enough(name: str, values: Floats, missing: list[date]) -> None:
     """Raises InputError unless enough weeks have values, and those could be an outbreak's."""
     known = values[np.isfinite(values)]
     if len(known) < FEWEST_WEEKS:
+        advice = []
+        if missing:
+            advice.append(
+                Message(
+                    "{date:date} has no value. If a date with no row had no cases, say --absent "
+                    "zero. If each value counts the days since the last, say --since-last.",
+                    code="fill-missing-dates",
+                    date=missing[-1],
+                )
+            )
         raise InputError(
             "The data for {name:series} fill only {count} of the last {weeks} weeks, and a "
-            "calibration needs {fewest}. A count's week needs all its seven days.",
+            "calibration needs {fewest}. A count's week needs all its seven days.{advice:then}",
             name,
             code="too-few-weeks",
             name=name,
             count=len(known),
             weeks=len(values),
             fewest=FEWEST_WEEKS,
+            advice=advice,
         )
     if not known.any() or known.max() > LARGEST_VALUE:
         raise InputError(
@@ -236,7 +165,7 @@ def _by_week(
     observations: Observations, start: date, weeks: int, is_count: bool, today: date | None
 ) -> WeeklyData:
     """Returns the weeks of a run from `start`. Values that reach past `today` are not used."""
-    daily = _by_day(observations, start, 7 * weeks, today).reshape(weeks, 7)
+    daily = by_day(observations, start, 7 * weeks, today).reshape(weeks, 7)
     is_known = np.isfinite(daily)
     days_known = is_known.sum(axis=1)
     if is_count:
@@ -256,7 +185,7 @@ def _by_week(
     )
 
 
-def _by_day(observations: Observations, start: date, days: int, today: date | None) -> Floats:
+def by_day(observations: Observations, start: date, days: int, today: date | None) -> Floats:
     """Returns the value on each of the days 1 to `days` after `start`, or NaN for none."""
     assert observations.start
     # These are places in the result, in which day 1 has place 0.

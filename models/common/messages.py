@@ -4,6 +4,7 @@ A template is a format string with these extra specifications:
 
     quoted           a user's value, cut to a readable length
     plain            a number, as in 3,650 or 0.25
+    date             a date: 2025-02-14, or on a page 14 Feb 2025
     list             items, with commas
     then             further sentences, each after a space
     input, inputs    the name of an input, or of several
@@ -16,6 +17,7 @@ For example, "Change {names:either}." with `names=["beta", "gamma"]` reads "Chan
 `components/text/wording.py`, which shows labels in place of names.
 """
 
+import datetime
 from collections.abc import Iterable, Mapping
 from functools import partial
 from string import Formatter
@@ -58,6 +60,9 @@ class Wording(Formatter):
         """Returns what several inputs are called, as one list."""
         return ", ".join(inputs)
 
+    def date(self, day: datetime.date) -> str:
+        return day.isoformat()
+
     def format_field(self, value: Any, format_spec: str) -> str:
         """Returns one argument as text, by the specifications listed at the top of this file."""
         match format_spec:
@@ -65,6 +70,8 @@ class Wording(Formatter):
                 return quote(value)
             case "plain":
                 return f"{value:,.12g}"
+            case "date":
+                return self.date(value)
             case "list":
                 return ", ".join(value)
             case "then":
@@ -80,6 +87,13 @@ class Wording(Formatter):
             case "input" | "series" | "outcome":
                 return self.name(format_spec, str(value))
         return format(value, format_spec)
+
+
+class ProseWording(Wording):
+    """Words messages for people who read no code."""
+
+    def date(self, day: datetime.date) -> str:
+        return f"{day.day} {day:%b %Y}"
 
 
 class Message(str):

@@ -14,10 +14,9 @@ from ..common.arrays import Ints
 from ..common.errors import InputError, file_error
 from ..common.messages import Message
 from ..common.settings import whole_setting
+from .isolated.sheet_text import MAX_CELLS, UNCOMPUTED
 
 MEGABYTE = 2**20
-#: The limits on a grid. Its cells are counted as rows times columns, so empty ones count too.
-MAX_CELLS = 20_000_000
 MAX_COLUMNS = 20_000
 TOO_MANY_CELLS = Message(
     "The table has more than {most:,} cells or {columns:,} columns, the limits. Keep only the part "
@@ -26,8 +25,6 @@ TOO_MANY_CELLS = Message(
     most=MAX_CELLS,
     columns=MAX_COLUMNS,
 )
-#: Stands in a grid for a workbook's cell that has a formula but no stored value.
-UNCOMPUTED = "#FORMULA"
 #: The rows that are read at a time. Each row is a list, and the number is small so that a block's
 #: lists are too few to set off Python's garbage collector.
 BLOCK_ROWS = 500
@@ -60,7 +57,7 @@ class Grid:
 
     #: (rows, columns), stripped of surrounding spaces. Where a workbook or JSON stores a number
     #: that is not whole, its text has an exponent, as in "1.5e0". That tells it from typed text,
-    #: in which a point may mark thousands (see `workbook_reader.cell_text`).
+    #: in which a point may mark thousands (see `isolated.sheet_text.cell_text`).
     cells: Texts
     #: The line in the file on which each row ends.
     lines: Ints
@@ -81,8 +78,8 @@ class Grid:
 def max_megabytes() -> int:
     """Returns the limit on a file's size, which also holds for what an archive unpacks to.
 
-    It is 50 unless the environment sets another, of up to 2000. A workbook's unpacked size has a
-    limit of its own, `workbooks.MAX_UNPACKED_MB`.
+    It is 50 unless the environment sets another, of up to 2000. A binary file's unpacked size has
+    a limit of its own, `isolated.sheet_text.MAX_UNPACKED_MB`.
     """
     return whole_setting("EPILEVER_MAX_UPLOAD_MB", 50, 2000)
 

@@ -29,7 +29,7 @@ MAX_STRAY_ZERO_BYTES = 3
 
 #: Excel's way of naming the separator, on a first line of its own.
 DECLARED_SEPARATOR = re.compile(r'"?sep=(?P<separator>[^"\n])"?\s*')
-PLAIN_NUMBER = re.compile(r" *\d+([.,]\d+)? *")
+PLAIN_NUMBER = re.compile(r" *\d+([.,]\d+)?([eE][+-]?\d+)? *")
 CELL_STARTING_WITH_DIGIT = re.compile(r"(^|[,;\t])\W*\d")
 #: A line break, and soon after it a date and a separator. Inside one cell, that shows that an
 #: unclosed quote has taken in the next row of the file.

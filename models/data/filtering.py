@@ -7,8 +7,9 @@ import numpy as np
 from ..common.errors import InputError, listed
 from ..common.messages import Message
 from .cells import Mask, distinct, fill_down
+from .header import VALUE_COLUMN
 from .names import folded, match_name
-from .table import VALUE_COLUMN, Table
+from .table import Table
 
 #: For each named column, the label or labels that a row may have there.
 RowFilter = Mapping[str, str | Sequence[str]]

@@ -16,6 +16,8 @@ from .numbers import MISSING, is_number
 from .periods import is_period, month_of, week_of
 from .time_words import is_time_name
 
+#: The name that the values of a wide table go by, since they have no heading of their own.
+VALUE_COLUMN = "value"
 #: Among data "x" marks a missing value, but it is also a common heading.
 NOT_HEADINGS = MISSING - {"x"}
 #: The data start where this many consecutive rows look like data. A title may look like data too,

@@ -9,6 +9,7 @@ from ..common.messages import Message
 from .cells import SAMPLE_ROWS
 from .names import folded
 from .table import Table
+from .times import every_day
 
 #: Names of numbers that describe a person, and count nothing.
 PERSONAL_NUMBER = r"^(age|alter|âge|edad|idade|età|no\.?|nr\.?|#)([ _(].*)?$|(^|[ _])id$"
@@ -52,10 +53,7 @@ def count_rows(times: Ints, period: str) -> tuple[Ints, Floats, list[Message]]:
 
     If `period` is "week" or "month", the days are the first days of those.
     """
-    days = np.arange(times.min(), times.max() + 1, 7 if period == "week" else 1)
-    if period == "month":
-        dates = days.astype("datetime64[D]")
-        days = days[dates == dates.astype("datetime64[M]")]
+    days = every_day(int(times.min()), int(times.max()), period)
     counts = np.bincount(np.searchsorted(days, times), minlength=len(days))
     notes = []
     if (np.diff(np.unique(times)) > MAX_DAYS_IN_YEAR).any():

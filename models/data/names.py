@@ -1,5 +1,6 @@
 """Matches the names that people type with those in a table."""
 
+import re
 import unicodedata
 
 from ..common.errors import require_name
@@ -12,6 +13,12 @@ def folded(text: str) -> str:
     Accents are kept: "Décès " becomes "décès". Names are compared in this *folded* form.
     """
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def split_words(name: str) -> str:
+    """Returns "year week iso" for "YearWeekISO" or "year_week (ISO)"."""
+    with_camel_case_split = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:80])
+    return re.sub(r"[\W_]+", " ", folded(with_camel_case_split)).strip()
 
 
 def match_name(name: str, known: list[str], kind: str) -> str:

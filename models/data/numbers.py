@@ -6,6 +6,7 @@ whole column by `decimal_mark`, and `read_number` then reads each cell with it.
 
 import math
 import re
+import statistics
 import unicodedata
 from collections.abc import Callable, Collection, Iterable
 
@@ -42,8 +43,8 @@ NUMBER_PATTERNS = {decimal: _number_pattern(decimal) for decimal in ".,"}
 
 def read_number(text: str, decimal: str) -> float:
     """Returns the finite number in a cell, or NaN. `decimal` is "." or ","."""
-    # `workbook_reader.cell_text` puts "e0" after a stored number that is not whole. Such a number
-    # has a decimal point, whatever the text cells around it have.
+    # `isolated.sheet_text.cell_text` puts "e0" after a stored number that is not whole. Such a
+    # number has a decimal point, whatever the text cells around it have.
     if text.endswith("e0") and WITH_EXPONENT.fullmatch(text) and "," not in text:
         number = float(text)
         return number if math.isfinite(number) else math.nan
@@ -141,7 +142,7 @@ def _infer_decimal_mark(
     whole_numbers = [text for text in texts if text.isdecimal() and int(text[:9]) != 0]
     most_digits = max(map(len, whole_numbers), default=0)
     if most_digits > 3:
-        return mark  # whoever writes 1234 does not mark thousands
+        return _mark_among_large_numbers(whole_numbers, unclear, proven_elsewhere, separator)
 
     # A column that has 304 without decimals drops trailing zeros. It would then have 1.23 and not
     # 1.230, and few of its fractions would have exactly three decimals.
@@ -160,6 +161,30 @@ def _infer_decimal_mark(
     if separator == "," and (mark == "," or most_digits < 3):
         return "."
     return None
+
+
+def _mark_among_large_numbers(
+    whole_numbers: list[str], unclear: list[str], proven_elsewhere: Collection[str], separator: str
+) -> str | None:
+    """Returns the decimal mark of a column that has both 1480 and 2,315, or None if it is open.
+
+    Some of its rows were typed by hand, or else it has fractions. The reading that brings the
+    `unclear` numbers near the whole ones is taken, unless the rest of the file speaks against it.
+    """
+    mark = "," if "," in unclear[0] else "."
+    usual_size = statistics.median(math.log10(int(text[:18]) or 1) for text in whole_numbers)
+    size_as_fractions = statistics.median(
+        math.log10(abs(read_number(text, mark))) for text in unclear
+    )
+    # This is 0 if they fit best as fractions, and 3 if as thousands.
+    digits_short = usual_size - size_as_fractions
+    is_quoted_comma = separator == "," and mark == ","
+    if digits_short < 1:
+        return None if is_quoted_comma and mark not in proven_elsewhere else mark
+    is_usual_decimal_mark = mark in proven_elsewhere or (separator == "," and mark == ".")
+    if is_usual_decimal_mark or (digits_short < 2 and not is_quoted_comma):
+        return None
+    return OTHER_MARK[mark]
 
 
 def _strip_decoration(text: str) -> str:

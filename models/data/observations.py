@@ -6,7 +6,7 @@ and its `span` lets a fit compare it with the model's mean over the same days.
 """
 
 import datetime
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,19 +14,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..common.arrays import Floats, Ints, frozen
-from ..common.errors import InputError, require_name
+from ..common.errors import InputError, require_name, require_number
 from ..common.messages import Message
-from .table import VALUE_COLUMN
+from .header import VALUE_COLUMN
+from .rhythms import rhythm_of, weekly_grid
+from .versions import Versions
 
 #: The days from the date of a week's count to the middle of its week, by whether that date is the
 #: week's first day or its last.
 DAYS_TO_MIDWEEK = {"starting": 3, "ending": -3}
 #: The options that `Observations.treated` applies, in its order. The same names are used by the
 #: flags in `cli/flags.py`, by `assets/js/data/treatments.mjs` and by `models/formats/code.py`.
-TREATMENTS = ("daily", "since_last", "monthly", "weekly", "mean7")
+TREATMENTS = ("daily", "since_last", "monthly", "weekly", "mean7", "times")
 #: Days lie within this many of day 0, which is more than Python's dates cover.
 MAX_DAY = 4e6
-MEAN_DAYS_PER_MONTH = 30.44
+#: Counts are not weekly if over this share of the gaps between them are longer than `LONGEST_WEEK`.
+MOST_SHARE_LONG_GAPS = 0.8
+LONGEST_WEEK = 10
+#: As `date.weekday` counts.
+MONDAY = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +55,13 @@ class Observations:
     span: Ints = field(default_factory=lambda: np.array(1), repr=False)
     #: "week" or "month" if the file named those, so that each value is dated by its first day.
     period: str = ""
+    #: "starting" or "ending" if the heading of the dates says that a week does that on each.
+    week_side: str = ""
+    #: Whether the values seem to be rates or shares, and not numbers of people.
+    is_rate: bool = False
+    #: The values as they stood on earlier days, if the file has those. Treatments apply to them
+    #: too.
+    versions: Versions | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         try:
@@ -66,6 +79,11 @@ class Observations:
                 code="observation-start",
                 start=self.start,
             )
+        if self.versions and self.versions.value.shape != (len(self.versions.as_of), len(day)):
+            raise InputError(
+                "Each version needs a value, or NaN, for each day of its observations.",
+                code="observation-versions",
+            )
         is_known = np.isfinite(value)
         if not is_known.any():
             raise InputError(
@@ -79,6 +97,7 @@ class Observations:
             day=frozen(day[is_known].astype(np.int64)),
             value=frozen(value[is_known]),
             span=frozen(np.broadcast_to(span, day.shape)[is_known].astype(np.int64)),
+            versions=self.versions and self.versions.changed(lambda old: frozen(old[:, is_known])),
         )
 
     @property
@@ -89,14 +108,47 @@ class Observations:
     @property
     def rhythm(self) -> str:
         """How far apart the values usually are: "day", "week", "month", or "" if unevenly."""
-        gaps = np.diff(self.day)
-        if self.period or not len(gaps):
-            return self.period
-        if self.start and _are_monthly(gaps):
-            return "month"
-        if (gaps % 7 == 0).all() and gaps.min() == 7:
-            return "week"
-        return "day" if (gaps == 1).mean() > 0.5 else ""
+        return self.period or rhythm_of(self.day, has_dates=bool(self.start))
+
+    @property
+    def likely_week_side(self) -> str:
+        """Whether weekly values count the week "starting" or "ending" on their dates.
+
+        Unless the file says, this is a guess: Mondays start a week, and other days end one.
+        """
+        if self.period:  # weeks that a file names are dated by their first days
+            return "starting"
+        if self.week_side or not self.start:
+            return self.week_side or "starting"
+        last_date = self.start + datetime.timedelta(int(weekly_grid(self.day).days[-1]))
+        return "starting" if last_date.weekday() == MONDAY else "ending"
+
+    def changed(self, change: Callable[[Floats], Floats], **fields: Any) -> "Observations":
+        """Returns a copy with other `fields`, in which every version's values have been changed.
+
+        `change` must act along the last axis of the array that it is given.
+        """
+        versions = self.versions and self.versions.changed(change)
+        return replace(self, value=change(self.value), versions=versions, **fields)
+
+    def subset(self, kept: NDArray[Any]) -> "Observations":
+        """Returns the observations that a mask, or an array of indices, selects."""
+        return self.changed(
+            lambda values: values[..., kept], day=self.day[kept], span=self.span[kept]
+        )
+
+    def times(self, factor: float) -> "Observations":
+        """Turns a rate or a share into people, by multiplying it."""
+        factor = require_number("times", factor, 1e-9, 1e12)
+        note = Message(
+            "{column:quoted} is multiplied by {factor:plain}.",
+            code="multiplied",
+            column=self.column,
+            factor=factor,
+        )
+        return self.changed(
+            lambda values: factor * values, is_rate=False, notes=(*self.notes, note)
+        )
 
     def days_from(self, start: datetime.date | None) -> Ints:
         """Returns the values' days, counted from the date `start` in place of their own day 0.
@@ -138,13 +190,17 @@ class Observations:
         last_days = self._last_days_of_periods()
         spans = np.diff(last_days)
         middles = last_days[:-1] + spans // 2 + 1
-        return replace(
-            self, day=middles, value=rises / spans, span=spans, notes=tuple(notes), period=""
+        return self.changed(
+            lambda totals: np.diff(totals) / spans,
+            day=middles,
+            span=spans,
+            notes=tuple(notes),
+            period="",
         )
 
     def _last_days_of_periods(self) -> Ints:
         """Returns the last day of each value's week or month, or its own day if it has neither."""
-        if self.period == "week":
+        if self.period == "week" or (self.week_side == "starting" and self.rhythm == "week"):
             return self.day + 6
         dates = self.date if self.period == "month" else None
         if dates is None:
@@ -166,13 +222,19 @@ class Observations:
                 code="months-not-weeks",
                 column=self.column,
             )
-        if (np.diff(self.day) < 7).any():
-            raise InputError(
-                "{column:quoted} has values less than a week apart, so they do not count whole "
-                "weeks.",
-                self.column,
-                code="not-whole-weeks",
-                column=self.column,
+        if self.rhythm == "week" and (np.diff(self.day) % 7).any():
+            return self._on_one_weekday().from_weekly(week)
+        _require_a_week_apart(self)
+        notes = list(self.notes)
+        if self.week_side not in ("", week):
+            notes.append(
+                Message(
+                    "The heading of the dates says that a week is {named} on each, but they are "
+                    "taken as the week {week}.",
+                    code="week-side-differs",
+                    named=self.week_side,
+                    week=week,
+                )
             )
         middles = self.day + DAYS_TO_MIDWEEK["starting" if self.period == "week" else week]
         start = self.start
@@ -185,15 +247,28 @@ class Observations:
         note = Message(
             "A week's count gives its daily mean, dated at its middle.", code="week-mean"
         )
-        return replace(
-            self,
+        return self.changed(
+            lambda counts: counts / 7,
             day=middles,
-            value=self.value / 7,
             span=np.array(7),
             start=start,
-            notes=(*self.notes, note),
+            notes=(*notes, note),
             period="",
         )
+
+    def _on_one_weekday(self) -> "Observations":
+        """Returns weekly values with each date moved to the nearest on their usual weekday."""
+        grid = weekly_grid(self.day)
+        notes = [
+            *self.notes,
+            Message(
+                "Dates that break the weekly rhythm are moved to the nearest that keeps it: "
+                "{count:,}. Any second value in one week is left out.",
+                code="moved-to-weekday",
+                count=int((grid.days != self.day).sum()),
+            ),
+        ]
+        return replace(self.subset(grid.kept), day=grid.days[grid.kept], notes=tuple(notes))
 
     def from_monthly(self) -> "Observations":
         """Turns counts for the month of each date into their daily means.
@@ -222,10 +297,9 @@ class Observations:
         note = Message(
             "A month's count gives its daily mean, dated at its middle.", code="month-mean"
         )
-        return replace(
-            self,
+        return self.changed(
+            lambda counts: counts / spans,
             day=firsts + spans // 2,
-            value=self.value / spans,
             span=spans,
             start=eve,
             notes=(*self.notes, note),
@@ -239,10 +313,11 @@ class Observations:
         that it covers are unknown.
         """
         is_report = ~np.isin(self.day % 7, _weekdays_without_reports(self))
-        running_total = replace(
-            self, day=self.day[is_report], value=np.cumsum(self.value[is_report]), span=np.array(1)
-        )
-        means = running_total.daily()
+        reports = self.subset(is_report)
+        # A version may lack early reports, so the sums skip those, and are unknown only at them.
+        means = reports.changed(
+            lambda counts: np.nancumsum(counts, axis=-1) + 0 * counts, span=np.array(1)
+        ).daily()
         # The user never sees the running total, so the notes about it would only puzzle.
         notes = _notes_without(means.notes, "gap-mean", "total-falls")
         note = Message(
@@ -262,16 +337,19 @@ class Observations:
                 code="no-week-to-average",
                 column=self.column,
             )
-        windows = np.lib.stride_tricks.sliding_window_view(self.value, 7)[window_starts]
+
+        def means(values: Floats) -> Floats:
+            windows = np.lib.stride_tricks.sliding_window_view(values, 7, axis=-1)
+            return np.asarray(windows.mean(axis=-1)[..., window_starts])
+
         note = Message(
             "The 7-day mean is centred. It drops {count:,} days.",
             code="centred-mean",
             count=len(self.day) - len(window_starts),
         )
-        return replace(
-            self,
+        return self.changed(
+            means,
             day=self.day[window_starts + 3],
-            value=windows.mean(axis=1),
             span=np.array(7),
             notes=(*self.notes, note),
         )
@@ -289,6 +367,8 @@ class Observations:
             observations = observations.from_weekly(options["weekly"])
         if options.get("mean7"):
             observations = observations.weekly_mean()
+        if options.get("times") is not None:
+            observations = observations.times(options["times"])
         return observations
 
 
@@ -332,16 +412,29 @@ def _require_days_and_spans(day: Floats, value: Floats, span: Floats) -> None:
         )
 
 
-def _are_monthly(gaps: Ints) -> bool:
-    """Returns whether gaps, in days, are those of a monthly series with perhaps some missing.
-
-    Each must be about a whole number of months, and the shortest one month. They must not all be
-    whole weeks, as in a series that is reported every four weeks.
-    """
-    months = gaps / MEAN_DAYS_PER_MONTH
-    # The tolerance lets February pass, which is 0.08 short of the mean month.
-    are_whole_months = (np.abs(months - np.rint(months)) < 0.09).all()
-    return bool(are_whole_months and 28 <= gaps.min() <= 31 and (gaps % 7).any())
+def _require_a_week_apart(counts: Observations) -> None:
+    """Raises InputError unless the counts are as far apart as weekly ones, with some missing."""
+    gaps = np.diff(counts.day)
+    if (gaps < 7).any():
+        day = int(counts.day[1:][gaps < 7][0])
+        raise InputError(
+            "{column:quoted} has values less than a week apart, first on {when}, so they do not "
+            "count whole weeks. If each counts the days since the last, say --since-last.",
+            counts.column,
+            code="not-whole-weeks",
+            column=counts.column,
+            when=counts.start + datetime.timedelta(day) if counts.start else f"day {day}",
+        )
+    if len(gaps) > 1 and (gaps > LONGEST_WEEK).mean() > MOST_SHARE_LONG_GAPS:
+        raise InputError(
+            "{column:quoted} has values about {days:.0f} days apart, not a week. If each counts "
+            "all the days since the last, say --since-last. If the other weeks had no cases, say "
+            "--absent zero.",
+            counts.column,
+            code="further-than-weeks",
+            column=counts.column,
+            days=np.median(gaps),
+        )
 
 
 def _notes_without(notes: Iterable[str], *codes: str) -> list[str]:

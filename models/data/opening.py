@@ -1,10 +1,12 @@
 """Turns a file into a grid of text. Its first bytes tell what kind it is, and not its name.
 
-Archives are unpacked here. `delimited`, `records` and `workbooks` read what is inside.
+Archives are unpacked here. `delimited`, `records` and `sheets` read what is inside.
 """
 
+import bz2
 import gzip
 import io
+import lzma
 import re
 import zipfile
 import zlib
@@ -17,18 +19,41 @@ from .cells import Grid, max_bytes, max_megabytes, require_size
 from .delimited import read_text
 from .encodings import encoding_of
 from .records import read_records
-from .workbooks import read_workbook
+from .sheets import PARQUET, R_DATA, read_sheet, read_workbook
 
 #: The endings by which tables are told from other files, in an archive and in the data folder (see
 #: `sources`).
-TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xls", ".ods", ".gz", ".zip")
+TABLE_ENDINGS = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".json",
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".parquet",
+    ".rds",
+    ".rda",
+    ".rdata",
+    ".gz",
+    ".bz2",
+    ".xz",
+    ".zip",
+)
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 GZIP_SIGNATURE = b"\x1f\x8b"
+XZ_SIGNATURE = b"\xfd7zXZ"
+BZIP2_SIGNATURES = tuple(b"BZh%d1AY&SY" % level for level in range(1, 10))
+ARCHIVE_SIGNATURES = (ZIP_SIGNATURE, GZIP_SIGNATURE, XZ_SIGNATURE, *BZIP2_SIGNATURES)
+#: A parquet file's mark, and then the first byte of a page's header or of the schema.
+PARQUET_SIGNATURE = b"PAR1\x15"
+#: An .RData file, or an .rds file of version 2 or 3, once it is unpacked.
+R_SIGNATURES = (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0\x02", b"X\n\0\0\0\x03")
 #: Microsoft's older container, which holds an xls file or a workbook with a password.
 OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
-#: PDF, PNG, JPEG, 7-Zip, RAR, xz and bzip2.
-UNREADABLE_SIGNATURES = (b"%PDF", b"\x89PNG", b"\xff\xd8", b"7z\xbc", b"Rar!", b"\xfd7zXZ", b"BZh9")
+#: PDF, PNG, JPEG, 7-Zip and RAR.
+UNREADABLE_SIGNATURES = (b"%PDF", b"\x89PNG", b"\xff\xd8", b"7z\xbc", b"Rar!")
 TAR_SIGNATURE = b"ustar"
 TAR_SIGNATURE_OFFSET = 257
 #: An object, or a list that is empty or holds objects or lists. A title in brackets is neither.
@@ -44,6 +69,7 @@ MAX_NESTED_ARCHIVES = 3
 ARCHIVE_ERRORS = (
     zipfile.BadZipFile,
     zlib.error,
+    lzma.LZMAError,
     EOFError,
     OSError,
     RuntimeError,
@@ -61,23 +87,27 @@ def read_grid(
     `depth` counts the archives that the file is in.
     """
     require_size(len(data))
-    is_archive = data.startswith((ZIP_SIGNATURE, GZIP_SIGNATURE))
+    is_archive = data.startswith(ARCHIVE_SIGNATURES)
     if (
         data.startswith(UNREADABLE_SIGNATURES)
         or data.startswith(TAR_SIGNATURE, TAR_SIGNATURE_OFFSET)
         or (is_archive and depth >= MAX_NESTED_ARCHIVES)
     ):
         raise InputError(
-            "This is a PDF, a picture, or an archive other than zip or gz. Use CSV, a workbook "
-            "or JSON.",
+            "This is a PDF, a picture, or an archive other than zip, gz, bz2 or xz. Use CSV, a "
+            "workbook, JSON, parquet or an R file.",
             code="not-a-table",
         )
     if is_archive:
         return _read_archive(data, sheet, encoding, depth)
     if data.startswith(OLE_SIGNATURE):
         # Such a file is not compressed, but it is denser than the XML that the limits in
-        # `workbooks` are set for. So its size counts double.
+        # `sheets` are set for. So its size counts double.
         return read_workbook(data, sheet, unpacked_bytes=2 * len(data))
+    if data.startswith(PARQUET_SIGNATURE):
+        return read_sheet(PARQUET, data, sheet)
+    if data.startswith(R_SIGNATURES):
+        return read_sheet(R_DATA, data, sheet)
     encoding = encoding_of(data, encoding)
     if JSON_START.match(data[:400].decode(encoding, "ignore")):
         return read_records(data.decode(encoding, "replace"))
@@ -85,11 +115,10 @@ def read_grid(
 
 
 def _read_archive(content: bytes, sheet: str | None, encoding: str | None, depth: int) -> Grid:
-    """Returns the grid in a gz or zip file. Most workbooks are zip files too."""
+    """Returns the grid in a packed file. Most workbooks and R files are packed too."""
     try:
-        if content.startswith(GZIP_SIGNATURE):
-            unpacked = _unpack(gzip.GzipFile(fileobj=io.BytesIO(content)))
-            return read_grid(unpacked, sheet, encoding, depth + 1)
+        if not content.startswith(ZIP_SIGNATURE):
+            return read_grid(_unpack(_open_stream(content)), sheet, encoding, depth + 1)
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if WORKBOOK_MEMBERS.intersection(archive.namelist()):
                 unpacked_bytes = sum(member.file_size for member in archive.infolist())
@@ -105,7 +134,15 @@ def _read_archive(content: bytes, sheet: str | None, encoding: str | None, depth
         ) from None
 
 
-def _unpack(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+def _open_stream(content: bytes) -> io.BufferedIOBase:
+    """Returns the stream inside a gz, xz or bz2 file."""
+    packed = io.BytesIO(content)
+    if content.startswith(GZIP_SIGNATURE):
+        return gzip.GzipFile(fileobj=packed)
+    return lzma.LZMAFile(packed) if content.startswith(XZ_SIGNATURE) else bz2.BZ2File(packed)
+
+
+def _unpack(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
     """Returns what a stream unpacks to, or raises InputError as soon as that is over the limit."""
     content = stream.read(max_bytes() + 1)
     if len(content) > max_bytes():

@@ -1,12 +1,13 @@
 """Finds a table's column of weeks or months, and dates its rows by them.
 
-`find_weeks`, `find_months` and `find_codes` are three of the ways that `time_finder` tries. The
+The functions `find_...` are four of the ways that `time_finder` tries. The
 year may be in the same cell, in a column of its own, or given by the user. A column of days beside
 the weeks or months makes whole dates of them. `periods` reads the single cells, and defines a
 *period* (a week or a month) and a *code* (such as 202301, which may be either).
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from datetime import date
 from functools import partial
@@ -17,6 +18,7 @@ from ..common.errors import InputError
 from ..common.messages import Message
 from . import periods
 from .cells import describe_lines, distinct
+from .date_ranges import looks_like_range, read_ranges
 from .names import folded
 from .periods import MAX_WEEK, PeriodLabel, YearAndNumber, code_of, month_of, week_of
 from .time_columns import YEAR_OR_SEASON, TimeColumnSearch, read_whole_number
@@ -43,6 +45,34 @@ def _read_label(text: str, read_spelt: LabelReader, highest: int) -> PeriodLabel
 _read_week = partial(_read_label, read_spelt=week_of, highest=MAX_WEEK)
 _read_month = partial(_read_label, read_spelt=month_of, highest=12)
 _read_week_or_month = partial(_read_label, read_spelt=code_of, highest=MAX_WEEK)
+
+
+def find_ranges(search: TimeColumnSearch) -> RowTimes | None:
+    """Returns the times from a column of ranges of dates, each dated by its first day.
+
+    Raises InputError unless most are weeks or months. The rest, such as a short last week, get no
+    time, so that their rows are skipped and listed.
+    """
+    column = next((k for k in search.candidates if search.mostly(k, looks_like_range)), None)
+    if column is None:
+        return None
+    texts, index_of_row = distinct(search.cells[:, column])
+    ranges = read_ranges(texts, search.timing.day_first)
+    kinds = Counter(dates.period for dates in ranges.values())
+    period = max(("week", "month", ""), key=kinds.__getitem__)
+    if not period or not ranges:
+        raise InputError(
+            "{example:quoted} is neither a week nor a month. Keep only the last date of each "
+            "range, and take the values as counts since the last report.",
+            code="range-of-other-length",
+            example=next((text for text in ranges if not ranges[text].period), texts[0]),
+        )
+    first_days = {
+        text: (dates.first - EPOCH).days for text, dates in ranges.items() if dates.period == period
+    }
+    days = np.array([first_days.get(text, NO_TIME) for text in texts])
+    note = Message("Each {period} is dated by its first day.", code="range-start", period=period)
+    return RowTimes([column], days[index_of_row], notes=[note], period=period)
 
 
 def find_weeks(search: TimeColumnSearch) -> RowTimes | None:

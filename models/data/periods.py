@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from ..common.errors import InputError
 from ..common.messages import Message
+from .date_ranges import looks_like_range
 from .dates import MONTH_NAME, full_year, month_number
 
 #: The ways of numbering weeks: each one's name as an option, and its name in messages. An ISO week
@@ -31,6 +32,7 @@ WEEK_PATTERNS = (
     re.compile(rf"{YEAR}[-_ /,.]*{WEEK_MARK}[-_ ]?{NUMBER}"),  # 2024-w05
     re.compile(rf"{WEEK_MARK}[-_ ]?{NUMBER}(?:[-_ /,.]+{YEAR})?"),  # week 5 2024, se 05
     re.compile(rf"{NUMBER}\. ?kw(?:[ /]+{YEAR})?"),  # 5. kw 2024
+    re.compile(rf"(?:{YEAR}[-_ /年년]*)?[第제]? ?{NUMBER} ?[週周주]차?"),  # 01週, 2024年第5週
 )
 CODE_PATTERNS = (
     re.compile(rf"{YEAR}(?:[-_/]|(?=\d\d$)){NUMBER}"),  # 2023-1, 202301
@@ -90,6 +92,8 @@ def month_of(text: str) -> PeriodLabel | None:
 
 def is_period(text: str) -> bool:
     """Returns whether a text is a week or a month with its year, and could be nothing else."""
+    if looks_like_range(text):
+        return True
     if not 5 < len(text) < 30 or not re.search(YEAR, text):
         return False
     # A code of digits alone, such as 202301, could be a count.

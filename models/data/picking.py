@@ -13,17 +13,24 @@ from ..common.arrays import Floats, Ints
 from ..common.errors import InputError, require_name
 from ..common.messages import Message
 from . import sums
+from .absent import with_absent_dates
 from .cells import FileSource, Mask, Texts, describe_lines, read_bytes
 from .filtering import RowFilter, filter_for_row_label, match_rows
+from .header import VALUE_COLUMN
 from .line_lists import ADVICE_TO_COUNT, count_rows, describes_a_person, is_line_list
 from .names import folded
 from .observations import Observations, batch_notes
 from .opening import read_grid
-from .table import VALUE_COLUMN, Table, find_table
+from .rates import holds_rates, look_like_rates
+from .revisions import find_revisions, versions_by_report
+from .rhythms import odd_dates
+from .table import Table, find_table
 from .times import EPOCH, TimeOptions
 from .values import read_values
+from .versions import Versions
 
-#: The choices for the option `blank`: what an empty cell or a dash means.
+#: The choices for the options `blank` and `absent`: what an empty cell or a dash means, and what a
+#: date with no row does.
 BLANK_CHOICES = ("missing", "zero")
 
 
@@ -44,6 +51,7 @@ def read(
     count: bool = False,
     blank: str | None = None,
     totals: str | None = None,
+    absent: str | None = None,
 ) -> Observations:
     """Returns one column of a table, from the rows that match `where`.
 
@@ -62,6 +70,10 @@ def read(
         monthly       that codes such as 202301 are months; `from_monthly` then gives daily means
         blank         "zero" to read an empty cell or a dash as 0, or "missing"
         totals        "drop" or "keep", for a row that is about the sum of the others
+        absent        "zero" if a date with no row had no cases, or "missing"
+
+    A file with several versions gives the latest value of each date, and keeps the rest as
+    `versions`.
     """
     timing = TimeOptions(
         day_first=day_first,
@@ -81,6 +93,7 @@ def read(
         count=count,
         blank=blank,
         totals=totals,
+        absent=absent,
     )
 
 
@@ -101,55 +114,72 @@ def pick(
     count: bool = False,
     blank: str | None = None,
     totals: str | None = None,
+    absent: str | None = None,
 ) -> Observations:
     """Returns one series of an open table. `read` describes the options."""
     if blank is not None:
         require_name(blank, BLANK_CHOICES, "choice for blank")
     if totals is not None:
         require_name(totals, sums.TOTALS_CHOICES, "choice for totals")
+    if absent is not None:
+        require_name(absent, BLANK_CHOICES, "choice for absent")
     is_wanted, filter_notes = match_rows(table, where or {})
     notes = [*table.notes, *filter_notes]
     if count:
         return _count_cases(table, is_wanted, notes)
 
     selection = _select(table, column, is_wanted)
-    # Several rows of one date are added up only if the user asks. `sums` then finds any row that is
-    # the total of the others, first by its label and further down by its values.
-    has_repeats = len(np.unique(selection.times)) < len(selection.times)
-    other_label_columns: list[int] = []
-    if has_repeats:
-        if not total:
-            raise sums.repeated_dates_error(selection)
-        sums.require_one_release(selection)
-        is_total, other_label_columns = sums.find_labelled_totals(selection)
-        if totals != "keep" and is_total.any():
-            lines = describe_lines(table.grid.lines[selection.rows[is_total]])
-            notes.append(
-                Message("Totals left out of the sum: {lines}.", code="totals-left-out", lines=lines)
-            )
-            selection = selection.subset(~is_total)
+    revisions = find_revisions(selection) if selection.has_repeats else None
+    latest = selection.subset(revisions.is_latest) if revisions else selection
+    # Several rows of one date are added up only if the user asks.
+    if latest.has_repeats and not total:
+        raise sums.repeated_dates_error(latest)
 
-    value_column = selection.value_column
-    name = VALUE_COLUMN if value_column is None else table.names[value_column]
-    cells, selection = _cells_of(selection)
-    values, value_notes = read_values(
-        table, cells, table.grid.lines[selection.rows], name=name, decimal=decimal, blank=blank
-    )
+    name = VALUE_COLUMN if selection.value_column is None else table.names[selection.value_column]
+    cells, of_cells = _cells_of(selection)
+    lines = table.grid.lines[of_cells.rows]
+    values, value_notes = read_values(table, cells, lines, name=name, decimal=decimal, blank=blank)
+    is_rate = holds_rates(table, name, selection.rows, cells)
+    is_used = np.isin(of_cells.rows, latest.rows) & np.isfinite(values)
+    if revisions:
+        notes.append(revisions.note)
     notes += value_notes
-    is_known = np.isfinite(values)
-    selection = selection.subset(is_known)
-    values = values[is_known]
-    times = selection.times
-
-    if has_repeats and totals != "keep" and len(values):
-        is_part, total_notes = sums.leave_out_unlabelled_totals(
-            selection, values, other_label_columns, may_drop=totals == "drop"
+    if latest.has_repeats and totals != "keep" and is_used.any():
+        parts = sums.find_parts(
+            of_cells.subset(is_used), values[is_used], name, is_rate, may_drop=totals == "drop"
         )
-        times = times[is_part]
-        values = values[is_part]
-        notes += total_notes
-    days, day_sums, sum_notes = sums.sum_by_day(times, values)
-    return _as_observations(table, days, day_sums, name, [*notes, *sum_notes])
+        is_used[is_used] = parts.is_added
+        is_rate = parts.is_rate
+        notes += parts.notes
+    used = of_cells.subset(is_used)
+    days, day_sums, sum_notes = sums.sum_by_day(used.times, values[is_used])
+    notes += [*sum_notes, *_odd_date_notes(used, days)]
+
+    versions = None
+    if revisions and len(days):
+        versions = revisions.versions(values, used.rows, days)
+    elif latest.has_repeats and len(days):
+        versions = versions_by_report(used, values[is_used], days)
+    is_rate = is_rate or look_like_rates(name, day_sums)
+    observations = _as_observations(table, days, day_sums, name, notes, versions, is_rate)
+    if absent == "zero":
+        observations = with_absent_dates(observations, table, of_cells.times)
+    return replace(observations, notes=(*observations.notes, *batch_notes(observations)))
+
+
+def _odd_date_notes(selection: sums.RowSelection, days: Ints) -> list[Message]:
+    """Returns a note that names the rows of any dates which break a weekly rhythm."""
+    table = selection.table
+    odd_days = odd_dates(days)
+    if not len(odd_days) or not table.dated:
+        return []
+    note = Message(
+        "The dates are a week apart, except on {lines}. The first of those is {date}.",
+        code="odd-dates",
+        lines=describe_lines(table.grid.lines[selection.rows[np.isin(selection.times, odd_days)]]),
+        date=EPOCH + timedelta(int(odd_days[0])),
+    )
+    return [note]
 
 
 def _count_cases(table: Table, is_wanted: Mask, notes: list[Message]) -> Observations:
@@ -159,8 +189,11 @@ def _count_cases(table: Table, is_wanted: Mask, notes: list[Message]) -> Observa
             "This table has a column for each date, so its rows are not cases.",
             code="wide-not-counted",
         )
-    days, counts, count_notes = count_rows(table.times[is_wanted], table.period)
-    return _as_observations(table, days, counts, "rows", [*notes, *count_notes])
+    cases = sums.RowSelection(table, table.rows[is_wanted], table.times[is_wanted], None)
+    days, counts, count_notes = count_rows(cases.times, table.period)
+    versions = versions_by_report(cases, np.ones(len(cases.rows)), days)
+    observations = _as_observations(table, days, counts, "rows", [*notes, *count_notes], versions)
+    return replace(observations, notes=(*observations.notes, *batch_notes(observations)))
 
 
 def _select(table: Table, column: str | None, is_wanted: Mask) -> sums.RowSelection:
@@ -219,15 +252,24 @@ def _cells_of(selection: sums.RowSelection) -> tuple[Texts, sums.RowSelection]:
 
 
 def _as_observations(
-    table: Table, days: Ints, values: Floats, name: str, notes: list[Message]
+    table: Table,
+    days: Ints,
+    values: Floats,
+    name: str,
+    notes: list[Message],
+    versions: Versions | None,
+    is_rate: bool = False,
 ) -> Observations:
     """Returns the values as observations. If the table has dates, the first becomes day 0."""
     first_day = int(days[0]) if table.dated and len(days) else 0
-    observations = Observations(
+    return Observations(
         day=days - first_day,
         value=values,
         start=EPOCH + timedelta(first_day) if table.dated else None,
         column=name,
+        notes=tuple(notes),
         period=table.period,
+        week_side=table.week_side,
+        is_rate=is_rate,
+        versions=versions,
     )
-    return replace(observations, notes=(*notes, *batch_notes(observations)))

@@ -1,4 +1,4 @@
-"""Reads JSON that holds a table: a list of records, a record a line, or a list for each column."""
+"""Reads JSON that holds a table: records, or a list for each column or for each row."""
 
 import json
 from collections.abc import Iterator
@@ -6,8 +6,9 @@ from itertools import chain
 from typing import Any
 
 from ..common.errors import InputError
-from .cells import MAX_CELLS, TOO_MANY_CELLS, Grid, in_blocks, pack_rows
-from .workbook_reader import cell_text
+from .cells import TOO_MANY_CELLS, Grid, in_blocks, pack_rows
+from .dhis2 import analytics_records, is_analytics
+from .isolated.sheet_text import MAX_CELLS, cell_text
 
 #: How far into nested objects the search for a table, or for a record's fields, goes.
 MAX_DEPTH = 4
@@ -72,11 +73,33 @@ def _tables_in(node: Any, depth: int = 0) -> Iterator[list[JsonRecord]]:
         if len(node) == 1:
             (node,) = node  # a lone record may be a wrapper itself
     if isinstance(node, dict) and depth < MAX_DEPTH:
+        if records := _records_under_header(node):
+            yield (
+                analytics_records(records, node.get("metaData"))
+                if is_analytics(records)
+                else records
+            )
+            return
         if _has_list_for_each_column(node):
             rows = zip(*node.values(), strict=True)
             yield [dict(zip(node, row, strict=True)) for row in rows]
         for child in node.values():
             yield from _tables_in(child, depth + 1)
+
+
+def _records_under_header(node: dict[str, Any]) -> list[JsonRecord]:
+    """Returns the records of an object that has a header, and a list for each row, or else none.
+
+    DHIS2 writes such an object, and so does pandas. A heading is a name, or an object that has one.
+    """
+    header = node.get("headers", node.get("columns"))
+    rows = node.get("rows", node.get("data"))
+    if not isinstance(header, list) or not isinstance(rows, list):
+        return []
+    if not all(isinstance(row, list) and len(row) == len(header) for row in rows):
+        return []
+    names = [str(entry.get("name") if isinstance(entry, dict) else entry) for entry in header]
+    return [dict(zip(names, row, strict=True)) for row in rows]
 
 
 def _has_list_for_each_column(node: dict[str, Any]) -> bool:
@@ -97,7 +120,7 @@ def _flatten(record: JsonRecord, prefix: str = "", depth: int = 0) -> Iterator[t
             inner_prefix = prefix if key in WRAPPER_KEYS else f"{prefix}{key}."
             yield from _flatten(content, inner_prefix, depth + 1)
         elif not isinstance(content, dict | list):
-            yield prefix + key, "" if content is None else cell_text(content)
+            yield prefix + key, cell_text(content)
 
 
 def _make_storable(row: list[str]) -> list[str]:

@@ -2,9 +2,8 @@
 
 A table with several rows a date, such as one for each region, often has a row for their *total*
 too. A *labelled* total says so, as "All ages" does. An *unlabelled* one, such as the country's name
-among its regions, shows only in its values. The other rows are its *parts*. A table may also hold
-several *releases*: the same figures as they stood on different days. A *stamp* is the column that
-gives that day, under a name such as "as of".
+among its regions, shows only in its values. The other rows are its *parts*. `revisions` deals with
+rows that are the same figure as it stood on different days.
 """
 
 import re
@@ -20,8 +19,6 @@ from ..common.messages import Message
 from .cells import SAMPLE_ROWS, Mask, describe_lines, distinct, sample_evenly
 from .line_lists import ADVICE_TO_COUNT, is_line_list
 from .table import Table
-from .time_columns import SEARCHED_COLUMNS
-from .time_words import is_stamp_name
 from .times import EPOCH
 
 
@@ -48,11 +45,8 @@ TOTAL_LABEL = re.compile(
 )
 #: An age band that leaves out the young, such as "15-64" or "65+", is no total, however large.
 LATER_AGE_BAND = re.compile(r"[A-Za-z]?0*[1-9]\d* ?([-–+]|to|bis).*")
-#: The searches for releases, and for the columns that tell rows apart, look at this many rows.
+#: The search for the columns that tell rows apart looks at this many rows.
 MAX_COMPARED_ROWS = 20_000
-#: Rows are counted as different by their date and labels, once with the stamp and once without. The
-#: table holds several releases if the first count is over this many times the second.
-MIN_RELEASE_RATIO = 1.2
 
 
 class RepeatedDates(InputError):
@@ -71,8 +65,22 @@ class RowSelection:
     #: The column of the series' values, or None in a wide table.
     value_column: int | None
 
+    @property
+    def has_repeats(self) -> bool:
+        """Whether some date has more than one row."""
+        return len(np.unique(self.times)) < len(self.times)
+
     def subset(self, is_kept: Mask) -> "RowSelection":
         return replace(self, rows=self.rows[is_kept], times=self.times[is_kept])
+
+
+class Parts(NamedTuple):
+    """Which of some values give each date's whole when they are added up."""
+
+    is_added: Mask
+    #: Whether they have turned out to be rates, or were known to be.
+    is_rate: bool
+    notes: list[Message]
 
 
 def repeated_dates_error(selection: RowSelection) -> RepeatedDates:
@@ -135,39 +143,47 @@ def _names_of_distinguishing_columns(selection: RowSelection, max_rows_a_date: i
     return names
 
 
-def require_one_release(selection: RowSelection) -> None:
-    """Raises RepeatedDates if the rows hold the same figures as they stood on several days."""
-    table = selection.table
-    stamp_columns = [
-        k
-        for k, name in enumerate(table.names[:SEARCHED_COLUMNS])
-        if is_stamp_name(name) and k not in table.time_columns and k != selection.value_column
-    ]
-    label_columns = [
-        k
-        for k in table.columns_of_kind("text")
-        if k not in stamp_columns and k != selection.value_column
-    ]
-    rows = selection.rows[:MAX_COMPARED_ROWS]
-    times = selection.times[:MAX_COMPARED_ROWS]
+def find_parts(
+    selection: RowSelection, values: Floats, column: str, is_rate: bool, may_drop: bool
+) -> Parts:
+    """Returns the values to add up, after a search for totals by their labels and their sizes.
 
-    def count_different_rows(columns: list[int]) -> int:
-        cells = [table.column(k, rows).tolist() for k in columns]
-        return len(set(zip(times.tolist(), *cells, strict=True)))
+    `selection` has a row and a time for each value, and `column` names them. `may_drop` allows a
+    row to be left out as a total although its label does not say so.
+    """
+    is_total, other_label_columns = _find_labelled_totals(selection)
+    if is_rate or _are_totals_means(selection.times, values, is_total):
+        note = Message(
+            "{column:quoted} is a rate or a share, which does not add up. The row for all groups "
+            "together is read.",
+            code="whole-rate",
+            column=column,
+        )
+        return Parts(_rows_of_whole_rate(selection, column), True, [note])
 
-    for stamp_column in stamp_columns:
-        with_stamp = count_different_rows([*label_columns, stamp_column])
-        if with_stamp > MIN_RELEASE_RATIO * count_different_rows(label_columns):
-            raise RepeatedDates(
-                "The file has these figures as they stood on several days. Choose one day of "
-                "{column:quoted} with --where.",
-                table.names[stamp_column],
-                code="several-releases",
-                column=table.names[stamp_column],
+    notes = []
+    if is_total.any():
+        lines = describe_lines(np.unique(selection.table.grid.lines[selection.rows[is_total]]))
+        notes.append(
+            Message("Totals left out of the sum: {lines}.", code="totals-left-out", lines=lines)
+        )
+    is_added = ~is_total
+    is_added[~is_total], unlabelled_notes = _leave_out_unlabelled_totals(
+        selection.subset(~is_total), values[~is_total], other_label_columns, may_drop
+    )
+    if (values % 1).any():
+        notes.append(
+            Message(
+                "{column:quoted} has fractions. If they are rates, their sum means nothing: choose "
+                "one group with --where.",
+                code="fractions-added",
+                column=column,
             )
+        )
+    return Parts(is_added, False, [*notes, *unlabelled_notes])
 
 
-def find_labelled_totals(selection: RowSelection) -> tuple[Mask, list[int]]:
+def _find_labelled_totals(selection: RowSelection) -> tuple[Mask, list[int]]:
     """Returns which rows are labelled as totals, and the columns of labels that name no total.
 
     A total is not marked on a date that has no parts, since it is then all that is known.
@@ -188,6 +204,41 @@ def find_labelled_totals(selection: RowSelection) -> tuple[Mask, list[int]]:
     return is_total, columns_without_total
 
 
+def _rows_of_whole_rate(selection: RowSelection, column: str) -> Mask:
+    """Returns the one row of each date that holds the rate of all the groups together.
+
+    Raises RepeatedDates if there is none, since the rates of groups do not add up to it.
+    """
+    is_whole = np.ones(len(selection.rows), bool)
+    for k in _label_columns(selection):
+        labels, label_of_row = distinct(selection.table.column(k, selection.rows))
+        says_total = np.array([bool(TOTAL_LABEL.fullmatch(label)) for label in labels])
+        if says_total.any():
+            is_whole &= says_total[label_of_row]
+    times = selection.times[is_whole]
+    if len(times) and len(np.unique(times)) == len(times):
+        return is_whole
+    _, row_counts = np.unique(selection.times, return_counts=True)
+    names = _names_of_distinguishing_columns(selection, int(row_counts.max()))
+    raise RepeatedDates(
+        "{column:quoted} is a rate or a share, and those of different groups do not add up. Choose "
+        "one group with --where. If the rows are about the same people, say --totals keep.",
+        *names,
+        "totals",
+        code="rates-do-not-add",
+        column=column,
+    )
+
+
+def _are_totals_means(times: Ints, values: Floats, is_total: Mask) -> bool:
+    """Returns whether the labelled totals are mostly under their largest parts, as rates are."""
+    _, date_of_value = np.unique(times, return_inverse=True)
+    largest = np.full((2, date_of_value.max() + 1), np.nan)
+    np.fmax.at(largest, (is_total.astype(int), date_of_value), values)
+    parts, totals = largest[:, np.isfinite(largest).all(axis=0) & (largest > 0).all(axis=0)]
+    return bool(len(totals) and (totals < parts).mean() > 0.5)
+
+
 def _label_columns(selection: RowSelection) -> list[int]:
     """Returns the columns of text, and those with too few different numbers to be measurements."""
     table = selection.table
@@ -199,7 +250,7 @@ def _label_columns(selection: RowSelection) -> list[int]:
     return [column for column in columns if column != selection.value_column]
 
 
-def leave_out_unlabelled_totals(
+def _leave_out_unlabelled_totals(
     selection: RowSelection, values: Floats, label_columns: list[int], may_drop: bool
 ) -> tuple[Mask, list[Message]]:
     """Returns which values to add up, and notes, after a search for totals that no label shows.

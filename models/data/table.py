@@ -14,7 +14,6 @@ from ..common.errors import InputError
 from ..common.messages import Message
 from .cells import (
     SAMPLE_ROWS,
-    UNCOMPUTED,
     Grid,
     Texts,
     as_prose,
@@ -24,16 +23,18 @@ from .cells import (
     sample_evenly,
 )
 from .dates import looks_like_date
-from .header import TableHeader, column_names, find_header, has_time_heading
+from .header import VALUE_COLUMN, TableHeader, column_names, find_header, has_time_heading
+from .isolated.sheet_text import UNCOMPUTED
 from .names import folded, match_name
 from .numbers import MISSING, is_number
+from .stray_dates import mend_stray_dates
 from .time_columns import SEARCHED_COLUMNS, TimeColumnSearch
 from .time_finder import find_times
 from .time_headings import TimeHeadings, find_time_headings
+from .time_words import week_side_named
 from .times import NO_TIME, RowTimes, TimeOptions
+from .year_rows import unstack_years
 
-#: The name that the values of a wide table go by, since they have no heading of their own.
-VALUE_COLUMN = "value"
 #: A wide table's header is sought in this many first rows. A long table's is sought in
 #: `SAMPLE_ROWS`, unless the grid is very wide.
 FEW_TOP_ROWS = 30
@@ -72,6 +73,13 @@ class Table:
     period: str = ""
     #: The key of `periods.CALENDARS` by which weeks were read, or "" if there are none.
     calendar: str = ""
+    #: What the user said about the times.
+    timing: TimeOptions = field(default_factory=TimeOptions)
+
+    @property
+    def week_side(self) -> str:
+        """Whether the dates' heading says that a week is "starting" or "ending" on each, or ""."""
+        return "" if self.wide or self.period else week_side_named(self.names[self.time_columns[0]])
 
     @property
     def date_choices(self) -> list[int]:
@@ -136,6 +144,9 @@ def find_table(grid: Grid, timing: TimeOptions) -> Table:
     """Returns the table in a grid, with notes on the rows that it skips, or raises InputError."""
     _, width = grid.cells.shape
     top_rows = grid.cells[: SAMPLE_ROWS if width < VERY_WIDE_COLUMNS else FEW_TOP_ROWS].tolist()
+    if timing.year is None and (long_grid := unstack_years(grid, top_rows[:FEW_TOP_ROWS])):
+        header = TableHeader(first_row=0, body_row=1, headings=long_grid.cells[0].tolist())
+        return _long_table(long_grid, header, timing)
     time_headings = find_time_headings(grid, top_rows[:FEW_TOP_ROWS], timing)
     if time_headings is not None:
         return _wide_table(grid, time_headings)
@@ -194,11 +205,14 @@ def _long_table(grid: Grid, header: TableHeader, timing: TimeOptions) -> Table:
         notes.append(Message("A blank date is read as the one above it.", code="date-filled-down"))
 
     body_rows = np.arange(header.body_row, len(grid.cells))
+    skipped_rows = body_rows[days == NO_TIME]
+    if times.dated:
+        days, stray_notes = mend_stray_dates(days, grid.lines[body_rows])
+        notes += stray_notes
     has_time = days != NO_TIME
     if not has_time.any():
         raise InputError("No row has a date that can be read.", code="no-dated-row")
     data_rows = body_rows[has_time]
-    skipped_rows = body_rows[~has_time]
     if header.first_row < header.body_row:
         _require_no_second_header(grid, header, data_rows, skipped_rows)
         _require_cells_under_headings(grid, header, data_rows)
@@ -215,6 +229,7 @@ def _long_table(grid: Grid, header: TableHeader, timing: TimeOptions) -> Table:
         notes=notes,
         period=times.period,
         calendar=times.calendar,
+        timing=timing,
     )
 
 

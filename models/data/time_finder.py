@@ -8,22 +8,26 @@ A *stamp* is a date that is no event of the outbreak, such as the day on which t
 
 import re
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..common.errors import InputError
 from ..common.messages import Message, quote
 from .cells import SAMPLE_ROWS, distinct
+from .date_ranges import looks_like_range
 from .dates import looks_like_date
 from .names import folded
 from .numbers import counts_from_0_or_1
-from .period_columns import find_codes, find_months, find_weeks
+from .period_columns import find_codes, find_months, find_ranges, find_weeks
 from .time_columns import SEARCHED_COLUMNS, WHOLE_NUMBER, TimeColumnSearch, read_whole_number
 from .time_words import (
     DATE_HEADING,
     DAY_HEADING,
     UNITS,
     YEAR_WORDS,
+    is_onset_name,
+    is_report_name,
     is_stamp_name,
     mentions_unit,
     names_unit,
@@ -36,12 +40,34 @@ SERIAL_DATE = re.compile(r"[2-6]\d{4}([.,]\d+(e0)?)?|1\d{9}(\d{3})?")
 EXCEL_DAY_0 = np.datetime64("1899-12-30")
 SECONDS_PER_DAY = 86_400
 UP_TO_FOUR_DIGITS = re.compile(r"\d{1,4}([.,]0+)?")
+#: A column is sparse if it dates under this share of the rows that the fullest one does.
+LEAST_SHARE_DATED = 0.8
+#: Two columns of dates are compared in this many first rows.
+PAIRED_ROWS = 20_000
+#: The whole name of a column of dates that says nothing more about them.
+PLAIN_DATE = "date|datum|fecha|data|day"
+
+
+class DateDoubts(NamedTuple):
+    """The reasons not to take the times from a column of dates, the gravest first."""
+
+    is_constant: bool
+    is_stamp: bool
+    #: A count may look like 20200301.
+    may_be_count: bool
+    is_sparse: bool
+    #: It says when each figure for another column's dates was reported.
+    dates_versions: bool
+    #: These two apply to a line list, which is best counted by onset, and next by report.
+    is_not_onset: bool
+    is_other_event: bool
 
 
 def find_times(search: TimeColumnSearch) -> RowTimes:
     """Returns the rows' times by the first way that the table uses, or raises InputError."""
     ways: list[Callable[[TimeColumnSearch], RowTimes | None]] = [
         _find_dates,
+        find_ranges,
         _find_serial_dates,
         _find_days_past_a_month,
         find_weeks,
@@ -72,18 +98,22 @@ def find_times(search: TimeColumnSearch) -> RowTimes:
 
 def _find_dates(search: TimeColumnSearch, accept_stamp: bool = False) -> RowTimes | None:
     """Returns the times from the likeliest column of dates, with a note on any others."""
-
-    def doubts_about(column: int) -> tuple[bool, bool, bool]:
-        is_constant = len(set(search.sample(column))) == 1
-        may_be_count = search.mostly(column, str.isdigit)  # a count may look like 20200301
-        return is_constant, _is_stamp(search, column), may_be_count
-
-    date_columns = [k for k in search.candidates if search.mostly(k, looks_like_date)]
+    date_columns = [k for k in search.candidates if search.mostly(k, _is_one_date)]
     if not date_columns:
         return None
-    column, *other_columns = sorted(date_columns, key=doubts_about)
+    doubts = {k: _doubts_about(search, k, date_columns) for k in date_columns}
+    column, *other_columns = sorted(date_columns, key=doubts.__getitem__)
     if _is_stamp(search, column) and not accept_stamp:
         return None
+    as_likely = [search.names[k] for k in date_columns if doubts[k] == doubts[column]]
+    if search.timing.count and len(as_likely) > 1 and doubts[column].is_other_event:
+        raise InputError(
+            "The cases could be counted by {columns:list}. Choose one with --date-column.",
+            "date_column",
+            code="which-dates",
+            columns=list(map(quote, as_likely)),
+            choices=as_likely,
+        )
     notes = []
     if other_columns:
         notes.append(
@@ -95,6 +125,41 @@ def _find_dates(search: TimeColumnSearch, accept_stamp: bool = False) -> RowTime
             )
         )
     return search.read_as_dates([column], search.cells[:, column], notes)
+
+
+def _is_one_date(text: str) -> bool:
+    return looks_like_date(text) and not looks_like_range(text)
+
+
+def _doubts_about(search: TimeColumnSearch, column: int, date_columns: list[int]) -> DateDoubts:
+    """Returns the reasons to prefer another of `date_columns` to this one."""
+    name = search.names[column]
+    dated_rows = {k: sum(map(looks_like_date, search.sample(k))) for k in date_columns}
+    events = [k for k in date_columns if not _is_stamp(search, k)]
+    most_dated = max(dated_rows[k] for k in events or date_columns)
+    counts_cases = search.timing.count
+    is_report = is_report_name(name)
+    return DateDoubts(
+        is_constant=len(set(search.sample(column))) == 1,
+        is_stamp=column not in events,
+        may_be_count=search.mostly(column, str.isdigit),
+        is_sparse=dated_rows[column] < LEAST_SHARE_DATED * most_dated,
+        dates_versions=is_report and not counts_cases and _varies_apart(search, column, events),
+        is_not_onset=counts_cases and not is_onset_name(name),
+        is_other_event=counts_cases
+        and not (is_report or is_onset_name(name) or re.fullmatch(PLAIN_DATE, folded(name))),
+    )
+
+
+def _varies_apart(search: TimeColumnSearch, column: int, date_columns: list[int]) -> bool:
+    """Returns whether one date of another column comes with several dates of this one."""
+    first_rows = search.cells[:PAIRED_ROWS]
+    for other in date_columns:
+        other_dates = first_rows[:, other].tolist()
+        pairs = set(zip(first_rows[:, column].tolist(), other_dates, strict=True))
+        if len(pairs) > len(set(other_dates)) > 1:
+            return True
+    return False
 
 
 def _find_stamps(search: TimeColumnSearch) -> RowTimes | None:

@@ -36,8 +36,8 @@ def find_time_headings(
 ) -> TimeHeadings | None:
     """Returns the first of `top_rows` that is made of times, or None if the table is not wide."""
     for row in range(len(top_rows) - 1):
-        unit_label = _find_unit_label(top_rows, row)
-        columns = _columns_headed_by_times(top_rows, row, unit_label)
+        unit_label = find_unit_label(top_rows, row)
+        columns = columns_headed_by_times(top_rows, row, unit_label)
         if not columns:
             continue
         for cells_below in top_rows[row + 1 :]:
@@ -57,7 +57,7 @@ def _is_time(text: str) -> bool:
     return bool(looks_like_date(text) or week_of(text) or month_of(text) or is_period(text))
 
 
-def _find_unit_label(top_rows: list[list[str]], row: int) -> str:
+def find_unit_label(top_rows: list[list[str]], row: int) -> str:
     """Returns a cell such as "Week" from the start of this row or the one above, or else ""."""
     for cells in top_rows[max(row - 1, 0) : row + 1]:
         for text in cells[:CORNER_COLUMNS]:
@@ -66,7 +66,7 @@ def _find_unit_label(top_rows: list[list[str]], row: int) -> str:
     return ""
 
 
-def _columns_headed_by_times(top_rows: list[list[str]], row: int, unit_label: str) -> list[int]:
+def columns_headed_by_times(top_rows: list[list[str]], row: int, unit_label: str) -> list[int]:
     """Returns the columns in which a row has times, or none if it is no header of times."""
     cells = top_rows[row]
     if sum(map(_is_time, cells[:SAMPLE_CELLS])) >= MIN_TIME_HEADINGS:

@@ -6,7 +6,7 @@ the patterns `WEEK_WORDS`, `MONTH_WORDS` and `YEAR_WORDS`.
 
 import re
 
-from .names import folded
+from .names import folded, split_words
 
 #: The whole name of a column of dates.
 DATE_HEADING = ".*(date|datum|fecha|timestamp|дата|日).*|data"
@@ -16,9 +16,10 @@ DAY_HEADING = (
 )
 WEEK_WORDS = (
     "weeks?|wk|woche|semaine|semana|settimana|kw|se|sem|ew|uge|uke|vecka|viikko|týden|tydzień"
+    "|週|周|주"
 )
 MONTH_WORDS = "month|monat|mois|m[eê]se?|maand"
-YEAR_WORDS = "year|yr|jahr|ann[ée]e|a[ñn]o|anno|jaar|år|rok|vuosi|season|saison"
+YEAR_WORDS = "year|yr|jahr|ann[ée]e|a[ñn]o|anno|jaar|år|rok|vuosi|season|saison|年|년"
 UNITS = (WEEK_WORDS, MONTH_WORDS, YEAR_WORDS)
 #: Words that may stand beside a unit without changing what it means, as in "MMWR week number".
 QUALIFIERS = (
@@ -32,12 +33,17 @@ STAMP_WORDS = (
     r"\bas ?of\b|updat|extract|publi|datenstand|\bstand\b|release|^issue|download|refresh|"
     r"modified|created|generated|version|snapshot|birth|\bdob\b"
 )
-
-
-def _split_words(name: str) -> str:
-    """Returns "year week iso" for "YearWeekISO" or "year_week (ISO)"."""
-    with_camel_case_split = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:80])
-    return re.sub(r"[\W_]+", " ", folded(with_camel_case_split)).strip()
+#: Words of the date on which an event was reported. A table may have it beside the event's own.
+REPORT_WORDS = r"\breport|notif|melde|\bentry|\bentered|received|declara"
+#: Words of the date on which people fell ill.
+ONSET_WORDS = r"onset|sympt|erkrankung|sin pri|s[ií]ntoma|sintomi|発症"
+#: For weekly values, words that say whether a date is its week's first day or its last.
+WEEK_SIDE_WORDS = {
+    "starting": r"\b(week|wk|wochen?)? ?(start|begin|commenc|anfang)|\bw c\b|\b(wc|from|von|du)\b"
+    r"|\bweek of$|\b(d[ée]but|in[ií]cio|inizio|monday|first day)\b",
+    "ending": r"\b(week|wk|wochen?)? ?(end|ends|ending|ended|ende)(date)?\b|\bw e\b"
+    r"|\b(to|until|bis|fin|fim|fine|last day)\b",
+}
 
 
 def names_unit(name: str, unit: str) -> bool:
@@ -47,7 +53,7 @@ def names_unit(name: str, unit: str) -> bool:
     """
     beside = f"{QUALIFIERS}|current" if unit == YEAR_WORDS else f"{QUALIFIERS}|{YEAR_WORDS}"
     pattern = f"(({beside}) ?){{0,3}}({unit})( ?({beside})){{0,3}}"
-    return bool(re.fullmatch(pattern, _split_words(name)))
+    return bool(re.fullmatch(pattern, split_words(name)))
 
 
 def mentions_unit(name: str, unit: str) -> bool:
@@ -55,7 +61,7 @@ def mentions_unit(name: str, unit: str) -> bool:
 
     A name with one of `COUNT_WORDS`, such as "cases this week", does not count.
     """
-    words = _split_words(name)
+    words = split_words(name)
     # The unit must start at least four characters before the name ends, so that a short form such
     # as "se" does not count as the last word.
     word_start = r"\b(?=.{4})"
@@ -65,7 +71,23 @@ def mentions_unit(name: str, unit: str) -> bool:
 
 
 def is_stamp_name(name: str) -> bool:
-    return bool(re.search(STAMP_WORDS, _split_words(name)))
+    return bool(re.search(STAMP_WORDS, split_words(name)))
+
+
+def is_report_name(name: str) -> bool:
+    return bool(re.search(REPORT_WORDS, split_words(name)))
+
+
+def is_onset_name(name: str) -> bool:
+    return bool(re.search(ONSET_WORDS, split_words(name)))
+
+
+def week_side_named(name: str) -> str:
+    """Returns "starting" for a name like "week_start", "ending" for "Week ending", or ""."""
+    if is_onset_name(name):  # the start of an illness is not that of a week
+        return ""
+    sides = [side for side, words in WEEK_SIDE_WORDS.items() if re.search(words, split_words(name))]
+    return sides[0] if len(sides) == 1 else ""
 
 
 def is_time_name(name: str) -> bool:

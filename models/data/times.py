@@ -16,6 +16,16 @@ EPOCH = date(1970, 1, 1)
 NO_TIME = np.iinfo(np.int64).min
 
 
+def every_day(first: int, last: int, period: str) -> Ints:
+    """Returns the days from `first` to `last`, or those on which a "week" or a "month" starts."""
+    days = np.arange(first, last + 1, 7 if period == "week" else 1)
+    if period != "month":
+        return days
+    dates = days.astype("datetime64[D]")
+    first_days: Ints = days[dates == dates.astype("datetime64[M]")]
+    return first_days
+
+
 @dataclass(frozen=True)
 class TimeOptions:
     """What a user says about a file's times. Each field is an option of `epilever.read`."""

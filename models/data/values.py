@@ -5,7 +5,8 @@ import numpy as np
 from ..common.arrays import Floats, Ints
 from ..common.errors import InputError, require_name
 from ..common.messages import Message
-from .cells import UNCOMPUTED, Texts, describe_lines, distinct, require_computed, sample_evenly
+from .cells import Texts, describe_lines, distinct, require_computed, sample_evenly
+from .isolated.sheet_text import UNCOMPUTED
 from .numbers import MISSING, decimal_mark, read_number
 from .table import Table
 

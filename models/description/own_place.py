@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.errors import require_name
+from ..common.errors import InputError, require_name
 from ..common.messages import Message
 from ..data.cells import FileSource
 from ..declaration import Siting
@@ -23,6 +23,14 @@ from .description import Description
 SIDES = ("rows", "columns")
 #: Single years of age, written as the first ages of bands that are one year wide.
 YEARS = np.arange(OLDEST)
+#: A pyramid may be in thousands if it would then be within this factor of the place's people,
+FARTHEST_FROM_PLACE = 2
+#: or if it has fractions of people, and is under this share of them.
+LARGEST_SHARE_IN_THOUSANDS = 0.05
+#: No survey finds so few daily contacts for a person in any setting.
+FEWEST_CONTACTS = 0.001
+#: Contacts are queried if they are over this factor from the place's own.
+FARTHEST_FROM_USUAL = 4
 
 
 class FileValues(NamedTuple):
@@ -47,7 +55,11 @@ def pyramid_values(scenario: Description, source: FileSource) -> FileValues:
     for names in siting.contacts.values():
         contacts = np.array([[scenario.values[name] for name in row] for row in names])
         values |= _by_name(names, balanced_contacts(people[:, None] * contacts, people))
-    return FileValues(values, _notes_on_split_bands(scenario, siting, first_ages))
+    notes = [
+        *_notes_on_size(scenario, counts),
+        *_notes_on_split_bands(scenario, siting, first_ages),
+    ]
+    return FileValues(values, notes)
 
 
 def contact_values(scenario: Description, setting: str, source: FileSource, by: str) -> FileValues:
@@ -66,8 +78,60 @@ def contact_values(scenario: Description, setting: str, source: FileSource, by: 
     years_in_bands = _years_in_bands(first_ages)
     members_by_band = members @ (years_in_bands / years_in_bands.sum(axis=0)).T
 
-    values = _by_name(names, grouped_contacts(matrix, members_by_band))
-    return FileValues(values, _notes_on_split_bands(scenario, siting, first_ages))
+    contacts = grouped_contacts(matrix, members_by_band)
+    usual = np.array([[scenario.of_place[name] for name in row] for row in names])
+    shares = people / people.sum()
+    notes = _check_contacts(scenario, shares @ contacts.sum(axis=1), shares @ usual.sum(axis=1))
+    notes += _notes_on_split_bands(scenario, siting, first_ages)
+    return FileValues(_by_name(names, contacts), notes)
+
+
+def _notes_on_size(scenario: Description, counts: Floats) -> list[Message]:
+    """Returns a note if a pyramid that gives no unit may well be in thousands."""
+    total = counts.sum()
+    share_of_place = total / _people_by_year(scenario).sum()
+    is_a_thousandth = 1 / FARTHEST_FROM_PLACE < 1000 * share_of_place < FARTHEST_FROM_PLACE
+    has_fractions = share_of_place < LARGEST_SHARE_IN_THOUSANDS and (counts % 1 != 0).mean() > 0.5
+    if not is_a_thousandth and not has_fractions:
+        return []
+    note = Message(
+        "The file is read as {total:,.0f} people, but {reason}. If its numbers are thousands, "
+        "write “thousands” in their heading.",
+        code="pyramid-in-thousands",
+        total=total,
+        reason=(
+            f"that is about a thousandth of {scenario.place}"
+            if is_a_thousandth
+            else "its numbers are not whole"
+        ),
+    )
+    return [note]
+
+
+def _check_contacts(scenario: Description, mean: float, usual_mean: float) -> list[Message]:
+    """Returns a note if the `mean` daily contacts of a person are far from the place's own.
+
+    Raises InputError if they are so few that the matrix must be per head of population.
+    """
+    if 0 < mean < FEWEST_CONTACTS:
+        raise InputError(
+            "The matrix gives a person {mean:.2g} contacts a day, so it seems to be per head of "
+            "population. Multiply each entry by the number of people of the age that is met.",
+            code="matrix-per-head",
+            mean=mean,
+        )
+    if not mean or 1 / FARTHEST_FROM_USUAL < mean / usual_mean < FARTHEST_FROM_USUAL:
+        return []
+    note = Message(
+        "The matrix gives a person {mean:.2g} contacts a day, where {place} has {usual:.2g}. Check "
+        "that it counts daily contacts in this setting, and was not divided by the size of an age "
+        "group or by its share.",
+        code="contacts-unusual",
+        mean=mean,
+        usual=usual_mean,
+        place=scenario.place,
+    )
+    return [note]
 
 
 def _people_by_year(scenario: Description) -> Floats:

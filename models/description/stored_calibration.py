@@ -32,6 +32,9 @@ MOST_WEEKS = 52
 MOST_AHEAD = 12
 MOST_DRAWS = 1024
 MOST_SERIES = 4
+#: The most findings about the data that are stored, and the most characters of each.
+MOST_FINDINGS = 12
+LONGEST_FINDING = 500
 #: The logarithm of a stored `Factor` must lie within this distance of 0.
 LARGEST_LOG = 40
 #: A draw is stored as signed bytes, scaled so that each column reaches about this far from 0. It is
@@ -120,6 +123,10 @@ class Calibration:
     forecast: Mapping[str, Sequence[ForecastWeek]] = field(
         compare=False, repr=False, default_factory=dict
     )
+    #: Whether growth fades in that forecast. In the runs it never does.
+    fades: bool = field(compare=False, default=False)
+    #: What was found in the data and done about it, in sentences. No run depends on them.
+    findings: tuple[str, ...] = field(compare=False, repr=False, default=())
 
     @property
     def day(self) -> int:
@@ -132,9 +139,10 @@ class Calibration:
 
     @cached_property
     def identity(self) -> str:
-        """A digest of everything but the data and the forecast."""
+        """A digest of everything but the data, what was found in them, and the forecast."""
         content = self.to_dict(observed=False)
-        content.pop("forecast", None)
+        for key in ("forecast", "fades", "findings"):
+            content.pop(key, None)
         text = json.dumps(content, sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
 
@@ -199,6 +207,10 @@ class Calibration:
             content["forecast"] = {
                 name: [list(week) for week in weeks] for name, weeks in self.forecast.items()
             }
+        if self.fades:
+            content["fades"] = True
+        if self.findings:
+            content["findings"] = list(self.findings)
         if observed and self.observed:
             content["observed"] = {
                 name: {
@@ -298,8 +310,19 @@ def _from_dict(model: Model, content: Mapping[str, Any]) -> Calibration:
         reporting=reporting,
         observed=observed,
         forecast=forecast,
+        fades=content.get("fades") is True,
+        findings=_read_findings(content.get("findings", [])),
         quality=require_name(content.get("quality", "good"), ("good", "rough", "poor"), "quality"),
     )
+
+
+def _read_findings(stored: object) -> tuple[str, ...]:
+    """Returns the stored sentences, or raises one of `_SIGNS_OF_DAMAGE`."""
+    if not isinstance(stored, list) or len(stored) > MOST_FINDINGS:
+        raise ValueError("The findings are not a short list.")
+    if any(len(sentence.encode().decode()) > LONGEST_FINDING for sentence in stored):
+        raise ValueError("A finding is too long.")
+    return tuple(stored)
 
 
 def _read_factor(model: Model, stored: Mapping[str, Any], weeks: int) -> Factor:

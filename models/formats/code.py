@@ -222,9 +222,19 @@ def of_calibration(
         for column, treatment in zip(columns.values(), treatments, strict=False)
         if treatment.get("daily")
     ]
-    others = [treatment for treatment in treatments if treatment and not treatment.get("daily")]
+    others = [treatment for treatment in treatments if _spreads(treatment)]
     data_flags = _flags_to_observe(columns, reading, others[0] if others else {}, running_totals)
-    return analysis(scenario, python, "calibrate", f"{data_flags} {_option_flags(options)}")
+    as_flags = {
+        key: ",".join(map(str, value)) if isinstance(value, list) else value
+        for key, value in options.items()
+    }
+    return analysis(scenario, python, "calibrate", f"{data_flags} {_option_flags(as_flags)}")
+
+
+def _spreads(treatment: _Treatment) -> bool:
+    """Returns whether a treatment averages a column that is no running total."""
+    averages = (treatment.get(key) for key in TREATMENTS if key not in ("daily", "times"))
+    return not treatment.get("daily") and any(averages)
 
 
 def _read_keywords(reading: Mapping[str, Any]) -> dict[str, Any]:
@@ -234,17 +244,24 @@ def _read_keywords(reading: Mapping[str, Any]) -> dict[str, Any]:
 
 def _python_to_observe(columns: Mapping[str, str], reading: Mapping[str, Any]) -> str:
     """Returns the lines that read the columns into a variable `observed`."""
-    read_keywords = _read_keywords(reading)
-    more_arguments = f", **{read_keywords!r}" if read_keywords else ""
     treatments = iter(reading.get("columns", ()))
     lines = ["observed = {"]
     for series, column in columns.items():
-        calls = _method_calls(next(treatments, {}))
+        treatment: _Treatment = next(treatments, {})
+        read_keywords = _read_keywords(reading)
+        if _fills_absent(treatment):
+            read_keywords["absent"] = "zero"
+        more_arguments = f", **{read_keywords!r}" if read_keywords else ""
+        calls = _method_calls(treatment)
         lines.append(
             f"    {series!r}: epilever.read('data.csv', {column!r}{more_arguments}){calls},"
         )
     lines.append("}")
     return "\n".join(lines) + "\n"
+
+
+def _fills_absent(treatment: _Treatment) -> bool:
+    return treatment.get("absent") == "zero" and not treatment.get("daily")
 
 
 def _method_calls(treatment: _Treatment) -> str:
@@ -260,6 +277,8 @@ def _method_calls(treatment: _Treatment) -> str:
         calls += f".from_weekly({treatment['weekly']!r})"
     if treatment.get("mean7"):
         calls += ".weekly_mean()"
+    if treatment.get("times") is not None:
+        calls += f".times({treatment['times']!r})"
     return calls
 
 
@@ -279,6 +298,11 @@ def _flags_to_observe(
             words.append(f"{_flag(key)}={read_keywords[key]}")
     if treatment.get("weekly"):
         words.append(f"--weekly={treatment['weekly']}")
+    for column, its_treatment in zip(columns.values(), reading.get("columns", ()), strict=False):
+        if its_treatment.get("times") is not None:
+            words.append(f"--times={column}={its_treatment['times']}")
+    if any(map(_fills_absent, reading.get("columns", ()))):
+        words.append("--absent=zero")
     words += [f"--total={column}" for column in running_totals]
     words += [_flag(key) for key in TREATMENTS if treatment.get(key) is True]
     if read_keywords.get("count"):

@@ -15,11 +15,16 @@ MAX_AGE = 120
 FILLER = (
     r"\b(aged?s?|group|years?|yrs?|y|old|of|ans?|años?|anos?|anni|jahren?|de|von)\b|^[xay]_?(?=\d)"
 )
+#: A heading that joins words to the ages, as T_00_04, age0, pop_5_9, Y_GE85 and F_65Plus do.
+JOINED_HEADING = re.compile(
+    r"(?P<words>(?:(?:t|m|f|y|total|(?:fe)?males?|pop(?:ulation)?|aged?s?)[ _.-]?){1,3})"
+    r"(?P<ages>(?:lt|ge|under)?_?\d.*)"
+)
 #: What stands between a band's two ages, as in 5-9 and "5 to 9".
 TO = r"(?:[-–—_.:]|to|bis|a|à|tot)"
 #: What follows the first age of a band with no upper age, as in 80+ and "80 and over".
 AND_OVER = (
-    r"(?:\+|plus|(?:and|or|&|und|et|y|e|ou) ?"
+    r"(?:\+|p|pl|plus|over|(?:and|or|&|und|et|y|e|ou)[ _]?"
     r"(?:over|older|above|more|up|mehr|älter|plus|más|mais|più|oltre))"
 )
 #: The first that fits a label is used. `end` is the first age past the band, and `last` the last
@@ -27,12 +32,12 @@ AND_OVER = (
 BAND_PATTERNS = (
     re.compile(r"\[(?P<first>\d+) ?[,;] ?(?P<end>\d+)\)"),
     re.compile(r"(?P<first>\d+) bis unter (?P<end>\d+)"),
-    re.compile(r"(?:<|under|less than|unter|moins|menos) ?(?P<end>\d+)"),
+    re.compile(r"(?:<|lt|under|less than|unter|moins|menos)[ _]?(?P<end>\d+)"),
     re.compile(r"(?P<first>\d+)(?:[.,]0)?"),
-    re.compile(rf"(?P<first>\d+) ?{AND_OVER}"),
+    re.compile(rf"(?P<first>\d+)[ _]?{AND_OVER}"),
     re.compile(r"(?:>=?|≥|over|ge) ?(?P<first>\d+)"),
     re.compile(r"\[(?P<first>\d+), ?inf[)\]]"),
-    re.compile(rf"\[?(?P<first>\d+) ?{TO} ?(?P<last>\d+)\]?"),
+    re.compile(rf"\[?(?P<first>\d+)[ _]?{TO}[ _]?(?P<last>\d+)\]?"),
 )
 #: The first and last ages of the bands that a spreadsheet takes for dates: 5-9 becomes 05-Sep.
 BANDS_TAKEN_FOR_DATES = ((1, 4), (5, 9), (10, 14))
@@ -50,12 +55,20 @@ class AgeBand(NamedTuple):
 
 def band_of(label: str) -> AgeBand | None:
     """Returns the band that a label names, or None if it is no age, as a heading or a total is."""
-    text = " ".join(re.sub(FILLER, " ", folded(label)).split())
+    joined = JOINED_HEADING.fullmatch(folded(label))
+    text = " ".join(re.sub(FILLER, " ", joined["ages"] if joined else folded(label)).split())
     month = MONTH_NAME.search(text)
     if looks_like_date(label) or (month and NUMBER_AND_WORD.fullmatch(text)):
         return _band_behind_date(text, month.group() if month else None)
     band = _match_band(text)
     return band if band and band.first <= MAX_AGE else None
+
+
+def sex_in_heading(label: str) -> str:
+    """Returns "m" for a heading such as M_00_04, "f" for F_00_04, and otherwise ""."""
+    joined = JOINED_HEADING.fullmatch(folded(label))
+    words = re.split(r"[ _.-]", joined["words"]) if joined else []
+    return next((word[0] for word in words if re.fullmatch("m|f|(fe)?males?", word)), "")
 
 
 def _band_behind_date(text: str, month_name: str | None) -> AgeBand | None:

@@ -6,10 +6,11 @@ other things share, counts only in a column that is known to hold countries.
 
 import re
 import unicodedata
+from collections.abc import Callable
 from pathlib import PurePath
 from typing import NamedTuple
 
-from ..common.errors import listed
+from ..common.errors import MAX_NAME_LENGTH, listed
 from ..common.messages import Message
 from ..data.cells import distinct
 from ..data.filtering import RowFilter, match_rows
@@ -66,12 +67,20 @@ class NamedCountry(NamedTuple):
 
 
 def named_country(
-    table: Table, where: RowFilter | None = None, file_name: str = ""
+    table: Table, where: RowFilter | None = None, file_name: str = "", observed_column: str = ""
 ) -> NamedCountry | None:
     """Returns the one country that the rows kept by `where` are about, or None if that is unclear.
 
-    The columns come first. The file's name counts only if they say nothing about countries.
+    The columns come first. The file's name counts only if they say nothing about countries. If the
+    table has a column of values for each of several countries, `observed_column` tells which.
     """
+    places_by_heading = {
+        name: place_in_heading(name) for name in table.value_names[:_SAMPLED_LABELS]
+    }
+    has_several = len(set(places_by_heading.values()) - {None}) > 1
+    if has_several and (place := places_by_heading.get(observed_column)):
+        return NamedCountry(place, observed_column)
+
     is_kept, _ = match_rows(table, where or {})
     filters = {table.find_column(name): listed(labels) for name, labels in (where or {}).items()}
     columns_by_place: dict[str | None, str] = {}
@@ -86,7 +95,7 @@ def named_country(
             columns_by_place.setdefault(place, heading)
 
     if not columns_by_place:
-        place = _place_in_file_name(file_name)
+        place = _only_place_in(PurePath(file_name).stem, _plain_place_of)
         return NamedCountry(place, None) if place else None
     (place, heading), *others = columns_by_place.items()
     return NamedCountry(place, heading) if place and not others else None
@@ -153,15 +162,24 @@ def _plain_place_of(label: str) -> str | None:
     return None if is_code or spelling in _SHARED_NAMES else _place_of(label)
 
 
-def _place_in_file_name(file_name: str) -> str | None:
-    """Returns the only place that a file's name plainly has among its words, or None."""
-    words = _words(PurePath(file_name).stem)
+def place_in_heading(heading: str) -> str | None:
+    """Returns the place in a heading such as "Cases_SierraLeone", or None. Codes are ignored."""
+
+    def place_of_name(label: str) -> str | None:
+        return _place_of(label) if len(label) > ISO_CODE_LENGTH else _plain_place_of(label)
+
+    return _only_place_in(heading[:MAX_NAME_LENGTH], place_of_name)
+
+
+def _only_place_in(text: str, place_of: Callable[[str], str | None]) -> str | None:
+    """Returns the only place that `place_of` finds among a text's words, or None."""
+    words = _words(text)
     places = set()
     start = 0
     while start < len(words):
         # The longest name wins, so that "Papua New Guinea" is not also Guinea.
         for end in range(min(start + _LONGEST_NAME, len(words)), start, -1):
-            if place := _plain_place_of(" ".join(words[start:end])):
+            if place := place_of(" ".join(words[start:end])):
                 is_changed = _CHANGING_BEFORE.intersection(words[:start][-1:])
                 is_changed |= _CHANGING_AFTER.intersection(words[end : end + 1])
                 places.add(None if is_changed else place)

@@ -14,7 +14,7 @@ from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..data.names import folded
 from ..data.numbers import counts_from_0_or_1, is_number
-from .ages import AgeBand, band_of, first_ages
+from .ages import AgeBand, band_of, first_ages, sex_in_heading
 from .by_age import TOTAL_LABEL, ByAge, TextRows, read_amounts
 
 #: This and the next two patterns are matched against text that `folded` has put in lower case.
@@ -67,12 +67,12 @@ def find_pyramid(rows: TextRows) -> ByAge:
         if column is not age_column
     ]
     unit = _stated_unit(rows[:first_row])
+    sexes = [sex_in_heading(age_column[row]) for row in band_by_row]
     people_by_row = np.zeros(len(band_by_row))
     for column in _choose_people_columns(other_columns):
         people_by_row += read_amounts(column.cells, are_people=unit == 1)
-    pyramid = _add_up_sexes(
-        list(band_by_row.values()), unit * people_by_row, _find_sex_of_rows(other_columns)
-    )
+    sex_of_rows = sexes if {"m", "f"} <= set(sexes) else _find_sex_of_rows(other_columns)
+    pyramid = _add_up_sexes(list(band_by_row.values()), unit * people_by_row, sex_of_rows)
     _require_people_not_shares(pyramid.values)
     return pyramid
 
@@ -96,7 +96,10 @@ def _score_as_ages(labels: Sequence[str]) -> AgeLabelScore:
 def _stated_unit(rows_above: TextRows) -> int:
     """Returns how many people a 1 stands for: 1, unless a heading says thousands or millions."""
     words = " ".join(text for row in rows_above for text in row).lower()
-    if re.search(r"thousands|['’ (]000s?\b", words):
+    if re.search(
+        r"thousand|tausend|milliers|\bmiles\b|migliaia|['’ (]000s?\b|(\b(in|x)|×) ?1[,. ]?000\b",
+        words,
+    ):
         return 1000
     return 1_000_000 if "millions" in words else 1
 

@@ -372,6 +372,9 @@ class Scenario(Description):
         size: str | None = None,
         days: int | None = None,
         year: int | None = None,
+        late: str = CalibrationSettings.late,
+        backlog: str | None = None,
+        complete: Sequence[float] = (),
         progress: Progress | None = None,
     ) -> Calibrated[Self]:
         """Returns the scenario brought up to today by recent data, with a forecast.
@@ -390,6 +393,11 @@ class Scenario(Description):
             size: The input that sizes the outbreak at the start, in place of the model's choice.
             days: The horizon of the calibrated scenario. The default is 180 days past today.
             year: The year of its place's population. The default is today's.
+            late: "correct" leaves out incomplete last days, or raises the last weeks as the data's
+                versions suggest. "keep" uses them as reported.
+            backlog: "replace" gives a day that looks like a backlog its usual count, and "keep"
+                says that it is real. Without either it is kept, with a warning.
+            complete: The share of each last week's count that has been reported, the latest first.
             progress: A function that is called with the share done. What it raises stops the work.
 
         Returns:
@@ -406,6 +414,9 @@ class Scenario(Description):
             size=size,
             days=days,
             year=year,
+            late=late,
+            backlog=backlog,
+            complete=complete,
         )
         return calibrate(self, observed, settings, progress)
 

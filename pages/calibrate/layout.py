@@ -88,6 +88,11 @@ def _sidebar(scenario: Scenario) -> list[Any]:
             ),
             sidebar.count("last", "Weeks of data to use", FEWEST_WEEKS, MOST_WEEKS),
             sidebar.count("ahead", "Weeks to forecast", 1, MOST_AHEAD),
+            sidebar.setting("Reported so far", html.Div(id="complete")),
+            html.P(
+                "If the last weeks are incomplete, give a share for each, the latest first.",
+                className="hint",
+            ),
         ),
     ]
     return sidebar.sheet("Settings", parts)
@@ -115,9 +120,16 @@ def _outbreak_settings(scenario: Scenario) -> list[Any]:
     ]
 
 
+def _question_card(k: int) -> html.Section:
+    """Returns the card for questions about the `k`-th observed series. It starts hidden."""
+    questions = html.Ul(id=f"questions-{k}", className="data-questions")
+    return cards.chart_card(f"doubts-{k}", "", "lines doubts", above=[questions], hidden=True)
+
+
 def _results(scenario: Scenario) -> list[Any]:
     """Returns the main area. Its cards `weeks-K` and `check-K` are for the K-th observed series.
 
+    So are `doubts-K` and its `questions-K`, which `questions.py` fills.
     "check" in an id means the backtest. `views.py` fills the cards, and hides those left over.
     """
     actions = [
@@ -127,15 +139,19 @@ def _results(scenario: Scenario) -> list[Any]:
         html.Button("Hubverse CSV", id="hub", hidden=True),
     ]
     backtest_caption = html.P(
-        "Each fan is a forecast from an earlier date, made without the data after it. The file has "
-        "revised figures, which flatters any method a little.",
+        "Each fan is a forecast from an earlier date, made without the data after it. Unless the "
+        "file has versions, its figures are as later revised, which flatters any method a little.",
         className="caption",
     )
     backtest_cards = [
         cards.chart_card(f"check-{k}", "", "lines whole", below=[backtest_caption])
         for k in range(MOST_SERIES)
     ]
-    forecast_cards = [cards.chart_card(f"weeks-{k}", "", "lines") for k in range(MOST_SERIES)]
+    fade_caption = html.P(id="fade-note", className="caption")
+    forecast_cards = [
+        cards.chart_card(f"weeks-{k}", "", "lines", below=[] if k else [fade_caption])
+        for k in range(MOST_SERIES)
+    ]
     parts = [
         html.P(id="beds-finding", className="finding", role="status"),
         html.P(id="check-finding", className="finding", role="status"),
@@ -145,14 +161,16 @@ def _results(scenario: Scenario) -> list[Any]:
         cards.table_card(
             "forecast",
             "The weeks ahead",
-            "What the data should show with no new measures, their usual scatter included.",
+            "What the data should show, their usual scatter included.",
         ),
     ]
+    column_question = html.Ul(id="column-question", className="data-questions")
     return [
         cards.heading("Forecast", "Where are we now, and where is it going?"),
         html.Div(id="notices", role="alert"),
-        data_card(_place_question()) if scenario.place else data_card(),
+        data_card(column_question, _place_question() if scenario.place else None),
         cards.job_bar(framing_of(scenario).calibrate_button, *actions),
+        *map(_question_card, range(MOST_SERIES)),
         cards.result("calibrate", parts, advice=True),
         cards.dialog("table"),
         paste_dialog(),

@@ -9,16 +9,17 @@ from ...models.formats.files import from_dict
 from ...models.scenario.comparison import Comparison
 from .. import address
 from ..contract import Reply, Subject, objection
-from . import views
-from .request import PERIOD_DEFAULTS, Request
+from . import questions, views
+from .request import LINKED_DEFAULTS, Request
 
 
 def reply(request: Request, _: Cache) -> Reply:
-    """Returns the page's address and, once there are data, any reason not to calibrate to them."""
+    """Returns the page's address and, for any data, questions and any reason not to calibrate."""
     scenario = request.scenario
     answer = Reply(
-        query=address.query(scenario, request.view, PERIOD_DEFAULTS), basis=request.basis
+        query=address.query(scenario, request.view, LINKED_DEFAULTS), basis=request.basis
     )
+    answer |= questions.reply(request)
     if not request.observed:
         return answer
     return answer | objection(scenario, request.calibrate)
@@ -40,9 +41,11 @@ def subject(request: Request) -> Subject:
     """
     scenario = from_dict(request.result_file) if request.result_file else request.scenario
     columns = {column.series: column.data.column for column in request.observed}
-    period = {key: value for key, value in request.period.items() if value}
+    settings = {key: value for key, value in request.settings.items() if value}
+    if settings["late"] == LINKED_DEFAULTS["late"]:
+        del settings["late"]
     reproduction = code.of_calibration(
-        request.scenario, columns, reading_options(request.file_options), period
+        request.scenario, columns, reading_options(request.file_options), settings
     )
     briefed = Comparison(now_or_later(scenario)) if scenario.calibration else None
     return Subject(Comparison([scenario]), reproduction, briefed)

@@ -7,6 +7,7 @@ from typing import Any, Self
 from ...components.charts.observed import ObservedSeries, from_browser
 from ...models.analysis.progress import Progress
 from ...models.calibrate.checking import Backtest
+from ...models.calibrate.reports.review import read_shares
 from ...models.calibrate.result import Calibrated
 from ...models.calibrate.run import CalibrationSettings
 from ...models.common.errors import read_number, require_name, require_text
@@ -15,19 +16,22 @@ from ...models.formats.links import number_text
 from ...models.scenario import Scenario
 from ..contract import Basis, State, View
 
-#: The settings that links carry as a view: today's date, and the weeks to use and to forecast.
-#: The view's other keys are the preset, the place and guesses such as the beds. Those are parts of
-#: the scenario, so a link carries them there.
+#: Today's date, and the weeks to use and to forecast.
 PERIOD_DEFAULTS = {
     "until": "",
     "last": str(CalibrationSettings.last),
     "ahead": str(CalibrationSettings.ahead),
 }
+#: The answers to the questions about the data.
+ANSWER_DEFAULTS = {"late": CalibrationSettings.late, "backlog": "", "complete": ""}
+#: The settings that links carry as a view. The view's other keys are the preset, the place and
+#: guesses such as the beds. Those are parts of the scenario, so a link carries them there.
+LINKED_DEFAULTS = PERIOD_DEFAULTS | ANSWER_DEFAULTS
 
 
 def default_view(scenario: Scenario) -> View:
     """Returns the settings as the scenario has them. A guess, such as the beds, is left blank."""
-    view = PERIOD_DEFAULTS | {"preset": scenario.preset, "place": scenario.place or ""}
+    view = LINKED_DEFAULTS | {"preset": scenario.preset, "place": scenario.place or ""}
     for name in scenario.site.guesses:
         view[name] = "" if name in scenario.guessed else number_text(scenario.values[name])
     return view
@@ -91,12 +95,15 @@ class Request:
         return {column.series: column.data for column in self.observed}
 
     @property
-    def period(self) -> dict[str, Any]:
+    def settings(self) -> dict[str, Any]:
         """The keywords of `Scenario.calibrate` and `Scenario.backtest`."""
         return {
             "until": self.view["until"] or None,
             "last": read_number("last", self.view["last"]),
             "ahead": read_number("ahead", self.view["ahead"]),
+            "late": self.view["late"],
+            "backlog": self.view["backlog"] or None,
+            "complete": read_shares(self.view["complete"]),
         }
 
     @property
@@ -104,13 +111,14 @@ class Request:
         """What a result rests on. The data are left out, since new data clear the result anyway."""
         return {
             "the period": [self.view[key] for key in PERIOD_DEFAULTS],
+            "an answer": [self.view[key] for key in ANSWER_DEFAULTS],
             "the place": self.view["place"],
             f"the {self.opened.model.preset_kind.lower()}": self.view["preset"],
             **{f"the {name}": self.view[name] for name in self.opened.site.guesses},
         }
 
     def calibrate(self, progress: Progress) -> Calibrated[Scenario]:
-        return self.scenario.calibrate(self.observations, progress=progress, **self.period)
+        return self.scenario.calibrate(self.observations, progress=progress, **self.settings)
 
     def backtest(self, progress: Progress) -> Backtest:
-        return self.scenario.backtest(self.observations, progress=progress, **self.period)
+        return self.scenario.backtest(self.observations, progress=progress, **self.settings)

@@ -22,6 +22,7 @@ from ...components.text.markup import markup
 from ...components.text.wording import PageWording
 from ...models.analysis.uncertainty import PERCENTILES
 from ...models.calibrate.checking import Backtest
+from ...models.calibrate.fading import WHY_FORECAST_FADES
 from ...models.calibrate.hub import hub_rows
 from ...models.calibrate.options import now_or_later
 from ...models.calibrate.result import Calibrated, WeeklyQuantiles
@@ -79,10 +80,10 @@ def calibration_reply(result: Calibrated[Scenario]) -> CalibrateReply:
     scenario = result.scenario
     timeline = scenario.replace(days=scenario.past.forecast_end)
     figures = {
-        f"weeks-{k}": _forecast_chart(timeline, name, result.fitted[name], result.forecast[name])
+        f"weeks-{k}": _forecast_chart(timeline, result, name)
         for k, name in enumerate(result.forecast)
     }
-    if "rt" in result.projection:
+    if result.rt_forecast:
         figures["rt"] = _rt_chart(timeline, result)
     hidden = {"rt": "rt" not in figures}
     for k in range(MOST_SERIES):
@@ -95,11 +96,15 @@ def calibration_reply(result: Calibrated[Scenario]) -> CalibrateReply:
     options = Comparison(now_or_later(scenario))
     compare_pairs = links.to_pairs(scenario) | comparisons.to_pairs(options)
     compare_query = links.encode(scenario.model, compare_pairs, view)
+    # Findings about the data are shown as questions.
+    asked = {finding.warning for finding in result.findings}
+    warnings = [warning for warning in result.warnings if warning not in asked]
     return {
         "figures": figures,
         "texts": {
             "calibrate-finding": calibration.standing(scenario),
-            "calibrate-advice": "\n".join(map(PageWording(scenario), result.warnings)),
+            "calibrate-advice": "\n".join(map(PageWording(scenario), warnings)),
+            "fade-note": WHY_FORECAST_FADES if result.without_fade else "",
             "beds-finding": calibration.limits_ahead(scenario),
             "check-finding": "",
         },
@@ -113,10 +118,10 @@ def calibration_reply(result: Calibrated[Scenario]) -> CalibrateReply:
     }
 
 
-def _forecast_chart(
-    timeline: Scenario, name: str, fitted: WeeklyQuantiles, ahead: WeeklyQuantiles
-) -> dict[str, Any]:
+def _forecast_chart(timeline: Scenario, result: Calibrated[Scenario], name: str) -> dict[str, Any]:
     """Returns one series' data, with a fan over the fitted weeks and the weeks ahead."""
+    fitted = result.fitted[name]
+    ahead = result.forecast[name]
     fan = {
         percent: _on_weeks(timeline, (fitted, fitted[percent]), (ahead, ahead[percent]))
         for percent in PERCENTILES
@@ -125,6 +130,16 @@ def _forecast_chart(
         ChartLine("Fit and forecast", fan[50], theme.BLUE),
         ChartLine("Data", _on_weeks(timeline, (fitted, fitted.observed)), theme.INK, "points"),
     ]
+    is_corrected = np.abs(result.reported[name] - fitted.observed) > 1e-9 * fitted.observed
+    if is_corrected.any():
+        before = _on_weeks(
+            timeline, (fitted, np.where(is_corrected, result.reported[name], np.nan))
+        )
+        lines.append(ChartLine("Before correction", before, theme.AMBER, "points"))
+    if result.without_fade:
+        today = np.where(fitted.date == fitted.date[-1], fitted[50], np.nan)
+        held = _on_weeks(timeline, (fitted, today), (ahead, result.without_fade[name]))
+        lines.append(ChartLine("With today’s transmission", held, theme.MUTED, "dash"))
     if np.isfinite(ahead.observed).any():
         later_data = _on_weeks(timeline, (ahead, ahead.observed))
         lines.append(ChartLine("Later data, not used", later_data, theme.RED, "points"))
@@ -134,7 +149,7 @@ def _forecast_chart(
 def _rt_chart(timeline: Scenario, result: Calibrated[Scenario]) -> dict[str, Any]:
     """Returns the reproduction number by day, with its bands, against a line at 1."""
     day_count = timeline.days + 1
-    fan = {percent: curve[:day_count] for percent, curve in result.projection["rt"].items()}
+    fan = result.rt_forecast
     lines = [
         ChartLine("Rt", fan[50], theme.INK),
         ChartLine("1: neither growing nor shrinking", np.ones(day_count), theme.MUTED, "dot"),

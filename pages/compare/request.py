@@ -81,6 +81,8 @@ class Request:
     observed: list[ObservedSeries]
     #: Whether to update with them even if they seem not to follow on from the earlier data.
     is_confirmed: bool
+    #: "replace" if a backlog in them is to get its usual figure.
+    backlog: str | None
     #: What the page's jobs have found. Only an export's request has any.
     brief_notes: BriefNotes
 
@@ -100,6 +102,7 @@ class Request:
             view,
             observed,
             bool(state.own.get("confirmed")),
+            "replace" if state.own.get("replacesBacklog") else None,
             _read_brief_notes(state),
         )
 

@@ -10,7 +10,7 @@ from ...components.decision.money import Money
 from ...components.text.markup import markup
 from ...components.text.wording import PageWording
 from ...models.analysis.progress import Progress
-from ...models.calibrate.run import CalibrationSettings
+from ...models.calibrate.run import CalibrationSettings, review
 from ...models.calibrate.track_record import objections
 from ...models.decision.updating import newest
 from ...models.description.stored_calibration import WARM_UP
@@ -22,12 +22,14 @@ from .request import Request
 
 
 class UpdateReply(Reply, total=False):
-    """The answer to a newer file. It has one of these two."""
+    """The answer to a newer file. It has `updated`, or else the other two."""
 
     #: What `link_to` returns, and the `trackRecord` of the forecast before.
     updated: dict[str, Any]
     #: Why the file may be the wrong one, which the user must overrule before it is used.
     objections: list[str]
+    #: Whether one of those is a day that looks like a backlog.
+    hasBacklog: bool
 
 
 class InformationReply(Reply):
@@ -66,16 +68,22 @@ def _update(request: Request, progress: Progress) -> UpdateReply:
     """Calibrates every option to the request's data, for as many weeks as last time."""
     comparison = request.comparison or Comparison([request.scenario])
     before = newest(comparison.scenarios)
-    settings = {}
+    settings: dict[str, Any] = {"backlog": request.backlog}
     if before.calibration:
         weeks_before = before.calibration.weeks - WARM_UP  # it is fewer if the data were short
-        settings = {
+        settings |= {
             "last": max(weeks_before, CalibrationSettings.last),
             "ahead": before.calibration.ahead,
         }
     observed = {column.series: column.data for column in request.observed}
-    if not request.is_confirmed and (doubts := objections(before, observed)):
-        return {"objections": [PageWording(before)(doubt) for doubt in doubts]}
+    if not request.is_confirmed:
+        data = review(before, observed, CalibrationSettings(**settings))
+        unsettled = [finding for finding in data.findings if finding.is_unsettled]
+        if doubts := [*objections(before, observed), *(one.statement for one in unsettled)]:
+            return {
+                "objections": [PageWording(before)(doubt) for doubt in doubts],
+                "hasBacklog": any(finding.kind == "backlog" for finding in unsettled),
+            }
     updated = comparison.calibrate(observed, progress=progress, **settings)
     result = link_to(request, updated.comparison, updated.warnings)
     return {

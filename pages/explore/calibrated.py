@@ -63,6 +63,7 @@ def status_texts(scenario: Scenario, outlook: Outlook | None) -> dict[str, str]:
     sentences = [
         calibration_words.fit_warning(scenario),
         calibration_words.running_out(scenario, outlook),
+        calibration_words.why_forecast_differs(scenario),
         calibration_words.scale(scenario),
     ]
     return {

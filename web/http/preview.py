@@ -7,7 +7,7 @@ import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...components.charts.observed import to_browser
 from ...components.text import words
@@ -17,7 +17,7 @@ from ...models.common.errors import InputError
 from ...models.common.messages import Message
 from ...models.data.cells import Grid, distinct
 from ...models.data.encodings import CODE_PAGES
-from ...models.data.guessing import guess_columns, is_running_total
+from ...models.data.guessing import guess_columns, total_or_counts
 from ...models.data.observations import Observations
 from ...models.data.periods import CALENDARS
 from ...models.data.picking import pick
@@ -44,13 +44,28 @@ DOUBTS = {
     "calendars-differ": "calendar",
     "reported-in-batches": "",
     "year-edge": "",
+    "year-mended": "",
+    "stray-date": "",
+    "odd-dates": "",
+    "fractions-added": "",
+    "week-side-differs": "",
 }
 #: The option that each note bears on, by its code.
 OPTION_FOR_NOTE = DOUBTS | {"blank-values": "blank"}
 RHYTHM_WORDS = {"day": "daily", "week": "weekly", "month": "monthly"}
 
 #: Returns the observations in the named column, or in the only one.
-ColumnPicker = Callable[[str | None], Observations]
+ColumnPicker = Callable[..., Observations]
+
+
+class ColumnHints(NamedTuple):
+    """What the user has chosen that bears on the likeliest columns. See `likely_columns`."""
+
+    place: str | None = None
+    lead: str | None = None
+
+
+NO_HINTS = ColumnHints()
 
 
 def _shown_cell(cell: str) -> str:
@@ -83,18 +98,22 @@ def _summarise(table: Table, observations: Observations, counts_rows: bool) -> s
     rhythm = RHYTHM_WORDS.get(observations.rhythm, "unevenly spaced")
     if counts_rows:
         kind = "counts of rows"
-    elif is_running_total(observations):
+    elif total_or_counts(observations) == "total":
         kind = "running totals"
+    elif observations.is_rate:
+        kind = "rates or shares"
     else:
         kind = "values"
-    calendar = f"{CALENDARS[table.calendar]} weeks, " if table.period == "week" else ""
+    calendar = f"{CALENDARS[table.calendar]} weeks, " if table.period and table.calendar else ""
     count = len(observations.day)
     unit = observations.rhythm or "value"
     if count != 1:
         unit += "s"
     start = observations.start
     first = f"{start.day} {start:%B %Y}" if start else f"day {observations.day[0]}"
-    return f"“{observations.column}”: {rhythm} {kind}, {calendar}{count:,} {unit} from {first}."
+    summary = f"“{observations.column}”: {rhythm} {kind}, {calendar}{count:,} {unit} from {first}"
+    has_revisions = any(Message.of(note).code == "latest-version" for note in observations.notes)
+    return f"{summary}, in their latest version." if has_revisions else f"{summary}."
 
 
 def _filter_choices(table: Table, names: Sequence[str]) -> dict[str, list[str]]:
@@ -116,14 +135,18 @@ def _filters_for_repeats(table: Table, error: RepeatedDates) -> dict[str, list[s
 
 
 def _propose_columns(
-    columns: list[str], model: Model, pick_column: ColumnPicker
+    columns: list[str], model: Model, pick_column: ColumnPicker, hints: ColumnHints
 ) -> list[dict[str, Any]]:
     """Returns the likeliest column of each kind, with its series and what its values seem to be.
 
     `calibrates` is a column's rank, from 1, among those that a calibration would use, or else 0.
+    The first of those has any `rivals`, among which the user must choose.
     """
-    ranked = guess_columns(columns, model.series_by_name)
-    calibrating = list(likely_columns(ranked, model).values())
+    likely = likely_columns(columns, model, hints.place, hints.lead)
+    calibrating = list(likely.columns.values())
+    ranked = guess_columns(columns, model.series_by_name, model.running_totals)
+    kinds = list(dict.fromkeys(guess.kind for guess in ranked))
+    ranked.sort(key=lambda guess: (kinds.index(guess.kind), guess.column not in calibrating))
     proposals: dict[str, dict[str, Any]] = {}
     for guess in ranked:
         # Only the first proposal may lack a series.
@@ -131,15 +154,27 @@ def _propose_columns(
             continue
         rank = calibrating.index(guess.column) + 1 if guess.column in calibrating else 0
         proposal = guess._asdict() | {"calibrates": rank}
+        if rank == 1 and likely.rivals:
+            proposal["rivals"] = likely.rivals[:MAX_CHOICES]
         with contextlib.suppress(InputError):
             observations = pick_column(guess.column)
-            proposal |= {"total": is_running_total(observations), "rhythm": observations.rhythm}
+            verdict = total_or_counts(observations)
+            proposal |= {
+                "total": verdict == "total",
+                "mayBeTotal": verdict == "unsure",
+                "rhythm": observations.rhythm,
+                "week": observations.likely_week_side,
+            }
         proposals[guess.kind] = proposal
     return list(proposals.values())
 
 
 def _pick_column(
-    table: Table, options: Mapping[str, Any], counts_rows: bool, column: str | None
+    table: Table,
+    options: Mapping[str, Any],
+    counts_rows: bool,
+    column: str | None,
+    absent: str | None = None,
 ) -> Observations:
     """Returns one column's observations, read as the visitor's options say."""
     return pick(
@@ -151,6 +186,7 @@ def _pick_column(
         count=counts_rows,
         blank=options.get("blank"),
         totals=options.get("totals"),
+        absent=absent,
     )
 
 
@@ -182,7 +218,11 @@ def _add_table(reply: dict[str, Any], grid: Grid, options: Mapping[str, Any]) ->
 
 
 def _add_observations(
-    reply: dict[str, Any], table: Table, options: Mapping[str, Any], model: Model | None
+    reply: dict[str, Any],
+    table: Table,
+    options: Mapping[str, Any],
+    model: Model | None,
+    hints: ColumnHints,
 ) -> None:
     """Adds to the reply the observations in the chosen columns, or else in the likeliest one."""
     counts_rows = options.get("count", False)
@@ -190,7 +230,7 @@ def _add_observations(
     columns = reply["columns"]
     choices = options.get("columns")
     if model and not choices:
-        reply["proposed"] = _propose_columns(columns, model, pick_column)
+        reply["proposed"] = _propose_columns(columns, model, pick_column, hints)
         choices = reply["proposed"][:1]
 
     first_column = columns[0] if columns else ""
@@ -200,7 +240,9 @@ def _add_observations(
     for choice in choices or [{}]:
         column = str(choice.get("column") or first_column)
         try:
-            observations = pick_column(column or None)
+            observations = pick_column(
+                column or None, None if choice.get("daily") else choice.get("absent")
+            )
         except RepeatedDates as error:
             reply["filters"] |= _filters_for_repeats(table, error)
             raise InputError(error.message, "total") from None
@@ -213,7 +255,10 @@ def _add_observations(
 
 
 def preview(
-    open_grid: Callable[[], Grid], options: Mapping[str, Any], model: Model | None
+    open_grid: Callable[[], Grid],
+    options: Mapping[str, Any],
+    model: Model | None,
+    hints: ColumnHints = NO_HINTS,
 ) -> dict[str, Any]:
     """Returns as much of a table's preview as can be read.
 
@@ -223,7 +268,9 @@ def preview(
     reply: dict[str, Any] = {}
     try:
         table = _add_table(reply, open_grid(), options)
-        _add_observations(reply, table, options, model)
+        _add_observations(reply, table, options, model, hints)
     except InputError as error:
+        if error.code == "which-dates":
+            reply["dates"] = error.message.arguments["choices"]
         reply |= {"error": PageWording()(error.message), "ask": error.names}
     return reply

@@ -15,7 +15,7 @@ from ...models.catalog import get_model
 from ...models.common.errors import file_error, require_name, require_text
 from ...models.data import sources
 from ...models.data.cells import Grid, max_megabytes, require_size
-from ...models.data.opening import read_grid
+from ...models.data.opening import ARCHIVE_SIGNATURES, PARQUET_SIGNATURE, read_grid
 from ...models.data.table import find_table
 from ...models.data.times import TimeOptions
 from ...models.engine.budget import declare_cost, work_limited
@@ -26,13 +26,13 @@ from ...models.places.naming import named_country
 from ..answers import LIVE_WORK
 from ..traffic.admission import enter_light_lane, needs_no_lane, starts_light
 from ..traffic.bodies import read_large_body
-from .preview import preview
+from .preview import ColumnHints, preview
 from .refusals import refusing_blueprint
 
 #: The work that takes about as long as reading one byte does.
 READING_WORK = 100
-#: How a workbook or a zip archive starts, and a gzip file; and how much larger they are unpacked.
-PACKED_SIGNATURES = (b"PK", b"\x1f\x8b")
+#: How packed files start, workbooks among them; and how much larger they are unpacked.
+PACKED_SIGNATURES = (*ARCHIVE_SIGNATURES, PARQUET_SIGNATURE)
 UNPACKING_FACTOR = 10
 #: The room in an upload for its line of options.
 OPTIONS_BYTES = 2**16
@@ -94,10 +94,13 @@ def _options_and_file_name(sent: object) -> tuple[Mapping[str, Any], str | None]
     return reading_options(options), file_name
 
 
-def _country(grid: Grid, options: Mapping[str, Any], file_name: str) -> dict[str, Any] | None:
+def _country(
+    grid: Grid, options: Mapping[str, Any], file_name: str, column: str
+) -> dict[str, Any] | None:
     """Returns the `NamedCountry` of a table that these options can read, or None if it has none."""
     timing = {key.name: options[key.name] for key in fields(TimeOptions) if key.name in options}
-    named = named_country(find_table(grid, TimeOptions(**timing)), options.get("where"), file_name)
+    table = find_table(grid, TimeOptions(**timing))
+    named = named_country(table, options.get("where"), file_name, column)
     return named._asdict() if named else None
 
 
@@ -112,15 +115,18 @@ def blueprint() -> Blueprint:
         """Returns a table's preview. With `?model=NAME`, that proposes columns for its series.
 
         With a `file_name` among the options, it also has the `country` that the data name.
+        `&place=` and `&lead=` give `ColumnHints`.
         """
         (options, file_name), file = options_and_file(_options_and_file_name)
         model_name = request.args.get("model", OWN_MODEL_PREFIX)
         is_shipped = not model_name.startswith(OWN_MODEL_PREFIX)
         model = get_model(model_name) if is_shipped else None
         open_grid = cache(partial(grids.read, file, options.get("sheet"), options.get("encoding")))
-        reply = preview(open_grid, options, model)
+        hints = ColumnHints(request.args.get("place"), request.args.get("lead"))
+        reply = preview(open_grid, options, model, hints)
         if file_name is not None and "observed" in reply:
-            reply["country"] = _country(open_grid(), options, file_name)
+            column = reply["observed"][0]["column"]
+            reply["country"] = _country(open_grid(), options, file_name, column)
         return jsonify(reply)
 
     @routes.post("/example")

@@ -12,9 +12,20 @@ import { Job } from "../jobs/bar.js";
 import { changesSince, outOfDate } from "../jobs/staleness.mjs";
 import { KeptResults } from "./kept.mjs";
 import { PlaceQuestion } from "./place.mjs";
+import { DataQuestions } from "./questions.mjs";
 import { shareData } from "./today.mjs";
 
-/** @typedef {{ column: string, series: string, calibrates: number, total?: boolean, rhythm?: string }} Proposed */
+/**
+ * @typedef {object} Proposed A column as web/http/preview.py proposes it.
+ * @property {string} column
+ * @property {string} series
+ * @property {number} calibrates
+ * @property {string[]} [rivals]
+ * @property {boolean} [total]
+ * @property {boolean} [mayBeTotal]
+ * @property {string} [rhythm]
+ * @property {string} [week]
+ */
 
 export class CalibratePage extends DataPage {
   work = "calibration";
@@ -32,6 +43,7 @@ export class CalibratePage extends DataPage {
     });
     for (const place of this.all("[data-optional]")) this.addOptional(place);
     this.question = start.findsCountry ? new PlaceQuestion(this) : undefined;
+    this.dataQuestions = new DataQuestions(this);
     this.kept = new KeptResults(`${this.key}.results`);
     /** Whether a guess, such as the beds, was edited since the last calibration began. */
     this.isGuessEdited = false;
@@ -107,9 +119,24 @@ export class CalibratePage extends DataPage {
     if (key === "place") this.describe();
   }
 
+  /** The place, if the user has chosen it. A file's column for that place is then preferred. */
+  get chosenPlace() {
+    return this.question?.isChosen ? this.state.view.place : undefined;
+  }
+
+  /**
+   * @param {any} reading
+   * @param {boolean} isNew
+   */
+  read(reading, isNew) {
+    if (isNew) this.dataQuestions.forgetAnswers(this.observed.length > 0);
+    super.read(reading, isNew);
+  }
+
   observe() {
     super.observe();
-    if (this.hasRealData) this.question?.followData();
+    const isColumnOpen = this.dataQuestions.showAboutColumns();
+    if (this.hasRealData && !isColumnOpen) this.question?.followData();
     if (this.result) byId("data-preview").open = false;
     this.describe();
   }
@@ -142,10 +169,14 @@ export class CalibratePage extends DataPage {
     const offered = this.start.series.map((/** @type {string[]} */ [name]) => name);
     return (chosen.length ? chosen : proposed.slice(0, 1)).map((one) => {
       const series = offered.includes(one.series) ? one.series : this.start.suggested;
+      const isDaily = this.start.daily.includes(series);
+      const treatment = likelyTreatment(one, isDaily);
+      const isInDoubt = one.rivals || (one.mayBeTotal && isDaily);
       return {
         column: one.column,
         series,
-        treatment: likelyTreatment(one, this.start.daily.includes(series)),
+        treatment,
+        ...(isInDoubt && { doubt: { ...one, treatment } }),
       };
     });
   }
@@ -156,7 +187,7 @@ export class CalibratePage extends DataPage {
     const { name, stamp, options } = this.source;
     this.askedSource = structuredClone({ name, stamp, options, matches: this.matches });
     this.asked = { ...this.request, checking };
-    this.isGuessEdited = false;
+    this.isGuessEdited = this.dataQuestions.wantsRun = false;
     this.job.start(this.asked);
     this.describe();
   }
@@ -202,6 +233,8 @@ export class CalibratePage extends DataPage {
   accept(reply) {
     this.latest = reply;
     this.job.message = "";
+    this.show(reply);
+    this.dataQuestions.restoreFocus();
     this.showResult();
   }
 
@@ -223,8 +256,11 @@ export class CalibratePage extends DataPage {
     address.flush();
     for (const id of ["use", "now-or-later", "check", "hub"])
       byId(id).hidden = !this.found || job.running;
-    const asksPlace = this.question?.show(this.hasRealData);
-    const objection = latest?.objection || (asksPlace ? "Choose the country first." : "");
+    const asksColumn = this.dataQuestions.showAboutColumns();
+    const asksPlace = this.question?.show(this.hasRealData && !asksColumn);
+    const objection =
+      (asksColumn ? "Answer the question about the column first." : latest?.objection) ||
+      (asksPlace ? "Choose the country first." : "");
     job.startPart.disabled = !latest || Boolean(objection);
     job.startPart.classList.toggle("primary", !this.found);
     byId("now-or-later").classList.add("primary");
@@ -232,7 +268,9 @@ export class CalibratePage extends DataPage {
     if (isSettled && this.observed.length) this.kept.record(latest.query, result);
     if (job.running) return;
     job.say(job.message || objection || outOfDate(changes), true);
-    if (isSettled && !job.message && !objection && this.isOnlyGuessEdited(changes)) this.run(false);
+    const isAnswered = this.dataQuestions.wantsRun && (!result || changes.length > 0);
+    if (isSettled && !job.message && !objection && (isAnswered || this.isOnlyGuessEdited(changes)))
+      this.run(false);
   }
 
   /**

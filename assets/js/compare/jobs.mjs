@@ -81,6 +81,7 @@ export class DecisionJobs extends Job {
       ...state,
       observed,
       confirmed,
+      replacesBacklog: confirmed && this.page.replacesBacklog,
     });
   }
 
@@ -104,7 +105,7 @@ export class DecisionJobs extends Job {
     if (this.kind === "doubts") {
       this.weighed = reply;
     } else if (reply.objections) {
-      this.page.askFirst(reply.objections);
+      this.page.askFirst(reply.objections, reply.hasBacklog);
       if (this.wantedBasis && !this.weighed) setTimeout(() => this.weigh()); // the file displaced it
     } else if (this.page.state === this.updatedFrom) this.page.openUpdated(reply.updated);
     else setTimeout(() => this.update()); // it was edited meanwhile, and that must not be lost

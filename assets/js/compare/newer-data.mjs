@@ -11,6 +11,8 @@ import { inform } from "../frame/notices.js";
 export class NewerDataPage extends DataPage {
   finds = false;
   work = "update";
+  /** Whether the user, asked about the newer file, said to take its backlog out. */
+  replacesBacklog = false;
 
   /**
    * @param {HTMLElement} root
@@ -60,7 +62,7 @@ export class NewerDataPage extends DataPage {
       );
       const asProposed = proposed.find((one) => one.column === earlier?.column);
       const wasTotal = Boolean(TREATMENTS[earlier?.treatment]?.daily);
-      const isOtherKind = wasTotal && asProposed && !asProposed.total;
+      const isOtherKind = wasTotal && asProposed && !asProposed.total && !asProposed.mayBeTotal;
       if (columns.includes(earlier?.column) && !isOtherKind) return [{ ...earlier }];
       const named = observed[series]?.column;
       const ranked = proposed.filter((one) => one.series === series);
@@ -137,14 +139,17 @@ export class NewerDataPage extends DataPage {
   /**
    * Says why a file may be the wrong one. Nothing changes unless the user then insists.
    * @param {string[]} objections
+   * @param {boolean} [hasBacklog] Whether one of them is a backlog, which can be taken out.
    */
-  askFirst(objections) {
-    const insist = () => {
+  askFirst(objections, hasBacklog = false) {
+    const insist = (/** @type {boolean} */ replacesBacklog) => () => {
       inform("data", "");
+      this.replacesBacklog = replacesBacklog;
       this.job.update(true);
     };
-    const message = ["Nothing has been updated.", ...objections].join("\n");
-    inform("data", message, { label: "Use this file anyway", run: insist });
+    const actions = [{ label: "Use this file anyway", run: insist(false) }];
+    if (hasBacklog) actions.unshift({ label: "Use it without the backlog", run: insist(true) });
+    inform("data", ["Nothing has been updated.", ...objections].join("\n"), ...actions);
   }
 
   /**

@@ -4,6 +4,7 @@ import { byId, element, same } from "../frame/base.js";
 import { library } from "../frame/library.js";
 import { inform } from "../frame/notices.js";
 import { Page } from "../frame/page.js";
+import { rareOptions } from "./rare-options.mjs";
 import { DataSource } from "./source.js";
 import { TREATMENTS, likelyTreatment } from "./treatments.mjs";
 
@@ -15,10 +16,16 @@ export class DataPage extends Page {
 
   constructor(root, start) {
     super(root, start);
-    /** Each match has a `series`, a `column`, a `treatment`, and whether it is `partial`. */
+    /** Each match has a `series`, a `column`, a `treatment`, and whether it is `partial`. It may say
+     * what an `absent` date means, and by how many `times` a rate becomes people. */
     Object.assign(this, { matches: [], reading: {}, observed: [] });
     const columns = () =>
-      this.matches.map(({ column, treatment }) => ({ column, ...TREATMENTS[treatment] }));
+      this.matches.map(({ column, treatment, absent, times }) => ({
+        column,
+        ...TREATMENTS[treatment],
+        ...(absent && { absent }),
+        ...(times && { times }),
+      }));
     this.source = new DataSource(this, columns, (reading, isNew) => this.read(reading, isNew));
     this.key = `${start.name}.${start.state.scenario.model}`;
   }
@@ -58,9 +65,8 @@ export class DataPage extends Page {
       this.proposed = reading.proposed ?? [];
       this.matches = this.likelyMatches(this.proposed);
       const [{ column } = {}] = reading.observed ?? [];
-      const asRead = [{ column, treatment: "As they are" }];
-      const wanted = this.matches.map(({ column, treatment }) => ({ column, treatment }));
-      if (column && wanted.length && !same(wanted, asRead))
+      const wanted = this.source.columns();
+      if (column && wanted.length && !same(wanted, [{ column }]))
         return void setTimeout(() => this.source.read());
     }
     this.showMatches();
@@ -111,9 +117,13 @@ export class DataPage extends Page {
       return element(
         "div",
         { class: "match" },
-        list("Column", "column", same(this.reading.columns ?? [match.column]), reread),
+        list("Column", "column", same(this.reading.columns ?? [match.column]), () => {
+          Object.assign(match, { absent: undefined, times: undefined });
+          reread();
+        }),
         list("Values", "treatment", same(Object.keys(TREATMENTS)), reread),
         list("Series", "series", series, () => this.observe()),
+        ...rareOptions(match, this.reading, k, reread),
         ...(this.partial
           ? [element("label", { class: "tick" }, tick, "Only a share is reported: estimate it")]
           : []),

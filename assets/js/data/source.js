@@ -49,6 +49,7 @@ export class DataSource {
         throw new Error(`${name} is over ${megabytes} MB, the limit.`);
       // A copy, because a browser cannot read a file again once it has changed on disk.
       const [file, options] = [new Blob([await given.arrayBuffer()]), { where: {} }];
+      this.lead = undefined;
       const reading = await this.ask(file, options, name);
       if (!reading) return;
       const mendable =
@@ -74,8 +75,11 @@ export class DataSource {
     const number = ++this.count;
     byId("data").ariaBusy = true;
     byId("data-summary").textContent = "Reading…";
+    const query = new URLSearchParams({ model: this.page.state.scenario.model });
+    if (this.page.chosenPlace) query.set("place", this.page.chosenPlace);
+    if (this.lead) query.set("lead", this.lead);
     const reading = await Sharing.post(
-      `read?model=${this.page.state.scenario.model}`,
+      `read?${query}`,
       new Blob([JSON.stringify(options), "\n", file]),
     )
       .then((response) => response.json())
@@ -89,6 +93,12 @@ export class DataSource {
     const columns = this.fresh ? [] : this.columns();
     const reading = await this.ask(this.file, { ...this.options, columns });
     if (reading) this.accept(reading);
+  }
+
+  /** Has columns proposed again, around the one that the user chose among several as likely. */
+  readWithLead(column) {
+    Object.assign(this, { lead: column, fresh: true });
+    this.read();
   }
 
   accept(reading) {
@@ -153,7 +163,7 @@ export class DataSource {
   }
 
   /** A list for each thing that this file leaves open. */
-  controls({ sheets, encodings, calendar, dates = [], filters = {} }) {
+  controls({ sheets, encodings, calendar, rows, dates = [], filters = {} }) {
     const { options } = this;
     const list = (label, holder, key, choices, chosen = holder[key]) => {
       const select = element(
@@ -202,7 +212,8 @@ export class DataSource {
       sheets?.names.length > 1 &&
         list("Sheet", options, "sheet", same(sheets.names), sheets.chosen),
       encodings && list("Alphabet", options, "encoding", encodings.names, encodings.chosen),
-      dates.length > 1 && list("Dates from", options, "date_column", same(dates)),
+      dates.length > 1 &&
+        list("Dates from", options, "date_column", [...(rows ? [] : [open]), ...same(dates)]),
       asks("day_first") &&
         list("Order of dates", options, "day_first", [
           open,

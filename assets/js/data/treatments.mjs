@@ -14,13 +14,13 @@ export const TREATMENTS = {
 
 /**
  * What suits a column that the server has proposed.
- * @param {{ total?: boolean, rhythm?: string }} proposed
+ * @param {{ total?: boolean, rhythm?: string, week?: string }} proposed
  * @param {boolean} daily Whether its series counts single days.
  */
-export function likelyTreatment({ total, rhythm }, daily) {
+export function likelyTreatment({ total, rhythm, week = "starting" }, daily) {
   if (!daily) return "As they are";
   if (total) return "Running total to daily";
   return (
-    { week: "Counts by week starting", month: "Counts by month" }[rhythm ?? ""] ?? "As they are"
+    { week: `Counts by week ${week}`, month: "Counts by month" }[rhythm ?? ""] ?? "As they are"
   );
 }

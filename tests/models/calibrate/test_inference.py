@@ -36,7 +36,7 @@ def warning_codes(calibration):
 
 
 @pytest.mark.parametrize(("rate", "first"), [(0.03, 300), (-0.01, 9000)])
-def test_steady_growth_gives_the_closed_forms_and_goes_on(rate, first):
+def test_steady_growth_gives_the_closed_forms_and_then_fades(rate, first):
     calibration = calibrated(growing(rate, first=first))
     assert calibration.quality == "good" and calibration.today == TODAY
     assert calibration.doubling_days == pytest.approx(np.log(2) / rate, rel=0.15)
@@ -48,7 +48,12 @@ def test_steady_growth_gives_the_closed_forms_and_goes_on(rate, first):
     ahead = calibration.forecast["new_infections"]
     truth = growing(rate, 112, first)[84:]
     assert ahead.date.tolist() == [TODAY + timedelta(weeks=k) for k in range(1, 5)]
-    assert ahead[50] == pytest.approx(truth.reshape(4, 7).sum(axis=1), rel=0.15)
+    weeks = truth.reshape(4, 7).sum(axis=1)
+    assert calibration.without_fade["new_infections"] == pytest.approx(weeks, rel=0.1)
+    # The forecast goes on the same way, but more slowly. It must not turn, slow as this disease is.
+    last_week = calibration.fitted["new_infections"].observed[-1]
+    share_of_growth = np.diff(np.log([last_week, *ahead[50]])) / (7 * rate)
+    assert (share_of_growth > 0.05).all() and (share_of_growth < 0.7).all()
     assert (np.diff(ahead[95] / ahead[5]) > 0).all()
 
 
@@ -123,7 +128,7 @@ def test_doubtful_data_are_warned_of_and_a_poor_fit_is_called_poor():
     plain = growing(0.02)
     assert warning_codes(calibrated(plain)) == set()
     assert "future-dates" in warning_codes(calibrated(daily(plain, date.today() + timedelta(30))))
-    assert "last-week-low" in warning_codes(calibrated([*plain[:-7], *plain[-7:] / 3]))
+    assert "late-days" in warning_codes(calibrated([*plain[:-7], *plain[-7:] / 3]))
     corrected = np.where(np.arange(84) == 40, -1e5, plain)
     assert {"corrections", "weeks-left-out"} <= warning_codes(calibrated(corrected))
     wild = calibrated(plain * np.tile([8, 0.2, 1, 0.1], 3).repeat(7))
@@ -178,18 +183,50 @@ def test_the_check_beats_a_flat_projection_on_growth_and_never_looks_past_today(
     assert SEIR.backtest({"new_infections": longer}, until=TODAY).score == backtest.score
 
 
-def test_the_hub_table_has_the_23_quantiles_in_order_for_each_week():
-    calibration = calibrated(growing(0.02))
+@pytest.mark.parametrize("today", [date(2025, 3, 1), date(2025, 3, 2), date(2025, 3, 7)])
+def test_the_hub_table_has_flusights_dates_horizons_and_quantiles(today):
+    """The rules are those of model-output/README.md in the CDC's FluSight-forecast-hub."""
+    scenario = Scenario("outbreak", "flu-2009", place="USA")
+    calibration = scenario.calibrate({"new_admissions": daily(np.full(84, 900), today)})
     header, *rows = hub_rows(calibration)
     assert header[-3:] == ("output_type", "output_type_id", "value") and len(rows) == 4 * 23
     table = [dict(zip(header, row, strict=True)) for row in rows]
-    for horizon in range(1, 5):
+    labels = {(row["reference_date"], row["target"], row["location"]) for row in table}
+    assert labels == {("2025-03-08", "wk inc flu hosp", "US")}
+    for horizon in range(4):
         week_rows = [row for row in table if row["horizon"] == horizon]
         levels = [row["output_type_id"] for row in week_rows]
         assert levels == [0.01, 0.025, *(k / 20 for k in range(1, 20)), 0.975, 0.99]
         assert (np.diff([row["value"] for row in week_rows]) > 0).all()
-        assert {row["target_end_date"] for row in week_rows} == {
-            str(TODAY + timedelta(weeks=horizon))
-        }
-        median = calibration.forecast["new_infections"][50][horizon - 1]
-        assert week_rows[levels.index(0.5)]["value"] == pytest.approx(median, rel=1e-5)
+        saturday = date(2025, 3, 8) + timedelta(weeks=horizon)
+        assert {row["target_end_date"] for row in week_rows} == {str(saturday)}
+        assert week_rows[levels.index(0.5)]["value"] == pytest.approx(7 * 900, rel=0.1)
+
+
+def test_rt_fades_by_the_stated_share_in_the_forecast_and_not_in_the_scenario():
+    scenario = Scenario("outbreak", "covid-delta", place="USA")
+    calibration = scenario.calibrate({"new_cases": daily(growing(0.04, first=20))})
+    today = calibration.scenario.today
+    ends = [today - 1, today + 6, today + 13, today + 20]
+    log_rt = np.log(calibration.rt_forecast[50][ends])
+    assert log_rt[0] > 0.2 and log_rt[1:] / log_rt[:-1] == pytest.approx(0.7, abs=0.06)
+    held = calibration.projection["rt"]
+    assert held[50][ends] == pytest.approx(calibration.rt[50], rel=0.03)
+    spread = np.log(held[95] / held[5])[ends] / (2 * 1.645)
+    assert spread[3] ** 2 - spread[0] ** 2 == pytest.approx(3 * 0.1**2, rel=0.5)
+
+
+def test_growth_also_fades_if_what_drifts_lowers_rt():
+    calibration = calibrated(growing(0.02), drift="recovery")
+    assert (
+        calibration.forecast["new_infections"][50] < calibration.without_fade["new_infections"]
+    )[1:].all()
+
+
+def test_a_lag_is_blamed_only_on_series_that_have_one():
+    def reason(series):
+        scenario = Scenario("outbreak", place="Italy")
+        calibration = scenario.calibrate({series: daily(np.arange(84) % 9 == 0)})
+        return next(text for text in calibration.warnings if text.code == "rt-from-prior")
+
+    assert "deaths lag" in reason("new_deaths") and "lag" not in reason("new_cases")

@@ -262,7 +262,7 @@ def workbook_over_the_limit():
         (b"d,n\n2021-01-01,1\n2021-01-01,1", "No other column"),
         (b"d,a,b\n2021-01-01,1,2", "--column: a, b"),
         (b"month,day,n\n1,31,5\n2,1,6", "without a year"),
-        (b"w,n\n1-7 March 2021,6\n8-14 March 2021,7", "No column holds"),
+        (b"w,n\n1-14 March 2021,6\n15-28 March 2021,7", "neither a week nor a month"),
         (b"No,Date,n\n1,1 Mar,6\n2,8 Mar,7\n3,15 Mar,9", "No column holds"),
         (b"time (weeks),n\n1,6\n2,7\n3,9", "without a year"),
         (b"date\ta\tb\n1\t2021-01-01\t50\t1\n2\t2021-01-02\t70\t2", "more cells than headings"),

@@ -11,6 +11,7 @@ import pytest
 
 from epilever import InputError, Scenario
 from epilever.cli.main import main
+from epilever.models.description.own_place import contact_values, pyramid_values
 from epilever.models.places.place import get_place
 
 KENYA = Scenario("outbreak", place="Kenya")
@@ -252,3 +253,58 @@ def test_pairs_of_ages_without_their_contacts_are_refused():
     text = "age,contact_age\n" + "".join(f"{a},{b}\n" for a in ages for b in ages)
     with pytest.raises(InputError, match="no column for their contacts"):
         KENYA.with_contacts("home", text.encode(), by="rows")
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        ["T_00_04", "T_05_19", "T_20_49", "T_50_64", "T_65Plus"],
+        ["age0", "age5", "age20", "age50", "age65"],
+        ["pop_0_4", "pop_5_19", "pop_20_49", "pop_50_64", "pop_65_plus"],
+        ["Y_LT5", "Y5-19", "Y20-49", "Y50-64", "Y_GE65"],
+        ["age_0_to_4", "age_5_to_19", "age_20_to_49", "age_50_to_64", "age_65_and_over"],
+    ],
+)
+@pytest.mark.parametrize("spelling", ["{}", "{:.18e}"])
+def test_ages_may_be_joined_to_words_and_people_may_have_exponents(headings, spelling):
+    people = [spelling.format(count) for count in PEOPLE_BY_GROUP]
+    file = as_csv([["area", "Total", *headings], ["North", sum(PEOPLE), *people]])
+    scenario = KENYA.with_pyramid(file)
+    assert [scenario[f"population_{group}"] for group in GROUPS] == pytest.approx(PEOPLE_BY_GROUP)
+
+
+def test_headings_for_each_sex_are_added_and_those_for_both_are_not():
+    headings = [f"{sex}_{ages}" for sex in "FMT" for ages in ("00_04", "05_64", "65Plus")]
+    file = as_csv([["area", *headings], ["North", 10, 200, 30, 11, 210, 20, 21, 410, 50]])
+    scenario = KENYA.with_pyramid(file)
+    assert scenario.population == pytest.approx(481) and scenario["population_preschool"] == 21
+
+
+def test_a_pyramid_that_may_be_in_thousands_is_queried():
+    thousands = [round(KENYA[f"population_{group}"] / 1000) for group in GROUPS]
+
+    def codes(heading, people):
+        rows = [["age", heading], *zip([0, 5, 20, 50, 65], people, strict=True)]
+        return [note.code for note in pyramid_values(KENYA, as_csv(rows)).notes]
+
+    assert codes("people", thousands) == ["pyramid-in-thousands"]
+    assert codes("people", [1200.5, 3000.25, 900.5, 80.5, 9]) == ["pyramid-in-thousands"]
+    assert codes("people (thousands)", thousands) == codes("people", PEOPLE_BY_GROUP) == []
+
+
+@pytest.mark.parametrize("separator", [",", " "])
+def test_a_matrix_in_exponents_is_read_and_one_per_head_is_not_passed(separator):
+    people = np.array([KENYA[f"population_{group}"] for group in GROUPS])
+    matrix = np.array([[KENYA[f"home_{one}_{other}"] for other in GROUPS] for one in GROUPS])
+
+    def read(entries):
+        file = io.BytesIO()
+        np.savetxt(file, entries, delimiter=separator)
+        return contact_values(KENYA, "home", file.getvalue(), "rows")
+
+    values, notes = read(matrix)
+    assert list(values.values()) == pytest.approx(matrix.ravel(), rel=1e-3) and not notes
+    with pytest.raises(InputError, match="per head of population"):
+        read(matrix / people)
+    (note,) = read(matrix / people * people.sum()).notes
+    assert note.code == "contacts-unusual"

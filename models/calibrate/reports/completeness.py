@@ -1,0 +1,79 @@
+"""Works out how complete the last weeks of a count are, from the earlier versions of its data.
+
+A week's *age* is the time from its last day to the date of a version. A recent week is taken to be
+as complete as earlier weeks were at the same age.
+"""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...data.observations import Observations
+from ...data.versions import Versions
+from ..weeks import days_in_week, last_days
+
+#: So many last weeks are corrected.
+RECENT_WEEKS = 3
+#: Each is compared with the weeks that are this many before it. Nearer ones are not yet complete
+#: themselves, and reporting may have changed since further ones.
+WEEKS_BEFORE = range(4, 16)
+#: A correction needs this many of those.
+FEWEST_COMPARISONS = 3
+#: For weekly counts, a version may be this many days from the wanted age. Daily counts fill up too
+#: quickly to allow any.
+DAYS_OFF_AGE = 3
+
+
+def as_known_on(observations: Observations, today: date) -> Observations:
+    """Returns the first version that reaches `today`, with those before it as its own versions.
+
+    The latest values of the days after today are kept, to check a forecast against.
+    """
+    versions = observations.versions
+    assert observations.start
+    is_past = last_days(observations) <= (today - observations.start).days
+    if not versions or is_past.all() or not is_past.any():
+        return observations
+    first = int(np.isfinite(versions.value[:, is_past][:, -1]).argmax())
+    return replace(
+        observations,
+        value=np.where(is_past, versions.value[first], observations.value),
+        versions=Versions(versions.as_of[: first + 1], versions.value[: first + 1]),
+    )
+
+
+def usual_growth(counts: Observations, today: date) -> list[float]:
+    """Returns the factor by which each of the last weeks has yet to grow, the last week first.
+
+    It is the median of what earlier weeks grew by. The list is empty if the versions are too few.
+    """
+    versions = counts.versions
+    if not versions:
+        return []
+    days_old = (versions.as_of[-1] - versions.as_of).astype(int)
+    tolerance = DAYS_OFF_AGE if np.median(counts.span) > 1 else 0
+    ratios: list[list[float]] = [[] for _ in range(RECENT_WEEKS)]
+    for weeks_before in WEEKS_BEFORE:
+        days_off = np.abs(days_old - 7 * weeks_before)
+        if days_off.min() > tolerance:
+            continue
+        for recent_week, week_ratios in enumerate(ratios):
+            week = days_in_week(counts, today - timedelta(weeks=recent_week + weeks_before))
+            in_week = week > 0
+            then = versions.value[days_off.argmin(), in_week] @ week[in_week]
+            if week.sum() == 7 and then > 0:  # it is NaN if that version lacked a day
+                week_ratios.append(float(counts.value @ week / then))
+    if len(ratios[0]) < FEWEST_COMPARISONS:
+        return []
+    return [float(np.median(week)) if len(week) >= FEWEST_COMPARISONS else 1.0 for week in ratios]
+
+
+def grown(counts: Observations, today: date, factors: list[float]) -> Observations:
+    """Returns the counts with each of the last weeks multiplied by its factor, the last first."""
+    multipliers: Floats = np.ones(len(counts.value))
+    for weeks_back, factor in enumerate(factors):
+        week = days_in_week(counts, today - timedelta(weeks=weeks_back))
+        multipliers += (factor - 1) * week / counts.span
+    return replace(counts, value=counts.value * multipliers, versions=None)
