@@ -113,7 +113,8 @@ DAILY_COUNTS = {
         country_of_jhu(series, country)
         for series in ("confirmed", "deaths")
         for country in (
-            "Brazil", "Canada", "France", "India", "Iran", "Japan", "Russia", "Spain", "Sweden", "US"
+            "Brazil", "Canada", "France", "India", "Iran", "Japan", "Russia", "Spain", "Sweden",
+            "US",
         )
     ],
 }  # fmt: skip

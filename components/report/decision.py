@@ -80,6 +80,8 @@ class DecisionPage:
             return None
         premise = calibration.why_forecast_differs(clock) or "With no new measures."
         caption = f"{premise} Each small range has a 90% chance of holding the figure."
+        if calibration.about_the_data(clock):
+            caption += " Some recent data were in doubt: see Method."
         return parts.section(
             "Where we are",
             html.P(calibration.standing(clock)),

@@ -12,7 +12,9 @@ import numpy as np
 from ...models.analysis.outlook import Outlook, Passing
 from ...models.calibrate.fading import WHY_FORECAST_FADES
 from ...models.calibrate.options import Doubt, moved_levers
+from ...models.calibrate.weeks import days_in_week
 from ...models.common.arrays import Floats
+from ...models.data.observations import Observations
 from ...models.scenario import Scenario
 from . import words
 from .measures import rule
@@ -141,20 +143,25 @@ def _level_today(scenario: Scenario, name: str, median: Floats) -> str:
     today = scenario.today
     share = scenario.past.reporting[name]
     observations = scenario.past.observed.get(name)
-    if observations:
-        last_week = observations.on_days(scenario.start_date, today)[-7:]
-    else:
-        last_week = np.full(7, np.nan)
-
     if series.daily:
-        if np.isfinite(last_week).all():
-            count = words.figure(round(last_week.sum()))
-        else:
-            count = f"about {words.number(share * median[today - 6 : today + 1].sum(), 2)}"
-        return f"{count} {label.removeprefix('new ')} in the past week"
-    if np.isfinite(last_week[-1]):
-        return f"{words.figure(last_week[-1])} {label}"
+        noun = label.removeprefix("new ")
+        total = _week_to_today(scenario, observations) if observations else None
+        if total is None:
+            modelled = share * median[today - 6 : today + 1].sum()
+            return f"about {words.number(modelled, 2)} {noun} in the past week"
+        as_reported = " reported" if about_the_data(scenario) else ""
+        return f"{words.figure(round(total))} {noun}{as_reported} in the past week"
+    level = observations.on_days(scenario.start_date, today)[-1] if observations else np.nan
+    if np.isfinite(level):
+        return f"{words.figure(level)} {label}"
     return f"about {words.number(share * median[today], 2)} {label}"
+
+
+def _week_to_today(scenario: Scenario, counts: Observations) -> float | None:
+    """Returns the sum of the counts over the week that ends today, or None if they lack a day."""
+    assert scenario.calibration
+    days = days_in_week(counts, scenario.calibration.today)
+    return float(counts.value @ days) if days.sum() == 7 else None
 
 
 def _doubling_days(curve: Floats, today: int) -> float:

@@ -1,4 +1,4 @@
-"""Reads the tables that people download and save. docs/fitting.md lists what is understood.
+"""Reads the tables that people download and save. docs/data.md lists what is understood.
 
 `picking.read` turns a file into `Observations` in four steps. Each step's result can be kept, so
 a page opens a file once and then tries several options on it.

@@ -58,7 +58,7 @@ def read(
     `source` is a path or the file's bytes. `column` may be left out if only one holds numbers.
     `where` maps names of columns to the label or labels to keep. `total` adds up the rows of one
     date, and `count` counts them. The other options settle what a file leaves open, and an
-    InputError says when one is needed (see docs/fitting.md):
+    InputError says when one is needed (see docs/data.md):
 
         day_first     whether 03/04/2021 is in April
         date_column   the column that gives the time

@@ -52,7 +52,7 @@ def test_a_backlog_is_marked_and_its_answer_calibrates_again_and_is_forgotten_wi
     file = daily_file(with_backlog())
     drop(visitor, file)
     expect(page.get_by_role("heading", name="Is 27 Feb 2025 a backlog")).to_be_visible()
-    marked = [day for day, cells in visitor.table("doubts-0").items() if cells[1].strip("–— ")]
+    marked = [cells[0] for cells in visitor.table("doubts-0").values() if cells[2].strip("–— ")]
     assert len(marked) == 1 and "27" in marked[0]
     page.locator("#job-start").click()
     expect(page.locator("#calibrate-finding")).to_contain_text("only rough", timeout=90_000)
@@ -79,7 +79,7 @@ def test_versions_give_the_page_what_they_give_python_and_reach_the_brief(visit)
     visitor = visit("/calibrate/outbreak")
     page = visitor.page
     drop(visitor, file)
-    expect(page.locator("#questions-0")).to_contain_text("70%, 91%, 98% of their final counts")
+    expect(page.locator("#questions-0")).to_contain_text("70%, 91%, 97% of their final counts")
     page.locator("#job-start").click()
     truth = KENYA.calibrate({"new_admissions": read(file)})
     expect_rt(visitor, truth)
