@@ -10,6 +10,7 @@ from ..models.common.errors import InputError, require_name
 from ..models.data.guessing import total_or_counts
 from ..models.data.names import match_name
 from ..models.data.observations import Observations
+from ..models.data.rates import measure_of
 from ..models.data.table import Table
 from ..models.places.naming import named_country, place_warning
 from ..models.scenario import Scenario
@@ -86,14 +87,15 @@ def _guess_columns(scenario: Scenario, data_table: Table, args: Namespace) -> Co
     candidates = ["rows"] if args.count else data_table.value_names
     columns = {name: earlier.column for name, earlier in scenario.past.observed.items()}
     if not columns or not set(columns.values()) <= set(candidates):
-        columns, rivals = likely_columns(candidates, scenario.model, _chosen_place(scenario, args))
+        measure = measure_of(data_table, row_filter(args))
+        place = _chosen_place(scenario, args)
+        columns, rivals = likely_columns(candidates, scenario.model, place, measure=measure)
         if rivals:
+            choices = [f"{name}={column}" for column, name in rivals.items()]
             raise InputError(
-                "Several columns could measure {name}: {columns:list}. Choose one with --observe "
-                "{name}=COLUMN.",
+                "Several columns are as likely. Choose one with --observe: {choices:list}.",
                 code="which-column",
-                name=next(iter(columns)),
-                columns=rivals[:MOST_COLUMNS_LISTED],
+                choices=choices[:MOST_COLUMNS_LISTED],
             )
     if not columns:
         raise InputError(

@@ -1,6 +1,6 @@
 """Warnings of what may be wrong with a calibration or with its data, and the quality of its fit."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..description import Description
 from ..description.stored_calibration import WARM_UP, Calibration
 from .inference import Posterior
 from .problem import DRIFT_STEP, WORDS_FOR_CASES, WeeklyLinearisation
-from .reports.finding import Finding
+from .reports.review import ReviewedData
 from .weeks import WeeklyData
 
 #: The most `_scatter` that a fit of each quality may have. It is on the log scale, so 0.2 is about
@@ -103,15 +103,14 @@ def _scatter(posterior: Posterior, best: WeeklyLinearisation) -> dict[str, float
     return scatter
 
 
-def rate_fit(posterior: Posterior, best: WeeklyLinearisation, findings: Sequence[Finding]) -> str:
+def rate_fit(posterior: Posterior, best: WeeklyLinearisation, data: ReviewedData) -> str:
     """Returns "good", "rough" or "poor", by the series that is followed worst.
 
     A close fit to data that may mislead is no better than rough.
     """
     worst = max(_scatter(posterior, best).values())
     quality = next(quality for quality, most in MOST_SCATTER.items() if worst <= most)
-    is_in_doubt = any(finding.is_unsettled for finding in findings)
-    return "rough" if quality == "good" and is_in_doubt else quality
+    return "rough" if quality == "good" and data.may_mislead else quality
 
 
 def about_fit(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..data.guessing import ColumnGuess, doubts_about, guess_columns
+from ..data.guessing import ColumnGuess, doubts_about, guess_columns, may_be_any_patients
 from ..declaration import Model
 from ..places.naming import place_in_heading
 
@@ -18,22 +18,27 @@ class LikelyColumns(NamedTuple):
 
     #: The column for each of up to two series: the best one to lead, and then deaths.
     columns: dict[str, str]
-    #: If several are as likely to lead, all of them. The user must then choose.
-    rivals: list[str]
+    #: If several columns are as likely to lead, the series for each. The user must then choose.
+    rivals: dict[str, str]
 
 
 def likely_columns(
-    names: Sequence[str], model: Model, place: str | None = None, lead: str | None = None
+    names: Sequence[str],
+    model: Model,
+    place: str | None = None,
+    lead: str | None = None,
+    measure: str = "",
 ) -> LikelyColumns:
     """Returns the likeliest of the columns with these names.
 
     `place` is one that the user chose, and `lead` their choice among rivals. Columns that name
     another country than those do are passed over. So are deaths, if several are as likely.
+    `measure` is as for `guess_columns`.
     """
     place = (place_in_heading(lead) if lead else None) or place
     guesses = [
         guess
-        for guess in guess_columns(names, model.series_by_name, model.running_totals)
+        for guess in guess_columns(names, model.series_by_name, model.running_totals, measure)
         if guess.series and guess.series not in model.running_totals
     ]
     if place:
@@ -45,12 +50,15 @@ def likely_columns(
     deaths = _best_of_kind(guesses, "deaths", place)
     leading = leading or deaths
     if not leading:
-        return LikelyColumns({}, [])
+        return LikelyColumns({}, {})
     first = leading[0]
+    if first.kind == "hospital" and first.column != lead and may_be_any_patients(first.column):
+        leading += _best_of_kind(guesses, "cases", place)
     columns = {first.series: first.column}
     if len(deaths) == 1:
         columns.setdefault(deaths[0].series, deaths[0].column)
-    return LikelyColumns(columns, [guess.column for guess in leading] if len(leading) > 1 else [])
+    rivals = {guess.column: guess.series for guess in leading}
+    return LikelyColumns(columns, rivals if len(rivals) > 1 else {})
 
 
 def _best_of_kind(guesses: list[ColumnGuess], kind: str, place: str | None) -> list[ColumnGuess]:

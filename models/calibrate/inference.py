@@ -57,7 +57,8 @@ class Posterior:
     def error_scales(self) -> Floats:
         """The scale of the error of each value seen."""
         noise = np.array(self.noise)[self.problem.series_numbers]
-        return np.sqrt(noise**2 + 1 / (1 + self.problem.seen))
+        scales: Floats = np.sqrt(noise**2 + 1 / (1 + self.problem.seen) + self.problem.doubts**2)
+        return scales
 
     @property
     def target(self) -> Floats:

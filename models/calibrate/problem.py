@@ -132,6 +132,13 @@ class CalibrationProblem:
         self.seen = np.concatenate(
             [data[name].value[weeks] for name, weeks in self.weeks_seen.items()]
         )
+        #: For each value seen, the doubt that a correction for late reports adds to it.
+        self.doubts = np.concatenate(
+            [
+                np.append(data[name].doubts, np.zeros(self.weeks))[self.weeks - 1 - weeks]
+                for name, weeks in self.weeks_seen.items()
+            ]
+        )
         counts = [len(weeks) for weeks in self.weeks_seen.values()]
         #: For each value seen, the index of its series in `data`.
         self.series_numbers = np.repeat(np.arange(len(data)), counts)

@@ -92,7 +92,7 @@ def calibrate(
         name: storing.observations_to_store(observations, dated)
         for name, observations in data.reported.items()
     }
-    quality = cautions.rate_fit(posterior, best, data.findings)
+    quality = cautions.rate_fit(posterior, best, data)
     stored_forecast = {
         name: storing.forecast_to_store(ahead) for name, ahead in weekly.forecast.items()
     }
@@ -154,7 +154,10 @@ def prepare_calibration(
         ahead=ahead,
         days=settings.days,
     )
-    by_week = {name: _weekly(dated, name, values) for name, values in data.corrected.items()}
+    by_week = {
+        name: replace(_weekly(dated, name, observations), doubts=data.doubts[name])
+        for name, observations in data.corrected.items()
+    }
     warnings = [
         *(finding.warning for finding in data.findings),
         *data.notes,

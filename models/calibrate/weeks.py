@@ -6,7 +6,7 @@ count's week is its sum, and a level's week is its mean. Week 0 of a run is its 
 An observation's "span" is the number of days whose mean it is: see `Observations.span`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -35,6 +35,9 @@ class WeeklyData:
     weights: Floats
     #: The weeks of a count that have some days and not all, or that add up to less than 0.
     faulty_weeks: list[int]
+    #: How uncertain the last weeks up to today are for having been corrected, the latest first.
+    #: Each is a standard deviation on the log scale.
+    doubts: Sequence[float] = ()
 
 
 def last_days(observations: Observations) -> Ints:

@@ -51,7 +51,7 @@ LEVEL_KINDS = ("icu", "hospital", "active")
 #: Names of derived figures and of labels, which are seldom what a user wants to fit.
 DERIVED_OR_LABEL = (
     r"rate|per[ _]|per(cent|million)|pct|%|ratio|incid|inzid|smooth|avg|average|mean|lower|upper|"
-    r"test|tampon|code|(^|[ _])(id|lat|long?|age)($|[ _])|fips|popul|^(year|week|month|day)$|"
+    r"test|tampon|code|(^|[ _])(id|lat|long?|age)($|[ _])|fips|^location$|popul|^(year|week|month|day)$|"
     r"variaz|change|excess|^column \d|capacity|free|frei"
 )
 #: Names of what a rate is out of, such as everybody who saw a doctor. `split_words` has split them.
@@ -60,6 +60,8 @@ DENOMINATOR = (
     r"|patients? (seen|total)|^((num|number|n|of) )*(total|all) ?(number |of )*"
     r"(patients?|(patient |ed )?visits?|consult\w*|encounters?)$"
 )
+#: The whole name of a column that does not say what it holds.
+VALUE_WORDS = r"(metric[ _]|obs[ _])?value|observation|observed|count|n"
 #: Words that do not narrow what a column counts, as "male" or "imported" would.
 PLAIN_WORDS = r"n|no|num|number|of|in|per|reported|weekly|week|day|covid|19|current|value|totale?"
 #: Words that say that a column is a running total, and words that only suggest it.
@@ -87,13 +89,20 @@ class ColumnGuess(NamedTuple):
 
 
 def guess_columns(
-    columns: Collection[str], series: Collection[str], running_totals: Collection[str]
+    columns: Collection[str],
+    series: Collection[str],
+    running_totals: Collection[str],
+    measure: str = "",
 ) -> list[ColumnGuess]:
     """Returns a guess for each column, the likeliest to be wanted first.
 
-    `series` are the names of the model's series, of which some are `running_totals`.
+    `series` are the names of the model's series, of which some are `running_totals`. `measure` is
+    what the table says its rows measure, which a column called "value" or the like is judged by.
     """
-    guesses = (_guess_column(column, series, running_totals) for column in columns)
+    guesses = []
+    for column in columns:
+        name = measure if measure and re.fullmatch(VALUE_WORDS, folded(column)) else column
+        guesses.append(_guess_column(name, series, running_totals)._replace(column=column))
     return sorted(guesses, key=doubts_about)
 
 
@@ -116,6 +125,15 @@ def _is_derived_or_label(column: str) -> bool:
     return bool(
         is_denominator or re.search(DERIVED_OR_LABEL, folded(column)) or is_rate_name(column)
     )
+
+
+def may_be_any_patients(column: str) -> bool:
+    """Returns whether a name has patients without saying that they are in hospital.
+
+    Beside a column of cases, they may be everybody who saw a doctor.
+    """
+    name = folded(column)
+    return "patient" in name and not re.search(r"hosp|in.?patient|bed|ward|current|covid", name)
 
 
 def _kind_of(name: str) -> str:
@@ -162,7 +180,7 @@ def total_or_counts(observations: Observations) -> Literal["total", "unsure", "c
         return "counts"
     if re.search(CUMULATIVE_WORDS, name):
         return "total"
-    if _kind_of(folded(observations.column)) in LEVEL_KINDS:
+    if observations.is_rate or _kind_of(folded(observations.column)) in LEVEL_KINDS:
         return "counts"
     signs = [bool(re.search(TOTAL_WORDS, name)), len(steps) >= LONG_RISE]
     if observations.rhythm not in ("week", "month"):

@@ -224,7 +224,7 @@ class Observations:
             )
         if self.rhythm == "week" and (np.diff(self.day) % 7).any():
             return self._on_one_weekday().from_weekly(week)
-        _require_a_week_apart(self)
+        require_a_week_apart(self)
         notes = list(self.notes)
         if self.week_side not in ("", week):
             notes.append(
@@ -412,7 +412,7 @@ def _require_days_and_spans(day: Floats, value: Floats, span: Floats) -> None:
         )
 
 
-def _require_a_week_apart(counts: Observations) -> None:
+def require_a_week_apart(counts: Observations) -> None:
     """Raises InputError unless the counts are as far apart as weekly ones, with some missing."""
     gaps = np.diff(counts.day)
     if (gaps < 7).any():

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints
 from .cells import Texts, sample_evenly
+from .filtering import RowFilter, match_rows
 from .names import folded, split_words
 from .table import Table
 
@@ -55,9 +56,23 @@ def holds_rates(table: Table, name: str, rows: Ints, cells: Texts) -> bool:
     """
     if is_rate_name(name) or any(text.endswith("%") for text in cells[:50].tolist()):
         return True
-    for column in table.columns_of_kind("text"):
-        if UNIT_HEADING.fullmatch(folded(table.names[column]).replace("_", " ")):
-            units = set(table.column(column, sample_evenly(rows)).tolist())
-            if units and all(map(is_rate_name, units)):
-                return True
-    return False
+    return any(units and all(map(is_rate_name, units)) for units in _units_by_column(table, rows))
+
+
+def measure_of(table: Table, where: RowFilter) -> str:
+    """Returns what all the rows that `where` keeps are said to measure, or "" if they differ.
+
+    A hub's table says so in its column "target", with a text such as "wk inc flu hosp".
+    """
+    is_kept, _ = match_rows(table, where)
+    units_by_column = _units_by_column(table, table.rows[is_kept])
+    return " ".join(unit for units in units_by_column if len(units) == 1 for unit in units)
+
+
+def _units_by_column(table: Table, rows: Ints) -> list[set[str]]:
+    """Returns the texts in these rows of each column that says what a row measures."""
+    return [
+        set(table.column(column, sample_evenly(rows)).tolist())
+        for column in table.columns_of_kind("text")
+        if UNIT_HEADING.fullmatch(folded(table.names[column]).replace("_", " "))
+    ]

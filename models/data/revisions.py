@@ -111,7 +111,7 @@ def find_revisions(selection: RowSelection) -> Revisions | None:
     table = selection.table
     for column in _stamp_columns(table, besides=selection.value_column):
         _, stamp_of_row = distinct(table.column(column, selection.rows))
-        labels = _number_labels(selection, column)
+        labels = _number_labels(selection, column, stamp_of_row)
         figures = _number_pairs(selection.times, labels)
         if _number_pairs(figures, stamp_of_row).max() == figures.max():
             continue  # each figure has just one stamp
@@ -206,11 +206,12 @@ def _are_unique(numbers: Ints) -> bool:
     return bool(numbers.max() == len(numbers) - 1)
 
 
-def _number_labels(selection: RowSelection, stamp_column: int) -> Ints:
+def _number_labels(selection: RowSelection, stamp_column: int, stamp_of_row: Ints) -> Ints:
     """Returns a number for each row's set of labels.
 
     Columns of text are labels, and so are codes. Any other column of numbers, such as a delay or
-    another count, may change from one version to the next.
+    another count, may change from one version to the next. It is a label only if it alone tells
+    apart rows of one date and version, with no more different values than that needs.
     """
     table = selection.table
     labels = np.zeros(len(selection.rows), np.int64)
@@ -225,6 +226,15 @@ def _number_labels(selection: RowSelection, stamp_column: int) -> Ints:
         if is_label:
             _, label_of_row = distinct(table.column(column, selection.rows))
             labels = _number_pairs(labels, label_of_row)
+
+    entries = _number_pairs(_number_pairs(selection.times, labels), stamp_of_row)
+    if _are_unique(entries):
+        return labels
+    for column in table.columns_of_kind("number"):
+        texts, label_of_row = distinct(table.column(column, selection.rows))
+        are_few = len(texts) <= np.bincount(entries).max() and column != selection.value_column
+        if are_few and _are_unique(_number_pairs(entries, label_of_row)):
+            return _number_pairs(labels, label_of_row)
     return labels
 
 

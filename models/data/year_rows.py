@@ -31,7 +31,7 @@ def unstack_years(grid: Grid, top_rows: list[list[str]]) -> Grid | None:
             continue
         if not all(_lacks_year(headings[k]) for k in time_columns):
             return None
-        year_column = _find_year_column(top_rows[row:], before=time_columns[0])
+        year_column = _find_year_column(top_rows[row:])
         if year_column is None:
             return None
         has_months = bool(month_of(headings[time_columns[0]]))
@@ -49,12 +49,12 @@ def _lacks_year(heading: str) -> bool:
     return is_bare_number or bool(label and label.year is None and not is_period(heading))
 
 
-def _find_year_column(rows: list[list[str]], before: int) -> int | None:
-    """Returns the column that starts with a year, under a heading for years or under none."""
+def _find_year_column(rows: list[list[str]]) -> int | None:
+    """Returns the column that starts with a year, under a heading for years or first under none."""
     headings, first_row, *_ = rows
-    for k, heading in enumerate(headings[:before]):
+    for k, heading in enumerate(headings):
         is_named = names_unit(heading, YEAR_WORDS) or mentions_unit(heading, YEAR_WORDS)
-        if (is_named or not heading) and YEAR_OR_SEASON.fullmatch(first_row[k]):
+        if (is_named or (k == 0 and not heading)) and YEAR_OR_SEASON.fullmatch(first_row[k]):
             return k
     return None
 
@@ -73,13 +73,14 @@ def _unstack(
             is_kept[:, k] &= is_filled[:, k] & (values[:, k] != "0")
     rows, columns = np.nonzero(is_kept)
 
-    label_count = time_columns[0]
-    if len(rows) * (label_count + 2) > MAX_CELLS:
+    labels = np.setdiff1d(np.arange(len(headings)), time_columns)
+    if len(rows) * (len(labels) + 2) > MAX_CELLS:
         raise InputError(TOO_MANY_CELLS)
-    cells = np.empty((len(rows) + 1, label_count + 2), grid.cells.dtype)
-    cells[0] = [*headings[:label_count], unit, VALUE_COLUMN]
-    cells[0, year_column] = headings[year_column] or "year"
-    cells[1:, :label_count] = body[rows, :label_count]
+    cells = np.empty((len(rows) + 1, len(labels) + 2), grid.cells.dtype)
+    cells[0] = [*headings[labels], unit, VALUE_COLUMN]
+    if not headings[year_column]:
+        cells[0, 0] = "year"
+    cells[1:, :-2] = body[np.ix_(rows, labels)]
     cells[1:, -2] = headings[time_columns][columns]
     cells[1:, -1] = values[rows, columns]
     lines = grid.lines[header_row:][np.append(0, rows + 1)]

@@ -90,7 +90,7 @@ def _sidebar(scenario: Scenario) -> list[Any]:
             sidebar.count("ahead", "Weeks to forecast", 1, MOST_AHEAD),
             sidebar.setting("Reported so far", html.Div(id="complete")),
             html.P(
-                "If the last weeks are incomplete, give a share for each, the latest first.",
+                "If the last weeks are incomplete, give their shares, the latest first: 70%, 90%.",
                 className="hint",
             ),
         ),

@@ -31,6 +31,8 @@ from .request import Request
 #: The weeks that a chart shows: of daily data, and of weekly data.
 _WEEKS_OF_DAYS = 5
 _WEEKS_OF_WEEKS = 12
+#: The time axis goes on for this many days, so that the last point is not cut in half.
+_DAYS_OF_MARGIN = 2
 
 
 class Answer(NamedTuple):
@@ -123,7 +125,7 @@ def _question(scenario: Scenario, finding: Finding) -> Question:
                 setting("Yes: correct them", "revisions", late="correct"),
                 setting("No: use as reported", "revisions-kept", late="keep"),
             ]
-            return Question("Will the last weeks be revised, as earlier ones were?", answers)
+            return Question("Will the last weeks be revised like earlier ones?", answers)
         case "completeness-stated":
             answers = [
                 setting("Yes: correct them", kind),
@@ -195,8 +197,8 @@ def _chart(
         ChartLine("Expected", expected, theme.BLUE, "points"),
     ]
     lines = [lines[0], *(line for line in lines[1:] if np.isfinite(line.values).any())]
-    timeline = Scenario(scenario.model, start_date=start, days=days)
-    title = f"{words.series(series)}: the last weeks in the file"
+    timeline = Scenario(scenario.model, start_date=start, days=days + _DAYS_OF_MARGIN)
+    title = f"{words.series(series)} in the file"
     if not is_weekly:
         return curves.lines(timeline, title, series.unit, lines, every=1)
     weekly = [line._replace(values=line.values.reshape(-1, 7).sum(axis=1)) for line in lines]

@@ -21,6 +21,7 @@ from ...models.data.guessing import guess_columns, total_or_counts
 from ...models.data.observations import Observations
 from ...models.data.periods import CALENDARS
 from ...models.data.picking import pick
+from ...models.data.rates import measure_of
 from ...models.data.sums import RepeatedDates
 from ...models.data.table import Table, find_table
 from ...models.data.times import TimeOptions
@@ -135,16 +136,16 @@ def _filters_for_repeats(table: Table, error: RepeatedDates) -> dict[str, list[s
 
 
 def _propose_columns(
-    columns: list[str], model: Model, pick_column: ColumnPicker, hints: ColumnHints
+    columns: list[str], model: Model, pick_column: ColumnPicker, hints: ColumnHints, measure: str
 ) -> list[dict[str, Any]]:
     """Returns the likeliest column of each kind, with its series and what its values seem to be.
 
     `calibrates` is a column's rank, from 1, among those that a calibration would use, or else 0.
     The first of those has any `rivals`, among which the user must choose.
     """
-    likely = likely_columns(columns, model, hints.place, hints.lead)
+    likely = likely_columns(columns, model, hints.place, hints.lead, measure)
     calibrating = list(likely.columns.values())
-    ranked = guess_columns(columns, model.series_by_name, model.running_totals)
+    ranked = guess_columns(columns, model.series_by_name, model.running_totals, measure)
     kinds = list(dict.fromkeys(guess.kind for guess in ranked))
     ranked.sort(key=lambda guess: (kinds.index(guess.kind), guess.column not in calibrating))
     proposals: dict[str, dict[str, Any]] = {}
@@ -155,7 +156,7 @@ def _propose_columns(
         rank = calibrating.index(guess.column) + 1 if guess.column in calibrating else 0
         proposal = guess._asdict() | {"calibrates": rank}
         if rank == 1 and likely.rivals:
-            proposal["rivals"] = likely.rivals[:MAX_CHOICES]
+            proposal["rivals"] = list(likely.rivals)[:MAX_CHOICES]
         with contextlib.suppress(InputError):
             observations = pick_column(guess.column)
             verdict = total_or_counts(observations)
@@ -230,7 +231,8 @@ def _add_observations(
     columns = reply["columns"]
     choices = options.get("columns")
     if model and not choices:
-        reply["proposed"] = _propose_columns(columns, model, pick_column, hints)
+        measure = measure_of(table, options.get("where", {}))
+        reply["proposed"] = _propose_columns(columns, model, pick_column, hints, measure)
         choices = reply["proposed"][:1]
 
     first_column = columns[0] if columns else ""

@@ -47,9 +47,9 @@ export class DataQuestions {
     page.root.addEventListener("click", (/** @type {any} */ { target }) => {
       if (target.dataset.answer) this.answer(target);
     });
-    const box = element("input", { "aria-label": "Reported so far", placeholder: "70%, 90%" });
+    const box = element("input", { "aria-label": "Reported so far", placeholder: "all" });
     box.onchange = () => page.setView("complete", box.value.trim());
-    byId("complete").append(box);
+    byId("complete").append(element("div", { class: "number" }, box));
     page.controls.push({
       show(/** @type {Record<string, string>} */ view) {
         if (document.activeElement !== box) box.value = view.complete;

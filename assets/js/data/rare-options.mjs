@@ -32,7 +32,14 @@ export function rareOptions(match, reading, index, changed) {
       match.times = Number(box.value) || undefined;
       changed();
     };
-    controls.push(element("label", { class: "factor" }, "Multiply by", box));
+    controls.push(
+      element(
+        "label",
+        { class: "factor" },
+        "Multiply by",
+        element("div", { class: "number" }, box),
+      ),
+    );
   }
   if (match.absent || (observed ? hasGaps(observed.day) : reading.error)) {
     const tick = element("input", { type: "checkbox" });

@@ -6,6 +6,7 @@ as complete as earlier weeks were at the same age.
 
 from dataclasses import replace
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ...common.arrays import Floats
 from ...data.observations import Observations
 from ...data.versions import Versions
 from ..weeks import days_in_week, last_days
+from .daily_faults import MEDIAN_TO_DEVIATION
 
 #: So many last weeks are corrected.
 RECENT_WEEKS = 3
@@ -24,6 +26,15 @@ FEWEST_COMPARISONS = 3
 #: For weekly counts, a version may be this many days from the wanted age. Daily counts fill up too
 #: quickly to allow any.
 DAYS_OFF_AGE = 3
+
+
+class Growth(NamedTuple):
+    """What is still to be reported for one week."""
+
+    #: Its final count is expected to be this many times its present one.
+    factor: float
+    #: The standard deviation of that factor's logarithm.
+    doubt: float = 0
 
 
 def as_known_on(observations: Observations, today: date) -> Observations:
@@ -44,10 +55,10 @@ def as_known_on(observations: Observations, today: date) -> Observations:
     )
 
 
-def usual_growth(counts: Observations, today: date) -> list[float]:
-    """Returns the factor by which each of the last weeks has yet to grow, the last week first.
+def usual_growth(counts: Observations, today: date) -> list[Growth]:
+    """Returns how much each of the last weeks has yet to grow, the last week first.
 
-    It is the median of what earlier weeks grew by. The list is empty if the versions are too few.
+    The list is empty if the versions are too few.
     """
     versions = counts.versions
     if not versions:
@@ -63,11 +74,19 @@ def usual_growth(counts: Observations, today: date) -> list[float]:
             week = days_in_week(counts, today - timedelta(weeks=recent_week + weeks_before))
             in_week = week > 0
             then = versions.value[days_off.argmin(), in_week] @ week[in_week]
-            if week.sum() == 7 and then > 0:  # it is NaN if that version lacked a day
-                week_ratios.append(float(counts.value @ week / then))
+            now = counts.value @ week
+            if week.sum() == 7 and then > 0 and now > 0:  # `then` is NaN if it lacked a day
+                week_ratios.append(float(now / then))
     if len(ratios[0]) < FEWEST_COMPARISONS:
         return []
-    return [float(np.median(week)) if len(week) >= FEWEST_COMPARISONS else 1.0 for week in ratios]
+    return [_typical(week) if len(week) >= FEWEST_COMPARISONS else Growth(1) for week in ratios]
+
+
+def _typical(ratios: list[float]) -> Growth:
+    """Returns the median of what earlier weeks grew by, and their scatter about it."""
+    logs = np.log(ratios)
+    scatter = MEDIAN_TO_DEVIATION * np.median(np.abs(logs - np.median(logs)))
+    return Growth(float(np.median(ratios)), float(scatter))
 
 
 def grown(counts: Observations, today: date, factors: list[float]) -> Observations:

@@ -51,9 +51,18 @@ class ReviewedData(NamedTuple):
     reported: dict[str, Observations]
     #: The same after any corrections. The calibration follows these.
     corrected: dict[str, Observations]
+    #: The standard deviation, on the log scale, of the correction to each of the last weeks. The
+    #: latest is first.
+    doubts: dict[str, list[float]]
     findings: list[Finding]
     #: What else was assumed.
     notes: list[Message]
+
+    @property
+    def may_mislead(self) -> bool:
+        """Whether a question is still open, or the counts are too far apart to show a trend."""
+        has_long_spans = any(note.code == "long-spans" for note in self.notes)
+        return has_long_spans or any(finding.is_unsettled for finding in self.findings)
 
 
 def read_shares(text: str) -> list[float]:
@@ -89,6 +98,7 @@ def review_data(
     reported = {name: completeness.as_known_on(data, today) for name, data in reported.items()}
 
     corrected = dict(reported)
+    doubts: dict[str, list[float]] = {name: [] for name in reported}
     findings: list[Finding] = []
     last_complete_day = today
     for number, (name, data) in enumerate(reported.items()):
@@ -102,11 +112,12 @@ def review_data(
         review.check_for_backlogs()
         review.check_for_late_reports(stated)
         corrected[name] = review.counts
+        doubts[name] = review.doubts
         findings += review.findings
         # The first series drives Rt, so its last week must be whole. Another may lose its own.
         if number == 0 and review.last_complete_day:
             last_complete_day = review.last_complete_day
-    return ReviewedData(last_complete_day, reported, corrected, findings, notes)
+    return ReviewedData(last_complete_day, reported, corrected, doubts, findings, notes)
 
 
 def _checked_completeness(choices: ReportChoices) -> list[float]:
@@ -150,6 +161,8 @@ class _CountReview:
         self.findings: list[Finding] = []
         #: The day before any that were left out as incomplete.
         self.last_complete_day: date | None = None
+        #: As in `ReviewedData.doubts`.
+        self.doubts: list[float] = []
         self._start = counts.start
         self._as_of = counts.versions.as_of[-1].item() if counts.versions else None
         self._end_day = (end - counts.start).days
@@ -246,9 +259,9 @@ class _CountReview:
 
     def _correct_last_weeks(self, stated: list[float]) -> bool:
         """Raises the last weeks as the user or the versions say. Returns whether either does."""
-        factors = [1 / share for share in stated] or completeness.usual_growth(
-            self.counts, self.end
-        )
+        growths = [completeness.Growth(1 / share) for share in stated]
+        growths = growths or completeness.usual_growth(self.counts, self.end)
+        factors = [growth.factor for growth in growths]
         if not factors or max(abs(factor - 1) for factor in factors) < LEAST_CORRECTION:
             return False
         dates = [self.end - timedelta(weeks=back) for back in range(len(factors))]
@@ -256,7 +269,7 @@ class _CountReview:
         expected = [factor * total for factor, total in zip(factors, totals, strict=True)]
         facts = {
             "name": self.name,
-            "shares": [f"{1 / factor:.0%}" if factor else "all" for factor in factors],
+            "shares": [f"{1 / factor:.0%}" for factor in factors],
             "date": self.end,
             "count": totals[0],
             "expected": expected[0],
@@ -283,6 +296,7 @@ class _CountReview:
             advice = "--late keep uses them as reported."
         if statement.code != "revisions-kept":
             self.counts = completeness.grown(self.counts, self.end, factors)
+            self.doubts = [growth.doubt for growth in growths]
         self.findings.append(
             Finding(
                 self.name, statement, advice, tuple(dates), tuple(totals), tuple(expected), span=7

@@ -12,7 +12,7 @@ import numpy as np
 from ...analysis.observed import require_observations
 from ...common.errors import InputError
 from ...common.messages import Message
-from ...data.observations import LONGEST_WEEK, Observations
+from ...data.observations import LONGEST_WEEK, Observations, require_a_week_apart
 from ...declaration import Model
 from ...description import Description
 
@@ -23,6 +23,10 @@ DAILY_BEFORE_WEEKLY = 7
 #: The first weekly count must be over this many times their mean. It would be 7 in a level
 #: outbreak, and 1 if the file had only left out six days.
 LEAST_WEEK_TO_DAY = 2.6
+#: Zeros stand for days without a report if this many last counts, of usually this size or more, are
+#: a week apart. Real counts would hardly fall so.
+FEWEST_WEEKLY_REPORTS = 3
+LEAST_WEEKLY_REPORT = 7
 
 
 def prepare_observations(
@@ -66,7 +70,7 @@ def _spread_counts(name: str, counts: Observations) -> tuple[Observations, list[
     if np.median(counts.span) > LONGEST_WEEK:
         note = Message(
             "Each value of {name:series} covers about {days:.0f} days, and is spread evenly over "
-            "them. So Rt is less certain than its range shows.",
+            "them. That pulls today's Rt towards 1.",
             code="long-spans",
             name=name,
             days=np.median(counts.span),
@@ -74,7 +78,10 @@ def _spread_counts(name: str, counts: Observations) -> tuple[Observations, list[
         return counts, [note]
     if (counts.span > 1).any():
         return counts, []
+    counts = _without_days_between_weekly_reports(counts)
     if counts.rhythm != "week":
+        if len(counts.day) > 2 and np.diff(counts.day).min() > LONGEST_WEEK:
+            require_a_week_apart(counts)
         return _spread_weekly_tail(name, counts)
     week = counts.likely_week_side
     spread = counts.from_weekly(week)
@@ -90,6 +97,20 @@ def _spread_counts(name: str, counts: Observations) -> tuple[Observations, list[
             )
         )
     return spread, notes
+
+
+def _without_days_between_weekly_reports(counts: Observations) -> Observations:
+    """Returns the counts without their zeros, from where those fill six days of every week."""
+    reports = np.flatnonzero(counts.value)
+    if len(reports) < FEWEST_WEEKLY_REPORTS or counts.day[-1] - counts.day[reports[-1]] >= 7:
+        return counts
+    breaks = np.flatnonzero(np.diff(counts.day[reports]) != 7)
+    first_weekly = int(breaks[-1]) + 1 if len(breaks) else 0
+    weekly = reports[first_weekly:]
+    if len(weekly) < FEWEST_WEEKLY_REPORTS or np.median(counts.value[weekly]) < LEAST_WEEKLY_REPORT:
+        return counts
+    last_daily = reports[first_weekly - 1] if first_weekly else -1
+    return counts.subset((np.arange(len(counts.day)) <= last_daily) | (counts.value != 0))
 
 
 def _spread_weekly_tail(name: str, counts: Observations) -> tuple[Observations, list[Message]]:

@@ -93,14 +93,18 @@ def test_only_the_first_series_moves_today_and_levels_and_old_days_are_never_lat
     assert "late-days" not in kinds(reviewed(longer, until=TODAY))
 
 
-def weekly_versions(weeks=26):
-    """Returns a file of weekly versions, published on Wednesdays, and the final counts."""
+def weekly_versions(weeks=26, swing=0):
+    """Returns a file of weekly versions, published on Wednesdays, and the final counts.
+
+    A week's first report is too high, right and too low in turn, by `swing` on the log scale.
+    """
     final = np.round(1000 * 1.1 ** np.arange(weeks))
     rows = ["as_of,week_ending,cases"]
     for version in range(weeks):
         as_of = TODAY + timedelta(7 * (version + 1 - weeks) + 4)
         for week in range(version + 1):
             share = SHARES[version - week] if version - week < 3 else 1
+            share *= np.exp(swing * (week % 3 - 1) * (version == week))
             saturday = TODAY + timedelta(weeks=week + 1 - weeks)
             rows.append(f"{as_of},{saturday},{share * final[week]:.0f}")
     return "\n".join(rows).encode(), final
@@ -113,6 +117,14 @@ def test_versions_restore_the_final_counts_of_the_last_weeks():
     assert calibration.reported["new_cases"][:-4:-1] / final[:-4:-1] == pytest.approx(SHARES, 1e-3)
     assert "70%, 90%, 97%" in calibration.warnings[0] and calibration.rt[50] > 1.08
     assert ITALY.calibrate({"new_cases": read(file)}, late="keep").rt[50] < 1
+
+
+def test_first_reports_that_vary_more_leave_rt_less_certain():
+    def width(swing):
+        rt = ITALY.calibrate({"new_cases": read(weekly_versions(swing=swing)[0])}).rt
+        return np.log(rt[95] / rt[5])
+
+    assert width(0.3) > 1.3 * width(0)
 
 
 def test_an_earlier_today_sees_the_version_of_that_day_and_is_not_corrected_twice():
@@ -158,6 +170,21 @@ def test_daily_counts_that_turn_weekly_keep_their_last_weeks(dated_by):
     assert calibration.fitted["new_cases"].observed == pytest.approx(weeks)
 
 
+@pytest.mark.parametrize("daily_weeks", [0, 6])
+def test_zeros_between_weekly_reports_are_no_counts(daily_weeks):
+    weeks = np.full((10, 7), 100)
+    weeks[daily_weeks:] = [0, 0, 0, 0, 0, 0, 700]
+    data = reviewed(daily([*weeks.ravel(), 0, 0, 0]))
+    assert data.today == TODAY - timedelta(3) and (data.corrected["new_cases"].value == 100).all()
+
+
+def test_counts_a_fortnight_apart_are_refused_and_then_no_better_than_rough():
+    fortnights = Observations(14 * np.arange(7), 1400 + 140 * np.arange(7), TODAY - timedelta(84))
+    with pytest.raises(InputError, match="14 days apart"):
+        reviewed(fortnights)
+    assert ITALY.calibrate({"new_cases": fortnights.since_last()}).quality == "rough"
+
+
 def test_single_days_a_week_apart_are_not_taken_for_weeks():
     days = [*range(49), 55, 62, 69]
     sampled = Observations(days, np.full(52, 200), TODAY - timedelta(69))
@@ -201,7 +228,23 @@ def test_when_unsure_the_command_asks_and_lists_the_choices(calibrate):
     totals = np.cumsum(np.round(40 * 1.3 ** np.arange(8)))
     rows = [(TODAY + timedelta(weeks=k - 7), total, total) for k, total in enumerate(totals)]
     status, _, error = calibrate("date,cases_north,cases_south", rows)
-    assert status == 2 and "cases_north, cases_south" in error and "--observe" in error
+    assert (
+        status == 2
+        and "new_cases=cases_north, new_cases=cases_south" in error
+        and "--observe" in error
+    )
     status, _, error = calibrate("date,cases,other", rows)
     assert status == 2 and "--total cases" in error and "--observe new_cases=cases" in error
     assert calibrate("date,cases,other", rows, "--total cases")[0] == 0
+
+
+def test_a_hubs_target_says_what_its_observations_are(calibrate):
+    rows = [
+        (TODAY - timedelta(weeks=back), place, target, 500 + back % 2)
+        for back in range(8)
+        for place in ("01", "02", "US")
+        for target in ("wk inc flu hosp", "wk inc flu prop ed visits")
+    ]
+    flags = "--where location=US --where 'target=wk inc flu hosp'"
+    _, _, warnings = calibrate("target_end_date,location,target,observation", rows, flags)
+    assert "--observe new_admissions=observation" in warnings

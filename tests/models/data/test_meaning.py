@@ -84,6 +84,7 @@ def test_a_year_beside_numbered_weeks_dates_each_row():
     weeks = [(2020, 1), (2020, 2), (2020, 52), (2020, 53), (2021, 1), (2021, 2), (2021, 52)]
     mondays = [date.fromisocalendar(*week, 1) for week in [*weeks, (2022, 1)]]
     assert series.date.tolist() == mondays and series.value.tolist() == list(range(1, 9))
+    assert read(b"Week 1,Week 2,Week 3,year\n1,2,3,2024\n").start == date(2024, 1, 1)
     months = read(b"Year,Jan,Feb,Mar\n2023,1,2,3\n2024,4,5,6\n")
     assert months.date[3] == date(2024, 1, 1) and months.period == "month"
 
@@ -208,15 +209,21 @@ def test_a_line_list_is_counted_by_onset_unless_that_is_sparse():
     ],
 )
 def test_the_likeliest_columns(names, columns):
-    assert likely_columns(names, OUTBREAK) == (columns, [])
+    assert likely_columns(names, OUTBREAK) == (columns, {})
 
 
 def test_the_place_chooses_among_its_neighbours_columns_or_else_the_user_is_asked():
     names = ["Cases_Guinea", "Cases_SierraLeone", "Deaths_Guinea", "Deaths_SierraLeone"]
-    assert likely_columns(names, OUTBREAK).rivals == names[:2]
+    assert list(likely_columns(names, OUTBREAK).rivals) == names[:2]
     for hint in ({"place": "Sierra Leone"}, {"place": "Kenya", "lead": "Cases_SierraLeone"}):
         assert list(likely_columns(names, OUTBREAK, **hint).columns.values()) == names[1::2]
     assert likely_columns(names, OUTBREAK, place="Liberia").columns == {}
+
+
+def test_patients_beside_cases_may_be_their_denominator():
+    rivals = likely_columns(["ili_cases", "patients"], OUTBREAK).rivals
+    assert rivals == {"patients": "hospital", "ili_cases": "new_cases"}
+    assert not likely_columns(["cases", "patients in hospital"], OUTBREAK).rivals
 
 
 WAVE = np.array([40, 52, 66, 85, 108, 140, 178, 230])

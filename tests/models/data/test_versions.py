@@ -78,6 +78,13 @@ def test_regions_are_still_kept_apart_unless_they_are_added():
     assert read(file, where={"as_of": "2025-01-06"}, total=True).versions is None
 
 
+def test_regions_may_be_bare_numbers():
+    figures = history(0)
+    file = as_csv("as_of,date,state,cases", figures).replace(b"North", b"1").replace(b"South", b"2")
+    series = read(file, "cases", total=True)
+    np.testing.assert_array_equal(series.versions.value, true_versions(figures))
+
+
 def test_a_line_list_has_a_version_for_each_day_of_report():
     figures = history(1)
     rows = [
