@@ -13,7 +13,7 @@ from ..models.analysis.uncertainty import PERCENTILES
 from ..models.calibrate.checking import Backtest
 from ..models.calibrate.fading import WHY_FORECAST_FADES
 from ..models.calibrate.hub import hub_rows
-from ..models.calibrate.reports.review import BACKLOG_CHOICES, LATE_CHOICES, read_shares
+from ..models.calibrate.reports.choices import BACKLOG_CHOICES, LATE_CHOICES, read_shares
 from ..models.calibrate.result import Calibrated, WeeklyQuantiles
 from ..models.calibrate.run import CalibrationSettings
 from ..models.calibrate.track_record import check_forecast

@@ -71,7 +71,7 @@ def _outcome_cell(solved: SolvedComparison, headline: Headline, index: int) -> h
             passing = outlook.passing.get(outcome.series.name)
             if not passing:
                 return html.Td(html.Small("beds not set"))
-            parts.append(_aside(f"chance of any: {calibration.chance(passing)}"))
+            parts.append(_aside(f"chance of any: {words.chance(passing.chance)}"))
         elif interval := calibration.interval_if_wide(outlook.outcomes[headline.outcome]):
             parts.append(_aside(f"90%: {interval}"))
 

@@ -74,8 +74,7 @@ def _what_to_find_out(solved: SolvedComparison, information: Information) -> str
     when = phrases.long_date(solved, solved.verdict.until)
     best = quoted_name(solved, information.best)
     aim = "does least harm" if comparison.worth is None else "is the best buy"
-    at_stake = float(information.loss.max() - information.loss.min())
-    if information.all <= NEGLIGIBLE * at_stake:
+    if information.all <= NEGLIGIBLE * information.at_stake:
         is_always = information.share_best[information.best] == 1
         doubts = "These doubts do not" if comparison.ranges else "What the data leave open does not"
         cases = f"all {information.draws:,} cases tried"
@@ -170,10 +169,9 @@ def range_text(comparison: Comparison, name: str) -> str:
 def information_table(solved: SolvedComparison, information: Information) -> html.Table:
     """Returns a row for each doubt, with its range and what knowing it would save."""
     comparison = solved.comparison
-    at_stake = float(information.loss.max() - information.loss.min())
 
     def saving_cell(size: float) -> html.Td:
-        is_negligible = size <= max(NEGLIGIBLE * at_stake, 0.01 * information.all)
+        is_negligible = size <= max(NEGLIGIBLE * information.at_stake, 0.01 * information.all)
         return html.Td("next to nothing" if is_negligible else _saving(solved, size))
 
     rows: list[list[Any]] = []

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...models.analysis.outlook import Outlook, Passing
+from ...models.analysis.outlook import Outlook
 from ...models.calibrate.fading import WHY_FORECAST_FADES
 from ...models.calibrate.options import Doubt, moved_levers
 from ...models.calibrate.weeks import days_in_week
@@ -53,11 +53,6 @@ def interval_if_wide(percentiles: Mapping[int, float]) -> str:
     return "" if low == high else f"{low} to {high}"
 
 
-def chance(passing: Passing) -> str:
-    """Returns the chance that a series passes its limit, as `words.chance` gives it."""
-    return words.chance(passing.chance)
-
-
 def running_out(scenario: Scenario, outlook: Outlook) -> str:
     """Returns the chance of passing each limit within the horizon, and from when, in sentences.
 
@@ -68,7 +63,7 @@ def running_out(scenario: Scenario, outlook: Outlook) -> str:
     for name, passing in outlook.passing.items():
         limit = scenario.model.series_by_name[name].limit
         assert limit
-        qualifier, percent = chance(passing).split()
+        qualifier, percent = words.chance(passing.chance).split()
         qualifier = {"under": "less than", "over": "more than"}.get(qualifier, qualifier)
         article = "an" if percent.startswith("8") else "a"
         sentences.append(

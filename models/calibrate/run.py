@@ -29,7 +29,8 @@ from .draws import draw_unknowns
 from .forecast import fit_and_forecast, outbreak_today
 from .inference import ReportStep, find_most_probable
 from .problem import CalibrationProblem
-from .reports.review import ReportChoices, ReviewedData, review_data
+from .reports.choices import ReportChoices
+from .reports.review import ReviewedData, review_data
 from .result import Calibrated
 
 #: A forecast's quantiles rest on at least this many draws, however few the scenario keeps.

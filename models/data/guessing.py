@@ -51,7 +51,8 @@ LEVEL_KINDS = ("icu", "hospital", "active")
 #: Names of derived figures and of labels, which are seldom what a user wants to fit.
 DERIVED_OR_LABEL = (
     r"rate|per[ _]|per(cent|million)|pct|%|ratio|incid|inzid|smooth|avg|average|mean|lower|upper|"
-    r"test|tampon|code|(^|[ _])(id|lat|long?|age)($|[ _])|fips|^location$|popul|^(year|week|month|day)$|"
+    r"test|tampon|code|(^|[ _])(id|lat|long?|age)($|[ _])|"
+    r"fips|^location$|popul|^(year|week|month|day)$|"
     r"variaz|change|excess|^column \d|capacity|free|frei"
 )
 #: Names of what a rate is out of, such as everybody who saw a doctor. `split_words` has split them.

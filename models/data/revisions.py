@@ -24,13 +24,13 @@ from ..common.errors import InputError
 from ..common.messages import Message
 from .cells import Mask, distinct
 from .dates import looks_like_date
-from .names import split_words
+from .names import folded, split_words
 from .numbers import read_number
 from .sums import RepeatedDates, RowSelection
 from .table import Table
 from .time_columns import SEARCHED_COLUMNS, TimeColumnSearch
-from .time_finder import find_times
-from .time_words import is_report_name, is_stamp_name
+from .time_finder import SERIAL_DATE, find_times
+from .time_words import DATE_HEADING, is_report_name, is_stamp_name
 from .times import EPOCH, NO_TIME
 from .versions import Versions
 
@@ -175,7 +175,11 @@ def _is_birth(name: str) -> bool:
 
 
 def _holds_dates(table: Table, column: int) -> bool:
-    return any(map(looks_like_date, table.column(column, table.rows[:20]).tolist()))
+    texts = table.column(column, table.rows[:20]).tolist()
+    may_be_serial = re.fullmatch(DATE_HEADING, folded(table.names[column]))
+    return any(
+        looks_like_date(text) or (may_be_serial and SERIAL_DATE.fullmatch(text)) for text in texts
+    )
 
 
 def _read_stamp(table: Table, column: int, rows: Ints) -> Stamp | None:

@@ -18,6 +18,7 @@ from ..common.errors import InputError
 from ..common.messages import Message
 from .cells import SAMPLE_ROWS, Mask, describe_lines, distinct, sample_evenly
 from .line_lists import ADVICE_TO_COUNT, is_line_list
+from .names import folded
 from .table import Table
 from .times import EPOCH
 
@@ -153,13 +154,16 @@ def find_parts(
     """
     is_total, other_label_columns = _find_labelled_totals(selection)
     if is_rate or _are_totals_means(selection.times, values, is_total):
+        is_whole = _rows_of_whole_rate(selection, column)
         note = Message(
             "{column:quoted} is a rate or a share, which does not add up. The row for all groups "
-            "together is read.",
+            "together is read, which {count:,} of the {dates:,} dates have.",
             code="whole-rate",
             column=column,
+            count=int(is_whole.sum()),
+            dates=len(np.unique(selection.times)),
         )
-        return Parts(_rows_of_whole_rate(selection, column), True, [note])
+        return Parts(is_whole, True, [note])
 
     notes = []
     if is_total.any():
@@ -212,7 +216,7 @@ def _rows_of_whole_rate(selection: RowSelection, column: str) -> Mask:
     is_whole = np.ones(len(selection.rows), bool)
     for k in _label_columns(selection):
         labels, label_of_row = distinct(selection.table.column(k, selection.rows))
-        says_total = np.array([bool(TOTAL_LABEL.fullmatch(label)) for label in labels])
+        says_total = np.array([bool(TOTAL_LABEL.fullmatch(folded(label))) for label in labels])
         if says_total.any():
             is_whole &= says_total[label_of_row]
     times = selection.times[is_whole]

@@ -135,14 +135,12 @@ class TimeColumnSearch:
         columns: list[int],
         texts: Texts,
         notes: Sequence[Message] = (),
-        respell: Callable[[str], str] = str,
     ) -> RowTimes:
         """Returns the times of rows whose dates are `texts`, which come from `columns`.
 
-        `respell` first turns a text into a spelling that `read_dates` knows. `notes` are added.
+        `notes` are added to those on how they were read.
         """
         distinct_texts, index_of_row = distinct(texts)
-        spellings = list(map(respell, distinct_texts))
-        dates, date_notes = read_dates(spellings, self.timing.day_first)
-        days = [(dates[text] - EPOCH).days if text in dates else NO_TIME for text in spellings]
+        dates, date_notes = read_dates(distinct_texts, self.timing.day_first)
+        days = [(dates[text] - EPOCH).days if text in dates else NO_TIME for text in distinct_texts]
         return RowTimes(columns, np.array(days)[index_of_row], notes=[*date_notes, *notes])

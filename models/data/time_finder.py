@@ -8,6 +8,7 @@ A *stamp* is a date that is no event of the outbreak, such as the day on which t
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,12 +26,14 @@ from .time_words import (
     DATE_HEADING,
     DAY_HEADING,
     UNITS,
+    WEEK_WORDS,
     YEAR_WORDS,
     is_onset_name,
     is_report_name,
     is_stamp_name,
     mentions_unit,
     names_unit,
+    week_side_named,
 )
 from .times import NO_TIME, RowTimes
 
@@ -184,13 +187,37 @@ def _find_serial_dates(search: TimeColumnSearch) -> RowTimes | None:
 
     They are Excel's days since 1900, or the seconds or milliseconds since 1970 that JSON often has.
     """
-    column = search.find_by_heading(DATE_HEADING, SERIAL_DATE)
-    if column is None:
+    columns = [
+        k
+        for k in search.candidates
+        if (
+            re.fullmatch(DATE_HEADING, folded(search.names[k]))
+            or _names_a_weeks_end(search.names[k])
+        )
+        and search.mostly(k, SERIAL_DATE.fullmatch)
+    ]
+    if not columns:
         return None
+    # They are spelt out in a table of their own, and then chosen among as any dates are.
+    cells = np.empty((len(search.cells), len(columns)), search.cells.dtype)
+    for place, column in enumerate(columns):
+        texts, index_of_row = distinct(search.cells[:, column])
+        cells[:, place] = np.array(list(map(_serial_to_iso, texts)), cells.dtype)[index_of_row]
+    names = [search.names[column] for column in columns]
+    spelt_out = TimeColumnSearch(cells, names, search.lines, search.context, search.timing)
+    times = _find_dates(spelt_out, accept_stamp=True)
+    if times is None:
+        return None
+    (place,) = times.columns
     note = Message(
-        "{column:quoted} is read as serial dates.", code="serial-dates", column=search.names[column]
+        "{column:quoted} is read as serial dates.", code="serial-dates", column=names[place]
     )
-    return search.read_as_dates([column], search.cells[:, column], [note], respell=_serial_to_iso)
+    return replace(times, columns=[columns[place]], notes=[*times.notes, note])
+
+
+def _names_a_weeks_end(name: str) -> bool:
+    """Returns whether a name is such as "week_start" or "Week ending"."""
+    return bool(week_side_named(name)) and mentions_unit(name, WEEK_WORDS)
 
 
 def _serial_to_iso(text: str) -> str:

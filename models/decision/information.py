@@ -62,6 +62,11 @@ class Information:
     #: For each input, which option is best where, from its lowest value up.
     choices: Mapping[str, Sequence[BestFrom]]
 
+    @property
+    def at_stake(self) -> float:
+        """The gap between the worst option's mean loss and the best one's."""
+        return float(self.loss.max() - self.loss.min())
+
 
 def value_of_information(loss: Floats, inputs: Mapping[str, Floats]) -> Information:
     """Returns the value of information, from losses (options, draws) and each input's (draws,)."""

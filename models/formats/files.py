@@ -5,6 +5,7 @@ between content and bytes, for a comparison's file too.
 """
 
 import json
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -25,6 +26,8 @@ FORMAT_1_KEYS = ("format", "name", "model", "preset", "days", "start_date", "set
 FORMAT_2_KEYS = ("measures", "place", "year", "calibration", "text")
 #: The first bytes of an .xlsx file and of an .xls file.
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+#: A first line with cells, and none of JSON's brackets before them.
+_TABLE_START = re.compile(rb"[^{\[\n]*[,;\t][^\n]*\n")
 
 #: Whatever a caller of `parse` builds from the content.
 Built = TypeVar("Built")
@@ -167,6 +170,8 @@ def parse(data: bytes, name: object, build: Callable[[Any], Built]) -> Built:
         cause = f"it is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg})"
         if not data.strip():
             cause += ": it is empty"
+        elif _TABLE_START.match(data):
+            cause += ". If it is a table of data, give it to a forecast or a fit"
     except UnicodeDecodeError:
         cause = "it is not text in UTF-8 or UTF-16. Save it again as UTF-8"
     except (RecursionError, ValueError):

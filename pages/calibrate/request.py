@@ -7,7 +7,7 @@ from typing import Any, Self
 from ...components.charts.observed import ObservedSeries, from_browser
 from ...models.analysis.progress import Progress
 from ...models.calibrate.checking import Backtest
-from ...models.calibrate.reports.review import read_shares
+from ...models.calibrate.reports.choices import read_shares
 from ...models.calibrate.result import Calibrated
 from ...models.calibrate.run import CalibrationSettings
 from ...models.common.errors import read_number, require_name, require_text

@@ -65,8 +65,19 @@ export function soundDecisions() {
   }
 }
 
-/** @param {string | undefined} key */
-export const readDecision = (key) => soundDecisions().find((one) => one.key === key)?.record;
+/**
+ * Returns the decision under a key, if there is one that can be read.
+ * @param {string | undefined} key
+ * @returns {SavedDecision | undefined}
+ */
+export function readDecision(key) {
+  if (!key?.startsWith(PREFIX)) return undefined;
+  try {
+    return parse(library.use((/** @type {Storage} */ storage) => storage.getItem(key))).record;
+  } catch {
+    return undefined; // storage is blocked
+  }
+}
 
 /**
  * Saves a decision, unless it has not changed. If storage is full or blocked it throws, and whatever

@@ -1,4 +1,5 @@
 // Edits to a scenario's measures. Each changes the page's state in place.
+import { todayOf } from "../calibrate/today.mjs";
 
 /**
  * @typedef {object} Measure As in a scenario's file: see docs/scenarios.md.
@@ -165,7 +166,7 @@ export function removeMeasure(state, index) {
  */
 export function closeWindows(scenario, removed, windows, usual) {
   const holders = [scenario, ...(scenario.changes ?? []), ...(scenario.measures ?? [])];
-  const today = 7 * (scenario.calibration?.weeks ?? 0);
+  const today = todayOf(scenario);
   for (const { start, amounts } of windows) {
     const uses = (/** @type {{ set: Record<string, number> }} */ { set }) =>
       amounts.some((name) => set[name]);

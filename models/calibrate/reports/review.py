@@ -1,46 +1,18 @@
 """Reviews a calibration's data: finds today, corrects what can be, and says what is in doubt."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from collections.abc import Mapping
+from datetime import date
 from typing import NamedTuple
 
-import numpy as np
-
-from ...analysis.observed import is_total_taken_for_counts
-from ...common.arrays import Floats
-from ...common.errors import InputError, read_number, require_name, require_number
 from ...common.messages import Message
 from ...data.observations import Observations
 from ...description import Description
-from ..weeks import days_in_week, find_today, last_days, missing_dates
-from . import completeness, daily_faults
+from ..weeks import find_today
+from . import completeness
+from .choices import ReportChoices, checked_completeness
+from .count_review import CountReview
 from .finding import Finding
 from .spacing import prepare_observations
-
-#: The choices for `late`. "correct" leaves out incomplete last days, or raises the last weeks.
-LATE_CHOICES = ("correct", "keep")
-BACKLOG_CHOICES = ("keep", "replace")
-#: The most weeks whose completeness a user may state, and the least that it may be.
-MOST_STATED_WEEKS = 8
-LEAST_COMPLETE = 0.05
-#: If no week has a correction this large, the versions show no late reports worth correcting.
-LEAST_CORRECTION = 0.005
-#: Days are complete if the file goes on for this many after them.
-DAYS_TO_COMPLETE = 7
-#: Daily counts are suspected of being a running total only if there are more of them than this,
-#: since a short run of counts may never fall just by chance.
-TOO_FEW_TO_TELL_A_TOTAL = 28
-
-
-@dataclass(frozen=True, kw_only=True)
-class ReportChoices:
-    """What the user says about late reports, not yet checked. See `Scenario.calibrate`."""
-
-    late: str = "correct"
-    backlog: str | None = None
-    complete: Sequence[float] = ()
 
 
 class ReviewedData(NamedTuple):
@@ -65,16 +37,6 @@ class ReviewedData(NamedTuple):
         return has_long_spans or any(finding.is_unsettled for finding in self.findings)
 
 
-def read_shares(text: str) -> list[float]:
-    """Returns the `complete` that a user typed, such as "0.7,0.9" or "70%, 90%"."""
-    shares = []
-    for part in re.split(r"[,; ]+", text.replace(" %", "%").strip()):
-        if part:
-            number = read_number("complete", part.removesuffix("%"))
-            shares.append(number / 100 if part.endswith("%") or number > 1 else number)
-    return shares
-
-
 def review_data(
     scenario: Description,
     observed: Mapping[str, Observations],
@@ -83,7 +45,7 @@ def review_data(
     choices: ReportChoices,
 ) -> ReviewedData:
     """Returns the data up to `until`, of which a calibration is to use the last `weeks`."""
-    stated = _checked_completeness(choices)
+    stated = checked_completeness(choices)
     reported, notes = prepare_observations(scenario, observed)
     today = find_today(reported, until)
     if until and until != today:
@@ -105,7 +67,7 @@ def review_data(
         findings += _about_units(name, data)
         if not scenario.model.series_by_name[name].daily:
             continue
-        review = _CountReview(name, data, find_today({name: data}, today), choices)
+        review = CountReview(name, data, find_today({name: data}, today), choices)
         review.check_for_total()
         review.check_for_missing_dates(weeks)
         # A backlog goes first, because it would raise what is usual for the days after it.
@@ -120,23 +82,6 @@ def review_data(
     return ReviewedData(last_complete_day, reported, corrected, doubts, findings, notes)
 
 
-def _checked_completeness(choices: ReportChoices) -> list[float]:
-    """Checks all the choices, and returns the shares of the last weeks that the user stated."""
-    require_name(choices.late, LATE_CHOICES, "choice for late")
-    if choices.backlog is not None:
-        require_name(choices.backlog, BACKLOG_CHOICES, "choice for backlog")
-    shares = choices.complete
-    if not isinstance(shares, list | tuple | np.ndarray) or len(shares) > MOST_STATED_WEEKS:
-        raise InputError(
-            "complete lists a share for each of up to {most} last weeks, not {given:quoted}.",
-            "complete",
-            code="complete-not-a-list",
-            most=MOST_STATED_WEEKS,
-            given=shares,
-        )
-    return [require_number("complete", share, LEAST_COMPLETE, 1) for share in shares]
-
-
 def _about_units(name: str, data: Observations) -> list[Finding]:
     if not data.is_rate:
         return []
@@ -147,244 +92,3 @@ def _about_units(name: str, data: Observations) -> list[Finding]:
         column=data.column,
     )
     return [Finding(name, statement, "--times N multiplies it.", is_unsettled=True)]
-
-
-class _CountReview:
-    """The checks on one count up to `end`. Each may add findings, and change `counts`."""
-
-    def __init__(self, name: str, counts: Observations, end: date, choices: ReportChoices) -> None:
-        assert counts.start
-        self.name = name
-        self.counts = counts
-        self.end = end
-        self.choices = choices
-        self.findings: list[Finding] = []
-        #: The day before any that were left out as incomplete.
-        self.last_complete_day: date | None = None
-        #: As in `ReviewedData.doubts`.
-        self.doubts: list[float] = []
-        self._start = counts.start
-        self._as_of = counts.versions.as_of[-1].item() if counts.versions else None
-        self._end_day = (end - counts.start).days
-
-    def check_for_total(self) -> None:
-        if len(self.counts.day) > TOO_FEW_TO_TELL_A_TOTAL and is_total_taken_for_counts(
-            self.counts
-        ):
-            statement = Message(
-                "The data for {name:series} never fall, like a running total. They are taken as "
-                "counts of what is new.",
-                code="maybe-a-total",
-                name=self.name,
-            )
-            advice = "If they are a running total, say so with --total."
-            self.findings.append(Finding(self.name, statement, advice))
-
-    def check_for_missing_dates(self, weeks: int) -> None:
-        dates = missing_dates(self.counts, self.end, weeks)
-        if not dates:
-            return
-        statement = Message(
-            "The data for {name:series} have no value on {count} of their recent days, most lately "
-            "on {last:date}. A week that lacks a day is left out.",
-            code="missing-dates",
-            name=self.name,
-            count=len(dates),
-            last=dates[-1],
-        )
-        advice = (
-            "If a date with no row had no cases, say --absent zero. If each value counts the days "
-            "since the last, say --since-last."
-        )
-        self.findings.append(Finding(self.name, statement, advice, tuple(dates)))
-
-    def _unbroken_days(self) -> tuple[Floats, int]:
-        """Returns the counts of the consecutive single days up to `end`, and the first's index."""
-        counts = self.counts
-        stop = int(np.searchsorted(last_days(counts), self._end_day, side="right"))
-        is_in_step = counts.day[:stop] == np.arange(self._end_day - stop + 1, self._end_day + 1)
-        breaks = np.flatnonzero(~is_in_step | (counts.span[:stop] > 1))
-        first = int(breaks[-1]) + 1 if len(breaks) else 0
-        return counts.value[first:stop], first
-
-    def check_for_backlogs(self) -> None:
-        values, first = self._unbroken_days()
-        choice = self.choices.backlog
-        for day, replacement in daily_faults.backlogs(values):
-            when = self.end - timedelta(len(values) - 1 - day)
-            facts = {"name": self.name, "date": when, "count": values[day], "usual": replacement}
-            opening = (
-                "On {date:date} the data for {name:series} show {count:,.0f}, where {usual:,.0f} "
-                "at most would be usual."
-            )
-            if choice == "replace":
-                template = f"{opening} That is taken for a backlog, and the usual figure is used."
-                statement = Message(template, code="backlog-replaced", **facts)
-                advice = ""
-                replaced = self.counts.value.copy()
-                replaced[first + day] = replacement
-                self.counts = replace(self.counts, value=replaced)
-            elif choice == "keep":
-                statement = Message(f"{opening} It is taken as real.", code="backlog-kept", **facts)
-                advice = ""
-            else:
-                template = f"{opening} If that is a backlog of older reports, Rt is too high."
-                statement = Message(template, code="backlog", **facts)
-                advice = (
-                    "--backlog replace uses the usual figure, and --backlog keep says it is real."
-                )
-            self.findings.append(
-                Finding(
-                    self.name,
-                    statement,
-                    advice,
-                    dates=(when,),
-                    reported=(values[day],),
-                    expected=(replacement,),
-                    is_unsettled=choice is None,
-                )
-            )
-
-    def check_for_late_reports(self, stated: list[float]) -> None:
-        """Corrects the last weeks or else the last days, and asks if they still look too low."""
-        is_corrected = self._correct_last_weeks(stated)
-        if stated or self._has_had_time() or (not is_corrected and self._check_last_days()):
-            return
-        self._check_last_week()
-
-    def _has_had_time(self) -> bool:
-        """Returns whether the data were made so long after `end` that its reports must be in."""
-        last_in_file = self._start + timedelta(int(last_days(self.counts)[-1]))
-        return bool(((self._as_of or last_in_file) - self.end).days >= DAYS_TO_COMPLETE)
-
-    def _correct_last_weeks(self, stated: list[float]) -> bool:
-        """Raises the last weeks as the user or the versions say. Returns whether either does."""
-        growths = [completeness.Growth(1 / share) for share in stated]
-        growths = growths or completeness.usual_growth(self.counts, self.end)
-        factors = [growth.factor for growth in growths]
-        if not factors or max(abs(factor - 1) for factor in factors) < LEAST_CORRECTION:
-            return False
-        dates = [self.end - timedelta(weeks=back) for back in range(len(factors))]
-        totals = [float(self.counts.value @ days_in_week(self.counts, day)) for day in dates]
-        expected = [factor * total for factor, total in zip(factors, totals, strict=True)]
-        facts = {
-            "name": self.name,
-            "shares": [f"{1 / factor:.0%}" for factor in factors],
-            "date": self.end,
-            "count": totals[0],
-            "expected": expected[0],
-        }
-        raised = (
-            "So the week to {date:date} is taken as {expected:,.0f}, not the {count:,.0f} reported."
-        )
-        by_versions = (
-            "By the file's earlier versions, the last weeks of {name:series} have {shares:list} of "
-            "their final counts, the latest first."
-        )
-        advice = ""
-        if stated:
-            template = (
-                "The last weeks of {name:series} are said to have {shares:list} of their final "
-                f"counts, the latest first. {raised}"
-            )
-            statement = Message(template, code="completeness-stated", **facts)
-        elif self.choices.late == "keep":
-            template = f"{by_versions} They are used as reported all the same."
-            statement = Message(template, code="revisions-kept", **facts)
-        else:
-            statement = Message(f"{by_versions} {raised}", code="revisions", **facts)
-            advice = "--late keep uses them as reported."
-        if statement.code != "revisions-kept":
-            self.counts = completeness.grown(self.counts, self.end, factors)
-            self.doubts = [growth.doubt for growth in growths]
-        self.findings.append(
-            Finding(
-                self.name, statement, advice, tuple(dates), tuple(totals), tuple(expected), span=7
-            )
-        )
-        return True
-
-    def _check_last_days(self) -> bool:
-        """Leaves out last days that look incomplete, unless told to keep them. Says if any do."""
-        values, first = self._unbroken_days()
-        usual = daily_faults.late_days(values)
-        if not usual:
-            return False
-        dates = tuple(self.end - timedelta(back) for back in reversed(range(len(usual))))
-        late_values = values[-len(usual) :]
-        facts = {
-            "name": self.name,
-            "first": dates[0],
-            "last": dates[-1],
-            "count": late_values.sum(),
-            "usual": sum(usual),
-        }
-        days = "From {first:date} to {last:date}" if len(dates) > 1 else "On {last:date}"
-        opening = (
-            days + " the data for {name:series} show {count:,.0f}, where {usual:,.0f} or more "
-            "would be usual."
-        )
-        if self.choices.late == "keep":
-            statement = Message(f"{opening} That is taken as real.", code="late-days-kept", **facts)
-            advice = ""
-        else:
-            template = (
-                f"{opening} Reports seem to be still coming in, and that stretch is left out."
-            )
-            statement = Message(template, code="late-days", **facts)
-            advice = "--late keep keeps it."
-            self.counts = self.counts.subset(np.arange(first + len(values) - len(usual)))
-            self.last_complete_day = dates[0] - timedelta(1)
-        self.findings.append(
-            Finding(self.name, statement, advice, dates, tuple(late_values.tolist()), tuple(usual))
-        )
-        return True
-
-    def _check_last_week(self) -> None:
-        """Adds a finding if the last week falls far more than the weeks before would suggest."""
-        weeks = [days_in_week(self.counts, self.end - timedelta(weeks=k)) for k in range(12)][::-1]
-        totals = np.array(
-            [self.counts.value @ week if week.sum() == 7 else np.nan for week in weeks]
-        )
-        if not _is_last_week_low(np.where(totals < 0, np.nan, totals)):
-            return
-        is_kept = self.choices.late == "keep"
-        statement = Message(
-            "The last week of {name:series} looks under-reported, with {count:,.0f} after "
-            "{before:,.0f}. It is taken as real.",
-            code="last-week-kept" if is_kept else "last-week-low",
-            name=self.name,
-            count=totals[-1],
-            before=totals[-2],
-        )
-        advice = (
-            "If reports are still coming in, say how complete it is with --complete, or end a week "
-            "earlier with --until. --late keep says that it is complete."
-        )
-        self.findings.append(
-            Finding(
-                self.name,
-                statement,
-                "" if is_kept else advice,
-                dates=(self.end,),
-                reported=(totals[-1],),
-                span=7,
-                is_unsettled=not is_kept,
-            )
-        )
-
-
-def _is_last_week_low(counts: Floats) -> bool:
-    """Returns whether the last week's count falls far more than the weeks before would suggest."""
-    # A bend is the change in the rate of growth from one week to the next.
-    bends = np.diff(np.log1p(counts), 2)
-    if not len(bends) or not np.isfinite(bends[-1]):
-        return False
-    earlier_bends = bends[:-1][np.isfinite(bends[:-1])]
-    # 1.5 times the median size estimates a standard deviation, and ignores outliers.
-    deviation = 1.5 * np.median(np.abs(earlier_bends)) if len(earlier_bends) else 0
-    previous_count, last_count = counts[-2:]
-    # The bend must be large in three ways: over 0.3 on the log scale, over 3 standard deviations of
-    # the earlier bends, and over 4 times the Poisson error of a log count.
-    threshold = max(0.3, 3 * deviation, 4 / np.sqrt(1 + previous_count))
-    return bool(last_count < previous_count and bends[-1] < -threshold)

@@ -195,6 +195,12 @@ def test_a_line_list_is_counted_by_onset_unless_that_is_sparse():
         read(line_list("date_admitted", "date_outcome"), count=True)
 
 
+def test_serial_dates_are_chosen_among_as_any_others():
+    cases = read(b"id,date infected,date onset\na,45658,45662\nb,45659,45663\n", count=True)
+    weeks = read(b"week_start,cases\n45662,4\n45669,5\n")
+    assert cases.start == weeks.start == SUNDAY and weeks.week_side == "starting"
+
+
 @pytest.mark.parametrize(
     ("names", "columns"),
     [

@@ -56,6 +56,7 @@ def test_any_scenario_survives_both_round_trips(tmp_path, model, seed):
     ("content", "message"),
     [
         (b"", "not valid JSON at line 1"),
+        (b"date,cases\n2025-01-01,4\n", "a table of data"),
         (FILE.encode()[:150], "not valid JSON at line 2"),
         (FILE.encode("cp1252"), "Save it again as UTF-8"),
         (b"[]", "is a JSON object"),

@@ -3,7 +3,8 @@
 import pytest
 
 from epilever import Scenario
-from epilever.components.text.calibration import chance, limits_ahead, running_out
+from epilever.components.text.calibration import limits_ahead, running_out
+from epilever.components.text.words import chance
 from epilever.models.analysis.outlook import Outlook, Passing
 from epilever.models.calibrate.synthetic import simulate_data
 
@@ -23,7 +24,7 @@ def test_a_chance_is_rounded_and_never_certain(passes, short, in_a_sentence):
     passing = Passing(passes / 64, 10 if passes else None)
     scenario = Scenario("outbreak", start_date="2020-10-01", days=60)
     text = running_out(scenario, Outlook(64, {}, {}, {"hospital": passing}))
-    assert chance(passing) == short
+    assert chance(passing.chance) == short
     assert text.startswith(f"There is {in_a_sentence} chance that beds run out by 30 Nov 2020.")
     assert ("11 Oct 2020" in text) == (passes > 3)
 
