@@ -13,6 +13,7 @@ from ..models.analysis.uncertainty import PERCENTILES
 from ..models.calibrate.checking import Backtest
 from ..models.calibrate.fading import WHY_FORECAST_FADES
 from ..models.calibrate.hub import hub_rows
+from ..models.calibrate.labels import labels_of
 from ..models.calibrate.reports.choices import BACKLOG_CHOICES, LATE_CHOICES, read_shares
 from ..models.calibrate.result import Calibrated, WeeklyQuantiles
 from ..models.calibrate.run import CalibrationSettings
@@ -22,6 +23,7 @@ from ..models.common.messages import Message
 from ..models.data.observations import Observations
 from ..models.decision.updating import newest
 from ..models.formats import files
+from ..models.formats.sheets import escape_formulas
 from ..models.scenario import Scenario
 from ..models.scenario.comparison import Comparison
 from .arguments import adjusted, progress_bar, read_numbers
@@ -35,6 +37,7 @@ from .flags import (
 )
 from .observing import read_observed
 from .output import Output, by_percentile, warn, write_file
+from .reading import open_data_file, row_filter
 
 
 def calibrate_flags(parser: ArgumentParser) -> None:
@@ -87,7 +90,9 @@ def calibrate(args: Namespace) -> Output:
     """Returns the forecast, a row for each series and week, and writes any files asked for."""
     decision = _decision_of(args)
     scenario = newest(decision.scenarios)
-    observed = read_observed(scenario, args)
+    data_table = open_data_file(args)
+    observed = read_observed(scenario, data_table, args)
+    labels = labels_of(data_table, row_filter(args))
     settings = _settings(scenario, args)
     with progress_bar(args) as progress:
         if isinstance(decision.simplest, Comparison):
@@ -96,6 +101,7 @@ def calibrate(args: Namespace) -> Output:
         else:
             calibrated = scenario.calibrate(observed, progress=progress, **settings)
             saved, warnings = Comparison([calibrated.scenario]), calibrated.warnings
+    warnings = [*warnings, *labels.warnings(scenario)]
     document = _document(calibrated) | {"warnings": warnings}
     document["last_forecast"] = _report_last_forecast(scenario, observed, calibrated.today)
     if isinstance(saved.simplest, Comparison):
@@ -117,7 +123,9 @@ def calibrate(args: Namespace) -> Output:
         write_file(args.output, files.encode(formats.to_dict(saved.simplest)), [args.file])
     if args.hub:
         hub_table = io.StringIO()
-        csv.writer(hub_table).writerows(hub_rows(calibrated))
+        csv.writer(hub_table).writerows(
+            map(escape_formulas, row) for row in hub_rows(calibrated, labels)
+        )
         write_file(
             args.hub, hub_table.getvalue().encode(), [args.file, args.scenario, args.output or ""]
         )

@@ -8,6 +8,7 @@ from ..models.calibrate.columns import likely_columns
 from ..models.calibrate.reports.spacing import as_weekly_level
 from ..models.common.errors import InputError, require_name
 from ..models.data.guessing import total_or_counts
+from ..models.data.line_lists import ADVICE_TO_COUNT, is_line_list
 from ..models.data.names import match_name
 from ..models.data.observations import Observations
 from ..models.data.rates import measure_of
@@ -16,7 +17,7 @@ from ..models.places.naming import named_country, place_warning
 from ..models.scenario import Scenario
 from .arguments import read_pairs
 from .output import warn
-from .reading import open_data_file, raw_column, row_filter, treatments
+from .reading import raw_column, row_filter, treatments
 
 #: A message lists this many of a table's columns.
 MOST_COLUMNS_LISTED = 20
@@ -31,9 +32,10 @@ class ColumnChoice(NamedTuple):
     totals: list[str]
 
 
-def read_observed(scenario: Scenario, args: Namespace) -> dict[str, Observations]:
+def read_observed(
+    scenario: Scenario, data_table: Table, args: Namespace
+) -> dict[str, Observations]:
     """Returns the data for each observed series, as daily counts or as levels."""
-    data_table = open_data_file(args)
     choice = ColumnChoice(read_pairs("--observe", "SERIES=COLUMN", args.observe), args.total)
     if not choice.columns:
         choice = _guess_columns(scenario, data_table, args)
@@ -97,6 +99,10 @@ def _guess_columns(scenario: Scenario, data_table: Table, args: Namespace) -> Co
                 code="which-column",
                 choices=choices[:MOST_COLUMNS_LISTED],
             )
+    if not columns and is_line_list(data_table, data_table.rows):
+        raise InputError(
+            "No column holds counts. {advice}", "count", code="no-counts", advice=ADVICE_TO_COUNT
+        )
     if not columns:
         raise InputError(
             "Say which column measures which series, with --observe SERIES=COLUMN. The columns "

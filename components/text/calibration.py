@@ -123,7 +123,9 @@ def standing(scenario: Scenario) -> str:
         fit_warning(scenario),
         f"On {words.day(scenario, today)}{where}: {'; '.join(levels)}.",
         "" if scenario.past.observed else NO_DATA,
-        _trend_sentence(today, percentiles[trend_name][MEDIAN], percentiles.get("rt")),
+        _trend_sentence(
+            today, percentiles[trend_name][MEDIAN], _rt_today(scenario, percentiles.get("rt"))
+        ),
     ]
     return " ".join(sentence for sentence in sentences if sentence)
 
@@ -144,8 +146,13 @@ def _level_today(scenario: Scenario, name: str, median: Floats) -> str:
         if total is None:
             modelled = share * median[today - 6 : today + 1].sum()
             return f"about {words.number(modelled, 2)} {noun} in the past week"
-        as_reported = " reported" if about_the_data(scenario) else ""
-        return f"{words.figure(round(total))} {noun}{as_reported} in the past week"
+        corrected = scenario.calibration.corrected.get(name) if scenario.calibration else None
+        if corrected is None:
+            return f"{words.figure(round(total))} {noun} in the past week"
+        return (
+            f"about {words.number(corrected, 2)} {noun} in the past week once corrected, with "
+            f"{words.figure(round(total))} reported"
+        )
     level = observations.on_days(scenario.start_date, today)[-1] if observations else np.nan
     if np.isfinite(level):
         return f"{words.figure(level)} {label}"
@@ -168,7 +175,14 @@ def _doubling_days(curve: Floats, today: int) -> float:
     return math.inf
 
 
-def _trend_sentence(today: int, infections: Floats, rt_curves: Mapping[int, Floats] | None) -> str:
+def _rt_today(scenario: Scenario, curves: Mapping[int, Floats] | None) -> Mapping[int, float]:
+    """Returns today's Rt by percentile: as the calibration gave it, if that still holds."""
+    if scenario.calibration and scenario.calibration.rt and not scenario.stale:
+        return scenario.calibration.rt
+    return {percent: curve[scenario.today - 1] for percent, curve in (curves or {}).items()}
+
+
+def _trend_sentence(today: int, infections: Floats, rt: Mapping[int, float]) -> str:
     """Returns how fast infections rise or fall, with Rt if the model has that."""
     doubling_days = _doubling_days(infections, today)
     is_level = abs(doubling_days) > LONGEST_DOUBLING
@@ -177,15 +191,16 @@ def _trend_sentence(today: int, infections: Floats, rt_curves: Mapping[int, Floa
     else:
         direction = "doubling" if doubling_days > 0 else "halving"
         trend = f"{direction} about every {abs(doubling_days):.0f} days"
-    if rt_curves is None:
+    if not rt:
         return f"Infections are {trend}."
 
-    rt = {percent: curve[today - 1] for percent, curve in rt_curves.items()}
     if rt[5] < 1 < rt[95] and not is_level:
         trend += ", though the data allow the opposite"
+    # Near 1, a second decimal tells whether the range takes in 1.
+    low, median, high = (f"{rt[percent]:.2f}" for percent in (5, MEDIAN, 95))
     return (
-        f"Each case infects about {words.number(rt[MEDIAN], 2)} others (90% range "
-        f"{interval(rt)}), so infections are {trend}."
+        f"Each case infects about {median} others (90% range {low} to {high}), so infections are "
+        f"{trend}."
     )
 
 

@@ -16,6 +16,7 @@ the method and its scores. `run.calibrate` takes these steps:
 `result.py` holds what comes back. The other modules come before or after a calibration:
 
 - `columns.py` proposes which columns of a file to use, and `synthetic.py` makes data to try.
+- `labels.py` reads which region and disease a file says its rows are about.
 - `checking.py` repeats the calibration at earlier dates, and scores those forecasts.
 - `options.py` builds options from today, and tests their ranking against the assumptions.
 - `hub.py` writes the forecast as a table for a forecasting hub.

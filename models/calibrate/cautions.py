@@ -77,14 +77,15 @@ def _about_corrections(
     """Yields a warning if a daily count is below 0 on some of the days that are used."""
     days = counts.days_from(calibration.start_date)
     is_used = (days > 7 * WARM_UP) & (days <= calibration.day)
-    negative_days = int((counts.value[is_used] < 0).sum())
-    if negative_days:
+    negative_days = days[is_used & (counts.value < 0)]
+    if len(negative_days):
         yield Message(
-            "The total behind {name:series} falls on {count} of its days. Such "
-            "corrections lower their weeks' counts.",
+            "The data for {name:series} are below 0 on {count} of their days, most lately on "
+            "{date:date}. Such corrections of earlier reports lower their own weeks' counts.",
             code="corrections",
             name=name,
-            count=negative_days,
+            count=len(negative_days),
+            date=calibration.start_date + timedelta(int(negative_days[-1])),
         )
 
 

@@ -8,12 +8,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ..places.place import locate
+from .labels import NO_LABELS, DataLabels, disease_of
 from .result import Calibrated
 
 #: The names that hubs use for weekly counts. Other series keep their own.
 TARGETS = {"new_cases": "case", "new_admissions": "hosp", "new_deaths": "death"}
-#: A target names one of these diseases, if the name of the scenario's preset starts with it.
-DISEASES = ("flu", "covid")
 
 
 class HubRow(NamedTuple):
@@ -24,7 +23,8 @@ class HubRow(NamedTuple):
     #: Weeks from the reference date.
     horizon: int
     target_end_date: str
-    #: The country's ISO-2 code, or the name of a model that has no place.
+    #: The data's own label of a region, the country's ISO-2 code, or the name of a model that has
+    #: no place.
     location: str
     output_type: str
     #: The quantile's level.
@@ -32,16 +32,18 @@ class HubRow(NamedTuple):
     value: float
 
 
-def hub_rows(calibrated: Calibrated) -> Iterator[Sequence[Any]]:
+def hub_rows(calibrated: Calibrated, labels: DataLabels = NO_LABELS) -> Iterator[Sequence[Any]]:
     """Yields the header, and then a row for each series, week ahead and quantile."""
     scenario = calibrated.scenario
     location = locate(scenario.place).iso2 if scenario.place else scenario.model.name
-    diseases = [disease for disease in DISEASES if scenario.preset.startswith(disease)]
+    disease = labels.disease or disease_of(scenario)
     yield HubRow._fields
     for name, weeks in calibrated.hub_forecast.items():
         # Hubs write "inc" for incidence, which is a count of new events.
         kind = "inc" if scenario.model.series_by_name[name].daily else "mean"
-        target = " ".join(["wk", kind, *diseases, TARGETS.get(name, name.removeprefix("new_"))])
+        target = " ".join(
+            filter(None, ["wk", kind, disease, TARGETS.get(name, name.removeprefix("new_"))])
+        )
         last_dates = weeks.date.astype(str).tolist()
         for week, last_date in enumerate(last_dates):
             for level, values in weeks.quantiles.items():
@@ -50,7 +52,7 @@ def hub_rows(calibrated: Calibrated) -> Iterator[Sequence[Any]]:
                     target=target,
                     horizon=week,
                     target_end_date=last_date,
-                    location=location,
+                    location=labels.region or location,
                     output_type="quantile",
                     output_type_id=level,
                     value=float(f"{values[week]:.6g}"),

@@ -87,27 +87,30 @@ def calibrate(
     draws = draw_unknowns(posterior, best, draw_count, rng, report_step)
     weekly = fit_and_forecast(posterior, draws, rng)
 
-    calibration = storing.fill_calibration(problem, best.unknowns)
-    calibration = storing.with_draws(calibration, problem, best.unknowns, draws[:draws_to_keep])
-    stored_data = {
-        name: storing.observations_to_store(observations, dated)
+    outbreak = outbreak_today(problem, draws)
+    reported = {
+        name: _weekly(dated, name, observations).value[WARM_UP : problem.weeks]
         for name, observations in data.reported.items()
     }
-    quality = cautions.rate_fit(posterior, best, data)
-    stored_forecast = {
-        name: storing.forecast_to_store(ahead) for name, ahead in weekly.forecast.items()
-    }
+
+    calibration = storing.fill_calibration(problem, best.unknowns)
+    calibration = storing.with_draws(calibration, problem, best.unknowns, draws[:draws_to_keep])
     calibration = replace(
         calibration,
-        observed=stored_data,
-        quality=quality,
-        forecast=stored_forecast,
+        observed={
+            name: storing.observations_to_store(observations, dated)
+            for name, observations in data.reported.items()
+        },
+        quality=cautions.rate_fit(posterior, best, data),
+        forecast={
+            name: storing.forecast_to_store(ahead) for name, ahead in weekly.forecast.items()
+        },
         fades=bool(weekly.without_fade),
         findings=storing.findings_to_store(data.findings, dated.model),
+        corrected=storing.corrections_to_store(weekly.fitted, reported),
+        rt=storing.rt_to_store(outbreak.rt),
     )
     calibrated = storing.apply_calibration(dated, calibration)
-
-    outbreak = outbreak_today(problem, draws)
     if progress:
         progress(1.0)
     return Calibrated(
@@ -119,13 +122,10 @@ def calibrate(
         reporting=calibration.reporting,
         severity=_factors_today(problem, best.unknowns),
         noise=dict(zip(observed, posterior.noise, strict=True)),
-        quality=quality,
+        quality=calibration.quality,
         warnings=(*data_warnings, *cautions.about_fit(posterior, best, outbreak.infected)),
         findings=tuple(data.findings),
-        reported={
-            name: _weekly(dated, name, observations).value[WARM_UP : problem.weeks]
-            for name, observations in data.reported.items()
-        },
+        reported=reported,
         **weekly._asdict(),
     )
 

@@ -4,7 +4,7 @@ Numbers are rounded here to keep files and links short. The scenario runs on the
 it is the same after it has been saved and opened.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..description import Description
 from ..description.stored_calibration import (
     LONGEST_FINDING,
     MOST_FINDINGS,
+    RT_PERCENTILES,
     WARM_UP,
     Calibration,
     ForecastWeek,
@@ -51,7 +52,7 @@ def fill_calibration(problem: CalibrationProblem, unknowns: Floats) -> Calibrati
         share = problem.reported_shares(name, logs[None], last_week).item()
         reporting[name] = float(f"{share:.4g}")
     basis = {**blank.basis, "set": {**blank.basis["set"], blank.size: size}}
-    return replace(blank, factors=factors, reporting=reporting, basis=basis, observed={})
+    return replace(blank, factors=factors, reporting=reporting, basis=basis, observed={}, rt={})
 
 
 def with_draws(
@@ -94,6 +95,25 @@ def findings_to_store(findings: Sequence[Finding], model: Model) -> tuple[str, .
 
     sentences = (LabelWording()(finding.statement) for finding in findings[:MOST_FINDINGS])
     return tuple(sentence[:LONGEST_FINDING] for sentence in sentences)
+
+
+def corrections_to_store(
+    fitted: Mapping[str, WeeklyQuantiles], reported: Mapping[str, Floats]
+) -> dict[str, float]:
+    """Returns the last week's count of each series in which that is not as `reported`."""
+    last_weeks = {name: float(weeks.observed[-1]) for name, weeks in fitted.items()}
+    return {
+        name: round(count)
+        for name, count in last_weeks.items()
+        if abs(count - reported[name][-1]) > 1
+    }
+
+
+def rt_to_store(rt: Mapping[int, float]) -> dict[int, float]:
+    """Returns today's median Rt and its 90% interval, or nothing if it is undefined."""
+    if not rt or not all(0 <= value < np.inf for value in rt.values()):
+        return {}
+    return {percent: float(f"{rt[percent]:.5g}") for percent in RT_PERCENTILES}
 
 
 def apply_calibration(scenario: Description, calibration: Calibration) -> Description:

@@ -198,9 +198,12 @@ def is_running_total(observations: Observations) -> bool:
 
 
 def _grows_more_evenly_as_total(values: Floats) -> bool:
-    """Returns whether the rises are far nearer to steady growth than the values themselves are."""
+    """Returns whether the rises are far nearer to steady growth than the values themselves are.
+
+    Equal rises are no sign of that, since they are just as well counts that rise in a line.
+    """
     rises = np.diff(values)
-    if len(rises) <= FEWEST_STEPS or min(rises.min(), values.min()) <= 0:
+    if len(rises) <= FEWEST_STEPS or min(rises.min(), values.min()) <= 0 or np.ptp(rises) <= 1:
         return False
 
     def unevenness(counts: Floats) -> float:

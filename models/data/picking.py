@@ -152,14 +152,16 @@ def pick(
         is_rate = parts.is_rate
         notes += parts.notes
     used = of_cells.subset(is_used)
-    days, day_sums, sum_notes = sums.sum_by_day(used.times, values[is_used])
-    notes += [*sum_notes, *_odd_date_notes(used, days)]
+    days, day_sums = sums.sum_by_day(used.times, values[is_used])
+    notes += _odd_date_notes(used, days)
 
     versions = None
     if revisions and len(days):
         versions = revisions.versions(values, used.rows, days)
     elif latest.has_repeats and len(days):
         versions = versions_by_report(used, values[is_used], days)
+    if revisions or not versions:  # rows by date of report differ in number, and lack nothing
+        notes += sums.notes_on_short_sums(used)
     is_rate = is_rate or look_like_rates(name, day_sums)
     observations = _as_observations(table, days, day_sums, name, notes, versions, is_rate)
     if absent == "zero":

@@ -361,18 +361,38 @@ def _require_no_hidden_total(date_of_value: Ints, values: Floats) -> None:
         )
 
 
-def sum_by_day(times: Ints, values: Floats) -> tuple[Ints, Floats, list[Message]]:
-    """Returns the different days in order, the sum on each, and a note if some have fewer rows."""
-    days, day_of_value, row_counts = np.unique(times, return_inverse=True, return_counts=True)
+def sum_by_day(times: Ints, values: Floats) -> tuple[Ints, Floats]:
+    """Returns the different days in order, and the sum on each."""
+    days, day_of_value = np.unique(times, return_inverse=True)
+    return days, np.bincount(day_of_value, values).astype(float)
+
+
+def notes_on_short_sums(selection: RowSelection) -> list[Message]:
+    """Returns a note if some dates have fewer rows than others, as the last one may."""
+    days, row_counts = np.unique(selection.times, return_counts=True)
     full_count = int(row_counts.max(initial=0))
-    notes = []
-    if short_days := int((row_counts < full_count).sum()):
-        notes.append(
-            Message(
-                "On {dates:,} dates the sum has fewer than the full {rows:,} rows.",
-                code="short-sums",
-                dates=short_days,
-                rows=full_count,
-            )
+    short_days = days[row_counts < full_count]
+    if not len(short_days):
+        return []
+    last = int(short_days[-1])
+    facts = {
+        "rows": full_count,
+        "when": EPOCH + timedelta(last) if selection.table.dated else f"day {last}",
+    }
+    if last == days[-1] and row_counts[-1] < row_counts[-2]:
+        note = Message(
+            "On the last date, {when}, the sum has only {count:,} of the full {rows:,} rows. If "
+            "the others are still to come, that looks like a fall.",
+            code="short-last-sum",
+            count=int(row_counts[-1]),
+            **facts,
         )
-    return days, np.bincount(day_of_value, values).astype(float), notes
+    else:
+        note = Message(
+            "On {dates:,} of the dates the sum has fewer than the full {rows:,} rows, most lately "
+            "on {when}.",
+            code="short-sums",
+            dates=len(short_days),
+            **facts,
+        )
+    return [note]

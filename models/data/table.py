@@ -217,6 +217,17 @@ def _long_table(grid: Grid, header: TableHeader, timing: TimeOptions) -> Table:
         _require_no_second_header(grid, header, data_rows, skipped_rows)
         _require_cells_under_headings(grid, header, data_rows)
     lacking = "date" if times.dated else "day"
+    if timing.count and len(skipped_rows) > FOOTNOTE_ROWS:
+        notes.append(
+            Message(
+                "{count:,} of the {rows:,} rows have no date in {column:quoted}, and are not "
+                "counted. So the counts are too low by that share.",
+                code="cases-without-date",
+                count=len(skipped_rows),
+                rows=len(body_rows),
+                column=names[times.columns[-1]],
+            )
+        )
     notes += _notes_on_skipped(grid, np.arange(header.first_row), "above the table")
     notes += _notes_on_skipped(grid, skipped_rows, f"which has no {lacking}")
     return Table(

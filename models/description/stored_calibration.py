@@ -35,6 +35,8 @@ MOST_SERIES = 4
 #: The most findings about the data that are stored, and the most characters of each.
 MOST_FINDINGS = 12
 LONGEST_FINDING = 500
+#: The percentiles of today's Rt that are stored.
+RT_PERCENTILES = (5, 50, 95)
 #: The logarithm of a stored `Factor` must lie within this distance of 0.
 LARGEST_LOG = 40
 #: A draw is stored as signed bytes, scaled so that each column reaches about this far from 0. It is
@@ -127,6 +129,10 @@ class Calibration:
     fades: bool = field(compare=False, default=False)
     #: What was found in the data and done about it, in sentences. No run depends on them.
     findings: tuple[str, ...] = field(compare=False, repr=False, default=())
+    #: By series, the count in the week up to today after any correction that changed it.
+    corrected: Mapping[str, float] = field(compare=False, repr=False, default_factory=dict)
+    #: Today's Rt by percentile, from all the forecast's draws. It is empty in an earlier release's.
+    rt: Mapping[int, float] = field(compare=False, repr=False, default_factory=dict)
 
     @property
     def day(self) -> int:
@@ -139,9 +145,9 @@ class Calibration:
 
     @cached_property
     def identity(self) -> str:
-        """A digest of everything but the data, what was found in them, and the forecast."""
+        """A digest of everything that a run depends on."""
         content = self.to_dict(observed=False)
-        for key in ("forecast", "fades", "findings"):
+        for key in ("forecast", "fades", "findings", "corrected", "rt"):
             content.pop(key, None)
         text = json.dumps(content, sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
@@ -211,6 +217,10 @@ class Calibration:
             content["fades"] = True
         if self.findings:
             content["findings"] = list(self.findings)
+        if self.corrected:
+            content["corrected"] = dict(self.corrected)
+        if self.rt:
+            content["rt"] = [self.rt[percent] for percent in RT_PERCENTILES]
         if observed and self.observed:
             content["observed"] = {
                 name: {
@@ -312,6 +322,16 @@ def _from_dict(model: Model, content: Mapping[str, Any]) -> Calibration:
         forecast=forecast,
         fades=content.get("fades") is True,
         findings=_read_findings(content.get("findings", [])),
+        corrected={
+            require_name(name, reporting, "series"): require_number(name, count, 0, 1e300)
+            for name, count in content.get("corrected", {}).items()
+        },
+        rt={
+            percent: require_number("rt", value, 0, 1e300)
+            for percent, value in zip(RT_PERCENTILES, content["rt"], strict=True)
+        }
+        if "rt" in content
+        else {},
         quality=require_name(content.get("quality", "good"), ("good", "rough", "poor"), "quality"),
     )
 

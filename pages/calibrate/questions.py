@@ -100,6 +100,7 @@ def _item(scenario: Scenario, match_number: int, finding: Finding) -> html.Li:
 def _question(scenario: Scenario, finding: Finding) -> Question:
     """Returns the question for a finding of any of the kinds in models/calibrate/reports/."""
     kind = finding.kind
+    week_before = str(finding.dates[0] - timedelta(weeks=1)) if finding.dates else ""
 
     def setting(label: str, in_force_for: str, **view: str) -> Answer:
         return Answer(label, {"view": view}, is_in_force=kind == in_force_for)
@@ -133,13 +134,25 @@ def _question(scenario: Scenario, finding: Finding) -> Question:
             ]
             return Question("Are the last weeks as incomplete as you said?", answers)
         case "last-week-low" | "last-week-kept":
-            week_before = finding.dates[0] - timedelta(weeks=1)
             answers = [
-                setting("Yes: end a week earlier", "", until=week_before.isoformat()),
+                setting("Yes: end a week earlier", "", until=week_before),
                 setting("No: it is complete", "last-week-kept", late="keep"),
             ]
             hint = "Or say how complete it is, in the settings."
             return Question("Are reports for the last week still coming in?", answers, hint)
+        case "last-week-high" | "last-week-high-kept":
+            answers = [
+                setting("Yes: end a week earlier", "", until=week_before),
+                setting("No: it is real", "last-week-high-kept", backlog="keep"),
+            ]
+            return Question("Does the last week hold a backlog of older reports?", answers)
+        case "few-versions" | "few-versions-kept":
+            shares = ", ".join(finding.statement.arguments["shares"])
+            answers = [
+                setting("Yes: correct by those shares", "", complete=shares),
+                setting("No: use as reported", "few-versions-kept", late="keep"),
+            ]
+            return Question("Will the last weeks be revised like earlier ones?", answers)
         case "missing-dates":
             answers = [
                 Answer("They had none", {"match": {"absent": "zero"}}),
@@ -148,7 +161,9 @@ def _question(scenario: Scenario, finding: Finding) -> Question:
                     {"match": {"treatment": "Counts since the last report"}},
                 ),
             ]
-            hint = "A row whose cell is blank is settled beside the file."
+            hint = (
+                "If they have rows with empty cells, say what a blank means, under the file’s name."
+            )
             return Question("What happened on the dates with no row?", answers, hint)
         case "maybe-a-total":
             answers = [

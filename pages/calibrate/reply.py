@@ -29,7 +29,7 @@ def work(request: Request, progress: Progress) -> Reply:
     """Calibrates, or runs the backtest if the browser asked for that, as a job."""
     if request.wants_backtest:
         return views.backtest_reply(request.backtest(progress))
-    answer = views.calibration_reply(request.calibrate(progress))
+    answer = views.calibration_reply(request.calibrate(progress), request.labels)
     answer["basis"] = request.basis
     return answer
 

@@ -7,10 +7,11 @@ from typing import Any, Self
 from ...components.charts.observed import ObservedSeries, from_browser
 from ...models.analysis.progress import Progress
 from ...models.calibrate.checking import Backtest
+from ...models.calibrate.labels import NO_LABELS, DataLabels
 from ...models.calibrate.reports.choices import read_shares
 from ...models.calibrate.result import Calibrated
 from ...models.calibrate.run import CalibrationSettings
-from ...models.common.errors import read_number, require_name, require_text
+from ...models.common.errors import read_number, require_mapping, require_name, require_text
 from ...models.data.observations import Observations
 from ...models.formats.links import number_text
 from ...models.scenario import Scenario
@@ -42,6 +43,11 @@ def read_setting(scenario: Scenario, key: str, value: object) -> str:
     return require_text(require_name(key, default_view(scenario), "view"), value)
 
 
+def _read_labels(sent: object) -> DataLabels:
+    fields = require_mapping("labels", sent)
+    return DataLabels(*(require_text(key, fields.get(key, "")) for key in DataLabels._fields))
+
+
 @dataclass(frozen=True)
 class Request:
     """What the browser asked for, checked."""
@@ -57,6 +63,8 @@ class Request:
     file_options: object = None
     #: The calibrated scenario in the form of a file, if there is one yet. Also unchecked.
     result_file: object = None
+    #: What the data's file says of its rows.
+    labels: DataLabels = NO_LABELS
 
     @classmethod
     def read(cls, state: State) -> Self:
@@ -73,6 +81,7 @@ class Request:
             wants_backtest=bool(state.own.get("checking")),
             file_options=state.own.get("reading", {}),
             result_file=state.own.get("found"),
+            labels=_read_labels(state.own.get("labels") or {}),
         )
 
     @cached_property

@@ -24,10 +24,12 @@ from ...models.analysis.uncertainty import PERCENTILES
 from ...models.calibrate.checking import Backtest
 from ...models.calibrate.fading import WHY_FORECAST_FADES
 from ...models.calibrate.hub import hub_rows
+from ...models.calibrate.labels import DataLabels
 from ...models.calibrate.options import now_or_later
 from ...models.calibrate.result import Calibrated, WeeklyQuantiles
 from ...models.common.arrays import Floats
 from ...models.formats import comparisons, files, links
+from ...models.formats.sheets import escape_formulas
 from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
 from ..contract import Reply
@@ -75,7 +77,7 @@ def _weekly_chart(
 # The calibration
 
 
-def calibration_reply(result: Calibrated[Scenario]) -> CalibrateReply:
+def calibration_reply(result: Calibrated[Scenario], labels: DataLabels) -> CalibrateReply:
     """Returns the forecast's charts, table and sentences, and the links onward from it."""
     scenario = result.scenario
     timeline = scenario.replace(days=scenario.past.forecast_end)
@@ -91,7 +93,7 @@ def calibration_reply(result: Calibrated[Scenario]) -> CalibrateReply:
         hidden[f"check-{k}"] = True  # any backtest was of an earlier calibration
 
     hub_table = io.StringIO()
-    csv.writer(hub_table).writerows(hub_rows(result))
+    csv.writer(hub_table).writerows(map(escape_formulas, row) for row in hub_rows(result, labels))
     view = {"series": next(iter(result.forecast))}
     options = Comparison(now_or_later(scenario))
     compare_pairs = links.to_pairs(scenario) | comparisons.to_pairs(options)
@@ -99,6 +101,7 @@ def calibration_reply(result: Calibrated[Scenario]) -> CalibrateReply:
     # Findings about the data are shown as questions.
     asked = {finding.warning for finding in result.findings}
     warnings = [warning for warning in result.warnings if warning not in asked]
+    warnings += labels.warnings(scenario)
     return {
         "figures": figures,
         "texts": {

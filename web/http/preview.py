@@ -13,6 +13,7 @@ from ...components.charts.observed import to_browser
 from ...components.text import words
 from ...components.text.wording import PageWording
 from ...models.calibrate.columns import likely_columns
+from ...models.calibrate.labels import labels_of
 from ...models.common.errors import InputError
 from ...models.common.messages import Message
 from ...models.data.cells import Grid, distinct
@@ -48,6 +49,8 @@ DOUBTS = {
     "year-mended": "",
     "stray-date": "",
     "odd-dates": "",
+    "short-last-sum": "",
+    "cases-without-date": "",
     "fractions-added": "",
     "week-side-differs": "",
 }
@@ -253,7 +256,8 @@ def _add_observations(
         treated = observations.treated(choice)
         observed.append(to_browser(treated))
         notes.extend(treated.notes)
-    reply |= {"observed": observed, **_sort_notes(notes)}
+    labels = labels_of(table, options.get("where", {}))
+    reply |= {"observed": observed, "labels": labels._asdict(), **_sort_notes(notes)}
 
 
 def preview(

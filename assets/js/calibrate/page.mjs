@@ -12,7 +12,7 @@ import { Job } from "../jobs/bar.js";
 import { changesSince, outOfDate } from "../jobs/staleness.mjs";
 import { KeptResults } from "./kept.mjs";
 import { PlaceQuestion } from "./place.mjs";
-import { DataQuestions } from "./questions.mjs";
+import { DataQuestions, usualSeries } from "./questions.mjs";
 import { shareData } from "./today.mjs";
 
 /**
@@ -167,18 +167,31 @@ export class CalibratePage extends DataPage {
       .filter((one) => one.calibrates)
       .sort((a, b) => a.calibrates - b.calibrates);
     const offered = this.start.series.map((/** @type {string[]} */ [name]) => name);
+    const hasChoice = usualSeries(this.start).length > 1;
     return (chosen.length ? chosen : proposed.slice(0, 1)).map((one) => {
-      const series = offered.includes(one.series) ? one.series : this.start.suggested;
-      const isDaily = this.start.daily.includes(series);
-      const treatment = likelyTreatment(one, isDaily);
-      const isInDoubt = one.rivals || (one.mayBeTotal && isDaily);
-      return {
-        column: one.column,
-        series,
-        treatment,
-        ...(isInDoubt && { doubt: { ...one, treatment } }),
-      };
+      const isKnown = offered.includes(one.series);
+      const series = isKnown ? one.series : this.start.suggested;
+      return this.matchOf({ ...one, series }, !isKnown && hasChoice);
     });
+  }
+
+  /**
+   * Returns the match for a proposed column. It has a `doubt` if the user must be asked about it.
+   * @param {Proposed} proposed
+   * @param {boolean} isOfNoKind Whether its series is no more than a default.
+   */
+  matchOf(proposed, isOfNoKind) {
+    const { column, series, rivals, mayBeTotal } = proposed;
+    const isDaily = this.start.daily.includes(series);
+    const treatment = likelyTreatment(proposed, isDaily);
+    const isInDoubt = isOfNoKind || rivals || (mayBeTotal && isDaily);
+    const doubt = isInDoubt ? { ...proposed, treatment, isOfNoKind } : undefined;
+    return { column, series, treatment, doubt };
+  }
+
+  /** The file's own labels go too, for the hub table. */
+  get request() {
+    return { ...super.request, labels: this.reading.labels };
   }
 
   /** @param {boolean} checking */

@@ -7,6 +7,7 @@ import { byId, element } from "../frame/base.js";
 
 /** Up to this many answers are buttons. More are a list. */
 const MOST_BUTTONS = 6;
+const USUAL_SERIES = ["new_cases", "new_admissions", "new_deaths", "hospital", "icu"];
 
 /**
  * @param {string} question
@@ -34,6 +35,12 @@ function questionItem(question, reason, answers) {
   );
 }
 
+/**
+ * The model's series, as [name, label], among those that agencies usually report.
+ * @param {{ series: [string, string][] }} start
+ */
+export const usualSeries = ({ series }) => series.filter(([name]) => USUAL_SERIES.includes(name));
+
 export class DataQuestions {
   /** @param {any} page The Forecast page. */
   constructor(page) {
@@ -44,6 +51,8 @@ export class DataQuestions {
     this.pressed = "";
     /** @type {object | undefined} The proposal that the question about a column is shown for. */
     this.shownDoubt = undefined;
+    /** @type {string | undefined} A date for today that an answer set, and so holds for one file. */
+    this.answeredUntil = undefined;
     page.root.addEventListener("click", (/** @type {any} */ { target }) => {
       if (target.dataset.answer) this.answer(target);
     });
@@ -64,6 +73,7 @@ export class DataQuestions {
     if (button.ariaPressed === "true") return;
     this.wantsRun = Boolean(page.result);
     this.pressed = button.textContent ?? "";
+    if (view?.until) this.answeredUntil = view.until;
     if (view) page.edit((/** @type {any} */ state) => Object.assign(state.view, view));
     else this.change(page.matches[Number(button.dataset.match)], match);
   }
@@ -91,6 +101,7 @@ export class DataQuestions {
   forgetAnswers(hadFile) {
     const { start, state } = this.page;
     const keys = hadFile ? ["backlog", "late", "complete"] : ["backlog"];
+    if (state.view.until === this.answeredUntil) keys.push("until");
     this.wantsRun = false;
     this.pressed = "";
     if (keys.every((key) => state.view[key] === start.defaults[key])) return;
@@ -105,8 +116,8 @@ export class DataQuestions {
    */
   showAboutColumns() {
     const { matches } = this.page;
-    const isOpen = (/** @type {any} */ { doubt, column, treatment }) =>
-      doubt && doubt.column === column && doubt.treatment === treatment;
+    const isOpen = (/** @type {any} */ { doubt, column, series, treatment }) =>
+      doubt && doubt.column === column && doubt.series === series && doubt.treatment === treatment;
     const match = matches.find(isOpen);
     if (match?.doubt !== this.shownDoubt)
       byId("column-question").replaceChildren(...(match ? [this.aboutColumn(match)] : []));
@@ -124,6 +135,15 @@ export class DataQuestions {
         rivals.map((/** @type {string} */ name) => [
           name,
           () => this.page.source.readWithLead(name),
+        ]),
+      );
+    if (match.doubt.isOfNoKind)
+      return questionItem(
+        `What does “${column}” count?`,
+        "Its name does not say. Other series are in the settings.",
+        usualSeries(this.page.start).map(([series, label]) => [
+          label,
+          () => this.change(match, this.page.matchOf({ ...match.doubt, series }, false)),
         ]),
       );
     const take = (/** @type {boolean} */ total) => () =>

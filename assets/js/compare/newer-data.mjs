@@ -46,7 +46,7 @@ export class NewerDataPage extends DataPage {
     byId("newer-data").hidden = !this.calibration;
     if (!this.calibration) return;
     byId("newer-summary").textContent =
-      `The data go up to ${this.lastDate}. Drop a newer file on this page to update every option.`;
+      `The data in use go up to ${this.lastDate}. Drop a newer file on this page to update every option.`;
   }
 
   /**

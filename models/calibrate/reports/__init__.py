@@ -7,6 +7,6 @@
    versions or the user say how much that is.
 3. `daily_faults.py` finds incomplete last days and backlogs, in daily counts.
 
-`count_review.py` applies the last two, as the user's `choices.py` say. Each result is a `Finding`, which
-the command line words as a warning and Forecast as a question.
+`count_review.py` applies the last two, as the user's `choices.py` say. Each result is a
+`Finding`, which the command line words as a warning and Forecast as a question.
 """

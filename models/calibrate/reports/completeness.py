@@ -6,6 +6,7 @@ as complete as earlier weeks were at the same age.
 
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -60,13 +61,30 @@ def usual_growth(counts: Observations, today: date) -> list[Growth]:
 
     The list is empty if the versions are too few.
     """
+    ratios = _ratios(counts, today, WEEKS_BEFORE)
+    if len(ratios[0]) < FEWEST_COMPARISONS:
+        return []
+    return [_typical(week) if len(week) >= FEWEST_COMPARISONS else Growth(1) for week in ratios]
+
+
+def growth_so_far(counts: Observations, today: date) -> list[float]:
+    """Returns rough factors for the last weeks from any earlier versions, however few or recent.
+
+    They are too low if the weeks compared with are themselves incomplete.
+    """
+    ratios = _ratios(counts, today, range(1, WEEKS_BEFORE.stop))
+    return [float(np.median(week)) for week in takewhile(bool, ratios)]
+
+
+def _ratios(counts: Observations, today: date, distances: range) -> list[list[float]]:
+    """Returns, for each last week, what the weeks so many before it have grown by from its age."""
+    ratios: list[list[float]] = [[] for _ in range(RECENT_WEEKS)]
     versions = counts.versions
     if not versions:
-        return []
+        return ratios
     days_old = (versions.as_of[-1] - versions.as_of).astype(int)
     tolerance = DAYS_OFF_AGE if np.median(counts.span) > 1 else 0
-    ratios: list[list[float]] = [[] for _ in range(RECENT_WEEKS)]
-    for weeks_before in WEEKS_BEFORE:
+    for weeks_before in distances:
         days_off = np.abs(days_old - 7 * weeks_before)
         if days_off.min() > tolerance:
             continue
@@ -77,9 +95,7 @@ def usual_growth(counts: Observations, today: date) -> list[Growth]:
             now = counts.value @ week
             if week.sum() == 7 and then > 0 and now > 0:  # `then` is NaN if it lacked a day
                 week_ratios.append(float(now / then))
-    if len(ratios[0]) < FEWEST_COMPARISONS:
-        return []
-    return [_typical(week) if len(week) >= FEWEST_COMPARISONS else Growth(1) for week in ratios]
+    return ratios
 
 
 def _typical(ratios: list[float]) -> Growth:

@@ -11,11 +11,19 @@ from ...common.messages import Message
 from ...data.observations import Observations
 from ..weeks import days_in_week, last_days, missing_dates
 from . import completeness, daily_faults
-from .choices import ReportChoices
+from .choices import LEAST_COMPLETE, ReportChoices
 from .finding import Finding
 
 #: If no week has a correction this large, the versions show no late reports worth correcting.
 LEAST_CORRECTION = 0.005
+#: Versions that are too few to correct by are mentioned if they suggest at least this factor.
+LEAST_ROUGH_CORRECTION = 1.03
+#: A last week is queried as too high if its growth is this much more than the week's before, on the
+#: log scale, and it is over `LEAST_JUMP` times that week. Real waves speed up, so this is strict.
+LEAST_UPWARD_BEND = 0.5
+LEAST_JUMP = 1.5
+#: What the days before a backlog lack is mentioned if it is over this share of its usual figure.
+NOTABLE_SHARE_OWED = 0.2
 #: Days are complete if the file goes on for this many after them.
 DAYS_TO_COMPLETE = 7
 #: Daily counts are suspected of being a running total only if there are more of them than this,
@@ -84,15 +92,20 @@ class CountReview:
     def check_for_backlogs(self) -> None:
         values, first = self._unbroken_days()
         choice = self.choices.backlog
-        for day, replacement in daily_faults.backlogs(values):
+        for day, replacement, owed in daily_faults.backlogs(values):
             when = self.end - timedelta(len(values) - 1 - day)
             facts = {"name": self.name, "date": when, "count": values[day], "usual": replacement}
             opening = (
                 "On {date:date} the data for {name:series} show {count:,.0f}, where {usual:,.0f} "
                 "at most would be usual."
             )
+            if owed > NOTABLE_SHARE_OWED * replacement:
+                opening += " That allows for {owed:,.0f} which the days before lack."
+                facts["owed"] = owed
             if choice == "replace":
-                template = f"{opening} That is taken for a backlog, and the usual figure is used."
+                template = (
+                    f"{opening} The rest is taken for a backlog, and the usual figure is used."
+                )
                 statement = Message(template, code="backlog-replaced", **facts)
                 advice = ""
                 replaced = self.counts.value.copy()
@@ -102,7 +115,7 @@ class CountReview:
                 statement = Message(f"{opening} It is taken as real.", code="backlog-kept", **facts)
                 advice = ""
             else:
-                template = f"{opening} If that is a backlog of older reports, Rt is too high."
+                template = f"{opening} If the rest is a backlog of older reports, Rt is too high."
                 statement = Message(template, code="backlog", **facts)
                 advice = (
                     "--backlog replace uses the usual figure, and --backlog keep says it is real."
@@ -122,9 +135,10 @@ class CountReview:
     def check_for_late_reports(self, stated: list[float]) -> None:
         """Corrects the last weeks or else the last days, and asks if they still look too low."""
         is_corrected = self._correct_last_weeks(stated)
-        if stated or self._has_had_time() or (not is_corrected and self._check_last_days()):
+        if stated or self._has_had_time():
             return
-        self._check_last_week()
+        if is_corrected or not (self._check_last_days() or self._check_few_versions()):
+            self._check_last_week()
 
     def _has_had_time(self) -> bool:
         """Returns whether the data were made so long after `end` that its reports must be in."""
@@ -148,18 +162,16 @@ class CountReview:
             "count": totals[0],
             "expected": expected[0],
         }
-        raised = (
-            "So the week to {date:date} is taken as {expected:,.0f}, not the {count:,.0f} reported."
-        )
+        raised = "So that week is taken as {expected:,.0f}, not the {count:,.0f} reported."
         by_versions = (
-            "By the file's earlier versions, the last weeks of {name:series} have {shares:list} of "
-            "their final counts, the latest first."
+            "By the file's earlier versions, the week to {date:date} and those before it have "
+            "{shares:list} of their final counts of {name:series}."
         )
         advice = ""
         if stated:
             template = (
-                "The last weeks of {name:series} are said to have {shares:list} of their final "
-                f"counts, the latest first. {raised}"
+                "The week to {date:date} and any before it are said to have {shares:list} of their "
+                f"final counts of {{name:series}}. {raised}"
             )
             statement = Message(template, code="completeness-stated", **facts)
         elif self.choices.late == "keep":
@@ -214,51 +226,76 @@ class CountReview:
         )
         return True
 
+    def _check_few_versions(self) -> bool:
+        """Says, and returns, whether versions too few to correct by show that reports come late."""
+        factors = completeness.growth_so_far(self.counts, self.end)
+        if not factors or factors[0] < LEAST_ROUGH_CORRECTION:
+            return False
+        shares = [f"{np.clip(1 / factor, LEAST_COMPLETE, 1):.0%}" for factor in factors]
+        is_kept = self.choices.late == "keep"
+        statement = Message(
+            "The file has too few versions for a sound correction, so {name:series} is used as "
+            "reported. But they suggest that the week to {date:date} and those before it have only "
+            "{shares:list} of their final counts, which would make Rt too low.",
+            code="few-versions-kept" if is_kept else "few-versions",
+            name=self.name,
+            date=self.end,
+            shares=shares,
+        )
+        advice = "" if is_kept else f"--complete {','.join(shares)} corrects them."
+        self._ask_about_last_week(statement, advice, is_settled=is_kept)
+        return True
+
     def _check_last_week(self) -> None:
-        """Adds a finding if the last week falls far more than the weeks before would suggest."""
+        """Adds a finding if the last week is far under or over what the weeks before suggest."""
         weeks = [days_in_week(self.counts, self.end - timedelta(weeks=k)) for k in range(12)][::-1]
         totals = np.array(
             [self.counts.value @ week if week.sum() == 7 else np.nan for week in weeks]
         )
-        if not _is_last_week_low(np.where(totals < 0, np.nan, totals)):
-            return
-        is_kept = self.choices.late == "keep"
-        statement = Message(
-            "The last week of {name:series} looks under-reported, with {count:,.0f} after "
-            "{before:,.0f}. It is taken as real.",
-            code="last-week-kept" if is_kept else "last-week-low",
-            name=self.name,
-            count=totals[-1],
-            before=totals[-2],
-        )
-        advice = (
-            "If reports are still coming in, say how complete it is with --complete, or end a week "
-            "earlier with --until. --late keep says that it is complete."
-        )
-        self.findings.append(
-            Finding(
-                self.name,
-                statement,
-                "" if is_kept else advice,
-                dates=(self.end,),
-                reported=(totals[-1],),
-                span=7,
-                is_unsettled=not is_kept,
+        bend = _sharp_last_bend(np.where(totals < 0, np.nan, totals))
+        before, count = totals[-2:]
+        facts = {"name": self.name, "count": count, "before": before}
+        has_backlog = any(finding.kind.startswith("backlog") for finding in self.findings)
+        if bend < 0 and count < before:
+            is_kept = self.choices.late == "keep"
+            statement = Message(
+                "The last week of {name:series} looks under-reported, with {count:,.0f} after "
+                "{before:,.0f}. It is taken as real.",
+                code="last-week-kept" if is_kept else "last-week-low",
+                **facts,
             )
+            advice = (
+                "If reports are still coming in, say how complete it is with --complete, or end a "
+                "week earlier with --until. --late keep says that it is complete."
+            )
+        elif bend > LEAST_UPWARD_BEND and count > LEAST_JUMP * before and not has_backlog:
+            is_kept = self.choices.backlog == "keep"
+            statement = Message(
+                "The last week of {name:series} jumps to {count:,.0f}, from {before:,.0f}. It is "
+                "taken as real. If it holds a backlog of older reports, Rt is too high.",
+                code="last-week-high-kept" if is_kept else "last-week-high",
+                **facts,
+            )
+            advice = "--until can end a week earlier, and --backlog keep says that it is real."
+        else:
+            return
+        self._ask_about_last_week(statement, "" if is_kept else advice, is_settled=is_kept)
+
+    def _ask_about_last_week(self, statement: Message, advice: str, is_settled: bool) -> None:
+        self.findings.append(
+            Finding(self.name, statement, advice, (self.end,), span=7, is_unsettled=not is_settled)
         )
 
 
-def _is_last_week_low(counts: Floats) -> bool:
-    """Returns whether the last week's count falls far more than the weeks before would suggest."""
-    # A bend is the change in the rate of growth from one week to the next.
+def _sharp_last_bend(counts: Floats) -> float:
+    """Returns the last change in the weekly rate of growth if it is unusually large, and else 0."""
     bends = np.diff(np.log1p(counts), 2)
-    if not len(bends) or not np.isfinite(bends[-1]):
-        return False
+    if not np.isfinite(bends[-1]):
+        return 0
     earlier_bends = bends[:-1][np.isfinite(bends[:-1])]
     # 1.5 times the median size estimates a standard deviation, and ignores outliers.
     deviation = 1.5 * np.median(np.abs(earlier_bends)) if len(earlier_bends) else 0
-    previous_count, last_count = counts[-2:]
     # The bend must be large in three ways: over 0.3 on the log scale, over 3 standard deviations of
     # the earlier bends, and over 4 times the Poisson error of a log count.
-    threshold = max(0.3, 3 * deviation, 4 / np.sqrt(1 + previous_count))
-    return bool(last_count < previous_count and bends[-1] < -threshold)
+    threshold = max(0.3, 3 * deviation, 4 / np.sqrt(1 + counts[-2]))
+    return float(bends[-1]) if abs(bends[-1]) > threshold else 0

@@ -57,6 +57,8 @@ class Backlog(NamedTuple):
     day: int
     #: The most that the day would have without it.
     replacement: float
+    #: The part of that which the days before it lack.
+    owed: float
 
 
 def usual_on(counts: Floats, day: int) -> Usual:
@@ -103,10 +105,22 @@ def backlogs(counts: Floats) -> list[Backlog]:
         log_excess = math.log1p(counts[day]) - math.log1p(usual.high)
         if counts[day] <= TIMES_USUAL * usual.high or log_excess <= SCATTERS * usual.scatter:
             continue
-        # A day needs two weeks before it to have a usual value.
-        days_before = range(max(day - CATCH_UP_DAYS, GROWTH_DAYS), day)
-        owed = sum(max(usual_on(counts, other).low - counts[other], 0) for other in days_before)
+        owed = _owed_to(counts, day)
         excess = counts[day] - usual.high - owed
         if excess > max(LEAST_EXCESS, LEAST_SHARE_OF_WEEK * counts[day - 7 : day].sum()):
-            found.append(Backlog(day, float(usual.high + owed)))
+            found.append(Backlog(day, float(usual.high + owed), owed))
     return found
+
+
+def _owed_to(counts: Floats, day: int) -> float:
+    """Returns what the days before fell short: `CATCH_UP_DAYS`, or all of a longer outage."""
+    owed = 0.0
+    is_outage = True
+    # A day needs two weeks before it to have a usual value.
+    for earlier in range(day - 1, max(day - 7, GROWTH_DAYS) - 1, -1):
+        low = usual_on(counts, earlier).low
+        is_outage = is_outage and counts[earlier] < LAST_DAY_SHARE * low
+        if day - earlier > CATCH_UP_DAYS and not is_outage:
+            break
+        owed += max(low - counts[earlier], 0)
+    return owed

@@ -164,8 +164,9 @@ def _require_no_running_total(model: Model, name: str) -> None:
     similar_counts = [other for other in counts if other.endswith(name)]
     suggestions = [*similar_counts, *counts, name]
     raise InputError(
-        "{name:series} is a running total from the start of the run, which no data count. "
-        "Match the rise of the column to {daily:series} or another daily series.",
+        "In the model, {name:series} is a running total from the start of the run, which no data "
+        "count. Use {daily:series} or another daily series, with the column's rise if it is "
+        "a total.",
         name,
         code="observed-total",
         name=name,

@@ -67,10 +67,11 @@ def test_a_backlog_is_named_and_replaced_only_when_asked():
     assert "27 Feb 2025" in sentence and "“New cases”" in sentence and "--" not in sentence
 
 
-def test_catching_up_after_a_holiday_is_no_backlog():
+@pytest.mark.parametrize("days_off", [2, 3, 4, 6])
+def test_catching_up_after_a_holiday_is_no_backlog(days_off):
     values = wave()
-    values[65] += values[62:65].sum()
-    values[62:65] = 0
+    values[65] += values[65 - days_off : 65].sum()
+    values[65 - days_off : 65] = 0
     assert daily_faults.backlogs(values) == []
 
 
@@ -145,7 +146,8 @@ def test_a_version_that_is_weeks_newer_than_its_last_date_needs_no_correction():
 
 def test_too_few_versions_correct_nothing_and_the_user_may_state_the_shares():
     file, final = weekly_versions(weeks=6)
-    assert "revisions" not in kinds(reviewed(read(file)))
+    (finding,) = reviewed(read(file)).findings
+    assert finding.is_unsettled and "--complete 70%,9" in finding.warning
     data = reviewed(read(file), complete=SHARES)
     assert 7 * data.corrected["new_cases"].value == pytest.approx(final, rel=1e-3)
     for wrong in ({"complete": [0]}, {"complete": 0.7}, {"late": "drop"}, {"backlog": "yes"}):
@@ -156,6 +158,16 @@ def test_too_few_versions_correct_nothing_and_the_user_may_state_the_shares():
 def test_a_low_last_week_of_weekly_counts_is_asked_about():
     weeks = Observations(7 * np.arange(8), [*range(700, 1400, 100), 500], TODAY - timedelta(49))
     assert kinds(reviewed(weeks)) == ["last-week-low"]
+
+
+def test_a_backlog_over_two_days_or_in_weekly_counts_is_asked_about():
+    values = wave() + 4000 * (np.arange(70) >= 68)
+    weeks = Observations(
+        7 * np.arange(10), values.reshape(10, 7).sum(axis=1), TODAY - timedelta(63)
+    )
+    for counts in (daily(values), weeks):
+        assert kinds(reviewed(counts)) == ["last-week-high"] and reviewed(counts).may_mislead
+        assert not reviewed(counts, backlog="keep").may_mislead
 
 
 @pytest.mark.parametrize("dated_by", [0, 6], ids=["first day", "last day"])

@@ -195,6 +195,13 @@ def test_a_line_list_is_counted_by_onset_unless_that_is_sparse():
         read(line_list("date_admitted", "date_outcome"), count=True)
 
 
+def test_what_a_sum_or_a_count_lacks_is_said():
+    rows = b"date,state,n\n2025-01-04,A,5\n2025-01-04,B,9\n2025-01-11,A,6\n"
+    assert "On the last date, 2025-01-11" in read(rows, total=True).notes[-1]
+    cases = read(line_list("onset", sparse="onset"), count=True)
+    assert any("6 of the 12 rows have no date" in note for note in cases.notes)
+
+
 def test_serial_dates_are_chosen_among_as_any_others():
     cases = read(b"id,date infected,date onset\na,45658,45662\nb,45659,45663\n", count=True)
     weeks = read(b"week_start,cases\n45662,4\n45669,5\n")
@@ -239,6 +246,7 @@ WAVE = np.array([40, 52, 66, 85, 108, 140, 178, 230])
     ("heading", "values", "every", "verdict"),
     [
         ("cases", WAVE, 7, "counts"),
+        ("cases", range(20, 40, 2), 7, "counts"),
         ("ILITOTAL", WAVE, 7, "counts"),
         ("total cases", WAVE, 7, "unsure"),
         ("cases", WAVE.cumsum(), 7, "unsure"),

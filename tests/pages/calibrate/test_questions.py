@@ -35,7 +35,9 @@ def drop(visitor, content, name="kenya.csv"):
 
 
 def expect_rt(visitor, calibration):
-    rt = f"infects about {calibration.rt[50]:.2g}".removesuffix(".0")
+    rt = "about {:.2f} others (90% range {:.2f} to {:.2f})".format(
+        *map(calibration.rt.get, (50, 5, 95))
+    )
     expect(visitor.page.locator("#calibrate-finding")).to_contain_text(rt, timeout=90_000)
     expect(visitor.button(DECIDE)).to_be_visible()
 
@@ -83,6 +85,9 @@ def test_versions_give_the_page_what_they_give_python_and_reach_the_brief(visit)
     page.locator("#job-start").click()
     truth = KENYA.calibrate({"new_admissions": read(file)})
     expect_rt(visitor, truth)
+    expect(page.locator("#calibrate-finding")).to_contain_text(
+        "about 3,100 admissions in the past week once corrected, with 2,141 reported"
+    )
     expect(page.locator("#weeks-0")).to_contain_text("Before correction")
     expect(page.locator("#fade-note")).to_contain_text("keeps today's transmission")
     visitor.button(DECIDE).click()
@@ -108,6 +113,7 @@ def test_absent_dates_and_a_rate_are_settled_by_their_questions(visit):
     expect(page.locator("#job-start")).to_be_enabled()
 
     drop(visitor, weekly_file("week_ending,ILI per 100k", [1.5, 2.1, 2.6, 3.4, 4.1]), "kenya-2.csv")
+    visitor.button("New cases").click()
     page.get_by_role("button", name="Yes, for 100,000 of Kenya").click()
     factor = float(page.get_by_label("Multiply by").input_value())
     assert factor == pytest.approx(KENYA.replace(year=2025).population / 1e5, rel=0.03)
@@ -128,6 +134,25 @@ def test_the_page_asks_which_column_and_whether_it_is_a_total_before_it_calibrat
     expect(page.get_by_label("Country of the data")).to_have_value("Sierra Leone")
     page.locator("#job-start").click()
     expect(page.locator("#calibrate-finding")).to_contain_text("251 cases", timeout=90_000)
+
+
+def test_a_hubs_file_gives_its_own_target_and_location_back(visit):
+    rows = [
+        f"{TODAY - timedelta(weeks=back)},{place},wk inc flu hosp,{500 - 20 * back}"
+        for back in range(8)
+        for place in ("01", "06", "US")
+    ]
+    visitor = visit("/calibrate/outbreak")
+    page = visitor.page
+    drop(visitor, "\n".join(["date,location,target,observation", *rows]).encode(), "usa.csv")
+    page.get_by_label("location", exact=True).select_option("06")
+    page.locator("#job-start").click()
+    expect(page.locator("#calibrate-finding")).to_contain_text("500 admissions", timeout=90_000)
+    for warning in ("The data are for '06'", "about flu, but the pathogen is covid-2020"):
+        expect(page.locator("#calibrate-advice")).to_contain_text(warning)
+    with page.expect_download() as download:
+        visitor.button("Hubverse CSV").click()
+    assert "2025-03-08,wk inc flu hosp,0,2025-03-08,06," in download.value.path().read_text()
 
 
 def test_an_update_asks_before_it_takes_a_backlog(visit):
