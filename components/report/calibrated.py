@@ -29,6 +29,8 @@ LIMITS = (
 )
 #: One chart of this size fills the page's width.
 CHART_SIZE = ChartSize(width=690, height=215)
+#: It is this low if the Method has findings about the data too, so that the page still holds all.
+LOW_CHART_SIZE = ChartSize(width=690, height=150)
 #: The delay whose cost is reported. The sentences below call it "a week".
 DELAY_DAYS = 7
 #: How many assumptions are listed under "The assumptions that move the lead most".
@@ -49,7 +51,8 @@ def charted_series(comparison: Comparison, wanted: Series | None) -> Series:
 
 def appendix(solved: SolvedComparison) -> list[Any]:
     """Returns what follows the brief's first page. Only the first of the solved series is drawn."""
-    content = [parts.charts(solved, solved.series[:1], {}, CHART_SIZE), _what_each_does(solved)]
+    size = LOW_CHART_SIZE if calibration.about_the_data(solved.clock) else CHART_SIZE
+    content = [parts.charts(solved, solved.series[:1], {}, size), _what_each_does(solved)]
     if len(solved.scenarios) > 1:
         if cost_of_delay := _cost_of_delay(solved):
             content.append(parts.section("What a week's delay costs", html.P(cost_of_delay)))

@@ -149,22 +149,23 @@ def about_fit(
                 times=float(np.exp(from_prior)),
             )
     if _does_rt_rest_on_prior(posterior, best):
+        reason, advice = _why_data_say_little(list(problem.data))
         yield Message(
             "These data say little about the last three weeks, as {reason}. Today's Rt mostly "
             "continues the earlier one.{advice:then}",
             code="rt-from-prior",
-            **_why_data_say_little(list(problem.data)),
+            reason=reason,
+            advice=[advice],
         )
 
 
-def _why_data_say_little(series: list[str]) -> dict[str, object]:
-    """Returns the `reason` and the `advice` of the warning "rt-from-prior"."""
+def _why_data_say_little(series: list[str]) -> tuple[str, str]:
+    """Returns the reason and any advice for the warning "rt-from-prior"."""
     if any(word in name for name in series for word in WORDS_FOR_CASES):
-        return {"reason": "their counts are small, noisy or missing", "advice": []}
+        return "their counts are small, noisy or missing", ""
     if all("death" in name for name in series):
-        reason = "deaths lag infections by that long"
-        return {"reason": reason, "advice": ["Cases or admissions would tell more."]}
-    return {"reason": "they lag infections, or are noisy", "advice": ["Cases might tell more."]}
+        return "deaths lag infections by that long", "Cases or admissions would tell more."
+    return "they lag infections, or are noisy", "Cases might tell more."
 
 
 def _does_rt_rest_on_prior(posterior: Posterior, best: WeeklyLinearisation) -> bool:

@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..common.errors import InputError
-from .dates import MONTH_NAME, AmbiguousTable, looks_like_date, read_dates
+from .dates import MONTH_NAME, looks_like_date, order_is_open, read_dates
 
 #: What may stand between the two dates.
 BETWEEN_DATES = re.compile(r"(?i) +(?:to|bis|au|al?|até|t/m) +| *(?:--|\.\.|[-–—/_~〜]) *")
@@ -53,12 +53,7 @@ def read_ranges(texts: Iterable[str], day_first: bool | None) -> dict[str, DateR
     best, *others = sorted(readings, key=len, reverse=True)
     for other in others:
         if len(other) == len(best) and other != best:
-            raise AmbiguousTable(
-                "Dates such as {example:quoted} read both ways. Say --day-first or --month-first.",
-                "day_first",
-                code="date-order",
-                example=next(text for text in best if other.get(text) != best[text]),
-            )
+            raise order_is_open(next(text for text in best if other.get(text) != best[text]))
     return best
 
 

@@ -75,6 +75,15 @@ class AmbiguousTable(InputError):
     """The file reads in two ways. `names` holds the option that settles it."""
 
 
+def order_is_open(example: str) -> AmbiguousTable:
+    return AmbiguousTable(
+        "Dates such as {example:quoted} read both ways. Say --day-first or --month-first.",
+        "day_first",
+        code="date-order",
+        example=example,
+    )
+
+
 def looks_like_date(text: str) -> bool:
     """Returns whether a text is spelt like a whole date. The date need not exist."""
     text = _normalise(text)
@@ -217,12 +226,7 @@ def _read_year_last(parts: Mapping[str, YearLastParts], day_first: bool | None) 
     dates, *other_readings = fitting_readings
     for other_dates in other_readings:
         if other_dates != dates:
-            raise AmbiguousTable(
-                "Dates such as {example:quoted} read both ways. Say --day-first or --month-first.",
-                "day_first",
-                code="date-order",
-                example=next(text for text in parts if dates[text] != other_dates[text]),
-            )
+            raise order_is_open(next(text for text in parts if dates[text] != other_dates[text]))
     _require_year_is_last(parts, dates.values())
     return dates
 

@@ -48,10 +48,11 @@ FIGURE_KINDS = {
 }
 #: The kinds that count who is there on a day. They may rise for months, and are no running totals.
 LEVEL_KINDS = ("icu", "hospital", "active")
-#: Names of derived figures and of labels, which are seldom what a user wants to fit.
+#: Names of derived figures and of labels, which are seldom what a user wants to fit. "UG" and "OG"
+#: are the German for an interval's ends, and "ma4" is a moving average.
 DERIVED_OR_LABEL = (
     r"rate|per[ _]|per(cent|million)|pct|%|ratio|incid|inzid|smooth|avg|average|mean|lower|upper|"
-    r"test|tampon|code|(^|[ _])(id|lat|long?|age)($|[ _])|"
+    r"test|tampon|code|(^|[ _])(id|lat|long?|age|ug|og|ma\d)($|[ _])|"
     r"fips|^location$|popul|^(year|week|month|day)$|"
     r"variaz|change|excess|^column \d|capacity|free|frei"
 )
@@ -181,12 +182,12 @@ def total_or_counts(observations: Observations) -> Literal["total", "unsure", "c
         return "counts"
     if re.search(CUMULATIVE_WORDS, name):
         return "total"
-    if observations.is_rate or _kind_of(folded(observations.column)) in LEVEL_KINDS:
+    if _kind_of(folded(observations.column)) in LEVEL_KINDS:
         return "counts"
     signs = [bool(re.search(TOTAL_WORDS, name)), len(steps) >= LONG_RISE]
     if observations.rhythm not in ("week", "month"):
         return "total" if any(signs) else "counts"
-    signs.append(_grows_more_evenly_as_total(observations.value))
+    signs.append(not observations.is_rate and _grows_more_evenly_as_total(observations.value))
     if sum(signs) > 1 or len(steps) >= LONGER_THAN_A_WAVE:
         return "total"
     return "unsure" if any(signs) else "counts"

@@ -70,7 +70,7 @@ def read(
         monthly       that codes such as 202301 are months; `from_monthly` then gives daily means
         blank         "zero" to read an empty cell or a dash as 0, or "missing"
         totals        "drop" or "keep", for a row that is about the sum of the others
-        absent        "zero" if a date with no row had no cases, or "missing"
+        absent        "zero" if a date with no row had none of a count, or "missing"
 
     A file with several versions gives the latest value of each date, and keeps the rest as
     `versions`.

@@ -42,7 +42,8 @@ def mend_stray_dates(days: Ints, lines: Ints) -> tuple[Ints, list[Message]]:
         rows = np.flatnonzero(days == day)
         place = np.searchsorted(sound_rows, rows[0])
         meant = _in_year_of_neighbours(day, days[sound_rows[max(place - 1, 0) : place + 1]])
-        facts = {"date": EPOCH + timedelta(day), "lines": describe_lines(lines[rows])}
+        written = EPOCH + timedelta(day)
+        where = describe_lines(lines[rows])
         if meant is not None:
             mended[rows] = meant
             notes.append(
@@ -50,7 +51,8 @@ def mend_stray_dates(days: Ints, lines: Ints) -> tuple[Ints, list[Message]]:
                     "{date} on {lines} seems to have a mistyped year, and is read as {meant}.",
                     code="year-mended",
                     meant=EPOCH + timedelta(meant),
-                    **facts,
+                    date=written,
+                    lines=where,
                 )
             )
         elif days_apart >= DAYS_APART_TO_LEAVE_OUT:
@@ -60,7 +62,8 @@ def mend_stray_dates(days: Ints, lines: Ints) -> tuple[Ints, list[Message]]:
                     "{date} on {lines} is far from every other date, and is left out. Check it for "
                     "a typing error.",
                     code="stray-date",
-                    **facts,
+                    date=written,
+                    lines=where,
                 )
             )
     return mended, notes

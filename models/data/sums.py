@@ -375,17 +375,15 @@ def notes_on_short_sums(selection: RowSelection) -> list[Message]:
     if not len(short_days):
         return []
     last = int(short_days[-1])
-    facts = {
-        "rows": full_count,
-        "when": EPOCH + timedelta(last) if selection.table.dated else f"day {last}",
-    }
+    when = EPOCH + timedelta(last) if selection.table.dated else f"day {last}"
     if last == days[-1] and row_counts[-1] < row_counts[-2]:
         note = Message(
             "On the last date, {when}, the sum has only {count:,} of the full {rows:,} rows. If "
             "the others are still to come, that looks like a fall.",
             code="short-last-sum",
             count=int(row_counts[-1]),
-            **facts,
+            rows=full_count,
+            when=when,
         )
     else:
         note = Message(
@@ -393,6 +391,7 @@ def notes_on_short_sums(selection: RowSelection) -> list[Message]:
             "on {when}.",
             code="short-sums",
             dates=len(short_days),
-            **facts,
+            rows=full_count,
+            when=when,
         )
     return [note]

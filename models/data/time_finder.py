@@ -114,8 +114,7 @@ def _find_dates(search: TimeColumnSearch, accept_stamp: bool = False) -> RowTime
             "The cases could be counted by {columns:list}. Choose one with --date-column.",
             "date_column",
             code="which-dates",
-            columns=list(map(quote, as_likely)),
-            choices=as_likely,
+            columns=as_likely,
         )
     notes = []
     if other_columns:

@@ -105,6 +105,9 @@ def _question(scenario: Scenario, finding: Finding) -> Question:
     def setting(label: str, in_force_for: str, **view: str) -> Answer:
         return Answer(label, {"view": view}, is_in_force=kind == in_force_for)
 
+    def keeping(label: str, **view: str) -> Answer:
+        return Answer(label, {"view": view}, is_in_force=not finding.is_unsettled)
+
     match kind:
         case "late-days" | "late-days-kept":
             count = len(finding.dates)
@@ -133,24 +136,24 @@ def _question(scenario: Scenario, finding: Finding) -> Question:
                 setting("No: forget those shares", "", complete=""),
             ]
             return Question("Are the last weeks as incomplete as you said?", answers)
-        case "last-week-low" | "last-week-kept":
+        case "last-week-low":
             answers = [
                 setting("Yes: end a week earlier", "", until=week_before),
-                setting("No: it is complete", "last-week-kept", late="keep"),
+                keeping("No: it is complete", late="keep"),
             ]
             hint = "Or say how complete it is, in the settings."
             return Question("Are reports for the last week still coming in?", answers, hint)
-        case "last-week-high" | "last-week-high-kept":
+        case "last-week-high":
             answers = [
                 setting("Yes: end a week earlier", "", until=week_before),
-                setting("No: it is real", "last-week-high-kept", backlog="keep"),
+                keeping("No: it is real", backlog="keep"),
             ]
             return Question("Does the last week hold a backlog of older reports?", answers)
-        case "few-versions" | "few-versions-kept":
+        case "few-versions":
             shares = ", ".join(finding.statement.arguments["shares"])
             answers = [
                 setting("Yes: correct by those shares", "", complete=shares),
-                setting("No: use as reported", "few-versions-kept", late="keep"),
+                keeping("No: use as reported", late="keep"),
             ]
             return Question("Will the last weeks be revised like earlier ones?", answers)
         case "missing-dates":

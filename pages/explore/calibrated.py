@@ -19,6 +19,7 @@ from ...models.scenario import Scenario
 
 #: The fields of a calibrated scenario's file that stay when the user picks another preset.
 _FIELDS_OF_THE_PAST = ("format", "days", "start_date", "calibration")
+_NOT_THE_FORECAST = "These curves keep today's transmission, whereas the forecast lets growth fade."
 
 
 def today_text(scenario: Scenario) -> str | None:
@@ -63,7 +64,7 @@ def status_texts(scenario: Scenario, outlook: Outlook | None) -> dict[str, str]:
     sentences = [
         calibration_words.fit_warning(scenario),
         calibration_words.running_out(scenario, outlook),
-        calibration_words.why_forecast_differs(scenario),
+        _NOT_THE_FORECAST if scenario.calibration and scenario.calibration.fades else "",
         calibration_words.scale(scenario),
     ]
     return {

@@ -277,6 +277,6 @@ def preview(
         _add_observations(reply, table, options, model, hints)
     except InputError as error:
         if error.code == "which-dates":
-            reply["dates"] = error.message.arguments["choices"]
+            reply["dates"] = error.message.arguments["columns"]
         reply |= {"error": PageWording()(error.message), "ask": error.names}
     return reply

@@ -140,7 +140,7 @@ export class DataQuestions {
     if (match.doubt.isOfNoKind)
       return questionItem(
         `What does “${column}” count?`,
-        "Its name does not say. Other series are in the settings.",
+        "Its name leaves that open. Other series are in the settings.",
         usualSeries(this.page.start).map(([series, label]) => [
           label,
           () => this.change(match, this.page.matchOf({ ...match.doubt, series }, false)),

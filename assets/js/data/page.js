@@ -123,7 +123,7 @@ export class DataPage extends Page {
         }),
         list("Values", "treatment", same(Object.keys(TREATMENTS)), reread),
         list("Series", "series", series, () => this.observe()),
-        ...rareOptions(match, this.reading, k, reread),
+        ...rareOptions(match, this.reading, k, this.start.daily.includes(match.series), reread),
         ...(this.partial
           ? [element("label", { class: "tick" }, tick, "Only a share is reported: estimate it")]
           : []),

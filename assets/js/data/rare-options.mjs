@@ -17,10 +17,11 @@ function hasGaps(days) {
  * @param {Match} match
  * @param {{ observed?: { day: number[], is_rate?: boolean }[], error?: string }} reading
  * @param {number} index The match's place in the list.
+ * @param {boolean} isCount Whether its series counts what is new. Only that is 0 without a row.
  * @param {() => void} changed
  * @returns {HTMLElement[]}
  */
-export function rareOptions(match, reading, index, changed) {
+export function rareOptions(match, reading, index, isCount, changed) {
   const observed = reading.observed?.[index];
   const suffix = index ? ` ${index + 1}` : "";
   const controls = [];
@@ -41,7 +42,7 @@ export function rareOptions(match, reading, index, changed) {
       ),
     );
   }
-  if (match.absent || (observed ? hasGaps(observed.day) : reading.error)) {
+  if (match.absent || (isCount && (observed ? hasGaps(observed.day) : reading.error))) {
     const tick = element("input", { type: "checkbox" });
     tick.checked = Boolean(match.absent);
     tick.onchange = () => {

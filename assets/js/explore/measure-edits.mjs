@@ -1,5 +1,4 @@
 // Edits to a scenario's measures. Each changes the page's state in place.
-import { todayOf } from "../calibrate/today.mjs";
 
 /**
  * @typedef {object} Measure As in a scenario's file: see docs/scenarios.md.
@@ -166,7 +165,7 @@ export function removeMeasure(state, index) {
  */
 export function closeWindows(scenario, removed, windows, usual) {
   const holders = [scenario, ...(scenario.changes ?? []), ...(scenario.measures ?? [])];
-  const today = todayOf(scenario);
+  const today = 7 * (scenario.calibration?.weeks ?? 0);
   for (const { start, amounts } of windows) {
     const uses = (/** @type {{ set: Record<string, number> }} */ { set }) =>
       amounts.some((name) => set[name]);

@@ -8,5 +8,5 @@
 3. `daily_faults.py` finds incomplete last days and backlogs, in daily counts.
 
 `count_review.py` applies the last two, as the user's `choices.py` say. Each result is a
-`Finding`, which the command line words as a warning and Forecast as a question.
+`Finding` from `wording.py`. The command line gives it as a warning, and Forecast as a question.
 """

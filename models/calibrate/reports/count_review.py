@@ -1,4 +1,4 @@
-"""The checks and corrections that apply to one count, and the words for what they find."""
+"""The checks and corrections that apply to one count."""
 
 from dataclasses import replace
 from datetime import date, timedelta
@@ -7,10 +7,9 @@ import numpy as np
 
 from ...analysis.observed import is_total_taken_for_counts
 from ...common.arrays import Floats
-from ...common.messages import Message
 from ...data.observations import Observations
 from ..weeks import days_in_week, last_days, missing_dates
-from . import completeness, daily_faults
+from . import completeness, daily_faults, wording
 from .choices import LEAST_COMPLETE, ReportChoices
 from .finding import Finding
 
@@ -18,12 +17,12 @@ from .finding import Finding
 LEAST_CORRECTION = 0.005
 #: Versions that are too few to correct by are mentioned if they suggest at least this factor.
 LEAST_ROUGH_CORRECTION = 1.03
+#: The last week is compared with the trend of this many, itself included.
+WEEKS_OF_TREND = 12
 #: A last week is queried as too high if its growth is this much more than the week's before, on the
 #: log scale, and it is over `LEAST_JUMP` times that week. Real waves speed up, so this is strict.
 LEAST_UPWARD_BEND = 0.5
 LEAST_JUMP = 1.5
-#: What the days before a backlog lack is mentioned if it is over this share of its usual figure.
-NOTABLE_SHARE_OWED = 0.2
 #: Days are complete if the file goes on for this many after them.
 DAYS_TO_COMPLETE = 7
 #: Daily counts are suspected of being a running total only if there are more of them than this,
@@ -45,40 +44,19 @@ class CountReview:
         self.last_complete_day: date | None = None
         #: As in `review.ReviewedData.doubts`.
         self.doubts: list[float] = []
+        self._keeps_late = choices.late == "keep"
         self._start = counts.start
         self._as_of = counts.versions.as_of[-1].item() if counts.versions else None
         self._end_day = (end - counts.start).days
 
     def check_for_total(self) -> None:
-        if len(self.counts.day) > TOO_FEW_TO_TELL_A_TOTAL and is_total_taken_for_counts(
-            self.counts
-        ):
-            statement = Message(
-                "The data for {name:series} never fall, like a running total. They are taken as "
-                "counts of what is new.",
-                code="maybe-a-total",
-                name=self.name,
-            )
-            advice = "If they are a running total, say so with --total."
-            self.findings.append(Finding(self.name, statement, advice))
+        is_long_enough = len(self.counts.day) > TOO_FEW_TO_TELL_A_TOTAL
+        if is_long_enough and is_total_taken_for_counts(self.counts):
+            self.findings.append(wording.maybe_a_total(self.name))
 
     def check_for_missing_dates(self, weeks: int) -> None:
-        dates = missing_dates(self.counts, self.end, weeks)
-        if not dates:
-            return
-        statement = Message(
-            "The data for {name:series} have no value on {count} of their recent days, most lately "
-            "on {last:date}. A week that lacks a day is left out.",
-            code="missing-dates",
-            name=self.name,
-            count=len(dates),
-            last=dates[-1],
-        )
-        advice = (
-            "If a date with no row had no cases, say --absent zero. If each value counts the days "
-            "since the last, say --since-last."
-        )
-        self.findings.append(Finding(self.name, statement, advice, tuple(dates)))
+        if dates := missing_dates(self.counts, self.end, weeks):
+            self.findings.append(wording.missing_dates(self.name, dates))
 
     def _unbroken_days(self) -> tuple[Floats, int]:
         """Returns the counts of the consecutive single days up to `end`, and the first's index."""
@@ -92,45 +70,13 @@ class CountReview:
     def check_for_backlogs(self) -> None:
         values, first = self._unbroken_days()
         choice = self.choices.backlog
-        for day, replacement, owed in daily_faults.backlogs(values):
-            when = self.end - timedelta(len(values) - 1 - day)
-            facts = {"name": self.name, "date": when, "count": values[day], "usual": replacement}
-            opening = (
-                "On {date:date} the data for {name:series} show {count:,.0f}, where {usual:,.0f} "
-                "at most would be usual."
-            )
-            if owed > NOTABLE_SHARE_OWED * replacement:
-                opening += " That allows for {owed:,.0f} which the days before lack."
-                facts["owed"] = owed
+        for fault in daily_faults.backlogs(values):
+            day = self.end - timedelta(len(values) - 1 - fault.day)
+            self.findings.append(wording.backlog(self.name, day, values[fault.day], fault, choice))
             if choice == "replace":
-                template = (
-                    f"{opening} The rest is taken for a backlog, and the usual figure is used."
-                )
-                statement = Message(template, code="backlog-replaced", **facts)
-                advice = ""
                 replaced = self.counts.value.copy()
-                replaced[first + day] = replacement
+                replaced[first + fault.day] = fault.replacement
                 self.counts = replace(self.counts, value=replaced)
-            elif choice == "keep":
-                statement = Message(f"{opening} It is taken as real.", code="backlog-kept", **facts)
-                advice = ""
-            else:
-                template = f"{opening} If the rest is a backlog of older reports, Rt is too high."
-                statement = Message(template, code="backlog", **facts)
-                advice = (
-                    "--backlog replace uses the usual figure, and --backlog keep says it is real."
-                )
-            self.findings.append(
-                Finding(
-                    self.name,
-                    statement,
-                    advice,
-                    dates=(when,),
-                    reported=(values[day],),
-                    expected=(replacement,),
-                    is_unsettled=choice is None,
-                )
-            )
 
     def check_for_late_reports(self, stated: list[float]) -> None:
         """Corrects the last weeks or else the last days, and asks if they still look too low."""
@@ -152,42 +98,17 @@ class CountReview:
         factors = [growth.factor for growth in growths]
         if not factors or max(abs(factor - 1) for factor in factors) < LEAST_CORRECTION:
             return False
-        dates = [self.end - timedelta(weeks=back) for back in range(len(factors))]
-        totals = [float(self.counts.value @ days_in_week(self.counts, day)) for day in dates]
-        expected = [factor * total for factor, total in zip(factors, totals, strict=True)]
-        facts = {
-            "name": self.name,
-            "shares": [f"{1 / factor:.0%}" for factor in factors],
-            "date": self.end,
-            "count": totals[0],
-            "expected": expected[0],
-        }
-        raised = "So that week is taken as {expected:,.0f}, not the {count:,.0f} reported."
-        by_versions = (
-            "By the file's earlier versions, the week to {date:date} and those before it have "
-            "{shares:list} of their final counts of {name:series}."
-        )
-        advice = ""
-        if stated:
-            template = (
-                "The week to {date:date} and any before it are said to have {shares:list} of their "
-                f"final counts of {{name:series}}. {raised}"
+        is_kept = self._keeps_late and not stated
+        weeks = (self.end - timedelta(weeks=back) for back in range(len(factors)))
+        counts = [float(self.counts.value @ days_in_week(self.counts, week)) for week in weeks]
+        self.findings.append(
+            wording.incomplete_weeks(
+                self.name, self.end, counts, factors, is_stated=bool(stated), is_kept=is_kept
             )
-            statement = Message(template, code="completeness-stated", **facts)
-        elif self.choices.late == "keep":
-            template = f"{by_versions} They are used as reported all the same."
-            statement = Message(template, code="revisions-kept", **facts)
-        else:
-            statement = Message(f"{by_versions} {raised}", code="revisions", **facts)
-            advice = "--late keep uses them as reported."
-        if statement.code != "revisions-kept":
+        )
+        if not is_kept:
             self.counts = completeness.grown(self.counts, self.end, factors)
             self.doubts = [growth.doubt for growth in growths]
-        self.findings.append(
-            Finding(
-                self.name, statement, advice, tuple(dates), tuple(totals), tuple(expected), span=7
-            )
-        )
         return True
 
     def _check_last_days(self) -> bool:
@@ -196,34 +117,13 @@ class CountReview:
         usual = daily_faults.late_days(values)
         if not usual:
             return False
-        dates = tuple(self.end - timedelta(back) for back in reversed(range(len(usual))))
-        late_values = values[-len(usual) :]
-        facts = {
-            "name": self.name,
-            "first": dates[0],
-            "last": dates[-1],
-            "count": late_values.sum(),
-            "usual": sum(usual),
-        }
-        days = "From {first:date} to {last:date}" if len(dates) > 1 else "On {last:date}"
-        opening = (
-            days + " the data for {name:series} show {count:,.0f}, where {usual:,.0f} or more "
-            "would be usual."
-        )
-        if self.choices.late == "keep":
-            statement = Message(f"{opening} That is taken as real.", code="late-days-kept", **facts)
-            advice = ""
-        else:
-            template = (
-                f"{opening} Reports seem to be still coming in, and that stretch is left out."
-            )
-            statement = Message(template, code="late-days", **facts)
-            advice = "--late keep keeps it."
-            self.counts = self.counts.subset(np.arange(first + len(values) - len(usual)))
-            self.last_complete_day = dates[0] - timedelta(1)
+        late_values = values[-len(usual) :].tolist()
         self.findings.append(
-            Finding(self.name, statement, advice, dates, tuple(late_values.tolist()), tuple(usual))
+            wording.late_days(self.name, self.end, late_values, usual, self._keeps_late)
         )
+        if not self._keeps_late:
+            self.counts = self.counts.subset(np.arange(first + len(values) - len(usual)))
+            self.last_complete_day = self.end - timedelta(len(usual))
         return True
 
     def _check_few_versions(self) -> bool:
@@ -231,60 +131,29 @@ class CountReview:
         factors = completeness.growth_so_far(self.counts, self.end)
         if not factors or factors[0] < LEAST_ROUGH_CORRECTION:
             return False
-        shares = [f"{np.clip(1 / factor, LEAST_COMPLETE, 1):.0%}" for factor in factors]
-        is_kept = self.choices.late == "keep"
-        statement = Message(
-            "The file has too few versions for a sound correction, so {name:series} is used as "
-            "reported. But they suggest that the week to {date:date} and those before it have only "
-            "{shares:list} of their final counts, which would make Rt too low.",
-            code="few-versions-kept" if is_kept else "few-versions",
-            name=self.name,
-            date=self.end,
-            shares=shares,
-        )
-        advice = "" if is_kept else f"--complete {','.join(shares)} corrects them."
-        self._ask_about_last_week(statement, advice, is_settled=is_kept)
+        shares = np.clip(np.reciprocal(factors), LEAST_COMPLETE, 1).tolist()
+        self.findings.append(wording.few_versions(self.name, self.end, shares, self._keeps_late))
         return True
 
     def _check_last_week(self) -> None:
         """Adds a finding if the last week is far under or over what the weeks before suggest."""
-        weeks = [days_in_week(self.counts, self.end - timedelta(weeks=k)) for k in range(12)][::-1]
+        ends = (self.end - timedelta(weeks=back) for back in reversed(range(WEEKS_OF_TREND)))
+        weeks = (days_in_week(self.counts, end) for end in ends)
         totals = np.array(
-            [self.counts.value @ week if week.sum() == 7 else np.nan for week in weeks]
+            [self.counts.value @ days if days.sum() == 7 else np.nan for days in weeks]
         )
         bend = _sharp_last_bend(np.where(totals < 0, np.nan, totals))
         before, count = totals[-2:]
-        facts = {"name": self.name, "count": count, "before": before}
         has_backlog = any(finding.kind.startswith("backlog") for finding in self.findings)
         if bend < 0 and count < before:
-            is_kept = self.choices.late == "keep"
-            statement = Message(
-                "The last week of {name:series} looks under-reported, with {count:,.0f} after "
-                "{before:,.0f}. It is taken as real.",
-                code="last-week-kept" if is_kept else "last-week-low",
-                **facts,
-            )
-            advice = (
-                "If reports are still coming in, say how complete it is with --complete, or end a "
-                "week earlier with --until. --late keep says that it is complete."
+            self.findings.append(
+                wording.last_week_low(self.name, self.end, before, count, self._keeps_late)
             )
         elif bend > LEAST_UPWARD_BEND and count > LEAST_JUMP * before and not has_backlog:
             is_kept = self.choices.backlog == "keep"
-            statement = Message(
-                "The last week of {name:series} jumps to {count:,.0f}, from {before:,.0f}. It is "
-                "taken as real. If it holds a backlog of older reports, Rt is too high.",
-                code="last-week-high-kept" if is_kept else "last-week-high",
-                **facts,
+            self.findings.append(
+                wording.last_week_high(self.name, self.end, before, count, is_kept)
             )
-            advice = "--until can end a week earlier, and --backlog keep says that it is real."
-        else:
-            return
-        self._ask_about_last_week(statement, "" if is_kept else advice, is_settled=is_kept)
-
-    def _ask_about_last_week(self, statement: Message, advice: str, is_settled: bool) -> None:
-        self.findings.append(
-            Finding(self.name, statement, advice, (self.end,), span=7, is_unsettled=not is_settled)
-        )
 
 
 def _sharp_last_bend(counts: Floats) -> float:

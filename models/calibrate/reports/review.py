@@ -8,7 +8,7 @@ from ...common.messages import Message
 from ...data.observations import Observations
 from ...description import Description
 from ..weeks import find_today
-from . import completeness
+from . import completeness, wording
 from .choices import ReportChoices, checked_completeness
 from .count_review import CountReview
 from .finding import Finding
@@ -64,7 +64,8 @@ def review_data(
     findings: list[Finding] = []
     last_complete_day = today
     for number, (name, data) in enumerate(reported.items()):
-        findings += _about_units(name, data)
+        if data.is_rate:
+            findings.append(wording.not_people(name, data.column))
         if not scenario.model.series_by_name[name].daily:
             continue
         review = CountReview(name, data, find_today({name: data}, today), choices)
@@ -80,15 +81,3 @@ def review_data(
         if number == 0 and review.last_complete_day:
             last_complete_day = review.last_complete_day
     return ReviewedData(last_complete_day, reported, corrected, doubts, findings, notes)
-
-
-def _about_units(name: str, data: Observations) -> list[Finding]:
-    if not data.is_rate:
-        return []
-    statement = Message(
-        "{column:quoted} looks like a rate or a share, but it is taken as a number of people. "
-        "Until it is turned into people, neither Rt nor the forecast can be relied on.",
-        code="not-people",
-        column=data.column,
-    )
-    return [Finding(name, statement, "--times N multiplies it.", is_unsettled=True)]

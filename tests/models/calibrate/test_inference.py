@@ -184,6 +184,7 @@ def test_the_check_beats_a_flat_projection_on_growth_and_never_looks_past_today(
 
 
 @pytest.mark.parametrize("today", [date(2025, 3, 1), date(2025, 3, 2), date(2025, 3, 7)])
+@pytest.mark.slow
 def test_the_hub_table_has_flusights_dates_horizons_and_quantiles(today):
     """The rules are those of model-output/README.md in the CDC's FluSight-forecast-hub."""
     scenario = Scenario("outbreak", "flu-2009", place="USA")
@@ -203,6 +204,7 @@ def test_the_hub_table_has_flusights_dates_horizons_and_quantiles(today):
         assert week_rows[levels.index(0.5)]["value"] == pytest.approx(7 * 900, rel=0.1)
 
 
+@pytest.mark.slow
 def test_rt_fades_by_the_stated_share_in_the_forecast_and_not_in_the_scenario():
     scenario = Scenario("outbreak", "covid-delta", place="USA")
     calibration = scenario.calibrate({"new_cases": daily(growing(0.04, first=20))})
@@ -216,6 +218,7 @@ def test_rt_fades_by_the_stated_share_in_the_forecast_and_not_in_the_scenario():
     assert spread[3] ** 2 - spread[0] ** 2 == pytest.approx(3 * 0.1**2, rel=0.5)
 
 
+@pytest.mark.slow
 def test_growth_also_fades_if_what_drifts_lowers_rt():
     calibration = calibrated(growing(0.02), drift="recovery")
     assert (
@@ -223,6 +226,7 @@ def test_growth_also_fades_if_what_drifts_lowers_rt():
     )[1:].all()
 
 
+@pytest.mark.slow
 def test_a_lag_is_blamed_only_on_series_that_have_one():
     def reason(series):
         scenario = Scenario("outbreak", place="Italy")

@@ -40,6 +40,7 @@ def with_late_days(values):
     return values * [*np.ones(len(values) - 3), 0.8, 0.5, 0.15]
 
 
+@pytest.mark.slow
 def test_incomplete_last_days_are_left_out_and_rt_is_what_it_was():
     late = daily(with_late_days(wave()))
     truth = ITALY.calibrate({"new_cases": daily(wave())})
@@ -53,6 +54,7 @@ def test_incomplete_last_days_are_left_out_and_rt_is_what_it_was():
     assert kept.today == TODAY and kept.rt[50] < truth.rt[50] - 0.15
 
 
+@pytest.mark.slow
 def test_a_backlog_is_named_and_replaced_only_when_asked():
     clean = wave(-0.015, first=2000)
     values = clean + 7 * clean[-3] * (np.arange(70) == 67)
@@ -111,6 +113,7 @@ def weekly_versions(weeks=26, swing=0):
     return "\n".join(rows).encode(), final
 
 
+@pytest.mark.slow
 def test_versions_restore_the_final_counts_of_the_last_weeks():
     file, final = weekly_versions()
     calibration = ITALY.calibrate({"new_cases": read(file)})
@@ -120,6 +123,7 @@ def test_versions_restore_the_final_counts_of_the_last_weeks():
     assert ITALY.calibrate({"new_cases": read(file)}, late="keep").rt[50] < 1
 
 
+@pytest.mark.slow
 def test_first_reports_that_vary_more_leave_rt_less_certain():
     def width(swing):
         rt = ITALY.calibrate({"new_cases": read(weekly_versions(swing=swing)[0])}).rt
@@ -171,6 +175,7 @@ def test_a_backlog_over_two_days_or_in_weekly_counts_is_asked_about():
 
 
 @pytest.mark.parametrize("dated_by", [0, 6], ids=["first day", "last day"])
+@pytest.mark.slow
 def test_daily_counts_that_turn_weekly_keep_their_last_weeks(dated_by):
     values = np.round(200 * 1.01 ** np.arange(70))
     days = [*range(49), *range(49 + dated_by, 70, 7)]
@@ -190,6 +195,7 @@ def test_zeros_between_weekly_reports_are_no_counts(daily_weeks):
     assert data.today == TODAY - timedelta(3) and (data.corrected["new_cases"].value == 100).all()
 
 
+@pytest.mark.slow
 def test_counts_a_fortnight_apart_are_refused_and_then_no_better_than_rough():
     fortnights = Observations(14 * np.arange(7), 1400 + 140 * np.arange(7), TODAY - timedelta(84))
     with pytest.raises(InputError, match="14 days apart"):
@@ -216,6 +222,7 @@ def calibrate(tmp_path, capsys):
     return run
 
 
+@pytest.mark.slow
 def test_days_without_a_row_are_refused_with_a_way_out_that_spares_levels(calibrate):
     rows = [(TODAY - timedelta(back), 3, 50) for back in range(42) if back % 5 != 2]
     flags = "--observe hospital=patients --observe new_cases=cases --json"
@@ -227,6 +234,7 @@ def test_days_without_a_row_are_refused_with_a_way_out_that_spares_levels(calibr
     assert fitted["hospital"]["observed"] == pytest.approx([50] * 6)
 
 
+@pytest.mark.slow
 def test_a_rate_is_warned_of_until_it_is_multiplied_and_rt_is_printed(calibrate):
     rows = [(TODAY - timedelta(weeks=back), round(9 * 0.8**back, 2)) for back in range(8)]
     _, output, warnings = calibrate("week_ending,ili", rows)
@@ -236,6 +244,7 @@ def test_a_rate_is_warned_of_until_it_is_multiplied_and_rt_is_printed(calibrate)
     assert 9 * 670 < float(output.splitlines()[1].split(",")[4]) < 1.25 * 9 * 670
 
 
+@pytest.mark.slow
 def test_when_unsure_the_command_asks_and_lists_the_choices(calibrate):
     totals = np.cumsum(np.round(40 * 1.3 ** np.arange(8)))
     rows = [(TODAY + timedelta(weeks=k - 7), total, total) for k, total in enumerate(totals)]
@@ -250,6 +259,7 @@ def test_when_unsure_the_command_asks_and_lists_the_choices(calibrate):
     assert calibrate("date,cases,other", rows, "--total cases")[0] == 0
 
 
+@pytest.mark.slow
 def test_a_hubs_target_says_what_its_observations_are(calibrate):
     rows = [
         (TODAY - timedelta(weeks=back), place, target, 500 + back % 2)

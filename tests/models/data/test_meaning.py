@@ -191,7 +191,7 @@ def test_a_line_list_is_counted_by_onset_unless_that_is_sparse():
     assert read(line_list(*headings), count=True).start == SUNDAY + timedelta(20)
     by_report = read(line_list(*headings, sparse="date_onset"), count=True)
     assert by_report.start == SUNDAY + timedelta(40)
-    with pytest.raises(InputError, match=r"'date_admitted', 'date_outcome'.*--date-column"):
+    with pytest.raises(InputError, match=r"date_admitted, date_outcome.*--date-column"):
         read(line_list("date_admitted", "date_outcome"), count=True)
 
 
@@ -218,6 +218,7 @@ def test_serial_dates_are_chosen_among_as_any_others():
         (["Total visits", "ILI visits", "ILI share"], {"new_cases": "ILI visits"}),
         (["cases_male", "cases_female", "cases"], {"new_cases": "cases"}),
         (["cases", "deaths_male", "deaths_female"], {"new_cases": "cases"}),
+        (["Neuerkrankungen", "UG_PI_Neuerkrankungen"], {"new_cases": "Neuerkrankungen"}),
         (["cases per 100k"], {}),
     ],
 )
@@ -253,6 +254,7 @@ WAVE = np.array([40, 52, 66, 85, 108, 140, 178, 230])
         ("total cases", WAVE.cumsum(), 7, "total"),
         ("cumulative", WAVE, 7, "total"),
         ("cases", range(20), 1, "total"),
+        ("total cases per million", range(20), 1, "total"),
         ("patients", range(20), 1, "counts"),
     ],
 )

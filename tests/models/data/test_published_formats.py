@@ -45,6 +45,7 @@ def test_a_hubs_parquet_file_is_read(compression):
     assert series.value.tolist() == [40, 1.234, 85] and series.week_side == "ending"
 
 
+@pytest.mark.slow
 def test_a_damaged_or_vast_parquet_file_is_refused():
     with pytest.raises(InputError, match="parquet file is damaged"):
         read(hub_file(compression="snappy")[:-20])

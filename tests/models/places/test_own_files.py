@@ -276,7 +276,8 @@ def test_ages_may_be_joined_to_words_and_people_may_have_exponents(headings, spe
 def test_headings_for_each_sex_are_added_and_those_for_both_are_not():
     headings = [f"{sex}_{ages}" for sex in "FMT" for ages in ("00_04", "05_64", "65Plus")]
     file = as_csv([["area", *headings], ["North", 10, 200, 30, 11, 210, 20, 21, 410, 50]])
-    scenario = KENYA.with_pyramid(file)
+    with pytest.warns(UserWarning, match="do not break"):
+        scenario = KENYA.with_pyramid(file)
     assert scenario.population == pytest.approx(481) and scenario["population_preschool"] == 21
 
 
