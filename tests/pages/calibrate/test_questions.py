@@ -165,5 +165,9 @@ def test_an_update_asks_before_it_takes_a_backlog(visit):
     page.wait_for_selector("#compare")
     visitor.wait()
     drop(visitor, daily_file(values), "kenya-2.csv")
-    visitor.button("Use it without the backlog").click(timeout=90_000)
+    without_backlog = visitor.button("Use it without the backlog")
+    without_backlog.wait_for(timeout=90_000)
+    page.set_viewport_size({"width": 390, "height": 844})
+    assert page.locator("#notices p").bounding_box()["width"] > 300  # the buttons go below it
+    without_backlog.click()
     expect(page.locator("#last-update")).to_contain_text("usual figure is used", timeout=90_000)
