@@ -23,6 +23,11 @@ SEX_LABEL = re.compile(
 )
 AGE_HEADING = re.compile("age|alter|âge|edad|età|idade")
 NOT_PEOPLE_HEADING = re.compile(r"%|percent|share|ratio|^(year|time|age.*|.*code|id)$")
+#: "Miles" is Spanish for thousands, but not in "within 5 miles".
+IN_THOUSANDS = re.compile(
+    r"thousand|tausend|milliers|migliaia|(\ben |[(,] ?)miles\b|\bmiles de\b"
+    r"|['’ (]000s?\b|(\b(in|x)|×) ?1[,. ]?000\b"
+)
 
 
 class AgeLabelScore(NamedTuple):
@@ -96,10 +101,7 @@ def _score_as_ages(labels: Sequence[str]) -> AgeLabelScore:
 def _stated_unit(rows_above: TextRows) -> int:
     """Returns how many people a 1 stands for: 1, unless a heading says thousands or millions."""
     words = " ".join(text for row in rows_above for text in row).lower()
-    if re.search(
-        r"thousand|tausend|milliers|\bmiles\b|migliaia|['’ (]000s?\b|(\b(in|x)|×) ?1[,. ]?000\b",
-        words,
-    ):
+    if IN_THOUSANDS.search(words):
         return 1000
     return 1_000_000 if "millions" in words else 1
 

@@ -281,6 +281,22 @@ def test_headings_for_each_sex_are_added_and_those_for_both_are_not():
     assert scenario.population == pytest.approx(481) and scenario["population_preschool"] == 21
 
 
+@pytest.mark.parametrize(
+    ("heading", "unit"),
+    [
+        ("Población (miles)", 1000),
+        ("Población en miles", 1000),
+        ("Miles de personas", 1000),
+        ("People within 5 miles", 1),
+        ("People (40 square miles)", 1),
+    ],
+)
+def test_miles_are_thousands_only_in_spanish(heading, unit):
+    rows = [["age", heading], *zip([0, 5, 20, 50, 65], [10, 30, 40, 15, 5], strict=True)]
+    values = pyramid_values(KENYA, as_csv(rows)).values
+    assert values["population_preschool"] == 10 * unit
+
+
 def test_a_pyramid_that_may_be_in_thousands_is_queried():
     thousands = [round(KENYA[f"population_{group}"] / 1000) for group in GROUPS]
 
