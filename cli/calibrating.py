@@ -1,7 +1,5 @@
 """The command that follows recent data and forecasts: calibrate. See docs/calibration.md."""
 
-import csv
-import io
 from argparse import ArgumentParser, Namespace
 from datetime import date
 from typing import Any
@@ -23,7 +21,7 @@ from ..models.common.messages import Message
 from ..models.data.observations import Observations
 from ..models.decision.updating import newest
 from ..models.formats import files
-from ..models.formats.sheets import escape_formulas
+from ..models.formats.sheets import csv_text
 from ..models.scenario import Scenario
 from ..models.scenario.comparison import Comparison
 from .arguments import adjusted, progress_bar, read_numbers
@@ -122,13 +120,8 @@ def calibrate(args: Namespace) -> Output:
     if args.output:
         write_file(args.output, files.encode(formats.to_dict(saved.simplest)), [args.file])
     if args.hub:
-        hub_table = io.StringIO()
-        csv.writer(hub_table).writerows(
-            map(escape_formulas, row) for row in hub_rows(calibrated, labels)
-        )
-        write_file(
-            args.hub, hub_table.getvalue().encode(), [args.file, args.scenario, args.output or ""]
-        )
+        hub_table = csv_text(hub_rows(calibrated, labels)).encode()
+        write_file(args.hub, hub_table, [args.file, args.scenario, args.output or ""])
     header = ["series", "date", *(f"p{percent}" for percent in PERCENTILES), "observed"]
     rows = [
         (name, *row)

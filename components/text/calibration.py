@@ -12,9 +12,8 @@ import numpy as np
 from ...models.analysis.outlook import Outlook
 from ...models.calibrate.fading import WHY_FORECAST_FADES
 from ...models.calibrate.options import Doubt, moved_levers
-from ...models.calibrate.weeks import days_in_week
+from ...models.calibrate.weeks import week_total
 from ...models.common.arrays import Floats
-from ...models.data.observations import Observations
 from ...models.scenario import Scenario
 from . import words
 from .measures import rule
@@ -142,11 +141,12 @@ def _level_today(scenario: Scenario, name: str, median: Floats) -> str:
     observations = scenario.past.observed.get(name)
     if series.daily:
         noun = label.removeprefix("new ")
-        total = _week_to_today(scenario, observations) if observations else None
+        record = scenario.calibration
+        total = week_total(observations, record.today) if observations and record else None
         if total is None:
             modelled = share * median[today - 6 : today + 1].sum()
             return f"about {words.number(modelled, 2)} {noun} in the past week"
-        corrected = scenario.calibration.corrected.get(name) if scenario.calibration else None
+        corrected = record.corrected.get(name) if record else None
         if corrected is None:
             return f"{words.figure(round(total))} {noun} in the past week"
         return (
@@ -157,13 +157,6 @@ def _level_today(scenario: Scenario, name: str, median: Floats) -> str:
     if np.isfinite(level):
         return f"{words.figure(level)} {label}"
     return f"about {words.number(share * median[today], 2)} {label}"
-
-
-def _week_to_today(scenario: Scenario, counts: Observations) -> float | None:
-    """Returns the sum of the counts over the week that ends today, or None if they lack a day."""
-    assert scenario.calibration
-    days = days_in_week(counts, scenario.calibration.today)
-    return float(counts.value @ days) if days.sum() == 7 else None
 
 
 def _doubling_days(curve: Floats, today: int) -> float:

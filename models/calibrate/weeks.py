@@ -60,6 +60,12 @@ def days_in_week(observations: Observations, week_end: date) -> Ints:
     return np.maximum(overlaps, 0)
 
 
+def week_total(counts: Observations, week_end: date) -> float | None:
+    """Returns the sum of the counts over the week that ends on a date. None if they lack a day."""
+    days = days_in_week(counts, week_end)
+    return float(counts.value @ days) if days.sum() == 7 else None
+
+
 def missing_dates(observations: Observations, today: date, weeks: int) -> list[date]:
     """Returns the dates in the last weeks that have no value, and lie between some that do."""
     start = today - timedelta(weeks=weeks)

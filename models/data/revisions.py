@@ -15,6 +15,7 @@ tell.
 import re
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -67,9 +68,14 @@ class Revisions:
     #: A number that is the same for all the rows of one figure.
     figures: Ints
 
+    @cached_property
+    def order(self) -> Ints:
+        """The indices that put each figure's rows together, from its first stamp to its last."""
+        return np.lexsort((self.stamp.ranks, self.figures))
+
     @property
     def is_latest(self) -> Mask:
-        order = np.lexsort((self.stamp.ranks, self.figures))
+        order = self.order
         is_latest = np.zeros(len(order), bool)
         is_latest[order[np.append(np.diff(self.figures[order]) != 0, True)]] = True
         return is_latest
@@ -91,7 +97,7 @@ class Revisions:
         `values` has one for each row, and `used_rows` are indices in the table's grid.
         """
         used_figures = self.figures[np.isin(self.selection.rows, used_rows)]
-        order = np.lexsort((self.stamp.ranks, self.figures))
+        order = self.order
         order = order[np.isin(self.figures[order], used_figures) & np.isfinite(values[order])]
         is_first = np.append(True, np.diff(self.figures[order]) != 0)
         changes = np.where(is_first, values[order], np.diff(values[order], prepend=0))
@@ -113,14 +119,11 @@ def find_revisions(selection: RowSelection) -> Revisions | None:
         _, stamp_of_row = distinct(table.column(column, selection.rows))
         labels = _number_labels(selection, column, stamp_of_row)
         figures = _number_pairs(selection.times, labels)
-        if _number_pairs(figures, stamp_of_row).max() == figures.max():
+        entries = _number_pairs(figures, stamp_of_row)
+        if entries.max() == figures.max():
             continue  # each figure has just one stamp
         stamp = _read_stamp(table, column, selection.rows)
-        is_sound = (
-            stamp is not None
-            and (stamp.days != NO_TIME).all()
-            and _are_unique(_number_pairs(figures, stamp_of_row))
-        )
+        is_sound = stamp is not None and (stamp.days != NO_TIME).all() and _are_unique(entries)
         revisions = Revisions(selection, stamp, figures) if stamp and is_sound else None
         if not is_stamp_name(table.names[column]):
             if revisions and _seldom_fall(revisions):
@@ -153,7 +156,7 @@ def versions_by_report(selection: RowSelection, values: Floats, days: Ints) -> V
         stamps = np.maximum(stamp.days, selection.times)  # a row without one was known at once
         # A stray date of report must not pass for the day on which the file was made.
         last = stamps[stamps <= days[-1] + MOST_DAYS_AFTER_LAST].max(initial=days[-1])
-        as_of = _latest(np.arange(days[0], last + 1)[-MOST_VERSIONS:], len(days))
+        as_of = _latest(np.arange(days[0], last + 1), len(days))
         sums = _running_sums(as_of, days, np.minimum(stamps, last), selection.times, values)
         return Versions(
             as_of.astype("datetime64[D]"), np.where(days <= as_of[:, None], sums, np.nan)
@@ -248,7 +251,7 @@ def _seldom_fall(revisions: Revisions) -> bool:
     assert selection.value_column is not None
     texts, index_of_row = distinct(selection.table.column(selection.value_column, selection.rows))
     values = np.array([read_number(text, ".") for text in texts])[index_of_row]
-    order = np.lexsort((revisions.stamp.ranks, revisions.figures))
+    order = revisions.order
     before = values[order][:-1]
     steps = np.diff(values[order])[(np.diff(revisions.figures[order]) == 0) & (before > 0)]
     # Counts of 1 that add up never fall either, so some row must also rise.

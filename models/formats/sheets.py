@@ -87,6 +87,13 @@ def escape_formulas(cell: Any) -> Any:
     return _BEFORE_FORMULA.sub(r"\g<cell_start>'", cell) if isinstance(cell, str) else cell
 
 
+def csv_text(rows: Iterable[Sequence[Any]]) -> str:
+    """Returns rows as CSV in which no cell would run as a formula."""
+    text = io.StringIO()
+    csv.writer(text).writerows(map(escape_formulas, row) for row in rows)
+    return text.getvalue()
+
+
 def is_blank(cell: Any) -> bool:
     """Returns whether a cell is left empty: it is None, NaN or infinite."""
     return cell is None or (isinstance(cell, float) and not math.isfinite(cell))
@@ -106,11 +113,8 @@ def csv_pieces(rows: Rows) -> Iterator[bytes]:
     """
     encoder = codecs.getincrementalencoder("utf-8-sig")()
     for batch in in_batches(rows):
-        text = io.StringIO()
-        writer = csv.writer(text)
-        for row in batch:
-            writer.writerow([None if is_blank(cell) else escape_formulas(cell) for cell in row])
-        yield encoder.encode(text.getvalue())
+        with_blanks = ([None if is_blank(cell) else cell for cell in row] for row in batch)
+        yield encoder.encode(csv_text(with_blanks))
 
 
 def to_csv(rows: Rows) -> bytes:

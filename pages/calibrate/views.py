@@ -5,8 +5,6 @@ start date and horizon span the weeks to be drawn. A "fan" is a forecast's perce
 is one of a backtest's calibrations, made as if an earlier date were today.
 """
 
-import csv
-import io
 from datetime import timedelta
 from typing import Any
 
@@ -29,7 +27,7 @@ from ...models.calibrate.options import now_or_later
 from ...models.calibrate.result import Calibrated, WeeklyQuantiles
 from ...models.common.arrays import Floats
 from ...models.formats import comparisons, files, links
-from ...models.formats.sheets import escape_formulas
+from ...models.formats.sheets import csv_text
 from ...models.scenario import Scenario
 from ...models.scenario.comparison import Comparison
 from ..contract import Reply
@@ -92,8 +90,6 @@ def calibration_reply(result: Calibrated[Scenario], labels: DataLabels) -> Calib
         hidden[f"weeks-{k}"] = k >= len(result.forecast)
         hidden[f"check-{k}"] = True  # any backtest was of an earlier calibration
 
-    hub_table = io.StringIO()
-    csv.writer(hub_table).writerows(map(escape_formulas, row) for row in hub_rows(result, labels))
     view = {"series": next(iter(result.forecast))}
     options = Comparison(now_or_later(scenario))
     compare_pairs = links.to_pairs(scenario) | comparisons.to_pairs(options)
@@ -117,7 +113,7 @@ def calibration_reply(result: Calibrated[Scenario], labels: DataLabels) -> Calib
         "scenario": files.to_dict(scenario),
         "link": f"{links.EXPLORE}{scenario.model.name}?{links.to_query(scenario, view)}",
         "comparison": f"/compare/{scenario.model.name}?{compare_query}",
-        "hub": hub_table.getvalue(),
+        "hub": csv_text(hub_rows(result, labels)),
     }
 
 

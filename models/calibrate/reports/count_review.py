@@ -8,7 +8,7 @@ import numpy as np
 from ...analysis.observed import is_total_taken_for_counts
 from ...common.arrays import Floats
 from ...data.observations import Observations
-from ..weeks import days_in_week, last_days, missing_dates
+from ..weeks import days_in_week, last_days, missing_dates, week_total
 from . import completeness, daily_faults, wording
 from .choices import LEAST_COMPLETE, ReportChoices
 from .finding import Finding
@@ -138,10 +138,7 @@ class CountReview:
     def _check_last_week(self) -> None:
         """Adds a finding if the last week is far under or over what the weeks before suggest."""
         ends = (self.end - timedelta(weeks=back) for back in reversed(range(WEEKS_OF_TREND)))
-        weeks = (days_in_week(self.counts, end) for end in ends)
-        totals = np.array(
-            [self.counts.value @ days if days.sum() == 7 else np.nan for days in weeks]
-        )
+        totals = np.array([week_total(self.counts, end) for end in ends], float)  # None gives NaN
         bend = _sharp_last_bend(np.where(totals < 0, np.nan, totals))
         before, count = totals[-2:]
         has_backlog = any(finding.kind.startswith("backlog") for finding in self.findings)
